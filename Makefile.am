@@ -1,0 +1,184 @@
+ACLOCAL_AMFLAGS = -I build-aux/m4
+
+WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wpedantic -Wformat=2 -Wundef \
+	-Wstrict-prototypes -Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wvla
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir) -I$(srcdir)/include $(JSON_CFLAGS)
+AM_CFLAGS = -std=c11 -pthread -fvisibility=hidden $(WARNINGS) $(WERROR)
+
+# The engine. The command and the tests link it directly, to reach its internal names.
+
+noinst_LTLIBRARIES = libengine.la
+libengine_la_LIBADD =
+libengine_la_SOURCES = \
+	vmcore/arch.c \
+	vmcore/arch.h \
+	vmcore/arith.h \
+	vmcore/core.c \
+	vmcore/core.h \
+	vmcore/frames.c \
+	vmcore/frames.h \
+	vmcore/list.h \
+	vmcore/mmu.c \
+	vmcore/mmu.h \
+	vmcore/number.c \
+	vmcore/number.h \
+	vmcore/page_table.c \
+	vmcore/page_table.h \
+	vmcore/pool.c \
+	vmcore/pool.h \
+	vmcore/rng.h \
+	vmcore/status.c \
+	vmcore/tlb.h \
+	handles/handle_table.c \
+	handles/handle_table.h \
+	handles/object.c \
+	handles/object.h \
+	vmo/page_list.c \
+	vmo/page_list.h \
+	vmo/vmo.c \
+	vmo/vmo.h \
+	vmar/mapping.c \
+	vmar/placement.c \
+	vmar/placement.h \
+	vmar/placer.c \
+	vmar/placer.h \
+	vmar/region.c \
+	vmar/space.c \
+	vmar/space.h \
+	vmar/space_check.c \
+	vmar/tree.h \
+	vmar/vmar.h \
+	vmar/index/range_check.c \
+	vmar/index/range_edit.c \
+	vmar/index/range_index.h \
+	vmar/index/range_node.h \
+	vmar/index/range_query.c \
+	vmar/index/search_portable.c \
+	vmar/index/search_template.h \
+	vmar/policy/best_fit.c \
+	vmar/policy/builtin.h \
+	vmar/policy/candidates.c \
+	vmar/policy/candidates.h \
+	vmar/policy/first_fit.c \
+	vmar/policy/linux.c \
+	vmar/policy/next_fit.c \
+	vmar/policy/random.c \
+	vmar/policy/registry.c \
+	vmar/policy/top_down.c \
+	vmar/policy/zircon.c \
+	sim/machine/handle_calls.c \
+	sim/machine/machine.c \
+	sim/machine/machine.h \
+	sim/machine/process.c \
+	sim/machine/transfer.c \
+	sim/machine/vmar_calls.c \
+	sim/machine/vmo_calls.c
+
+# Only these two files are built for vector units, and they run only where the CPU has them.
+if X86_VECTORS
+AM_CPPFLAGS += -DHAVE_X86_VECTORS
+noinst_LTLIBRARIES += libavx2.la libavx512.la
+libengine_la_LIBADD += libavx2.la libavx512.la
+libavx2_la_SOURCES = vmar/index/search_avx2.c
+libavx2_la_CFLAGS = $(AM_CFLAGS) -mavx2
+libavx512_la_SOURCES = vmar/index/search_avx512.c
+libavx512_la_CFLAGS = $(AM_CFLAGS) -mavx512f
+endif
+
+lib_LTLIBRARIES = libvmsim.la
+libvmsim_la_SOURCES =
+libvmsim_la_LIBADD = libengine.la
+libvmsim_la_LDFLAGS = -version-info 0:0:0 -no-undefined -pthread
+pkginclude_HEADERS = include/vmsim/policy.h include/vmsim/types.h include/vmsim/vmsim.h
+
+pkgconfigdir = $(libdir)/pkgconfig
+pkgconfig_DATA = pkgconfig/vmsim.pc
+
+# Hidden visibility does not keep an archive's internal names from clashing with a program's own.
+# Joining its objects into one lets those names be made local.
+install-exec-hook:
+	for library in $(lib_LTLIBRARIES:.la=); do \
+	    archive="$(DESTDIR)$(libdir)/$$library.a"; \
+	    test -f "$$archive" || continue; \
+	    $(LD) -r --whole-archive "$$archive" -o "$$archive.o" && \
+	    $(OBJCOPY) --localize-hidden "$$archive.o" && rm "$$archive" && \
+	    $(AR) crs "$$archive" "$$archive.o" && rm "$$archive.o" || exit 1; \
+	done
+
+# The command.
+
+noinst_LIBRARIES = libreplay.a
+libreplay_a_SOURCES = \
+	sim/trace/call.h \
+	sim/trace/call_queue.c \
+	sim/trace/call_queue.h \
+	sim/trace/event.h \
+	sim/trace/layout.c \
+	sim/trace/layout.h \
+	sim/trace/line_reader.c \
+	sim/trace/line_reader.h \
+	sim/trace/memory_calls.c \
+	sim/trace/memory_calls.h \
+	sim/trace/notes.c \
+	sim/trace/notes.h \
+	sim/trace/text_source.c \
+	sim/trace/text_source.h \
+	sim/trace/trace.c \
+	sim/trace/trace.h \
+	sim/trace/translator.c \
+	sim/trace/translator.h \
+	sim/trace/trimming.c \
+	sim/trace/trimming.h \
+	sim/trace/strace/arguments.c \
+	sim/trace/strace/arguments.h \
+	sim/trace/strace/line.c \
+	sim/trace/strace/line.h \
+	sim/trace/strace/reader.c \
+	sim/trace/strace/reader.h \
+	sim/trace/strace/scan.h \
+	sim/metrics/gauge.c \
+	sim/metrics/gauge.h \
+	sim/metrics/metrics.c \
+	sim/metrics/metrics.h \
+	sim/metrics/page_set.c \
+	sim/metrics/page_set.h \
+	sim/replay/replay.c \
+	sim/replay/replay.h \
+	sim/replay/siting.c \
+	sim/replay/siting.h \
+	sim/replay/stage.c \
+	sim/replay/stage.h \
+	sim/sweep/run.h \
+	sim/sweep/spool.c \
+	sim/sweep/spool.h \
+	sim/sweep/sweep.c \
+	sim/sweep/sweep.h \
+	sim/report/csv.c \
+	sim/report/format.c \
+	sim/report/format.h \
+	sim/report/json.c \
+	sim/report/report.h \
+	sim/report/table.c
+REPLAY_LIBS = libreplay.a libengine.la $(JSON_LIBS) -lm
+
+bin_PROGRAMS = vmsim
+vmsim_SOURCES = \
+	sim/cli/commands.c \
+	sim/cli/commands.h \
+	sim/cli/main.c \
+	sim/cli/options.c \
+	sim/cli/options.h \
+	sim/cli/output_file.c \
+	sim/cli/output_file.h
+vmsim_LDADD = $(REPLAY_LIBS) $(ALLOCATOR_LIBS)
+EXTRA_vmsim_DEPENDENCIES = libreplay.a libengine.la
+
+dist_man_MANS = man/vmsim.1
+
+tracedir = $(pkgdatadir)/traces
+dist_trace_DATA = traces/README.md traces/gcc.strace traces/java.strace traces/jemalloc.strace \
+	traces/node.strace traces/python.strace
+
+EXTRA_DIST = LICENSE README.md docs examples run traces/record .clang-format .clang-tidy
+
+include tests/tests.am

@@ -1,0 +1,48 @@
+AC_PREREQ([2.69])
+AC_INIT([vmsim], [0.1.0])
+AC_CONFIG_SRCDIR([include/vmsim/vmsim.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([build-aux/m4])
+AC_REQUIRE_AUX_FILE([tap-driver.sh])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AC_PROG_AWK
+: "${AR_FLAGS=cr}" "${ARFLAGS=cr}"
+AC_SUBST([ARFLAGS])
+AM_PROG_AR
+AC_CHECK_TOOL([OBJCOPY], [objcopy])
+LT_INIT([pic-only])
+
+AS_CASE([$host_os], [linux*], [], [AC_MSG_ERROR([vmsim runs on Linux only])])
+AC_CHECK_SIZEOF([void *])
+AS_IF([test "$ac_cv_sizeof_void_p" != 8], [AC_MSG_ERROR([vmsim needs a 64-bit host])])
+AM_CONDITIONAL([X86_VECTORS], [test "$host_cpu" = x86_64])
+
+AC_CHECK_HEADER([bsd/sys/tree.h], [],
+    [AC_MSG_ERROR([libbsd's headers are missing (Debian: libbsd-dev)])])
+PKG_CHECK_MODULES([JSON], [json-c >= 0.14])
+PKG_CHECK_MODULES([CHECK], [check >= 0.13], [have_check=yes],
+    [have_check=no; AC_MSG_WARN([Check is missing, so 'make check' will fail])])
+AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
+
+# Their headers are not ours to warn about.
+JSON_CFLAGS=`echo " $JSON_CFLAGS" | sed 's/ -I/ -isystem /g'`
+
+AC_ARG_WITH([allocator],
+    [AS_HELP_STRING([--with-allocator=jemalloc|tcmalloc|system],
+        [the command's malloc; the libraries never link one (default: jemalloc if present)])],
+    [], [PKG_CHECK_EXISTS([jemalloc], [with_allocator=jemalloc], [with_allocator=system])])
+AS_CASE([$with_allocator],
+    [jemalloc], [PKG_CHECK_MODULES([ALLOCATOR], [jemalloc])],
+    [tcmalloc], [PKG_CHECK_MODULES([ALLOCATOR], [libtcmalloc_minimal])],
+    [system], [],
+    [AC_MSG_ERROR([--with-allocator takes jemalloc, tcmalloc or system])])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
+AS_IF([test "$enable_werror" = yes], [WERROR=-Werror])
+AC_SUBST([WERROR])
+
+AC_CONFIG_FILES([Makefile pkgconfig/vmsim.pc])
+AC_OUTPUT

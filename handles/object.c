@@ -1,0 +1,34 @@
+#include "handles/object.h"
+
+#include <assert.h>
+
+/* Zircon keeps the koids below this for itself. */
+enum { FIRST_KOID = 1024 };
+
+void *object_create(struct core *core, const struct object_class *class)
+{
+    struct object *object = pool_alloc(&core->pool, class->size);
+    if (object) {
+        *object = (struct object){
+            .class = class,
+            .core = core,
+            .koid = FIRST_KOID + core->objects_created++,
+            .references = 1,
+        };
+        core->objects_alive++;
+    }
+    return object;
+}
+
+void object_release(struct object *object)
+{
+    assert(object->references > 0);
+    if (--object->references > 0) {
+        return;
+    }
+    if (object->class->finish) {
+        object->class->finish(object);
+    }
+    object->core->objects_alive--;
+    pool_free(&object->core->pool, object, object->class->size);
+}

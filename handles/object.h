@@ -1,0 +1,34 @@
+/* The reference-counted base of everything that a handle can name. */
+#ifndef HANDLES_OBJECT_H
+#define HANDLES_OBJECT_H
+
+#include "vmcore/core.h"
+
+struct object;
+
+struct object_class {
+    vmsim_object_type_t type;
+    size_t size; /* of the struct, which starts with its struct object */
+    /* Releases what the object holds, just before its memory goes. May be null. */
+    void (*finish)(struct object *object);
+};
+
+struct object {
+    const struct object_class *class;
+    struct core *core;
+    vmsim_koid_t koid;
+    uint64_t references;
+    uint32_t handle_count;
+};
+
+/* A zeroed object of the class, with a new koid and one reference. Null if memory is short. */
+void *object_create(struct core *core, const struct object_class *class);
+
+static inline void object_retain(struct object *object)
+{
+    object->references++;
+}
+
+void object_release(struct object *object);
+
+#endif

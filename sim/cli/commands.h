@@ -1,0 +1,12 @@
+/* The subcommands. Each explains its own failures. */
+#ifndef SIM_CLI_COMMANDS_H
+#define SIM_CLI_COMMANDS_H
+
+#include "sim/cli/options.h"
+
+enum exit_status command_compare(struct settings *settings);
+enum exit_status command_replay(struct settings *settings);
+enum exit_status command_validate(struct settings *settings);
+enum exit_status command_policies(struct settings *settings);
+
+#endif

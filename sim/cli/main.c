@@ -1,0 +1,115 @@
+#include "sim/cli/commands.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <string.h>
+#include <vmsim/vmsim.h>
+
+#define COMMON_OPTIONS \
+    (WITH(OPTION_FORMAT) | WITH(OPTION_ARCH) | WITH(OPTION_RANGE) | WITH(OPTION_MEMORY) | \
+     WITH(OPTION_HELP))
+#define REPLAY_OPTIONS \
+    (COMMON_OPTIONS | WITH(OPTION_POLICY) | WITH(OPTION_SEED) | WITH(OPTION_HINTS) | \
+     WITH(OPTION_STRICT) | WITH(OPTION_TIME))
+
+struct command {
+    const char *name;
+    const char *arguments;
+    const char *summary;
+    const char *example;
+    uint32_t options;
+    enum exit_status (*run)(struct settings *settings);
+};
+
+static const struct command commands[] = {
+    {"compare", "INPUT... [--policy A,B]",
+     "Replay under several policies (default: all) and compare",
+     "app.strace --policy linux,zircon --seeds 20",
+     REPLAY_OPTIONS | WITH(OPTION_SEEDS) | WITH(OPTION_JOBS), command_compare},
+    {"replay", "INPUT --policy P", "Replay under one policy and show every figure",
+     "app.strace --policy best-fit --arch riscv-sv39", REPLAY_OPTIONS | WITH(OPTION_PLACEMENTS),
+     command_replay},
+    {"validate", "INPUT...", "Count the recorded addresses that the linux policy predicts",
+     "app.strace --policy linux:thp=off", REPLAY_OPTIONS | WITH(OPTION_PLACEMENTS),
+     command_validate},
+    {"policies", "", "List the policies and their parameters", "--format json", COMMON_OPTIONS,
+     command_policies},
+};
+
+static void print_overview(FILE *out)
+{
+    fputs("vmsim replays a program's memory calls under address-space placement policies.\n\n"
+          "Usage: vmsim COMMAND [OPTION]...\n\n",
+          out);
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        fprintf(out, "  %-10s %s\n", commands[i].name, commands[i].summary);
+    }
+    fputs("\nAn INPUT is a strace log, or - for standard input. To record one and compare:\n"
+          "  strace -f -e trace=%memory,%process -o app.strace COMMAND\n"
+          "  vmsim compare app.strace\n\n"
+          "'vmsim COMMAND --help' lists a command's options.\n",
+          out);
+}
+
+static void print_help(const struct command *command)
+{
+    printf("Usage: vmsim %s %s%s[OPTION]...\n%s.\n\n", command->name, command->arguments,
+           command->arguments[0] ? " " : "", command->summary);
+    options_describe(stdout, command->options);
+    printf("\nExample: vmsim %s %s\n", command->name, command->example);
+}
+
+static enum exit_status run_command(const struct command *command, int argc, char **argv)
+{
+    struct settings settings;
+    enum exit_status status = EXIT_OK;
+    if (!settings_parse(&settings, command->options, argc, argv)) {
+        status = EXIT_BAD_USAGE;
+    } else if (settings.help) {
+        print_help(command);
+    } else {
+        status = command->run(&settings);
+    }
+    if (status == EXIT_BAD_USAGE) {
+        fprintf(stderr, "Try 'vmsim %s --help'.\n", command->name);
+    }
+    settings_destroy(&settings);
+    return status;
+}
+
+static enum exit_status dispatch(int argc, char **argv)
+{
+    if (argc < 2) {
+        print_overview(stderr);
+        return EXIT_BAD_USAGE;
+    }
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        if (strcmp(argv[1], commands[i].name) == 0) {
+            return run_command(&commands[i], argc - 1, argv + 1);
+        }
+    }
+    if (strcmp(argv[1], "--version") == 0) {
+        printf("vmsim %s\n", vmsim_version());
+        return EXIT_OK;
+    }
+    if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||
+        strcmp(argv[1], "help") == 0) {
+        print_overview(stdout);
+        return EXIT_OK;
+    }
+    complain("unknown command '%s'\nTry 'vmsim --help'.", argv[1]);
+    return EXIT_BAD_USAGE;
+}
+
+int main(int argc, char **argv)
+{
+    /* A closed pipe or a file-size limit then shows as a write error, with a message. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    enum exit_status status = dispatch(argc, argv);
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        complain("cannot write to standard output: %s", strerror(errno));
+        status = EXIT_BAD_RUN;
+    }
+    return (int)status;
+}

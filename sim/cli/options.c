@@ -1,0 +1,263 @@
+#include "sim/cli/options.h"
+
+#include "sim/machine/machine.h"
+#include "vmcore/number.h"
+
+#include <getopt.h>
+#include <inttypes.h>
+#include <sched.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_SEEDS = 10000000, MAX_JOBS = 4096 };
+
+/* getopt_long's own return values are characters. */
+enum { FIRST_OPTION_VALUE = 256 };
+
+struct option_info {
+    const char *name;
+    const char *argument; /* null for a switch */
+    const char *help;
+};
+
+static const struct option_info option_table[OPTION_COUNT] = {
+    [OPTION_POLICY] = {"policy", "P",
+                       "a policy, such as best-fit or linux:thp=off; see 'vmsim policies'"},
+    [OPTION_SEED] = {"seed", "N", "the (first) seed; default 1"},
+    [OPTION_SEEDS] = {"seeds", "N", "run each policy with N consecutive seeds; default 1"},
+    [OPTION_JOBS] = {"jobs", "N", "runs at once; default one for each core"},
+    [OPTION_PLACEMENTS] = {"placements", "FILE", "write each placement as CSV: event,address,size"},
+    [OPTION_FORMAT] = {"format", "F", "table (default), csv or json"},
+    [OPTION_ARCH] = {"arch", "A", "the architecture; default x86-64"},
+    [OPTION_RANGE] = {"range", "LO-HI", "where policies may place, such as 1G-3G; HI is excluded"},
+    [OPTION_MEMORY] = {"memory", "SIZE", "the machine's physical memory; default 1T"},
+    [OPTION_HINTS] = {"hints", "H", "honour (default) or ignore the addresses that mmap suggests"},
+    [OPTION_STRICT] = {"strict", NULL, "stop at a damaged call instead of skipping it"},
+    [OPTION_TIME] = {"time", NULL, "also measure host time for each placement"},
+    [OPTION_HELP] = {"help", NULL, "show this help"},
+};
+
+bool complain(const char *format, ...)
+{
+    fputs("vmsim: ", stderr);
+    va_list arguments;
+    va_start(arguments, format);
+    vfprintf(stderr, format, arguments);
+    va_end(arguments);
+    fputc('\n', stderr);
+    return false;
+}
+
+void options_describe(FILE *out, uint32_t allowed)
+{
+    for (enum option_id id = 0; id < OPTION_COUNT; id++) {
+        const struct option_info *option = &option_table[id];
+        if (allowed & WITH(id)) {
+            const int length =
+                fprintf(out, "  --%s %s", option->name, option->argument ? option->argument : "");
+            fprintf(out, "%*s%s\n", 22 - length, "", option->help);
+        }
+    }
+}
+
+bool settings_add_policy(struct settings *settings, const char *text)
+{
+    struct named_policy policy = {.name = text};
+    char error[512];
+    if (vmsim_policy_parse(text, &policy.config, error, sizeof error) != VMSIM_OK) {
+        return complain("%s", error);
+    }
+    struct named_policy *policies =
+        realloc(settings->policies, (settings->sweep.policy_count + 1) * sizeof *policies);
+    if (!policies) {
+        return complain("out of memory");
+    }
+    policies[settings->sweep.policy_count++] = policy;
+    settings->policies = policies;
+    settings->sweep.policies = policies;
+    return true;
+}
+
+static bool parse_policies(struct settings *settings, char *list)
+{
+    for (const char *text; (text = strsep(&list, ","));) {
+        if (!settings_add_policy(settings, text)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool parse_number(enum option_id id, const char *text, uint64_t least, uint64_t most,
+                         uint64_t *value)
+{
+    return (number_parse(text, strlen(text), value) && *value >= least && *value <= most) ||
+           complain("--%s takes a number from %" PRIu64 " to %" PRIu64 ", not '%s'",
+                    option_table[id].name, least, most, text);
+}
+
+static bool parse_count(enum option_id id, const char *text, uint64_t most, size_t *count)
+{
+    uint64_t value = 0;
+    const bool ok = parse_number(id, text, 1, most, &value);
+    *count = value;
+    return ok;
+}
+
+static bool parse_format(const char *text, enum output_format *format)
+{
+    static const char *const names[] = {
+        [FORMAT_TABLE] = "table", [FORMAT_CSV] = "csv", [FORMAT_JSON] = "json"};
+    for (*format = FORMAT_TABLE; *format <= FORMAT_JSON; ++*format) {
+        if (strcmp(text, names[*format]) == 0) {
+            return true;
+        }
+    }
+    return complain("unknown format '%s'; choose from table, csv, json", text);
+}
+
+static bool parse_hints(const char *text, bool *ignore)
+{
+    *ignore = strcmp(text, "ignore") == 0;
+    return *ignore || strcmp(text, "honour") == 0 || strcmp(text, "honor") == 0 ||
+           complain("--hints takes honour or ignore, not '%s'", text);
+}
+
+static bool parse_arch(const char *text, const struct arch **arch)
+{
+    *arch = arch_find(text);
+    if (!*arch) {
+        fprintf(stderr, "vmsim: unknown architecture '%s'; choose from", text);
+        for (size_t i = 0; arch_at(i); i++) {
+            fprintf(stderr, " %s%c", arch_at(i)->name, arch_at(i + 1) ? ',' : '\n');
+        }
+    }
+    return *arch != NULL;
+}
+
+static bool parse_range(const char *text, vmsim_range_t *range)
+{
+    const size_t low_length = strcspn(text, "-");
+    const char *high = text + low_length + (text[low_length] == '-');
+    return (number_parse(text, low_length, &range->start) &&
+            number_parse(high, strlen(high), &range->end) && range->start < range->end) ||
+           complain("--range takes LO-HI with LO below HI, such as 0x10000-4G, not '%s'", text);
+}
+
+static bool parse_option(struct settings *settings, enum option_id id, char *text)
+{
+    struct sweep *sweep = &settings->sweep;
+    switch (id) {
+    case OPTION_POLICY:
+        return parse_policies(settings, text);
+    case OPTION_SEED:
+        return parse_number(id, text, 0, UINT64_MAX, &sweep->replay.seed);
+    case OPTION_SEEDS:
+        return parse_count(id, text, MAX_SEEDS, &sweep->seed_count);
+    case OPTION_JOBS:
+        return parse_count(id, text, MAX_JOBS, &sweep->jobs);
+    case OPTION_FORMAT:
+        return parse_format(text, &settings->format);
+    case OPTION_ARCH:
+        return parse_arch(text, &sweep->replay.arch);
+    case OPTION_RANGE:
+        return parse_range(text, &sweep->replay.window);
+    case OPTION_MEMORY:
+        return parse_number(id, text, ARCH_MAX_PAGE_SIZE, FRAMES_MAX * TRACE_PAGE,
+                            &sweep->replay.memory_bytes);
+    case OPTION_HINTS:
+        return parse_hints(text, &sweep->replay.ignore_hints);
+    case OPTION_PLACEMENTS:
+        settings->placements_path = text;
+        return true;
+    default:
+        sweep->trace.strict |= id == OPTION_STRICT;
+        sweep->replay.timed |= id == OPTION_TIME;
+        settings->help |= id == OPTION_HELP;
+        return true;
+    }
+}
+
+/* Cuts the range to whole pages of user space, so that 0-4G means what it says on any machine. */
+static bool fit_window(struct replay_options *replay)
+{
+    const uint64_t page_size = arch_page_size(replay->arch);
+    const vmsim_range_t user = arch_user_range(replay->arch);
+    const vmsim_range_t inside = range_intersect(replay->window, user);
+    replay->window = (vmsim_range_t){align_up(min_u64(inside.start, user.end), page_size),
+                                     align_down(min_u64(inside.end, user.end), page_size)};
+    return !range_is_empty(replay->window) ||
+           complain("--range holds no page of %s's user space, 0x%" PRIx64 "-0x%" PRIx64,
+                    replay->arch->name, user.start, user.end);
+}
+
+static size_t usable_cores(void)
+{
+    cpu_set_t cores;
+    const int count = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+    return (size_t)count;
+}
+
+static struct settings default_settings(void)
+{
+    return (struct settings){
+        .sweep =
+            {
+                .seed_count = 1,
+                .jobs = usable_cores(),
+                .replay = {.arch = arch_at(0),
+                           .window = {0, UINT64_MAX},
+                           .memory_bytes = DEFAULT_MEMORY_BYTES,
+                           .seed = 1},
+                .trace = {.messages = stderr},
+            },
+    };
+}
+
+/* All options are known to getopt, so that --seed is never taken as short for --seeds. */
+static bool parse_options(struct settings *settings, uint32_t allowed, int argc, char **argv)
+{
+    struct option known[OPTION_COUNT + 1] = {{0}};
+    for (int id = 0; id < OPTION_COUNT; id++) {
+        known[id].name = option_table[id].name;
+        known[id].has_arg = option_table[id].argument ? required_argument : no_argument;
+        known[id].val = FIRST_OPTION_VALUE + id;
+    }
+    opterr = 0;
+    for (int value; (value = getopt_long(argc, argv, ":h", known, NULL)) != -1;) {
+        if (value == ':') {
+            return complain("%s needs a value", argv[optind - 1]);
+        }
+        if (value == '?') {
+            return optopt > 0 && optopt < FIRST_OPTION_VALUE
+                       ? complain("unknown option '-%c'", optopt)
+                       : complain("unknown option '%s'", argv[optind - 1]);
+        }
+        const enum option_id id =
+            value == 'h' ? OPTION_HELP : (enum option_id)(value - FIRST_OPTION_VALUE);
+        if (!(allowed & WITH(id))) {
+            return complain("%s does not take --%s", argv[0], option_table[id].name);
+        }
+        if (!parse_option(settings, id, optarg)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool settings_parse(struct settings *settings, uint32_t allowed, int argc, char **argv)
+{
+    *settings = default_settings();
+    if (!parse_options(settings, allowed, argc, argv)) {
+        return false;
+    }
+    settings->sweep.inputs = argv + optind;
+    settings->sweep.input_count = (size_t)(argc - optind);
+    return fit_window(&settings->sweep.replay);
+}
+
+void settings_destroy(struct settings *settings)
+{
+    free(settings->policies);
+}

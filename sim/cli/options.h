@@ -1,0 +1,54 @@
+/* The command line, read into one struct. */
+#ifndef SIM_CLI_OPTIONS_H
+#define SIM_CLI_OPTIONS_H
+
+#include "sim/sweep/sweep.h"
+
+enum exit_status { EXIT_OK = 0, EXIT_BAD_RUN = 1, EXIT_BAD_USAGE = 2 };
+
+enum option_id {
+    OPTION_POLICY,
+    OPTION_SEED,
+    OPTION_SEEDS,
+    OPTION_JOBS,
+    OPTION_PLACEMENTS,
+    OPTION_FORMAT,
+    OPTION_ARCH,
+    OPTION_RANGE,
+    OPTION_MEMORY,
+    OPTION_HINTS,
+    OPTION_STRICT,
+    OPTION_TIME,
+    OPTION_HELP,
+    OPTION_COUNT,
+};
+
+/* For sets of options. */
+#define WITH(option) (1u << (option))
+
+enum output_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON };
+
+struct settings {
+    struct sweep sweep;
+    struct named_policy *policies; /* what sweep.policies points at */
+    enum output_format format;
+    const char *placements_path;
+    bool help;
+};
+
+/*
+ * Reads a subcommand's arguments, of which argv[0] is its name. Returns false after explaining a
+ * mistake. Either way, settings_destroy follows.
+ */
+bool settings_parse(struct settings *settings, uint32_t allowed, int argc, char **argv);
+void settings_destroy(struct settings *settings);
+
+/* Adds a policy given as text, or explains why not. The text must outlive the settings. */
+bool settings_add_policy(struct settings *settings, const char *text);
+
+void options_describe(FILE *out, uint32_t allowed);
+
+/* Prints "vmsim: " and a line to standard error, and returns false. */
+__attribute__((format(printf, 1, 2))) bool complain(const char *format, ...);
+
+#endif

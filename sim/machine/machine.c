@@ -1,0 +1,106 @@
+#include "sim/machine/machine.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *vmsim_version(void)
+{
+    return PACKAGE_VERSION;
+}
+
+vmsim_status_t vmsim_machine_create(const vmsim_machine_options_t *options,
+                                    vmsim_machine_t **machine)
+{
+    const vmsim_machine_options_t chosen = options ? *options : (vmsim_machine_options_t){0};
+    const struct arch *arch = chosen.arch ? arch_find(chosen.arch) : arch_at(0);
+    if (!arch || !machine) {
+        return VMSIM_INVALID_ARGS;
+    }
+    vmsim_machine_t *created = calloc(1, sizeof *created);
+    if (!created) {
+        return VMSIM_NO_MEMORY;
+    }
+    const uint64_t memory_bytes = chosen.memory_bytes ? chosen.memory_bytes : DEFAULT_MEMORY_BYTES;
+    const vmsim_status_t status = core_init(&created->core, arch, memory_bytes, chosen.seed);
+    if (status != VMSIM_OK) {
+        free(created);
+        return status;
+    }
+    pthread_mutex_init(&created->lock, NULL);
+    list_init(&created->processes);
+    *machine = created;
+    return VMSIM_OK;
+}
+
+void vmsim_machine_destroy(vmsim_machine_t *machine)
+{
+    if (!machine) {
+        return;
+    }
+    while (!list_is_empty(&machine->processes)) {
+        vmsim_process_destroy(CONTAINER_OF(machine->processes.next, vmsim_process_t, link));
+    }
+    core_destroy(&machine->core);
+    pthread_mutex_destroy(&machine->lock);
+    free(machine);
+}
+
+vmsim_status_t vmsim_machine_info(vmsim_machine_t *machine, vmsim_machine_info_t *info)
+{
+    if (!machine || !info) {
+        return VMSIM_INVALID_ARGS;
+    }
+    const struct core *core = &machine->core;
+    machine_lock(machine);
+    const vmsim_machine_info_t now = {
+        .arch = core->arch->name,
+        .page_size = core_page_size(core),
+        .total_frames = core->frames.total,
+        .used_frames = core->frames.in_use,
+        .objects = core->objects_alive,
+        .bookkeeping_bytes = core->pool.bytes_in_use,
+    };
+    machine_unlock(machine);
+    *info = now;
+    return VMSIM_OK;
+}
+
+static const char *find_problem(vmsim_machine_t *machine)
+{
+    const char *problem = frames_check(&machine->core.frames);
+    for (struct link *link = machine->processes.next; link != &machine->processes && !problem;
+         link = link->next) {
+        const vmsim_process_t *process = CONTAINER_OF(link, vmsim_process_t, link);
+        problem = handle_table_check(&process->handles);
+        problem = problem ? problem : space_check(process->space);
+    }
+    return problem;
+}
+
+vmsim_status_t vmsim_machine_check(vmsim_machine_t *machine)
+{
+    if (!machine) {
+        return VMSIM_INVALID_ARGS;
+    }
+    machine_lock(machine);
+    const char *problem = find_problem(machine);
+    if (problem) {
+        (void)snprintf(machine->core.diagnostic, DIAGNOSTIC_SIZE, "%s", problem);
+    }
+    machine_unlock(machine);
+    return problem ? VMSIM_BAD_STATE : VMSIM_OK;
+}
+
+vmsim_status_t vmsim_machine_diagnostic(vmsim_machine_t *machine, char *text, size_t size)
+{
+    if (!machine || !text) {
+        return VMSIM_INVALID_ARGS;
+    }
+    char copy[DIAGNOSTIC_SIZE];
+    machine_lock(machine);
+    memcpy(copy, machine->core.diagnostic, sizeof copy);
+    machine_unlock(machine);
+    (void)snprintf(text, size, "%s", copy);
+    return VMSIM_OK;
+}

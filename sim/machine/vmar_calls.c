@@ -1,0 +1,312 @@
+/* The public calls on regions and mappings. */
+#include "sim/machine/machine.h"
+#include "vmar/placement.h"
+
+#define VMAR_FLAGS (VMSIM_PROT_ALL | VMSIM_VMAR_CAN_MAP_SPECIFIC | VMSIM_VMAR_COMPACT)
+
+/* The READ, WRITE and EXECUTE rights are the protection bits, shifted. */
+enum { ACCESS_RIGHTS_SHIFT = 2 };
+
+/* A region, with the rights of the handle that named it. */
+struct named_region {
+    struct vmar *region;
+    vmsim_rights_t rights;
+};
+
+/* A placement that points at nothing of the caller's. */
+struct own_placement {
+    vmsim_placement_t placement;
+    vmsim_policy_config_t policy;
+};
+
+struct map_call {
+    vmsim_handle_t vmar;
+    const vmsim_handle_t *vmo; /* null for anonymous memory */
+    uint64_t vmo_offset;
+    uint64_t size;
+    vmsim_prot_t prot;
+    struct own_placement where;
+};
+
+static vmsim_rights_t rights_for(vmsim_prot_t access)
+{
+    return (access & VMSIM_PROT_ALL) << ACCESS_RIGHTS_SHIFT;
+}
+
+static vmsim_prot_t access_in(vmsim_rights_t rights)
+{
+    return (rights >> ACCESS_RIGHTS_SHIFT) & VMSIM_PROT_ALL;
+}
+
+vmsim_rights_t vmar_rights(const struct vmar *region)
+{
+    return VMSIM_RIGHT_DUPLICATE | VMSIM_RIGHT_TRANSFER | VMSIM_RIGHT_INSPECT |
+           VMSIM_RIGHT_OP_CHILDREN | rights_for(region->options.can_map);
+}
+
+static enum reach reach_of(vmsim_rights_t rights)
+{
+    return rights & VMSIM_RIGHT_OP_CHILDREN ? REACH_CHILD_REGIONS : REACH_OWN_MAPPINGS;
+}
+
+static void copy_placement(const vmsim_placement_t *placement, struct own_placement *own)
+{
+    own->placement = placement ? *placement : (vmsim_placement_t){0};
+    if (own->placement.policy) {
+        own->policy = *own->placement.policy;
+        own->placement.policy = &own->policy;
+    }
+}
+
+static vmsim_status_t find_region(const vmsim_process_t *process, vmsim_handle_t handle,
+                                  vmsim_rights_t needed, struct named_region *named)
+{
+    struct capability found;
+    const vmsim_status_t status =
+        handle_lookup(&process->handles, handle, VMSIM_OBJECT_VMAR, needed, &found);
+    if (status == VMSIM_OK) {
+        *named =
+            (struct named_region){CONTAINER_OF(found.object, struct vmar, object), found.rights};
+    }
+    return status;
+}
+
+static vmsim_status_t allocate(vmsim_process_t *process, vmsim_handle_t parent, uint64_t size,
+                               uint32_t flags, const vmsim_placement_t *placement,
+                               struct vmar **child)
+{
+    struct named_region named;
+    vmsim_status_t status = find_region(process, parent, rights_for(flags), &named);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    if ((flags & ~VMAR_FLAGS) || (placement->flags & VMSIM_PLACE_OVERWRITE) ||
+        placement_check_form(placement) != VMSIM_OK ||
+        !is_aligned(size, core_page_size(&process->machine->core))) {
+        return VMSIM_INVALID_ARGS;
+    }
+    const struct vmar_options options = {
+        .can_map = flags & VMSIM_PROT_ALL,
+        .can_map_specific = (flags & VMSIM_VMAR_CAN_MAP_SPECIFIC) != 0,
+        .compact = (flags & VMSIM_VMAR_COMPACT) != 0,
+    };
+    const struct occupant occupant = {size, options.can_map, VMSIM_KIND_REGION, 0};
+    vmsim_range_t range;
+    status = placement_resolve(named.region, placement, &occupant, &range);
+    if (status == VMSIM_OK) {
+        status = handle_reserve(&process->handles);
+    }
+    return status == VMSIM_OK ? vmar_create(named.region, range, options, child) : status;
+}
+
+vmsim_status_t vmsim_vmar_allocate(vmsim_process_t *process, vmsim_handle_t parent, uint64_t size,
+                                   uint32_t flags, const vmsim_placement_t *placement,
+                                   vmsim_handle_t *child, uint64_t *address)
+{
+    if (!process || !child || !address) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct own_placement where;
+    copy_placement(placement, &where);
+    struct vmar *region;
+    machine_lock(process->machine);
+    const vmsim_status_t status = allocate(process, parent, size, flags, &where.placement, &region);
+    if (status != VMSIM_OK) {
+        machine_unlock(process->machine);
+        return status;
+    }
+    const vmsim_handle_t handle =
+        handle_open(&process->handles, &region->object, vmar_rights(region));
+    const uint64_t base = region->child.range.start;
+    machine_unlock(process->machine);
+    *child = handle;
+    *address = base;
+    return VMSIM_OK;
+}
+
+/* Finds the region and the object, and from their handles the mapping's ceiling. */
+static vmsim_status_t authorise_map(const vmsim_process_t *process, const struct map_call *call,
+                                    struct vmar **region, struct backing *backing)
+{
+    struct named_region named;
+    struct capability object = {NULL, rights_for(VMSIM_PROT_ALL)};
+    vmsim_status_t status = find_region(process, call->vmar, 0, &named);
+    if (status == VMSIM_OK && call->vmo) {
+        status = handle_lookup(&process->handles, *call->vmo, VMSIM_OBJECT_VMO, VMSIM_RIGHT_MAP,
+                               &object);
+    }
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    *region = named.region;
+    *backing = (struct backing){
+        .vmo = object.object ? CONTAINER_OF(object.object, struct vmo, object) : NULL,
+        .offset = call->vmo_offset,
+        .prot = call->prot,
+        .max_prot = access_in(named.rights & object.rights),
+    };
+    if (call->prot & ~VMSIM_PROT_ALL) {
+        return VMSIM_INVALID_ARGS;
+    }
+    return call->prot & ~backing->max_prot ? VMSIM_ACCESS_DENIED : VMSIM_OK;
+}
+
+static vmsim_status_t map_locked(const vmsim_process_t *process, const struct map_call *call,
+                                 vmsim_range_t *range)
+{
+    const vmsim_placement_t *placement = &call->where.placement;
+    const uint64_t page_size = core_page_size(&process->machine->core);
+    struct vmar *region;
+    struct backing backing;
+    vmsim_status_t status = authorise_map(process, call, &region, &backing);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    if (placement_check_form(placement) != VMSIM_OK || !is_aligned(call->vmo_offset, page_size)) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct occupant occupant = {
+        .access = call->prot,
+        .kind = call->vmo ? VMSIM_KIND_SHARED : VMSIM_KIND_ANONYMOUS,
+        .offset = call->vmo_offset,
+    };
+    if (!checked_align_up(call->size, page_size, &occupant.size) ||
+        occupant.size > UINT64_MAX - call->vmo_offset) {
+        return VMSIM_OUT_OF_RANGE;
+    }
+    status = placement_resolve(region, placement, &occupant, range);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    return vmar_map(region, *range, &backing,
+                    placement->flags & VMSIM_PLACE_OVERWRITE ? OVERLAP_OVERWRITE : OVERLAP_REFUSE);
+}
+
+static vmsim_status_t map(vmsim_process_t *process, const struct map_call *call, uint64_t *address)
+{
+    if (!process || !address) {
+        return VMSIM_INVALID_ARGS;
+    }
+    vmsim_range_t range;
+    machine_lock(process->machine);
+    const vmsim_status_t status = map_locked(process, call, &range);
+    machine_unlock(process->machine);
+    if (status == VMSIM_OK) {
+        *address = range.start;
+    }
+    return status;
+}
+
+vmsim_status_t vmsim_vmar_map(vmsim_process_t *process, vmsim_handle_t vmar, vmsim_handle_t vmo,
+                              uint64_t size, vmsim_prot_t prot, const vmsim_map_options_t *options,
+                              uint64_t *address)
+{
+    struct map_call call = {.vmar = vmar, .vmo = &vmo, .size = size, .prot = prot};
+    if (options) {
+        call.vmo_offset = options->vmo_offset;
+        copy_placement(&options->placement, &call.where);
+    }
+    return map(process, &call, address);
+}
+
+vmsim_status_t vmsim_vmar_map_anonymous(vmsim_process_t *process, vmsim_handle_t vmar,
+                                        uint64_t size, vmsim_prot_t prot,
+                                        const vmsim_placement_t *placement, uint64_t *address)
+{
+    struct map_call call = {.vmar = vmar, .size = size, .prot = prot};
+    copy_placement(placement, &call.where);
+    return map(process, &call, address);
+}
+
+vmsim_status_t vmsim_vmar_unmap(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
+                                uint64_t size)
+{
+    if (!process) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct named_region named;
+    vmsim_range_t range;
+    machine_lock(process->machine);
+    vmsim_status_t status = find_region(process, vmar, 0, &named);
+    if (status == VMSIM_OK) {
+        status = placement_existing(named.region, address, size, &range);
+    }
+    if (status == VMSIM_OK) {
+        status = vmar_unmap(named.region, range, reach_of(named.rights));
+    }
+    machine_unlock(process->machine);
+    return status;
+}
+
+vmsim_status_t vmsim_vmar_protect(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
+                                  uint64_t size, vmsim_prot_t prot)
+{
+    if (!process) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct named_region named;
+    vmsim_range_t range;
+    machine_lock(process->machine);
+    vmsim_status_t status = find_region(process, vmar, rights_for(prot), &named);
+    if (status == VMSIM_OK) {
+        status = prot & ~VMSIM_PROT_ALL ? VMSIM_INVALID_ARGS
+                                        : placement_existing(named.region, address, size, &range);
+    }
+    if (status == VMSIM_OK) {
+        status = vmar_protect(named.region, range, prot, reach_of(named.rights));
+    }
+    machine_unlock(process->machine);
+    return status;
+}
+
+static vmsim_status_t destroy(const vmsim_process_t *process, vmsim_handle_t vmar)
+{
+    struct named_region named;
+    const vmsim_status_t status = find_region(process, vmar, VMSIM_RIGHT_OP_CHILDREN, &named);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    if (!named.region->space) {
+        return VMSIM_BAD_STATE;
+    }
+    if (!named.region->child.parent) {
+        return VMSIM_NOT_SUPPORTED;
+    }
+    vmar_destroy(named.region);
+    return VMSIM_OK;
+}
+
+vmsim_status_t vmsim_vmar_destroy(vmsim_process_t *process, vmsim_handle_t vmar)
+{
+    if (!process) {
+        return VMSIM_INVALID_ARGS;
+    }
+    machine_lock(process->machine);
+    const vmsim_status_t status = destroy(process, vmar);
+    machine_unlock(process->machine);
+    return status;
+}
+
+vmsim_status_t vmsim_vmar_info(vmsim_process_t *process, vmsim_handle_t vmar,
+                               vmsim_vmar_info_t *info)
+{
+    if (!process || !info) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct named_region named;
+    vmsim_vmar_info_t now = {0};
+    machine_lock(process->machine);
+    const vmsim_status_t status = find_region(process, vmar, VMSIM_RIGHT_INSPECT, &named);
+    if (status == VMSIM_OK) {
+        const struct vmar_options options = named.region->options;
+        now.range = named.region->child.range;
+        now.flags = options.can_map | (options.can_map_specific ? VMSIM_VMAR_CAN_MAP_SPECIFIC : 0) |
+                    (options.compact ? VMSIM_VMAR_COMPACT : 0);
+        now.destroyed = !named.region->space;
+    }
+    machine_unlock(process->machine);
+    if (status == VMSIM_OK) {
+        *info = now;
+    }
+    return status;
+}

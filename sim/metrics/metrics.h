@@ -1,0 +1,77 @@
+/* The figures of one run. docs/metrics.md defines them, and their names are fixed. */
+#ifndef SIM_METRICS_METRICS_H
+#define SIM_METRICS_METRICS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* In the order of the output. */
+enum metric {
+    METRIC_EVENTS,
+    METRIC_PLACEMENTS,
+    METRIC_FAILED_PLACEMENTS,
+    METRIC_FAILED_BY_FRAGMENTATION,
+    METRIC_MATCHED_ADDRESSES,
+    METRIC_PEAK_MAPPED_BYTES,
+    METRIC_FINAL_MAPPED_BYTES,
+    METRIC_PEAK_MAPPINGS,
+    METRIC_PEAK_SPAN_BYTES,
+    METRIC_FRAGMENTATION,
+    METRIC_MIN_LARGEST_HOLE_BYTES,
+    METRIC_PEAK_PAGE_TABLE_BYTES,
+    METRIC_PEAK_PAGE_TABLE_BOUND_BYTES,
+    METRIC_TLB_MISSES,
+    METRIC_PEAK_PLACED_BYTES,
+    METRIC_ADDRESS_SPACES,
+    METRIC_HONOURED_HINTS,
+    METRIC_RELOCATED,
+    METRIC_TRIMMED_BLOCKS,
+    METRIC_FAILED_REMAPS,
+    METRIC_SKIPPED_EVENTS,
+    METRIC_UNKNOWN_RANGES,
+    METRIC_FAILED_CALLS,
+    METRIC_DAMAGED_LINES,
+    METRIC_BASE_SAMPLES,
+    METRIC_NS_PER_PLACEMENT,
+    METRIC_COUNT,
+};
+
+enum metric_unit { UNIT_COUNT, UNIT_BYTES, UNIT_RATIO, UNIT_NANOSECONDS };
+
+struct metric_info {
+    const char *name;
+    enum metric_unit unit;
+    const char *meaning;
+};
+
+extern const struct metric_info metric_table[METRIC_COUNT];
+
+/* A figure that the input cannot support is not known, which is not the same as 0. */
+struct figure {
+    bool known;
+    union {
+        uint64_t whole; /* counts and bytes */
+        double real;    /* ratios and times */
+    };
+};
+
+struct metrics {
+    struct figure of[METRIC_COUNT];
+};
+
+static inline bool metric_is_whole(enum metric metric)
+{
+    return metric_table[metric].unit == UNIT_COUNT || metric_table[metric].unit == UNIT_BYTES;
+}
+
+static inline struct figure whole_figure(uint64_t value)
+{
+    return (struct figure){.known = true, .whole = value};
+}
+
+static inline struct figure real_figure(double value)
+{
+    return (struct figure){.known = true, .real = value};
+}
+
+#endif

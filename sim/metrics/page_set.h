@@ -1,0 +1,23 @@
+/* A set of pages that knows its size, its extent, and how many page tables would map it. */
+#ifndef SIM_METRICS_PAGE_SET_H
+#define SIM_METRICS_PAGE_SET_H
+
+#include "vmar/index/range_index.h"
+#include "vmcore/core.h"
+
+struct page_set {
+    struct range_index runs; /* no two touch */
+    const struct arch *arch;
+    uint64_t bytes;
+    uint64_t tables; /* below the root */
+};
+
+void page_set_init(struct page_set *set, struct core *core);
+void page_set_destroy(struct page_set *set);
+
+/* The range may be partly in the set already. These fail only when memory is short. */
+bool page_set_add(struct page_set *set, vmsim_range_t range);
+bool page_set_remove(struct page_set *set, vmsim_range_t range);
+bool page_set_add_all(struct page_set *set, const struct page_set *other);
+
+#endif

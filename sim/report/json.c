@@ -1,0 +1,153 @@
+#include "sim/report/format.h"
+#include "sim/report/report.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <json.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { SCHEMA = 1 };
+
+/* A document being built. json-c takes a null value for JSON's null, so failures are noted here. */
+struct document {
+    json_object *root;
+    bool failed;
+};
+
+static json_object *put(struct document *document, json_object *object, const char *key,
+                        json_object *value)
+{
+    if (!object || !value || json_object_object_add(object, key, value) != 0) {
+        document->failed = true;
+        json_object_put(value);
+        return NULL;
+    }
+    return value;
+}
+
+static json_object *append(struct document *document, json_object *array, json_object *value)
+{
+    if (!array || !value || json_object_array_add(array, value) != 0) {
+        document->failed = true;
+        json_object_put(value);
+        return NULL;
+    }
+    return value;
+}
+
+/* JSON must be UTF-8, and a file name need not be. Each byte that is not becomes a question mark.
+ */
+static json_object *new_name(const char *name)
+{
+    char *copy = strdup(name);
+    iconv_t decoder = iconv_open("UTF-32", "UTF-8");
+    const bool ready = (intptr_t)decoder != -1;
+    char *rest = copy;
+    for (size_t left = strlen(name); copy && ready && left > 0;) {
+        char scratch[256];
+        char *decoded = scratch;
+        size_t room = sizeof scratch;
+        if (iconv(decoder, &rest, &left, &decoded, &room) == (size_t)-1 && errno != E2BIG) {
+            *rest = '?';
+        }
+    }
+    json_object *text = copy ? json_object_new_string(copy) : NULL;
+    if (ready) {
+        iconv_close(decoder);
+    }
+    free(copy);
+    return text;
+}
+
+/* Starts the document, and returns its list. */
+static json_object *begin(struct document *document, const char *list_name)
+{
+    *document = (struct document){.root = json_object_new_object()};
+    put(document, document->root, "schema", json_object_new_int(SCHEMA));
+    return put(document, document->root, list_name, json_object_new_array());
+}
+
+static bool finish(FILE *out, struct document *document)
+{
+    const int style =
+        JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE;
+    const char *text =
+        document->failed ? NULL : json_object_to_json_string_ext(document->root, style);
+    if (text) {
+        fprintf(out, "%s\n", text);
+    }
+    json_object_put(document->root);
+    return text != NULL;
+}
+
+static void put_figure(struct document *document, json_object *object, enum metric metric,
+                       struct figure figure)
+{
+    const char *key = metric_table[metric].name;
+    if (!figure.known) {
+        document->failed |= !object || json_object_object_add(object, key, NULL) != 0;
+    } else if (metric_is_whole(metric)) {
+        put(document, object, key, json_object_new_uint64(figure.whole));
+    } else {
+        put(document, object, key,
+            json_object_new_double_s(figure.real, format_exact(metric, figure).of));
+    }
+}
+
+bool json_runs(FILE *out, const struct results *results)
+{
+    struct document document;
+    json_object *list = begin(&document, "runs");
+    for (size_t i = 0; i < results_count(results); i++) {
+        const struct run *run = &results->runs[i];
+        if (!run->finished) {
+            continue;
+        }
+        json_object *object = append(&document, list, json_object_new_object());
+        put(&document, object, "input", new_name(run->input));
+        put(&document, object, "policy", new_name(run->policy->name));
+        put(&document, object, "seed", json_object_new_uint64(run->seed));
+        for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
+            if (metric_is_shown(results, metric)) {
+                put_figure(&document, object, metric, run->metrics.of[metric]);
+            }
+        }
+    }
+    return finish(out, &document);
+}
+
+static void append_param(struct document *document, json_object *list,
+                         const vmsim_policy_param_t *param)
+{
+    json_object *object = append(document, list, json_object_new_object());
+    put(document, object, "name", json_object_new_string(param->name));
+    put(document, object, "summary", json_object_new_string(param->summary));
+    if (!param->words) {
+        put(document, object, "default", json_object_new_uint64(param->initial));
+        put(document, object, "maximum", json_object_new_uint64(param->maximum));
+        return;
+    }
+    put(document, object, "default", json_object_new_string(param->words[param->initial]));
+    json_object *values = put(document, object, "values", json_object_new_array());
+    for (uint64_t value = 0; value <= param->maximum; value++) {
+        append(document, values, json_object_new_string(param->words[value]));
+    }
+}
+
+bool json_policies(FILE *out)
+{
+    struct document document;
+    json_object *list = begin(&document, "policies");
+    for (size_t i = 0; vmsim_policy_at(i); i++) {
+        const vmsim_policy_t *policy = vmsim_policy_at(i);
+        json_object *object = append(&document, list, json_object_new_object());
+        put(&document, object, "name", json_object_new_string(policy->name));
+        put(&document, object, "summary", json_object_new_string(policy->summary));
+        json_object *params = put(&document, object, "parameters", json_object_new_array());
+        for (size_t p = 0; p < policy->param_count; p++) {
+            append_param(&document, params, &policy->params[p]);
+        }
+    }
+    return finish(out, &document);
+}

@@ -1,0 +1,285 @@
+#include "sim/report/format.h"
+#include "sim/report/report.h"
+#include "vmcore/arith.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum best { BEST_NONE, BEST_LOWEST, BEST_HIGHEST };
+
+struct column {
+    enum metric metric;
+    const char *heading;
+    enum best best;
+    bool only_if_nonzero;
+};
+
+static const struct column columns[] = {
+    {METRIC_PLACEMENTS, "placed", BEST_NONE, false},
+    {METRIC_FAILED_PLACEMENTS, "failed", BEST_LOWEST, false},
+    {METRIC_FAILED_REMAPS, "stuck", BEST_LOWEST, true},
+    {METRIC_RELOCATED, "relocated", BEST_LOWEST, true},
+    {METRIC_PEAK_MAPPINGS, "mappings", BEST_LOWEST, false},
+    {METRIC_PEAK_SPAN_BYTES, "span", BEST_LOWEST, false},
+    {METRIC_FRAGMENTATION, "fragmentation", BEST_LOWEST, false},
+    {METRIC_MIN_LARGEST_HOLE_BYTES, "largest hole", BEST_HIGHEST, false},
+    {METRIC_PEAK_PAGE_TABLE_BOUND_BYTES, "page tables", BEST_LOWEST, false},
+    {METRIC_NS_PER_PLACEMENT, "time", BEST_LOWEST, true},
+};
+
+/* How one column of one input's table looks. */
+struct column_plan {
+    bool shown;
+    int width;
+    struct text best; /* cells that read like this are marked. Empty if all or none would be */
+};
+
+static int width_of(const char *text)
+{
+    return (int)min_u64(strlen(text), INT16_MAX);
+}
+
+static int wider(int width, const char *text)
+{
+    return width_of(text) > width ? width_of(text) : width;
+}
+
+/* The mean over the seeds that give the figure. */
+static bool mean_of(const struct results *results, const struct run *runs, enum metric metric,
+                    double *mean)
+{
+    double sum = 0;
+    double count = 0;
+    for (size_t i = 0; i < results->seeds; i++) {
+        if (runs[i].finished && runs[i].metrics.of[metric].known) {
+            sum += figure_value(metric, runs[i].metrics.of[metric]);
+            count++;
+        }
+    }
+    *mean = count > 0 ? sum / count : 0;
+    return count > 0;
+}
+
+static struct text cell_of(const struct results *results, const struct run *runs,
+                           enum metric metric)
+{
+    double mean;
+    return mean_of(results, runs, metric, &mean) ? format_human(metric_table[metric].unit, mean)
+                                                 : (struct text){"-"};
+}
+
+static struct column_plan plan_column(const struct results *results, size_t input,
+                                      const struct column *column)
+{
+    struct column_plan plan = {.shown = !column->only_if_nonzero,
+                               .width = width_of(column->heading)};
+    const struct text first = cell_of(results, results_at(results, input, 0), column->metric);
+    bool all_alike = true;
+    double best = 0;
+    for (size_t policy = 0; policy < results->policies; policy++) {
+        const struct run *runs = results_at(results, input, policy);
+        const struct text cell = cell_of(results, runs, column->metric);
+        double mean;
+        if (mean_of(results, runs, column->metric, &mean) &&
+            (plan.best.of[0] == '\0' ||
+             (column->best == BEST_LOWEST ? mean < best : mean > best))) {
+            best = mean;
+            plan.best = cell;
+        }
+        plan.shown |= mean != 0;
+        plan.width = wider(plan.width, cell.of);
+        all_alike &= strcmp(cell.of, first.of) == 0;
+    }
+    if (all_alike || column->best == BEST_NONE) {
+        plan.best.of[0] = '\0';
+    }
+    return plan;
+}
+
+static const struct run *first_finished(const struct results *results, size_t input)
+{
+    const struct run *runs = results_at(results, input, 0);
+    for (size_t i = 0; i < results->policies * results->seeds; i++) {
+        if (runs[i].finished) {
+            return &runs[i];
+        }
+    }
+    return NULL;
+}
+
+static void print_title(FILE *out, const struct results *results, size_t input)
+{
+    const struct run *run = first_finished(results, input);
+    const struct figure *figures = run->metrics.of;
+    double peak = 0;
+    for (size_t policy = 0; policy < results->policies; policy++) {
+        double mean;
+        mean_of(results, results_at(results, input, policy), METRIC_PEAK_MAPPED_BYTES, &mean);
+        peak = mean > peak ? mean : peak;
+    }
+    fprintf(out, "%s: %s events", run->input,
+            format_human(UNIT_COUNT, (double)figures[METRIC_EVENTS].whole).of);
+    if (figures[METRIC_ADDRESS_SPACES].whole > 1) {
+        fprintf(out, " in %" PRIu64 " address spaces", figures[METRIC_ADDRESS_SPACES].whole);
+    }
+    fprintf(out, ", %s mapped at the peak", format_human(UNIT_BYTES, peak).of);
+    if (figures[METRIC_DAMAGED_LINES].whole > 0) {
+        fprintf(out, ", %" PRIu64 " damaged line(s) skipped", figures[METRIC_DAMAGED_LINES].whole);
+    }
+    if (results->seeds > 1) {
+        fprintf(out, "; means of %zu seeds", results->seeds);
+    }
+    fputc('\n', out);
+}
+
+/* Prints the headings if `runs` is null. A cell's mark hangs in the gap before the next cell. */
+static void print_row(FILE *out, const struct results *results, const struct run *runs,
+                      int name_width, const struct column_plan *plans)
+{
+    fprintf(out, "%-*s", name_width, runs ? runs->policy->name : "policy");
+    bool marked = false;
+    for (size_t i = 0; i < COUNT_OF(columns); i++) {
+        if (plans[i].shown) {
+            const struct text cell =
+                runs ? cell_of(results, runs, columns[i].metric) : (struct text){""};
+            fprintf(out, "%s %*s", marked ? "* " : "  ", plans[i].width,
+                    runs ? cell.of : columns[i].heading);
+            marked = runs && strcmp(cell.of, plans[i].best.of) == 0;
+        }
+    }
+    fputs(marked ? "*\n" : "\n", out);
+}
+
+/* Sets the entries of `used` for the columns that it shows. */
+static void print_input(FILE *out, const struct results *results, size_t input, bool *used)
+{
+    struct column_plan plans[COUNT_OF(columns)];
+    for (size_t i = 0; i < COUNT_OF(columns); i++) {
+        plans[i] = plan_column(results, input, &columns[i]);
+        used[i] |= plans[i].shown;
+    }
+    int name_width = width_of("policy");
+    for (size_t policy = 0; policy < results->policies; policy++) {
+        name_width = wider(name_width, results_at(results, input, policy)->policy->name);
+    }
+    print_title(out, results, input);
+    print_row(out, results, NULL, name_width, plans);
+    for (size_t policy = 0; policy < results->policies; policy++) {
+        print_row(out, results, results_at(results, input, policy), name_width, plans);
+    }
+    fputc('\n', out);
+}
+
+static void print_legend(FILE *out, const bool *used)
+{
+    enum { LINE_WIDTH = 100 };
+    int line = fprintf(out, "* marks the best.");
+    for (size_t i = 0; i < COUNT_OF(columns); i++) {
+        const char *meaning = metric_table[columns[i].metric].meaning;
+        const int length = width_of(columns[i].heading) + width_of(meaning) + width_of(" : .");
+        if (used[i]) {
+            const bool wraps = line + length > LINE_WIDTH;
+            fprintf(out, "%c%s: %s.", wraps ? '\n' : ' ', columns[i].heading, meaning);
+            line = wraps ? length - 1 : line + length;
+        }
+    }
+    fputc('\n', out);
+}
+
+void table_comparison(FILE *out, const struct results *results)
+{
+    bool used[COUNT_OF(columns)] = {false};
+    bool any = false;
+    for (size_t input = 0; input < results->inputs; input++) {
+        if (first_finished(results, input)) {
+            print_input(out, results, input, used);
+            any = true;
+        }
+    }
+    if (any) {
+        print_legend(out, used);
+    }
+}
+
+void table_details(FILE *out, const struct results *results)
+{
+    for (size_t i = 0; i < results_count(results); i++) {
+        const struct run *run = &results->runs[i];
+        if (!run->finished) {
+            continue;
+        }
+        fprintf(out, "%s under %s, seed %" PRIu64 "\n", run->input, run->policy->name, run->seed);
+        for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
+            const struct metric_info *info = &metric_table[metric];
+            const struct figure figure = run->metrics.of[metric];
+            if (figure.known) {
+                fprintf(out, "%-27s %11s   %s\n", info->name,
+                        format_human(info->unit, figure_value(metric, figure)).of, info->meaning);
+            }
+        }
+    }
+}
+
+static void print_validation(FILE *out, const struct run *run, int name_width)
+{
+    const struct figure *figures = run->metrics.of;
+    const uint64_t placements = figures[METRIC_PLACEMENTS].whole;
+    const uint64_t matched = figures[METRIC_MATCHED_ADDRESSES].whole;
+    fprintf(out, "%-*s   %10s   %9s   ", name_width, run->input,
+            format_human(UNIT_COUNT, (double)placements).of,
+            format_human(UNIT_COUNT, (double)matched).of);
+    if (placements > 0) {
+        /* Rounded down, so that 100% means all. */
+        const uint64_t hundredths = matched * 10000 / placements;
+        fprintf(out, "%3" PRIu64 ".%02" PRIu64 "%%", hundredths / 100, hundredths % 100);
+    } else {
+        fprintf(out, "%7s", "-");
+    }
+    fprintf(out, "   %5" PRIu64 "\n", figures[METRIC_BASE_SAMPLES].whole);
+}
+
+void table_validation(FILE *out, const struct results *results)
+{
+    int name_width = width_of("input");
+    bool any = false;
+    for (size_t i = 0; i < results_count(results); i++) {
+        name_width = wider(name_width, results->runs[i].input);
+        any |= results->runs[i].finished;
+    }
+    if (!any) {
+        return;
+    }
+    fprintf(out, "%-*s   placements     matched     share   bases\n", name_width, "input");
+    for (size_t i = 0; i < results_count(results); i++) {
+        if (results->runs[i].finished) {
+            print_validation(out, &results->runs[i], name_width);
+        }
+    }
+    fprintf(out,
+            "\nmatched: recorded addresses that %s predicted exactly.\n"
+            "bases: placements that gave a program's base away, and so prove nothing.\n",
+            results->runs->policy->name);
+}
+
+static void print_param(FILE *out, const vmsim_policy_param_t *param)
+{
+    const int length =
+        fprintf(out, "  :%s=%s", param->name, format_param(param, param->initial).of);
+    fprintf(out, "%*s%s", length < 20 ? 20 - length : 1, "", param->summary);
+    for (uint64_t value = 0; param->words && value <= param->maximum; value++) {
+        fprintf(out, "%s%s", value == 0 ? ": " : ", ", param->words[value]);
+    }
+    fputc('\n', out);
+}
+
+void table_policies(FILE *out)
+{
+    for (size_t i = 0; vmsim_policy_at(i); i++) {
+        const vmsim_policy_t *policy = vmsim_policy_at(i);
+        fprintf(out, "%-19s %s\n", policy->name, policy->summary);
+        for (size_t p = 0; p < policy->param_count; p++) {
+            print_param(out, &policy->params[p]);
+        }
+    }
+    fputs("\nParameters are shown with their defaults. Example: --policy linux:thp=off\n", out);
+}

@@ -1,0 +1,42 @@
+/* One input replayed under one policy with one seed. */
+#ifndef SIM_SWEEP_RUN_H
+#define SIM_SWEEP_RUN_H
+
+#include "sim/metrics/metrics.h"
+
+#include <vmsim/policy.h>
+
+struct named_policy {
+    const char *name; /* as the user wrote it */
+    vmsim_policy_config_t config;
+};
+
+struct run {
+    const char *input;
+    const struct named_policy *policy;
+    uint64_t seed;
+    bool finished; /* if not, the metrics mean nothing, and the cause has been reported */
+    struct metrics metrics;
+};
+
+/* The runs stand in the order input, policy, seed. */
+struct results {
+    struct run *runs;
+    size_t inputs;
+    size_t policies;
+    size_t seeds;
+    bool timed;
+};
+
+static inline size_t results_count(const struct results *results)
+{
+    return results->inputs * results->policies * results->seeds;
+}
+
+/* The first of the runs of one input and policy. */
+static inline struct run *results_at(const struct results *results, size_t input, size_t policy)
+{
+    return &results->runs[(input * results->policies + policy) * results->seeds];
+}
+
+#endif

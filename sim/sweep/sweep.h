@@ -1,0 +1,26 @@
+/* Runs every input under every policy and seed. The results do not depend on the number of jobs. */
+#ifndef SIM_SWEEP_SWEEP_H
+#define SIM_SWEEP_SWEEP_H
+
+#include "sim/replay/replay.h"
+#include "sim/sweep/run.h"
+#include "sim/trace/trace.h"
+
+struct sweep {
+    char *const *inputs;
+    size_t input_count;
+    const struct named_policy *policies;
+    size_t policy_count;
+    size_t seed_count; /* from replay.seed upwards */
+    size_t jobs;
+    struct replay_options replay;
+    struct trace_options trace;
+};
+
+/*
+ * Returns whether every run finished. One that fails is reported to trace.messages and costs no
+ * other. The caller frees results->runs, which is null if even that could not be allocated.
+ */
+bool sweep_run(const struct sweep *sweep, struct results *results);
+
+#endif

@@ -1,0 +1,73 @@
+/* A Linux system call that succeeded, as recorded: with the recording's own addresses. */
+#ifndef SIM_TRACE_CALL_H
+#define SIM_TRACE_CALL_H
+
+#include "sim/trace/event.h"
+#include "vmcore/arith.h"
+
+enum call_kind {
+    CALL_MMAP,
+    CALL_MUNMAP,
+    CALL_MPROTECT,
+    CALL_MREMAP,
+    CALL_MADVISE,
+    CALL_BRK,
+    CALL_SHMAT,
+    CALL_SHMDT,
+    /* The rest are not memory calls. */
+    CALL_SHMGET,
+    CALL_CLONE,
+    CALL_EXEC,
+    CALL_EXIT,
+    CALL_CLOSE, /* content.file was closed, or opened anew */
+};
+
+enum call_flag {
+    CALL_FIXED = 1 << 0,        /* mmap, mremap, shmat */
+    CALL_BELOW_2G = 1 << 1,     /* mmap */
+    CALL_MAY_MOVE = 1 << 2,     /* mremap */
+    CALL_KEEP_SOURCE = 1 << 3,  /* mremap */
+    CALL_DISCARDS = 1 << 4,     /* madvise */
+    CALL_SHARES_SPACE = 1 << 5, /* clone */
+    CALL_TRIMS = 1 << 6,        /* a munmap of the slack around `trimmed` */
+};
+
+struct block;
+
+/* Addresses and lengths are at most TRACE_LIMIT, and lengths are whole pages. */
+struct call {
+    enum call_kind kind;
+    uint32_t flags;
+    uint32_t pid; /* 0 if the line had none */
+    uint32_t align_log2;
+    uint64_t first_line; /* the call took effect at some moment between its two lines */
+    uint64_t last_line;
+    uint64_t last_rival_line; /* where the last call ends that was under way when this one ended */
+    uint64_t address;         /* the first argument. For shmat, the address that was asked for */
+    uint64_t length;          /* for mremap, the old one */
+    uint64_t new_length;
+    uint64_t result; /* an address, a child's pid or a segment's id */
+    uint64_t segment;
+    struct content content;
+    struct trim trim;
+    struct block *trimmed;
+};
+
+static inline bool is_memory_call(enum call_kind kind)
+{
+    return kind < CALL_SHMGET;
+}
+
+static inline vmsim_range_t call_argument_range(const struct call *call)
+{
+    return (vmsim_range_t){call->address, call->address + call->length};
+}
+
+/* What a mmap, shmat or mremap mapped. */
+static inline vmsim_range_t call_result_range(const struct call *call)
+{
+    return (vmsim_range_t){
+        call->result, call->result + (call->kind == CALL_MREMAP ? call->new_length : call->length)};
+}
+
+#endif

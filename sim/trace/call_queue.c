@@ -1,0 +1,126 @@
+/*
+ * A log shows when two threads' calls overlapped, but not which the kernel ran first. Their results
+ * do: a mmap that reuses memory ran after the munmap that freed it, and of two mmaps the kernel,
+ * working downwards, gave the higher address to the earlier. A mmap that owes nothing to a munmap
+ * goes first, since it would have got the same address either way or else could not have seen it.
+ */
+#include "sim/trace/call_queue.h"
+
+/* A mmap that the kernel aligns needs this much more room than it takes. */
+#define ALIGNMENT_PADDING (2 * MIB)
+
+void queue_push(struct call_queue *queue, const struct call *call)
+{
+    for (uint32_t i = queue->count; is_memory_call(call->kind) && i > 0; i--) {
+        struct call *earlier = queue_at(queue, i - 1);
+        if (earlier->last_line < call->first_line) {
+            break;
+        }
+        earlier->last_rival_line = call->last_line;
+    }
+    *queue_at(queue, queue->count++) = *call;
+}
+
+void queue_take(struct call_queue *queue, uint32_t position, struct call *call)
+{
+    *call = *queue_at(queue, position);
+    for (uint32_t i = position; i > 0; i--) {
+        *queue_at(queue, i) = *queue_at(queue, i - 1);
+    }
+    queue->head = (queue->head + 1) % QUEUE_CAPACITY;
+    queue->count--;
+}
+
+static bool takes_memory(const struct call *call)
+{
+    return call->kind == CALL_MREMAP || (call->kind == CALL_MMAP && !(call->flags & CALL_FIXED));
+}
+
+static bool frees_memory(const struct call *call)
+{
+    return call->kind == CALL_MUNMAP || call->kind == CALL_MREMAP;
+}
+
+/* Whether `later`, which takes memory, got its address because `earlier` had run. */
+static bool must_precede(const struct call *earlier, const struct call *later)
+{
+    vmsim_range_t needed = call_result_range(later);
+    if (earlier->kind == CALL_MUNMAP && range_size(needed) >= ALIGNMENT_PADDING) {
+        needed.start -= min_u64(needed.start, ALIGNMENT_PADDING);
+        needed.end += ALIGNMENT_PADDING;
+    }
+    if (frees_memory(earlier) && ranges_overlap(call_argument_range(earlier), needed)) {
+        return true;
+    }
+    return takes_memory(earlier) && earlier->result > later->result &&
+           !(frees_memory(later) &&
+             ranges_overlap(call_argument_range(later), call_result_range(earlier)));
+}
+
+/* Finds a call that began before the line `limit` and must precede the one at `position`. */
+static bool find_predecessor(struct call_queue *queue, uint32_t position, uint64_t limit,
+                             uint32_t *found)
+{
+    const struct call *later = queue_at(queue, position);
+    const uint64_t horizon = max_u64(later->last_line, later->last_rival_line);
+    for (uint32_t i = 0; takes_memory(later) && i < queue->count; i++) {
+        const struct call *earlier = queue_at(queue, i);
+        if (earlier->last_line > horizon) {
+            break;
+        }
+        if (i != position && earlier->first_line <= limit && must_precede(earlier, later)) {
+            *found = i;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A call under way at the head's end that takes memory and waits for no other, or else the head. */
+static uint32_t ready_taker(struct call_queue *queue)
+{
+    const struct call *head = queue_at(queue, 0);
+    for (uint32_t i = 1; i < queue->count && queue_at(queue, i)->last_line <= head->last_rival_line;
+         i++) {
+        const struct call *call = queue_at(queue, i);
+        uint32_t predecessor;
+        if (call->first_line < head->last_line && takes_memory(call) &&
+            !find_predecessor(queue, i, call->last_line, &predecessor)) {
+            return i;
+        }
+    }
+    return 0;
+}
+
+uint32_t queue_next(struct call_queue *queue)
+{
+    /* More threads than this never line up, and a made-up log could send the search in circles. */
+    enum { MAX_CHAIN = 64 };
+    const struct call *head = queue_at(queue, 0);
+    if (head->last_rival_line == 0) {
+        return 0;
+    }
+    if (head->kind == CALL_MUNMAP) {
+        return ready_taker(queue);
+    }
+    uint32_t position = 0;
+    for (uint32_t steps = 0; steps < MAX_CHAIN; steps++) {
+        if (!find_predecessor(queue, position, head->last_line, &position)) {
+            break;
+        }
+    }
+    return position;
+}
+
+bool queue_find_clone(struct call_queue *queue, const struct call *call, uint32_t *position)
+{
+    for (uint32_t i = 0; i < queue->count; i++) {
+        const struct call *clone = queue_at(queue, i);
+        if (clone->kind == CALL_CLONE && clone->result == call->pid &&
+            clone->first_line < call->first_line) {
+            *position = i;
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,139 @@
+#include "sim/trace/layout.h"
+
+enum { FIRST_CAPACITY = 64 };
+
+void layout_init(struct layout *layout, struct pool *pool)
+{
+    *layout = (struct layout){0};
+    range_index_init(&layout->pieces, pool, TRACE_PAGE);
+}
+
+void layout_destroy(struct layout *layout)
+{
+    struct pool *pool = layout->pieces.pool;
+    range_index_clear(&layout->pieces);
+    for (uint32_t id = 0; id < layout->block_count; id++) {
+        pool_free(pool, layout->blocks[id], sizeof(struct block));
+    }
+    pool_free(pool, layout->blocks, layout->block_capacity * sizeof(struct block *));
+}
+
+/* A block with the next unused id. */
+static struct block *append_block(struct layout *layout)
+{
+    struct pool *pool = layout->pieces.pool;
+    if (layout->block_count == layout->block_capacity) {
+        const uint32_t capacity = layout->blocks ? layout->block_capacity * 2 : FIRST_CAPACITY;
+        struct block **blocks =
+            capacity == 0
+                ? NULL
+                : pool_grow(pool, layout->blocks, layout->block_capacity * sizeof(struct block *),
+                            capacity * sizeof(struct block *));
+        if (!blocks) {
+            return NULL;
+        }
+        layout->blocks = blocks;
+        layout->block_capacity = capacity;
+    }
+    struct block *block = pool_alloc(pool, sizeof *block);
+    if (block) {
+        block->id = layout->block_count++;
+        layout->blocks[block->id] = block;
+    }
+    return block;
+}
+
+void layout_release(struct layout *layout, struct block *block)
+{
+    if (--block->references == 0) {
+        block->next_dead = layout->dead;
+        layout->dead = block;
+    }
+}
+
+bool layout_copy(struct layout *copy, const struct layout *original)
+{
+    for (uint32_t id = 0; id < original->block_count; id++) {
+        struct block *block = append_block(copy);
+        if (!block) {
+            return false;
+        }
+        block->recorded = original->blocks[id]->recorded;
+        block->references = 1;
+    }
+    struct range_cursor cursor;
+    for (bool more = range_index_seek(&original->pieces, 0, &cursor); more;
+         more = range_index_next(&original->pieces, &cursor)) {
+        const struct block *source = item_at(&cursor);
+        if (!range_index_add(&copy->pieces, range_at(&cursor), copy->blocks[source->id])) {
+            return false;
+        }
+        copy->blocks[source->id]->references++;
+    }
+    for (uint32_t id = 0; id < copy->block_count; id++) {
+        layout_release(copy, copy->blocks[id]);
+    }
+    return true;
+}
+
+struct block *layout_add(struct layout *layout, vmsim_range_t range)
+{
+    struct block *block = layout->dead ? layout->dead : append_block(layout);
+    if (!block || !range_index_add(&layout->pieces, range, block)) {
+        return NULL;
+    }
+    layout->dead = layout->dead ? block->next_dead : NULL;
+    block->recorded = range;
+    block->references = 1;
+    return block;
+}
+
+bool layout_cut(struct layout *layout, vmsim_range_t range)
+{
+    struct range_cursor cursor;
+    range_index_seek(&layout->pieces, range.start, &cursor);
+    struct block *block = item_at(&cursor);
+    const vmsim_range_t whole = range_at(&cursor);
+    if (!range_index_cut(&layout->pieces, &cursor, range)) {
+        return false;
+    }
+    block->references += (whole.start < range.start ? 1u : 0u) + (range.end < whole.end ? 1u : 0u);
+    layout_release(layout, block);
+    return true;
+}
+
+bool layout_first_piece(const struct layout *layout, vmsim_range_t range, struct piece *piece)
+{
+    struct range_cursor cursor;
+    if (range_is_empty(range) || !range_index_seek(&layout->pieces, range.start, &cursor) ||
+        range_at(&cursor).start >= range.end) {
+        return false;
+    }
+    *piece = (struct piece){range_intersect(range_at(&cursor), range), item_at(&cursor)};
+    return true;
+}
+
+bool layout_covers(const struct layout *layout, vmsim_range_t range)
+{
+    struct piece piece;
+    while (layout_first_piece(layout, range, &piece) && piece.range.start == range.start) {
+        range.start = piece.range.end;
+    }
+    return range_is_empty(range);
+}
+
+const struct block *layout_block_near(const struct layout *layout, vmsim_range_t range)
+{
+    struct range_cursor cursor;
+    if (range_index_seek(&layout->pieces, range.start, &cursor)) {
+        const struct block *above = item_at(&cursor);
+        if (ranges_overlap(above->recorded, range)) {
+            return above;
+        }
+    }
+    vmsim_range_t piece;
+    void *item;
+    const struct block *below =
+        range_index_peek_back(&layout->pieces, &cursor, &piece, &item) ? item : NULL;
+    return below && ranges_overlap(below->recorded, range) ? below : NULL;
+}

@@ -1,0 +1,92 @@
+#include "sim/trace/line_reader.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { FIRST_CAPACITY = 128 << 10, MAX_CAPACITY = 16 << 20 };
+
+void lines_open(struct line_reader *reader, FILE *file)
+{
+    *reader = (struct line_reader){0};
+    text_open(&reader->source, file);
+}
+
+void lines_close(struct line_reader *reader)
+{
+    text_close(&reader->source);
+    free(reader->buffer);
+}
+
+static bool make_room(struct line_reader *reader)
+{
+    if (reader->start > 0) {
+        memmove(reader->buffer, reader->buffer + reader->start, reader->end - reader->start);
+        reader->end -= reader->start;
+        reader->start = 0;
+    }
+    if (reader->capacity - reader->end > TEXT_MIN_READ) {
+        return true;
+    }
+    if (reader->capacity == MAX_CAPACITY) {
+        reader->source.error = "the line is longer than 16 MiB";
+        return false;
+    }
+    const size_t capacity = reader->capacity ? reader->capacity * 2 : FIRST_CAPACITY;
+    char *buffer = realloc(reader->buffer, capacity);
+    if (!buffer) {
+        reader->source.error = "out of memory";
+        return false;
+    }
+    reader->buffer = buffer;
+    reader->capacity = capacity;
+    return true;
+}
+
+/* Leaves one byte spare, to terminate a last line that has no line end. */
+static bool read_more(struct line_reader *reader)
+{
+    if (!make_room(reader)) {
+        return false;
+    }
+    const size_t count = text_read(&reader->source, reader->buffer + reader->end,
+                                   reader->capacity - reader->end - 1);
+    reader->end += count;
+    return count > 0;
+}
+
+/* CR ends lines only in a file that starts with no LF: elsewhere it may be a progress bar's. */
+static char *find_line_end(struct line_reader *reader)
+{
+    const size_t length = reader->end - reader->start;
+    if (length == 0) {
+        return NULL;
+    }
+    char *text = reader->buffer + reader->start;
+    if (!reader->newline && memchr(text, '\n', length)) {
+        reader->newline = '\n';
+    } else if (!reader->newline && memchr(text, '\r', length - 1)) {
+        reader->newline = '\r';
+    }
+    return reader->newline ? memchr(text, reader->newline, length) : NULL;
+}
+
+char *lines_next(struct line_reader *reader)
+{
+    char *end = find_line_end(reader);
+    while (!end && read_more(reader)) {
+        end = find_line_end(reader);
+    }
+    if (!end && (reader->source.error || reader->start == reader->end)) {
+        return NULL;
+    }
+    char *line = reader->buffer + reader->start;
+    reader->number++;
+    reader->cut_off = !end;
+    reader->start = end ? (size_t)(end - reader->buffer) + 1 : reader->end;
+    end = end ? end : reader->buffer + reader->end;
+    while (end > line && (end[-1] == '\r' || end[-1] == ' ' || end[-1] == '\t')) {
+        end--;
+    }
+    *end = '\0';
+    return line;
+}

@@ -1,0 +1,29 @@
+/* Splits a file into lines, whether they end in LF, CRLF or CR. Every text reader starts here. */
+#ifndef SIM_TRACE_LINE_READER_H
+#define SIM_TRACE_LINE_READER_H
+
+#include "sim/trace/text_source.h"
+
+#include <stdint.h>
+
+struct line_reader {
+    struct text_source source;
+    char *buffer;
+    size_t capacity;
+    size_t start; /* buffer[start, end) has not been returned yet */
+    size_t end;
+    char newline;    /* 0 until the first line end has been seen */
+    uint64_t number; /* of the line last returned */
+    bool cut_off;    /* that line had no line end */
+};
+
+void lines_open(struct line_reader *reader, FILE *file);
+void lines_close(struct line_reader *reader);
+
+/*
+ * The next line, without trailing white space, valid until the next call. Null at the end, or
+ * after an error, which is then in source.error.
+ */
+char *lines_next(struct line_reader *reader);
+
+#endif

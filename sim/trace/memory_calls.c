@@ -1,0 +1,313 @@
+#include "sim/trace/memory_calls.h"
+
+#include "sim/trace/trimming.h"
+
+/* A break that jumps this far, called by another guessed thread, is another process's heap. */
+#define FOREIGN_HEAP_DISTANCE GIB
+#define LARGEST_GUESSED_SEGMENT (256 * MIB)
+
+/* One call on its way to becoming events. After a failure the rest of the steps do nothing. */
+struct job {
+    struct recorded_space *space;
+    struct layout *layout;
+    const struct event_sink *sink;
+    enum translation outcome;
+    bool begun;
+};
+
+static void emit(struct job *job, struct event *event)
+{
+    event->space = job->space->id;
+    event->begins_call = !job->begun;
+    job->begun = true;
+    if (job->outcome == TRANSLATED && !job->sink->accept(job->sink->context, event)) {
+        job->outcome = TRANSLATION_STOPPED;
+    }
+}
+
+static void emit_bare(struct job *job, enum event_kind kind)
+{
+    emit(job, &(struct event){.kind = kind});
+}
+
+static void cut(struct job *job, vmsim_range_t range)
+{
+    if (!layout_cut(job->layout, range)) {
+        job->outcome = TRANSLATION_NO_MEMORY;
+    }
+}
+
+/* Emits `event` for each piece in the range. Returns whether they covered all of it. */
+static bool for_each_piece(struct job *job, vmsim_range_t range, struct event *event)
+{
+    bool covered = true;
+    struct piece piece;
+    while (job->outcome == TRANSLATED && layout_first_piece(job->layout, range, &piece)) {
+        covered &= piece.range.start == range.start;
+        event->extent = piece_extent(piece);
+        emit(job, event);
+        event->content.offset += range_size(piece.range);
+        if (event->kind == EVENT_UNMAP) {
+            cut(job, piece.range);
+        }
+        range.start = piece.range.end;
+    }
+    return covered && range_is_empty(range);
+}
+
+static void apply_to_range(struct job *job, vmsim_range_t range, struct event *event)
+{
+    if (!for_each_piece(job, range, event)) {
+        emit_bare(job, EVENT_UNKNOWN);
+    }
+}
+
+static void clear(struct job *job, vmsim_range_t range)
+{
+    for_each_piece(job, range, &(struct event){.kind = EVENT_UNMAP});
+}
+
+/*
+ * Makes `range` a new block, and emits the event that creates it. Whatever the layout still has
+ * there was replaced, or freed by a call that the log lacks.
+ */
+static struct block *add_block(struct job *job, vmsim_range_t range, struct event *event)
+{
+    clear(job, range);
+    struct block *block = job->outcome == TRANSLATED ? layout_add(job->layout, range) : NULL;
+    if (block) {
+        event->extent.block = block->id;
+        emit(job, event);
+    } else if (job->outcome == TRANSLATED) {
+        job->outcome = TRANSLATION_NO_MEMORY;
+    }
+    return block;
+}
+
+static struct site fixed_site(const struct job *job, vmsim_range_t range)
+{
+    struct site site = {.kind = SITE_FIXED, .address = range.start, .recorded = range.start};
+    const struct block *anchor = layout_block_near(job->layout, range);
+    if (anchor) {
+        site.kind = SITE_ANCHORED;
+        site.anchor = anchor->id;
+        site.distance = (int64_t)range.start - (int64_t)anchor->recorded.start;
+    }
+    return site;
+}
+
+/*
+ * A hint that the kernel refused was taken: by a block, which moves with the policy, or by memory
+ * that the log does not show. Either way it is no more usable in a replay.
+ */
+static struct site site_of(const struct job *job, const struct call *call)
+{
+    struct site site = {.address = call->address, .recorded = call->result};
+    if (call->flags & CALL_FIXED) {
+        site = fixed_site(job, call_result_range(call));
+    } else if (call->address != 0 && (call->result == align_down(call->address, TRACE_PAGE) ||
+                                      call->result == align_up(call->address, TRACE_PAGE))) {
+        site.kind = SITE_HINTED;
+        site.address = call->result;
+    }
+    site.align_log2 = call->align_log2;
+    site.below_2g = (call->flags & CALL_BELOW_2G) != 0;
+    return site;
+}
+
+/* A recording that needed only one cut may need two at another address: that call makes both. */
+static void mark_trim(struct call *munmap, const struct trimming *trimming, struct block *block,
+                      uint64_t whole_length)
+{
+    if (munmap) {
+        const uint32_t side = munmap == trimming->head ? TRIM_HEAD : TRIM_TAIL;
+        munmap->flags |= CALL_TRIMS;
+        munmap->trim = trimming->trim;
+        munmap->trim.sides = trimming->head && trimming->tail ? side : TRIM_HEAD | TRIM_TAIL;
+        munmap->trimmed = block;
+        munmap->new_length = whole_length;
+        block->references++;
+    }
+}
+
+static void on_mmap(struct job *job, const struct call *call, struct call_queue *queue)
+{
+    const vmsim_range_t range = call_result_range(call);
+    if ((call->flags & CALL_FIXED) && layout_covers(job->layout, range)) {
+        for_each_piece(job, range,
+                       &(struct event){.kind = EVENT_OVERLAY, .content = call->content});
+        return;
+    }
+    const struct trimming trimming = recognise_trimming(queue, call);
+    struct event event = {
+        .kind = EVENT_MAP,
+        .extent.length = call->length,
+        .site = site_of(job, call),
+        .content = call->content,
+        .trim = trimming.trim,
+    };
+    if (trimming.trim.align != 0) {
+        clear(job, range);
+    }
+    struct block *block = add_block(job, trimming.kept, &event);
+    if (block) {
+        mark_trim(trimming.head, &trimming, block, call->length);
+        mark_trim(trimming.tail, &trimming, block, call->length);
+    }
+}
+
+static void on_munmap(struct job *job, const struct call *call)
+{
+    if (!(call->flags & CALL_TRIMS)) {
+        apply_to_range(job, call_argument_range(call), &(struct event){.kind = EVENT_UNMAP});
+        return;
+    }
+    emit(job, &(struct event){
+                  .kind = EVENT_TRIM,
+                  .extent = {.length = call->new_length, .block = call->trimmed->id},
+                  .trim = call->trim,
+              });
+    layout_release(job->layout, call->trimmed);
+}
+
+static void remap(struct job *job, struct piece source, vmsim_range_t target, struct event *event)
+{
+    event->kind = EVENT_REMAP;
+    event->source = piece_extent(source);
+    event->extent.length = range_size(target);
+    event->site.recorded = target.start;
+    if (!range_is_empty(source.range)) {
+        cut(job, source.range);
+    }
+    add_block(job, target, event);
+}
+
+static void on_mremap(struct job *job, const struct call *call)
+{
+    const vmsim_range_t old = call_argument_range(call);
+    const vmsim_range_t target = call_result_range(call);
+    if (target.start == old.start && target.end <= old.end) {
+        apply_to_range(job, (vmsim_range_t){target.end, old.end},
+                       &(struct event){.kind = EVENT_UNMAP});
+        return;
+    }
+    const uint64_t carried = max_u64(min_u64(call->length, call->new_length), TRACE_PAGE);
+    struct piece source;
+    if (!layout_first_piece(job->layout, (vmsim_range_t){old.start, old.start + carried},
+                            &source) ||
+        source.range.start != old.start) {
+        emit_bare(job, EVENT_UNKNOWN);
+        return;
+    }
+    struct event event = {.site.kind = call->flags & CALL_MAY_MOVE ? SITE_ANYWHERE : SITE_IN_PLACE};
+    if (call->flags & CALL_FIXED) {
+        event.site = fixed_site(job, target);
+    }
+    if ((call->flags & CALL_KEEP_SOURCE) || call->length == 0) {
+        /* A source of no length shows what the new block holds, and stays where it is. */
+        source.range.end = source.range.start;
+    } else {
+        /* The old range may span blocks that were neighbours. The first stands for them all. */
+        clear(job, (vmsim_range_t){source.range.end, old.end});
+    }
+    remap(job, source, target, &event);
+}
+
+static bool is_other_heap(const struct job *job, const struct call *call, uint64_t end)
+{
+    const struct heap *heap = &job->space->heap;
+    const uint64_t distance = max_u64(end, heap->pages.end) - min_u64(end, heap->pages.end);
+    struct piece obstacle;
+    return !heap->known || (call->address == 0 && distance != 0) ||
+           layout_first_piece(job->layout, (vmsim_range_t){heap->pages.end, end}, &obstacle) ||
+           (job->space->has_guessed_threads && call->pid != heap->last_caller &&
+            distance >= FOREIGN_HEAP_DISTANCE);
+}
+
+static void grow_heap(struct job *job, vmsim_range_t pages, uint64_t end)
+{
+    struct event event = {
+        .kind = EVENT_MAP,
+        .heap = true,
+        .content = {.kind = VMSIM_KIND_ANONYMOUS, .prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE},
+    };
+    struct piece top = {.range = {0, 0}};
+    for (vmsim_range_t rest = pages; layout_first_piece(job->layout, rest, &top);) {
+        rest.start = top.range.end;
+    }
+    if (!range_is_empty(top.range) && top.range.end == pages.end) {
+        remap(job, top, (vmsim_range_t){top.range.start, end}, &event);
+        return;
+    }
+    event.extent.length = end - pages.end;
+    event.site = (struct site){.kind = SITE_FIXED, .address = pages.end, .recorded = pages.end};
+    add_block(job, (vmsim_range_t){pages.end, end}, &event);
+}
+
+/* The heap starts at the first break that the log shows. */
+static void on_brk(struct job *job, const struct call *call)
+{
+    struct heap *heap = &job->space->heap;
+    const uint64_t end = align_up(call->result, TRACE_PAGE);
+    if (is_other_heap(job, call, end)) {
+        heap->pages.start = end;
+    } else if (end > heap->pages.end) {
+        grow_heap(job, heap->pages, end);
+    } else {
+        clear(job, (vmsim_range_t){max_u64(end, heap->pages.start), heap->pages.end});
+    }
+    *heap = (struct heap){true, {min_u64(heap->pages.start, end), end}, call->pid};
+}
+
+static void on_shmdt(struct job *job, const struct call *call)
+{
+    const struct block *segment = range_index_find(&job->layout->pieces, call->address);
+    if (!segment || segment->recorded.start != call->address) {
+        emit_bare(job, EVENT_UNKNOWN);
+        return;
+    }
+    struct piece piece;
+    for (vmsim_range_t rest = segment->recorded;
+         job->outcome == TRANSLATED && layout_first_piece(job->layout, rest, &piece);
+         rest.start = piece.range.end) {
+        if (piece.block == segment) {
+            clear(job, piece.range);
+        }
+    }
+}
+
+enum translation translate_memory_call(struct recorded_space *space, const struct call *call,
+                                       struct call_queue *queue, const struct event_sink *sink)
+{
+    struct job job = {space, &space->layout, sink, TRANSLATED, false};
+    if (call->kind == CALL_MMAP || call->kind == CALL_SHMAT) {
+        on_mmap(&job, call, queue);
+    } else if (call->kind == CALL_MUNMAP) {
+        on_munmap(&job, call);
+    } else if (call->kind == CALL_MPROTECT) {
+        apply_to_range(&job, call_argument_range(call),
+                       &(struct event){.kind = EVENT_PROTECT, .content.prot = call->content.prot});
+    } else if (call->kind == CALL_MADVISE && (call->flags & CALL_DISCARDS)) {
+        apply_to_range(&job, call_argument_range(call), &(struct event){.kind = EVENT_DISCARD});
+    } else if (call->kind == CALL_MREMAP) {
+        on_mremap(&job, call);
+    } else if (call->kind == CALL_BRK) {
+        on_brk(&job, call);
+    } else if (call->kind == CALL_SHMDT) {
+        on_shmdt(&job, call);
+    }
+    if (!job.begun) {
+        emit_bare(&job, EVENT_NOTHING);
+    }
+    return job.outcome;
+}
+
+/* The kernel packs mappings downwards, so a segment usually reaches the mapping above it. */
+uint64_t guess_segment_size(const struct recorded_space *space, uint64_t address)
+{
+    const vmsim_range_t reach = {address + TRACE_PAGE,
+                                 address + LARGEST_GUESSED_SEGMENT + TRACE_PAGE};
+    struct piece above;
+    return layout_first_piece(&space->layout, reach, &above) ? above.range.start - address
+                                                             : TRACE_PAGE;
+}

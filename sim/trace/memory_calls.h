@@ -1,0 +1,36 @@
+/* Turns one address space's memory calls into events on blocks. */
+#ifndef SIM_TRACE_MEMORY_CALLS_H
+#define SIM_TRACE_MEMORY_CALLS_H
+
+#include "sim/trace/call_queue.h"
+#include "sim/trace/layout.h"
+
+enum translation {
+    TRANSLATED,
+    TRANSLATION_STOPPED, /* by the sink */
+    TRANSLATION_NO_MEMORY,
+};
+
+struct heap {
+    bool known;
+    vmsim_range_t pages;
+    uint32_t last_caller;
+};
+
+struct recorded_space {
+    uint32_t id;
+    uint32_t tasks;
+    bool has_guessed_threads;
+    struct heap heap;
+    struct layout layout;
+    struct recorded_space *next_dead;
+};
+
+/* The call has just left the queue. It becomes at least one event. */
+enum translation translate_memory_call(struct recorded_space *space, const struct call *call,
+                                       struct call_queue *queue, const struct event_sink *sink);
+
+/* The likely size of a segment attached at `address` by a log that does not give it. */
+uint64_t guess_segment_size(const struct recorded_space *space, uint64_t address);
+
+#endif

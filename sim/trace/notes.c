@@ -1,0 +1,20 @@
+#include "sim/trace/notes.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+
+void note(const struct notes *notes, enum note_level level, uint64_t line, const char *format, ...)
+{
+    static const char *const levels[] = {
+        [LEVEL_NOTE] = "note", [LEVEL_WARNING] = "warning", [LEVEL_ERROR] = "error"};
+    fprintf(notes->stream, "vmsim: %s", notes->input);
+    if (line > 0) {
+        fprintf(notes->stream, ":%" PRIu64, line);
+    }
+    fprintf(notes->stream, ": %s: ", levels[level]);
+    va_list arguments;
+    va_start(arguments, format);
+    vfprintf(notes->stream, format, arguments);
+    va_end(arguments);
+    fputc('\n', notes->stream);
+}

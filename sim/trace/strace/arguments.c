@@ -1,0 +1,401 @@
+#include "sim/trace/strace/arguments.h"
+
+#include "sim/trace/strace/scan.h"
+
+/* Linux's values, which strace prints with -X raw. They are the same on all our architectures. */
+enum {
+    LINUX_MAP_SHARED = 0x1,
+    LINUX_MAP_PRIVATE = 0x2,
+    LINUX_MAP_DROPPABLE = 0x8,
+    LINUX_MAP_FIXED = 0x10,
+    LINUX_MAP_ANONYMOUS = 0x20,
+    LINUX_MAP_32BIT = 0x40,
+    LINUX_MAP_HUGETLB = 0x40000,
+    LINUX_MAP_FIXED_NOREPLACE = 0x100000,
+    LINUX_MAP_HUGE_SHIFT = 26,
+    LINUX_MAP_HUGE_MASK = 0x3f,
+    LINUX_MREMAP_MAYMOVE = 1,
+    LINUX_MREMAP_FIXED = 2,
+    LINUX_MREMAP_DONTUNMAP = 4,
+    LINUX_MADV_DONTNEED = 4,
+    LINUX_MADV_REMOVE = 9,
+    LINUX_MADV_DONTNEED_LOCKED = 24,
+    LINUX_SHM_RDONLY = 010000,
+    LINUX_SHM_EXEC = 0100000,
+    LINUX_CLONE_VM = 0x100,
+};
+
+enum { DEFAULT_HUGE_PAGE_SHIFT = 21, LARGEST_HUGE_PAGE_SHIFT = 34 };
+
+#define STRAY_CHARACTERS "an argument has stray characters after it"
+
+struct flag {
+    const char *name;
+    uint64_t value;
+};
+
+struct flag_set {
+    const char *prefix;
+    const struct flag *flags; /* ends with a null name */
+    bool open_ended;          /* other names with the prefix are flags that do not matter */
+    const char *problem;
+};
+
+static const struct flag_set protections = {
+    "PROT_",
+    (const struct flag[]){{"READ", VMSIM_PROT_READ},
+                          {"WRITE", VMSIM_PROT_WRITE},
+                          {"NONE", 0},
+                          {"EXEC", VMSIM_PROT_EXECUTE},
+                          {"SEM", 0},
+                          {"GROWSDOWN", 0},
+                          {"GROWSUP", 0},
+                          {"BTI", 0},
+                          {"MTE", 0},
+                          {"SAO", 0},
+                          {"ADI", 0},
+                          {NULL, 0}},
+    false,
+    "the protection is not a set of PROT_ flags",
+};
+
+static const struct flag_set map_flags = {
+    "MAP_",
+    (const struct flag[]){{"PRIVATE", LINUX_MAP_PRIVATE},
+                          {"ANONYMOUS", LINUX_MAP_ANONYMOUS},
+                          {"FIXED", LINUX_MAP_FIXED},
+                          {"SHARED", LINUX_MAP_SHARED},
+                          {"SHARED_VALIDATE", LINUX_MAP_SHARED},
+                          {"ANON", LINUX_MAP_ANONYMOUS},
+                          {"DROPPABLE", LINUX_MAP_DROPPABLE},
+                          {"32BIT", LINUX_MAP_32BIT},
+                          {"FIXED_NOREPLACE", LINUX_MAP_FIXED_NOREPLACE},
+                          {"HUGETLB", LINUX_MAP_HUGETLB},
+                          {NULL, 0}},
+    true,
+    "the flags are not a set of MAP_ flags",
+};
+
+static const struct flag_set remap_flags = {
+    "MREMAP_",
+    (const struct flag[]){{"MAYMOVE", LINUX_MREMAP_MAYMOVE},
+                          {"FIXED", LINUX_MREMAP_FIXED},
+                          {"DONTUNMAP", LINUX_MREMAP_DONTUNMAP},
+                          {NULL, 0}},
+    false,
+    "the flags are not a set of MREMAP_ flags",
+};
+
+static const struct flag_set advice = {
+    "MADV_",
+    (const struct flag[]){{"DONTNEED", LINUX_MADV_DONTNEED},
+                          {"REMOVE", LINUX_MADV_REMOVE},
+                          {"DONTNEED_LOCKED", LINUX_MADV_DONTNEED_LOCKED},
+                          {NULL, 0}},
+    true,
+    "the advice is not a MADV_ value",
+};
+
+static const struct flag_set attach_flags = {
+    "SHM_",
+    (const struct flag[]){{"RDONLY", LINUX_SHM_RDONLY}, {"EXEC", LINUX_SHM_EXEC}, {NULL, 0}},
+    true,
+    "the flags are not a set of SHM_ flags",
+};
+
+static void complain(struct arguments *arguments, const char *problem)
+{
+    if (!arguments->problem) {
+        const bool ended = *arguments->text == '\0' || *arguments->text == ')';
+        arguments->problem = ended ? "an argument is missing" : problem;
+        arguments->text = "";
+    }
+}
+
+/* With -X verbose, and for bits that it cannot name, strace adds a comment. */
+static void skip_comment(const char **text)
+{
+    if (**text == ' ' && strncmp(*text, " /*", 3) == 0 && strstr(*text, "*/")) {
+        *text = strstr(*text, "*/") + 2;
+    }
+}
+
+static void comma(struct arguments *arguments)
+{
+    skip_spaces(&arguments->text);
+    if (!scan_literal(&arguments->text, ",")) {
+        complain(arguments, STRAY_CHARACTERS);
+    }
+    skip_spaces(&arguments->text);
+}
+
+static uint64_t number(struct arguments *arguments, const char *problem)
+{
+    uint64_t value = 0;
+    if (!scan_number(&arguments->text, &value)) {
+        complain(arguments, problem);
+    }
+    skip_comment(&arguments->text);
+    return value;
+}
+
+static uint64_t bounded(struct arguments *arguments, const char *problem)
+{
+    const uint64_t value = number(arguments, problem);
+    arguments->impossible |= value > TRACE_LIMIT;
+    return min_u64(value, TRACE_LIMIT);
+}
+
+/* arm64 lets a pointer carry a tag in its top byte. */
+static uint64_t address(struct arguments *arguments)
+{
+    return number(arguments, "the address is not a 64-bit number") & (bit_u64(56) - 1);
+}
+
+static uint64_t page_address(struct arguments *arguments)
+{
+    const uint64_t value = address(arguments);
+    arguments->impossible |= !is_aligned(value, TRACE_PAGE);
+    return value;
+}
+
+static uint64_t length(struct arguments *arguments)
+{
+    return align_up(bounded(arguments, "the length is not a 64-bit number"), TRACE_PAGE);
+}
+
+static bool scan_flag(const char **text, const struct flag_set *set, uint64_t *value)
+{
+    if (is_digit(**text)) {
+        const bool ok = scan_number(text, value);
+        if (ok && scan_literal(text, "<<MAP_HUGE_SHIFT")) {
+            *value = (*value & LINUX_MAP_HUGE_MASK) << LINUX_MAP_HUGE_SHIFT;
+        }
+        skip_comment(text);
+        return ok;
+    }
+    if (!scan_literal(text, set->prefix)) {
+        return false;
+    }
+    for (const struct flag *flag = set->flags; flag->name; flag++) {
+        const char *end = *text;
+        if (scan_literal(&end, flag->name) && !is_name_character(*end)) {
+            *text = end;
+            *value = flag->value;
+            return true;
+        }
+    }
+    *value = 0;
+    *text += set->open_ended ? name_length(*text) : 0;
+    return set->open_ended;
+}
+
+static uint64_t flags(struct arguments *arguments, const struct flag_set *set)
+{
+    uint64_t all = 0;
+    do {
+        uint64_t value = 0;
+        if (!scan_flag(&arguments->text, set, &value)) {
+            complain(arguments, set->problem);
+        }
+        all |= value;
+    } while (scan_literal(&arguments->text, "|"));
+    return all;
+}
+
+/* Returns whether there is one: anonymous mappings pass -1. With -y, its path follows in <>. */
+static bool descriptor(struct arguments *arguments, uint32_t *file)
+{
+    const bool negative = scan_literal(&arguments->text, "-");
+    const uint64_t value = number(arguments, "the file descriptor is not a number");
+    if (*arguments->text == '<') {
+        /* strace escapes any '>' in the path, but -yy nests them. */
+        const char *end = strchr(arguments->text, '>');
+        for (; end && strchr(",)( ", end[1]) == NULL; end = strchr(end + 1, '>')) {
+        }
+        arguments->text = end ? end + 1 : "";
+        scan_literal(&arguments->text, "(deleted)");
+    }
+    *file = value & INT32_MAX;
+    return !negative && value <= INT32_MAX;
+}
+
+static void apply_map_flags(struct call *call, uint64_t bits, bool has_file)
+{
+    call->content.shared = (bits & LINUX_MAP_SHARED) != 0;
+    if (has_file && !(bits & LINUX_MAP_ANONYMOUS)) {
+        call->content.kind = VMSIM_KIND_FILE;
+    } else {
+        call->content.kind = call->content.shared ? VMSIM_KIND_SHARED : VMSIM_KIND_ANONYMOUS;
+        call->content.offset = 0;
+    }
+    call->flags |= bits & (LINUX_MAP_FIXED | LINUX_MAP_FIXED_NOREPLACE) ? CALL_FIXED : 0;
+    call->flags |= bits & LINUX_MAP_32BIT ? CALL_BELOW_2G : 0;
+    if (bits & LINUX_MAP_HUGETLB) {
+        const uint32_t shift = (bits >> LINUX_MAP_HUGE_SHIFT) & LINUX_MAP_HUGE_MASK;
+        const bool named = shift > 0 && shift <= LARGEST_HUGE_PAGE_SHIFT;
+        call->align_log2 = named ? shift : DEFAULT_HUGE_PAGE_SHIFT;
+        call->length = align_up(call->length, bit_u64(call->align_log2));
+    }
+}
+
+static void read_range(struct arguments *arguments, struct call *call)
+{
+    call->address = page_address(arguments);
+    comma(arguments);
+    call->length = length(arguments);
+}
+
+static void read_mmap(struct arguments *arguments, struct call *call)
+{
+    call->address = address(arguments);
+    comma(arguments);
+    call->length = length(arguments);
+    comma(arguments);
+    call->content.prot = flags(arguments, &protections) & VMSIM_PROT_ALL;
+    comma(arguments);
+    const uint64_t bits = flags(arguments, &map_flags);
+    comma(arguments);
+    const bool has_file = descriptor(arguments, &call->content.file);
+    comma(arguments);
+    /* Devices use huge offsets as cookies. Only the low part matters for merging and alignment. */
+    call->content.offset = number(arguments, "the offset is not a 64-bit number") % TRACE_LIMIT;
+    apply_map_flags(call, bits, has_file);
+    arguments->impossible |=
+        call->length == 0 || !(bits & (LINUX_MAP_SHARED | LINUX_MAP_PRIVATE | LINUX_MAP_DROPPABLE));
+}
+
+static void read_mprotect(struct arguments *arguments, struct call *call)
+{
+    read_range(arguments, call);
+    comma(arguments);
+    call->content.prot = flags(arguments, &protections) & VMSIM_PROT_ALL;
+}
+
+static void read_mremap(struct arguments *arguments, struct call *call)
+{
+    read_range(arguments, call);
+    comma(arguments);
+    call->new_length = length(arguments);
+    comma(arguments);
+    const uint64_t bits = flags(arguments, &remap_flags);
+    call->flags |= bits & LINUX_MREMAP_MAYMOVE ? CALL_MAY_MOVE : 0;
+    call->flags |= bits & LINUX_MREMAP_FIXED ? CALL_FIXED : 0;
+    call->flags |= bits & LINUX_MREMAP_DONTUNMAP ? CALL_KEEP_SOURCE : 0;
+    arguments->impossible |= call->new_length == 0;
+}
+
+static void read_madvise(struct arguments *arguments, struct call *call)
+{
+    read_range(arguments, call);
+    comma(arguments);
+    const uint64_t value = flags(arguments, &advice);
+    if (value == LINUX_MADV_DONTNEED || value == LINUX_MADV_REMOVE ||
+        value == LINUX_MADV_DONTNEED_LOCKED) {
+        call->flags |= CALL_DISCARDS;
+    }
+}
+
+static void read_address(struct arguments *arguments, struct call *call)
+{
+    call->address = address(arguments);
+}
+
+static void read_shmat(struct arguments *arguments, struct call *call)
+{
+    arguments->impossible |= scan_literal(&arguments->text, "-");
+    call->segment = bounded(arguments, "the segment id is not a number");
+    comma(arguments);
+    call->address = address(arguments);
+    comma(arguments);
+    const uint64_t bits = flags(arguments, &attach_flags);
+    call->flags |= call->address != 0 ? CALL_FIXED : 0;
+    call->content.kind = VMSIM_KIND_SHARED;
+    call->content.prot = VMSIM_PROT_READ | (bits & LINUX_SHM_RDONLY ? 0 : VMSIM_PROT_WRITE) |
+                         (bits & LINUX_SHM_EXEC ? VMSIM_PROT_EXECUTE : 0);
+}
+
+static void read_shmget(struct arguments *arguments, struct call *call)
+{
+    arguments->text += strcspn(arguments->text, ",");
+    comma(arguments);
+    call->length = length(arguments);
+}
+
+static void read_close(struct arguments *arguments, struct call *call)
+{
+    descriptor(arguments, &call->content.file);
+}
+
+static void read_vfork(struct arguments *arguments, struct call *call)
+{
+    (void)arguments;
+    call->flags |= CALL_SHARES_SPACE;
+}
+
+/* The flags' place among the arguments differs by architecture, and qemu does not label them. */
+static void read_clone(struct arguments *arguments, struct call *call)
+{
+    const char *numeric = strstr(arguments->text, "flags=");
+    uint64_t bits = 0;
+    if (numeric && scan_literal(&numeric, "flags=")) {
+        scan_number(&numeric, &bits);
+    }
+    if ((bits & LINUX_CLONE_VM) || strstr(arguments->text, "CLONE_VM")) {
+        call->flags |= CALL_SHARES_SPACE;
+    }
+}
+
+#define NAME(text) text, sizeof(text) - 1
+
+static const struct syscall syscalls[] = {
+    {NAME("mmap"), CALL_MMAP, read_mmap, false},
+    {NAME("munmap"), CALL_MUNMAP, read_range, false},
+    {NAME("mprotect"), CALL_MPROTECT, read_mprotect, false},
+    {NAME("madvise"), CALL_MADVISE, read_madvise, false},
+    {NAME("brk"), CALL_BRK, read_address, false},
+    {NAME("mremap"), CALL_MREMAP, read_mremap, false},
+    {NAME("mmap2"), CALL_MMAP, read_mmap, false},
+    {NAME("old_mmap"), CALL_MMAP, read_mmap, false},
+    {NAME("pkey_mprotect"), CALL_MPROTECT, read_mprotect, false},
+    {NAME("shmat"), CALL_SHMAT, read_shmat, false},
+    {NAME("shmdt"), CALL_SHMDT, read_address, false},
+    {NAME("shmget"), CALL_SHMGET, read_shmget, false},
+    {NAME("clone"), CALL_CLONE, read_clone, false},
+    {NAME("clone3"), CALL_CLONE, read_clone, false},
+    {NAME("fork"), CALL_CLONE, NULL, false},
+    {NAME("vfork"), CALL_CLONE, read_vfork, false},
+    {NAME("execve"), CALL_EXEC, NULL, false},
+    {NAME("execveat"), CALL_EXEC, NULL, false},
+    {NAME("exit"), CALL_EXIT, NULL, false},
+    {NAME("_exit"), CALL_EXIT, NULL, false},
+    {NAME("exit_group"), CALL_EXIT, NULL, false},
+    {NAME("close"), CALL_CLOSE, read_close, false},
+    {NAME("open"), CALL_CLOSE, NULL, true},
+    {NAME("openat"), CALL_CLOSE, NULL, true},
+    {NAME("memfd_create"), CALL_CLOSE, NULL, true},
+};
+
+const struct syscall *syscall_find(const char *name, size_t length_of_name)
+{
+    for (size_t i = 0; i < COUNT_OF(syscalls); i++) {
+        if (syscalls[i].name_length == length_of_name &&
+            memcmp(syscalls[i].name, name, length_of_name) == 0) {
+            return &syscalls[i];
+        }
+    }
+    return NULL;
+}
+
+struct arguments syscall_read(const struct syscall *syscall, const char *text, struct call *call)
+{
+    struct arguments arguments = {.text = text};
+    if (syscall->read) {
+        syscall->read(&arguments, call);
+    }
+    skip_spaces(&arguments.text);
+    if (is_memory_call(syscall->kind) && strchr("),<", *arguments.text) == NULL) {
+        complain(&arguments, STRAY_CHARACTERS);
+    }
+    return arguments;
+}

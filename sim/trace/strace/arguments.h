@@ -1,0 +1,29 @@
+/* The arguments of the calls that matter, as strace and qemu-user print them. */
+#ifndef SIM_TRACE_STRACE_ARGUMENTS_H
+#define SIM_TRACE_STRACE_ARGUMENTS_H
+
+#include "sim/trace/call.h"
+
+/* The arguments of one call, being read. After the first problem, nothing more is read. */
+struct arguments {
+    const char *text;
+    const char *problem;
+    bool impossible; /* an address or length that no call could have succeeded with */
+};
+
+struct syscall {
+    const char *name;
+    size_t name_length;
+    enum call_kind kind;
+    /* Null if the arguments do not matter. Leaves `text` after the last one that does. */
+    void (*read)(struct arguments *arguments, struct call *call);
+    bool opens_file; /* the result is a descriptor */
+};
+
+/* Null for a call that has no bearing on memory. */
+const struct syscall *syscall_find(const char *name, size_t length_of_name);
+
+/* `text` follows the opening bracket. */
+struct arguments syscall_read(const struct syscall *syscall, const char *text, struct call *call);
+
+#endif

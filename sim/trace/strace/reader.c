@@ -1,0 +1,314 @@
+#include "sim/trace/strace/reader.h"
+
+#include "sim/trace/strace/line.h"
+#include "sim/trace/translator.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum { MAX_WARNINGS = 10 };
+
+/* A call whose arguments have been read. */
+struct started_call {
+    const struct syscall *syscall;
+    struct call call;
+    const char *problem;
+    bool impossible;
+};
+
+struct reader {
+    struct line_reader *lines;
+    const struct notes *notes;
+    bool strict;
+    struct trace_summary *summary;
+    struct translator *translator;
+    struct pool pool;
+    struct range_index unfinished; /* pid to struct started_call */
+    uint64_t memory_calls;
+    uint64_t foreign_lines;
+    uint64_t first_foreign_line;
+};
+
+/* In this file, false means that the reading must stop. */
+
+static bool out_of_memory(const struct reader *reader)
+{
+    note(reader->notes, LEVEL_ERROR, reader->lines->number, "out of memory");
+    return false;
+}
+
+static bool check(const struct reader *reader, enum translation outcome)
+{
+    return outcome == TRANSLATION_NO_MEMORY ? out_of_memory(reader) : outcome == TRANSLATED;
+}
+
+static bool damaged(struct reader *reader, uint64_t line, const struct syscall *syscall,
+                    const char *problem)
+{
+    if (reader->lines->cut_off && line == reader->lines->number) {
+        problem = "the log is cut off in the middle of this call";
+    }
+    if (reader->strict) {
+        note(reader->notes, LEVEL_ERROR, line, "%s: %s", syscall->name, problem);
+    } else if (reader->summary->damaged_lines < MAX_WARNINGS) {
+        note(reader->notes, LEVEL_WARNING, line, "%s: %s; line skipped", syscall->name, problem);
+    }
+    reader->summary->damaged_lines++;
+    return !reader->strict;
+}
+
+static bool returns_mapping(enum call_kind kind)
+{
+    return kind == CALL_MMAP || kind == CALL_MREMAP || kind == CALL_SHMAT;
+}
+
+/* An address cut off after a run of zeros looks whole, but begins like the log's other addresses.
+ */
+static bool lacks_digits(const struct reader *reader, const struct call *call)
+{
+    const uint64_t usual = reader->summary->highest_address;
+    for (uint32_t shift = 4; shift < 64 && call->result != call->address; shift += 4) {
+        if (usual >> shift > 0 && call->result >= (usual - usual / 16) >> shift &&
+            call->result <= (usual + usual / 16) >> shift) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Null if a call could have returned this. */
+static const char *result_problem(const struct reader *reader, const struct call *call)
+{
+    if (reader->lines->cut_off &&
+        (call->kind == CALL_BRK ? call->address != 0 && call->result != call->address
+                                : returns_mapping(call->kind) && lacks_digits(reader, call))) {
+        return "the result is incomplete";
+    }
+    if (call->result > (call->kind == CALL_CLONE ? INT32_MAX : TRACE_LIMIT)) {
+        return "the result is too large";
+    }
+    if (returns_mapping(call->kind) && !is_aligned(call->result, TRACE_PAGE)) {
+        return "the result is not a page address";
+    }
+    const bool returns_zero =
+        is_memory_call(call->kind) && !returns_mapping(call->kind) && call->kind != CALL_BRK;
+    return returns_zero && call->result != 0 ? "the result is neither 0 nor an error" : NULL;
+}
+
+static bool succeed(struct reader *reader, struct started_call *started)
+{
+    struct call *call = &started->call;
+    const char *problem = started->impossible ? "no call with these arguments could succeed"
+                                              : result_problem(reader, call);
+    if (problem) {
+        return damaged(reader, call->last_line, started->syscall, problem);
+    }
+    if (started->syscall->opens_file) {
+        call->content.file = call->result & INT32_MAX;
+    }
+    if (returns_mapping(call->kind)) {
+        reader->summary->highest_address =
+            max_u64(reader->summary->highest_address, call_result_range(call).end);
+    }
+    reader->memory_calls += is_memory_call(call->kind);
+    return check(reader, translator_feed(reader->translator, call));
+}
+
+static bool finish_call(struct reader *reader, struct started_call *started, enum ending ending)
+{
+    struct call *call = &started->call;
+    call->last_line = reader->lines->number;
+    /* brk fails by returning the old break. */
+    const bool refused = ending == ENDING_SUCCESS && call->kind == CALL_BRK && call->address != 0 &&
+                         call->result != call->address && !reader->lines->cut_off;
+    if (ending == ENDING_FAILURE || refused) {
+        reader->summary->failed_calls += is_memory_call(call->kind);
+        return true;
+    }
+    if (ending == ENDING_SUCCESS && !started->problem) {
+        return succeed(reader, started);
+    }
+    if (call->kind == CALL_CLOSE) {
+        return true;
+    }
+    if (started->problem) {
+        return damaged(reader, call->first_line, started->syscall, started->problem);
+    }
+    return damaged(reader, call->last_line, started->syscall,
+                   ending == ENDING_GARBLED ? "the result is not a number" : "there is no result");
+}
+
+static bool take_unfinished(struct reader *reader, uint32_t pid, struct started_call *started)
+{
+    struct range_cursor cursor;
+    if (!range_index_seek(&reader->unfinished, pid, &cursor) || range_at(&cursor).start != pid) {
+        return false;
+    }
+    struct started_call *stored = item_at(&cursor);
+    *started = *stored;
+    pool_free(&reader->pool, stored, sizeof *stored);
+    range_index_remove(&reader->unfinished, &cursor);
+    return true;
+}
+
+static bool abandon_unfinished(struct reader *reader, uint32_t pid)
+{
+    struct started_call lost;
+    return !take_unfinished(reader, pid, &lost) || !is_memory_call(lost.call.kind) ||
+           damaged(reader, lost.call.first_line, lost.syscall, "the call is never resumed");
+}
+
+static bool keep_unfinished(struct reader *reader, const struct started_call *started)
+{
+    const uint32_t pid = started->call.pid;
+    if (!abandon_unfinished(reader, pid)) {
+        return false;
+    }
+    struct started_call *stored = pool_alloc(&reader->pool, sizeof *stored);
+    if (!stored ||
+        !range_index_add(&reader->unfinished, (vmsim_range_t){pid, pid + UINT64_C(1)}, stored)) {
+        return out_of_memory(reader);
+    }
+    *stored = *started;
+    return true;
+}
+
+static bool on_task_ended(struct reader *reader, uint32_t pid)
+{
+    const uint64_t line = reader->lines->number;
+    const struct call call = {.kind = CALL_EXIT, .pid = pid, .first_line = line, .last_line = line};
+    struct started_call interrupted;
+    take_unfinished(reader, pid, &interrupted);
+    return check(reader, translator_feed(reader->translator, &call));
+}
+
+static bool on_call(struct reader *reader, const struct line *line)
+{
+    if (line->syscall->kind == CALL_EXIT) {
+        return on_task_ended(reader, line->pid);
+    }
+    struct started_call started = {
+        .syscall = line->syscall,
+        .call = {.kind = line->syscall->kind,
+                 .pid = line->pid,
+                 .first_line = reader->lines->number},
+    };
+    const struct arguments arguments = syscall_read(line->syscall, line->rest, &started.call);
+    started.problem = arguments.problem;
+    started.impossible = arguments.impossible;
+    const enum ending ending =
+        line_ending(arguments.problem ? line->rest : arguments.text, &started.call.result);
+    return ending == ENDING_UNFINISHED ? keep_unfinished(reader, &started)
+                                       : finish_call(reader, &started, ending);
+}
+
+/* On a terminal, a call may start with a pid and end without one, or the reverse. */
+static uint32_t resuming_pid(const struct reader *reader, uint32_t pid)
+{
+    if (range_index_find(&reader->unfinished, pid)) {
+        return pid;
+    }
+    return pid == 0 ? range_index_extent(&reader->unfinished).start & INT32_MAX : 0;
+}
+
+static bool on_resumed(struct reader *reader, const struct line *line)
+{
+    const enum call_kind kind = line->syscall->kind;
+    const uint32_t pid = resuming_pid(reader, line->pid);
+    const struct started_call *waiting = range_index_find(&reader->unfinished, pid);
+    struct started_call started = {
+        .syscall = line->syscall,
+        .call = {.kind = kind, .pid = line->pid, .first_line = reader->lines->number},
+    };
+    if (waiting && waiting->syscall == line->syscall) {
+        take_unfinished(reader, pid, &started);
+        started.call.pid = line->pid != 0 ? line->pid : started.call.pid;
+    } else if (kind == CALL_EXIT) {
+        return true;
+    } else if (kind != CALL_EXEC) {
+        /* An exec needs no first half, and has none under this pid if another thread called it. */
+        started.problem = "the call is resumed, but its start is not in the log";
+    }
+    return finish_call(reader, &started, line_ending(line->rest, &started.call.result));
+}
+
+static bool read_line(struct reader *reader, const char *text)
+{
+    const struct line line = line_parse(text);
+    switch (line.kind) {
+    case LINE_CALL:
+        return on_call(reader, &line);
+    case LINE_RESUMED:
+        return on_resumed(reader, &line);
+    case LINE_TASK_ENDED:
+        return on_task_ended(reader, line.pid);
+    case LINE_FOREIGN:
+        if (reader->foreign_lines++ == 0) {
+            reader->first_foreign_line = reader->lines->number;
+        }
+        break;
+    case LINE_IRRELEVANT:
+        break;
+    }
+    return true;
+}
+
+static bool sum_up(const struct reader *reader)
+{
+    if (reader->memory_calls == 0) {
+        note(reader->notes, LEVEL_ERROR, 0,
+             "no successful memory call found; record a log with"
+             " strace -f -e trace=%%memory,%%process -o FILE COMMAND");
+        return false;
+    }
+    if (reader->foreign_lines > 0) {
+        note(reader->notes, LEVEL_NOTE, reader->first_foreign_line,
+             "this line is not strace's output; %" PRIu64 " such line(s) ignored",
+             reader->foreign_lines);
+    }
+    if (reader->summary->damaged_lines > MAX_WARNINGS) {
+        note(reader->notes, LEVEL_WARNING, 0, "%" PRIu64 " damaged lines skipped in all",
+             reader->summary->damaged_lines);
+    }
+    return true;
+}
+
+static bool read_all(struct reader *reader)
+{
+    for (const char *text; (text = lines_next(reader->lines));) {
+        if (!read_line(reader, text)) {
+            return false;
+        }
+    }
+    if (reader->lines->source.error) {
+        note(reader->notes, LEVEL_ERROR, reader->lines->number + 1, "%s",
+             reader->lines->source.error);
+        return false;
+    }
+    while (reader->unfinished.count > 0) {
+        if (!abandon_unfinished(reader, resuming_pid(reader, 0))) {
+            return false;
+        }
+    }
+    return sum_up(reader) && check(reader, translator_finish(reader->translator));
+}
+
+bool strace_read(struct line_reader *lines, const struct notes *notes, bool strict,
+                 const struct event_sink *sink, struct trace_summary *summary)
+{
+    struct reader reader = {
+        .lines = lines,
+        .notes = notes,
+        .strict = strict,
+        .summary = summary,
+        .translator = translator_create(sink, notes),
+    };
+    if (!reader.translator) {
+        return out_of_memory(&reader);
+    }
+    range_index_init(&reader.unfinished, &reader.pool, 1);
+    const bool ok = read_all(&reader);
+    translator_destroy(reader.translator);
+    pool_destroy(&reader.pool);
+    return ok;
+}

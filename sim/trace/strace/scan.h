@@ -1,0 +1,76 @@
+/* The words of a log line. Each function moves `*text` past what it reads, and only if it succeeds.
+ */
+#ifndef SIM_TRACE_STRACE_SCAN_H
+#define SIM_TRACE_STRACE_SCAN_H
+
+#include "vmcore/arith.h"
+#include "vmcore/number.h"
+
+#include <string.h>
+
+/* Not <ctype.h>, whose answers depend on the locale. */
+static inline bool is_digit(char character)
+{
+    return character >= '0' && character <= '9';
+}
+
+static inline bool is_name_character(char character)
+{
+    return (character >= 'A' && character <= 'Z') || (character >= 'a' && character <= 'z') ||
+           character == '_' || is_digit(character);
+}
+
+static inline void skip_spaces(const char **text)
+{
+    while (**text == ' ' || **text == '\t') {
+        ++*text;
+    }
+}
+
+static inline bool scan_literal(const char **text, const char *literal)
+{
+    size_t length = 0;
+    for (; literal[length] != '\0'; length++) {
+        if ((*text)[length] != literal[length]) {
+            return false;
+        }
+    }
+    *text += length;
+    return true;
+}
+
+static inline size_t name_length(const char *text)
+{
+    size_t length = 0;
+    while (is_name_character(text[length])) {
+        length++;
+    }
+    return length;
+}
+
+/* NULL, or a number in C's notation. False if it has more than 64 bits or runs into a letter. */
+static inline bool scan_number(const char **text, uint64_t *value)
+{
+    const char *at = *text;
+    uint64_t number = 0;
+    if (!scan_literal(&at, "NULL")) {
+        const uint32_t base = scan_literal(&at, "0x") ? 16 : *at == '0' ? 8 : 10;
+        const char *digits = at;
+        for (uint32_t digit; (digit = digit_value(*at)) < base; at++) {
+            if (!checked_multiply(number, base, &number) || !checked_add(number, digit, &number)) {
+                return false;
+            }
+        }
+        if (at == digits) {
+            return false;
+        }
+    }
+    if (is_name_character(*at)) {
+        return false;
+    }
+    *text = at;
+    *value = number;
+    return true;
+}
+
+#endif

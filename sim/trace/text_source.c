@@ -1,0 +1,106 @@
+#include "sim/trace/text_source.h"
+
+#include "vmcore/arith.h"
+
+#include <errno.h>
+#include <string.h>
+
+static size_t read_file(struct text_source *source, char *bytes, size_t size)
+{
+    const size_t count = fread(bytes, 1, size, source->file);
+    if (count < size && ferror(source->file)) {
+        source->error = strerror(errno);
+        return 0;
+    }
+    return count;
+}
+
+static bool refill(struct text_source *source)
+{
+    const size_t kept = source->end - source->start;
+    memmove(source->raw, source->raw + source->start, kept);
+    source->start = 0;
+    source->end = kept + read_file(source, source->raw + kept, sizeof source->raw - kept);
+    return source->end > kept;
+}
+
+static bool skip_mark(struct text_source *source, const char *mark)
+{
+    const size_t length = strlen(mark);
+    const bool found = source->end >= length && memcmp(source->raw, mark, length) == 0;
+    source->start = found ? length : 0;
+    return found;
+}
+
+/* Without a mark, UTF-16 shows as ASCII with a zero in every other byte. */
+static bool has_zeros_at(const struct text_source *source, size_t parity)
+{
+    enum { SAMPLE = 8 };
+    for (size_t i = 0; i < SAMPLE; i++) {
+        if (i >= source->end || (source->raw[i] == '\0') != (i % 2 == parity)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static const char *detect_encoding(struct text_source *source)
+{
+    if (skip_mark(source, "\xff\xfe") || has_zeros_at(source, 1)) {
+        return "UTF-16LE";
+    }
+    if (skip_mark(source, "\xfe\xff") || has_zeros_at(source, 0)) {
+        return "UTF-16BE";
+    }
+    skip_mark(source, "\xef\xbb\xbf");
+    return NULL;
+}
+
+void text_open(struct text_source *source, FILE *file)
+{
+    *source = (struct text_source){.file = file};
+    refill(source);
+    const char *encoding = detect_encoding(source);
+    if (encoding) {
+        source->converter = iconv_open("UTF-8", encoding);
+        source->converting = (intptr_t)source->converter != -1;
+        source->error = source->converting ? NULL : "this system cannot convert UTF-16 text";
+    }
+}
+
+void text_close(struct text_source *source)
+{
+    if (source->converting) {
+        iconv_close(source->converter);
+    }
+}
+
+/* Half a character at the end of the file is dropped: that is a log cut off in mid-line. */
+static size_t convert(struct text_source *source, char *text, size_t size)
+{
+    size_t room = size;
+    do {
+        char *raw = source->raw + source->start;
+        size_t raw_left = source->end - source->start;
+        if (iconv(source->converter, &raw, &raw_left, &text, &room) == (size_t)-1 &&
+            errno == EILSEQ) {
+            source->error = "the text is not valid UTF-16";
+        }
+        source->start = source->end - raw_left;
+    } while (room == size && !source->error && refill(source));
+    return size - room;
+}
+
+size_t text_read(struct text_source *source, char *text, size_t size)
+{
+    if (source->error) {
+        return 0;
+    }
+    if (source->converting) {
+        return convert(source, text, size);
+    }
+    const size_t sniffed = min_u64(source->end - source->start, size);
+    memcpy(text, source->raw + source->start, sniffed);
+    source->start += sniffed;
+    return sniffed + read_file(source, text + sniffed, size - sniffed);
+}

@@ -1,0 +1,31 @@
+/*
+ * A file's text, whatever an editor or a shell did to its encoding. A byte-order mark is dropped
+ * and UTF-16 becomes UTF-8. Other bytes pass through, so names in a legacy code page do no harm.
+ */
+#ifndef SIM_TRACE_TEXT_SOURCE_H
+#define SIM_TRACE_TEXT_SOURCE_H
+
+#include <iconv.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+/* A read with less room than this might not fit one character. */
+enum { TEXT_MIN_READ = 8 };
+
+struct text_source {
+    FILE *file;
+    const char *error; /* why reading stopped early, or null */
+    bool converting;
+    iconv_t converter;
+    size_t start; /* raw[start, end) has been read from the file but not passed on */
+    size_t end;
+    char raw[4096];
+};
+
+void text_open(struct text_source *source, FILE *file);
+void text_close(struct text_source *source);
+
+/* The number of bytes stored; 0 at the end, or after an error. */
+size_t text_read(struct text_source *source, char *text, size_t size);
+
+#endif

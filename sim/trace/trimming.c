@@ -1,0 +1,95 @@
+#include "sim/trace/trimming.h"
+
+/*
+ * A single cut that happens to leave a small alignment is more likely a program giving memory back.
+ * Cuts at both ends are evidence enough at any alignment.
+ */
+#define LEAST_ONE_SIDED_ALIGNMENT (64 * KIB)
+
+/* The same thread's calls after a mmap, as far as they fit the pattern. */
+struct followers {
+    const struct call *overlay; /* the loader maps its file into the aligned part before it trims */
+    struct call *head;
+    struct call *tail;
+};
+
+static bool follow(struct followers *seen, struct call *call, vmsim_range_t whole)
+{
+    const vmsim_range_t range = call_argument_range(call);
+    if (!range_contains(whole, range) || range_is_empty(range)) {
+        return false;
+    }
+    if (call->kind == CALL_MMAP && (call->flags & CALL_FIXED) && !seen->overlay && !seen->head &&
+        !seen->tail) {
+        seen->overlay = call;
+        return true;
+    }
+    if (call->kind == CALL_MUNMAP && range.start == whole.start && !seen->head) {
+        seen->head = call;
+        return range.end < whole.end && !seen->tail;
+    }
+    if (call->kind == CALL_MUNMAP && range.end == whole.end && !seen->tail) {
+        seen->tail = call;
+        return !seen->head;
+    }
+    return false;
+}
+
+static struct followers find_followers(struct call_queue *queue, const struct call *mmap)
+{
+    struct followers seen = {0};
+    for (uint32_t i = 0; i < queue->count; i++) {
+        struct call *call = queue_at(queue, i);
+        if (call->pid == mmap->pid && !follow(&seen, call, call_result_range(mmap))) {
+            break;
+        }
+    }
+    return seen;
+}
+
+/*
+ * The slack is the alignment (glibc, the JVM) or one page less (jemalloc, V8). For a small library
+ * the loader takes more than that.
+ */
+static uint64_t alignment_for(uint64_t slack, bool by_loader)
+{
+    if (by_loader || is_power_of_two(slack + TRACE_PAGE)) {
+        return bit_u64(highest_bit(slack + TRACE_PAGE));
+    }
+    return is_power_of_two(slack) ? slack : 0;
+}
+
+static struct trimming explain(vmsim_range_t whole, struct followers seen)
+{
+    const struct trimming none = {.kept = whole};
+    const vmsim_range_t kept = {seen.head ? call_argument_range(seen.head).end : whole.start,
+                                seen.tail ? seen.tail->address : whole.end};
+    if ((!seen.head && !seen.tail) || range_is_empty(kept) ||
+        (seen.overlay && (seen.overlay->address != kept.start ||
+                          call_argument_range(seen.overlay).end != kept.end))) {
+        return none;
+    }
+    const uint64_t align =
+        alignment_for(range_size(whole) - range_size(kept), seen.overlay != NULL);
+    if (align == 0 || !is_aligned(kept.start, align) ||
+        (align < LEAST_ONE_SIDED_ALIGNMENT && !(seen.head && seen.tail))) {
+        return none;
+    }
+    return (struct trimming){{align, range_size(kept), 0}, kept, seen.head, seen.tail};
+}
+
+struct trimming recognise_trimming(struct call_queue *queue, const struct call *mmap)
+{
+    const vmsim_range_t whole = call_result_range(mmap);
+    if (mmap->content.kind != VMSIM_KIND_ANONYMOUS || (mmap->flags & CALL_FIXED)) {
+        return (struct trimming){.kept = whole};
+    }
+    struct followers seen = find_followers(queue, mmap);
+    const struct trimming both = explain(whole, seen);
+    if (both.trim.align != 0 || !seen.head || !seen.tail) {
+        return both;
+    }
+    /* The second cut may be the program's own business. */
+    *(seen.head->last_line < seen.tail->last_line ? &seen.tail : &seen.head) = NULL;
+    return explain(whole, seen);
+}

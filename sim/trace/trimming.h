@@ -1,0 +1,21 @@
+/*
+ * Allocators get aligned memory by mapping too much and unmapping the head and the tail. The sizes
+ * of those cuts follow from the recorded address, so replaying them as they stand would misalign
+ * the block under every other policy. This recognises the pattern and states it as an alignment.
+ */
+#ifndef SIM_TRACE_TRIMMING_H
+#define SIM_TRACE_TRIMMING_H
+
+#include "sim/trace/call_queue.h"
+
+struct trimming {
+    struct trim trim;   /* align is 0 if the mmap is not trimmed */
+    vmsim_range_t kept; /* in the recording */
+    struct call *head;  /* the munmaps, still in the queue. One may be null */
+    struct call *tail;
+};
+
+/* `mmap` has just left the queue. */
+struct trimming recognise_trimming(struct call_queue *queue, const struct call *mmap);
+
+#endif

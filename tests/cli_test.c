@@ -1,0 +1,182 @@
+/* The command, run as a user runs it. VMSIM and TRACES come from `make check`. */
+#include "tests/support/logs.h"
+
+#include <json.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+
+static char output[1 << 20];
+
+/*
+ * Runs a script in a folder of its own, where `log` has two placements. Standard error is part of
+ * the output only where the script redirects it.
+ */
+static int shell(const char *script)
+{
+    char *command;
+    EXPECT(asprintf(&command,
+                    "exec 2>/dev/null; here=$(mktemp -d) && cd \"$here\" || exit 99\n"
+                    "trap 'rm -r \"$here\"' EXIT; vmsim() { \"$VMSIM\" \"$@\"; }\n"
+                    "printf '%%s\\n' 'mmap(NULL, 8192, " ANON ") = 0x7f0000001000' "
+                    "'mmap(NULL, 4096, " RESERVE ") = 0x7f0000000000' >log\n%s",
+                    script) > 0);
+    FILE *pipe = popen(command, "r");
+    output[fread(output, 1, sizeof output - 1, pipe)] = '\0';
+    free(command);
+    const int status = pclose(pipe);
+    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+}
+
+static json_object *field(json_object *object, const char *key)
+{
+    json_object *value;
+    ck_assert_msg(json_object_object_get_ex(object, key, &value), "no %s", key);
+    return value;
+}
+
+static json_object *parse_output(void)
+{
+    json_tokener *tokener = json_tokener_new();
+    json_tokener_set_flags(tokener, JSON_TOKENER_STRICT | JSON_TOKENER_VALIDATE_UTF8);
+    json_object *document = json_tokener_parse_ex(tokener, output, -1);
+    json_tokener_free(tokener);
+    EXPECT_EQ(json_object_get_int(field(document, "schema")), 1);
+    return document;
+}
+
+TEST(json_has_one_run_for_each_input_policy_and_seed)
+{
+    EXPECT_OK(shell(
+        "cp log \"$(printf 'a\"\\351')\"; vmsim compare log a* --policy first-fit,linux:thp=off"
+        " --seeds 3 --seed 7 --format json"));
+    json_object *document = parse_output();
+    EXPECT_EQ(json_object_array_length(field(document, "runs")), 12);
+    json_object *last = json_object_array_get_idx(field(document, "runs"), 11);
+    ck_assert_str_eq(json_object_get_string(field(last, "input")), "a\"?");
+    ck_assert_str_eq(json_object_get_string(field(last, "policy")), "linux:thp=off");
+    EXPECT_EQ(json_object_get_int(field(last, "seed")), 9);
+    EXPECT_EQ(json_object_get_int(field(last, "peak_mapped_bytes")), 3 * PAGE);
+    EXPECT(field(last, "tlb_misses") == NULL && field(last, "matched_addresses") == NULL);
+    EXPECT(!json_object_object_get_ex(last, "ns_per_placement", NULL));
+    json_object_put(document);
+}
+
+TEST(csv_leaves_unknown_figures_empty_and_defuses_formulas)
+{
+    EXPECT_OK(shell(
+        "cp log '=a,b'; vmsim replay '=a,b' --policy first-fit --range 1M-2M --format csv --time"));
+    EXPECT_TEXT(output, "input,policy,seed,events,placements,failed_placements,");
+    EXPECT_TEXT(output, ",ns_per_placement\n\"'=a,b\",first-fit,1,2,2,0,0,,12288,12288,2,12288,0."
+                        "000000000000,1036288,,12288,,");
+}
+
+TEST(the_table_has_units_marks_and_a_legend)
+{
+    EXPECT_OK(shell("vmsim compare log --policy first-fit,random"));
+    EXPECT_TEXT(output, "log: 2 events, 12.0 KiB mapped at the peak\n");
+    EXPECT_TEXT(output, " 12.0 KiB*  ");
+    EXPECT_TEXT(output, "* marks the best.");
+}
+
+TEST(placements_are_written_as_csv)
+{
+    EXPECT_OK(shell("vmsim replay - --policy top-down --range 0x20000-0x22000 --placements p <log "
+                    ">/dev/null; cat p"));
+    ck_assert_str_eq(output, "event,address,size\n1,0x20000,8192\n2,,4096\n");
+}
+
+TEST(an_output_file_never_replaces_an_input_or_a_good_file_with_a_bad_one)
+{
+    EXPECT_OK(shell(
+        "echo kept >p; vmsim replay log --policy random --placements ./log; echo $?; wc -l <log;"
+        "vmsim replay missing --policy random --placements p; echo $?; cat p; ls"));
+    ck_assert_str_eq(output, "1\n2\n1\nkept\nlog\np\n");
+    EXPECT_EQ(shell("vmsim compare log 2>&1 >/dev/full"), 1);
+    EXPECT_TEXT(output, "cannot write to standard output");
+}
+
+/* Long enough for the events to go through the temporary file. */
+TEST(results_depend_on_the_seed_but_not_on_jobs_or_company)
+{
+    EXPECT_OK(
+        shell("cat \"$TRACES\"/node.strace \"$TRACES\"/node.strace \"$TRACES\"/node.strace >big\n"
+              "vmsim compare big --seeds 2 --jobs 1 --format csv >one &&"
+              "vmsim compare big --seeds 2 --jobs 5 --format csv | cmp - one &&"
+              "vmsim replay big --policy zircon --seed 2 --format csv | tail -n 1 >alone &&"
+              "grep -c -F -f alone one && grep zircon one | cut -d, -f4- | sort -u | wc -l"));
+    ck_assert_str_eq(output, "1\n2\n");
+}
+
+TEST(a_bad_input_costs_the_others_nothing)
+{
+    EXPECT_EQ(shell("vmsim compare missing . log --policy random --format csv 2>&1"), 1);
+    EXPECT_TEXT(output, "missing: error: No such file");
+    EXPECT_TEXT(output, "Is a directory");
+    EXPECT_TEXT(output, "\nlog,random,1,2,2,");
+    EXPECT_EQ(shell("echo hello | vmsim compare -"), 1);
+    ck_assert_str_eq(output, "");
+}
+
+TEST(bad_usage_exits_with_2_and_names_the_mistake)
+{
+    static const char *const cases[][2] = {
+        {"", "Usage"},
+        {"frobnicate", "unknown command"},
+        {"compare", "needs at least one INPUT"},
+        {"compare log --bogus", "unknown option '--bogus'"},
+        {"compare log --policy", "needs a value"},
+        {"compare log --policy fit", "unknown policy 'fit'"},
+        {"compare log --arch vax", "riscv-sv39"},
+        {"compare log --format xml", "unknown format"},
+        {"compare log --seeds 0", "from 1 to"},
+        {"compare log --range 2M-1M", "LO below HI"},
+        {"compare log --memory 1", "--memory takes"},
+        {"compare log --arch i386 --range 8G-9G", "holds no page"},
+        {"compare log --hints no", "honour or ignore"},
+        {"replay log", "one --policy"},
+        {"replay log --policy random --jobs 2", "does not take --jobs"},
+        {"validate log --policy random", "the linux policy"},
+        {"policies log", "takes no INPUT"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        char script[200];
+        snprintf(script, sizeof script, "vmsim %s 2>&1 >/dev/null", cases[i][0]);
+        EXPECT_EQ(shell(script), 2);
+        EXPECT_TEXT(output, cases[i][1]);
+    }
+}
+
+TEST(help_and_the_list_of_policies_come_in_every_form)
+{
+    EXPECT_OK(shell("vmsim --help && vmsim --version && vmsim validate --help && vmsim policies && "
+                    "vmsim policies --format csv"));
+    EXPECT_TEXT(output, "Example: vmsim validate");
+    EXPECT_TEXT(output, ":thp=multiples");
+    EXPECT_TEXT(output, ",entropy=30:compact=8\n");
+    EXPECT_OK(shell("vmsim policies --format json"));
+    json_object *document = parse_output();
+    ck_assert_str_eq(json_object_get_string(
+                         field(json_object_array_get_idx(field(document, "policies"), 0), "name")),
+                     "first-fit");
+    json_object_put(document);
+}
+
+/* The addresses in these logs are a real kernel's. */
+TEST_EACH(the_linux_policy_predicts_the_bundled_traces, 5)
+{
+    static const struct {
+        const char *name;
+        double share;
+    } traces[] = {
+        {"gcc", 0.999}, {"python", 0.999}, {"jemalloc", 0.999}, {"node", 0.99}, {"java", 0.99}};
+    char script[200];
+    snprintf(script, sizeof script,
+             "vmsim validate \"$TRACES/%s.strace\" --strict --format json 2>&1", traces[_i].name);
+    EXPECT_OK(shell(script));
+    json_object *document = parse_output();
+    json_object *run = json_object_array_get_idx(field(document, "runs"), 0);
+    const int placements = json_object_get_int(field(run, "placements"));
+    EXPECT(placements > 50);
+    EXPECT(json_object_get_int(field(run, "matched_addresses")) >= traces[_i].share * placements);
+    json_object_put(document);
+}

@@ -1,0 +1,159 @@
+/*
+ * Random logs under every policy. The model takes only the policy's addresses from the run, and
+ * recomputes each figure from an array of pages after every call.
+ */
+#include "tests/support/logs.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { CALLS = 700, BLOCKS = 24, MAX_UNITS = 12, WINDOW_UNITS = 160 };
+
+/* Large units make the window cross several page tables, and it straddles a 512 GiB boundary. */
+#define UNIT (384 * KIB)
+#define WINDOW_START (512 * GIB - 70 * UNIT)
+
+enum state { FREE, NO_ACCESS, READ_ONLY, WRITABLE };
+
+static struct step {
+    enum { MAP, SET } kind;
+    size_t block;
+    uint64_t first;
+    uint64_t units;
+    enum state state;
+} steps[CALLS];
+
+enum { WINDOW_PAGES = WINDOW_UNITS * (UNIT / PAGE) };
+static uint8_t window[WINDOW_PAGES];
+
+/* Blocks lie far apart in the recording, at addresses that no trimming could explain. */
+static uint64_t recorded(size_t call, uint64_t unit)
+{
+    return 0x7f0000001000 + call * 64 * MIB + unit * UNIT;
+}
+
+static char *write_log(struct rng *rng)
+{
+    static const char *const protections[] = {"", "PROT_NONE", "PROT_READ", "PROT_READ|PROT_WRITE"};
+    bool live[BLOCKS][MAX_UNITS + 1] = {{false}};
+    size_t made_by[BLOCKS] = {0};
+    char *log;
+    size_t length;
+    FILE *out = open_memstream(&log, &length);
+    for (size_t call = 0; call < CALLS; call++) {
+        const size_t slot = rng_below(rng, BLOCKS);
+        const bool *first_live = memchr(live[slot], true, MAX_UNITS);
+        struct step *step = &steps[call];
+        *step = (struct step){MAP, call, 0, 1 + rng_below(rng, MAX_UNITS),
+                              1 + (enum state)rng_below(rng, 3)};
+        if (!first_live) {
+            made_by[slot] = call;
+            memset(live[slot], true, step->units);
+            fprintf(out,
+                    "mmap(NULL, %" PRIu64 ", %s, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = 0x%" PRIx64
+                    "\n",
+                    step->units * UNIT, protections[step->state], recorded(call, 0));
+            continue;
+        }
+        *step =
+            (struct step){SET, made_by[slot], (uint64_t)(first_live - live[slot]), 1, step->state};
+        step->first += live[slot][step->first + 1] && one_in(rng, 3);
+        while (live[slot][step->first + step->units] && !one_in(rng, 8)) {
+            step->units++;
+        }
+        const uint64_t address = recorded(step->block, step->first);
+        if (one_in(rng, 3)) {
+            fprintf(out, "mprotect(0x%" PRIx64 ", %" PRIu64 ", %s) = 0\n", address,
+                    step->units * UNIT, protections[step->state]);
+        } else {
+            step->state = FREE;
+            memset(live[slot] + step->first, false, step->units);
+            fprintf(out, "munmap(0x%" PRIx64 ", %" PRIu64 ") = 0\n", address, step->units * UNIT);
+        }
+    }
+    fclose(out);
+    return log;
+}
+
+struct snapshot {
+    uint64_t bytes;
+    uint64_t mappings;
+    uint64_t span;
+    uint64_t hole;
+    uint64_t tables;
+};
+
+static struct snapshot measure(void)
+{
+    struct snapshot now = {0};
+    uint64_t lowest = 0;
+    uint64_t run = 0;
+    uint64_t last_accessible = 0;
+    for (size_t i = 0; i < WINDOW_PAGES; i++) {
+        const uint64_t address = WINDOW_START + i * PAGE;
+        run = window[i] == FREE ? run + PAGE : 0;
+        now.hole = max_u64(now.hole, run);
+        if (window[i] == FREE) {
+            continue;
+        }
+        lowest = lowest ? lowest : address;
+        now.span = address + PAGE - lowest;
+        now.bytes += PAGE;
+        now.mappings += i == 0 || window[i - 1] != window[i];
+        for (uint32_t shift = 21; window[i] != NO_ACCESS && shift <= 39; shift += 9) {
+            now.tables += last_accessible == 0 || last_accessible >> shift != address >> shift;
+        }
+        last_accessible = window[i] != NO_ACCESS ? address : last_accessible;
+    }
+    return now;
+}
+
+static void compare_with_model(const struct outcome *o)
+{
+    const struct placement_record *record_of[CALLS] = {0};
+    const struct placement_record *next = o->placements;
+    struct snapshot now = measure();
+    struct snapshot worst = now;
+    uint64_t failed = 0;
+    uint64_t fragmented = 0;
+    for (size_t call = 0; call < CALLS; call++) {
+        const struct step *step = &steps[call];
+        const uint64_t size = step->units * UNIT;
+        record_of[call] = step->kind == MAP ? next++ : NULL;
+        const struct placement_record *record = record_of[step->block];
+        if (!record->failed) {
+            memset(window + (record->address + step->first * UNIT - WINDOW_START) / PAGE,
+                   (int)step->state, size / PAGE);
+        } else if (step->kind == MAP) {
+            EXPECT(now.hole < size);
+            failed++;
+            fragmented += WINDOW_UNITS * UNIT - now.bytes >= size;
+        }
+        now = measure();
+        worst =
+            (struct snapshot){max_u64(worst.bytes, now.bytes),
+                              max_u64(worst.mappings, now.mappings), max_u64(worst.span, now.span),
+                              min_u64(worst.hole, now.hole), max_u64(worst.tables, now.tables)};
+    }
+    EXPECT_FIGURE(o, PLACEMENTS, next - o->placements);
+    EXPECT_FIGURE(o, FAILED_PLACEMENTS, failed);
+    EXPECT_FIGURE(o, FAILED_BY_FRAGMENTATION, fragmented);
+    EXPECT_FIGURE(o, PEAK_MAPPED_BYTES, worst.bytes);
+    EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, now.bytes);
+    EXPECT_FIGURE(o, PEAK_MAPPINGS, worst.mappings);
+    EXPECT_FIGURE(o, PEAK_SPAN_BYTES, worst.span);
+    EXPECT_FIGURE(o, MIN_LARGEST_HOLE_BYTES, worst.hole);
+    EXPECT_FIGURE(o, PEAK_PAGE_TABLE_BOUND_BYTES, worst.tables * PAGE);
+    EXPECT(fabs(o->metrics.of[METRIC_FRAGMENTATION].real -
+                (1 - (double)worst.bytes / (double)worst.span)) < 1e-12);
+}
+
+TEST_EACH(every_figure_matches_a_naive_page_array, 14)
+{
+    struct rng rng = {(uint64_t)_i};
+    char *log = write_log(&rng);
+    compare_with_model(replay_log(
+        log, (struct trial){.policy = vmsim_policy_at((size_t)_i / 2)->name,
+                            .window = {WINDOW_START, WINDOW_START + WINDOW_UNITS * UNIT}}));
+    free(log);
+}

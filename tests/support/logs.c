@@ -1,0 +1,59 @@
+#include "tests/support/logs.h"
+
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+static void keep_placement(void *context, const struct placement_record *record)
+{
+    struct outcome *outcome = context;
+    EXPECT(outcome->placement_count < MAX_RECORDS);
+    outcome->placements[outcome->placement_count++] = *record;
+}
+
+const struct outcome *replay_log(const char *log, struct trial trial)
+{
+    static struct outcome outcome;
+    memset(&outcome, 0, sizeof outcome);
+    const size_t length = trial.length ? trial.length : strlen(log);
+    const int file = memfd_create("log", 0);
+    EXPECT_EQ(write(file, log, length), length);
+    char path[32];
+    snprintf(path, sizeof path, "/proc/self/fd/%d", file);
+
+    struct named_policy policy = {.name = trial.policy     ? trial.policy
+                                          : trial.validate ? "linux"
+                                                           : "first-fit"};
+    EXPECT_OK(vmsim_policy_parse(policy.name, &policy.config, NULL, 0));
+    const struct arch *arch = trial.arch ? arch_find(trial.arch) : arch_at(0);
+    const struct sweep sweep = {
+        .inputs = (char *[]){path},
+        .input_count = 1,
+        .policies = &policy,
+        .policy_count = 1,
+        .seed_count = 1,
+        .jobs = 1,
+        .replay = {.arch = arch,
+                   .window = trial.window.end ? trial.window : arch_user_range(arch),
+                   .memory_bytes = GIB,
+                   .ignore_hints = trial.ignore_hints,
+                   .validate = trial.validate,
+                   .on_placement = keep_placement,
+                   .context = &outcome},
+        .trace = {trial.strict, fmemopen(outcome.messages, sizeof outcome.messages - 1, "w")},
+    };
+    struct results results;
+    outcome.ok = sweep_run(&sweep, &results);
+    outcome.metrics = results.runs->metrics;
+    fclose(sweep.trace.messages);
+    free(results.runs);
+    close(file);
+    return &outcome;
+}
+
+uint64_t figure_of(const struct outcome *outcome, enum metric metric)
+{
+    EXPECT_SOUND(outcome->ok ? NULL : outcome->messages);
+    EXPECT(outcome->metrics.of[metric].known);
+    return outcome->metrics.of[metric].whole;
+}

@@ -1,0 +1,47 @@
+/* Replaying a log that a test has written. */
+#ifndef TESTS_SUPPORT_LOGS_H
+#define TESTS_SUPPORT_LOGS_H
+
+#include "sim/sweep/sweep.h"
+#include "tests/support/harness.h"
+
+#define ANON "PROT_READ|PROT_WRITE, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0"
+#define RESERVE "PROT_NONE, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0"
+#define FIXED "PROT_READ|PROT_WRITE, MAP_PRIVATE|MAP_FIXED|MAP_ANONYMOUS, -1, 0"
+
+/* Where first fit starts. */
+#define BOTTOM UINT64_C(0x10000)
+
+enum { MAX_RECORDS = 4096 };
+
+/* Zeros mean first-fit, x86-64, all of user space, and a log that ends at its NUL. */
+struct trial {
+    const char *policy;
+    const char *arch;
+    vmsim_range_t window;
+    size_t length;
+    bool validate;
+    bool ignore_hints;
+    bool strict;
+};
+
+struct outcome {
+    bool ok;
+    struct metrics metrics;
+    struct placement_record placements[MAX_RECORDS];
+    size_t placement_count;
+    char messages[4096];
+};
+
+/* The outcome lasts until the next call. */
+const struct outcome *replay_log(const char *log, struct trial trial);
+
+/* Expects the run to have finished and the figure to be known. */
+uint64_t figure_of(const struct outcome *outcome, enum metric metric);
+
+#define EXPECT_FIGURE(outcome, name, expected) \
+    EXPECT_EQ(figure_of(outcome, METRIC_##name), expected)
+#define EXPECT_TEXT(text, part) \
+    ck_assert_msg(strstr(text, part) != NULL, "no '%s' in: %.1000s", part, text)
+
+#endif

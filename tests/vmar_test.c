@@ -1,0 +1,250 @@
+/* The rules of regions, through the public API. */
+#include "tests/support/fixture.h"
+#include "vmar/placer.h"
+
+#include <pthread.h>
+
+struct region {
+    vmsim_handle_t handle;
+    uint64_t base;
+};
+
+static vmsim_status_t try_allocate(const struct fixture *f, vmsim_handle_t parent, uint64_t size,
+                                   uint32_t flags, vmsim_placement_t placement)
+{
+    struct region region;
+    return vmsim_vmar_allocate(f->process, parent, size, flags, &placement, &region.handle,
+                               &region.base);
+}
+
+static struct region allocate(const struct fixture *f, vmsim_handle_t parent, uint64_t size,
+                              uint32_t flags)
+{
+    struct region region;
+    EXPECT_OK(
+        vmsim_vmar_allocate(f->process, parent, size, flags, NULL, &region.handle, &region.base));
+    return region;
+}
+
+static uint64_t map_anonymous(const struct fixture *f, vmsim_handle_t vmar, uint64_t size,
+                              vmsim_placement_t placement)
+{
+    uint64_t address;
+    EXPECT_OK(vmsim_vmar_map_anonymous(f->process, vmar, size, RW, &placement, &address));
+    return address;
+}
+
+static const vmsim_placement_t anywhere;
+
+TEST(allocate_checks_its_placement)
+{
+    enum { AT = VMSIM_PLACE_SPECIFIC, BELOW = VMSIM_PLACE_OFFSET_IS_UPPER_LIMIT };
+    static const struct {
+        uint64_t size;
+        vmsim_placement_t placement;
+        vmsim_status_t status;
+    } cases[] = {
+        {0, {0}, VMSIM_INVALID_ARGS},
+        {PAGE + 1, {0}, VMSIM_INVALID_ARGS},
+        {0 - PAGE, {0}, VMSIM_INVALID_ARGS},
+        {PAGE, {.offset = PAGE}, VMSIM_INVALID_ARGS},
+        {PAGE, {.flags = AT | BELOW, .offset = PAGE}, VMSIM_INVALID_ARGS},
+        {PAGE, {.flags = AT, .offset = 1}, VMSIM_INVALID_ARGS},
+        {PAGE, {.flags = AT, .offset = 0 - PAGE}, VMSIM_INVALID_ARGS},
+        {2 * PAGE, {.flags = AT, .offset = 15 * PAGE}, VMSIM_INVALID_ARGS},
+        {PAGE, {.flags = AT, .align_log2 = 13, .offset = PAGE}, VMSIM_INVALID_ARGS},
+        {PAGE, {.flags = BELOW, .offset = 17 * PAGE}, VMSIM_INVALID_ARGS},
+        {2 * PAGE, {.flags = BELOW, .offset = PAGE}, VMSIM_INVALID_ARGS},
+        {PAGE, {.flags = VMSIM_PLACE_OVERWRITE}, VMSIM_INVALID_ARGS},
+        {PAGE, {.flags = 8}, VMSIM_INVALID_ARGS},
+        {PAGE, {.align_log2 = 64}, VMSIM_INVALID_ARGS},
+        {PAGE, {.align_log2 = 32}, VMSIM_NO_SPACE},
+        {PAGE, {.flags = AT, .offset = 15 * PAGE}, VMSIM_OK},
+        {2 * PAGE, {.flags = AT, .offset = 14 * PAGE}, VMSIM_OVERLAP},
+        {2 * PAGE, {.flags = BELOW, .offset = 2 * PAGE}, VMSIM_OK},
+        {PAGE, {.flags = BELOW, .offset = 2 * PAGE}, VMSIM_NO_SPACE},
+        {PAGE, {.lower_limit = 15 * PAGE}, VMSIM_NO_SPACE},
+        {14 * PAGE, {0}, VMSIM_NO_SPACE},
+        {13 * PAGE, {0}, VMSIM_OK},
+    };
+    struct fixture f = fixture_open(NULL, NULL);
+    const struct region parent = allocate(&f, f.root, 16 * PAGE, CAN_MAP_ANY);
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        ck_assert_msg(try_allocate(&f, parent.handle, cases[i].size, 0, cases[i].placement) ==
+                          cases[i].status,
+                      "case %zu", i);
+    }
+    fixture_close(&f);
+}
+
+TEST(a_region_bounds_what_may_be_mapped_in_it)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    const struct region readable = allocate(&f, f.root, MIB, VMSIM_VMAR_CAN_MAP_READ);
+    uint64_t address;
+    EXPECT_EQ(try_allocate(&f, readable.handle, PAGE, RW, anywhere), VMSIM_ACCESS_DENIED);
+    EXPECT_EQ(try_allocate(&f, readable.handle, PAGE, 0,
+                           (vmsim_placement_t){.flags = VMSIM_PLACE_SPECIFIC}),
+              VMSIM_ACCESS_DENIED);
+    EXPECT_OK(try_allocate(&f, readable.handle, PAGE, VMSIM_VMAR_CAN_MAP_SPECIFIC, anywhere));
+    EXPECT_EQ(vmsim_vmar_map_anonymous(f.process, readable.handle, PAGE, RW, NULL, &address),
+              VMSIM_ACCESS_DENIED);
+    EXPECT_OK(vmsim_vmar_map_anonymous(f.process, readable.handle, PAGE, VMSIM_PROT_READ, NULL,
+                                       &address));
+    EXPECT_EQ(vmsim_vmar_protect(f.process, f.root, address, PAGE, RW), VMSIM_ACCESS_DENIED);
+    fixture_close(&f);
+}
+
+TEST(the_rights_at_map_time_are_a_ceiling)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    const vmsim_handle_t vmo = new_vmo(&f, PAGE, VMSIM_VMO_EXECUTABLE);
+    const vmsim_handle_t reader = with_rights(&f, vmo, VMSIM_RIGHT_READ | VMSIM_RIGHT_MAP);
+    uint64_t address;
+    uint8_t code;
+    EXPECT_EQ(vmsim_vmar_map(f.process, f.root, reader, PAGE, RW, NULL, &address),
+              VMSIM_ACCESS_DENIED);
+    EXPECT_EQ(vmsim_vmar_map(f.process, f.root, with_rights(&f, vmo, VMSIM_RIGHT_READ), PAGE, 0,
+                             NULL, &address),
+              VMSIM_ACCESS_DENIED);
+    address = map_vmo(&f, reader, PAGE, VMSIM_PROT_READ);
+    EXPECT_EQ(vmsim_vmar_protect(f.process, f.root, address, PAGE, RW), VMSIM_ACCESS_DENIED);
+    EXPECT_EQ(vmsim_fetch(f.process, address, &code, 1), VMSIM_ACCESS_DENIED);
+    EXPECT_OK(vmsim_fetch(f.process, map_vmo(&f, vmo, PAGE, VMSIM_PROT_EXECUTE), &code, 1));
+    fixture_close(&f);
+}
+
+TEST(a_parent_may_remove_a_child_region_whole_but_not_cut_it)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    const struct region child = allocate(&f, f.root, 4 * PAGE, CAN_MAP_ANY);
+    const vmsim_handle_t timid = with_rights(&f, f.root, VMSIM_RIGHT_READ | VMSIM_RIGHT_WRITE);
+    const uint64_t inner = map_anonymous(&f, child.handle, PAGE, anywhere);
+    const vmsim_placement_t over = {.flags = VMSIM_PLACE_OVERWRITE};
+    uint64_t address;
+    poke(&f, inner, 1);
+    EXPECT_EQ(vmsim_vmar_unmap(f.process, f.root, child.base, PAGE), VMSIM_INVALID_ARGS);
+    EXPECT_EQ(vmsim_vmar_unmap(f.process, timid, child.base, 4 * PAGE), VMSIM_INVALID_ARGS);
+    EXPECT_EQ(vmsim_vmar_map_anonymous(f.process, f.root, 4 * PAGE, RW, &over, &address),
+              VMSIM_INVALID_ARGS);
+    EXPECT_EQ(vmsim_vmar_protect(f.process, timid, inner, PAGE, 0), VMSIM_INVALID_ARGS);
+    EXPECT_OK(vmsim_vmar_protect(f.process, f.root, inner, PAGE, VMSIM_PROT_READ));
+    EXPECT_EQ(vmsim_vmar_protect(f.process, f.root, inner, PAGE, RW), VMSIM_ACCESS_DENIED);
+    EXPECT_EQ(peek(&f, inner), 1);
+    EXPECT_OK(vmsim_vmar_unmap(f.process, f.root, child.base, 5 * PAGE));
+    EXPECT_EQ(vmsim_touch(f.process, inner, 1, VMSIM_PROT_READ), VMSIM_NOT_FOUND);
+    EXPECT_EQ(try_allocate(&f, child.handle, PAGE, 0, anywhere), VMSIM_BAD_STATE);
+    fixture_close(&f);
+}
+
+TEST(closing_a_handle_frees_no_addresses_but_destroying_does)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    const struct region first = allocate(&f, f.root, MIB, 0);
+    EXPECT_OK(vmsim_handle_close(f.process, first.handle));
+    const struct region second = allocate(&f, f.root, MIB, 0);
+    EXPECT_EQ(second.base, first.base + MIB);
+    EXPECT_OK(vmsim_vmar_destroy(f.process, second.handle));
+    EXPECT_EQ(vmsim_vmar_destroy(f.process, second.handle), VMSIM_BAD_STATE);
+    EXPECT_EQ(vmsim_vmar_destroy(f.process, f.root), VMSIM_NOT_SUPPORTED);
+    EXPECT_EQ(allocate(&f, f.root, MIB, 0).base, second.base);
+    fixture_close(&f);
+}
+
+TEST(a_hundred_thousand_nested_regions_need_no_stack)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    const struct region outermost = allocate(&f, f.root, PAGE, CAN_MAP_ANY);
+    struct region inner = outermost;
+    for (int depth = 0; depth < 100000; depth++) {
+        inner = allocate(&f, inner.handle, PAGE, CAN_MAP_ANY);
+    }
+    poke(&f, map_anonymous(&f, inner.handle, PAGE, anywhere), 1);
+    expect_machine_sound(&f);
+    EXPECT_OK(vmsim_vmar_destroy(f.process, outermost.handle));
+    EXPECT_EQ(machine_info(&f).used_frames, 0);
+    fixture_close(&f);
+}
+
+TEST(a_huge_mapping_costs_only_what_is_touched)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    const uint64_t size = range_size(f.range);
+    const uint64_t base = map_anonymous(&f, f.root, size, anywhere);
+    poke(&f, base, 1);
+    poke(&f, f.range.end - 1, 2);
+    EXPECT_EQ(process_info(&f).page_table_bytes, 6 * PAGE);
+    EXPECT_EQ(vmsim_write(f.process, f.range.end - 1, "ab", 2), VMSIM_NOT_FOUND);
+    EXPECT_EQ(vmsim_touch(f.process, UINT64_MAX, 2, VMSIM_PROT_READ), VMSIM_NOT_FOUND);
+    EXPECT_OK(vmsim_vmar_protect(f.process, f.root, base, size, VMSIM_PROT_READ));
+    EXPECT_EQ(vmsim_touch(f.process, base, 1, VMSIM_PROT_WRITE), VMSIM_ACCESS_DENIED);
+    EXPECT_EQ(vmsim_vmar_unmap(f.process, f.root, base, 0 - base), VMSIM_INVALID_ARGS);
+    EXPECT_EQ(vmsim_vmar_unmap(f.process, f.root, base, UINT64_MAX), VMSIM_INVALID_ARGS);
+    EXPECT_OK(vmsim_vmar_unmap(f.process, f.root, base, size));
+    EXPECT_EQ(process_info(&f).page_table_bytes, 0);
+    fixture_close(&f);
+}
+
+TEST(lengths_near_two_to_the_64_are_out_of_range)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    const vmsim_handle_t vmo = new_vmo(&f, PAGE, 0);
+    const vmsim_map_options_t far = {.vmo_offset = 0 - PAGE};
+    uint64_t address;
+    EXPECT_EQ(vmsim_vmar_map(f.process, f.root, vmo, UINT64_MAX, RW, NULL, &address),
+              VMSIM_OUT_OF_RANGE);
+    EXPECT_EQ(vmsim_vmar_map(f.process, f.root, vmo, PAGE, RW, &far, &address), VMSIM_OUT_OF_RANGE);
+    fixture_close(&f);
+}
+
+TEST(a_fork_copies_the_tree_and_the_policy_state)
+{
+    vmsim_policy_config_t next_fit;
+    EXPECT_OK(vmsim_policy_parse("next-fit", &next_fit, NULL, 0));
+    struct fixture f = fixture_open(NULL, &(vmsim_process_options_t){.policy = &next_fit});
+    const struct region outer = allocate(&f, f.root, MIB, CAN_MAP_ANY);
+    const uint64_t deep =
+        map_anonymous(&f, allocate(&f, outer.handle, PAGE, RW).handle, PAGE, anywhere);
+    const uint64_t last = map_anonymous(&f, f.root, 2 * PAGE, anywhere);
+    EXPECT_OK(vmsim_vmar_unmap(f.process, f.root, last + PAGE, PAGE));
+    struct space *original = f.process->space;
+    struct space *copy;
+    EXPECT_OK(space_fork(original, &copy));
+    EXPECT_SOUND(space_check(copy));
+    EXPECT_EQ(copy->mappings, 2);
+    EXPECT(vmar_find_mapping(copy->root, deep)->child.parent->child.parent->child.parent ==
+           copy->root);
+    uint64_t address;
+    EXPECT_OK(placer_choose(copy->root, NULL,
+                            &(vmsim_request_t){.query = {PAGE, PAGE, 0, UINT64_MAX}}, &address));
+    EXPECT_EQ(address, last + 2 * PAGE);
+    space_destroy(copy);
+    fixture_close(&f);
+}
+
+static void *churn(void *fixture)
+{
+    const struct fixture *f = fixture;
+    for (uint32_t i = 0; i < 3000; i++) {
+        const uint64_t address = map_anonymous(f, f->root, 2 * PAGE, anywhere);
+        EXPECT_EQ(peek(f, address + PAGE), 0);
+        poke(f, address + PAGE, (uint8_t)i);
+        EXPECT_EQ(peek(f, address + PAGE), (uint8_t)i);
+        EXPECT_OK(vmsim_vmar_unmap(f->process, f->root, address, 2 * PAGE));
+    }
+    return NULL;
+}
+
+TEST(threads_may_share_a_process)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    pthread_t threads[4];
+    for (size_t i = 0; i < COUNT_OF(threads); i++) {
+        EXPECT_OK(pthread_create(&threads[i], NULL, churn, &f));
+    }
+    for (size_t i = 0; i < COUNT_OF(threads); i++) {
+        EXPECT_OK(pthread_join(threads[i], NULL));
+    }
+    EXPECT_EQ(process_info(&f).mappings, 0);
+    fixture_close(&f);
+}

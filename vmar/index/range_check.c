@@ -1,0 +1,67 @@
+/* The range index's invariants, recomputed without the vector code. */
+#include "vmar/index/range_node.h"
+
+static uint64_t most_room(const struct range_node *node, uint32_t level, uint64_t align)
+{
+    uint64_t room = 0;
+    for (uint32_t slot = 0; slot < node->count; slot++) {
+        if (slot + 1 < node->count) {
+            room = max_u64(room, aligned_room(gap_after(node, slot), align));
+        }
+        if (level > 0) {
+            room = max_u64(room, most_room(node->item[slot], level - 1, align));
+        }
+    }
+    return room;
+}
+
+static const char *check_summary(const struct range_branch *branch, uint32_t level, uint32_t slot)
+{
+    const struct range_node *child = branch->node.item[slot];
+    if (child->count < RANGE_MIN_FILL || child->count > RANGE_FANOUT) {
+        return "an index node is too empty or too full";
+    }
+    if (branch->node.start[slot] != child->start[0] ||
+        branch->node.end[slot] != child->end[child->count - 1] ||
+        branch->gap[slot] != most_room(child, level - 1, 1)) {
+        return "an index branch describes its child wrongly";
+    }
+    for (uint32_t way = 0; way < RANGE_NOTE_WAYS; way++) {
+        if ((branch->noted[way] >> slot & 1) &&
+            branch->note[way][slot] < most_room(child, level - 1, branch->note_align[way])) {
+            return "an alignment note hides a gap";
+        }
+    }
+    return NULL;
+}
+
+static const char *check_node(struct range_node *node, uint32_t level, uint64_t *count)
+{
+    const char *problem = NULL;
+    for (uint32_t slot = 0; slot < node->count && !problem; slot++) {
+        if (node->start[slot] >= node->end[slot] ||
+            (slot > 0 && node->start[slot] < node->end[slot - 1])) {
+            return "ranges are empty, out of order or overlapping";
+        }
+        if (level == 0) {
+            ++*count;
+        } else {
+            problem = check_summary(as_branch(node), level, slot);
+            problem = problem ? problem : check_node(node->item[slot], level - 1, count);
+        }
+    }
+    return problem;
+}
+
+const char *range_index_check(const struct range_index *index)
+{
+    if (!index->root) {
+        return index->count == 0 && index->height == 0 ? NULL : "an index has lost its root";
+    }
+    if (index->root->count < (index->height > 1 ? 2 : 1)) {
+        return "an index has a needless root";
+    }
+    uint64_t count = 0;
+    const char *problem = check_node(index->root, index->height - 1, &count);
+    return problem || count == index->count ? problem : "an index miscounts its ranges";
+}

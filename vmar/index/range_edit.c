@@ -1,0 +1,288 @@
+/* Changing the range index: insertion, removal, and the splits and merges that keep it balanced. */
+#include "vmar/index/range_node.h"
+
+#include <assert.h>
+#include <string.h>
+
+/* Two siblings with more slots than this share them out instead of becoming one node. */
+enum { MERGE_LIMIT = RANGE_FANOUT * 3 / 4 };
+
+/* One slot's contents. `gap` counts in branches only. */
+struct entry {
+    vmsim_range_t range;
+    void *item;
+    uint64_t gap;
+};
+
+static size_t node_size(uint32_t level)
+{
+    return level == 0 ? sizeof(struct range_node) : sizeof(struct range_branch);
+}
+
+static struct entry summarise(const struct range_index *index, struct range_node *node,
+                              uint32_t level)
+{
+    const uint32_t last = node->count - 1;
+    return (struct entry){
+        .range = {node->start[0], node->end[last]},
+        .item = node,
+        .gap = index->search->widest(node, level, 0, last),
+    };
+}
+
+static void store(struct range_node *node, uint32_t level, uint32_t slot, struct entry entry)
+{
+    node->start[slot] = entry.range.start;
+    node->end[slot] = entry.range.end;
+    node->item[slot] = entry.item;
+    if (level > 0) {
+        as_branch(node)->gap[slot] = entry.gap;
+    }
+}
+
+static void forget_notes(struct range_node *node, uint32_t slots)
+{
+    for (uint32_t way = 0; way < RANGE_NOTE_WAYS; way++) {
+        as_branch(node)->noted[way] &= ~slots;
+    }
+}
+
+static void forget_notes_on_path(const struct range_index *index, const struct range_cursor *cursor)
+{
+    for (uint32_t level = 1; index->has_notes && level < index->height; level++) {
+        forget_notes(cursor->node[level], 1u << cursor->slot[level]);
+    }
+}
+
+struct position {
+    struct range_node *node;
+    uint32_t slot;
+};
+
+/* Notes do not travel with their slots: branches change shape too rarely for that to pay. */
+static void move_slots(struct position to, struct position from, uint32_t count, uint32_t level)
+{
+    memmove(to.node->start + to.slot, from.node->start + from.slot, count * sizeof(uint64_t));
+    memmove(to.node->end + to.slot, from.node->end + from.slot, count * sizeof(uint64_t));
+    memmove(to.node->item + to.slot, from.node->item + from.slot, count * sizeof(void *));
+    if (level > 0) {
+        memmove(as_branch(to.node)->gap + to.slot, as_branch(from.node)->gap + from.slot,
+                count * sizeof(uint64_t));
+        forget_notes(to.node, UINT32_MAX);
+        forget_notes(from.node, UINT32_MAX);
+    }
+}
+
+static void open_slot(struct range_node *node, uint32_t level, uint32_t slot, struct entry entry)
+{
+    move_slots((struct position){node, slot + 1}, (struct position){node, slot}, node->count - slot,
+               level);
+    node->count++;
+    store(node, level, slot, entry);
+}
+
+static void close_slot(struct range_node *node, uint32_t level, uint32_t slot)
+{
+    node->count--;
+    move_slots((struct position){node, slot}, (struct position){node, slot + 1}, node->count - slot,
+               level);
+}
+
+/* Moves slots between two neighbours until the left one has `left_count`. */
+static void share_out(struct range_node *left, struct range_node *right, uint32_t level,
+                      uint32_t left_count)
+{
+    const uint32_t right_count = left->count + right->count - left_count;
+    const struct position right_front = {right, 0};
+    if (left_count > left->count) {
+        const uint32_t moved = left_count - left->count;
+        move_slots((struct position){left, left->count}, right_front, moved, level);
+        move_slots(right_front, (struct position){right, moved}, right_count, level);
+    } else {
+        const uint32_t moved = left->count - left_count;
+        move_slots((struct position){right, moved}, right_front, right->count, level);
+        move_slots(right_front, (struct position){left, left_count}, moved, level);
+    }
+    left->count = left_count;
+    right->count = right_count;
+}
+
+/* Carries a change in the node at `level` up the path, for as long as it shows. */
+static void refresh_path(const struct range_index *index, const struct range_cursor *cursor,
+                         uint32_t level)
+{
+    for (; level + 1 < index->height; level++) {
+        const struct entry now = summarise(index, cursor->node[level], level);
+        struct range_node *parent = cursor->node[level + 1];
+        const uint32_t slot = cursor->slot[level + 1];
+        if (now.gap == as_branch(parent)->gap[slot] && now.range.start == parent->start[slot] &&
+            now.range.end == parent->end[slot]) {
+            return;
+        }
+        store(parent, level + 1, slot, now);
+    }
+}
+
+bool range_index_reserve(struct range_index *index, uint32_t inserts)
+{
+    /* An insertion splits at most one node on each level, and adds at most one level. */
+    return pool_reserve(index->pool, node_size(0), inserts) &&
+           pool_reserve(index->pool, node_size(1), (size_t)inserts * (index->height + inserts));
+}
+
+/* Address spaces mostly grow at one end. An even split would leave those nodes half empty. */
+static uint32_t split_point(uint32_t slot)
+{
+    if (slot <= 1) {
+        return RANGE_MIN_FILL;
+    }
+    return slot >= RANGE_FANOUT - 1 ? RANGE_FANOUT - RANGE_MIN_FILL : RANGE_FANOUT / 2;
+}
+
+/* Adds an entry to a full node, and returns the new node to its right. */
+static struct range_node *split(struct range_index *index, struct position at, uint32_t level,
+                                struct entry entry)
+{
+    struct range_node *right = pool_take(index->pool, node_size(level));
+    const uint32_t kept = split_point(at.slot);
+    share_out(at.node, right, level, kept);
+    if (at.slot <= kept) {
+        open_slot(at.node, level, at.slot, entry);
+    } else {
+        open_slot(right, level, at.slot - kept, entry);
+    }
+    return right;
+}
+
+static void add_root(struct range_index *index, struct entry first)
+{
+    assert(index->height < RANGE_MAX_HEIGHT);
+    index->root = pool_take(index->pool, node_size(index->height));
+    open_slot(index->root, index->height, 0, first);
+    index->height++;
+}
+
+void range_index_insert(struct range_index *index, struct range_cursor *cursor, vmsim_range_t range,
+                        void *item)
+{
+    assert(range.start < range.end && range.end <= RANGE_LIMIT);
+    struct entry entry = {range, item, 0};
+    index->count++;
+    if (!index->root) {
+        add_root(index, entry);
+        return;
+    }
+    forget_notes_on_path(index, cursor);
+    struct position at = {cursor->node[0], cursor->slot[0]};
+    uint32_t level = 0;
+    for (; at.node->count == RANGE_FANOUT; level++) {
+        entry = summarise(index, split(index, at, level, entry), level);
+        const struct entry left = summarise(index, at.node, level);
+        if (level + 1 == index->height) {
+            add_root(index, left);
+            at = (struct position){index->root, 1};
+        } else {
+            store(cursor->node[level + 1], level + 1, cursor->slot[level + 1], left);
+            at = (struct position){cursor->node[level + 1], cursor->slot[level + 1] + 1};
+        }
+    }
+    open_slot(at.node, level, at.slot, entry);
+    refresh_path(index, cursor, level);
+}
+
+/* Refills the parent's child at `slot` from a sibling, or merges the two. */
+static void rebalance(struct range_index *index, struct range_node *parent, uint32_t slot,
+                      uint32_t level)
+{
+    const uint32_t left_slot = slot > 0 ? slot - 1 : 0;
+    struct range_node *left = parent->item[left_slot];
+    struct range_node *right = parent->item[left_slot + 1];
+    const uint32_t total = left->count + right->count;
+    if (total <= MERGE_LIMIT) {
+        share_out(left, right, level, total);
+        pool_free(index->pool, right, node_size(level));
+        close_slot(parent, level + 1, left_slot + 1);
+    } else {
+        share_out(left, right, level, total / 2);
+        store(parent, level + 1, left_slot + 1, summarise(index, right, level));
+        forget_notes(parent, 3u << left_slot);
+    }
+    store(parent, level + 1, left_slot, summarise(index, left, level));
+}
+
+static void drop_needless_root(struct range_index *index)
+{
+    struct range_node *root = index->root;
+    if (root->count == (index->height > 1 ? 1 : 0)) {
+        index->height--;
+        index->root = index->height > 0 ? root->item[0] : NULL;
+        pool_free(index->pool, root, node_size(index->height));
+    }
+}
+
+void range_index_remove(struct range_index *index, struct range_cursor *cursor)
+{
+    index->count--;
+    forget_notes_on_path(index, cursor);
+    close_slot(cursor->node[0], 0, cursor->slot[0]);
+    uint32_t level = 0;
+    for (; level + 1 < index->height && cursor->node[level]->count < RANGE_MIN_FILL; level++) {
+        rebalance(index, cursor->node[level + 1], cursor->slot[level + 1], level);
+    }
+    refresh_path(index, cursor, level);
+    drop_needless_root(index);
+}
+
+void range_index_resize(struct range_index *index, struct range_cursor *cursor, vmsim_range_t range)
+{
+    assert(range.start < range.end && range.end <= RANGE_LIMIT);
+    forget_notes_on_path(index, cursor);
+    store(cursor->node[0], 0, cursor->slot[0], (struct entry){range, item_at(cursor), 0});
+    refresh_path(index, cursor, 0);
+}
+
+bool range_index_cut(struct range_index *index, struct range_cursor *cursor, vmsim_range_t cut)
+{
+    const vmsim_range_t below = {range_at(cursor).start, cut.start};
+    const vmsim_range_t above = {cut.end, range_at(cursor).end};
+    if (range_is_empty(below) && range_is_empty(above)) {
+        range_index_remove(index, cursor);
+    } else if (range_is_empty(below) || range_is_empty(above)) {
+        range_index_resize(index, cursor, range_is_empty(below) ? above : below);
+    } else if (range_index_reserve(index, 1)) {
+        range_index_resize(index, cursor, above);
+        range_index_insert(index, cursor, below, item_at(cursor));
+    } else {
+        return false;
+    }
+    return true;
+}
+
+bool range_index_add(struct range_index *index, vmsim_range_t range, void *item)
+{
+    if (!range_index_reserve(index, 1)) {
+        return false;
+    }
+    struct range_cursor cursor;
+    range_index_seek(index, range.start, &cursor);
+    range_index_insert(index, &cursor, range, item);
+    return true;
+}
+
+static void free_nodes(struct pool *pool, struct range_node *node, uint32_t level)
+{
+    for (uint32_t slot = 0; level > 0 && slot < node->count; slot++) {
+        free_nodes(pool, node->item[slot], level - 1);
+    }
+    pool_free(pool, node, node_size(level));
+}
+
+void range_index_clear(struct range_index *index)
+{
+    if (index->root) {
+        free_nodes(index->pool, index->root, index->height - 1);
+    }
+    index->root = NULL;
+    index->height = 0;
+    index->count = 0;
+}

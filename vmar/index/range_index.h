@@ -1,0 +1,139 @@
+/*
+ * The range index: disjoint half-open ranges in address order, each with an item.
+ *
+ * It is a B+tree with 32 slots to a node, kept as separate arrays so that one or a few vector
+ * compares test a whole node. A branch slot describes its child by the child's first start, last
+ * end and largest inner gap. The gap between two neighbouring slots is therefore the difference
+ * of two adjacent numbers at any level, every gap belongs to exactly one node, and a change only
+ * ever touches the path from one leaf to the root.
+ *
+ * The largest gap says nothing about alignment: a million gaps may be large enough and all
+ * misaligned. So when an aligned search leaves a child empty-handed, the branch notes how much that
+ * child can offer at that alignment, and later searches skip it until it changes. Indexes that are
+ * never asked for alignment pay nothing for this.
+ *
+ * Addresses stay at or below RANGE_LIMIT, because AVX2 compares signed numbers only.
+ */
+#ifndef VMAR_INDEX_RANGE_INDEX_H
+#define VMAR_INDEX_RANGE_INDEX_H
+
+#include "vmcore/arith.h"
+#include "vmcore/pool.h"
+
+#include <vmsim/policy.h>
+
+#define RANGE_LIMIT ((uint64_t)INT64_MAX)
+
+/* Nodes are at least RANGE_MIN_FILL full, so no host could hold a taller tree. */
+enum { RANGE_FANOUT = 32, RANGE_MIN_FILL = 10, RANGE_MAX_HEIGHT = 12 };
+
+struct range_node {
+    _Alignas(64) uint64_t end[RANGE_FANOUT];
+    void *item[RANGE_FANOUT];         /* in a branch, the children */
+    uint64_t start[RANGE_FANOUT + 1]; /* the spare lets a vector load start one slot late */
+    uint32_t count;
+};
+
+struct range_search;
+
+struct range_index {
+    struct pool *pool;
+    const struct range_search *search;
+    struct range_node *root;
+    uint64_t count;
+    uint64_t grain;
+    uint32_t height; /* 0 when empty, 1 when the root is a leaf */
+    bool has_notes;  /* an aligned search has been made */
+};
+
+/* A path to one range, or to just past the last. Insertion and removal make cursors stale. */
+struct range_cursor {
+    struct range_node *node[RANGE_MAX_HEIGHT]; /* from the leaf up */
+    uint32_t slot[RANGE_MAX_HEIGHT];
+};
+
+enum range_isa { RANGE_PORTABLE, RANGE_AVX2, RANGE_AVX512 };
+
+/* The search code for an instruction set, or null if this CPU or build lacks it. */
+const struct range_search *range_search_for(enum range_isa isa);
+
+/* Uses the widest search that the CPU has. Every start and end will be a multiple of `grain`. */
+void range_index_init(struct range_index *index, struct pool *pool, uint64_t grain);
+
+/* Forgets all ranges. The items are the caller's. */
+void range_index_clear(struct range_index *index);
+
+/* The item whose range holds `address`, or null. */
+void *range_index_find(const struct range_index *index, uint64_t address);
+
+/* Moves to the first range that ends above `address`. False if that is past the last. */
+bool range_index_seek(const struct range_index *index, uint64_t address,
+                      struct range_cursor *cursor);
+
+/* False past the last range. */
+bool range_index_next(const struct range_index *index, struct range_cursor *cursor);
+
+/* False, without moving, if there is no earlier range. */
+bool range_index_prev(const struct range_index *index, struct range_cursor *cursor);
+
+/* The range before the cursor and its item, without moving. False if there is none. */
+bool range_index_peek_back(const struct range_index *index, const struct range_cursor *cursor,
+                           vmsim_range_t *range, void **item);
+
+static inline vmsim_range_t range_at(const struct range_cursor *cursor)
+{
+    const struct range_node *leaf = cursor->node[0];
+    return (vmsim_range_t){leaf->start[cursor->slot[0]], leaf->end[cursor->slot[0]]};
+}
+
+static inline void *item_at(const struct range_cursor *cursor)
+{
+    return cursor->node[0]->item[cursor->slot[0]];
+}
+
+/* From the first start to the last end. Empty if the index is. */
+static inline vmsim_range_t range_index_extent(const struct range_index *index)
+{
+    const struct range_node *root = index->root;
+    return root ? (vmsim_range_t){root->start[0], root->end[root->count - 1]}
+                : (vmsim_range_t){0, 0};
+}
+
+/* Makes sure that the next `inserts` insertions, into any index this tall, have their nodes. */
+bool range_index_reserve(struct range_index *index, uint32_t inserts);
+
+/* Inserts a free range just before the cursor, which a seek to its start has placed. */
+void range_index_insert(struct range_index *index, struct range_cursor *cursor, vmsim_range_t range,
+                        void *item);
+void range_index_remove(struct range_index *index, struct range_cursor *cursor);
+
+/* Changes the range at the cursor, within the room between its neighbours. The cursor stays good.
+ */
+void range_index_resize(struct range_index *index, struct range_cursor *cursor,
+                        vmsim_range_t range);
+
+/*
+ * Frees part or all of the range at the cursor. If that leaves two ranges, both have its item.
+ * False if memory is short.
+ */
+bool range_index_cut(struct range_index *index, struct range_cursor *cursor, vmsim_range_t cut);
+
+/* Reserves, seeks and inserts. False if memory is short. */
+bool range_index_add(struct range_index *index, vmsim_range_t range, void *item);
+
+/*
+ * The lowest or highest free address that satisfies the query. Any size and limits are allowed;
+ * the alignment is a power of two. Outermost gaps reach to 0 and RANGE_LIMIT.
+ */
+bool range_index_lowest_fit(struct range_index *index, const vmsim_query_t *query,
+                            vmsim_fit_t *fit);
+bool range_index_highest_fit(struct range_index *index, const vmsim_query_t *query,
+                             vmsim_fit_t *fit);
+
+/* The most free bytes in a row within `bounds`. */
+uint64_t range_index_largest_gap(const struct range_index *index, vmsim_range_t bounds);
+
+/* Null if order, fill, summaries and notes are all right; otherwise what is wrong. */
+const char *range_index_check(const struct range_index *index);
+
+#endif

@@ -1,0 +1,74 @@
+/* What the files of the range index share, and nobody else needs. */
+#ifndef VMAR_INDEX_RANGE_NODE_H
+#define VMAR_INDEX_RANGE_NODE_H
+
+#include "vmar/index/range_index.h"
+
+/* How many alignments a branch keeps notes for. */
+enum { RANGE_NOTE_WAYS = 4 };
+
+struct range_branch {
+    struct range_node node;
+    uint64_t gap[RANGE_FANOUT];      /* the largest gap inside each child */
+    uint32_t noted[RANGE_NOTE_WAYS]; /* the slots whose note is good */
+    uint64_t note_align[RANGE_NOTE_WAYS];
+    uint32_t next_way;
+    /* No gap inside the child has more bytes than this from an aligned address on. */
+    uint64_t note[RANGE_NOTE_WAYS][RANGE_FANOUT];
+};
+
+/* The operations that are compiled once for each instruction set. None takes an empty index. */
+struct range_search {
+    bool (*seek)(const struct range_index *index, uint64_t address, struct range_cursor *cursor);
+    void *(*find)(const struct range_index *index, uint64_t address);
+    /* These two try only the gaps between ranges. */
+    bool (*lowest_fit)(const struct range_index *index, const vmsim_query_t *query,
+                       vmsim_fit_t *fit);
+    bool (*highest_fit)(const struct range_index *index, const vmsim_query_t *query,
+                        vmsim_fit_t *fit);
+    /* The largest gap in or between the slots from `first` to `last`. */
+    uint64_t (*widest)(struct range_node *node, uint32_t level, uint32_t first, uint32_t last);
+};
+
+extern const struct range_search range_search_portable;
+extern const struct range_search range_search_avx2;
+extern const struct range_search range_search_avx512;
+
+static inline struct range_branch *as_branch(struct range_node *node)
+{
+    return CONTAINER_OF(node, struct range_branch, node);
+}
+
+/* A mask of the slots below `count`. */
+static inline uint32_t slots_below(uint32_t count)
+{
+    return (uint32_t)(bit_u64(count) - 1);
+}
+
+static inline vmsim_range_t gap_after(const struct range_node *node, uint32_t slot)
+{
+    return (vmsim_range_t){node->end[slot], node->start[slot + 1]};
+}
+
+static inline uint64_t aligned_room(vmsim_range_t gap, uint64_t align)
+{
+    return gap.end - min_u64(align_up(gap.start, align), gap.end);
+}
+
+enum range_direction { RANGE_UPWARDS, RANGE_DOWNWARDS };
+
+/* Places the query at the near end of one gap. Its limits are at most RANGE_LIMIT. */
+static inline bool fit_in_gap(vmsim_range_t gap, const vmsim_query_t *query,
+                              enum range_direction direction, vmsim_fit_t *fit)
+{
+    const uint64_t low = align_up(max_u64(gap.start, query->low), query->align);
+    const uint64_t high = min_u64(gap.end, query->high);
+    if (low >= high || high - low < query->size) {
+        return false;
+    }
+    fit->address = direction == RANGE_UPWARDS ? low : align_down(high - query->size, query->align);
+    fit->gap = gap;
+    return true;
+}
+
+#endif

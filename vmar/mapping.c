@@ -1,0 +1,351 @@
+/* Mappings: map, unmap and protect, with the splitting and merging that they cause. */
+#include "vmar/tree.h"
+
+/* Mappings allocated ahead, so that a change cannot fail once it has begun. */
+struct spares {
+    struct pool *pool;
+    struct mapping *mappings[2];
+    uint32_t count;
+};
+
+static void spares_release(struct spares *spares)
+{
+    while (spares->count > 0) {
+        pool_free(spares->pool, spares->mappings[--spares->count], sizeof(struct mapping));
+    }
+}
+
+/* Also reserves the index nodes for that many insertions into the region. */
+static bool spares_obtain(struct spares *spares, struct vmar *region, uint32_t count)
+{
+    *spares = (struct spares){.pool = region->children.pool};
+    if (count > 0 && !range_index_reserve(&region->children, count)) {
+        return false;
+    }
+    for (; spares->count < count; spares->count++) {
+        spares->mappings[spares->count] = pool_alloc(spares->pool, sizeof(struct mapping));
+        if (!spares->mappings[spares->count]) {
+            spares_release(spares);
+            return false;
+        }
+    }
+    return true;
+}
+
+static void invalidate_mapping(struct vmo_observer *observer, vmsim_range_t offsets)
+{
+    const struct mapping *mapping = CONTAINER_OF(observer, struct mapping, observer);
+    const vmsim_range_t range = mapping->child.range;
+    const uint64_t first = mapping->backing.offset;
+    const vmsim_range_t shown =
+        range_intersect(offsets, (vmsim_range_t){first, first + range_size(range)});
+    if (!range_is_empty(shown)) {
+        const uint64_t start = range.start + (shown.start - first);
+        mmu_unmap(&mapping->child.parent->space->mmu,
+                  (vmsim_range_t){start, start + range_size(shown)});
+    }
+}
+
+/* Makes a spare into a mapping, and inserts it before the cursor. */
+static void insert_mapping(struct vmar *region, struct range_cursor *cursor, vmsim_range_t range,
+                           const struct backing *backing, struct spares *spares)
+{
+    struct mapping *mapping = spares->mappings[--spares->count];
+    mapping->child = (struct vmar_child){range, region, CHILD_MAPPING};
+    mapping->backing = *backing;
+    if (backing->vmo) {
+        mapping->observer.invalidate = invalidate_mapping;
+        object_retain(&backing->vmo->object);
+        vmo_observe(backing->vmo, &mapping->observer);
+    }
+    range_index_insert(&region->children, cursor, range, &mapping->child);
+    region->space->mappings++;
+}
+
+void mapping_free(struct mapping *mapping)
+{
+    struct space *space = mapping->child.parent->space;
+    if (mapping->backing.vmo) {
+        list_remove(&mapping->observer.link);
+        object_release(&mapping->backing.vmo->object);
+    }
+    space->mappings--;
+    pool_free(&space->core->pool, mapping, sizeof *mapping);
+}
+
+/* Gives the mapping at the cursor a new range. Each address that it keeps shows the same page. */
+static void resize_mapping(struct range_cursor *cursor, vmsim_range_t range)
+{
+    struct mapping *mapping = as_mapping(item_at(cursor));
+    mapping->backing = backing_at(mapping, range.start);
+    mapping->child.range = range;
+    range_index_resize(&mapping->child.parent->children, cursor, range);
+}
+
+/*
+ * Cuts `hole`, which may be empty, out of the middle of the mapping at the cursor.
+ *
+ *     [ mapping            ]   ->   [ mapping ] hole [ spare ]
+ */
+static void split_mapping(struct range_cursor *cursor, vmsim_range_t hole, struct spares *spares)
+{
+    const struct mapping *mapping = as_mapping(item_at(cursor));
+    struct vmar *region = mapping->child.parent;
+    const vmsim_range_t whole = mapping->child.range;
+    const struct backing upper = backing_at(mapping, hole.end);
+    resize_mapping(cursor, (vmsim_range_t){whole.start, hole.start});
+    range_index_next(&region->children, cursor);
+    insert_mapping(region, cursor, (vmsim_range_t){hole.end, whole.end}, &upper, spares);
+}
+
+static bool same_backing(const struct backing *a, const struct backing *b)
+{
+    return a->vmo == b->vmo && (!a->vmo || a->offset == b->offset) && a->prot == b->prot &&
+           a->max_prot == b->max_prot;
+}
+
+bool mapping_continues(const struct mapping *lower, const struct backing *upper)
+{
+    const struct backing expected = backing_at(lower, lower->child.range.end);
+    return same_backing(&expected, upper);
+}
+
+/* Whether a mapping with this backing, starting at `start`, would continue the one below it. */
+static bool joins_previous(const struct vmar *region, const struct range_cursor *cursor,
+                           uint64_t start, const struct backing *backing)
+{
+    vmsim_range_t range;
+    void *item;
+    if (!range_index_peek_back(&region->children, cursor, &range, &item) || range.end != start) {
+        return false;
+    }
+    struct vmar_child *previous = item;
+    return previous->kind == CHILD_MAPPING && mapping_continues(as_mapping(previous), backing);
+}
+
+/* Whether the child at the cursor would continue a mapping of `range` with this backing. */
+static bool joins_next(const struct range_cursor *cursor, vmsim_range_t range,
+                       const struct backing *backing)
+{
+    struct vmar_child *next = item_at(cursor);
+    struct backing expected = *backing;
+    expected.offset += range_size(range);
+    return range_at(cursor).start == range.end && next->kind == CHILD_MAPPING &&
+           same_backing(&expected, &as_mapping(next)->backing);
+}
+
+/* Frees the mapping at the cursor, and stretches the one before it over its range. */
+static void merge_into_previous(struct vmar *region, struct range_cursor *cursor)
+{
+    struct mapping *upper = as_mapping(item_at(cursor));
+    const vmsim_range_t range = upper->child.range;
+    range_index_remove(&region->children, cursor);
+    mapping_free(upper);
+    range_index_seek(&region->children, range.start - 1, cursor);
+    resize_mapping(cursor, (vmsim_range_t){range_at(cursor).start, range.end});
+}
+
+static void merge_at(struct vmar *region, uint64_t boundary)
+{
+    struct range_cursor cursor;
+    if (range_index_seek(&region->children, boundary, &cursor) &&
+        range_at(&cursor).start == boundary) {
+        struct vmar_child *upper = item_at(&cursor);
+        if (upper->kind == CHILD_MAPPING &&
+            joins_previous(region, &cursor, boundary, &as_mapping(upper)->backing)) {
+            merge_into_previous(region, &cursor);
+        }
+    }
+}
+
+/* Maps a free range. The cursor and `has_next` come from a seek to its start. */
+static void fill_gap(struct vmar *region, struct range_cursor *cursor, bool has_next,
+                     vmsim_range_t range, const struct backing *backing, struct spares *spares)
+{
+    const vmsim_range_t gap = region_gap_at(region, cursor, has_next);
+    const bool below = joins_previous(region, cursor, range.start, backing);
+    if (has_next && joins_next(cursor, range, backing)) {
+        resize_mapping(cursor, (vmsim_range_t){range.start, range_at(cursor).end});
+        if (below) {
+            merge_into_previous(region, cursor);
+        }
+    } else if (below) {
+        range_index_prev(&region->children, cursor);
+        resize_mapping(cursor, (vmsim_range_t){range_at(cursor).start, range.end});
+    } else {
+        insert_mapping(region, cursor, range, backing, spares);
+    }
+    region->space->mapped_bytes += range_size(range);
+    region_taken(region, range, gap);
+}
+
+static bool splits_child(const struct range_cursor *cursor, vmsim_range_t range)
+{
+    return range_at(cursor).start < range.start && range.end < range_at(cursor).end;
+}
+
+/* Whether every child region that the range meets may be destroyed. `first` is the first child met.
+ */
+static bool may_clear(const struct vmar *region, const struct range_cursor *first,
+                      vmsim_range_t range, enum reach reach)
+{
+    struct range_cursor cursor = *first;
+    do {
+        const struct vmar_child *child = item_at(&cursor);
+        if (child->kind == CHILD_REGION &&
+            (reach == REACH_OWN_MAPPINGS || !range_contains(range, child->range))) {
+            return false;
+        }
+    } while (range_at(&cursor).end < range.end && range_index_next(&region->children, &cursor) &&
+             range_at(&cursor).start < range.end);
+    return true;
+}
+
+/* Takes `cut` out of the mapping at the cursor. */
+static void cut_mapping(struct vmar *region, struct range_cursor *cursor, vmsim_range_t cut,
+                        struct spares *spares)
+{
+    const vmsim_range_t whole = range_at(cursor);
+    space_release_range(region->space, cut);
+    if (splits_child(cursor, cut)) {
+        split_mapping(cursor, cut, spares);
+    } else if (whole.start < cut.start) {
+        resize_mapping(cursor, (vmsim_range_t){whole.start, cut.start});
+    } else if (cut.end < whole.end) {
+        resize_mapping(cursor, (vmsim_range_t){cut.end, whole.end});
+    } else {
+        mapping_free(as_mapping(item_at(cursor)));
+        range_index_remove(&region->children, cursor);
+    }
+    region->space->mapped_bytes -= range_size(cut);
+    region_freed(region, cut);
+}
+
+/* The cursor is at the first child that the range meets. */
+static void clear_range(struct vmar *region, struct range_cursor *cursor, vmsim_range_t range,
+                        struct spares *spares)
+{
+    do {
+        struct vmar_child *child = item_at(cursor);
+        const vmsim_range_t cut = range_intersect(range_at(cursor), range);
+        if (child->kind == CHILD_REGION) {
+            vmar_destroy(as_region(child));
+        } else {
+            cut_mapping(region, cursor, cut, spares);
+        }
+        range.start = cut.end;
+    } while (range.start < range.end && range_index_seek(&region->children, range.start, cursor) &&
+             range_at(cursor).start < range.end);
+}
+
+vmsim_status_t vmar_map(struct vmar *region, vmsim_range_t range, const struct backing *backing,
+                        enum overlap_rule rule)
+{
+    struct range_cursor cursor;
+    bool has_next = range_index_seek(&region->children, range.start, &cursor);
+    const bool occupied = has_next && range_at(&cursor).start < range.end;
+    if (occupied && rule == OVERLAP_REFUSE) {
+        return VMSIM_OVERLAP;
+    }
+    if (occupied && !may_clear(region, &cursor, range, REACH_OWN_MAPPINGS)) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct spares spares;
+    if (!spares_obtain(&spares, region, occupied && splits_child(&cursor, range) ? 2 : 1)) {
+        return VMSIM_NO_MEMORY;
+    }
+    if (occupied) {
+        clear_range(region, &cursor, range, &spares);
+        has_next = range_index_seek(&region->children, range.start, &cursor);
+    }
+    fill_gap(region, &cursor, has_next, range, backing, &spares);
+    spares_release(&spares);
+    return VMSIM_OK;
+}
+
+vmsim_status_t vmar_unmap(struct vmar *region, vmsim_range_t range, enum reach reach)
+{
+    struct range_cursor cursor;
+    if (!range_index_seek(&region->children, range.start, &cursor) ||
+        range_at(&cursor).start >= range.end) {
+        return VMSIM_OK;
+    }
+    if (!may_clear(region, &cursor, range, reach)) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct spares spares;
+    if (!spares_obtain(&spares, region, splits_child(&cursor, range) ? 1 : 0)) {
+        return VMSIM_NO_MEMORY;
+    }
+    clear_range(region, &cursor, range, &spares);
+    return VMSIM_OK;
+}
+
+static vmsim_status_t check_protect(const struct vmar *region, vmsim_range_t range,
+                                    vmsim_prot_t prot, enum reach reach)
+{
+    for (uint64_t address = range.start; address < range.end;) {
+        const struct mapping *mapping = vmar_find_mapping(region, address);
+        if (!mapping) {
+            return VMSIM_NOT_FOUND;
+        }
+        const bool in_child = mapping->child.parent != region;
+        if (prot & ~mapping->backing.max_prot) {
+            return VMSIM_ACCESS_DENIED;
+        }
+        if (in_child && reach == REACH_OWN_MAPPINGS) {
+            return VMSIM_INVALID_ARGS;
+        }
+        if (in_child && (prot & ~mapping->backing.prot)) {
+            return VMSIM_ACCESS_DENIED;
+        }
+        address = mapping->child.range.end;
+    }
+    return VMSIM_OK;
+}
+
+/* Makes `address` a boundary between mappings, if it lies inside one. */
+static void split_at(struct vmar *region, uint64_t address, struct spares *spares)
+{
+    struct range_cursor cursor;
+    const vmsim_range_t nothing = {address, address};
+    if (range_index_seek(&region->children, address, &cursor) && splits_child(&cursor, nothing)) {
+        split_mapping(&cursor, nothing, spares);
+    }
+}
+
+vmsim_status_t vmar_protect(struct vmar *region, vmsim_range_t range, vmsim_prot_t prot,
+                            enum reach reach)
+{
+    const vmsim_status_t status = check_protect(region, range, prot, reach);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    struct mapping *first = vmar_find_mapping(region, range.start);
+    struct mapping *last = vmar_find_mapping(region, range.end - 1);
+    const bool split_first = first->backing.prot != prot && first->child.range.start < range.start;
+    const bool split_last = last->backing.prot != prot && range.end < last->child.range.end;
+    struct vmar *first_parent = first->child.parent;
+    struct vmar *last_parent = last->child.parent;
+    struct vmar *taller =
+        first_parent->children.height > last_parent->children.height ? first_parent : last_parent;
+    struct spares spares;
+    if (!spares_obtain(&spares, taller, (split_first ? 1u : 0u) + (split_last ? 1u : 0u))) {
+        return VMSIM_NO_MEMORY;
+    }
+    if (split_first) {
+        split_at(first_parent, range.start, &spares);
+    }
+    if (split_last) {
+        split_at(last_parent, range.end, &spares);
+    }
+    for (uint64_t address = range.start; address < range.end;) {
+        struct mapping *mapping = vmar_find_mapping(region, address);
+        mapping->backing.prot = prot;
+        address = mapping->child.range.end;
+        merge_at(mapping->child.parent, mapping->child.range.start);
+    }
+    merge_at(last_parent, range.end);
+    mmu_restrict(&region->space->mmu, range, prot);
+    return VMSIM_OK;
+}

@@ -1,0 +1,231 @@
+#include "vmar/placer.h"
+
+#include "vmar/space.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+struct placer {
+    vmsim_view_t view;
+    struct vmar *region;
+    struct placer *next;
+    vmsim_policy_config_t config;
+    max_align_t state[];
+};
+
+typedef bool index_fit_fn(struct range_index *index, const vmsim_query_t *query, vmsim_fit_t *fit);
+
+/* The view is a placer's first member. */
+static struct vmar *region_of(const vmsim_view_t *view)
+{
+    const struct placer *placer = (const void *)view;
+    return placer->region;
+}
+
+/* A policy's query is not trusted: it is cut to the region, and to whole pages. */
+static bool fit_in_region(const vmsim_view_t *view, const vmsim_query_t *asked,
+                          index_fit_fn *search, vmsim_fit_t *fit)
+{
+    struct vmar *region = region_of(view);
+    const vmsim_query_t query = {
+        .size = asked->size,
+        .align = max_u64(asked->align, view->page_size),
+        .low = max_u64(asked->low, region->child.range.start),
+        .high = min_u64(asked->high, region->child.range.end),
+    };
+    if (!is_power_of_two(query.align) || !search(&region->children, &query, fit)) {
+        return false;
+    }
+    fit->gap = range_intersect(fit->gap, region->child.range);
+    return true;
+}
+
+static bool view_lowest_fit(const vmsim_view_t *view, const vmsim_query_t *query, vmsim_fit_t *fit)
+{
+    return fit_in_region(view, query, range_index_lowest_fit, fit);
+}
+
+static bool view_highest_fit(const vmsim_view_t *view, const vmsim_query_t *query, vmsim_fit_t *fit)
+{
+    return fit_in_region(view, query, range_index_highest_fit, fit);
+}
+
+static uint64_t view_random_below(const vmsim_view_t *view, uint64_t bound)
+{
+    return rng_below(&region_of(view)->space->rng, bound);
+}
+
+static void *view_allocate(const vmsim_view_t *view, size_t size)
+{
+    return size > 0 ? pool_alloc(region_of(view)->children.pool, size) : NULL;
+}
+
+static void view_release(const vmsim_view_t *view, void *memory, size_t size)
+{
+    pool_free(region_of(view)->children.pool, memory, size);
+}
+
+static size_t placer_size(const vmsim_policy_t *policy)
+{
+    return saturating_add(sizeof(struct placer), policy->state_size);
+}
+
+static struct placer *add_placer(struct vmar *region, const vmsim_policy_config_t *config)
+{
+    static const vmsim_view_calls_t calls = {view_lowest_fit, view_highest_fit, view_random_below,
+                                             view_allocate, view_release};
+    struct placer *placer = pool_alloc(region->children.pool, placer_size(config->policy));
+    if (!placer) {
+        return NULL;
+    }
+    const struct arch *arch = region->object.core->arch;
+    const vmsim_range_t window = range_intersect(region->child.range, region->space->window);
+    placer->config = *config;
+    placer->view = (vmsim_view_t){
+        .calls = &calls,
+        .params = placer->config.params,
+        .low = window.start,
+        .high = window.end,
+        .page_size = arch_page_size(arch),
+        .huge_page_size = bit_u64(arch_entry_shift(arch, 1)),
+        .address_bits = arch->address_bits,
+    };
+    placer->region = region;
+    placer->next = region->placers;
+    region->placers = placer;
+    return placer;
+}
+
+static struct placer *placer_for(struct vmar *region, const vmsim_policy_config_t *config)
+{
+    for (struct placer *placer = region->placers; placer; placer = placer->next) {
+        if (placer->config.policy == config->policy &&
+            memcmp(placer->config.params, config->params, sizeof config->params) == 0) {
+            return placer;
+        }
+    }
+    return add_placer(region, config);
+}
+
+static const vmsim_view_t *current_view(struct placer *placer)
+{
+    placer->view.used_ranges = placer->region->children.count;
+    placer->view.used_bytes = placer->region->used_bytes;
+    return &placer->view;
+}
+
+/* Null if the answer is good. */
+static const char *objection(const struct vmar *region, const vmsim_query_t *query,
+                             vmsim_status_t status, uint64_t address)
+{
+    if (status != VMSIM_OK) {
+        return status == VMSIM_NO_SPACE || status == VMSIM_NO_MEMORY
+                   ? NULL
+                   : "with a status that a policy may not return";
+    }
+    if (!is_aligned(address, query->align)) {
+        return "which is misaligned";
+    }
+    if (address < query->low || address > query->high - query->size) {
+        return "which breaks the limits";
+    }
+    return vmar_is_free(region, (vmsim_range_t){address, address + query->size})
+               ? NULL
+               : "which overlaps a range in use";
+}
+
+static vmsim_status_t ask(struct placer *placer, const vmsim_request_t *request, uint64_t *address)
+{
+    const vmsim_policy_t *policy = placer->config.policy;
+    const vmsim_query_t *query = &request->query;
+    uint64_t answer = 0;
+    const vmsim_status_t status =
+        policy->choose(placer->state, current_view(placer), request, &answer);
+    const char *problem = objection(placer->region, query, status, answer);
+    if (problem) {
+        (void)snprintf(placer->region->object.core->diagnostic, DIAGNOSTIC_SIZE,
+                       "policy '%.64s' was asked for 0x%" PRIx64 " bytes aligned to 0x%" PRIx64
+                       " in 0x%" PRIx64 "-0x%" PRIx64 " and answered 0x%" PRIx64 ", %s",
+                       policy->name, query->size, query->align, query->low, query->high, answer,
+                       problem);
+        return VMSIM_POLICY_FAULT;
+    }
+    *address = answer;
+    return status;
+}
+
+vmsim_status_t placer_choose(struct vmar *region, const vmsim_policy_config_t *config,
+                             const vmsim_request_t *request, uint64_t *address)
+{
+    struct placer *placer = placer_for(region, config ? config : &region->space->policy);
+    if (!placer) {
+        return VMSIM_NO_MEMORY;
+    }
+    const vmsim_range_t limits =
+        range_intersect((vmsim_range_t){request->query.low, request->query.high},
+                        (vmsim_range_t){placer->view.low, placer->view.high});
+    if (request->query.size > range_size(limits)) {
+        return VMSIM_NO_SPACE;
+    }
+    vmsim_request_t narrowed = *request;
+    narrowed.query.low = limits.start;
+    narrowed.query.high = limits.end;
+    narrowed.compact = region->options.compact;
+    return ask(placer, &narrowed, address);
+}
+
+static vmsim_notice_fn *hook_for(const struct placer *placer, enum placer_notice notice)
+{
+    const vmsim_policy_t *policy = placer->config.policy;
+    return notice == PLACER_INSERTED ? policy->inserted : policy->removed;
+}
+
+bool placers_listen(const struct vmar *region, enum placer_notice notice)
+{
+    const struct placer *placer = region->placers;
+    while (placer && !hook_for(placer, notice)) {
+        placer = placer->next;
+    }
+    return placer != NULL;
+}
+
+void placers_tell(struct vmar *region, enum placer_notice notice, vmsim_range_t range,
+                  vmsim_range_t gap)
+{
+    for (struct placer *placer = region->placers; placer; placer = placer->next) {
+        vmsim_notice_fn *hook = hook_for(placer, notice);
+        if (hook) {
+            hook(placer->state, current_view(placer), range, gap);
+        }
+    }
+}
+
+vmsim_status_t placers_copy(const struct vmar *original, struct vmar *copy)
+{
+    for (const struct placer *placer = original->placers; placer; placer = placer->next) {
+        const vmsim_policy_t *policy = placer->config.policy;
+        if (policy->finish) {
+            continue;
+        }
+        struct placer *twin = add_placer(copy, &placer->config);
+        if (!twin) {
+            return VMSIM_NO_MEMORY;
+        }
+        memcpy(twin->state, placer->state, policy->state_size);
+    }
+    return VMSIM_OK;
+}
+
+void placers_free(struct vmar *region)
+{
+    while (region->placers) {
+        struct placer *placer = region->placers;
+        const vmsim_policy_t *policy = placer->config.policy;
+        if (policy->finish) {
+            policy->finish(placer->state, current_view(placer));
+        }
+        region->placers = placer->next;
+        pool_free(region->children.pool, placer, placer_size(policy));
+    }
+}

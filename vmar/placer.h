@@ -1,0 +1,28 @@
+/*
+ * A placer is one policy at work in one region: its parameters, its state and its view. It comes
+ * into being with the first request that it is to answer, so other policies cost a region nothing.
+ */
+#ifndef VMAR_PLACER_H
+#define VMAR_PLACER_H
+
+#include "vmar/vmar.h"
+
+/*
+ * Asks a policy, or the space's own if `config` is null, where the request should go. The limits
+ * are first cut to the region and the space's window. The answer is checked, and a bad one is
+ * VMSIM_POLICY_FAULT, with the details in the core's diagnostic. Nothing is inserted.
+ */
+vmsim_status_t placer_choose(struct vmar *region, const vmsim_policy_config_t *config,
+                             const vmsim_request_t *request, uint64_t *address);
+
+enum placer_notice { PLACER_INSERTED, PLACER_REMOVED };
+
+bool placers_listen(const struct vmar *region, enum placer_notice notice);
+void placers_tell(struct vmar *region, enum placer_notice notice, vmsim_range_t range,
+                  vmsim_range_t gap);
+
+/* Gives a forked region its original's policy state. */
+vmsim_status_t placers_copy(const struct vmar *original, struct vmar *copy);
+void placers_free(struct vmar *region);
+
+#endif

@@ -1,0 +1,20 @@
+/* The built-in policies. To add one, write its file, declare it here and list it in registry.c. */
+#ifndef VMAR_POLICY_BUILTIN_H
+#define VMAR_POLICY_BUILTIN_H
+
+#include <vmsim/policy.h>
+
+extern const vmsim_policy_t policy_first_fit;
+extern const vmsim_policy_t policy_top_down;
+extern const vmsim_policy_t policy_next_fit;
+extern const vmsim_policy_t policy_best_fit;
+extern const vmsim_policy_t policy_random;
+extern const vmsim_policy_t policy_zircon;
+extern const vmsim_policy_t policy_linux;
+
+enum linux_param { LINUX_THP, LINUX_BITS, LINUX_COMPAT_BITS, LINUX_BASE };
+
+/* Whether the core can call this policy, and every value is within its parameter's bounds. */
+bool policy_config_is_valid(const vmsim_policy_config_t *config);
+
+#endif

@@ -1,0 +1,18 @@
+/* Counting and drawing among a query's candidates: all the addresses that satisfy it. */
+#ifndef VMAR_POLICY_CANDIDATES_H
+#define VMAR_POLICY_CANDIDATES_H
+
+#include <vmsim/policy.h>
+
+/*
+ * Finds the candidate that has `rank` others below it, by walking the gaps that fit. If there are
+ * too few, returns false and puts their number in `result` instead of an address.
+ */
+bool candidate_at(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t rank,
+                  uint64_t *result);
+
+/* Exactly uniform over the candidates, or VMSIM_NO_SPACE. */
+vmsim_status_t candidate_draw(const vmsim_view_t *view, const vmsim_query_t *query,
+                              uint64_t *address);
+
+#endif

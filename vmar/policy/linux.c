@@ -1,0 +1,117 @@
+/*
+ * Linux's placement: top-down from a base that is randomised once for each address space, with
+ * large mappings moved up to a huge-page boundary. When nothing fits below the base it goes
+ * bottom-up.
+ */
+#include "vmar/policy/builtin.h"
+#include "vmcore/arith.h"
+
+enum thp_rule { THP_MULTIPLES, THP_ALL, THP_OFF };
+
+/* With five-level tables, Linux still starts below the four-level limit. */
+enum { FOUR_LEVEL_BITS = 48 };
+#define FOUR_LEVEL_TOP (UINT64_C(1) << 47)
+
+struct linux_state {
+    uint64_t base; /* 0 until it is drawn */
+};
+
+static bool is_32_bit(const vmsim_view_t *view)
+{
+    return view->address_bits <= 32;
+}
+
+/*
+ * The stack's reserve and the random offset both come off the top. In a narrow space they are held
+ * to a thirty-second and an eighth of it, rounded to a power of two.
+ */
+static uint64_t draw_base(const vmsim_view_t *view)
+{
+    const bool stay_low = view->address_bits > FOUR_LEVEL_BITS && view->low < FOUR_LEVEL_TOP;
+    const uint64_t top = stay_low ? min_u64(view->high, FOUR_LEVEL_TOP) : view->high;
+    const uint64_t extent = bit_u64(highest_bit(top - view->low - 1) + 1);
+    const uint64_t stack_reserve = min_u64(is_32_bit(view) ? 128 * MIB : 16 * GIB, extent / 32);
+    const uint64_t bits = view->params[is_32_bit(view) ? LINUX_COMPAT_BITS : LINUX_BITS];
+    const uint64_t choices = min_u64(UINT64_C(1) << bits, extent / 8 / view->page_size);
+    return top - align_down(stack_reserve, view->page_size) -
+           vmsim_random_below(view, choices) * view->page_size;
+}
+
+static bool wants_huge_alignment(const vmsim_view_t *view, const vmsim_request_t *request)
+{
+    const uint64_t huge = view->huge_page_size;
+    const uint64_t size = request->query.size;
+    if (view->params[LINUX_THP] == THP_ALL) {
+        return size >= huge;
+    }
+    if (view->params[LINUX_THP] == THP_OFF || is_32_bit(view)) {
+        return false;
+    }
+    if (request->kind == VMSIM_KIND_FILE) {
+        const uint64_t to_boundary = (0 - request->offset) & (huge - 1);
+        return size >= to_boundary + huge;
+    }
+    return request->kind == VMSIM_KIND_ANONYMOUS && request->hint == 0 && is_aligned(size, huge);
+}
+
+static bool search(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t base,
+                   uint64_t *address)
+{
+    vmsim_query_t below_base = *query;
+    below_base.high = min_u64(query->high, base);
+    vmsim_fit_t fit;
+    if (!vmsim_highest_fit(view, &below_base, &fit) && !vmsim_lowest_fit(view, query, &fit)) {
+        return false;
+    }
+    *address = fit.address;
+    return true;
+}
+
+/* Finds room for an extra huge page, then moves up: by a whole one if already in step. */
+static bool search_padded(const vmsim_view_t *view, const vmsim_request_t *request, uint64_t base,
+                          uint64_t *address)
+{
+    const uint64_t huge = view->huge_page_size;
+    vmsim_query_t padded = request->query;
+    padded.size += huge;
+    if (!search(view, &padded, base, address)) {
+        return false;
+    }
+    const uint64_t phase = request->kind == VMSIM_KIND_FILE ? request->offset : 0;
+    *address += huge - ((*address - phase) & (huge - 1));
+    return is_aligned(*address, request->query.align);
+}
+
+static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_request_t *request,
+                             uint64_t *address)
+{
+    struct linux_state *self = state;
+    if (self->base == 0) {
+        self->base = view->params[LINUX_BASE] ? view->params[LINUX_BASE] : draw_base(view);
+    }
+    if (wants_huge_alignment(view, request) && search_padded(view, request, self->base, address)) {
+        return VMSIM_OK;
+    }
+    return search(view, &request->query, self->base, address) ? VMSIM_OK : VMSIM_NO_SPACE;
+}
+
+static const char *const thp_words[] = {
+    [THP_MULTIPLES] = "multiples", [THP_ALL] = "all", [THP_OFF] = "off"};
+
+static const vmsim_policy_param_t params[] = {
+    [LINUX_THP] = {"thp", "Which large mappings get huge-page alignment", THP_MULTIPLES, THP_OFF,
+                   thp_words},
+    [LINUX_BITS] = {"bits", "Random bits in the base (vm.mmap_rnd_bits)", 28, 32, NULL},
+    [LINUX_COMPAT_BITS] = {"compat_bits", "The same in a 32-bit space", 8, 16, NULL},
+    [LINUX_BASE] = {"base", "An address to use as the base; 0 draws one", 0, UINT64_MAX, NULL},
+};
+
+const vmsim_policy_t policy_linux = {
+    .version = VMSIM_POLICY_VERSION,
+    .name = "linux",
+    .summary = "Top-down from a random base, with Linux's huge-page alignment",
+    .params = params,
+    .param_count = COUNT_OF(params),
+    .state_size = sizeof(struct linux_state),
+    .choose = choose,
+};

@@ -1,0 +1,167 @@
+/* The list of built-in policies, and the text form of a policy with its parameters. */
+#include "vmar/policy/builtin.h"
+#include "vmcore/arith.h"
+#include "vmcore/number.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+static const vmsim_policy_t *const builtin[] = {
+    &policy_first_fit, &policy_top_down, &policy_next_fit, &policy_best_fit,
+    &policy_random,    &policy_zircon,   &policy_linux,
+};
+
+/* Messages quote no more than this of what was typed. */
+enum { MAX_QUOTED = 64 };
+
+struct word {
+    const char *text;
+    size_t length;
+};
+
+/* An error message, built piece by piece. What does not fit is dropped. */
+struct message {
+    char *text;
+    size_t size;
+};
+
+const vmsim_policy_t *vmsim_policy_at(size_t index)
+{
+    return index < COUNT_OF(builtin) ? builtin[index] : NULL;
+}
+
+static bool policy_is_valid(const vmsim_policy_t *policy)
+{
+    return policy && policy->version == VMSIM_POLICY_VERSION && policy->name && policy->choose &&
+           policy->param_count <= VMSIM_POLICY_MAX_PARAMS &&
+           (policy->params || policy->param_count == 0);
+}
+
+bool policy_config_is_valid(const vmsim_policy_config_t *config)
+{
+    if (!policy_is_valid(config->policy)) {
+        return false;
+    }
+    for (size_t i = 0; i < config->policy->param_count; i++) {
+        if (config->params[i] > config->policy->params[i].maximum) {
+            return false;
+        }
+    }
+    return true;
+}
+
+vmsim_status_t vmsim_policy_configure(const vmsim_policy_t *policy, vmsim_policy_config_t *config)
+{
+    if (!policy_is_valid(policy) || !config) {
+        return VMSIM_INVALID_ARGS;
+    }
+    *config = (vmsim_policy_config_t){.policy = policy};
+    for (size_t i = 0; i < policy->param_count; i++) {
+        config->params[i] = policy->params[i].initial;
+    }
+    return VMSIM_OK;
+}
+
+static bool word_is(struct word word, const char *name)
+{
+    return strlen(name) == word.length && memcmp(name, word.text, word.length) == 0;
+}
+
+static void say(struct message message, const char *before, struct word word, const char *after)
+{
+    if (message.size > 0) {
+        const size_t used = strlen(message.text);
+        (void)snprintf(message.text + used, message.size - used, "%s%.*s%s", before,
+                       (int)min_u64(word.length, MAX_QUOTED), word.text, after);
+    }
+}
+
+static void say_choice(struct message message, size_t index, const char *name)
+{
+    say(message, index == 0 ? " " : ", ", (struct word){name, strlen(name)}, "");
+}
+
+static const vmsim_policy_t *find_policy(struct word name, struct message error)
+{
+    for (size_t i = 0; i < COUNT_OF(builtin); i++) {
+        if (word_is(name, builtin[i]->name)) {
+            return builtin[i];
+        }
+    }
+    say(error, "unknown policy '", name, "'; choose from");
+    for (size_t i = 0; i < COUNT_OF(builtin); i++) {
+        say_choice(error, i, builtin[i]->name);
+    }
+    return NULL;
+}
+
+static bool parse_value(const vmsim_policy_param_t *param, struct word text, uint64_t *value,
+                        struct message error)
+{
+    if (!param->words && number_parse(text.text, text.length, value) && *value <= param->maximum) {
+        return true;
+    }
+    for (*value = 0; param->words && *value <= param->maximum; ++*value) {
+        if (word_is(text, param->words[*value])) {
+            return true;
+        }
+    }
+    say(error, "'", text, "' is no value for ");
+    say(error, param->name, (struct word){"", 0}, param->words ? "; choose from" : "; give 0 to");
+    for (size_t i = 0; param->words && i <= param->maximum; i++) {
+        say_choice(error, i, param->words[i]);
+    }
+    if (!param->words) {
+        char maximum[24];
+        (void)snprintf(maximum, sizeof maximum, "%" PRIu64, param->maximum);
+        say_choice(error, 0, maximum);
+    }
+    return false;
+}
+
+/* Reads one "name=value". */
+static bool parse_setting(struct word setting, vmsim_policy_config_t *config, struct message error)
+{
+    const vmsim_policy_t *policy = config->policy;
+    const struct word name = {setting.text, strcspn(setting.text, "=:")};
+    const size_t skipped = min_u64(name.length + 1, setting.length);
+    const struct word value = {setting.text + skipped, setting.length - skipped};
+    for (size_t i = 0; i < policy->param_count; i++) {
+        if (word_is(name, policy->params[i].name)) {
+            return parse_value(&policy->params[i], value, &config->params[i], error);
+        }
+    }
+    say(error, policy->name, (struct word){"", 0}, " has no parameter ");
+    say(error, "'", name, policy->param_count > 0 ? "'; choose from" : "'");
+    for (size_t i = 0; i < policy->param_count; i++) {
+        say_choice(error, i, policy->params[i].name);
+    }
+    return false;
+}
+
+vmsim_status_t vmsim_policy_parse(const char *text, vmsim_policy_config_t *config, char *error,
+                                  size_t error_size)
+{
+    const struct message message = {error, error ? error_size : 0};
+    if (message.size > 0) {
+        error[0] = '\0';
+    }
+    if (!text || !config) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct word word = {text, strcspn(text, ":")};
+    vmsim_policy_config_t parsed;
+    if (vmsim_policy_configure(find_policy(word, message), &parsed) != VMSIM_OK) {
+        return VMSIM_INVALID_ARGS;
+    }
+    while (word.text[word.length] == ':') {
+        word.text += word.length + 1;
+        word.length = strcspn(word.text, ":");
+        if (!parse_setting(word, &parsed, message)) {
+            return VMSIM_INVALID_ARGS;
+        }
+    }
+    *config = parsed;
+    return VMSIM_OK;
+}

@@ -1,0 +1,44 @@
+/*
+ * An address space: a region tree, and the MMU that faults on it.
+ *
+ * Anonymous private memory is one VM object per space, in which a page's offset is its address.
+ * Neighbouring anonymous mappings therefore continue each other and merge, as they do in Linux,
+ * and none needs an object of its own.
+ */
+#ifndef VMAR_SPACE_H
+#define VMAR_SPACE_H
+
+#include "vmar/vmar.h"
+#include "vmcore/mmu.h"
+
+struct space_options {
+    vmsim_range_t range;  /* of the root region: whole pages within user space */
+    vmsim_range_t window; /* policies place only here: whole pages */
+    vmsim_policy_config_t policy;
+};
+
+struct space {
+    struct core *core;
+    struct vmar *root;
+    vmsim_range_t window;
+    vmsim_policy_config_t policy; /* for requests that name no other */
+    struct rng rng;
+    struct vmo *private_memory;
+    struct vmo_observer private_observer;
+    uint64_t mappings;
+    uint64_t mapped_bytes;
+    struct mmu mmu;
+};
+
+vmsim_status_t space_create(struct core *core, const struct space_options *options,
+                            struct space **space);
+
+/* A space with the same regions, mappings and policy state. The parent has no private pages. */
+vmsim_status_t space_fork(const struct space *parent, struct space **child);
+
+void space_destroy(struct space *space);
+
+/* Null if the tree, the counts and the page tables agree; otherwise what is wrong. */
+const char *space_check(struct space *space);
+
+#endif

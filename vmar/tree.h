@@ -1,0 +1,30 @@
+/* The steps that the files of the region tree share. Higher layers use vmar/vmar.h. */
+#ifndef VMAR_TREE_H
+#define VMAR_TREE_H
+
+#include "vmar/space.h"
+
+/* A region that is in no tree yet, or null. */
+struct vmar *region_new(struct space *space, vmsim_range_t range, struct vmar_options options);
+
+/* Frees all under a region that has left its parent's index, and lets go of the region. */
+void region_dismantle(struct vmar *region);
+
+/* The free range around a free address, given the result of a seek to that address. */
+vmsim_range_t region_gap_at(const struct vmar *region, const struct range_cursor *cursor,
+                            bool has_next);
+
+/* Call these once the index shows the change. `gap` is the free range that `range` came from. */
+void region_taken(struct vmar *region, vmsim_range_t range, vmsim_range_t gap);
+void region_freed(struct vmar *region, vmsim_range_t range);
+
+/* Frees a mapping that has left its parent's index. */
+void mapping_free(struct mapping *mapping);
+
+/* Drops the translations and the private memory in a range that is being unmapped. */
+void space_release_range(struct space *space, vmsim_range_t range);
+
+/* Whether a mapping with backing `upper` would continue `lower` if it began where that ends. */
+bool mapping_continues(const struct mapping *lower, const struct backing *upper);
+
+#endif

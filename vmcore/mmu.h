@@ -1,0 +1,50 @@
+/*
+ * One address space's MMU.
+ *
+ * An access looks in the TLB, then walks the tables and sets the accessed and dirty bits. If the
+ * entry is missing or too weak it faults, and tries again once the handler has mapped the page.
+ * Every change to an entry goes through this module, which shoots the cached copy down.
+ *
+ * Entries hold no reference to their frames: a frame's owner unmaps it before letting it go.
+ */
+#ifndef VMCORE_MMU_H
+#define VMCORE_MMU_H
+
+#include "vmcore/core.h"
+#include "vmcore/tlb.h"
+
+struct mmu;
+
+/* On VMSIM_OK the page must be mapped so that `access` succeeds. */
+typedef vmsim_status_t mmu_fault_handler(struct mmu *mmu, uint64_t address, vmsim_prot_t access);
+
+struct mmu {
+    struct core *core;
+    mmu_fault_handler *handle_fault;
+    struct page_table tables;
+    uint64_t tlb_misses;
+    uint64_t faults;
+    struct tlb tlb;
+};
+
+void mmu_init(struct mmu *mmu, struct core *core, mmu_fault_handler *handle_fault);
+
+vmsim_status_t mmu_map(struct mmu *mmu, uint64_t address, frame_t frame, vmsim_prot_t prot);
+void mmu_unmap(struct mmu *mmu, vmsim_range_t range);
+
+/* Takes away whatever `prot` lacks. Access is only ever added by a fault. */
+void mmu_restrict(struct mmu *mmu, vmsim_range_t range, vmsim_prot_t prot);
+
+/* One access that moves no data. */
+vmsim_status_t mmu_translate(struct mmu *mmu, uint64_t address, vmsim_prot_t access,
+                             frame_t *frame);
+
+/* Like a CPU's, these stop at the first page that faults, with the earlier bytes transferred. */
+vmsim_status_t mmu_read(struct mmu *mmu, uint64_t address, void *buffer, size_t size);
+vmsim_status_t mmu_fetch(struct mmu *mmu, uint64_t address, void *buffer, size_t size);
+vmsim_status_t mmu_write(struct mmu *mmu, uint64_t address, const void *buffer, size_t size);
+
+/* Null if the tables are sound and the TLB agrees with them; otherwise what is wrong. */
+const char *mmu_check(const struct mmu *mmu);
+
+#endif

@@ -1,0 +1,45 @@
+#include "vmcore/number.h"
+
+#include "vmcore/arith.h"
+
+#include <strings.h>
+
+static bool spells(const char *text, size_t length, const char *word, size_t word_length)
+{
+    return length == word_length && strncasecmp(text, word, length) == 0;
+}
+
+static bool parse_unit(const char *text, size_t length, uint64_t *unit)
+{
+    static const char prefixes[] = {'k', 'm', 'g', 't', 'p'};
+    *unit = 1;
+    if (length == 0 || spells(text, length, "B", 1)) {
+        return true;
+    }
+    for (size_t i = 0; i < COUNT_OF(prefixes); i++) {
+        *unit *= KIB;
+        if (spells(text, 1, &prefixes[i], 1)) {
+            return length == 1 || spells(text + 1, length - 1, "B", 1) ||
+                   spells(text + 1, length - 1, "iB", 2);
+        }
+    }
+    return false;
+}
+
+bool number_parse(const char *text, size_t length, uint64_t *value)
+{
+    const bool hex = length > 2 && spells(text, 2, "0x", 2);
+    const uint32_t base = hex ? 16 : 10;
+    const size_t first = hex ? 2 : 0;
+    uint64_t number = 0;
+    size_t at = first;
+    for (; at < length && digit_value(text[at]) < base; at++) {
+        if (!checked_multiply(number, base, &number) ||
+            !checked_add(number, digit_value(text[at]), &number)) {
+            return false;
+        }
+    }
+    uint64_t unit;
+    return at > first && parse_unit(text + at, length - at, &unit) &&
+           checked_multiply(number, unit, value);
+}

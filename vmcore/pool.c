@@ -1,0 +1,196 @@
+#include "vmcore/pool.h"
+
+#include "vmcore/arith.h"
+
+#include <assert.h>
+#include <string.h>
+#include <sys/mman.h>
+
+/* Without this, AddressSanitizer would see a slab as one block that is always live. */
+#if __has_include(<sanitizer/asan_interface.h>)
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(memory, size) ((void)(memory), (void)(size))
+#define ASAN_UNPOISON_MEMORY_REGION(memory, size) ((void)(memory), (void)(size))
+#endif
+
+enum {
+    CACHE_LINE = 64,
+    FINE_STEP = 16, /* between classes up to FINE_LIMIT */
+    FINE_SHIFT = 10,
+    FINE_LIMIT = 1 << FINE_SHIFT,
+    COARSE_BITS = 4, /* above it, 16 classes to each doubling */
+    LARGEST_CLASS = 128 << 10,
+    FIRST_SLAB = 256 << 10,
+    HUGE_SLAB = 2 << 20,
+};
+
+struct pool_block {
+    struct pool_block *next;
+};
+
+struct pool_slab {
+    struct pool_slab *next;
+    size_t size;
+};
+
+static size_t class_step(size_t size)
+{
+    return size <= FINE_LIMIT ? FINE_STEP : bit_u64(highest_bit(size - 1) - COARSE_BITS);
+}
+
+static struct pool_class *class_of(struct pool *pool, size_t size)
+{
+    assert(size > 0 && size <= LARGEST_CLASS);
+    if (size <= FINE_LIMIT) {
+        return &pool->classes[(size - 1) / FINE_STEP];
+    }
+    const size_t doublings = highest_bit(size - 1) - FINE_SHIFT;
+    const size_t step = ((size - 1) / class_step(size)) % (1u << COARSE_BITS);
+    return &pool->classes[FINE_LIMIT / FINE_STEP + (doublings << COARSE_BITS) + step];
+}
+
+static void *map_from_host(size_t size)
+{
+    void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return memory == MAP_FAILED ? NULL : memory;
+}
+
+static bool add_slab(struct pool *pool)
+{
+    const size_t size = pool->slabs ? min_u64(pool->slabs->size * 2, HUGE_SLAB) : FIRST_SLAB;
+    struct pool_slab *slab = map_from_host(size);
+    if (!slab) {
+        return false;
+    }
+    if (size == HUGE_SLAB) {
+        /* Large indexes are bound by host TLB misses. If the host declines, they only run slower.
+         */
+        (void)madvise(slab, size, MADV_HUGEPAGE);
+    }
+    *slab = (struct pool_slab){.next = pool->slabs, .size = size};
+    ASAN_POISON_MEMORY_REGION(slab + 1, size - sizeof *slab);
+    pool->slabs = slab;
+    pool->slab_used = CACHE_LINE;
+    return true;
+}
+
+static void *cut_from_slab(struct pool *pool, size_t size)
+{
+    const size_t bytes = align_up(size, class_step(size));
+    if (bytes % CACHE_LINE == 0) {
+        pool->slab_used = align_up(pool->slab_used, CACHE_LINE);
+    }
+    if ((!pool->slabs || bytes > pool->slabs->size - pool->slab_used) && !add_slab(pool)) {
+        return NULL;
+    }
+    char *block = (char *)pool->slabs + pool->slab_used;
+    pool->slab_used += bytes;
+    return block;
+}
+
+static void push(struct pool_block **list, void *memory, size_t size)
+{
+    struct pool_block *block = memory;
+    ASAN_UNPOISON_MEMORY_REGION(block, sizeof *block);
+    block->next = *list;
+    *list = block;
+    ASAN_POISON_MEMORY_REGION(block, max_u64(size, sizeof *block));
+}
+
+static void *pop(struct pool_block **list)
+{
+    struct pool_block *block = *list;
+    ASAN_UNPOISON_MEMORY_REGION(block, sizeof *block);
+    *list = block->next;
+    return block;
+}
+
+static void *obtain(struct pool *pool, struct pool_class *class, size_t size)
+{
+    return class->free ? pop(&class->free) : cut_from_slab(pool, size);
+}
+
+static void *hand_out(struct pool *pool, void *block, size_t size)
+{
+    ASAN_UNPOISON_MEMORY_REGION(block, size);
+    pool->bytes_in_use += size;
+    return memset(block, 0, size);
+}
+
+static bool failure_is_due(struct pool *pool)
+{
+    return pool->fail_countdown != 0 && --pool->fail_countdown == 0;
+}
+
+void *pool_alloc(struct pool *pool, size_t size)
+{
+    if (failure_is_due(pool)) {
+        return NULL;
+    }
+    if (size > LARGEST_CLASS) {
+        void *memory = map_from_host(size);
+        pool->bytes_in_use += memory ? size : 0;
+        return memory;
+    }
+    void *block = obtain(pool, class_of(pool, size), size);
+    return block ? hand_out(pool, block, size) : NULL;
+}
+
+void pool_free(struct pool *pool, void *block, size_t size)
+{
+    if (!block) {
+        return;
+    }
+    pool->bytes_in_use -= size;
+    if (size > LARGEST_CLASS) {
+        munmap(block, size);
+    } else {
+        push(&class_of(pool, size)->free, block, size);
+    }
+}
+
+void *pool_grow(struct pool *pool, void *block, size_t old_size, size_t new_size)
+{
+    void *larger = pool_alloc(pool, new_size);
+    if (larger && block) {
+        memcpy(larger, block, old_size);
+        pool_free(pool, block, old_size);
+    }
+    return larger;
+}
+
+bool pool_reserve(struct pool *pool, size_t size, size_t count)
+{
+    if (failure_is_due(pool)) {
+        return false;
+    }
+    struct pool_class *class = class_of(pool, size);
+    for (; class->reserved_count < count; class->reserved_count++) {
+        void *block = obtain(pool, class, size);
+        if (!block) {
+            return false;
+        }
+        push(&class->reserved, block, size);
+    }
+    return true;
+}
+
+void *pool_take(struct pool *pool, size_t size)
+{
+    struct pool_class *class = class_of(pool, size);
+    assert(class->reserved_count > 0);
+    class->reserved_count--;
+    return hand_out(pool, pop(&class->reserved), size);
+}
+
+void pool_destroy(struct pool *pool)
+{
+    while (pool->slabs) {
+        struct pool_slab *slab = pool->slabs;
+        pool->slabs = slab->next;
+        ASAN_UNPOISON_MEMORY_REGION(slab, slab->size);
+        munmap(slab, slab->size);
+    }
+    *pool = (struct pool){0};
+}

@@ -1,0 +1,55 @@
+/*
+ * A machine's bookkeeping memory.
+ *
+ * Blocks come in size classes, cut from slabs that the pool maps from the host. It never calls
+ * malloc, so a fault can be served while the faulting thread is inside an allocator. It is also
+ * the one place that counts bytes and injects failures.
+ *
+ * A change that must not fail half-way reserves its blocks first and takes them later.
+ */
+#ifndef VMCORE_POOL_H
+#define VMCORE_POOL_H
+
+#include <vmsim/types.h>
+
+enum { POOL_CLASSES = 177 };
+
+struct pool_block;
+struct pool_slab;
+
+struct pool_class {
+    struct pool_block *free;
+    struct pool_block *reserved;
+    size_t reserved_count;
+};
+
+/* All zeros is an empty pool. */
+struct pool {
+    struct pool_slab *slabs;
+    size_t slab_used; /* bytes cut from the newest slab */
+    uint64_t bytes_in_use;
+    /* When not 0, counts requests down, and refuses the one that reaches 0. */
+    uint64_t fail_countdown;
+    struct pool_class classes[POOL_CLASSES];
+};
+
+/* Returns the slabs to the host. Blocks above 128 KiB are not in slabs: free those first. */
+void pool_destroy(struct pool *pool);
+
+/* A zeroed block, or null. Sizes that are multiples of 64 start on a cache line. */
+void *pool_alloc(struct pool *pool, size_t size);
+
+/* `size` is the size that was asked for. Null is ignored. */
+void pool_free(struct pool *pool, void *block, size_t size);
+
+/*
+ * Moves an array to a larger block, whose new part is zero. On failure returns null and leaves the
+ * old block as it was.
+ */
+void *pool_grow(struct pool *pool, void *block, size_t old_size, size_t new_size);
+
+/* Makes sure that the next `count` calls of pool_take for this size have a block. */
+bool pool_reserve(struct pool *pool, size_t size, size_t count);
+void *pool_take(struct pool *pool, size_t size);
+
+#endif

@@ -1,0 +1,23 @@
+#include <vmsim/types.h>
+
+const char *vmsim_status_text(vmsim_status_t status)
+{
+    static const char *const texts[] = {
+        [VMSIM_OK] = "success",
+        [VMSIM_INVALID_ARGS] = "invalid argument",
+        [VMSIM_BAD_HANDLE] = "bad handle",
+        [VMSIM_WRONG_TYPE] = "wrong type of object",
+        [VMSIM_ACCESS_DENIED] = "access denied",
+        [VMSIM_BAD_STATE] = "the object's state does not allow this",
+        [VMSIM_NO_MEMORY] = "out of memory",
+        [VMSIM_NO_SPACE] = "no free address range fits",
+        [VMSIM_OVERLAP] = "the address range is in use",
+        [VMSIM_NOT_FOUND] = "not found",
+        [VMSIM_OUT_OF_RANGE] = "out of range",
+        [VMSIM_NOT_SUPPORTED] = "not supported",
+        [VMSIM_UNAVAILABLE] = "unavailable",
+        [VMSIM_POLICY_FAULT] = "the policy's answer breaks its request",
+    };
+    const size_t index = status;
+    return index < sizeof texts / sizeof texts[0] ? texts[index] : "unknown status";
+}
