@@ -16,10 +16,10 @@ enum { CALLS = 700, BLOCKS = 24, MAX_UNITS = 12, WINDOW_UNITS = 160 };
 enum state { FREE, NO_ACCESS, READ_ONLY, WRITABLE };
 
 static struct step {
-    enum { MAP, SET } kind;
     size_t block;
     uint64_t first;
     uint64_t units;
+    enum { MAP, SET } kind;
     enum state state;
 } steps[CALLS];
 
@@ -44,7 +44,7 @@ static char *write_log(struct rng *rng)
         const size_t slot = rng_below(rng, BLOCKS);
         const bool *first_live = memchr(live[slot], true, MAX_UNITS);
         struct step *step = &steps[call];
-        *step = (struct step){MAP, call, 0, 1 + rng_below(rng, MAX_UNITS),
+        *step = (struct step){call, 0, 1 + rng_below(rng, MAX_UNITS), MAP,
                               1 + (enum state)rng_below(rng, 3)};
         if (!first_live) {
             made_by[slot] = call;
@@ -56,7 +56,7 @@ static char *write_log(struct rng *rng)
             continue;
         }
         *step =
-            (struct step){SET, made_by[slot], (uint64_t)(first_live - live[slot]), 1, step->state};
+            (struct step){made_by[slot], (uint64_t)(first_live - live[slot]), 1, SET, step->state};
         step->first += live[slot][step->first + 1] && one_in(rng, 3);
         while (live[slot][step->first + step->units] && !one_in(rng, 8)) {
             step->units++;

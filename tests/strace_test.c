@@ -59,6 +59,7 @@ TEST(every_spelling_of_mmap_is_read)
         "5 mmap(NULL, 8192, " ANON
         " <unfinished ...>\n6 read(0,  <unfinished ...>\n5 <... mmap resumed> ) = 0x7f0000000000",
         "mmap(NULL, 8192, " ANON " <unfinished ...>\n[pid 5] <... mmap resumed>) = 0x7f0000000000",
+        "mmap(NULL, 8192, " ANON "strace: Process 7 attached\n) = 0x7f0000000000",
         "write(1, \"mmap(NULL, 1, 0x3, 0x22, -1, 0) = 0x1000\", 9) = 9\n" MAP_TWO,
     };
     for (size_t i = 0; i < COUNT_OF(calls); i++) {
@@ -75,7 +76,8 @@ TEST(encodings_and_line_ends_make_no_difference)
     static const char text[] = MAP_TWO "\r\n" UNMAP_ONE "\r\n";
     for (size_t big_endian = 0; big_endian < 2; big_endian++) {
         char wide[2 * sizeof text] = {0};
-        memcpy(wide, big_endian ? "\xfe\xff" : "\xff\xfe", 2);
+        wide[big_endian] = '\xff';
+        wide[1 - big_endian] = '\xfe';
         for (size_t i = 0; text[i]; i++) {
             wide[2 + 2 * i + big_endian] = text[i];
         }

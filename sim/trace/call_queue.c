@@ -33,7 +33,10 @@ void queue_take(struct call_queue *queue, uint32_t position, struct call *call)
 
 static bool takes_memory(const struct call *call)
 {
-    return call->kind == CALL_MREMAP || (call->kind == CALL_MMAP && !(call->flags & CALL_FIXED));
+    if (call->kind == CALL_MREMAP) {
+        return call->result != call->address || call->new_length > call->length;
+    }
+    return call->kind == CALL_MMAP && !(call->flags & CALL_FIXED);
 }
 
 static bool frees_memory(const struct call *call)
@@ -45,7 +48,8 @@ static bool frees_memory(const struct call *call)
 static bool must_precede(const struct call *earlier, const struct call *later)
 {
     vmsim_range_t needed = call_result_range(later);
-    if (earlier->kind == CALL_MUNMAP && range_size(needed) >= ALIGNMENT_PADDING) {
+    if (!takes_memory(earlier) && range_size(needed) >= ALIGNMENT_PADDING &&
+        is_aligned(needed.start - later->content.offset, ALIGNMENT_PADDING)) {
         needed.start -= min_u64(needed.start, ALIGNMENT_PADDING);
         needed.end += ALIGNMENT_PADDING;
     }
@@ -100,7 +104,7 @@ uint32_t queue_next(struct call_queue *queue)
     if (head->last_rival_line == 0) {
         return 0;
     }
-    if (head->kind == CALL_MUNMAP) {
+    if (frees_memory(head) && !takes_memory(head)) {
         return ready_taker(queue);
     }
     uint32_t position = 0;

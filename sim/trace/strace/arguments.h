@@ -14,9 +14,9 @@ struct arguments {
 struct syscall {
     const char *name;
     size_t name_length;
-    enum call_kind kind;
     /* Null if the arguments do not matter. Leaves `text` after the last one that does. */
     void (*read)(struct arguments *arguments, struct call *call);
+    enum call_kind kind;
     bool opens_file; /* the result is a descriptor */
 };
 

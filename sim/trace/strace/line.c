@@ -150,6 +150,12 @@ static bool ends_with(const char *text, const char *ending)
     return length >= strlen(ending) && strcmp(text + length - strlen(ending), ending) == 0;
 }
 
+size_t line_interruption(const char *text)
+{
+    const char *notice = ends_with(text, " attached") ? strstr(text, "strace: Process ") : NULL;
+    return notice ? (size_t)(notice - text) : 0;
+}
+
 enum ending line_ending(const char *rest, uint64_t *result)
 {
     if (ends_with(rest, " ...>")) {

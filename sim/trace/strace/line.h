@@ -21,6 +21,9 @@ struct line {
 
 struct line line_parse(const char *text);
 
+/* The length of the text before a closing "Process N attached" notice; 0 if there is none. */
+size_t line_interruption(const char *text);
+
 enum ending {
     ENDING_SUCCESS,
     ENDING_FAILURE,    /* an error, or a task that died in the call */

@@ -5,6 +5,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MAX_WARNINGS = 10 };
 
@@ -24,6 +25,7 @@ struct reader {
     struct translator *translator;
     struct pool pool;
     struct range_index unfinished; /* pid to struct started_call */
+    char *interrupted;             /* the start of a line that a notice broke into, or null */
     uint64_t memory_calls;
     uint64_t foreign_lines;
     uint64_t first_foreign_line;
@@ -87,7 +89,8 @@ static const char *result_problem(const struct reader *reader, const struct call
     if (call->result > (call->kind == CALL_CLONE ? INT32_MAX : TRACE_LIMIT)) {
         return "the result is too large";
     }
-    if (returns_mapping(call->kind) && !is_aligned(call->result, TRACE_PAGE)) {
+    if (returns_mapping(call->kind) && (!is_aligned(call->result, TRACE_PAGE) ||
+                                        (call->result == 0 && !(call->flags & CALL_FIXED)))) {
         return "the result is not a page address";
     }
     const bool returns_zero =
@@ -253,6 +256,31 @@ static bool read_line(struct reader *reader, const char *text)
     return true;
 }
 
+/* On a terminal, strace announces a new task in the middle of a call, which goes on below. */
+static bool read_text(struct reader *reader, char *text)
+{
+    char *joined = NULL;
+    if (reader->interrupted) {
+        const bool ok = asprintf(&joined, "%s%s", reader->interrupted, text) >= 0;
+        free(reader->interrupted);
+        reader->interrupted = NULL;
+        if (!ok) {
+            return out_of_memory(reader);
+        }
+        text = joined;
+    }
+    const size_t before_notice = line_interruption(text);
+    bool ok;
+    if (before_notice > 0) {
+        reader->interrupted = strndup(text, before_notice);
+        ok = reader->interrupted || out_of_memory(reader);
+    } else {
+        ok = read_line(reader, text);
+    }
+    free(joined);
+    return ok;
+}
+
 static bool sum_up(const struct reader *reader)
 {
     if (reader->memory_calls == 0) {
@@ -275,14 +303,17 @@ static bool sum_up(const struct reader *reader)
 
 static bool read_all(struct reader *reader)
 {
-    for (const char *text; (text = lines_next(reader->lines));) {
-        if (!read_line(reader, text)) {
+    for (char *text; (text = lines_next(reader->lines));) {
+        if (!read_text(reader, text)) {
             return false;
         }
     }
     if (reader->lines->source.error) {
         note(reader->notes, LEVEL_ERROR, reader->lines->number + 1, "%s",
              reader->lines->source.error);
+        return false;
+    }
+    if (reader->interrupted && !read_line(reader, reader->interrupted)) {
         return false;
     }
     while (reader->unfinished.count > 0) {
@@ -308,6 +339,7 @@ bool strace_read(struct line_reader *lines, const struct notes *notes, bool stri
     }
     range_index_init(&reader.unfinished, &reader.pool, 1);
     const bool ok = read_all(&reader);
+    free(reader.interrupted);
     translator_destroy(reader.translator);
     pool_destroy(&reader.pool);
     return ok;
