@@ -2,7 +2,8 @@ ACLOCAL_AMFLAGS = -I build-aux/m4
 
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wpedantic -Wformat=2 -Wundef \
 	-Wstrict-prototypes -Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wvla
-AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir) -I$(srcdir)/include $(JSON_CFLAGS)
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir) -I$(srcdir)/include \
+	-I$(srcdir)/compat/zircon/include $(JSON_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -fvisibility=hidden $(WARNINGS) $(WERROR)
 
 # The engine. The command and the tests link it directly, to reach its internal names.
@@ -33,11 +34,24 @@ libengine_la_SOURCES = \
 	handles/handle_table.h \
 	handles/object.c \
 	handles/object.h \
+	vmo/access.c \
+	vmo/child.c \
+	vmo/inspect.c \
+	vmo/move.c \
+	vmo/object.c \
+	vmo/owner.h \
+	vmo/page.c \
+	vmo/page.h \
 	vmo/page_list.c \
 	vmo/page_list.h \
-	vmo/vmo.c \
+	vmo/range_ops.c \
+	vmo/reclaim.c \
 	vmo/vmo.h \
+	vmar/census.c \
+	vmar/census.h \
 	vmar/mapping.c \
+	vmar/operate.c \
+	vmar/operate.h \
 	vmar/placement.c \
 	vmar/placement.h \
 	vmar/placer.c \
@@ -66,16 +80,24 @@ libengine_la_SOURCES = \
 	vmar/policy/registry.c \
 	vmar/policy/top_down.c \
 	vmar/policy/zircon.c \
+	sim/window/host.c \
+	sim/window/host.h \
+	sim/window/window.c \
+	sim/window/window.h \
+	sim/machine/access_calls.c \
 	sim/machine/handle_calls.c \
+	sim/machine/list_calls.c \
 	sim/machine/machine.c \
 	sim/machine/machine.h \
 	sim/machine/process.c \
 	sim/machine/transfer.c \
 	sim/machine/vmar_calls.c \
-	sim/machine/vmo_calls.c
+	sim/machine/vmo_calls.c \
+	sim/machine/vmo_create_calls.c \
+	sim/machine/window_calls.c
 
 # Only these two files are built for vector units, and they run only where the CPU has them.
-if X86_VECTORS
+if X86_64
 AM_CPPFLAGS += -DHAVE_X86_VECTORS
 noinst_LTLIBRARIES += libavx2.la libavx512.la
 libengine_la_LIBADD += libavx2.la libavx512.la
@@ -85,14 +107,63 @@ libavx512_la_SOURCES = vmar/index/search_avx512.c
 libavx512_la_CFLAGS = $(AM_CFLAGS) -mavx512f
 endif
 
+LIBRARY_FLAGS = -version-info 0:0:0 -no-undefined -pthread
 lib_LTLIBRARIES = libvmsim.la
 libvmsim_la_SOURCES =
 libvmsim_la_LIBADD = libengine.la
-libvmsim_la_LDFLAGS = -version-info 0:0:0 -no-undefined -pthread
+libvmsim_la_LDFLAGS = $(LIBRARY_FLAGS)
 pkginclude_HEADERS = include/vmsim/policy.h include/vmsim/types.h include/vmsim/vmsim.h
 
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = pkgconfig/vmsim.pc
+
+# The interfaces. Telling a read fault from a write fault is written for x86-64 hosts only.
+if X86_64
+lib_LTLIBRARIES += libvmsim-runtime.la libvmsim-zircon.la
+pkginclude_HEADERS += include/vmsim/runtime.h
+pkgconfig_DATA += pkgconfig/vmsim-runtime.pc pkgconfig/vmsim-zircon.pc
+zircon_HEADERS = \
+	compat/zircon/include/zircon/errors.h \
+	compat/zircon/include/zircon/process.h \
+	compat/zircon/include/zircon/rights.h \
+	compat/zircon/include/zircon/status.h \
+	compat/zircon/include/zircon/syscalls.h \
+	compat/zircon/include/zircon/types.h
+zircon_syscalls_HEADERS = compat/zircon/include/zircon/syscalls/object.h
+endif
+
+libvmsim_runtime_la_SOURCES = \
+	compat/runtime/faults.c \
+	compat/runtime/faults.h \
+	compat/runtime/io.c \
+	compat/runtime/machine.c \
+	compat/runtime/next.c \
+	compat/runtime/runtime.h \
+	compat/runtime/signals.c \
+	compat/runtime/streams.c \
+	vmcore/number.c
+# With -fexceptions, the clean-up for a cancelled fread costs nothing until it happens.
+libvmsim_runtime_la_CFLAGS = $(AM_CFLAGS) -fexceptions
+libvmsim_runtime_la_LIBADD = libvmsim.la -ldl
+libvmsim_runtime_la_LDFLAGS = $(LIBRARY_FLAGS)
+
+zircondir = $(includedir)/vmsim-zircon/zircon
+zircon_syscallsdir = $(zircondir)/syscalls
+libvmsim_zircon_la_SOURCES = \
+	compat/zircon/handle.c \
+	compat/zircon/info.c \
+	compat/zircon/process.c \
+	compat/zircon/property.c \
+	compat/zircon/records.c \
+	compat/zircon/records.h \
+	compat/zircon/shim.c \
+	compat/zircon/shim.h \
+	compat/zircon/status.c \
+	compat/zircon/vmar.c \
+	compat/zircon/vmo.c \
+	compat/zircon/vmo_op.c
+libvmsim_zircon_la_LIBADD = libvmsim-runtime.la libvmsim.la
+libvmsim_zircon_la_LDFLAGS = $(LIBRARY_FLAGS)
 
 # Hidden visibility does not keep an archive's internal names from clashing with a program's own.
 # Joining its objects into one lets those names be made local.

@@ -18,7 +18,7 @@ LT_INIT([pic-only])
 AS_CASE([$host_os], [linux*], [], [AC_MSG_ERROR([vmsim runs on Linux only])])
 AC_CHECK_SIZEOF([void *])
 AS_IF([test "$ac_cv_sizeof_void_p" != 8], [AC_MSG_ERROR([vmsim needs a 64-bit host])])
-AM_CONDITIONAL([X86_VECTORS], [test "$host_cpu" = x86_64])
+AM_CONDITIONAL([X86_64], [test "$host_cpu" = x86_64])
 
 AC_CHECK_HEADER([bsd/sys/tree.h], [],
     [AC_MSG_ERROR([libbsd's headers are missing (Debian: libbsd-dev)])])
@@ -44,5 +44,5 @@ AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as er
 AS_IF([test "$enable_werror" = yes], [WERROR=-Werror])
 AC_SUBST([WERROR])
 
-AC_CONFIG_FILES([Makefile pkgconfig/vmsim.pc])
+AC_CONFIG_FILES([Makefile pkgconfig/vmsim.pc pkgconfig/vmsim-runtime.pc pkgconfig/vmsim-zircon.pc])
 AC_OUTPUT

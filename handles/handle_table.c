@@ -101,6 +101,18 @@ vmsim_status_t handle_lookup(const struct handle_table *table, vmsim_handle_t ha
     return VMSIM_OK;
 }
 
+bool handle_next(const struct handle_table *table, uint32_t *position, struct capability *found)
+{
+    while (*position < table->slots_used) {
+        const struct handle_slot *slot = &table->slots[(*position)++];
+        if (slot->object) {
+            *found = (struct capability){slot->object, slot->rights};
+            return true;
+        }
+    }
+    return false;
+}
+
 static void close_slot(struct handle_table *table, struct handle_slot *slot)
 {
     struct object *object = slot->object;
@@ -124,13 +136,18 @@ vmsim_status_t handle_close(struct handle_table *table, vmsim_handle_t handle)
     return VMSIM_OK;
 }
 
-void handle_table_destroy(struct handle_table *table)
+void handle_close_all(struct handle_table *table)
 {
     for (uint32_t i = 0; i < table->slots_used; i++) {
         if (table->slots[i].object) {
             close_slot(table, &table->slots[i]);
         }
     }
+}
+
+void handle_table_destroy(struct handle_table *table)
+{
+    handle_close_all(table);
     pool_free(table->pool, table->slots, table->capacity * sizeof *table->slots);
     *table = (struct handle_table){.pool = table->pool};
 }

@@ -33,7 +33,9 @@ struct capability {
 /* Tables with different salts give different values for the same slot. */
 void handle_table_init(struct handle_table *table, struct pool *pool, uint64_t salt);
 
-/* Closes every handle. */
+void handle_close_all(struct handle_table *table);
+
+/* Closes every handle, and frees the table. */
 void handle_table_destroy(struct handle_table *table);
 
 /* Makes sure that the next handle_open has a slot. */
@@ -47,6 +49,9 @@ vmsim_handle_t handle_open(struct handle_table *table, struct object *object,
 vmsim_status_t handle_lookup(const struct handle_table *table, vmsim_handle_t handle,
                              vmsim_object_type_t type, vmsim_rights_t needed,
                              struct capability *found);
+
+/* Visits the open handles. Start with a position of 0; false after the last. */
+bool handle_next(const struct handle_table *table, uint32_t *position, struct capability *found);
 
 vmsim_status_t handle_close(struct handle_table *table, vmsim_handle_t handle);
 

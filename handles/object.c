@@ -1,6 +1,7 @@
 #include "handles/object.h"
 
 #include <assert.h>
+#include <string.h>
 
 /* Zircon keeps the koids below this for itself. */
 enum { FIRST_KOID = 1024 };
@@ -31,4 +32,10 @@ void object_release(struct object *object)
     }
     object->core->objects_alive--;
     pool_free(&object->core->pool, object, object->class->size);
+}
+
+void object_set_name(struct object *object, const char *name)
+{
+    memset(object->name, 0, sizeof object->name);
+    memcpy(object->name, name, strnlen(name, sizeof object->name - 1));
 }

@@ -19,6 +19,7 @@ struct object {
     vmsim_koid_t koid;
     uint64_t references;
     uint32_t handle_count;
+    char name[VMSIM_NAME_SIZE]; /* padded with zeros */
 };
 
 /* A zeroed object of the class, with a new koid and one reference. Null if memory is short. */
@@ -30,5 +31,8 @@ static inline void object_retain(struct object *object)
 }
 
 void object_release(struct object *object);
+
+/* A longer name is cut to fit. */
+void object_set_name(struct object *object, const char *name);
 
 #endif

@@ -47,8 +47,9 @@ static void allocate_one(struct frames *frames)
     frame_t frame = 0;
     EXPECT_EQ(frames_alloc(frames, &frame), highest_free > 0 ? VMSIM_OK : VMSIM_NO_MEMORY);
     if (highest_free > 0) {
-        EXPECT_EQ(frame, highest_free - 1);
-        references[frame] = 1;
+        /* It comes from the highest 16 MiB that has any. */
+        EXPECT_EQ(frame / 4096, (highest_free - 1) / 4096);
+        EXPECT_EQ(references[frame]++, 0);
     }
 }
 

@@ -32,18 +32,31 @@ static bool spares_obtain(struct spares *spares, struct vmar *region, uint32_t c
     return true;
 }
 
+/* The addresses at which the mapping shows these offsets of its object's owner. */
+static vmsim_range_t addresses_of(const struct mapping *mapping, vmsim_range_t offsets)
+{
+    const vmsim_range_t range = mapping->child.range;
+    const uint64_t first = saturating_add(mapping->backing.vmo->base, mapping->backing.offset);
+    const vmsim_range_t shown =
+        range_intersect(offsets, (vmsim_range_t){first, saturating_add(first, range_size(range))});
+    const uint64_t start = range.start + (shown.start - first);
+    return (vmsim_range_t){start, start + range_size(shown)};
+}
+
 static void invalidate_mapping(struct vmo_observer *observer, vmsim_range_t offsets)
 {
     const struct mapping *mapping = CONTAINER_OF(observer, struct mapping, observer);
-    const vmsim_range_t range = mapping->child.range;
-    const uint64_t first = mapping->backing.offset;
-    const vmsim_range_t shown =
-        range_intersect(offsets, (vmsim_range_t){first, first + range_size(range)});
-    if (!range_is_empty(shown)) {
-        const uint64_t start = range.start + (shown.start - first);
-        mmu_unmap(&mapping->child.parent->space->mmu,
-                  (vmsim_range_t){start, start + range_size(shown)});
+    const vmsim_range_t addresses = addresses_of(mapping, offsets);
+    if (!range_is_empty(addresses)) {
+        mmu_unmap(&mapping->child.parent->space->mmu, addresses);
     }
+}
+
+static bool age_mapping(struct vmo_observer *observer, vmsim_range_t offsets)
+{
+    const struct mapping *mapping = CONTAINER_OF(observer, struct mapping, observer);
+    const vmsim_range_t addresses = addresses_of(mapping, offsets);
+    return !range_is_empty(addresses) && mmu_age(&mapping->child.parent->space->mmu, addresses);
 }
 
 /* Makes a spare into a mapping, and inserts it before the cursor. */
@@ -54,7 +67,8 @@ static void insert_mapping(struct vmar *region, struct range_cursor *cursor, vms
     mapping->child = (struct vmar_child){range, region, CHILD_MAPPING};
     mapping->backing = *backing;
     if (backing->vmo) {
-        mapping->observer.invalidate = invalidate_mapping;
+        static const struct vmo_observer_calls calls = {invalidate_mapping, age_mapping};
+        mapping->observer.calls = &calls;
         object_retain(&backing->vmo->object);
         vmo_observe(backing->vmo, &mapping->observer);
     }
@@ -101,7 +115,7 @@ static void split_mapping(struct range_cursor *cursor, vmsim_range_t hole, struc
 static bool same_backing(const struct backing *a, const struct backing *b)
 {
     return a->vmo == b->vmo && (!a->vmo || a->offset == b->offset) && a->prot == b->prot &&
-           a->max_prot == b->max_prot;
+           a->max_prot == b->max_prot && a->flags == b->flags;
 }
 
 bool mapping_continues(const struct mapping *lower, const struct backing *upper)
@@ -191,9 +205,10 @@ static bool may_clear(const struct vmar *region, const struct range_cursor *firs
 {
     struct range_cursor cursor = *first;
     do {
-        const struct vmar_child *child = item_at(&cursor);
+        struct vmar_child *child = item_at(&cursor);
         if (child->kind == CHILD_REGION &&
-            (reach == REACH_OWN_MAPPINGS || !range_contains(range, child->range))) {
+            (reach == REACH_OWN_MAPPINGS || as_region(child)->options.permanent ||
+             !range_contains(range, child->range))) {
             return false;
         }
     } while (range_at(&cursor).end < range.end && range_index_next(&region->children, &cursor) &&

@@ -1,7 +1,6 @@
 #include "vmar/placement.h"
 
 #include "vmar/placer.h"
-#include "vmar/policy/builtin.h"
 
 #define PLACE_AT_OFFSET (VMSIM_PLACE_SPECIFIC | VMSIM_PLACE_OVERWRITE)
 #define PLACE_FLAGS (PLACE_AT_OFFSET | VMSIM_PLACE_OFFSET_IS_UPPER_LIMIT)
@@ -11,7 +10,7 @@ enum { MAX_ALIGN_LOG2 = 62 };
 vmsim_status_t placement_check_form(const vmsim_placement_t *placement)
 {
     return (placement->flags & ~PLACE_FLAGS) || placement->align_log2 > MAX_ALIGN_LOG2 ||
-                   (placement->policy && !policy_config_is_valid(placement->policy))
+                   (placement->policy && !vmsim_policy_config_is_valid(placement->policy))
                ? VMSIM_INVALID_ARGS
                : VMSIM_OK;
 }

@@ -1,28 +1,68 @@
 #include "vmar/placer.h"
 #include "vmar/tree.h"
 
-#include <assert.h>
+struct backing space_backing_at(const struct space *space, const struct mapping *mapping,
+                                uint64_t address)
+{
+    struct backing backing = backing_at(mapping, address);
+    if (!backing.vmo) {
+        backing.vmo = space->private_memory;
+        backing.offset = address;
+    }
+    return backing;
+}
+
+uint64_t backing_limit(const struct backing *backing)
+{
+    return backing->flags & BACKING_FAULTS_BEYOND_STREAM
+               ? align_up(vmo_stream_size(backing->vmo), core_page_size(backing->vmo->object.core))
+               : UINT64_MAX;
+}
+
+vmsim_status_t space_enter_page(struct space *space, uint64_t address,
+                                const struct backing *backing, uint64_t offset, bool for_writing)
+{
+    struct vmo_page page;
+    const vmsim_status_t status = vmo_page(backing->vmo, offset, for_writing, &page);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    return mmu_map(&space->mmu, address, page.frame,
+                   page.writable ? backing->prot : backing->prot & ~VMSIM_PROT_WRITE);
+}
 
 static vmsim_status_t handle_fault(struct mmu *mmu, uint64_t address, vmsim_prot_t access)
 {
-    const struct space *space = CONTAINER_OF(mmu, struct space, mmu);
+    struct space *space = CONTAINER_OF(mmu, struct space, mmu);
     const struct mapping *mapping = vmar_find_mapping(space->root, address);
     if (!mapping) {
         return VMSIM_NOT_FOUND;
     }
-    const struct backing backing = backing_at(mapping, address);
+    const struct backing backing = space_backing_at(space, mapping, address);
     if (access & ~backing.prot) {
         return VMSIM_ACCESS_DENIED;
     }
-    struct vmo_page page;
-    const vmsim_status_t status =
-        vmo_page(backing.vmo ? backing.vmo : space->private_memory,
-                 backing.vmo ? backing.offset : address, (access & VMSIM_PROT_WRITE) != 0, &page);
-    if (status != VMSIM_OK) {
-        return status;
+    if (backing.offset >= backing_limit(&backing)) {
+        return VMSIM_OUT_OF_RANGE;
     }
-    return mmu_map(mmu, address, page.frame,
-                   page.writable ? backing.prot : backing.prot & ~VMSIM_PROT_WRITE);
+    return space_enter_page(space, address, &backing, backing.offset,
+                            (access & VMSIM_PROT_WRITE) != 0);
+}
+
+uint64_t space_accessible(const struct space *space, uint64_t address, uint64_t size,
+                          vmsim_prot_t access)
+{
+    uint64_t done = 0;
+    for (const struct mapping *mapping;
+         done < size && (mapping = vmar_find_mapping(space->root, address + done));) {
+        const struct backing backing = space_backing_at(space, mapping, address + done);
+        const uint64_t limit = min_u64(backing_limit(&backing), vmo_size(backing.vmo));
+        if ((access & ~backing.prot) || backing.offset >= limit || backing.vmo->owner->discarded) {
+            break;
+        }
+        done += min_u64(mapping->child.range.end - (address + done), limit - backing.offset);
+    }
+    return min_u64(done, size);
 }
 
 static void invalidate_private(struct vmo_observer *observer, vmsim_range_t offsets)
@@ -30,14 +70,31 @@ static void invalidate_private(struct vmo_observer *observer, vmsim_range_t offs
     mmu_unmap(&CONTAINER_OF(observer, struct space, private_observer)->mmu, offsets);
 }
 
+static bool age_private(struct vmo_observer *observer, vmsim_range_t offsets)
+{
+    return mmu_age(&CONTAINER_OF(observer, struct space, private_observer)->mmu, offsets);
+}
+
 void space_release_range(struct space *space, vmsim_range_t range)
 {
-    mmu_unmap(&space->mmu, range);
     if (space->private_memory->pages.count > 0) {
-        const vmsim_status_t status =
-            vmo_decommit(space->private_memory, range.start, range_size(range));
-        assert(status == VMSIM_OK);
-        (void)status;
+        vmo_drop(space->private_memory, range);
+    } else {
+        mmu_unmap(&space->mmu, range);
+    }
+}
+
+static void set_private_memory(struct space *space, struct vmo *vmo)
+{
+    static const struct vmo_observer_calls calls = {invalidate_private, age_private};
+    if (space->private_memory) {
+        list_remove(&space->private_observer.link);
+        object_release(&space->private_memory->object);
+    }
+    space->private_memory = vmo;
+    if (vmo) {
+        space->private_observer.calls = &calls;
+        vmo_observe(vmo, &space->private_observer);
     }
 }
 
@@ -52,11 +109,12 @@ vmsim_status_t space_create(struct core *core, const struct space_options *optio
     created->window = options->window;
     created->policy = options->policy;
     mmu_init(&created->mmu, core, handle_fault);
-    if (vmo_create(core, options->range.end, false, &created->private_memory) == VMSIM_OK) {
-        created->private_observer.invalidate = invalidate_private;
-        vmo_observe(created->private_memory, &created->private_observer);
+    struct vmo *memory;
+    if (vmo_create(core, options->range.end, 0, &memory) == VMSIM_OK) {
+        set_private_memory(created, memory);
         created->root =
-            region_new(created, options->range, (struct vmar_options){VMSIM_PROT_ALL, true, false});
+            region_new(created, options->range,
+                       (struct vmar_options){.can_map = VMSIM_PROT_ALL, .can_map_specific = true});
     }
     if (!created->root) {
         space_destroy(created);
@@ -73,10 +131,7 @@ void space_destroy(struct space *space)
         mmu_unmap(&space->mmu, space->root->child.range);
         region_dismantle(space->root);
     }
-    if (space->private_memory) {
-        list_remove(&space->private_observer.link);
-        object_release(&space->private_memory->object);
-    }
+    set_private_memory(space, NULL);
     pool_free(&space->core->pool, space, sizeof *space);
 }
 
@@ -111,7 +166,6 @@ static vmsim_status_t copy_tree(struct vmar *root, struct vmar *target)
 
 vmsim_status_t space_fork(const struct space *parent, struct space **child)
 {
-    assert(parent->private_memory->pages.count == 0);
     const struct space_options options = {parent->root->child.range, parent->window,
                                           parent->policy};
     struct space *created;
@@ -119,7 +173,12 @@ vmsim_status_t space_fork(const struct space *parent, struct space **child)
     if (status != VMSIM_OK) {
         return status;
     }
-    status = copy_tree(parent->root, created->root);
+    struct vmo *memory;
+    status = vmo_snapshot(parent->private_memory, 0, options.range.end, 0, &memory);
+    if (status == VMSIM_OK) {
+        set_private_memory(created, memory);
+        status = copy_tree(parent->root, created->root);
+    }
     if (status != VMSIM_OK) {
         space_destroy(created);
         return status;

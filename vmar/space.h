@@ -27,16 +27,25 @@ struct space {
     struct vmo_observer private_observer;
     uint64_t mappings;
     uint64_t mapped_bytes;
+    bool counted; /* scratch for vmar/census.c */
     struct mmu mmu;
 };
 
 vmsim_status_t space_create(struct core *core, const struct space_options *options,
                             struct space **space);
 
-/* A space with the same regions, mappings and policy state. The parent has no private pages. */
+/* A space with the same regions, mappings and policy state. Private memory is a snapshot. */
 vmsim_status_t space_fork(const struct space *parent, struct space **child);
 
 void space_destroy(struct space *space);
+
+/* Like backing_at, but names the object and offset for private memory too. */
+struct backing space_backing_at(const struct space *space, const struct mapping *mapping,
+                                uint64_t address);
+
+/* How many bytes from `address`, up to `size`, a fault could serve if memory allows. */
+uint64_t space_accessible(const struct space *space, uint64_t address, uint64_t size,
+                          vmsim_prot_t access);
 
 /* Null if the tree, the counts and the page tables agree; otherwise what is wrong. */
 const char *space_check(struct space *space);

@@ -55,11 +55,10 @@ static const char *check_entry(const struct space *space, uint64_t address, pte_
     if (!mapping) {
         return "a page is in the tables but in no mapping";
     }
-    const struct backing backing = backing_at(mapping, address);
+    const struct backing backing = space_backing_at(space, mapping, address);
     struct vmo_page page;
-    if (vmo_page(backing.vmo ? backing.vmo : space->private_memory,
-                 backing.vmo ? backing.offset : address, false, &page) != VMSIM_OK ||
-        page.frame != pte_frame(pte)) {
+    if (!vmo_peek(backing.vmo, backing.offset, &page) ||
+        backing.offset >= backing_limit(&backing) || page.frame != pte_frame(pte)) {
         return "the tables show a frame that the object does not";
     }
     if ((pte & VMSIM_PROT_ALL & ~(pte_t)backing.prot) || ((pte & PTE_WRITE) && !page.writable)) {
@@ -96,5 +95,5 @@ const char *space_check(struct space *space)
     if (audit.mappings != space->mappings || audit.mapped_bytes != space->mapped_bytes) {
         return "a space miscounts its mappings";
     }
-    return vmo_check(space->private_memory);
+    return NULL;
 }

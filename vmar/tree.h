@@ -24,6 +24,13 @@ void mapping_free(struct mapping *mapping);
 /* Drops the translations and the private memory in a range that is being unmapped. */
 void space_release_range(struct space *space, vmsim_range_t range);
 
+/* The offset from which accesses fault because of the stream size; otherwise UINT64_MAX. */
+uint64_t backing_limit(const struct backing *backing);
+
+/* Fetches the object's page at `offset`, and enters it in the page tables at `address`. */
+vmsim_status_t space_enter_page(struct space *space, uint64_t address,
+                                const struct backing *backing, uint64_t offset, bool for_writing);
+
 /* Whether a mapping with backing `upper` would continue `lower` if it began where that ends. */
 bool mapping_continues(const struct mapping *lower, const struct backing *upper);
 

@@ -31,6 +31,7 @@ struct vmar_options {
     vmsim_prot_t can_map;
     bool can_map_specific;
     bool compact;
+    bool permanent; /* no call may remove it */
 };
 
 struct vmar {
@@ -44,12 +45,18 @@ struct vmar {
     struct vmar *next_doomed; /* the work list of a destruction */
 };
 
+enum backing_flag {
+    BACKING_FAULTS_BEYOND_STREAM = 1 << 0,
+    BACKING_PRIVATE_COPY = 1 << 1, /* a snapshot that was made for a debugger to write to */
+};
+
 /* What a mapping shows. */
 struct backing {
     struct vmo *vmo; /* null for the space's private memory */
     uint64_t offset; /* of the mapping's first byte. Unused for private memory */
     vmsim_prot_t prot;
     vmsim_prot_t max_prot;
+    uint32_t flags;
 };
 
 struct mapping {

@@ -87,6 +87,19 @@ static inline uint64_t saturating_multiply(uint64_t a, uint64_t b)
     return checked_multiply(a, b, &product) ? product : UINT64_MAX;
 }
 
+/* `denominator` is not 0. */
+static inline vmsim_share_t share_divide(uint64_t bytes, uint64_t denominator)
+{
+    return (vmsim_share_t){bytes / denominator, bit_u64(63) / denominator * (bytes % denominator)};
+}
+
+static inline void share_add(vmsim_share_t *sum, vmsim_share_t share)
+{
+    sum->fraction += share.fraction;
+    sum->bytes += share.bytes + (sum->fraction >> 63);
+    sum->fraction %= bit_u64(63);
+}
+
 static inline bool checked_range(uint64_t start, uint64_t size, vmsim_range_t *range)
 {
     range->start = start;

@@ -3,7 +3,9 @@
 vmsim_status_t core_init(struct core *core, const struct arch *arch, uint64_t memory_bytes,
                          uint64_t seed)
 {
-    *core = (struct core){.arch = arch, .rng = {seed}};
+    *core = (struct core){.arch = arch, .swap.file = -1, .rng = {seed}};
+    list_init(&core->reclaim.clock);
+    list_init(&core->reclaim.discardable);
     const vmsim_status_t status =
         frames_init(&core->frames, &core->pool, arch->page_shift, memory_bytes);
     if (status != VMSIM_OK) {
@@ -12,8 +14,21 @@ vmsim_status_t core_init(struct core *core, const struct arch *arch, uint64_t me
     return status;
 }
 
+vmsim_status_t core_add_swap(struct core *core, uint64_t bytes)
+{
+    struct frames swap = core->swap;
+    const uint64_t page_size = core_page_size(core);
+    const vmsim_status_t status = bytes < page_size
+                                      ? VMSIM_OK
+                                      : frames_init(&swap, &core->pool, core->arch->page_shift,
+                                                    saturating_add(bytes, page_size));
+    core->swap = status == VMSIM_OK ? swap : core->swap;
+    return status;
+}
+
 void core_destroy(struct core *core)
 {
+    frames_destroy(&core->swap);
     frames_destroy(&core->frames);
     pool_destroy(&core->pool);
 }

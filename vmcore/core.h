@@ -4,13 +4,26 @@
 
 #include "vmcore/arch.h"
 #include "vmcore/frames.h"
+#include "vmcore/list.h"
 #include "vmcore/rng.h"
 
 enum { DIAGNOSTIC_SIZE = 320 };
 
+/* What the objects' layer needs to find a frame when none is free. */
+struct reclaim_state {
+    struct link clock; /* objects that hold pages. The hand is in the first */
+    uint64_t clock_length;
+    uint64_t hand;           /* a page index */
+    struct link discardable; /* objects that may be emptied, the longest unlocked first */
+    uint64_t twins;          /* pages that have both a frame and a swap slot */
+};
+
 struct core {
     const struct arch *arch;
     struct frames frames;
+    struct frames swap; /* its frames are the slots. All zeros but for `file` if there is no swap */
+    struct reclaim_state reclaim;
+    uint64_t censuses;
     struct rng rng; /* seeds each new address space */
     uint64_t objects_created;
     uint64_t objects_alive;
@@ -21,11 +34,21 @@ struct core {
 /* The core must stay where it is until it is destroyed. */
 vmsim_status_t core_init(struct core *core, const struct arch *arch, uint64_t memory_bytes,
                          uint64_t seed);
+/* Call it at most once, before anything is allocated. Less than a page is no swap. */
+vmsim_status_t core_add_swap(struct core *core, uint64_t bytes);
+
 void core_destroy(struct core *core);
 
 static inline uint64_t core_page_size(const struct core *core)
 {
     return arch_page_size(core->arch);
+}
+
+/* One slot is kept back, so that a page can come in from swap when memory and swap are both full.
+ */
+static inline uint64_t core_swap_slots(const struct core *core)
+{
+    return core->swap.total > 0 ? core->swap.total - 1 : 0;
 }
 
 #endif

@@ -3,8 +3,10 @@
 #include "vmcore/arch.h"
 
 #include <assert.h>
+#include <fcntl.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 enum { WORD_BITS = 64, CHUNK_FRAMES = WORD_BITS * WORD_BITS };
 
@@ -18,7 +20,7 @@ struct frame_chunk {
     uint64_t open_words; /* bit w is set while free[w] is not 0 */
     uint64_t free[WORD_BITS];
     uint8_t *bytes; /* null until a frame here is written */
-    uint32_t references[CHUNK_FRAMES];
+    struct frame_state state[CHUNK_FRAMES];
     uint8_t content[CHUNK_FRAMES]; /* enum frame_content */
 };
 
@@ -69,7 +71,7 @@ static void claim(struct frames *frames, frame_t frame)
     if (chunk->free[slot / WORD_BITS] == 0) {
         chunk->open_words &= ~bit_u64(slot / WORD_BITS);
     }
-    chunk->references[slot] = 1;
+    chunk->state[slot].references = 1;
     frames->in_use++;
 }
 
@@ -80,7 +82,8 @@ vmsim_status_t frames_init(struct frames *frames, struct pool *pool, uint32_t pa
     if (total == 0 || total > FRAMES_MAX) {
         return VMSIM_INVALID_ARGS;
     }
-    *frames = (struct frames){.pool = pool, .page_shift = page_shift, .total = (uint32_t)total};
+    *frames = (struct frames){
+        .pool = pool, .page_shift = page_shift, .total = (uint32_t)total, .file = -1};
     frames->open_chunks = chunk_count(frames);
     frames->chunks = pool_alloc(pool, chunk_count(frames) * sizeof(struct frame_chunk *));
     return frames->chunks ? VMSIM_OK : VMSIM_NO_MEMORY;
@@ -88,6 +91,9 @@ vmsim_status_t frames_init(struct frames *frames, struct pool *pool, uint32_t pa
 
 void frames_destroy(struct frames *frames)
 {
+    if (frames->file >= 0) {
+        close(frames->file);
+    }
     for (uint32_t i = 0; i < chunk_count(frames); i++) {
         struct frame_chunk *chunk = frames->chunks[i];
         if (chunk && chunk->bytes) {
@@ -107,8 +113,8 @@ vmsim_status_t frames_alloc(struct frames *frames, frame_t *frame)
             break;
         }
         if (chunk->open_words != 0) {
-            const uint32_t word = highest_bit(chunk->open_words);
-            *frame = index * CHUNK_FRAMES + word * WORD_BITS + highest_bit(chunk->free[word]);
+            const uint32_t word = lowest_bit(chunk->open_words);
+            *frame = index * CHUNK_FRAMES + word * WORD_BITS + lowest_bit(chunk->free[word]);
             claim(frames, *frame);
             return VMSIM_OK;
         }
@@ -123,7 +129,7 @@ static uint64_t first_in_use(const struct frames *frames, uint64_t first, uint64
         const struct frame_chunk *chunk = frames->chunks[frame / CHUNK_FRAMES];
         if (!chunk) {
             frame |= CHUNK_FRAMES - 1;
-        } else if (chunk->references[frame % CHUNK_FRAMES] != 0) {
+        } else if (chunk->state[frame % CHUNK_FRAMES].references != 0) {
             return frame;
         }
     }
@@ -169,20 +175,21 @@ vmsim_status_t frames_alloc_run(struct frames *frames, const struct frame_run *r
 void frame_retain(struct frames *frames, frame_t frame)
 {
     assert(frame_references(frames, frame) > 0);
-    chunk_of(frames, frame)->references[frame % CHUNK_FRAMES]++;
+    chunk_of(frames, frame)->state[frame % CHUNK_FRAMES].references++;
 }
 
 void frame_release(struct frames *frames, frame_t frame)
 {
     struct frame_chunk *chunk = chunk_of(frames, frame);
     const uint32_t slot = frame % CHUNK_FRAMES;
-    assert(chunk->references[slot] > 0);
-    if (--chunk->references[slot] > 0) {
+    assert(chunk->state[slot].references > 0);
+    if (--chunk->state[slot].references > 0) {
         return;
     }
     if (chunk->content[slot] == CONTENT_DATA) {
         chunk->content[slot] = CONTENT_STALE;
     }
+    chunk->state[slot] = (struct frame_state){0};
     mark_free(chunk, slot);
     frames->in_use--;
     if (frames->open_chunks <= frame / CHUNK_FRAMES) {
@@ -193,31 +200,112 @@ void frame_release(struct frames *frames, frame_t frame)
 uint32_t frame_references(const struct frames *frames, frame_t frame)
 {
     const struct frame_chunk *chunk = chunk_of(frames, frame);
-    return chunk ? chunk->references[frame % CHUNK_FRAMES] : 0;
+    return chunk ? chunk->state[frame % CHUNK_FRAMES].references : 0;
+}
+
+struct frame_state *frame_state(const struct frames *frames, frame_t frame)
+{
+    return &chunk_of(frames, frame)->state[frame % CHUNK_FRAMES];
+}
+
+bool frame_has_data(const struct frames *frames, frame_t frame)
+{
+    const struct frame_chunk *chunk = frame == ZERO_FRAME ? NULL : chunk_of(frames, frame);
+    return chunk && chunk->content[frame % CHUNK_FRAMES] == CONTENT_DATA;
 }
 
 const uint8_t *frame_bytes(const struct frames *frames, frame_t frame)
 {
     static const uint8_t zeros[ARCH_MAX_PAGE_SIZE];
-    if (frame == ZERO_FRAME) {
-        return zeros;
-    }
-    const struct frame_chunk *chunk = chunk_of(frames, frame);
     const size_t slot = frame % CHUNK_FRAMES;
-    return chunk->content[slot] == CONTENT_DATA ? chunk->bytes + (slot << frames->page_shift)
-                                                : zeros;
+    return frame_has_data(frames, frame)
+               ? chunk_of(frames, frame)->bytes + (slot << frames->page_shift)
+               : zeros;
+}
+
+/* Maps a chunk's bytes, over the old ones if it has any. */
+static bool map_bytes(const struct frames *frames, uint32_t index)
+{
+    struct frame_chunk *chunk = frames->chunks[index];
+    const bool shared = frames->file >= 0;
+    void *bytes = mmap(chunk->bytes, chunk_bytes(frames), PROT_READ | PROT_WRITE,
+                       (shared ? MAP_SHARED : MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE) |
+                           (chunk->bytes ? MAP_FIXED : 0),
+                       frames->file, shared ? (off_t)(index * chunk_bytes(frames)) : 0);
+    chunk->bytes = bytes == MAP_FAILED ? chunk->bytes : bytes;
+    return bytes != MAP_FAILED;
+}
+
+/* It takes a high descriptor, to leave the program the numbers that it expects. */
+static int new_file(const struct frames *frames)
+{
+    enum { HIGH_DESCRIPTOR = 512 };
+    int file = memfd_create("vmsim", MFD_CLOEXEC);
+    const int high = file >= 0 ? fcntl(file, F_DUPFD_CLOEXEC, HIGH_DESCRIPTOR) : -1;
+    if (high >= 0) {
+        close(file);
+        file = high;
+    }
+    if (file >= 0 && ftruncate(file, (off_t)(chunk_count(frames) * chunk_bytes(frames))) != 0) {
+        close(file);
+        return -1;
+    }
+    return file;
+}
+
+vmsim_status_t frames_share(struct frames *frames)
+{
+    frames->file = new_file(frames);
+    return frames->file >= 0 ? VMSIM_OK : VMSIM_NO_MEMORY;
+}
+
+/* Writes each run of frames with data. */
+static bool copy_chunk(const struct frames *frames, uint32_t index, int file)
+{
+    const struct frame_chunk *chunk = frames->chunks[index];
+    for (size_t first = 0, end = 0; chunk && first < CHUNK_FRAMES; first = ++end) {
+        while (end < CHUNK_FRAMES && chunk->content[end] == CONTENT_DATA) {
+            end++;
+        }
+        const size_t offset = first << frames->page_shift;
+        const size_t size = (end - first) << frames->page_shift;
+        if (size > 0 && pwrite(file, chunk->bytes + offset, size,
+                               (off_t)(index * chunk_bytes(frames) + offset)) != (ssize_t)size) {
+            return false;
+        }
+    }
+    return true;
+}
+
+int frames_copy_file(const struct frames *frames)
+{
+    const int file = new_file(frames);
+    for (uint32_t index = 0; file >= 0 && index < chunk_count(frames); index++) {
+        if (!copy_chunk(frames, index, file)) {
+            close(file);
+            return -1;
+        }
+    }
+    return file;
+}
+
+bool frames_adopt_file(struct frames *frames, int file)
+{
+    close(frames->file);
+    frames->file = file;
+    for (uint32_t index = 0; index < chunk_count(frames); index++) {
+        if (frames->chunks[index] && frames->chunks[index]->bytes && !map_bytes(frames, index)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 uint8_t *frame_writable_bytes(struct frames *frames, frame_t frame)
 {
     struct frame_chunk *chunk = chunk_of(frames, frame);
-    if (!chunk->bytes) {
-        void *bytes = mmap(NULL, chunk_bytes(frames), PROT_READ | PROT_WRITE,
-                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-        if (bytes == MAP_FAILED) {
-            return NULL;
-        }
-        chunk->bytes = bytes;
+    if (!chunk->bytes && !map_bytes(frames, frame / CHUNK_FRAMES)) {
+        return NULL;
     }
     const size_t slot = frame % CHUNK_FRAMES;
     uint8_t *page = chunk->bytes + (slot << frames->page_shift);
@@ -226,6 +314,17 @@ uint8_t *frame_writable_bytes(struct frames *frames, frame_t frame)
     }
     chunk->content[slot] = CONTENT_DATA;
     return page;
+}
+
+uint64_t frames_total_references(const struct frames *frames)
+{
+    uint64_t total = 0;
+    for (uint32_t index = 0; index < chunk_count(frames); index++) {
+        for (size_t slot = 0; frames->chunks[index] && slot < CHUNK_FRAMES; slot++) {
+            total += frames->chunks[index]->state[slot].references;
+        }
+    }
+    return total;
 }
 
 const char *frames_check(const struct frames *frames)

@@ -6,7 +6,8 @@
  * written: until then it reads as zeros. So a large machine costs what its users touch.
  *
  * Single frames come from the top of memory, which leaves the bottom for the requests that need
- * a run, an alignment or an address limit.
+ * a run, an alignment or an address limit. Within a chunk they ascend, so that pages touched in
+ * order are neighbours in the host too.
  */
 #ifndef VMCORE_FRAMES_H
 #define VMCORE_FRAMES_H
@@ -22,6 +23,14 @@ typedef uint32_t frame_t;
 
 struct frame_chunk;
 
+/* The allocator keeps `references`. The rest is its users', and is 0 in a free frame. */
+struct frame_state {
+    uint32_t references;
+    uint32_t twin;
+    uint16_t pins;
+    bool fetched; /* by a fault or a call, since the clock last passed */
+};
+
 struct frames {
     struct pool *pool;
     struct frame_chunk **chunks;
@@ -29,6 +38,7 @@ struct frames {
     uint32_t total;
     uint32_t in_use;
     uint32_t open_chunks; /* the chunks from this index up are full */
+    int file; /* holds the bytes, at their physical addresses; -1 if they are private memory */
 };
 
 /* A physically contiguous request. */
@@ -43,6 +53,13 @@ vmsim_status_t frames_init(struct frames *frames, struct pool *pool, uint32_t pa
                            uint64_t bytes);
 void frames_destroy(struct frames *frames);
 
+/* Keeps the bytes in a memory file, so that the host can map frames elsewhere. Call it first. */
+vmsim_status_t frames_share(struct frames *frames);
+
+/* A new memory file with the same data, or -1. Adopting one closes the old. */
+int frames_copy_file(const struct frames *frames);
+bool frames_adopt_file(struct frames *frames, int file);
+
 /* New frames read as zeros and have one reference. */
 vmsim_status_t frames_alloc(struct frames *frames, frame_t *frame);
 vmsim_status_t frames_alloc_run(struct frames *frames, const struct frame_run *run, frame_t *first);
@@ -51,10 +68,18 @@ void frame_retain(struct frames *frames, frame_t frame);
 void frame_release(struct frames *frames, frame_t frame);
 uint32_t frame_references(const struct frames *frames, frame_t frame);
 
+/* The frame is in use. */
+struct frame_state *frame_state(const struct frames *frames, frame_t frame);
+
+/* Whether it has been written since it was allocated. */
+bool frame_has_data(const struct frames *frames, frame_t frame);
+
 const uint8_t *frame_bytes(const struct frames *frames, frame_t frame);
 
 /* Gives the frame host memory. Null if the host has none. */
 uint8_t *frame_writable_bytes(struct frames *frames, frame_t frame);
+
+uint64_t frames_total_references(const struct frames *frames);
 
 /* Null if the counts and bitmaps agree; otherwise what is wrong. */
 const char *frames_check(const struct frames *frames);

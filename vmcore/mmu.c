@@ -7,6 +7,7 @@
 struct masking {
     struct mmu *mmu;
     pte_t keep;
+    vmsim_range_t changed; /* from the first entry that lost a bit to the last */
 };
 
 void mmu_init(struct mmu *mmu, struct core *core, mmu_fault_handler *handle_fault)
@@ -33,21 +34,39 @@ vmsim_status_t mmu_map(struct mmu *mmu, uint64_t address, frame_t frame, vmsim_p
 
 static pte_t mask_entry(void *context, uint64_t address, pte_t pte)
 {
-    const struct masking *masking = context;
-    tlb_shoot_down(&masking->mmu->tlb, page_number(masking->mmu, address));
+    struct masking *masking = context;
+    if (pte & ~masking->keep) {
+        tlb_shoot_down(&masking->mmu->tlb, page_number(masking->mmu, address));
+        masking->changed.start = min_u64(masking->changed.start, address);
+        masking->changed.end = address + core_page_size(masking->mmu->core);
+    }
     return pte & masking->keep;
+}
+
+/* Returns whether any entry changed. */
+static bool mask_range(struct mmu *mmu, vmsim_range_t range, pte_t keep)
+{
+    struct masking masking = {mmu, keep, {UINT64_MAX, 0}};
+    page_table_edit(&mmu->tables, range, mask_entry, &masking);
+    if (mmu->outer && !range_is_empty(masking.changed)) {
+        mmu->outer->shoot_down(mmu->outer, masking.changed);
+    }
+    return !range_is_empty(masking.changed);
 }
 
 void mmu_unmap(struct mmu *mmu, vmsim_range_t range)
 {
-    struct masking masking = {mmu, 0};
-    page_table_edit(&mmu->tables, range, mask_entry, &masking);
+    mask_range(mmu, range, 0);
 }
 
 void mmu_restrict(struct mmu *mmu, vmsim_range_t range, vmsim_prot_t prot)
 {
-    struct masking masking = {mmu, ~(pte_t)VMSIM_PROT_ALL | prot};
-    page_table_edit(&mmu->tables, range, mask_entry, &masking);
+    mask_range(mmu, range, ~(pte_t)VMSIM_PROT_ALL | prot);
+}
+
+bool mmu_age(struct mmu *mmu, vmsim_range_t range)
+{
+    return mask_range(mmu, range, ~PTE_ACCESSED);
 }
 
 static bool has_all(pte_t pte, pte_t bits)

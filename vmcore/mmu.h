@@ -18,8 +18,14 @@ struct mmu;
 /* On VMSIM_OK the page must be mapped so that `access` succeeds. */
 typedef vmsim_status_t mmu_fault_handler(struct mmu *mmu, uint64_t address, vmsim_prot_t access);
 
+/* A further cache of translations, such as the host's own MMU. */
+struct outer_tlb {
+    void (*shoot_down)(struct outer_tlb *tlb, vmsim_range_t range);
+};
+
 struct mmu {
     struct core *core;
+    struct outer_tlb *outer; /* may be null */
     mmu_fault_handler *handle_fault;
     struct page_table tables;
     uint64_t tlb_misses;
@@ -29,11 +35,15 @@ struct mmu {
 
 void mmu_init(struct mmu *mmu, struct core *core, mmu_fault_handler *handle_fault);
 
+/* A page that is mapped already may only gain access. To change its frame, unmap it first. */
 vmsim_status_t mmu_map(struct mmu *mmu, uint64_t address, frame_t frame, vmsim_prot_t prot);
 void mmu_unmap(struct mmu *mmu, vmsim_range_t range);
 
 /* Takes away whatever `prot` lacks. Access is only ever added by a fault. */
 void mmu_restrict(struct mmu *mmu, vmsim_range_t range, vmsim_prot_t prot);
+
+/* Clears the accessed bits, and returns whether any was set. */
+bool mmu_age(struct mmu *mmu, vmsim_range_t range);
 
 /* One access that moves no data. */
 vmsim_status_t mmu_translate(struct mmu *mmu, uint64_t address, vmsim_prot_t access,

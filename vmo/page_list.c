@@ -109,6 +109,27 @@ static uint64_t slots_within(const struct page_node *node, uint32_t level, uint6
     return node->present & (UINT64_MAX << first) & (UINT64_MAX >> (NODE_SLOTS - 1 - last));
 }
 
+static uint32_t next_under(const struct page_node *node, uint32_t level, uint64_t base,
+                           vmsim_range_t indexes, uint64_t *index)
+{
+    uint32_t value = 0;
+    for (uint64_t slots = slots_within(node, level, base, indexes); slots && !value;
+         slots &= slots - 1) {
+        const uint32_t slot = lowest_bit(slots);
+        *index = base + ((uint64_t)slot << (level * NODE_BITS));
+        value = level == 0 ? node->values[slot]
+                           : next_under(node->children[slot], level - 1, *index, indexes, index);
+    }
+    return value;
+}
+
+uint32_t page_list_next(const struct page_list *list, vmsim_range_t indexes, uint64_t *index)
+{
+    return list->root && !range_is_empty(indexes)
+               ? next_under(list->root, list->height - 1, 0, indexes, index)
+               : 0;
+}
+
 /* Returns the node, or null if it emptied. Recursion is bounded by MAX_HEIGHT. */
 static struct page_node *edit_node(const struct edit *edit, struct page_node *node, uint32_t level,
                                    uint64_t base)

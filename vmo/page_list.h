@@ -27,6 +27,9 @@ uint32_t page_list_get(const struct page_list *list, uint64_t index);
 /* `value` is not 0, and `index` is below 2^54. Replacing a value cannot fail. */
 vmsim_status_t page_list_set(struct page_list *list, uint64_t index, uint32_t value);
 
+/* Finds the lowest index in the range that has a value, and returns the value; or 0. */
+uint32_t page_list_next(const struct page_list *list, vmsim_range_t indexes, uint64_t *index);
+
 /* Passes each value in the range of indexes through `edit`, in ascending order. */
 void page_list_edit(struct page_list *list, vmsim_range_t indexes, page_editor *edit,
                     void *context);

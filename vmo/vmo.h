@@ -1,36 +1,77 @@
 /*
  * VM objects: sparse arrays of pages that read as zeros until they are written.
  *
- * An object holds one reference to each of its frames. Whoever maps the object registers an
- * observer, and the object tells its observers before a page changes frames. So a page-table entry
- * never outlives the page it names, and every mapping sees a commit, decommit or resize.
+ * Whoever maps an object registers an observer, and the object tells its observers before a page
+ * changes frames. So a page-table entry never outlives the page it names, and every mapping sees a
+ * commit, a decommit, a resize or an eviction.
  *
- * All access goes through vmo_page, which says whether the frame may be written. A frame that
- * others can see, such as the zero frame, is handed out read-only, and a write gets a frame of the
- * object's own. Sharing frames between objects needs no more than that rule and their counts.
+ * A snapshot takes a reference to each of its parent's pages. A page with several holders is only
+ * ever handed out read-only, and a holder that writes gets a copy. There is no chain to search or
+ * to collapse: a look-up costs the same at any depth, relatives may close in any order, and a page
+ * goes with its last holder.
+ *
+ * Slices and references hold no pages. They are views of an owner, and every operation on them is
+ * passed on to it.
  */
 #ifndef VMO_VMO_H
 #define VMO_VMO_H
 
 #include "handles/object.h"
-#include "vmcore/list.h"
 #include "vmo/page_list.h"
 
-/* Zircon's limit. It is a whole number of pages on every architecture. */
-#define VMO_MAX_SIZE (UINT64_MAX - 0xffff)
+#include <vmsim/vmsim.h>
+
+struct vmo_observer;
+
+/* Offsets are the owner's. */
+struct vmo_observer_calls {
+    /* Must drop every translation of those bytes. */
+    void (*invalidate)(struct vmo_observer *observer, vmsim_range_t offsets);
+    /* Must clear their accessed bits, and return whether any was set. */
+    bool (*age)(struct vmo_observer *observer, vmsim_range_t offsets);
+};
 
 struct vmo_observer {
     struct link link;
-    /* Must drop every translation of the object's bytes in `offsets`. */
-    void (*invalidate)(struct vmo_observer *observer, vmsim_range_t offsets);
+    const struct vmo_observer_calls *calls;
+};
+
+/* Who maps an object. vmar/census.c counts this, and keeps it here for the length of one listing.
+ */
+struct vmo_census {
+    uint64_t number;
+    uint64_t mappings;
+    uint64_t spaces;
 };
 
 struct vmo {
     struct object object;
-    struct page_list pages; /* frame numbers plus 1 */
+    uint32_t flags; /* VMSIM_VMO_ */
+    uint32_t cache_policy;
+    struct vmo *owner; /* of the pages: itself, or an object that it holds a reference to */
+    uint64_t base;     /* of a slice, in its owner */
+    uint64_t size;     /* a reference uses its owner's two sizes */
+    uint64_t stream_size;
+
+    struct vmo *parent; /* holds no reference: null once that has gone */
+    struct link children;
+    struct link sibling;
+    uint64_t child_count;
+    struct vmo_census census;
+
+    /* The rest is used in owners only. */
+    struct page_list pages; /* of page_t */
     struct link observers;
-    uint64_t size;
-    bool resizable;
+    struct link family; /* a ring of the owners that snapshots relate */
+    struct link clock;
+    struct link discardable;
+    uint64_t swapped_pages;
+    uint64_t pinned_pages;
+    uint64_t pages_in;
+    uint64_t pages_out;
+    uint64_t pages_copied;
+    uint64_t locks;
+    bool discarded;
 };
 
 /* A page as a mapping may enter it. */
@@ -39,38 +80,80 @@ struct vmo_page {
     bool writable;
 };
 
-/* Sizes round up to whole pages. */
-vmsim_status_t vmo_create(struct core *core, uint64_t size, bool resizable, struct vmo **vmo);
-vmsim_status_t vmo_resize(struct vmo *vmo, uint64_t size);
+static inline struct vmo *as_vmo(struct object *object)
+{
+    return CONTAINER_OF(object, struct vmo, object);
+}
+
+static inline uint64_t vmo_size(const struct vmo *vmo)
+{
+    return (vmo->flags & VMSIM_VMO_REFERENCE ? vmo->owner : vmo)->size;
+}
+
+static inline uint64_t vmo_stream_size(const struct vmo *vmo)
+{
+    return (vmo->flags & VMSIM_VMO_REFERENCE ? vmo->owner : vmo)->stream_size;
+}
 
 static inline void vmo_observe(struct vmo *vmo, struct vmo_observer *observer)
 {
-    list_append(&vmo->observers, &observer->link);
+    list_append(&vmo->owner->observers, &observer->link);
 }
 
-static inline uint64_t vmo_committed_bytes(const struct vmo *vmo)
-{
-    return vmo->pages.count * core_page_size(vmo->object.core);
-}
+/* <vmsim/vmsim.h> has the contracts of the calls that are named like public ones. */
 
-/* VMSIM_OUT_OF_RANGE unless the bytes lie within the object. */
-vmsim_status_t vmo_check_range(const struct vmo *vmo, uint64_t offset, uint64_t size);
+/* object.c. The only flags are VMSIM_VMO_RESIZABLE and VMSIM_VMO_DISCARDABLE. */
+vmsim_status_t vmo_create(struct core *core, uint64_t size, uint32_t flags, struct vmo **vmo);
+vmsim_status_t vmo_create_contiguous(struct core *core, const struct frame_run *run,
+                                     struct vmo **vmo);
+vmsim_status_t vmo_resize(struct vmo *vmo, uint64_t size);
+vmsim_status_t vmo_set_stream_size(struct vmo *vmo, uint64_t size);
+vmsim_status_t vmo_set_cache_policy(struct vmo *vmo, uint32_t policy);
 
-/* The page that holds `offset`. For writing it is committed first. */
+/* child.c. `flags` may have VMSIM_VMO_RESIZABLE, and for a snapshot VMSIM_VMO_IMMUTABLE. */
+vmsim_status_t vmo_snapshot(struct vmo *parent, uint64_t offset, uint64_t size, uint32_t flags,
+                            struct vmo **child);
+vmsim_status_t vmo_slice(struct vmo *parent, uint64_t offset, uint64_t size, struct vmo **child);
+vmsim_status_t vmo_reference(struct vmo *parent, uint32_t flags, struct vmo **child);
+
+/* access.c. The page that holds `offset`, in memory. For writing it is first made the object's own.
+ */
 vmsim_status_t vmo_page(struct vmo *vmo, uint64_t offset, bool for_writing, struct vmo_page *page);
 
-/* Rounds outwards. After VMSIM_NO_MEMORY some pages may be committed; no byte has changed. */
-vmsim_status_t vmo_commit(struct vmo *vmo, uint64_t offset, uint64_t size);
+/* The same without changing anything. False if the page is in swap, or cannot be accessed. */
+bool vmo_peek(const struct vmo *vmo, uint64_t offset, struct vmo_page *page);
 
-/* Frees whole pages, which then read as zeros. */
-vmsim_status_t vmo_decommit(struct vmo *vmo, uint64_t offset, uint64_t size);
+/* Finds the lowest page in the range that is in memory. */
+bool vmo_next_resident(const struct vmo *vmo, vmsim_range_t offsets, uint64_t *offset);
 
+/* Whether these bytes may be read or written by call. */
+vmsim_status_t vmo_check_transfer(struct vmo *vmo, uint64_t offset, uint64_t size);
 vmsim_status_t vmo_read(struct vmo *vmo, uint64_t offset, void *buffer, size_t size);
 
-/* Commits first, so that running out of frames writes nothing. */
+/* Commits first, so that running out of pages writes nothing. */
 vmsim_status_t vmo_write(struct vmo *vmo, uint64_t offset, const void *buffer, size_t size);
 
-/* Null if every page is a live frame within the object's size; otherwise what is wrong. */
-const char *vmo_check(struct vmo *vmo);
+/* range_ops.c */
+typedef vmsim_status_t vmo_range_op(struct vmo *vmo, uint64_t offset, uint64_t size);
+vmo_range_op vmo_commit, vmo_decommit, vmo_zero, vmo_prefetch, vmo_pin, vmo_unpin;
+
+/* Like a decommit, on an owner with no pins, but also beside a snapshot. */
+void vmo_drop(struct vmo *owner, vmsim_range_t offsets);
+
+/* move.c */
+vmsim_status_t vmo_move(struct vmo *target, uint64_t target_offset, struct vmo *source,
+                        uint64_t source_offset, uint64_t size);
+
+/* reclaim.c */
+vmsim_status_t vmo_lock(struct vmo *vmo, bool *was_discarded);
+vmsim_status_t vmo_unlock(struct vmo *vmo);
+
+/* inspect.c */
+vmsim_vmo_info_t vmo_describe(const struct vmo *vmo);
+vmsim_usage_t vmo_usage(const struct vmo *vmo, vmsim_range_t offsets);
+
+/* Null if every object is sound, and they are exactly the holders of the pages; otherwise what is
+ * wrong. */
+const char *vmo_check_all(const struct core *core);
 
 #endif

@@ -156,6 +156,9 @@ VMSIM_API const vmsim_policy_t *vmsim_policy_at(size_t index);
 VMSIM_API vmsim_status_t vmsim_policy_configure(const vmsim_policy_t *policy,
                                                 vmsim_policy_config_t *config);
 
+/* Whether the core can call this policy, and every value is within its parameter's bounds. */
+VMSIM_API bool vmsim_policy_config_is_valid(const vmsim_policy_config_t *config);
+
 /*
  * Reads "name" or "name:param=value:param=value". On VMSIM_INVALID_ARGS, `error` says what is
  * wrong; it may be null if `error_size` is 0.

@@ -53,10 +53,34 @@ typedef uint32_t vmsim_handle_t;
 /* Names an object within one machine, and is never reused. */
 typedef uint64_t vmsim_koid_t;
 
+/* The size of an object's name, with its terminator. */
+#define VMSIM_NAME_SIZE 32
+
+/* A number of bytes with a fraction, in which 2^63 stands for one byte. */
+typedef struct vmsim_share {
+    uint64_t bytes;
+    uint64_t fraction;
+} vmsim_share_t;
+
+/* Pages, counted three ways. Only a snapshot's pages have more than one holder. */
+typedef struct vmsim_page_counts {
+    uint64_t bytes;         /* each page in full */
+    uint64_t private_bytes; /* those with no other holder */
+    vmsim_share_t scaled;   /* each page divided by its holders */
+} vmsim_page_counts_t;
+
+/* The pages that an object holds. Slices and references hold none. */
+typedef struct vmsim_usage {
+    vmsim_page_counts_t committed; /* in memory */
+    vmsim_page_counts_t populated; /* in memory or in swap */
+} vmsim_usage_t;
+
 typedef enum vmsim_object_type {
     VMSIM_OBJECT_ANY = 0,
     VMSIM_OBJECT_VMO = 1,
     VMSIM_OBJECT_VMAR = 2,
+    VMSIM_OBJECT_PROCESS = 3,
+    VMSIM_OBJECT_JOB = 4,
 } vmsim_object_type_t;
 
 /* What a handle allows. The bits are Zircon's. */
@@ -69,9 +93,16 @@ typedef uint32_t vmsim_rights_t;
 #define VMSIM_RIGHT_MAP (1u << 5)
 #define VMSIM_RIGHT_GET_PROPERTY (1u << 6)
 #define VMSIM_RIGHT_SET_PROPERTY (1u << 7)
+#define VMSIM_RIGHT_ENUMERATE (1u << 8)
+#define VMSIM_RIGHT_DESTROY (1u << 9)
+#define VMSIM_RIGHT_SET_POLICY (1u << 10)
+#define VMSIM_RIGHT_GET_POLICY (1u << 11)
 #define VMSIM_RIGHT_SIGNAL (1u << 12)
 #define VMSIM_RIGHT_WAIT (1u << 14)
 #define VMSIM_RIGHT_INSPECT (1u << 15)
+#define VMSIM_RIGHT_MANAGE_JOB (1u << 16)
+#define VMSIM_RIGHT_MANAGE_PROCESS (1u << 17)
+#define VMSIM_RIGHT_MANAGE_THREAD (1u << 18)
 #define VMSIM_RIGHT_OP_CHILDREN (1u << 21)
 #define VMSIM_RIGHT_RESIZE (1u << 22)
 /* In place of a set of rights: those of the original handle. */

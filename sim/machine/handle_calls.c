@@ -1,34 +1,26 @@
 /* The public calls on handles of any type. */
 #include "sim/machine/machine.h"
 
+#include <string.h>
+
 typedef vmsim_status_t derive_fn(struct handle_table *table, vmsim_handle_t handle,
                                  vmsim_rights_t rights, vmsim_handle_t *derived);
 
 vmsim_status_t vmsim_handle_close(vmsim_process_t *process, vmsim_handle_t handle)
 {
-    if (!process) {
-        return VMSIM_INVALID_ARGS;
-    }
-    machine_lock(process->machine);
-    const vmsim_status_t status = handle_close(&process->handles, handle);
-    machine_unlock(process->machine);
-    return status;
+    const vmsim_status_t status = enter(process);
+    return leave(process, status == VMSIM_OK ? handle_close(&process->handles, handle) : status);
 }
 
 static vmsim_status_t derive(vmsim_process_t *process, derive_fn *make, vmsim_handle_t handle,
                              vmsim_rights_t rights, vmsim_handle_t *derived)
 {
-    if (!process || !derived) {
-        return VMSIM_INVALID_ARGS;
-    }
-    vmsim_handle_t made;
-    machine_lock(process->machine);
-    const vmsim_status_t status = make(&process->handles, handle, rights, &made);
-    machine_unlock(process->machine);
+    vmsim_handle_t made = VMSIM_HANDLE_INVALID;
+    vmsim_status_t status = enter(process);
     if (status == VMSIM_OK) {
-        *derived = made;
+        status = derived ? make(&process->handles, handle, rights, &made) : VMSIM_INVALID_ARGS;
     }
-    return status;
+    return leave_with_handle(process, status, made, derived);
 }
 
 vmsim_status_t vmsim_handle_duplicate(vmsim_process_t *process, vmsim_handle_t handle,
@@ -46,23 +38,38 @@ vmsim_status_t vmsim_handle_replace(vmsim_process_t *process, vmsim_handle_t han
 vmsim_status_t vmsim_handle_info(vmsim_process_t *process, vmsim_handle_t handle,
                                  vmsim_handle_info_t *info)
 {
-    if (!process || !info) {
+    if (!info) {
         return VMSIM_INVALID_ARGS;
     }
     struct capability found;
     vmsim_handle_info_t now = {0};
-    machine_lock(process->machine);
-    const vmsim_status_t status =
-        handle_lookup(&process->handles, handle, VMSIM_OBJECT_ANY, 0, &found);
+    const vmsim_status_t status = enter_object(process, handle, VMSIM_OBJECT_ANY, 0, &found);
     if (status == VMSIM_OK) {
         now.koid = found.object->koid;
         now.type = found.object->class->type;
         now.rights = found.rights;
         now.handle_count = found.object->handle_count;
+        memcpy(now.name, found.object->name, sizeof now.name);
     }
-    machine_unlock(process->machine);
-    if (status == VMSIM_OK) {
+    if (leave(process, status) == VMSIM_OK) {
         *info = now;
     }
     return status;
+}
+
+vmsim_status_t vmsim_handle_set_name(vmsim_process_t *process, vmsim_handle_t handle,
+                                     const char *name)
+{
+    if (!name) {
+        return VMSIM_INVALID_ARGS;
+    }
+    char copy[VMSIM_NAME_SIZE] = {0};
+    memcpy(copy, name, strnlen(name, sizeof copy - 1));
+    struct capability found;
+    const vmsim_status_t status =
+        enter_object(process, handle, VMSIM_OBJECT_ANY, VMSIM_RIGHT_SET_PROPERTY, &found);
+    if (status == VMSIM_OK) {
+        object_set_name(found.object, copy);
+    }
+    return leave(process, status);
 }

@@ -3,10 +3,24 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 const char *vmsim_version(void)
 {
     return PACKAGE_VERSION;
+}
+
+/* The host can only stand in for an MMU with its own page size, and user space beyond the window.
+ */
+static vmsim_status_t open_window(vmsim_machine_t *machine)
+{
+    const struct arch *arch = machine->core.arch;
+    if (arch_page_size(arch) != HOST_PAGE || sysconf(_SC_PAGESIZE) != HOST_PAGE ||
+        arch->user_end < WINDOW_TOP) {
+        return VMSIM_NOT_SUPPORTED;
+    }
+    const vmsim_status_t status = frames_share(&machine->core.frames);
+    return status == VMSIM_OK ? window_open(&machine->window) : status;
 }
 
 vmsim_status_t vmsim_machine_create(const vmsim_machine_options_t *options,
@@ -14,7 +28,7 @@ vmsim_status_t vmsim_machine_create(const vmsim_machine_options_t *options,
 {
     const vmsim_machine_options_t chosen = options ? *options : (vmsim_machine_options_t){0};
     const struct arch *arch = chosen.arch ? arch_find(chosen.arch) : arch_at(0);
-    if (!arch || !machine) {
+    if (!arch || !machine || (chosen.flags & ~VMSIM_MACHINE_HOST_WINDOW)) {
         return VMSIM_INVALID_ARGS;
     }
     vmsim_machine_t *created = calloc(1, sizeof *created);
@@ -22,13 +36,21 @@ vmsim_status_t vmsim_machine_create(const vmsim_machine_options_t *options,
         return VMSIM_NO_MEMORY;
     }
     const uint64_t memory_bytes = chosen.memory_bytes ? chosen.memory_bytes : DEFAULT_MEMORY_BYTES;
-    const vmsim_status_t status = core_init(&created->core, arch, memory_bytes, chosen.seed);
+    vmsim_status_t status = core_init(&created->core, arch, memory_bytes, chosen.seed);
     if (status != VMSIM_OK) {
         free(created);
         return status;
     }
     pthread_mutex_init(&created->lock, NULL);
     list_init(&created->processes);
+    status = core_add_swap(&created->core, chosen.swap_bytes);
+    if (status == VMSIM_OK && (chosen.flags & VMSIM_MACHINE_HOST_WINDOW)) {
+        status = open_window(created);
+    }
+    if (status != VMSIM_OK) {
+        vmsim_machine_destroy(created);
+        return status;
+    }
     *machine = created;
     return VMSIM_OK;
 }
@@ -41,6 +63,7 @@ void vmsim_machine_destroy(vmsim_machine_t *machine)
     while (!list_is_empty(&machine->processes)) {
         vmsim_process_destroy(CONTAINER_OF(machine->processes.next, vmsim_process_t, link));
     }
+    window_close(&machine->window);
     core_destroy(&machine->core);
     pthread_mutex_destroy(&machine->lock);
     free(machine);
@@ -58,6 +81,8 @@ vmsim_status_t vmsim_machine_info(vmsim_machine_t *machine, vmsim_machine_info_t
         .page_size = core_page_size(core),
         .total_frames = core->frames.total,
         .used_frames = core->frames.in_use,
+        .total_swap_slots = core_swap_slots(core),
+        .used_swap_slots = core->swap.in_use,
         .objects = core->objects_alive,
         .bookkeeping_bytes = core->pool.bytes_in_use,
     };
@@ -68,12 +93,12 @@ vmsim_status_t vmsim_machine_info(vmsim_machine_t *machine, vmsim_machine_info_t
 
 static const char *find_problem(vmsim_machine_t *machine)
 {
-    const char *problem = frames_check(&machine->core.frames);
+    const char *problem = vmo_check_all(&machine->core);
     for (struct link *link = machine->processes.next; link != &machine->processes && !problem;
          link = link->next) {
         const vmsim_process_t *process = CONTAINER_OF(link, vmsim_process_t, link);
         problem = handle_table_check(&process->handles);
-        problem = problem ? problem : space_check(process->space);
+        problem = problem || !process->space ? problem : space_check(process->space);
     }
     return problem;
 }

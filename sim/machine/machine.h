@@ -9,12 +9,18 @@
 #define SIM_MACHINE_MACHINE_H
 
 #include "handles/handle_table.h"
+#include "sim/window/window.h"
 #include "vmar/space.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 #include <vmsim/vmsim.h>
 
 #define DEFAULT_MEMORY_BYTES (1024 * GIB)
+
+#define BASIC_RIGHTS \
+    (VMSIM_RIGHT_DUPLICATE | VMSIM_RIGHT_TRANSFER | VMSIM_RIGHT_WAIT | VMSIM_RIGHT_INSPECT)
+#define PROPERTY_RIGHTS (VMSIM_RIGHT_GET_PROPERTY | VMSIM_RIGHT_SET_PROPERTY)
 
 /* Data passes between a caller and the machine in pieces of this size, which no page boundary cuts.
  */
@@ -23,14 +29,19 @@ enum { BOUNCE_SIZE = 4096 };
 struct vmsim_machine {
     pthread_mutex_t lock;
     struct link processes;
-    uint64_t processes_created;
+    struct object *job; /* null while it has no handle */
+    struct window window;
+    _Atomic(vmsim_process_t *) bound; /* to the window. Changed under the lock, read without */
+    int file_for_child;               /* during a fork */
     struct core core;
 };
 
 struct vmsim_process {
+    struct object object;
     vmsim_machine_t *machine;
     struct link link;
-    struct space *space;
+    bool held_by_creator; /* vmsim_process_create gave out a pointer, which is a reference */
+    struct space *space;  /* null once it has ended */
     struct handle_table handles;
 };
 
@@ -43,6 +54,97 @@ static inline void machine_unlock(vmsim_machine_t *machine)
 {
     pthread_mutex_unlock(&machine->lock);
 }
+
+/*
+ * A call starts with one of the `enter` functions, and ends with one of the `leave` functions
+ * whatever that returned. Between them the lock is held, unless the process is null.
+ */
+
+static inline vmsim_status_t enter(vmsim_process_t *process)
+{
+    if (!process) {
+        return VMSIM_INVALID_ARGS;
+    }
+    machine_lock(process->machine);
+    return VMSIM_OK;
+}
+
+/* VMSIM_BAD_STATE if the process has ended. */
+static inline vmsim_status_t enter_space(vmsim_process_t *process)
+{
+    const vmsim_status_t status = enter(process);
+    return status == VMSIM_OK && !process->space ? VMSIM_BAD_STATE : status;
+}
+
+static inline vmsim_status_t enter_object(vmsim_process_t *process, vmsim_handle_t handle,
+                                          vmsim_object_type_t type, vmsim_rights_t needed,
+                                          struct capability *found)
+{
+    const vmsim_status_t status = enter(process);
+    return status == VMSIM_OK ? handle_lookup(&process->handles, handle, type, needed, found)
+                              : status;
+}
+
+vmsim_status_t enter_process(vmsim_process_t *caller, vmsim_handle_t handle, vmsim_rights_t needed,
+                             vmsim_process_t **process);
+
+/* Returns `status`. */
+static inline vmsim_status_t leave(vmsim_process_t *process, vmsim_status_t status)
+{
+    if (process) {
+        machine_unlock(process->machine);
+    }
+    return status;
+}
+
+static inline vmsim_status_t leave_with_handle(vmsim_process_t *process, vmsim_status_t status,
+                                               vmsim_handle_t handle, vmsim_handle_t *result)
+{
+    if (leave(process, status) == VMSIM_OK) {
+        *result = handle;
+    }
+    return status;
+}
+
+static inline vmsim_status_t open_object(vmsim_process_t *process, struct object *object,
+                                         vmsim_rights_t rights, vmsim_handle_t *handle)
+{
+    const vmsim_status_t status = handle_reserve(&process->handles);
+    if (status == VMSIM_OK) {
+        *handle = handle_open(&process->handles, object, rights);
+    }
+    return status;
+}
+
+/* Trades the reference to a new object for a handle. On failure the object is gone. */
+static inline vmsim_status_t hand_over(vmsim_process_t *process, struct object *object,
+                                       vmsim_rights_t rights, vmsim_handle_t *handle)
+{
+    const vmsim_status_t status = open_object(process, object, rights, handle);
+    object_release(object);
+    return status;
+}
+
+/* The READ, WRITE and EXECUTE rights are the protection bits, shifted. */
+enum { ACCESS_RIGHTS_SHIFT = 2 };
+
+static inline vmsim_rights_t rights_for(vmsim_prot_t access)
+{
+    return (access & VMSIM_PROT_ALL) << ACCESS_RIGHTS_SHIFT;
+}
+
+static inline vmsim_prot_t access_in(vmsim_rights_t rights)
+{
+    return (rights >> ACCESS_RIGHTS_SHIFT) & VMSIM_PROT_ALL;
+}
+
+static inline bool is_access(vmsim_prot_t access)
+{
+    return access != VMSIM_PROT_NONE && !(access & ~VMSIM_PROT_ALL);
+}
+
+/* `process` may be null. */
+void machine_bind(vmsim_machine_t *machine, vmsim_process_t *process);
 
 /* The rights of a new handle to a region. */
 vmsim_rights_t vmar_rights(const struct vmar *region);

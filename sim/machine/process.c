@@ -1,66 +1,120 @@
-/* Processes, and their memory accesses. */
+/* The lives of processes. */
 #include "sim/machine/machine.h"
 #include "vmar/policy/builtin.h"
 
-static bool choose_space(const struct arch *arch, const vmsim_process_options_t *options,
-                         struct space_options *space)
+#define TASK_RIGHTS \
+    (BASIC_RIGHTS | VMSIM_RIGHT_READ | VMSIM_RIGHT_WRITE | PROPERTY_RIGHTS | \
+     VMSIM_RIGHT_ENUMERATE | VMSIM_RIGHT_DESTROY | VMSIM_RIGHT_SIGNAL | \
+     VMSIM_RIGHT_MANAGE_PROCESS | VMSIM_RIGHT_MANAGE_THREAD)
+#define JOB_RIGHTS \
+    (TASK_RIGHTS | VMSIM_RIGHT_GET_POLICY | VMSIM_RIGHT_SET_POLICY | VMSIM_RIGHT_MANAGE_JOB)
+
+/* A process's options, copied and checked. */
+struct plan {
+    struct space_options space;
+    bool in_window;
+};
+
+static bool make_plan(const vmsim_machine_t *machine, const vmsim_process_options_t *options,
+                      struct plan *plan)
 {
-    const vmsim_range_t asked = options ? options->range : (vmsim_range_t){0, 0};
-    space->range = asked.start == 0 && asked.end == 0 ? arch_user_range(arch) : asked;
-    space->window = space->range;
-    if (options && options->policy) {
-        space->policy = *options->policy;
+    const struct arch *arch = machine->core.arch;
+    const vmsim_process_options_t asked = options ? *options : (vmsim_process_options_t){0};
+    plan->in_window = asked.flags == VMSIM_PROCESS_IN_WINDOW && machine->window.segments.count > 0;
+    vmsim_range_t range =
+        asked.range.start == 0 && asked.range.end == 0 ? arch_user_range(arch) : asked.range;
+    range = plan->in_window ? window_extent(&machine->window) : range;
+    plan->space = (struct space_options){.range = range, .window = range};
+    if (asked.policy) {
+        plan->space.policy = *asked.policy;
     } else {
-        vmsim_policy_configure(&policy_first_fit, &space->policy);
+        vmsim_policy_configure(&policy_first_fit, &plan->space.policy);
     }
-    return policy_config_is_valid(&space->policy) && !range_is_empty(space->range) &&
-           space->range.start > 0 && space->range.end <= arch->user_end &&
-           is_aligned(space->range.start | space->range.end, arch_page_size(arch));
+    return (asked.flags == 0 || plan->in_window) &&
+           vmsim_policy_config_is_valid(&plan->space.policy) && !range_is_empty(range) &&
+           range.start > 0 && range.end <= arch->user_end &&
+           is_aligned(range.start | range.end, arch_page_size(arch));
 }
 
-static void free_process(vmsim_process_t *process)
+/* Frees its address space and closes its handles. */
+static void process_end(vmsim_process_t *process)
 {
-    list_remove(&process->link);
-    handle_table_destroy(&process->handles);
+    if (atomic_load(&process->machine->bound) == process) {
+        machine_bind(process->machine, NULL);
+    }
     if (process->space) {
         space_destroy(process->space);
+        process->space = NULL;
     }
-    pool_free(&process->machine->core.pool, process, sizeof *process);
+    handle_close_all(&process->handles);
 }
 
-static vmsim_status_t create_process(vmsim_machine_t *machine, const struct space_options *options,
-                                     vmsim_process_t **process, vmsim_handle_t *root)
+static void finish_process(struct object *object)
 {
-    vmsim_process_t *created = pool_alloc(&machine->core.pool, sizeof *created);
-    if (!created) {
-        return VMSIM_NO_MEMORY;
+    vmsim_process_t *process = CONTAINER_OF(object, vmsim_process_t, object);
+    process_end(process);
+    handle_table_destroy(&process->handles);
+    list_remove(&process->link);
+}
+
+/* Fills the addresses between the window's segments, so that nothing is ever placed there. */
+static vmsim_status_t keep_host_out(struct vmar *root, const struct host_segments *segments)
+{
+    vmsim_status_t status = VMSIM_OK;
+    for (size_t i = 1; i < segments->count && status == VMSIM_OK; i++) {
+        struct vmar *region;
+        status = vmar_create(
+            root, (vmsim_range_t){segments->ranges[i - 1].end, segments->ranges[i].start},
+            (struct vmar_options){.permanent = true}, &region);
     }
-    created->machine = machine;
-    list_append(&machine->processes, &created->link);
-    handle_table_init(&created->handles, &machine->core.pool, machine->processes_created++);
-    if (handle_reserve(&created->handles) != VMSIM_OK ||
-        space_create(&machine->core, options, &created->space) != VMSIM_OK) {
-        free_process(created);
-        return VMSIM_NO_MEMORY;
+    return status;
+}
+
+/* Null if memory is short. */
+static vmsim_process_t *new_process(vmsim_machine_t *machine, const struct plan *plan)
+{
+    static const struct object_class class = {VMSIM_OBJECT_PROCESS, sizeof(vmsim_process_t),
+                                              finish_process};
+    vmsim_process_t *process = object_create(&machine->core, &class);
+    if (!process) {
+        return NULL;
     }
-    struct vmar *region = created->space->root;
-    *root = handle_open(&created->handles, &region->object, vmar_rights(region));
-    *process = created;
-    return VMSIM_OK;
+    process->machine = machine;
+    list_append(&machine->processes, &process->link);
+    handle_table_init(&process->handles, &machine->core.pool, process->object.koid);
+    if (space_create(&machine->core, &plan->space, &process->space) != VMSIM_OK ||
+        (plan->in_window &&
+         keep_host_out(process->space->root, &machine->window.segments) != VMSIM_OK)) {
+        object_release(&process->object);
+        return NULL;
+    }
+    return process;
+}
+
+static vmsim_status_t open_root(vmsim_process_t *holder, const vmsim_process_t *process,
+                                vmsim_handle_t *handle)
+{
+    struct vmar *root = process->space->root;
+    return open_object(holder, &root->object, vmar_rights(root), handle);
 }
 
 vmsim_status_t vmsim_process_create(vmsim_machine_t *machine,
                                     const vmsim_process_options_t *options,
                                     vmsim_process_t **process, vmsim_handle_t *root)
 {
-    struct space_options space;
-    if (!machine || !process || !root || !choose_space(machine->core.arch, options, &space)) {
+    struct plan plan;
+    if (!machine || !process || !root || !make_plan(machine, options, &plan)) {
         return VMSIM_INVALID_ARGS;
     }
-    vmsim_process_t *created;
-    vmsim_handle_t handle;
+    vmsim_handle_t handle = VMSIM_HANDLE_INVALID;
     machine_lock(machine);
-    const vmsim_status_t status = create_process(machine, &space, &created, &handle);
+    vmsim_process_t *created = new_process(machine, &plan);
+    const vmsim_status_t status = created ? open_root(created, created, &handle) : VMSIM_NO_MEMORY;
+    if (status == VMSIM_OK) {
+        created->held_by_creator = true;
+    } else if (created) {
+        object_release(&created->object);
+    }
     machine_unlock(machine);
     if (status == VMSIM_OK) {
         *process = created;
@@ -71,94 +125,156 @@ vmsim_status_t vmsim_process_create(vmsim_machine_t *machine,
 
 void vmsim_process_destroy(vmsim_process_t *process)
 {
-    if (process) {
-        vmsim_machine_t *machine = process->machine;
-        machine_lock(machine);
-        free_process(process);
-        machine_unlock(machine);
+    if (!process) {
+        return;
     }
+    vmsim_machine_t *machine = process->machine;
+    machine_lock(machine);
+    object_retain(&process->object);
+    process_end(process);
+    list_remove(&process->link);
+    if (process->held_by_creator) {
+        process->held_by_creator = false;
+        object_release(&process->object);
+    }
+    object_release(&process->object);
+    machine_unlock(machine);
+}
+
+static vmsim_status_t spawn(vmsim_process_t *caller, const struct plan *plan,
+                            vmsim_handle_t *process, vmsim_handle_t *root)
+{
+    vmsim_process_t *created = new_process(caller->machine, plan);
+    if (!created) {
+        return VMSIM_NO_MEMORY;
+    }
+    vmsim_status_t status = open_object(caller, &created->object, TASK_RIGHTS, process);
+    if (status == VMSIM_OK) {
+        status = open_root(caller, created, root);
+        if (status != VMSIM_OK) {
+            handle_close(&caller->handles, *process);
+        }
+    }
+    object_release(&created->object);
+    return status;
+}
+
+vmsim_status_t vmsim_process_spawn(vmsim_process_t *caller, const vmsim_process_options_t *options,
+                                   vmsim_handle_t *process, vmsim_handle_t *root)
+{
+    struct plan plan;
+    if (!caller || !process || !root || !make_plan(caller->machine, options, &plan)) {
+        return VMSIM_INVALID_ARGS;
+    }
+    vmsim_handle_t handles[2];
+    machine_lock(caller->machine);
+    const vmsim_status_t status = leave(caller, spawn(caller, &plan, &handles[0], &handles[1]));
+    if (status == VMSIM_OK) {
+        *process = handles[0];
+        *root = handles[1];
+    }
+    return status;
+}
+
+vmsim_status_t vmsim_process_open_self(vmsim_process_t *caller, vmsim_handle_t *process)
+{
+    vmsim_handle_t handle = VMSIM_HANDLE_INVALID;
+    vmsim_status_t status = enter(caller);
+    if (status == VMSIM_OK) {
+        status = process ? open_object(caller, &caller->object, TASK_RIGHTS, &handle)
+                         : VMSIM_INVALID_ARGS;
+    }
+    return leave_with_handle(caller, status, handle, process);
+}
+
+static void finish_job(struct object *job)
+{
+    CONTAINER_OF(job->core, vmsim_machine_t, core)->job = NULL;
+}
+
+/* The job exists while it has handles. */
+static vmsim_status_t open_job(vmsim_process_t *caller, vmsim_handle_t *handle)
+{
+    static const struct object_class class = {VMSIM_OBJECT_JOB, sizeof(struct object), finish_job};
+    vmsim_machine_t *machine = caller->machine;
+    if (machine->job) {
+        return open_object(caller, machine->job, JOB_RIGHTS, handle);
+    }
+    machine->job = object_create(&machine->core, &class);
+    return machine->job ? hand_over(caller, machine->job, JOB_RIGHTS, handle) : VMSIM_NO_MEMORY;
+}
+
+vmsim_status_t vmsim_job_open(vmsim_process_t *caller, vmsim_handle_t *job)
+{
+    vmsim_handle_t handle = VMSIM_HANDLE_INVALID;
+    vmsim_status_t status = enter(caller);
+    if (status == VMSIM_OK) {
+        status = job ? open_job(caller, &handle) : VMSIM_INVALID_ARGS;
+    }
+    return leave_with_handle(caller, status, handle, job);
+}
+
+vmsim_status_t enter_process(vmsim_process_t *caller, vmsim_handle_t handle, vmsim_rights_t needed,
+                             vmsim_process_t **process)
+{
+    struct capability found;
+    const vmsim_status_t status =
+        enter_object(caller, handle, VMSIM_OBJECT_PROCESS, needed, &found);
+    if (status == VMSIM_OK) {
+        *process = CONTAINER_OF(found.object, vmsim_process_t, object);
+    }
+    return status;
+}
+
+vmsim_status_t vmsim_process_get(vmsim_process_t *caller, vmsim_handle_t process,
+                                 vmsim_process_t **target)
+{
+    if (!target) {
+        return VMSIM_INVALID_ARGS;
+    }
+    vmsim_process_t *found = NULL;
+    const vmsim_status_t status =
+        leave(caller, enter_process(caller, process, VMSIM_RIGHT_READ | VMSIM_RIGHT_WRITE, &found));
+    if (status == VMSIM_OK) {
+        *target = found;
+    }
+    return status;
+}
+
+vmsim_status_t vmsim_process_kill(vmsim_process_t *caller, vmsim_handle_t process)
+{
+    vmsim_process_t *target;
+    const vmsim_status_t status = enter_process(caller, process, VMSIM_RIGHT_DESTROY, &target);
+    if (status != VMSIM_OK) {
+        return leave(caller, status);
+    }
+    /* Its handles may be all that keeps it, or the caller, alive. */
+    vmsim_machine_t *machine = caller->machine;
+    object_retain(&target->object);
+    process_end(target);
+    object_release(&target->object);
+    machine_unlock(machine);
+    return VMSIM_OK;
 }
 
 vmsim_status_t vmsim_process_info(vmsim_process_t *process, vmsim_process_info_t *info)
 {
-    if (!process || !info) {
+    if (!info) {
         return VMSIM_INVALID_ARGS;
     }
-    const struct space *space = process->space;
-    machine_lock(process->machine);
-    const vmsim_process_info_t now = {
-        .handles = process->handles.count,
-        .mappings = space->mappings,
-        .mapped_bytes = space->mapped_bytes,
-        .resident_bytes = space->mmu.tables.pages * core_page_size(space->core),
-        .page_table_bytes = space->mmu.tables.tables * core_page_size(space->core),
-        .faults = space->mmu.faults,
-    };
-    machine_unlock(process->machine);
-    *info = now;
-    return VMSIM_OK;
-}
-
-static vmsim_status_t read_piece(void *mmu, uint64_t at, uint8_t *bytes, size_t size)
-{
-    return mmu_read(mmu, at, bytes, size);
-}
-
-static vmsim_status_t fetch_piece(void *mmu, uint64_t at, uint8_t *bytes, size_t size)
-{
-    return mmu_fetch(mmu, at, bytes, size);
-}
-
-static vmsim_status_t write_piece(void *mmu, uint64_t at, uint8_t *bytes, size_t size)
-{
-    return mmu_write(mmu, at, bytes, size);
-}
-
-static vmsim_status_t load(vmsim_process_t *process, piece_mover *move, uint64_t address,
-                           void *buffer, size_t size)
-{
-    if (!process || (!buffer && size > 0)) {
-        return VMSIM_INVALID_ARGS;
+    vmsim_process_info_t now = {0};
+    const vmsim_status_t status = enter_space(process);
+    if (status == VMSIM_OK) {
+        const struct space *space = process->space;
+        now.handles = process->handles.count;
+        now.mappings = space->mappings;
+        now.mapped_bytes = space->mapped_bytes;
+        now.resident_bytes = space->mmu.tables.pages * core_page_size(space->core);
+        now.page_table_bytes = space->mmu.tables.tables * core_page_size(space->core);
+        now.faults = space->mmu.faults;
     }
-    const struct transfer transfer = {process->machine, move, &process->space->mmu, address, size};
-    return transfer_to_caller(&transfer, buffer);
-}
-
-vmsim_status_t vmsim_read(vmsim_process_t *process, uint64_t address, void *buffer, size_t size)
-{
-    return load(process, read_piece, address, buffer, size);
-}
-
-vmsim_status_t vmsim_fetch(vmsim_process_t *process, uint64_t address, void *buffer, size_t size)
-{
-    return load(process, fetch_piece, address, buffer, size);
-}
-
-vmsim_status_t vmsim_write(vmsim_process_t *process, uint64_t address, const void *buffer,
-                           size_t size)
-{
-    if (!process || (!buffer && size > 0)) {
-        return VMSIM_INVALID_ARGS;
+    if (leave(process, status) == VMSIM_OK) {
+        *info = now;
     }
-    const struct transfer transfer = {process->machine, write_piece, &process->space->mmu, address,
-                                      size};
-    return transfer_from_caller(&transfer, buffer);
-}
-
-vmsim_status_t vmsim_touch(vmsim_process_t *process, uint64_t address, uint64_t size,
-                           vmsim_prot_t access)
-{
-    if (!process || access == VMSIM_PROT_NONE || (access & ~VMSIM_PROT_ALL)) {
-        return VMSIM_INVALID_ARGS;
-    }
-    const uint64_t page_size = core_page_size(&process->machine->core);
-    vmsim_status_t status = VMSIM_OK;
-    machine_lock(process->machine);
-    for (uint64_t done = 0; done < size && status == VMSIM_OK;
-         done += page_size - (address + done) % page_size) {
-        frame_t frame;
-        status = mmu_translate(&process->space->mmu, address + done, access, &frame);
-    }
-    machine_unlock(process->machine);
     return status;
 }

@@ -1,11 +1,9 @@
 /* The public calls on regions and mappings. */
 #include "sim/machine/machine.h"
+#include "vmar/operate.h"
 #include "vmar/placement.h"
 
 #define VMAR_FLAGS (VMSIM_PROT_ALL | VMSIM_VMAR_CAN_MAP_SPECIFIC | VMSIM_VMAR_COMPACT)
-
-/* The READ, WRITE and EXECUTE rights are the protection bits, shifted. */
-enum { ACCESS_RIGHTS_SHIFT = 2 };
 
 /* A region, with the rights of the handle that named it. */
 struct named_region {
@@ -25,18 +23,9 @@ struct map_call {
     uint64_t vmo_offset;
     uint64_t size;
     vmsim_prot_t prot;
+    uint32_t flags;
     struct own_placement where;
 };
-
-static vmsim_rights_t rights_for(vmsim_prot_t access)
-{
-    return (access & VMSIM_PROT_ALL) << ACCESS_RIGHTS_SHIFT;
-}
-
-static vmsim_prot_t access_in(vmsim_rights_t rights)
-{
-    return (rights >> ACCESS_RIGHTS_SHIFT) & VMSIM_PROT_ALL;
-}
 
 vmsim_rights_t vmar_rights(const struct vmar *region)
 {
@@ -140,12 +129,13 @@ static vmsim_status_t authorise_map(const vmsim_process_t *process, const struct
     }
     *region = named.region;
     *backing = (struct backing){
-        .vmo = object.object ? CONTAINER_OF(object.object, struct vmo, object) : NULL,
+        .vmo = object.object ? as_vmo(object.object) : NULL,
         .offset = call->vmo_offset,
         .prot = call->prot,
         .max_prot = access_in(named.rights & object.rights),
+        .flags = call->flags & VMSIM_MAP_FAULT_BEYOND_STREAM ? BACKING_FAULTS_BEYOND_STREAM : 0,
     };
-    if (call->prot & ~VMSIM_PROT_ALL) {
+    if ((call->prot & ~VMSIM_PROT_ALL) || (call->flags & ~VMSIM_MAP_FAULT_BEYOND_STREAM)) {
         return VMSIM_INVALID_ARGS;
     }
     return call->prot & ~backing->max_prot ? VMSIM_ACCESS_DENIED : VMSIM_OK;
@@ -204,6 +194,7 @@ vmsim_status_t vmsim_vmar_map(vmsim_process_t *process, vmsim_handle_t vmar, vms
     struct map_call call = {.vmar = vmar, .vmo = &vmo, .size = size, .prot = prot};
     if (options) {
         call.vmo_offset = options->vmo_offset;
+        call.flags = options->flags;
         copy_placement(&options->placement, &call.where);
     }
     return map(process, &call, address);
@@ -259,6 +250,39 @@ vmsim_status_t vmsim_vmar_protect(vmsim_process_t *process, vmsim_handle_t vmar,
     return status;
 }
 
+static vmsim_status_t operate(const vmsim_process_t *process, vmsim_handle_t vmar,
+                              vmsim_range_op_t op, uint64_t address, uint64_t size)
+{
+    static const vmsim_rights_t needed[] = {
+        [VMSIM_OP_COMMIT] = VMSIM_RIGHT_WRITE,   [VMSIM_OP_DECOMMIT] = VMSIM_RIGHT_WRITE,
+        [VMSIM_OP_ZERO] = VMSIM_RIGHT_WRITE,     [VMSIM_OP_PREFETCH] = VMSIM_RIGHT_READ,
+        [VMSIM_OP_MAP_RANGE] = VMSIM_RIGHT_READ, [VMSIM_OP_NONE] = 0};
+    const uint64_t page_size = core_page_size(&process->machine->core);
+    struct named_region named;
+    vmsim_range_t range;
+    const vmsim_status_t status =
+        op > VMSIM_OP_NONE ? VMSIM_INVALID_ARGS : find_region(process, vmar, needed[op], &named);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    if (!is_aligned(address, page_size) || size == 0 || !checked_align_up(size, page_size, &size)) {
+        return VMSIM_INVALID_ARGS;
+    }
+    if (!checked_range(address, size, &range) ||
+        !range_contains(named.region->child.range, range)) {
+        return VMSIM_OUT_OF_RANGE;
+    }
+    return named.region->space ? vmar_operate(named.region, range, op, reach_of(named.rights))
+                               : VMSIM_BAD_STATE;
+}
+
+vmsim_status_t vmsim_vmar_operate(vmsim_process_t *process, vmsim_handle_t vmar,
+                                  vmsim_range_op_t op, uint64_t address, uint64_t size)
+{
+    const vmsim_status_t status = enter(process);
+    return leave(process, status == VMSIM_OK ? operate(process, vmar, op, address, size) : status);
+}
+
 static vmsim_status_t destroy(const vmsim_process_t *process, vmsim_handle_t vmar)
 {
     struct named_region named;
@@ -278,13 +302,8 @@ static vmsim_status_t destroy(const vmsim_process_t *process, vmsim_handle_t vma
 
 vmsim_status_t vmsim_vmar_destroy(vmsim_process_t *process, vmsim_handle_t vmar)
 {
-    if (!process) {
-        return VMSIM_INVALID_ARGS;
-    }
-    machine_lock(process->machine);
-    const vmsim_status_t status = destroy(process, vmar);
-    machine_unlock(process->machine);
-    return status;
+    const vmsim_status_t status = enter(process);
+    return leave(process, status == VMSIM_OK ? destroy(process, vmar) : status);
 }
 
 vmsim_status_t vmsim_vmar_info(vmsim_process_t *process, vmsim_handle_t vmar,

@@ -1,91 +1,24 @@
-/* The public calls on VM objects. */
+/* The public calls on existing VM objects. */
 #include "sim/machine/machine.h"
 
-#define VMO_RIGHTS \
-    (VMSIM_RIGHT_DUPLICATE | VMSIM_RIGHT_TRANSFER | VMSIM_RIGHT_WAIT | VMSIM_RIGHT_INSPECT | \
-     VMSIM_RIGHT_READ | VMSIM_RIGHT_WRITE | VMSIM_RIGHT_MAP | VMSIM_RIGHT_GET_PROPERTY | \
-     VMSIM_RIGHT_SET_PROPERTY | VMSIM_RIGHT_SIGNAL)
-
-typedef vmsim_status_t range_operation(struct vmo *vmo, uint64_t offset, uint64_t size);
-
-static vmsim_status_t find_vmo(const vmsim_process_t *process, vmsim_handle_t handle,
-                               vmsim_rights_t needed, struct vmo **vmo)
+static vmsim_status_t enter_vmo(vmsim_process_t *process, vmsim_handle_t handle,
+                                vmsim_rights_t needed, struct vmo **vmo)
 {
     struct capability found;
-    const vmsim_status_t status =
-        handle_lookup(&process->handles, handle, VMSIM_OBJECT_VMO, needed, &found);
+    const vmsim_status_t status = enter_object(process, handle, VMSIM_OBJECT_VMO, needed, &found);
     if (status == VMSIM_OK) {
-        *vmo = CONTAINER_OF(found.object, struct vmo, object);
+        *vmo = as_vmo(found.object);
     }
     return status;
 }
 
-static vmsim_status_t create(vmsim_process_t *process, uint64_t size, uint32_t flags,
-                             vmsim_handle_t *handle)
-{
-    struct vmo *vmo;
-    vmsim_status_t status = handle_reserve(&process->handles);
-    if (status == VMSIM_OK) {
-        status =
-            vmo_create(&process->machine->core, size, (flags & VMSIM_VMO_RESIZABLE) != 0, &vmo);
-    }
-    if (status == VMSIM_OK) {
-        *handle = handle_open(&process->handles, &vmo->object,
-                              VMO_RIGHTS | (flags & VMSIM_VMO_RESIZABLE ? VMSIM_RIGHT_RESIZE : 0) |
-                                  (flags & VMSIM_VMO_EXECUTABLE ? VMSIM_RIGHT_EXECUTE : 0));
-        object_release(&vmo->object);
-    }
-    return status;
-}
-
-vmsim_status_t vmsim_vmo_create(vmsim_process_t *process, uint64_t size, uint32_t flags,
-                                vmsim_handle_t *vmo)
-{
-    if (!process || !vmo || (flags & ~(VMSIM_VMO_RESIZABLE | VMSIM_VMO_EXECUTABLE))) {
-        return VMSIM_INVALID_ARGS;
-    }
-    vmsim_handle_t handle;
-    machine_lock(process->machine);
-    const vmsim_status_t status = create(process, size, flags, &handle);
-    machine_unlock(process->machine);
-    if (status == VMSIM_OK) {
-        *vmo = handle;
-    }
-    return status;
-}
-
-/* Runs `operation`. If `held` is not null, a success leaves a reference to the object there. */
 static vmsim_status_t operate(vmsim_process_t *process, vmsim_handle_t handle,
-                              vmsim_rights_t needed, range_operation *operation, uint64_t offset,
-                              uint64_t size, struct vmo **held)
+                              vmsim_rights_t needed, vmo_range_op *operation, uint64_t offset,
+                              uint64_t size)
 {
-    if (!process) {
-        return VMSIM_INVALID_ARGS;
-    }
     struct vmo *vmo;
-    machine_lock(process->machine);
-    vmsim_status_t status = find_vmo(process, handle, needed, &vmo);
-    if (status == VMSIM_OK) {
-        status = operation(vmo, offset, size);
-    }
-    if (status == VMSIM_OK && held) {
-        object_retain(&vmo->object);
-        *held = vmo;
-    }
-    machine_unlock(process->machine);
-    return status;
-}
-
-static void let_go(vmsim_machine_t *machine, struct vmo *vmo)
-{
-    machine_lock(machine);
-    object_release(&vmo->object);
-    machine_unlock(machine);
-}
-
-static vmsim_status_t check_range(struct vmo *vmo, uint64_t offset, uint64_t size)
-{
-    return vmo_check_range(vmo, offset, size);
+    const vmsim_status_t status = enter_vmo(process, handle, needed, &vmo);
+    return leave(process, status == VMSIM_OK ? operation(vmo, offset, size) : status);
 }
 
 static vmsim_status_t read_piece(void *vmo, uint64_t at, uint8_t *bytes, size_t size)
@@ -98,82 +31,213 @@ static vmsim_status_t write_piece(void *vmo, uint64_t at, uint8_t *bytes, size_t
     return vmo_write(vmo, at, bytes, size);
 }
 
+/* On success the transfer holds a reference, since the handle may be closed between two pieces. */
+static vmsim_status_t begin_transfer(vmsim_process_t *process, vmsim_handle_t handle,
+                                     const void *buffer, struct transfer *transfer)
+{
+    const bool writing = transfer->move == write_piece;
+    if (!buffer && transfer->size > 0) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct vmo *vmo;
+    vmsim_status_t status =
+        enter_vmo(process, handle, writing ? VMSIM_RIGHT_WRITE : VMSIM_RIGHT_READ, &vmo);
+    if (status == VMSIM_OK) {
+        status = vmo_check_transfer(vmo, transfer->at, transfer->size);
+    }
+    if (status == VMSIM_OK && writing) {
+        status = vmo_commit(vmo, transfer->at, transfer->size);
+    }
+    if (status == VMSIM_OK) {
+        object_retain(&vmo->object);
+        transfer->machine = process->machine;
+        transfer->target = vmo;
+    }
+    return leave(process, status);
+}
+
+static vmsim_status_t end_transfer(const struct transfer *transfer, vmsim_status_t status)
+{
+    struct vmo *vmo = transfer->target;
+    machine_lock(transfer->machine);
+    object_release(&vmo->object);
+    machine_unlock(transfer->machine);
+    return status;
+}
+
 vmsim_status_t vmsim_vmo_read(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
                               void *buffer, size_t size)
 {
-    struct vmo *held;
-    vmsim_status_t status = buffer || size == 0 ? operate(process, vmo, VMSIM_RIGHT_READ,
-                                                          check_range, offset, size, &held)
-                                                : VMSIM_INVALID_ARGS;
-    if (status == VMSIM_OK) {
-        const struct transfer transfer = {process->machine, read_piece, held, offset, size};
-        status = transfer_to_caller(&transfer, buffer);
-        let_go(process->machine, held);
-    }
-    return status;
+    struct transfer transfer = {.move = read_piece, .at = offset, .size = size};
+    const vmsim_status_t status = begin_transfer(process, vmo, buffer, &transfer);
+    return status == VMSIM_OK ? end_transfer(&transfer, transfer_to_caller(&transfer, buffer))
+                              : status;
 }
 
 vmsim_status_t vmsim_vmo_write(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
                                const void *buffer, size_t size)
 {
-    struct vmo *held;
-    vmsim_status_t status = buffer || size == 0 ? operate(process, vmo, VMSIM_RIGHT_WRITE,
-                                                          vmo_commit, offset, size, &held)
-                                                : VMSIM_INVALID_ARGS;
-    if (status == VMSIM_OK) {
-        const struct transfer transfer = {process->machine, write_piece, held, offset, size};
-        status = transfer_from_caller(&transfer, buffer);
-        let_go(process->machine, held);
-    }
-    return status;
+    struct transfer transfer = {.move = write_piece, .at = offset, .size = size};
+    const vmsim_status_t status = begin_transfer(process, vmo, buffer, &transfer);
+    return status == VMSIM_OK ? end_transfer(&transfer, transfer_from_caller(&transfer, buffer))
+                              : status;
+}
+
+vmsim_status_t vmsim_vmo_check_access(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
+                                      uint64_t size, vmsim_prot_t access)
+{
+    return is_access(access)
+               ? operate(process, vmo, rights_for(access), vmo_check_transfer, offset, size)
+               : VMSIM_INVALID_ARGS;
 }
 
 vmsim_status_t vmsim_vmo_commit(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
                                 uint64_t size)
 {
-    return operate(process, vmo, VMSIM_RIGHT_WRITE, vmo_commit, offset, size, NULL);
+    return operate(process, vmo, VMSIM_RIGHT_WRITE, vmo_commit, offset, size);
 }
 
 vmsim_status_t vmsim_vmo_decommit(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
                                   uint64_t size)
 {
-    return operate(process, vmo, VMSIM_RIGHT_WRITE, vmo_decommit, offset, size, NULL);
+    return operate(process, vmo, VMSIM_RIGHT_WRITE, vmo_decommit, offset, size);
+}
+
+vmsim_status_t vmsim_vmo_zero(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
+                              uint64_t size)
+{
+    return operate(process, vmo, VMSIM_RIGHT_WRITE, vmo_zero, offset, size);
+}
+
+vmsim_status_t vmsim_vmo_prefetch(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
+                                  uint64_t size)
+{
+    return operate(process, vmo, VMSIM_RIGHT_READ, vmo_prefetch, offset, size);
+}
+
+vmsim_status_t vmsim_vmo_pin(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
+                             uint64_t size)
+{
+    return operate(process, vmo, VMSIM_RIGHT_WRITE, vmo_pin, offset, size);
+}
+
+vmsim_status_t vmsim_vmo_unpin(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
+                               uint64_t size)
+{
+    return operate(process, vmo, VMSIM_RIGHT_WRITE, vmo_unpin, offset, size);
+}
+
+vmsim_status_t vmsim_vmo_physical_address(vmsim_process_t *process, vmsim_handle_t vmo,
+                                          uint64_t offset, uint64_t *address)
+{
+    if (!address) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct vmo *found;
+    struct vmo_page page = {0};
+    vmsim_status_t status = enter_vmo(process, vmo, VMSIM_RIGHT_READ, &found);
+    if (status == VMSIM_OK && (!vmo_peek(found, offset, &page) || page.frame == ZERO_FRAME)) {
+        status = VMSIM_NOT_FOUND;
+    }
+    if (leave(process, status) == VMSIM_OK) {
+        const uint64_t page_size = core_page_size(&process->machine->core);
+        *address = page.frame * page_size + offset % page_size;
+    }
+    return status;
+}
+
+static vmsim_status_t enter_for_locking(vmsim_process_t *process, vmsim_handle_t handle,
+                                        struct vmo **vmo)
+{
+    struct capability found;
+    const vmsim_status_t status = enter_object(process, handle, VMSIM_OBJECT_VMO, 0, &found);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    *vmo = as_vmo(found.object);
+    return found.rights & (VMSIM_RIGHT_READ | VMSIM_RIGHT_WRITE) ? VMSIM_OK : VMSIM_ACCESS_DENIED;
+}
+
+vmsim_status_t vmsim_vmo_lock(vmsim_process_t *process, vmsim_handle_t vmo, bool *was_discarded)
+{
+    struct vmo *found;
+    bool discarded = false;
+    vmsim_status_t status = enter_for_locking(process, vmo, &found);
+    if (status == VMSIM_OK) {
+        status = vmo_lock(found, was_discarded ? &discarded : NULL);
+    }
+    if (leave(process, status) == VMSIM_OK && was_discarded) {
+        *was_discarded = discarded;
+    }
+    return status;
+}
+
+vmsim_status_t vmsim_vmo_unlock(vmsim_process_t *process, vmsim_handle_t vmo)
+{
+    struct vmo *found;
+    const vmsim_status_t status = enter_for_locking(process, vmo, &found);
+    return leave(process, status == VMSIM_OK ? vmo_unlock(found) : status);
 }
 
 vmsim_status_t vmsim_vmo_resize(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t size)
 {
-    if (!process) {
+    struct capability found;
+    const vmsim_status_t status =
+        enter_object(process, vmo, VMSIM_OBJECT_VMO, VMSIM_RIGHT_WRITE, &found);
+    if (status != VMSIM_OK) {
+        return leave(process, status);
+    }
+    const bool denied =
+        (as_vmo(found.object)->flags & VMSIM_VMO_RESIZABLE) && !(found.rights & VMSIM_RIGHT_RESIZE);
+    return leave(process, denied ? VMSIM_ACCESS_DENIED : vmo_resize(as_vmo(found.object), size));
+}
+
+vmsim_status_t vmsim_vmo_set_stream_size(vmsim_process_t *process, vmsim_handle_t vmo,
+                                         uint64_t size)
+{
+    struct vmo *found;
+    const vmsim_status_t status = enter_vmo(process, vmo, VMSIM_RIGHT_WRITE, &found);
+    return leave(process, status == VMSIM_OK ? vmo_set_stream_size(found, size) : status);
+}
+
+vmsim_status_t vmsim_vmo_set_cache_policy(vmsim_process_t *process, vmsim_handle_t vmo,
+                                          uint32_t policy)
+{
+    struct vmo *found;
+    const vmsim_status_t status = enter_vmo(process, vmo, VMSIM_RIGHT_MAP, &found);
+    return leave(process, status == VMSIM_OK ? vmo_set_cache_policy(found, policy) : status);
+}
+
+vmsim_status_t vmsim_vmo_transfer(vmsim_process_t *process, vmsim_handle_t target,
+                                  uint64_t target_offset, vmsim_handle_t source,
+                                  uint64_t source_offset, uint64_t size)
+{
+    if (!process || !is_aligned(target_offset | source_offset | size,
+                                core_page_size(&process->machine->core))) {
         return VMSIM_INVALID_ARGS;
     }
-    struct vmo *found;
-    machine_lock(process->machine);
-    vmsim_status_t status = find_vmo(process, vmo, VMSIM_RIGHT_WRITE, &found);
-    if (status == VMSIM_OK && found->resizable) {
-        status = find_vmo(process, vmo, VMSIM_RIGHT_RESIZE, &found);
+    struct vmo *to;
+    struct capability from;
+    vmsim_status_t status = enter_vmo(process, target, VMSIM_RIGHT_WRITE, &to);
+    if (status == VMSIM_OK) {
+        status = handle_lookup(&process->handles, source, VMSIM_OBJECT_VMO,
+                               VMSIM_RIGHT_READ | VMSIM_RIGHT_WRITE, &from);
     }
     if (status == VMSIM_OK) {
-        status = vmo_resize(found, size);
+        status = vmo_move(to, target_offset, as_vmo(from.object), source_offset, size);
     }
-    machine_unlock(process->machine);
-    return status;
+    return leave(process, status);
 }
 
 vmsim_status_t vmsim_vmo_info(vmsim_process_t *process, vmsim_handle_t vmo, vmsim_vmo_info_t *info)
 {
-    if (!process || !info) {
+    if (!info) {
         return VMSIM_INVALID_ARGS;
     }
     struct vmo *found;
-    vmsim_vmo_info_t now = {0};
-    machine_lock(process->machine);
-    const vmsim_status_t status = find_vmo(process, vmo, 0, &found);
-    if (status == VMSIM_OK) {
-        now.size = found->size;
-        now.committed_bytes = vmo_committed_bytes(found);
-        now.flags = found->resizable ? VMSIM_VMO_RESIZABLE : 0;
-    }
-    machine_unlock(process->machine);
-    if (status == VMSIM_OK) {
+    const vmsim_status_t status = enter_vmo(process, vmo, 0, &found);
+    const vmsim_vmo_info_t now = status == VMSIM_OK ? vmo_describe(found) : (vmsim_vmo_info_t){0};
+    if (leave(process, status) == VMSIM_OK) {
         *info = now;
     }
     return status;

@@ -130,7 +130,7 @@ static vmsim_status_t find_file(struct stage *stage, const struct content *conte
     const uint64_t key = UINT64_C(2) * content->file + content->shared;
     *vmo = range_index_find(&stage->files, key);
     if (!*vmo) {
-        const vmsim_status_t status = vmo_create(stage->space->core, VMO_MAX_SIZE, false, vmo);
+        const vmsim_status_t status = vmo_create(stage->space->core, VMSIM_VMO_MAX_SIZE, 0, vmo);
         if (status != VMSIM_OK) {
             return status;
         }
@@ -152,7 +152,7 @@ vmsim_status_t stage_backing(struct stage *stage, const struct content *content,
         return find_file(stage, content, &backing->vmo);
     }
     return content->kind == VMSIM_KIND_SHARED
-               ? vmo_create(stage->space->core, VMO_MAX_SIZE, false, &backing->vmo)
+               ? vmo_create(stage->space->core, VMSIM_VMO_MAX_SIZE, 0, &backing->vmo)
                : VMSIM_OK;
 }
 
@@ -201,5 +201,6 @@ vmsim_status_t stage_protect(struct stage *stage, vmsim_range_t range, vmsim_pro
 
 vmsim_status_t stage_discard(struct stage *stage, vmsim_range_t range)
 {
-    return vmo_decommit(stage->space->private_memory, range.start, range_size(range));
+    vmo_drop(stage->space->private_memory, range);
+    return VMSIM_OK;
 }

@@ -24,9 +24,12 @@ void fixture_close(struct fixture *fixture)
     expect_machine_sound(fixture);
     vmsim_process_destroy(fixture->process);
     EXPECT_EQ(machine_info(fixture).used_frames, 0);
+    EXPECT_EQ(machine_info(fixture).used_swap_slots, 0);
     EXPECT_EQ(machine_info(fixture).objects, 0);
     struct core *core = &fixture->machine->core;
     frames_destroy(&core->frames);
+    frames_destroy(&core->swap);
+    core->swap = (struct frames){.file = -1};
     EXPECT_EQ(core->pool.bytes_in_use, 0);
     EXPECT_OK(frames_init(&core->frames, &core->pool, core->arch->page_shift, MIB));
     vmsim_machine_destroy(fixture->machine);

@@ -412,7 +412,7 @@ ZX_TEST(errors_no_memory_for_want_of_resources)
     const struct region parent = make_arena(1);
     zx_handle_t last = ZX_HANDLE_INVALID;
     zx_handle_t copy;
-    for (int i = 0; i < 1 << 18 && zx_handle_duplicate(parent.handle, 0, &copy) == ZX_OK; i++) {
+    for (int i = 0; i < 1 << 20 && zx_handle_duplicate(parent.handle, 0, &copy) == ZX_OK; i++) {
         last = copy;
     }
     EXPECT_EQ(try_allocate(parent.handle, 0, 0, PAGE), ZX_ERR_NO_MEMORY);

@@ -431,7 +431,7 @@ ZX_TEST(neither_handles_nor_koids_come_back)
 
 ZX_TEST(handles_run_out_at_the_number_of_slots)
 {
-    enum { SLOTS = 262144, STARTUP_HANDLES_AT_MOST = 64 };
+    enum { SLOTS = (1 << 20), STARTUP_HANDLES_AT_MOST = 64 };
     const zx_handle_t vmo = make_vmo(0, 0);
     zx_handle_t copy;
     int copies = 0;

@@ -14,7 +14,4 @@ extern const vmsim_policy_t policy_linux;
 
 enum linux_param { LINUX_THP, LINUX_BITS, LINUX_COMPAT_BITS, LINUX_BASE };
 
-/* Whether the core can call this policy, and every value is within its parameter's bounds. */
-bool policy_config_is_valid(const vmsim_policy_config_t *config);
-
 #endif

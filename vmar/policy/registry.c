@@ -38,9 +38,9 @@ static bool policy_is_valid(const vmsim_policy_t *policy)
            (policy->params || policy->param_count == 0);
 }
 
-bool policy_config_is_valid(const vmsim_policy_config_t *config)
+bool vmsim_policy_config_is_valid(const vmsim_policy_config_t *config)
 {
-    if (!policy_is_valid(config->policy)) {
+    if (!config || !policy_is_valid(config->policy)) {
         return false;
     }
     for (size_t i = 0; i < config->policy->param_count; i++) {

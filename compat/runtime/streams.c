@@ -1,0 +1,64 @@
+/* Stand-ins for fread and fwrite, which hand large buffers to the kernel by a path that io.c does
+ * not see. */
+#include "compat/runtime/runtime.h"
+#include "vmcore/arith.h"
+
+#include <pthread.h>
+#include <stdio.h>
+#include <string.h>
+
+/* glibc also has it as a macro, which does not pass the strict warnings. */
+#undef fread_unlocked
+
+enum { STREAM_PIECE = 4096 };
+
+static size_t read_stream(uint8_t *buffer, size_t size, FILE *stream)
+{
+    uint8_t piece[STREAM_PIECE];
+    size_t done = 0;
+    for (size_t count = sizeof piece; done < size && count == sizeof piece; done += count) {
+        count = fread_unlocked(piece, 1, min_u64(size - done, sizeof piece), stream);
+        memcpy(buffer + done, piece, count);
+    }
+    return done;
+}
+
+static size_t write_stream(const uint8_t *buffer, size_t size, FILE *stream)
+{
+    uint8_t piece[STREAM_PIECE];
+    size_t done = 0;
+    for (size_t count = sizeof piece; done < size && count == sizeof piece; done += count) {
+        count = min_u64(size - done, sizeof piece);
+        count = fwrite_unlocked(memcpy(piece, buffer + done, count), 1, count, stream);
+    }
+    return done;
+}
+
+static void unlock_stream(void *stream)
+{
+    funlockfile(stream);
+}
+
+STAND_IN(size_t, fread, (void *buffer, size_t size, size_t count, FILE *stream))
+{
+    const size_t bytes = saturating_multiply(size, count);
+    volatile size_t done;
+    flockfile(stream);
+    pthread_cleanup_push(unlock_stream, stream);
+    done = owner_of(buffer) ? read_stream(buffer, bytes, stream)
+                            : fread_unlocked(buffer, 1, bytes, stream);
+    pthread_cleanup_pop(true);
+    return done > 0 ? done / size : 0;
+}
+
+STAND_IN(size_t, fwrite, (const void *buffer, size_t size, size_t count, FILE *stream))
+{
+    const size_t bytes = saturating_multiply(size, count);
+    volatile size_t done;
+    flockfile(stream);
+    pthread_cleanup_push(unlock_stream, stream);
+    done = owner_of(buffer) ? write_stream(buffer, bytes, stream)
+                            : fwrite_unlocked(buffer, 1, bytes, stream);
+    pthread_cleanup_pop(true);
+    return done > 0 ? done / size : 0;
+}

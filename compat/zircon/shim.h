@@ -1,0 +1,38 @@
+/*
+ * What the Zircon calls share. Each checks what is Zircon's own, calls the public API on the
+ * default process, and translates the status. Handles and rights are the library's, bit for bit.
+ */
+#ifndef COMPAT_ZIRCON_SHIM_H
+#define COMPAT_ZIRCON_SHIM_H
+
+#include <vmsim/runtime.h>
+#include <zircon/process.h>
+#include <zircon/syscalls.h>
+
+#define ZIRCON_PAGE UINT64_C(4096)
+
+/* The default process, once it has the handles that a Zircon program starts with. */
+vmsim_process_t *self(void);
+
+/* In the current dialect. */
+zx_status_t translate(vmsim_status_t status);
+
+/* VMSIM_POLICY's choice, or else Zircon's own. */
+const vmsim_policy_config_t *placement_policy(void);
+
+/* A handle's checks alone, for calls in which Zircon makes them before others. `info` may be null.
+ */
+zx_status_t require(zx_handle_t handle, vmsim_object_type_t type, zx_rights_t rights,
+                    vmsim_handle_info_t *info);
+
+/* A bad pointer is ZX_ERR_INVALID_ARGS. */
+zx_status_t copy_checked(void *target, const void *source, size_t size);
+
+/* Passes on a call's status, or its new handle. A handle that cannot be stored is closed. */
+zx_status_t give_handle(vmsim_status_t status, const zx_handle_t *handle, zx_handle_t *out);
+
+/* These outlast the handles that the program started with. */
+zx_koid_t own_koid(void);
+zx_koid_t job_koid(void);
+
+#endif

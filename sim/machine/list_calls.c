@@ -1,0 +1,221 @@
+/* The public calls that describe many things at one moment. */
+#include "sim/machine/machine.h"
+#include "vmar/census.h"
+
+#include <string.h>
+
+/* Items are gathered in the machine's own memory, and copied out once the lock is released. */
+struct listing {
+    uint8_t *items;
+    size_t item_size;
+    size_t capacity;
+    size_t count; /* goes on past the capacity */
+};
+
+/* Where the next item goes, or null if it is only to be counted. */
+static void *next_item(struct listing *listing)
+{
+    const size_t index = listing->count++;
+    return index < listing->capacity ? listing->items + index * listing->item_size : NULL;
+}
+
+typedef void lister(struct listing *listing, struct object *subject);
+
+/* Runs the lister once to count and once to fill. Call it under the lock. */
+static vmsim_status_t gather(struct listing *listing, lister *list, struct object *subject,
+                             size_t capacity)
+{
+    census_begin(subject->core);
+    list(listing, subject);
+    listing->capacity = min_u64(listing->count, capacity);
+    if (listing->capacity == 0) {
+        return VMSIM_OK;
+    }
+    listing->items = pool_alloc(&subject->core->pool, listing->capacity * listing->item_size);
+    if (!listing->items) {
+        return VMSIM_NO_MEMORY;
+    }
+    listing->count = 0;
+    list(listing, subject);
+    return VMSIM_OK;
+}
+
+static void deliver(vmsim_machine_t *machine, const struct listing *listing, void *items,
+                    size_t *count)
+{
+    if (listing->items) {
+        memcpy(items, listing->items, listing->capacity * listing->item_size);
+        machine_lock(machine);
+        pool_free(&machine->core.pool, listing->items, listing->capacity * listing->item_size);
+        machine_unlock(machine);
+    }
+    *count = listing->count;
+}
+
+static vmsim_vmo_details_t details_of(struct vmo *vmo, vmsim_rights_t rights, bool via_mapping)
+{
+    const struct vmo_census census = census_of(vmo);
+    return (vmsim_vmo_details_t){
+        .info = vmo_describe(vmo),
+        .usage = vmo_usage(vmo, (vmsim_range_t){0, vmo_size(vmo)}),
+        .mappings = census.mappings,
+        .spaces = census.spaces,
+        .rights = rights,
+        .via_mapping = via_mapping,
+    };
+}
+
+vmsim_status_t vmsim_vmo_details(vmsim_process_t *process, vmsim_handle_t vmo,
+                                 vmsim_vmo_details_t *details)
+{
+    if (!details) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct capability found;
+    vmsim_vmo_details_t now = {0};
+    const vmsim_status_t status = enter_object(process, vmo, VMSIM_OBJECT_VMO, 0, &found);
+    if (status == VMSIM_OK) {
+        census_begin(found.object->core);
+        now = details_of(as_vmo(found.object), found.rights, false);
+    }
+    if (leave(process, status) == VMSIM_OK) {
+        *details = now;
+    }
+    return status;
+}
+
+static void describe_mapping(vmsim_map_entry_t *entry, const struct mapping *mapping)
+{
+    const struct backing backing =
+        space_backing_at(mapping->child.parent->space, mapping, entry->range.start);
+    entry->is_mapping = true;
+    entry->prot = backing.prot;
+    entry->max_prot = backing.max_prot;
+    entry->usage = vmo_usage(
+        backing.vmo, (vmsim_range_t){backing.offset, backing.offset + range_size(entry->range)});
+    entry->vmo_spaces = 1;
+    if (mapping->backing.vmo) {
+        memcpy(entry->name, backing.vmo->object.name, sizeof entry->name);
+        entry->koid = backing.vmo->object.koid;
+        entry->vmo_offset = backing.offset;
+        entry->vmo_spaces = census_of(backing.vmo).spaces;
+    }
+}
+
+static void describe_child(vmsim_map_entry_t *entry, struct vmar_child *child, uint64_t depth)
+{
+    entry->range = child->range;
+    entry->depth = depth;
+    if (child->kind == CHILD_MAPPING) {
+        describe_mapping(entry, as_mapping(child));
+        return;
+    }
+    const struct vmar *region = as_region(child);
+    memcpy(entry->name, region->object.name, sizeof entry->name);
+    entry->is_root = !child->parent;
+    entry->is_host = region->options.permanent;
+    entry->max_prot = region->options.can_map;
+    entry->koid = region->object.koid;
+}
+
+static void list_maps(struct listing *listing, struct object *subject)
+{
+    struct vmar *top = CONTAINER_OF(subject, struct vmar, object);
+    uint64_t depth = 0;
+    for (struct vmar_child *child = &top->child, *next; child; child = next) {
+        vmsim_map_entry_t *entry = next_item(listing);
+        if (entry) {
+            describe_child(entry, child, depth);
+        }
+        next = vmar_walk_next(top, child);
+        depth++;
+        for (const struct vmar_child *up = child; next && up != &next->parent->child;
+             up = &up->parent->child) {
+            depth--;
+        }
+    }
+}
+
+/* The live region that a handle to a region or a process stands for. */
+static vmsim_status_t region_behind(struct object *object, struct vmar **region)
+{
+    if (object->class->type == VMSIM_OBJECT_VMAR) {
+        *region = CONTAINER_OF(object, struct vmar, object);
+        return (*region)->space ? VMSIM_OK : VMSIM_BAD_STATE;
+    }
+    if (object->class->type != VMSIM_OBJECT_PROCESS) {
+        return VMSIM_WRONG_TYPE;
+    }
+    const struct space *space = CONTAINER_OF(object, vmsim_process_t, object)->space;
+    *region = space ? space->root : NULL;
+    return space ? VMSIM_OK : VMSIM_BAD_STATE;
+}
+
+vmsim_status_t vmsim_list_maps(vmsim_process_t *caller, vmsim_handle_t vmar_or_process,
+                               vmsim_map_entry_t *entries, size_t capacity, size_t *count)
+{
+    if (!count || (!entries && capacity > 0)) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct listing listing = {.item_size = sizeof *entries};
+    struct capability found;
+    struct vmar *region;
+    vmsim_status_t status =
+        enter_object(caller, vmar_or_process, VMSIM_OBJECT_ANY, VMSIM_RIGHT_INSPECT, &found);
+    if (status == VMSIM_OK) {
+        status = region_behind(found.object, &region);
+    }
+    if (status == VMSIM_OK) {
+        status = gather(&listing, list_maps, &region->object, capacity);
+    }
+    if (leave(caller, status) == VMSIM_OK) {
+        deliver(caller->machine, &listing, entries, count);
+    }
+    return status;
+}
+
+static void list_vmo(struct listing *listing, struct vmo *vmo, vmsim_rights_t rights,
+                     bool via_mapping)
+{
+    vmsim_vmo_details_t *item = next_item(listing);
+    if (item) {
+        *item = details_of(vmo, rights, via_mapping);
+    }
+}
+
+static void list_vmos(struct listing *listing, struct object *subject)
+{
+    const vmsim_process_t *process = CONTAINER_OF(subject, vmsim_process_t, object);
+    struct capability held;
+    for (uint32_t position = 0; handle_next(&process->handles, &position, &held);) {
+        if (held.object->class->type == VMSIM_OBJECT_VMO) {
+            list_vmo(listing, as_vmo(held.object), held.rights, false);
+        }
+    }
+    struct vmar *root = process->space->root;
+    for (struct vmar_child *child = &root->child; child; child = vmar_walk_next(root, child)) {
+        const struct mapping *mapping = child->kind == CHILD_MAPPING ? as_mapping(child) : NULL;
+        if (mapping && mapping->backing.vmo && !mapping_next_in_run(mapping)) {
+            list_vmo(listing, mapping->backing.vmo, 0, true);
+        }
+    }
+}
+
+vmsim_status_t vmsim_list_vmos(vmsim_process_t *caller, vmsim_handle_t process,
+                               vmsim_vmo_details_t *vmos, size_t capacity, size_t *count)
+{
+    if (!count || (!vmos && capacity > 0)) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct listing listing = {.item_size = sizeof *vmos};
+    vmsim_process_t *target;
+    vmsim_status_t status = enter_process(caller, process, VMSIM_RIGHT_INSPECT, &target);
+    if (status == VMSIM_OK) {
+        status = target->space ? gather(&listing, list_vmos, &target->object, capacity)
+                               : VMSIM_BAD_STATE;
+    }
+    if (leave(caller, status) == VMSIM_OK) {
+        deliver(caller->machine, &listing, vmos, count);
+    }
+    return status;
+}

@@ -1,0 +1,21 @@
+/* Counting who maps an object. */
+#ifndef VMAR_CENSUS_H
+#define VMAR_CENSUS_H
+
+#include "vmar/vmar.h"
+
+/* Starts a listing. Within one, each object is counted only once however often it is asked about.
+ */
+static inline void census_begin(struct core *core)
+{
+    core->censuses++;
+}
+
+/* The object is not a space's private memory. */
+struct vmo_census census_of(struct vmo *vmo);
+
+/* A run is mappings that differ only in protection: Zircon keeps them as one. Null at its end. */
+const struct mapping *mapping_next_in_run(const struct mapping *mapping);
+uint64_t mapping_run_end(const struct mapping *mapping);
+
+#endif

@@ -1,0 +1,82 @@
+#include "vmar/operate.h"
+
+#include "vmar/tree.h"
+
+/* The part of one mapping that an operation concerns. */
+struct part {
+    struct space *space;
+    vmsim_range_t range;
+    struct backing backing; /* with the object and offset filled in, also for private memory */
+};
+
+static vmsim_status_t enter_resident_pages(const struct part *part)
+{
+    const struct backing *backing = &part->backing;
+    vmsim_range_t rest = {backing->offset, backing->offset + range_size(part->range)};
+    vmsim_status_t status = VMSIM_OK;
+    for (uint64_t offset; status == VMSIM_OK && vmo_next_resident(backing->vmo, rest, &offset);
+         rest.start = offset + core_page_size(part->space->core)) {
+        status = space_enter_page(part->space, part->range.start + (offset - backing->offset),
+                                  backing, offset, false);
+    }
+    return status;
+}
+
+static vmsim_status_t apply(const struct part *part, vmsim_range_op_t op)
+{
+    static vmo_range_op *const on_object[] = {[VMSIM_OP_COMMIT] = vmo_commit,
+                                              [VMSIM_OP_DECOMMIT] = vmo_decommit,
+                                              [VMSIM_OP_ZERO] = vmo_zero,
+                                              [VMSIM_OP_PREFETCH] = vmo_prefetch};
+    const struct backing *backing = &part->backing;
+    const uint64_t size = range_size(part->range);
+    if (backing->offset + size > backing_limit(backing)) {
+        return VMSIM_OUT_OF_RANGE;
+    }
+    if (op == VMSIM_OP_NONE || op == VMSIM_OP_MAP_RANGE) {
+        return op == VMSIM_OP_NONE ? VMSIM_OK : enter_resident_pages(part);
+    }
+    if (!(backing->max_prot & (op == VMSIM_OP_PREFETCH ? VMSIM_PROT_READ : VMSIM_PROT_WRITE))) {
+        return VMSIM_ACCESS_DENIED;
+    }
+    const vmsim_status_t status = on_object[op](backing->vmo, backing->offset, size);
+    return status == VMSIM_OK && op == VMSIM_OP_COMMIT ? enter_resident_pages(part) : status;
+}
+
+vmsim_status_t vmar_operate(struct vmar *region, vmsim_range_t range, vmsim_range_op_t op,
+                            enum reach reach)
+{
+    const bool may_descend = reach == REACH_CHILD_REGIONS && op != VMSIM_OP_COMMIT &&
+                             op != VMSIM_OP_DECOMMIT && op != VMSIM_OP_PREFETCH;
+    vmsim_status_t status = VMSIM_OK;
+    while (!range_is_empty(range) && status == VMSIM_OK) {
+        const struct mapping *mapping = vmar_find_mapping(region, range.start);
+        if (!mapping) {
+            return VMSIM_BAD_STATE;
+        }
+        if (mapping->child.parent != region && !may_descend) {
+            return VMSIM_INVALID_ARGS;
+        }
+        const struct part part = {region->space, range_intersect(range, mapping->child.range),
+                                  space_backing_at(region->space, mapping, range.start)};
+        status = apply(&part, op);
+        range.start = part.range.end;
+    }
+    return status;
+}
+
+/* The snapshot starts where the object does, so the mapping keeps its offset and its limits. */
+vmsim_status_t mapping_make_private(struct mapping *mapping)
+{
+    struct backing backing = mapping->backing;
+    const struct vmo *original = backing.vmo;
+    vmsim_status_t status = vmo_snapshot(backing.vmo, 0, vmo_size(original), 0, &backing.vmo);
+    if (status == VMSIM_OK) {
+        backing.vmo->stream_size = vmo_stream_size(original);
+        object_set_name(&backing.vmo->object, original->object.name);
+        backing.flags |= BACKING_PRIVATE_COPY;
+        status = vmar_map(mapping->child.parent, mapping->child.range, &backing, OVERLAP_OVERWRITE);
+        object_release(&backing.vmo->object);
+    }
+    return status;
+}

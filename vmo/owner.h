@@ -1,0 +1,77 @@
+/* The steps that the files of this layer share. Higher layers use vmo/vmo.h. */
+#ifndef VMO_OWNER_H
+#define VMO_OWNER_H
+
+#include "vmo/page.h"
+#include "vmo/vmo.h"
+
+static inline struct core *core_of(const struct vmo *vmo)
+{
+    return vmo->object.core;
+}
+
+static inline uint64_t page_size_of(const struct vmo *vmo)
+{
+    return core_page_size(core_of(vmo));
+}
+
+static inline uint32_t page_shift_of(const struct vmo *vmo)
+{
+    return core_of(vmo)->arch->page_shift;
+}
+
+/* The pages that the bytes touch. They end at or below VMSIM_VMO_MAX_SIZE. */
+static inline vmsim_range_t indexes_of(const struct vmo *vmo, vmsim_range_t offsets)
+{
+    const uint64_t first = offsets.start >> page_shift_of(vmo);
+    return (vmsim_range_t){
+        first, range_is_empty(offsets) ? first : ((offsets.end - 1) >> page_shift_of(vmo)) + 1};
+}
+
+static inline vmsim_range_t offsets_of(const struct vmo *vmo, vmsim_range_t indexes)
+{
+    return (vmsim_range_t){indexes.start << page_shift_of(vmo), indexes.end << page_shift_of(vmo)};
+}
+
+/* Where the bytes lie in the owner; VMSIM_OUT_OF_RANGE unless they lie within the object. */
+static inline vmsim_status_t locate(const struct vmo *vmo, uint64_t offset, uint64_t size,
+                                    vmsim_range_t *offsets)
+{
+    if (offset > vmo_size(vmo) || size > vmo_size(vmo) - offset) {
+        return VMSIM_OUT_OF_RANGE;
+    }
+    *offsets = (vmsim_range_t){vmo->base + offset, vmo->base + offset + size};
+    return VMSIM_OK;
+}
+
+/* Takes the lowest page off the front of `indexes`, and returns it; or 0. It was at start - 1. */
+static inline page_t take_next_page(const struct vmo *owner, vmsim_range_t *indexes)
+{
+    uint64_t index = 0;
+    const page_t page = page_list_next(&owner->pages, *indexes, &index);
+    indexes->start = page ? index + 1 : indexes->end;
+    return page;
+}
+
+/* An object with no pages. It owns them if `owner` is null. */
+struct vmo *vmo_new(struct core *core, struct vmo *owner, uint32_t flags);
+
+void owner_invalidate(struct vmo *owner, vmsim_range_t indexes);
+
+/* Puts a page, with one reference, at an index, and releases the page before. Replacing cannot
+ * fail. */
+vmsim_status_t owner_set_page(struct vmo *owner, uint64_t index, page_t page);
+
+bool owner_has_pins(const struct vmo *owner, vmsim_range_t offsets);
+
+/* Whether the machine has room for new pages, after emptying discardable objects if need be. */
+bool make_room(struct vmo *requester, uint64_t pages);
+
+/* Evicts if it must. That can move any unpinned page to swap, so look pages up again afterwards. */
+vmsim_status_t obtain_frame(struct vmo *requester, frame_t *frame);
+vmsim_status_t obtain_run(struct vmo *requester, const struct frame_run *run, frame_t *first);
+
+/* The bytes of a page of the object, made its own. */
+vmsim_status_t vmo_writable_bytes(struct vmo *vmo, uint64_t offset, uint8_t **bytes);
+
+#endif

@@ -1,0 +1,186 @@
+/* Operations on a range of an object. Each passes to the owner's offsets first. */
+#include "vmo/owner.h"
+
+#include <string.h>
+
+static vmsim_status_t fetch(struct vmo *owner, uint64_t index, bool for_writing)
+{
+    struct vmo_page page;
+    return vmo_page(owner, index << page_shift_of(owner), for_writing, &page);
+}
+
+/* Makes sure that the machine can hold a private page at each index. */
+static vmsim_status_t reserve_pages(struct vmo *owner, vmsim_range_t indexes)
+{
+    uint64_t needed = range_size(indexes);
+    for (page_t page; (page = take_next_page(owner, &indexes));) {
+        needed -= page_holders(core_of(owner), page) == 1;
+    }
+    return make_room(owner, needed) ? VMSIM_OK : VMSIM_NO_MEMORY;
+}
+
+vmsim_status_t vmo_commit(struct vmo *vmo, uint64_t offset, uint64_t size)
+{
+    vmsim_range_t offsets;
+    vmsim_status_t status = locate(vmo, offset, size, &offsets);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    const vmsim_range_t indexes = indexes_of(vmo, offsets);
+    status = reserve_pages(vmo->owner, indexes);
+    for (uint64_t index = indexes.start; index < indexes.end && status == VMSIM_OK; index++) {
+        status = fetch(vmo->owner, index, true);
+    }
+    return status;
+}
+
+vmsim_status_t vmo_prefetch(struct vmo *vmo, uint64_t offset, uint64_t size)
+{
+    vmsim_range_t offsets = {0, 0};
+    vmsim_status_t status = locate(vmo, offset, size, &offsets);
+    vmsim_range_t rest = indexes_of(vmo, offsets);
+    while (status == VMSIM_OK && take_next_page(vmo->owner, &rest)) {
+        status = fetch(vmo->owner, rest.start - 1, false);
+    }
+    return status;
+}
+
+vmsim_status_t vmo_decommit(struct vmo *vmo, uint64_t offset, uint64_t size)
+{
+    vmsim_range_t offsets;
+    if (vmo->flags & VMSIM_VMO_CONTIGUOUS) {
+        return VMSIM_NOT_SUPPORTED;
+    }
+    const vmsim_status_t status = locate(vmo, offset, size, &offsets);
+    if (status != VMSIM_OK || size == 0) {
+        return status;
+    }
+    if (!list_is_empty(&vmo->owner->family)) {
+        return VMSIM_NOT_SUPPORTED;
+    }
+    if (!is_aligned(offset | size, page_size_of(vmo))) {
+        return VMSIM_INVALID_ARGS;
+    }
+    if (owner_has_pins(vmo->owner, offsets)) {
+        return VMSIM_BAD_STATE;
+    }
+    vmo_drop(vmo->owner, offsets);
+    return VMSIM_OK;
+}
+
+/* Zeroes bytes within one page, where it stands. With `really` unset, only gets ready to. */
+static vmsim_status_t clear_bytes(struct vmo *owner, vmsim_range_t offsets, bool really)
+{
+    if (range_is_empty(offsets) ||
+        !page_list_get(&owner->pages, offsets.start >> page_shift_of(owner))) {
+        return VMSIM_OK;
+    }
+    uint8_t *bytes;
+    const vmsim_status_t status = vmo_writable_bytes(owner, offsets.start, &bytes);
+    if (status == VMSIM_OK && really) {
+        memset(bytes + offsets.start % page_size_of(owner), 0, range_size(offsets));
+    }
+    return status;
+}
+
+/* Pages that must keep their frames are cleared, and the others freed. */
+static vmsim_status_t clear_pages(struct vmo *owner, vmsim_range_t offsets)
+{
+    const bool contiguous = (owner->flags & VMSIM_VMO_CONTIGUOUS) != 0;
+    if (!contiguous && !owner_has_pins(owner, offsets)) {
+        vmo_drop(owner, offsets);
+        return VMSIM_OK;
+    }
+    vmsim_range_t rest = indexes_of(owner, offsets);
+    vmsim_status_t status = VMSIM_OK;
+    owner_invalidate(owner, rest);
+    for (page_t page; status == VMSIM_OK && (page = take_next_page(owner, &rest));) {
+        const vmsim_range_t one = offsets_of(owner, (vmsim_range_t){rest.start - 1, rest.start});
+        if (!contiguous && !page_is_pinned(core_of(owner), page)) {
+            vmo_drop(owner, one);
+        } else if (frame_has_data(&core_of(owner)->frames, page_frame(page))) {
+            status = clear_bytes(owner, one, true);
+        }
+    }
+    return status;
+}
+
+/*
+ *     [ head | whole pages | tail ]
+ *
+ * The head and tail may need copies, so both are obtained before either is changed.
+ */
+vmsim_status_t vmo_zero(struct vmo *vmo, uint64_t offset, uint64_t size)
+{
+    vmsim_range_t all;
+    vmsim_status_t status = size == 0 ? VMSIM_OK : locate(vmo, offset, size, &all);
+    if (status != VMSIM_OK || size == 0) {
+        return status;
+    }
+    const vmsim_range_t head = {all.start,
+                                min_u64(align_up(all.start, page_size_of(vmo)), all.end)};
+    const vmsim_range_t tail = {max_u64(align_down(all.end, page_size_of(vmo)), head.end), all.end};
+    status = clear_bytes(vmo->owner, head, false);
+    if (status == VMSIM_OK) {
+        status = clear_bytes(vmo->owner, tail, true);
+    }
+    if (status == VMSIM_OK) {
+        status = clear_bytes(vmo->owner, head, true);
+    }
+    return status == VMSIM_OK ? clear_pages(vmo->owner, (vmsim_range_t){head.end, tail.start})
+                              : status;
+}
+
+static struct frame_state *state_at(const struct vmo *owner, uint64_t index)
+{
+    return page_state(core_of(owner), page_list_get(&owner->pages, index));
+}
+
+static void unpin_pages(struct vmo *owner, vmsim_range_t indexes)
+{
+    for (uint64_t index = indexes.start; index < indexes.end; index++) {
+        owner->pinned_pages -= --state_at(owner, index)->pins == 0;
+    }
+}
+
+vmsim_status_t vmo_pin(struct vmo *vmo, uint64_t offset, uint64_t size)
+{
+    struct vmo *owner = vmo->owner;
+    vmsim_range_t offsets;
+    vmsim_status_t status = locate(vmo, offset, size, &offsets);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    const vmsim_range_t indexes = indexes_of(vmo, offsets);
+    status = range_size(indexes) > core_of(vmo)->frames.total ? VMSIM_NO_MEMORY
+                                                              : reserve_pages(owner, indexes);
+    for (uint64_t index = indexes.start; index < indexes.end && status == VMSIM_OK; index++) {
+        status = fetch(owner, index, true);
+        if (status == VMSIM_OK && state_at(owner, index)->pins == UINT16_MAX) {
+            status = VMSIM_UNAVAILABLE;
+        }
+        if (status == VMSIM_OK) {
+            owner->pinned_pages += state_at(owner, index)->pins++ == 0;
+        } else {
+            unpin_pages(owner, (vmsim_range_t){indexes.start, index});
+        }
+    }
+    return status;
+}
+
+vmsim_status_t vmo_unpin(struct vmo *vmo, uint64_t offset, uint64_t size)
+{
+    vmsim_range_t offsets;
+    const vmsim_status_t status = locate(vmo, offset, size, &offsets);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    const vmsim_range_t indexes = indexes_of(vmo, offsets);
+    for (uint64_t index = indexes.start; index < indexes.end; index++) {
+        if (!page_is_pinned(core_of(vmo), page_list_get(&vmo->owner->pages, index))) {
+            return VMSIM_BAD_STATE;
+        }
+    }
+    unpin_pages(vmo->owner, indexes);
+    return VMSIM_OK;
+}

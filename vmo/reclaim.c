@@ -1,0 +1,173 @@
+/*
+ * Finding memory when none is free.
+ *
+ * Discardable objects that are unlocked go first, whole. After them a clock hand sweeps the pages
+ * of all objects. A page that a mapping or a call has accessed since the hand last passed loses its
+ * accessed bits and stays; any other that is not pinned goes to swap.
+ */
+#include "vmo/owner.h"
+
+vmsim_status_t vmo_lock(struct vmo *vmo, bool *was_discarded)
+{
+    if (!(vmo->flags & VMSIM_VMO_DISCARDABLE)) {
+        return VMSIM_NOT_SUPPORTED;
+    }
+    if (was_discarded) {
+        *was_discarded = vmo->discarded;
+    } else if (vmo->discarded) {
+        return VMSIM_UNAVAILABLE;
+    }
+    vmo->discarded = false;
+    vmo->locks++;
+    list_remove(&vmo->discardable);
+    return VMSIM_OK;
+}
+
+vmsim_status_t vmo_unlock(struct vmo *vmo)
+{
+    if (!(vmo->flags & VMSIM_VMO_DISCARDABLE)) {
+        return VMSIM_NOT_SUPPORTED;
+    }
+    if (vmo->locks == 0) {
+        return VMSIM_BAD_STATE;
+    }
+    if (--vmo->locks == 0) {
+        list_append(&core_of(vmo)->reclaim.discardable, &vmo->discardable);
+    }
+    return VMSIM_OK;
+}
+
+static bool discard_one(const struct vmo *requester)
+{
+    struct link *list = &core_of(requester)->reclaim.discardable;
+    for (struct link *link = list->next; link != list; link = link->next) {
+        struct vmo *victim = CONTAINER_OF(link, struct vmo, discardable);
+        if (victim != requester && victim->pages.count > 0 && victim->pinned_pages == 0) {
+            vmo_drop(victim, (vmsim_range_t){0, victim->size});
+            victim->discarded = true;
+            list_remove(link);
+            return true;
+        }
+    }
+    return false;
+}
+
+bool make_room(struct vmo *requester, uint64_t pages)
+{
+    const struct core *core = core_of(requester);
+    if (pages > core->frames.total + core_swap_slots(core)) {
+        return false;
+    }
+    while (pages_available(core) < pages) {
+        if (!discard_one(requester)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool was_accessed(struct vmo *owner, uint64_t index, page_t page)
+{
+    const vmsim_range_t offsets = offsets_of(owner, (vmsim_range_t){index, index + 1});
+    struct frame_state *state = page_state(core_of(owner), page);
+    bool accessed = state->fetched;
+    state->fetched = false;
+    for (struct link *link = owner->observers.next; link != &owner->observers; link = link->next) {
+        struct vmo_observer *observer = CONTAINER_OF(link, struct vmo_observer, link);
+        accessed |= observer->calls->age(observer, offsets);
+    }
+    return accessed;
+}
+
+/* Moves this holder's share to swap, if there is a slot. The frame goes with its last holder. */
+static void swap_out(struct vmo *owner, uint64_t index, page_t page)
+{
+    struct core *core = core_of(owner);
+    page_t swapped = page_state(core, page)->twin;
+    if (swapped) {
+        page_state(core, swapped)->references++;
+    } else {
+        frame_t slot;
+        if (frames_alloc(&core->swap, &slot) != VMSIM_OK) {
+            return;
+        }
+        /* The bytes must hold still before they are copied. */
+        owner_invalidate(owner, (vmsim_range_t){index, index + 1});
+        swapped = page_of_frame(slot) | PAGE_IN_SWAP;
+        if (!page_make_twin(core, swapped, page)) {
+            return;
+        }
+    }
+    owner->pages_out++;
+    owner_set_page(owner, index, swapped);
+}
+
+/* Moves the hand through the first object until a frame is free. False if it reaches the end. */
+static bool sweep_object(struct core *core, struct vmo *owner)
+{
+    if ((owner->flags & VMSIM_VMO_CONTIGUOUS) ||
+        owner->pages.count == owner->swapped_pages + owner->pinned_pages) {
+        return false;
+    }
+    const uint32_t in_use = core->frames.in_use;
+    vmsim_range_t rest = {core->reclaim.hand, UINT64_MAX};
+    for (page_t page; core->frames.in_use == in_use && (page = take_next_page(owner, &rest));) {
+        if (!page_in_swap(page) && !page_is_pinned(core, page) &&
+            !was_accessed(owner, rest.start - 1, page)) {
+            swap_out(owner, rest.start - 1, page);
+        }
+    }
+    core->reclaim.hand = rest.start;
+    return core->frames.in_use < in_use;
+}
+
+/* One turn clears every accessed bit, and the next meets every holder of every frame. */
+static bool evict_one(struct core *core)
+{
+    struct reclaim_state *state = &core->reclaim;
+    for (uint64_t step = 0; core->swap.total > 0 && step <= 2 * state->clock_length; step++) {
+        struct link *first = state->clock.next;
+        if (sweep_object(core, CONTAINER_OF(first, struct vmo, clock))) {
+            return true;
+        }
+        list_remove(first);
+        list_append(&state->clock, first);
+        state->hand = 0;
+    }
+    return false;
+}
+
+static bool reclaim_some(struct vmo *requester)
+{
+    return discard_one(requester) || evict_one(core_of(requester));
+}
+
+vmsim_status_t obtain_frame(struct vmo *requester, frame_t *frame)
+{
+    struct frames *frames = &core_of(requester)->frames;
+    while (frames->in_use == frames->total) {
+        if (!reclaim_some(requester)) {
+            return VMSIM_NO_MEMORY;
+        }
+    }
+    return frames_alloc(frames, frame);
+}
+
+/* The clock cannot aim at particular frames, so it frees ever more until a run appears. */
+vmsim_status_t obtain_run(struct vmo *requester, const struct frame_run *run, frame_t *first)
+{
+    struct frames *frames = &core_of(requester)->frames;
+    if (run->count > min_u64(frames->total, run->limit >> frames->page_shift) ||
+        !make_room(requester, run->count)) {
+        return VMSIM_NO_MEMORY;
+    }
+    vmsim_status_t status = frames_alloc_run(frames, run, first);
+    bool more = true;
+    for (uint64_t batch = run->count; status == VMSIM_NO_MEMORY && more; batch *= 2) {
+        for (uint64_t i = 0; i < batch && more; i++) {
+            more = reclaim_some(requester);
+        }
+        status = frames_alloc_run(frames, run, first);
+    }
+    return status;
+}
