@@ -405,3 +405,68 @@ TEST_EACH(calls_that_overlap_in_time_run_in_the_order_that_their_results_show, 3
     EXPECT_FIGURE(o, MATCHED_ADDRESSES, 3);
     EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, (_i ? 2 : 3) * PAGE);
 }
+
+TEST(trimming_is_seen_when_a_terminal_log_drops_its_pids)
+{
+    EXPECT_FIGURE(
+        replay_log("fork() = 101\n[pid 100] brk(NULL) = 0x500000\n[pid 101] +++ exited with 0 +++\n"
+                   "mmap(NULL, 134217728, " RESERVE ") = 0x7f0001000000\n"
+                   "munmap(0x7f0001000000, 50331648) = 0\nmunmap(0x7f0008000000, 16777216) = 0\n",
+                   first_fit),
+        TRIMMED_BLOCKS, 1);
+}
+
+TEST(a_trim_does_not_follow_its_task_into_another_space)
+{
+    EXPECT_FIGURE(replay_log("9 brk(NULL) = 0x500000\n9 fork() = 1\n1 mmap(NULL, 73728, " RESERVE
+                             ") = 0x7f000001c000\n"
+                             "1 munmap(0x7f000001c000, 16384) = 0\n9 fork() = 1\n1 "
+                             "munmap(0x7f0000023000, 45056) = 0\n",
+                             first_fit),
+                  UNKNOWN_RANGES, 1);
+}
+
+TEST(exec_and_exit_group_end_the_other_threads_without_being_told)
+{
+    const struct outcome *o =
+        replay_log("1 mmap(NULL, 40960, " ANON ") = 0x7f0000000000\n"
+                   "1 clone(flags=CLONE_VM|CLONE_THREAD) = 2\n1 execve(\"a\", [], NULL) = 0\n"
+                   "1 fork() = 3\n3 clone(flags=CLONE_VM|CLONE_THREAD) = 4\n3 exit_group(0) = ?\n"
+                   "4 mmap(NULL, 4096, " ANON ") = 0x7f0000000000\n",
+                   first_fit);
+    EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, PAGE);
+    ck_assert_str_eq(o->messages, "");
+}
+
+TEST(a_base_taken_from_an_aligned_mapping_is_corrected_by_the_next)
+{
+    const struct outcome *o = replay_log("mmap(NULL, 4194304, " ANON ") = 0x7f0000000000\n"
+                                         "mmap(NULL, 8192, " ANON ") = 0x7f0000480000\n"
+                                         "mmap(NULL, 8192, " ANON ") = 0x7f000047e000\n"
+                                         "mmap(NULL, 8192, " ANON ") = 0x7f0000490000\n",
+                                         (struct trial){.validate = true});
+    EXPECT_FIGURE(o, MATCHED_ADDRESSES, 3);
+    EXPECT_FIGURE(o, BASE_SAMPLES, 2);
+}
+
+TEST(a_hole_still_belongs_to_its_block_between_two_refills)
+{
+    EXPECT_FIGURE(replay_log("1 mmap(NULL, 40960, " ANON
+                             ") = 0x7f0000000000\n1 munmap(0x7f0000001000, 32768) = 0\n"
+                             "1 mmap(0x7f0000002000, 4096, " FIXED ") = 0x7f0000002000\n"
+                             "1 mmap(0x7f0000006000, 4096, " FIXED
+                             ") = 0x7f0000006000\n1 fork() = 2\n"
+                             "2 mmap(0x7f0000004000, 4096, " FIXED ") = 0x7f0000004000\n",
+                             first_fit),
+                  PEAK_PLACED_BYTES, 5 * PAGE);
+}
+
+TEST(a_heap_with_nowhere_to_go_has_failed_but_not_moved)
+{
+    const struct outcome *o =
+        replay_log("brk(NULL) = 0x10000\nbrk(0x11000) = 0x11000\n"
+                   "mmap(NULL, 4096, " RESERVE ") = 0x7f0000000000\nbrk(0x200000) = 0x200000\n",
+                   within(16));
+    EXPECT_FIGURE(o, FAILED_PLACEMENTS, 1);
+    EXPECT_FIGURE(o, RELOCATED, 0);
+}

@@ -25,14 +25,26 @@ static vmsim_request_t request_for(const struct scene *scene, const struct event
     };
 }
 
-/* A log does not show Linux's base, but the first mapping that the kernel places ends there. */
-static void sample_base(const struct scene *scene, const struct site *site, uint64_t size)
+/*
+ * A log does not show Linux's base, but the first mapping that the kernel places ends there. If
+ * that one was aligned to a huge page it may end lower, and the first to go above it settles the
+ * matter.
+ */
+static void sample_base(const struct scene *scene, const struct site *site,
+                        const vmsim_request_t *request)
 {
-    uint64_t *base = &scene->stage->space->policy.params[LINUX_BASE];
-    if (*base == 0 && !site->below_2g) {
-        *base = site->recorded + size;
-        tally(scene, METRIC_BASE_SAMPLES);
+    struct stage *stage = scene->stage;
+    uint64_t *base = &stage->space->policy.params[LINUX_BASE];
+    const uint64_t huge = bit_u64(arch_entry_shift(scene->options->arch, 1));
+    const uint64_t end = site->recorded + request->query.size;
+    if (site->below_2g || (*base != 0 && (end <= *base || end > stage->highest_base))) {
+        return;
     }
+    const bool aligned =
+        request->query.size >= huge && is_aligned(site->recorded - request->offset, huge);
+    stage->highest_base = aligned ? end + huge : 0;
+    *base = end;
+    tally(scene, METRIC_BASE_SAMPLES);
 }
 
 static void count_failure(const struct scene *scene, const struct site *site, uint64_t size)
@@ -51,7 +63,7 @@ static vmsim_status_t place(const struct scene *scene, const struct site *site,
     struct placement_record record = {.event = scene->metrics->of[METRIC_EVENTS].whole,
                                       .size = request->query.size};
     if (options->validate) {
-        sample_base(scene, site, record.size);
+        sample_base(scene, site, request);
     }
     const vmsim_status_t status =
         placer_choose(scene->stage->space->root, NULL, request, &record.address);
@@ -100,8 +112,9 @@ static vmsim_status_t find_landing(const struct scene *scene, const struct site 
         *landing = wanted;
         return VMSIM_OK;
     }
-    scene->metrics->of[METRIC_RELOCATED].whole += fixed;
-    return place(scene, site, request, landing);
+    const vmsim_status_t status = place(scene, site, request, landing);
+    scene->metrics->of[METRIC_RELOCATED].whole += fixed && landing->size != 0;
+    return status;
 }
 
 static vmsim_range_t range_of(struct landing landing)
@@ -196,11 +209,11 @@ static vmsim_status_t find_target(const struct scene *scene, const struct event 
         tally(scene, METRIC_FAILED_REMAPS);
         return VMSIM_OK;
     }
-    scene->metrics->of[METRIC_RELOCATED].whole += event->heap;
     const vmsim_status_t status = find_landing(scene, &event->site, &request, &landing);
     if (status != VMSIM_OK || landing.size == 0) {
         return status;
     }
+    scene->metrics->of[METRIC_RELOCATED].whole += event->heap;
     move->target = landing;
     return carry_over(scene->stage, move);
 }

@@ -60,6 +60,7 @@ static bool inherit(struct stage *child, const struct stage *parent)
         }
         object_retain(&file->object);
     }
+    child->highest_base = parent->highest_base;
     return gauge_copy(&child->gauge, &parent->gauge);
 }
 

@@ -22,6 +22,7 @@ struct stage {
     struct gauge gauge;
     struct landing *blocks;
     size_t block_capacity;
+    uint64_t highest_base;    /* when validating: how far Linux's base may yet prove to reach */
     struct range_index files; /* descriptor, doubled and plus 1 if shared, to struct vmo */
 };
 

@@ -68,6 +68,21 @@ static struct text cell_of(const struct results *results, const struct run *runs
                                                  : (struct text){"-"};
 }
 
+/* A policy that left memory unmapped looks cheap, so only those that failed least can be the best.
+ */
+static bool competes(const struct results *results, size_t input, const struct run *runs)
+{
+    double failures;
+    bool least = mean_of(results, runs, METRIC_FAILED_PLACEMENTS, &failures);
+    for (size_t policy = 0; policy < results->policies; policy++) {
+        double other;
+        least &= !mean_of(results, results_at(results, input, policy), METRIC_FAILED_PLACEMENTS,
+                          &other) ||
+                 other >= failures;
+    }
+    return least;
+}
+
 static struct column_plan plan_column(const struct results *results, size_t input,
                                       const struct column *column)
 {
@@ -80,7 +95,7 @@ static struct column_plan plan_column(const struct results *results, size_t inpu
         const struct run *runs = results_at(results, input, policy);
         const struct text cell = cell_of(results, runs, column->metric);
         double mean;
-        if (mean_of(results, runs, column->metric, &mean) &&
+        if (mean_of(results, runs, column->metric, &mean) && competes(results, input, runs) &&
             (plan.best.of[0] == '\0' ||
              (column->best == BEST_LOWEST ? mean < best : mean > best))) {
             best = mean;
@@ -134,7 +149,7 @@ static void print_title(FILE *out, const struct results *results, size_t input)
 
 /* Prints the headings if `runs` is null. A cell's mark hangs in the gap before the next cell. */
 static void print_row(FILE *out, const struct results *results, const struct run *runs,
-                      int name_width, const struct column_plan *plans)
+                      bool may_win, int name_width, const struct column_plan *plans)
 {
     fprintf(out, "%-*s", name_width, runs ? runs->policy->name : "policy");
     bool marked = false;
@@ -144,7 +159,7 @@ static void print_row(FILE *out, const struct results *results, const struct run
                 runs ? cell_of(results, runs, columns[i].metric) : (struct text){""};
             fprintf(out, "%s %*s", marked ? "* " : "  ", plans[i].width,
                     runs ? cell.of : columns[i].heading);
-            marked = runs && strcmp(cell.of, plans[i].best.of) == 0;
+            marked = may_win && strcmp(cell.of, plans[i].best.of) == 0;
         }
     }
     fputs(marked ? "*\n" : "\n", out);
@@ -163,9 +178,10 @@ static void print_input(FILE *out, const struct results *results, size_t input, 
         name_width = wider(name_width, results_at(results, input, policy)->policy->name);
     }
     print_title(out, results, input);
-    print_row(out, results, NULL, name_width, plans);
+    print_row(out, results, NULL, false, name_width, plans);
     for (size_t policy = 0; policy < results->policies; policy++) {
-        print_row(out, results, results_at(results, input, policy), name_width, plans);
+        const struct run *runs = results_at(results, input, policy);
+        print_row(out, results, runs, competes(results, input, runs), name_width, plans);
     }
     fputc('\n', out);
 }

@@ -30,6 +30,9 @@ enum call_flag {
     CALL_DISCARDS = 1 << 4,     /* madvise */
     CALL_SHARES_SPACE = 1 << 5, /* clone */
     CALL_TRIMS = 1 << 6,        /* a munmap of the slack around `trimmed` */
+    CALL_MAKES_THREAD = 1 << 7, /* clone */
+    CALL_ENDS_GROUP = 1 << 8,   /* exit */
+    CALL_IS_LAST = 1 << 9,      /* its task ends after it, with no line to say so */
 };
 
 struct block;
@@ -51,6 +54,7 @@ struct call {
     struct content content;
     struct trim trim;
     struct block *trimmed;
+    uint64_t trimmed_in; /* the serial number of the space that has that block */
 };
 
 static inline bool is_memory_call(enum call_kind kind)

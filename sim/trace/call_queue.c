@@ -128,3 +128,16 @@ bool queue_find_clone(struct call_queue *queue, const struct call *call, uint32_
     }
     return false;
 }
+
+struct call *queue_last_of(struct call_queue *queue, uint32_t pid)
+{
+    struct call *last = NULL;
+    for (uint32_t i = 0; i < queue->count; i++) {
+        struct call *call = queue_at(queue, i);
+        if (call->kind == CALL_CLONE && call->result == pid) {
+            break;
+        }
+        last = call->pid == pid ? call : last;
+    }
+    return last;
+}

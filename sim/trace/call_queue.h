@@ -32,4 +32,7 @@ uint32_t queue_next(struct call_queue *queue);
 /* Finds the clone that made the task behind `call`. */
 bool queue_find_clone(struct call_queue *queue, const struct call *call, uint32_t *position);
 
+/* The task's last call in the queue, before any clone reuses its pid; or null. */
+struct call *queue_last_of(struct call_queue *queue, uint32_t pid);
+
 #endif

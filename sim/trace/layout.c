@@ -45,9 +45,11 @@ static struct block *append_block(struct layout *layout)
 
 void layout_release(struct layout *layout, struct block *block)
 {
-    if (--block->references == 0) {
+    while (block && --block->references == 0) {
+        struct block *anchor = block->anchor;
         block->next_dead = layout->dead;
         layout->dead = block;
+        block = anchor;
     }
 }
 
@@ -60,6 +62,13 @@ bool layout_copy(struct layout *copy, const struct layout *original)
         }
         block->recorded = original->blocks[id]->recorded;
         block->references = 1;
+    }
+    for (uint32_t id = 0; id < original->block_count; id++) {
+        const struct block *source = original->blocks[id];
+        if (source->references > 0 && source->anchor) {
+            copy->blocks[id]->anchor = copy->blocks[source->anchor->id];
+            copy->blocks[id]->anchor->references++;
+        }
     }
     struct range_cursor cursor;
     for (bool more = range_index_seek(&original->pieces, 0, &cursor); more;
@@ -76,7 +85,7 @@ bool layout_copy(struct layout *copy, const struct layout *original)
     return true;
 }
 
-struct block *layout_add(struct layout *layout, vmsim_range_t range)
+struct block *layout_add(struct layout *layout, vmsim_range_t range, struct block *anchor)
 {
     struct block *block = layout->dead ? layout->dead : append_block(layout);
     if (!block || !range_index_add(&layout->pieces, range, block)) {
@@ -85,6 +94,12 @@ struct block *layout_add(struct layout *layout, vmsim_range_t range)
     layout->dead = layout->dead ? block->next_dead : NULL;
     block->recorded = range;
     block->references = 1;
+    /* A block keeps only the first of a line of anchors alive. */
+    block->anchor = anchor && anchor->anchor ? anchor->anchor : anchor;
+    if (block->anchor != anchor) {
+        block->anchor->references++;
+        layout_release(layout, anchor);
+    }
     return block;
 }
 
@@ -122,18 +137,23 @@ bool layout_covers(const struct layout *layout, vmsim_range_t range)
     return range_is_empty(range);
 }
 
-const struct block *layout_block_near(const struct layout *layout, vmsim_range_t range)
+static struct block *block_reaching(struct block *block, vmsim_range_t range)
+{
+    if (block->anchor && ranges_overlap(block->anchor->recorded, range)) {
+        return block->anchor;
+    }
+    return ranges_overlap(block->recorded, range) ? block : NULL;
+}
+
+struct block *layout_block_near(const struct layout *layout, vmsim_range_t range)
 {
     struct range_cursor cursor;
-    if (range_index_seek(&layout->pieces, range.start, &cursor)) {
-        const struct block *above = item_at(&cursor);
-        if (ranges_overlap(above->recorded, range)) {
-            return above;
-        }
-    }
+    struct block *found = range_index_seek(&layout->pieces, range.start, &cursor)
+                              ? block_reaching(item_at(&cursor), range)
+                              : NULL;
     vmsim_range_t piece;
-    void *item;
-    const struct block *below =
-        range_index_peek_back(&layout->pieces, &cursor, &piece, &item) ? item : NULL;
-    return below && ranges_overlap(below->recorded, range) ? below : NULL;
+    void *below;
+    return !found && range_index_peek_back(&layout->pieces, &cursor, &piece, &below)
+               ? block_reaching(below, range)
+               : found;
 }

@@ -10,9 +10,12 @@
 
 struct block {
     vmsim_range_t recorded; /* offsets count from its start */
-    struct block *next_dead;
+    union {
+        struct block *anchor; /* the block that it was fixed to, or null. Holds a reference */
+        struct block *next_dead;
+    };
     uint32_t id;
-    uint32_t references; /* its pieces, and calls in the queue that will trim it */
+    uint32_t references; /* its pieces, blocks fixed to it, and queued calls that will trim it */
 };
 
 struct piece {
@@ -34,8 +37,9 @@ void layout_destroy(struct layout *layout);
 /* Copies into an empty layout. This and the two below fail only when memory is short. */
 bool layout_copy(struct layout *copy, const struct layout *original);
 
-/* A new block over a free range. It takes the id of the block that died last, if any. */
-struct block *layout_add(struct layout *layout, vmsim_range_t range);
+/* A new block over a free range. It takes the id of the block that died last, if any, and over the
+ * caller's reference to `anchor`. */
+struct block *layout_add(struct layout *layout, vmsim_range_t range, struct block *anchor);
 
 /* Unmaps a range that lies within one piece. */
 bool layout_cut(struct layout *layout, vmsim_range_t range);
@@ -49,7 +53,7 @@ bool layout_first_piece(const struct layout *layout, vmsim_range_t range, struct
 bool layout_covers(const struct layout *layout, vmsim_range_t range);
 
 /* A live block that the range meets, counting the holes that were cut in it. Null if none. */
-const struct block *layout_block_near(const struct layout *layout, vmsim_range_t range);
+struct block *layout_block_near(const struct layout *layout, vmsim_range_t range);
 
 static inline struct extent piece_extent(struct piece piece)
 {

@@ -73,8 +73,11 @@ static void clear(struct job *job, vmsim_range_t range)
  */
 static struct block *add_block(struct job *job, vmsim_range_t range, struct event *event)
 {
+    struct block *anchor =
+        event->site.kind == SITE_ANCHORED ? job->layout->blocks[event->site.anchor] : NULL;
     clear(job, range);
-    struct block *block = job->outcome == TRANSLATED ? layout_add(job->layout, range) : NULL;
+    struct block *block =
+        job->outcome == TRANSLATED ? layout_add(job->layout, range, anchor) : NULL;
     if (block) {
         event->extent.block = block->id;
         emit(job, event);
@@ -84,11 +87,13 @@ static struct block *add_block(struct job *job, vmsim_range_t range, struct even
     return block;
 }
 
+/* Takes a reference to the anchor, if there is one, which add_block passes to the new block. */
 static struct site fixed_site(const struct job *job, vmsim_range_t range)
 {
     struct site site = {.kind = SITE_FIXED, .address = range.start, .recorded = range.start};
-    const struct block *anchor = layout_block_near(job->layout, range);
+    struct block *anchor = layout_block_near(job->layout, range);
     if (anchor) {
+        anchor->references++;
         site.kind = SITE_ANCHORED;
         site.anchor = anchor->id;
         site.distance = (int64_t)range.start - (int64_t)anchor->recorded.start;
@@ -116,8 +121,8 @@ static struct site site_of(const struct job *job, const struct call *call)
 }
 
 /* A recording that needed only one cut may need two at another address: that call makes both. */
-static void mark_trim(struct call *munmap, const struct trimming *trimming, struct block *block,
-                      uint64_t whole_length)
+static void mark_trim(const struct job *job, struct call *munmap, const struct trimming *trimming,
+                      struct block *block, uint64_t whole_length)
 {
     if (munmap) {
         const uint32_t side = munmap == trimming->head ? TRIM_HEAD : TRIM_TAIL;
@@ -125,6 +130,7 @@ static void mark_trim(struct call *munmap, const struct trimming *trimming, stru
         munmap->trim = trimming->trim;
         munmap->trim.sides = trimming->head && trimming->tail ? side : TRIM_HEAD | TRIM_TAIL;
         munmap->trimmed = block;
+        munmap->trimmed_in = job->space->serial;
         munmap->new_length = whole_length;
         block->references++;
     }
@@ -151,14 +157,14 @@ static void on_mmap(struct job *job, const struct call *call, struct call_queue 
     }
     struct block *block = add_block(job, trimming.kept, &event);
     if (block) {
-        mark_trim(trimming.head, &trimming, block, call->length);
-        mark_trim(trimming.tail, &trimming, block, call->length);
+        mark_trim(job, trimming.head, &trimming, block, call->length);
+        mark_trim(job, trimming.tail, &trimming, block, call->length);
     }
 }
 
 static void on_munmap(struct job *job, const struct call *call)
 {
-    if (!(call->flags & CALL_TRIMS)) {
+    if (!(call->flags & CALL_TRIMS) || call->trimmed_in != job->space->serial) {
         apply_to_range(job, call_argument_range(call), &(struct event){.kind = EVENT_UNMAP});
         return;
     }

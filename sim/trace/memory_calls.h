@@ -18,6 +18,7 @@ struct heap {
 };
 
 struct recorded_space {
+    uint64_t serial; /* unlike the id, never reused */
     uint32_t id;
     uint32_t tasks;
     bool has_guessed_threads;

@@ -1,5 +1,7 @@
 #include "sim/trace/translator.h"
 
+#include "vmcore/list.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -8,14 +10,23 @@ struct guesses {
     uint64_t first_line;
 };
 
+struct task {
+    struct recorded_space *space;
+    struct link group; /* a ring of the threads of one process */
+    uint64_t first_line;
+    uint32_t pid;
+};
+
 struct translator {
     struct event_sink sink;
     const struct notes *notes;
     struct pool pool;
-    struct range_index tasks;    /* pid to struct recorded_space */
+    struct range_index tasks;    /* pid to struct task */
     struct range_index segments; /* segment id to its size */
     struct recorded_space *dead_spaces;
     uint32_t space_count;
+    uint64_t spaces_made;
+    uint64_t line; /* where the call in hand began */
     /* Where pids with no history go: the first task's space. It stays to the end of the log. */
     struct recorded_space *home;
     /* On a terminal, strace leaves out the pid while there is only one task. */
@@ -62,6 +73,7 @@ static struct recorded_space *new_space(struct translator *translator)
         }
         space->id = translator->space_count++;
     }
+    space->serial = translator->spaces_made++;
     layout_init(&space->layout, &translator->pool);
     return space;
 }
@@ -73,10 +85,18 @@ static void bury(struct translator *translator, struct recorded_space *space)
     translator->dead_spaces = space;
 }
 
+static struct task *task_of(const struct translator *translator, uint32_t pid)
+{
+    return range_index_find(&translator->tasks, pid);
+}
+
 static enum translation join(struct translator *translator, uint32_t pid,
                              struct recorded_space *space)
 {
-    if (range_index_add(&translator->tasks, key(pid), space)) {
+    struct task *task = pool_alloc(&translator->pool, sizeof *task);
+    if (task && range_index_add(&translator->tasks, key(pid), task)) {
+        *task = (struct task){.space = space, .first_line = translator->line, .pid = pid};
+        list_init(&task->group);
         space->tasks++;
         return TRANSLATED;
     }
@@ -93,7 +113,10 @@ static struct recorded_space *detach(struct translator *translator, uint32_t pid
     if (!range_index_seek(&translator->tasks, pid, &cursor) || range_at(&cursor).start != pid) {
         return NULL;
     }
-    struct recorded_space *space = item_at(&cursor);
+    struct task *task = item_at(&cursor);
+    struct recorded_space *space = task->space;
+    list_remove(&task->group);
+    pool_free(&translator->pool, task, sizeof *task);
     range_index_remove(&translator->tasks, &cursor);
     return --space->tasks == 0 && space != translator->home ? space : NULL;
 }
@@ -118,10 +141,29 @@ static enum translation start_space(struct translator *translator, uint32_t pid)
     return emit(translator, &(struct event){.kind = EVENT_START, .space = space->id});
 }
 
+/*
+ * With -qq no line says that the other threads have gone. One whose lines are still to come ends
+ * after them. Their space outlives them all, since the task itself stays.
+ */
+static void end_other_threads(struct translator *translator, struct task *task)
+{
+    while (task && !list_is_empty(&task->group)) {
+        struct task *other = CONTAINER_OF(task->group.next, struct task, group);
+        struct call *last = queue_last_of(&translator->queue, other->pid);
+        list_remove(&other->group);
+        if (last) {
+            last->flags |= CALL_IS_LAST;
+        } else {
+            detach(translator, other->pid);
+        }
+    }
+}
+
 static enum translation on_exec(struct translator *translator, uint32_t pid)
 {
-    const struct recorded_space *old = range_index_find(&translator->tasks, pid);
-    if (old && old == translator->home && old->tasks == 1) {
+    struct task *task = task_of(translator, pid);
+    end_other_threads(translator, task);
+    if (task && task->space == translator->home && task->space->tasks == 1) {
         translator->home = NULL;
     }
     const enum translation outcome = leave(translator, pid, EVENT_EXEC);
@@ -141,20 +183,27 @@ static enum translation fork_space(struct translator *translator,
                 &(struct event){.kind = EVENT_FORK, .space = child->id, .parent = parent->id});
 }
 
-static enum translation on_clone(struct translator *translator, struct recorded_space *parent,
+static enum translation on_clone(struct translator *translator, struct task *parent,
                                  const struct call *call)
 {
     const uint32_t child = (uint32_t)call->result;
-    /* A log made without -f has no pids, and never shows the child. */
-    if (!translator->seen_pids || child == 0 || child == call->pid) {
+    const struct task *known = task_of(translator, child);
+    /* A log made without -f never shows the child. One that ran far ahead has been placed already.
+     */
+    if (!translator->seen_pids || child == 0 || child == call->pid ||
+        (known && known->first_line > call->first_line)) {
         return TRANSLATED;
     }
-    const enum translation outcome = leave(translator, child, EVENT_EXIT);
-    if (outcome != TRANSLATED) {
-        return outcome;
+    enum translation outcome = leave(translator, child, EVENT_EXIT);
+    if (outcome == TRANSLATED) {
+        outcome = call->flags & CALL_SHARES_SPACE ? join(translator, child, parent->space)
+                                                  : fork_space(translator, parent->space, child);
     }
-    return call->flags & CALL_SHARES_SPACE ? join(translator, child, parent)
-                                           : fork_space(translator, parent, child);
+    if (outcome == TRANSLATED && (call->flags & CALL_SHARES_SPACE) &&
+        (call->flags & CALL_MAKES_THREAD)) {
+        list_append(&parent->group, &task_of(translator, child)->group);
+    }
+    return outcome;
 }
 
 static enum translation on_shmget(struct translator *translator, const struct call *call)
@@ -211,18 +260,30 @@ static enum translation identify(struct translator *translator, struct call *cal
     if (call->pid == 0) {
         call->pid = (uint32_t)range_at(&first).start;
     } else if (range_at(&first).start == 0 && call->kind != CALL_EXIT) {
-        const enum translation outcome = join(translator, call->pid, item_at(&first));
-        return outcome == TRANSLATED ? leave(translator, 0, EVENT_EXIT) : outcome;
+        struct task *task = item_at(&first);
+        if (!range_index_add(&translator->tasks, key(call->pid), task)) {
+            return TRANSLATION_NO_MEMORY;
+        }
+        task->pid = call->pid;
+        range_index_seek(&translator->tasks, 0, &first);
+        range_index_remove(&translator->tasks, &first);
     }
     return TRANSLATED;
 }
 
-static enum translation apply(struct translator *translator, struct recorded_space *space,
-                              struct call *call)
+static enum translation apply(struct translator *translator, struct call *call)
 {
+    if (!task_of(translator, call->pid)) {
+        const enum translation outcome = adopt(translator, call);
+        if (outcome != TRANSLATED) {
+            return outcome;
+        }
+    }
+    struct task *task = task_of(translator, call->pid);
+    struct recorded_space *space = task->space;
     switch (call->kind) {
     case CALL_CLONE:
-        return on_clone(translator, space, call);
+        return on_clone(translator, task, call);
     case CALL_SHMGET:
         return on_shmget(translator, call);
     case CALL_CLOSE:
@@ -244,26 +305,24 @@ static enum translation step(struct translator *translator)
     uint32_t position = queue_next(queue);
     /* A child's first lines may come before the line that names it. Each clone found began earlier.
      */
-    struct recorded_space *space;
+    const struct task *task;
     do {
-        space = range_index_find(&translator->tasks, queue_at(queue, position)->pid);
-    } while (!space && queue_find_clone(queue, queue_at(queue, position), &position));
+        task = task_of(translator, queue_at(queue, position)->pid);
+    } while (!task && queue_find_clone(queue, queue_at(queue, position), &position));
 
     struct call call;
     queue_take(queue, position, &call);
-    enum translation outcome = space ? TRANSLATED : identify(translator, &call);
-    if (outcome == TRANSLATED && call.kind == CALL_EXEC) {
-        return on_exec(translator, call.pid);
+    translator->line = call.first_line;
+    enum translation outcome = task ? TRANSLATED : identify(translator, &call);
+    if (outcome == TRANSLATED && call.kind != CALL_EXIT) {
+        outcome = call.kind == CALL_EXEC ? on_exec(translator, call.pid) : apply(translator, &call);
     }
-    if (outcome == TRANSLATED && call.kind == CALL_EXIT) {
-        return leave(translator, call.pid, EVENT_EXIT);
+    if (outcome == TRANSLATED && (call.kind == CALL_EXIT || (call.flags & CALL_IS_LAST))) {
+        end_other_threads(translator,
+                          call.flags & CALL_ENDS_GROUP ? task_of(translator, call.pid) : NULL);
+        outcome = leave(translator, call.pid, EVENT_EXIT);
     }
-    if (outcome == TRANSLATED && !space) {
-        outcome =
-            range_index_find(&translator->tasks, call.pid) ? outcome : adopt(translator, &call);
-        space = range_index_find(&translator->tasks, call.pid);
-    }
-    return outcome == TRANSLATED ? apply(translator, space, &call) : outcome;
+    return outcome;
 }
 
 enum translation translator_feed(struct translator *translator, const struct call *call)

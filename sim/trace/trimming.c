@@ -40,7 +40,9 @@ static struct followers find_followers(struct call_queue *queue, const struct ca
     struct followers seen = {0};
     for (uint32_t i = 0; i < queue->count; i++) {
         struct call *call = queue_at(queue, i);
-        if (call->pid == mmap->pid && !follow(&seen, call, call_result_range(mmap))) {
+        /* On a terminal, the lines of the only task have no pid. */
+        if ((call->pid == mmap->pid || call->pid == 0) &&
+            !follow(&seen, call, call_result_range(mmap))) {
             break;
         }
     }

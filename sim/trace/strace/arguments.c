@@ -23,6 +23,7 @@ enum {
     LINUX_SHM_RDONLY = 010000,
     LINUX_SHM_EXEC = 0100000,
     LINUX_CLONE_VM = 0x100,
+    LINUX_CLONE_THREAD = 0x10000,
 };
 
 enum { DEFAULT_HUGE_PAGE_SHIFT = 21, LARGEST_HUGE_PAGE_SHIFT = 34 };
@@ -344,6 +345,15 @@ static void read_clone(struct arguments *arguments, struct call *call)
     if ((bits & LINUX_CLONE_VM) || strstr(arguments->text, "CLONE_VM")) {
         call->flags |= CALL_SHARES_SPACE;
     }
+    if ((bits & LINUX_CLONE_THREAD) || strstr(arguments->text, "CLONE_THREAD")) {
+        call->flags |= CALL_MAKES_THREAD;
+    }
+}
+
+static void read_exit_group(struct arguments *arguments, struct call *call)
+{
+    (void)arguments;
+    call->flags |= CALL_ENDS_GROUP;
 }
 
 #define NAME(text) text, sizeof(text) - 1
@@ -369,7 +379,7 @@ static const struct syscall syscalls[] = {
     {NAME("execveat"), NULL, CALL_EXEC, false},
     {NAME("exit"), NULL, CALL_EXIT, false},
     {NAME("_exit"), NULL, CALL_EXIT, false},
-    {NAME("exit_group"), NULL, CALL_EXIT, false},
+    {NAME("exit_group"), read_exit_group, CALL_EXIT, false},
     {NAME("close"), read_close, CALL_CLOSE, false},
     {NAME("open"), NULL, CALL_CLOSE, true},
     {NAME("openat"), NULL, CALL_CLOSE, true},

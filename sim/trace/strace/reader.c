@@ -176,10 +176,11 @@ static bool keep_unfinished(struct reader *reader, const struct started_call *st
     return true;
 }
 
-static bool on_task_ended(struct reader *reader, uint32_t pid)
+static bool on_task_ended(struct reader *reader, uint32_t pid, uint32_t flags)
 {
     const uint64_t line = reader->lines->number;
-    const struct call call = {.kind = CALL_EXIT, .pid = pid, .first_line = line, .last_line = line};
+    const struct call call = {
+        .kind = CALL_EXIT, .flags = flags, .pid = pid, .first_line = line, .last_line = line};
     struct started_call interrupted;
     take_unfinished(reader, pid, &interrupted);
     return check(reader, translator_feed(reader->translator, &call));
@@ -187,9 +188,6 @@ static bool on_task_ended(struct reader *reader, uint32_t pid)
 
 static bool on_call(struct reader *reader, const struct line *line)
 {
-    if (line->syscall->kind == CALL_EXIT) {
-        return on_task_ended(reader, line->pid);
-    }
     struct started_call started = {
         .syscall = line->syscall,
         .call = {.kind = line->syscall->kind,
@@ -197,6 +195,9 @@ static bool on_call(struct reader *reader, const struct line *line)
                  .first_line = reader->lines->number},
     };
     const struct arguments arguments = syscall_read(line->syscall, line->rest, &started.call);
+    if (line->syscall->kind == CALL_EXIT) {
+        return on_task_ended(reader, line->pid, started.call.flags);
+    }
     started.problem = arguments.problem;
     started.impossible = arguments.impossible;
     const enum ending ending =
@@ -244,7 +245,7 @@ static bool read_line(struct reader *reader, const char *text)
     case LINE_RESUMED:
         return on_resumed(reader, &line);
     case LINE_TASK_ENDED:
-        return on_task_ended(reader, line.pid);
+        return on_task_ended(reader, line.pid, 0);
     case LINE_FOREIGN:
         if (reader->foreign_lines++ == 0) {
             reader->first_foreign_line = reader->lines->number;
