@@ -458,7 +458,7 @@ TEST(a_hole_still_belongs_to_its_block_between_two_refills)
                              ") = 0x7f0000006000\n1 fork() = 2\n"
                              "2 mmap(0x7f0000004000, 4096, " FIXED ") = 0x7f0000004000\n",
                              first_fit),
-                  PEAK_PLACED_BYTES, 5 * PAGE);
+                  PEAK_PAGE_TABLE_BOUND_BYTES, 3 * PAGE);
 }
 
 TEST(a_heap_with_nowhere_to_go_has_failed_but_not_moved)
