@@ -3,7 +3,8 @@ ACLOCAL_AMFLAGS = -I build-aux/m4
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wpedantic -Wformat=2 -Wundef \
 	-Wstrict-prototypes -Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wvla
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir) -I$(srcdir)/include \
-	-I$(srcdir)/compat/zircon/include $(JSON_CFLAGS)
+	-I$(srcdir)/compat/haiku/include -I$(srcdir)/compat/mach/include \
+	-I$(srcdir)/compat/rtems/include -I$(srcdir)/compat/zircon/include $(JSON_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -fvisibility=hidden $(WARNINGS) $(WERROR)
 
 # The engine. The command and the tests link it directly, to reach its internal names.
@@ -253,3 +254,9 @@ dist_trace_DATA = traces/README.md traces/gcc.strace traces/java.strace traces/j
 EXTRA_DIST = LICENSE README.md docs examples run traces/record .clang-format .clang-tidy
 
 include tests/tests.am
+
+if X86_64
+include compat/haiku/haiku.am
+include compat/mach/mach.am
+include compat/rtems/rtems.am
+endif

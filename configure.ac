@@ -44,5 +44,6 @@ AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as er
 AS_IF([test "$enable_werror" = yes], [WERROR=-Werror])
 AC_SUBST([WERROR])
 
-AC_CONFIG_FILES([Makefile pkgconfig/vmsim.pc pkgconfig/vmsim-runtime.pc pkgconfig/vmsim-zircon.pc])
+AC_CONFIG_FILES([Makefile pkgconfig/vmsim.pc pkgconfig/vmsim-runtime.pc pkgconfig/vmsim-zircon.pc
+    pkgconfig/vmsim-mach.pc pkgconfig/vmsim-haiku.pc pkgconfig/vmsim-rtems.pc])
 AC_OUTPUT

@@ -352,7 +352,8 @@ TEST(a_bad_answer_is_refused_and_explained)
         uint64_t address;
         char text[400];
         EXPECT_EQ(vmsim_vmar_map_anonymous(f.process, f.root, 2 * PAGE, RW,
-                                           &(vmsim_placement_t){.policy = &config}, &address),
+                                           &(vmsim_map_options_t){.placement.policy = &config},
+                                           &address),
                   VMSIM_POLICY_FAULT);
         EXPECT_OK(vmsim_machine_diagnostic(f.machine, text, sizeof text));
         EXPECT_TEXT(text, "'told' was asked for 0x2000 bytes");

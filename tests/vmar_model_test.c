@@ -48,11 +48,13 @@ static void map(uint64_t first, uint64_t count)
         occupied |= pages[i].mapped;
     }
     uint64_t address;
-    const vmsim_status_t status = object == ANONYMOUS
-                                      ? vmsim_vmar_map_anonymous(f.process, f.root, count * PAGE,
-                                                                 prot, &options.placement, &address)
-                                      : vmsim_vmar_map(f.process, f.root, objects[object].handle,
-                                                       count * PAGE, prot, &options, &address);
+    const vmsim_status_t status =
+        object == ANONYMOUS
+            ? vmsim_vmar_map_anonymous(f.process, f.root, count * PAGE, prot,
+                                       &(vmsim_map_options_t){.placement = options.placement},
+                                       &address)
+            : vmsim_vmar_map(f.process, f.root, objects[object].handle, count * PAGE, prot,
+                             &options, &address);
     if (succeeded(status, occupied && !overwrite ? VMSIM_OVERLAP : VMSIM_OK)) {
         for (uint64_t i = 0; i < count; i++) {
             pages[first + i] =

@@ -30,7 +30,8 @@ static uint64_t map_anonymous(const struct fixture *f, vmsim_handle_t vmar, uint
                               vmsim_placement_t placement)
 {
     uint64_t address;
-    EXPECT_OK(vmsim_vmar_map_anonymous(f->process, vmar, size, RW, &placement, &address));
+    EXPECT_OK(vmsim_vmar_map_anonymous(f->process, vmar, size, RW,
+                                       &(vmsim_map_options_t){.placement = placement}, &address));
     return address;
 }
 
@@ -120,7 +121,7 @@ TEST(a_parent_may_remove_a_child_region_whole_but_not_cut_it)
     const struct region child = allocate(&f, f.root, 4 * PAGE, CAN_MAP_ANY);
     const vmsim_handle_t timid = with_rights(&f, f.root, VMSIM_RIGHT_READ | VMSIM_RIGHT_WRITE);
     const uint64_t inner = map_anonymous(&f, child.handle, PAGE, anywhere);
-    const vmsim_placement_t over = {.flags = VMSIM_PLACE_OVERWRITE};
+    const vmsim_map_options_t over = {.placement.flags = VMSIM_PLACE_OVERWRITE};
     uint64_t address;
     poke(&f, inner, 1);
     EXPECT_EQ(vmsim_vmar_unmap(f.process, f.root, child.base, PAGE), VMSIM_INVALID_ARGS);
@@ -219,6 +220,45 @@ TEST(a_fork_copies_the_tree_and_the_policy_state)
                             &(vmsim_request_t){.query = {PAGE, PAGE, 0, UINT64_MAX}}, &address));
     EXPECT_EQ(address, last + 2 * PAGE);
     space_destroy(copy);
+    fixture_close(&f);
+}
+
+TEST(a_change_lowers_ceilings_and_sets_tags_across_holes)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    const uint64_t base = map_anonymous(&f, f.root, 5 * PAGE, anywhere);
+    vmsim_change_t change = {.never = VMSIM_PROT_WRITE, .tag_mask = 6, .tag = 3};
+    vmsim_map_entry_t entry;
+    poke(&f, base + PAGE, 1);
+    EXPECT_OK(vmsim_vmar_unmap(f.process, f.root, base + 2 * PAGE, PAGE));
+    EXPECT_EQ(vmsim_vmar_change(f.process, f.root, base + PAGE, 3 * PAGE, &change),
+              VMSIM_NOT_FOUND);
+    change.flags = VMSIM_CHANGE_SKIP_HOLES;
+    EXPECT_OK(vmsim_vmar_change(f.process, f.root, base + PAGE, 3 * PAGE, &change));
+    EXPECT_EQ(process_info(&f).mappings, 4);
+    EXPECT_EQ(vmsim_write(f.process, base + PAGE, "x", 1), VMSIM_ACCESS_DENIED);
+    EXPECT_EQ(vmsim_vmar_protect(f.process, f.root, base + PAGE, PAGE, RW), VMSIM_ACCESS_DENIED);
+    EXPECT_OK(vmsim_vmar_find(f.process, f.root, base + 2 * PAGE, &entry));
+    EXPECT(entry.range.start == base + 3 * PAGE && entry.tag == 2 && entry.prot == VMSIM_PROT_READ);
+    EXPECT_EQ(vmsim_vmar_find(f.process, f.root, base + 5 * PAGE, &entry), VMSIM_NOT_FOUND);
+    fixture_close(&f);
+}
+
+TEST(anonymous_memory_gets_an_object_when_it_is_to_be_shared)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    const uint64_t base = map_anonymous(&f, f.root, 3 * PAGE, anywhere);
+    vmsim_handle_t self;
+    vmsim_memory_t memory;
+    poke(&f, base + PAGE, 4);
+    EXPECT_OK(vmsim_process_open_self(f.process, &self));
+    EXPECT_OK(
+        vmsim_process_open_memory(f.process, self, base + PAGE, PAGE, VMSIM_MEMORY_SHARE, &memory));
+    const uint64_t alias = map_vmo(&f, memory.vmo, PAGE, RW);
+    EXPECT_EQ(peek(&f, alias), 4);
+    poke(&f, alias, 5);
+    EXPECT_EQ(peek(&f, base + PAGE), 5);
+    EXPECT_EQ(machine_info(&f).used_frames, 1);
     fixture_close(&f);
 }
 

@@ -14,12 +14,13 @@ const struct mapping *mapping_next_in_run(const struct mapping *mapping)
     return mapping_continues(mapping, &backing) ? as_mapping(next) : NULL;
 }
 
-uint64_t mapping_run_end(const struct mapping *mapping)
+uint64_t mapping_run_end(const struct mapping *mapping, uint64_t limit)
 {
-    for (const struct mapping *next; (next = mapping_next_in_run(mapping));) {
+    for (const struct mapping *next;
+         mapping->child.range.end < limit && (next = mapping_next_in_run(mapping));) {
         mapping = next;
     }
-    return mapping->child.range.end;
+    return min_u64(mapping->child.range.end, limit);
 }
 
 static const struct mapping *mapping_of(struct link *link)

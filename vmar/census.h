@@ -16,6 +16,7 @@ struct vmo_census census_of(struct vmo *vmo);
 
 /* A run is mappings that differ only in protection: Zircon keeps them as one. Null at its end. */
 const struct mapping *mapping_next_in_run(const struct mapping *mapping);
-uint64_t mapping_run_end(const struct mapping *mapping);
+/* Where the run ends, or `limit` if that is lower. */
+uint64_t mapping_run_end(const struct mapping *mapping, uint64_t limit);
 
 #endif

@@ -115,7 +115,7 @@ static void split_mapping(struct range_cursor *cursor, vmsim_range_t hole, struc
 static bool same_backing(const struct backing *a, const struct backing *b)
 {
     return a->vmo == b->vmo && (!a->vmo || a->offset == b->offset) && a->prot == b->prot &&
-           a->max_prot == b->max_prot && a->flags == b->flags;
+           a->max_prot == b->max_prot && a->flags == b->flags && a->tag == b->tag;
 }
 
 bool mapping_continues(const struct mapping *lower, const struct backing *upper)
@@ -296,27 +296,60 @@ vmsim_status_t vmar_unmap(struct vmar *region, vmsim_range_t range, enum reach r
     return VMSIM_OK;
 }
 
-static vmsim_status_t check_protect(const struct vmar *region, vmsim_range_t range,
-                                    vmsim_prot_t prot, enum reach reach)
+static struct backing changed(struct backing backing, const vmsim_change_t *change)
 {
-    for (uint64_t address = range.start; address < range.end;) {
-        const struct mapping *mapping = vmar_find_mapping(region, address);
-        if (!mapping) {
-            return VMSIM_NOT_FOUND;
-        }
-        const bool in_child = mapping->child.parent != region;
-        if (prot & ~mapping->backing.max_prot) {
-            return VMSIM_ACCESS_DENIED;
-        }
-        if (in_child && reach == REACH_OWN_MAPPINGS) {
-            return VMSIM_INVALID_ARGS;
-        }
-        if (in_child && (prot & ~mapping->backing.prot)) {
-            return VMSIM_ACCESS_DENIED;
-        }
-        address = mapping->child.range.end;
+    backing.prot =
+        (change->flags & VMSIM_CHANGE_PROT ? change->prot : backing.prot) & ~change->never;
+    backing.max_prot &= ~change->never;
+    backing.tag = (backing.tag & ~change->tag_mask) | (change->tag & change->tag_mask);
+    return backing;
+}
+
+static bool is_affected(const struct mapping *mapping, const vmsim_change_t *change)
+{
+    const struct backing after = changed(mapping->backing, change);
+    return !same_backing(&after, &mapping->backing);
+}
+
+/* The lowest mapping that meets the range, or null. */
+static struct mapping *first_in(const struct vmar *region, vmsim_range_t range)
+{
+    struct mapping *mapping = range_is_empty(range) ? NULL : vmar_next_mapping(region, range.start);
+    return mapping && mapping->child.range.start < range.end ? mapping : NULL;
+}
+
+static vmsim_status_t check_mapping(const struct mapping *mapping, bool in_child,
+                                    const vmsim_change_t *change, enum reach reach)
+{
+    const vmsim_prot_t wanted = change->flags & VMSIM_CHANGE_PROT ? change->prot : VMSIM_PROT_NONE;
+    if (wanted & ~mapping->backing.max_prot) {
+        return VMSIM_ACCESS_DENIED;
     }
-    return VMSIM_OK;
+    if (in_child && reach == REACH_OWN_MAPPINGS) {
+        return VMSIM_INVALID_ARGS;
+    }
+    return in_child && (wanted & ~mapping->backing.prot) ? VMSIM_ACCESS_DENIED : VMSIM_OK;
+}
+
+/* Finds the first and last mapping in the range, which stay null if there is none. */
+static vmsim_status_t check_change(const struct vmar *region, vmsim_range_t range,
+                                   const vmsim_change_t *change, enum reach reach,
+                                   struct mapping *ends[2])
+{
+    const bool skip_holes = (change->flags & VMSIM_CHANGE_SKIP_HOLES) != 0;
+    for (struct mapping *mapping; (mapping = first_in(region, range));
+         range.start = mapping->child.range.end) {
+        const vmsim_status_t status =
+            mapping->child.range.start > range.start && !skip_holes
+                ? VMSIM_NOT_FOUND
+                : check_mapping(mapping, mapping->child.parent != region, change, reach);
+        if (status != VMSIM_OK) {
+            return status;
+        }
+        ends[0] = ends[0] ? ends[0] : mapping;
+        ends[1] = mapping;
+    }
+    return range_is_empty(range) || skip_holes ? VMSIM_OK : VMSIM_NOT_FOUND;
 }
 
 /* Makes `address` a boundary between mappings, if it lies inside one. */
@@ -329,19 +362,19 @@ static void split_at(struct vmar *region, uint64_t address, struct spares *spare
     }
 }
 
-vmsim_status_t vmar_protect(struct vmar *region, vmsim_range_t range, vmsim_prot_t prot,
-                            enum reach reach)
+vmsim_status_t vmar_change(struct vmar *region, vmsim_range_t range, const vmsim_change_t *change,
+                           enum reach reach)
 {
-    const vmsim_status_t status = check_protect(region, range, prot, reach);
-    if (status != VMSIM_OK) {
+    struct mapping *ends[2] = {NULL, NULL};
+    const vmsim_status_t status = check_change(region, range, change, reach, ends);
+    if (status != VMSIM_OK || !ends[0]) {
         return status;
     }
-    struct mapping *first = vmar_find_mapping(region, range.start);
-    struct mapping *last = vmar_find_mapping(region, range.end - 1);
-    const bool split_first = first->backing.prot != prot && first->child.range.start < range.start;
-    const bool split_last = last->backing.prot != prot && range.end < last->child.range.end;
-    struct vmar *first_parent = first->child.parent;
-    struct vmar *last_parent = last->child.parent;
+    const bool split_first =
+        ends[0]->child.range.start < range.start && is_affected(ends[0], change);
+    const bool split_last = range.end < ends[1]->child.range.end && is_affected(ends[1], change);
+    struct vmar *first_parent = ends[0]->child.parent;
+    struct vmar *last_parent = ends[1]->child.parent;
     struct vmar *taller =
         first_parent->children.height > last_parent->children.height ? first_parent : last_parent;
     struct spares spares;
@@ -354,13 +387,14 @@ vmsim_status_t vmar_protect(struct vmar *region, vmsim_range_t range, vmsim_prot
     if (split_last) {
         split_at(last_parent, range.end, &spares);
     }
-    for (uint64_t address = range.start; address < range.end;) {
-        struct mapping *mapping = vmar_find_mapping(region, address);
-        mapping->backing.prot = prot;
-        address = mapping->child.range.end;
+    vmsim_range_t rest = range;
+    for (struct mapping *mapping; (mapping = first_in(region, rest));) {
+        mapping->backing = changed(mapping->backing, change);
+        rest.start = mapping->child.range.end;
         merge_at(mapping->child.parent, mapping->child.range.start);
     }
     merge_at(last_parent, range.end);
-    mmu_restrict(&region->space->mmu, range, prot);
+    mmu_restrict(&region->space->mmu, range,
+                 changed((struct backing){.prot = VMSIM_PROT_ALL}, change).prot);
     return VMSIM_OK;
 }

@@ -80,3 +80,18 @@ vmsim_status_t mapping_make_private(struct mapping *mapping)
     }
     return status;
 }
+
+/* A snapshot whose original then lets go has the pages to itself, and either step can be undone. */
+vmsim_status_t mapping_give_object(struct mapping *mapping, vmsim_range_t range)
+{
+    struct vmar *region = mapping->child.parent;
+    struct backing backing = mapping->backing;
+    vmsim_status_t status = vmo_snapshot(region->space->private_memory, range.start,
+                                         range_size(range), 0, &backing.vmo);
+    if (status == VMSIM_OK) {
+        status = vmar_map(region, range, &backing, OVERLAP_OVERWRITE);
+        vmo_disown(backing.vmo);
+        object_release(&backing.vmo->object);
+    }
+    return status;
+}

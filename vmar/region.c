@@ -130,6 +130,25 @@ struct mapping *vmar_find_mapping(const struct vmar *region, uint64_t address)
     return child ? as_mapping(child) : NULL;
 }
 
+struct mapping *vmar_next_mapping(const struct vmar *region, uint64_t address)
+{
+    const struct vmar *current = region;
+    for (struct range_cursor cursor;;) {
+        if (range_index_seek(&current->children, address, &cursor)) {
+            struct vmar_child *child = item_at(&cursor);
+            if (child->kind == CHILD_MAPPING) {
+                return as_mapping(child);
+            }
+            current = as_region(child);
+        } else if (current == region) {
+            return NULL;
+        } else {
+            address = current->child.range.end;
+            current = current->child.parent;
+        }
+    }
+}
+
 struct vmar_child *vmar_walk_next(const struct vmar *top, struct vmar_child *current)
 {
     struct range_cursor cursor;

@@ -57,6 +57,7 @@ struct backing {
     vmsim_prot_t prot;
     vmsim_prot_t max_prot;
     uint32_t flags;
+    uint32_t tag;
 };
 
 struct mapping {
@@ -110,17 +111,27 @@ enum reach { REACH_OWN_MAPPINGS, REACH_CHILD_REGIONS };
 vmsim_status_t vmar_unmap(struct vmar *region, vmsim_range_t range, enum reach reach);
 
 /*
- * VMSIM_NOT_FOUND at a hole. VMSIM_ACCESS_DENIED above a mapping's max_prot, and for adding access
- * to a mapping in a child region.
+ * VMSIM_NOT_FOUND at a hole, unless those are skipped. VMSIM_ACCESS_DENIED above a mapping's
+ * max_prot, and for adding access to a mapping in a child region.
  */
-vmsim_status_t vmar_protect(struct vmar *region, vmsim_range_t range, vmsim_prot_t prot,
-                            enum reach reach);
+vmsim_status_t vmar_change(struct vmar *region, vmsim_range_t range, const vmsim_change_t *change,
+                           enum reach reach);
+
+static inline vmsim_status_t vmar_protect(struct vmar *region, vmsim_range_t range,
+                                          vmsim_prot_t prot, enum reach reach)
+{
+    return vmar_change(region, range, &(vmsim_change_t){.flags = VMSIM_CHANGE_PROT, .prot = prot},
+                       reach);
+}
 
 /* Any range is allowed. One that is not inside the region is not free. */
 bool vmar_is_free(const struct vmar *region, vmsim_range_t range);
 
 /* The mapping that holds `address`, at any depth, or null. */
 struct mapping *vmar_find_mapping(const struct vmar *region, uint64_t address);
+
+/* The lowest mapping that ends above `address`, at any depth, or null. */
+struct mapping *vmar_next_mapping(const struct vmar *region, uint64_t address);
 
 /* Visits all under `top`, depth first and ascending. Start from &top->child; ends with null. */
 struct vmar_child *vmar_walk_next(const struct vmar *top, struct vmar_child *current);

@@ -67,6 +67,13 @@ static void leave_relatives(struct vmo *vmo)
     list_remove(&vmo->family);
 }
 
+void vmo_disown(struct vmo *snapshot)
+{
+    leave_relatives(snapshot);
+    snapshot->parent = NULL;
+    snapshot->flags &= ~VMSIM_VMO_SNAPSHOT;
+}
+
 static void finish_vmo(struct object *object)
 {
     struct vmo *vmo = as_vmo(object);

@@ -16,6 +16,9 @@ static vmsim_status_t reserve_pages(struct vmo *owner, vmsim_range_t indexes)
     for (page_t page; (page = take_next_page(owner, &indexes));) {
         needed -= page_holders(core_of(owner), page) == 1;
     }
+    if ((owner->flags & VMSIM_VMO_UNSWAPPABLE) && needed > core_of(owner)->frames.total) {
+        return VMSIM_NO_MEMORY;
+    }
     return make_room(owner, needed) ? VMSIM_OK : VMSIM_NO_MEMORY;
 }
 

@@ -105,7 +105,7 @@ static void swap_out(struct vmo *owner, uint64_t index, page_t page)
 /* Moves the hand through the first object until a frame is free. False if it reaches the end. */
 static bool sweep_object(struct core *core, struct vmo *owner)
 {
-    if ((owner->flags & VMSIM_VMO_CONTIGUOUS) ||
+    if ((owner->flags & (VMSIM_VMO_CONTIGUOUS | VMSIM_VMO_UNSWAPPABLE)) ||
         owner->pages.count == owner->swapped_pages + owner->pinned_pages) {
         return false;
     }

@@ -102,13 +102,16 @@ static inline void vmo_observe(struct vmo *vmo, struct vmo_observer *observer)
 
 /* <vmsim/vmsim.h> has the contracts of the calls that are named like public ones. */
 
-/* object.c. The only flags are VMSIM_VMO_RESIZABLE and VMSIM_VMO_DISCARDABLE. */
+/* object.c. The flags are those of vmsim_vmo_create that concern the object. */
 vmsim_status_t vmo_create(struct core *core, uint64_t size, uint32_t flags, struct vmo **vmo);
 vmsim_status_t vmo_create_contiguous(struct core *core, const struct frame_run *run,
                                      struct vmo **vmo);
 vmsim_status_t vmo_resize(struct vmo *vmo, uint64_t size);
 vmsim_status_t vmo_set_stream_size(struct vmo *vmo, uint64_t size);
 vmsim_status_t vmo_set_cache_policy(struct vmo *vmo, uint32_t policy);
+
+/* Makes a snapshot an ordinary object, with no relatives. Its pages may still be shared. */
+void vmo_disown(struct vmo *snapshot);
 
 /* child.c. `flags` may have VMSIM_VMO_RESIZABLE, and for a snapshot VMSIM_VMO_IMMUTABLE. */
 vmsim_status_t vmo_snapshot(struct vmo *parent, uint64_t offset, uint64_t size, uint32_t flags,

@@ -15,17 +15,21 @@
 /* The size of the kernel's signal set. */
 enum { KERNEL_SET_BYTES = 8 };
 
+/* A sanitizer calls sigaction while it starts, when code that it has instrumented cannot run yet.
+ */
+#define EARLY __attribute__((no_sanitize("thread")))
+
 /* Guards the two below. Signals are blocked while it is held, so a handler can take it too. */
 static atomic_flag busy = ATOMIC_FLAG_INIT;
 static bool taken_over;
 static struct sigaction program_action;
 
-static int host_sigmask(int how, const sigset_t *set, sigset_t *old)
+EARLY static int host_sigmask(int how, const sigset_t *set, sigset_t *old)
 {
     return syscall(SYS_rt_sigprocmask, how, set, old, KERNEL_SET_BYTES) == 0 ? 0 : errno;
 }
 
-static void acquire(sigset_t *saved)
+EARLY static void acquire(sigset_t *saved)
 {
     sigset_t all;
     sigfillset(&all);
@@ -34,13 +38,13 @@ static void acquire(sigset_t *saved)
     }
 }
 
-static void release(const sigset_t *saved)
+EARLY static void release(const sigset_t *saved)
 {
     atomic_flag_clear_explicit(&busy, memory_order_release);
     host_sigmask(SIG_SETMASK, saved, NULL);
 }
 
-void take_over_segv(const struct sigaction *action)
+EARLY void take_over_segv(const struct sigaction *action)
 {
     sigset_t saved = {0};
     acquire(&saved);
@@ -50,7 +54,7 @@ void take_over_segv(const struct sigaction *action)
 }
 
 /* Both actions are in host memory. */
-static int swap_segv_action(const struct sigaction *action, struct sigaction *old)
+EARLY static int swap_segv_action(const struct sigaction *action, struct sigaction *old)
 {
     sigset_t saved;
     int result = 0;
@@ -92,7 +96,7 @@ void deliver_to_program(siginfo_t *info, void *context)
     }
 }
 
-static int set_action(int number, const struct sigaction *action, struct sigaction *old)
+EARLY static int set_action(int number, const struct sigaction *action, struct sigaction *old)
 {
     struct sigaction wanted;
     struct sigaction previous;
@@ -138,7 +142,7 @@ static int set_mask(int how, const sigset_t *set, sigset_t *old)
     return error;
 }
 
-STAND_IN(int, sigaction, (int number, const struct sigaction *action, struct sigaction *old))
+EARLY STAND_IN(int, sigaction, (int number, const struct sigaction *action, struct sigaction *old))
 {
     return set_action(number, action, old);
 }

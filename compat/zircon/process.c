@@ -32,19 +32,12 @@ zx_status_t zx_process_create(zx_handle_t job, const char *name, size_t name_siz
     return ZX_OK;
 }
 
-/* Opens the object behind an address, with its size cut to the transfer's. */
 static zx_status_t open_memory(zx_handle_t process, zx_vaddr_t address, const void *buffer,
-                               size_t size, bool for_writing, vmsim_memory_t *memory)
+                               size_t size, vmsim_memory_use_t use, vmsim_memory_t *memory)
 {
-    if (!buffer || size == 0 || size > MAX_DEBUG_TRANSFER) {
-        return ZX_ERR_INVALID_ARGS;
-    }
-    const vmsim_status_t status =
-        vmsim_process_open_memory(self(), process, address, for_writing, memory);
-    if (status == VMSIM_OK && size < memory->size) {
-        memory->size = size;
-    }
-    return translate(status);
+    return !buffer || size > MAX_DEBUG_TRANSFER
+               ? ZX_ERR_INVALID_ARGS
+               : translate(vmsim_process_open_memory(self(), process, address, size, use, memory));
 }
 
 static zx_status_t close_memory(const vmsim_memory_t *memory, zx_status_t status, size_t *actual)
@@ -57,7 +50,8 @@ zx_status_t zx_process_read_memory(zx_handle_t handle, zx_vaddr_t vaddr, void *b
                                    size_t buffer_size, size_t *actual)
 {
     vmsim_memory_t memory;
-    const zx_status_t status = open_memory(handle, vaddr, buffer, buffer_size, false, &memory);
+    const zx_status_t status =
+        open_memory(handle, vaddr, buffer, buffer_size, VMSIM_MEMORY_READ, &memory);
     return status == ZX_OK
                ? close_memory(&memory, zx_vmo_read(memory.vmo, buffer, memory.offset, memory.size),
                               actual)
@@ -68,7 +62,8 @@ zx_status_t zx_process_write_memory(zx_handle_t handle, zx_vaddr_t vaddr, const 
                                     size_t buffer_size, size_t *actual)
 {
     vmsim_memory_t memory;
-    const zx_status_t status = open_memory(handle, vaddr, buffer, buffer_size, true, &memory);
+    const zx_status_t status =
+        open_memory(handle, vaddr, buffer, buffer_size, VMSIM_MEMORY_WRITE, &memory);
     return status == ZX_OK
                ? close_memory(&memory, zx_vmo_write(memory.vmo, buffer, memory.offset, memory.size),
                               actual)

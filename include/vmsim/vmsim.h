@@ -117,22 +117,31 @@ VMSIM_API vmsim_status_t vmsim_process_get(vmsim_process_t *caller, vmsim_handle
 /* Needs DESTROY. Calls on the process's memory are VMSIM_BAD_STATE from then on. */
 VMSIM_API vmsim_status_t vmsim_process_kill(vmsim_process_t *caller, vmsim_handle_t process);
 
-/* The object behind an address, from there to the end of the mapping. */
+typedef enum vmsim_memory_use {
+    VMSIM_MEMORY_READ = 0, /* the handle has READ, whatever the protection */
+    VMSIM_MEMORY_WRITE =
+        1, /* WRITE. A mapping whose ceiling forbids it first gets a private snapshot */
+    VMSIM_MEMORY_SHARE =
+        2, /* READ, MAP, DUPLICATE, and the rights that the mapping's ceiling stands for */
+} vmsim_memory_use_t;
+
 typedef struct vmsim_memory {
-    vmsim_handle_t vmo; /* new, with READ or WRITE alone */
+    vmsim_handle_t vmo; /* new: the caller closes it */
     uint64_t offset;
-    uint64_t size;
+    uint64_t
+        size; /* as asked, or less if the mapping ends first. A change of protection is no end */
     uint64_t reserved[4];
 } vmsim_memory_t;
 
 /*
- * A debugger's access, which ignores protection. Needs WRITE, and READ too for reading. A mapping
- * whose ceiling forbids writing first gets a private snapshot. VMSIM_NOT_SUPPORTED for memory from
- * vmsim_vmar_map_anonymous, which has no object of its own.
+ * Opens the object behind an address of a process, as its debugger or its kernel may. Needs WRITE,
+ * and READ too unless it is for writing. Anonymous memory has no object, so the pages that the
+ * range touches, as far as they have one protection, first move to a new one that is mapped in
+ * their place.
  */
 VMSIM_API vmsim_status_t vmsim_process_open_memory(vmsim_process_t *caller, vmsim_handle_t process,
-                                                   uint64_t address, bool for_writing,
-                                                   vmsim_memory_t *memory);
+                                                   uint64_t address, uint64_t size,
+                                                   vmsim_memory_use_t use, vmsim_memory_t *memory);
 
 /*
  * Memory accesses, through the process's TLB and page tables. A fault that cannot be served is
@@ -216,6 +225,7 @@ VMSIM_API vmsim_status_t vmsim_handle_set_name(vmsim_process_t *process, vmsim_h
 #define VMSIM_VMO_RESIZABLE (1u << 0)   /* the handle gets the RESIZE right */
 #define VMSIM_VMO_EXECUTABLE (1u << 1)  /* the handle gets the EXECUTE right */
 #define VMSIM_VMO_DISCARDABLE (1u << 2) /* see vmsim_vmo_lock */
+#define VMSIM_VMO_UNSWAPPABLE (1u << 3) /* each page stays in memory from its first use */
 /* Only ever reported. */
 #define VMSIM_VMO_CONTIGUOUS (1u << 8)
 #define VMSIM_VMO_SNAPSHOT (1u << 9)
@@ -405,6 +415,8 @@ typedef struct vmsim_map_options {
     vmsim_placement_t placement;
     uint64_t vmo_offset;
     uint32_t flags;
+    vmsim_prot_t never; /* access to leave out of the ceiling */
+    uint32_t tag;       /* the caller's own. Mappings merge only if their tags are equal */
     uint64_t reserved[4];
 } vmsim_map_options_t;
 
@@ -426,10 +438,10 @@ VMSIM_API vmsim_status_t vmsim_vmar_map(vmsim_process_t *process, vmsim_handle_t
                                         vmsim_handle_t vmo, uint64_t size, vmsim_prot_t prot,
                                         const vmsim_map_options_t *options, uint64_t *address);
 
-/* Maps private zero-filled memory, which is freed when it is unmapped. */
+/* Maps private zero-filled memory, which is freed when it is unmapped. `vmo_offset` is 0. */
 VMSIM_API vmsim_status_t vmsim_vmar_map_anonymous(vmsim_process_t *process, vmsim_handle_t vmar,
                                                   uint64_t size, vmsim_prot_t prot,
-                                                  const vmsim_placement_t *placement,
+                                                  const vmsim_map_options_t *options,
                                                   uint64_t *address);
 
 /*
@@ -445,6 +457,23 @@ VMSIM_API vmsim_status_t vmsim_vmar_unmap(vmsim_process_t *process, vmsim_handle
  */
 VMSIM_API vmsim_status_t vmsim_vmar_protect(vmsim_process_t *process, vmsim_handle_t vmar,
                                             uint64_t address, uint64_t size, vmsim_prot_t prot);
+
+#define VMSIM_CHANGE_PROT (1u << 0) /* sets `prot`, by the rules of vmsim_vmar_protect */
+#define VMSIM_CHANGE_SKIP_HOLES (1u << 1)
+
+typedef struct vmsim_change {
+    uint32_t flags;
+    vmsim_prot_t prot;
+    vmsim_prot_t never; /* access to take out of the ceiling, and so of the protection */
+    uint32_t tag_mask;  /* the bits of the tag that are set from `tag` */
+    uint32_t tag;
+    uint64_t reserved[4];
+} vmsim_change_t;
+
+/* The general form of vmsim_vmar_protect. Changes every mapping in the range, or none. */
+VMSIM_API vmsim_status_t vmsim_vmar_change(vmsim_process_t *process, vmsim_handle_t vmar,
+                                           uint64_t address, uint64_t size,
+                                           const vmsim_change_t *change);
 
 /* Needs OP_CHILDREN. Frees the region and all in it. VMSIM_NOT_SUPPORTED for a root. */
 VMSIM_API vmsim_status_t vmsim_vmar_destroy(vmsim_process_t *process, vmsim_handle_t vmar);
@@ -481,11 +510,19 @@ typedef struct vmsim_map_entry {
     vmsim_prot_t prot;
     vmsim_prot_t max_prot; /* for a region, what it can map */
     vmsim_koid_t koid;     /* of the region or the object; 0 for anonymous memory */
+    uint32_t tag;
     uint64_t vmo_offset;
     uint64_t vmo_spaces; /* that map the object */
     vmsim_usage_t usage; /* of the part that is mapped */
     uint64_t reserved[4];
 } vmsim_map_entry_t;
+
+/*
+ * Needs INSPECT. Describes the lowest mapping, at any depth, that ends above `address`, or gives
+ * VMSIM_NOT_FOUND. It takes logarithmic time, so `usage` and `vmo_spaces` are left 0.
+ */
+VMSIM_API vmsim_status_t vmsim_vmar_find(vmsim_process_t *process, vmsim_handle_t vmar,
+                                         uint64_t address, vmsim_map_entry_t *entry);
 
 /*
  * These need INSPECT. They store up to `capacity` items, and set `count` to the number there are.

@@ -84,40 +84,63 @@ vmsim_status_t vmsim_accessible(vmsim_process_t *process, uint64_t address, uint
     return status;
 }
 
-static vmsim_status_t open_memory(vmsim_process_t *caller, const struct space *space,
-                                  uint64_t address, bool for_writing, vmsim_memory_t *memory)
+static vmsim_rights_t rights_to(const struct mapping *mapping, vmsim_memory_use_t use)
 {
-    struct mapping *mapping = vmar_find_mapping(space->root, address);
-    if (!mapping || !mapping->backing.vmo) {
-        return mapping ? VMSIM_NOT_SUPPORTED : VMSIM_NOT_FOUND;
+    if (use == VMSIM_MEMORY_SHARE) {
+        return VMSIM_RIGHT_READ | VMSIM_RIGHT_MAP | VMSIM_RIGHT_DUPLICATE |
+               rights_for(mapping->backing.max_prot);
     }
-    vmsim_status_t status = handle_reserve(&caller->handles);
-    if (status == VMSIM_OK && for_writing && !(mapping->backing.max_prot & VMSIM_PROT_WRITE) &&
-        !(mapping->backing.flags & BACKING_PRIVATE_COPY)) {
-        status = mapping_make_private(mapping);
-        mapping = vmar_find_mapping(space->root, address);
+    return use == VMSIM_MEMORY_WRITE ? VMSIM_RIGHT_WRITE : VMSIM_RIGHT_READ;
+}
+
+/* Makes sure that the mapping has an object, which may be used so. That may replace the mapping. */
+static vmsim_status_t prepare(struct mapping *mapping, vmsim_range_t range, vmsim_memory_use_t use)
+{
+    const uint64_t page_size = core_page_size(mapping->child.parent->object.core);
+    if (!mapping->backing.vmo) {
+        const uint64_t end = min_u64(range.end, mapping->child.range.end);
+        return mapping_give_object(
+            mapping, (vmsim_range_t){align_down(range.start, page_size), align_up(end, page_size)});
+    }
+    const bool may_write = (mapping->backing.max_prot & VMSIM_PROT_WRITE) ||
+                           (mapping->backing.flags & BACKING_PRIVATE_COPY);
+    return use == VMSIM_MEMORY_WRITE && !may_write ? mapping_make_private(mapping) : VMSIM_OK;
+}
+
+static vmsim_status_t open_memory(vmsim_process_t *caller, const struct space *space,
+                                  vmsim_range_t range, vmsim_memory_use_t use,
+                                  vmsim_memory_t *memory)
+{
+    struct mapping *mapping = vmar_find_mapping(space->root, range.start);
+    vmsim_status_t status = mapping ? handle_reserve(&caller->handles) : VMSIM_NOT_FOUND;
+    if (status == VMSIM_OK) {
+        status = prepare(mapping, range, use);
     }
     if (status == VMSIM_OK) {
-        memory->vmo = handle_open(&caller->handles, &mapping->backing.vmo->object,
-                                  for_writing ? VMSIM_RIGHT_WRITE : VMSIM_RIGHT_READ);
-        memory->offset = backing_at(mapping, address).offset;
-        memory->size = mapping_run_end(mapping) - address;
+        mapping = vmar_find_mapping(space->root, range.start);
+        memory->vmo =
+            handle_open(&caller->handles, &mapping->backing.vmo->object, rights_to(mapping, use));
+        memory->offset = backing_at(mapping, range.start).offset;
+        memory->size = mapping_run_end(mapping, range.end) - range.start;
     }
     return status;
 }
 
 vmsim_status_t vmsim_process_open_memory(vmsim_process_t *caller, vmsim_handle_t process,
-                                         uint64_t address, bool for_writing, vmsim_memory_t *memory)
+                                         uint64_t address, uint64_t size, vmsim_memory_use_t use,
+                                         vmsim_memory_t *memory)
 {
-    if (!memory) {
+    if (!memory || size == 0 || use > VMSIM_MEMORY_SHARE) {
         return VMSIM_INVALID_ARGS;
     }
+    const vmsim_range_t range = {address, saturating_add(address, size)};
     vmsim_process_t *target;
     vmsim_memory_t found = {0};
     vmsim_status_t status = enter_process(
-        caller, process, VMSIM_RIGHT_WRITE | (for_writing ? 0 : VMSIM_RIGHT_READ), &target);
+        caller, process, VMSIM_RIGHT_WRITE | (use == VMSIM_MEMORY_WRITE ? 0 : VMSIM_RIGHT_READ),
+        &target);
     if (status == VMSIM_OK) {
-        status = target->space ? open_memory(caller, target->space, address, for_writing, &found)
+        status = target->space ? open_memory(caller, target->space, range, use, &found)
                                : VMSIM_BAD_STATE;
     }
     if (leave(caller, status) == VMSIM_OK) {

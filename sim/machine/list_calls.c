@@ -86,20 +86,26 @@ vmsim_status_t vmsim_vmo_details(vmsim_process_t *process, vmsim_handle_t vmo,
 
 static void describe_mapping(vmsim_map_entry_t *entry, const struct mapping *mapping)
 {
+    const struct backing *backing = &mapping->backing;
+    entry->range = mapping->child.range;
+    entry->is_mapping = true;
+    entry->prot = backing->prot;
+    entry->max_prot = backing->max_prot;
+    entry->tag = backing->tag;
+    if (backing->vmo) {
+        memcpy(entry->name, backing->vmo->object.name, sizeof entry->name);
+        entry->koid = backing->vmo->object.koid;
+        entry->vmo_offset = backing->offset;
+    }
+}
+
+static void measure_mapping(vmsim_map_entry_t *entry, const struct mapping *mapping)
+{
     const struct backing backing =
         space_backing_at(mapping->child.parent->space, mapping, entry->range.start);
-    entry->is_mapping = true;
-    entry->prot = backing.prot;
-    entry->max_prot = backing.max_prot;
     entry->usage = vmo_usage(
         backing.vmo, (vmsim_range_t){backing.offset, backing.offset + range_size(entry->range)});
-    entry->vmo_spaces = 1;
-    if (mapping->backing.vmo) {
-        memcpy(entry->name, backing.vmo->object.name, sizeof entry->name);
-        entry->koid = backing.vmo->object.koid;
-        entry->vmo_offset = backing.offset;
-        entry->vmo_spaces = census_of(backing.vmo).spaces;
-    }
+    entry->vmo_spaces = mapping->backing.vmo ? census_of(backing.vmo).spaces : 1;
 }
 
 static void describe_child(vmsim_map_entry_t *entry, struct vmar_child *child, uint64_t depth)
@@ -108,6 +114,7 @@ static void describe_child(vmsim_map_entry_t *entry, struct vmar_child *child, u
     entry->depth = depth;
     if (child->kind == CHILD_MAPPING) {
         describe_mapping(entry, as_mapping(child));
+        measure_mapping(entry, as_mapping(child));
         return;
     }
     const struct vmar *region = as_region(child);
@@ -170,6 +177,43 @@ vmsim_status_t vmsim_list_maps(vmsim_process_t *caller, vmsim_handle_t vmar_or_p
     }
     if (leave(caller, status) == VMSIM_OK) {
         deliver(caller->machine, &listing, entries, count);
+    }
+    return status;
+}
+
+static vmsim_status_t find(const struct vmar *region, uint64_t address, vmsim_map_entry_t *entry)
+{
+    const struct mapping *mapping = vmar_next_mapping(region, address);
+    if (!mapping) {
+        return VMSIM_NOT_FOUND;
+    }
+    describe_mapping(entry, mapping);
+    for (const struct vmar_child *up = &mapping->child; up != &region->child;
+         up = &up->parent->child) {
+        entry->depth++;
+    }
+    return VMSIM_OK;
+}
+
+vmsim_status_t vmsim_vmar_find(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
+                               vmsim_map_entry_t *entry)
+{
+    if (!entry) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct capability found;
+    struct vmar *region;
+    vmsim_map_entry_t now = {0};
+    vmsim_status_t status =
+        enter_object(process, vmar, VMSIM_OBJECT_VMAR, VMSIM_RIGHT_INSPECT, &found);
+    if (status == VMSIM_OK) {
+        status = region_behind(found.object, &region);
+    }
+    if (status == VMSIM_OK) {
+        status = find(region, address, &now);
+    }
+    if (leave(process, status) == VMSIM_OK) {
+        *entry = now;
     }
     return status;
 }

@@ -24,6 +24,8 @@ struct map_call {
     uint64_t size;
     vmsim_prot_t prot;
     uint32_t flags;
+    vmsim_prot_t never;
+    uint32_t tag;
     struct own_placement where;
 };
 
@@ -132,10 +134,13 @@ static vmsim_status_t authorise_map(const vmsim_process_t *process, const struct
         .vmo = object.object ? as_vmo(object.object) : NULL,
         .offset = call->vmo_offset,
         .prot = call->prot,
-        .max_prot = access_in(named.rights & object.rights),
+        .max_prot = access_in(named.rights & object.rights) & ~call->never,
+        .tag = call->tag,
         .flags = call->flags & VMSIM_MAP_FAULT_BEYOND_STREAM ? BACKING_FAULTS_BEYOND_STREAM : 0,
     };
-    if ((call->prot & ~VMSIM_PROT_ALL) || (call->flags & ~VMSIM_MAP_FAULT_BEYOND_STREAM)) {
+    if (((call->prot | call->never) & ~VMSIM_PROT_ALL) ||
+        (!call->vmo && (call->vmo_offset != 0 || call->flags != 0)) ||
+        (call->flags & ~VMSIM_MAP_FAULT_BEYOND_STREAM)) {
         return VMSIM_INVALID_ARGS;
     }
     return call->prot & ~backing->max_prot ? VMSIM_ACCESS_DENIED : VMSIM_OK;
@@ -172,10 +177,18 @@ static vmsim_status_t map_locked(const vmsim_process_t *process, const struct ma
                     placement->flags & VMSIM_PLACE_OVERWRITE ? OVERLAP_OVERWRITE : OVERLAP_REFUSE);
 }
 
-static vmsim_status_t map(vmsim_process_t *process, const struct map_call *call, uint64_t *address)
+static vmsim_status_t map(vmsim_process_t *process, struct map_call *call,
+                          const vmsim_map_options_t *options, uint64_t *address)
 {
     if (!process || !address) {
         return VMSIM_INVALID_ARGS;
+    }
+    if (options) {
+        call->vmo_offset = options->vmo_offset;
+        call->flags = options->flags;
+        call->never = options->never;
+        call->tag = options->tag;
+        copy_placement(&options->placement, &call->where);
     }
     vmsim_range_t range;
     machine_lock(process->machine);
@@ -192,21 +205,15 @@ vmsim_status_t vmsim_vmar_map(vmsim_process_t *process, vmsim_handle_t vmar, vms
                               uint64_t *address)
 {
     struct map_call call = {.vmar = vmar, .vmo = &vmo, .size = size, .prot = prot};
-    if (options) {
-        call.vmo_offset = options->vmo_offset;
-        call.flags = options->flags;
-        copy_placement(&options->placement, &call.where);
-    }
-    return map(process, &call, address);
+    return map(process, &call, options, address);
 }
 
 vmsim_status_t vmsim_vmar_map_anonymous(vmsim_process_t *process, vmsim_handle_t vmar,
                                         uint64_t size, vmsim_prot_t prot,
-                                        const vmsim_placement_t *placement, uint64_t *address)
+                                        const vmsim_map_options_t *options, uint64_t *address)
 {
     struct map_call call = {.vmar = vmar, .size = size, .prot = prot};
-    copy_placement(placement, &call.where);
-    return map(process, &call, address);
+    return map(process, &call, options, address);
 }
 
 vmsim_status_t vmsim_vmar_unmap(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
@@ -229,25 +236,41 @@ vmsim_status_t vmsim_vmar_unmap(vmsim_process_t *process, vmsim_handle_t vmar, u
     return status;
 }
 
+static vmsim_status_t change_locked(const vmsim_process_t *process, vmsim_handle_t vmar,
+                                    uint64_t address, uint64_t size, const vmsim_change_t *change)
+{
+    struct named_region named;
+    vmsim_range_t range;
+    vmsim_status_t status = find_region(process, vmar, rights_for(change->prot), &named);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    if (((change->prot | change->never) & ~VMSIM_PROT_ALL) ||
+        (change->flags & ~(VMSIM_CHANGE_PROT | VMSIM_CHANGE_SKIP_HOLES))) {
+        return VMSIM_INVALID_ARGS;
+    }
+    status = placement_existing(named.region, address, size, &range);
+    return status == VMSIM_OK ? vmar_change(named.region, range, change, reach_of(named.rights))
+                              : status;
+}
+
+vmsim_status_t vmsim_vmar_change(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
+                                 uint64_t size, const vmsim_change_t *change)
+{
+    if (!change) {
+        return VMSIM_INVALID_ARGS;
+    }
+    const vmsim_change_t copy = *change;
+    const vmsim_status_t status = enter(process);
+    return leave(process,
+                 status == VMSIM_OK ? change_locked(process, vmar, address, size, &copy) : status);
+}
+
 vmsim_status_t vmsim_vmar_protect(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
                                   uint64_t size, vmsim_prot_t prot)
 {
-    if (!process) {
-        return VMSIM_INVALID_ARGS;
-    }
-    struct named_region named;
-    vmsim_range_t range;
-    machine_lock(process->machine);
-    vmsim_status_t status = find_region(process, vmar, rights_for(prot), &named);
-    if (status == VMSIM_OK) {
-        status = prot & ~VMSIM_PROT_ALL ? VMSIM_INVALID_ARGS
-                                        : placement_existing(named.region, address, size, &range);
-    }
-    if (status == VMSIM_OK) {
-        status = vmar_protect(named.region, range, prot, reach_of(named.rights));
-    }
-    machine_unlock(process->machine);
-    return status;
+    return vmsim_vmar_change(process, vmar, address, size,
+                             &(vmsim_change_t){.flags = VMSIM_CHANGE_PROT, .prot = prot});
 }
 
 static vmsim_status_t operate(const vmsim_process_t *process, vmsim_handle_t vmar,

@@ -17,7 +17,8 @@ struct child_request {
 vmsim_status_t vmsim_vmo_create(vmsim_process_t *process, uint64_t size, uint32_t flags,
                                 vmsim_handle_t *vmo)
 {
-    if (!vmo || (flags & ~(VMSIM_VMO_RESIZABLE | VMSIM_VMO_EXECUTABLE | VMSIM_VMO_DISCARDABLE))) {
+    if (!vmo || (flags & ~(VMSIM_VMO_RESIZABLE | VMSIM_VMO_EXECUTABLE | VMSIM_VMO_DISCARDABLE |
+                           VMSIM_VMO_UNSWAPPABLE))) {
         return VMSIM_INVALID_ARGS;
     }
     const vmsim_rights_t rights = VMO_RIGHTS |
