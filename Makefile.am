@@ -184,11 +184,18 @@ libreplay_a_SOURCES = \
 	sim/trace/call.h \
 	sim/trace/call_queue.c \
 	sim/trace/call_queue.h \
+	sim/trace/call_sink.h \
+	sim/trace/decompressor.c \
+	sim/trace/decompressor.h \
 	sim/trace/event.h \
+	sim/trace/lackey.c \
+	sim/trace/lackey.h \
 	sim/trace/layout.c \
 	sim/trace/layout.h \
 	sim/trace/line_reader.c \
 	sim/trace/line_reader.h \
+	sim/trace/maps.c \
+	sim/trace/maps.h \
 	sim/trace/memory_calls.c \
 	sim/trace/memory_calls.h \
 	sim/trace/notes.c \
@@ -208,18 +215,34 @@ libreplay_a_SOURCES = \
 	sim/trace/strace/reader.c \
 	sim/trace/strace/reader.h \
 	sim/trace/strace/scan.h \
+	sim/trace/text/names.c \
+	sim/trace/text/names.h \
+	sim/trace/text/reader.c \
+	sim/trace/text/reader.h \
+	sim/trace/text/writer.c \
+	sim/trace/text/writer.h \
 	sim/metrics/gauge.c \
 	sim/metrics/gauge.h \
 	sim/metrics/metrics.c \
 	sim/metrics/metrics.h \
 	sim/metrics/page_set.c \
 	sim/metrics/page_set.h \
+	sim/metrics/statistics.c \
+	sim/metrics/statistics.h \
+	sim/metrics/tlb_model.c \
+	sim/metrics/tlb_model.h \
 	sim/replay/replay.c \
 	sim/replay/replay.h \
 	sim/replay/siting.c \
 	sim/replay/siting.h \
 	sim/replay/stage.c \
 	sim/replay/stage.h \
+	sim/replay/touch.c \
+	sim/replay/touch.h \
+	sim/sweep/entropy.c \
+	sim/sweep/entropy.h \
+	sim/sweep/parallel.c \
+	sim/sweep/parallel.h \
 	sim/sweep/run.h \
 	sim/sweep/spool.c \
 	sim/sweep/spool.h \
@@ -231,7 +254,7 @@ libreplay_a_SOURCES = \
 	sim/report/json.c \
 	sim/report/report.h \
 	sim/report/table.c
-REPLAY_LIBS = libreplay.a libengine.la $(JSON_LIBS) -lm
+REPLAY_LIBS = libreplay.a libengine.la $(JSON_LIBS) $(UNPACK_LIBS) -lm
 
 bin_PROGRAMS = vmsim
 vmsim_SOURCES = \
@@ -244,6 +267,9 @@ vmsim_SOURCES = \
 	sim/cli/output_file.h
 vmsim_LDADD = $(REPLAY_LIBS) $(ALLOCATOR_LIBS)
 EXTRA_vmsim_DEPENDENCIES = libreplay.a libengine.la
+
+include sim/record/record.am
+include sim/workload/workload.am
 
 dist_man_MANS = man/vmsim.1
 

@@ -39,6 +39,9 @@ vmsim_status_t space_fork(const struct space *parent, struct space **child);
 
 void space_destroy(struct space *space);
 
+/* Drops the translations and the private memory in a range. */
+void space_release_range(struct space *space, vmsim_range_t range);
+
 /* Like backing_at, but names the object and offset for private memory too. */
 struct backing space_backing_at(const struct space *space, const struct mapping *mapping,
                                 uint64_t address);

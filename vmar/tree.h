@@ -21,9 +21,6 @@ void region_freed(struct vmar *region, vmsim_range_t range);
 /* Frees a mapping that has left its parent's index. */
 void mapping_free(struct mapping *mapping);
 
-/* Drops the translations and the private memory in a range that is being unmapped. */
-void space_release_range(struct space *space, vmsim_range_t range);
-
 /* The offset from which accesses fault because of the stream size; otherwise UINT64_MAX. */
 uint64_t backing_limit(const struct backing *backing);
 

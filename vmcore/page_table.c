@@ -50,6 +50,21 @@ static uint32_t missing_tables(const struct page_table *tables, uint64_t address
     return missing;
 }
 
+bool page_table_next(const struct page_table *tables, vmsim_range_t range, uint64_t *address)
+{
+    while (tables->root && range.start < min_u64(range.end, tables->arch->user_end)) {
+        if (page_table_find(tables, range.start)) {
+            *address = range.start;
+            return true;
+        }
+        /* Nothing is mapped under an entry that has no table. */
+        range.start =
+            align_up(range.start + 1,
+                     bit_u64(arch_entry_shift(tables->arch, missing_tables(tables, range.start))));
+    }
+    return false;
+}
+
 vmsim_status_t page_table_set(struct page_table *tables, uint64_t address, pte_t pte)
 {
     const struct arch *arch = tables->arch;

@@ -49,6 +49,9 @@ typedef pte_t pte_editor(void *context, uint64_t address, pte_t pte);
 /* The entry for a mapped page, or null. The caller may change its flags, but not clear it. */
 pte_t *page_table_find(const struct page_table *tables, uint64_t address);
 
+/* Finds the lowest mapped page in the range. */
+bool page_table_next(const struct page_table *tables, vmsim_range_t range, uint64_t *address);
+
 /* Maps one page, or replaces its entry. On failure nothing has changed. */
 vmsim_status_t page_table_set(struct page_table *tables, uint64_t address, pte_t pte);
 

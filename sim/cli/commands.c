@@ -2,10 +2,13 @@
 
 #include "sim/cli/output_file.h"
 #include "sim/report/report.h"
+#include "sim/trace/text/writer.h"
+#include "sim/workload/workload.h"
 #include "vmar/policy/builtin.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef void table_printer(FILE *out, const struct results *results);
 
@@ -109,6 +112,64 @@ enum exit_status command_validate(struct settings *settings)
     }
     sweep->replay.validate = true;
     return run_and_print(settings, table_validation);
+}
+
+enum exit_status command_entropy(struct settings *settings)
+{
+    struct sweep *sweep = &settings->sweep;
+    if (sweep->input_count != 1 || sweep->policy_count != 1) {
+        return misuse("entropy needs one INPUT and one --policy");
+    }
+    sweep->seed_count = settings->seeds_given ? sweep->seed_count : 0;
+    struct entropy_results results;
+    bool ok = entropy_measure(sweep, &results);
+    if (ok && settings->format == FORMAT_JSON) {
+        ok = json_entropy(stdout, &results) || complain("out of memory");
+    } else if (ok) {
+        (settings->format == FORMAT_CSV ? csv_entropy : table_entropy)(stdout, &results);
+    }
+    free(results.objects);
+    return ok ? EXIT_OK : EXIT_BAD_RUN;
+}
+
+/* Only the calls are wanted, but there is no point in reading on once they cannot be written. */
+static bool still_writable(void *stream, const struct event *event)
+{
+    (void)event;
+    return !ferror(stream);
+}
+
+enum exit_status command_convert(struct settings *settings)
+{
+    struct sweep *sweep = &settings->sweep;
+    if (sweep->input_count != 1) {
+        return misuse("convert needs one INPUT");
+    }
+    struct output_file file = {.stream = stdout};
+    const bool to_file = settings->output_path && strcmp(settings->output_path, "-") != 0;
+    if (to_file && !output_open(&file, settings->output_path, sweep->inputs, 1)) {
+        return EXIT_BAD_RUN;
+    }
+    struct text_writer writer = text_begin(file.stream);
+    struct trace_summary summary;
+    sweep->trace.observer = (struct call_observer){text_write_call, &writer};
+    bool ok = trace_read(sweep->inputs[0], &sweep->trace,
+                         &(struct event_sink){still_writable, file.stream}, &summary);
+    text_write_skipped(&writer, summary.failed_calls, summary.damaged_lines);
+    if (to_file) {
+        ok = output_close(&file, ok || ferror(file.stream));
+    }
+    return ok ? EXIT_OK : EXIT_BAD_RUN;
+}
+
+enum exit_status command_generate(struct settings *settings)
+{
+    if (settings->sweep.input_count != 1 || !workload_knows(settings->sweep.inputs[0])) {
+        workload_describe(stderr);
+        return misuse("generate needs one of these workloads");
+    }
+    settings->sweep.trace.seed = settings->sweep.replay.seed;
+    return command_convert(settings);
 }
 
 enum exit_status command_policies(struct settings *settings)

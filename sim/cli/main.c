@@ -1,4 +1,5 @@
 #include "sim/cli/commands.h"
+#include "sim/workload/workload.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -10,7 +11,8 @@
      WITH(OPTION_HELP))
 #define REPLAY_OPTIONS \
     (COMMON_OPTIONS | WITH(OPTION_POLICY) | WITH(OPTION_SEED) | WITH(OPTION_HINTS) | \
-     WITH(OPTION_STRICT) | WITH(OPTION_TIME))
+     WITH(OPTION_STRICT) | WITH(OPTION_TIME) | WITH(OPTION_TLB) | WITH(OPTION_HUGE_PAGES) | \
+     WITH(OPTION_FIT))
 
 struct command {
     const char *name;
@@ -32,6 +34,17 @@ static const struct command commands[] = {
     {"validate", "INPUT...", "Count the recorded addresses that the linux policy predicts",
      "app.strace --policy linux:thp=off", REPLAY_OPTIONS | WITH(OPTION_PLACEMENTS),
      command_validate},
+    {"entropy", "INPUT --policy P", "Measure the bits of each placement's address, over many seeds",
+     "app.strace --policy linux --seeds 200000",
+     COMMON_OPTIONS | WITH(OPTION_POLICY) | WITH(OPTION_SEED) | WITH(OPTION_SEEDS) |
+         WITH(OPTION_JOBS) | WITH(OPTION_HINTS) | WITH(OPTION_STRICT),
+     command_entropy},
+    {"convert", "INPUT [-o FILE]", "Write any input in vmsim's own text format",
+     "app.strace.gz -o app.trace", WITH(OPTION_OUTPUT) | WITH(OPTION_STRICT) | WITH(OPTION_HELP),
+     command_convert},
+    {"generate", "WORKLOAD [-o FILE]", "Write a synthetic workload in that format",
+     "churn -o churn.trace", WITH(OPTION_OUTPUT) | WITH(OPTION_SEED) | WITH(OPTION_HELP),
+     command_generate},
     {"policies", "", "List the policies and their parameters", "--format json", COMMON_OPTIONS,
      command_policies},
 };
@@ -44,11 +57,13 @@ static void print_overview(FILE *out)
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         fprintf(out, "  %-10s %s\n", commands[i].name, commands[i].summary);
     }
-    fputs("\nAn INPUT is a strace log, or - for standard input. To record one and compare:\n"
-          "  strace -f -e trace=%memory,%process -o app.strace COMMAND\n"
-          "  vmsim compare app.strace\n\n"
-          "'vmsim COMMAND --help' lists a command's options.\n",
-          out);
+    fputs(
+        "\nAn INPUT is a strace or lackey log, a maps file, a vmsim trace, a synthetic workload,\n"
+        "or - for standard input. To record one and compare:\n"
+        "  strace -f -e trace=%memory,%process -o app.strace COMMAND\n"
+        "  vmsim compare app.strace\n\n"
+        "'vmsim COMMAND --help' lists a command's options.\n",
+        out);
 }
 
 static void print_help(const struct command *command)
@@ -56,6 +71,10 @@ static void print_help(const struct command *command)
     printf("Usage: vmsim %s %s%s[OPTION]...\n%s.\n\n", command->name, command->arguments,
            command->arguments[0] ? " " : "", command->summary);
     options_describe(stdout, command->options);
+    if (command->run == command_generate) {
+        putchar('\n');
+        workload_describe(stdout);
+    }
     printf("\nExample: vmsim %s %s\n", command->name, command->example);
 }
 

@@ -25,9 +25,15 @@ static const struct option_info option_table[OPTION_COUNT] = {
     [OPTION_POLICY] = {"policy", "P",
                        "a policy, such as best-fit or linux:thp=off; see 'vmsim policies'"},
     [OPTION_SEED] = {"seed", "N", "the (first) seed; default 1"},
-    [OPTION_SEEDS] = {"seeds", "N", "run each policy with N consecutive seeds; default 1"},
+    [OPTION_SEEDS] = {"seeds", "N", "run each policy with N consecutive seeds"},
     [OPTION_JOBS] = {"jobs", "N", "runs at once; default one for each core"},
     [OPTION_PLACEMENTS] = {"placements", "FILE", "write each placement as CSV: event,address,size"},
+    [OPTION_OUTPUT] = {"output", "FILE", "(or -o) the file to write"},
+    [OPTION_TLB] = {"tlb", "SHAPE", "ENTRIESxWAYS of each TLB level; default 64x4,1536x12"},
+    [OPTION_HUGE_PAGES] = {"huge-pages", NULL,
+                           "let the TLB use huge pages where a mapping qualifies"},
+    [OPTION_FIT] = {"fit", "SIZE",
+                    "count the further blocks of this size that would fit at the end"},
     [OPTION_FORMAT] = {"format", "F", "table (default), csv or json"},
     [OPTION_ARCH] = {"arch", "A", "the architecture; default x86-64"},
     [OPTION_RANGE] = {"range", "LO-HI", "where policies may place, such as 1G-3G; HI is excluded"},
@@ -153,7 +159,18 @@ static bool parse_option(struct settings *settings, enum option_id id, char *tex
         return parse_policies(settings, text);
     case OPTION_SEED:
         return parse_number(id, text, 0, UINT64_MAX, &sweep->replay.seed);
+    case OPTION_TLB:
+        return tlb_shape_parse(text, &sweep->replay.tlb) ||
+               complain(
+                   "--tlb takes one or two levels of ENTRIESxWAYS, such as 64x4,1536x12, not '%s'",
+                   text);
+    case OPTION_FIT:
+        return parse_number(id, text, 1, TRACE_LIMIT, &sweep->replay.fit_size);
+    case OPTION_OUTPUT:
+        settings->output_path = text;
+        return true;
     case OPTION_SEEDS:
+        settings->seeds_given = true;
         return parse_count(id, text, MAX_SEEDS, &sweep->seed_count);
     case OPTION_JOBS:
         return parse_count(id, text, MAX_JOBS, &sweep->jobs);
@@ -173,6 +190,7 @@ static bool parse_option(struct settings *settings, enum option_id id, char *tex
         return true;
     default:
         sweep->trace.strict |= id == OPTION_STRICT;
+        sweep->replay.huge_pages |= id == OPTION_HUGE_PAGES;
         sweep->replay.timed |= id == OPTION_TIME;
         settings->help |= id == OPTION_HELP;
         return true;
@@ -209,10 +227,19 @@ static struct settings default_settings(void)
                 .replay = {.arch = arch_at(0),
                            .window = {0, UINT64_MAX},
                            .memory_bytes = DEFAULT_MEMORY_BYTES,
-                           .seed = 1},
-                .trace = {.messages = stderr},
+                           .seed = 1,
+                           .tlb = DEFAULT_TLB_SHAPE},
+                .trace = {.messages = stderr, .seed = 1},
             },
     };
+}
+
+static enum option_id id_of(int value)
+{
+    if (value >= FIRST_OPTION_VALUE) {
+        return (enum option_id)(value - FIRST_OPTION_VALUE);
+    }
+    return value == 'o' ? OPTION_OUTPUT : OPTION_HELP;
 }
 
 /* All options are known to getopt, so that --seed is never taken as short for --seeds. */
@@ -225,7 +252,8 @@ static bool parse_options(struct settings *settings, uint32_t allowed, int argc,
         known[id].val = FIRST_OPTION_VALUE + id;
     }
     opterr = 0;
-    for (int value; (value = getopt_long(argc, argv, ":h", known, NULL)) != -1;) {
+    for (int value; (value = getopt_long(argc, argv, allowed & WITH_COMMAND ? "+:ho:" : ":ho:",
+                                         known, NULL)) != -1;) {
         if (value == ':') {
             return complain("%s needs a value", argv[optind - 1]);
         }
@@ -234,8 +262,7 @@ static bool parse_options(struct settings *settings, uint32_t allowed, int argc,
                        ? complain("unknown option '-%c'", optopt)
                        : complain("unknown option '%s'", argv[optind - 1]);
         }
-        const enum option_id id =
-            value == 'h' ? OPTION_HELP : (enum option_id)(value - FIRST_OPTION_VALUE);
+        const enum option_id id = id_of(value);
         if (!(allowed & WITH(id))) {
             return complain("%s does not take --%s", argv[0], option_table[id].name);
         }

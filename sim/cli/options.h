@@ -12,11 +12,15 @@ enum option_id {
     OPTION_SEEDS,
     OPTION_JOBS,
     OPTION_PLACEMENTS,
+    OPTION_OUTPUT,
     OPTION_FORMAT,
     OPTION_ARCH,
     OPTION_RANGE,
     OPTION_MEMORY,
     OPTION_HINTS,
+    OPTION_TLB,
+    OPTION_HUGE_PAGES,
+    OPTION_FIT,
     OPTION_STRICT,
     OPTION_TIME,
     OPTION_HELP,
@@ -26,6 +30,9 @@ enum option_id {
 /* For sets of options. */
 #define WITH(option) (1u << (option))
 
+/* Not an option: everything from the first operand on is left alone, as a command to run. */
+#define WITH_COMMAND (1u << OPTION_COUNT)
+
 enum output_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON };
 
 struct settings {
@@ -33,6 +40,8 @@ struct settings {
     struct named_policy *policies; /* what sweep.policies points at */
     enum output_format format;
     const char *placements_path;
+    const char *output_path;
+    bool seeds_given;
     bool help;
 };
 

@@ -65,6 +65,10 @@ void gauge_sample(struct gauge *gauge, struct metrics *metrics)
     raise_peak(&metrics->of[METRIC_PEAK_MAPPINGS], space->mappings);
     raise_peak(&metrics->of[METRIC_PEAK_PAGE_TABLE_BOUND_BYTES],
                gauge->accessible.tables * core_page_size(space->core));
+    /* It stays unknown unless a touch says otherwise. */
+    struct figure *tables = &metrics->of[METRIC_PEAK_PAGE_TABLE_BYTES];
+    tables->whole =
+        max_u64(tables->whole, space->mmu.tables.peak_tables * core_page_size(space->core));
     if (!gauge->grown) {
         return;
     }
@@ -76,4 +80,30 @@ void gauge_sample(struct gauge *gauge, struct metrics *metrics)
     struct figure *worst = &metrics->of[METRIC_MIN_LARGEST_HOLE_BYTES];
     const uint64_t hole = range_index_largest_gap(&space->root->children, space->window);
     *worst = whole_figure(worst->known ? min_u64(worst->whole, hole) : hole);
+}
+
+static uint64_t blocks_that_fit(const struct space *space, uint64_t size)
+{
+    vmsim_query_t rest = {size, core_page_size(space->core), space->window.start,
+                          space->window.end};
+    uint64_t blocks = 0;
+    for (vmsim_fit_t fit; range_index_lowest_fit(&space->root->children, &rest, &fit);
+         rest.low = fit.gap.end) {
+        blocks += (min_u64(fit.gap.end, rest.high) - fit.address) / size;
+    }
+    return blocks;
+}
+
+void gauge_conclude(const struct gauge *gauge, uint64_t fit_size, struct metrics *metrics)
+{
+    const struct space *space = gauge->space;
+    uint64_t *bytes = &metrics->of[METRIC_FINAL_MAPPED_BYTES].whole;
+    *bytes = saturating_add(*bytes, space->mapped_bytes);
+    metrics->of[METRIC_FINAL_HOLES].whole += max_u64(gauge->placed.runs.count, 1) - 1;
+    if (fit_size != 0) {
+        struct figure *fewest = &metrics->of[METRIC_FURTHER_BLOCKS];
+        const uint64_t blocks =
+            blocks_that_fit(space, align_up(fit_size, core_page_size(space->core)));
+        *fewest = whole_figure(fewest->known ? min_u64(fewest->whole, blocks) : blocks);
+    }
 }

@@ -36,4 +36,7 @@ uint64_t gauge_free_bytes(const struct gauge *gauge, bool below_2g);
 /* Folds the present moment into the peaks. */
 void gauge_sample(struct gauge *gauge, struct metrics *metrics);
 
+/* Adds the figures of a space that has come to its end. `fit_size` is 0 or the size of --fit. */
+void gauge_conclude(const struct gauge *gauge, uint64_t fit_size, struct metrics *metrics);
+
 #endif

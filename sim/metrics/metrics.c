@@ -1,11 +1,12 @@
 #include "sim/metrics/metrics.h"
 
 const struct metric_info metric_table[METRIC_COUNT] = {
-    [METRIC_EVENTS] = {"events", UNIT_COUNT, "memory calls replayed"},
+    [METRIC_EVENTS] = {"events", UNIT_COUNT, "memory calls, touches and accesses replayed"},
     [METRIC_PLACEMENTS] = {"placements", UNIT_COUNT, "addresses asked of the policy"},
     [METRIC_FAILED_PLACEMENTS] = {"failed_placements", UNIT_COUNT, "placements that found no room"},
-    [METRIC_FAILED_BY_FRAGMENTATION] = {"failed_by_fragmentation", UNIT_COUNT,
-                                        "of those, with enough free space in all"},
+    [METRIC_FAILED_BY_FRAGMENTATION] =
+        {"failed_by_fragmentation", UNIT_COUNT,
+         "failures with enough free space in all; the rest were too big"},
     [METRIC_MATCHED_ADDRESSES] = {"matched_addresses", UNIT_COUNT, "placements predicted exactly"},
     [METRIC_PEAK_MAPPED_BYTES] = {"peak_mapped_bytes", UNIT_BYTES, "most memory mapped at once"},
     [METRIC_FINAL_MAPPED_BYTES] = {"final_mapped_bytes", UNIT_BYTES,
@@ -40,6 +41,9 @@ const struct metric_info metric_table[METRIC_COUNT] = {
     [METRIC_FAILED_CALLS] = {"failed_calls", UNIT_COUNT, "calls that failed in the recording"},
     [METRIC_DAMAGED_LINES] = {"damaged_lines", UNIT_COUNT, "calls that could not be read"},
     [METRIC_BASE_SAMPLES] = {"base_samples", UNIT_COUNT, "placements that the base was taken from"},
+    [METRIC_FINAL_HOLES] = {"final_holes", UNIT_COUNT, "gaps between the placed blocks at the end"},
+    [METRIC_FURTHER_BLOCKS] = {"further_blocks", UNIT_COUNT,
+                               "more blocks of the --fit size that would fit at the end"},
     [METRIC_NS_PER_PLACEMENT] = {"ns_per_placement", UNIT_NANOSECONDS,
                                  "host time to choose and map"},
 };

@@ -1,6 +1,6 @@
 #include "sim/replay/replay.h"
 
-#include "sim/replay/siting.h"
+#include "sim/replay/touch.h"
 
 #include <stdlib.h>
 #include <time.h>
@@ -28,6 +28,7 @@ struct replay *replay_create(const struct replay_options *options)
         METRIC_FAILED_PLACEMENTS,
         METRIC_FAILED_BY_FRAGMENTATION,
         METRIC_FINAL_MAPPED_BYTES,
+        METRIC_FINAL_HOLES,
         METRIC_ADDRESS_SPACES,
         METRIC_HONOURED_HINTS,
         METRIC_RELOCATED,
@@ -88,23 +89,20 @@ static vmsim_status_t start_space(struct replay *replay, const struct event *eve
     }
     replay->metrics.of[METRIC_ADDRESS_SPACES].whole++;
     if (event->kind == EVENT_FORK) {
-        return stage_fork(replay->stages[event->parent], &replay->stages[event->space]);
+        const vmsim_status_t status =
+            stage_fork(replay->stages[event->parent], &replay->stages[event->space]);
+        return status == VMSIM_OK ? touch_inherited(replay->stages[event->space]->space) : status;
     }
     const struct space_options options = {arch_user_range(replay->options.arch),
                                           replay->options.window, replay->options.policy};
     return stage_create(&replay->core, &options, &replay->stages[event->space]);
 }
 
-static void count_final_bytes(struct replay *replay, const struct stage *stage)
-{
-    uint64_t *total = &replay->metrics.of[METRIC_FINAL_MAPPED_BYTES].whole;
-    *total = saturating_add(*total, stage->space->mapped_bytes);
-}
-
 static void end_space(struct replay *replay, const struct event *event)
 {
     if (event->kind == EVENT_EXIT) {
-        count_final_bytes(replay, replay->stages[event->space]);
+        gauge_conclude(&replay->stages[event->space]->gauge, replay->options.fit_size,
+                       &replay->metrics);
     }
     stage_destroy(replay->stages[event->space]);
     replay->stages[event->space] = NULL;
@@ -194,6 +192,9 @@ static vmsim_status_t play_call(struct replay *replay, const struct event *event
     case EVENT_MAP:
     case EVENT_REMAP:
         return add_block(replay, &scene, event);
+    case EVENT_TOUCH:
+    case EVENT_ACCESS:
+        return replay->options.addresses_only ? VMSIM_OK : replay_touch(&scene, event);
     case EVENT_UNKNOWN:
         tally(&scene, METRIC_UNKNOWN_RANGES);
         return VMSIM_OK;
@@ -235,6 +236,9 @@ const char *replay_error(const struct replay *replay)
     if (replay->status == VMSIM_POLICY_FAULT) {
         return replay->core.diagnostic;
     }
+    if (replay->status == VMSIM_NO_MEMORY) {
+        return "out of memory: the host's, or the machine's (see --memory)";
+    }
     return replay->status == VMSIM_OK ? NULL : vmsim_status_text(replay->status);
 }
 
@@ -243,7 +247,7 @@ void replay_finish(struct replay *replay, struct metrics *metrics)
     end_call(replay);
     for (size_t i = 0; i < replay->stage_capacity; i++) {
         if (replay->stages[i]) {
-            count_final_bytes(replay, replay->stages[i]);
+            gauge_conclude(&replay->stages[i]->gauge, replay->options.fit_size, &replay->metrics);
         }
     }
     *metrics = replay->metrics;

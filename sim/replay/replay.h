@@ -3,8 +3,8 @@
 #define SIM_REPLAY_REPLAY_H
 
 #include "sim/metrics/metrics.h"
+#include "sim/metrics/tlb_model.h"
 #include "sim/trace/event.h"
-#include "vmcore/arch.h"
 
 struct placement_record {
     uint64_t event; /* counts from 1 */
@@ -19,6 +19,10 @@ struct replay_options {
     uint64_t memory_bytes;
     vmsim_policy_config_t policy;
     uint64_t seed;
+    struct tlb_shape tlb;
+    uint64_t fit_size; /* of the blocks that further_blocks counts; 0 for none */
+    bool huge_pages;
+    bool addresses_only; /* touches are passed over */
     bool ignore_hints;
     bool timed;
     /*

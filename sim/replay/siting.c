@@ -1,5 +1,6 @@
 #include "sim/replay/siting.h"
 
+#include "sim/replay/touch.h"
 #include "vmar/placer.h"
 #include "vmar/policy/builtin.h"
 
@@ -186,6 +187,10 @@ static vmsim_status_t carry_over(struct stage *stage, const struct move *move)
         const uint64_t to = move->target.base + (from - move->source.start);
         status = stage_map(stage, (vmsim_range_t){to, to + size}, &backing, move->target.placed);
         from += size;
+    }
+    if (status == VMSIM_OK) {
+        status =
+            touch_again(stage->space, (vmsim_range_t){move->source.start, end}, move->target.base);
     }
     return status == VMSIM_OK ? stage_unmap(stage, move->source) : status;
 }

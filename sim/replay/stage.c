@@ -100,6 +100,7 @@ void stage_destroy(struct stage *stage)
     struct pool *pool = pool_of(stage);
     close_files(stage, (vmsim_range_t){0, RANGE_LIMIT});
     gauge_destroy(&stage->gauge);
+    tlb_model_close(&stage->tlb, pool);
     space_destroy(stage->space);
     pool_free(pool, stage->blocks, stage->block_capacity * sizeof *stage->blocks);
     pool_free(pool, stage, sizeof *stage);
@@ -147,7 +148,8 @@ static vmsim_status_t find_file(struct stage *stage, const struct content *conte
 vmsim_status_t stage_backing(struct stage *stage, const struct content *content,
                              struct backing *backing)
 {
-    *backing = (struct backing){.prot = content->prot, .max_prot = VMSIM_PROT_ALL};
+    *backing =
+        (struct backing){.prot = content->prot, .max_prot = VMSIM_PROT_ALL, .tag = content->apart};
     if (content->kind == VMSIM_KIND_FILE) {
         backing->offset = stage_round(stage, content->offset);
         return find_file(stage, content, &backing->vmo);
@@ -179,6 +181,7 @@ vmsim_status_t stage_overlay(struct stage *stage, vmsim_range_t range,
         return VMSIM_OK;
     }
     const vmsim_status_t status = vmar_map(stage->space->root, range, backing, OVERLAP_OVERWRITE);
+    tlb_model_shoot_down(&stage->tlb, range);
     return gauged(status, gauge_protected(&stage->gauge, range, backing->prot));
 }
 
@@ -188,6 +191,7 @@ vmsim_status_t stage_unmap(struct stage *stage, vmsim_range_t range)
         return VMSIM_OK;
     }
     const vmsim_status_t status = vmar_unmap(stage->space->root, range, REACH_OWN_MAPPINGS);
+    tlb_model_shoot_down(&stage->tlb, range);
     return gauged(status, gauge_unmapped(&stage->gauge, range));
 }
 
@@ -197,11 +201,13 @@ vmsim_status_t stage_protect(struct stage *stage, vmsim_range_t range, vmsim_pro
         return VMSIM_OK;
     }
     const vmsim_status_t status = vmar_protect(stage->space->root, range, prot, REACH_OWN_MAPPINGS);
+    tlb_model_shoot_down(&stage->tlb, range);
     return gauged(status, gauge_protected(&stage->gauge, range, prot));
 }
 
 vmsim_status_t stage_discard(struct stage *stage, vmsim_range_t range)
 {
-    vmo_drop(stage->space->private_memory, range);
+    space_release_range(stage->space, range);
+    tlb_model_shoot_down(&stage->tlb, range);
     return VMSIM_OK;
 }

@@ -6,6 +6,7 @@
 #define SIM_REPLAY_STAGE_H
 
 #include "sim/metrics/gauge.h"
+#include "sim/metrics/tlb_model.h"
 #include "sim/trace/event.h"
 
 /* Where a block is under this policy. */
@@ -20,6 +21,7 @@ struct landing {
 struct stage {
     struct space *space;
     struct gauge gauge;
+    struct tlb_model tlb;
     struct landing *blocks;
     size_t block_capacity;
     uint64_t highest_base;    /* when validating: how far Linux's base may yet prove to reach */

@@ -49,6 +49,31 @@ void csv_runs(FILE *out, const struct results *results)
     }
 }
 
+static void print_bits(FILE *out, const struct entropy *entropy)
+{
+    fprintf(out, ",%.3f,%.3f,", entropy->bits, entropy->low);
+    if (!entropy->lower_bound) {
+        fprintf(out, "%.3f", entropy->high);
+    }
+}
+
+void csv_entropy(FILE *out, const struct entropy_results *results)
+{
+    fputs("event,size,samples,bits,low,high,given_previous_bits,given_previous_low,given_previous_"
+          "high\n",
+          out);
+    for (size_t i = 0; i < results->count; i++) {
+        const struct entropy_object *object = &results->objects[i];
+        fprintf(out, "%" PRIu64 ",%" PRIu64 ",%" PRIu64, object->event, object->size,
+                object->samples);
+        print_bits(out, &object->address);
+        if (i > 0) {
+            print_bits(out, &object->given_previous);
+        }
+        fputs(i > 0 ? "\n" : ",,,\n", out);
+    }
+}
+
 void csv_policies(FILE *out)
 {
     fputs("name,summary,parameters\n", out);

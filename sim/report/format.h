@@ -5,7 +5,7 @@
 #include "sim/sweep/run.h"
 
 struct text {
-    char of[48];
+    char of[64];
 };
 
 /* For people: "12,345", "1.50 GiB", "3.2%". */

@@ -81,12 +81,17 @@ static bool finish(FILE *out, struct document *document)
     return text != NULL;
 }
 
+static void put_null(struct document *document, json_object *object, const char *key)
+{
+    document->failed |= !object || json_object_object_add(object, key, NULL) != 0;
+}
+
 static void put_figure(struct document *document, json_object *object, enum metric metric,
                        struct figure figure)
 {
     const char *key = metric_table[metric].name;
     if (!figure.known) {
-        document->failed |= !object || json_object_object_add(object, key, NULL) != 0;
+        put_null(document, object, key);
     } else if (metric_is_whole(metric)) {
         put(document, object, key, json_object_new_uint64(figure.whole));
     } else {
@@ -112,6 +117,52 @@ bool json_runs(FILE *out, const struct results *results)
             if (metric_is_shown(results, metric)) {
                 put_figure(&document, object, metric, run->metrics.of[metric]);
             }
+        }
+    }
+    return finish(out, &document);
+}
+
+static json_object *new_bits(double bits)
+{
+    struct text text;
+    snprintf(text.of, sizeof text.of, "%.3f", bits);
+    return json_object_new_double_s(bits, text.of);
+}
+
+static void put_entropy(struct document *document, json_object *object,
+                        const struct entropy *entropy)
+{
+    put(document, object, "bits", new_bits(entropy->bits));
+    put(document, object, "lower_bound", json_object_new_boolean(entropy->lower_bound));
+    put(document, object, "low", new_bits(entropy->low));
+    if (entropy->lower_bound) {
+        put_null(document, object, "high");
+    } else {
+        put(document, object, "high", new_bits(entropy->high));
+    }
+    put(document, object, "collisions", json_object_new_uint64(entropy->collisions));
+}
+
+bool json_entropy(FILE *out, const struct entropy_results *results)
+{
+    struct document document;
+    json_object *list = begin(&document, "objects");
+    put(&document, document.root, "input", new_name(results->input));
+    put(&document, document.root, "policy", new_name(results->policy));
+    put(&document, document.root, "seeds", json_object_new_uint64(results->seeds));
+    for (size_t i = 0; i < results->count; i++) {
+        const struct entropy_object *placed = &results->objects[i];
+        json_object *object = append(&document, list, json_object_new_object());
+        put(&document, object, "event", json_object_new_uint64(placed->event));
+        put(&document, object, "size", json_object_new_uint64(placed->size));
+        put(&document, object, "samples", json_object_new_uint64(placed->samples));
+        put_entropy(&document, object, &placed->address);
+        if (i > 0) {
+            put_entropy(&document,
+                        put(&document, object, "given_previous", json_object_new_object()),
+                        &placed->given_previous);
+        } else {
+            put_null(&document, object, "given_previous");
         }
     }
     return finish(out, &document);

@@ -2,7 +2,7 @@
 #ifndef SIM_REPORT_REPORT_H
 #define SIM_REPORT_REPORT_H
 
-#include "sim/sweep/run.h"
+#include "sim/sweep/entropy.h"
 
 #include <stdio.h>
 
@@ -12,13 +12,16 @@ void table_comparison(FILE *out, const struct results *results);
 /* Every figure of each run. */
 void table_details(FILE *out, const struct results *results);
 void table_validation(FILE *out, const struct results *results);
+void table_entropy(FILE *out, const struct entropy_results *results);
 void table_policies(FILE *out);
 
 void csv_runs(FILE *out, const struct results *results);
+void csv_entropy(FILE *out, const struct entropy_results *results);
 void csv_policies(FILE *out);
 
 /* False if memory is short. */
 bool json_runs(FILE *out, const struct results *results);
+bool json_entropy(FILE *out, const struct entropy_results *results);
 bool json_policies(FILE *out);
 
 #endif

@@ -17,6 +17,7 @@ struct column {
 static const struct column columns[] = {
     {METRIC_PLACEMENTS, "placed", BEST_NONE, false},
     {METRIC_FAILED_PLACEMENTS, "failed", BEST_LOWEST, false},
+    {METRIC_FAILED_BY_FRAGMENTATION, "fragmented", BEST_NONE, true},
     {METRIC_FAILED_REMAPS, "stuck", BEST_LOWEST, true},
     {METRIC_RELOCATED, "relocated", BEST_LOWEST, true},
     {METRIC_PEAK_MAPPINGS, "mappings", BEST_LOWEST, false},
@@ -24,6 +25,9 @@ static const struct column columns[] = {
     {METRIC_FRAGMENTATION, "fragmentation", BEST_LOWEST, false},
     {METRIC_MIN_LARGEST_HOLE_BYTES, "largest hole", BEST_HIGHEST, false},
     {METRIC_PEAK_PAGE_TABLE_BOUND_BYTES, "page tables", BEST_LOWEST, false},
+    {METRIC_PEAK_PAGE_TABLE_BYTES, "tables held", BEST_LOWEST, true},
+    {METRIC_TLB_MISSES, "TLB misses", BEST_LOWEST, true},
+    {METRIC_FURTHER_BLOCKS, "more fit", BEST_HIGHEST, true},
     {METRIC_NS_PER_PLACEMENT, "time", BEST_LOWEST, true},
 };
 
@@ -44,28 +48,51 @@ static int wider(int width, const char *text)
     return width_of(text) > width ? width_of(text) : width;
 }
 
-/* The mean over the seeds that give the figure. */
+/* Over the seeds that give the figure. */
+static struct running_mean spread_of(const struct results *results, const struct run *runs,
+                                     enum metric metric)
+{
+    struct running_mean spread = {0};
+    for (size_t i = 0; i < results->seeds; i++) {
+        if (runs[i].finished && runs[i].metrics.of[metric].known) {
+            mean_add(&spread, figure_value(metric, runs[i].metrics.of[metric]));
+        }
+    }
+    return spread;
+}
+
 static bool mean_of(const struct results *results, const struct run *runs, enum metric metric,
                     double *mean)
 {
-    double sum = 0;
-    double count = 0;
+    const struct running_mean spread = spread_of(results, runs, metric);
+    *mean = spread.mean;
+    return spread.count > 0;
+}
+
+static double share_failing(const struct results *results, const struct run *runs)
+{
+    double failing = 0;
     for (size_t i = 0; i < results->seeds; i++) {
-        if (runs[i].finished && runs[i].metrics.of[metric].known) {
-            sum += figure_value(metric, runs[i].metrics.of[metric]);
-            count++;
-        }
+        failing += !runs[i].finished || runs[i].metrics.of[METRIC_FAILED_PLACEMENTS].whole > 0;
     }
-    *mean = count > 0 ? sum / count : 0;
-    return count > 0;
+    return failing / (double)results->seeds;
 }
 
 static struct text cell_of(const struct results *results, const struct run *runs,
                            enum metric metric)
 {
-    double mean;
-    return mean_of(results, runs, metric, &mean) ? format_human(metric_table[metric].unit, mean)
-                                                 : (struct text){"-"};
+    const struct running_mean spread = spread_of(results, runs, metric);
+    const enum metric_unit unit = metric_table[metric].unit;
+    struct text cell = spread.count > 0 ? format_human(unit, spread.mean) : (struct text){"-"};
+    if (mean_margin(&spread) > 0) {
+        snprintf(cell.of + strlen(cell.of), sizeof cell.of - strlen(cell.of), " +-%.24s",
+                 format_human(unit, mean_margin(&spread)).of);
+    }
+    if (metric == METRIC_FAILED_PLACEMENTS && results->seeds > 1) {
+        snprintf(cell.of + strlen(cell.of), sizeof cell.of - strlen(cell.of), " (%.8s)",
+                 format_human(UNIT_RATIO, share_failing(results, runs)).of);
+    }
+    return cell;
 }
 
 /* A policy that left memory unmapped looks cheap, so only those that failed least can be the best.
@@ -95,13 +122,14 @@ static struct column_plan plan_column(const struct results *results, size_t inpu
         const struct run *runs = results_at(results, input, policy);
         const struct text cell = cell_of(results, runs, column->metric);
         double mean;
-        if (mean_of(results, runs, column->metric, &mean) && competes(results, input, runs) &&
+        const bool known = mean_of(results, runs, column->metric, &mean);
+        if (known && competes(results, input, runs) &&
             (plan.best.of[0] == '\0' ||
              (column->best == BEST_LOWEST ? mean < best : mean > best))) {
             best = mean;
             plan.best = cell;
         }
-        plan.shown |= mean != 0;
+        plan.shown |= mean != 0 || (known && column->best == BEST_HIGHEST);
         plan.width = wider(plan.width, cell.of);
         all_alike &= strcmp(cell.of, first.of) == 0;
     }
@@ -142,7 +170,10 @@ static void print_title(FILE *out, const struct results *results, size_t input)
         fprintf(out, ", %" PRIu64 " damaged line(s) skipped", figures[METRIC_DAMAGED_LINES].whole);
     }
     if (results->seeds > 1) {
-        fprintf(out, "; means of %zu seeds", results->seeds);
+        fprintf(
+            out,
+            "\nMeans of %zu seeds +- their 95%% interval; in brackets, the seeds with a failure",
+            results->seeds);
     }
     fputc('\n', out);
 }
@@ -277,6 +308,35 @@ void table_validation(FILE *out, const struct results *results)
             results->runs->policy->name);
 }
 
+static struct text bits_text(const struct entropy *entropy)
+{
+    struct text text;
+    if (entropy->lower_bound) {
+        snprintf(text.of, sizeof text.of, "at least %.1f", entropy->low);
+    } else {
+        snprintf(text.of, sizeof text.of, "%.1f (%.1f to %.1f)", entropy->bits, entropy->low,
+                 entropy->high);
+    }
+    return text;
+}
+
+void table_entropy(FILE *out, const struct entropy_results *results)
+{
+    fprintf(out, "%s under %s, %zu seeds\n%8s %10s %22s %22s\n", results->input, results->policy,
+            results->seeds, "event", "size", "bits", "given the previous");
+    for (size_t i = 0; i < results->count; i++) {
+        const struct entropy_object *object = &results->objects[i];
+        fprintf(out, "%8" PRIu64 " %10s %22s %22s\n", object->event,
+                format_human(UNIT_BYTES, (double)object->size).of, bits_text(&object->address).of,
+                i > 0 ? bits_text(&object->given_previous).of : "-");
+    }
+    fputs("\nbits: collision entropy of the address across seeds, with its 95% interval.\n"
+          "given the previous: the bits left once the address on the line above is known.\n"
+          "at least: too few seeds collided for an estimate, so this is a lower bound; raise "
+          "--seeds.\n",
+          out);
+}
+
 static void print_param(FILE *out, const vmsim_policy_param_t *param)
 {
     const int length =
@@ -297,5 +357,8 @@ void table_policies(FILE *out)
             print_param(out, &policy->params[p]);
         }
     }
-    fputs("\nParameters are shown with their defaults. Example: --policy linux:thp=off\n", out);
+    fputs("\nParameters are shown with their defaults. Example: --policy linux:thp=off\n"
+          "Any policy also takes :guard=N, the free pages to keep on each side of a block.\n"
+          "A name with a slash in it is the path of a plug-in.\n",
+          out);
 }

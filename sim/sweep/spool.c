@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 enum { BATCH_EVENTS = 8192 };
@@ -48,7 +49,7 @@ static bool write_batch(struct spool *spool)
     return true;
 }
 
-bool spool_accept(void *spool, const struct event *event)
+static bool keep_event(void *spool, const struct event *event)
 {
     struct spool *self = spool;
     if (!self->tail) {
@@ -60,6 +61,18 @@ bool spool_accept(void *spool, const struct event *event)
     }
     self->tail[self->tail_count++] = *event;
     return true;
+}
+
+bool spool_fill(struct spool *spool, const char *input, const struct trace_options *options,
+                struct trace_summary *summary)
+{
+    const bool ok = trace_read(input, options, &(struct event_sink){keep_event, spool}, summary);
+    if (spool->error != 0) {
+        note(&(struct notes){options->messages, input}, LEVEL_ERROR, 0,
+             "cannot keep the events in a temporary file (set TMPDIR to choose where): %s",
+             strerror(spool->error));
+    }
+    return ok;
 }
 
 static bool play_events(const struct event *events, size_t count, const struct event_sink *sink)

@@ -6,9 +6,7 @@
 #ifndef SIM_SWEEP_SPOOL_H
 #define SIM_SWEEP_SPOOL_H
 
-#include "sim/trace/event.h"
-
-#include <stdio.h>
+#include "sim/trace/trace.h"
 
 /* All zeros is an empty spool. */
 struct spool {
@@ -16,13 +14,14 @@ struct spool {
     uint64_t batches; /* in the file */
     struct event *tail;
     size_t tail_count;
-    int error; /* an errno value, once spool_accept has returned false */
+    int error; /* an errno value, if an event could not be kept */
 };
 
 void spool_destroy(struct spool *spool);
 
-/* An event_sink's `accept`. */
-bool spool_accept(void *spool, const struct event *event);
+/* Reads an input into the spool. Returns false after reporting an error. */
+bool spool_fill(struct spool *spool, const char *input, const struct trace_options *options,
+                struct trace_summary *summary);
 
 /* Returns 0, also when the sink stops it, or an errno value. Threads may play a spool at once. */
 int spool_play(const struct spool *spool, const struct event_sink *sink);

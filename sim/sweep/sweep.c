@@ -1,10 +1,9 @@
 #include "sim/sweep/sweep.h"
 
+#include "sim/sweep/parallel.h"
 #include "sim/sweep/spool.h"
 
 #include <inttypes.h>
-#include <pthread.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,7 +15,6 @@ struct batch {
     size_t count;
     struct spool spool;
     struct trace_summary summary;
-    atomic_size_t next;
 };
 
 static void report_failure(const struct batch *batch, const struct run *run, const char *cause)
@@ -41,8 +39,10 @@ static bool feed(struct batch *batch, const struct run *run, struct replay *repl
     return error == 0;
 }
 
-static void perform(struct batch *batch, struct run *run)
+static void perform(void *context, size_t index)
 {
+    struct batch *batch = context;
+    struct run *run = &batch->runs[index];
     struct replay_options options = batch->sweep->replay;
     options.policy = run->policy->config;
     options.seed = run->seed;
@@ -63,42 +63,21 @@ static void perform(struct batch *batch, struct run *run)
     replay_destroy(replay);
 }
 
-static void *work(void *context)
+/* Linux refuses a program more mappings than this, unless vm.max_map_count is raised. */
+static void point_out_many_mappings(const struct batch *batch)
 {
-    struct batch *batch = context;
-    for (size_t i; (i = atomic_fetch_add(&batch->next, 1)) < batch->count;) {
-        perform(batch, &batch->runs[i]);
+    enum { USUAL_MAP_COUNT = 65530 };
+    const struct named_policy *reported = NULL;
+    for (const struct run *run = batch->runs; run < batch->runs + batch->count; run++) {
+        const uint64_t peak = run->metrics.of[METRIC_PEAK_MAPPINGS].whole;
+        if (run->finished && peak > USUAL_MAP_COUNT && run->policy != reported) {
+            note(&batch->notes, LEVEL_NOTE, 0,
+                 "under %s the peak of %" PRIu64
+                 " mappings is above Linux's usual vm.max_map_count of 65,530",
+                 run->policy->name, peak);
+            reported = run->policy;
+        }
     }
-    return NULL;
-}
-
-/* Threads that the host refuses only make it slower. */
-static void work_in_parallel(struct batch *batch)
-{
-    const size_t extra = min_u64(batch->sweep->jobs, batch->count) - 1;
-    pthread_t *threads = extra > 0 ? calloc(extra, sizeof *threads) : NULL;
-    size_t started = 0;
-    while (threads && started < extra &&
-           pthread_create(&threads[started], NULL, work, batch) == 0) {
-        started++;
-    }
-    work(batch);
-    for (size_t i = 0; i < started; i++) {
-        pthread_join(threads[i], NULL);
-    }
-    free(threads);
-}
-
-static bool fill_spool(struct batch *batch)
-{
-    const struct event_sink sink = {spool_accept, &batch->spool};
-    const bool ok = trace_read(batch->runs->input, &batch->sweep->trace, &sink, &batch->summary);
-    if (batch->spool.error != 0) {
-        note(&batch->notes, LEVEL_ERROR, 0,
-             "cannot keep the events in a temporary file (set TMPDIR to choose where): %s",
-             strerror(batch->spool.error));
-    }
-    return ok;
 }
 
 /* Points out a log that was recorded in a much wider or narrower space than it is replayed in. */
@@ -138,8 +117,10 @@ static void run_input(const struct sweep *sweep, const struct results *results, 
             .seed = sweep->replay.seed + i % results->seeds,
         };
     }
-    if (batch.count == 1 || fill_spool(&batch)) {
-        work_in_parallel(&batch);
+    if (batch.count == 1 ||
+        spool_fill(&batch.spool, sweep->inputs[input], &sweep->trace, &batch.summary)) {
+        in_parallel(sweep->jobs, batch.count, perform, &batch);
+        point_out_many_mappings(&batch);
         suggest_architecture(&batch);
     }
     spool_destroy(&batch.spool);

@@ -14,7 +14,8 @@ enum call_kind {
     CALL_BRK,
     CALL_SHMAT,
     CALL_SHMDT,
-    /* The rest are not memory calls. */
+    CALL_TOUCH, /* no system call: the bytes at `address` were used as content.prot says */
+                /* The rest are not memory calls. */
     CALL_SHMGET,
     CALL_CLONE,
     CALL_EXEC,
@@ -33,11 +34,15 @@ enum call_flag {
     CALL_MAKES_THREAD = 1 << 7, /* clone */
     CALL_ENDS_GROUP = 1 << 8,   /* exit */
     CALL_IS_LAST = 1 << 9,      /* its task ends after it, with no line to say so */
+    CALL_MADE_UP =
+        1 << 10, /* mmap, mremap: no kernel chose the result, so no trimming can follow from it */
+    CALL_IS_ACCESS = 1 << 11,   /* touch: one access of a stream, not just a page that was used */
+    CALL_MAPS_ITSELF = 1 << 12, /* touch: a page that is not known is mapped first */
 };
 
 struct block;
 
-/* Addresses and lengths are at most TRACE_LIMIT, and lengths are whole pages. */
+/* Addresses and lengths are at most TRACE_LIMIT, and lengths are whole pages, except in a touch. */
 struct call {
     enum call_kind kind;
     uint32_t flags;
@@ -60,6 +65,22 @@ struct call {
 static inline bool is_memory_call(enum call_kind kind)
 {
     return kind < CALL_SHMGET;
+}
+
+static inline bool returns_mapping(enum call_kind kind)
+{
+    return kind == CALL_MMAP || kind == CALL_MREMAP || kind == CALL_SHMAT;
+}
+
+/*
+ * A recorded address for a block that never had one: above any real address, and touching no other.
+ * `*used` starts at 0. False when they run out.
+ */
+static inline bool make_up_address(uint64_t *used, uint64_t size, uint64_t *address)
+{
+    *address = max_u64(*used, bit_u64(57)) + TRACE_PAGE;
+    *used = *address + size;
+    return *used <= TRACE_LIMIT;
 }
 
 static inline vmsim_range_t call_argument_range(const struct call *call)

@@ -28,6 +28,8 @@ enum event_kind {
     EVENT_UNMAP,
     EVENT_PROTECT, /* `extent` gets content.prot */
     EVENT_DISCARD, /* `extent` loses its pages */
+    EVENT_TOUCH,   /* the pages of `extent` are used as content.prot says */
+    EVENT_ACCESS,  /* the same, as one access of a stream */
     EVENT_TRIM,    /* the slack on `trim.sides` of an over-sized block goes */
     EVENT_REMAP,   /* `source` becomes the block `extent`, at `site` */
     EVENT_CLOSE,   /* content.file will next name another file */
@@ -66,7 +68,8 @@ struct content {
     vmsim_request_kind_t kind;
     vmsim_prot_t prot;
     uint32_t file;
-    bool shared; /* of a file: writes reach it */
+    uint32_t apart; /* mappings merge only if this is equal */
+    bool shared;    /* of a file: writes reach it */
 };
 
 enum trim_side { TRIM_HEAD = 1, TRIM_TAIL = 2 };

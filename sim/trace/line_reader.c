@@ -90,3 +90,23 @@ char *lines_next(struct line_reader *reader)
     *end = '\0';
     return line;
 }
+
+bool lines_peek(struct line_reader *reader, size_t *position, char *line, size_t size)
+{
+    while (reader->end < FIRST_CAPACITY / 2 && read_more(reader)) {
+    }
+    if (*position >= reader->end) {
+        return false;
+    }
+    size_t length = 0;
+    for (char next; *position < reader->end && (next = reader->buffer[(*position)++]) != '\n' &&
+                    next != '\r';) {
+        line[length] = next;
+        length += length + 1 < size;
+    }
+    while (length > 0 && (line[length - 1] == ' ' || line[length - 1] == '\t')) {
+        length--;
+    }
+    line[length] = '\0';
+    return true;
+}

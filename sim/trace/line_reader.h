@@ -26,4 +26,10 @@ void lines_close(struct line_reader *reader);
  */
 char *lines_next(struct line_reader *reader);
 
+/*
+ * Looks at the lines near the start of the file without taking them. Begin with a position of 0.
+ * A long line is cut to fit. False after the last.
+ */
+bool lines_peek(struct line_reader *reader, size_t *position, char *line, size_t size);
+
 #endif

@@ -282,11 +282,42 @@ static void on_shmdt(struct job *job, const struct call *call)
     }
 }
 
+static void map_implied_pages(struct job *job, vmsim_range_t pages)
+{
+    for (uint64_t page = pages.start; page < pages.end; page += TRACE_PAGE) {
+        if (!range_index_find(&job->layout->pieces, page)) {
+            add_block(
+                job, (vmsim_range_t){page, page + TRACE_PAGE},
+                &(struct event){.kind = EVENT_MAP,
+                                .extent.length = TRACE_PAGE,
+                                .site = {.kind = SITE_FIXED, .address = page, .recorded = page},
+                                .content.prot = VMSIM_PROT_ALL});
+        }
+    }
+}
+
+static void on_touch(struct job *job, const struct call *call)
+{
+    const vmsim_range_t pages = {align_down(call->address, TRACE_PAGE),
+                                 align_up(call->address + call->length, TRACE_PAGE)};
+    if (call->flags & CALL_MAPS_ITSELF) {
+        map_implied_pages(job, pages);
+    }
+    if (call->length > 0) {
+        apply_to_range(
+            job, pages,
+            &(struct event){.kind = call->flags & CALL_IS_ACCESS ? EVENT_ACCESS : EVENT_TOUCH,
+                            .content.prot = call->content.prot});
+    }
+}
+
 enum translation translate_memory_call(struct recorded_space *space, const struct call *call,
                                        struct call_queue *queue, const struct event_sink *sink)
 {
     struct job job = {space, &space->layout, sink, TRANSLATED, false};
-    if (call->kind == CALL_MMAP || call->kind == CALL_SHMAT) {
+    if (call->kind == CALL_TOUCH) {
+        on_touch(&job, call);
+    } else if (call->kind == CALL_MMAP || call->kind == CALL_SHMAT) {
         on_mmap(&job, call, queue);
     } else if (call->kind == CALL_MUNMAP) {
         on_munmap(&job, call);

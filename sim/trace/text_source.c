@@ -7,12 +7,7 @@
 
 static size_t read_file(struct text_source *source, char *bytes, size_t size)
 {
-    const size_t count = fread(bytes, 1, size, source->file);
-    if (count < size && ferror(source->file)) {
-        source->error = strerror(errno);
-        return 0;
-    }
-    return count;
+    return decompressor_read(&source->bytes, bytes, size, &source->error);
 }
 
 static bool refill(struct text_source *source)
@@ -58,18 +53,21 @@ static const char *detect_encoding(struct text_source *source)
 
 void text_open(struct text_source *source, FILE *file)
 {
-    *source = (struct text_source){.file = file};
+    *source = (struct text_source){0};
+    decompressor_open(&source->bytes, file, &source->error);
     refill(source);
     const char *encoding = detect_encoding(source);
     if (encoding) {
         source->converter = iconv_open("UTF-8", encoding);
         source->converting = (intptr_t)source->converter != -1;
-        source->error = source->converting ? NULL : "this system cannot convert UTF-16 text";
+        source->error =
+            source->converting ? source->error : "this system cannot convert UTF-16 text";
     }
 }
 
 void text_close(struct text_source *source)
 {
+    decompressor_close(&source->bytes);
     if (source->converting) {
         iconv_close(source->converter);
     }

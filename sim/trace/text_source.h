@@ -5,15 +5,15 @@
 #ifndef SIM_TRACE_TEXT_SOURCE_H
 #define SIM_TRACE_TEXT_SOURCE_H
 
+#include "sim/trace/decompressor.h"
+
 #include <iconv.h>
-#include <stdbool.h>
-#include <stdio.h>
 
 /* A read with less room than this might not fit one character. */
 enum { TEXT_MIN_READ = 8 };
 
 struct text_source {
-    FILE *file;
+    struct decompressor bytes;
     const char *error; /* why reading stopped early, or null */
     bool converting;
     iconv_t converter;

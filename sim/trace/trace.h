@@ -2,26 +2,34 @@
 #ifndef SIM_TRACE_TRACE_H
 #define SIM_TRACE_TRACE_H
 
-#include "sim/trace/event.h"
+#include "sim/trace/call.h"
 #include "sim/trace/notes.h"
+
+/* Sees each call as it becomes events: in its final order, with its task and size settled. */
+struct call_observer {
+    void (*observe)(void *context, const struct call *call); /* may be null */
+    void *context;
+};
 
 struct trace_options {
     bool strict; /* a damaged call is an error, not a warning */
     FILE *messages;
+    uint64_t seed; /* of a synthetic workload that names none */
+    struct call_observer observer;
 };
 
 /* What the events do not tell. */
 struct trace_summary {
     uint64_t failed_calls;
     uint64_t damaged_lines;
-    uint64_t highest_address; /* the end of the highest mapping that the kernel placed */
+    uint64_t highest_address; /* the end of the highest mapping that a kernel placed */
 };
 
 /*
- * `path` is a file, or "-" for standard input. Returns false if the sink stopped the reading, or
- * after writing an error to options->messages.
+ * `input` is a file, "-" for standard input, or a synthetic workload. Returns false if the sink
+ * stopped the reading, or after writing an error to options->messages.
  */
-bool trace_read(const char *path, const struct trace_options *options,
+bool trace_read(const char *input, const struct trace_options *options,
                 const struct event_sink *sink, struct trace_summary *summary);
 
 #endif

@@ -19,6 +19,7 @@ struct task {
 
 struct translator {
     struct event_sink sink;
+    struct call_observer observer;
     const struct notes *notes;
     struct pool pool;
     struct range_index tasks;    /* pid to struct task */
@@ -41,11 +42,13 @@ static vmsim_range_t key(uint64_t number)
     return (vmsim_range_t){number, number + 1};
 }
 
-struct translator *translator_create(const struct event_sink *sink, const struct notes *notes)
+struct translator *translator_create(const struct event_sink *sink, struct call_observer observer,
+                                     const struct notes *notes)
 {
     struct translator *translator = calloc(1, sizeof *translator);
     if (translator) {
         translator->sink = *sink;
+        translator->observer = observer;
         translator->notes = notes;
         range_index_init(&translator->tasks, &translator->pool, 1);
         range_index_init(&translator->segments, &translator->pool, 1);
@@ -316,6 +319,10 @@ static enum translation step(struct translator *translator)
     enum translation outcome = task ? TRANSLATED : identify(translator, &call);
     if (outcome == TRANSLATED && call.kind != CALL_EXIT) {
         outcome = call.kind == CALL_EXEC ? on_exec(translator, call.pid) : apply(translator, &call);
+    }
+    if (outcome == TRANSLATED && translator->observer.observe &&
+        (call.kind != CALL_CLONE || translator->seen_pids)) {
+        translator->observer.observe(translator->observer.context, &call);
     }
     if (outcome == TRANSLATED && (call.kind == CALL_EXIT || (call.flags & CALL_IS_LAST))) {
         end_other_threads(translator,

@@ -6,12 +6,13 @@
 #define SIM_TRACE_TRANSLATOR_H
 
 #include "sim/trace/memory_calls.h"
-#include "sim/trace/notes.h"
+#include "sim/trace/trace.h"
 
 struct translator;
 
 /* Null if memory is short. */
-struct translator *translator_create(const struct event_sink *sink, const struct notes *notes);
+struct translator *translator_create(const struct event_sink *sink, struct call_observer observer,
+                                     const struct notes *notes);
 void translator_destroy(struct translator *translator);
 
 /* Takes calls in the order in which they ended. Their events follow with some delay. */

@@ -83,7 +83,7 @@ static struct trimming explain(vmsim_range_t whole, struct followers seen)
 struct trimming recognise_trimming(struct call_queue *queue, const struct call *mmap)
 {
     const vmsim_range_t whole = call_result_range(mmap);
-    if (mmap->content.kind != VMSIM_KIND_ANONYMOUS || (mmap->flags & CALL_FIXED)) {
+    if (mmap->content.kind != VMSIM_KIND_ANONYMOUS || (mmap->flags & (CALL_FIXED | CALL_MADE_UP))) {
         return (struct trimming){.kept = whole};
     }
     struct followers seen = find_followers(queue, mmap);

@@ -36,11 +36,15 @@ const struct outcome *replay_log(const char *log, struct trial trial)
         .replay = {.arch = arch,
                    .window = trial.window.end ? trial.window : arch_user_range(arch),
                    .memory_bytes = GIB,
+                   .tlb = trial.tlb.ways[1] ? trial.tlb : DEFAULT_TLB_SHAPE,
+                   .fit_size = trial.fit_size,
+                   .huge_pages = trial.huge_pages,
                    .ignore_hints = trial.ignore_hints,
                    .validate = trial.validate,
                    .on_placement = keep_placement,
                    .context = &outcome},
-        .trace = {trial.strict, fmemopen(outcome.messages, sizeof outcome.messages - 1, "w")},
+        .trace = {.strict = trial.strict,
+                  .messages = fmemopen(outcome.messages, sizeof outcome.messages - 1, "w")},
     };
     struct results results;
     outcome.ok = sweep_run(&sweep, &results);

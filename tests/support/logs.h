@@ -20,6 +20,9 @@ struct trial {
     const char *arch;
     vmsim_range_t window;
     size_t length;
+    uint64_t fit_size;
+    struct tlb_shape tlb;
+    bool huge_pages;
     bool validate;
     bool ignore_hints;
     bool strict;

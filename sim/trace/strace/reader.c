@@ -1,13 +1,11 @@
 #include "sim/trace/strace/reader.h"
 
 #include "sim/trace/strace/line.h"
-#include "sim/trace/translator.h"
+#include "vmar/index/range_index.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-
-enum { MAX_WARNINGS = 10 };
 
 /* A call whose arguments have been read. */
 struct started_call {
@@ -19,14 +17,10 @@ struct started_call {
 
 struct reader {
     struct line_reader *lines;
-    const struct notes *notes;
-    bool strict;
-    struct trace_summary *summary;
-    struct translator *translator;
+    struct call_sink *sink;
     struct pool pool;
     struct range_index unfinished; /* pid to struct started_call */
     char *interrupted;             /* the start of a line that a notice broke into, or null */
-    uint64_t memory_calls;
     uint64_t foreign_lines;
     uint64_t first_foreign_line;
 };
@@ -35,40 +29,22 @@ struct reader {
 
 static bool out_of_memory(const struct reader *reader)
 {
-    note(reader->notes, LEVEL_ERROR, reader->lines->number, "out of memory");
-    return false;
-}
-
-static bool check(const struct reader *reader, enum translation outcome)
-{
-    return outcome == TRANSLATION_NO_MEMORY ? out_of_memory(reader) : outcome == TRANSLATED;
+    return sink_out_of_memory(reader->sink, reader->lines->number);
 }
 
 static bool damaged(struct reader *reader, uint64_t line, const struct syscall *syscall,
                     const char *problem)
 {
-    if (reader->lines->cut_off && line == reader->lines->number) {
-        problem = "the log is cut off in the middle of this call";
-    }
-    if (reader->strict) {
-        note(reader->notes, LEVEL_ERROR, line, "%s: %s", syscall->name, problem);
-    } else if (reader->summary->damaged_lines < MAX_WARNINGS) {
-        note(reader->notes, LEVEL_WARNING, line, "%s: %s; line skipped", syscall->name, problem);
-    }
-    reader->summary->damaged_lines++;
-    return !reader->strict;
-}
-
-static bool returns_mapping(enum call_kind kind)
-{
-    return kind == CALL_MMAP || kind == CALL_MREMAP || kind == CALL_SHMAT;
+    const bool cut_off = reader->lines->cut_off && line == reader->lines->number;
+    return sink_damage(reader->sink, line, syscall->name,
+                       cut_off ? "the log is cut off in the middle of this call" : problem);
 }
 
 /* An address cut off after a run of zeros looks whole, but begins like the log's other addresses.
  */
 static bool lacks_digits(const struct reader *reader, const struct call *call)
 {
-    const uint64_t usual = reader->summary->highest_address;
+    const uint64_t usual = reader->sink->summary->highest_address;
     for (uint32_t shift = 4; shift < 64 && call->result != call->address; shift += 4) {
         if (usual >> shift > 0 && call->result >= (usual - usual / 16) >> shift &&
             call->result <= (usual + usual / 16) >> shift) {
@@ -109,12 +85,7 @@ static bool succeed(struct reader *reader, struct started_call *started)
     if (started->syscall->opens_file) {
         call->content.file = call->result & INT32_MAX;
     }
-    if (returns_mapping(call->kind)) {
-        reader->summary->highest_address =
-            max_u64(reader->summary->highest_address, call_result_range(call).end);
-    }
-    reader->memory_calls += is_memory_call(call->kind);
-    return check(reader, translator_feed(reader->translator, call));
+    return sink_call(reader->sink, call);
 }
 
 static bool finish_call(struct reader *reader, struct started_call *started, enum ending ending)
@@ -125,7 +96,7 @@ static bool finish_call(struct reader *reader, struct started_call *started, enu
     const bool refused = ending == ENDING_SUCCESS && call->kind == CALL_BRK && call->address != 0 &&
                          call->result != call->address && !reader->lines->cut_off;
     if (ending == ENDING_FAILURE || refused) {
-        reader->summary->failed_calls += is_memory_call(call->kind);
+        reader->sink->summary->failed_calls += is_memory_call(call->kind);
         return true;
     }
     if (ending == ENDING_SUCCESS && !started->problem) {
@@ -183,7 +154,7 @@ static bool on_task_ended(struct reader *reader, uint32_t pid, uint32_t flags)
         .kind = CALL_EXIT, .flags = flags, .pid = pid, .first_line = line, .last_line = line};
     struct started_call interrupted;
     take_unfinished(reader, pid, &interrupted);
-    return check(reader, translator_feed(reader->translator, &call));
+    return sink_call(reader->sink, &call);
 }
 
 static bool on_call(struct reader *reader, const struct line *line)
@@ -282,37 +253,12 @@ static bool read_text(struct reader *reader, char *text)
     return ok;
 }
 
-static bool sum_up(const struct reader *reader)
-{
-    if (reader->memory_calls == 0) {
-        note(reader->notes, LEVEL_ERROR, 0,
-             "no successful memory call found; record a log with"
-             " strace -f -e trace=%%memory,%%process -o FILE COMMAND");
-        return false;
-    }
-    if (reader->foreign_lines > 0) {
-        note(reader->notes, LEVEL_NOTE, reader->first_foreign_line,
-             "this line is not strace's output; %" PRIu64 " such line(s) ignored",
-             reader->foreign_lines);
-    }
-    if (reader->summary->damaged_lines > MAX_WARNINGS) {
-        note(reader->notes, LEVEL_WARNING, 0, "%" PRIu64 " damaged lines skipped in all",
-             reader->summary->damaged_lines);
-    }
-    return true;
-}
-
 static bool read_all(struct reader *reader)
 {
     for (char *text; (text = lines_next(reader->lines));) {
         if (!read_text(reader, text)) {
             return false;
         }
-    }
-    if (reader->lines->source.error) {
-        note(reader->notes, LEVEL_ERROR, reader->lines->number + 1, "%s",
-             reader->lines->source.error);
-        return false;
     }
     if (reader->interrupted && !read_line(reader, reader->interrupted)) {
         return false;
@@ -322,26 +268,25 @@ static bool read_all(struct reader *reader)
             return false;
         }
     }
-    return sum_up(reader) && check(reader, translator_finish(reader->translator));
+    if (reader->foreign_lines > 0 && reader->sink->memory_calls > 0) {
+        note(reader->sink->notes, LEVEL_NOTE, reader->first_foreign_line,
+             "this line is not strace's output; %" PRIu64 " such line(s) ignored",
+             reader->foreign_lines);
+    }
+    return true;
 }
 
-bool strace_read(struct line_reader *lines, const struct notes *notes, bool strict,
-                 const struct event_sink *sink, struct trace_summary *summary)
+bool strace_knows(const char *line)
 {
-    struct reader reader = {
-        .lines = lines,
-        .notes = notes,
-        .strict = strict,
-        .summary = summary,
-        .translator = translator_create(sink, notes),
-    };
-    if (!reader.translator) {
-        return out_of_memory(&reader);
-    }
+    return line[0] != '#' && line_parse(line).kind == LINE_CALL;
+}
+
+bool strace_read(struct line_reader *lines, struct call_sink *sink)
+{
+    struct reader reader = {.lines = lines, .sink = sink};
     range_index_init(&reader.unfinished, &reader.pool, 1);
     const bool ok = read_all(&reader);
     free(reader.interrupted);
-    translator_destroy(reader.translator);
     pool_destroy(&reader.pool);
     return ok;
 }

@@ -2,11 +2,9 @@
 #ifndef SIM_TRACE_STRACE_READER_H
 #define SIM_TRACE_STRACE_READER_H
 
-#include "sim/trace/line_reader.h"
-#include "sim/trace/trace.h"
+#include "sim/trace/call_sink.h"
 
-/* Returns false if the sink stopped the reading, or after reporting an error. */
-bool strace_read(struct line_reader *lines, const struct notes *notes, bool strict,
-                 const struct event_sink *sink, struct trace_summary *summary);
+bool strace_knows(const char *line);
+call_reader strace_read;
 
 #endif

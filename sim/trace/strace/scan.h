@@ -48,20 +48,30 @@ static inline size_t name_length(const char *text)
     return length;
 }
 
-/* NULL, or a number in C's notation. False if it has more than 64 bits or runs into a letter. */
+/* False if there is no digit, or the number has more than 64 bits. */
+static inline bool scan_digits(const char **text, uint32_t base, uint64_t *value)
+{
+    const char *at = *text;
+    uint64_t number = 0;
+    for (uint32_t digit; (digit = digit_value(*at)) < base; at++) {
+        if (!checked_multiply(number, base, &number) || !checked_add(number, digit, &number)) {
+            return false;
+        }
+    }
+    const bool found = at != *text;
+    *text = at;
+    *value = number;
+    return found;
+}
+
+/* NULL, or a number in C's notation. False if it runs into a letter. */
 static inline bool scan_number(const char **text, uint64_t *value)
 {
     const char *at = *text;
     uint64_t number = 0;
     if (!scan_literal(&at, "NULL")) {
         const uint32_t base = scan_literal(&at, "0x") ? 16 : *at == '0' ? 8 : 10;
-        const char *digits = at;
-        for (uint32_t digit; (digit = digit_value(*at)) < base; at++) {
-            if (!checked_multiply(number, base, &number) || !checked_add(number, digit, &number)) {
-                return false;
-            }
-        }
-        if (at == digits) {
+        if (!scan_digits(&at, base, &number)) {
             return false;
         }
     }

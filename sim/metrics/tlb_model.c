@@ -1,0 +1,87 @@
+#include "sim/metrics/tlb_model.h"
+
+#include "vmcore/number.h"
+
+#include <string.h>
+
+/* A tag is a page's address with its shift in the low bits, so 0 is an empty entry. */
+enum { SHIFT_MASK = 63 };
+
+static bool parse_level(const char *text, size_t length, uint32_t *entries, uint32_t *ways)
+{
+    const char *times = memchr(text, 'x', length);
+    uint64_t count = 0;
+    uint64_t width = 0;
+    const bool ok = times && number_parse(text, (size_t)(times - text), &count) &&
+                    number_parse(times + 1, length - (size_t)(times - text) - 1, &width) &&
+                    count > 0 && count <= TLB_MAX_ENTRIES && width > 0 && count % width == 0;
+    *entries = ok ? (uint32_t)count : 0;
+    *ways = ok ? (uint32_t)width : 0;
+    return ok;
+}
+
+bool tlb_shape_parse(const char *text, struct tlb_shape *shape)
+{
+    const char *comma = strchr(text, ',');
+    const char *last = comma ? comma + 1 : text;
+    *shape = (struct tlb_shape){0};
+    return (!comma ||
+            parse_level(text, (size_t)(comma - text), &shape->entries[0], &shape->ways[0])) &&
+           parse_level(last, strlen(last), &shape->entries[1], &shape->ways[1]);
+}
+
+static size_t tag_count(const struct tlb_model *model)
+{
+    return (size_t)model->shape.entries[0] + model->shape.entries[1];
+}
+
+bool tlb_model_open(struct tlb_model *model, struct pool *pool, struct tlb_shape shape)
+{
+    model->shape = shape;
+    model->tags = pool_alloc(pool, tag_count(model) * sizeof *model->tags);
+    return model->tags != NULL;
+}
+
+void tlb_model_close(struct tlb_model *model, struct pool *pool)
+{
+    pool_free(pool, model->tags, tag_count(model) * sizeof *model->tags);
+}
+
+/* Moves the tag to the front of its set. Failing that it takes an empty entry's place, or the
+ * oldest's. */
+static bool hits(uint64_t *set, uint32_t ways, uint64_t tag)
+{
+    uint32_t way = 0;
+    uint32_t victim = ways - 1;
+    for (; way < ways && set[way] != tag; way++) {
+        victim = set[way] == 0 ? way : victim;
+    }
+    memmove(set + 1, set, (way < ways ? way : victim) * sizeof *set);
+    set[0] = tag;
+    return way < ways;
+}
+
+bool tlb_model_access(struct tlb_model *model, uint64_t address, uint32_t shift)
+{
+    const uint64_t page = address >> shift;
+    uint64_t *tags = model->tags;
+    for (size_t level = 0; level < TLB_LEVELS; tags += model->shape.entries[level++]) {
+        const uint32_t ways = model->shape.ways[level];
+        if (ways > 0 && hits(tags + page % (model->shape.entries[level] / ways) * ways, ways,
+                             page << shift | shift)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void tlb_model_shoot_down(struct tlb_model *model, vmsim_range_t range)
+{
+    for (size_t i = 0; i < tag_count(model); i++) {
+        const uint64_t start = model->tags[i] & ~(uint64_t)SHIFT_MASK;
+        if (ranges_overlap((vmsim_range_t){start, start + bit_u64(model->tags[i] & SHIFT_MASK)},
+                           range)) {
+            model->tags[i] = 0;
+        }
+    }
+}

@@ -1,0 +1,87 @@
+#include "sim/replay/touch.h"
+
+#include "vmar/operate.h"
+
+/* A huge page needs anonymous memory that covers all of it with one protection. */
+static uint32_t page_shift_at(const struct scene *scene, uint64_t address)
+{
+    const struct arch *arch = scene->options->arch;
+    const uint32_t huge = arch_entry_shift(arch, 1);
+    const uint64_t start = align_down(address, bit_u64(huge));
+    const struct mapping *mapping =
+        scene->options->huge_pages ? vmar_find_mapping(scene->stage->space->root, address) : NULL;
+    return mapping && !mapping->backing.vmo &&
+                   range_contains(mapping->child.range,
+                                  (vmsim_range_t){start, start + bit_u64(huge)})
+               ? huge
+               : arch->page_shift;
+}
+
+/* A recording can show a touch that the protection here forbids, if it raced with a change. */
+static vmsim_status_t touch_page(struct space *space, uint64_t address, vmsim_prot_t access,
+                                 bool *refused)
+{
+    frame_t frame;
+    const vmsim_status_t status = mmu_translate(&space->mmu, address, access, &frame);
+    *refused |= status != VMSIM_OK;
+    return status == VMSIM_NO_MEMORY ? status : VMSIM_OK;
+}
+
+vmsim_status_t replay_touch(const struct scene *scene, const struct event *event)
+{
+    struct stage *stage = scene->stage;
+    const uint64_t page_size = core_page_size(stage->space->core);
+    const struct landing *landing = &stage->blocks[event->extent.block];
+    const uint64_t end = min_u64(event->extent.offset + event->extent.length, landing->size);
+    *scene->skipped |= event->extent.offset >= end;
+    if (end > event->extent.offset + scene->options->memory_bytes ||
+        (event->kind == EVENT_ACCESS && !stage->tlb.tags &&
+         !tlb_model_open(&stage->tlb, &stage->space->core->pool, scene->options->tlb))) {
+        return VMSIM_NO_MEMORY;
+    }
+    scene->metrics->of[METRIC_TLB_MISSES].known |= event->kind == EVENT_ACCESS;
+    vmsim_status_t status = VMSIM_OK;
+    for (uint64_t offset = align_down(event->extent.offset, page_size);
+         offset < end && status == VMSIM_OK; offset += page_size) {
+        const uint64_t address = landing->base + offset;
+        status = touch_page(stage->space, address, event->content.prot, scene->skipped);
+        if (event->kind == EVENT_ACCESS &&
+            tlb_model_access(&stage->tlb, address, page_shift_at(scene, address))) {
+            tally(scene, METRIC_TLB_MISSES);
+        }
+    }
+    scene->metrics->of[METRIC_PEAK_PAGE_TABLE_BYTES].known = true;
+    return status;
+}
+
+/* It clears the old entry first, so that the tables never count a page twice. */
+vmsim_status_t touch_again(struct space *space, vmsim_range_t from, uint64_t to)
+{
+    const uint64_t page_size = core_page_size(space->core);
+    vmsim_status_t status = VMSIM_OK;
+    bool refused = false;
+    for (vmsim_range_t rest = from;
+         status == VMSIM_OK && page_table_next(&space->mmu.tables, rest, &rest.start);
+         rest.start += page_size) {
+        const bool dirty = (*page_table_find(&space->mmu.tables, rest.start) & PTE_DIRTY) != 0;
+        space_release_range(space, (vmsim_range_t){rest.start, rest.start + page_size});
+        status = touch_page(space, to + (rest.start - from.start),
+                            dirty ? VMSIM_PROT_WRITE : VMSIM_PROT_READ, &refused);
+    }
+    return status;
+}
+
+vmsim_status_t touch_inherited(struct space *child)
+{
+    vmsim_status_t status = VMSIM_OK;
+    const bool has_pages = child->private_memory->pages.count > 0;
+    for (const struct mapping *mapping = has_pages ? vmar_next_mapping(child->root, 0) : NULL;
+         mapping && status == VMSIM_OK;
+         mapping = vmar_next_mapping(child->root, mapping->child.range.end)) {
+        if (!mapping->backing.vmo) {
+            status = vmar_operate(child->root, mapping->child.range, VMSIM_OP_MAP_RANGE,
+                                  REACH_OWN_MAPPINGS);
+        }
+    }
+    return status;
+}

@@ -1,0 +1,17 @@
+/* Touches and accesses: what fills the real page tables and feeds the TLB model. */
+#ifndef SIM_REPLAY_TOUCH_H
+#define SIM_REPLAY_TOUCH_H
+
+#include "sim/replay/siting.h"
+
+vmsim_status_t replay_touch(const struct scene *scene, const struct event *event);
+
+/* Touches at `to` the pages that are in the tables at `from`, as a moving mremap carries them
+ * along. */
+vmsim_status_t touch_again(struct space *space, vmsim_range_t from, uint64_t to);
+
+/* Linux's fork copies the entries of anonymous memory, and leaves those of files to be faulted in.
+ */
+vmsim_status_t touch_inherited(struct space *child);
+
+#endif

@@ -1,0 +1,11 @@
+#ifndef SIM_SWEEP_PARALLEL_H
+#define SIM_SWEEP_PARALLEL_H
+
+#include <stddef.h>
+
+/* Calls `work` once for each index below `count`, on up to `jobs` threads, and waits for them all.
+ */
+void in_parallel(size_t jobs, size_t count, void (*work)(void *context, size_t index),
+                 void *context);
+
+#endif

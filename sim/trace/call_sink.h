@@ -1,0 +1,30 @@
+/* Where a reader puts the calls that it finds. Every reader has the shape of `call_reader`. */
+#ifndef SIM_TRACE_CALL_SINK_H
+#define SIM_TRACE_CALL_SINK_H
+
+#include "sim/trace/line_reader.h"
+#include "sim/trace/trace.h"
+
+struct translator;
+
+struct call_sink {
+    const struct notes *notes;
+    bool strict;
+    struct trace_summary *summary;
+    struct translator *translator;
+    uint64_t memory_calls;
+};
+
+/* In all of these, false means that the reading must stop. Any error has been reported. */
+
+typedef bool call_reader(struct line_reader *lines, struct call_sink *sink);
+
+/* Takes calls in the order in which they ended, and numbered by their lines from 1. */
+bool sink_call(struct call_sink *sink, const struct call *call);
+
+/* A line that should have been a call: a warning, or under --strict an error. */
+bool sink_damage(struct call_sink *sink, uint64_t line, const char *subject, const char *problem);
+
+bool sink_out_of_memory(const struct call_sink *sink, uint64_t line);
+
+#endif

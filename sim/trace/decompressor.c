@@ -1,0 +1,112 @@
+#include "sim/trace/decompressor.h"
+
+#include "vmcore/arith.h"
+
+#include <errno.h>
+#include <string.h>
+
+#define DAMAGED "the compressed data is damaged"
+
+/* Added to the window size, it tells zlib to expect a gzip header. */
+enum { GZIP_HEADER = 16 };
+
+static size_t read_file(FILE *file, void *bytes, size_t size, const char **error)
+{
+    const size_t count = fread(bytes, 1, size, file);
+    if (count < size && ferror(file)) {
+        *error = strerror(errno);
+    }
+    return count;
+}
+
+static bool starts_with(const struct decompressor *source, const char *magic)
+{
+    return source->end >= strlen(magic) && memcmp(source->packed, magic, strlen(magic)) == 0;
+}
+
+void decompressor_open(struct decompressor *source, FILE *file, const char **error)
+{
+    *source = (struct decompressor){.file = file};
+    source->end = read_file(file, source->packed, sizeof source->packed, error);
+    bool ready = true;
+    if (starts_with(source, "\x1f\x8b")) {
+        source->packing = PACKING_GZIP;
+        ready = inflateInit2(&source->gzip, MAX_WBITS + GZIP_HEADER) == Z_OK;
+    } else if (starts_with(source, "\x28\xb5\x2f\xfd") || starts_with(source, "\x50\x2a\x4d\x18")) {
+        source->packing = PACKING_ZSTD;
+        source->zstd = ZSTD_createDStream();
+        ready = source->zstd != NULL;
+    } else if (starts_with(source, "\xfd"
+                                   "7zXZ") ||
+               starts_with(source, "BZh91AY") || starts_with(source, "PK\x03\x04")) {
+        *error = "only gzip and zstd are read directly; unpack this file first";
+    }
+    *error = ready ? *error : "out of memory";
+}
+
+void decompressor_close(struct decompressor *source)
+{
+    if (source->packing == PACKING_GZIP) {
+        inflateEnd(&source->gzip);
+    }
+    ZSTD_freeDStream(source->zstd);
+}
+
+/* A file may be several gzip members in a row. */
+static size_t unpack_gzip(struct decompressor *source, void *bytes, size_t size, const char **error)
+{
+    z_stream *stream = &source->gzip;
+    stream->next_in = source->packed + source->start;
+    stream->avail_in = (uInt)(source->end - source->start);
+    stream->next_out = bytes;
+    stream->avail_out = (uInt)min_u64(size, UINT32_MAX);
+    const int status = inflate(stream, Z_NO_FLUSH);
+    const size_t count = min_u64(size, UINT32_MAX) - stream->avail_out;
+    source->start = source->end - stream->avail_in;
+    source->mid_stream = status != Z_STREAM_END;
+    if (status == Z_STREAM_END) {
+        inflateReset(stream);
+    } else if (status != Z_OK && status != Z_BUF_ERROR) {
+        *error = DAMAGED;
+    }
+    return count;
+}
+
+static size_t unpack_zstd(struct decompressor *source, void *bytes, size_t size, const char **error)
+{
+    ZSTD_inBuffer in = {source->packed, source->end, source->start};
+    ZSTD_outBuffer out = {bytes, size, 0};
+    const size_t status = ZSTD_decompressStream(source->zstd, &out, &in);
+    source->start = in.pos;
+    source->mid_stream = status != 0;
+    *error = ZSTD_isError(status) ? DAMAGED : *error;
+    return out.pos;
+}
+
+size_t decompressor_read(struct decompressor *source, void *buffer, size_t size, const char **error)
+{
+    uint8_t *bytes = buffer;
+    size_t done = 0;
+    if (source->packing == PACKING_NONE) {
+        done = min_u64(source->end - source->start, size);
+        memcpy(bytes, source->packed + source->start, done);
+        source->start += done;
+        return done + read_file(source->file, bytes + done, size - done, error);
+    }
+    while (done < size && !*error) {
+        if (source->start == source->end) {
+            source->start = 0;
+            source->end = read_file(source->file, source->packed, sizeof source->packed, error);
+        }
+        if (source->end == 0 && !source->mid_stream) {
+            break;
+        }
+        const size_t count = (source->packing == PACKING_GZIP ? unpack_gzip : unpack_zstd)(
+            source, bytes + done, size - done, error);
+        if (count == 0 && source->end == 0 && source->mid_stream) {
+            *error = "the compressed file is truncated";
+        }
+        done += count;
+    }
+    return done;
+}

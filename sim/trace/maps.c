@@ -1,0 +1,78 @@
+#include "sim/trace/maps.h"
+
+#include "sim/trace/strace/scan.h"
+
+static bool scan_range(const char **text, vmsim_range_t *range)
+{
+    skip_spaces(text);
+    return scan_digits(text, 16, &range->start) && scan_literal(text, "-") &&
+           scan_digits(text, 16, &range->end) && scan_literal(text, " ");
+}
+
+static bool scan_permissions(const char **text, struct content *content)
+{
+    static const char letters[] = "rwx";
+    for (uint32_t i = 0; letters[i]; i++, ++*text) {
+        if (**text != letters[i] && **text != '-') {
+            return false;
+        }
+        content->prot |= **text == '-' ? 0 : 1u << i;
+    }
+    content->shared = scan_literal(text, "s ");
+    return content->shared || scan_literal(text, "p ");
+}
+
+bool maps_knows(const char *line)
+{
+    vmsim_range_t range;
+    return scan_range(&line, &range) && scan_permissions(&line, &(struct content){0});
+}
+
+const char *maps_parse_line(const char *line, uint64_t number, struct call *call)
+{
+    *call =
+        (struct call){.kind = CALL_MMAP, .flags = CALL_FIXED, .content.apart = number & INT32_MAX};
+    vmsim_range_t range;
+    uint64_t device;
+    uint64_t inode;
+    if (!scan_range(&line, &range) || !scan_permissions(&line, &call->content) ||
+        !scan_digits(&line, 16, &call->content.offset) || !scan_literal(&line, " ") ||
+        !scan_digits(&line, 16, &device) || !scan_literal(&line, ":") ||
+        !scan_digits(&line, 16, &device) || !scan_literal(&line, " ") ||
+        !scan_digits(&line, 10, &inode)) {
+        return "the fields are not START-END PERMISSIONS OFFSET DEVICE INODE";
+    }
+    if (range_is_empty(range) || !is_aligned(range.start | range.end, TRACE_PAGE)) {
+        return "the range is not whole pages";
+    }
+    /* [vsyscall] is the kernel's own page, and no part of user space. */
+    call->kind = range.end > TRACE_LIMIT ? CALL_CLOSE : CALL_MMAP;
+    call->address = call->result = range.start;
+    call->length = range_size(range);
+    /* All files can share one number, far from any descriptor, since `apart` keeps the lines apart.
+     */
+    call->content.file = INT32_MAX;
+    call->content.kind = inode != 0 ? VMSIM_KIND_FILE : VMSIM_KIND_ANONYMOUS;
+    call->content.offset = inode != 0 ? call->content.offset % TRACE_LIMIT : 0;
+    return NULL;
+}
+
+/* Other lines are smaps's details, or text around the data. */
+bool maps_read(struct line_reader *lines, struct call_sink *sink)
+{
+    bool ok = true;
+    for (const char *line; ok && (line = lines_next(lines));) {
+        const char *rest = line;
+        uint64_t start;
+        skip_spaces(&rest);
+        if (!scan_digits(&rest, 16, &start) || *rest != '-') {
+            continue;
+        }
+        struct call call;
+        const char *problem = maps_parse_line(line, lines->number, &call);
+        call.first_line = call.last_line = lines->number;
+        ok =
+            problem ? sink_damage(sink, lines->number, "mapping", problem) : sink_call(sink, &call);
+    }
+    return ok;
+}

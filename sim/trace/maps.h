@@ -1,0 +1,16 @@
+/* Reads snapshots of /proc/PID/maps and smaps. */
+#ifndef SIM_TRACE_MAPS_H
+#define SIM_TRACE_MAPS_H
+
+#include "sim/trace/call_sink.h"
+
+bool maps_knows(const char *line);
+call_reader maps_read;
+
+/*
+ * Makes one line a fixed mmap that merges with no other line's. Null if it could; otherwise why
+ * not. The call has no task or line numbers yet.
+ */
+const char *maps_parse_line(const char *line, uint64_t number, struct call *call);
+
+#endif

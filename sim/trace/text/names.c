@@ -1,0 +1,61 @@
+#include "sim/trace/text/names.h"
+
+#include <search.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The text follows the struct, in the same allocation. */
+struct binding {
+    const char *name;
+    vmsim_range_t range;
+};
+
+static int compare(const void *a, const void *b)
+{
+    const struct binding *left = a;
+    const struct binding *right = b;
+    return strcmp(left->name, right->name);
+}
+
+static struct binding *find(const struct names *names, const char *name)
+{
+    struct binding *const *found = tfind(&(struct binding){.name = name}, &names->tree, compare);
+    return found ? *found : NULL;
+}
+
+vmsim_range_t *names_find(const struct names *names, const char *name)
+{
+    struct binding *entry = find(names, name);
+    return entry ? &entry->range : NULL;
+}
+
+vmsim_range_t *names_add(struct names *names, const char *name)
+{
+    struct binding *entry = find(names, name);
+    if (entry) {
+        return &entry->range;
+    }
+    entry = calloc(1, sizeof *entry + strlen(name) + 1);
+    if (entry) {
+        entry->name = memcpy(entry + 1, name, strlen(name) + 1);
+    }
+    if (!entry || !tsearch(entry, &names->tree, compare)) {
+        free(entry);
+        return NULL;
+    }
+    return &entry->range;
+}
+
+void names_remove(struct names *names, const char *name)
+{
+    struct binding *entry = find(names, name);
+    if (entry) {
+        tdelete(entry, &names->tree, compare);
+        free(entry);
+    }
+}
+
+void names_destroy(struct names *names)
+{
+    tdestroy(names->tree, free);
+}

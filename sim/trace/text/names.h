@@ -1,0 +1,22 @@
+/* The names of a text trace. Each stands for a made-up address, so that it can be read like a
+ * recording. */
+#ifndef SIM_TRACE_TEXT_NAMES_H
+#define SIM_TRACE_TEXT_NAMES_H
+
+#include <vmsim/types.h>
+
+/* All zeros is empty. */
+struct names {
+    void *tree;
+};
+
+/* The range that a name stands for, which the caller may change; or null. */
+vmsim_range_t *names_find(const struct names *names, const char *name);
+
+/* Finds the name or adds it. Null if memory is short. */
+vmsim_range_t *names_add(struct names *names, const char *name);
+
+void names_remove(struct names *names, const char *name);
+void names_destroy(struct names *names);
+
+#endif

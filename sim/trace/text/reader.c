@@ -1,0 +1,408 @@
+#include "sim/trace/text/reader.h"
+
+#include "sim/trace/text/names.h"
+#include "sim/trace/text/writer.h"
+#include "vmcore/number.h"
+
+#include <string.h>
+
+#define SPACES " \t"
+
+/* After the first problem in a line, the rest of its steps do nothing that matters. */
+struct parser {
+    struct call_sink *sink;
+    struct names names;
+    uint64_t made_up; /* the end of the addresses that names have used */
+    uint32_t task;
+    bool forked; /* a name may then be live in several spaces, and is never forgotten */
+    char *rest;  /* of the line */
+    const char *word;
+    const char *problem;
+    const char *culprit;
+    struct call call;
+};
+
+/* A WHERE. The name is null for an address, and `block` is null for a name that is not known. */
+struct place {
+    uint64_t address;
+    const char *name;
+    vmsim_range_t *block;
+};
+
+static void fail(struct parser *parser, const char *problem)
+{
+    if (!parser->problem) {
+        parser->problem = problem;
+        parser->culprit = parser->word;
+    }
+}
+
+static bool has_word(const struct parser *parser)
+{
+    return parser->rest[strspn(parser->rest, SPACES)] != '\0';
+}
+
+static char *next_word(struct parser *parser)
+{
+    char *word = parser->rest + strspn(parser->rest, SPACES);
+    parser->rest = word + strcspn(word, SPACES);
+    if (*parser->rest != '\0') {
+        *parser->rest++ = '\0';
+    }
+    if (*word == '\0') {
+        fail(parser, "something must follow");
+    }
+    parser->word = word;
+    return word;
+}
+
+static uint64_t number_in(struct parser *parser, const char *text, uint64_t most)
+{
+    uint64_t value = 0;
+    if (!number_parse(text, strlen(text), &value)) {
+        fail(parser, "a number is needed, not");
+    } else if (value > most) {
+        fail(parser, "the number is too large:");
+    }
+    return min_u64(value, most);
+}
+
+static uint64_t next_number(struct parser *parser, uint64_t most)
+{
+    return number_in(parser, next_word(parser), most);
+}
+
+static uint64_t next_size(struct parser *parser)
+{
+    return align_up(next_number(parser, TRACE_LIMIT), TRACE_PAGE);
+}
+
+static uint64_t next_real_size(struct parser *parser)
+{
+    const uint64_t size = next_size(parser);
+    if (size == 0) {
+        fail(parser, "the size must be more than");
+    }
+    return size;
+}
+
+static vmsim_prot_t prot_in(struct parser *parser, const char *text)
+{
+    if (*text == '\0' || text[strspn(text, "rwx-")] != '\0') {
+        fail(parser, "a protection is made of r, w, x and -, unlike");
+    }
+    return (strchr(text, 'r') ? VMSIM_PROT_READ : 0) | (strchr(text, 'w') ? VMSIM_PROT_WRITE : 0) |
+           (strchr(text, 'x') ? VMSIM_PROT_EXECUTE : 0);
+}
+
+static struct place next_place(struct parser *parser)
+{
+    char *word = next_word(parser);
+    if (digit_value(*word) < 10) {
+        return (struct place){.address = number_in(parser, word, TRACE_LIMIT)};
+    }
+    char *plus = strchr(word, '+');
+    struct place place = {.address = plus ? number_in(parser, plus + 1, TRACE_LIMIT) : 0,
+                          .name = word};
+    if (plus) {
+        *plus = '\0';
+    }
+    place.block = names_find(&parser->names, word);
+    if (place.block && place.address >= range_size(*place.block)) {
+        fail(parser, "the offset is past the end of");
+    }
+    place.address += place.block ? place.block->start : 0;
+    return place;
+}
+
+static void need_known(struct parser *parser, struct place place, uint64_t align)
+{
+    if (place.name && !place.block) {
+        parser->word = place.name;
+        fail(parser, "no block is named");
+    } else if (!is_aligned(place.address, align)) {
+        fail(parser, "the place must start a page, at or before");
+    }
+}
+
+static struct place next_known_place(struct parser *parser, uint64_t align)
+{
+    const struct place place = next_place(parser);
+    need_known(parser, place, align);
+    parser->call.address = place.address;
+    return place;
+}
+
+/* Gives the name fresh addresses, or those of its hint. */
+static uint64_t bind_name(struct parser *parser, const char *name, uint64_t size, uint64_t hint)
+{
+    vmsim_range_t *block = names_add(&parser->names, name);
+    uint64_t address = hint;
+    if (!block || (hint == 0 && !make_up_address(&parser->made_up, size, &address))) {
+        fail(parser, "there is no room for the block at");
+        return 0;
+    }
+    *block = (vmsim_range_t){address, address + size};
+    parser->call.flags |= CALL_MADE_UP;
+    return address;
+}
+
+/* The value of "name=value", or null if the word is something else. */
+static const char *value_of(const char *word, const char *name)
+{
+    return strncmp(word, name, strlen(name)) == 0 && word[strlen(name)] == '='
+               ? word + strlen(name) + 1
+               : NULL;
+}
+
+/* Sets the flag that the word names, if `allowed` has it. */
+static void take_flag(struct parser *parser, const char *word, uint32_t allowed)
+{
+    static const struct {
+        const char *word;
+        uint32_t flag;
+    } flags[] = {{"fixed", CALL_FIXED},       {"below-2g", CALL_BELOW_2G},
+                 {"untrimmed", CALL_MADE_UP}, {"may-move", CALL_MAY_MOVE},
+                 {"keep", CALL_KEEP_SOURCE},  {"implied", CALL_MAPS_ITSELF},
+                 {"group", CALL_ENDS_GROUP}};
+    for (size_t i = 0; i < COUNT_OF(flags); i++) {
+        if ((flags[i].flag & allowed) && strcmp(word, flags[i].word) == 0) {
+            parser->call.flags |= flags[i].flag;
+            return;
+        }
+    }
+    fail(parser, "this line has no option");
+}
+
+static void read_map_option(struct parser *parser, const char *word)
+{
+    struct call *call = &parser->call;
+    if (value_of(word, "prot")) {
+        call->content.prot = prot_in(parser, value_of(word, "prot"));
+    } else if (value_of(word, "file")) {
+        call->content.kind = VMSIM_KIND_FILE;
+        call->content.file = number_in(parser, value_of(word, "file"), INT32_MAX) & INT32_MAX;
+    } else if (value_of(word, "offset")) {
+        call->content.offset = number_in(parser, value_of(word, "offset"), TRACE_LIMIT);
+    } else if (value_of(word, "apart")) {
+        call->content.apart = number_in(parser, value_of(word, "apart"), INT32_MAX) & INT32_MAX;
+    } else if (value_of(word, "hint")) {
+        call->address = number_in(parser, value_of(word, "hint"), TRACE_LIMIT);
+    } else if (value_of(word, "align")) {
+        const uint64_t align = number_in(parser, value_of(word, "align"), TRACE_LIMIT);
+        call->align_log2 = highest_bit(align | 1);
+        if (!is_power_of_two(align)) {
+            fail(parser, "an alignment is a power of two, unlike");
+        }
+    } else if (strcmp(word, "shared") == 0) {
+        call->content.shared = true;
+    } else {
+        take_flag(parser, word, CALL_FIXED | CALL_BELOW_2G | CALL_MADE_UP);
+    }
+}
+
+static void read_map(struct parser *parser)
+{
+    struct call *call = &parser->call;
+    const struct place place = next_place(parser);
+    call->length = next_real_size(parser);
+    call->content.prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE;
+    while (has_word(parser)) {
+        read_map_option(parser, next_word(parser));
+    }
+    if (call->content.shared && call->content.kind != VMSIM_KIND_FILE) {
+        call->content.kind = VMSIM_KIND_SHARED;
+    }
+    if (place.name && !(call->flags & CALL_FIXED)) {
+        call->result =
+            bind_name(parser, place.name, call->length, align_down(call->address, TRACE_PAGE));
+        return;
+    }
+    need_known(parser, place, TRACE_PAGE);
+    call->flags |= place.name ? CALL_MADE_UP : 0;
+    call->result = place.address;
+    call->address = call->flags & CALL_FIXED ? place.address : call->address;
+}
+
+static void read_unmap(struct parser *parser)
+{
+    const struct place place = next_known_place(parser, TRACE_PAGE);
+    parser->call.length =
+        place.block && !has_word(parser) ? place.block->end - place.address : next_size(parser);
+    if (place.block && !parser->forked &&
+        range_contains(call_argument_range(&parser->call), *place.block)) {
+        names_remove(&parser->names, place.name);
+    }
+}
+
+static void read_protect(struct parser *parser)
+{
+    next_known_place(parser, TRACE_PAGE);
+    parser->call.length = next_size(parser);
+    parser->call.content.prot = prot_in(parser, next_word(parser));
+}
+
+static void read_discard(struct parser *parser)
+{
+    next_known_place(parser, TRACE_PAGE);
+    parser->call.length = next_size(parser);
+}
+
+static void read_remap(struct parser *parser)
+{
+    struct call *call = &parser->call;
+    const struct place place = next_known_place(parser, TRACE_PAGE);
+    call->length = next_size(parser);
+    call->new_length = next_real_size(parser);
+    call->result = call->address;
+    while (has_word(parser)) {
+        const char *word = next_word(parser);
+        if (value_of(word, "to")) {
+            call->result = number_in(parser, value_of(word, "to"), TRACE_LIMIT);
+            need_known(parser, (struct place){.address = call->result}, TRACE_PAGE);
+        } else {
+            take_flag(parser, word, CALL_MAY_MOVE | CALL_FIXED | CALL_KEEP_SOURCE);
+        }
+    }
+    if (place.block && call->new_length > call->length) {
+        call->result = bind_name(parser, place.name, call->new_length, 0);
+    }
+}
+
+static void read_break(struct parser *parser)
+{
+    parser->call.address = parser->call.result = next_number(parser, TRACE_LIMIT);
+    if (has_word(parser) && strcmp(next_word(parser), "query") != 0) {
+        fail(parser, "this line has no option");
+    } else if (strcmp(parser->word, "query") == 0) {
+        parser->call.address = 0;
+    }
+}
+
+static void read_detach(struct parser *parser)
+{
+    next_known_place(parser, 1);
+}
+
+static void read_touch(struct parser *parser)
+{
+    next_known_place(parser, 1);
+    parser->call.length = next_number(parser, TRACE_LIMIT);
+    parser->call.content.prot = prot_in(parser, next_word(parser));
+    if (!is_power_of_two(parser->call.content.prot)) {
+        fail(parser, "the access must be one of r, w and x, not");
+    }
+    if (has_word(parser)) {
+        take_flag(parser, next_word(parser), parser->call.length <= MIB ? CALL_MAPS_ITSELF : 0);
+    }
+}
+
+static void read_clone(struct parser *parser)
+{
+    parser->call.result = next_number(parser, INT32_MAX);
+    parser->forked |= !(parser->call.flags & CALL_SHARES_SPACE);
+}
+
+static void read_exit(struct parser *parser)
+{
+    if (has_word(parser)) {
+        take_flag(parser, next_word(parser), CALL_ENDS_GROUP);
+    }
+}
+
+static void read_close(struct parser *parser)
+{
+    parser->call.content.file = next_number(parser, INT32_MAX) & INT32_MAX;
+}
+
+static const struct verb {
+    const char *name;
+    void (*read)(struct parser *parser); /* may be null */
+    enum call_kind kind;
+    uint32_t flags;
+} verbs[] = {
+    {"access", read_touch, CALL_TOUCH, CALL_IS_ACCESS},
+    {"touch", read_touch, CALL_TOUCH, 0},
+    {"map", read_map, CALL_MMAP, 0},
+    {"unmap", read_unmap, CALL_MUNMAP, 0},
+    {"protect", read_protect, CALL_MPROTECT, 0},
+    {"discard", read_discard, CALL_MADVISE, CALL_DISCARDS},
+    {"advise", NULL, CALL_MADVISE, 0},
+    {"remap", read_remap, CALL_MREMAP, 0},
+    {"break", read_break, CALL_BRK, 0},
+    {"detach", read_detach, CALL_SHMDT, 0},
+    {"fork", read_clone, CALL_CLONE, 0},
+    {"vfork", read_clone, CALL_CLONE, CALL_SHARES_SPACE},
+    {"thread", read_clone, CALL_CLONE, CALL_SHARES_SPACE | CALL_MAKES_THREAD},
+    {"exec", NULL, CALL_EXEC, 0},
+    {"exit", read_exit, CALL_EXIT, 0},
+    {"close", read_close, CALL_CLOSE, 0},
+};
+
+/* Returns whether the line is a call. */
+static bool read_statement(struct parser *parser, uint64_t line)
+{
+    const char *word = next_word(parser);
+    for (const struct verb *verb = verbs; verb < verbs + COUNT_OF(verbs); verb++) {
+        if (strcmp(word, verb->name) == 0) {
+            parser->call = (struct call){.kind = verb->kind,
+                                         .flags = verb->flags,
+                                         .pid = parser->task,
+                                         .first_line = line,
+                                         .last_line = line};
+            if (verb->read) {
+                verb->read(parser);
+            }
+            return true;
+        }
+    }
+    if (strcmp(word, "task") == 0) {
+        parser->task = next_number(parser, INT32_MAX) & INT32_MAX;
+    } else if (strcmp(word, "skipped") == 0) {
+        parser->sink->summary->failed_calls += next_number(parser, UINT32_MAX);
+        parser->sink->summary->damaged_lines += next_number(parser, UINT32_MAX);
+    } else if (strcmp(word, TEXT_MAGIC) != 0) {
+        fail(parser, "a line cannot start with");
+    } else if (next_number(parser, UINT32_MAX) != TEXT_VERSION) {
+        fail(parser, "this vmsim reads version 1 of the format, not");
+    }
+    return false;
+}
+
+static bool read_line(struct parser *parser, char *text, const struct line_reader *lines)
+{
+    text[strcspn(text, "#")] = '\0';
+    parser->rest = text;
+    const bool is_call = has_word(parser) && read_statement(parser, lines->number);
+    if (has_word(parser)) {
+        next_word(parser);
+        fail(parser, "the line should end before");
+    }
+    if (parser->problem && lines->cut_off && parser->sink->memory_calls > 0) {
+        return sink_damage(parser->sink, lines->number, "last line", "it is wrong, or was cut off");
+    }
+    if (parser->problem) {
+        note(parser->sink->notes, LEVEL_ERROR, lines->number, "%s '%.60s'", parser->problem,
+             parser->culprit);
+        return false;
+    }
+    return !is_call || sink_call(parser->sink, &parser->call);
+}
+
+bool text_knows(const char *line)
+{
+    return strncmp(line + strspn(line, SPACES), TEXT_MAGIC, strlen(TEXT_MAGIC)) == 0;
+}
+
+bool text_read_trace(struct line_reader *lines, struct call_sink *sink)
+{
+    struct parser parser = {.sink = sink, .task = TEXT_FIRST_TASK};
+    bool begun = false;
+    bool ok = true;
+    for (char *text; ok && (text = lines_next(lines));) {
+        begun |= text_knows(text);
+        ok = !begun || read_line(&parser, text, lines);
+    }
+    names_destroy(&parser.names);
+    return ok;
+}

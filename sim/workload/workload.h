@@ -1,0 +1,16 @@
+/* Seeded synthetic workloads, written "name" or "name:param=value:param=value". */
+#ifndef SIM_WORKLOAD_WORKLOAD_H
+#define SIM_WORKLOAD_WORKLOAD_H
+
+#include "sim/trace/call_sink.h"
+
+/* Whether the text starts with a workload's name. */
+bool workload_knows(const char *text);
+
+/* `seed` is used unless the text names one. Returns false as a call_reader does. */
+bool workload_generate(const char *text, uint64_t seed, struct call_sink *sink);
+
+/* The workloads and their parameters, for --help. */
+void workload_describe(FILE *out);
+
+#endif
