@@ -1,0 +1,149 @@
+#include "compat/haiku/area.h"
+
+#include "compat/haiku/reserve.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define AREA_OF(entry, member) ((entry) ? CONTAINER_OF(entry, struct area, member) : NULL)
+
+static struct index by_id;
+static struct index by_owner;   /* grouped by owner, in order of id */
+static struct index by_address; /* grouped by home, in order of base */
+static struct index by_name;    /* grouped by the name's hash, in order of id */
+static area_id latest_id;
+
+/* FNV-1a. */
+static uint32_t hash_of(const char *name)
+{
+    uint32_t hash = 2166136261u;
+    for (; *name; name++) {
+        hash = (hash ^ (unsigned char)*name) * 16777619u;
+    }
+    return hash;
+}
+
+static void enrol(struct area *area)
+{
+    area->id = ++latest_id;
+    team_retain(area->home);
+    list_append(&area->store->areas, &area->sibling);
+    index_insert(&by_id, &area->by_id, 0, area->id);
+    index_insert(&by_owner, &area->by_owner, area->owner, area->id);
+    index_insert(&by_address, &area->by_address, area->home->id, (int64_t)area->base);
+    index_insert(&by_name, &area->by_name, hash_of(area->name), area->id);
+}
+
+status_t area_create(const struct area *model, struct site site, struct area **area)
+{
+    struct area *created = latest_id < INT32_MAX ? malloc(sizeof *created) : NULL;
+    if (!created) {
+        return B_NO_MEMORY;
+    }
+    *created = *model;
+    const struct view view = {model->store->vmo, 0, extent_of(model->store->size),
+                              access_of(model->protection), model->never};
+    status_t status = place_with_reserves(model->home, site, &view, &created->base);
+    if (status == B_OK && index_find(&by_address, model->home->id, (int64_t)created->base)) {
+        /* Another interface has unmapped an area that still has this base. */
+        space_unmap(model->home, (vmsim_range_t){created->base, created->base + view.size});
+        status = B_ERROR;
+    }
+    if (status != B_OK) {
+        free(created);
+        return status;
+    }
+    enrol(created);
+    area_map_resident_pages(created);
+    *area = created;
+    return B_OK;
+}
+
+/* A clone has the same object, but another origin. */
+void area_unmap(const struct area *area, vmsim_range_t addresses)
+{
+    vmsim_handle_info_t object = {0};
+    vmsim_handle_info(vmsim_default_process(), area->store->vmo, &object);
+    for (vmsim_map_entry_t next; space_first_in(area->home, addresses, &next);
+         addresses.start = next.range.end) {
+        if (next.koid == object.koid && origin_of(&next) == area->base) {
+            space_unmap(area->home, range_intersect(next.range, addresses));
+        }
+    }
+}
+
+void area_destroy(struct area *area)
+{
+    area_unmap(area, (vmsim_range_t){area->base, area->base + extent_of(area->store->size)});
+    index_remove(&by_id, &area->by_id);
+    index_remove(&by_owner, &area->by_owner);
+    index_remove(&by_address, &area->by_address);
+    index_remove(&by_name, &area->by_name);
+    list_remove(&area->sibling);
+    store_free_if_unused(area->store);
+    team_release(area->home);
+    free(area);
+}
+
+struct view area_view(const struct area *area, vmsim_range_t addresses)
+{
+    return (struct view){area->store->vmo, addresses.start - area->base, range_size(addresses),
+                         access_of(area->protection), area->never};
+}
+
+/* A failure does no harm: the first access to each page then enters it. */
+void area_map_resident_pages(const struct area *area)
+{
+    if (store_is_resident(area->store) && area->store->size > 0) {
+        vmsim_vmar_operate(vmsim_default_process(), area->home->root, VMSIM_OP_MAP_RANGE,
+                           area->base, area->store->size);
+    }
+}
+
+bool area_is_guarded(const struct area *area)
+{
+    return dialect()->guards_teams && area->owner != team_current()->id;
+}
+
+struct area *area_find(area_id id)
+{
+    struct index_entry *entry = index_find(&by_id, 0, id);
+    return AREA_OF(entry, by_id);
+}
+
+struct area *area_at(const struct team *home, uint64_t address)
+{
+    vmsim_range_t byte;
+    vmsim_map_entry_t mapping;
+    if (!checked_range(address, 1, &byte) || !space_first_in(home, byte, &mapping)) {
+        return NULL;
+    }
+    struct index_entry *entry = index_find(&by_address, home->id, (int64_t)origin_of(&mapping));
+    struct area *area = AREA_OF(entry, by_address);
+    return area && address - area->base < area->store->size ? area : NULL;
+}
+
+struct area *area_named(const char *name)
+{
+    const uint32_t hash = hash_of(name);
+    struct index_entry *entry = index_from(&by_name, hash, 0);
+    while (entry && strcmp(CONTAINER_OF(entry, struct area, by_name)->name, name) != 0) {
+        entry = index_from(&by_name, hash, entry->key + 1);
+    }
+    return AREA_OF(entry, by_name);
+}
+
+struct area *area_next_by_id(team_id owner, int64_t after)
+{
+    struct index_entry *entry = after < INT32_MAX ? index_from(&by_owner, owner, after + 1) : NULL;
+    return AREA_OF(entry, by_owner);
+}
+
+struct area *area_next_by_address(team_id team, int64_t from)
+{
+    struct index_entry *entry = index_from(&by_address, team, from);
+    while (entry && CONTAINER_OF(entry, struct area, by_address)->owner != team) {
+        entry = index_from(&by_address, team, entry->key + 1);
+    }
+    return AREA_OF(entry, by_address);
+}

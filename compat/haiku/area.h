@@ -1,0 +1,71 @@
+/* The records of areas, and the ways to find one. */
+#ifndef COMPAT_HAIKU_AREA_H
+#define COMPAT_HAIKU_AREA_H
+
+#include "compat/haiku/space.h"
+#include "compat/haiku/store.h"
+
+/* The protection bits that set_area_protection takes. */
+#define CHANGEABLE_PROTECTION \
+    (B_READ_AREA | B_WRITE_AREA | B_EXECUTE_AREA | B_STACK_AREA | B_CLONEABLE_AREA)
+
+struct area {
+    area_id id;
+    char name[B_OS_NAME_LENGTH];
+    team_id owner;
+    struct team *home; /* in whose space it is mapped: the owner, unless that is the system team */
+    uint64_t base;
+    uint32 protection;
+    vmsim_prot_t never; /* access that it cannot be given */
+    struct store *store;
+    struct link sibling; /* among the store's areas */
+    struct index_entry by_id;
+    struct index_entry by_owner;
+    struct index_entry by_address;
+    struct index_entry by_name;
+};
+
+/* The three access bits are the library's. */
+static inline vmsim_prot_t access_of(uint32 protection)
+{
+    return protection & VMSIM_PROT_ALL;
+}
+
+/* An area of size 0 keeps one page of addresses, so that its base stays its own. */
+static inline uint64_t extent_of(uint64_t size)
+{
+    return max_u64(size, B_PAGE_SIZE);
+}
+
+/* Maps a new area. `model` gives its name, owner, home, protection, never and store. */
+status_t area_create(const struct area *model, struct site site, struct area **area);
+
+/* Unmaps the area's own mappings among these addresses, and leaves any others. */
+void area_unmap(const struct area *area, vmsim_range_t addresses);
+
+/* Frees the store too, if no other area is on it. */
+void area_destroy(struct area *area);
+
+/* What the area shows, or would show, at these addresses. */
+struct view area_view(const struct area *area, vmsim_range_t addresses);
+
+/* Enters a resident store's pages in the page tables. */
+void area_map_resident_pages(const struct area *area);
+
+/* Whether the dialect shields it from the current team. */
+bool area_is_guarded(const struct area *area);
+
+/* These give null if there is no such area. */
+struct area *area_find(area_id id);
+struct area *area_at(const struct team *home, uint64_t address);
+
+/* The oldest with this name. */
+struct area *area_named(const char *name);
+
+/* The oldest of an owner's areas whose id is above `after`. */
+struct area *area_next_by_id(team_id owner, int64_t after);
+
+/* The lowest of a team's own areas whose base is at least `from`. */
+struct area *area_next_by_address(team_id team, int64_t from);
+
+#endif

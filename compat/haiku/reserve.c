@@ -1,0 +1,141 @@
+#include "compat/haiku/reserve.h"
+
+/* Made for the first reserved range, and kept. */
+static vmsim_handle_t placeholder;
+static vmsim_koid_t placeholder_koid;
+
+static status_t ensure_placeholder(void)
+{
+    if (placeholder != VMSIM_HANDLE_INVALID) {
+        return B_OK;
+    }
+    vmsim_process_t *self = vmsim_default_process();
+    const status_t status = translate(vmsim_vmo_create(self, 0, 0, &placeholder));
+    if (status == B_OK) {
+        vmsim_handle_info_t info = {0};
+        vmsim_handle_set_name(self, placeholder, "reserved");
+        vmsim_handle_info(self, placeholder, &info);
+        placeholder_koid = info.koid;
+    }
+    return status;
+}
+
+static struct view reserved_view(uint64_t offset, uint64_t size)
+{
+    return (struct view){placeholder, offset, size, VMSIM_PROT_NONE, VMSIM_PROT_ALL};
+}
+
+bool is_reserved(const vmsim_map_entry_t *mapping)
+{
+    return placeholder != VMSIM_HANDLE_INVALID && mapping->koid == placeholder_koid;
+}
+
+/* Finds the lowest reserved range that meets `rest`, and moves `rest` past it. */
+static bool next_reserved(const struct team *team, vmsim_range_t *rest, vmsim_range_t *reserved)
+{
+    for (vmsim_map_entry_t mapping; space_first_in(team, *rest, &mapping);) {
+        rest->start = mapping.range.end;
+        if (is_reserved(&mapping)) {
+            *reserved = mapping.range;
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool lies_in_reserve(const struct team *team, uint64_t address, uint64_t size)
+{
+    vmsim_range_t range;
+    vmsim_map_entry_t mapping;
+    return checked_range(address, size, &range) && space_first_in(team, range, &mapping) &&
+           is_reserved(&mapping) && range_contains(mapping.range, range);
+}
+
+/* The top is taken, because the area that a range was reserved for grows from its bottom. */
+static bool find_top_of_reserve(const struct team *team, uint64_t lowest, uint64_t size,
+                                uint64_t *address)
+{
+    vmsim_range_t rest = {lowest, team->range.end};
+    for (vmsim_range_t reserved; next_reserved(team, &rest, &reserved);) {
+        if (reserved.end - max_u64(reserved.start, lowest) >= size) {
+            *address = reserved.end - size;
+            return true;
+        }
+    }
+    return false;
+}
+
+status_t place_with_reserves(const struct team *team, struct site site, const struct view *view,
+                             uint64_t *address)
+{
+    if (site.kind == SITE_EXACT && lies_in_reserve(team, site.address, view->size)) {
+        *address = site.address;
+        return space_overwrite(team, *address, view);
+    }
+    const status_t status = space_place(team, site, view, address);
+    if (status == B_NO_MEMORY && site.kind != SITE_EXACT &&
+        find_top_of_reserve(team, site.address, view->size, address)) {
+        return space_overwrite(team, *address, view);
+    }
+    return status;
+}
+
+void return_to_reserve(const struct team *team, vmsim_range_t tail)
+{
+    vmsim_map_entry_t next;
+    if (!range_is_empty(tail) &&
+        space_first_in(team, (vmsim_range_t){tail.end, tail.end + 1}, &next) &&
+        is_reserved(&next) && origin_of(&next) < tail.end) {
+        const uint64_t start = max_u64(tail.start, origin_of(&next));
+        const struct view view = reserved_view(start - origin_of(&next), tail.end - start);
+        if (space_overwrite(team, start, &view) == B_OK) {
+            tail.end = start;
+        }
+    }
+    space_unmap(team, tail);
+}
+
+static status_t reserve(addr_t *address, uint32 spec, uint64_t size)
+{
+    addr_t base;
+    struct site site;
+    status_t status = copy_in_out(&base, address, sizeof base);
+    if (status != B_OK) {
+        return status;
+    }
+    if (size == 0 || !whole_pages(size, &size) || site_parse(spec, base, &site) != B_OK) {
+        return B_BAD_VALUE;
+    }
+    status = ensure_placeholder();
+    if (status == B_OK) {
+        const struct view view = reserved_view(0, size);
+        status = space_place(team_current(), site, &view, &base);
+    }
+    if (status == B_OK && copy_checked(address, &base, sizeof base) != B_OK) {
+        space_unmap(team_current(), (vmsim_range_t){base, base + size});
+        return B_BAD_ADDRESS;
+    }
+    return status;
+}
+
+status_t _kern_reserve_address_range(addr_t *address, uint32 spec, addr_t size)
+{
+    shim_enter();
+    return shim_leave(reserve(address, spec, size));
+}
+
+status_t _kern_unreserve_address_range(addr_t address, addr_t size)
+{
+    vmsim_range_t range;
+    if (!checked_range(address, size, &range)) {
+        return B_BAD_VALUE;
+    }
+    shim_enter();
+    vmsim_range_t rest = range;
+    for (vmsim_range_t reserved; next_reserved(team_current(), &rest, &reserved);) {
+        if (range_contains(range, reserved)) {
+            space_unmap(team_current(), reserved);
+        }
+    }
+    return shim_leave(B_OK);
+}

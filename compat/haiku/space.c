@@ -1,0 +1,75 @@
+#include "compat/haiku/space.h"
+
+status_t site_parse(uint32 spec, uint64_t address, struct site *site)
+{
+    switch (spec) {
+    case B_ANY_ADDRESS:
+    case B_RANDOMIZED_ANY_ADDRESS:
+        *site = (struct site){SITE_ANYWHERE, 0};
+        return B_OK;
+    case B_EXACT_ADDRESS:
+    case B_BASE_ADDRESS:
+    case B_RANDOMIZED_BASE_ADDRESS:
+        site->kind = spec == B_EXACT_ADDRESS ? SITE_EXACT : SITE_AT_OR_ABOVE;
+        return whole_pages(address, &site->address) ? B_OK : B_BAD_VALUE;
+    default:
+        return B_BAD_VALUE;
+    }
+}
+
+static status_t map(const struct team *team, vmsim_placement_t placement, const struct view *view,
+                    uint64_t *address)
+{
+    const vmsim_map_options_t options = {
+        .placement = placement, .vmo_offset = view->offset, .never = view->never};
+    return translate(vmsim_vmar_map(vmsim_default_process(), team->root, view->vmo, view->size,
+                                    view->prot, &options, address));
+}
+
+static bool fits_at(const struct team *team, uint64_t address, uint64_t size)
+{
+    vmsim_range_t range;
+    return checked_range(address, size, &range) && range_contains(team->range, range);
+}
+
+status_t space_place(const struct team *team, struct site site, const struct view *view,
+                     uint64_t *address)
+{
+    if (site.kind == SITE_EXACT) {
+        if (!fits_at(team, site.address, view->size)) {
+            return dialect()->exact_outside_space;
+        }
+        const vmsim_placement_t exact = {.flags = VMSIM_PLACE_SPECIFIC,
+                                         .offset = site.address - team->range.start};
+        return map(team, exact, view, address);
+    }
+    const uint64_t lowest = max_u64(site.address, team->range.start);
+    if (!fits_at(team, lowest, view->size)) {
+        return site.kind == SITE_ANYWHERE ? B_NO_MEMORY : B_BAD_ADDRESS;
+    }
+    const vmsim_placement_t above = {.lower_limit = lowest - team->range.start};
+    const status_t status = map(team, above, view, address);
+    return status == B_NO_MEMORY && above.lower_limit > 0 && dialect()->may_go_below_base
+               ? map(team, (vmsim_placement_t){0}, view, address)
+               : status;
+}
+
+status_t space_overwrite(const struct team *team, uint64_t address, const struct view *view)
+{
+    const vmsim_placement_t over = {.flags = VMSIM_PLACE_OVERWRITE,
+                                    .offset = address - team->range.start};
+    return map(team, over, view, &address);
+}
+
+void space_unmap(const struct team *team, vmsim_range_t range)
+{
+    if (!range_is_empty(range)) {
+        vmsim_vmar_unmap(vmsim_default_process(), team->root, range.start, range_size(range));
+    }
+}
+
+bool space_first_in(const struct team *team, vmsim_range_t range, vmsim_map_entry_t *mapping)
+{
+    return vmsim_vmar_find(vmsim_default_process(), team->root, range.start, mapping) == VMSIM_OK &&
+           ranges_overlap(mapping->range, range);
+}

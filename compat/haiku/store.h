@@ -1,0 +1,50 @@
+/*
+ * The memory behind an area and its clones.
+ *
+ * The machine hands out pages only as they are touched, but these calls must refuse a size that it
+ * could never back. So each store is charged its full size against memory and swap, and a locked
+ * one against memory alone as well.
+ */
+#ifndef COMPAT_HAIKU_STORE_H
+#define COMPAT_HAIKU_STORE_H
+
+#include "compat/haiku/shim.h"
+#include "vmcore/list.h"
+
+struct store {
+    vmsim_handle_t vmo;
+    uint64_t size;
+    uint32 lock;             /* one of the Be Book's five */
+    uint32 reduced_lock;     /* Haiku's name for it: never B_LOMEM, and a lone page is no run */
+    uint64_t physical_limit; /* of a run; 0 for none */
+    bool is_charged;
+    bool overcommits; /* is never charged */
+    struct link areas;
+};
+
+/* `size` is whole pages, and not 0. An unknown lock mode is B_BAD_VALUE. */
+status_t store_create(const char *name, uint64_t size, uint32 lock, uint32 protection,
+                      struct store **store);
+
+/* Frees it, unless it has an area. */
+void store_free_if_unused(struct store *store);
+
+/* Whether all its pages are in memory for all its life. */
+bool store_is_resident(const struct store *store);
+
+/* Whether it is one run of physical memory. The object of such a store cannot be resized. */
+bool store_is_run(const struct store *store);
+
+/* Whether it could be charged for this size. */
+bool store_can_afford(const struct store *store, uint64_t size);
+
+/* Records a size, and whether it is charged. Leaves the object as it is. */
+void store_account(struct store *store, uint64_t size, bool is_charged);
+
+/* Resizes the object of a store that is not a run. Leaves the record as it is. */
+status_t store_resize_object(const struct store *store, uint64_t size);
+
+/* Makes another run with the store's name and limit, and as much of its data as fits. */
+status_t store_copy_run(const struct store *store, uint64_t size, vmsim_handle_t *copy);
+
+#endif

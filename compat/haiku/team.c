@@ -1,0 +1,98 @@
+#include "compat/haiku/team.h"
+
+#include <stdlib.h>
+
+enum { FIRST_TEAM = B_SYSTEM_TEAM + 1 };
+
+static struct index living;
+static struct team *current;
+static team_id latest_id = FIRST_TEAM;
+
+static void enrol(struct team *team, team_id id)
+{
+    vmsim_vmar_info_t root = {0};
+    vmsim_vmar_info(vmsim_default_process(), team->root, &root);
+    team->id = id;
+    team->range = root.range;
+    team->references = 1;
+    index_insert(&living, &team->by_id, 0, id);
+}
+
+struct team *team_first(void)
+{
+    static struct team first;
+    if (first.references == 0) {
+        first.root = vmsim_default_root();
+        enrol(&first, FIRST_TEAM);
+    }
+    return &first;
+}
+
+struct team *team_current(void)
+{
+    return current ? current : team_first();
+}
+
+struct team *team_find(team_id id)
+{
+    if (id == B_CURRENT_TEAM) {
+        return team_current();
+    }
+    if (id == FIRST_TEAM) {
+        return team_first();
+    }
+    struct index_entry *entry = index_find(&living, 0, id);
+    return entry ? CONTAINER_OF(entry, struct team, by_id) : NULL;
+}
+
+team_id team_create(void)
+{
+    struct team *team = latest_id < INT32_MAX ? calloc(1, sizeof *team) : NULL;
+    if (!team) {
+        return B_NO_MEMORY;
+    }
+    const vmsim_process_options_t options = {.policy = vmsim_default_policy(),
+                                             .flags = VMSIM_PROCESS_IN_WINDOW};
+    const status_t status = translate(
+        vmsim_process_spawn(vmsim_default_process(), &options, &team->process, &team->root));
+    if (status != B_OK) {
+        free(team);
+        return status;
+    }
+    enrol(team, ++latest_id);
+    return team->id;
+}
+
+status_t team_make_current(struct team *team)
+{
+    vmsim_process_t *process = vmsim_default_process();
+    vmsim_status_t status =
+        team == team_first() ? VMSIM_OK : vmsim_process_get(process, team->process, &process);
+    if (status == VMSIM_OK) {
+        status = vmsim_window_bind(process);
+    }
+    if (status == VMSIM_OK) {
+        current = team;
+    }
+    return translate(status);
+}
+
+void team_retire(struct team *team)
+{
+    index_remove(&living, &team->by_id);
+    team_release(team);
+}
+
+void team_retain(struct team *team)
+{
+    team->references++;
+}
+
+void team_release(struct team *team)
+{
+    if (--team->references == 0) {
+        vmsim_handle_close(vmsim_default_process(), team->root);
+        vmsim_handle_close(vmsim_default_process(), team->process);
+        free(team);
+    }
+}

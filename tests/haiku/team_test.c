@@ -1,0 +1,155 @@
+/* Teams, the system team's areas, threads and a host fork. */
+#include "tests/haiku/support.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static uint64_t count_objects(void)
+{
+    vmsim_machine_info_t info;
+    EXPECT_OK(vmsim_machine_info(vmsim_default_machine(), &info));
+    return info.objects;
+}
+
+AREA_TEST(each_team_has_its_own_addresses)
+{
+    const team_id first = vmsim_team_current();
+    store(make_area_at(SPOT, 1).base, 1);
+    const team_id second = enter_new_team();
+    EXPECT(first > B_SYSTEM_TEAM && second > first);
+    EXPECT_EQ(vmsim_team_current(), second);
+    store(make_area_at(SPOT, 1).base, 2);
+    EXPECT_OK(vmsim_team_switch(first));
+    EXPECT_EQ(load(SPOT), 1);
+}
+
+AREA_TEST(a_teams_areas_go_when_it_ends)
+{
+    const team_id first = vmsim_team_current();
+    const uint64_t objects = count_objects();
+    const uint64_t frames = used_frames();
+    const team_id team = enter_new_team();
+    const area_id id = make_area(4, B_FULL_LOCK).id;
+    EXPECT_OK(vmsim_team_end(team));
+    EXPECT_EQ(vmsim_team_current(), first);
+    EXPECT(!exists(id));
+    EXPECT_EQ(find_area("area"), B_NAME_NOT_FOUND);
+    EXPECT_EQ(count_objects(), objects);
+    EXPECT_EQ(used_frames(), frames);
+}
+
+AREA_TEST(team_calls_refuse_what_is_no_living_team)
+{
+    const team_id ended = vmsim_team_create();
+    EXPECT_OK(vmsim_team_end(ended));
+    const team_id ids[] = {ended, B_SYSTEM_TEAM, -1, NO_SUCH_ID};
+    for (size_t i = 0; i < COUNT_OF(ids); i++) {
+        vmsim_handle_t root;
+        EXPECT_EQ(vmsim_team_switch(ids[i]), B_BAD_TEAM_ID);
+        EXPECT_EQ(vmsim_team_end(ids[i]), B_BAD_TEAM_ID);
+        EXPECT_EQ(vmsim_team_root(ids[i], &root), B_BAD_TEAM_ID);
+    }
+    EXPECT_EQ(vmsim_team_end(vmsim_team_current()), B_NOT_ALLOWED);
+    EXPECT_EQ(vmsim_team_root(B_CURRENT_TEAM, NULL), B_BAD_ADDRESS);
+}
+
+AREA_TEST(only_haiku_guards_another_teams_areas)
+{
+    const area_id id = make_area(1, B_NO_LOCK).id;
+    enter_new_team();
+    EXPECT_EQ(resize_area(id, 2 * PAGE), by_dialect(B_OK, B_NOT_ALLOWED));
+    EXPECT_EQ(set_area_protection(id, B_READ_AREA), by_dialect(B_OK, B_NOT_ALLOWED));
+    EXPECT_EQ(delete_area(id), by_dialect(B_OK, B_BAD_VALUE));
+    EXPECT_EQ(exists(id), by_dialect(false, true));
+}
+
+MANUAL_TEST(a_kernel_area_outlives_its_creator)
+{
+    vmsim_team_current();
+    const uint64_t objects = count_objects();
+    const team_id creator = enter_new_team();
+    char *base = SPOT + 1;
+    const area_id id =
+        create_area("kept", &base, B_ANY_KERNEL_ADDRESS, PAGE, B_NO_LOCK, READ_WRITE);
+    store(base, 8);
+    EXPECT_EQ(area_for(base), id);
+    EXPECT_OK(vmsim_team_end(creator));
+
+    EXPECT_EQ(info_of(id).team, B_SYSTEM_TEAM);
+    const struct area clone = make_clone(find_area("kept"), B_READ_AREA);
+    EXPECT_EQ(load(clone.base), 8);
+    EXPECT_OK(resize_area(id, 2 * PAGE));
+    EXPECT_OK(delete_area(id));
+    EXPECT_OK(delete_area(clone.id));
+    EXPECT_EQ(count_objects(), objects);
+}
+
+MANUAL_TEST(kernel_areas_are_listed_under_the_system_team_alone)
+{
+    const area_id first = try_create(NULL, B_ANY_KERNEL_ADDRESS, PAGE, B_NO_LOCK);
+    enter_new_team();
+    const area_id second = try_create(NULL, B_ANY_KERNEL_ADDRESS, PAGE, B_NO_LOCK);
+    EXPECT_EQ(count_areas(B_SYSTEM_TEAM), 2);
+    EXPECT_EQ(count_areas(B_CURRENT_TEAM), 0);
+    area_info info;
+    ssize_t cookie = 0;
+    EXPECT_EQ(get_next_area_info(B_CURRENT_TEAM, &cookie, &info), B_BAD_VALUE);
+    EXPECT_OK(get_next_area_info(B_SYSTEM_TEAM, &cookie, &info));
+    EXPECT_EQ(info.area, first);
+    EXPECT_OK(get_next_area_info(B_SYSTEM_TEAM, &cookie, &info));
+    EXPECT_EQ(info.area, second);
+}
+
+KERNEL_TEST(haiku_gives_programs_no_kernel_address)
+{
+    EXPECT_EQ(try_create(NULL, B_ANY_KERNEL_ADDRESS, PAGE, B_NO_LOCK), B_BAD_VALUE);
+}
+
+static atomic_bool stop;
+
+static void *churn(void *unused)
+{
+    do {
+        const struct area source = make_area(2, B_NO_LOCK);
+        const struct area clone = make_clone(source.id, B_READ_AREA);
+        number_pages(source.base, 2);
+        EXPECT_OK(delete_area(source.id));
+        expect_numbered(clone.base, 2);
+        EXPECT_EQ(area_for(clone.base), clone.id);
+        EXPECT_OK(delete_area(clone.id));
+    } while (!atomic_load(&stop));
+    return unused;
+}
+
+/* The child avoids malloc, whose locks a sanitizer's fork may leave held. */
+static void fork_and_empty(area_id id)
+{
+    const pid_t child = fork();
+    if (child == 0) {
+        _exit(resize_area(id, 0) == B_OK ? 0 : 1);
+    }
+    int status = -1;
+    EXPECT_EQ(waitpid(child, &status, 0), child);
+    EXPECT_EQ(status, 0);
+}
+
+MANUAL_TEST(threads_share_areas_and_a_fork_among_them_gets_its_own)
+{
+    const struct area kept = make_area(1, B_NO_LOCK);
+    store(kept.base, 3);
+    pthread_t threads[3];
+    for (size_t i = 0; i < COUNT_OF(threads); i++) {
+        EXPECT_OK(pthread_create(&threads[i], NULL, churn, NULL));
+    }
+    for (int round = 0; round < 20; round++) {
+        fork_and_empty(kept.id);
+    }
+    atomic_store(&stop, true);
+    for (size_t i = 0; i < COUNT_OF(threads); i++) {
+        EXPECT_OK(pthread_join(threads[i], NULL));
+    }
+    EXPECT_EQ(count_areas(B_CURRENT_TEAM), 1);
+    EXPECT_EQ(load(kept.base), 3);
+}
