@@ -121,7 +121,7 @@ pkgconfig_DATA = pkgconfig/vmsim.pc
 # The interfaces. Telling a read fault from a write fault is written for x86-64 hosts only.
 if X86_64
 lib_LTLIBRARIES += libvmsim-runtime.la libvmsim-zircon.la
-pkginclude_HEADERS += include/vmsim/runtime.h
+pkginclude_HEADERS += include/vmsim/jemalloc.h include/vmsim/runtime.h
 pkgconfig_DATA += pkgconfig/vmsim-runtime.pc pkgconfig/vmsim-zircon.pc
 zircon_HEADERS = \
 	compat/zircon/include/zircon/errors.h \
@@ -139,6 +139,7 @@ libvmsim_runtime_la_SOURCES = \
 	compat/runtime/io.c \
 	compat/runtime/machine.c \
 	compat/runtime/next.c \
+	compat/runtime/recorder.c \
 	compat/runtime/runtime.h \
 	compat/runtime/signals.c \
 	compat/runtime/streams.c \
@@ -275,7 +276,7 @@ dist_man_MANS = man/vmsim.1
 
 tracedir = $(pkgdatadir)/traces
 dist_trace_DATA = traces/README.md traces/gcc.strace traces/java.strace traces/jemalloc.strace \
-	traces/node.strace traces/python.strace
+	traces/node.strace traces/python.strace traces/tcmalloc.strace
 
 EXTRA_DIST = LICENSE README.md docs examples run traces/record .clang-format .clang-tidy
 

@@ -161,6 +161,59 @@ TEST(help_and_the_list_of_policies_come_in_every_form)
     json_object_put(document);
 }
 
+TEST(a_converted_or_compressed_log_gives_the_same_figures)
+{
+    EXPECT_OK(shell(
+        "figures() { vmsim compare \"$1\" --policy best-fit,linux --format csv | cut -d, -f2-; }\n"
+        "for t in \"$TRACES\"/*.strace; do figures \"$t\" >plain; grep -q linux plain || exit 1\n"
+        "vmsim convert \"$t\" -o own && figures own | cmp - plain || exit 2\n"
+        "(head -n 50 \"$t\" | gzip; tail -n +51 \"$t\" | gzip) | figures - | cmp - plain || exit "
+        "3\n"
+        "zstd -q <own | figures - | cmp - plain || exit 4; done"));
+}
+
+TEST_EACH(a_truncated_compressed_file_is_an_error, 2)
+{
+    char script[200];
+    snprintf(script, sizeof script,
+             "%s <\"$TRACES\"/java.strace | head -c -9 | vmsim compare - 2>&1",
+             _i ? "zstd -q" : "gzip");
+    EXPECT_EQ(shell(script), 1);
+    EXPECT_TEXT(output, "error: the compressed file is truncated");
+}
+
+static double bits_of(json_object *document, size_t object)
+{
+    return json_object_get_double(
+        field(json_object_array_get_idx(field(document, "objects"), object), "bits"));
+}
+
+/* Aligning to a huge page takes 9 bits from the base, or 10 on i386. */
+TEST(entropy_is_measured_for_each_object)
+{
+    EXPECT_OK(shell("printf 'vmsim-trace 1\\nmap a 4K\\nmap b 4M\\n' | vmsim entropy - --policy "
+                    "linux:bits=14 --seeds 3000 --format json"));
+    json_object *document = parse_output();
+    EXPECT(bits_of(document, 0) > 13.5 && bits_of(document, 0) < 14.5);
+    EXPECT(bits_of(document, 1) > 4.5 && bits_of(document, 1) < 5.5);
+    json_object_put(document);
+    EXPECT_OK(shell("printf 'vmsim-trace 1\\nmap a 4K\\nmap b 4M\\n' | vmsim entropy - --policy "
+                    "linux:thp=all --arch i386 --seeds 1000 --format json"));
+    document = parse_output();
+    EXPECT(bits_of(document, 0) > 7.5 && bits_of(document, 0) < 8.5 && bits_of(document, 1) <= 1);
+    json_object_put(document);
+    EXPECT_OK(shell("vmsim entropy log --policy linux --seeds 100"));
+    EXPECT_TEXT(output, "at least 10.4");
+}
+
+TEST(several_seeds_show_intervals_and_the_share_that_failed)
+{
+    EXPECT_OK(shell("vmsim compare log --policy random,first-fit --seeds 5; vmsim compare log "
+                    "--policy random --seeds 2 --range 1M-1028K"));
+    EXPECT_TEXT(output, " TiB +-");
+    EXPECT_TEXT(output, "1 (100.0%)");
+}
+
 /* The addresses in these logs are a real kernel's. */
 TEST_EACH(the_linux_policy_predicts_the_bundled_traces, 5)
 {

@@ -31,6 +31,15 @@ vmsim_status_t space_enter_page(struct space *space, uint64_t address,
                    page.writable ? backing->prot : backing->prot & ~VMSIM_PROT_WRITE);
 }
 
+void space_report(const struct space *space, vmsim_event_t event)
+{
+    if (space->core->watcher) {
+        event.process = space->process;
+        event.align = max_u64(event.align, core_page_size(space->core));
+        space->core->watcher(space->core->watcher_context, &event);
+    }
+}
+
 static vmsim_status_t handle_fault(struct mmu *mmu, uint64_t address, vmsim_prot_t access)
 {
     struct space *space = CONTAINER_OF(mmu, struct space, mmu);
@@ -45,8 +54,17 @@ static vmsim_status_t handle_fault(struct mmu *mmu, uint64_t address, vmsim_prot
     if (backing.offset >= backing_limit(&backing)) {
         return VMSIM_OUT_OF_RANGE;
     }
-    return space_enter_page(space, address, &backing, backing.offset,
-                            (access & VMSIM_PROT_WRITE) != 0);
+    const bool writing = (access & VMSIM_PROT_WRITE) != 0;
+    const vmsim_status_t status =
+        space_enter_page(space, address, &backing, backing.offset, writing);
+    if (status == VMSIM_OK) {
+        const uint64_t page = align_down(address, core_page_size(space->core));
+        space_report(space,
+                     (vmsim_event_t){.kind = VMSIM_EVENT_FAULT,
+                                     .prot = writing ? VMSIM_PROT_WRITE : 1u << highest_bit(access),
+                                     .range = {page, page + core_page_size(space->core)}});
+    }
+    return status;
 }
 
 uint64_t space_accessible(const struct space *space, uint64_t address, uint64_t size,

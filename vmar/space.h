@@ -27,7 +27,8 @@ struct space {
     struct vmo_observer private_observer;
     uint64_t mappings;
     uint64_t mapped_bytes;
-    bool counted; /* scratch for vmar/census.c */
+    vmsim_koid_t process; /* for the watcher */
+    bool counted;         /* scratch for vmar/census.c */
     struct mmu mmu;
 };
 
@@ -38,6 +39,9 @@ vmsim_status_t space_create(struct core *core, const struct space_options *optio
 vmsim_status_t space_fork(const struct space *parent, struct space **child);
 
 void space_destroy(struct space *space);
+
+/* Tells the machine's watcher, if it has one. */
+void space_report(const struct space *space, vmsim_event_t event);
 
 /* Drops the translations and the private memory in a range. */
 void space_release_range(struct space *space, vmsim_range_t range);

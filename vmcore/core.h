@@ -24,6 +24,8 @@ struct core {
     struct frames swap; /* its frames are the slots. All zeros but for `file` if there is no swap */
     struct reclaim_state reclaim;
     uint64_t censuses;
+    vmsim_watcher_fn *watcher; /* may be null */
+    void *watcher_context;
     struct rng rng; /* seeds each new address space */
     uint64_t objects_created;
     uint64_t objects_alive;

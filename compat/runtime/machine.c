@@ -3,6 +3,8 @@
 #include "vmcore/arith.h"
 #include "vmcore/number.h"
 
+#include <errno.h>
+#include <limits.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -23,6 +25,7 @@ static struct setting seed = {"VMSIM_SEED", 1, false};
 static struct setting memory = {"VMSIM_MEMORY", 16 * GIB, false};
 static struct setting swap = {"VMSIM_SWAP", GIB, false};
 static vmsim_policy_config_t policy;
+static char trace_path[PATH_MAX];
 static atomic_int chosen_dialect = DIALECT_UNSET;
 
 static pthread_once_t started = PTHREAD_ONCE_INIT;
@@ -121,6 +124,20 @@ vmsim_status_t vmsim_set_policy(const vmsim_policy_config_t *config)
     return in_time ? VMSIM_OK : VMSIM_BAD_STATE;
 }
 
+vmsim_status_t vmsim_set_trace(const char *path)
+{
+    if (!path || *path == '\0' || strlen(path) >= sizeof trace_path) {
+        return VMSIM_INVALID_ARGS;
+    }
+    pthread_mutex_lock(&settings_lock);
+    const bool in_time = !running_machine();
+    if (in_time) {
+        memcpy(trace_path, path, strlen(path) + 1);
+    }
+    pthread_mutex_unlock(&settings_lock);
+    return in_time ? VMSIM_OK : VMSIM_BAD_STATE;
+}
+
 static uint64_t value_of(struct setting *setting)
 {
     const char *text = setting->overridden ? NULL : variable(setting->variable);
@@ -153,6 +170,7 @@ static void after_fork_in_parent(void)
 
 static void after_fork_in_child(void)
 {
+    stop_recording();
     if (vmsim_after_fork_in_child(running_machine()) != VMSIM_OK) {
         give_up("fork", "the host has no memory for the child's copy of the machine");
     }
@@ -172,6 +190,10 @@ static vmsim_machine_t *create_machine(void)
         options.memory_bytes > 0 ? vmsim_machine_create(&options, &created) : VMSIM_INVALID_ARGS;
     if (status == VMSIM_INVALID_ARGS) {
         give_up("VMSIM_MEMORY and VMSIM_SWAP", "memory must be from 4K to 4T, and swap below 4T");
+    }
+    const char *trace = trace_path[0] ? trace_path : variable("VMSIM_TRACE");
+    if (status == VMSIM_OK && trace && !start_recording(created, trace)) {
+        give_up(trace, strerror(errno));
     }
     if (status == VMSIM_OK) {
         const vmsim_process_options_t own = {.policy = policy.policy ? &policy : NULL,

@@ -19,6 +19,10 @@ static inline vmsim_process_t *owner_of(const void *pointer)
 /* Takes over SIGSEGV, keeping the program's own action for the faults that are real. */
 void catch_faults(void);
 
+/* False, with errno set, if the file cannot be written. */
+bool start_recording(vmsim_machine_t *machine, const char *path);
+void stop_recording(void);
+
 /* Defines a function that has libc's name in the object file, and so takes the place of libc's. */
 #define STAND_IN(type, name, parameters) \
     VMSIM_API type stand_in_##name parameters __asm__(#name); \

@@ -2,8 +2,8 @@
  * The default machine, which stands behind the operating-system interfaces and gives them real
  * pointers. It starts on first use, so programs need nothing from this header.
  *
- * It reads VMSIM_DIALECT, VMSIM_POLICY, VMSIM_SEED, VMSIM_MEMORY and VMSIM_SWAP. As no caller is
- * there to tell, a bad value ends the program with a message and status 2.
+ * It reads VMSIM_DIALECT, VMSIM_POLICY, VMSIM_SEED, VMSIM_MEMORY, VMSIM_SWAP and VMSIM_TRACE. As no
+ * caller is there to tell, a bad value ends the program with a message and status 2.
  */
 #ifndef VMSIM_RUNTIME_H
 #define VMSIM_RUNTIME_H
@@ -29,6 +29,7 @@ VMSIM_API vmsim_status_t vmsim_set_policy(const vmsim_policy_config_t *policy);
 VMSIM_API vmsim_status_t vmsim_set_seed(uint64_t seed);
 VMSIM_API vmsim_status_t vmsim_set_memory(uint64_t bytes);
 VMSIM_API vmsim_status_t vmsim_set_swap(uint64_t bytes);
+VMSIM_API vmsim_status_t vmsim_set_trace(const char *path);
 
 /* The interfaces' handles are this process's handles, and work in <vmsim/vmsim.h> too. */
 VMSIM_API vmsim_machine_t *vmsim_default_machine(void);

@@ -75,6 +75,29 @@ typedef struct vmsim_usage {
     vmsim_page_counts_t populated; /* in memory or in swap */
 } vmsim_usage_t;
 
+typedef enum vmsim_event_kind {
+    VMSIM_EVENT_START = 0, /* of a process */
+    VMSIM_EVENT_END = 1,
+    VMSIM_EVENT_MAP = 2,   /* a mapping, or a child region, which has no access */
+    VMSIM_EVENT_UNMAP = 3, /* also for a region that is destroyed */
+    VMSIM_EVENT_PROTECT = 4,
+    VMSIM_EVENT_FAULT = 5, /* one page, served. `prot` is the strongest access that it needed */
+} vmsim_event_kind_t;
+
+typedef struct vmsim_event {
+    vmsim_event_kind_t kind;
+    vmsim_prot_t prot;
+    vmsim_koid_t process;
+    vmsim_range_t range;
+    uint64_t align;
+    uint32_t tag;
+    bool nested;     /* inside a child region */
+    bool specific;   /* the caller chose the address */
+    bool has_object; /* not anonymous memory */
+} vmsim_event_t;
+
+typedef void vmsim_watcher_fn(void *context, const vmsim_event_t *event);
+
 typedef enum vmsim_object_type {
     VMSIM_OBJECT_ANY = 0,
     VMSIM_OBJECT_VMO = 1,

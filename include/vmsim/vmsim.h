@@ -57,6 +57,11 @@ VMSIM_API void vmsim_machine_destroy(vmsim_machine_t *machine);
 
 VMSIM_API vmsim_status_t vmsim_machine_info(vmsim_machine_t *machine, vmsim_machine_info_t *info);
 
+/* Reports each event to `watcher`, under the lock, so it must not call the library. Null ends that.
+ */
+VMSIM_API vmsim_status_t vmsim_machine_watch(vmsim_machine_t *machine, vmsim_watcher_fn *watcher,
+                                             void *context);
+
 /* Checks every structure's invariants. If one is broken: VMSIM_BAD_STATE, and a diagnostic. */
 VMSIM_API vmsim_status_t vmsim_machine_check(vmsim_machine_t *machine);
 

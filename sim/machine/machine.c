@@ -91,6 +91,19 @@ vmsim_status_t vmsim_machine_info(vmsim_machine_t *machine, vmsim_machine_info_t
     return VMSIM_OK;
 }
 
+vmsim_status_t vmsim_machine_watch(vmsim_machine_t *machine, vmsim_watcher_fn *watcher,
+                                   void *context)
+{
+    if (!machine) {
+        return VMSIM_INVALID_ARGS;
+    }
+    machine_lock(machine);
+    machine->core.watcher = watcher;
+    machine->core.watcher_context = context;
+    machine_unlock(machine);
+    return VMSIM_OK;
+}
+
 static const char *find_problem(vmsim_machine_t *machine)
 {
     const char *problem = vmo_check_all(&machine->core);

@@ -43,6 +43,7 @@ static void process_end(vmsim_process_t *process)
         machine_bind(process->machine, NULL);
     }
     if (process->space) {
+        space_report(process->space, (vmsim_event_t){.kind = VMSIM_EVENT_END});
         space_destroy(process->space);
         process->space = NULL;
     }
@@ -88,6 +89,8 @@ static vmsim_process_t *new_process(vmsim_machine_t *machine, const struct plan 
         object_release(&process->object);
         return NULL;
     }
+    process->space->process = process->object.koid;
+    space_report(process->space, (vmsim_event_t){.kind = VMSIM_EVENT_START});
     return process;
 }
 

@@ -62,6 +62,26 @@ static vmsim_status_t find_region(const vmsim_process_t *process, vmsim_handle_t
     return status;
 }
 
+/* Passes on the status of a change to a live region, and reports the change if it was made. */
+static vmsim_status_t reported(vmsim_status_t status, const struct vmar *region,
+                               vmsim_event_t event)
+{
+    if (status == VMSIM_OK) {
+        event.nested = region->child.parent != NULL;
+        space_report(region->space, event);
+    }
+    return status;
+}
+
+static vmsim_event_t placement_event(const vmsim_placement_t *placement, vmsim_range_t range)
+{
+    return (vmsim_event_t){
+        .kind = VMSIM_EVENT_MAP,
+        .range = range,
+        .align = bit_u64(placement->align_log2),
+        .specific = (placement->flags & (VMSIM_PLACE_SPECIFIC | VMSIM_PLACE_OVERWRITE)) != 0};
+}
+
 static vmsim_status_t allocate(vmsim_process_t *process, vmsim_handle_t parent, uint64_t size,
                                uint32_t flags, const vmsim_placement_t *placement,
                                struct vmar **child)
@@ -87,7 +107,9 @@ static vmsim_status_t allocate(vmsim_process_t *process, vmsim_handle_t parent, 
     if (status == VMSIM_OK) {
         status = handle_reserve(&process->handles);
     }
-    return status == VMSIM_OK ? vmar_create(named.region, range, options, child) : status;
+    return status == VMSIM_OK ? reported(vmar_create(named.region, range, options, child),
+                                         named.region, placement_event(placement, range))
+                              : status;
 }
 
 vmsim_status_t vmsim_vmar_allocate(vmsim_process_t *process, vmsim_handle_t parent, uint64_t size,
@@ -173,8 +195,13 @@ static vmsim_status_t map_locked(const vmsim_process_t *process, const struct ma
     if (status != VMSIM_OK) {
         return status;
     }
-    return vmar_map(region, *range, &backing,
-                    placement->flags & VMSIM_PLACE_OVERWRITE ? OVERLAP_OVERWRITE : OVERLAP_REFUSE);
+    vmsim_event_t event = placement_event(placement, *range);
+    event.prot = backing.prot;
+    event.tag = backing.tag;
+    event.has_object = backing.vmo != NULL;
+    const enum overlap_rule rule =
+        placement->flags & VMSIM_PLACE_OVERWRITE ? OVERLAP_OVERWRITE : OVERLAP_REFUSE;
+    return reported(vmar_map(region, *range, &backing, rule), region, event);
 }
 
 static vmsim_status_t map(vmsim_process_t *process, struct map_call *call,
@@ -230,7 +257,8 @@ vmsim_status_t vmsim_vmar_unmap(vmsim_process_t *process, vmsim_handle_t vmar, u
         status = placement_existing(named.region, address, size, &range);
     }
     if (status == VMSIM_OK) {
-        status = vmar_unmap(named.region, range, reach_of(named.rights));
+        status = reported(vmar_unmap(named.region, range, reach_of(named.rights)), named.region,
+                          (vmsim_event_t){.kind = VMSIM_EVENT_UNMAP, .range = range});
     }
     machine_unlock(process->machine);
     return status;
@@ -250,8 +278,13 @@ static vmsim_status_t change_locked(const vmsim_process_t *process, vmsim_handle
         return VMSIM_INVALID_ARGS;
     }
     status = placement_existing(named.region, address, size, &range);
-    return status == VMSIM_OK ? vmar_change(named.region, range, change, reach_of(named.rights))
-                              : status;
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    status = vmar_change(named.region, range, change, reach_of(named.rights));
+    const vmsim_event_t event = {
+        .kind = VMSIM_EVENT_PROTECT, .prot = change->prot & ~change->never, .range = range};
+    return change->flags & VMSIM_CHANGE_PROT ? reported(status, named.region, event) : status;
 }
 
 vmsim_status_t vmsim_vmar_change(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
@@ -319,8 +352,10 @@ static vmsim_status_t destroy(const vmsim_process_t *process, vmsim_handle_t vma
     if (!named.region->child.parent) {
         return VMSIM_NOT_SUPPORTED;
     }
+    const struct vmar_child gone = named.region->child;
     vmar_destroy(named.region);
-    return VMSIM_OK;
+    return reported(VMSIM_OK, gone.parent,
+                    (vmsim_event_t){.kind = VMSIM_EVENT_UNMAP, .range = gone.range});
 }
 
 vmsim_status_t vmsim_vmar_destroy(vmsim_process_t *process, vmsim_handle_t vmar)
