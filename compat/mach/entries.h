@@ -1,0 +1,75 @@
+/*
+ * A task's mappings, seen as the entries of a Mach map. The library holds all their state: the
+ * maximum protection is a mapping's ceiling, and the rest is packed into its tag.
+ */
+#ifndef COMPAT_MACH_ENTRIES_H
+#define COMPAT_MACH_ENTRIES_H
+
+#include "compat/mach/shim.h"
+
+struct traits {
+    vm_prot_t protection;
+    vm_prot_t maximum;
+    vm_inherit_t inheritance;
+    uint16_t wirings;
+    uint8_t user_tag;
+    /* It has an object, but nothing else can reach these pages of it: they go with the mapping. */
+    bool owns_pages;
+    /* The ceiling has WRITE although the maximum has not, since pins need that right. */
+    bool hides_write;
+};
+
+struct map_entry {
+    vmsim_range_t whole;
+    vmsim_range_t range; /* the part that was asked about */
+    struct traits traits;
+    vmsim_koid_t object; /* 0 for anonymous memory */
+    uint64_t offset;     /* of `range`, in the object */
+    bool in_subregion;   /* which another interface made */
+};
+
+/* Describes the lowest entry that meets `rest`, and moves the start of `rest` past it. */
+bool take_entry(const struct task *task, vmsim_range_t *rest, struct map_entry *entry);
+
+/* Whichever comes first: KERN_INVALID_ADDRESS for a hole, or KERN_PROTECTION_FAILURE. */
+kern_return_t check_access(const struct task *task, vmsim_range_t range, vm_prot_t access);
+
+/* The first can only lower the ceiling. The last skips holes. */
+kern_return_t set_traits(const struct task *task, vmsim_range_t range, const struct traits *traits);
+kern_return_t set_owns_pages(const struct task *task, vmsim_range_t range, bool owns_pages);
+kern_return_t set_inheritance(const struct task *task, vmsim_range_t range,
+                              vm_inherit_t inheritance);
+
+/* The ceiling and the tag of a new mapping. */
+vmsim_map_options_t options_for(const struct traits *traits);
+
+/* All of a task's regions and mappings, with their usage. The caller frees `*maps`. */
+kern_return_t list_maps(const struct task *task, vmsim_map_entry_t **maps, size_t *count);
+
+/* The three kinds of access have the same bits on both sides. */
+static inline vmsim_prot_t access_for(vm_prot_t protection)
+{
+    return (vmsim_prot_t)protection & VMSIM_PROT_ALL;
+}
+
+static inline bool is_shared(const struct map_entry *entry)
+{
+    return entry->object != 0 && !entry->traits.owns_pages;
+}
+
+static inline bool can_pin(const struct traits *traits)
+{
+    return (traits->maximum & VM_PROT_WRITE) || traits->hides_write;
+}
+
+static inline bool is_pinned(const struct traits *traits)
+{
+    return traits->wirings > 0 && can_pin(traits);
+}
+
+static inline uint8_t user_tag_in(int flags)
+{
+    return (uint8_t)((uint32_t)flags >> 24);
+}
+
+#endif

@@ -1,0 +1,182 @@
+/* vm_map and vm_remap. */
+#include "compat/mach/place.h"
+#include "compat/mach/ports.h"
+
+struct request {
+    struct site site;
+    uint64_t source; /* an offset in the memory entry, or an address in the source task */
+    uint64_t size;
+    bool copy;
+    vm_inherit_t inheritance;
+};
+
+static bool wants_data_address(const struct request *request)
+{
+    return (request->site.flags & (VM_FLAGS_RETURN_DATA_ADDR | VM_FLAGS_RETURN_4K_DATA_ADDR)) != 0;
+}
+
+/* Fills in the site's address, which `address` points to. */
+static bool accept_request(struct request *request, uint32_t accepted_flags, uint64_t *address)
+{
+    return flags_within(request->site.flags, accepted_flags) && request->size != 0 &&
+           request->inheritance <= VM_INHERIT_NONE &&
+           load_output(&request->site.address, address, sizeof *address);
+}
+
+/* Unless the data's address is wanted, the start and the size are rounded separately. */
+static bool source_pages(const struct request *request, vmsim_range_t *pages)
+{
+    const uint64_t start =
+        wants_data_address(request) ? request->source : align_down(request->source, MACH_PAGE);
+    return touched_pages(start, request->size, pages) &&
+           !site_wraps(&request->site, range_size(*pages));
+}
+
+static void store_address(const struct request *request, uint64_t placed, uint64_t *address)
+{
+    const uint64_t result =
+        placed + (wants_data_address(request) ? request->source % MACH_PAGE : 0);
+    store_output(address, &result, sizeof result);
+}
+
+static kern_return_t map_zeros(const struct task *task, struct request *request,
+                               struct traits traits, uint64_t *placed)
+{
+    struct piece zeros = {.traits = traits};
+    zeros.traits.maximum &= VM_PROT_ALL;
+    zeros.traits.protection &= zeros.traits.maximum;
+    request->source = 0;
+    return source_pages(request, &zeros.range) ? place_piece(task, &request->site, &zeros, placed)
+                                               : KERN_INVALID_ARGUMENT;
+}
+
+/* False if the protection asks for more than the rights, and is not a mask. */
+static bool grant(vm_prot_t *protection, vm_prot_t rights)
+{
+    const bool granted = (*protection & VM_PROT_IS_MASK) || !(*protection & ~rights);
+    *protection &= rights;
+    return granted;
+}
+
+static kern_return_t map_part(const struct task *task, const struct request *request,
+                              struct pieces *part, const struct traits *traits, uint64_t *placed)
+{
+    kern_return_t status = KERN_SUCCESS;
+    for (size_t i = 0; i < part->count && status == KERN_SUCCESS; i++) {
+        part->items[i].traits = *traits;
+        status = request->copy ? piece_make_private(&part->items[i]) : KERN_SUCCESS;
+    }
+    return status == KERN_SUCCESS ? place_pieces(task, &request->site, part, placed) : status;
+}
+
+static kern_return_t map_memory(const struct task *task, struct request *request,
+                                const struct memory_entry *memory, struct traits traits,
+                                uint64_t *placed)
+{
+    if (!memory) {
+        return KERN_INVALID_OBJECT;
+    }
+    if (!grant(&traits.protection, memory->rights) || !grant(&traits.maximum, memory->rights)) {
+        return KERN_INVALID_RIGHT;
+    }
+    traits.protection &= traits.maximum;
+    const uint64_t skipped = wants_data_address(request) ? memory->data_offset : 0;
+    vmsim_range_t offsets;
+    if (!checked_add(request->source, skipped, &request->source) ||
+        !source_pages(request, &offsets) ||
+        offsets.end > range_size(pieces_extent(&memory->pieces))) {
+        return KERN_INVALID_ARGUMENT;
+    }
+    struct pieces part = {0};
+    kern_return_t status = pieces_add_part(&part, &memory->pieces, offsets);
+    status = status == KERN_SUCCESS ? map_part(task, request, &part, &traits, placed) : status;
+    pieces_close(&part);
+    return status;
+}
+
+static kern_return_t map(const struct task *task, struct request *request, mach_port_t entry,
+                         struct traits traits, uint64_t *address)
+{
+    if (!accept_request(request, VM_FLAGS_USER_MAP, address) ||
+        !flags_within(traits.protection | traits.maximum, VM_PROT_ALL | VM_PROT_IS_MASK)) {
+        return KERN_INVALID_ARGUMENT;
+    }
+    uint64_t placed;
+    const kern_return_t status =
+        entry == MACH_PORT_NULL ? map_zeros(task, request, traits, &placed)
+                                : map_memory(task, request, find_memory(entry), traits, &placed);
+    if (status == KERN_SUCCESS) {
+        store_address(request, placed, address);
+    }
+    return status;
+}
+
+kern_return_t mach_vm_map(vm_map_t task, mach_vm_address_t *address, mach_vm_size_t size,
+                          mach_vm_offset_t mask, int flags, mem_entry_name_port_t entry,
+                          memory_object_offset_t offset, boolean_t copy, vm_prot_t protection,
+                          vm_prot_t maximum, vm_inherit_t inheritance)
+{
+    struct request request = {{0, mask, flags}, offset, size, copy != FALSE, inheritance};
+    const struct traits traits = {protection, maximum, inheritance, .user_tag = user_tag_in(flags)};
+    const struct task *target;
+    const kern_return_t status = enter_task(task, &target);
+    return leave_task(status == KERN_SUCCESS ? map(target, &request, entry, traits, address)
+                                             : status);
+}
+
+/* Each piece keeps its own protections. `common` is cut down to what all of them have. */
+static kern_return_t remap_pages(const struct task *task, const struct request *request,
+                                 const struct task *source, vmsim_range_t pages,
+                                 struct traits *common, uint64_t *placed)
+{
+    struct pieces pieces = {0};
+    kern_return_t status = pieces_add_range(&pieces, source, pages, request->copy);
+    for (size_t i = 0; i < pieces.count; i++) {
+        struct traits *traits = &pieces.items[i].traits;
+        traits->inheritance = request->inheritance;
+        common->protection &= traits->protection;
+        common->maximum &= traits->maximum;
+    }
+    status = status == KERN_SUCCESS ? place_pieces(task, &request->site, &pieces, placed) : status;
+    if (status != KERN_SUCCESS) {
+        pieces_unshare(&pieces, source);
+    }
+    pieces_close(&pieces);
+    return status;
+}
+
+static kern_return_t remap(const struct task *task, struct request *request,
+                           const struct task *source, uint64_t *address, vm_prot_t *protection,
+                           vm_prot_t *maximum)
+{
+    vmsim_range_t pages;
+    if (!source || !accept_request(request, VM_FLAGS_USER_REMAP, address) ||
+        !source_pages(request, &pages) || !is_output(protection, sizeof *protection) ||
+        !is_output(maximum, sizeof *maximum)) {
+        return KERN_INVALID_ARGUMENT;
+    }
+    struct traits common = {.protection = VM_PROT_ALL, .maximum = VM_PROT_ALL};
+    uint64_t placed;
+    kern_return_t status = check_access(source, pages, VM_PROT_NONE);
+    status = status == KERN_SUCCESS ? remap_pages(task, request, source, pages, &common, &placed)
+                                    : status;
+    if (status == KERN_SUCCESS) {
+        store_address(request, placed, address);
+        store_output(protection, &common.protection, sizeof *protection);
+        store_output(maximum, &common.maximum, sizeof *maximum);
+    }
+    return status;
+}
+
+kern_return_t mach_vm_remap(vm_map_t task, mach_vm_address_t *address, mach_vm_size_t size,
+                            mach_vm_offset_t mask, int flags, vm_map_t source_task,
+                            mach_vm_address_t source, boolean_t copy, vm_prot_t *protection,
+                            vm_prot_t *maximum, vm_inherit_t inheritance)
+{
+    struct request request = {{0, mask, flags}, source, size, copy != FALSE, inheritance};
+    const struct task *target;
+    const kern_return_t status = enter_task(task, &target);
+    return leave_task(status == KERN_SUCCESS ? remap(target, &request, find_task(source_task),
+                                                     address, protection, maximum)
+                                             : status);
+}

@@ -1,0 +1,199 @@
+#include "compat/mach/place.h"
+
+#include <stdlib.h>
+
+bool site_wraps(const struct site *site, uint64_t size)
+{
+    vmsim_range_t range;
+    return !(site->flags & VM_FLAGS_ANYWHERE) &&
+           !checked_range(align_down(site->address, MACH_PAGE), size, &range);
+}
+
+/* Opens what needs more than an unmap: pinned pages, and pages that would outlive their use. */
+static kern_return_t open_leavers(const struct task *task, vmsim_range_t range,
+                                  struct pieces *leavers)
+{
+    kern_return_t status = KERN_SUCCESS;
+    for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &range, &entry);) {
+        if (entry.in_subregion) {
+            return KERN_PROTECTION_FAILURE;
+        }
+        if (is_pinned(&entry.traits) || entry.traits.owns_pages) {
+            struct piece piece;
+            status = piece_open(task, &entry, &piece);
+            status = status == KERN_SUCCESS ? pieces_add(leavers, &piece) : status;
+        }
+    }
+    return status;
+}
+
+/* Pages that cannot be zeroed, for want of the right, are freed with their object. */
+static void release_leavers(const struct pieces *leavers)
+{
+    for (size_t i = 0; i < leavers->count; i++) {
+        const struct piece *piece = &leavers->items[i];
+        if (is_pinned(&piece->traits)) {
+            vmsim_vmo_unpin(caller(), piece->vmo, piece->offset, range_size(piece->range));
+        }
+        if (piece->traits.owns_pages) {
+            vmsim_vmo_zero(caller(), piece->vmo, piece->offset, range_size(piece->range));
+        }
+    }
+}
+
+/*
+ * Going entry by entry steps over the regions in between. Only a cut from the middle of an entry
+ * can fail, and then that entry is the only one.
+ */
+kern_return_t remove_range(const struct task *task, vmsim_range_t range)
+{
+    struct pieces leavers = {0};
+    kern_return_t status = open_leavers(task, range, &leavers);
+    for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &range, &entry);) {
+        status = kern_status(
+            vmsim_vmar_unmap(caller(), task->root, entry.range.start, range_size(entry.range)));
+    }
+    if (status == KERN_SUCCESS) {
+        release_leavers(&leavers);
+    }
+    pieces_close(&leavers);
+    return status;
+}
+
+static vmsim_status_t map_piece(const struct task *task, const vmsim_placement_t *placement,
+                                const struct piece *piece, uint64_t *address)
+{
+    const uint64_t size = range_size(piece->range);
+    const vmsim_prot_t prot = access_for(piece->traits.protection);
+    vmsim_map_options_t options = options_for(&piece->traits);
+    options.placement = *placement;
+    options.vmo_offset = piece->offset;
+    return piece->vmo == VMSIM_HANDLE_INVALID
+               ? vmsim_vmar_map_anonymous(caller(), task->root, size, prot, &options, address)
+               : vmsim_vmar_map(caller(), task->root, piece->vmo, size, prot, &options, address);
+}
+
+/* The library refuses a request that could never fit as invalid. To Mach it only lacks space. */
+static kern_return_t placement_status(vmsim_status_t status)
+{
+    return status == VMSIM_INVALID_ARGS ? KERN_NO_SPACE : kern_status(status);
+}
+
+/* A mask's leading ones put a limit on the address, and its other bits ask for alignment. */
+static kern_return_t place_anywhere(const struct task *task, const struct site *site,
+                                    const struct piece *piece, uint64_t *address)
+{
+    const uint64_t mask = site->mask | (MACH_PAGE - 1);
+    const uint64_t size = range_size(piece->range);
+    const uint64_t lowest = max_u64(site->address, task->limits.start);
+    const uint64_t free_bits = mask == UINT64_MAX ? 0 : UINT64_MAX >> (63 - highest_bit(~mask));
+    if (lowest > min_u64(free_bits, task->limits.end)) {
+        return KERN_NO_SPACE;
+    }
+    const uint64_t end = saturating_add(align_down(free_bits, MACH_PAGE), size);
+    vmsim_placement_t placement = {
+        .flags = VMSIM_PLACE_OFFSET_IS_UPPER_LIMIT,
+        .align_log2 = highest_bit(mask & free_bits) + 1,
+        .offset = min_u64(end, task->limits.end) - task->limits.start,
+        .lower_limit = align_up(lowest, MACH_PAGE) - task->limits.start,
+    };
+    vmsim_policy_config_t random;
+    if ((site->flags & VM_FLAGS_RANDOM_ADDR) &&
+        vmsim_policy_parse("random", &random, NULL, 0) == VMSIM_OK) {
+        placement.policy = &random;
+        placement.lower_limit = 0;
+    }
+    return placement_status(map_piece(task, &placement, piece, address));
+}
+
+static bool meets_host_region(const struct task *task, vmsim_range_t range)
+{
+    vmsim_map_entry_t *maps;
+    size_t count;
+    if (list_maps(task, &maps, &count) != KERN_SUCCESS) {
+        return false;
+    }
+    bool meets = false;
+    for (size_t i = 0; i < count && !meets; i++) {
+        meets = maps[i].is_host && ranges_overlap(maps[i].range, range);
+    }
+    free(maps);
+    return meets;
+}
+
+static kern_return_t map_at(const struct task *task, uint64_t start, uint32_t how,
+                            const struct piece *piece)
+{
+    const vmsim_placement_t placement = {.flags = how, .offset = start - task->limits.start};
+    uint64_t address;
+    return placement_status(map_piece(task, &placement, piece, &address));
+}
+
+static kern_return_t overwrite(const struct task *task, vmsim_range_t range,
+                               const struct piece *piece)
+{
+    struct pieces leavers = {0};
+    kern_return_t status = open_leavers(task, range, &leavers);
+    if (status == KERN_SUCCESS) {
+        status = map_at(task, range.start, VMSIM_PLACE_OVERWRITE, piece);
+    }
+    if (status == KERN_SUCCESS) {
+        release_leavers(&leavers);
+    }
+    pieces_close(&leavers);
+    return status;
+}
+
+static kern_return_t place_fixed(const struct task *task, const struct site *site,
+                                 const struct piece *piece, uint64_t *address)
+{
+    vmsim_range_t range;
+    *address = align_down(site->address, MACH_PAGE);
+    if (*address & site->mask) {
+        return KERN_NO_SPACE;
+    }
+    if (!checked_range(*address, range_size(piece->range), &range) ||
+        !range_contains(task->limits, range)) {
+        return KERN_INVALID_ADDRESS;
+    }
+    const kern_return_t status = site->flags & VM_FLAGS_OVERWRITE
+                                     ? overwrite(task, range, piece)
+                                     : map_at(task, range.start, VMSIM_PLACE_SPECIFIC, piece);
+    return status == KERN_NO_SPACE && meets_host_region(task, range) ? KERN_INVALID_ADDRESS
+                                                                     : status;
+}
+
+kern_return_t place_piece(const struct task *task, const struct site *site,
+                          const struct piece *piece, uint64_t *address)
+{
+    return site->flags & VM_FLAGS_ANYWHERE ? place_anywhere(task, site, piece, address)
+                                           : place_fixed(task, site, piece, address);
+}
+
+kern_return_t place_at_origin(const struct task *task, const struct piece *piece)
+{
+    return overwrite(task, piece->range, piece);
+}
+
+/* Several pieces are placed as one inaccessible range, which they then replace. */
+kern_return_t place_pieces(const struct task *task, const struct site *site,
+                           const struct pieces *pieces, uint64_t *address)
+{
+    if (pieces->count == 1) {
+        return place_piece(task, site, &pieces->items[0], address);
+    }
+    const struct piece room = {.range = pieces_extent(pieces)};
+    kern_return_t status = place_piece(task, site, &room, address);
+    if (status != KERN_SUCCESS) {
+        return status;
+    }
+    for (size_t i = 0; i < pieces->count && status == KERN_SUCCESS; i++) {
+        const struct piece *piece = &pieces->items[i];
+        status = map_at(task, *address + (piece->range.start - room.range.start),
+                        VMSIM_PLACE_OVERWRITE, piece);
+    }
+    if (status != KERN_SUCCESS) {
+        vmsim_vmar_unmap(caller(), task->root, *address, range_size(room.range));
+    }
+    return status;
+}

@@ -1,0 +1,30 @@
+/*
+ * The caller's ports. A port's name is one of the handles that it holds, so no name is used twice.
+ * No call gives a second reference to a port, so none is counted.
+ */
+#ifndef COMPAT_MACH_PORTS_H
+#define COMPAT_MACH_PORTS_H
+
+#include "compat/mach/pieces.h"
+
+struct memory_entry {
+    struct pieces pieces;
+    vm_prot_t rights;
+    uint64_t data_offset; /* within the first page, under MAP_MEM_USE_DATA_ADDR */
+};
+
+/* On success the port takes over the handles. */
+kern_return_t add_task_port(const struct task *task, mach_port_t *name);
+kern_return_t add_memory_port(const struct memory_entry *memory, mach_port_t *name);
+
+/* Null unless the name is that of a live port of the kind. */
+const struct task *find_task(mach_port_t name);
+const struct memory_entry *find_memory(mach_port_t name);
+
+/* Ends a task that find_task finds, other than the caller. Its name stays, as a dead name. */
+kern_return_t end_task(mach_port_t name);
+
+/* Closes the task's handles, which ends its process. */
+void close_task(const struct task *task);
+
+#endif

@@ -1,0 +1,67 @@
+/*
+ * What the Mach calls share. Each checks what is Mach's own, calls the public API on the default
+ * process, and translates the status.
+ *
+ * Most calls take several steps, so each runs under one lock, from enter_task to leave_task. The
+ * functions of the other internal headers expect it to be held.
+ */
+#ifndef COMPAT_MACH_SHIM_H
+#define COMPAT_MACH_SHIM_H
+
+#include "vmcore/arith.h"
+
+#include <mach/common_calls.h>
+#include <mach/mach_vm.h>
+#include <vmsim/runtime.h>
+
+#define MACH_PAGE_SHIFT 12
+#define MACH_PAGE (UINT64_C(1) << MACH_PAGE_SHIFT)
+
+/* Other ports are named by handles, and a handle's two low bits are set. */
+enum { OWN_TASK_PORT = 0x104, HOST_PORT = 0x204 };
+
+/* The handles are the default process's. */
+struct task {
+    vmsim_process_t *process;
+    vmsim_handle_t handle;
+    vmsim_handle_t root;
+    vmsim_range_t limits;
+};
+
+/* The process that holds every handle, and the task that stands for it. */
+vmsim_process_t *caller(void);
+const struct task *own_task(void);
+
+/* Describes the process and the root region that these handles name. */
+struct task task_from_handles(vmsim_handle_t process, vmsim_handle_t root);
+
+/* Takes the lock, even if it fails. Unless a live task has that name: MACH_SEND_INVALID_DEST. */
+kern_return_t enter_task(task_t name, const struct task **task);
+
+/* Releases the lock, and passes the status on. */
+kern_return_t leave_task(kern_return_t status);
+
+kern_return_t kern_status(vmsim_status_t status);
+
+/* Of memory from vm_allocate, in the current dialect. */
+vm_prot_t initial_protection(void);
+
+/* The pages that the bytes touch. False if they wrap, or their end rounds up to 0. */
+bool touched_pages(uint64_t address, uint64_t size, vmsim_range_t *pages);
+
+static inline bool flags_within(int flags, uint32_t accepted)
+{
+    return ((uint32_t)flags & ~accepted) == 0;
+}
+
+/*
+ * Whether the caller's pointer can be read and written; if so, `value` gets what it holds. Calls
+ * try all their outputs first, so that they have nothing to undo afterwards.
+ */
+bool load_output(void *value, void *output, size_t size);
+bool is_output(void *output, size_t size);
+
+/* Does nothing if the call itself has made the output inaccessible. */
+void store_output(void *output, const void *value, size_t size);
+
+#endif
