@@ -270,7 +270,6 @@ vmsim_LDADD = $(REPLAY_LIBS) $(ALLOCATOR_LIBS)
 EXTRA_vmsim_DEPENDENCIES = libreplay.a libengine.la
 
 include sim/record/record.am
-include sim/workload/workload.am
 
 dist_man_MANS = man/vmsim.1
 
@@ -281,6 +280,7 @@ dist_trace_DATA = traces/README.md traces/gcc.strace traces/java.strace traces/j
 EXTRA_DIST = LICENSE README.md docs examples run traces/record .clang-format .clang-tidy
 
 include tests/tests.am
+include sim/workload/workload.am
 
 if X86_64
 include compat/haiku/haiku.am

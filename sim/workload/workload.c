@@ -1,19 +1,61 @@
 #include "sim/workload/workload.h"
 
+#include "sim/workload/builtin.h"
+
+#include <string.h>
+
+static const struct workload *const workloads[] = {
+    &workload_churn, &workload_phases, &workload_stacks, &workload_reservations, &workload_robson,
+};
+
+static const struct workload *find(const char *text)
+{
+    for (size_t i = 0; i < COUNT_OF(workloads); i++) {
+        if (spells(text, strcspn(text, ":"), workloads[i]->name)) {
+            return workloads[i];
+        }
+    }
+    return NULL;
+}
+
 bool workload_knows(const char *text)
 {
-    (void)text;
-    return false;
+    return find(text) != NULL;
+}
+
+static void report_unknown(const struct notes *notes)
+{
+    struct word_list names = {""};
+    for (size_t i = 0; i < COUNT_OF(workloads); i++) {
+        word_list_add(&names, workloads[i]->name);
+    }
+    note(notes, LEVEL_ERROR, 0, "no workload has this name; the choices are %s", names.text);
 }
 
 bool workload_generate(const char *text, uint64_t seed, struct call_sink *sink)
 {
-    (void)seed;
-    note(sink->notes, LEVEL_ERROR, 0, "no workload is named %s", text);
-    return false;
+    const struct workload *workload = find(text);
+    if (!workload) {
+        report_unknown(sink->notes);
+        return false;
+    }
+    struct parameters parameters;
+    if (!parameters_parse(&parameters, workload->defaults, text + strlen(workload->name), seed,
+                          sink->notes)) {
+        return false;
+    }
+    struct generator generator = generator_open(&parameters, sink);
+    const bool ok = workload->run(&generator);
+    generator_close(&generator);
+    return ok;
 }
 
 void workload_describe(FILE *out)
 {
-    fputs("There are no workloads yet.\n", out);
+    fputs("Workloads, with their defaults:\n", out);
+    for (size_t i = 0; i < COUNT_OF(workloads); i++) {
+        fprintf(out, "  %s%s\n      %s\n", workloads[i]->name, workloads[i]->defaults,
+                workloads[i]->summary);
+    }
+    parameters_describe(out);
 }

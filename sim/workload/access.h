@@ -1,0 +1,19 @@
+/* Where the accesses of a workload go. */
+#ifndef SIM_WORKLOAD_ACCESS_H
+#define SIM_WORKLOAD_ACCESS_H
+
+#include "sim/workload/population.h"
+#include "vmcore/rng.h"
+
+struct access_stream {
+    struct rng rng; /* its own, so that the pattern does not change the mappings */
+    size_t slot;    /* with `page`, how far a sequential sweep has come */
+    uint64_t page;
+};
+
+/* Each returns the address of a page in use. The population is not empty. */
+uint64_t access_sequential(struct access_stream *stream, const struct population *live);
+uint64_t access_random(struct access_stream *stream, const struct population *live);
+uint64_t access_skewed(struct access_stream *stream, const struct population *live);
+
+#endif

@@ -1,0 +1,122 @@
+#include "sim/workload/generator.h"
+
+#define READ_WRITE (VMSIM_PROT_READ | VMSIM_PROT_WRITE)
+
+enum { PID = 1, ACCESS_BYTES = 8 };
+
+struct generator generator_open(const struct parameters *parameters, struct call_sink *sink)
+{
+    /* A policy may have the same seed, and its choices must not follow the sizes. */
+    struct rng seeds = {parameters->of[PARAM_SEED]};
+    struct generator generator = {.setting = parameters->of, .sink = sink};
+    generator.rng.state = rng_next(&seeds);
+    generator.accesses.rng.state = rng_next(&seeds);
+    return generator;
+}
+
+void generator_close(struct generator *generator)
+{
+    population_destroy(&generator->live);
+}
+
+static bool emit(struct generator *generator, struct call *call)
+{
+    call->pid = PID;
+    call->first_line = call->last_line = ++generator->calls;
+    return sink_call(generator->sink, call);
+}
+
+static bool emit_on_range(struct generator *generator, enum call_kind kind, vmsim_range_t range,
+                          vmsim_prot_t prot)
+{
+    return emit(generator, &(struct call){.kind = kind,
+                                          .address = range.start,
+                                          .length = range_size(range),
+                                          .content.prot = prot});
+}
+
+static vmsim_range_t part_at(uint64_t address, vmsim_range_t pages)
+{
+    return (vmsim_range_t){address + pages.start * TRACE_PAGE, address + pages.end * TRACE_PAGE};
+}
+
+/* A block that is only partly accessible is reserved and then opened, as glibc does it. */
+static bool emit_map(struct generator *generator, struct shape shape, uint64_t address)
+{
+    const bool all_accessible = range_size(shape.accessible) == shape.pages;
+    struct call map = {
+        .kind = CALL_MMAP,
+        .flags = CALL_MADE_UP,
+        .align_log2 = shape.align_log2,
+        .length = shape.pages * TRACE_PAGE,
+        .result = address,
+        .content = {.kind = VMSIM_KIND_ANONYMOUS, .prot = all_accessible ? READ_WRITE : 0},
+    };
+    return emit(generator, &map) &&
+           (all_accessible || emit_on_range(generator, CALL_MPROTECT,
+                                            part_at(address, shape.accessible), READ_WRITE));
+}
+
+static bool emit_accesses(struct generator *generator,
+                          uint64_t (*next)(struct access_stream *, const struct population *))
+{
+    bool ok = true;
+    for (uint64_t i = 0; ok && i < generator->setting[PARAM_ACCESSES]; i++) {
+        ok = emit(generator, &(struct call){.kind = CALL_TOUCH,
+                                            .flags = CALL_IS_ACCESS,
+                                            .address = next(&generator->accesses, &generator->live),
+                                            .length = ACCESS_BYTES,
+                                            .content.prot = VMSIM_PROT_WRITE});
+    }
+    return ok;
+}
+
+static bool use_memory(struct generator *generator, vmsim_range_t newest)
+{
+    switch (generator->setting[PARAM_ACCESS]) {
+    case PATTERN_TOUCH:
+        return emit_on_range(generator, CALL_TOUCH, newest, VMSIM_PROT_WRITE);
+    case PATTERN_SEQUENTIAL:
+        return emit_accesses(generator, access_sequential);
+    case PATTERN_RANDOM:
+        return emit_accesses(generator, access_random);
+    case PATTERN_SKEWED:
+        return emit_accesses(generator, access_skewed);
+    default:
+        return true;
+    }
+}
+
+bool generator_map(struct generator *generator, struct shape shape, uint64_t due)
+{
+    const uint64_t size = saturating_multiply(shape.pages, TRACE_PAGE);
+    uint64_t address;
+    if (size > TRACE_LIMIT || !make_up_address(&generator->made_up, size, &address)) {
+        note(generator->sink->notes, LEVEL_ERROR, 0,
+             "the blocks add up to more than a trace can name; use fewer or smaller ones");
+        return false;
+    }
+    const struct member member = {
+        .whole = {address, address + size}, .used = part_at(address, shape.used), .due = due};
+    if (!population_add(&generator->live, member)) {
+        return sink_out_of_memory(generator->sink, 0);
+    }
+    return emit_map(generator, shape, address) && use_memory(generator, member.used);
+}
+
+bool generator_release(struct generator *generator, size_t slot)
+{
+    const vmsim_range_t whole = generator->live.members[slot].whole;
+    population_remove(&generator->live, slot);
+    return emit_on_range(generator, CALL_MUNMAP, whole, 0);
+}
+
+bool generator_release_due(struct generator *generator, uint64_t now)
+{
+    const struct population *live = &generator->live;
+    bool ok = true;
+    while (ok && live->count > 0 && live->members[population_next_due(live)].due <= now) {
+        ok = generator_release(generator, population_next_due(live));
+    }
+    return ok;
+}

@@ -1,0 +1,70 @@
+/* The ":name=value" pairs after a workload's name. */
+#ifndef SIM_WORKLOAD_PARAMETERS_H
+#define SIM_WORKLOAD_PARAMETERS_H
+
+#include "sim/trace/notes.h"
+
+#include <stdbool.h>
+
+#define MAX_LIVE_BLOCKS (UINT64_C(1) << 24)
+
+enum parameter {
+    PARAM_LIVE,
+    PARAM_STEPS,
+    PARAM_RELEASE,
+    PARAM_BURST,
+    PARAM_SIZES,
+    PARAM_SIZE,
+    PARAM_MIN,
+    PARAM_MAX,
+    PARAM_COUNT,
+    PARAM_SURVIVE,
+    PARAM_GUARD,
+    PARAM_DEPTH,
+    PARAM_ALIGN,
+    PARAM_COMMIT,
+    PARAM_PEAK,
+    PARAM_ACCESS,
+    PARAM_ACCESSES,
+    PARAM_SEED,
+    PARAMETER_KINDS,
+};
+
+enum release_order { RELEASE_RANDOM, RELEASE_FIFO, RELEASE_LIFO, RELEASE_EXPONENTIAL };
+enum size_law { SIZES_CONSTANT, SIZES_UNIFORM, SIZES_LOG_UNIFORM, SIZES_EXPONENTIAL };
+enum access_pattern {
+    PATTERN_NONE,
+    PATTERN_TOUCH,
+    PATTERN_SEQUENTIAL,
+    PATTERN_RANDOM,
+    PATTERN_SKEWED
+};
+
+struct parameters {
+    uint64_t of[PARAMETER_KINDS]; /* sizes in pages, and choices as the enums above */
+    bool taken[PARAMETER_KINDS];  /* by this workload */
+    bool given[PARAMETER_KINDS];  /* by the user */
+};
+
+/*
+ * Both texts are empty or start with a colon. A workload takes the parameters in its `defaults`,
+ * and those that all share. Returns false after reporting a mistake.
+ */
+bool parameters_parse(struct parameters *parameters, const char *defaults, const char *text,
+                      uint64_t seed, const struct notes *notes);
+
+void parameters_describe(FILE *out);
+
+enum { WORD_LIST_SIZE = 160 };
+
+/* The choices that an error offers, as "a, b, c". Starts as zeros. */
+struct word_list {
+    char text[WORD_LIST_SIZE];
+};
+
+void word_list_add(struct word_list *list, const char *word);
+
+/* Whether the `length` characters at `text` are exactly `word`. */
+bool spells(const char *text, size_t length, const char *word);
+
+#endif

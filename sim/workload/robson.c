@@ -1,0 +1,60 @@
+/*
+ * Robson's construction, as a fixed sequence. Each round fills up to the peak with blocks twice as
+ * large as the last, and then every second live block goes. Where blocks were placed side by side,
+ * each hole is just too small for the next round:
+ *
+ *     aaaaaaaa                a round of size 1
+ *     .a.a.a.abbBB            2
+ *     ...a...a..BBcccc        4
+ *
+ * So every round but the first adds half the peak to the span.
+ */
+#include "sim/workload/builtin.h"
+
+static const char *mistake_in(const uint64_t *setting)
+{
+    const uint64_t min = setting[PARAM_MIN];
+    const uint64_t max = setting[PARAM_MAX];
+    if (max % min != 0 || !is_power_of_two(max / min)) {
+        return "max must be min times a power of two";
+    }
+    if (setting[PARAM_PEAK] % (2 * max) != 0) {
+        return "peak must be a multiple of twice max";
+    }
+    return setting[PARAM_PEAK] / min > MAX_LIVE_BLOCKS ? "peak must be at most 16M times min"
+                                                       : NULL;
+}
+
+/* The nth block of a round outlives one halving for each factor of two in n. */
+static bool run_round(struct generator *generator, uint32_t round)
+{
+    const uint64_t pages = generator->setting[PARAM_MIN] << round;
+    const uint64_t room = generator->setting[PARAM_PEAK] / (round == 0 ? 1 : 2);
+    bool ok = round == 0 || generator_release_due(generator, round - 1);
+    for (uint64_t n = 1; ok && n <= room / pages; n++) {
+        ok = generator_map(generator, plain_shape(pages), round + lowest_bit(n));
+    }
+    return ok;
+}
+
+static bool run(struct generator *generator)
+{
+    const uint64_t *setting = generator->setting;
+    const char *mistake = mistake_in(setting);
+    if (mistake) {
+        note(generator->sink->notes, LEVEL_ERROR, 0, "%s", mistake);
+        return false;
+    }
+    bool ok = true;
+    for (uint32_t round = 0; ok && setting[PARAM_MIN] << round <= setting[PARAM_MAX]; round++) {
+        ok = run_round(generator, round);
+    }
+    return ok;
+}
+
+const struct workload workload_robson = {
+    .name = "robson",
+    .defaults = ":peak=16M:min=4K:max=1M",
+    .summary = "A worst case for fragmentation: each hole is just too small for what follows",
+    .run = run,
+};
