@@ -97,10 +97,10 @@ static void expect_share(uint32_t hits, uint32_t trials, double chance)
     ck_assert_double_eq_tol(hits, trials * chance, 5 * sqrt(trials * chance * (1 - chance)) + 0.5);
 }
 
-static double harmonic_sum(uint32_t first, uint32_t last)
+static double harmonic_sum(uint32_t least, uint32_t most)
 {
     double sum = 0;
-    for (uint32_t k = first; k <= last; k++) {
+    for (uint32_t k = least; k <= most; k++) {
         sum += 1.0 / k;
     }
     return sum;

@@ -8,19 +8,20 @@ static const struct workload *const workloads[] = {
     &workload_churn, &workload_phases, &workload_stacks, &workload_reservations, &workload_robson,
 };
 
-static const struct workload *find(const char *text)
+/* COUNT_OF(workloads) if the text names none. */
+static size_t index_of(const char *text)
 {
-    for (size_t i = 0; i < COUNT_OF(workloads); i++) {
-        if (spells(text, strcspn(text, ":"), workloads[i]->name)) {
-            return workloads[i];
-        }
+    const size_t length = strcspn(text, ":");
+    size_t index = 0;
+    while (index < COUNT_OF(workloads) && !spells(text, length, workloads[index]->name)) {
+        index++;
     }
-    return NULL;
+    return index;
 }
 
 bool workload_knows(const char *text)
 {
-    return find(text) != NULL;
+    return index_of(text) < COUNT_OF(workloads);
 }
 
 static void report_unknown(const struct notes *notes)
@@ -34,11 +35,12 @@ static void report_unknown(const struct notes *notes)
 
 bool workload_generate(const char *text, uint64_t seed, struct call_sink *sink)
 {
-    const struct workload *workload = find(text);
-    if (!workload) {
+    const size_t index = index_of(text);
+    if (index == COUNT_OF(workloads)) {
         report_unknown(sink->notes);
         return false;
     }
+    const struct workload *workload = workloads[index];
     struct parameters parameters;
     if (!parameters_parse(&parameters, workload->defaults, text + strlen(workload->name), seed,
                           sink->notes)) {
@@ -52,7 +54,7 @@ bool workload_generate(const char *text, uint64_t seed, struct call_sink *sink)
 
 void workload_describe(FILE *out)
 {
-    fputs("Workloads, with their defaults:\n", out);
+    fputs("Workloads, with their defaults; give only the parameters that you change:\n", out);
     for (size_t i = 0; i < COUNT_OF(workloads); i++) {
         fprintf(out, "  %s%s\n      %s\n", workloads[i]->name, workloads[i]->defaults,
                 workloads[i]->summary);
