@@ -232,6 +232,8 @@ libreplay_a_SOURCES = \
 	sim/metrics/statistics.h \
 	sim/metrics/tlb_model.c \
 	sim/metrics/tlb_model.h \
+	sim/replay/listing.c \
+	sim/replay/listing.h \
 	sim/replay/replay.c \
 	sim/replay/replay.h \
 	sim/replay/siting.c \
@@ -280,6 +282,7 @@ dist_trace_DATA = traces/README.md traces/gcc.strace traces/java.strace traces/j
 EXTRA_DIST = LICENSE README.md docs examples run traces/record .clang-format .clang-tidy
 
 include tests/tests.am
+include sim/report/html/html.am
 include sim/workload/workload.am
 
 if X86_64

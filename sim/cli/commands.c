@@ -1,6 +1,7 @@
 #include "sim/cli/commands.h"
 
 #include "sim/cli/output_file.h"
+#include "sim/report/html/html.h"
 #include "sim/report/report.h"
 #include "sim/trace/text/writer.h"
 #include "sim/workload/workload.h"
@@ -48,6 +49,15 @@ static void write_placement(void *context, const struct placement_record *record
     fprintf(out, ",%" PRIu64 "\n", record->size);
 }
 
+static bool write_report(const struct settings *settings, const struct results *results)
+{
+    struct output_file file;
+    return output_open(&file, settings->html_path, settings->sweep.inputs,
+                       settings->sweep.input_count) &&
+           output_close(&file, html_report(file.stream, results, settings->command) ||
+                                   complain("out of memory"));
+}
+
 static enum exit_status run_and_print(struct settings *settings, table_printer *print_table)
 {
     struct sweep *sweep = &settings->sweep;
@@ -68,8 +78,9 @@ static enum exit_status run_and_print(struct settings *settings, table_printer *
     }
     if (any_finished(&results)) {
         ok &= print_results(settings->format, &results, print_table);
+        ok &= !settings->html_path || write_report(settings, &results);
     }
-    free(results.runs);
+    results_destroy(&results);
     return ok ? EXIT_OK : EXIT_BAD_RUN;
 }
 

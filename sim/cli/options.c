@@ -29,6 +29,9 @@ static const struct option_info option_table[OPTION_COUNT] = {
     [OPTION_JOBS] = {"jobs", "N", "runs at once; default one for each core"},
     [OPTION_PLACEMENTS] = {"placements", "FILE", "write each placement as CSV: event,address,size"},
     [OPTION_OUTPUT] = {"output", "FILE", "(or -o) the file to write"},
+    [OPTION_HTML] = {"html", "FILE", "also write a report with pictures"},
+    [OPTION_MAPS] = {"maps", NULL, "print each final address space like /proc/PID/maps"},
+    [OPTION_ENTROPY] = {"entropy", "SEEDS", "also measure mean entropy, from this many seeds"},
     [OPTION_TLB] = {"tlb", "SHAPE", "ENTRIESxWAYS of each TLB level; default 64x4,1536x12"},
     [OPTION_HUGE_PAGES] = {"huge-pages", NULL,
                            "let the TLB use huge pages where a mapping qualifies"},
@@ -166,6 +169,15 @@ static bool parse_option(struct settings *settings, enum option_id id, char *tex
                    text);
     case OPTION_FIT:
         return parse_number(id, text, 1, TRACE_LIMIT, &sweep->replay.fit_size);
+    case OPTION_HTML:
+        settings->html_path = text;
+        settings->sweep.timelines = true;
+        return true;
+    case OPTION_MAPS:
+        sweep->replay.maps = stdout;
+        return true;
+    case OPTION_ENTROPY:
+        return parse_count(id, text, MAX_SEEDS, &sweep->entropy_seeds);
     case OPTION_OUTPUT:
         settings->output_path = text;
         return true;
@@ -273,9 +285,43 @@ static bool parse_options(struct settings *settings, uint32_t allowed, int argc,
     return true;
 }
 
+static void put_quoted(FILE *out, const char *word)
+{
+    const bool plain =
+        *word &&
+        word[strspn(word,
+                    "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_=+:,./")] ==
+            '\0';
+    fputs(plain ? " " : " '", out);
+    for (; *word; word++) {
+        fprintf(out, *word == '\'' ? "'\\%c'" : "%c", *word);
+    }
+    fputs(plain ? "" : "'", out);
+}
+
+/* Null if memory is short. */
+static char *command_line(int argc, char **argv)
+{
+    char *text = NULL;
+    size_t length;
+    FILE *out = open_memstream(&text, &length);
+    if (out) {
+        fputs("vmsim", out);
+        for (int i = 0; i < argc; i++) {
+            put_quoted(out, argv[i]);
+        }
+        fclose(out);
+    }
+    return text;
+}
+
 bool settings_parse(struct settings *settings, uint32_t allowed, int argc, char **argv)
 {
     *settings = default_settings();
+    settings->command = command_line(argc, argv);
+    if (!settings->command) {
+        return complain("out of memory");
+    }
     if (!parse_options(settings, allowed, argc, argv)) {
         return false;
     }
@@ -287,4 +333,5 @@ bool settings_parse(struct settings *settings, uint32_t allowed, int argc, char 
 void settings_destroy(struct settings *settings)
 {
     free(settings->policies);
+    free(settings->command);
 }

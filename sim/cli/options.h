@@ -13,6 +13,9 @@ enum option_id {
     OPTION_JOBS,
     OPTION_PLACEMENTS,
     OPTION_OUTPUT,
+    OPTION_HTML,
+    OPTION_MAPS,
+    OPTION_ENTROPY,
     OPTION_FORMAT,
     OPTION_ARCH,
     OPTION_RANGE,
@@ -41,6 +44,8 @@ struct settings {
     enum output_format format;
     const char *placements_path;
     const char *output_path;
+    const char *html_path;
+    char *command; /* as it could be typed again */
     bool seeds_given;
     bool help;
 };

@@ -44,6 +44,10 @@ const struct metric_info metric_table[METRIC_COUNT] = {
     [METRIC_FINAL_HOLES] = {"final_holes", UNIT_COUNT, "gaps between the placed blocks at the end"},
     [METRIC_FURTHER_BLOCKS] = {"further_blocks", UNIT_COUNT,
                                "more blocks of the --fit size that would fit at the end"},
+    [METRIC_ENTROPY_BITS] = {"entropy_bits", UNIT_BITS,
+                             "mean bits of a placement's address, or a lower bound"},
+    [METRIC_ENTROPY_GIVEN_PREVIOUS_BITS] = {"entropy_given_previous_bits", UNIT_BITS,
+                                            "the same once the previous address is known"},
     [METRIC_NS_PER_PLACEMENT] = {"ns_per_placement", UNIT_NANOSECONDS,
                                  "host time to choose and map"},
 };

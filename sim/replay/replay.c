@@ -1,5 +1,6 @@
 #include "sim/replay/replay.h"
 
+#include "sim/replay/listing.h"
 #include "sim/replay/touch.h"
 
 #include <stdlib.h>
@@ -98,11 +99,18 @@ static vmsim_status_t start_space(struct replay *replay, const struct event *eve
     return stage_create(&replay->core, &options, &replay->stages[event->space]);
 }
 
+static void conclude(struct replay *replay, const struct stage *stage)
+{
+    gauge_conclude(&stage->gauge, replay->options.fit_size, &replay->metrics);
+    if (replay->options.maps) {
+        print_maps(replay->options.maps, stage->space);
+    }
+}
+
 static void end_space(struct replay *replay, const struct event *event)
 {
     if (event->kind == EVENT_EXIT) {
-        gauge_conclude(&replay->stages[event->space]->gauge, replay->options.fit_size,
-                       &replay->metrics);
+        conclude(replay, replay->stages[event->space]);
     }
     stage_destroy(replay->stages[event->space]);
     replay->stages[event->space] = NULL;
@@ -247,7 +255,7 @@ void replay_finish(struct replay *replay, struct metrics *metrics)
     end_call(replay);
     for (size_t i = 0; i < replay->stage_capacity; i++) {
         if (replay->stages[i]) {
-            gauge_conclude(&replay->stages[i]->gauge, replay->options.fit_size, &replay->metrics);
+            conclude(replay, replay->stages[i]);
         }
     }
     *metrics = replay->metrics;

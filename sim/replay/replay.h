@@ -3,8 +3,11 @@
 #define SIM_REPLAY_REPLAY_H
 
 #include "sim/metrics/metrics.h"
+#include "sim/metrics/timeline.h"
 #include "sim/metrics/tlb_model.h"
 #include "sim/trace/event.h"
+
+#include <stdio.h>
 
 struct placement_record {
     uint64_t event; /* counts from 1 */
@@ -32,6 +35,8 @@ struct replay_options {
     bool validate;
     void (*on_placement)(void *context, const struct placement_record *record); /* may be null */
     void *context;
+    FILE *maps;                /* gets each space as it ends. May be null */
+    struct timeline *timeline; /* may be null */
 };
 
 struct replay;

@@ -1,5 +1,7 @@
 #include "sim/replay/stage.h"
 
+#include "sim/replay/listing.h"
+
 #include <string.h>
 
 enum { FIRST_BLOCK_CAPACITY = 64 };
@@ -150,13 +152,19 @@ vmsim_status_t stage_backing(struct stage *stage, const struct content *content,
 {
     *backing =
         (struct backing){.prot = content->prot, .max_prot = VMSIM_PROT_ALL, .tag = content->apart};
+    vmsim_status_t status = VMSIM_OK;
+    const char *name = SHARED_PREFIX "]";
     if (content->kind == VMSIM_KIND_FILE) {
         backing->offset = stage_round(stage, content->offset);
-        return find_file(stage, content, &backing->vmo);
+        name = content->shared ? SHARED_PREFIX " file]" : "[file]";
+        status = find_file(stage, content, &backing->vmo);
+    } else if (content->kind == VMSIM_KIND_SHARED) {
+        status = vmo_create(stage->space->core, VMSIM_VMO_MAX_SIZE, 0, &backing->vmo);
     }
-    return content->kind == VMSIM_KIND_SHARED
-               ? vmo_create(stage->space->core, VMSIM_VMO_MAX_SIZE, 0, &backing->vmo)
-               : VMSIM_OK;
+    if (status == VMSIM_OK && backing->vmo) {
+        object_set_name(&backing->vmo->object, name);
+    }
+    return status;
 }
 
 static vmsim_status_t gauged(vmsim_status_t status, bool recorded)

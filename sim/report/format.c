@@ -50,6 +50,9 @@ struct text format_human(enum metric_unit unit, double value)
     case UNIT_RATIO:
         snprintf(text.of, sizeof text.of, "%.1f%%", value * 100);
         break;
+    case UNIT_BITS:
+        snprintf(text.of, sizeof text.of, "%.1f bits", value);
+        break;
     case UNIT_NANOSECONDS:
         snprintf(text.of, sizeof text.of, "%.0f ns", value);
         break;

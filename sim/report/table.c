@@ -28,6 +28,7 @@ static const struct column columns[] = {
     {METRIC_PEAK_PAGE_TABLE_BYTES, "tables held", BEST_LOWEST, true},
     {METRIC_TLB_MISSES, "TLB misses", BEST_LOWEST, true},
     {METRIC_FURTHER_BLOCKS, "more fit", BEST_HIGHEST, true},
+    {METRIC_ENTROPY_BITS, "entropy", BEST_HIGHEST, true},
     {METRIC_NS_PER_PLACEMENT, "time", BEST_LOWEST, true},
 };
 

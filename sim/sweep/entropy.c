@@ -1,7 +1,6 @@
 #include "sim/sweep/entropy.h"
 
 #include "sim/sweep/parallel.h"
-#include "sim/sweep/spool.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -11,7 +10,7 @@ enum { USUAL_SEEDS = 200000, USUAL_EVENTS = 50000000, FEWEST_SEEDS = 2, MAX_SAMP
 
 struct study {
     const struct sweep *sweep;
-    struct spool spool;
+    const struct spool *spool;
     struct entropy_results *results;
     size_t capacity;
     uint64_t *addresses; /* object by object, one for each seed; 0 where it was not placed */
@@ -78,7 +77,7 @@ static uint64_t play(struct study *study, size_t seed,
     options.memory_bytes = ARCH_MAX_PAGE_SIZE;
     struct metrics metrics = {0};
     struct replay *replay = replay_create(&options);
-    if (!replay || spool_play(&study->spool, &(struct event_sink){replay_accept, replay}) != 0) {
+    if (!replay || spool_play(study->spool, &(struct event_sink){replay_accept, replay}) != 0) {
         fail(study, "out of memory, or the temporary file cannot be read");
     } else if (replay_error(replay)) {
         fail(study, replay_error(replay));
@@ -154,19 +153,43 @@ static void sample_all(struct study *study)
     }
     in_parallel(study->sweep->jobs, results->seeds, sample_seed, study);
     in_parallel(study->sweep->jobs, results->count, assess_object, study);
+    free(study->addresses);
 }
 
 bool entropy_measure(const struct sweep *sweep, struct entropy_results *results)
 {
     *results = (struct entropy_results){sweep->inputs[0], sweep->policies->name, sweep->seed_count,
                                         NULL, 0};
-    struct study study = {.sweep = sweep, .results = results};
+    struct spool spool = {0};
+    struct study study = {.sweep = sweep, .spool = &spool, .results = results};
     struct trace_summary summary;
-    const bool read = spool_fill(&study.spool, results->input, &sweep->trace, &summary);
+    const bool read = spool_fill(&spool, results->input, &sweep->trace, &summary);
     if (read) {
         sample_all(&study);
     }
-    free(study.addresses);
-    spool_destroy(&study.spool);
+    spool_destroy(&spool);
     return read && !atomic_load(&study.failed);
+}
+
+bool entropy_summarise(const struct sweep *sweep, const struct spool *spool, struct run *run)
+{
+    struct sweep one = *sweep;
+    one.policies = run->policy;
+    one.jobs = 1;
+    struct entropy_results results = {run->input, run->policy->name, sweep->entropy_seeds, NULL, 0};
+    struct study study = {.sweep = &one, .spool = spool, .results = &results};
+    sample_all(&study);
+    struct running_mean alone = {0};
+    struct running_mean given = {0};
+    for (size_t i = 0; i < results.count; i++) {
+        mean_add(&alone, results.objects[i].address.bits);
+        if (i > 0) {
+            mean_add(&given, results.objects[i].given_previous.bits);
+        }
+    }
+    run->metrics.of[METRIC_ENTROPY_BITS] = real_figure(alone.mean);
+    run->metrics.of[METRIC_ENTROPY_GIVEN_PREVIOUS_BITS] =
+        given.count > 0 ? real_figure(given.mean) : (struct figure){0};
+    free(results.objects);
+    return !atomic_load(&study.failed);
 }

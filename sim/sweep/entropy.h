@@ -3,6 +3,7 @@
 #define SIM_SWEEP_ENTROPY_H
 
 #include "sim/metrics/statistics.h"
+#include "sim/sweep/spool.h"
 #include "sim/sweep/sweep.h"
 
 /* One placement of the first seed's run. Other seeds' placements are matched to it by their event.
@@ -28,5 +29,9 @@ struct entropy_results {
  * false after reporting an error.
  */
 bool entropy_measure(const struct sweep *sweep, struct entropy_results *results);
+
+/* Gives a run its mean entropy over sweep->entropy_seeds. Returns false after reporting an error.
+ */
+bool entropy_summarise(const struct sweep *sweep, const struct spool *spool, struct run *run);
 
 #endif

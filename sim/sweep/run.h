@@ -3,6 +3,7 @@
 #define SIM_SWEEP_RUN_H
 
 #include "sim/metrics/metrics.h"
+#include "sim/metrics/timeline.h"
 
 #include <vmsim/policy.h>
 
@@ -17,6 +18,7 @@ struct run {
     uint64_t seed;
     bool finished; /* if not, the metrics mean nothing, and the cause has been reported */
     struct metrics metrics;
+    struct timeline *timeline; /* of the first seed, when there is to be a report; otherwise null */
 };
 
 /* The runs stand in the order input, policy, seed. */

@@ -1,5 +1,6 @@
 #include "sim/sweep/sweep.h"
 
+#include "sim/sweep/entropy.h"
 #include "sim/sweep/parallel.h"
 #include "sim/sweep/spool.h"
 
@@ -13,6 +14,7 @@ struct batch {
     struct notes notes;
     struct run *runs;
     size_t count;
+    bool spooled;
     struct spool spool;
     struct trace_summary summary;
 };
@@ -29,7 +31,7 @@ static void report_failure(const struct batch *batch, const struct run *run, con
 static bool feed(struct batch *batch, const struct run *run, struct replay *replay)
 {
     const struct event_sink sink = {replay_accept, replay};
-    if (batch->count == 1) {
+    if (!batch->spooled) {
         return trace_read(run->input, &batch->sweep->trace, &sink, &batch->summary);
     }
     const int error = spool_play(&batch->spool, &sink);
@@ -46,7 +48,9 @@ static void perform(void *context, size_t index)
     struct replay_options options = batch->sweep->replay;
     options.policy = run->policy->config;
     options.seed = run->seed;
-    struct replay *replay = replay_create(&options);
+    const bool drawn = batch->sweep->timelines && run->seed == batch->sweep->replay.seed;
+    options.timeline = run->timeline = drawn ? timeline_create() : NULL;
+    struct replay *replay = drawn && !run->timeline ? NULL : replay_create(&options);
     if (!replay) {
         report_failure(batch, run, "out of memory");
         return;
@@ -58,7 +62,12 @@ static void perform(void *context, size_t index)
         replay_finish(replay, &run->metrics);
         run->metrics.of[METRIC_FAILED_CALLS] = whole_figure(batch->summary.failed_calls);
         run->metrics.of[METRIC_DAMAGED_LINES] = whole_figure(batch->summary.damaged_lines);
+        const struct sweep *sweep = batch->sweep;
         run->finished = true;
+        if (sweep->entropy_seeds > 0 && run->seed == sweep->replay.seed &&
+            run->metrics.of[METRIC_PLACEMENTS].whole > 0) {
+            run->finished = entropy_summarise(sweep, &batch->spool, run);
+        }
     }
     replay_destroy(replay);
 }
@@ -117,7 +126,8 @@ static void run_input(const struct sweep *sweep, const struct results *results, 
             .seed = sweep->replay.seed + i % results->seeds,
         };
     }
-    if (batch.count == 1 ||
+    batch.spooled = batch.count > 1 || sweep->entropy_seeds > 0;
+    if (!batch.spooled ||
         spool_fill(&batch.spool, sweep->inputs[input], &sweep->trace, &batch.summary)) {
         in_parallel(sweep->jobs, batch.count, perform, &batch);
         point_out_many_mappings(&batch);
@@ -144,4 +154,12 @@ bool sweep_run(const struct sweep *sweep, struct results *results)
         all_finished &= results->runs[i].finished;
     }
     return all_finished;
+}
+
+void results_destroy(struct results *results)
+{
+    for (size_t i = 0; results->runs && i < results_count(results); i++) {
+        timeline_destroy(results->runs[i].timeline);
+    }
+    free(results->runs);
 }

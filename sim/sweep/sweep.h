@@ -13,14 +13,19 @@ struct sweep {
     size_t policy_count;
     size_t seed_count; /* from replay.seed upwards */
     size_t jobs;
+    bool timelines;
+    size_t entropy_seeds; /* 0 leaves entropy unmeasured */
     struct replay_options replay;
     struct trace_options trace;
 };
 
 /*
  * Returns whether every run finished. One that fails is reported to trace.messages and costs no
- * other. The caller frees results->runs, which is null if even that could not be allocated.
+ * other. results_destroy follows either way; results->runs is null if even that could not be
+ * allocated.
  */
 bool sweep_run(const struct sweep *sweep, struct results *results);
+
+void results_destroy(struct results *results);
 
 #endif

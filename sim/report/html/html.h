@@ -1,0 +1,12 @@
+/* The report: one page that needs no network. */
+#ifndef SIM_REPORT_HTML_HTML_H
+#define SIM_REPORT_HTML_HTML_H
+
+#include "sim/sweep/run.h"
+
+#include <stdio.h>
+
+/* `command` reproduces the results. False if memory is short. */
+bool html_report(FILE *out, const struct results *results, const char *command);
+
+#endif
