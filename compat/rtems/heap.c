@@ -1,0 +1,207 @@
+#include "compat/rtems/heap.h"
+
+#include "vmcore/arith.h"
+
+#include <stdlib.h>
+
+static void set_free_blocks(Heap_Statistics *stats, uint32_t count)
+{
+    stats->free_blocks = count;
+    if (count > stats->max_free_blocks) {
+        stats->max_free_blocks = count;
+    }
+}
+
+/* How many free blocks touch the range: 0, 1 or 2. */
+static uint32_t free_neighbours(const struct heap *heap, vmsim_range_t range)
+{
+    const vmsim_range_t area = layout_area_at(heap->layout, range.start)->tree;
+    const bool below = range.start > area.start && !tree_is_mapped(&heap->tree, range.start - 1);
+    const bool above = range.end < area.end && !tree_is_mapped(&heap->tree, range.end);
+    return (below ? 1u : 0u) + (above ? 1u : 0u);
+}
+
+static void count_taken(struct heap *heap, vmsim_range_t range)
+{
+    Heap_Statistics *stats = &heap->stats;
+    stats->free_size -= layout_host_size(heap->layout, range);
+    stats->min_free_size = min_u64(stats->min_free_size, stats->free_size);
+    set_free_blocks(stats, stats->free_blocks - 1 + free_neighbours(heap, range));
+}
+
+static vmsim_status_t release(struct heap *heap, vmsim_range_t range)
+{
+    const vmsim_status_t status = tree_release(&heap->tree, range);
+    if (status == VMSIM_OK) {
+        Heap_Statistics *stats = &heap->stats;
+        stats->free_size += layout_host_size(heap->layout, range);
+        set_free_blocks(stats, stats->free_blocks + 1 - free_neighbours(heap, range));
+    }
+    return status;
+}
+
+/* Makes a heap with one area more than `old`, and no segments. */
+static vmsim_status_t build(const struct layout *old, vmsim_range_t area, struct heap *heap)
+{
+    *heap = (struct heap){0};
+    vmsim_status_t status = layout_add(old, area, &heap->layout);
+    if (status == VMSIM_OK) {
+        status = tree_create(heap->layout, &heap->tree);
+    }
+    if (status != VMSIM_OK) {
+        heap_destroy(heap);
+    }
+    return status;
+}
+
+vmsim_status_t heap_create(struct heap *heap, vmsim_range_t area, uint64_t page_size)
+{
+    const struct layout no_areas = {.page_size = page_size};
+    const vmsim_status_t status = build(&no_areas, area, heap);
+    if (status == VMSIM_OK) {
+        const uint64_t size = heap->layout->total_bytes;
+        heap->stats = (Heap_Statistics){.size = size, .free_size = size, .min_free_size = size};
+        set_free_blocks(&heap->stats, 1);
+    }
+    return status;
+}
+
+static vmsim_status_t copy_segments(const struct heap *from, const struct heap *to)
+{
+    vmsim_status_t status = VMSIM_OK;
+    for (vmsim_range_t old = {0};
+         status == VMSIM_OK && tree_next_segment(&from->tree, old.end, &old);) {
+        uint64_t start;
+        status = layout_to_tree(to->layout, layout_to_host(from->layout, old.start), &start)
+                     ? tree_claim(&to->tree, (vmsim_range_t){start, start + range_size(old)}, start)
+                     : VMSIM_BAD_STATE;
+    }
+    return status;
+}
+
+/* A new area may belong anywhere in the tree's order, so the segments move to a new tree. */
+vmsim_status_t heap_extend(struct heap *heap, vmsim_range_t area)
+{
+    struct heap larger;
+    vmsim_status_t status = build(heap->layout, area, &larger);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    status = copy_segments(heap, &larger);
+    if (status != VMSIM_OK) {
+        heap_destroy(&larger);
+        return status;
+    }
+    const uint64_t gain = larger.layout->total_bytes - heap->layout->total_bytes;
+    larger.stats = heap->stats;
+    larger.stats.size += gain;
+    larger.stats.free_size += gain;
+    larger.stats.lifetime_freed += gain;
+    set_free_blocks(&larger.stats, heap_survey(&larger).Free.number & UINT32_MAX);
+    heap_destroy(heap);
+    *heap = larger;
+    return VMSIM_OK;
+}
+
+void heap_destroy(struct heap *heap)
+{
+    tree_destroy(&heap->tree);
+    free(heap->layout);
+}
+
+vmsim_status_t heap_allocate(struct heap *heap, uint64_t size, void **pointer)
+{
+    vmsim_range_t segment;
+    const vmsim_status_t status =
+        tree_place(&heap->tree, layout_tree_size(heap->layout, size), &segment);
+    if (status != VMSIM_OK) {
+        heap->stats.failed_allocs++;
+        return status;
+    }
+    count_taken(heap, segment);
+    heap->stats.allocs++;
+    heap->stats.used_blocks++;
+    heap->stats.lifetime_allocated += layout_host_size(heap->layout, segment);
+    *pointer = (void *)layout_to_host(heap->layout, segment.start);
+    return VMSIM_OK;
+}
+
+bool heap_find(const struct heap *heap, const void *pointer, vmsim_range_t *segment)
+{
+    uint64_t address;
+    return layout_to_tree(heap->layout, (uintptr_t)pointer, &address) &&
+           tree_next_segment(&heap->tree, address, segment) && segment->start == address;
+}
+
+vmsim_status_t heap_free(struct heap *heap, vmsim_range_t segment)
+{
+    const vmsim_status_t status = release(heap, segment);
+    if (status == VMSIM_OK) {
+        heap->stats.frees++;
+        heap->stats.used_blocks--;
+        heap->stats.lifetime_freed += layout_host_size(heap->layout, segment);
+    }
+    return status;
+}
+
+static vmsim_status_t grow(struct heap *heap, vmsim_range_t segment, uint64_t end)
+{
+    if (end > layout_area_at(heap->layout, segment.start)->tree.end) {
+        return VMSIM_NO_SPACE;
+    }
+    const vmsim_status_t status =
+        tree_claim(&heap->tree, (vmsim_range_t){segment.start, end}, segment.end);
+    if (status == VMSIM_OK) {
+        count_taken(heap, (vmsim_range_t){segment.end, end});
+    }
+    return status;
+}
+
+vmsim_status_t heap_resize(struct heap *heap, vmsim_range_t segment, uint64_t size)
+{
+    const uint64_t end = saturating_add(segment.start, layout_tree_size(heap->layout, size));
+    vmsim_status_t status = VMSIM_OK;
+    if (end > segment.end) {
+        status = grow(heap, segment, end);
+    } else if (end < segment.end) {
+        status = release(heap, (vmsim_range_t){end, segment.end});
+    }
+    if (status == VMSIM_OK) {
+        heap->stats.resizes++;
+    }
+    return status;
+}
+
+static void count_block(Heap_Information *blocks, uint64_t bytes)
+{
+    if (bytes > 0) {
+        blocks->number++;
+        blocks->largest = max_u64(blocks->largest, bytes);
+        blocks->total += bytes;
+    }
+}
+
+static void survey_area(const struct heap *heap, vmsim_range_t rest, Heap_Information_block *info)
+{
+    vmsim_range_t segment;
+    while (tree_next_segment(&heap->tree, rest.start, &segment) && segment.start < rest.end) {
+        count_block(&info->Free,
+                    layout_host_size(heap->layout, (vmsim_range_t){rest.start, segment.start}));
+        count_block(&info->Used, layout_host_size(heap->layout, segment));
+        rest.start = segment.end;
+    }
+    count_block(&info->Free, layout_host_size(heap->layout, rest));
+}
+
+Heap_Information_block heap_survey(const struct heap *heap)
+{
+    Heap_Information_block info = {.Stats = heap->stats};
+    const struct area *areas = heap->layout->areas;
+    for (size_t i = 0; i < heap->layout->count; i++) {
+        survey_area(heap, areas[i].tree, &info);
+        if (i > 0) {
+            count_block(&info.Used, areas[i].host.start - areas[i - 1].host.end);
+        }
+    }
+    return info;
+}

@@ -1,0 +1,66 @@
+#include "compat/rtems/wait.h"
+
+#include "vmcore/arith.h"
+
+static struct wait *wait_at(struct link *link)
+{
+    return CONTAINER_OF(link, struct wait, link);
+}
+
+void wait_queue_init(struct wait_queue *queue, bool by_priority)
+{
+    list_init(&queue->waits);
+    queue->by_priority = by_priority;
+}
+
+struct wait *wait_queue_first(const struct wait_queue *queue)
+{
+    return list_is_empty(&queue->waits) ? NULL : wait_at(queue->waits.next);
+}
+
+static void enqueue(struct wait *wait)
+{
+    struct wait_queue *queue = wait->queue;
+    struct link *behind = &queue->waits;
+    while (queue->by_priority && behind->prev != &queue->waits &&
+           wait_at(behind->prev)->thread->priority > wait->thread->priority) {
+        behind = behind->prev;
+    }
+    list_append(behind, &wait->link);
+}
+
+static void time_out(struct timer *timer)
+{
+    wait_end(CONTAINER_OF(timer, struct wait, timer), RTEMS_TIMEOUT);
+}
+
+rtems_status_code wait_on(struct wait *wait, struct wait_queue *queue, rtems_interval timeout)
+{
+    *wait = (struct wait){.queue = queue, .thread = current_thread()};
+    list_init(&wait->link);
+    if (queue) {
+        enqueue(wait);
+    }
+    timer_start(&wait->timer, timeout, time_out);
+    wait->thread->wait = wait;
+    set_thread_state(wait->thread, THREAD_BLOCKED);
+    dispatch();
+    return wait->outcome;
+}
+
+void wait_end(struct wait *wait, rtems_status_code outcome)
+{
+    list_remove(&wait->link);
+    timer_stop(&wait->timer);
+    wait->outcome = outcome;
+    wait->thread->wait = NULL;
+    set_thread_state(wait->thread, THREAD_READY);
+}
+
+void wait_requeue(struct wait *wait)
+{
+    if (wait->queue && wait->queue->by_priority) {
+        list_remove(&wait->link);
+        enqueue(wait);
+    }
+}

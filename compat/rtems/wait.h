@@ -1,0 +1,36 @@
+/* Blocking, on a queue or for a time. Hold the scheduler's lock. */
+#ifndef COMPAT_RTEMS_WAIT_H
+#define COMPAT_RTEMS_WAIT_H
+
+#include "compat/rtems/scheduler.h"
+#include "compat/rtems/timer.h"
+
+struct wait_queue {
+    struct link waits;
+    bool by_priority; /* or else by arrival alone */
+};
+
+/* It lives on the stack of the thread that waits. */
+struct wait {
+    struct link link;
+    struct wait_queue *queue;
+    struct thread *thread;
+    struct timer timer;
+    rtems_status_code outcome;
+};
+
+void wait_queue_init(struct wait_queue *queue, bool by_priority);
+
+/* Null if nobody waits. */
+struct wait *wait_queue_first(const struct wait_queue *queue);
+
+/* Blocks the caller, and gives the wait's outcome or RTEMS_TIMEOUT. `queue` may be null. */
+rtems_status_code wait_on(struct wait *wait, struct wait_queue *queue, rtems_interval timeout);
+
+/* Makes the thread ready. It does not dispatch. */
+void wait_end(struct wait *wait, rtems_status_code outcome);
+
+/* After a change of the thread's priority. */
+void wait_requeue(struct wait *wait);
+
+#endif

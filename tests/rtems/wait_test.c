@@ -1,0 +1,332 @@
+/* Waiting for segments: queues, timeouts and preemption. */
+#include "tests/rtems/support.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <string.h>
+
+static void give_back(rtems_id region, size_t page)
+{
+    EXPECT_OK(rtems_region_return_segment(region, page_at(page)));
+}
+
+/* Three clients arrive, and one page at a time comes free. */
+static void serve_three(rtems_attribute attributes)
+{
+    const rtems_id region = make_full_region(3, attributes);
+    ask(region, 1, 30, RTEMS_NO_TIMEOUT);
+    ask(region, 1, 20, RTEMS_NO_TIMEOUT);
+    ask(region, 1, 20, RTEMS_NO_TIMEOUT);
+    EXPECT_NOTES("");
+    for (size_t page = 0; page < 3; page++) {
+        give_back(region, page);
+    }
+}
+
+TASK_TEST(a_waiter_gets_the_returned_segment)
+{
+    const rtems_id region = make_full_region(2, RTEMS_FIFO);
+    const struct client *client = ask(region, 1, URGENT, RTEMS_NO_TIMEOUT);
+    tick(1000);
+    EXPECT_NOTES("");
+    give_back(region, 1);
+    EXPECT_OK(client->status);
+    EXPECT_EQ(client->segment, page_at(1));
+}
+
+TASK_TEST(the_default_queue_is_fifo)
+{
+    serve_three(RTEMS_DEFAULT_ATTRIBUTES);
+    EXPECT_NOTES("abc");
+}
+
+TASK_TEST(other_attribute_bits_are_ignored)
+{
+    serve_three(~RTEMS_PRIORITY);
+    EXPECT_NOTES("abc");
+}
+
+TASK_TEST(a_priority_queue_takes_equals_by_arrival)
+{
+    serve_three(RTEMS_PRIORITY);
+    EXPECT_NOTES("bca");
+}
+
+TASK_TEST(serving_stops_at_the_first_misfit)
+{
+    const rtems_id region = make_region(4, RTEMS_FIFO);
+    get(region, 3 * UNIT);
+    get(region, UNIT);
+    const size_t pages[] = {1, 1, 2, 1};
+    for (size_t i = 0; i < COUNT_OF(pages); i++) {
+        ask(region, pages[i], URGENT, RTEMS_NO_TIMEOUT);
+    }
+    give_back(region, 0);
+    EXPECT_NOTES("ab");
+    EXPECT_EQ(info_of(region).Free.total, UNIT);
+}
+
+TASK_TEST(preemption_follows_the_whole_pass)
+{
+    const rtems_id region = make_region(2, RTEMS_FIFO);
+    get(region, 2 * UNIT);
+    const struct client *first = ask(region, 1, 30, RTEMS_NO_TIMEOUT);
+    ask(region, 1, 20, RTEMS_NO_TIMEOUT);
+    give_back(region, 0);
+    EXPECT_NOTES("ba");
+    EXPECT_EQ(first->segment, page_at(0));
+}
+
+TASK_TEST(only_a_more_urgent_waiter_preempts)
+{
+    const rtems_id region = make_full_region(3, RTEMS_FIFO);
+    ask(region, 1, RELAXED, RTEMS_NO_TIMEOUT);
+    ask(region, 1, OWN_PRIORITY, RTEMS_NO_TIMEOUT);
+    ask(region, 1, URGENT, RTEMS_NO_TIMEOUT);
+    for (size_t page = 0; page < 3; page++) {
+        give_back(region, page);
+        note('.');
+    }
+    let_others_run();
+    EXPECT_NOTES("..c.ba");
+}
+
+TASK_TEST(merged_space_serves_a_waiter)
+{
+    const rtems_id region = make_full_region(2, RTEMS_FIFO);
+    ask(region, 2, URGENT, RTEMS_NO_TIMEOUT);
+    give_back(region, 0);
+    EXPECT_NOTES("");
+    give_back(region, 1);
+    EXPECT_NOTES("a");
+    EXPECT_EQ(info_of(region).Stats.failed_allocs, 2);
+}
+
+TASK_TEST(a_new_request_overtakes_waiters)
+{
+    const rtems_id region = make_full_region(2, RTEMS_FIFO);
+    ask(region, 2, URGENT, RTEMS_NO_TIMEOUT);
+    give_back(region, 0);
+    EXPECT_OK(ask(region, 1, RELAXED, RTEMS_NO_TIMEOUT)->status);
+    EXPECT_NOTES("b");
+}
+
+TASK_TEST(a_timeout_fires_at_its_tick)
+{
+    const rtems_id region = make_full_region(1, RTEMS_FIFO);
+    tick(2);
+    const struct client *client = ask(region, 1, URGENT, 5);
+    ask(region, 1, URGENT, 3);
+    tick(4);
+    EXPECT_NOTES("b");
+    tick(1);
+    EXPECT_EQ(client->status, RTEMS_TIMEOUT);
+    EXPECT_EQ(client->segment, NULL);
+    give_back(region, 0);
+    EXPECT_EQ(info_of(region).Used.number, 0);
+}
+
+TASK_TEST(a_served_waiter_does_not_time_out)
+{
+    const rtems_id region = make_full_region(1, RTEMS_FIFO);
+    const struct client *client = ask(region, 1, RELAXED, 1);
+    give_back(region, 0);
+    tick(2);
+    let_others_run();
+    EXPECT_OK(client->status);
+}
+
+TASK_TEST(shrinking_serves_waiters)
+{
+    const rtems_id region = make_region(2, RTEMS_FIFO);
+    void *segment = get(region, 2 * UNIT);
+    const struct client *client = ask(region, 1, URGENT, RTEMS_NO_TIMEOUT);
+    EXPECT_OK(try_resize(region, segment, UNIT));
+    EXPECT_EQ(client->segment, page_at(1));
+    EXPECT_NOTES("a");
+}
+
+TASK_TEST(extending_serves_nobody_but_growing_does)
+{
+    const rtems_id region = make_full_region(1, RTEMS_FIFO);
+    ask(region, 1, URGENT, RTEMS_NO_TIMEOUT);
+    EXPECT_OK(rtems_region_extend(region, page_at(1), 2 * UNIT));
+    EXPECT_EQ(try_resize(region, page_at(0), 4 * UNIT), RTEMS_UNSATISFIED);
+    EXPECT_NOTES("");
+    EXPECT_OK(try_resize(region, page_at(0), 2 * UNIT));
+    EXPECT_NOTES("a");
+}
+
+TASK_TEST(losing_the_first_waiter_serves_nobody)
+{
+    const rtems_id region = make_full_region(2, RTEMS_PRIORITY);
+    ask(region, 2, 10, 1);
+    const struct client *deleted = ask(region, 2, 20, 2);
+    const struct client *demoted = ask(region, 2, 30, RTEMS_NO_TIMEOUT);
+    ask(region, 1, 40, RTEMS_NO_TIMEOUT);
+    give_back(region, 0);
+    tick(1);
+    EXPECT_OK(rtems_task_delete(deleted->task));
+    set_priority(demoted->task, URGENT);
+    tick(2);
+    EXPECT_NOTES("a");
+    give_back(region, 1);
+    EXPECT_NOTES("ad");
+}
+
+TASK_TEST(a_change_of_priority_requeues_behind_equals)
+{
+    const rtems_id region = make_full_region(3, RTEMS_PRIORITY);
+    ask(region, 1, 20, RTEMS_NO_TIMEOUT);
+    ask(region, 1, 30, RTEMS_NO_TIMEOUT);
+    set_priority(ask(region, 1, 40, RTEMS_NO_TIMEOUT)->task, 20);
+    for (size_t page = 0; page < 3; page++) {
+        give_back(region, page);
+    }
+    EXPECT_NOTES("acb");
+}
+
+TASK_TEST(a_change_of_priority_leaves_a_fifo_queue_alone)
+{
+    const rtems_id region = make_full_region(1, RTEMS_FIFO);
+    const struct client *first = ask(region, 1, 20, RTEMS_NO_TIMEOUT);
+    ask(region, 1, 20, RTEMS_NO_TIMEOUT);
+    set_priority(first->task, 30);
+    give_back(region, 0);
+    EXPECT_NOTES("a");
+}
+
+TASK_TEST(returning_null_serves_waiters_in_the_kernel_dialect)
+{
+    const rtems_id region = make_full_region(1, RTEMS_FIFO);
+    ask(region, 1, URGENT, RTEMS_NO_TIMEOUT);
+    EXPECT_OK(rtems_region_extend(region, page_at(1), UNIT));
+    EXPECT_EQ(rtems_region_return_segment(region, NULL), RTEMS_INVALID_ADDRESS);
+    EXPECT_NOTES("");
+    use_kernel_dialect();
+    EXPECT_OK(rtems_region_return_segment(region, NULL));
+    EXPECT_NOTES("a");
+}
+
+/* Only a request that fits no area can wait on a region that has no segments. */
+TASK_TEST(deleting_the_region_tells_its_waiters)
+{
+    use_kernel_dialect();
+    const rtems_id region = make_region(1, RTEMS_FIFO);
+    EXPECT_OK(rtems_region_extend(region, page_at(4), UNIT));
+    const struct client *first = ask(region, 2, URGENT, RTEMS_NO_TIMEOUT);
+    const struct client *second = ask(region, 2, URGENT, 9);
+    EXPECT_OK(rtems_region_delete(region));
+    EXPECT_EQ(first->status, RTEMS_OBJECT_WAS_DELETED);
+    EXPECT_EQ(second->status, RTEMS_OBJECT_WAS_DELETED);
+}
+
+static void *tick_once(void *unused)
+{
+    tick(1);
+    return unused;
+}
+
+TASK_TEST(ident_never_preempts)
+{
+    const rtems_id region = make_full_region(1, RTEMS_FIFO);
+    ask(region, 1, URGENT, 1);
+    pthread_t thread;
+    EXPECT_OK(pthread_create(&thread, NULL, tick_once, NULL));
+    EXPECT_OK(pthread_join(thread, NULL));
+    rtems_id found;
+    EXPECT_OK(rtems_region_ident(NAME, &found));
+    EXPECT_NOTES("");
+    info_of(region);
+    EXPECT_NOTES("a");
+}
+
+static void *wait_as_host_thread(void *argument)
+{
+    struct client *client = argument;
+    client->status = rtems_region_get_segment(client->region, client->size, RTEMS_WAIT,
+                                              client->timeout, &client->segment);
+    return NULL;
+}
+
+/* A request is counted as failed in the same step that queues it. */
+static pthread_t block_host_thread(struct client *client)
+{
+    const uint32_t failures = info_of(client->region).Stats.failed_allocs;
+    pthread_t thread;
+    EXPECT_OK(pthread_create(&thread, NULL, wait_as_host_thread, client));
+    while (info_of(client->region).Stats.failed_allocs == failures) {
+        sched_yield();
+    }
+    return thread;
+}
+
+RTEMS_TEST(host_threads_wait_and_time_out)
+{
+    const rtems_id region = make_full_region(1, RTEMS_FIFO);
+    struct client hasty = {.region = region, .size = UNIT, .timeout = 2};
+    struct client patient = {.region = region, .size = UNIT, .timeout = 3};
+    const pthread_t threads[] = {block_host_thread(&hasty), block_host_thread(&patient)};
+    tick(2);
+    give_back(region, 0);
+    EXPECT_OK(pthread_join(threads[0], NULL));
+    EXPECT_OK(pthread_join(threads[1], NULL));
+    EXPECT_EQ(hasty.status, RTEMS_TIMEOUT);
+    EXPECT_OK(patient.status);
+    EXPECT_EQ(patient.segment, page_at(0));
+}
+
+TASK_TEST(a_host_thread_waits_at_the_lowest_priority)
+{
+    const rtems_id region = make_full_region(2, RTEMS_PRIORITY);
+    struct client host = {.region = region, .size = UNIT};
+    const pthread_t thread = block_host_thread(&host);
+    const struct client *task = ask(region, 1, RTEMS_MAXIMUM_PRIORITY - 1, RTEMS_NO_TIMEOUT);
+    give_back(region, 0);
+    give_back(region, 1);
+    EXPECT_OK(pthread_join(thread, NULL));
+    let_others_run();
+    EXPECT_EQ(task->segment, page_at(0));
+    EXPECT_EQ(host.segment, page_at(1));
+}
+
+enum { CONTENDERS = 4, ROUNDS = 500 };
+
+static rtems_id contended;
+
+static rtems_task contend(rtems_task_argument mark)
+{
+    for (unsigned round = 0; round < ROUNDS; round++) {
+        const size_t size = (1 + round % 3) * UNIT;
+        void *segment = NULL;
+        EXPECT_OK(
+            rtems_region_get_segment(contended, size, RTEMS_WAIT, RTEMS_NO_TIMEOUT, &segment));
+        memset(segment, (int)mark, size);
+        EXPECT_OK(rtems_task_wake_after(RTEMS_YIELD_PROCESSOR));
+        EXPECT_EQ(((const uint8_t *)segment)[size - 1], mark);
+        EXPECT_OK(rtems_region_return_segment(contended, segment));
+    }
+}
+
+static void *contend_as_host_thread(void *mark)
+{
+    contend((uintptr_t)mark);
+    return NULL;
+}
+
+RTEMS_TEST(tasks_and_host_threads_share_a_region)
+{
+    contended = make_region(4, RTEMS_PRIORITY);
+    pthread_t threads[CONTENDERS];
+    for (uintptr_t i = 0; i < CONTENDERS; i++) {
+        start_task(i % 2 == 0 ? URGENT : RELAXED, contend, i);
+        EXPECT_OK(
+            pthread_create(&threads[i], NULL, contend_as_host_thread, (void *)(CONTENDERS + i)));
+    }
+    for (size_t i = 0; i < CONTENDERS; i++) {
+        EXPECT_OK(pthread_join(threads[i], NULL));
+    }
+    EXPECT_OK(vmsim_rtems_wait_for_tasks());
+    EXPECT_EQ(info_of(contended).Stats.frees, 2 * CONTENDERS * ROUNDS);
+    EXPECT_OK(rtems_region_delete(contended));
+}
