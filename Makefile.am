@@ -22,6 +22,8 @@ libengine_la_SOURCES = \
 	vmcore/list.h \
 	vmcore/mmu.c \
 	vmcore/mmu.h \
+	vmcore/nearest.c \
+	vmcore/nearest.h \
 	vmcore/number.c \
 	vmcore/number.h \
 	vmcore/page_table.c \
@@ -246,6 +248,8 @@ libreplay_a_SOURCES = \
 	sim/sweep/entropy.h \
 	sim/sweep/parallel.c \
 	sim/sweep/parallel.h \
+	sim/sweep/progress.c \
+	sim/sweep/progress.h \
 	sim/sweep/run.h \
 	sim/sweep/spool.c \
 	sim/sweep/spool.h \
@@ -254,7 +258,13 @@ libreplay_a_SOURCES = \
 	sim/report/csv.c \
 	sim/report/format.c \
 	sim/report/format.h \
+	sim/report/journal.c \
+	sim/report/journal.h \
 	sim/report/json.c \
+	sim/report/json_read.c \
+	sim/report/json_run.h \
+	sim/report/merge.c \
+	sim/report/merge.h \
 	sim/report/report.h \
 	sim/report/table.c
 REPLAY_LIBS = libreplay.a libengine.la $(JSON_LIBS) $(UNPACK_LIBS) -lm
@@ -267,19 +277,27 @@ vmsim_SOURCES = \
 	sim/cli/options.c \
 	sim/cli/options.h \
 	sim/cli/output_file.c \
-	sim/cli/output_file.h
+	sim/cli/output_file.h \
+	sim/cli/policy_list.c \
+	sim/cli/policy_list.h \
+	sim/cli/results_output.c \
+	sim/cli/results_output.h
 vmsim_LDADD = $(REPLAY_LIBS) $(ALLOCATOR_LIBS)
 EXTRA_vmsim_DEPENDENCIES = libreplay.a libengine.la
 
 include sim/record/record.am
 
 dist_man_MANS = man/vmsim.1
+dist_pkgdata_DATA = cluster/sweep.sbatch
+
+completiondir = $(datadir)/bash-completion/completions
+dist_completion_DATA = completions/vmsim
 
 tracedir = $(pkgdatadir)/traces
 dist_trace_DATA = traces/README.md traces/gcc.strace traces/java.strace traces/jemalloc.strace \
 	traces/node.strace traces/python.strace traces/tcmalloc.strace
 
-EXTRA_DIST = LICENSE README.md docs examples run traces/record .clang-format .clang-tidy
+EXTRA_DIST = LICENSE README.md docs examples run traces/record cluster/try-slurm .clang-format .clang-tidy
 
 include tests/tests.am
 include sim/report/html/html.am

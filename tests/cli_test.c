@@ -214,6 +214,98 @@ TEST(several_seeds_show_intervals_and_the_share_that_failed)
     EXPECT_TEXT(output, "1 (100.0%)");
 }
 
+TEST(parameter_values_multiply_out)
+{
+    EXPECT_OK(shell("vmsim compare log --policy zircon:entropy=1..2+9:compact=0+1,random --format "
+                    "csv | cut -d, -f2 | tr '\\n' ' '"));
+    ck_assert_str_eq(
+        output,
+        "policy zircon:entropy=1:compact=0 zircon:entropy=1:compact=1 zircon:entropy=2:compact=0 "
+        "zircon:entropy=2:compact=1 zircon:entropy=9:compact=0 zircon:entropy=9:compact=1 random ");
+}
+
+#define SWEEP \
+    "sweep() { vmsim compare log \"$TRACES\"/gcc.strace log --policy random,linux --seeds 3 " \
+    "\"$@\"; }\n"
+
+/* Twenty shards are more than there are runs. */
+TEST_EACH(merged_shards_equal_the_whole_sweep, 2)
+{
+    char script[600];
+    snprintf(script, sizeof script,
+             SWEEP "n=%d; for k in $(seq $n); do sweep --shard $k/$n -o s$k.json || exit 1; done\n"
+                   "for f in json csv table; do sweep --format $f >whole; vmsim merge $(ls -r "
+                   "s*.json) --format $f | cmp - whole || exit 2; done",
+             _i ? 20 : 4);
+    EXPECT_OK(shell(script));
+}
+
+TEST(merge_names_missing_repeated_and_mismatched_shards)
+{
+    EXPECT_EQ(shell(SWEEP "sweep --shard 1/3 -o a.json; cp a.json b.json; sweep --shard 2/3 --arch "
+                          "arm64-4k -o c.json\n"
+                          "vmsim merge a.json b.json c.json 2>&1"),
+              1);
+    EXPECT_TEXT(output, "b.json: error: repeated shard 1/3");
+    EXPECT_TEXT(output, "c.json: error: mismatched shard");
+    EXPECT_TEXT(output, "missing shard 2/3\nvmsim: error: missing shard 3/3\n");
+    EXPECT_EQ(shell("vmsim compare log -o r.json; head -c 300 r.json | vmsim merge - 2>&1"), 1);
+    EXPECT_TEXT(output, "not a result file");
+}
+
+TEST(merge_joins_the_results_of_separate_commands)
+{
+    EXPECT_OK(shell(
+        "vmsim compare log --policy random -o a.json; vmsim compare log --policy linux -o b.json\n"
+        "vmsim compare log --policy random,linux --format json >both; vmsim merge a.json b.json "
+        "--format json | cmp - both"));
+}
+
+/* The second input is a pipe, so opening it shows that the first one's runs are over. */
+TEST(a_killed_sweep_resumes_to_the_same_bytes)
+{
+    EXPECT_OK(shell(
+        "set -- compare log late --policy random,linux --seeds 3 --jobs 1; mkfifo late\n"
+        "cat log >late & vmsim \"$@\" -o whole.json; wait\n"
+        "\"$VMSIM\" \"$@\" -o out.json & exec 3>late; kill -9 $!; wait; exec 3>&-\n"
+        "ls out*; wc -l <out.json.partial; printf '{\"index\":7,\"ru' >>out.json.partial\n"
+        "vmsim \"$@\" --seed 9 -o out.json --resume; echo $?\n"
+        "cp log copy; tr m x <copy >log; cat copy >late & vmsim \"$@\" -o out.json --resume; wait\n"
+        "cmp out.json whole.json && ls out*"));
+    ck_assert_str_eq(output, "out.json.partial\n7\n1\nout.json\n");
+}
+
+TEST(a_mistyped_word_suggests_the_nearest)
+{
+    EXPECT_EQ(shell("exec 2>&1; vmsim comapre; vmsim compare log --polcy x; vmsim compare log "
+                    "--arch x86_64;"
+                    "vmsim compare log --arch sv39; vmsim compare log --policy bestfit"),
+              2);
+    EXPECT_TEXT(output, "Try 'vmsim compare'");
+    EXPECT_TEXT(output, "did you mean '--policy'?");
+    EXPECT_TEXT(output, "did you mean 'x86-64'?");
+    EXPECT_TEXT(output, "did you mean 'riscv-sv39'?");
+    EXPECT_TEXT(output, "did you mean 'best-fit'?");
+}
+
+TEST(the_final_mappings_are_printed_like_proc_maps)
+{
+    EXPECT_OK(shell("vmsim replay log --policy first-fit --maps"));
+    EXPECT_TEXT(
+        output,
+        "\n00010000-00012000 rw-p 00000000 00:00 0\n00012000-00013000 ---p 00000000 00:00 0\n");
+}
+
+TEST(bash_completes_commands_options_and_policies)
+{
+    EXPECT_OK(
+        shell("bash -c '. \"$TRACES\"/../completions/vmsim\n"
+              "try() { COMP_WORDS=(vmsim \"$@\"); COMP_CWORD=$#; _vmsim \"$VMSIM\" "
+              "\"${COMP_WORDS[-1]}\" \"${COMP_WORDS[-2]}\"; echo \"${COMPREPLY[@]}\"; }\n"
+              "try va; try compare --sh; try compare --policy linux,zi; try replay --arch i'"));
+    ck_assert_str_eq(output, "validate\n--shard\nlinux,zircon\ni386\n");
+}
+
 /* The addresses in these logs are a real kernel's. */
 TEST_EACH(the_linux_policy_predicts_the_bundled_traces, 5)
 {

@@ -1,7 +1,10 @@
 #include "sim/cli/commands.h"
 
 #include "sim/cli/output_file.h"
-#include "sim/report/html/html.h"
+#include "sim/cli/policy_list.h"
+#include "sim/cli/results_output.h"
+#include "sim/report/journal.h"
+#include "sim/report/merge.h"
 #include "sim/report/report.h"
 #include "sim/trace/text/writer.h"
 #include "sim/workload/workload.h"
@@ -9,24 +12,13 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
-
-typedef void table_printer(FILE *out, const struct results *results);
+#include <sys/stat.h>
+#include <unistd.h>
 
 static enum exit_status misuse(const char *mistake)
 {
     complain("%s", mistake);
     return EXIT_BAD_USAGE;
-}
-
-static bool print_results(enum output_format format, const struct results *results,
-                          table_printer *print_table)
-{
-    if (format == FORMAT_JSON) {
-        return json_runs(stdout, results) || complain("out of memory");
-    }
-    (format == FORMAT_CSV ? csv_runs : print_table)(stdout, results);
-    return true;
 }
 
 static bool any_finished(const struct results *results)
@@ -49,36 +41,56 @@ static void write_placement(void *context, const struct placement_record *record
     fprintf(out, ",%" PRIu64 "\n", record->size);
 }
 
-static bool write_report(const struct settings *settings, const struct results *results)
+static bool wants_colour(const struct settings *settings)
 {
-    struct output_file file;
-    return output_open(&file, settings->html_path, settings->sweep.inputs,
-                       settings->sweep.input_count) &&
-           output_close(&file, html_report(file.stream, results, settings->command) ||
-                                   complain("out of memory"));
+    const char *refusal = getenv("NO_COLOR");
+    return !settings->output_path && isatty(STDOUT_FILENO) && !(refusal && *refusal);
+}
+
+/* A pipe or a device has no folder to keep a journal in. */
+static bool keeps_journal(const struct settings *settings)
+{
+    struct stat existing;
+    return settings->output_path &&
+           (stat(settings->output_path, &existing) != 0 || S_ISREG(existing.st_mode));
+}
+
+static bool perform_and_print(struct settings *settings, struct results *results,
+                              table_printer *print_table)
+{
+    struct journal journal = {0};
+    bool ok = !keeps_journal(settings) ||
+              journal_open(&journal, settings->output_path, results, settings->resume, stderr);
+    if (ok) {
+        settings->sweep.on_finished = journal.file ? journal_add : NULL;
+        settings->sweep.context = &journal;
+        ok = sweep_perform(&settings->sweep, results);
+        settings->sweep.context = NULL;
+        results->colour = wants_colour(settings);
+        ok = (ok || any_finished(results)) && outputs_write(settings, results, print_table) && ok;
+    }
+    journal_close(&journal, ok);
+    return ok;
 }
 
 static enum exit_status run_and_print(struct settings *settings, table_printer *print_table)
 {
     struct sweep *sweep = &settings->sweep;
     struct output_file placements = {0};
-    if (settings->placements_path) {
-        if (!output_open(&placements, settings->placements_path, sweep->inputs,
-                         sweep->input_count)) {
-            return EXIT_BAD_RUN;
-        }
+    if (!outputs_check(settings) ||
+        (settings->placements_path &&
+         !output_open(&placements, settings->placements_path, sweep->inputs, sweep->input_count))) {
+        return EXIT_BAD_RUN;
+    }
+    if (placements.stream) {
         fputs("event,address,size\n", placements.stream);
         sweep->replay.on_placement = write_placement;
         sweep->replay.context = placements.stream;
     }
     struct results results;
-    bool ok = sweep_run(sweep, &results);
+    bool ok = sweep_plan(sweep, &results) && perform_and_print(settings, &results, print_table);
     if (placements.stream) {
         ok = output_close(&placements, ok);
-    }
-    if (any_finished(&results)) {
-        ok &= print_results(settings->format, &results, print_table);
-        ok &= !settings->html_path || write_report(settings, &results);
     }
     results_destroy(&results);
     return ok ? EXIT_OK : EXIT_BAD_RUN;
@@ -89,9 +101,12 @@ enum exit_status command_compare(struct settings *settings)
     if (settings->sweep.input_count == 0) {
         return misuse("compare needs at least one INPUT");
     }
+    if (settings->resume && !keeps_journal(settings)) {
+        return misuse("--resume needs the --output file of the interrupted command");
+    }
     const bool all_policies = settings->sweep.policy_count == 0;
     for (size_t i = 0; all_policies && vmsim_policy_at(i); i++) {
-        if (!settings_add_policy(settings, vmsim_policy_at(i)->name)) {
+        if (!settings_add_policies(settings, vmsim_policy_at(i)->name)) {
             return EXIT_BAD_RUN;
         }
     }
@@ -102,6 +117,9 @@ enum exit_status command_replay(struct settings *settings)
 {
     if (settings->sweep.input_count != 1 || settings->sweep.policy_count != 1) {
         return misuse("replay needs one INPUT and one --policy; compare takes several");
+    }
+    if (settings->sweep.replay.maps && settings->format != FORMAT_TABLE) {
+        settings->sweep.replay.maps = stderr;
     }
     return run_and_print(settings, table_details);
 }
@@ -115,7 +133,7 @@ enum exit_status command_validate(struct settings *settings)
     if (settings->placements_path && sweep->input_count > 1) {
         return misuse("--placements takes the placements of one INPUT");
     }
-    if (sweep->policy_count == 0 && !settings_add_policy(settings, policy_linux.name)) {
+    if (sweep->policy_count == 0 && !settings_add_policies(settings, policy_linux.name)) {
         return EXIT_BAD_RUN;
     }
     if (sweep->policy_count > 1 || sweep->policies->config.policy != &policy_linux) {
@@ -123,6 +141,19 @@ enum exit_status command_validate(struct settings *settings)
     }
     sweep->replay.validate = true;
     return run_and_print(settings, table_validation);
+}
+
+enum exit_status command_merge(struct settings *settings)
+{
+    if (settings->sweep.input_count == 0) {
+        return misuse("merge needs the JSON result files");
+    }
+    struct merged merged;
+    bool ok = merge_files(&merged, settings->sweep.inputs, settings->sweep.input_count, stderr);
+    merged.results.colour = wants_colour(settings);
+    ok = ok && outputs_write(settings, &merged.results, table_comparison);
+    merge_destroy(&merged);
+    return ok ? EXIT_OK : EXIT_BAD_RUN;
 }
 
 enum exit_status command_entropy(struct settings *settings)
@@ -157,7 +188,7 @@ enum exit_status command_convert(struct settings *settings)
         return misuse("convert needs one INPUT");
     }
     struct output_file file = {.stream = stdout};
-    const bool to_file = settings->output_path && strcmp(settings->output_path, "-") != 0;
+    const bool to_file = settings->output_path != NULL;
     if (to_file && !output_open(&file, settings->output_path, sweep->inputs, 1)) {
         return EXIT_BAD_RUN;
     }

@@ -1,5 +1,6 @@
 #include "sim/cli/commands.h"
 #include "sim/workload/workload.h"
+#include "vmcore/nearest.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -28,7 +29,7 @@ static const struct command commands[] = {
      "Replay under several policies (default: all) and compare",
      "app.strace --policy linux,zircon --seeds 20",
      REPLAY_OPTIONS | WITH(OPTION_SEEDS) | WITH(OPTION_JOBS) | WITH(OPTION_HTML) |
-         WITH(OPTION_ENTROPY),
+         WITH(OPTION_ENTROPY) | WITH(OPTION_OUTPUT) | WITH(OPTION_SHARD) | WITH(OPTION_RESUME),
      command_compare},
     {"replay", "INPUT --policy P", "Replay under one policy and show every figure",
      "app.strace --policy best-fit --arch riscv-sv39",
@@ -42,6 +43,10 @@ static const struct command commands[] = {
      COMMON_OPTIONS | WITH(OPTION_POLICY) | WITH(OPTION_SEED) | WITH(OPTION_SEEDS) |
          WITH(OPTION_JOBS) | WITH(OPTION_HINTS) | WITH(OPTION_STRICT),
      command_entropy},
+    {"merge", "FILE...", "Join JSON results, such as a sweep's shards",
+     "shard-*.json --html report.html",
+     WITH(OPTION_FORMAT) | WITH(OPTION_OUTPUT) | WITH(OPTION_HTML) | WITH(OPTION_HELP),
+     command_merge},
     {"convert", "INPUT [-o FILE]", "Write any input in vmsim's own text format",
      "app.strace.gz -o app.trace", WITH(OPTION_OUTPUT) | WITH(OPTION_STRICT) | WITH(OPTION_HELP),
      command_convert},
@@ -119,7 +124,12 @@ static enum exit_status dispatch(int argc, char **argv)
         print_overview(stdout);
         return EXIT_OK;
     }
-    complain("unknown command '%s'\nTry 'vmsim --help'.", argv[1]);
+    struct nearest nearest = {.word = argv[1], .length = strlen(argv[1])};
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        nearest_offer(&nearest, commands[i].name);
+    }
+    complain("unknown command '%s'\nTry 'vmsim %s'.", argv[1],
+             nearest.name ? nearest.name : "--help");
     return EXIT_BAD_USAGE;
 }
 

@@ -1,6 +1,8 @@
 #include "sim/cli/options.h"
 
+#include "sim/cli/policy_list.h"
 #include "sim/machine/machine.h"
+#include "vmcore/nearest.h"
 #include "vmcore/number.h"
 
 #include <getopt.h>
@@ -27,6 +29,8 @@ static const struct option_info option_table[OPTION_COUNT] = {
     [OPTION_SEED] = {"seed", "N", "the (first) seed; default 1"},
     [OPTION_SEEDS] = {"seeds", "N", "run each policy with N consecutive seeds"},
     [OPTION_JOBS] = {"jobs", "N", "runs at once; default one for each core"},
+    [OPTION_SHARD] = {"shard", "K/N", "run only the Kth of N shares, counting from 1"},
+    [OPTION_RESUME] = {"resume", NULL, "finish the runs that an interrupted --output lacks"},
     [OPTION_PLACEMENTS] = {"placements", "FILE", "write each placement as CSV: event,address,size"},
     [OPTION_OUTPUT] = {"output", "FILE", "(or -o) the file to write"},
     [OPTION_HTML] = {"html", "FILE", "also write a report with pictures"},
@@ -70,34 +74,6 @@ void options_describe(FILE *out, uint32_t allowed)
     }
 }
 
-bool settings_add_policy(struct settings *settings, const char *text)
-{
-    struct named_policy policy = {.name = text};
-    char error[512];
-    if (vmsim_policy_parse(text, &policy.config, error, sizeof error) != VMSIM_OK) {
-        return complain("%s", error);
-    }
-    struct named_policy *policies =
-        realloc(settings->policies, (settings->sweep.policy_count + 1) * sizeof *policies);
-    if (!policies) {
-        return complain("out of memory");
-    }
-    policies[settings->sweep.policy_count++] = policy;
-    settings->policies = policies;
-    settings->sweep.policies = policies;
-    return true;
-}
-
-static bool parse_policies(struct settings *settings, char *list)
-{
-    for (const char *text; (text = strsep(&list, ","));) {
-        if (!settings_add_policy(settings, text)) {
-            return false;
-        }
-    }
-    return true;
-}
-
 static bool parse_number(enum option_id id, const char *text, uint64_t least, uint64_t most,
                          uint64_t *value)
 {
@@ -137,7 +113,15 @@ static bool parse_arch(const char *text, const struct arch **arch)
 {
     *arch = arch_find(text);
     if (!*arch) {
-        fprintf(stderr, "vmsim: unknown architecture '%s'; choose from", text);
+        struct nearest nearest = {.word = text, .length = strlen(text)};
+        for (size_t i = 0; arch_at(i); i++) {
+            nearest_offer(&nearest, arch_at(i)->name);
+        }
+        fprintf(stderr, "vmsim: unknown architecture '%s'", text);
+        if (nearest.name) {
+            fprintf(stderr, " (did you mean '%s'?)", nearest.name);
+        }
+        fputs("; choose from", stderr);
         for (size_t i = 0; arch_at(i); i++) {
             fprintf(stderr, " %s%c", arch_at(i)->name, arch_at(i + 1) ? ',' : '\n');
         }
@@ -154,12 +138,21 @@ static bool parse_range(const char *text, vmsim_range_t *range)
            complain("--range takes LO-HI with LO below HI, such as 0x10000-4G, not '%s'", text);
 }
 
-static bool parse_option(struct settings *settings, enum option_id id, char *text)
+static bool parse_shard(const char *text, struct shard *shard)
+{
+    const size_t length = strcspn(text, "/");
+    return (text[length] == '/' && number_parse(text, length, &shard->number) &&
+            number_parse(text + length + 1, strlen(text) - length - 1, &shard->count) &&
+            shard->number >= 1 && shard->number <= shard->count && shard->count <= MAX_SHARDS) ||
+           complain("--shard takes K/N with K from 1 to N, such as 3/8, not '%s'", text);
+}
+
+static bool parse_option(struct settings *settings, enum option_id id, const char *text)
 {
     struct sweep *sweep = &settings->sweep;
     switch (id) {
     case OPTION_POLICY:
-        return parse_policies(settings, text);
+        return settings_add_policies(settings, text);
     case OPTION_SEED:
         return parse_number(id, text, 0, UINT64_MAX, &sweep->replay.seed);
     case OPTION_TLB:
@@ -179,14 +172,17 @@ static bool parse_option(struct settings *settings, enum option_id id, char *tex
     case OPTION_ENTROPY:
         return parse_count(id, text, MAX_SEEDS, &sweep->entropy_seeds);
     case OPTION_OUTPUT:
-        settings->output_path = text;
+        settings->output_path = strcmp(text, "-") == 0 ? NULL : text;
         return true;
     case OPTION_SEEDS:
         settings->seeds_given = true;
         return parse_count(id, text, MAX_SEEDS, &sweep->seed_count);
     case OPTION_JOBS:
         return parse_count(id, text, MAX_JOBS, &sweep->jobs);
+    case OPTION_SHARD:
+        return parse_shard(text, &sweep->shard);
     case OPTION_FORMAT:
+        settings->format_given = true;
         return parse_format(text, &settings->format);
     case OPTION_ARCH:
         return parse_arch(text, &sweep->replay.arch);
@@ -204,6 +200,7 @@ static bool parse_option(struct settings *settings, enum option_id id, char *tex
         sweep->trace.strict |= id == OPTION_STRICT;
         sweep->replay.huge_pages |= id == OPTION_HUGE_PAGES;
         sweep->replay.timed |= id == OPTION_TIME;
+        settings->resume |= id == OPTION_RESUME;
         settings->help |= id == OPTION_HELP;
         return true;
     }
@@ -254,6 +251,20 @@ static enum option_id id_of(int value)
     return value == 'o' ? OPTION_OUTPUT : OPTION_HELP;
 }
 
+static bool refuse_option(const char *typed, uint32_t allowed)
+{
+    const char *word = typed + strspn(typed, "-");
+    struct nearest nearest = {.word = word, .length = strcspn(word, "=")};
+    for (enum option_id id = 0; id < OPTION_COUNT; id++) {
+        if (allowed & WITH(id)) {
+            nearest_offer(&nearest, option_table[id].name);
+        }
+    }
+    return nearest.name
+               ? complain("unknown option '%s' (did you mean '--%s'?)", typed, nearest.name)
+               : complain("unknown option '%s'", typed);
+}
+
 /* All options are known to getopt, so that --seed is never taken as short for --seeds. */
 static bool parse_options(struct settings *settings, uint32_t allowed, int argc, char **argv)
 {
@@ -272,7 +283,7 @@ static bool parse_options(struct settings *settings, uint32_t allowed, int argc,
         if (value == '?') {
             return optopt > 0 && optopt < FIRST_OPTION_VALUE
                        ? complain("unknown option '-%c'", optopt)
-                       : complain("unknown option '%s'", argv[optind - 1]);
+                       : refuse_option(argv[optind - 1], allowed);
         }
         const enum option_id id = id_of(value);
         if (!(allowed & WITH(id))) {
@@ -325,6 +336,12 @@ bool settings_parse(struct settings *settings, uint32_t allowed, int argc, char 
     if (!parse_options(settings, allowed, argc, argv)) {
         return false;
     }
+    const char *ending = settings->output_path && !settings->format_given
+                             ? strrchr(settings->output_path, '.')
+                             : NULL;
+    if (ending && (strcmp(ending, ".json") == 0 || strcmp(ending, ".csv") == 0)) {
+        parse_format(ending + 1, &settings->format);
+    }
     settings->sweep.inputs = argv + optind;
     settings->sweep.input_count = (size_t)(argc - optind);
     return fit_window(&settings->sweep.replay);
@@ -332,6 +349,10 @@ bool settings_parse(struct settings *settings, uint32_t allowed, int argc, char 
 
 void settings_destroy(struct settings *settings)
 {
+    for (size_t i = 0; i < settings->sweep.policy_count; i++) {
+        free(settings->policy_names[i]);
+    }
+    free(settings->policy_names);
     free(settings->policies);
     free(settings->command);
 }

@@ -11,6 +11,8 @@ enum option_id {
     OPTION_SEED,
     OPTION_SEEDS,
     OPTION_JOBS,
+    OPTION_SHARD,
+    OPTION_RESUME,
     OPTION_PLACEMENTS,
     OPTION_OUTPUT,
     OPTION_HTML,
@@ -41,12 +43,15 @@ enum output_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON };
 struct settings {
     struct sweep sweep;
     struct named_policy *policies; /* what sweep.policies points at */
+    char **policy_names;
     enum output_format format;
     const char *placements_path;
     const char *output_path;
     const char *html_path;
     char *command; /* as it could be typed again */
     bool seeds_given;
+    bool format_given;
+    bool resume;
     bool help;
 };
 
@@ -56,9 +61,6 @@ struct settings {
  */
 bool settings_parse(struct settings *settings, uint32_t allowed, int argc, char **argv);
 void settings_destroy(struct settings *settings);
-
-/* Adds a policy given as text, or explains why not. The text must outlive the settings. */
-bool settings_add_policy(struct settings *settings, const char *text);
 
 void options_describe(FILE *out, uint32_t allowed);
 

@@ -1,13 +1,12 @@
 #include "sim/report/format.h"
+#include "sim/report/json_run.h"
 #include "sim/report/report.h"
 
 #include <errno.h>
 #include <iconv.h>
-#include <json.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-
-enum { SCHEMA = 1 };
 
 /* A document being built. json-c takes a null value for JSON's null, so failures are noted here. */
 struct document {
@@ -64,7 +63,7 @@ static json_object *new_name(const char *name)
 static json_object *begin(struct document *document, const char *list_name)
 {
     *document = (struct document){.root = json_object_new_object()};
-    put(document, document->root, "schema", json_object_new_int(SCHEMA));
+    put(document, document->root, "schema", json_object_new_int(JSON_SCHEMA));
     return put(document, document->root, list_name, json_object_new_array());
 }
 
@@ -100,24 +99,60 @@ static void put_figure(struct document *document, json_object *object, enum metr
     }
 }
 
+json_object *json_from_run(const struct results *results, const struct run *run)
+{
+    struct document document = {json_object_new_object(), false};
+    put(&document, document.root, "input", new_name(run->input));
+    put(&document, document.root, "policy", new_name(run->policy->name));
+    put(&document, document.root, "seed", json_object_new_uint64(run->seed));
+    for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
+        if (metric_is_shown(results, metric)) {
+            put_figure(&document, document.root, metric, run->metrics.of[metric]);
+        }
+    }
+    if (document.failed) {
+        json_object_put(document.root);
+    }
+    return document.failed ? NULL : document.root;
+}
+
+/* All that `merge` needs to put the runs back in their places. */
+static void put_shard(struct document *document, const struct results *results)
+{
+    struct text fingerprint;
+    snprintf(fingerprint.of, sizeof fingerprint.of, "%016" PRIx64, results->fingerprint);
+    json_object *shard = put(document, document->root, "shard", json_object_new_object());
+    put(document, shard, "number", json_object_new_uint64(results->shard.number));
+    put(document, shard, "count", json_object_new_uint64(results->shard.count));
+    put(document, shard, "sweep", json_object_new_string(fingerprint.of));
+    put(document, shard, "seeds", json_object_new_uint64(results->seeds));
+    json_object *inputs = put(document, shard, "inputs", json_object_new_array());
+    json_object *policies = put(document, shard, "policies", json_object_new_array());
+    json_object *indexes = put(document, shard, "indexes", json_object_new_array());
+    for (size_t i = 0; i < results->inputs; i++) {
+        append(document, inputs, new_name(results_at(results, i, 0)->input));
+    }
+    for (size_t i = 0; i < results->policies; i++) {
+        append(document, policies, new_name(results_at(results, 0, i)->policy->name));
+    }
+    for (size_t i = 0; i < results_count(results); i++) {
+        if (results->runs[i].finished) {
+            append(document, indexes, json_object_new_uint64(i));
+        }
+    }
+}
+
 bool json_runs(FILE *out, const struct results *results)
 {
     struct document document;
     json_object *list = begin(&document, "runs");
     for (size_t i = 0; i < results_count(results); i++) {
-        const struct run *run = &results->runs[i];
-        if (!run->finished) {
-            continue;
+        if (results->runs[i].finished) {
+            append(&document, list, json_from_run(results, &results->runs[i]));
         }
-        json_object *object = append(&document, list, json_object_new_object());
-        put(&document, object, "input", new_name(run->input));
-        put(&document, object, "policy", new_name(run->policy->name));
-        put(&document, object, "seed", json_object_new_uint64(run->seed));
-        for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
-            if (metric_is_shown(results, metric)) {
-                put_figure(&document, object, metric, run->metrics.of[metric]);
-            }
-        }
+    }
+    if (results->shard.count > 0) {
+        put_shard(&document, results);
     }
     return finish(out, &document);
 }

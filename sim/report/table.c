@@ -5,6 +5,9 @@
 #include <inttypes.h>
 #include <string.h>
 
+#define BOLD_GREEN "\033[1;32m"
+#define PLAIN "\033[m"
+
 enum best { BEST_NONE, BEST_LOWEST, BEST_HIGHEST };
 
 struct column {
@@ -72,11 +75,13 @@ static bool mean_of(const struct results *results, const struct run *runs, enum 
 
 static double share_failing(const struct results *results, const struct run *runs)
 {
-    double failing = 0;
+    struct running_mean failing = {0};
     for (size_t i = 0; i < results->seeds; i++) {
-        failing += !runs[i].finished || runs[i].metrics.of[METRIC_FAILED_PLACEMENTS].whole > 0;
+        if (runs[i].finished) {
+            mean_add(&failing, runs[i].metrics.of[METRIC_FAILED_PLACEMENTS].whole > 0);
+        }
     }
-    return failing / (double)results->seeds;
+    return failing.mean;
 }
 
 static struct text cell_of(const struct results *results, const struct run *runs,
@@ -189,9 +194,11 @@ static void print_row(FILE *out, const struct results *results, const struct run
         if (plans[i].shown) {
             const struct text cell =
                 runs ? cell_of(results, runs, columns[i].metric) : (struct text){""};
-            fprintf(out, "%s %*s", marked ? "* " : "  ", plans[i].width,
-                    runs ? cell.of : columns[i].heading);
+            fputs(marked ? "*  " : "   ", out);
             marked = may_win && strcmp(cell.of, plans[i].best.of) == 0;
+            const bool coloured = marked && results->colour;
+            fprintf(out, "%s%*s%s", coloured ? BOLD_GREEN : "", plans[i].width,
+                    runs ? cell.of : columns[i].heading, coloured ? PLAIN : "");
         }
     }
     fputs(marked ? "*\n" : "\n", out);

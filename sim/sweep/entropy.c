@@ -77,7 +77,8 @@ static uint64_t play(struct study *study, size_t seed,
     options.memory_bytes = ARCH_MAX_PAGE_SIZE;
     struct metrics metrics = {0};
     struct replay *replay = replay_create(&options);
-    if (!replay || spool_play(study->spool, &(struct event_sink){replay_accept, replay}) != 0) {
+    if (!replay ||
+        spool_play(study->spool, &(struct event_sink){replay_accept, replay}, NULL) != 0) {
         fail(study, "out of memory, or the temporary file cannot be read");
     } else if (replay_error(replay)) {
         fail(study, replay_error(replay));

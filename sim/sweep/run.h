@@ -21,6 +21,14 @@ struct run {
     struct timeline *timeline; /* of the first seed, when there is to be a report; otherwise null */
 };
 
+enum { MAX_SHARDS = 1000000 };
+
+/* Every `count`th run, from the `number`th on. All zeros is no sharding. */
+struct shard {
+    size_t number;
+    size_t count;
+};
+
 /* The runs stand in the order input, policy, seed. */
 struct results {
     struct run *runs;
@@ -28,6 +36,9 @@ struct results {
     size_t policies;
     size_t seeds;
     bool timed;
+    bool colour; /* in tables */
+    struct shard shard;
+    uint64_t fingerprint; /* of all that the figures depend on */
 };
 
 static inline size_t results_count(const struct results *results)

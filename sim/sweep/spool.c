@@ -85,16 +85,18 @@ static bool play_events(const struct event *events, size_t count, const struct e
     return true;
 }
 
-int spool_play(const struct spool *spool, const struct event_sink *sink)
+int spool_play(const struct spool *spool, const struct event_sink *sink, struct progress *progress)
 {
     struct event *batch = spool->batches > 0 ? malloc(BATCH_BYTES) : NULL;
     int error = spool->batches > 0 && !batch ? ENOMEM : 0;
+    const double step = 1 / ((double)spool->batches + 1);
     bool wanted = true;
     for (uint64_t i = 0; i < spool->batches && wanted && error == 0; i++) {
         const ssize_t count =
             pread(fileno(spool->file), batch, BATCH_BYTES, (off_t)(i * BATCH_BYTES));
         if (count == (ssize_t)BATCH_BYTES) {
             wanted = play_events(batch, BATCH_EVENTS, sink);
+            progress_add(progress, step);
         } else {
             error = count < 0 ? errno : EIO;
         }
@@ -102,6 +104,7 @@ int spool_play(const struct spool *spool, const struct event_sink *sink)
     free(batch);
     if (wanted && error == 0) {
         play_events(spool->tail, spool->tail_count, sink);
+        progress_add(progress, step);
     }
     return error;
 }

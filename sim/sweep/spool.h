@@ -6,6 +6,7 @@
 #ifndef SIM_SWEEP_SPOOL_H
 #define SIM_SWEEP_SPOOL_H
 
+#include "sim/sweep/progress.h"
 #include "sim/trace/trace.h"
 
 /* All zeros is an empty spool. */
@@ -24,6 +25,6 @@ bool spool_fill(struct spool *spool, const char *input, const struct trace_optio
                 struct trace_summary *summary);
 
 /* Returns 0, also when the sink stops it, or an errno value. Threads may play a spool at once. */
-int spool_play(const struct spool *spool, const struct event_sink *sink);
+int spool_play(const struct spool *spool, const struct event_sink *sink, struct progress *progress);
 
 #endif

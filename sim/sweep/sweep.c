@@ -7,10 +7,21 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <vmsim/vmsim.h>
+
+struct campaign {
+    const struct sweep *sweep;
+    const struct results *results;
+    size_t jobs_per_input;
+    struct progress progress; /* each reading of an input, and each replay from a spool, counts 1 */
+};
 
 /* The runs of one input. */
 struct batch {
     const struct sweep *sweep;
+    struct campaign *campaign;
+    struct trace_options trace;
     struct notes notes;
     struct run *runs;
     size_t count;
@@ -19,12 +30,31 @@ struct batch {
     struct trace_summary summary;
 };
 
+static bool is_due(const struct results *results, const struct run *run)
+{
+    const struct shard shard = results->shard;
+    return !run->finished &&
+           (shard.count == 0 || (size_t)(run - results->runs) % shard.count == shard.number - 1);
+}
+
+static size_t count_due(const struct results *results, size_t input)
+{
+    size_t due = 0;
+    for (size_t i = 0; i < results->policies * results->seeds; i++) {
+        due += is_due(results, results_at(results, input, 0) + i);
+    }
+    return due;
+}
+
+static bool needs_spool(const struct sweep *sweep, size_t due)
+{
+    return due > 1 || (due == 1 && sweep->entropy_seeds > 0);
+}
+
 static void report_failure(const struct batch *batch, const struct run *run, const char *cause)
 {
-    flockfile(batch->notes.stream);
     note(&batch->notes, LEVEL_ERROR, 0, "under %s with seed %" PRIu64 ": %s", run->policy->name,
          run->seed, cause);
-    funlockfile(batch->notes.stream);
 }
 
 /* A lone run takes its events straight from the reader. */
@@ -32,9 +62,9 @@ static bool feed(struct batch *batch, const struct run *run, struct replay *repl
 {
     const struct event_sink sink = {replay_accept, replay};
     if (!batch->spooled) {
-        return trace_read(run->input, &batch->sweep->trace, &sink, &batch->summary);
+        return trace_read(run->input, &batch->trace, &sink, &batch->summary);
     }
-    const int error = spool_play(&batch->spool, &sink);
+    const int error = spool_play(&batch->spool, &sink, &batch->campaign->progress);
     if (error != 0) {
         report_failure(batch, run, strerror(error));
     }
@@ -45,6 +75,9 @@ static void perform(void *context, size_t index)
 {
     struct batch *batch = context;
     struct run *run = &batch->runs[index];
+    if (!is_due(batch->campaign->results, run)) {
+        return;
+    }
     struct replay_options options = batch->sweep->replay;
     options.policy = run->policy->config;
     options.seed = run->seed;
@@ -70,6 +103,9 @@ static void perform(void *context, size_t index)
         }
     }
     replay_destroy(replay);
+    if (run->finished && batch->sweep->on_finished) {
+        batch->sweep->on_finished(batch->sweep->context, run);
+    }
 }
 
 /* Linux refuses a program more mappings than this, unless vm.max_map_count is raised. */
@@ -111,49 +147,121 @@ static void suggest_architecture(const struct batch *batch)
     }
 }
 
-static void run_input(const struct sweep *sweep, const struct results *results, size_t input)
+static void advance(void *progress, double work)
 {
+    progress_add(progress, work);
+}
+
+static void run_input(void *context, size_t input)
+{
+    struct campaign *campaign = context;
+    const struct sweep *sweep = campaign->sweep;
+    const size_t due = count_due(campaign->results, input);
     struct batch batch = {
         .sweep = sweep,
+        .campaign = campaign,
+        .trace = sweep->trace,
         .notes = {sweep->trace.messages, sweep->inputs[input]},
-        .runs = results_at(results, input, 0),
-        .count = results->policies * results->seeds,
+        .runs = results_at(campaign->results, input, 0),
+        .count = campaign->results->policies * campaign->results->seeds,
+        .spooled = needs_spool(sweep, due),
     };
-    for (size_t i = 0; i < batch.count; i++) {
-        batch.runs[i] = (struct run){
-            .input = sweep->inputs[input],
-            .policy = &sweep->policies[i / results->seeds],
-            .seed = sweep->replay.seed + i % results->seeds,
-        };
-    }
-    batch.spooled = batch.count > 1 || sweep->entropy_seeds > 0;
-    if (!batch.spooled ||
-        spool_fill(&batch.spool, sweep->inputs[input], &sweep->trace, &batch.summary)) {
-        in_parallel(sweep->jobs, batch.count, perform, &batch);
+    batch.trace.progress = (struct progress_sink){advance, &campaign->progress};
+    if (due > 0 && (!batch.spooled ||
+                    spool_fill(&batch.spool, sweep->inputs[input], &batch.trace, &batch.summary))) {
+        in_parallel(campaign->jobs_per_input, batch.count, perform, &batch);
         point_out_many_mappings(&batch);
         suggest_architecture(&batch);
     }
     spool_destroy(&batch.spool);
 }
 
-bool sweep_run(const struct sweep *sweep, struct results *results)
+static void mix(uint64_t *hash, uint64_t value)
 {
-    *results = (struct results){NULL, sweep->input_count, sweep->policy_count, sweep->seed_count,
-                                sweep->replay.timed};
+    *hash = rng_next(&(struct rng){*hash ^ value});
+}
+
+static void mix_text(uint64_t *hash, const char *text)
+{
+    do {
+        mix(hash, (unsigned char)*text);
+    } while (*text++ != '\0');
+}
+
+/* Of an input it takes the name and size, which are the same on every node of a cluster. */
+static uint64_t fingerprint(const struct sweep *sweep)
+{
+    const struct replay_options *replay = &sweep->replay;
+    const uint64_t settings[] = {
+        sweep->seed_count,      sweep->entropy_seeds, sweep->trace.strict,    replay->seed,
+        replay->window.start,   replay->window.end,   replay->memory_bytes,   replay->fit_size,
+        replay->tlb.entries[0], replay->tlb.ways[0],  replay->tlb.entries[1], replay->tlb.ways[1],
+        replay->huge_pages,     replay->ignore_hints, replay->timed,          replay->validate};
+    uint64_t hash = 0;
+    mix_text(&hash, vmsim_version());
+    mix_text(&hash, replay->arch->name);
+    for (size_t i = 0; i < COUNT_OF(settings); i++) {
+        mix(&hash, settings[i]);
+    }
+    for (size_t i = 0; i < sweep->input_count; i++) {
+        struct stat file;
+        mix_text(&hash, sweep->inputs[i]);
+        mix(&hash, stat(sweep->inputs[i], &file) == 0 && S_ISREG(file.st_mode)
+                       ? (uint64_t)file.st_size
+                       : 0);
+    }
+    for (size_t i = 0; i < sweep->policy_count; i++) {
+        mix_text(&hash, sweep->policies[i].name);
+    }
+    return hash;
+}
+
+bool sweep_plan(const struct sweep *sweep, struct results *results)
+{
+    *results = (struct results){.inputs = sweep->input_count,
+                                .policies = sweep->policy_count,
+                                .seeds = sweep->seed_count,
+                                .timed = sweep->replay.timed,
+                                .shard = sweep->shard,
+                                .fingerprint = fingerprint(sweep)};
     results->runs = calloc(saturating_multiply(results->inputs * results->policies, results->seeds),
                            sizeof *results->runs);
     if (!results->runs) {
         fputs("vmsim: out of memory: too many runs\n", sweep->trace.messages);
         return false;
     }
-    for (size_t input = 0; input < results->inputs; input++) {
-        run_input(sweep, results, input);
-    }
-    bool all_finished = true;
     for (size_t i = 0; i < results_count(results); i++) {
-        all_finished &= results->runs[i].finished;
+        results->runs[i].input = sweep->inputs[i / results->seeds / results->policies];
+        results->runs[i].policy = &sweep->policies[i / results->seeds % results->policies];
+        results->runs[i].seed = sweep->replay.seed + i % results->seeds;
+    }
+    return true;
+}
+
+/* Inputs go side by side only when one alone has too few runs for the jobs. */
+bool sweep_perform(const struct sweep *sweep, struct results *results)
+{
+    size_t most_due = 1;
+    size_t work = 0;
+    for (size_t input = 0; input < results->inputs; input++) {
+        const size_t due = count_due(results, input);
+        most_due = max_u64(most_due, due);
+        work += due + needs_spool(sweep, due);
+    }
+    struct campaign campaign = {sweep, results, min_u64(sweep->jobs, most_due), {0}};
+    progress_begin(&campaign.progress, sweep->trace.messages, (double)work);
+    in_parallel(sweep->jobs / campaign.jobs_per_input, results->inputs, run_input, &campaign);
+    progress_end(&campaign.progress);
+    bool all_finished = true;
+    for (size_t input = 0; input < results->inputs; input++) {
+        all_finished &= count_due(results, input) == 0;
     }
     return all_finished;
+}
+
+bool sweep_run(const struct sweep *sweep, struct results *results)
+{
+    return sweep_plan(sweep, results) && sweep_perform(sweep, results);
 }
 
 void results_destroy(struct results *results)

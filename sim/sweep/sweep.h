@@ -13,6 +13,10 @@ struct sweep {
     size_t policy_count;
     size_t seed_count; /* from replay.seed upwards */
     size_t jobs;
+    struct shard shard;
+    void (*on_finished)(void *context,
+                        const struct run *run); /* may be null. Called from any thread */
+    void *context;
     bool timelines;
     size_t entropy_seeds; /* 0 leaves entropy unmeasured */
     struct replay_options replay;
@@ -25,6 +29,10 @@ struct sweep {
  * allocated.
  */
 bool sweep_run(const struct sweep *sweep, struct results *results);
+
+/* The two halves of sweep_run. Runs that are marked finished in between are not made again. */
+bool sweep_plan(const struct sweep *sweep, struct results *results);
+bool sweep_perform(const struct sweep *sweep, struct results *results);
 
 void results_destroy(struct results *results);
 

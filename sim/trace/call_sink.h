@@ -13,6 +13,9 @@ struct call_sink {
     struct trace_summary *summary;
     struct translator *translator;
     uint64_t memory_calls;
+    struct progress_sink progress;
+    FILE *file; /* being read, or null */
+    double share_read;
 };
 
 /* In all of these, false means that the reading must stop. Any error has been reported. */

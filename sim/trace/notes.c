@@ -7,6 +7,7 @@ void note(const struct notes *notes, enum note_level level, uint64_t line, const
 {
     static const char *const levels[] = {
         [LEVEL_NOTE] = "note", [LEVEL_WARNING] = "warning", [LEVEL_ERROR] = "error"};
+    flockfile(notes->stream);
     fprintf(notes->stream, "vmsim: %s", notes->input);
     if (line > 0) {
         fprintf(notes->stream, ":%" PRIu64, line);
@@ -17,4 +18,5 @@ void note(const struct notes *notes, enum note_level level, uint64_t line, const
     vfprintf(notes->stream, format, arguments);
     va_end(arguments);
     fputc('\n', notes->stream);
+    funlockfile(notes->stream);
 }

@@ -10,9 +10,10 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
-enum { MAX_WARNINGS = 10 };
+enum { MAX_WARNINGS = 10, CALLS_PER_REPORT = 1 << 14 };
 
 bool sink_out_of_memory(const struct call_sink *sink, uint64_t line)
 {
@@ -26,13 +27,33 @@ static bool check(const struct call_sink *sink, enum translation outcome, uint64
                                             : outcome == TRANSLATED;
 }
 
+static void report_share(struct call_sink *sink, double share)
+{
+    if (sink->progress.advance) {
+        sink->progress.advance(sink->progress.context, share - sink->share_read);
+    }
+    sink->share_read = share;
+}
+
+/* The length of a pipe or a workload is not known, so it shows as read only at its end. */
+static void report_position(struct call_sink *sink)
+{
+    struct stat file;
+    if (sink->file && fstat(fileno(sink->file), &file) == 0 && S_ISREG(file.st_mode) &&
+        file.st_size > 0) {
+        report_share(sink, (double)ftello(sink->file) / (double)file.st_size);
+    }
+}
+
 bool sink_call(struct call_sink *sink, const struct call *call)
 {
     if (returns_mapping(call->kind) && !(call->flags & CALL_MADE_UP)) {
         sink->summary->highest_address =
             max_u64(sink->summary->highest_address, call_result_range(call).end);
     }
-    sink->memory_calls += is_memory_call(call->kind);
+    if (is_memory_call(call->kind) && ++sink->memory_calls % CALLS_PER_REPORT == 0) {
+        report_position(sink);
+    }
     return check(sink, translator_feed(sink->translator, call), call->last_line);
 }
 
@@ -79,6 +100,7 @@ static bool read_file(const char *path, struct call_sink *sink)
     }
     struct line_reader lines;
     lines_open(&lines, file);
+    sink->file = file;
     bool ok = detect(&lines)(&lines, sink);
     if (ok && lines.source.error) {
         note(sink->notes, LEVEL_ERROR, lines.number + 1, "%s", lines.source.error);
@@ -112,8 +134,11 @@ bool trace_read(const char *input, const struct trace_options *options,
     const struct notes notes = {options->messages,
                                 strcmp(input, "-") == 0 ? "standard input" : input};
     *summary = (struct trace_summary){0};
-    struct call_sink calls = {&notes, options->strict, summary,
-                              translator_create(sink, options->observer, &notes), 0};
+    struct call_sink calls = {.notes = &notes,
+                              .strict = options->strict,
+                              .summary = summary,
+                              .translator = translator_create(sink, options->observer, &notes),
+                              .progress = options->progress};
     if (!calls.translator) {
         return sink_out_of_memory(&calls, 0);
     }
@@ -122,5 +147,6 @@ bool trace_read(const char *input, const struct trace_options *options,
         (synthetic ? workload_generate(input, options->seed, &calls) : read_file(input, &calls)) &&
         finish(&calls);
     translator_destroy(calls.translator);
+    report_share(&calls, 1);
     return ok;
 }

@@ -11,11 +11,18 @@ struct call_observer {
     void *context;
 };
 
+/* Told of each further share of an input that has been read. The shares add up to 1. */
+struct progress_sink {
+    void (*advance)(void *context, double share); /* may be null */
+    void *context;
+};
+
 struct trace_options {
     bool strict; /* a damaged call is an error, not a warning */
     FILE *messages;
     uint64_t seed; /* of a synthetic workload that names none */
     struct call_observer observer;
+    struct progress_sink progress;
 };
 
 /* What the events do not tell. */

@@ -1,0 +1,14 @@
+/* Sends results where the options say: standard output or a file, and the report. */
+#ifndef SIM_CLI_RESULTS_OUTPUT_H
+#define SIM_CLI_RESULTS_OUTPUT_H
+
+#include "sim/cli/options.h"
+
+typedef void table_printer(FILE *out, const struct results *results);
+
+/* Both return false after explaining why. The first finds bad paths before any work is done. */
+bool outputs_check(const struct settings *settings);
+bool outputs_write(const struct settings *settings, const struct results *results,
+                   table_printer *print_table);
+
+#endif

@@ -1,0 +1,106 @@
+#include "sim/report/journal.h"
+
+#include "sim/report/json_run.h"
+#include "sim/trace/notes.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool fail(const struct journal *journal, const char *problem)
+{
+    note(&(struct notes){journal->messages, journal->path}, LEVEL_ERROR, 0, "%s", problem);
+    return false;
+}
+
+static bool restore(const char *line, struct results *results)
+{
+    json_object *entry = json_tokener_parse(line);
+    uint64_t index;
+    const bool ok = json_whole(json_object_object_get(entry, "index"), &index) &&
+                    index < results_count(results) &&
+                    json_to_run(json_object_object_get(entry, "run"), &results->runs[index]);
+    json_object_put(entry);
+    return ok;
+}
+
+/* Reads up to the first line that is not whole, and cuts the file there. */
+static bool load(const struct journal *journal, const char *header, struct results *results)
+{
+    char *line = NULL;
+    size_t capacity = 0;
+    off_t good = 0;
+    bool ours = true;
+    for (ssize_t length; ours && (length = getline(&line, &capacity, journal->file)) > 0 &&
+                         line[length - 1] == '\n';
+         good += length) {
+        ours = good > 0 || strcmp(line, header) == 0;
+        if (good > 0 && !restore(line, results)) {
+            break;
+        }
+    }
+    free(line);
+    if (!ours) {
+        return fail(journal,
+                    "it is from a different command or input; leave out --resume to start afresh");
+    }
+    return (ftruncate(fileno(journal->file), good) == 0 &&
+            fseeko(journal->file, good, SEEK_SET) == 0) ||
+           fail(journal, strerror(errno));
+}
+
+bool journal_open(struct journal *journal, const char *output_path, struct results *results,
+                  bool resume, FILE *messages)
+{
+    *journal = (struct journal){.results = results, .messages = messages};
+    if (asprintf(&journal->path, "%s.partial", output_path) < 0) {
+        journal->path = NULL;
+        fputs("vmsim: out of memory\n", messages);
+        return false;
+    }
+    char header[128];
+    snprintf(header, sizeof header,
+             "{\"schema\":%d,\"sweep\":\"%016" PRIx64 "\",\"shard\":\"%zu/%zu\"}\n", JSON_SCHEMA,
+             results->fingerprint, results->shard.number, results->shard.count);
+    journal->file = fopen(journal->path, resume && access(journal->path, F_OK) == 0 ? "r+" : "w+");
+    if (!journal->file) {
+        return fail(journal, strerror(errno));
+    }
+    if (!load(journal, header, results)) {
+        return false;
+    }
+    return ftello(journal->file) > 0 ||
+           (fputs(header, journal->file) >= 0 && fflush(journal->file) == 0) ||
+           fail(journal, strerror(errno));
+}
+
+/* A failure is said once. The sweep goes on, since its output may still be written. */
+void journal_add(void *journal, const struct run *run)
+{
+    const struct journal *self = journal;
+    json_object *object = json_from_run(self->results, run);
+    const char *text =
+        object ? json_object_to_json_string_ext(object, JSON_C_TO_STRING_PLAIN) : NULL;
+    flockfile(self->file);
+    if (text && !ferror(self->file) &&
+        (fprintf(self->file, "{\"index\":%td,\"run\":%s}\n", run - self->results->runs, text) < 0 ||
+         fflush(self->file) != 0)) {
+        note(&(struct notes){self->messages, self->path}, LEVEL_WARNING, 0,
+             "%s; later runs cannot be resumed", strerror(errno));
+    }
+    funlockfile(self->file);
+    json_object_put(object);
+}
+
+void journal_close(struct journal *journal, bool output_is_whole)
+{
+    if (journal->file) {
+        fclose(journal->file);
+    }
+    if (journal->file && output_is_whole) {
+        unlink(journal->path);
+    }
+    free(journal->path);
+}

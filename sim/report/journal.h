@@ -1,0 +1,30 @@
+/*
+ * The finished runs of a sweep, saved one JSON line at a time in FILE.partial, so that a kill loses
+ * only the runs under way. The first line names the sweep.
+ */
+#ifndef SIM_REPORT_JOURNAL_H
+#define SIM_REPORT_JOURNAL_H
+
+#include "sim/sweep/run.h"
+
+#include <stdio.h>
+
+struct journal {
+    FILE *file;
+    char *path;
+    const struct results *results;
+    FILE *messages;
+};
+
+/* With `resume`, first puts the saved runs into the planned results. Returns false after an error.
+ */
+bool journal_open(struct journal *journal, const char *output_path, struct results *results,
+                  bool resume, FILE *messages);
+
+/* A sweep's `on_finished`. */
+void journal_add(void *journal, const struct run *run);
+
+/* Once the output is whole, the journal is removed. */
+void journal_close(struct journal *journal, bool output_is_whole);
+
+#endif

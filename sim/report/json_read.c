@@ -1,0 +1,36 @@
+#include "sim/report/json_run.h"
+
+json_object *json_member(json_object *object, const char *key, json_type type)
+{
+    json_object *value = json_object_object_get(object, key);
+    return json_object_is_type(value, type) ? value : NULL;
+}
+
+bool json_whole(json_object *value, uint64_t *number)
+{
+    *number = json_object_get_uint64(value);
+    return json_object_is_type(value, json_type_int) && json_object_get_int64(value) >= 0;
+}
+
+static bool read_figure(json_object *value, enum metric metric, struct figure *figure)
+{
+    *figure = (struct figure){.known = value != NULL};
+    if (!value || metric_is_whole(metric)) {
+        return !value || json_whole(value, &figure->whole);
+    }
+    figure->real = json_object_get_double(value);
+    return (json_object_is_type(value, json_type_double) ||
+            json_object_is_type(value, json_type_int)) &&
+           figure->real >= 0 && figure->real < 1e18;
+}
+
+bool json_to_run(json_object *object, struct run *run)
+{
+    bool ok = json_whole(json_object_object_get(object, "seed"), &run->seed);
+    for (enum metric metric = 0; ok && metric < METRIC_COUNT; metric++) {
+        ok = read_figure(json_object_object_get(object, metric_table[metric].name), metric,
+                         &run->metrics.of[metric]);
+    }
+    run->finished = ok;
+    return ok;
+}

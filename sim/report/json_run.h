@@ -1,0 +1,21 @@
+/* One run as a JSON object, both ways. */
+#ifndef SIM_REPORT_JSON_RUN_H
+#define SIM_REPORT_JSON_RUN_H
+
+#include "sim/sweep/run.h"
+
+#include <json.h>
+
+enum { JSON_SCHEMA = 1 };
+
+/* Null if memory is short. */
+json_object *json_from_run(const struct results *results, const struct run *run);
+
+/* Reads the seed and the metrics. One that is absent is not known. False if a field is wrong. */
+bool json_to_run(json_object *object, struct run *run);
+
+/* A member, if it is there and has the type; otherwise null. */
+json_object *json_member(json_object *object, const char *key, json_type type);
+bool json_whole(json_object *value, uint64_t *number);
+
+#endif

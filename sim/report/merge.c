@@ -1,0 +1,295 @@
+#include "sim/report/merge.h"
+
+#include "sim/report/json_run.h"
+#include "sim/trace/notes.h"
+#include "sim/trace/text_source.h"
+#include "vmcore/arith.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MALFORMED "this is not a result file of vmsim, or it has been damaged"
+
+enum { MAX_RUNS = 1 << 26 };
+
+struct job {
+    struct merged *merged;
+    char *const *paths;
+    size_t count;
+    FILE *messages;
+    uint64_t first_seed;
+    uint64_t last_seed;
+};
+
+static bool reject(const struct job *job, size_t file, const char *problem)
+{
+    note(&(struct notes){job->messages, job->paths[file]}, LEVEL_ERROR, 0, "%s", problem);
+    return false;
+}
+
+static json_object *parse(FILE *file, const char **problem)
+{
+    struct text_source source;
+    json_tokener *tokener = json_tokener_new();
+    json_object *document = NULL;
+    char text[4096];
+    text_open(&source, file);
+    for (size_t size; tokener && !document && (size = text_read(&source, text, sizeof text)) > 0;) {
+        document = json_tokener_parse_ex(tokener, text, (int)size);
+        if (!document && json_tokener_get_error(tokener) != json_tokener_continue) {
+            break;
+        }
+    }
+    *problem = source.error ? source.error : MALFORMED;
+    text_close(&source);
+    json_tokener_free(tokener);
+    return document;
+}
+
+static bool read_document(const struct job *job, size_t index)
+{
+    const bool standard_input = strcmp(job->paths[index], "-") == 0;
+    FILE *file = standard_input ? stdin : fopen(job->paths[index], "rb");
+    const char *problem = strerror(errno);
+    json_object *document = file ? parse(file, &problem) : NULL;
+    if (file && !standard_input) {
+        fclose(file);
+    }
+    uint64_t schema;
+    if (json_object_array_add(job->merged->documents, document) != 0 ||
+        !json_member(document, "runs", json_type_array) ||
+        !json_whole(json_object_object_get(document, "schema"), &schema)) {
+        return reject(job, index, problem);
+    }
+    return schema == JSON_SCHEMA ||
+           reject(job, index, "it has a schema that this vmsim does not know");
+}
+
+static json_object *part_of(const struct job *job, size_t file, const char *key)
+{
+    return json_object_object_get(json_object_array_get_idx(job->merged->documents, file), key);
+}
+
+static bool same_member(json_object *a, json_object *b, const char *key)
+{
+    return json_object_equal(json_object_object_get(a, key), json_object_object_get(b, key));
+}
+
+/* `seen` has, for each shard, the number of its file plus 1. */
+static bool check_shard(const struct job *job, size_t file, size_t *seen, uint64_t shards)
+{
+    const struct notes notes = {job->messages, job->paths[file]};
+    json_object *shard = part_of(job, file, "shard");
+    json_object *first = part_of(job, 0, "shard");
+    uint64_t number;
+    if (!shard || !same_member(shard, first, "sweep") || !same_member(shard, first, "count")) {
+        note(&notes, LEVEL_ERROR, 0, "mismatched shard: it is not from the same sweep as %s",
+             job->paths[0]);
+        return false;
+    }
+    if (!json_whole(json_object_object_get(shard, "number"), &number) || number == 0 ||
+        number > shards) {
+        return reject(job, file, MALFORMED);
+    }
+    if (seen[number - 1]) {
+        note(&notes, LEVEL_ERROR, 0, "repeated shard %" PRIu64 "/%" PRIu64 ": it is also in %s",
+             number, shards, job->paths[seen[number - 1] - 1]);
+        return false;
+    }
+    seen[number - 1] = file + 1;
+    return true;
+}
+
+static bool check_shards(const struct job *job)
+{
+    uint64_t shards;
+    const bool sane =
+        json_whole(json_object_object_get(part_of(job, 0, "shard"), "count"), &shards) &&
+        shards > 0 && shards <= MAX_SHARDS;
+    size_t *seen = sane ? calloc(shards, sizeof *seen) : NULL;
+    if (!seen) {
+        return reject(job, 0, MALFORMED);
+    }
+    bool ok = true;
+    for (size_t file = 0; file < job->count; file++) {
+        ok &= check_shard(job, file, seen, shards);
+    }
+    for (uint64_t number = 1; number <= shards; number++) {
+        if (!seen[number - 1]) {
+            fprintf(job->messages, "vmsim: error: missing shard %" PRIu64 "/%" PRIu64 "\n", number,
+                    shards);
+            ok = false;
+        }
+    }
+    free(seen);
+    return ok;
+}
+
+/* The name's place in the list, to which it is added if it is new. */
+static size_t place_in(json_object *list, json_object *name)
+{
+    size_t place = 0;
+    while (place < json_object_array_length(list) &&
+           !json_object_equal(json_object_array_get_idx(list, place), name)) {
+        place++;
+    }
+    if (place == json_object_array_length(list)) {
+        json_object_array_add(list, json_object_get(name));
+    }
+    return place;
+}
+
+/* A shard says what the whole sweep was. */
+static bool take_axes_from_shard(struct job *job)
+{
+    json_object *shard = part_of(job, 0, "shard");
+    job->merged->inputs = json_object_get(json_member(shard, "inputs", json_type_array));
+    job->merged->policy_names = json_object_get(json_member(shard, "policies", json_type_array));
+    uint64_t seeds;
+    const bool ok = json_whole(json_object_object_get(shard, "seeds"), &seeds) && seeds > 0 &&
+                    job->merged->inputs && job->merged->policy_names;
+    job->last_seed = seeds - 1;
+    return ok || reject(job, 0, MALFORMED);
+}
+
+/* Other files have only their runs to go by. */
+static bool take_axes_from_runs(struct job *job)
+{
+    job->merged->inputs = json_object_new_array();
+    job->merged->policy_names = json_object_new_array();
+    job->first_seed = UINT64_MAX;
+    for (size_t file = 0; file < job->count; file++) {
+        json_object *runs = part_of(job, file, "runs");
+        if (part_of(job, file, "shard")) {
+            return reject(job, file, "mismatched shard: the first file is not a shard");
+        }
+        for (size_t i = 0; i < json_object_array_length(runs); i++) {
+            json_object *run = json_object_array_get_idx(runs, i);
+            uint64_t seed;
+            if (!json_whole(json_object_object_get(run, "seed"), &seed)) {
+                return reject(job, file, MALFORMED);
+            }
+            place_in(job->merged->inputs, json_object_object_get(run, "input"));
+            place_in(job->merged->policy_names, json_object_object_get(run, "policy"));
+            job->first_seed = min_u64(job->first_seed, seed);
+            job->last_seed = max_u64(job->last_seed, seed);
+        }
+    }
+    return job->first_seed <= job->last_seed || reject(job, 0, "there are no runs");
+}
+
+static const char *name_at(json_object *list, size_t place)
+{
+    json_object *name = json_object_array_get_idx(list, place);
+    return json_object_is_type(name, json_type_string) ? json_object_get_string(name) : NULL;
+}
+
+static bool lay_out(const struct job *job)
+{
+    struct merged *merged = job->merged;
+    struct results *results = &merged->results;
+    results->inputs = json_object_array_length(merged->inputs);
+    results->policies = json_object_array_length(merged->policy_names);
+    results->seeds = saturating_add(job->last_seed - job->first_seed, 1);
+    const uint64_t count = saturating_multiply(results->inputs * results->policies, results->seeds);
+    if (count == 0 || count > MAX_RUNS) {
+        return reject(job, 0, "there are no runs or too many, or their seeds are too far apart");
+    }
+    merged->policies = calloc(results->policies, sizeof *merged->policies);
+    results->runs = calloc(count, sizeof *results->runs);
+    for (size_t i = 0; merged->policies && results->runs && i < count; i++) {
+        const size_t policy = i / results->seeds % results->policies;
+        merged->policies[policy].name = name_at(merged->policy_names, policy);
+        results->runs[i].policy = &merged->policies[policy];
+        results->runs[i].input = name_at(merged->inputs, i / results->seeds / results->policies);
+        if (!results->runs[i].input || !merged->policies[policy].name) {
+            return reject(job, 0, MALFORMED);
+        }
+    }
+    return (merged->policies && results->runs) || reject(job, 0, "out of memory");
+}
+
+static bool index_of(const struct job *job, size_t file, size_t position, uint64_t *index)
+{
+    const struct merged *merged = job->merged;
+    json_object *shard = part_of(job, file, "shard");
+    if (shard) {
+        json_object *indexes = json_member(shard, "indexes", json_type_array);
+        return indexes && json_whole(json_object_array_get_idx(indexes, position), index) &&
+               *index < results_count(&merged->results);
+    }
+    json_object *run = json_object_array_get_idx(part_of(job, file, "runs"), position);
+    const struct run *first =
+        results_at(&merged->results, place_in(merged->inputs, json_object_object_get(run, "input")),
+                   place_in(merged->policy_names, json_object_object_get(run, "policy")));
+    *index = (uint64_t)(first - merged->results.runs) +
+             json_object_get_uint64(json_object_object_get(run, "seed")) - job->first_seed;
+    return true;
+}
+
+static bool take_runs(const struct job *job, size_t file)
+{
+    struct results *results = &job->merged->results;
+    json_object *runs = part_of(job, file, "runs");
+    for (size_t i = 0; i < json_object_array_length(runs); i++) {
+        json_object *run = json_object_array_get_idx(runs, i);
+        uint64_t index;
+        if (!index_of(job, file, i, &index)) {
+            return reject(job, file, MALFORMED);
+        }
+        if (results->runs[index].finished) {
+            return reject(job, file, "repeated run: an input, policy and seed has come before");
+        }
+        if (!json_to_run(run, &results->runs[index])) {
+            return reject(job, file, MALFORMED);
+        }
+        results->timed |=
+            json_object_object_get_ex(run, metric_table[METRIC_NS_PER_PLACEMENT].name, NULL);
+    }
+    return true;
+}
+
+static void point_out_failed_runs(const struct job *job)
+{
+    const struct results *results = &job->merged->results;
+    size_t failed = 0;
+    for (size_t i = 0; i < results_count(results); i++) {
+        failed += !results->runs[i].finished;
+    }
+    if (failed > 0) {
+        fprintf(job->messages,
+                "vmsim: warning: %zu run(s) failed in their shards, and are left out\n", failed);
+    }
+}
+
+bool merge_files(struct merged *merged, char *const *paths, size_t count, FILE *messages)
+{
+    *merged = (struct merged){.documents = json_object_new_array()};
+    struct job job = {.merged = merged, .paths = paths, .count = count, .messages = messages};
+    bool ok = merged->documents || reject(&job, 0, "out of memory");
+    for (size_t file = 0; merged->documents && file < count; file++) {
+        ok &= read_document(&job, file);
+    }
+    const bool sharded = ok && part_of(&job, 0, "shard");
+    ok = ok &&
+         (sharded ? check_shards(&job) && take_axes_from_shard(&job) : take_axes_from_runs(&job)) &&
+         lay_out(&job);
+    for (size_t file = 0; ok && file < count; file++) {
+        ok = take_runs(&job, file);
+    }
+    if (ok && sharded) {
+        point_out_failed_runs(&job);
+    }
+    return ok;
+}
+
+void merge_destroy(struct merged *merged)
+{
+    free(merged->results.runs);
+    free(merged->policies);
+    json_object_put(merged->inputs);
+    json_object_put(merged->policy_names);
+    json_object_put(merged->documents);
+}

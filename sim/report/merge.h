@@ -1,0 +1,23 @@
+/* Joins result files: all the shards of one sweep, or the results of separate commands. */
+#ifndef SIM_REPORT_MERGE_H
+#define SIM_REPORT_MERGE_H
+
+#include "sim/sweep/run.h"
+
+#include <json.h>
+#include <stdio.h>
+
+struct merged {
+    struct results results;
+    /* What the results point into. */
+    json_object *documents;
+    json_object *inputs;
+    json_object *policy_names;
+    struct named_policy *policies;
+};
+
+/* Returns false after naming everything that is wrong. merge_destroy follows either way. */
+bool merge_files(struct merged *merged, char *const *paths, size_t count, FILE *messages);
+void merge_destroy(struct merged *merged);
+
+#endif

@@ -1,0 +1,43 @@
+#include "vmcore/nearest.h"
+
+#include "vmcore/arith.h"
+
+#include <string.h>
+
+enum { LONGEST = 32 };
+
+/* Insertions, deletions, changes and swaps of neighbours. Capitals make no difference. */
+static size_t edit_distance(const char *a, size_t a_length, const char *b, size_t b_length)
+{
+    size_t cost[LONGEST + 1][LONGEST + 1];
+    for (size_t i = 0; i <= a_length; i++) {
+        for (size_t j = 0; j <= b_length; j++) {
+            cost[i][j] = i + j;
+            if (i > 0 && j > 0) {
+                const bool differ = (a[i - 1] | 0x20) != (b[j - 1] | 0x20);
+                cost[i][j] = min_u64(min_u64(cost[i - 1][j], cost[i][j - 1]) + 1,
+                                     cost[i - 1][j - 1] + differ);
+            }
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+                cost[i][j] = min_u64(cost[i][j], cost[i - 2][j - 2] + 1);
+            }
+        }
+    }
+    return cost[a_length][b_length];
+}
+
+void nearest_offer(struct nearest *nearest, const char *name)
+{
+    const size_t length = strlen(name);
+    if (length > LONGEST || nearest->length > LONGEST) {
+        return;
+    }
+    const size_t distance = edit_distance(nearest->word, nearest->length, name, length);
+    const bool is_part =
+        nearest->length >= 3 && memmem(name, length, nearest->word, nearest->length);
+    if ((distance <= (length + 2) / 3 || is_part) &&
+        (!nearest->name || distance < nearest->distance)) {
+        nearest->name = name;
+        nearest->distance = distance;
+    }
+}
