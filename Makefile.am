@@ -10,7 +10,7 @@ AM_CFLAGS = -std=c11 -pthread -fvisibility=hidden $(WARNINGS) $(WERROR)
 # The engine. The command and the tests link it directly, to reach its internal names.
 
 noinst_LTLIBRARIES = libengine.la
-libengine_la_LIBADD =
+libengine_la_LIBADD = -ldl
 libengine_la_SOURCES = \
 	vmcore/arch.c \
 	vmcore/arch.h \
@@ -71,15 +71,25 @@ libengine_la_SOURCES = \
 	vmar/index/search_portable.c \
 	vmar/index/search_template.h \
 	vmar/policy/best_fit.c \
+	vmar/policy/buddy.c \
 	vmar/policy/builtin.h \
 	vmar/policy/candidates.c \
 	vmar/policy/candidates.h \
+	vmar/policy/clustered.c \
 	vmar/policy/first_fit.c \
+	vmar/policy/gap_set.c \
+	vmar/policy/gap_set.h \
+	vmar/policy/haiku.c \
 	vmar/policy/linux.c \
 	vmar/policy/next_fit.c \
+	vmar/policy/plugin.c \
+	vmar/policy/plugin.h \
 	vmar/policy/random.c \
 	vmar/policy/registry.c \
+	vmar/policy/segregated.c \
 	vmar/policy/top_down.c \
+	vmar/policy/worst_fit.c \
+	vmar/policy/xnu.c \
 	vmar/policy/zircon.c \
 	sim/window/host.c \
 	sim/window/host.h \
@@ -280,6 +290,7 @@ dist_trace_DATA = traces/README.md traces/gcc.strace traces/java.strace traces/j
 EXTRA_DIST = LICENSE README.md docs examples run traces/record .clang-format .clang-tidy
 
 include tests/tests.am
+include tests/policies.am
 include sim/workload/workload.am
 
 if X86_64

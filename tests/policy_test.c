@@ -1,186 +1,6 @@
-/* Each policy against a naive model that tries every address, and the checks on a policy's answer.
- */
+/* The policies' distributions, the checks on a policy's answer, and a policy's text form. */
+#include "tests/policy_lab.h"
 #include "tests/support/fixture.h"
-#include "tests/support/logs.h"
-#include "vmar/placer.h"
-
-#include <math.h>
-
-enum { SLOTS = 600 };
-
-/* A space of SLOTS equal slots. The model is one flag for each. */
-struct lab {
-    struct core core;
-    struct space *space;
-    uint64_t base;
-    uint64_t unit;
-    bool used[SLOTS];
-    uint64_t rover;
-};
-
-static const struct backing plain = {.prot = VMSIM_PROT_READ, .max_prot = VMSIM_PROT_READ};
-
-static void open_space(struct lab *lab, const char *arch, const char *policy, vmsim_range_t range,
-                       uint64_t seed)
-{
-    EXPECT_OK(core_init(&lab->core, arch_find(arch), MIB, seed));
-    range = range.end ? range : arch_user_range(lab->core.arch);
-    struct space_options options = {.range = range, .window = range};
-    EXPECT_OK(vmsim_policy_parse(policy, &options.policy, NULL, 0));
-    EXPECT_OK(space_create(&lab->core, &options, &lab->space));
-}
-
-/* The slots end with the last page of user space. */
-static void open_lab(struct lab *lab, const char *policy, uint64_t unit)
-{
-    *lab = (struct lab){.base = (UINT64_C(1) << 48) - SLOTS * unit, .unit = unit};
-    open_space(lab, "arm64-4k", policy, (vmsim_range_t){lab->base, UINT64_C(1) << 48}, 1);
-}
-
-static void close_lab(struct lab *lab)
-{
-    EXPECT_SOUND(space_check(lab->space));
-    space_destroy(lab->space);
-    EXPECT_EQ(lab->core.objects_alive, 0);
-    core_destroy(&lab->core);
-}
-
-static void occupy(struct lab *lab, uint64_t address, uint64_t size)
-{
-    EXPECT_OK(vmar_map(lab->space->root, (vmsim_range_t){address, address + size}, &plain,
-                       OVERLAP_REFUSE));
-}
-
-static void set_slots(struct lab *lab, uint64_t first, uint64_t slots, bool used)
-{
-    const vmsim_range_t range = {lab->base + first * lab->unit,
-                                 lab->base + (first + slots) * lab->unit};
-    EXPECT_OK(used ? vmar_map(lab->space->root, range, &plain, OVERLAP_OVERWRITE)
-                   : vmar_unmap(lab->space->root, range, REACH_OWN_MAPPINGS));
-    memset(lab->used + first, used, slots);
-}
-
-static bool is_free_within(const struct lab *lab, const vmsim_query_t *query, uint64_t address)
-{
-    return address >= max_u64(query->low, lab->base) && address < query->high &&
-           (address - lab->base) / lab->unit < SLOTS &&
-           !lab->used[(address - lab->base) / lab->unit];
-}
-
-/* Every address that satisfies the query, ascending. */
-static size_t list_candidates(const struct lab *lab, const vmsim_query_t *query, uint64_t *list)
-{
-    size_t count = 0;
-    for (uint64_t address = lab->base; address < lab->base + SLOTS * lab->unit;
-         address += lab->unit) {
-        uint64_t room = 0;
-        while (room < query->size && is_free_within(lab, query, address + room)) {
-            room += lab->unit;
-        }
-        if (room >= query->size && address % query->align == 0) {
-            list[count++] = address;
-        }
-    }
-    return count;
-}
-
-static uint64_t gap_size(const struct lab *lab, const vmsim_query_t *query, uint64_t address)
-{
-    uint64_t size = 0;
-    while (is_free_within(lab, query, address - lab->unit)) {
-        address -= lab->unit;
-    }
-    while (is_free_within(lab, query, address + size)) {
-        size += lab->unit;
-    }
-    return size;
-}
-
-enum rule { LOWEST, HIGHEST, NEXT, BEST, LINUX, LOWEST_FOUR, ANY };
-
-static const struct {
-    const char *policy;
-    enum rule rule;
-} rules[] = {{"first-fit", LOWEST},
-             {"top-down", HIGHEST},
-             {"next-fit", NEXT},
-             {"best-fit", BEST},
-             {"linux:thp=off", LINUX},
-             {"zircon:entropy=0", LOWEST},
-             {"zircon:entropy=2", LOWEST_FOUR},
-             {"zircon", ANY},
-             {"random", ANY}};
-
-/* Whether `later` displaces `chosen` as the model goes through the candidates in order. */
-static bool is_better(const struct lab *lab, enum rule rule, const vmsim_query_t *query,
-                      uint64_t later, uint64_t chosen)
-{
-    return rule == HIGHEST || (rule == NEXT && chosen < lab->rover && later >= lab->rover) ||
-           (rule == BEST && gap_size(lab, query, later) < gap_size(lab, query, chosen)) ||
-           (rule == LINUX && later + query->size <= lab->space->policy.params[3]);
-}
-
-static void place_and_compare(struct lab *lab, enum rule rule, const vmsim_query_t *query)
-{
-    uint64_t list[SLOTS];
-    uint64_t address = 0;
-    const size_t count = list_candidates(lab, query, list);
-    EXPECT_EQ(placer_choose(lab->space->root, NULL, &(vmsim_request_t){.query = *query}, &address),
-              count ? VMSIM_OK : VMSIM_NO_SPACE);
-    if (count == 0) {
-        return;
-    }
-    uint64_t expected = list[0];
-    for (size_t i = 1; i < count; i++) {
-        const bool allowed = list[i] == address && (rule == ANY || (rule == LOWEST_FOUR && i < 4));
-        expected = allowed || is_better(lab, rule, query, list[i], expected) ? list[i] : expected;
-    }
-    EXPECT_EQ(address, expected);
-    lab->rover = address + query->size;
-    set_slots(lab, (address - lab->base) / lab->unit, query->size / lab->unit, true);
-}
-
-TEST_EACH(each_policy_matches_a_naive_model, 2 * COUNT_OF(rules))
-{
-    struct lab lab;
-    struct rng rng = {(uint64_t)_i};
-    const enum rule rule = rules[_i / 2].rule;
-    open_lab(&lab, rules[_i / 2].policy, _i % 2 ? 256 * MIB : PAGE);
-    if (rule == LINUX) {
-        lab.space->policy.params[3] = lab.base + 400 * lab.unit;
-    }
-    for (int step = 0; step < 3000; step++) {
-        vmsim_query_t query = {(1 + rng_below(&rng, 9)) * lab.unit, lab.unit, 0, UINT64_MAX};
-        query.align <<= one_in(&rng, 3) ? rng_below(&rng, 5) : 0; /* up to 4 GiB */
-        query.low = one_in(&rng, 5) ? lab.base + rng_below(&rng, SLOTS) * lab.unit : 0;
-        query.high = one_in(&rng, 5) ? lab.base + rng_below(&rng, SLOTS) * lab.unit : UINT64_MAX;
-        query.size = one_in(&rng, 100) ? 0 - lab.unit : query.size;
-        place_and_compare(&lab, rule, &query);
-        const uint64_t slots = 1 + rng_below(&rng, 12);
-        set_slots(&lab, rng_below(&rng, SLOTS - slots + 1), slots, one_in(&rng, 6));
-    }
-    close_lab(&lab);
-}
-
-static uint64_t choose(struct lab *lab, vmsim_request_t request)
-{
-    uint64_t address;
-    request.query.align = max_u64(request.query.align, PAGE);
-    request.query.high = UINT64_MAX;
-    EXPECT_OK(placer_choose(lab->space->root, NULL, &request, &address));
-    return address;
-}
-
-/* Pearson's test, passing within five standard deviations. */
-static void expect_uniform(const uint64_t *hits, size_t cells, double each)
-{
-    double chi_squared = 0;
-    for (size_t i = 0; i < cells; i++) {
-        EXPECT(hits[i] > 0);
-        chi_squared += ((double)hits[i] - each) * ((double)hits[i] - each) / each;
-    }
-    EXPECT(chi_squared < (double)cells + 5 * sqrt(2.0 * (double)cells));
-}
 
 /* The crowded layouts make `random` count instead of guess. */
 TEST_EACH(draws_are_uniform_over_the_eligible_addresses, 6)
@@ -208,16 +28,6 @@ TEST_EACH(draws_are_uniform_over_the_eligible_addresses, 6)
         hits[rank]++;
     }
     expect_uniform(hits, eligible, 300);
-    close_lab(&lab);
-}
-
-TEST_EACH(the_last_free_slot_of_a_whole_space_is_found, COUNT_OF(rules))
-{
-    struct lab lab;
-    open_space(&lab, "x86-64", rules[_i].policy, (vmsim_range_t){0, 0}, 1);
-    const vmsim_range_t whole = lab.space->root->child.range;
-    occupy(&lab, whole.start, range_size(whole) - PAGE);
-    EXPECT_EQ(choose(&lab, (vmsim_request_t){.query.size = PAGE}), 0x7fffffffe000);
     close_lab(&lab);
 }
 
@@ -325,6 +135,84 @@ TEST(linux_aligns_large_mappings_by_its_thp_rule)
     }
 }
 
+TEST(a_guard_leaves_linux_its_huge_page_alignment)
+{
+    struct lab lab;
+    open_space(&lab, "x86-64", "linux:base=0x40000000:guard=1", (vmsim_range_t){0, 0}, 1);
+    occupy(&lab, 0x3fe00000, 2 * MIB);
+    EXPECT_EQ(choose(&lab, (vmsim_request_t){.query.size = 2 * MIB}), 0x3fa00000);
+    EXPECT_EQ(choose(&lab, (vmsim_request_t){.query.size = PAGE}), 0x3fdfe000);
+    close_lab(&lab);
+}
+
+TEST(xnu_and_haiku_start_where_their_systems_do)
+{
+    static const struct {
+        const char *arch;
+        const char *policy;
+        uint64_t hint;
+        uint64_t expected;
+    } cases[] = {
+        {"x86-64", "xnu", 0, 4 * GIB},
+        {"x86-64", "xnu", GIB, 4 * GIB},
+        {"i386", "xnu", 0, BOTTOM},
+        {"x86-64", "haiku:aslr=off", 0, MIB},
+        {"x86-64", "haiku:aslr=off", BOTTOM, MIB},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct lab lab;
+        open_space(&lab, cases[i].arch, cases[i].policy, (vmsim_range_t){0, 0}, 1);
+        EXPECT_EQ(choose(&lab, (vmsim_request_t){.query.size = PAGE, .hint = cases[i].hint}),
+                  cases[i].expected);
+        close_lab(&lab);
+    }
+}
+
+TEST_EACH(the_first_address_is_uniform_over_the_systems_range, 4)
+{
+    enum { CELLS = 16, PER_CELL = 40 };
+    static const struct {
+        const char *arch;
+        const char *policy;
+        uint64_t start;
+        uint64_t size;
+        uint64_t step;
+    } cases[] = {
+        {"x86-64", "xnu:slide=8", 4 * GIB, 32 * GIB, 128 * MIB},
+        {"x86-64", "xnu:random=on", 4 * GIB, 131068 * GIB, PAGE},
+        {"x86-64", "haiku", MIB, 512 * GIB, PAGE},
+        {"i386", "haiku", MIB, 8 * MIB, PAGE},
+    };
+    uint64_t hits[CELLS] = {0};
+    for (uint64_t seed = 0; seed < CELLS * PER_CELL; seed++) {
+        struct lab lab;
+        open_space(&lab, cases[_i].arch, cases[_i].policy, (vmsim_range_t){0, 0}, seed);
+        const uint64_t shift =
+            choose(&lab, (vmsim_request_t){.query.size = PAGE}) - cases[_i].start;
+        EXPECT(shift < cases[_i].size && shift % cases[_i].step == 0);
+        hits[shift / (cases[_i].size / CELLS)]++;
+        close_lab(&lab);
+    }
+    expect_uniform(hits, CELLS, PER_CELL);
+}
+
+/* The base moves by under 2 TiB and the area by under 512 GiB more, 1.25 TiB in all on average. */
+TEST(haiku_moves_a_hinted_area_twice)
+{
+    enum { DRAWS = 4000 };
+    struct lab lab;
+    uint64_t total = 0;
+    open_space(&lab, "x86-64", "haiku", (vmsim_range_t){0, 0}, 1);
+    for (int i = 0; i < DRAWS; i++) {
+        const uint64_t shift =
+            choose(&lab, (vmsim_request_t){.query.size = PAGE, .hint = GIB}) - GIB;
+        EXPECT(shift < 2560 * GIB);
+        total += shift;
+    }
+    EXPECT(total / DRAWS > 1230 * GIB && total / DRAWS < 1330 * GIB);
+    close_lab(&lab);
+}
+
 static vmsim_status_t answer_as_told(void *state, const vmsim_view_t *view,
                                      const vmsim_request_t *request, uint64_t *address)
 {
@@ -341,14 +229,16 @@ TEST(a_bad_answer_is_refused_and_explained)
     static const struct {
         uint64_t answer;
         const char *message;
-    } cases[] = {{BOTTOM, "0x10000, which overlaps"},
-                 {0x20001, "0x20001, which is misaligned"},
-                 {0, "0x0, which breaks the limits"},
-                 {0 - PAGE, "f000, which breaks the limits"}};
+        uint64_t guard;
+    } cases[] = {{BOTTOM, "0x10000, which overlaps", 0},
+                 {0x20001, "0x20001, which is misaligned", 0},
+                 {0, "0x0, which breaks the limits", 0},
+                 {0 - PAGE, "f000, which breaks the limits", 0},
+                 {BOTTOM + 2 * PAGE, "0x12000, which leaves no room for the guard", 2}};
     struct fixture f = fixture_open(NULL, NULL);
     map_vmo(&f, new_vmo(&f, PAGE, 0), PAGE, RW);
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        const vmsim_policy_config_t config = {&told, {cases[i].answer}};
+        const vmsim_policy_config_t config = {&told, {cases[i].answer}, cases[i].guard};
         uint64_t address;
         char text[400];
         EXPECT_EQ(vmsim_vmar_map_anonymous(f.process, f.root, 2 * PAGE, RW,
@@ -371,7 +261,10 @@ TEST(mistakes_in_a_policy_text_are_named)
         {"linux:thp=on", "'on' is no value for thp; choose from multiples, all, off"},
         {"zircon:entropy=37", "'37' is no value for entropy; give 0 to 36"},
         {"zircon:entropy", "'' is no value for entropy"},
-        {"random:", "random has no parameter ''"},
+        {"random:", "random has no parameter ''; choose from guard"},
+        {"buddy:guard=4G", "'4G' is no value for guard; give 0 to 4294967295"},
+        {"mine.so", "or a plug-in's path, such as ./mine.so"},
+        {"./a:b/missing.so:guard=1", "cannot load plug-in: ./a:b/missing.so: "},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         vmsim_policy_config_t config;

@@ -14,41 +14,100 @@ struct placer {
     max_align_t state[];
 };
 
-typedef bool index_fit_fn(struct range_index *index, const vmsim_query_t *query, vmsim_fit_t *fit);
+enum end { FROM_BOTTOM, FROM_TOP };
 
 /* The view is a placer's first member. */
+static const struct placer *placer_of(const vmsim_view_t *view)
+{
+    return (const void *)view;
+}
+
 static struct vmar *region_of(const vmsim_view_t *view)
 {
-    const struct placer *placer = (const void *)view;
-    return placer->region;
+    return placer_of(view)->region;
+}
+
+static uint64_t guard_bytes(const struct placer *placer)
+{
+    return placer->config.guard_pages * placer->view.page_size;
+}
+
+static vmsim_range_t with_guards(vmsim_range_t range, uint64_t guard)
+{
+    return (vmsim_range_t){range.start - min_u64(range.start, guard), range.end + guard};
+}
+
+/* Of size 0 if the guards take all of the gap. */
+static vmsim_range_t without_guards(vmsim_range_t gap, uint64_t guard)
+{
+    const uint64_t start = gap.start + guard;
+    return (vmsim_range_t){start, range_size(gap) > 2 * guard ? gap.end - guard : start};
+}
+
+static bool search_index(struct vmar *region, const vmsim_query_t *query, enum end from,
+                         vmsim_fit_t *fit)
+{
+    const bool found = from == FROM_BOTTOM ? range_index_lowest_fit(&region->children, query, fit)
+                                           : range_index_highest_fit(&region->children, query, fit);
+    if (found) {
+        fit->gap = range_intersect(fit->gap, region->child.range);
+    }
+    return found;
+}
+
+/* It is the block that must be aligned, not its guard, so alignment is tried gap by gap. */
+static bool search_guarded(struct vmar *region, const vmsim_query_t *query, uint64_t guard,
+                           enum end from, vmsim_fit_t *fit)
+{
+    const vmsim_range_t limits = {query->low, query->high};
+    const vmsim_range_t reach = range_intersect(with_guards(limits, guard), region->child.range);
+    vmsim_query_t padded = {saturating_add(query->size, 2 * guard),
+                            core_page_size(region->object.core), reach.start, reach.end};
+    while (search_index(region, &padded, from, fit)) {
+        if (from == FROM_BOTTOM) {
+            padded.low = fit->gap.end;
+        } else {
+            padded.high = fit->gap.start;
+        }
+        fit->gap = without_guards(fit->gap, guard);
+        const vmsim_range_t room = range_intersect(fit->gap, limits);
+        const uint64_t lowest = align_up(room.start, query->align);
+        if (lowest <= room.end && query->size <= room.end - lowest) {
+            fit->address =
+                from == FROM_BOTTOM ? lowest : align_down(room.end - query->size, query->align);
+            return true;
+        }
+    }
+    return false;
 }
 
 /* A policy's query is not trusted: it is cut to the region, and to whole pages. */
-static bool fit_in_region(const vmsim_view_t *view, const vmsim_query_t *asked,
-                          index_fit_fn *search, vmsim_fit_t *fit)
+static bool fit_in_region(const vmsim_view_t *view, const vmsim_query_t *asked, enum end from,
+                          vmsim_fit_t *fit)
 {
     struct vmar *region = region_of(view);
+    const uint64_t guard = guard_bytes(placer_of(view));
     const vmsim_query_t query = {
         .size = asked->size,
         .align = max_u64(asked->align, view->page_size),
         .low = max_u64(asked->low, region->child.range.start),
         .high = min_u64(asked->high, region->child.range.end),
     };
-    if (!is_power_of_two(query.align) || !search(&region->children, &query, fit)) {
+    if (query.size == 0 || !is_power_of_two(query.align)) {
         return false;
     }
-    fit->gap = range_intersect(fit->gap, region->child.range);
-    return true;
+    return guard == 0 ? search_index(region, &query, from, fit)
+                      : search_guarded(region, &query, guard, from, fit);
 }
 
 static bool view_lowest_fit(const vmsim_view_t *view, const vmsim_query_t *query, vmsim_fit_t *fit)
 {
-    return fit_in_region(view, query, range_index_lowest_fit, fit);
+    return fit_in_region(view, query, FROM_BOTTOM, fit);
 }
 
 static bool view_highest_fit(const vmsim_view_t *view, const vmsim_query_t *query, vmsim_fit_t *fit)
 {
-    return fit_in_region(view, query, range_index_highest_fit, fit);
+    return fit_in_region(view, query, FROM_TOP, fit);
 }
 
 static uint64_t view_random_below(const vmsim_view_t *view, uint64_t bound)
@@ -101,6 +160,7 @@ static struct placer *placer_for(struct vmar *region, const vmsim_policy_config_
 {
     for (struct placer *placer = region->placers; placer; placer = placer->next) {
         if (placer->config.policy == config->policy &&
+            placer->config.guard_pages == config->guard_pages &&
             memcmp(placer->config.params, config->params, sizeof config->params) == 0) {
             return placer;
         }
@@ -110,13 +170,17 @@ static struct placer *placer_for(struct vmar *region, const vmsim_policy_config_
 
 static const vmsim_view_t *current_view(struct placer *placer)
 {
-    placer->view.used_ranges = placer->region->children.count;
-    placer->view.used_bytes = placer->region->used_bytes;
+    const struct vmar *region = placer->region;
+    const uint64_t guards =
+        saturating_multiply(region->children.count + 1, 2 * guard_bytes(placer));
+    placer->view.used_ranges = region->children.count;
+    placer->view.used_bytes =
+        min_u64(saturating_add(region->used_bytes, guards), range_size(region->child.range));
     return &placer->view;
 }
 
 /* Null if the answer is good. */
-static const char *objection(const struct vmar *region, const vmsim_query_t *query,
+static const char *objection(const struct placer *placer, const vmsim_query_t *query,
                              vmsim_status_t status, uint64_t address)
 {
     if (status != VMSIM_OK) {
@@ -130,9 +194,15 @@ static const char *objection(const struct vmar *region, const vmsim_query_t *que
     if (address < query->low || address > query->high - query->size) {
         return "which breaks the limits";
     }
-    return vmar_is_free(region, (vmsim_range_t){address, address + query->size})
+    const vmsim_range_t block = {address, address + query->size};
+    if (!vmar_is_free(placer->region, block)) {
+        return "which overlaps a range in use";
+    }
+    const uint64_t guard = guard_bytes(placer);
+    return guard == 0 ||
+                   (address >= guard && vmar_is_free(placer->region, with_guards(block, guard)))
                ? NULL
-               : "which overlaps a range in use";
+               : "which leaves no room for the guard";
 }
 
 static vmsim_status_t ask(struct placer *placer, const vmsim_request_t *request, uint64_t *address)
@@ -142,7 +212,7 @@ static vmsim_status_t ask(struct placer *placer, const vmsim_request_t *request,
     uint64_t answer = 0;
     const vmsim_status_t status =
         policy->choose(placer->state, current_view(placer), request, &answer);
-    const char *problem = objection(placer->region, query, status, answer);
+    const char *problem = objection(placer, query, status, answer);
     if (problem) {
         (void)snprintf(placer->region->object.core->diagnostic, DIAGNOSTIC_SIZE,
                        "policy '%.64s' was asked for 0x%" PRIx64 " bytes aligned to 0x%" PRIx64
@@ -195,8 +265,11 @@ void placers_tell(struct vmar *region, enum placer_notice notice, vmsim_range_t 
 {
     for (struct placer *placer = region->placers; placer; placer = placer->next) {
         vmsim_notice_fn *hook = hook_for(placer, notice);
-        if (hook) {
-            hook(placer->state, current_view(placer), range, gap);
+        const uint64_t guard = guard_bytes(placer);
+        const vmsim_range_t seen_gap = without_guards(gap, guard);
+        if (hook && !range_is_empty(seen_gap)) {
+            hook(placer->state, current_view(placer),
+                 range_intersect(with_guards(range, guard), seen_gap), seen_gap);
         }
     }
 }

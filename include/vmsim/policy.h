@@ -7,6 +7,9 @@
  *
  * Hooks run under the machine's lock, so they must not call <vmsim/vmsim.h>. To keep runs
  * repeatable, draw random numbers from the view and keep all state in `state`.
+ *
+ * With a guard, the view and the notices show each gap less the guard at both ends. A policy that
+ * goes by them keeps the guard without knowing of it.
  */
 #ifndef VMSIM_POLICY_H
 #define VMSIM_POLICY_H
@@ -19,6 +22,7 @@ extern "C" {
 
 #define VMSIM_POLICY_VERSION 1u
 #define VMSIM_POLICY_MAX_PARAMS 8
+#define VMSIM_POLICY_MAX_GUARD UINT32_MAX
 
 typedef enum vmsim_request_kind {
     VMSIM_KIND_ANONYMOUS = 0, /* private zero-filled memory */
@@ -66,7 +70,7 @@ struct vmsim_view {
     uint64_t low;           /* policies place within [low, high) */
     uint64_t high;
     uint64_t used_ranges; /* mappings and child regions */
-    uint64_t used_bytes;
+    uint64_t used_bytes;  /* with a guard, an upper bound: guards that overlap count twice */
     uint64_t page_size;
     uint64_t huge_page_size; /* the bytes that one last-level page table covers */
     uint32_t address_bits;
@@ -143,10 +147,16 @@ typedef struct vmsim_policy {
     void (*finish)(void *state, const vmsim_view_t *view);
 } vmsim_policy_t;
 
+/* A plug-in is a shared object that defines this. The library itself does not. */
+VMSIM_API extern const vmsim_policy_t vmsim_plugin;
+
 /* A policy with values for its parameters. The policy must outlive every machine that uses it. */
 typedef struct vmsim_policy_config {
     const vmsim_policy_t *policy;
     uint64_t params[VMSIM_POLICY_MAX_PARAMS];
+    /* At least this many free pages lie between a placed block and a neighbour or a region's end.
+     */
+    uint64_t guard_pages;
 } vmsim_policy_config_t;
 
 /* The built-in policies, from index 0. Null past the last. */
@@ -160,8 +170,9 @@ VMSIM_API vmsim_status_t vmsim_policy_configure(const vmsim_policy_t *policy,
 VMSIM_API bool vmsim_policy_config_is_valid(const vmsim_policy_config_t *config);
 
 /*
- * Reads "name" or "name:param=value:param=value". On VMSIM_INVALID_ARGS, `error` says what is
- * wrong; it may be null if `error_size` is 0.
+ * Reads "name" or "name:param=value:param=value". Every policy takes "guard". A name with a
+ * slash in it is the path of a plug-in, whose code is loaded for the life of the process. On
+ * VMSIM_INVALID_ARGS, `error` says what is wrong; it may be null if `error_size` is 0.
  */
 VMSIM_API vmsim_status_t vmsim_policy_parse(const char *text, vmsim_policy_config_t *config,
                                             char *error, size_t error_size);

@@ -11,6 +11,12 @@ extern const vmsim_policy_t policy_best_fit;
 extern const vmsim_policy_t policy_random;
 extern const vmsim_policy_t policy_zircon;
 extern const vmsim_policy_t policy_linux;
+extern const vmsim_policy_t policy_worst_fit;
+extern const vmsim_policy_t policy_buddy;
+extern const vmsim_policy_t policy_segregated;
+extern const vmsim_policy_t policy_xnu;
+extern const vmsim_policy_t policy_haiku;
+extern const vmsim_policy_t policy_clustered;
 
 enum linux_param { LINUX_THP, LINUX_BITS, LINUX_COMPAT_BITS, LINUX_BASE };
 

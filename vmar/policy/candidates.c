@@ -36,9 +36,17 @@ bool candidate_at(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t
     return false;
 }
 
-static bool is_candidate(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t address)
+bool candidate_from(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t start,
+                    uint64_t *address)
 {
-    const vmsim_query_t exactly = {query->size, view->page_size, address, address + query->size};
+    vmsim_query_t upwards = *query;
+    upwards.low = max_u64(query->low, start);
+    return candidate_at(view, &upwards, 0, address);
+}
+
+bool has_room_at(const vmsim_view_t *view, uint64_t address, uint64_t size)
+{
+    const vmsim_query_t exactly = {size, view->page_size, address, address + size};
     vmsim_fit_t fit;
     return vmsim_lowest_fit(view, &exactly, &fit);
 }
@@ -62,7 +70,7 @@ vmsim_status_t candidate_draw(const vmsim_view_t *view, const vmsim_query_t *que
     for (bool counting = true; counting;) {
         for (uint32_t i = 0; i < ROUND; i++) {
             *address = lowest + vmsim_random_below(view, aligned_addresses) * query->align;
-            if (is_candidate(view, query, *address)) {
+            if (has_room_at(view, *address, query->size)) {
                 return VMSIM_OK;
             }
         }

@@ -11,6 +11,13 @@
 bool candidate_at(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t rank,
                   uint64_t *result);
 
+/* The lowest candidate at or above `start`, if there is one. */
+bool candidate_from(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t start,
+                    uint64_t *address);
+
+/* Whether `size` bytes are free at `address`. Their sum does not overflow. */
+bool has_room_at(const vmsim_view_t *view, uint64_t address, uint64_t size);
+
 /* Exactly uniform over the candidates, or VMSIM_NO_SPACE. */
 vmsim_status_t candidate_draw(const vmsim_view_t *view, const vmsim_query_t *query,
                               uint64_t *address);

@@ -1,5 +1,6 @@
 /* The list of built-in policies, and the text form of a policy with its parameters. */
 #include "vmar/policy/builtin.h"
+#include "vmar/policy/plugin.h"
 #include "vmcore/arith.h"
 #include "vmcore/number.h"
 
@@ -8,9 +9,13 @@
 #include <string.h>
 
 static const vmsim_policy_t *const builtin[] = {
-    &policy_first_fit, &policy_top_down, &policy_next_fit, &policy_best_fit,
-    &policy_random,    &policy_zircon,   &policy_linux,
+    &policy_first_fit, &policy_top_down, &policy_next_fit,  &policy_best_fit, &policy_random,
+    &policy_zircon,    &policy_linux,    &policy_worst_fit, &policy_buddy,    &policy_segregated,
+    &policy_xnu,       &policy_haiku,    &policy_clustered,
 };
+
+static const vmsim_policy_param_t guard_param = {.name = "guard",
+                                                 .maximum = VMSIM_POLICY_MAX_GUARD};
 
 /* Messages quote no more than this of what was typed. */
 enum { MAX_QUOTED = 64 };
@@ -40,7 +45,8 @@ static bool policy_is_valid(const vmsim_policy_t *policy)
 
 bool vmsim_policy_config_is_valid(const vmsim_policy_config_t *config)
 {
-    if (!config || !policy_is_valid(config->policy)) {
+    if (!config || !policy_is_valid(config->policy) ||
+        config->guard_pages > VMSIM_POLICY_MAX_GUARD) {
         return false;
     }
     for (size_t i = 0; i < config->policy->param_count; i++) {
@@ -82,8 +88,18 @@ static void say_choice(struct message message, size_t index, const char *name)
     say(message, index == 0 ? " " : ", ", (struct word){name, strlen(name)}, "");
 }
 
+/* The name ends at a colon, but the folders in a plug-in's path may have colons of their own. */
+static struct word name_in(const char *text)
+{
+    const char *last_part = text[strcspn(text, ":/")] == '/' ? strrchr(text, '/') : text;
+    return (struct word){text, (size_t)(last_part - text) + strcspn(last_part, ":")};
+}
+
 static const vmsim_policy_t *find_policy(struct word name, struct message error)
 {
+    if (memchr(name.text, '/', name.length)) {
+        return plugin_load(name.text, name.length, error.text, error.size);
+    }
     for (size_t i = 0; i < COUNT_OF(builtin); i++) {
         if (word_is(name, builtin[i]->name)) {
             return builtin[i];
@@ -93,6 +109,7 @@ static const vmsim_policy_t *find_policy(struct word name, struct message error)
     for (size_t i = 0; i < COUNT_OF(builtin); i++) {
         say_choice(error, i, builtin[i]->name);
     }
+    say_choice(error, COUNT_OF(builtin), "or a plug-in's path, such as ./mine.so");
     return NULL;
 }
 
@@ -132,11 +149,15 @@ static bool parse_setting(struct word setting, vmsim_policy_config_t *config, st
             return parse_value(&policy->params[i], value, &config->params[i], error);
         }
     }
+    if (word_is(name, guard_param.name)) {
+        return parse_value(&guard_param, value, &config->guard_pages, error);
+    }
     say(error, policy->name, (struct word){"", 0}, " has no parameter ");
-    say(error, "'", name, policy->param_count > 0 ? "'; choose from" : "'");
+    say(error, "'", name, "'; choose from");
     for (size_t i = 0; i < policy->param_count; i++) {
         say_choice(error, i, policy->params[i].name);
     }
+    say_choice(error, policy->param_count, guard_param.name);
     return false;
 }
 
@@ -150,7 +171,7 @@ vmsim_status_t vmsim_policy_parse(const char *text, vmsim_policy_config_t *confi
     if (!text || !config) {
         return VMSIM_INVALID_ARGS;
     }
-    struct word word = {text, strcspn(text, ":")};
+    struct word word = name_in(text);
     vmsim_policy_config_t parsed;
     if (vmsim_policy_configure(find_policy(word, message), &parsed) != VMSIM_OK) {
         return VMSIM_INVALID_ARGS;
