@@ -338,9 +338,12 @@ TEST_EACH(policies_that_own_memory_survive_its_running_out, 3)
         const vmsim_request_t request = {.query = {PAGE, PAGE, 0, UINT64_MAX}};
         const uint64_t start = lab.base + rng_below(&rng, SLOTS - 8) * PAGE;
         uint64_t address;
-        lab.core.pool.fail_countdown = 1 + rng_below(&rng, 6);
-        (void)vmar_unmap(lab.space->root, (vmsim_range_t){start, start + 8 * PAGE},
-                         REACH_OWN_MAPPINGS);
+        lab.core.pool.fail_countdown = 1 + rng_below(&rng, 3);
+        const vmsim_range_t doomed = {start, start + 8 * PAGE};
+        if (vmar_unmap(lab.space->root, doomed, REACH_OWN_MAPPINGS) != VMSIM_OK) {
+            EXPECT_OK(vmar_unmap(lab.space->root, doomed, REACH_OWN_MAPPINGS));
+        }
+        lab.core.pool.fail_countdown = 1;
         const vmsim_status_t status = placer_choose(lab.space->root, NULL, &request, &address);
         EXPECT(status == VMSIM_OK || status == VMSIM_NO_MEMORY);
         refusals += status == VMSIM_NO_MEMORY;
