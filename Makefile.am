@@ -281,6 +281,8 @@ EXTRA_DIST = LICENSE README.md docs examples run traces/record .clang-format .cl
 
 include tests/tests.am
 
+include tests/record.am
+
 if X86_64
 include compat/haiku/haiku.am
 include compat/mach/mach.am

@@ -39,6 +39,9 @@ static const struct command commands[] = {
      COMMON_OPTIONS | WITH(OPTION_POLICY) | WITH(OPTION_SEED) | WITH(OPTION_SEEDS) |
          WITH(OPTION_JOBS) | WITH(OPTION_HINTS) | WITH(OPTION_STRICT),
      command_entropy},
+    {"record", "-o FILE -- COMMAND...", "Run a program and record its memory calls and touches",
+     "-o app.trace -- python3 app.py", WITH(OPTION_OUTPUT) | WITH(OPTION_HELP) | WITH_COMMAND,
+     command_record},
     {"convert", "INPUT [-o FILE]", "Write any input in vmsim's own text format",
      "app.strace.gz -o app.trace", WITH(OPTION_OUTPUT) | WITH(OPTION_STRICT) | WITH(OPTION_HELP),
      command_convert},

@@ -1,0 +1,22 @@
+/* The addresses of one task's page faults, in order, from the kernel's perf events. */
+#ifndef SIM_RECORD_FAULT_RING_H
+#define SIM_RECORD_FAULT_RING_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <sys/types.h>
+
+/* A zeroed ring is closed, and is always empty. */
+struct fault_ring {
+    struct perf_event_mmap_page *shared;
+};
+
+/* Returns false, with errno set, if the kernel refuses. */
+bool fault_ring_open(struct fault_ring *ring, pid_t tid);
+void fault_ring_close(struct fault_ring *ring);
+
+/* A full ring drops the faults that follow. */
+bool fault_ring_is_full(const struct fault_ring *ring);
+bool fault_ring_take(struct fault_ring *ring, uint64_t *address);
+
+#endif

@@ -1,0 +1,97 @@
+#include "sim/record/launch.h"
+
+#include "sim/record/record.h"
+#include "sim/record/syscalls.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/ptrace.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+/* With no tracer the filter makes every memory call fail, so the tasks must not outlive us. */
+static const unsigned long trace_options =
+    PTRACE_O_EXITKILL | PTRACE_O_TRACESYSGOOD | PTRACE_O_TRACESECCOMP | PTRACE_O_TRACECLONE |
+    PTRACE_O_TRACEFORK | PTRACE_O_TRACEVFORK | PTRACE_O_TRACEEXEC | PTRACE_O_TRACEEXIT;
+
+static const int ending_signals[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+static struct sigaction original_actions[COUNT_OF(ending_signals)];
+static volatile sig_atomic_t signal_target;
+
+/* What a terminal sends has reached the child already, with the rest of its process group. */
+static void forward_signal(int number, siginfo_t *origin, void *context)
+{
+    (void)context;
+    const int saved = errno;
+    if (origin->si_code != SI_KERNEL || number == SIGHUP) {
+        kill(signal_target, number);
+    }
+    errno = saved;
+}
+
+static void forward_signals_to(pid_t child)
+{
+    const struct sigaction action = {.sa_sigaction = forward_signal,
+                                     .sa_flags = SA_SIGINFO | SA_RESTART};
+    signal_target = child;
+    for (size_t i = 0; i < COUNT_OF(ending_signals); i++) {
+        sigaction(ending_signals[i], &action, &original_actions[i]);
+    }
+}
+
+void launch_forget_child(void)
+{
+    for (size_t i = 0; i < COUNT_OF(ending_signals); i++) {
+        sigaction(ending_signals[i], &original_actions[i], NULL);
+    }
+}
+
+/* The parent closes its end of the gate once it is tracing. */
+static _Noreturn void run_child(char *const *command, const int gate[2])
+{
+    char nothing;
+    close(gate[1]);
+    while (read(gate[0], &nothing, 1) < 0 && errno == EINTR) {
+    }
+    /* vmsim ignores these two, and exec would pass that on. */
+    signal(SIGPIPE, SIG_DFL);
+    signal(SIGXFSZ, SIG_DFL);
+    const char *step = "filter the system calls of";
+    if (syscalls_install_filter()) {
+        step = "run";
+        execvp(command[0], command);
+    }
+    fprintf(stderr, "vmsim: cannot %s %s: %s\n", step, command[0], strerror(errno));
+    _exit(RECORD_CANNOT_RUN);
+}
+
+static bool seize_or_kill(pid_t child)
+{
+    if (ptrace(PTRACE_SEIZE, child, NULL, trace_options) == 0) {
+        forward_signals_to(child);
+        return true;
+    }
+    const int error = errno;
+    kill(child, SIGKILL);
+    waitpid(child, NULL, 0);
+    errno = error;
+    return false;
+}
+
+pid_t launch_traced(char *const *command)
+{
+    int gate[2];
+    if (pipe2(gate, O_CLOEXEC) != 0) {
+        return -1;
+    }
+    const pid_t child = fork();
+    if (child == 0) {
+        run_child(command, gate);
+    }
+    const bool traced = child > 0 && seize_or_kill(child);
+    close(gate[0]);
+    close(gate[1]);
+    return traced ? child : -1;
+}

@@ -1,0 +1,112 @@
+#include "sim/record/pagemap.h"
+
+#include "sim/record/proc.h"
+
+#include <errno.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+/* The kernel's pm_scan_arg and page_region, which older headers lack. */
+struct scan_request {
+    uint64_t size;
+    uint64_t flags;
+    uint64_t start;
+    uint64_t end;
+    uint64_t walk_end;
+    uint64_t runs;
+    uint64_t run_capacity;
+    uint64_t max_pages;
+    uint64_t inverted;
+    uint64_t all_of;
+    uint64_t any_of;
+    uint64_t reported;
+};
+
+struct scan_run {
+    vmsim_range_t pages;
+    uint64_t categories;
+};
+
+#define SCAN_IOCTL _IOWR('f', 16, struct scan_request)
+enum { SCAN_PRESENT = 1 << 3, SCAN_SWAPPED = 1 << 4 };
+enum { ENTRY_SWAPPED_BIT = 62, ENTRY_PRESENT_BIT = 63 };
+enum { RUNS_PER_SCAN = 256, ENTRIES_PER_READ = 4096 };
+
+/* The kernel walks its tables, so empty stretches cost nothing. */
+static bool scan(int descriptor, vmsim_range_t range, struct page_visitor visitor)
+{
+    struct scan_run runs[RUNS_PER_SCAN] = {0};
+    for (int count = RUNS_PER_SCAN; count == RUNS_PER_SCAN && !range_is_empty(range);) {
+        struct scan_request request = {
+            .size = sizeof request,
+            .start = range.start,
+            .end = range.end,
+            .runs = (uintptr_t)runs,
+            .run_capacity = RUNS_PER_SCAN,
+            .any_of = SCAN_PRESENT | SCAN_SWAPPED,
+            .reported = SCAN_PRESENT,
+        };
+        count = ioctl(descriptor, SCAN_IOCTL, &request);
+        if (count < 0) {
+            return false;
+        }
+        for (int i = 0; i < count; i++) {
+            if (!visitor.visit(visitor.context, runs[i].pages)) {
+                return true;
+            }
+        }
+        range.start = request.walk_end;
+    }
+    return true;
+}
+
+static bool read_entries(int descriptor, vmsim_range_t range, struct page_visitor visitor)
+{
+    const uint64_t in_use = bit_u64(ENTRY_PRESENT_BIT) | bit_u64(ENTRY_SWAPPED_BIT);
+    uint64_t entries[ENTRIES_PER_READ];
+    while (!range_is_empty(range)) {
+        const size_t wanted = min_u64(range_size(range) / TRACE_PAGE, ENTRIES_PER_READ);
+        const ssize_t bytes = pread(descriptor, entries, wanted * sizeof *entries,
+                                    (off_t)(range.start / TRACE_PAGE * sizeof *entries));
+        if (bytes <= 0) {
+            return false;
+        }
+        for (size_t i = 0; i < (size_t)bytes / sizeof *entries; i++, range.start += TRACE_PAGE) {
+            const vmsim_range_t page = {range.start, range.start + TRACE_PAGE};
+            if ((entries[i] & in_use) && !visitor.visit(visitor.context, page)) {
+                return true;
+            }
+        }
+    }
+    return true;
+}
+
+static bool read_mappings(int descriptor, pid_t tid, vmsim_range_t range,
+                          struct page_visitor visitor)
+{
+    struct proc_maps maps = proc_maps_open(tid);
+    bool complete = maps.file != NULL;
+    for (struct call mapping; proc_maps_next(&maps, &mapping) && mapping.result < range.end;) {
+        const vmsim_range_t part = range_intersect(range, call_result_range(&mapping));
+        if (mapping.content.prot != 0) {
+            complete &=
+                range_size(part) <= PAGEMAP_LARGEST_READ && read_entries(descriptor, part, visitor);
+        }
+    }
+    proc_maps_close(&maps);
+    return complete;
+}
+
+bool pagemap_search(struct pagemap *pagemap, pid_t tid, vmsim_range_t range,
+                    struct page_visitor visitor)
+{
+    if (pagemap->may_scan) {
+        if (scan(pagemap->descriptor, range, visitor)) {
+            return true;
+        }
+        pagemap->may_scan = errno != ENOTTY;
+    }
+    return range_size(range) <= ENTRIES_PER_READ * TRACE_PAGE
+               ? read_entries(pagemap->descriptor, range, visitor)
+               : read_mappings(pagemap->descriptor, tid, range, visitor);
+}

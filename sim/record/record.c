@@ -1,0 +1,313 @@
+/*
+ * The tasks of one space make their watched calls one at a time, so that the trace has them in the
+ * kernel's order, and no search of the page tables sees a mapping that is not written yet.
+ *
+ * Any task may be killed at any moment. A ptrace request then fails, and a wait reports the death.
+ */
+#include "sim/record/calls.h"
+#include "sim/record/launch.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+#include <sys/ptrace.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { SYSCALL_STOP = SIGTRAP | 0x80, SIGNALLED_STATUS = 128 };
+
+static void resume(pid_t tid, uint32_t signal_number)
+{
+    ptrace(PTRACE_CONT, tid, NULL, (unsigned long)signal_number);
+}
+
+static bool event_tid(pid_t tid, pid_t *reported)
+{
+    unsigned long message = 0;
+    const bool ok = ptrace(PTRACE_GETEVENTMSG, tid, NULL, &message) == 0;
+    *reported = message & INT32_MAX;
+    return ok;
+}
+
+static bool syscall_info(const struct tracee *task, struct __ptrace_syscall_info *info)
+{
+    *info = (struct __ptrace_syscall_info){0};
+    const bool ok = ptrace(PTRACE_GET_SYSCALL_INFO, task->tid, sizeof *info, info) > 0;
+    if (!ok && errno != ESRCH) {
+        task->recorder->result.error = errno;
+    }
+    return ok;
+}
+
+static struct tracee *find_task(const struct recorder *recorder, pid_t tid)
+{
+    return range_index_find(&recorder->tasks, (uint64_t)tid);
+}
+
+static bool index_task(struct tracee *task)
+{
+    const uint64_t key = (uint64_t)task->tid;
+    return range_index_add(&task->recorder->tasks, (vmsim_range_t){key, key + 1}, task);
+}
+
+static void unindex_task(const struct tracee *task)
+{
+    struct range_cursor cursor;
+    if (range_index_seek(&task->recorder->tasks, (uint64_t)task->tid, &cursor)) {
+        range_index_remove(&task->recorder->tasks, &cursor);
+    }
+}
+
+static struct tracee *add_task(struct recorder *recorder, pid_t tid)
+{
+    struct tracee *task = pool_alloc(&recorder->pool, sizeof *task);
+    if (task) {
+        *task = (struct tracee){.recorder = recorder, .tid = tid};
+    }
+    if (!task || !index_task(task)) {
+        recorder->result.error = ENOMEM;
+        return NULL;
+    }
+    recorder->unreported_tasks++;
+    return task;
+}
+
+static void give_id(struct tracee *task)
+{
+    task->id = ++task->recorder->last_id;
+    task->recorder->unreported_tasks--;
+}
+
+static bool read_request(struct tracee *task)
+{
+    struct __ptrace_syscall_info info;
+    if (!syscall_info(task, &info)) {
+        return false;
+    }
+    struct raw_syscall raw = {.arch = info.arch, .number = info.seccomp.nr};
+    memcpy(raw.arguments, info.seccomp.args, sizeof raw.arguments);
+    task->recorder->result.foreign_calls += !syscall_is_native(&raw);
+    return syscall_is_native(&raw) && syscall_decode(task->tid, &raw, &task->request);
+}
+
+/* A queued task that was killed has left its stop. It must stay in the next until a wait sees it.
+ */
+static bool is_at_call(const struct tracee *task)
+{
+    struct __ptrace_syscall_info info;
+    return syscall_info(task, &info) && info.op == PTRACE_SYSCALL_INFO_SECCOMP;
+}
+
+static void begin_call(struct tracee *task)
+{
+    calls_begin(task);
+    /* An exec waits for the other threads to die, so it cannot make them wait. */
+    const bool takes_turn = task->request.call.kind != CALL_EXEC;
+    if (takes_turn) {
+        task->space->caller = task;
+        task->recorder->clones_under_way += task->request.call.kind == CALL_CLONE;
+    }
+    if (is_at_call(task)) {
+        ptrace(takes_turn ? PTRACE_SYSCALL : PTRACE_CONT, task->tid, NULL, NULL);
+    }
+}
+
+static bool is_caller(const struct tracee *task)
+{
+    return task->space && task->space->caller == task;
+}
+
+/* The task goes to the back of its space's list, so that none starves. */
+static void end_turn(struct tracee *task)
+{
+    struct traced_space *space = task->space;
+    space->caller = NULL;
+    task->recorder->clones_under_way -= task->request.call.kind == CALL_CLONE;
+    list_remove(&task->in_space);
+    list_append(&space->tasks, &task->in_space);
+    for (struct link *link = space->tasks.next; link != &space->tasks && !space->caller;
+         link = link->next) {
+        struct tracee *next = CONTAINER_OF(link, struct tracee, in_space);
+        if (next->queued) {
+            next->queued = false;
+            begin_call(next);
+        }
+    }
+}
+
+static void on_call_entry(struct tracee *task)
+{
+    if (!task->space || !read_request(task)) {
+        resume(task->tid, 0);
+    } else if (task->space->caller) {
+        task->queued = true;
+    } else {
+        begin_call(task);
+    }
+}
+
+static void on_call_return(struct tracee *task)
+{
+    struct __ptrace_syscall_info info;
+    if (!syscall_info(task, &info) || info.op != PTRACE_SYSCALL_INFO_EXIT) {
+        return;
+    }
+    if (is_memory_call(task->request.call.kind) && info.exit.is_error) {
+        task->recorder->failed_calls++;
+    } else if (is_memory_call(task->request.call.kind)) {
+        calls_succeed(task, (uint64_t)info.exit.rval);
+    }
+    resume(task->tid, 0);
+    end_turn(task);
+}
+
+/* The child's first stop and its parent's report come in either order. It runs after both. */
+static void on_clone(struct tracee *parent)
+{
+    pid_t tid;
+    if (event_tid(parent->tid, &tid) && tid != 0) {
+        struct tracee *waiting = find_task(parent->recorder, tid);
+        struct tracee *child = waiting ? waiting : add_task(parent->recorder, tid);
+        if (child) {
+            give_id(child);
+            calls_clone(parent, child);
+        }
+        if (waiting) {
+            resume(tid, 0);
+        }
+    }
+    resume(parent->tid, 0);
+    end_turn(parent);
+}
+
+/* A child that no parent will report, because that was killed or foreign, starts from its maps. */
+static void adopt_orphans(struct recorder *recorder)
+{
+    struct range_cursor cursor;
+    for (uint64_t key = 0; recorder->unreported_tasks > 0 && recorder->clones_under_way == 0 &&
+                           range_index_seek(&recorder->tasks, key, &cursor);
+         key = range_at(&cursor).end) {
+        struct tracee *task = item_at(&cursor);
+        if (task->id == 0) {
+            give_id(task);
+            calls_exec(task);
+            resume(task->tid, 0);
+        }
+    }
+}
+
+static void end_task(struct tracee *task, bool has_memory)
+{
+    task->queued = false;
+    if (is_caller(task)) {
+        end_turn(task);
+    }
+    if (task->space) {
+        calls_exit(task, has_memory);
+    }
+    task->recorder->unreported_tasks -= task->id == 0;
+    unindex_task(task);
+    pool_free(&task->recorder->pool, task, sizeof *task);
+}
+
+/* A thread that calls exec takes over its leader's tid. */
+static void on_exec(struct recorder *recorder, pid_t tid)
+{
+    pid_t former_tid;
+    struct tracee *task = event_tid(tid, &former_tid) ? find_task(recorder, former_tid) : NULL;
+    if (task && former_tid != tid) {
+        struct tracee *leader = find_task(recorder, tid);
+        if (leader) {
+            end_task(leader, false);
+        }
+        unindex_task(task);
+        task->tid = tid;
+        recorder->result.error = index_task(task) ? recorder->result.error : ENOMEM;
+    }
+    if (task) {
+        recorder->result.started = true;
+        calls_exec(task);
+    }
+    resume(tid, 0);
+}
+
+static void on_stop(struct recorder *recorder, pid_t tid, int event, uint32_t signal_number)
+{
+    struct tracee *task = find_task(recorder, tid);
+    const bool made_child =
+        event == PTRACE_EVENT_CLONE || event == PTRACE_EVENT_FORK || event == PTRACE_EVENT_VFORK;
+    if (event == PTRACE_EVENT_EXEC) {
+        on_exec(recorder, tid);
+    } else if (event == PTRACE_EVENT_EXIT) {
+        if (task) {
+            end_task(task, true);
+        }
+        resume(tid, 0);
+    } else if (!task) {
+        add_task(recorder, tid);
+    } else if (event == PTRACE_EVENT_SECCOMP) {
+        on_call_entry(task);
+    } else if (made_child && is_caller(task)) {
+        on_clone(task);
+    } else if (signal_number == SYSCALL_STOP && is_caller(task)) {
+        on_call_return(task);
+    } else if (event == PTRACE_EVENT_STOP && signal_number != SIGTRAP) {
+        /* Job control has stopped it, and it stays so until SIGCONT. */
+        ptrace(PTRACE_LISTEN, tid, NULL, NULL);
+    } else {
+        resume(tid, event == 0 ? signal_number : 0);
+    }
+}
+
+static void on_death(struct recorder *recorder, pid_t tid, int status, pid_t *command)
+{
+    struct tracee *task = find_task(recorder, tid);
+    if (task) {
+        end_task(task, false);
+    }
+    if (tid == *command) {
+        recorder->result.exit_status =
+            WIFEXITED(status) ? WEXITSTATUS(status) : SIGNALLED_STATUS + WTERMSIG(status);
+        launch_forget_child();
+        *command = 0;
+    }
+}
+
+static void follow(struct recorder *recorder, pid_t command)
+{
+    int status;
+    for (pid_t tid; recorder->result.error == 0 && (tid = waitpid(-1, &status, __WALL)) > 0;) {
+        if (WIFSTOPPED(status)) {
+            on_stop(recorder, tid, status >> 16, WSTOPSIG(status));
+        } else {
+            on_death(recorder, tid, status, &command);
+        }
+        adopt_orphans(recorder);
+    }
+}
+
+struct record_result record_command(char *const *command, struct record_options options, FILE *out)
+{
+    if (sysconf(_SC_PAGESIZE) != TRACE_PAGE) {
+        return (struct record_result){.error = ENOTSUP};
+    }
+    const pid_t child = launch_traced(command);
+    if (child < 0) {
+        return (struct record_result){.error = errno};
+    }
+    struct recorder recorder = {.options = options, .writer = text_begin(out)};
+    range_index_init(&recorder.tasks, &recorder.pool, 1);
+    struct tracee *first = add_task(&recorder, child);
+    if (first) {
+        give_id(first);
+        follow(&recorder, child);
+    }
+    for (struct range_cursor left; range_index_seek(&recorder.tasks, 0, &left);) {
+        end_task(item_at(&left), false);
+    }
+    text_write_skipped(&recorder.writer, recorder.failed_calls, 0);
+    fprintf(out, "# The kernel's highest VmPTE, in bytes: %" PRIu64 "\n",
+            recorder.peak_page_table_bytes);
+    pool_destroy(&recorder.pool);
+    return recorder.result;
+}

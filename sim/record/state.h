@@ -1,0 +1,69 @@
+/* What the recorder knows about the tasks that it follows. */
+#ifndef SIM_RECORD_STATE_H
+#define SIM_RECORD_STATE_H
+
+#include "sim/record/fault_ring.h"
+#include "sim/record/pagemap.h"
+#include "sim/record/range_set.h"
+#include "sim/record/record.h"
+#include "sim/record/syscalls.h"
+#include "sim/trace/text/writer.h"
+#include "vmcore/list.h"
+
+/* The kernel grows the stack with no call: a page in use between `floor` and `start` shows it. */
+struct main_stack {
+    uint64_t start;
+    uint64_t floor; /* the highest end of any mapping made below it */
+    struct content content;
+};
+
+/* The part of a space that a fork copies. */
+struct landmarks {
+    struct main_stack stack;
+    uint64_t heap_end;
+    uint64_t top; /* no mapping ends above this */
+};
+
+struct traced_space {
+    struct link tasks;
+    struct tracee *caller; /* the one task that is inside a watched call, or null */
+    struct landmarks landmarks;
+    struct pagemap pagemap;
+    struct pool pool;
+    struct range_set written;    /* pages whose touch is in the trace and still holds */
+    struct range_set write_only; /* where a replay would refuse a read */
+    bool missed_faults;          /* since the whole space was last searched */
+    uint64_t peak_page_table_bytes;
+};
+
+struct tracee {
+    struct recorder *recorder;
+    pid_t tid;
+    uint32_t id;                /* in the trace; 0 until its parent has reported it */
+    struct traced_space *space; /* null until then, and before the command's own exec */
+    struct link in_space;
+    struct fault_ring faults;
+    struct request request; /* while it is its space's caller */
+    bool queued;            /* stopped at a call, until the caller has finished */
+};
+
+struct recorder {
+    struct record_options options;
+    struct record_result result;
+    struct text_writer writer;
+    struct pool pool;
+    struct range_index tasks; /* tid to struct tracee */
+    uint32_t last_id;
+    uint32_t unreported_tasks;
+    uint32_t clones_under_way;
+    uint64_t failed_calls;
+    uint64_t peak_page_table_bytes;
+};
+
+static inline void write_call(const struct tracee *task, struct call call)
+{
+    call.pid = task->id;
+    text_write_call(&task->recorder->writer, &call);
+}
+
+#endif

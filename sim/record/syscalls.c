@@ -1,0 +1,218 @@
+#include "sim/record/syscalls.h"
+
+#include "sim/record/proc.h"
+
+#include <errno.h>
+#include <linux/audit.h>
+#include <linux/filter.h>
+#include <linux/mman.h>
+#include <linux/sched.h>
+#include <linux/seccomp.h>
+#include <sys/prctl.h>
+#include <sys/ptrace.h>
+#include <sys/shm.h>
+#include <sys/syscall.h>
+
+#if defined(__x86_64__)
+#define NATIVE_ARCH AUDIT_ARCH_X86_64
+#elif defined(__aarch64__)
+#define NATIVE_ARCH AUDIT_ARCH_AARCH64
+#else
+#define NATIVE_ARCH 0
+#endif
+
+/* Linux's values, which not every header has. */
+enum {
+    LINUX_MAP_32BIT = 0x40,
+    LINUX_MREMAP_DONTUNMAP = 4,
+    LINUX_MADV_POPULATE_READ = 22,
+    LINUX_MADV_POPULATE_WRITE = 23,
+    LINUX_MADV_DONTNEED_LOCKED = 24,
+};
+
+enum { DEFAULT_HUGE_PAGE_SHIFT = 21 };
+
+/* arm64 lets a pointer carry a tag in its top byte. */
+static uint64_t untagged(uint64_t address)
+{
+    return address & (bit_u64(56) - 1);
+}
+
+static uint64_t whole_pages(uint64_t length)
+{
+    return align_up(min_u64(length, TRACE_LIMIT), TRACE_PAGE);
+}
+
+static void decode_address(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    (void)tid;
+    request->call.address = untagged(arguments[0]);
+}
+
+static void decode_range(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    decode_address(request, tid, arguments);
+    request->call.length = whole_pages(arguments[1]);
+}
+
+static void decode_mprotect(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    decode_range(request, tid, arguments);
+    request->call.content.prot = arguments[2] & VMSIM_PROT_ALL;
+}
+
+static void decode_mmap(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    struct call *call = &request->call;
+    const uint64_t flags = arguments[3];
+    decode_mprotect(request, tid, arguments);
+    call->content.shared = flags & MAP_SHARED;
+    if (flags & MAP_ANONYMOUS) {
+        call->content.kind = call->content.shared ? VMSIM_KIND_SHARED : VMSIM_KIND_ANONYMOUS;
+    } else {
+        call->content.kind = VMSIM_KIND_FILE;
+        call->content.file = proc_file_number(tid, arguments[4] & UINT32_MAX);
+        call->content.offset = arguments[5] % TRACE_LIMIT;
+    }
+    call->flags |= flags & (MAP_FIXED | MAP_FIXED_NOREPLACE) ? CALL_FIXED : 0;
+    call->flags |= flags & LINUX_MAP_32BIT ? CALL_BELOW_2G : 0;
+    if (flags & MAP_HUGETLB) {
+        const uint32_t shift = (flags >> MAP_HUGE_SHIFT) & MAP_HUGE_MASK;
+        call->align_log2 = shift != 0 ? shift : DEFAULT_HUGE_PAGE_SHIFT;
+        call->length = whole_pages(align_up(call->length, bit_u64(call->align_log2)));
+    }
+    if (flags & MAP_FIXED) {
+        request->replaced = call_argument_range(call);
+    }
+    request->populates = flags & (MAP_POPULATE | MAP_LOCKED);
+    request->inexpressible = flags & MAP_GROWSDOWN;
+}
+
+static void decode_mremap(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    struct call *call = &request->call;
+    const uint64_t flags = arguments[3];
+    decode_range(request, tid, arguments);
+    call->new_length = whole_pages(arguments[2]);
+    call->flags |= flags & MREMAP_MAYMOVE ? CALL_MAY_MOVE : 0;
+    call->flags |= flags & LINUX_MREMAP_DONTUNMAP ? CALL_KEEP_SOURCE : 0;
+    if (flags & MREMAP_FIXED) {
+        const uint64_t target = untagged(arguments[4]);
+        call->flags |= CALL_FIXED;
+        request->replaced = (vmsim_range_t){target, target + call->new_length};
+    }
+    request->populates = true;
+}
+
+static void decode_madvise(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    const uint32_t advice = arguments[2] & UINT32_MAX;
+    decode_range(request, tid, arguments);
+    if (advice == MADV_DONTNEED || advice == MADV_REMOVE || advice == LINUX_MADV_DONTNEED_LOCKED) {
+        request->call.flags |= CALL_DISCARDS;
+    }
+    request->populates = advice == LINUX_MADV_POPULATE_READ || advice == LINUX_MADV_POPULATE_WRITE;
+    request->inexpressible = advice == MADV_DONTFORK || advice == MADV_WIPEONFORK;
+}
+
+static void decode_shmat(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    struct call *call = &request->call;
+    decode_address(request, tid, arguments + 1);
+    call->flags |= call->address != 0 ? CALL_FIXED : 0;
+    call->content.kind = VMSIM_KIND_SHARED;
+    call->content.prot = VMSIM_PROT_READ | (arguments[2] & SHM_RDONLY ? 0 : VMSIM_PROT_WRITE) |
+                         (arguments[2] & SHM_EXEC ? VMSIM_PROT_EXECUTE : 0);
+}
+
+static void decode_shmdt(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    decode_address(request, tid, arguments);
+    request->call.length = proc_mapped_from(tid, request->call.address);
+}
+
+static void decode_clone(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    (void)tid;
+    request->call.flags |= arguments[0] & CLONE_VM ? CALL_SHARES_SPACE : 0;
+    request->call.flags |= arguments[0] & CLONE_THREAD ? CALL_MAKES_THREAD : 0;
+}
+
+/* The flags are the first word of the structure. If that cannot be read, the call fails too. */
+static void decode_clone3(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    const uint64_t flags = (uint64_t)ptrace(PTRACE_PEEKDATA, tid, arguments[0], NULL);
+    decode_clone(request, tid, &flags);
+}
+
+static const struct watched {
+    uint32_t number;
+    enum call_kind kind;
+    void (*decode)(struct request *request, pid_t tid, const uint64_t *arguments); /* or null */
+    uint32_t flags;
+    bool inexpressible;
+} watched[] = {
+    {SYS_mmap, CALL_MMAP, decode_mmap, 0, false},
+    {SYS_munmap, CALL_MUNMAP, decode_range, 0, false},
+    {SYS_mprotect, CALL_MPROTECT, decode_mprotect, 0, false},
+    {SYS_pkey_mprotect, CALL_MPROTECT, decode_mprotect, 0, false},
+    {SYS_mremap, CALL_MREMAP, decode_mremap, 0, false},
+    {SYS_madvise, CALL_MADVISE, decode_madvise, 0, false},
+    {SYS_brk, CALL_BRK, decode_address, 0, false},
+    {SYS_shmat, CALL_SHMAT, decode_shmat, 0, false},
+    {SYS_shmdt, CALL_SHMDT, decode_shmdt, 0, false},
+    {SYS_clone, CALL_CLONE, decode_clone, 0, false},
+    {SYS_clone3, CALL_CLONE, decode_clone3, 0, false},
+#ifdef SYS_fork
+    {SYS_fork, CALL_CLONE, NULL, 0, false},
+    {SYS_vfork, CALL_CLONE, NULL, CALL_SHARES_SPACE, false},
+#endif
+    {SYS_execve, CALL_EXEC, NULL, 0, false},
+    {SYS_execveat, CALL_EXEC, NULL, 0, false},
+    {SYS_remap_file_pages, CALL_MADVISE, NULL, 0, true},
+    {SYS_io_setup, CALL_MADVISE, NULL, 0, true},
+};
+
+bool syscalls_install_filter(void)
+{
+    if (NATIVE_ARCH == 0) {
+        errno = ENOSYS;
+        return false;
+    }
+    const struct sock_filter stop = BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_TRACE);
+    struct sock_filter code[2 * COUNT_OF(watched) + 5] = {
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, arch)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, NATIVE_ARCH, 1, 0),
+        stop,
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+    };
+    struct sock_filter *next = code + 4;
+    for (size_t i = 0; i < COUNT_OF(watched); i++) {
+        *next++ = (struct sock_filter)BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, watched[i].number, 0, 1);
+        *next++ = stop;
+    }
+    *next = (struct sock_filter)BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW);
+    const struct sock_fprog program = {COUNT_OF(code), code};
+    return prctl(PR_SET_NO_NEW_PRIVS, 1L, 0L, 0L, 0L) == 0 &&
+           prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &program) == 0;
+}
+
+bool syscall_is_native(const struct raw_syscall *raw)
+{
+    return raw->arch == NATIVE_ARCH;
+}
+
+bool syscall_decode(pid_t tid, const struct raw_syscall *raw, struct request *request)
+{
+    for (const struct watched *call = watched; call < watched + COUNT_OF(watched); call++) {
+        if (call->number == raw->number) {
+            *request = (struct request){.call = {.kind = call->kind, .flags = call->flags},
+                                        .inexpressible = call->inexpressible};
+            if (call->decode) {
+                call->decode(request, tid, raw->arguments);
+            }
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,145 @@
+/* `vmsim record`, against the running kernel. VMSIM comes from `make check`. */
+#include "tests/support/logs.h"
+#include "vmcore/arith.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+
+static const char *const methods[] = {"events", "pagemap", "pagemap-read"};
+static const char *const scenarios[] = {"keep",    "reuse", "kernel-writes", "populate",
+                                        "reserve", "remap", "heap",          "segment",
+                                        "threads", "child", "spawn",         "thread-execs"};
+enum { METHODS = COUNT_OF(methods), SCENARIOS = COUNT_OF(scenarios) };
+
+static char output[1 << 20];
+
+/* Runs a script in a folder of its own. `record` writes the file `trace`. */
+static int shell(const char *script)
+{
+    char *command;
+    EXPECT(asprintf(&command,
+                    "here=$(mktemp -d) && cd \"$here\" || exit 99; trap 'rm -r \"$here\"' EXIT\n"
+                    "subject=${VMSIM%%/*}/tests/record/subject\n"
+                    "record() { \"$VMSIM\" record -o trace -- \"$@\"; }\n%s",
+                    script) > 0);
+    FILE *pipe = popen(command, "r");
+    output[fread(output, 1, sizeof output - 1, pipe)] = '\0';
+    free(command);
+    const int status = pclose(pipe);
+    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+}
+
+struct recording {
+    uint64_t printed; /* by the subject */
+    const char *notes;
+    const char *trace;
+};
+
+static struct recording record_subject(const char *scenario, const char *method)
+{
+    setenv("VMSIM_RECORD", method, 1);
+    setenv("SCENARIO", scenario, 1);
+    EXPECT_OK(shell("record \"$subject\" $SCENARIO 2>notes && cat notes trace"));
+    char *notes;
+    const uint64_t printed = strtoull(output, &notes, 0);
+    EXPECT_TEXT(output, "vmsim-trace 1\n");
+    return (struct recording){printed, notes, strstr(output, "vmsim-trace 1\n")};
+}
+
+static const char *find_line(const char *trace, const char *verb, uint64_t address)
+{
+    char start[64];
+    snprintf(start, sizeof start, "\n%s 0x%" PRIx64 " ", verb, address);
+    EXPECT_TEXT(trace, start);
+    return strstr(trace, start);
+}
+
+TEST_EACH(page_tables_are_within_2_percent_of_the_kernels, (SCENARIOS * METHODS))
+{
+    const char *scenario = scenarios[_i / METHODS];
+    const struct recording recording = record_subject(scenario, methods[_i % METHODS]);
+    const struct outcome *outcome =
+        replay_log(recording.trace, (struct trial){.policy = "linux", .validate = true});
+    const uint64_t kernel = recording.printed;
+    const uint64_t replayed = figure_of(outcome, METRIC_PEAK_PAGE_TABLE_BYTES);
+    ck_assert_msg(max_u64(kernel, replayed) - min_u64(kernel, replayed) <= kernel / 50,
+                  "%s: VmPTE is %" PRIu64 ", the replay has %" PRIu64, scenario, kernel, replayed);
+    ck_assert_str_eq(outcome->messages, "");
+}
+
+TEST_EACH(touches_come_between_their_map_and_unmap, METHODS)
+{
+    const struct recording recording = record_subject("order", methods[_i]);
+    const uint64_t area = recording.printed;
+    const char *map = find_line(recording.trace, "map", area);
+    const char *low = find_line(map, "touch", area);
+    const char *middle = find_line(map, "touch", area + 2 * PAGE);
+    const char *high = find_line(map, "touch", area + 4 * PAGE);
+    const char *unmap = find_line(map, "unmap", area);
+    EXPECT(low < middle && middle < unmap && high < unmap);
+    const bool has_events = _i == 0 && !strstr(recording.notes, "no page-fault events");
+    EXPECT(has_events ? high < low : middle < high);
+}
+
+TEST_EACH(the_stack_is_mapped_as_it_grows, METHODS)
+{
+    const struct recording recording = record_subject("stack", methods[_i]);
+    const struct outcome *outcome = replay_log(recording.trace, (struct trial){0});
+    EXPECT(figure_of(outcome, METRIC_PEAK_MAPPED_BYTES) > 2 * MIB);
+    EXPECT_FIGURE(outcome, UNKNOWN_RANGES, 0);
+}
+
+TEST(the_streams_and_exit_status_are_the_programs)
+{
+    EXPECT_EQ(shell("echo in | record sh -c 'cat; echo err >&2; exit 2' 2>errors; status=$?\n"
+                    "grep -v note: errors; ls trace; exit $status"),
+              2);
+    ck_assert_str_eq(output, "in\nerr\ntrace\n");
+}
+
+TEST(the_program_has_no_extra_descriptors)
+{
+    EXPECT_OK(shell("ls /proc/self/fd >plain; record ls /proc/self/fd >traced; cmp plain traced"));
+}
+
+TEST(a_signal_gives_128_plus_its_number_and_a_trace)
+{
+    EXPECT_EQ(shell("record sh -c 'kill -PIPE $$'; status=$?; grep -c ^exit trace; exit $status"),
+              128 + SIGPIPE);
+    ck_assert_str_eq(output, "1\n");
+}
+
+TEST(a_signal_to_the_recorder_is_passed_on)
+{
+    EXPECT_EQ(shell("record sh -c 'trap \"exit 7\" TERM; kill $PPID; while :; do :; done'"), 7);
+}
+
+TEST(a_child_that_outlives_the_command_is_followed)
+{
+    EXPECT_OK(shell("mkfifo gate; record sh -c '(cat gate; echo late >file) & exec 3>gate'\n"
+                    "cat file"));
+    ck_assert_str_eq(output, "late\n");
+}
+
+TEST(a_command_that_cannot_run_gives_127_and_keeps_the_old_file)
+{
+    EXPECT_EQ(shell("echo old >trace; record ./absent 2>&1; status=$?; cat trace*; exit $status"),
+              127);
+    ck_assert_str_eq(output, "vmsim: cannot run ./absent: No such file or directory\nold\n");
+}
+
+TEST(mistakes_in_usage_run_nothing)
+{
+    EXPECT_EQ(shell("\"$VMSIM\" record echo ran 2>/dev/null"), 2);
+    ck_assert_str_eq(output, "");
+    EXPECT_EQ(shell("record 2>/dev/null"), 2);
+    EXPECT_EQ(shell("export VMSIM_RECORD=guess; record echo ran 2>/dev/null"), 2);
+    ck_assert_str_eq(output, "");
+}
+
+TEST(a_trace_that_cannot_be_written_is_a_failure)
+{
+    EXPECT_EQ(shell("\"$VMSIM\" record -o /dev/full true 2>&1"), 1);
+    EXPECT_TEXT(output, "cannot write /dev/full");
+}
