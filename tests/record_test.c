@@ -86,7 +86,7 @@ TEST_EACH(the_stack_is_mapped_as_it_grows, METHODS)
 {
     const struct recording recording = record_subject("stack", methods[_i]);
     const struct outcome *outcome = replay_log(recording.trace, (struct trial){0});
-    EXPECT(figure_of(outcome, METRIC_PEAK_MAPPED_BYTES) > 2 * MIB);
+    EXPECT(figure_of(outcome, METRIC_PEAK_MAPPED_BYTES) > recording.printed);
     EXPECT_FIGURE(outcome, UNKNOWN_RANGES, 0);
 }
 

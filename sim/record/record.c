@@ -25,7 +25,7 @@ static bool event_tid(pid_t tid, pid_t *reported)
 {
     unsigned long message = 0;
     const bool ok = ptrace(PTRACE_GETEVENTMSG, tid, NULL, &message) == 0;
-    *reported = message & INT32_MAX;
+    *reported = (pid_t)message;
     return ok;
 }
 

@@ -1,6 +1,6 @@
 /*
- * A program to record. Each scenario uses memory in one way, and prints the kernel's VmPTE in bytes
- * at its peak. That is over 2 MiB, so that a table more or less in libc is well within 2%.
+ * A program to record. Each scenario uses memory in one way. Most print the kernel's VmPTE in bytes
+ * at their peak. That is over 2 MiB, so that a table more or less in libc is well within 2%.
  */
 #include <fcntl.h>
 #include <pthread.h>
@@ -199,12 +199,14 @@ static void thread_execs(void)
     run_threads(exec_keep, 1);
 }
 
-/* Prints the address of a page far below the stack that exec made. */
+/* Touches the far end of a frame that is larger than all its other mappings, and prints its size.
+ */
 static void stack(void)
 {
-    volatile char frame[TABLE_SPAN];
+    volatile char frame[2 * TABLE_SPAN];
     frame[0] = 1;
-    dprintf(STDOUT_FILENO, "0x%zx\n", (size_t)frame / PAGE * PAGE);
+    REQUIRE(frame[0] == 1);
+    dprintf(STDOUT_FILENO, "%zu\n", sizeof frame);
 }
 
 /* Touches pages 4, 0 and 2 of an area, and prints its address. */
