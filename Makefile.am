@@ -314,6 +314,8 @@ include sim/report/html/html.am
 include tests/policies.am
 include sim/workload/workload.am
 
+include tests/record.am
+
 if X86_64
 include compat/haiku/haiku.am
 include compat/mach/mach.am
