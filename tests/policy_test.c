@@ -256,7 +256,8 @@ TEST(a_bad_answer_is_refused_and_explained)
 TEST(mistakes_in_a_policy_text_are_named)
 {
     static const char *const cases[][2] = {
-        {"frist-fit", "unknown policy 'frist-fit'; choose from first-fit, top-down"},
+        {"frist-fit", "unknown policy 'frist-fit'; did you mean 'first-fit'?"},
+        {"quickest", "unknown policy 'quickest'; choose from first-fit, top-down"},
         {"linux:tph=off", "linux has no parameter 'tph'; choose from thp, bits"},
         {"linux:thp=on", "'on' is no value for thp; choose from multiples, all, off"},
         {"zircon:entropy=37", "'37' is no value for entropy; give 0 to 36"},

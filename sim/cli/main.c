@@ -79,8 +79,8 @@ static void print_overview(FILE *out)
 
 static void print_help(const struct command *command)
 {
-    printf("Usage: vmsim %s %s%s[OPTION]...\n%s.\n\n", command->name, command->arguments,
-           command->arguments[0] ? " " : "", command->summary);
+    printf("Usage: vmsim %s [OPTION]...%s%s\n%s.\n\n", command->name,
+           command->arguments[0] ? " " : "", command->arguments, command->summary);
     options_describe(stdout, command->options);
     if (command->run == command_generate) {
         putchar('\n');

@@ -2,6 +2,7 @@
 #include "vmar/policy/builtin.h"
 #include "vmar/policy/plugin.h"
 #include "vmcore/arith.h"
+#include "vmcore/nearest.h"
 #include "vmcore/number.h"
 
 #include <inttypes.h>
@@ -69,6 +70,11 @@ vmsim_status_t vmsim_policy_configure(const vmsim_policy_t *policy, vmsim_policy
     return VMSIM_OK;
 }
 
+static struct word whole_word(const char *text)
+{
+    return (struct word){text, strlen(text)};
+}
+
 static bool word_is(struct word word, const char *name)
 {
     return strlen(name) == word.length && memcmp(name, word.text, word.length) == 0;
@@ -85,7 +91,7 @@ static void say(struct message message, const char *before, struct word word, co
 
 static void say_choice(struct message message, size_t index, const char *name)
 {
-    say(message, index == 0 ? " " : ", ", (struct word){name, strlen(name)}, "");
+    say(message, index == 0 ? " " : ", ", whole_word(name), "");
 }
 
 /* The name ends at a colon, but the folders in a plug-in's path may have colons of their own. */
@@ -100,12 +106,19 @@ static const vmsim_policy_t *find_policy(struct word name, struct message error)
     if (memchr(name.text, '/', name.length)) {
         return plugin_load(name.text, name.length, error.text, error.size);
     }
+    struct nearest nearest = {.word = name.text, .length = name.length};
     for (size_t i = 0; i < COUNT_OF(builtin); i++) {
         if (word_is(name, builtin[i]->name)) {
             return builtin[i];
         }
+        nearest_offer(&nearest, builtin[i]->name);
     }
-    say(error, "unknown policy '", name, "'; choose from");
+    say(error, "unknown policy '", name, "'; ");
+    if (nearest.name) {
+        say(error, "did you mean '", whole_word(nearest.name), "'?");
+        return NULL;
+    }
+    say(error, "choose from", whole_word(""), "");
     for (size_t i = 0; i < COUNT_OF(builtin); i++) {
         say_choice(error, i, builtin[i]->name);
     }
@@ -125,7 +138,7 @@ static bool parse_value(const vmsim_policy_param_t *param, struct word text, uin
         }
     }
     say(error, "'", text, "' is no value for ");
-    say(error, param->name, (struct word){"", 0}, param->words ? "; choose from" : "; give 0 to");
+    say(error, param->name, whole_word(""), param->words ? "; choose from" : "; give 0 to");
     for (size_t i = 0; param->words && i <= param->maximum; i++) {
         say_choice(error, i, param->words[i]);
     }
@@ -152,7 +165,7 @@ static bool parse_setting(struct word setting, vmsim_policy_config_t *config, st
     if (word_is(name, guard_param.name)) {
         return parse_value(&guard_param, value, &config->guard_pages, error);
     }
-    say(error, policy->name, (struct word){"", 0}, " has no parameter ");
+    say(error, policy->name, whole_word(""), " has no parameter ");
     say(error, "'", name, "'; choose from");
     for (size_t i = 0; i < policy->param_count; i++) {
         say_choice(error, i, policy->params[i].name);
