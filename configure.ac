@@ -28,6 +28,11 @@ PKG_CHECK_MODULES([CHECK], [check >= 0.13], [have_check=yes],
     [have_check=no; AC_MSG_WARN([Check is missing, so 'make check' will fail])])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 
+AC_ARG_VAR([CHART_JS], [Chart.js 3 as one script, to embed in the HTML report])
+: "${CHART_JS:=/usr/share/javascript/chart.js/chart.min.js}"
+AS_IF([test -r "$CHART_JS"], [],
+    [AC_MSG_ERROR([Chart.js is not at $CHART_JS (Debian: libjs-chart.js; or set CHART_JS)])])
+
 # Their headers are not ours to warn about.
 JSON_CFLAGS=`echo " $JSON_CFLAGS" | sed 's/ -I/ -isystem /g'`
 

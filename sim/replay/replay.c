@@ -69,6 +69,9 @@ static void end_call(struct replay *replay)
 {
     if (replay->unsampled) {
         gauge_sample(&replay->unsampled->gauge, &replay->metrics);
+        if (replay->unsampled->track) {
+            track_sample(replay->unsampled->track);
+        }
     }
     replay->metrics.of[METRIC_SKIPPED_EVENTS].whole += replay->call_skipped;
     replay->unsampled = NULL;
@@ -97,6 +100,18 @@ static vmsim_status_t start_space(struct replay *replay, const struct event *eve
     const struct space_options options = {arch_user_range(replay->options.arch),
                                           replay->options.window, replay->options.policy};
     return stage_create(&replay->core, &options, &replay->stages[event->space]);
+}
+
+static vmsim_status_t start_tracked_space(struct replay *replay, const struct event *event)
+{
+    const vmsim_status_t status = start_space(replay, event);
+    if (status == VMSIM_OK && replay->options.timeline) {
+        struct stage *stage = replay->stages[event->space];
+        stage->track =
+            track_open(replay->options.timeline, &stage->gauge,
+                       event->kind == EVENT_FORK ? replay->stages[event->parent]->track : NULL);
+    }
+    return status;
 }
 
 static void conclude(struct replay *replay, const struct stage *stage)
@@ -218,7 +233,7 @@ static vmsim_status_t play(struct replay *replay, const struct event *event)
     switch (event->kind) {
     case EVENT_START:
     case EVENT_FORK:
-        return start_space(replay, event);
+        return start_tracked_space(replay, event);
     case EVENT_EXIT:
     case EVENT_EXEC:
         end_call(replay);

@@ -36,7 +36,7 @@ struct replay_options {
     void (*on_placement)(void *context, const struct placement_record *record); /* may be null */
     void *context;
     FILE *maps;                /* gets each space as it ends. May be null */
-    struct timeline *timeline; /* may be null */
+    struct timeline *timeline; /* complete after replay_destroy. May be null */
 };
 
 struct replay;

@@ -100,6 +100,9 @@ void stage_close_file(struct stage *stage, uint32_t file)
 void stage_destroy(struct stage *stage)
 {
     struct pool *pool = pool_of(stage);
+    if (stage->track) {
+        track_close(stage->track);
+    }
     close_files(stage, (vmsim_range_t){0, RANGE_LIMIT});
     gauge_destroy(&stage->gauge);
     tlb_model_close(&stage->tlb, pool);
@@ -172,6 +175,16 @@ static vmsim_status_t gauged(vmsim_status_t status, bool recorded)
     return status == VMSIM_OK && !recorded ? VMSIM_NO_MEMORY : status;
 }
 
+static uint32_t traits_of(const struct backing *backing)
+{
+    if (!backing->vmo) {
+        return backing->prot;
+    }
+    const bool shared =
+        strncmp(backing->vmo->object.name, SHARED_PREFIX, strlen(SHARED_PREFIX)) == 0;
+    return backing->prot | (shared ? TRAIT_SHARED : TRAIT_FILE);
+}
+
 vmsim_status_t stage_map(struct stage *stage, vmsim_range_t range, const struct backing *backing,
                          bool placed)
 {
@@ -179,6 +192,9 @@ vmsim_status_t stage_map(struct stage *stage, vmsim_range_t range, const struct 
         return VMSIM_OK;
     }
     const vmsim_status_t status = vmar_map(stage->space->root, range, backing, OVERLAP_REFUSE);
+    if (stage->track && status == VMSIM_OK) {
+        track_mapped(stage->track, range, traits_of(backing) | (placed ? TRAIT_PLACED : 0));
+    }
     return gauged(status, gauge_mapped(&stage->gauge, range, backing->prot, placed));
 }
 
@@ -189,6 +205,10 @@ vmsim_status_t stage_overlay(struct stage *stage, vmsim_range_t range,
         return VMSIM_OK;
     }
     const vmsim_status_t status = vmar_map(stage->space->root, range, backing, OVERLAP_OVERWRITE);
+    if (stage->track) {
+        track_changed(stage->track, range, VMSIM_PROT_ALL | TRAIT_FILE | TRAIT_SHARED,
+                      traits_of(backing));
+    }
     tlb_model_shoot_down(&stage->tlb, range);
     return gauged(status, gauge_protected(&stage->gauge, range, backing->prot));
 }
@@ -199,6 +219,9 @@ vmsim_status_t stage_unmap(struct stage *stage, vmsim_range_t range)
         return VMSIM_OK;
     }
     const vmsim_status_t status = vmar_unmap(stage->space->root, range, REACH_OWN_MAPPINGS);
+    if (stage->track) {
+        track_unmapped(stage->track, range);
+    }
     tlb_model_shoot_down(&stage->tlb, range);
     return gauged(status, gauge_unmapped(&stage->gauge, range));
 }
@@ -209,6 +232,9 @@ vmsim_status_t stage_protect(struct stage *stage, vmsim_range_t range, vmsim_pro
         return VMSIM_OK;
     }
     const vmsim_status_t status = vmar_protect(stage->space->root, range, prot, REACH_OWN_MAPPINGS);
+    if (stage->track) {
+        track_changed(stage->track, range, VMSIM_PROT_ALL, prot);
+    }
     tlb_model_shoot_down(&stage->tlb, range);
     return gauged(status, gauge_protected(&stage->gauge, range, prot));
 }

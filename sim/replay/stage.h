@@ -6,6 +6,7 @@
 #define SIM_REPLAY_STAGE_H
 
 #include "sim/metrics/gauge.h"
+#include "sim/metrics/timeline.h"
 #include "sim/metrics/tlb_model.h"
 #include "sim/trace/event.h"
 
@@ -21,6 +22,7 @@ struct landing {
 struct stage {
     struct space *space;
     struct gauge gauge;
+    struct track *track; /* null unless the run has a timeline */
     struct tlb_model tlb;
     struct landing *blocks;
     size_t block_capacity;

@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-/* `command` reproduces the results. False if memory is short. */
+/* `command` reproduces the results, which hold at least one run. Write errors stay on `out`. */
 bool html_report(FILE *out, const struct results *results, const char *command);
 
 #endif

@@ -1,0 +1,12 @@
+/* An address space's history as the JSON that page/model.js reads. */
+#ifndef SIM_REPORT_HTML_HISTORY_H
+#define SIM_REPORT_HTML_HISTORY_H
+
+#include "sim/metrics/timeline.h"
+
+#include <stdio.h>
+
+/* Thins the picture until the object takes about `budget` bytes, or else leaves the picture out. */
+void print_history(FILE *out, const struct history *history, size_t budget);
+
+#endif

@@ -1,0 +1,90 @@
+/* Fills the page, one input at a time. */
+/* global FOLD_COLOUR, KINDS, Picture, byId, element, formatBytes, readInput */
+/* global showCharts, showTable */
+'use strict';
+
+const report = JSON.parse(byId('data').textContent);
+
+/** @type {Picture[]} */
+const pictures = [];
+
+/** @param {Row[]} rows */
+function verdictOn(rows) {
+  const cost = (row) => row.figures.peak_page_table_bound_bytes.mean;
+  const ranked = rows.filter((row) => row.figures.peak_page_table_bound_bytes)
+    .sort((a, b) => cost(a) - cost(b));
+  const [best, worst] = [ranked[0], ranked[ranked.length - 1]];
+  if (!best || cost(best) === cost(worst)) {
+    return '';
+  }
+  const span = (row) => formatBytes(row.figures.peak_span_bytes.mean);
+  return `${best.policy} keeps its blocks within ${span(best)} and needs at most ` +
+    `${formatBytes(cost(best))} of page tables; ${worst.policy} spreads them over ` +
+    `${span(worst)} and needs up to ${formatBytes(cost(worst))}.`;
+}
+
+/** @param {Row[]} rows */
+function noteOnSpaces(rows) {
+  const drawn = rows.filter((row) => row.history);
+  if (!drawn.some((row) => row.spaces > 1)) {
+    return '';
+  }
+  const ordinals = [...new Set(drawn.map((row) => row.history.ordinal))].join(' or ');
+  return `This input has ${drawn[0].spaces} address spaces. The pictures and curves show the one ` +
+    `with the most mapped at its peak (number ${ordinals}); the table covers them all.`;
+}
+
+/** @param {Row} row */
+function figureFor(row) {
+  if (row.history && row.history.picture) {
+    const picture = new Picture(row, pictures);
+    pictures.push(picture);
+    return picture.figure;
+  }
+  const reason = row.whyNotDrawn || 'the page would be too large; compare fewer inputs or policies';
+  return element('figure', {}, element('b', {}, row.policy),
+    element('figcaption', {}, `No picture: ${reason}.`));
+}
+
+function drawPictures() {
+  pictures.forEach((picture) => picture.draw());
+}
+
+function showInput() {
+  const rows = readInput(report.inputs[byId('input').selectedIndex], report.metrics);
+  byId('verdict').textContent = verdictOn(rows);
+  byId('space-note').textContent = noteOnSpaces(rows);
+  byId('all-metrics').onchange = () => showTable(rows, report.metrics, report.seeds);
+  showTable(rows, report.metrics, report.seeds);
+  pictures.length = 0;
+  byId('pictures').replaceChildren(...rows.map(figureFor));
+  showCharts(rows);
+  drawPictures();
+}
+
+function showLegend() {
+  const hatching = 'repeating-linear-gradient(135deg, #666 0 3px, #fff 3px 4px)';
+  const entries = [
+    ...Object.values(KINDS),
+    {name: 'address chosen by the program', colour: hatching},
+    {name: 'folded gap', colour: FOLD_COLOUR},
+  ];
+  byId('legend').append(...entries.map(({name, colour}) => (
+    element('span', {}, element('i', {style: `background: ${colour}`}), name))));
+}
+
+function showProvenance() {
+  const {command, version, seeds, firstSeed, lastSeed} = report;
+  byId('command').textContent = command;
+  byId('provenance').textContent = `vmsim ${version}, ` + (seeds === 1 ? `seed ${firstSeed}.` :
+    `seeds ${firstSeed} to ${lastSeed}. Pictures and curves show seed ${firstSeed}.`);
+  byId('table-note').textContent =
+    seeds === 1 ? '' : `Figures are means over ${seeds} seeds, with 95% confidence intervals.`;
+}
+
+byId('input').append(...report.inputs.map(({name}) => element('option', {}, name)));
+byId('input').addEventListener('change', showInput);
+window.addEventListener('resize', drawPictures);
+showLegend();
+showProvenance();
+showInput();

@@ -1,0 +1,131 @@
+/* Reads the data that html.c and history.c write. */
+/* exported PAGE, KINDS, readInput */
+'use strict';
+
+/**
+ * @typedef {{name: string, meaning: string, unit: 'count'|'bytes'|'ratio'|'ns'|'bits'}} Metric
+ * @typedef {{start: number, end: number}} Interval half-open
+ * @typedef {{name: string, colour: string}} Kind
+ * @typedef {Interval & {born: number, died: number, drawn: Interval, kind: Kind,
+ *   protection: string, placed: boolean, pieces: number, mapped: number}} Block
+ *   `died` is Infinity if it outlived the input. `drawn` is the time that it is drawn over
+ * @typedef {{ordinal: number, events: number, holes: number[], curveStride: number,
+ *   curves: Object<string, number[]>, picture: ?{stride: number, blocks: Block[]}}} SpaceHistory
+ * @typedef {{policy: string, summary: string, whyNotDrawn: string, finished: number, index: number,
+ *   spaces?: number, figures: Object<string, {mean: number, margin: number}>,
+ *   history: ?SpaceHistory}} Row one policy. Unknown figures are absent
+ */
+
+const PAGE = 4096;
+const TRAIT = {read: 1, write: 2, execute: 4, file: 8, shared: 16, placed: 32};
+const CURVES = ['mapped', 'span', 'largestHole', 'tableBound', 'tables'];
+
+/** From Okabe and Ito's palette, which colour-blind readers can tell apart. */
+const KINDS = {
+  anonymous: {name: 'anonymous memory', colour: '#0072b2'},
+  file: {name: 'file', colour: '#e69f00'},
+  code: {name: 'code', colour: '#7a2e00'},
+  shared: {name: 'shared', colour: '#cc79a7'},
+  reserved: {name: 'reserved, no access', colour: '#8fcdf0'},
+};
+
+/** Reads the numbers of a packed string in turn. */
+class Unpacker {
+  /** @param {string} text */
+  constructor(text) {
+    this.text = text;
+    this.at = 0;
+  }
+
+  get done() {
+    return this.at >= this.text.length;
+  }
+
+  number() {
+    const digits = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
+    let value = 0;
+    for (let weight = 1, digit = 32; digit >= 32; weight *= 32) {
+      digit = digits.indexOf(this.text[this.at++]);
+      value += (digit % 32) * weight;
+    }
+    return value;
+  }
+
+  step() {
+    const value = this.number();
+    return value % 2 ? (1 - value) / 2 : value / 2;
+  }
+}
+
+/** @param {number} traits @returns {Kind} */
+function kindOf(traits) {
+  if (!(traits & (TRAIT.read | TRAIT.write | TRAIT.execute))) {
+    return KINDS.reserved;
+  }
+  if (traits & TRAIT.execute) {
+    return KINDS.code;
+  }
+  if (traits & TRAIT.shared) {
+    return KINDS.shared;
+  }
+  return traits & TRAIT.file ? KINDS.file : KINDS.anonymous;
+}
+
+/**
+ * A thinned picture is true at the multiples of its stride, so bars are drawn from one to another.
+ * Those that were kept for a peak in between have none, and keep their own times.
+ * @param {number} born @param {number} died @param {number} stride @returns {Interval}
+ */
+function drawnTime(born, died, stride) {
+  const [start, end] = [born, died].map((time) => Math.ceil(time / stride) * stride);
+  return start < end ? {start, end} : {start: born, end: died};
+}
+
+/** @param {{rectangles: string, stride: number}} picture @returns {Block[]} */
+function readBlocks({rectangles, stride}) {
+  const numbers = new Unpacker(rectangles);
+  const blocks = [];
+  for (let born = 0, start = 0; !numbers.done;) {
+    born += numbers.step();
+    const life = numbers.number();
+    start += numbers.step() * PAGE;
+    const size = numbers.number() * PAGE;
+    const traits = numbers.number();
+    const pieces = numbers.number();
+    const died = life ? born + life - 1 : Infinity;
+    blocks.push({
+      start, end: start + size, born, died, pieces,
+      mapped: pieces > 1 ? numbers.number() * PAGE : size,
+      drawn: drawnTime(born, died, stride),
+      kind: kindOf(traits),
+      protection: [...'rwx'].map((letter, bit) => (traits & (1 << bit) ? letter : '-')).join(''),
+      placed: Boolean(traits & TRAIT.placed),
+    });
+  }
+  return blocks.sort((a, b) => a.start - b.start);
+}
+
+/** @returns {SpaceHistory} */
+function readHistory(packed) {
+  const numbers = new Unpacker(packed.curves);
+  const length = Math.ceil(packed.events / packed.curveStride);
+  const curves = Object.fromEntries(CURVES.map((name) => {
+    let bytes = 0;
+    return [name, Array.from({length}, () => (bytes += numbers.step() * PAGE))];
+  }));
+  const {picture} = packed;
+  return {
+    ...packed, curves, picture: picture && {stride: picture.stride, blocks: readBlocks(picture)},
+  };
+}
+
+/** @param {{rows: Object[]}} input @param {Metric[]} metrics @returns {Row[]} */
+function readInput(input, metrics) {
+  return input.rows.map((row, index) => ({
+    ...row,
+    index,
+    figures: Object.fromEntries(row.figures.flatMap((figure, i) => (
+      figure ? [[metrics[i].name, {mean: figure[0], margin: figure[1]}]] : []))),
+    history: row.history ? readHistory(row.history) : null,
+  }));
+}

@@ -1,0 +1,169 @@
+/* One policy's picture on the page: hovering, zooming and saving. */
+/* global PAGE, PRINT_SCALE, byId, button, element, savePng, layOut, paint */
+/* global formatAddress, formatBytes, formatCount */
+/* exported Picture */
+'use strict';
+
+/** @typedef {{x: number, y: number}} Point */
+
+const ALL_ADDRESSES = {start: 0, end: Infinity};
+const LEAST_DRAG = 5;
+
+/** @param {Block} block @param {number} stride */
+function describeBlock(block, stride) {
+  const size = formatBytes(block.end - block.start);
+  const until = block.died === Infinity ? 'the end' : formatCount(block.died);
+  const what = `${block.protection} (${block.kind.name})`;
+  return [
+    `${formatAddress(block.start)}\u2013${formatAddress(block.end)}`,
+    block.pieces > 1 ?
+      `${formatCount(block.pieces)} blocks, ${formatBytes(block.mapped)} of ${size}\n` +
+        `the largest is ${what}` :
+      `${size}, ${what}`,
+    `from event ${formatCount(block.born)} to ${until}` +
+      (stride > 1 ? `, to within ${formatCount(stride)}` : ''),
+    block.placed ? 'placed by the policy' : 'address chosen by the program',
+  ].join('\n');
+}
+
+/** @param {SpaceHistory} history */
+function describeCosts({curves}) {
+  const peak = (curve) => formatBytes(Math.max(...curve));
+  return `spread over ${peak(curves.span)}; page tables up to ${peak(curves.tableBound)}`;
+}
+
+/** @param {MouseEvent} event @param {string} text empty to hide the tooltip */
+function showTooltip(event, text) {
+  const tooltip = Object.assign(byId('tooltip'), {textContent: text, hidden: !text});
+  const left = Math.min(event.clientX + 14, window.innerWidth - tooltip.offsetWidth - 20);
+  const top = Math.min(event.clientY + 14, window.innerHeight - tooltip.offsetHeight);
+  Object.assign(tooltip.style, {left: `${left}px`, top: `${top}px`});
+}
+
+class Picture {
+  /** @param {Row} row @param {Picture[]} group the pictures that share a time axis */
+  constructor(row, group) {
+    this.row = row;
+    this.group = group;
+    this.view = this.wholeView();
+    /** @type {?Point} */
+    this.dragStart = null;
+    this.canvas = element('canvas', {className: 'picture', role: 'img'});
+    this.selection = element('div', {className: 'selection', hidden: true});
+    this.zoomOutButton = button('Zoom out', () => this.zoomOut());
+    const {stride} = row.history.picture;
+    const sampled = stride > 1 ? ` (sampled every ${formatCount(stride)} events)` : '';
+    this.figure = element('figure', {}, this.canvas, this.selection, element('figcaption', {},
+      button('Save PNG', () => this.save()), this.zoomOutButton, row.summary + sampled));
+    this.canvas.addEventListener('pointerdown', (event) => this.press(event));
+    this.canvas.addEventListener('pointermove', (event) => this.move(event));
+    this.canvas.addEventListener('pointerup', (event) => this.release(event));
+    this.canvas.addEventListener('pointercancel', () => this.endDrag());
+    this.canvas.addEventListener('pointerleave', (event) => showTooltip(event, ''));
+    this.canvas.addEventListener('dblclick', () => this.zoomOut());
+  }
+
+  /** @returns {View} */
+  wholeView() {
+    return {time: {start: 0, end: this.row.history.events}, addresses: ALL_ADDRESSES};
+  }
+
+  get titles() {
+    return {title: this.row.policy, subtitle: describeCosts(this.row.history)};
+  }
+
+  draw() {
+    const {history, policy} = this.row;
+    const {time, addresses} = this.view;
+    this.layout = layOut(history.picture.blocks, this.view, this.figure.clientWidth);
+    paint(this.canvas, this.layout, {...this.titles, scale: Math.max(window.devicePixelRatio, 2)});
+    this.canvas.setAttribute('aria-label', `${policy}, events ${time.start} to ${time.end}`);
+    this.zoomOutButton.hidden =
+      addresses === ALL_ADDRESSES && time.end - time.start === history.events;
+  }
+
+  save() {
+    const canvas = element('canvas', {});
+    paint(canvas, this.layout, {...this.titles, scale: PRINT_SCALE, withKey: true});
+    savePng(canvas, this.row.policy);
+  }
+
+  /** @param {PointerEvent} event @returns {Point} the nearest point of the plot */
+  pointOf(event) {
+    const {left, top, width, height} = this.layout.plot;
+    const clamp = (value, low, size) => Math.min(Math.max(value, low), low + size);
+    return {x: clamp(event.offsetX, left, width), y: clamp(event.offsetY, top, height)};
+  }
+
+  /** @param {Point} point */
+  describe({x, y}) {
+    const {bars, axis} = this.layout;
+    const within = (slack) => bars.findLast(({left, top, width, height}) => (
+      x >= left - slack && x <= left + width + slack &&
+      y >= top - slack && y <= top + height + slack));
+    const bar = within(0) || within(2);
+    if (bar) {
+      return describeBlock(bar.block, this.row.history.picture.stride);
+    }
+    const stretch = axis.stretchAt(y);
+    return stretch && stretch.folded ? `${formatBytes(stretch.end - stretch.start)} empty` : '';
+  }
+
+  /** @param {PointerEvent} event */
+  press(event) {
+    if (event.button === 0) {
+      this.dragStart = this.pointOf(event);
+      this.canvas.setPointerCapture(event.pointerId);
+    }
+  }
+
+  /** @param {PointerEvent} event */
+  move(event) {
+    const [from, to] = [this.dragStart, this.pointOf(event)];
+    const inPlot = to.x === event.offsetX && to.y === event.offsetY;
+    showTooltip(event, inPlot && !from ? this.describe(to) : '');
+    if (from) {
+      this.selection.hidden = false;
+      Object.assign(this.selection.style, {
+        left: `${Math.min(from.x, to.x)}px`, width: `${Math.abs(from.x - to.x)}px`,
+        top: `${Math.min(from.y, to.y)}px`, height: `${Math.abs(from.y - to.y)}px`,
+      });
+    }
+  }
+
+  endDrag() {
+    this.dragStart = null;
+    this.selection.hidden = true;
+  }
+
+  /** A flat drag zooms time alone, and an upright one addresses. @param {PointerEvent} event */
+  release(event) {
+    const [from, to] = [this.dragStart || this.pointOf(event), this.pointOf(event)];
+    this.endDrag();
+    if (Math.abs(from.y - to.y) >= LEAST_DRAG && this.layout.bars.length > 0) {
+      const pageAt = (y) => this.layout.axis.addressAt(y) / PAGE;
+      this.view.addresses = {
+        start: Math.floor(pageAt(Math.max(from.y, to.y))) * PAGE,
+        end: Math.ceil(pageAt(Math.min(from.y, to.y))) * PAGE,
+      };
+    }
+    if (Math.abs(from.x - to.x) >= LEAST_DRAG) {
+      const {left, width} = this.layout.plot;
+      const {start, end} = this.view.time;
+      const timeAt = (x) => start + (end - start) * (x - left) / width;
+      const time = {
+        start: Math.floor(timeAt(Math.min(from.x, to.x))),
+        end: Math.ceil(timeAt(Math.max(from.x, to.x))),
+      };
+      this.group.forEach((picture) => Object.assign(picture.view, {time}));
+    }
+    this.group.forEach((picture) => picture.draw());
+  }
+
+  zoomOut() {
+    for (const picture of this.group) {
+      picture.view = picture.wholeView();
+      picture.draw();
+    }
+  }
+}
