@@ -1,0 +1,163 @@
+"""Uses reports in headless Chromium, with the network off. VMSIM names the command."""
+
+import os
+import shutil
+import struct
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+from selenium import webdriver
+from selenium.webdriver import ActionChains
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+from selenium.webdriver.support.ui import Select, WebDriverWait
+
+TRACES = Path(__file__).resolve().parents[2] / "traces"
+VMSIM = Path(os.environ.get("VMSIM", "build/vmsim")).resolve()
+FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
+    --disable-component-update --disable-sync --disable-dev-shm-usage
+    --window-size=1400,1000""".split()
+
+# Under first fit, a large block at 0x10000 lives through events 0 to 2, and a small one above it.
+TWO_BLOCKS = """\
+mmap(NULL, 1048576, PROT_READ|PROT_WRITE, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = 0x7f0000000000
+mmap(NULL, 65536, PROT_READ, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = 0x7f0000200000
+mprotect(0x7f0000200000, 65536, PROT_NONE) = 0
+munmap(0x7f0000000000, 1048576) = 0
+"""
+
+
+def program(name: str) -> str:
+    path = shutil.which(name)
+    if not path:
+        raise FileNotFoundError(f"{name} is not on the PATH")
+    return path
+
+
+def start_browser(downloads: Path) -> webdriver.Chrome:
+    options = webdriver.ChromeOptions()
+    options.binary_location = program("chromium")
+    for flag in FLAGS + (["--no-sandbox"] if os.geteuid() == 0 else []):
+        options.add_argument(flag)
+    options.add_experimental_option("prefs", {
+        "download.default_directory": str(downloads),
+        "profile.default_content_setting_values.automatic_downloads": 1,
+    })
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    browser = webdriver.Chrome(service=Service(program("chromedriver")), options=options)
+    browser.set_network_conditions(offline=True, latency=0, throughput=0)
+    return browser
+
+
+class ReportTest(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        folder = tempfile.TemporaryDirectory()
+        cls.addClassCleanup(folder.cleanup)
+        cls.folder = Path(folder.name)
+        cls.browser = start_browser(cls.folder)
+        cls.addClassCleanup(cls.browser.quit)
+
+    def tearDown(self):
+        self.assertEqual(self.browser.get_log("browser"), [])
+        self.assertFalse(self.browser.execute_script("return navigator.onLine"))
+
+    def open(self, *arguments, status=0):
+        page = self.folder / f"{self.id()}.html"
+        result = subprocess.run([VMSIM, "compare", *arguments, "--html", page],
+                                cwd=self.folder, capture_output=True, check=False)
+        self.assertEqual(result.returncode, status, result.stderr)
+        self.browser.get(page.as_uri())
+
+    def open_two_blocks(self, name="two.strace"):
+        (self.folder / name).write_text(TWO_BLOCKS)
+        self.open(name, "--policy", "first-fit,top-down")
+
+    def find(self, selector):
+        return self.browser.find_element(By.CSS_SELECTOR, selector)
+
+    def find_all(self, selector):
+        return self.browser.find_elements(By.CSS_SELECTOR, selector)
+
+    def click(self, label, within="body"):
+        self.find(within).find_element(By.XPATH, f".//button[.='{label}']").click()
+
+    def point_at(self, right, down):
+        """Moves to an offset from the middle of the first picture."""
+        canvas = self.find(".picture")
+        self.browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", canvas)
+        return ActionChains(self.browser, 0).move_to_element(canvas).move_by_offset(right, down)
+
+    def hover(self, right, down):
+        self.point_at(right, down).perform()
+        return self.find("#tooltip").text
+
+    def views(self):
+        return [canvas.get_attribute("aria-label") for canvas in self.find_all(".picture")]
+
+    def test_draws_each_input(self):
+        self.open(TRACES / "python.strace", TRACES / "gcc.strace", "--policy", "linux,random",
+                  "--entropy", "8", "--seeds", "2")
+        self.assertEqual(len(self.views()), 2)
+        titles = [chart.get_attribute("aria-label") for chart in self.find_all(".chart canvas")]
+        self.assertLessEqual({"Mapped memory", "Span", "Largest hole", "Page tables, upper bound",
+                              "Sizes of holes", "Entropy against page-table cost"}, set(titles))
+        self.assertIn("--entropy 8", self.find("#command").text)
+        Select(self.find("#input")).select_by_index(1)
+        self.assertIn("most mapped at its peak", self.find("#space-note").text)
+
+    def test_sorts_by_value(self):
+        self.open(TRACES / "python.strace", "--policy", "next-fit,random,first-fit")
+        for expected in ["first-fit", "next-fit", "random"], ["random", "next-fit", "first-fit"]:
+            self.click("peak span")
+            self.assertEqual([cell.text for cell in self.find_all("tbody th")], expected)
+
+    def test_hover_names_a_block(self):
+        self.open_two_blocks()
+        self.assertEqual(self.hover(0, 0).splitlines(), [
+            "0x10000\u20130x110000", "1 MiB, rw- (anonymous memory)", "from event 0 to 3",
+            "placed by the policy"])
+
+    def test_drag_zooms(self):
+        self.open_two_blocks()
+        whole = self.views()
+        self.assertEqual(self.hover(170, 0), "")
+        self.point_at(-80, -20).click_and_hold().move_by_offset(100, 60).release().perform()
+        self.assertEqual(self.views(), ["first-fit, events 0 to 2", "top-down, events 0 to 2"])
+        self.assertIn("1 MiB", self.hover(170, -160))
+        self.click("Zoom out")
+        self.assertEqual(self.views(), whole)
+
+    def test_hides_what_the_program_scattered(self):
+        self.open(TRACES / "node.strace", "--policy", "first-fit")
+        self.assertFalse(self.find("#all-blocks").is_selected())
+        snapshot = "return document.querySelector('.picture').toDataURL()"
+        before = self.browser.execute_script(snapshot)
+        self.find("#all-blocks").click()
+        self.assertNotEqual(self.browser.execute_script(snapshot), before)
+
+    def test_saves_figures_for_print(self):
+        self.open_two_blocks()
+        for section, name in ("#pictures", "first-fit"), ("#charts", "mapped-memory"):
+            self.click("Save PNG", section)
+            saved = self.folder / f"vmsim-{name}.png"
+            WebDriverWait(saved, 20).until(lambda path: path.exists() and path.stat().st_size)
+            (width,) = struct.unpack_from(">I", saved.read_bytes(), 16)
+            self.assertGreater(width, 1500)
+
+    def test_names_stay_text(self):
+        name = "<!--<script>\"\\<img src=x>&amp;.strace"
+        self.open_two_blocks(name)
+        self.assertEqual(self.find("#input option").text, name)
+        self.assertEqual(self.find_all("img"), [])
+
+    def test_says_why_there_is_no_picture(self):
+        self.open("absent.strace", "churn:steps=10", "--policy", "first-fit", status=1)
+        self.assertIn("did not finish", self.find("#pictures").text)
+        self.assertIn("0 of 1 runs finished", self.find("tbody").text)
+
+
+if __name__ == "__main__":
+    unittest.main(verbosity=2)

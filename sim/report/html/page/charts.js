@@ -34,14 +34,14 @@ function titled(text) {
 }
 
 /**
- * An axis with round binary ticks, logarithmic if the values differ widely.
- * @param {string} label @param {number[]} values
+ * An axis with round binary ticks, logarithmic if the policies differ widely.
+ * @param {string} label @param {number[][]} series one for each policy
  */
-function byteAxis(label, values) {
-  const positive = values.filter((value) => value > 0);
+function byteAxis(label, series) {
+  const positive = series.flat().filter((value) => value > 0);
   const low = positive.reduce((a, b) => Math.min(a, b), Infinity);
   const high = positive.reduce((a, b) => Math.max(a, b), 1);
-  if (high > 64 * low) {
+  if (series.map((values) => Math.max(...values)).some((peak) => peak > 0 && high > 32 * peak)) {
     const [first, last] = [Math.floor(Math.log2(low)), Math.ceil(Math.log2(high))];
     const step = Math.ceil((last - first) / 8);
     const ticks = Array.from({length: Math.ceil((last - first) / step) + 1},
@@ -72,7 +72,7 @@ function curvePlan(rows, curve, title, note) {
     return {...styleOf(row), data, stepped: true, pointRadius: 0};
   });
   const max = Math.max(...rows.map((row) => row.history.events));
-  const y = byteAxis('bytes', rows.flatMap((row) => row.history.curves[curve]));
+  const y = byteAxis('bytes', rows.map((row) => row.history.curves[curve]));
   const x = {type: 'linear', max, ...titled('events'), ticks: {precision: 0, maxTicksLimit: 7}};
   return {title, note, type: 'line', data: {datasets}, scales: {x, y}};
 }
@@ -113,7 +113,10 @@ function entropyPlans(allRows) {
       datasets: rows.filter((row) => row.figures[name]).map((row) => (
         {...styleOf(row), pointRadius: 7, data: [{x: row.figures[name].mean, y: costOf(row)}]})),
     },
-    scales: {x: {...titled('bits'), min: 0}, y: byteAxis('page tables', rows.map(costOf))},
+    scales: {
+      x: {...titled('bits'), min: 0},
+      y: byteAxis('page tables', rows.map((row) => [costOf(row)])),
+    },
   }));
 }
 
@@ -138,6 +141,7 @@ function addChart({title, note, type, data, scales}) {
   byId('charts').append(
     element('figure', {}, element('div', {className: 'chart'}, canvas), caption));
   const format = scales.y.type ? formatBytes : formatCount;
+  const labels = type === 'scatter' ? {usePointStyle: true} : {boxHeight: 0, boxWidth: 28};
   const options = {
     scales,
     animation: false,
@@ -145,13 +149,10 @@ function addChart({title, note, type, data, scales}) {
     interaction: {mode: 'nearest', intersect: false},
     plugins: {
       title: {display: true, text: title, align: 'start', color: '#1a1a1a', font: {size: 15}},
-      legend: {position: 'bottom', labels: {boxHeight: 0, usePointStyle: type === 'scatter'}},
+      legend: {position: 'bottom', labels},
       tooltip: {callbacks: {label: ({dataset, parsed}) => `${dataset.label}: ${format(parsed.y)}`}},
     },
   };
-  if (type === 'scatter') {
-    options.plugins.legend.labels.boxHeight = 10;
-  }
   const chart = new Chart(canvas, {type, data, options, plugins: [WHITE_GROUND]});
   caption.prepend(button('Save PNG', () => {
     chart.options.devicePixelRatio = PRINT_SCALE;

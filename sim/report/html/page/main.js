@@ -3,6 +3,9 @@
 /* global showCharts, showTable */
 'use strict';
 
+/** How many different gibibytes the program's own choices may lie in, and still be drawn. */
+const MOST_SCATTER = 20;
+
 const report = JSON.parse(byId('data').textContent);
 
 /** @type {Picture[]} */
@@ -11,13 +14,14 @@ const pictures = [];
 /** @param {Row[]} rows */
 function verdictOn(rows) {
   const cost = (row) => row.figures.peak_page_table_bound_bytes.mean;
-  const ranked = rows.filter((row) => row.figures.peak_page_table_bound_bytes)
-    .sort((a, b) => cost(a) - cost(b));
+  const spread = (row) => row.figures.peak_span_bytes.mean;
+  const ranked = rows.filter((row) => row.figures.peak_span_bytes)
+    .sort((a, b) => spread(a) - spread(b));
   const [best, worst] = [ranked[0], ranked[ranked.length - 1]];
-  if (!best || cost(best) === cost(worst)) {
+  if (!best || spread(best) === spread(worst)) {
     return '';
   }
-  const span = (row) => formatBytes(row.figures.peak_span_bytes.mean);
+  const span = (row) => formatBytes(spread(row));
   return `${best.policy} keeps its blocks within ${span(best)} and needs at most ` +
     `${formatBytes(cost(best))} of page tables; ${worst.policy} spreads them over ` +
     `${span(worst)} and needs up to ${formatBytes(cost(worst))}.`;
@@ -47,7 +51,23 @@ function figureFor(row) {
 }
 
 function drawPictures() {
-  pictures.forEach((picture) => picture.draw());
+  for (const picture of pictures) {
+    picture.drawsAllBlocks = byId('all-blocks').checked;
+    picture.draw();
+  }
+}
+
+/** Some programs, such as V8, scatter so many blocks themselves that they bury the policy's. */
+function chooseBlocks() {
+  const buried = pictures.some(({row}) => {
+    const {blocks} = row.history.picture;
+    const chosen = blocks.filter(({placed}) => !placed);
+    const gibibytes = new Set(chosen.map(({start}) => Math.floor(start / 2 ** 30)));
+    return gibibytes.size > MOST_SCATTER && chosen.length < blocks.length;
+  });
+  byId('all-blocks').checked = !buried;
+  byId('blocks-note').textContent = buried ? 'This program scatters many of its own, whatever ' +
+    'the policy. Unless they are drawn, gaps may hold some. --hints ignore overrules it.' : '';
 }
 
 function showInput() {
@@ -59,6 +79,7 @@ function showInput() {
   pictures.length = 0;
   byId('pictures').replaceChildren(...rows.map(figureFor));
   showCharts(rows);
+  chooseBlocks();
   drawPictures();
 }
 
@@ -84,6 +105,7 @@ function showProvenance() {
 
 byId('input').append(...report.inputs.map(({name}) => element('option', {}, name)));
 byId('input').addEventListener('change', showInput);
+byId('all-blocks').addEventListener('change', drawPictures);
 window.addEventListener('resize', drawPictures);
 showLegend();
 showProvenance();

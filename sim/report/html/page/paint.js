@@ -91,7 +91,7 @@ function spaced(labels, distance = LABEL_HEIGHT) {
 /** @param {CanvasRenderingContext2D} context @param {Stretch[]} folds @param {Box} plot */
 function labelFolds(context, folds, plot) {
   const labels = [...folds].sort((a, b) => (b.end - b.start) - (a.end - a.start)).map((fold) => (
-    {y: fold.bottom - fold.height / 2, text: `${formatBytes(fold.end - fold.start)} empty`}));
+    {y: fold.bottom - fold.height / 2, text: `${formatBytes(fold.end - fold.start)} gap`}));
   const thin = folds.some(({height}) => height < LABEL_HEIGHT);
   context.textAlign = 'left';
   for (const {y, text} of spaced(labels, thin ? 4 * LABEL_HEIGHT : LABEL_HEIGHT)) {

@@ -46,6 +46,7 @@ class Picture {
     this.row = row;
     this.group = group;
     this.view = this.wholeView();
+    this.drawsAllBlocks = true;
     /** @type {?Point} */
     this.dragStart = null;
     this.canvas = element('canvas', {className: 'picture', role: 'img'});
@@ -69,13 +70,15 @@ class Picture {
   }
 
   get titles() {
-    return {title: this.row.policy, subtitle: describeCosts(this.row.history)};
+    const suffix = this.drawsAllBlocks ? '' : ' (placed blocks only)';
+    return {title: this.row.policy + suffix, subtitle: describeCosts(this.row.history)};
   }
 
   draw() {
     const {history, policy} = this.row;
     const {time, addresses} = this.view;
-    this.layout = layOut(history.picture.blocks, this.view, this.figure.clientWidth);
+    const blocks = history.picture.blocks.filter(({placed}) => placed || this.drawsAllBlocks);
+    this.layout = layOut(blocks, this.view, this.figure.clientWidth);
     paint(this.canvas, this.layout, {...this.titles, scale: Math.max(window.devicePixelRatio, 2)});
     this.canvas.setAttribute('aria-label', `${policy}, events ${time.start} to ${time.end}`);
     this.zoomOutButton.hidden =
@@ -106,7 +109,7 @@ class Picture {
       return describeBlock(bar.block, this.row.history.picture.stride);
     }
     const stretch = axis.stretchAt(y);
-    return stretch && stretch.folded ? `${formatBytes(stretch.end - stretch.start)} empty` : '';
+    return stretch && stretch.folded ? `${formatBytes(stretch.end - stretch.start)} gap` : '';
   }
 
   /** @param {PointerEvent} event */
