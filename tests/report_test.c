@@ -8,13 +8,15 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-static struct results replay_input(char *input, const char *policy_name)
+static struct results replay_input(const char *name, const char *policy_name)
 {
     static struct named_policy policy;
+    static char input[64];
+    snprintf(input, sizeof input, "%s", name);
     policy.name = policy_name;
     EXPECT_OK(vmsim_policy_parse(policy.name, &policy.config, NULL, 0));
     const struct sweep sweep = {
-        .inputs = &input,
+        .inputs = (char *[]){input},
         .input_count = 1,
         .policies = &policy,
         .policy_count = 1,
@@ -32,7 +34,7 @@ static struct results replay_input(char *input, const char *policy_name)
 
 static struct results replay_text(const char *log)
 {
-    static char path[32];
+    char path[32];
     const int file = memfd_create("log", 0);
     EXPECT_EQ(write(file, log, strlen(log)), strlen(log));
     snprintf(path, sizeof path, "/proc/self/fd/%d", file);
@@ -136,7 +138,7 @@ TEST(a_peak_of_one_event_survives_thinning)
 TEST_EACH(a_crowded_history_agrees_with_the_metrics, 2)
 {
     struct results results =
-        replay_input((char[]){"churn:live=3000:steps=20000"}, _i ? "random" : "first-fit");
+        replay_input("churn:live=3000:steps=20000", _i ? "random" : "first-fit");
     const struct history *history = results.runs->timeline->fullest;
     const struct figure *figures = results.runs->metrics.of;
     uint64_t span = 0;
@@ -159,7 +161,7 @@ TEST_EACH(a_crowded_history_agrees_with_the_metrics, 2)
 
 TEST_EACH(many_policies_share_five_megabytes, 2)
 {
-    struct results one = replay_input((char[]){"churn:steps=50000"}, "random");
+    struct results one = replay_input("churn:steps=50000", "random");
     struct run runs[100];
     for (size_t i = 0; i < COUNT_OF(runs); i++) {
         runs[i] = one.runs[0];

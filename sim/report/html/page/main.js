@@ -66,8 +66,8 @@ function chooseBlocks() {
     return gibibytes.size > MOST_SCATTER && chosen.length < blocks.length;
   });
   byId('all-blocks').checked = !buried;
-  byId('blocks-note').textContent = buried ? 'This program scatters many of its own, whatever ' +
-    'the policy. Unless they are drawn, gaps may hold some. --hints ignore overrules it.' : '';
+  byId('blocks-note').textContent = buried ?
+    'This program scatters many, under any policy. Some lie in what is shown as gaps.' : '';
 }
 
 function showInput() {

@@ -20,13 +20,13 @@ const PAGE = 4096;
 const TRAIT = {read: 1, write: 2, execute: 4, file: 8, shared: 16, placed: 32};
 const CURVES = ['mapped', 'span', 'largestHole', 'tableBound', 'tables'];
 
-/** From Okabe and Ito's palette, which colour-blind readers can tell apart. */
+/** After Okabe and Ito's palette, which colour-blind readers can tell apart. */
 const KINDS = {
   anonymous: {name: 'anonymous memory', colour: '#0072b2'},
   file: {name: 'file', colour: '#e69f00'},
   code: {name: 'code', colour: '#7a2e00'},
   shared: {name: 'shared', colour: '#cc79a7'},
-  reserved: {name: 'reserved, no access', colour: '#8fcdf0'},
+  reserved: {name: 'reserved, no access', colour: '#5cc2a0'},
 };
 
 /** Reads the numbers of a packed string in turn. */

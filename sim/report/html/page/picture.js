@@ -32,6 +32,13 @@ function describeCosts({curves}) {
   return `spread over ${peak(curves.span)}; page tables up to ${peak(curves.tableBound)}`;
 }
 
+/** @param {{stride: number, blocks: Block[]}} picture */
+function describeReduction({stride, blocks}) {
+  const banded = blocks.some(({pieces}) => pieces > 1);
+  return (stride > 1 ? ` Sampled every ${formatCount(stride)} events.` : '') +
+    (banded ? ' Neighbours are joined into bands; paler is emptier.' : '');
+}
+
 /** @param {MouseEvent} event @param {string} text empty to hide the tooltip */
 function showTooltip(event, text) {
   const tooltip = Object.assign(byId('tooltip'), {textContent: text, hidden: !text});
@@ -52,10 +59,9 @@ class Picture {
     this.canvas = element('canvas', {className: 'picture', role: 'img'});
     this.selection = element('div', {className: 'selection', hidden: true});
     this.zoomOutButton = button('Zoom out', () => this.zoomOut());
-    const {stride} = row.history.picture;
-    const sampled = stride > 1 ? ` (sampled every ${formatCount(stride)} events)` : '';
+    const caption = `${row.summary}.${describeReduction(row.history.picture)}`;
     this.figure = element('figure', {}, this.canvas, this.selection, element('figcaption', {},
-      button('Save PNG', () => this.save()), this.zoomOutButton, row.summary + sampled));
+      button('Save PNG', () => this.save()), this.zoomOutButton, caption));
     this.canvas.addEventListener('pointerdown', (event) => this.press(event));
     this.canvas.addEventListener('pointermove', (event) => this.move(event));
     this.canvas.addEventListener('pointerup', (event) => this.release(event));
