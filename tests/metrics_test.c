@@ -148,7 +148,7 @@ static void compare_with_model(const struct outcome *o)
                 (1 - (double)worst.bytes / (double)worst.span)) < 1e-12);
 }
 
-TEST_EACH(every_figure_matches_a_naive_page_array, 14)
+TEST_EACH(every_figure_matches_a_naive_page_array, 26)
 {
     struct rng rng = {(uint64_t)_i};
     char *log = write_log(&rng);
