@@ -19,6 +19,17 @@ const WHITE_GROUND = {
   },
 };
 
+/** Chart.js's own legend draws boxes, in which the dashes are lost. */
+const LINE_LEGEND = {
+  usePointStyle: true,
+  pointStyleWidth: 30,
+  generateLabels: (chart) => Chart.defaults.plugins.legend.labels.generateLabels(chart).map(
+    (label) => {
+      const {borderDash, borderWidth} = chart.data.datasets[label.datasetIndex];
+      return {...label, pointStyle: 'line', lineDash: borderDash, lineWidth: borderWidth};
+    }),
+};
+
 /** @param {Row} row */
 function styleOf({policy, index}) {
   const colour = LINE_COLOURS[index % LINE_COLOURS.length];
@@ -141,7 +152,7 @@ function addChart({title, note, type, data, scales}) {
   byId('charts').append(
     element('figure', {}, element('div', {className: 'chart'}, canvas), caption));
   const format = scales.y.type ? formatBytes : formatCount;
-  const labels = type === 'scatter' ? {usePointStyle: true} : {boxHeight: 0, boxWidth: 28};
+  const labels = type === 'scatter' ? {usePointStyle: true} : LINE_LEGEND;
   const options = {
     scales,
     animation: false,
