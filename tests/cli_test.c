@@ -1,30 +1,17 @@
 /* The command, run as a user runs it. VMSIM and TRACES come from `make check`. */
 #include "tests/support/logs.h"
+#include "tests/support/shell.h"
 
 #include <json.h>
 #include <stdlib.h>
-#include <sys/wait.h>
 
-static char output[1 << 20];
-
-/*
- * Runs a script in a folder of its own, where `log` has two placements. Standard error is part of
- * the output only where the script redirects it.
- */
+/* `log` has two placements. Standard error is output only where the script redirects it. */
 static int shell(const char *script)
 {
-    char *command;
-    EXPECT(asprintf(&command,
-                    "exec 2>/dev/null; here=$(mktemp -d) && cd \"$here\" || exit 99\n"
-                    "trap 'rm -r \"$here\"' EXIT; vmsim() { \"$VMSIM\" \"$@\"; }\n"
-                    "printf '%%s\\n' 'mmap(NULL, 8192, " ANON ") = 0x7f0000001000' "
-                    "'mmap(NULL, 4096, " RESERVE ") = 0x7f0000000000' >log\n%s",
-                    script) > 0);
-    FILE *pipe = popen(command, "r");
-    output[fread(output, 1, sizeof output - 1, pipe)] = '\0';
-    free(command);
-    const int status = pclose(pipe);
-    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+    return shell_after("exec 2>/dev/null; vmsim() { \"$VMSIM\" \"$@\"; }\n"
+                       "printf '%s\\n' 'mmap(NULL, 8192, " ANON ") = 0x7f0000001000' "
+                       "'mmap(NULL, 4096, " RESERVE ") = 0x7f0000000000' >log",
+                       script);
 }
 
 static json_object *field(json_object *object, const char *key)
@@ -250,7 +237,23 @@ TEST(merge_names_missing_repeated_and_mismatched_shards)
     EXPECT_TEXT(output, "c.json: error: mismatched shard");
     EXPECT_TEXT(output, "missing shard 2/3\nvmsim: error: missing shard 3/3\n");
     EXPECT_EQ(shell("vmsim compare log -o r.json; head -c 300 r.json | vmsim merge - 2>&1"), 1);
-    EXPECT_TEXT(output, "not a result file");
+    EXPECT_TEXT(output, "the JSON is cut short");
+}
+
+TEST(merge_says_what_is_wrong_with_a_file)
+{
+    static const char *const cases[][2] = {
+        {"d", "the file is empty"},
+        {"1i```json", "this is not valid JSON"},
+        {"s/schema/scheme/", "it needs \"schema\" and \"runs\""},
+        {"s/\"placements\": 2/\"placements\": \"2\"/", "in run 1, \"placements\" is not a number"},
+        {"s/\"seed\": 1/\"seed\": -1/", "in run 1, \"seed\" is not a number"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        setenv("EDIT", cases[i][0], 1);
+        EXPECT_EQ(shell("vmsim compare log --format json | sed \"$EDIT\" | vmsim merge - 2>&1"), 1);
+        EXPECT_TEXT(output, cases[i][1]);
+    }
 }
 
 TEST(merge_joins_the_results_of_separate_commands)

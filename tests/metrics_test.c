@@ -108,7 +108,8 @@ static struct snapshot measure(void)
     return now;
 }
 
-static void compare_with_model(const struct outcome *o)
+/* Unless it `rounds_up`, a policy fails only where no hole is large enough. */
+static void compare_with_model(const struct outcome *o, bool rounds_up)
 {
     const struct placement_record *record_of[CALLS] = {0};
     const struct placement_record *next = o->placements;
@@ -125,7 +126,7 @@ static void compare_with_model(const struct outcome *o)
             memset(window + (record->address + step->first * UNIT - WINDOW_START) / PAGE,
                    (int)step->state, size / PAGE);
         } else if (step->kind == MAP) {
-            EXPECT(now.hole < size);
+            EXPECT(rounds_up || now.hole < size);
             failed++;
             fragmented += WINDOW_UNITS * UNIT - now.bytes >= size;
         }
@@ -152,8 +153,8 @@ TEST_EACH(every_figure_matches_a_naive_page_array, 26)
 {
     struct rng rng = {(uint64_t)_i};
     char *log = write_log(&rng);
-    compare_with_model(replay_log(
-        log, (struct trial){.policy = vmsim_policy_at((size_t)_i / 2)->name,
-                            .window = {WINDOW_START, WINDOW_START + WINDOW_UNITS * UNIT}}));
+    const struct trial trial = {.policy = vmsim_policy_at((size_t)_i / 2)->name,
+                                .window = {WINDOW_START, WINDOW_START + WINDOW_UNITS * UNIT}};
+    compare_with_model(replay_log(log, trial), strcmp(trial.policy, "buddy") == 0);
     free(log);
 }

@@ -1,10 +1,10 @@
 /* `vmsim record`, against the running kernel. VMSIM comes from `make check`. */
 #include "tests/support/logs.h"
+#include "tests/support/shell.h"
 #include "vmcore/arith.h"
 
 #include <signal.h>
 #include <stdlib.h>
-#include <sys/wait.h>
 
 static const char *const methods[] = {"events", "pagemap", "pagemap-read"};
 static const char *const scenarios[] = {"keep",    "reuse", "kernel-writes", "populate",
@@ -12,22 +12,12 @@ static const char *const scenarios[] = {"keep",    "reuse", "kernel-writes", "po
                                         "threads", "child", "spawn",         "thread-execs"};
 enum { METHODS = COUNT_OF(methods), SCENARIOS = COUNT_OF(scenarios) };
 
-static char output[1 << 20];
-
-/* Runs a script in a folder of its own. `record` writes the file `trace`. */
+/* `record` writes the file `trace`. */
 static int shell(const char *script)
 {
-    char *command;
-    EXPECT(asprintf(&command,
-                    "here=$(mktemp -d) && cd \"$here\" || exit 99; trap 'rm -r \"$here\"' EXIT\n"
-                    "subject=${VMSIM%%/*}/tests/record/subject\n"
-                    "record() { \"$VMSIM\" record -o trace -- \"$@\"; }\n%s",
-                    script) > 0);
-    FILE *pipe = popen(command, "r");
-    output[fread(output, 1, sizeof output - 1, pipe)] = '\0';
-    free(command);
-    const int status = pclose(pipe);
-    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+    return shell_after("subject=${VMSIM%/*}/tests/record/subject\n"
+                       "record() { \"$VMSIM\" record -o trace -- \"$@\"; }",
+                       script);
 }
 
 struct recording {

@@ -232,8 +232,11 @@ static bool map_bytes(const struct frames *frames, uint32_t index)
                        (shared ? MAP_SHARED : MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE) |
                            (chunk->bytes ? MAP_FIXED : 0),
                        frames->file, shared ? (off_t)(index * chunk_bytes(frames)) : 0);
-    chunk->bytes = bytes == MAP_FAILED ? chunk->bytes : bytes;
-    return bytes != MAP_FAILED;
+    if (bytes == MAP_FAILED) {
+        return false;
+    }
+    chunk->bytes = bytes;
+    return chunk->bytes != NULL;
 }
 
 /* It takes a high descriptor, to leave the program the numbers that it expects. */

@@ -43,7 +43,7 @@ static vmsim_status_t gather(struct listing *listing, lister *list, struct objec
 static void deliver(vmsim_machine_t *machine, const struct listing *listing, void *items,
                     size_t *count)
 {
-    if (listing->items) {
+    if (listing->capacity > 0) {
         memcpy(items, listing->items, listing->capacity * listing->item_size);
         machine_lock(machine);
         pool_free(&machine->core.pool, listing->items, listing->capacity * listing->item_size);

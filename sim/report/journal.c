@@ -19,9 +19,11 @@ static bool restore(const char *line, struct results *results)
 {
     json_object *entry = json_tokener_parse(line);
     uint64_t index;
-    const bool ok = json_whole(json_object_object_get(entry, "index"), &index) &&
-                    index < results_count(results) &&
-                    json_to_run(json_object_object_get(entry, "run"), &results->runs[index]);
+    const char *wrong_field;
+    const bool ok =
+        json_whole(json_object_object_get(entry, "index"), &index) &&
+        index < results_count(results) &&
+        json_to_run(json_object_object_get(entry, "run"), &results->runs[index], &wrong_field);
     json_object_put(entry);
     return ok;
 }

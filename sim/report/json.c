@@ -125,6 +125,7 @@ static void put_shard(struct document *document, const struct results *results)
     put(document, shard, "number", json_object_new_uint64(results->shard.number));
     put(document, shard, "count", json_object_new_uint64(results->shard.count));
     put(document, shard, "sweep", json_object_new_string(fingerprint.of));
+    put(document, shard, "first_seed", json_object_new_uint64(results->runs->seed));
     put(document, shard, "seeds", json_object_new_uint64(results->seeds));
     json_object *inputs = put(document, shard, "inputs", json_object_new_array());
     json_object *policies = put(document, shard, "policies", json_object_new_array());

@@ -24,13 +24,15 @@ static bool read_figure(json_object *value, enum metric metric, struct figure *f
            figure->real >= 0 && figure->real < 1e18;
 }
 
-bool json_to_run(json_object *object, struct run *run)
+bool json_to_run(json_object *object, struct run *run, const char **wrong_field)
 {
-    bool ok = json_whole(json_object_object_get(object, "seed"), &run->seed);
+    const char *field = "seed";
+    bool ok = json_whole(json_object_object_get(object, field), &run->seed);
     for (enum metric metric = 0; ok && metric < METRIC_COUNT; metric++) {
-        ok = read_figure(json_object_object_get(object, metric_table[metric].name), metric,
-                         &run->metrics.of[metric]);
+        field = metric_table[metric].name;
+        ok = read_figure(json_object_object_get(object, field), metric, &run->metrics.of[metric]);
     }
+    *wrong_field = ok ? NULL : field;
     run->finished = ok;
     return ok;
 }

@@ -29,20 +29,41 @@ static bool reject(const struct job *job, size_t file, const char *problem)
     return false;
 }
 
+static bool reject_field(const struct job *job, size_t file, size_t run, const char *field)
+{
+    note(&(struct notes){job->messages, job->paths[file]}, LEVEL_ERROR, 0,
+         "in run %zu, \"%s\" is not a number of the kind that vmsim writes", run + 1, field);
+    return false;
+}
+
+static const char *parsing_problem(json_tokener *tokener)
+{
+    switch (json_tokener_get_error(tokener)) {
+    case json_tokener_success:
+        return "this is not a result file of vmsim: it needs \"schema\" and \"runs\"";
+    case json_tokener_continue:
+        return "the JSON is cut short";
+    default:
+        return "this is not valid JSON; merge reads what --format json writes";
+    }
+}
+
 static json_object *parse(FILE *file, const char **problem)
 {
     struct text_source source;
     json_tokener *tokener = json_tokener_new();
     json_object *document = NULL;
     char text[4096];
+    *problem = tokener ? "the file is empty" : "out of memory";
     text_open(&source, file);
     for (size_t size; tokener && !document && (size = text_read(&source, text, sizeof text)) > 0;) {
         document = json_tokener_parse_ex(tokener, text, (int)size);
+        *problem = parsing_problem(tokener);
         if (!document && json_tokener_get_error(tokener) != json_tokener_continue) {
             break;
         }
     }
-    *problem = source.error ? source.error : MALFORMED;
+    *problem = source.error ? source.error : *problem;
     text_close(&source);
     json_tokener_free(tokener);
     return document;
@@ -147,10 +168,12 @@ static bool take_axes_from_shard(struct job *job)
     json_object *shard = part_of(job, 0, "shard");
     job->merged->inputs = json_object_get(json_member(shard, "inputs", json_type_array));
     job->merged->policy_names = json_object_get(json_member(shard, "policies", json_type_array));
-    uint64_t seeds;
-    const bool ok = json_whole(json_object_object_get(shard, "seeds"), &seeds) && seeds > 0 &&
-                    job->merged->inputs && job->merged->policy_names;
-    job->last_seed = seeds - 1;
+    uint64_t seeds = 0;
+    const bool ok = json_whole(json_object_object_get(shard, "first_seed"), &job->first_seed) &&
+                    json_whole(json_object_object_get(shard, "seeds"), &seeds) && seeds > 0 &&
+                    seeds - 1 <= UINT64_MAX - job->first_seed && job->merged->inputs &&
+                    job->merged->policy_names;
+    job->last_seed = ok ? job->first_seed + (seeds - 1) : 0;
     return ok || reject(job, 0, MALFORMED);
 }
 
@@ -169,7 +192,7 @@ static bool take_axes_from_runs(struct job *job)
             json_object *run = json_object_array_get_idx(runs, i);
             uint64_t seed;
             if (!json_whole(json_object_object_get(run, "seed"), &seed)) {
-                return reject(job, file, MALFORMED);
+                return reject_field(job, file, i, "seed");
             }
             place_in(job->merged->inputs, json_object_object_get(run, "input"));
             place_in(job->merged->policy_names, json_object_object_get(run, "policy"));
@@ -203,6 +226,7 @@ static bool lay_out(const struct job *job)
         const size_t policy = i / results->seeds % results->policies;
         merged->policies[policy].name = name_at(merged->policy_names, policy);
         results->runs[i].policy = &merged->policies[policy];
+        results->runs[i].seed = job->first_seed + i % results->seeds;
         results->runs[i].input = name_at(merged->inputs, i / results->seeds / results->policies);
         if (!results->runs[i].input || !merged->policies[policy].name) {
             return reject(job, 0, MALFORMED);
@@ -242,8 +266,9 @@ static bool take_runs(const struct job *job, size_t file)
         if (results->runs[index].finished) {
             return reject(job, file, "repeated run: an input, policy and seed has come before");
         }
-        if (!json_to_run(run, &results->runs[index])) {
-            return reject(job, file, MALFORMED);
+        const char *wrong_field;
+        if (!json_to_run(run, &results->runs[index], &wrong_field)) {
+            return reject_field(job, file, i, wrong_field);
         }
         results->timed |=
             json_object_object_get_ex(run, metric_table[METRIC_NS_PER_PLACEMENT].name, NULL);
