@@ -65,6 +65,7 @@ libengine_la_SOURCES = \
 	vmar/space_check.c \
 	vmar/tree.h \
 	vmar/vmar.h \
+	vmar/index/lanes_memmove.h \
 	vmar/index/range_check.c \
 	vmar/index/range_edit.c \
 	vmar/index/range_index.h \
@@ -315,6 +316,7 @@ include tests/policies.am
 include sim/workload/workload.am
 
 include tests/record.am
+include bench/bench.am
 
 if X86_64
 include compat/haiku/haiku.am

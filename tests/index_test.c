@@ -92,7 +92,9 @@ static vmsim_query_t random_query(const struct world *world, struct rng *rng)
     return query;
 }
 
-static void place(struct range_index *index, const struct world *world, struct rng *rng, bool keep)
+/* Returns the address found, or 0. */
+static uint64_t place(struct range_index *index, const struct world *world, struct rng *rng,
+                      bool keep)
 {
     static char tokens[256];
     const vmsim_query_t query = random_query(world, rng);
@@ -109,6 +111,7 @@ static void place(struct range_index *index, const struct world *world, struct r
         EXPECT(range_index_add(index, range, item));
         naive_insert(naive_seek(range.start), range, item);
     }
+    return fit.address;
 }
 
 static void cut(struct range_index *index, struct rng *rng)
@@ -167,16 +170,43 @@ TEST_EACH(the_index_matches_a_sorted_array, 3 * WIDTHS)
     uint32_t tallest = 0;
     /* The tree grows, churns, and shrinks to nothing. */
     for (int step = 0; step < 12000 || count > 0; step++) {
-        place(&index, world, &rng, step < 12000);
+        const uint64_t found = place(&index, world, &rng, step < 12000);
         if (count > 0 && (step >= 12000 || one_in(&rng, step < 6000 ? 5 : 1))) {
             cut(&index, &rng);
         }
-        look_around(&index, (vmsim_range_t){somewhere(world, &rng), somewhere(world, &rng)});
+        const uint64_t from = one_in(&rng, 2) ? found : somewhere(world, &rng);
+        look_around(&index, (vmsim_range_t){from, somewhere(world, &rng)});
         EXPECT_SOUND(step % 16 ? NULL : range_index_check(&index));
         tallest = index.height > tallest ? index.height : tallest;
     }
     EXPECT_EQ(tallest, 3);
     EXPECT_EQ(pool.bytes_in_use, 0);
+    pool_destroy(&pool);
+}
+
+TEST_EACH(an_index_that_ignores_gaps_still_finds_each_range, WIDTHS)
+{
+    enum { KEYS = 4000 };
+    static bool present[KEYS];
+    struct rng rng = {(uint64_t)_i};
+    struct pool pool = {0};
+    struct range_index index;
+    range_index_init(&index, &pool, RANGE_LOOK_UP_ONLY);
+    use_width(&index, _i);
+    for (int step = 0; step < 10 * KEYS; step++) {
+        const uint64_t key = rng_below(&rng, KEYS);
+        struct range_cursor cursor;
+        EXPECT(range_index_find(&index, key) == (present[key] ? &present[key] : NULL));
+        if (present[key]) {
+            EXPECT(range_index_seek(&index, key, &cursor));
+            range_index_remove(&index, &cursor);
+        } else {
+            EXPECT(range_index_add(&index, (vmsim_range_t){key, key + 1}, &present[key]));
+        }
+        present[key] = !present[key];
+        EXPECT_SOUND(step % 64 ? NULL : range_index_check(&index));
+    }
+    EXPECT_EQ(index.height, 3);
     pool_destroy(&pool);
 }
 

@@ -37,6 +37,39 @@ static uint64_t map_anonymous(const struct fixture *f, vmsim_handle_t vmar, uint
 
 static const vmsim_placement_t anywhere;
 
+/* The second read of a page takes the TLB's short cut to its bytes. */
+static void expect_word(const struct fixture *f, uint64_t address, uint64_t expected)
+{
+    for (int pass = 0; pass < 2; pass++) {
+        uint64_t word = ~expected;
+        EXPECT_OK(vmsim_read(f->process, address, &word, sizeof word));
+        EXPECT_EQ(word, expected);
+    }
+}
+
+TEST(a_word_that_has_been_read_follows_later_changes)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    const vmsim_handle_t vmo = new_vmo(&f, 2 * PAGE, 0);
+    const uint64_t base = map_vmo(&f, vmo, 2 * PAGE, RW);
+    const uint64_t last = base + PAGE - 8;
+    uint64_t word = 0x1122334455667788;
+    EXPECT_OK(vmsim_vmo_commit(f.process, vmo, 0, PAGE));
+    expect_word(&f, last, 0);
+    EXPECT_OK(vmsim_vmo_write(f.process, vmo, PAGE - 8, &word, sizeof word));
+    expect_word(&f, last, word);
+    EXPECT_OK(vmsim_write(f.process, last + 4, &word, sizeof word));
+    expect_word(&f, last + 4, word);
+    EXPECT_OK(vmsim_vmo_decommit(f.process, vmo, 0, PAGE));
+    expect_word(&f, last, 0);
+    EXPECT_OK(vmsim_write(f.process, last, &word, sizeof word));
+    expect_word(&f, last, word);
+    EXPECT_OK(vmsim_vmar_protect(f.process, f.root, base, PAGE, VMSIM_PROT_NONE));
+    EXPECT_EQ(vmsim_read(f.process, last, &word, sizeof word), VMSIM_ACCESS_DENIED);
+    EXPECT_EQ(word, 0x1122334455667788);
+    fixture_close(&f);
+}
+
 TEST(allocate_checks_its_placement)
 {
     enum { AT = VMSIM_PLACE_SPECIFIC, BELOW = VMSIM_PLACE_OFFSET_IS_UPPER_LIMIT };

@@ -127,13 +127,17 @@ static vmsim_status_t load(struct mmu *mmu, uint64_t address, vmsim_prot_t acces
         }
         const size_t offset = (address + done) & (page_size - 1);
         const size_t count = min_u64(size - done, page_size - offset);
-        memcpy(buffer + done, frame_bytes(&mmu->core->frames, frame) + offset, count);
+        const uint8_t *bytes = frame_bytes(&mmu->core->frames, frame);
+        if (access == VMSIM_PROT_READ && frame_has_data(&mmu->core->frames, frame)) {
+            tlb_fill_bytes(&mmu->tlb, page_number(mmu, address + done), bytes);
+        }
+        memcpy(buffer + done, bytes + offset, count);
         done += count;
     }
     return VMSIM_OK;
 }
 
-vmsim_status_t mmu_read(struct mmu *mmu, uint64_t address, void *buffer, size_t size)
+vmsim_status_t mmu_read_pages(struct mmu *mmu, uint64_t address, void *buffer, size_t size)
 {
     return load(mmu, address, VMSIM_PROT_READ, buffer, size);
 }
@@ -176,6 +180,10 @@ const char *mmu_check(const struct mmu *mmu)
             page_table_find(&mmu->tables, entry->page << mmu->core->arch->page_shift);
         if (!pte || *pte != entry->pte) {
             return "the TLB holds an entry that the tables do not";
+        }
+        if (entry->bytes && (!has_all(*pte, VMSIM_PROT_READ) ||
+                             entry->bytes != frame_bytes(&mmu->core->frames, pte_frame(*pte)))) {
+            return "the TLB points to data that the page does not show";
         }
     }
     return page_table_check(&mmu->tables);

@@ -13,6 +13,8 @@
 #include "vmcore/core.h"
 #include "vmcore/tlb.h"
 
+#include <string.h>
+
 struct mmu;
 
 /* On VMSIM_OK the page must be mapped so that `access` succeeds. */
@@ -50,9 +52,22 @@ vmsim_status_t mmu_translate(struct mmu *mmu, uint64_t address, vmsim_prot_t acc
                              frame_t *frame);
 
 /* Like a CPU's, these stop at the first page that faults, with the earlier bytes transferred. */
-vmsim_status_t mmu_read(struct mmu *mmu, uint64_t address, void *buffer, size_t size);
+vmsim_status_t mmu_read_pages(struct mmu *mmu, uint64_t address, void *buffer, size_t size);
 vmsim_status_t mmu_fetch(struct mmu *mmu, uint64_t address, void *buffer, size_t size);
 vmsim_status_t mmu_write(struct mmu *mmu, uint64_t address, const void *buffer, size_t size);
+
+/* The same as mmu_read_pages, but quick within a page that has been read before. */
+static inline vmsim_status_t mmu_read(struct mmu *mmu, uint64_t address, void *buffer, size_t size)
+{
+    const uint32_t shift = mmu->tables.arch->page_shift;
+    const uint64_t offset = address & (bit_u64(shift) - 1);
+    const uint8_t *bytes = tlb_find_bytes(&mmu->tlb, address >> shift);
+    if (!bytes || size == 0 || size > bit_u64(shift) - offset) {
+        return mmu_read_pages(mmu, address, buffer, size);
+    }
+    memcpy(buffer, bytes + offset, size);
+    return VMSIM_OK;
+}
 
 /* Null if the tables are sound and the TLB agrees with them; otherwise what is wrong. */
 const char *mmu_check(const struct mmu *mmu);

@@ -9,6 +9,8 @@ enum { TLB_ENTRIES = 256 };
 struct tlb_entry {
     uint64_t page;
     pte_t pte;
+    /* The frame's data, once it has been read. A frame keeps it until it is unmapped and freed. */
+    const uint8_t *bytes;
 };
 
 /* All zeros is an empty TLB. */
@@ -25,7 +27,20 @@ static inline pte_t tlb_find(const struct tlb *tlb, uint64_t page)
 
 static inline void tlb_fill(struct tlb *tlb, uint64_t page, pte_t pte)
 {
-    tlb->entries[page % TLB_ENTRIES] = (struct tlb_entry){page, pte};
+    tlb->entries[page % TLB_ENTRIES] = (struct tlb_entry){page, pte, NULL};
+}
+
+/* Where a page that may be read has its data, or null if that is not cached. */
+static inline const uint8_t *tlb_find_bytes(const struct tlb *tlb, uint64_t page)
+{
+    const struct tlb_entry *entry = &tlb->entries[page % TLB_ENTRIES];
+    return entry->page == page ? entry->bytes : NULL;
+}
+
+/* The page is in the TLB. */
+static inline void tlb_fill_bytes(struct tlb *tlb, uint64_t page, const uint8_t *bytes)
+{
+    tlb->entries[page % TLB_ENTRIES].bytes = bytes;
 }
 
 static inline void tlb_shoot_down(struct tlb *tlb, uint64_t page)

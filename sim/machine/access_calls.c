@@ -3,9 +3,11 @@
 #include "vmar/census.h"
 #include "vmar/operate.h"
 
+#include <string.h>
+
 /* The process may be killed between one piece and the next. */
 
-static vmsim_status_t read_piece(void *target, uint64_t at, uint8_t *bytes, size_t size)
+static inline vmsim_status_t read_piece(void *target, uint64_t at, uint8_t *bytes, size_t size)
 {
     const vmsim_process_t *process = target;
     return process->space ? mmu_read(&process->space->mmu, at, bytes, size) : VMSIM_BAD_STATE;
@@ -35,7 +37,18 @@ static vmsim_status_t load(vmsim_process_t *process, piece_mover *move, uint64_t
 
 vmsim_status_t vmsim_read(vmsim_process_t *process, uint64_t address, void *buffer, size_t size)
 {
-    return load(process, read_piece, address, buffer, size);
+    if (size != sizeof(uint64_t) || !is_aligned(address, size) || !process || !buffer) {
+        return load(process, read_piece, address, buffer, size);
+    }
+    /* A whole word is the usual read, and lies in one page. It needs no bounce buffer. */
+    uint8_t word[sizeof(uint64_t)];
+    machine_lock(process->machine);
+    const vmsim_status_t status = read_piece(process, address, word, sizeof word);
+    machine_unlock(process->machine);
+    if (status == VMSIM_OK) {
+        memcpy(buffer, word, sizeof word);
+    }
+    return status;
 }
 
 vmsim_status_t vmsim_fetch(vmsim_process_t *process, uint64_t address, void *buffer, size_t size)

@@ -12,7 +12,7 @@ struct neighbours {
 void page_set_init(struct page_set *set, struct core *core)
 {
     *set = (struct page_set){.arch = core->arch};
-    range_index_init(&set->runs, &core->pool, core_page_size(core));
+    range_index_init(&set->runs, &core->pool, RANGE_LOOK_UP_ONLY);
 }
 
 void page_set_destroy(struct page_set *set)

@@ -46,7 +46,7 @@ struct track *track_open(struct timeline *timeline, const struct gauge *gauge,
     picture_init(&history->picture);
     *track = (struct track){.timeline = timeline, .gauge = gauge, .history = history};
     struct core *core = gauge->space->core;
-    range_index_init(&track->pieces, &core->pool, core_page_size(core));
+    range_index_init(&track->pieces, &core->pool, RANGE_LOOK_UP_ONLY);
     timeline->incomplete |= parent && !pieces_copy(&track->pieces, &parent->pieces);
     return track;
 }

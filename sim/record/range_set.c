@@ -4,7 +4,7 @@
 
 void range_set_init(struct range_set *set, struct pool *pool)
 {
-    range_index_init(&set->index, pool, 1);
+    range_index_init(&set->index, pool, RANGE_LOOK_UP_ONLY);
     set->out_of_memory = false;
 }
 

@@ -296,7 +296,7 @@ struct record_result record_command(char *const *command, struct record_options 
         return (struct record_result){.error = errno};
     }
     struct recorder recorder = {.options = options, .writer = text_begin(out)};
-    range_index_init(&recorder.tasks, &recorder.pool, 1);
+    range_index_init(&recorder.tasks, &recorder.pool, RANGE_LOOK_UP_ONLY);
     struct tracee *first = add_task(&recorder, child);
     if (first) {
         give_id(first);

@@ -21,7 +21,7 @@ static vmsim_status_t wrap(struct space *space, struct stage **stage)
     }
     (*stage)->space = space;
     gauge_init(&(*stage)->gauge, space);
-    range_index_init(&(*stage)->files, &space->core->pool, 1);
+    range_index_init(&(*stage)->files, &space->core->pool, RANGE_LOOK_UP_ONLY);
     return VMSIM_OK;
 }
 

@@ -5,7 +5,7 @@ enum { FIRST_CAPACITY = 64 };
 void layout_init(struct layout *layout, struct pool *pool)
 {
     *layout = (struct layout){0};
-    range_index_init(&layout->pieces, pool, TRACE_PAGE);
+    range_index_init(&layout->pieces, pool, RANGE_LOOK_UP_ONLY);
 }
 
 void layout_destroy(struct layout *layout)

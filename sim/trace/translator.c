@@ -50,8 +50,8 @@ struct translator *translator_create(const struct event_sink *sink, struct call_
         translator->sink = *sink;
         translator->observer = observer;
         translator->notes = notes;
-        range_index_init(&translator->tasks, &translator->pool, 1);
-        range_index_init(&translator->segments, &translator->pool, 1);
+        range_index_init(&translator->tasks, &translator->pool, RANGE_LOOK_UP_ONLY);
+        range_index_init(&translator->segments, &translator->pool, RANGE_LOOK_UP_ONLY);
     }
     return translator;
 }

@@ -15,7 +15,8 @@ static uint64_t most_room(const struct range_node *node, uint32_t level, uint64_
     return room;
 }
 
-static const char *check_summary(const struct range_branch *branch, uint32_t level, uint32_t slot)
+static const char *check_summary(const struct range_index *index, const struct range_branch *branch,
+                                 uint32_t level, uint32_t slot)
 {
     const struct range_node *child = branch->node.item[slot];
     if (child->count < RANGE_MIN_FILL || child->count > RANGE_FANOUT) {
@@ -23,7 +24,8 @@ static const char *check_summary(const struct range_branch *branch, uint32_t lev
     }
     if (branch->node.start[slot] != child->start[0] ||
         branch->node.end[slot] != child->end[child->count - 1] ||
-        branch->gap[slot] != most_room(child, level - 1, 1)) {
+        branch->gap[slot] !=
+            (index->grain != RANGE_LOOK_UP_ONLY ? most_room(child, level - 1, 1) : 0)) {
         return "an index branch describes its child wrongly";
     }
     for (uint32_t way = 0; way < RANGE_NOTE_WAYS; way++) {
@@ -35,7 +37,8 @@ static const char *check_summary(const struct range_branch *branch, uint32_t lev
     return NULL;
 }
 
-static const char *check_node(struct range_node *node, uint32_t level, uint64_t *count)
+static const char *check_node(const struct range_index *index, struct range_node *node,
+                              uint32_t level, uint64_t *count)
 {
     const char *problem = NULL;
     for (uint32_t slot = 0; slot < node->count && !problem; slot++) {
@@ -46,8 +49,8 @@ static const char *check_node(struct range_node *node, uint32_t level, uint64_t 
         if (level == 0) {
             ++*count;
         } else {
-            problem = check_summary(as_branch(node), level, slot);
-            problem = problem ? problem : check_node(node->item[slot], level - 1, count);
+            problem = check_summary(index, as_branch(node), level, slot);
+            problem = problem ? problem : check_node(index, node->item[slot], level - 1, count);
         }
     }
     return problem;
@@ -62,6 +65,6 @@ const char *range_index_check(const struct range_index *index)
         return "an index has a needless root";
     }
     uint64_t count = 0;
-    const char *problem = check_node(index->root, index->height - 1, &count);
+    const char *problem = check_node(index, index->root, index->height - 1, &count);
     return problem || count == index->count ? problem : "an index miscounts its ranges";
 }

@@ -4,8 +4,12 @@
 #include <assert.h>
 #include <string.h>
 
+/* A node that a removal leaves with fewer slots than this is refilled. It keeps the tree compact.
+ */
+enum { REFILL_BELOW = 13 };
+
 /* Two siblings with more slots than this share them out instead of becoming one node. */
-enum { MERGE_LIMIT = RANGE_FANOUT * 3 / 4 };
+enum { MERGE_LIMIT = RANGE_FANOUT - 2 };
 
 /* One slot's contents. `gap` counts in branches only. */
 struct entry {
@@ -26,7 +30,7 @@ static struct entry summarise(const struct range_index *index, struct range_node
     return (struct entry){
         .range = {node->start[0], node->end[last]},
         .item = node,
-        .gap = index->search->widest(node, level, 0, last),
+        .gap = index->grain != RANGE_LOOK_UP_ONLY ? index->search->widest(node, level, 0, last) : 0,
     };
 }
 
@@ -47,8 +51,10 @@ static void forget_notes(struct range_node *node, uint32_t slots)
     }
 }
 
-static void forget_notes_on_path(const struct range_index *index, const struct range_cursor *cursor)
+/* Forgets whatever a change at the cursor could make untrue. */
+static void begin_edit(struct range_index *index, const struct range_cursor *cursor)
 {
+    index->found_gap = (vmsim_range_t){0, 0};
     for (uint32_t level = 1; index->has_notes && level < index->height; level++) {
         forget_notes(cursor->node[level], 1u << cursor->slot[level]);
     }
@@ -107,22 +113,6 @@ static void share_out(struct range_node *left, struct range_node *right, uint32_
     right->count = right_count;
 }
 
-/* Carries a change in the node at `level` up the path, for as long as it shows. */
-static void refresh_path(const struct range_index *index, const struct range_cursor *cursor,
-                         uint32_t level)
-{
-    for (; level + 1 < index->height; level++) {
-        const struct entry now = summarise(index, cursor->node[level], level);
-        struct range_node *parent = cursor->node[level + 1];
-        const uint32_t slot = cursor->slot[level + 1];
-        if (now.gap == as_branch(parent)->gap[slot] && now.range.start == parent->start[slot] &&
-            now.range.end == parent->end[slot]) {
-            return;
-        }
-        store(parent, level + 1, slot, now);
-    }
-}
-
 bool range_index_reserve(struct range_index *index, uint32_t inserts)
 {
     /* An insertion splits at most one node on each level, and adds at most one level. */
@@ -162,17 +152,9 @@ static void add_root(struct range_index *index, struct entry first)
     index->height++;
 }
 
-void range_index_insert(struct range_index *index, struct range_cursor *cursor, vmsim_range_t range,
-                        void *item)
+static void split_and_insert(struct range_index *index, const struct range_cursor *cursor,
+                             struct entry entry)
 {
-    assert(range.start < range.end && range.end <= RANGE_LIMIT);
-    struct entry entry = {range, item, 0};
-    index->count++;
-    if (!index->root) {
-        add_root(index, entry);
-        return;
-    }
-    forget_notes_on_path(index, cursor);
     struct position at = {cursor->node[0], cursor->slot[0]};
     uint32_t level = 0;
     for (; at.node->count == RANGE_FANOUT; level++) {
@@ -187,7 +169,25 @@ void range_index_insert(struct range_index *index, struct range_cursor *cursor, 
         }
     }
     open_slot(at.node, level, at.slot, entry);
-    refresh_path(index, cursor, level);
+    index->search->refresh_path(index, cursor, level);
+}
+
+void range_index_insert(struct range_index *index, struct range_cursor *cursor, vmsim_range_t range,
+                        void *item)
+{
+    assert(range.start < range.end && range.end <= RANGE_LIMIT);
+    const struct entry entry = {range, item, 0};
+    index->count++;
+    if (!index->root) {
+        add_root(index, entry);
+        return;
+    }
+    begin_edit(index, cursor);
+    if (cursor->node[0]->count < RANGE_FANOUT) {
+        index->search->insert_in_leaf(index, cursor, range, item);
+    } else {
+        split_and_insert(index, cursor, entry);
+    }
 }
 
 /* Refills the parent's child at `slot` from a sibling, or merges the two. */
@@ -223,22 +223,26 @@ static void drop_needless_root(struct range_index *index)
 void range_index_remove(struct range_index *index, struct range_cursor *cursor)
 {
     index->count--;
-    forget_notes_on_path(index, cursor);
+    begin_edit(index, cursor);
+    if (cursor->node[0]->count > REFILL_BELOW) {
+        index->search->remove_from_leaf(index, cursor);
+        return;
+    }
     close_slot(cursor->node[0], 0, cursor->slot[0]);
     uint32_t level = 0;
-    for (; level + 1 < index->height && cursor->node[level]->count < RANGE_MIN_FILL; level++) {
+    for (; level + 1 < index->height && cursor->node[level]->count < REFILL_BELOW; level++) {
         rebalance(index, cursor->node[level + 1], cursor->slot[level + 1], level);
     }
-    refresh_path(index, cursor, level);
+    index->search->refresh_path(index, cursor, level);
     drop_needless_root(index);
 }
 
 void range_index_resize(struct range_index *index, struct range_cursor *cursor, vmsim_range_t range)
 {
     assert(range.start < range.end && range.end <= RANGE_LIMIT);
-    forget_notes_on_path(index, cursor);
+    begin_edit(index, cursor);
     store(cursor->node[0], 0, cursor->slot[0], (struct entry){range, item_at(cursor), 0});
-    refresh_path(index, cursor, 0);
+    index->search->refresh_path(index, cursor, 0);
 }
 
 bool range_index_cut(struct range_index *index, struct range_cursor *cursor, vmsim_range_t cut)
@@ -260,11 +264,12 @@ bool range_index_cut(struct range_index *index, struct range_cursor *cursor, vms
 
 bool range_index_add(struct range_index *index, vmsim_range_t range, void *item)
 {
-    if (!range_index_reserve(index, 1)) {
-        return false;
-    }
     struct range_cursor cursor;
     range_index_seek(index, range.start, &cursor);
+    const bool has_room = index->root && cursor.node[0]->count < RANGE_FANOUT;
+    if (!has_room && !range_index_reserve(index, 1)) {
+        return false;
+    }
     range_index_insert(index, &cursor, range, item);
     return true;
 }
@@ -285,4 +290,5 @@ void range_index_clear(struct range_index *index)
     index->root = NULL;
     index->height = 0;
     index->count = 0;
+    index->found_gap = (vmsim_range_t){0, 0};
 }

@@ -34,6 +34,12 @@ struct range_node {
     uint32_t count;
 };
 
+/* A path to one range, or to just past the last. Insertion and removal make cursors stale. */
+struct range_cursor {
+    struct range_node *node[RANGE_MAX_HEIGHT]; /* from the leaf up */
+    uint32_t slot[RANGE_MAX_HEIGHT];
+};
+
 struct range_search;
 
 struct range_index {
@@ -44,18 +50,19 @@ struct range_index {
     uint64_t grain;
     uint32_t height; /* 0 when empty, 1 when the root is a leaf */
     bool has_notes;  /* an aligned search has been made */
-};
-
-/* A path to one range, or to just past the last. Insertion and removal make cursors stale. */
-struct range_cursor {
-    struct range_node *node[RANGE_MAX_HEIGHT]; /* from the leaf up */
-    uint32_t slot[RANGE_MAX_HEIGHT];
+    /* A placement seeks to the gap that it has just found. Any edit empties `found_gap`. */
+    vmsim_range_t found_gap;
+    struct range_cursor found_path;
 };
 
 enum range_isa { RANGE_PORTABLE, RANGE_AVX2, RANGE_AVX512 };
 
 /* The search code for an instruction set, or null if this CPU or build lacks it. */
 const struct range_search *range_search_for(enum range_isa isa);
+
+/* As the grain of an index that is never asked about its gaps, and so need not keep track of them.
+ */
+enum { RANGE_LOOK_UP_ONLY = 0 };
 
 /* Uses the widest search that the CPU has. Every start and end will be a multiple of `grain`. */
 void range_index_init(struct range_index *index, struct pool *pool, uint64_t grain);

@@ -9,12 +9,12 @@ enum { RANGE_NOTE_WAYS = 4 };
 
 struct range_branch {
     struct range_node node;
-    uint64_t gap[RANGE_FANOUT];      /* the largest gap inside each child */
+    _Alignas(64) uint64_t gap[RANGE_FANOUT]; /* the largest gap inside each child */
+    /* No gap inside the child has more bytes than this from an aligned address on. */
+    _Alignas(64) uint64_t note[RANGE_NOTE_WAYS][RANGE_FANOUT];
     uint32_t noted[RANGE_NOTE_WAYS]; /* the slots whose note is good */
     uint64_t note_align[RANGE_NOTE_WAYS];
     uint32_t next_way;
-    /* No gap inside the child has more bytes than this from an aligned address on. */
-    uint64_t note[RANGE_NOTE_WAYS][RANGE_FANOUT];
 };
 
 /* The operations that are compiled once for each instruction set. None takes an empty index. */
@@ -22,12 +22,18 @@ struct range_search {
     bool (*seek)(const struct range_index *index, uint64_t address, struct range_cursor *cursor);
     void *(*find)(const struct range_index *index, uint64_t address);
     /* These two try only the gaps between ranges. */
-    bool (*lowest_fit)(const struct range_index *index, const vmsim_query_t *query,
-                       vmsim_fit_t *fit);
-    bool (*highest_fit)(const struct range_index *index, const vmsim_query_t *query,
-                        vmsim_fit_t *fit);
+    bool (*lowest_fit)(struct range_index *index, const vmsim_query_t *query, vmsim_fit_t *fit);
+    bool (*highest_fit)(struct range_index *index, const vmsim_query_t *query, vmsim_fit_t *fit);
     /* The largest gap in or between the slots from `first` to `last`. */
     uint64_t (*widest)(struct range_node *node, uint32_t level, uint32_t first, uint32_t last);
+    /* Carries a change in the node at `level` up the path, for as long as it shows. */
+    void (*refresh_path)(const struct range_index *index, const struct range_cursor *cursor,
+                         uint32_t level);
+    /* The usual edits, which leave the leaf neither too full nor too empty. They refresh the path.
+     */
+    void (*insert_in_leaf)(const struct range_index *index, const struct range_cursor *cursor,
+                           vmsim_range_t range, void *item);
+    void (*remove_from_leaf)(const struct range_index *index, const struct range_cursor *cursor);
 };
 
 extern const struct range_search range_search_portable;

@@ -31,6 +31,13 @@ void *range_index_find(const struct range_index *index, uint64_t address)
 bool range_index_seek(const struct range_index *index, uint64_t address,
                       struct range_cursor *cursor)
 {
+    if (address >= index->found_gap.start && address < index->found_gap.end) {
+        for (uint32_t level = 0; level < index->height; level++) {
+            cursor->node[level] = index->found_path.node[level];
+            cursor->slot[level] = index->found_path.slot[level];
+        }
+        return true;
+    }
     return index->root && index->search->seek(index, min_u64(address, RANGE_LIMIT), cursor);
 }
 

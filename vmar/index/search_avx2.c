@@ -1,3 +1,4 @@
+#include "vmar/index/lanes_memmove.h"
 #include "vmar/index/range_node.h"
 
 #include <immintrin.h>
@@ -7,6 +8,11 @@ enum { WIDTH = 4 };
 static inline __m256i load(const uint64_t *values)
 {
     return _mm256_loadu_si256((const void *)values);
+}
+
+static inline __m256i gaps_from(const struct range_node *node, uint32_t slot)
+{
+    return _mm256_sub_epi64(load(node->start + slot + 1), load(node->end + slot));
 }
 
 static inline uint32_t above(__m256i values, uint64_t limit)
@@ -45,13 +51,12 @@ static inline uint32_t lanes_above(const uint64_t *values, uint64_t limit, uint3
     return found & lanes;
 }
 
-static inline uint32_t lanes_apart(const uint64_t *highs, const uint64_t *lows, uint64_t limit,
-                                   uint32_t lanes)
+static inline uint32_t gaps_above(const struct range_node *node, uint64_t limit, uint32_t lanes)
 {
     uint32_t found = 0;
 #pragma GCC unroll 8
     for (uint32_t i = 0; i < RANGE_FANOUT; i += WIDTH) {
-        found |= above(_mm256_sub_epi64(load(highs + i), load(lows + i)), limit) << i;
+        found |= above(gaps_from(node, i), limit) << i;
     }
     return found & lanes;
 }
@@ -66,12 +71,12 @@ static inline uint64_t lanes_max(const uint64_t *values, uint32_t lanes)
     return largest_of(largest);
 }
 
-static inline uint64_t lanes_max_apart(const uint64_t *highs, const uint64_t *lows, uint32_t lanes)
+static inline uint64_t gaps_max(const struct range_node *node, uint32_t lanes)
 {
     __m256i largest = _mm256_setzero_si256();
 #pragma GCC unroll 8
     for (uint32_t i = 0; i < RANGE_FANOUT; i += WIDTH) {
-        const __m256i apart = _mm256_sub_epi64(load(highs + i), load(lows + i));
+        const __m256i apart = gaps_from(node, i);
         largest = larger(largest, keep(apart, lanes >> i));
     }
     return largest_of(largest);

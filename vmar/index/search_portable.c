@@ -1,3 +1,4 @@
+#include "vmar/index/lanes_memmove.h"
 #include "vmar/index/range_node.h"
 
 static inline uint32_t lanes_above(const uint64_t *values, uint64_t limit, uint32_t lanes)
@@ -9,12 +10,11 @@ static inline uint32_t lanes_above(const uint64_t *values, uint64_t limit, uint3
     return found & lanes;
 }
 
-static inline uint32_t lanes_apart(const uint64_t *highs, const uint64_t *lows, uint64_t limit,
-                                   uint32_t lanes)
+static inline uint32_t gaps_above(const struct range_node *node, uint64_t limit, uint32_t lanes)
 {
     uint32_t found = 0;
     for (uint32_t i = 0; i < RANGE_FANOUT; i++) {
-        found |= (uint32_t)(highs[i] - lows[i] > limit) << i;
+        found |= (uint32_t)(node->start[i + 1] - node->end[i] > limit) << i;
     }
     return found & lanes;
 }
@@ -28,11 +28,11 @@ static inline uint64_t lanes_max(const uint64_t *values, uint32_t lanes)
     return largest;
 }
 
-static inline uint64_t lanes_max_apart(const uint64_t *highs, const uint64_t *lows, uint32_t lanes)
+static inline uint64_t gaps_max(const struct range_node *node, uint32_t lanes)
 {
     uint64_t largest = 0;
     for (; lanes; lanes &= lanes - 1) {
-        largest = max_u64(largest, highs[lowest_bit(lanes)] - lows[lowest_bit(lanes)]);
+        largest = max_u64(largest, range_size(gap_after(node, lowest_bit(lanes))));
     }
     return largest;
 }

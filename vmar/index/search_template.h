@@ -1,13 +1,28 @@
 /*
- * The searches, written once and compiled for each instruction set, so that all give the same
- * answers. The including file first defines RANGE_SEARCH, the table to make, and four functions
- * over RANGE_FANOUT lanes. Each looks only at the lanes in `lanes`:
+ * The hot paths, written once and compiled for each instruction set, so that all give the same
+ * answers. The including file first defines RANGE_SEARCH, the table to make, and six functions over
+ * RANGE_FANOUT lanes. The first four look only at the lanes in `lanes`:
  *
- *   lanes_above(values, limit, lanes)            the lanes where values[i] > limit
- *   lanes_apart(highs, lows, limit, lanes)       the lanes where highs[i] - lows[i] > limit
- *   lanes_max(values, lanes)                     the largest values[i], or 0
- *   lanes_max_apart(highs, lows, lanes)          the largest highs[i] - lows[i], or 0
+ *   lanes_above(values, limit, lanes)      the lanes where values[i] > limit
+ *   gaps_above(node, limit, lanes)         the lanes where the gap after slot i > limit
+ *   lanes_max(values, lanes)               the largest values[i], or 0
+ *   gaps_max(node, lanes)                  the largest gap after a slot i, or 0
+ *   lanes_insert(words, slot, count, word) moves the words from `slot` on up, and stores one there
+ *   lanes_delete(words, slot, count)       moves the words after `slot` down
  */
+
+/* Beyond about this many, a leaf comes from memory. Below it, a prefetch only slows a look-up. */
+enum { RANGES_IN_CACHE = 1 << 18 };
+
+/* A node is read in steps that depend on each other. Asked for at once, its lines come together. */
+static inline void prefetch_node(const struct range_node *node)
+{
+#pragma GCC unroll 4
+    for (uint32_t slot = 0; slot < RANGE_FANOUT; slot += 8) {
+        __builtin_prefetch(node->start + slot);
+        __builtin_prefetch(node->item + slot);
+    }
+}
 
 static inline uint32_t first_ending_above(const struct range_node *node, uint64_t address)
 {
@@ -25,6 +40,7 @@ static bool seek(const struct range_index *index, uint64_t address, struct range
         cursor->slot[level] = slot;
         node = node->item[slot];
     }
+    prefetch_node(node);
     cursor->node[0] = node;
     cursor->slot[0] = first_ending_above(node, address);
     return cursor->slot[0] < node->count;
@@ -37,19 +53,89 @@ static void *find(const struct range_index *index, uint64_t address)
     for (uint32_t level = index->height - 1; level > 0; level--) {
         node = node->item[lowest_bit(lanes_above(node->end, address, UINT32_MAX))];
     }
+    if (index->count > RANGES_IN_CACHE) {
+        prefetch_node(node);
+    }
     const uint32_t slot = lowest_bit(lanes_above(node->end, address, UINT32_MAX));
     return node->start[slot] <= address ? node->item[slot] : NULL;
 }
 
-static uint64_t widest(struct range_node *node, uint32_t level, uint32_t first, uint32_t last)
+static inline uint64_t widest(struct range_node *node, uint32_t level, uint32_t first,
+                              uint32_t last)
 {
     const uint32_t from_first = ~slots_below(first);
-    const uint64_t between =
-        lanes_max_apart(node->start + 1, node->end, slots_below(last) & from_first);
+    const uint64_t between = gaps_max(node, slots_below(last) & from_first);
     if (level == 0) {
         return between;
     }
     return max_u64(between, lanes_max(as_branch(node)->gap, slots_below(last + 1) & from_first));
+}
+
+static inline void refresh_path(const struct range_index *index, const struct range_cursor *cursor,
+                                uint32_t level)
+{
+    for (; level + 1 < index->height; level++) {
+        struct range_node *node = cursor->node[level];
+        struct range_branch *parent = as_branch(cursor->node[level + 1]);
+        const uint32_t slot = cursor->slot[level + 1];
+        const uint32_t last = node->count - 1;
+        const uint64_t gap = index->grain != RANGE_LOOK_UP_ONLY ? widest(node, level, 0, last) : 0;
+        if (((gap ^ parent->gap[slot]) | (node->start[0] ^ parent->node.start[slot]) |
+             (node->end[last] ^ parent->node.end[slot])) == 0) {
+            return;
+        }
+        parent->gap[slot] = gap;
+        parent->node.start[slot] = node->start[0];
+        parent->node.end[slot] = node->end[last];
+    }
+}
+
+/* Whether the leaf's parent will not notice if the gap before `slot` gets narrower. */
+static inline bool is_minor_gap(const struct range_index *index, const struct range_cursor *cursor)
+{
+    const struct range_node *leaf = cursor->node[0];
+    const uint32_t slot = cursor->slot[0];
+    return index->height == 1 || (slot > 0 && slot < leaf->count &&
+                                  (index->grain == RANGE_LOOK_UP_ONLY ||
+                                   range_size(gap_after(leaf, slot - 1)) <
+                                       as_branch(cursor->node[1])->gap[cursor->slot[1]]));
+}
+
+static void insert_in_leaf(const struct range_index *index, const struct range_cursor *cursor,
+                           vmsim_range_t range, void *item)
+{
+    const bool unnoticed = is_minor_gap(index, cursor);
+    struct range_node *leaf = cursor->node[0];
+    const uint32_t slot = cursor->slot[0];
+    const uint32_t count = leaf->count++;
+    lanes_insert(leaf->start, slot, count, range.start);
+    lanes_insert(leaf->end, slot, count, range.end);
+    lanes_insert(leaf->item, slot, count, (uintptr_t)item);
+    if (!unnoticed) {
+        refresh_path(index, cursor, 0);
+    }
+}
+
+/* Removing an inner slot only widens one gap, so no node on the path has to be searched again. */
+static void remove_from_leaf(const struct range_index *index, const struct range_cursor *cursor)
+{
+    struct range_node *leaf = cursor->node[0];
+    const uint32_t slot = cursor->slot[0];
+    const uint32_t count = leaf->count--;
+    const bool inner = slot > 0 && slot + 1 < count;
+    if (inner && index->grain != RANGE_LOOK_UP_ONLY) {
+        const uint64_t widened = leaf->start[slot + 1] - leaf->end[slot - 1];
+        for (uint32_t level = 1; level < index->height; level++) {
+            uint64_t *gap = &as_branch(cursor->node[level])->gap[cursor->slot[level]];
+            *gap = max_u64(*gap, widened);
+        }
+    }
+    lanes_delete(leaf->start, slot, count);
+    lanes_delete(leaf->end, slot, count);
+    lanes_delete(leaf->item, slot, count);
+    if (!inner) {
+        refresh_path(index, cursor, 0);
+    }
 }
 
 /* The way that holds the branch's notes for `align`. A new alignment displaces the oldest. */
@@ -109,7 +195,7 @@ static inline struct candidates find_candidates(struct range_node *node, uint32_
     }
     const uint64_t too_small = query->size - 1;
     struct candidates found = {
-        .after = lanes_apart(node->start + 1, node->end, too_small, not_below >> 1 & not_above),
+        .after = gaps_above(node, too_small, not_below >> 1 & not_above),
     };
     if (level == 0) {
         return found;
@@ -159,18 +245,56 @@ static bool fit_under(const struct fit_job *job, struct range_node *node, uint32
     return false;
 }
 
-static bool lowest_fit(const struct range_index *index, const vmsim_query_t *query,
-                       vmsim_fit_t *fit)
+/* With no alignment and no limit in the way, the first candidate on each level is the right one. */
+static inline bool fit_directly(struct range_index *index, const vmsim_query_t *query,
+                                enum range_direction direction, vmsim_fit_t *fit)
 {
-    const struct fit_job job = {query, RANGE_UPWARDS, query->align > index->grain, fit};
-    return fit_under(&job, index->root, index->height - 1);
+    const bool upwards = direction == RANGE_UPWARDS;
+    const uint64_t too_small = query->size - 1;
+    struct range_node *node = index->root;
+    index->found_gap = (vmsim_range_t){0, 0};
+    for (uint32_t level = index->height - 1;; level--) {
+        const uint32_t slots = slots_below(node->count);
+        const uint32_t after = gaps_above(node, too_small, slots >> 1);
+        const uint32_t inside = level > 0 ? lanes_above(as_branch(node)->gap, too_small, slots) : 0;
+        if ((after | inside) == 0) {
+            return false;
+        }
+        const uint32_t slot = upwards ? lowest_bit(after | inside) : highest_bit(after | inside);
+        index->found_path.node[level] = node;
+        index->found_path.slot[level] = slot + (level == 0);
+        if (level == 0) {
+            index->found_gap = gap_after(node, slot);
+        }
+        if ((upwards ? ~inside : after) >> slot & 1) {
+            return fit_in_gap(gap_after(node, slot), query, direction, fit);
+        }
+        node = node->item[slot];
+        prefetch_node(node);
+    }
 }
 
-static bool highest_fit(const struct range_index *index, const vmsim_query_t *query,
-                        vmsim_fit_t *fit)
+static inline bool fit_towards(enum range_direction direction, struct range_index *index,
+                               const vmsim_query_t *query, vmsim_fit_t *fit)
 {
-    const struct fit_job job = {query, RANGE_DOWNWARDS, query->align > index->grain, fit};
-    return fit_under(&job, index->root, index->height - 1);
+    const bool aligned = query->align > index->grain;
+    if (!aligned &&
+        range_contains((vmsim_range_t){query->low, query->high}, range_index_extent(index))) {
+        return fit_directly(index, query, direction, fit);
+    }
+    return fit_under(&(struct fit_job){query, direction, aligned, fit}, index->root,
+                     index->height - 1);
 }
 
-const struct range_search RANGE_SEARCH = {seek, find, lowest_fit, highest_fit, widest};
+static bool lowest_fit(struct range_index *index, const vmsim_query_t *query, vmsim_fit_t *fit)
+{
+    return fit_towards(RANGE_UPWARDS, index, query, fit);
+}
+
+static bool highest_fit(struct range_index *index, const vmsim_query_t *query, vmsim_fit_t *fit)
+{
+    return fit_towards(RANGE_DOWNWARDS, index, query, fit);
+}
+
+const struct range_search RANGE_SEARCH = {seek,   find,         lowest_fit,     highest_fit,
+                                          widest, refresh_path, insert_in_leaf, remove_from_leaf};

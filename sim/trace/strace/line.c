@@ -144,10 +144,11 @@ static const char *find_result(const char *rest)
     return found;
 }
 
-static bool ends_with(const char *text, const char *ending)
+static inline bool ends_with(const char *text, const char *ending)
 {
     const size_t length = strlen(text);
-    return length >= strlen(ending) && strcmp(text + length - strlen(ending), ending) == 0;
+    const size_t wanted = strlen(ending);
+    return length >= wanted && memcmp(text + length - wanted, ending, wanted) == 0;
 }
 
 size_t line_interruption(const char *text)

@@ -284,7 +284,7 @@ bool strace_knows(const char *line)
 bool strace_read(struct line_reader *lines, struct call_sink *sink)
 {
     struct reader reader = {.lines = lines, .sink = sink};
-    range_index_init(&reader.unfinished, &reader.pool, 1);
+    range_index_init(&reader.unfinished, &reader.pool, RANGE_LOOK_UP_ONLY);
     const bool ok = read_all(&reader);
     free(reader.interrupted);
     pool_destroy(&reader.pool);

@@ -1,0 +1,63 @@
+/*
+ * The benchmarks. Contenders take turns on the same operations, their answers are compared before
+ * any time is reported, and each time is the median of the rounds.
+ */
+#ifndef BENCH_BENCH_H
+#define BENCH_BENCH_H
+
+#include "bench/peer.h"
+#include "vmcore/rng.h"
+
+#include <vmsim/vmsim.h>
+
+enum { ROUNDS = 7, PAGE = 4096 };
+
+struct rounds {
+    double of[ROUNDS];
+};
+
+uint64_t now_ns(void);
+double median(struct rounds rounds);
+
+/* These end the program: a benchmark that has gone wrong must report nothing. */
+void require(bool condition, const char *problem);
+void must(vmsim_status_t status);
+void *allocate(size_t count, size_t size);
+
+/* A symbol of the peer in $VMSIM_PEERS. If that is absent, says so and returns null. */
+const void *load_peer(const char *name, const char *symbol);
+
+/* Log-uniform from 1 to 256 pages. */
+uint64_t random_size(struct rng *rng);
+
+struct simulated {
+    vmsim_machine_t *machine;
+    vmsim_process_t *process;
+    vmsim_handle_t root;
+    uint32_t last_tag;
+};
+
+/* A null policy is first fit. */
+struct simulated simulated_create(const vmsim_policy_config_t *policy);
+
+/* An anonymous mapping that merges with no other. */
+uint64_t simulated_map(struct simulated *simulated, uint64_t size);
+
+/* vmsim's own contenders: the index on each instruction set, and the public calls. */
+extern const struct index_peer index_avx512;
+extern const struct index_peer index_avx2;
+extern const struct index_peer index_portable;
+extern const struct index_peer public_calls;
+
+/* `arguments` ends with null. */
+void bench_index(char *const *arguments);
+void bench_aligned(char *const *arguments);
+void bench_policies(char *const *arguments);
+void bench_access(char *const *arguments);
+void bench_host(char *const *arguments);
+void bench_replay(char *const *arguments);
+
+/* Writes a strace log of random churn: `bench log LIVE LINES`. */
+void bench_log(char *const *arguments);
+
+#endif

@@ -1,0 +1,34 @@
+#include "bench/bench.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static const struct part {
+    const char *name;
+    void (*run)(char *const *arguments);
+} parts[] = {
+    {"index", bench_index},   {"aligned", bench_aligned}, {"policies", bench_policies},
+    {"access", bench_access}, {"host", bench_host},       {"replay", bench_replay},
+};
+
+int main(int argc, char **argv)
+{
+    setvbuf(stdout, NULL, _IOLBF, 0);
+    if (argc == 4 && strcmp(argv[1], "log") == 0) {
+        bench_log(argv + 2);
+        return 0;
+    }
+    bool known = false;
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        if (argc < 2 || strcmp(argv[1], parts[i].name) == 0) {
+            parts[i].run(argv + (argc < 2 ? argc : 2));
+            known = true;
+        }
+    }
+    if (!known) {
+        fputs("Usage: bench [index | aligned | policies [POLICY]... | access | host | replay]\n"
+              "       bench log LIVE LINES\n",
+              stderr);
+    }
+    return known ? 0 : 2;
+}

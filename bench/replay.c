@@ -1,0 +1,129 @@
+/* The whole command, $VMSIM, on a long strace log. */
+#include "bench/bench.h"
+
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { LINES = 2000000, LIVE = 10000 };
+
+/* A shell command. Its log is $1. */
+struct entrant {
+    const char *name;
+    const char *command;
+    struct rounds seconds;
+    struct rounds mebibytes;
+};
+
+static void write_log(FILE *out, uint64_t live, uint64_t lines)
+{
+    static const char *const protections[] = {"PROT_READ|PROT_WRITE", "PROT_READ", "PROT_NONE"};
+    void *space = index_portable.create();
+    vmsim_range_t *blocks = allocate(live, sizeof *blocks);
+    struct rng rng = {1};
+    for (uint64_t line = 0; line < lines; line++) {
+        vmsim_range_t *block = &blocks[line < live ? line : rng_below(&rng, live)];
+        if (line >= live) {
+            index_portable.release(space, block->start, range_size(*block));
+            fprintf(out, "4242  munmap(%#" PRIx64 ", %" PRIu64 ") = 0\n", SPACE_HIGH - block->end,
+                    range_size(*block));
+            line++;
+        }
+        const uint64_t size = random_size(&rng);
+        const uint64_t start = index_portable.place(space, size, block);
+        *block = (vmsim_range_t){start, start + size};
+        /* Upside down, as Linux places. */
+        fprintf(out,
+                "4242  mmap(NULL, %" PRIu64 ", %s, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = %#" PRIx64
+                "\n",
+                size, protections[rng_below(&rng, COUNT_OF(protections))], SPACE_HIGH - block->end);
+    }
+    require(fflush(out) == 0, "cannot write the log");
+    index_portable.destroy(space);
+    free(blocks);
+}
+
+void bench_log(char *const *arguments)
+{
+    const uint64_t live = strtoull(arguments[0], NULL, 10);
+    require(live > 0, "LIVE is a positive number");
+    write_log(stdout, live, strtoull(arguments[1], NULL, 10));
+}
+
+static void run(struct entrant *entrant, FILE *log, size_t round)
+{
+    char path[32];
+    (void)snprintf(path, sizeof path, "/dev/fd/%d", fileno(log));
+    const uint64_t start = now_ns();
+    const pid_t child = fork();
+    if (child == 0) {
+        dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
+        execl("/bin/sh", "sh", "-c", entrant->command, "sh", path, NULL);
+        _exit(127);
+    }
+    int status = 1;
+    struct rusage usage = {0};
+    require(wait4(child, &status, 0, &usage) == child && status == 0, entrant->command);
+    entrant->seconds.of[round] = (double)(now_ns() - start) / 1e9;
+    entrant->mebibytes.of[round] = (double)usage.ru_maxrss / 1024;
+}
+
+/* Each is shown beside the first. */
+static void contest(struct entrant *entrants, size_t count, FILE *const *logs, size_t log_count)
+{
+    for (size_t turn = 0; turn < ROUNDS * count; turn++) {
+        run(&entrants[turn % count], logs[turn % count % log_count], turn / count);
+    }
+    putchar('\n');
+    for (const struct entrant *e = entrants; e < entrants + count; e++) {
+        printf("%-32s %7.3f s %6.2fx %8.1f MiB\n", e->name, median(e->seconds),
+               median(e->seconds) / median(entrants->seconds), median(e->mebibytes));
+    }
+}
+
+static FILE *temporary_log(uint64_t lines)
+{
+    FILE *log = tmpfile();
+    require(log != NULL, "cannot make a temporary file");
+    write_log(log, LIVE, lines);
+    return log;
+}
+
+#define REPLAY "exec \"$VMSIM\" replay \"$1\" --strict --policy "
+#define SWEEP "exec \"$VMSIM\" compare \"$1\" --policy linux,random --seeds 8 --jobs "
+
+void bench_replay(char *const *arguments)
+{
+    (void)arguments;
+    require(getenv("VMSIM") != NULL, "VMSIM must name the command");
+    puts("\nThe whole command, on logs with 10,000 live mappings");
+    FILE *const logs[] = {temporary_log(LINES / 10), temporary_log(LINES)};
+    struct entrant against_awk[] = {
+        {.name = "mawk, 2,000,000 lines", .command = "exec mawk '{n+=NF}' \"$1\""},
+        {.name = "replay, first-fit", .command = REPLAY "first-fit"},
+        {.name = "replay, linux", .command = REPLAY "linux"},
+    };
+    contest(against_awk, COUNT_OF(against_awk), &logs[1], 1);
+    struct entrant lengths[] = {
+        {.name = "replay, 200,000 lines", .command = REPLAY "first-fit"},
+        {.name = "replay, 2,000,000 lines", .command = REPLAY "first-fit"},
+    };
+    contest(lengths, COUNT_OF(lengths), logs, COUNT_OF(logs));
+    struct entrant jobs[] = {
+        {.name = "16 runs, two jobs", .command = SWEEP "2"},
+        {.name = "16 runs, one job", .command = SWEEP "1"},
+    };
+    contest(jobs, COUNT_OF(jobs), logs, 1);
+    struct entrant allocators[] = {
+        {.name = "glibc's malloc", .command = "LD_PRELOAD=libc.so.6 " REPLAY "first-fit"},
+        {.name = "jemalloc", .command = "LD_PRELOAD=libjemalloc.so.2 " REPLAY "first-fit"},
+        {.name = "tcmalloc", .command = "LD_PRELOAD=libtcmalloc_minimal.so.4 " REPLAY "first-fit"},
+    };
+    contest(allocators, COUNT_OF(allocators), &logs[1], 1);
+    fclose(logs[0]);
+    fclose(logs[1]);
+}

@@ -1,0 +1,21 @@
+/* lanes_insert and lanes_delete for instruction sets that cannot shift across a vector cheaply. */
+#ifndef VMAR_INDEX_LANES_MEMMOVE_H
+#define VMAR_INDEX_LANES_MEMMOVE_H
+
+#include <stdint.h>
+#include <string.h>
+
+static inline void lanes_insert(void *words, uint32_t slot, uint32_t count, uint64_t word)
+{
+    char *at = (char *)words + slot * sizeof word;
+    memmove(at + sizeof word, at, (count - slot) * sizeof word);
+    memcpy(at, &word, sizeof word);
+}
+
+static inline void lanes_delete(void *words, uint32_t slot, uint32_t count)
+{
+    char *at = (char *)words + slot * sizeof(uint64_t);
+    memmove(at, at + sizeof(uint64_t), (count - slot - 1) * sizeof(uint64_t));
+}
+
+#endif
