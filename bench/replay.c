@@ -1,13 +1,9 @@
 /* The whole command, $VMSIM, on a long strace log. */
 #include "bench/bench.h"
 
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 enum { LINES = 2000000, LIVE = 10000 };
 
@@ -54,22 +50,21 @@ void bench_log(char *const *arguments)
     write_log(stdout, live, strtoull(arguments[1], NULL, 10));
 }
 
+/* GNU time measures the memory: a child of this process would start with its peak. */
 static void run(struct entrant *entrant, FILE *log, size_t round)
 {
-    char path[32];
-    (void)snprintf(path, sizeof path, "/dev/fd/%d", fileno(log));
+    char text[256];
+    (void)snprintf(text, sizeof text,
+                   "exec /usr/bin/time -f %%M sh -c \"$ENTRANT\" sh /dev/fd/%d 2>&1 >/dev/null",
+                   fileno(log));
+    setenv("ENTRANT", entrant->command, 1);
     const uint64_t start = now_ns();
-    const pid_t child = fork();
-    if (child == 0) {
-        dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
-        execl("/bin/sh", "sh", "-c", entrant->command, "sh", path, NULL);
-        _exit(127);
-    }
-    int status = 1;
-    struct rusage usage = {0};
-    require(wait4(child, &status, 0, &usage) == child && status == 0, entrant->command);
+    FILE *messages = popen(text, "r");
+    require(messages && fgets(text, sizeof text, messages), entrant->command);
+    require(pclose(messages) == 0, text);
     entrant->seconds.of[round] = (double)(now_ns() - start) / 1e9;
-    entrant->mebibytes.of[round] = (double)usage.ru_maxrss / 1024;
+    entrant->mebibytes.of[round] = strtod(text, NULL) / 1024;
+    require(entrant->mebibytes.of[round] > 0, text);
 }
 
 /* Each is shown beside the first. */

@@ -16,6 +16,10 @@ struct node {
     bool claimed;
 };
 
+/* Full blocks are the commonest, so all share these two nodes, which are never written. */
+static struct node full_block = {.full = true};
+static struct node full_claimed_block = {.full = true, .claimed = true};
+
 struct buddy {
     struct node *root;
     bool complete;         /* false at first and after running out of memory; `choose` builds it */
@@ -41,38 +45,26 @@ static vmsim_range_t half_of(vmsim_range_t block, size_t side)
 static void empty(const vmsim_view_t *view, struct node **slot)
 {
     struct node *node = *slot;
-    if (node) {
+    if (node && !node->full) {
         empty(view, &node->halves[0]);
         empty(view, &node->halves[1]);
         vmsim_release(view, node, sizeof *node);
-        *slot = NULL;
     }
-}
-
-static struct node *new_node(const vmsim_view_t *view, bool full)
-{
-    struct node *node = vmsim_allocate(view, sizeof *node);
-    if (node) {
-        node->full = full;
-    }
-    return node;
+    *slot = NULL;
 }
 
 /* Makes the block a node with halves. False if memory runs out. */
 static bool split(const vmsim_view_t *view, struct node **slot)
 {
-    struct node *node = *slot;
-    if (!node) {
-        *slot = new_node(view, false);
-        return *slot != NULL;
-    }
-    if (!node->full) {
+    const struct node *old = *slot;
+    if (old && !old->full) {
         return true;
     }
-    node->full = false;
-    node->halves[0] = new_node(view, true);
-    node->halves[1] = new_node(view, true);
-    return node->halves[0] && node->halves[1];
+    *slot = vmsim_allocate(view, sizeof **slot);
+    if (*slot && old) {
+        **slot = (struct node){.halves = {&full_block, &full_block}, .claimed = old->claimed};
+    }
+    return *slot != NULL;
 }
 
 static uint64_t free_sizes(const struct node *node, uint64_t block_size)
@@ -93,19 +85,21 @@ struct change {
 static bool apply(const vmsim_view_t *view, struct node **slot, vmsim_range_t block,
                   const struct change *change)
 {
+    const bool claims = block.start == change->claim.start && block.end == change->claim.end;
     if (range_contains(change->range, block)) {
         empty(view, slot);
-        *slot = change->used ? new_node(view, true) : NULL;
-        if (!*slot) {
-            return !change->used;
+        if (change->used) {
+            *slot = claims ? &full_claimed_block : &full_block;
         }
-    } else if (!split(view, slot)) {
+        return true;
+    }
+    if (!split(view, slot)) {
         return false;
     }
     struct node *node = *slot;
-    node->claimed |= block.start == change->claim.start && block.end == change->claim.end;
+    node->claimed |= claims;
     node->free_sizes = 0;
-    for (size_t side = 0; side < 2 && !node->full; side++) {
+    for (size_t side = 0; side < 2; side++) {
         const vmsim_range_t half = half_of(block, side);
         if (ranges_overlap(half, change->range) &&
             !apply(view, &node->halves[side], half, change)) {
@@ -113,7 +107,7 @@ static bool apply(const vmsim_view_t *view, struct node **slot, vmsim_range_t bl
         }
         node->free_sizes |= free_sizes(node->halves[side], range_size(half));
     }
-    if (!node->full && !node->halves[0] && !node->halves[1]) {
+    if (!node->halves[0] && !node->halves[1]) {
         empty(view, slot);
     }
     return true;
