@@ -308,7 +308,7 @@ tracedir = $(pkgdatadir)/traces
 dist_trace_DATA = traces/README.md traces/gcc.strace traces/java.strace traces/jemalloc.strace \
 	traces/node.strace traces/python.strace traces/tcmalloc.strace
 
-EXTRA_DIST = LICENSE README.md docs examples run traces/record cluster/try-slurm .clang-format .clang-tidy
+EXTRA_DIST = CONTRIBUTING.md LICENSE README.md docs examples run traces/record cluster/try-slurm .clang-format .clang-tidy
 
 include tests/tests.am
 include sim/report/html/html.am

@@ -1,4 +1,4 @@
-/* The command, run as a user runs it. VMSIM and TRACES come from `make check`. */
+/* The command, run as a user runs it. VMSIM, TRACES and RELEASED come from `make check`. */
 #include "tests/support/logs.h"
 #include "tests/support/shell.h"
 
@@ -167,6 +167,53 @@ TEST_EACH(a_truncated_compressed_file_is_an_error, 2)
              _i ? "zstd -q" : "gzip");
     EXPECT_EQ(shell(script), 1);
     EXPECT_TEXT(output, "error: the compressed file is truncated");
+}
+
+TEST_EACH(an_archive_that_expands_enormously_is_refused, 2)
+{
+    setenv("PACK", _i ? "zstd -q" : "gzip", 1);
+    EXPECT_EQ(shell("(cat log; yes \"$(printf %8000s)\" | head -c 70M) | $PACK |"
+                    " vmsim replay - --policy linux 2>&1"),
+              1);
+    EXPECT_TEXT(output, "expands more than 500 times");
+}
+
+/* Three blocks are placed, and one again when the stack walls it in. Fork and exec add a space. */
+TEST(a_released_trace_still_opens_whole)
+{
+    EXPECT_OK(shell(
+        "vmsim replay \"$RELEASED\"/all-lines.trace --policy top-down --strict --format json"));
+    json_object *document = parse_output();
+    json_object *run = json_object_array_get_idx(field(document, "runs"), 0);
+    static const struct {
+        const char *name;
+        int value;
+    } expected[] = {{"placements", 4},    {"honoured_hints", 1}, {"address_spaces", 3},
+                    {"failed_calls", 2},  {"damaged_lines", 1},  {"unknown_ranges", 0},
+                    {"skipped_events", 0}};
+    for (size_t i = 0; i < COUNT_OF(expected); i++) {
+        ck_assert_msg(json_object_get_int(field(run, expected[i].name)) == expected[i].value, "%s",
+                      expected[i].name);
+    }
+    json_object_put(document);
+}
+
+TEST(a_released_result_file_still_opens_whole)
+{
+    EXPECT_OK(shell("cat \"$RELEASED\"/results.json"));
+    json_object *stored = parse_output();
+    EXPECT_OK(shell("vmsim merge \"$RELEASED\"/results.json --format json"));
+    json_object *merged = parse_output();
+    for (size_t i = 0; i < json_object_array_length(field(stored, "runs")); i++) {
+        json_object *before = json_object_array_get_idx(field(stored, "runs"), i);
+        json_object *after = json_object_array_get_idx(field(merged, "runs"), i);
+        json_object_object_foreach(before, key, value)
+        {
+            ck_assert_msg(json_object_equal(field(after, key), value), "%s has changed", key);
+        }
+    }
+    json_object_put(stored);
+    json_object_put(merged);
 }
 
 static double bits_of(json_object *document, size_t object)

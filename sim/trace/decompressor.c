@@ -10,6 +10,9 @@
 /* Added to the window size, it tells zlib to expect a gzip header. */
 enum { GZIP_HEADER = 16 };
 
+/* Logs pack 10 to 50 times. An archive far beyond that could keep a reader busy for hours. */
+enum { UNCHECKED_BYTES = 64 << 20, MAX_EXPANSION = 500 };
+
 static size_t read_file(FILE *file, void *bytes, size_t size, const char **error)
 {
     const size_t count = fread(bytes, 1, size, file);
@@ -101,10 +104,18 @@ size_t decompressor_read(struct decompressor *source, void *buffer, size_t size,
         if (source->end == 0 && !source->mid_stream) {
             break;
         }
+        const size_t start = source->start;
         const size_t count = (source->packing == PACKING_GZIP ? unpack_gzip : unpack_zstd)(
             source, bytes + done, size - done, error);
         if (count == 0 && source->end == 0 && source->mid_stream) {
             *error = "the compressed file is truncated";
+        }
+        source->packed_bytes += source->start - start;
+        source->unpacked_bytes += count;
+        if (source->unpacked_bytes >
+            max_u64(UNCHECKED_BYTES, source->packed_bytes * MAX_EXPANSION)) {
+            *error =
+                "the file expands more than 500 times; if that is right, unpack it into a pipe";
         }
         done += count;
     }

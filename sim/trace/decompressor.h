@@ -18,6 +18,8 @@ struct decompressor {
     ZSTD_DStream *zstd;
     size_t start; /* packed[start, end) is still to be unpacked */
     size_t end;
+    uint64_t packed_bytes; /* so far */
+    uint64_t unpacked_bytes;
     uint8_t packed[16384];
 };
 
