@@ -224,9 +224,8 @@ const uint8_t *frame_bytes(const struct frames *frames, frame_t frame)
 }
 
 /* Maps a chunk's bytes, over the old ones if it has any. */
-static bool map_bytes(const struct frames *frames, uint32_t index)
+static bool map_bytes(const struct frames *frames, struct frame_chunk *chunk, uint32_t index)
 {
-    struct frame_chunk *chunk = frames->chunks[index];
     const bool shared = frames->file >= 0;
     void *bytes = mmap(chunk->bytes, chunk_bytes(frames), PROT_READ | PROT_WRITE,
                        (shared ? MAP_SHARED : MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE) |
@@ -297,7 +296,8 @@ bool frames_adopt_file(struct frames *frames, int file)
     close(frames->file);
     frames->file = file;
     for (uint32_t index = 0; index < chunk_count(frames); index++) {
-        if (frames->chunks[index] && frames->chunks[index]->bytes && !map_bytes(frames, index)) {
+        if (frames->chunks[index] && frames->chunks[index]->bytes &&
+            !map_bytes(frames, frames->chunks[index], index)) {
             return false;
         }
     }
@@ -307,7 +307,7 @@ bool frames_adopt_file(struct frames *frames, int file)
 uint8_t *frame_writable_bytes(struct frames *frames, frame_t frame)
 {
     struct frame_chunk *chunk = chunk_of(frames, frame);
-    if (!chunk->bytes && !map_bytes(frames, frame / CHUNK_FRAMES)) {
+    if (!chunk->bytes && !map_bytes(frames, chunk, frame / CHUNK_FRAMES)) {
         return NULL;
     }
     const size_t slot = frame % CHUNK_FRAMES;
