@@ -152,6 +152,7 @@ libvmsim_runtime_la_SOURCES = \
 	compat/runtime/io.c \
 	compat/runtime/machine.c \
 	compat/runtime/next.c \
+	compat/runtime/output.h \
 	compat/runtime/recorder.c \
 	compat/runtime/runtime.h \
 	compat/runtime/signals.c \

@@ -12,13 +12,6 @@ struct latency {
     uint64_t tail; /* the 99.9th percentile */
 };
 
-static int ascending(const void *a, const void *b)
-{
-    const uint64_t *x = a;
-    const uint64_t *y = b;
-    return (*x > *y) - (*x < *y);
-}
-
 /* Returns the time of the map call, and adds that of both calls to `total`. */
 static uint64_t replace(struct simulated *simulated, vmsim_range_t *block, uint64_t size,
                         uint64_t *total)
@@ -52,7 +45,7 @@ static struct latency measure(const vmsim_policy_config_t *policy, uint64_t live
         vmsim_range_t *block = &blocks[rng_below(&rng, live)];
         times[step] = replace(&simulated, block, random_size(&rng), &total);
     }
-    qsort(times, STEPS, sizeof *times, ascending);
+    qsort(times, STEPS, sizeof *times, compare_u64);
     const struct latency latency = {(double)total / STEPS, times[STEPS / 2],
                                     times[STEPS - STEPS / 1000]};
     vmsim_machine_destroy(simulated.machine);

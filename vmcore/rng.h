@@ -8,13 +8,21 @@ struct rng {
     uint64_t state; /* any value is a good seed */
 };
 
-static inline uint64_t rng_next(struct rng *rng)
+#define RNG_STEP UINT64_C(0x9e3779b97f4a7c15)
+
+/* The output that a generator with this seed gives at its `index`th call. */
+static inline uint64_t rng_at(uint64_t seed, uint64_t index)
 {
-    rng->state += UINT64_C(0x9e3779b97f4a7c15);
-    uint64_t mixed = rng->state;
+    uint64_t mixed = seed + index * RNG_STEP;
     mixed = (mixed ^ (mixed >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
     mixed = (mixed ^ (mixed >> 27)) * UINT64_C(0x94d049bb133111eb);
     return mixed ^ (mixed >> 31);
+}
+
+static inline uint64_t rng_next(struct rng *rng)
+{
+    rng->state += RNG_STEP;
+    return rng_at(rng->state, 0);
 }
 
 /* Exactly uniform in [0, bound): a remainder would favour the small values. */

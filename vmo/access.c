@@ -27,7 +27,7 @@ static vmsim_status_t swap_in(struct vmo *owner, uint64_t index, page_t page)
     struct core *core = core_of(owner);
     page_t resident = page_state(core, page)->twin;
     if (resident) {
-        page_state(core, resident)->references++;
+        page_retain(core, resident);
     } else {
         frame_t frame;
         if (obtain_frame(owner, &frame) != VMSIM_OK ||
@@ -61,21 +61,20 @@ vmsim_status_t vmo_page(struct vmo *vmo, uint64_t offset, bool for_writing, stru
         return VMSIM_NOT_FOUND;
     }
     const uint64_t index = index_in_owner(vmo, offset);
-    const page_t held = page_list_get(&owner->pages, index);
-    vmsim_status_t status = VMSIM_OK;
-    if (for_writing && (!held || page_holders(core_of(vmo), held) > 1)) {
-        status = make_private(owner, index);
-    } else if (page_in_swap(held)) {
-        status = swap_in(owner, index, held);
+    page_t held = page_list_get(&owner->pages, index);
+    const bool needs_own = for_writing && (!held || page_holders(core_of(vmo), held) > 1);
+    if (needs_own || page_in_swap(held)) {
+        const vmsim_status_t status =
+            needs_own ? make_private(owner, index) : swap_in(owner, index, held);
+        if (status != VMSIM_OK) {
+            return status;
+        }
+        held = page_list_get(&owner->pages, index);
     }
-    if (status != VMSIM_OK) {
-        return status;
+    if (held) {
+        page_state(core_of(vmo), held)->fetched = true;
     }
-    const page_t resident = page_list_get(&owner->pages, index);
-    if (resident) {
-        page_state(core_of(vmo), resident)->fetched = true;
-    }
-    *page = as_mappable(core_of(vmo), resident);
+    *page = as_mappable(core_of(vmo), held);
     return VMSIM_OK;
 }
 

@@ -14,7 +14,7 @@ static vmsim_status_t share_pages(struct vmo *child, struct vmo *owner, vmsim_ra
     vmsim_status_t status = VMSIM_OK;
     vmsim_range_t rest = indexes;
     for (page_t page; status == VMSIM_OK && (page = take_next_page(owner, &rest));) {
-        page_state(core_of(owner), page)->references++;
+        page_retain(core_of(owner), page);
         status = owner_set_page(child, rest.start - 1 - indexes.start, page);
     }
     if (status == VMSIM_OK) {

@@ -26,6 +26,11 @@ uint64_t page_holders(const struct core *core, page_t page)
            (state->twin ? page_state(core, state->twin)->references : 0);
 }
 
+void page_retain(struct core *core, page_t page)
+{
+    frame_retain(home_of(core, page), page_frame(page));
+}
+
 void page_release(struct core *core, page_t page)
 {
     const struct frame_state *state = page_state(core, page);

@@ -42,6 +42,7 @@ struct frame_state *page_state(const struct core *core, page_t page);
 
 /* Those who hold the page or its twin. */
 uint64_t page_holders(const struct core *core, page_t page);
+void page_retain(struct core *core, page_t page);
 void page_release(struct core *core, page_t page);
 
 static inline bool page_is_pinned(const struct core *core, page_t page)

@@ -85,7 +85,7 @@ static void swap_out(struct vmo *owner, uint64_t index, page_t page)
     struct core *core = core_of(owner);
     page_t swapped = page_state(core, page)->twin;
     if (swapped) {
-        page_state(core, swapped)->references++;
+        page_retain(core, swapped);
     } else {
         frame_t slot;
         if (frames_alloc(&core->swap, &slot) != VMSIM_OK) {

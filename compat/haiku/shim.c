@@ -1,5 +1,7 @@
 #include "compat/haiku/shim.h"
 
+#include "compat/runtime/output.h"
+
 #include <pthread.h>
 #include <string.h>
 
@@ -88,8 +90,7 @@ status_t copy_checked(void *target, const void *source, size_t size)
 
 status_t copy_in_out(void *copy, void *variable, size_t size)
 {
-    const status_t status = copy_checked(copy, variable, size);
-    return status == B_OK ? copy_checked(variable, copy, size) : status;
+    return load_output(copy, variable, size) ? B_OK : B_BAD_ADDRESS;
 }
 
 /* Byte by byte, because the terminator may be the last byte that can be read. */

@@ -108,12 +108,6 @@ bool touched_pages(uint64_t address, uint64_t size, vmsim_range_t *pages)
            checked_align_up(pages->end, MACH_PAGE, &pages->end);
 }
 
-bool load_output(void *value, void *output, size_t size)
-{
-    return vmsim_checked_copy(value, output, size) == VMSIM_OK &&
-           vmsim_checked_copy(output, value, size) == VMSIM_OK;
-}
-
 bool is_output(void *output, size_t size)
 {
     uint8_t value[LARGEST_OUTPUT];

@@ -8,6 +8,7 @@
 #ifndef COMPAT_MACH_SHIM_H
 #define COMPAT_MACH_SHIM_H
 
+#include "compat/runtime/output.h"
 #include "vmcore/arith.h"
 
 #include <mach/common_calls.h>
@@ -54,11 +55,7 @@ static inline bool flags_within(int flags, uint32_t accepted)
     return ((uint32_t)flags & ~accepted) == 0;
 }
 
-/*
- * Whether the caller's pointer can be read and written; if so, `value` gets what it holds. Calls
- * try all their outputs first, so that they have nothing to undo afterwards.
- */
-bool load_output(void *value, void *output, size_t size);
+/* load_output, for an output whose value is not wanted. */
 bool is_output(void *output, size_t size);
 
 /* Does nothing if the call itself has made the output inaccessible. */

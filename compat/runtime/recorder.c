@@ -5,6 +5,7 @@
  * stack and written at once, which also leaves a whole trace behind if the program crashes.
  */
 #include "compat/runtime/runtime.h"
+#include "vmcore/arith.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -33,11 +34,7 @@ __attribute__((format(printf, 1, 2))) static void put(const char *format, ...)
     errno = saved_errno;
 }
 
-static void put_range(const char *verb, const vmsim_event_t *event)
-{
-    put("%s 0x%" PRIx64 " %" PRIu64, verb, event->range.start,
-        event->range.end - event->range.start);
-}
+#define RANGE " 0x%" PRIx64 " %" PRIu64
 
 static const char *prot_text(vmsim_prot_t prot)
 {
@@ -48,9 +45,9 @@ static const char *prot_text(vmsim_prot_t prot)
 /* A child region is a reservation, and what goes on inside it is fixed to that. */
 static void put_map(const vmsim_event_t *event)
 {
-    put_range("map", event);
-    put(" prot=%s align=%" PRIu64 " apart=%" PRIu32 " untrimmed%s%s\n", prot_text(event->prot),
-        event->align, event->tag & INT32_MAX, event->has_object ? " shared" : "",
+    put("map" RANGE " prot=%s align=%" PRIu64 " apart=%" PRIu32 " untrimmed%s%s\n",
+        event->range.start, range_size(event->range), prot_text(event->prot), event->align,
+        event->tag & INT32_MAX, event->has_object ? " shared" : "",
         event->specific || event->nested ? " fixed" : "");
 }
 
@@ -67,11 +64,10 @@ static void watch(void *context, const vmsim_event_t *event)
                (event->kind == VMSIM_EVENT_UNMAP && event->nested)) {
         put_map(event);
     } else if (event->kind == VMSIM_EVENT_UNMAP) {
-        put_range("unmap", event);
-        put("\n");
+        put("unmap" RANGE "\n", event->range.start, range_size(event->range));
     } else {
-        put_range(event->kind == VMSIM_EVENT_FAULT ? "touch" : "protect", event);
-        put(" %s\n", prot_text(event->prot));
+        put("%s" RANGE " %s\n", event->kind == VMSIM_EVENT_FAULT ? "touch" : "protect",
+            event->range.start, range_size(event->range), prot_text(event->prot));
     }
 }
 

@@ -11,8 +11,7 @@ zx_status_t zx_process_create(zx_handle_t job, const char *name, size_t name_siz
 {
     char own_name[ZX_MAX_NAME_LEN] = {0};
     if ((options & ~ZX_PROCESS_SHARED) ||
-        copy_checked(own_name, name,
-                     name_size < sizeof own_name ? name_size : sizeof own_name - 1) != ZX_OK) {
+        copy_checked(own_name, name, min_u64(name_size, sizeof own_name - 1)) != ZX_OK) {
         return ZX_ERR_INVALID_ARGS;
     }
     const vmsim_process_options_t how = {.range = {ROOT_BASE, ROOT_BASE + ROOT_SIZE},

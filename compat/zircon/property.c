@@ -24,8 +24,7 @@ zx_status_t zx_object_get_property(zx_handle_t handle, uint32_t property, void *
 static zx_status_t set_name(zx_handle_t handle, const void *value, size_t value_size)
 {
     char name[ZX_MAX_NAME_LEN] = {0};
-    const zx_status_t status =
-        copy_checked(name, value, value_size < sizeof name ? value_size : sizeof name - 1);
+    const zx_status_t status = copy_checked(name, value, min_u64(value_size, sizeof name - 1));
     return status == ZX_OK ? translate(vmsim_handle_set_name(self(), handle, name)) : status;
 }
 

@@ -5,6 +5,8 @@
 #ifndef COMPAT_ZIRCON_SHIM_H
 #define COMPAT_ZIRCON_SHIM_H
 
+#include "vmcore/arith.h"
+
 #include <vmsim/runtime.h>
 #include <zircon/process.h>
 #include <zircon/syscalls.h>

@@ -183,7 +183,7 @@ zx_status_t zx_vmar_op_range(zx_handle_t handle, uint32_t op, zx_vaddr_t address
         {ZX_VMAR_OP_DONT_NEED, VMSIM_OP_NONE, 0},
         {ZX_VMAR_OP_ALWAYS_NEED, VMSIM_OP_NONE, 0},
     };
-    const size_t known = sizeof ops / sizeof ops[0];
+    const size_t known = COUNT_OF(ops);
     size_t i = 0;
     while (i < known && ops[i].op != op) {
         i++;

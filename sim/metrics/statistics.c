@@ -1,5 +1,7 @@
 #include "sim/metrics/statistics.h"
 
+#include "vmcore/arith.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -40,13 +42,6 @@ static double poisson_limit(double count, double z)
     return count * pow(1 - 1 / (9 * count) + z / (3 * sqrt(count)), 3);
 }
 
-static int compare_samples(const void *a, const void *b)
-{
-    const uint64_t *left = a;
-    const uint64_t *right = b;
-    return (*left > *right) - (*left < *right);
-}
-
 static double bits_of(double collisions, double pairs)
 {
     return collisions < pairs ? log2(pairs / collisions) : 0;
@@ -58,7 +53,7 @@ static double bits_of(double collisions, double pairs)
  */
 struct entropy entropy_estimate(uint64_t *samples, size_t count)
 {
-    qsort(samples, count, sizeof *samples, compare_samples);
+    qsort(samples, count, sizeof *samples, compare_u64);
     uint64_t collisions = 0;
     double triples = 0;
     for (size_t i = 1, equal = 0; i < count; i++) {

@@ -107,7 +107,7 @@ static void count_holes(const struct range_index *runs, uint64_t holes[HOLE_CLAS
     }
     for (uint64_t end = range_at(&cursor).end; range_index_next(runs, &cursor);
          end = range_at(&cursor).end) {
-        holes[63 - __builtin_clzll(range_at(&cursor).start - end)]++;
+        holes[highest_bit(range_at(&cursor).start - end)]++;
     }
 }
 

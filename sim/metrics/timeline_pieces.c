@@ -59,7 +59,7 @@ bool pieces_change(struct range_index *pieces, vmsim_range_t range, uint32_t mas
 /* The number of bits in the size. */
 static int size_class(uint64_t size)
 {
-    return size == 0 ? 0 : 64 - __builtin_clzll(size);
+    return size == 0 ? 0 : (int)highest_bit(size) + 1;
 }
 
 /* The smallest class of hole that can part bands, if there may be only `limit` of them. */

@@ -82,3 +82,15 @@ struct text format_param(const vmsim_policy_param_t *param, uint64_t value)
     }
     return text;
 }
+
+struct running_mean spread_of(const struct results *results, const struct run *runs,
+                              enum metric metric)
+{
+    struct running_mean spread = {0};
+    for (size_t i = 0; i < results->seeds; i++) {
+        if (runs[i].finished && runs[i].metrics.of[metric].known) {
+            mean_add(&spread, figure_value(metric, runs[i].metrics.of[metric]));
+        }
+    }
+    return spread;
+}

@@ -2,6 +2,7 @@
 #ifndef SIM_REPORT_FORMAT_H
 #define SIM_REPORT_FORMAT_H
 
+#include "sim/metrics/statistics.h"
 #include "sim/sweep/run.h"
 
 struct text {
@@ -16,6 +17,10 @@ struct text format_exact(enum metric metric, struct figure figure);
 
 /* A parameter's value as one would type it. */
 struct text format_param(const vmsim_policy_param_t *param, uint64_t value);
+
+/* Over the seeds of one input and policy that give the figure. */
+struct running_mean spread_of(const struct results *results, const struct run *runs,
+                              enum metric metric);
 
 /* Timing differs from run to run, so it appears only when asked for. */
 static inline bool metric_is_shown(const struct results *results, enum metric metric)

@@ -52,19 +52,6 @@ static int wider(int width, const char *text)
     return width_of(text) > width ? width_of(text) : width;
 }
 
-/* Over the seeds that give the figure. */
-static struct running_mean spread_of(const struct results *results, const struct run *runs,
-                                     enum metric metric)
-{
-    struct running_mean spread = {0};
-    for (size_t i = 0; i < results->seeds; i++) {
-        if (runs[i].finished && runs[i].metrics.of[metric].known) {
-            mean_add(&spread, figure_value(metric, runs[i].metrics.of[metric]));
-        }
-    }
-    return spread;
-}
-
 static bool mean_of(const struct results *results, const struct run *runs, enum metric metric,
                     double *mean)
 {

@@ -276,13 +276,14 @@ static enum translation identify(struct translator *translator, struct call *cal
 
 static enum translation apply(struct translator *translator, struct call *call)
 {
-    if (!task_of(translator, call->pid)) {
+    struct task *task = task_of(translator, call->pid);
+    if (!task) {
         const enum translation outcome = adopt(translator, call);
         if (outcome != TRANSLATED) {
             return outcome;
         }
+        task = task_of(translator, call->pid);
     }
-    struct task *task = task_of(translator, call->pid);
     struct recorded_space *space = task->space;
     switch (call->kind) {
     case CALL_CLONE:

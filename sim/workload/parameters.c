@@ -98,7 +98,12 @@ static const struct parameter_info {
         {"seed", "of the workload, apart from the policy's", VALUE_NUMBER, 0, UINT64_MAX, {NULL}},
 };
 
-void word_list_add(struct word_list *list, const char *word)
+/* The choices that an error offers, as "a, b, c". Starts as zeros. */
+struct word_list {
+    char text[WORD_LIST_SIZE];
+};
+
+static void word_list_add(struct word_list *list, const char *word)
 {
     const size_t used = strlen(list->text);
     snprintf(list->text + used, sizeof list->text - used, "%s%s", used > 0 ? ", " : "", word);

@@ -57,13 +57,6 @@ void parameters_describe(FILE *out);
 
 enum { WORD_LIST_SIZE = 160 };
 
-/* The choices that an error offers, as "a, b, c". Starts as zeros. */
-struct word_list {
-    char text[WORD_LIST_SIZE];
-};
-
-void word_list_add(struct word_list *list, const char *word);
-
 /* Whether the `length` characters at `text` are exactly `word`. */
 bool spells(const char *text, size_t length, const char *word);
 

@@ -2,6 +2,7 @@
 
 #include "sim/workload/builtin.h"
 
+#include <assert.h>
 #include <string.h>
 
 static const struct workload *const workloads[] = {
@@ -24,23 +25,10 @@ bool workload_knows(const char *text)
     return index_of(text) < COUNT_OF(workloads);
 }
 
-static void report_unknown(const struct notes *notes)
-{
-    struct word_list names = {""};
-    for (size_t i = 0; i < COUNT_OF(workloads); i++) {
-        word_list_add(&names, workloads[i]->name);
-    }
-    note(notes, LEVEL_ERROR, 0, "no workload has this name; the choices are %s", names.text);
-}
-
 bool workload_generate(const char *text, uint64_t seed, struct call_sink *sink)
 {
-    const size_t index = index_of(text);
-    if (index == COUNT_OF(workloads)) {
-        report_unknown(sink->notes);
-        return false;
-    }
-    const struct workload *workload = workloads[index];
+    assert(workload_knows(text));
+    const struct workload *workload = workloads[index_of(text)];
     struct parameters parameters;
     if (!parameters_parse(&parameters, workload->defaults, text + strlen(workload->name), seed,
                           sink->notes)) {

@@ -7,7 +7,8 @@
 /* Whether the text starts with a workload's name. */
 bool workload_knows(const char *text);
 
-/* `seed` is used unless the text names one. Returns false as a call_reader does. */
+/* The text is one that workload_knows. `seed` is used unless it names one. Returns false as a
+ * call_reader does. */
 bool workload_generate(const char *text, uint64_t seed, struct call_sink *sink);
 
 /* The workloads and their parameters, for --help. */

@@ -14,7 +14,7 @@
  */
 #include "vmar/policy/builtin.h"
 #include "vmar/policy/candidates.h"
-#include "vmcore/arith.h"
+#include "vmcore/rng.h"
 
 enum { PARAM_CLUSTERS, PARAM_SPREAD, PARAM_TRIES };
 
@@ -29,15 +29,6 @@ struct clustered {
     uint64_t opened; /* 0 until the keys are drawn */
 };
 
-/* Output number `index` of a SplitMix64 generator, reduced to [0, bound). */
-static uint64_t keyed_below(uint64_t key, uint64_t index, uint64_t bound)
-{
-    uint64_t bits = key + index * UINT64_C(0x9e3779b97f4a7c15);
-    bits = (bits ^ (bits >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
-    bits = (bits ^ (bits >> 27)) * UINT64_C(0x94d049bb133111eb);
-    return (bits ^ (bits >> 31)) % bound;
-}
-
 /* A run of whole tables' ranges inside `outer`, or all of it if it is shorter. */
 static vmsim_range_t keyed_part(const vmsim_view_t *view, vmsim_range_t outer, uint64_t tables,
                                 uint64_t key, uint64_t index)
@@ -45,7 +36,7 @@ static vmsim_range_t keyed_part(const vmsim_view_t *view, vmsim_range_t outer, u
     const uint64_t table = view->huge_page_size;
     const uint64_t size = min_u64(tables * table, range_size(outer));
     const uint64_t places = (range_size(outer) - size) / table + 1;
-    const uint64_t start = outer.start + keyed_below(key, index, places) * table;
+    const uint64_t start = outer.start + rng_at(key, index) % places * table;
     return (vmsim_range_t){start, start + size};
 }
 

@@ -50,14 +50,8 @@ static void print_metrics(FILE *out)
 }
 
 /* The mean over the finished seeds and its margin, or null. */
-static void print_figure(FILE *out, const struct run *runs, size_t seeds, enum metric metric)
+static void print_figure(FILE *out, struct running_mean mean)
 {
-    struct running_mean mean = {0};
-    for (size_t i = 0; i < seeds; i++) {
-        if (runs[i].finished && runs[i].metrics.of[metric].known) {
-            mean_add(&mean, figure_value(metric, runs[i].metrics.of[metric]));
-        }
-    }
     if (mean.count > 0) {
         fprintf(out, "[%.17g,%.4g]", mean.mean, mean_margin(&mean));
     } else {
@@ -81,10 +75,11 @@ static const char *why_not_drawn(const struct run *run)
 }
 
 /* The runs of one input and policy. */
-static void print_row(FILE *out, const struct run *runs, size_t seeds, size_t budget)
+static void print_row(FILE *out, const struct results *results, const struct run *runs,
+                      size_t budget)
 {
     size_t finished = 0;
-    for (size_t i = 0; i < seeds; i++) {
+    for (size_t i = 0; i < results->seeds; i++) {
         finished += runs[i].finished;
     }
     const vmsim_policy_t *policy = runs->policy->config.policy;
@@ -95,7 +90,7 @@ static void print_row(FILE *out, const struct run *runs, size_t seeds, size_t bu
     fprintf(out, "\"finished\":%zu,\"figures\":[", finished);
     for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
         fputs(comma_before(metric), out);
-        print_figure(out, runs, seeds, metric);
+        print_figure(out, spread_of(results, runs, metric));
     }
     fputc(']', out);
     if (!why_not_drawn(runs)) {
@@ -113,7 +108,7 @@ static void print_input(FILE *out, const struct results *results, size_t input)
     fputs("\"rows\":[", out);
     for (size_t policy = 0; policy < results->policies; policy++) {
         fputs(comma_before(policy), out);
-        print_row(out, results_at(results, input, policy), results->seeds, budget);
+        print_row(out, results, results_at(results, input, policy), budget);
     }
     fputs("]}", out);
 }
