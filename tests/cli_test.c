@@ -311,6 +311,14 @@ TEST(merge_joins_the_results_of_separate_commands)
         "--format json | cmp - both"));
 }
 
+TEST(merge_counts_only_the_seeds_that_were_run)
+{
+    EXPECT_OK(
+        shell("for seed in 1000000000 1 7; do vmsim compare log --seed $seed -o $seed.json; done\n"
+              "vmsim merge 1000000000.json 1.json 7.json"));
+    EXPECT_TEXT(output, "Means of 3 seeds");
+}
+
 /* The second input is a pipe, so opening it shows that the first one's runs are over. */
 TEST(a_killed_sweep_resumes_to_the_same_bytes)
 {

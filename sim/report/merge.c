@@ -19,8 +19,9 @@ struct job {
     char *const *paths;
     size_t count;
     FILE *messages;
-    uint64_t first_seed;
-    uint64_t last_seed;
+    uint64_t first_seed; /* of shards, whose seeds are consecutive */
+    uint64_t *seeds;     /* of other files: those that occur, in order */
+    uint64_t seed_count;
 };
 
 static bool reject(const struct job *job, size_t file, const char *problem)
@@ -168,13 +169,21 @@ static bool take_axes_from_shard(struct job *job)
     json_object *shard = part_of(job, 0, "shard");
     job->merged->inputs = json_object_get(json_member(shard, "inputs", json_type_array));
     job->merged->policy_names = json_object_get(json_member(shard, "policies", json_type_array));
-    uint64_t seeds = 0;
     const bool ok = json_whole(json_object_object_get(shard, "first_seed"), &job->first_seed) &&
-                    json_whole(json_object_object_get(shard, "seeds"), &seeds) && seeds > 0 &&
-                    seeds - 1 <= UINT64_MAX - job->first_seed && job->merged->inputs &&
-                    job->merged->policy_names;
-    job->last_seed = ok ? job->first_seed + (seeds - 1) : 0;
+                    json_whole(json_object_object_get(shard, "seeds"), &job->seed_count) &&
+                    job->seed_count > 0 && job->seed_count - 1 <= UINT64_MAX - job->first_seed &&
+                    job->merged->inputs && job->merged->policy_names;
     return ok || reject(job, 0, MALFORMED);
+}
+
+static void keep_distinct_seeds(struct job *job, size_t count)
+{
+    qsort(job->seeds, count, sizeof *job->seeds, compare_u64);
+    for (size_t i = 0; i < count; i++) {
+        if (i == 0 || job->seeds[i] != job->seeds[job->seed_count - 1]) {
+            job->seeds[job->seed_count++] = job->seeds[i];
+        }
+    }
 }
 
 /* Other files have only their runs to go by. */
@@ -182,7 +191,15 @@ static bool take_axes_from_runs(struct job *job)
 {
     job->merged->inputs = json_object_new_array();
     job->merged->policy_names = json_object_new_array();
-    job->first_seed = UINT64_MAX;
+    size_t count = 0;
+    for (size_t file = 0; file < job->count; file++) {
+        count += json_object_array_length(part_of(job, file, "runs"));
+    }
+    job->seeds = calloc(count + 1, sizeof *job->seeds);
+    if (!job->seeds) {
+        return reject(job, 0, "out of memory");
+    }
+    uint64_t *seed = job->seeds;
     for (size_t file = 0; file < job->count; file++) {
         json_object *runs = part_of(job, file, "runs");
         if (part_of(job, file, "shard")) {
@@ -190,17 +207,15 @@ static bool take_axes_from_runs(struct job *job)
         }
         for (size_t i = 0; i < json_object_array_length(runs); i++) {
             json_object *run = json_object_array_get_idx(runs, i);
-            uint64_t seed;
-            if (!json_whole(json_object_object_get(run, "seed"), &seed)) {
+            if (!json_whole(json_object_object_get(run, "seed"), seed++)) {
                 return reject_field(job, file, i, "seed");
             }
             place_in(job->merged->inputs, json_object_object_get(run, "input"));
             place_in(job->merged->policy_names, json_object_object_get(run, "policy"));
-            job->first_seed = min_u64(job->first_seed, seed);
-            job->last_seed = max_u64(job->last_seed, seed);
         }
     }
-    return job->first_seed <= job->last_seed || reject(job, 0, "there are no runs");
+    keep_distinct_seeds(job, count);
+    return count > 0 || reject(job, 0, "there are no runs");
 }
 
 static const char *name_at(json_object *list, size_t place)
@@ -215,10 +230,10 @@ static bool lay_out(const struct job *job)
     struct results *results = &merged->results;
     results->inputs = json_object_array_length(merged->inputs);
     results->policies = json_object_array_length(merged->policy_names);
-    results->seeds = saturating_add(job->last_seed - job->first_seed, 1);
+    results->seeds = job->seed_count;
     const uint64_t count = saturating_multiply(results->inputs * results->policies, results->seeds);
     if (count == 0 || count > MAX_RUNS) {
-        return reject(job, 0, "there are no runs or too many, or their seeds are too far apart");
+        return reject(job, 0, "there are no runs, or too many");
     }
     merged->policies = calloc(results->policies, sizeof *merged->policies);
     results->runs = calloc(count, sizeof *results->runs);
@@ -226,7 +241,8 @@ static bool lay_out(const struct job *job)
         const size_t policy = i / results->seeds % results->policies;
         merged->policies[policy].name = name_at(merged->policy_names, policy);
         results->runs[i].policy = &merged->policies[policy];
-        results->runs[i].seed = job->first_seed + i % results->seeds;
+        results->runs[i].seed =
+            job->seeds ? job->seeds[i % results->seeds] : job->first_seed + i % results->seeds;
         results->runs[i].input = name_at(merged->inputs, i / results->seeds / results->policies);
         if (!results->runs[i].input || !merged->policies[policy].name) {
             return reject(job, 0, MALFORMED);
@@ -248,9 +264,11 @@ static bool index_of(const struct job *job, size_t file, size_t position, uint64
     const struct run *first =
         results_at(&merged->results, place_in(merged->inputs, json_object_object_get(run, "input")),
                    place_in(merged->policy_names, json_object_object_get(run, "policy")));
-    *index = (uint64_t)(first - merged->results.runs) +
-             json_object_get_uint64(json_object_object_get(run, "seed")) - job->first_seed;
-    return true;
+    const uint64_t seed = json_object_get_uint64(json_object_object_get(run, "seed"));
+    const uint64_t *place =
+        job->seeds ? bsearch(&seed, job->seeds, job->seed_count, sizeof seed, compare_u64) : NULL;
+    *index = place ? (uint64_t)(first - merged->results.runs) + (uint64_t)(place - job->seeds) : 0;
+    return place != NULL;
 }
 
 static bool take_runs(const struct job *job, size_t file)
@@ -307,6 +325,7 @@ bool merge_files(struct merged *merged, char *const *paths, size_t count, FILE *
     if (ok && sharded) {
         point_out_failed_runs(&job);
     }
+    free(job.seeds);
     return ok;
 }
 
