@@ -196,46 +196,6 @@ install-exec-hook:
 
 noinst_LIBRARIES = libreplay.a
 libreplay_a_SOURCES = \
-	sim/trace/call.h \
-	sim/trace/call_queue.c \
-	sim/trace/call_queue.h \
-	sim/trace/call_sink.h \
-	sim/trace/decompressor.c \
-	sim/trace/decompressor.h \
-	sim/trace/event.h \
-	sim/trace/lackey.c \
-	sim/trace/lackey.h \
-	sim/trace/layout.c \
-	sim/trace/layout.h \
-	sim/trace/line_reader.c \
-	sim/trace/line_reader.h \
-	sim/trace/maps.c \
-	sim/trace/maps.h \
-	sim/trace/memory_calls.c \
-	sim/trace/memory_calls.h \
-	sim/trace/notes.c \
-	sim/trace/notes.h \
-	sim/trace/text_source.c \
-	sim/trace/text_source.h \
-	sim/trace/trace.c \
-	sim/trace/trace.h \
-	sim/trace/translator.c \
-	sim/trace/translator.h \
-	sim/trace/trimming.c \
-	sim/trace/trimming.h \
-	sim/trace/strace/arguments.c \
-	sim/trace/strace/arguments.h \
-	sim/trace/strace/line.c \
-	sim/trace/strace/line.h \
-	sim/trace/strace/reader.c \
-	sim/trace/strace/reader.h \
-	sim/trace/strace/scan.h \
-	sim/trace/text/names.c \
-	sim/trace/text/names.h \
-	sim/trace/text/reader.c \
-	sim/trace/text/reader.h \
-	sim/trace/text/writer.c \
-	sim/trace/text/writer.h \
 	sim/metrics/gauge.c \
 	sim/metrics/gauge.h \
 	sim/metrics/metrics.c \
@@ -297,6 +257,7 @@ vmsim_SOURCES = \
 vmsim_LDADD = $(REPLAY_LIBS) $(ALLOCATOR_LIBS)
 EXTRA_vmsim_DEPENDENCIES = libreplay.a libengine.la
 
+include sim/trace/trace.am
 include sim/record/record.am
 
 dist_man_MANS = man/vmsim.1
@@ -312,6 +273,9 @@ dist_trace_DATA = traces/README.md traces/gcc.strace traces/java.strace traces/j
 EXTRA_DIST = CONTRIBUTING.md LICENSE README.md docs examples run traces/record cluster/try-slurm .clang-format .clang-tidy
 
 include tests/tests.am
+include tests/failure/failure.am
+include tests/fuzz/fuzz.am
+include tests/model/model.am
 include sim/report/html/html.am
 include tests/policies.am
 include sim/workload/workload.am
