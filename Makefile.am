@@ -202,6 +202,8 @@ libreplay_a_SOURCES = \
 	sim/metrics/metrics.h \
 	sim/metrics/page_set.c \
 	sim/metrics/page_set.h \
+	sim/metrics/placed_set.c \
+	sim/metrics/placed_set.h \
 	sim/metrics/statistics.c \
 	sim/metrics/statistics.h \
 	sim/metrics/tlb_model.c \
@@ -278,6 +280,7 @@ include tests/fuzz/fuzz.am
 include tests/model/model.am
 include sim/report/html/html.am
 include tests/policies.am
+include tests/replay.am
 include sim/workload/workload.am
 
 include tests/record.am

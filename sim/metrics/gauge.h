@@ -1,20 +1,20 @@
 /*
  * Follows one address space for the figures that its region tree cannot give in constant time.
- * Each change is reported here as it is made, so no figure ever needs a walk over the mappings.
+ * Each change is reported here once it is made, so no peak ever needs a walk over the mappings.
  */
 #ifndef SIM_METRICS_GAUGE_H
 #define SIM_METRICS_GAUGE_H
 
 #include "sim/metrics/metrics.h"
-#include "sim/metrics/page_set.h"
-#include "vmar/space.h"
+#include "sim/metrics/placed_set.h"
 
 /* MAP_32BIT's limit. */
 #define LOW_MEMORY_END (2 * GIB)
 
 struct gauge {
     const struct space *space;
-    struct page_set placed; /* in blocks that the policy placed */
+    struct placed_set placed;
+    /* The spans of the lowest page tables that hold an accessible page. They seldom change. */
     struct page_set accessible;
     uint64_t window_bytes;     /* mapped where policies may place */
     uint64_t low_window_bytes; /* the same, below LOW_MEMORY_END */

@@ -20,6 +20,12 @@ void page_set_destroy(struct page_set *set)
     range_index_clear(&set->runs);
 }
 
+bool page_set_has(const struct page_set *set, uint64_t address)
+{
+    struct range_cursor cursor;
+    return range_index_seek(&set->runs, address, &cursor) && range_at(&cursor).start <= address;
+}
+
 /* The tables that the range needs and its neighbours do not. */
 static uint64_t own_tables(const struct arch *arch, vmsim_range_t range, struct neighbours near)
 {
@@ -56,7 +62,6 @@ static bool cut_run(struct page_set *set, struct range_cursor *cursor, vmsim_ran
     if (!range_index_cut(&set->runs, cursor, cut)) {
         return false;
     }
-    set->bytes -= range_size(cut);
     set->tables -= own_tables(set->arch, cut, near);
     return true;
 }
@@ -99,7 +104,6 @@ static bool fill(struct page_set *set, struct range_cursor *cursor, vmsim_range_
         range_index_prev(&set->runs, cursor);
         range_index_resize(&set->runs, cursor, (vmsim_range_t){range_at(cursor).start, end});
     }
-    set->bytes += range_size(range);
     set->tables += own_tables(set->arch, range, near);
     return true;
 }

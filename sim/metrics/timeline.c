@@ -74,7 +74,7 @@ static struct curve_point measure(const struct gauge *gauge)
     const uint64_t page_size = core_page_size(space->core);
     return (struct curve_point){{
         [CURVE_MAPPED] = space->mapped_bytes,
-        [CURVE_SPAN] = range_size(range_index_extent(&gauge->placed.runs)),
+        [CURVE_SPAN] = placed_set_span(&gauge->placed),
         [CURVE_LARGEST_HOLE] = range_index_largest_gap(&space->root->children, space->window),
         [CURVE_TABLE_BOUND] = gauge->accessible.tables * page_size,
         [CURVE_TABLES] = space->mmu.tables.tables * page_size,
@@ -99,18 +99,6 @@ void track_sample(struct track *track)
     }
 }
 
-static void count_holes(const struct range_index *runs, uint64_t holes[HOLE_CLASSES])
-{
-    struct range_cursor cursor;
-    if (!range_index_seek(runs, 0, &cursor)) {
-        return;
-    }
-    for (uint64_t end = range_at(&cursor).end; range_index_next(runs, &cursor);
-         end = range_at(&cursor).end) {
-        holes[highest_bit(range_at(&cursor).start - end)]++;
-    }
-}
-
 /* A child often ties with the parent that it copied. The longer life has more to show. */
 static bool outranks(const struct history *history, const struct history *rival)
 {
@@ -124,7 +112,7 @@ void track_close(struct track *track)
     struct history *loser = track->history;
     if (track->history->events > 0 && outranks(track->history, track->timeline->fullest)) {
         look(track, track->history->events - 1);
-        count_holes(&track->gauge->placed.runs, track->history->holes);
+        placed_set_count_holes(&track->gauge->placed, track->history->holes);
         loser = track->timeline->fullest;
         track->timeline->fullest = track->history;
     }

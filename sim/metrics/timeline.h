@@ -6,8 +6,6 @@
 #include "sim/metrics/timeline_curves.h"
 #include "sim/metrics/timeline_picture.h"
 
-enum { HOLE_CLASSES = 64 };
-
 /* Of one address space. Its size is bounded, however long the space lives. */
 struct history {
     uint64_t ordinal; /* 1 for the run's first space */

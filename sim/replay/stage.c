@@ -2,6 +2,7 @@
 
 #include "sim/replay/listing.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum { FIRST_BLOCK_CAPACITY = 64 };
@@ -170,9 +171,9 @@ vmsim_status_t stage_backing(struct stage *stage, const struct content *content,
     return status;
 }
 
-static vmsim_status_t gauged(vmsim_status_t status, bool recorded)
+static vmsim_status_t gauged(bool recorded)
 {
-    return status == VMSIM_OK && !recorded ? VMSIM_NO_MEMORY : status;
+    return recorded ? VMSIM_OK : VMSIM_NO_MEMORY;
 }
 
 static uint32_t traits_of(const struct backing *backing)
@@ -195,7 +196,8 @@ vmsim_status_t stage_map(struct stage *stage, vmsim_range_t range, const struct 
     if (stage->track && status == VMSIM_OK) {
         track_mapped(stage->track, range, traits_of(backing) | (placed ? TRAIT_PLACED : 0));
     }
-    return gauged(status, gauge_mapped(&stage->gauge, range, backing->prot, placed));
+    return status == VMSIM_OK ? gauged(gauge_mapped(&stage->gauge, range, backing->prot, placed))
+                              : status;
 }
 
 vmsim_status_t stage_overlay(struct stage *stage, vmsim_range_t range,
@@ -210,7 +212,8 @@ vmsim_status_t stage_overlay(struct stage *stage, vmsim_range_t range,
                       traits_of(backing));
     }
     tlb_model_shoot_down(&stage->tlb, range);
-    return gauged(status, gauge_protected(&stage->gauge, range, backing->prot));
+    return status == VMSIM_OK ? gauged(gauge_protected(&stage->gauge, range, backing->prot))
+                              : status;
 }
 
 vmsim_status_t stage_unmap(struct stage *stage, vmsim_range_t range)
@@ -218,12 +221,14 @@ vmsim_status_t stage_unmap(struct stage *stage, vmsim_range_t range)
     if (range_is_empty(range)) {
         return VMSIM_OK;
     }
+    const uint64_t mapped_bytes = stage->space->mapped_bytes;
     const vmsim_status_t status = vmar_unmap(stage->space->root, range, REACH_OWN_MAPPINGS);
+    assert(status != VMSIM_OK || mapped_bytes - stage->space->mapped_bytes == range_size(range));
     if (stage->track) {
         track_unmapped(stage->track, range);
     }
     tlb_model_shoot_down(&stage->tlb, range);
-    return gauged(status, gauge_unmapped(&stage->gauge, range));
+    return status == VMSIM_OK ? gauged(gauge_unmapped(&stage->gauge, range)) : status;
 }
 
 vmsim_status_t stage_protect(struct stage *stage, vmsim_range_t range, vmsim_prot_t prot)
@@ -236,7 +241,7 @@ vmsim_status_t stage_protect(struct stage *stage, vmsim_range_t range, vmsim_pro
         track_changed(stage->track, range, VMSIM_PROT_ALL, prot);
     }
     tlb_model_shoot_down(&stage->tlb, range);
-    return gauged(status, gauge_protected(&stage->gauge, range, prot));
+    return status == VMSIM_OK ? gauged(gauge_protected(&stage->gauge, range, prot)) : status;
 }
 
 vmsim_status_t stage_discard(struct stage *stage, vmsim_range_t range)

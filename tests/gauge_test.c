@@ -1,0 +1,102 @@
+/* Placed and fixed blocks, mixed at random on a stage, beside an array that is counted afresh. */
+#include "sim/replay/stage.h"
+#include "tests/support/harness.h"
+
+#include <string.h>
+
+enum { UNITS = 96, STEPS = 3000 };
+
+/* A page table spans a little over five units, and the array straddles a 512 GiB boundary. */
+#define UNIT (384 * KIB)
+#define FIRST (512 * GIB - 40 * UNIT)
+
+static struct unit {
+    bool mapped;
+    bool placed;
+    vmsim_prot_t prot;
+} units[UNITS];
+
+static uint64_t tables_needed(void)
+{
+    uint64_t tables = 0;
+    uint64_t last = 0;
+    for (uint64_t address = FIRST; address < FIRST + UNITS * UNIT; address += UNIT / 3) {
+        const struct unit *unit = &units[(address - FIRST) / UNIT];
+        if (unit->mapped && unit->prot != VMSIM_PROT_NONE) {
+            for (uint32_t shift = 21; shift <= 39; shift += 9) {
+                tables += last == 0 || last >> shift != address >> shift;
+            }
+            last = address;
+        }
+    }
+    return tables;
+}
+
+static void expect_agreement(const struct gauge *gauge)
+{
+    uint64_t expected_holes[HOLE_CLASSES] = {0};
+    uint64_t count = 0;
+    size_t first = 0;
+    size_t end = 0;
+    for (size_t i = 0; i < UNITS; i++) {
+        if (units[i].mapped && units[i].placed) {
+            if (count++ == 0) {
+                first = i;
+            } else if (i > end) {
+                expected_holes[highest_bit((i - end) * UNIT)]++;
+            }
+            end = i + 1;
+        }
+    }
+    uint64_t holes[HOLE_CLASSES] = {0};
+    placed_set_count_holes(&gauge->placed, holes);
+    EXPECT(memcmp(holes, expected_holes, sizeof holes) == 0);
+    EXPECT_EQ(gauge->placed.bytes, count * UNIT);
+    EXPECT_EQ(placed_set_span(&gauge->placed), (end - first) * UNIT);
+    EXPECT_EQ(gauge->accessible.tables, tables_needed());
+}
+
+static void change_at_random(struct stage *stage, struct rng *rng, uint64_t odds_of_fixed)
+{
+    const size_t first = rng_below(rng, UNITS);
+    const bool mapped = units[first].mapped;
+    size_t end = first + 1;
+    while (end < UNITS && units[end].mapped == mapped && !one_in(rng, 6)) {
+        end++;
+    }
+    const vmsim_range_t range = {FIRST + first * UNIT, FIRST + end * UNIT};
+    const struct backing backing = {.prot = one_in(rng, 2) ? VMSIM_PROT_NONE : VMSIM_PROT_READ,
+                                    .max_prot = VMSIM_PROT_ALL};
+    const bool placed = !one_in(rng, odds_of_fixed);
+    const bool unmaps = mapped && !one_in(rng, 4);
+    EXPECT_OK(!mapped          ? stage_map(stage, range, &backing, placed)
+              : unmaps         ? stage_unmap(stage, range)
+              : one_in(rng, 2) ? stage_protect(stage, range, backing.prot)
+                               : stage_overlay(stage, range, &backing));
+    for (size_t i = first; i < end; i++) {
+        units[i] = (struct unit){!unmaps, mapped ? units[i].placed : placed, backing.prot};
+    }
+}
+
+TEST_EACH(the_gauge_agrees_with_a_count_after_every_change_and_fork, 4)
+{
+    static struct core core;
+    struct rng rng = {(uint64_t)_i};
+    struct space_options options = {arch_user_range(arch_at(0)), arch_user_range(arch_at(0)), {0}};
+    struct stage *stage;
+    memset(units, 0, sizeof units);
+    EXPECT_OK(vmsim_policy_parse("first-fit", &options.policy, NULL, 0));
+    EXPECT_OK(core_init(&core, arch_at(0), GIB, 1));
+    EXPECT_OK(stage_create(&core, &options, &stage));
+    for (size_t step = 0; step < STEPS; step++) {
+        change_at_random(stage, &rng, UINT64_C(2) << _i);
+        if (one_in(&rng, 100)) {
+            struct stage *parent = stage;
+            EXPECT_OK(stage_fork(parent, &stage));
+            stage_destroy(parent);
+        }
+        expect_agreement(&stage->gauge);
+    }
+    stage_destroy(stage);
+    core_destroy(&core);
+}
