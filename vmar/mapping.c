@@ -1,35 +1,18 @@
 /* Mappings: map, unmap and protect, with the splitting and merging that they cause. */
 #include "vmar/tree.h"
 
-/* Mappings allocated ahead, so that a change cannot fail once it has begun. */
-struct spares {
-    struct pool *pool;
-    struct mapping *mappings[2];
-    uint32_t count;
-};
-
-static void spares_release(struct spares *spares)
+/* Sets aside all that so many new mappings need, so that a change cannot fail once it has begun. */
+static bool reserve_mappings(struct vmar *region, uint32_t count)
 {
-    while (spares->count > 0) {
-        pool_free(spares->pool, spares->mappings[--spares->count], sizeof(struct mapping));
-    }
+    struct pool *pool = region->children.pool;
+    return count == 0 || (range_index_reserve(&region->children, count) &&
+                          pool_reserve(pool, sizeof(struct mapping), count) &&
+                          pool_reserve(pool, sizeof(struct object_mapping), count));
 }
 
-/* Also reserves the index nodes for that many insertions into the region. */
-static bool spares_obtain(struct spares *spares, struct vmar *region, uint32_t count)
+static const struct mapping *observing_mapping(struct vmo_observer *observer)
 {
-    *spares = (struct spares){.pool = region->children.pool};
-    if (count > 0 && !range_index_reserve(&region->children, count)) {
-        return false;
-    }
-    for (; spares->count < count; spares->count++) {
-        spares->mappings[spares->count] = pool_alloc(spares->pool, sizeof(struct mapping));
-        if (!spares->mappings[spares->count]) {
-            spares_release(spares);
-            return false;
-        }
-    }
-    return true;
+    return &CONTAINER_OF(observer, struct object_mapping, observer)->mapping;
 }
 
 /* The addresses at which the mapping shows these offsets of its object's owner. */
@@ -45,7 +28,7 @@ static vmsim_range_t addresses_of(const struct mapping *mapping, vmsim_range_t o
 
 static void invalidate_mapping(struct vmo_observer *observer, vmsim_range_t offsets)
 {
-    const struct mapping *mapping = CONTAINER_OF(observer, struct mapping, observer);
+    const struct mapping *mapping = observing_mapping(observer);
     const vmsim_range_t addresses = addresses_of(mapping, offsets);
     if (!range_is_empty(addresses)) {
         mmu_unmap(&mapping->child.parent->space->mmu, addresses);
@@ -54,24 +37,30 @@ static void invalidate_mapping(struct vmo_observer *observer, vmsim_range_t offs
 
 static bool age_mapping(struct vmo_observer *observer, vmsim_range_t offsets)
 {
-    const struct mapping *mapping = CONTAINER_OF(observer, struct mapping, observer);
+    const struct mapping *mapping = observing_mapping(observer);
     const vmsim_range_t addresses = addresses_of(mapping, offsets);
     return !range_is_empty(addresses) && mmu_age(&mapping->child.parent->space->mmu, addresses);
 }
 
-/* Makes a spare into a mapping, and inserts it before the cursor. */
-static void insert_mapping(struct vmar *region, struct range_cursor *cursor, vmsim_range_t range,
-                           const struct backing *backing, struct spares *spares)
+static struct mapping *take_mapping(struct pool *pool, struct vmo *vmo)
 {
-    struct mapping *mapping = spares->mappings[--spares->count];
-    mapping->child = (struct vmar_child){range, region, CHILD_MAPPING};
-    mapping->backing = *backing;
-    if (backing->vmo) {
-        static const struct vmo_observer_calls calls = {invalidate_mapping, age_mapping};
-        mapping->observer.calls = &calls;
-        object_retain(&backing->vmo->object);
-        vmo_observe(backing->vmo, &mapping->observer);
+    static const struct vmo_observer_calls calls = {invalidate_mapping, age_mapping};
+    if (!vmo) {
+        return pool_take(pool, sizeof(struct mapping));
     }
+    struct object_mapping *taken = pool_take(pool, sizeof *taken);
+    taken->observer.calls = &calls;
+    object_retain(&vmo->object);
+    vmo_observe(vmo, &taken->observer);
+    return &taken->mapping;
+}
+
+/* Makes a mapping that was reserved, and inserts it before the cursor. */
+static void insert_mapping(struct vmar *region, struct range_cursor *cursor, vmsim_range_t range,
+                           const struct backing *backing)
+{
+    struct mapping *mapping = take_mapping(region->children.pool, backing->vmo);
+    *mapping = (struct mapping){{range, region, CHILD_MAPPING}, *backing};
     range_index_insert(&region->children, cursor, range, &mapping->child);
     region->space->mappings++;
 }
@@ -79,12 +68,15 @@ static void insert_mapping(struct vmar *region, struct range_cursor *cursor, vms
 void mapping_free(struct mapping *mapping)
 {
     struct space *space = mapping->child.parent->space;
-    if (mapping->backing.vmo) {
-        list_remove(&mapping->observer.link);
-        object_release(&mapping->backing.vmo->object);
-    }
     space->mappings--;
-    pool_free(&space->core->pool, mapping, sizeof *mapping);
+    if (!mapping->backing.vmo) {
+        pool_free(&space->core->pool, mapping, sizeof *mapping);
+        return;
+    }
+    struct object_mapping *whole = CONTAINER_OF(mapping, struct object_mapping, mapping);
+    list_remove(&whole->observer.link);
+    object_release(&mapping->backing.vmo->object);
+    pool_free(&space->core->pool, whole, sizeof *whole);
 }
 
 /* Gives the mapping at the cursor a new range. Each address that it keeps shows the same page. */
@@ -99,9 +91,9 @@ static void resize_mapping(struct range_cursor *cursor, vmsim_range_t range)
 /*
  * Cuts `hole`, which may be empty, out of the middle of the mapping at the cursor.
  *
- *     [ mapping            ]   ->   [ mapping ] hole [ spare ]
+ *     [ mapping            ]   ->   [ mapping ] hole [ new ]
  */
-static void split_mapping(struct range_cursor *cursor, vmsim_range_t hole, struct spares *spares)
+static void split_mapping(struct range_cursor *cursor, vmsim_range_t hole)
 {
     const struct mapping *mapping = as_mapping(item_at(cursor));
     struct vmar *region = mapping->child.parent;
@@ -109,7 +101,7 @@ static void split_mapping(struct range_cursor *cursor, vmsim_range_t hole, struc
     const struct backing upper = backing_at(mapping, hole.end);
     resize_mapping(cursor, (vmsim_range_t){whole.start, hole.start});
     range_index_next(&region->children, cursor);
-    insert_mapping(region, cursor, (vmsim_range_t){hole.end, whole.end}, &upper, spares);
+    insert_mapping(region, cursor, (vmsim_range_t){hole.end, whole.end}, &upper);
 }
 
 static bool same_backing(const struct backing *a, const struct backing *b)
@@ -174,7 +166,7 @@ static void merge_at(struct vmar *region, uint64_t boundary)
 
 /* Maps a free range. The cursor and `has_next` come from a seek to its start. */
 static void fill_gap(struct vmar *region, struct range_cursor *cursor, bool has_next,
-                     vmsim_range_t range, const struct backing *backing, struct spares *spares)
+                     vmsim_range_t range, const struct backing *backing)
 {
     const vmsim_range_t gap = region_gap_at(region, cursor, has_next);
     const bool below = joins_previous(region, cursor, range.start, backing);
@@ -187,7 +179,7 @@ static void fill_gap(struct vmar *region, struct range_cursor *cursor, bool has_
         range_index_prev(&region->children, cursor);
         resize_mapping(cursor, (vmsim_range_t){range_at(cursor).start, range.end});
     } else {
-        insert_mapping(region, cursor, range, backing, spares);
+        insert_mapping(region, cursor, range, backing);
     }
     region->space->mapped_bytes += range_size(range);
     region_taken(region, range, gap);
@@ -217,13 +209,12 @@ static bool may_clear(const struct vmar *region, const struct range_cursor *firs
 }
 
 /* Takes `cut` out of the mapping at the cursor. */
-static void cut_mapping(struct vmar *region, struct range_cursor *cursor, vmsim_range_t cut,
-                        struct spares *spares)
+static void cut_mapping(struct vmar *region, struct range_cursor *cursor, vmsim_range_t cut)
 {
     const vmsim_range_t whole = range_at(cursor);
     space_release_range(region->space, cut);
     if (splits_child(cursor, cut)) {
-        split_mapping(cursor, cut, spares);
+        split_mapping(cursor, cut);
     } else if (whole.start < cut.start) {
         resize_mapping(cursor, (vmsim_range_t){whole.start, cut.start});
     } else if (cut.end < whole.end) {
@@ -237,8 +228,7 @@ static void cut_mapping(struct vmar *region, struct range_cursor *cursor, vmsim_
 }
 
 /* The cursor is at the first child that the range meets. */
-static void clear_range(struct vmar *region, struct range_cursor *cursor, vmsim_range_t range,
-                        struct spares *spares)
+static void clear_range(struct vmar *region, struct range_cursor *cursor, vmsim_range_t range)
 {
     do {
         struct vmar_child *child = item_at(cursor);
@@ -246,7 +236,7 @@ static void clear_range(struct vmar *region, struct range_cursor *cursor, vmsim_
         if (child->kind == CHILD_REGION) {
             vmar_destroy(as_region(child));
         } else {
-            cut_mapping(region, cursor, cut, spares);
+            cut_mapping(region, cursor, cut);
         }
         range.start = cut.end;
     } while (range.start < range.end && range_index_seek(&region->children, range.start, cursor) &&
@@ -265,16 +255,14 @@ vmsim_status_t vmar_map(struct vmar *region, vmsim_range_t range, const struct b
     if (occupied && !may_clear(region, &cursor, range, REACH_OWN_MAPPINGS)) {
         return VMSIM_INVALID_ARGS;
     }
-    struct spares spares;
-    if (!spares_obtain(&spares, region, occupied && splits_child(&cursor, range) ? 2 : 1)) {
+    if (!reserve_mappings(region, occupied && splits_child(&cursor, range) ? 2 : 1)) {
         return VMSIM_NO_MEMORY;
     }
     if (occupied) {
-        clear_range(region, &cursor, range, &spares);
+        clear_range(region, &cursor, range);
         has_next = range_index_seek(&region->children, range.start, &cursor);
     }
-    fill_gap(region, &cursor, has_next, range, backing, &spares);
-    spares_release(&spares);
+    fill_gap(region, &cursor, has_next, range, backing);
     return VMSIM_OK;
 }
 
@@ -288,11 +276,10 @@ vmsim_status_t vmar_unmap(struct vmar *region, vmsim_range_t range, enum reach r
     if (!may_clear(region, &cursor, range, reach)) {
         return VMSIM_INVALID_ARGS;
     }
-    struct spares spares;
-    if (!spares_obtain(&spares, region, splits_child(&cursor, range) ? 1 : 0)) {
+    if (!reserve_mappings(region, splits_child(&cursor, range) ? 1 : 0)) {
         return VMSIM_NO_MEMORY;
     }
-    clear_range(region, &cursor, range, &spares);
+    clear_range(region, &cursor, range);
     return VMSIM_OK;
 }
 
@@ -353,12 +340,12 @@ static vmsim_status_t check_change(const struct vmar *region, vmsim_range_t rang
 }
 
 /* Makes `address` a boundary between mappings, if it lies inside one. */
-static void split_at(struct vmar *region, uint64_t address, struct spares *spares)
+static void split_at(struct vmar *region, uint64_t address)
 {
     struct range_cursor cursor;
     const vmsim_range_t nothing = {address, address};
     if (range_index_seek(&region->children, address, &cursor) && splits_child(&cursor, nothing)) {
-        split_mapping(&cursor, nothing, spares);
+        split_mapping(&cursor, nothing);
     }
 }
 
@@ -377,15 +364,14 @@ vmsim_status_t vmar_change(struct vmar *region, vmsim_range_t range, const vmsim
     struct vmar *last_parent = ends[1]->child.parent;
     struct vmar *taller =
         first_parent->children.height > last_parent->children.height ? first_parent : last_parent;
-    struct spares spares;
-    if (!spares_obtain(&spares, taller, (split_first ? 1u : 0u) + (split_last ? 1u : 0u))) {
+    if (!reserve_mappings(taller, (split_first ? 1u : 0u) + (split_last ? 1u : 0u))) {
         return VMSIM_NO_MEMORY;
     }
     if (split_first) {
-        split_at(first_parent, range.start, &spares);
+        split_at(first_parent, range.start);
     }
     if (split_last) {
-        split_at(last_parent, range.end, &spares);
+        split_at(last_parent, range.end);
     }
     vmsim_range_t rest = range;
     for (struct mapping *mapping; (mapping = first_in(region, rest));) {

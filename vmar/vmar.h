@@ -60,9 +60,15 @@ struct backing {
     uint32_t tag;
 };
 
+/* One cache line. */
 struct mapping {
     struct vmar_child child;
     struct backing backing;
+};
+
+/* A mapping whose backing names an object. Private memory has one observer for the whole space. */
+struct object_mapping {
+    struct mapping mapping;
     struct vmo_observer observer;
 };
 
