@@ -120,7 +120,11 @@ static void *hand_out(struct pool *pool, void *block, size_t size)
 
 static bool failure_is_due(struct pool *pool)
 {
-    return pool->fail_countdown != 0 && --pool->fail_countdown == 0;
+    if (pool->fail_countdown == 0 || --pool->fail_countdown != 0) {
+        return false;
+    }
+    pool->fail_countdown = pool->failure_lasts ? 1 : 0;
+    return true;
 }
 
 void *pool_alloc(struct pool *pool, size_t size)

@@ -30,6 +30,7 @@ struct pool {
     uint64_t bytes_in_use;
     /* When not 0, counts requests down, and refuses the one that reaches 0. */
     uint64_t fail_countdown;
+    bool failure_lasts; /* refuses every later request too */
     struct pool_class classes[POOL_CLASSES];
 };
 
