@@ -20,6 +20,7 @@ struct space_options {
 struct space {
     struct core *core;
     struct vmar *root;
+    struct vmar *last_searched; /* a live region or null: see vmar/region.c */
     vmsim_range_t window;
     vmsim_policy_config_t policy; /* for requests that name no other */
     struct rng rng;

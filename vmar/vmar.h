@@ -38,6 +38,7 @@ struct vmar {
     struct object object; /* a live region is kept by its parent, or by its space */
     struct vmar_child child;
     struct space *space; /* null once destroyed */
+    uint64_t depth;      /* 0 for a root */
     struct vmar_options options;
     struct range_index children;
     uint64_t used_bytes;
