@@ -145,7 +145,7 @@ vmsim_status_t replay_map(const struct scene *scene, const struct event *event)
     }
     if (event->trim.align != 0 && landing.size != 0) {
         tally(scene, METRIC_TRIMMED_BLOCKS);
-        landing.lead = align_up(landing.base, event->trim.align) - landing.base;
+        landing.lead = (align_up(landing.base, event->trim.align) - landing.base) % TRACE_LIMIT;
         landing.base += landing.lead;
         landing.size = stage_round(scene->stage, event->trim.keep);
     }

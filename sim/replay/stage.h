@@ -13,10 +13,10 @@
 /* Where a block is under this policy. */
 struct landing {
     uint64_t base;
-    uint64_t
-        size; /* events beyond this are skipped: 0 if it found no room, less if it could not grow */
-    uint64_t lead; /* the slack below `base`, for a block that will be trimmed */
-    bool placed;   /* by the policy, or fixed to a block that was */
+    /* Events beyond this are skipped: 0 if it found no room, less if it could not grow. */
+    uint64_t size;
+    uint64_t lead : 63; /* the slack below `base`, for a block that will be trimmed */
+    bool placed : 1;    /* by the policy, or fixed to a block that was */
 };
 
 struct stage {

@@ -40,8 +40,6 @@ enum call_flag {
     CALL_MAPS_ITSELF = 1 << 12, /* touch: a page that is not known is mapped first */
 };
 
-struct block;
-
 /* Addresses and lengths are at most TRACE_LIMIT, and lengths are whole pages, except in a touch. */
 struct call {
     enum call_kind kind;
@@ -58,7 +56,7 @@ struct call {
     uint64_t segment;
     struct content content;
     struct trim trim;
-    struct block *trimmed;
+    uint32_t trimmed;    /* a block's number */
     uint64_t trimmed_in; /* the serial number of the space that has that block */
 };
 

@@ -2,102 +2,124 @@
 
 enum { FIRST_CAPACITY = 64 };
 
+/* Above any address that is sought. */
+#define NOTHING_SOUGHT UINT64_MAX
+
 void layout_init(struct layout *layout, struct pool *pool)
 {
-    *layout = (struct layout){0};
+    *layout = (struct layout){.dead = NO_BLOCK, .sought = NOTHING_SOUGHT};
     range_index_init(&layout->pieces, pool, RANGE_LOOK_UP_ONLY);
 }
 
 void layout_destroy(struct layout *layout)
 {
-    struct pool *pool = layout->pieces.pool;
     range_index_clear(&layout->pieces);
-    for (uint32_t id = 0; id < layout->block_count; id++) {
-        pool_free(pool, layout->blocks[id], sizeof(struct block));
-    }
-    pool_free(pool, layout->blocks, layout->block_capacity * sizeof(struct block *));
+    pool_free(layout->pieces.pool, layout->blocks, layout->block_capacity * sizeof(struct block));
 }
 
-/* A block with the next unused id. */
-static struct block *append_block(struct layout *layout)
+static uint32_t block_in(const void *item)
 {
-    struct pool *pool = layout->pieces.pool;
-    if (layout->block_count == layout->block_capacity) {
-        const uint32_t capacity = layout->blocks ? layout->block_capacity * 2 : FIRST_CAPACITY;
-        struct block **blocks =
-            capacity == 0
-                ? NULL
-                : pool_grow(pool, layout->blocks, layout->block_capacity * sizeof(struct block *),
-                            capacity * sizeof(struct block *));
-        if (!blocks) {
-            return NULL;
-        }
+    return (uint32_t)(uintptr_t)item;
+}
+
+static bool seek(struct layout *layout, uint64_t address)
+{
+    if (layout->sought != address) {
+        layout->sought = address;
+        layout->found = range_index_seek(&layout->pieces, address, &layout->cursor);
+    }
+    return layout->found;
+}
+
+static struct range_cursor *cursor_for_edit(struct layout *layout, uint64_t address)
+{
+    seek(layout, address);
+    layout->sought = NOTHING_SOUGHT;
+    return &layout->cursor;
+}
+
+static bool grow_blocks(struct layout *layout, uint64_t capacity)
+{
+    struct block *blocks = capacity < NO_BLOCK ? pool_grow(layout->pieces.pool, layout->blocks,
+                                                           layout->block_capacity * sizeof *blocks,
+                                                           capacity * sizeof *blocks)
+                                               : NULL;
+    if (blocks) {
         layout->blocks = blocks;
-        layout->block_capacity = capacity;
+        layout->block_capacity = (uint32_t)capacity;
     }
-    struct block *block = pool_alloc(pool, sizeof *block);
-    if (block) {
-        block->id = layout->block_count++;
-        layout->blocks[block->id] = block;
-    }
-    return block;
+    return blocks != NULL;
 }
 
-void layout_release(struct layout *layout, struct block *block)
+static uint32_t unused_block(struct layout *layout)
 {
-    while (block && --block->references == 0) {
-        struct block *anchor = block->anchor;
-        block->next_dead = layout->dead;
+    const uint32_t dead = layout->dead;
+    if (dead != NO_BLOCK) {
+        layout->dead = layout->blocks[dead].next_dead;
+        return dead;
+    }
+    const bool has_room =
+        layout->block_count < layout->block_capacity ||
+        grow_blocks(layout, max_u64(FIRST_CAPACITY, UINT64_C(2) * layout->block_count));
+    return has_room ? layout->block_count++ : NO_BLOCK;
+}
+
+void layout_release(struct layout *layout, uint32_t block)
+{
+    while (block != NO_BLOCK && --layout->blocks[block].references == 0) {
+        const uint32_t anchor = layout->blocks[block].anchor;
+        layout->blocks[block].next_dead = layout->dead;
         layout->dead = block;
         block = anchor;
     }
 }
 
+/* The references are counted afresh, because those of queued calls stay with the original. */
 bool layout_copy(struct layout *copy, const struct layout *original)
 {
-    for (uint32_t id = 0; id < original->block_count; id++) {
-        struct block *block = append_block(copy);
-        if (!block) {
-            return false;
-        }
-        block->recorded = original->blocks[id]->recorded;
-        block->references = 1;
+    if (original->blocks && !grow_blocks(copy, original->block_capacity)) {
+        return false;
     }
-    for (uint32_t id = 0; id < original->block_count; id++) {
-        const struct block *source = original->blocks[id];
-        if (source->references > 0 && source->anchor) {
-            copy->blocks[id]->anchor = copy->blocks[source->anchor->id];
-            copy->blocks[id]->anchor->references++;
+    copy->block_count = original->block_count;
+    for (uint32_t block = 0; block < copy->block_count; block++) {
+        const struct block *source = &original->blocks[block];
+        const uint32_t anchor = source->references > 0 ? source->anchor : NO_BLOCK;
+        copy->blocks[block].recorded = source->recorded;
+        copy->blocks[block].anchor = anchor;
+        copy->blocks[block].references++;
+        if (anchor != NO_BLOCK) {
+            copy->blocks[anchor].references++;
         }
     }
     struct range_cursor cursor;
     for (bool more = range_index_seek(&original->pieces, 0, &cursor); more;
          more = range_index_next(&original->pieces, &cursor)) {
-        const struct block *source = item_at(&cursor);
-        if (!range_index_add(&copy->pieces, range_at(&cursor), copy->blocks[source->id])) {
+        if (!range_index_add(&copy->pieces, range_at(&cursor), item_at(&cursor))) {
             return false;
         }
-        copy->blocks[source->id]->references++;
+        copy->blocks[block_in(item_at(&cursor))].references++;
     }
-    for (uint32_t id = 0; id < copy->block_count; id++) {
-        layout_release(copy, copy->blocks[id]);
+    for (uint32_t block = 0; block < copy->block_count; block++) {
+        layout_release(copy, block);
     }
     return true;
 }
 
-struct block *layout_add(struct layout *layout, vmsim_range_t range, struct block *anchor)
+uint32_t layout_add(struct layout *layout, vmsim_range_t range, uint32_t anchor)
 {
-    struct block *block = layout->dead ? layout->dead : append_block(layout);
-    if (!block || !range_index_add(&layout->pieces, range, block)) {
-        return NULL;
+    const uint32_t block =
+        range_index_reserve(&layout->pieces, 1) ? unused_block(layout) : NO_BLOCK;
+    if (block == NO_BLOCK) {
+        return NO_BLOCK;
     }
-    layout->dead = layout->dead ? block->next_dead : NULL;
-    block->recorded = range;
-    block->references = 1;
+    range_index_insert(&layout->pieces, cursor_for_edit(layout, range.start), range,
+                       (void *)(uintptr_t)block);
+    layout->blocks[block] = (struct block){.recorded = range, .anchor = anchor, .references = 1};
     /* A block keeps only the first of a line of anchors alive. */
-    block->anchor = anchor && anchor->anchor ? anchor->anchor : anchor;
-    if (block->anchor != anchor) {
-        block->anchor->references++;
+    const uint32_t first = anchor != NO_BLOCK ? layout->blocks[anchor].anchor : NO_BLOCK;
+    if (first != NO_BLOCK) {
+        layout->blocks[block].anchor = first;
+        layout->blocks[first].references++;
         layout_release(layout, anchor);
     }
     return block;
@@ -105,30 +127,30 @@ struct block *layout_add(struct layout *layout, vmsim_range_t range, struct bloc
 
 bool layout_cut(struct layout *layout, vmsim_range_t range)
 {
-    struct range_cursor cursor;
-    range_index_seek(&layout->pieces, range.start, &cursor);
-    struct block *block = item_at(&cursor);
-    const vmsim_range_t whole = range_at(&cursor);
-    if (!range_index_cut(&layout->pieces, &cursor, range)) {
+    struct range_cursor *cursor = cursor_for_edit(layout, range.start);
+    const uint32_t block = block_in(item_at(cursor));
+    const vmsim_range_t whole = range_at(cursor);
+    if (!range_index_cut(&layout->pieces, cursor, range)) {
         return false;
     }
-    block->references += (whole.start < range.start ? 1u : 0u) + (range.end < whole.end ? 1u : 0u);
+    layout->blocks[block].references +=
+        (whole.start < range.start ? 1u : 0u) + (range.end < whole.end ? 1u : 0u);
     layout_release(layout, block);
     return true;
 }
 
-bool layout_first_piece(const struct layout *layout, vmsim_range_t range, struct piece *piece)
+bool layout_first_piece(struct layout *layout, vmsim_range_t range, struct piece *piece)
 {
-    struct range_cursor cursor;
-    if (range_is_empty(range) || !range_index_seek(&layout->pieces, range.start, &cursor) ||
-        range_at(&cursor).start >= range.end) {
+    const struct range_cursor *cursor = &layout->cursor;
+    if (range_is_empty(range) || !seek(layout, range.start) ||
+        range_at(cursor).start >= range.end) {
         return false;
     }
-    *piece = (struct piece){range_intersect(range_at(&cursor), range), item_at(&cursor)};
+    *piece = (struct piece){range_intersect(range_at(cursor), range), block_in(item_at(cursor))};
     return true;
 }
 
-bool layout_covers(const struct layout *layout, vmsim_range_t range)
+bool layout_covers(struct layout *layout, vmsim_range_t range)
 {
     struct piece piece;
     while (layout_first_piece(layout, range, &piece) && piece.range.start == range.start) {
@@ -137,23 +159,24 @@ bool layout_covers(const struct layout *layout, vmsim_range_t range)
     return range_is_empty(range);
 }
 
-static struct block *block_reaching(struct block *block, vmsim_range_t range)
+static uint32_t block_reaching(const struct layout *layout, uint32_t block, vmsim_range_t range)
 {
-    if (block->anchor && ranges_overlap(block->anchor->recorded, range)) {
-        return block->anchor;
+    const uint32_t anchor = layout->blocks[block].anchor;
+    if (anchor != NO_BLOCK && ranges_overlap(layout->blocks[anchor].recorded, range)) {
+        return anchor;
     }
-    return ranges_overlap(block->recorded, range) ? block : NULL;
+    return ranges_overlap(layout->blocks[block].recorded, range) ? block : NO_BLOCK;
 }
 
-struct block *layout_block_near(const struct layout *layout, vmsim_range_t range)
+uint32_t layout_block_near(struct layout *layout, vmsim_range_t range)
 {
-    struct range_cursor cursor;
-    struct block *found = range_index_seek(&layout->pieces, range.start, &cursor)
-                              ? block_reaching(item_at(&cursor), range)
-                              : NULL;
+    const uint32_t found = seek(layout, range.start)
+                               ? block_reaching(layout, block_in(item_at(&layout->cursor)), range)
+                               : NO_BLOCK;
     vmsim_range_t piece;
     void *below;
-    return !found && range_index_peek_back(&layout->pieces, &cursor, &piece, &below)
-               ? block_reaching(below, range)
+    return found == NO_BLOCK &&
+                   range_index_peek_back(&layout->pieces, &layout->cursor, &piece, &below)
+               ? block_reaching(layout, block_in(below), range)
                : found;
 }

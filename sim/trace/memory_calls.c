@@ -44,7 +44,7 @@ static bool for_each_piece(struct job *job, vmsim_range_t range, struct event *e
     struct piece piece;
     while (job->outcome == TRANSLATED && layout_first_piece(job->layout, range, &piece)) {
         covered &= piece.range.start == range.start;
-        event->extent = piece_extent(piece);
+        event->extent = piece_extent(job->layout, piece);
         emit(job, event);
         event->content.offset += range_size(piece.range);
         if (event->kind == EVENT_UNMAP) {
@@ -71,15 +71,14 @@ static void clear(struct job *job, vmsim_range_t range)
  * Makes `range` a new block, and emits the event that creates it. Whatever the layout still has
  * there was replaced, or freed by a call that the log lacks.
  */
-static struct block *add_block(struct job *job, vmsim_range_t range, struct event *event)
+static uint32_t add_block(struct job *job, vmsim_range_t range, struct event *event)
 {
-    struct block *anchor =
-        event->site.kind == SITE_ANCHORED ? job->layout->blocks[event->site.anchor] : NULL;
+    const uint32_t anchor = event->site.kind == SITE_ANCHORED ? event->site.anchor : NO_BLOCK;
     clear(job, range);
-    struct block *block =
-        job->outcome == TRANSLATED ? layout_add(job->layout, range, anchor) : NULL;
-    if (block) {
-        event->extent.block = block->id;
+    const uint32_t block =
+        job->outcome == TRANSLATED ? layout_add(job->layout, range, anchor) : NO_BLOCK;
+    if (block != NO_BLOCK) {
+        event->extent.block = block;
         emit(job, event);
     } else if (job->outcome == TRANSLATED) {
         job->outcome = TRANSLATION_NO_MEMORY;
@@ -91,11 +90,12 @@ static struct block *add_block(struct job *job, vmsim_range_t range, struct even
 static struct site fixed_site(const struct job *job, vmsim_range_t range)
 {
     struct site site = {.kind = SITE_FIXED, .address = range.start, .recorded = range.start};
-    struct block *anchor = layout_block_near(job->layout, range);
-    if (anchor) {
+    const uint32_t near = layout_block_near(job->layout, range);
+    if (near != NO_BLOCK) {
+        struct block *anchor = &job->layout->blocks[near];
         anchor->references++;
         site.kind = SITE_ANCHORED;
-        site.anchor = anchor->id;
+        site.anchor = near;
         site.distance = (int64_t)range.start - (int64_t)anchor->recorded.start;
     }
     return site;
@@ -122,7 +122,7 @@ static struct site site_of(const struct job *job, const struct call *call)
 
 /* A recording that needed only one cut may need two at another address: that call makes both. */
 static void mark_trim(const struct job *job, struct call *munmap, const struct trimming *trimming,
-                      struct block *block, uint64_t whole_length)
+                      uint32_t block, uint64_t whole_length)
 {
     if (munmap) {
         const uint32_t side = munmap == trimming->head ? TRIM_HEAD : TRIM_TAIL;
@@ -132,7 +132,7 @@ static void mark_trim(const struct job *job, struct call *munmap, const struct t
         munmap->trimmed = block;
         munmap->trimmed_in = job->space->serial;
         munmap->new_length = whole_length;
-        block->references++;
+        job->layout->blocks[block].references++;
     }
 }
 
@@ -155,8 +155,8 @@ static void on_mmap(struct job *job, const struct call *call, struct call_queue 
     if (trimming.trim.align != 0) {
         clear(job, range);
     }
-    struct block *block = add_block(job, trimming.kept, &event);
-    if (block) {
+    const uint32_t block = add_block(job, trimming.kept, &event);
+    if (block != NO_BLOCK) {
         mark_trim(job, trimming.head, &trimming, block, call->length);
         mark_trim(job, trimming.tail, &trimming, block, call->length);
     }
@@ -170,7 +170,7 @@ static void on_munmap(struct job *job, const struct call *call)
     }
     emit(job, &(struct event){
                   .kind = EVENT_TRIM,
-                  .extent = {.length = call->new_length, .block = call->trimmed->id},
+                  .extent = {.length = call->new_length, .block = call->trimmed},
                   .trim = call->trim,
               });
     layout_release(job->layout, call->trimmed);
@@ -179,7 +179,7 @@ static void on_munmap(struct job *job, const struct call *call)
 static void remap(struct job *job, struct piece source, vmsim_range_t target, struct event *event)
 {
     event->kind = EVENT_REMAP;
-    event->source = piece_extent(source);
+    event->source = piece_extent(job->layout, source);
     event->extent.length = range_size(target);
     event->site.recorded = target.start;
     if (!range_is_empty(source.range)) {
@@ -267,13 +267,15 @@ static void on_brk(struct job *job, const struct call *call)
 
 static void on_shmdt(struct job *job, const struct call *call)
 {
-    const struct block *segment = range_index_find(&job->layout->pieces, call->address);
-    if (!segment || segment->recorded.start != call->address) {
+    struct piece piece;
+    if (!layout_first_piece(job->layout, (vmsim_range_t){call->address, call->address + 1},
+                            &piece) ||
+        job->layout->blocks[piece.block].recorded.start != call->address) {
         emit_bare(job, EVENT_UNKNOWN);
         return;
     }
-    struct piece piece;
-    for (vmsim_range_t rest = segment->recorded;
+    const uint32_t segment = piece.block;
+    for (vmsim_range_t rest = job->layout->blocks[segment].recorded;
          job->outcome == TRANSLATED && layout_first_piece(job->layout, rest, &piece);
          rest.start = piece.range.end) {
         if (piece.block == segment) {
@@ -285,7 +287,7 @@ static void on_shmdt(struct job *job, const struct call *call)
 static void map_implied_pages(struct job *job, vmsim_range_t pages)
 {
     for (uint64_t page = pages.start; page < pages.end; page += TRACE_PAGE) {
-        if (!range_index_find(&job->layout->pieces, page)) {
+        if (!layout_covers(job->layout, (vmsim_range_t){page, page + TRACE_PAGE})) {
             add_block(
                 job, (vmsim_range_t){page, page + TRACE_PAGE},
                 &(struct event){.kind = EVENT_MAP,
@@ -340,7 +342,7 @@ enum translation translate_memory_call(struct recorded_space *space, const struc
 }
 
 /* The kernel packs mappings downwards, so a segment usually reaches the mapping above it. */
-uint64_t guess_segment_size(const struct recorded_space *space, uint64_t address)
+uint64_t guess_segment_size(struct recorded_space *space, uint64_t address)
 {
     const vmsim_range_t reach = {address + TRACE_PAGE,
                                  address + LARGEST_GUESSED_SEGMENT + TRACE_PAGE};

@@ -32,6 +32,6 @@ enum translation translate_memory_call(struct recorded_space *space, const struc
                                        struct call_queue *queue, const struct event_sink *sink);
 
 /* The likely size of a segment attached at `address` by a log that does not give it. */
-uint64_t guess_segment_size(const struct recorded_space *space, uint64_t address);
+uint64_t guess_segment_size(struct recorded_space *space, uint64_t address);
 
 #endif

@@ -230,7 +230,7 @@ static void count_guess(struct guesses *guesses, const struct call *call)
     }
 }
 
-static void size_segment(struct translator *translator, const struct recorded_space *space,
+static void size_segment(struct translator *translator, struct recorded_space *space,
                          struct call *shmat)
 {
     const uint64_t *size = range_index_find(&translator->segments, shmat->segment);
