@@ -4,12 +4,11 @@
 #include <assert.h>
 #include <string.h>
 
-/* A node that a removal leaves with fewer slots than this is refilled. It keeps the tree compact.
- */
-enum { REFILL_BELOW = 13 };
+/* A node that a removal leaves with fewer slots than this is refilled, to keep the tree compact. */
+enum { REFILL_BELOW = RANGE_FANOUT / 2 };
 
-/* Two siblings with more slots than this share them out instead of becoming one node. */
-enum { MERGE_LIMIT = RANGE_FANOUT - 2 };
+/* A full leaf shares with a sibling instead of splitting, if the two have no more than this. */
+enum { SPILL_LIMIT = 2 * RANGE_FANOUT - 4 };
 
 /* One slot's contents. `gap` counts in branches only. */
 struct entry {
@@ -113,6 +112,18 @@ static void share_out(struct range_node *left, struct range_node *right, uint32_
     right->count = right_count;
 }
 
+/* Gives the parent's children at `slot` and the next one half of their slots each. */
+static void even_out(const struct range_index *index, struct range_node *parent, uint32_t slot,
+                     uint32_t level)
+{
+    struct range_node *left = parent->item[slot];
+    struct range_node *right = parent->item[slot + 1];
+    share_out(left, right, level, (left->count + right->count) / 2);
+    store(parent, level + 1, slot, summarise(index, left, level));
+    store(parent, level + 1, slot + 1, summarise(index, right, level));
+    forget_notes(parent, 3u << slot);
+}
+
 bool range_index_reserve(struct range_index *index, uint32_t inserts)
 {
     /* An insertion splits at most one node on each level, and adds at most one level. */
@@ -172,6 +183,32 @@ static void split_and_insert(struct range_index *index, const struct range_curso
     index->search->refresh_path(index, cursor, level);
 }
 
+/* Moves some of a full leaf's ranges to a sibling that has room. The cursor keeps its place. */
+static bool spill(struct range_index *index, struct range_cursor *cursor)
+{
+    if (index->height < 2) {
+        return false;
+    }
+    struct range_node *parent = cursor->node[1];
+    const uint32_t slot = cursor->slot[1];
+    for (uint32_t left_slot = slot - (slot > 0); left_slot <= slot && left_slot + 1 < parent->count;
+         left_slot++) {
+        struct range_node *left = parent->item[left_slot];
+        struct range_node *right = parent->item[left_slot + 1];
+        const uint32_t total = left->count + right->count;
+        if (total <= SPILL_LIMIT) {
+            const uint32_t position = cursor->slot[0] + (left_slot < slot ? left->count : 0);
+            even_out(index, parent, left_slot, 0);
+            const bool goes_right = position > left->count;
+            cursor->node[0] = goes_right ? right : left;
+            cursor->slot[0] = position - (goes_right ? left->count : 0);
+            cursor->slot[1] = left_slot + goes_right;
+            return true;
+        }
+    }
+    return false;
+}
+
 void range_index_insert(struct range_index *index, struct range_cursor *cursor, vmsim_range_t range,
                         void *item)
 {
@@ -183,7 +220,7 @@ void range_index_insert(struct range_index *index, struct range_cursor *cursor, 
         return;
     }
     begin_edit(index, cursor);
-    if (cursor->node[0]->count < RANGE_FANOUT) {
+    if (cursor->node[0]->count < RANGE_FANOUT || spill(index, cursor)) {
         index->search->insert_in_leaf(index, cursor, range, item);
     } else {
         split_and_insert(index, cursor, entry);
@@ -198,16 +235,14 @@ static void rebalance(struct range_index *index, struct range_node *parent, uint
     struct range_node *left = parent->item[left_slot];
     struct range_node *right = parent->item[left_slot + 1];
     const uint32_t total = left->count + right->count;
-    if (total <= MERGE_LIMIT) {
+    if (total <= RANGE_FANOUT) {
         share_out(left, right, level, total);
         pool_free(index->pool, right, node_size(level));
         close_slot(parent, level + 1, left_slot + 1);
+        store(parent, level + 1, left_slot, summarise(index, left, level));
     } else {
-        share_out(left, right, level, total / 2);
-        store(parent, level + 1, left_slot + 1, summarise(index, right, level));
-        forget_notes(parent, 3u << left_slot);
+        even_out(index, parent, left_slot, level);
     }
-    store(parent, level + 1, left_slot, summarise(index, left, level));
 }
 
 static void drop_needless_root(struct range_index *index)

@@ -5,7 +5,7 @@
  * compares test a whole node. A branch slot describes its child by the child's first start, last
  * end and largest inner gap. The gap between two neighbouring slots is therefore the difference
  * of two adjacent numbers at any level, every gap belongs to exactly one node, and a change only
- * ever touches the path from one leaf to the root.
+ * ever touches the path from one leaf to the root, and their siblings.
  *
  * The largest gap says nothing about alignment: a million gaps may be large enough and all
  * misaligned. So when an aligned search leaves a child empty-handed, the branch notes how much that

@@ -24,6 +24,16 @@ static inline void prefetch_node(const struct range_node *node)
     }
 }
 
+/* For the lowest branches, which are too many for a core's own cache. An edit needs their gaps. */
+static inline void prefetch_branch(struct range_node *node)
+{
+    prefetch_node(node);
+#pragma GCC unroll 4
+    for (uint32_t slot = 0; slot < RANGE_FANOUT; slot += 8) {
+        __builtin_prefetch(as_branch(node)->gap + slot);
+    }
+}
+
 static inline uint32_t first_ending_above(const struct range_node *node, uint64_t address)
 {
     return lowest_bit(lanes_above(node->end, address, slots_below(node->count)) |
@@ -39,6 +49,9 @@ static bool seek(const struct range_index *index, uint64_t address, struct range
         cursor->node[level] = node;
         cursor->slot[level] = slot;
         node = node->item[slot];
+        if (level == 2) {
+            prefetch_branch(node);
+        }
     }
     prefetch_node(node);
     cursor->node[0] = node;
