@@ -31,7 +31,7 @@ static void allocate_run(struct frames *frames, struct rng *rng)
     frame_t expected = 0;
     frame_t first = 0;
     const bool fits = naive_run(&run, &expected);
-    EXPECT_EQ(frames_alloc_run(frames, &run, &first), fits ? VMSIM_OK : VMSIM_NO_MEMORY);
+    EXPECT_EQ(frames_alloc_run(frames, &run, &first), fits ? VMSIM_OK : VMSIM_NO_SPACE);
     for (uint64_t i = 0; fits && i < run.count; i++) {
         EXPECT_EQ(first, expected);
         references[first + i] = 1;
@@ -107,9 +107,9 @@ TEST(impossible_sizes_and_runs_are_refused)
               VMSIM_INVALID_ARGS);
     EXPECT_EQ(frames_alloc_run(frames, &(struct frame_run){1, 3, MIB}, &first), VMSIM_INVALID_ARGS);
     EXPECT_EQ(frames_alloc_run(frames, &(struct frame_run){UINT64_MAX, PAGE, UINT64_MAX}, &first),
-              VMSIM_NO_MEMORY);
+              VMSIM_NO_SPACE);
     const struct frame_run only_at_zero = {1, UINT64_C(1) << 63, UINT64_MAX};
     EXPECT_OK(frames_alloc_run(frames, &only_at_zero, &first));
-    EXPECT_EQ(frames_alloc_run(frames, &only_at_zero, &first), VMSIM_NO_MEMORY);
+    EXPECT_EQ(frames_alloc_run(frames, &only_at_zero, &first), VMSIM_NO_SPACE);
     core_destroy(&core);
 }

@@ -158,7 +158,7 @@ vmsim_status_t frames_alloc_run(struct frames *frames, const struct frame_run *r
         return VMSIM_INVALID_ARGS;
     }
     if (!find_run(frames, run, first)) {
-        return VMSIM_NO_MEMORY;
+        return VMSIM_NO_SPACE;
     }
     const frame_t last = *first + (frame_t)(run->count - 1);
     for (uint32_t index = *first / CHUNK_FRAMES; index <= last / CHUNK_FRAMES; index++) {

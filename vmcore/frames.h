@@ -62,6 +62,8 @@ bool frames_adopt_file(struct frames *frames, int file);
 
 /* New frames read as zeros and have one reference. */
 vmsim_status_t frames_alloc(struct frames *frames, frame_t *frame);
+
+/* VMSIM_NO_SPACE if no such run is free, which unlike VMSIM_NO_MEMORY an eviction may cure. */
 vmsim_status_t frames_alloc_run(struct frames *frames, const struct frame_run *run, frame_t *first);
 
 void frame_retain(struct frames *frames, frame_t frame);

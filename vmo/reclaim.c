@@ -163,11 +163,11 @@ vmsim_status_t obtain_run(struct vmo *requester, const struct frame_run *run, fr
     }
     vmsim_status_t status = frames_alloc_run(frames, run, first);
     bool more = true;
-    for (uint64_t batch = run->count; status == VMSIM_NO_MEMORY && more; batch *= 2) {
+    for (uint64_t batch = run->count; status == VMSIM_NO_SPACE && more; batch *= 2) {
         for (uint64_t i = 0; i < batch && more; i++) {
             more = reclaim_some(requester);
         }
         status = frames_alloc_run(frames, run, first);
     }
-    return status;
+    return status == VMSIM_NO_SPACE ? VMSIM_NO_MEMORY : status;
 }
