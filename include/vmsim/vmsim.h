@@ -5,6 +5,10 @@
  * and writes to none of its output pointers. A null pointer where one is needed is
  * VMSIM_INVALID_ARGS. The library never exits or prints.
  *
+ * VMSIM_NO_MEMORY can leave three traces. Pages may have been committed, copied, swapped or
+ * discarded. A read may have filled the start of its buffer. And a policy that was asked may have
+ * drawn its random numbers, or moved its position.
+ *
  * Start every options struct from zeros: a zero field means the default, and `reserved` keeps the
  * size steady as fields are added.
  */
