@@ -123,7 +123,7 @@ static bool failure_is_due(struct pool *pool)
     if (pool->fail_countdown == 0 || --pool->fail_countdown != 0) {
         return false;
     }
-    pool->fail_countdown = pool->failure_lasts ? 1 : 0;
+    pool->fail_countdown = pool->next_countdown;
     return true;
 }
 

@@ -30,7 +30,7 @@ struct pool {
     uint64_t bytes_in_use;
     /* When not 0, counts requests down, and refuses the one that reaches 0. */
     uint64_t fail_countdown;
-    bool failure_lasts; /* refuses every later request too */
+    uint64_t next_countdown; /* takes its place after each refusal, so 1 refuses all the rest */
     struct pool_class classes[POOL_CLASSES];
 };
 
