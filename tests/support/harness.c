@@ -1,6 +1,8 @@
 #include "tests/support/harness.h"
 
+#include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 enum { MAX_TESTS = 512, TIMEOUT_SECONDS = 300 };
 
@@ -32,6 +34,19 @@ void expect_sound(const char *problem, const char *file, int line)
 {
     if (problem) {
         ck_abort_msg("%s:%d: %s", file, line, problem);
+    }
+}
+
+struct rng model_rng(int round)
+{
+    const char *seed = getenv("VMSIM_TEST_SEED");
+    return (struct rng){seed ? rng_at(strtoull(seed, NULL, 10), (uint64_t)round) : (uint64_t)round};
+}
+
+void report_operations(uint64_t count)
+{
+    if (getenv("VMSIM_TEST_SEED")) {
+        dprintf(STDOUT_FILENO, "# operations %" PRIu64 "\n", count);
     }
 }
 

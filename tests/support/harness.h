@@ -35,6 +35,13 @@ void expect_sound(const char *problem, const char *file, int line);
 /* For the invariant checkers, which return null or a problem. */
 #define EXPECT_SOUND(problem) expect_sound(problem, __FILE__, __LINE__)
 
+/*
+ * For tests against a model. VMSIM_TEST_SEED, if set, gives each round another generator, and has
+ * it print how many operations it compared. tests/model/repeat adds those up.
+ */
+struct rng model_rng(int round);
+void report_operations(uint64_t count);
+
 #define PAGE UINT64_C(4096)
 
 static inline bool one_in(struct rng *rng, uint64_t odds)
