@@ -224,6 +224,8 @@ libreplay_a_SOURCES = \
 	sim/sweep/parallel.h \
 	sim/sweep/progress.c \
 	sim/sweep/progress.h \
+	sim/sweep/relay.c \
+	sim/sweep/relay.h \
 	sim/sweep/run.h \
 	sim/sweep/spool.c \
 	sim/sweep/spool.h \

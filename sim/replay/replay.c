@@ -254,6 +254,30 @@ bool replay_accept(void *replay, const struct event *event)
     return self->status == VMSIM_OK;
 }
 
+/* A program frees its blocks in any order, so their landings are seldom in the cache. */
+static void prefetch_landing(const struct replay *replay, const struct event *event)
+{
+    const struct stage *stage =
+        event->space < replay->stage_capacity ? replay->stages[event->space] : NULL;
+    if (stage && event->extent.block < stage->block_capacity) {
+        __builtin_prefetch(&stage->blocks[event->extent.block]);
+    }
+}
+
+bool replay_accept_all(struct replay *replay, const struct event *events, size_t count)
+{
+    enum { LOOK_AHEAD = 8 };
+    for (size_t i = 0; i < count; i++) {
+        if (i + LOOK_AHEAD < count) {
+            prefetch_landing(replay, &events[i + LOOK_AHEAD]);
+        }
+        if (!replay_accept(replay, &events[i])) {
+            return false;
+        }
+    }
+    return true;
+}
+
 const char *replay_error(const struct replay *replay)
 {
     if (replay->status == VMSIM_POLICY_FAULT) {

@@ -47,6 +47,10 @@ void replay_destroy(struct replay *replay);
 
 /* An event_sink's `accept`. After it returns false, replay_error says why. */
 bool replay_accept(void *replay, const struct event *event);
+
+/* The same for each event in turn, but quicker. */
+bool replay_accept_all(struct replay *replay, const struct event *events, size_t count);
+
 const char *replay_error(const struct replay *replay);
 
 /* Ends the spaces that are still alive. */

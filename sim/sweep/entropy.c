@@ -10,7 +10,7 @@ enum { USUAL_SEEDS = 200000, USUAL_EVENTS = 50000000, FEWEST_SEEDS = 2, MAX_SAMP
 
 struct study {
     const struct sweep *sweep;
-    const struct spool *spool;
+    struct spool *spool;
     struct entropy_results *results;
     size_t capacity;
     uint64_t *addresses; /* object by object, one for each seed; 0 where it was not placed */
@@ -77,8 +77,7 @@ static uint64_t play(struct study *study, size_t seed,
     options.memory_bytes = ARCH_MAX_PAGE_SIZE;
     struct metrics metrics = {0};
     struct replay *replay = replay_create(&options);
-    if (!replay ||
-        spool_play(study->spool, &(struct event_sink){replay_accept, replay}, NULL) != 0) {
+    if (!replay || spool_play(study->spool, replay, NULL) != 0) {
         fail(study, "out of memory, or the temporary file cannot be read");
     } else if (replay_error(replay)) {
         fail(study, replay_error(replay));
@@ -161,7 +160,8 @@ bool entropy_measure(const struct sweep *sweep, struct entropy_results *results)
 {
     *results = (struct entropy_results){sweep->inputs[0], sweep->policies->name, sweep->seed_count,
                                         NULL, 0};
-    struct spool spool = {0};
+    struct spool spool;
+    spool_init(&spool);
     struct study study = {.sweep = sweep, .spool = &spool, .results = results};
     struct trace_summary summary;
     const bool read = spool_fill(&spool, results->input, &sweep->trace, &summary);
@@ -172,7 +172,7 @@ bool entropy_measure(const struct sweep *sweep, struct entropy_results *results)
     return read && !atomic_load(&study.failed);
 }
 
-bool entropy_summarise(const struct sweep *sweep, const struct spool *spool, struct run *run)
+bool entropy_summarise(const struct sweep *sweep, struct spool *spool, struct run *run)
 {
     struct sweep one = *sweep;
     one.policies = run->policy;

@@ -32,6 +32,6 @@ bool entropy_measure(const struct sweep *sweep, struct entropy_results *results)
 
 /* Gives a run its mean entropy over sweep->entropy_seeds. Returns false after reporting an error.
  */
-bool entropy_summarise(const struct sweep *sweep, const struct spool *spool, struct run *run);
+bool entropy_summarise(const struct sweep *sweep, struct spool *spool, struct run *run);
 
 #endif

@@ -9,8 +9,17 @@
 enum { BATCH_EVENTS = 8192 };
 #define BATCH_BYTES (BATCH_EVENTS * sizeof(struct event))
 
+void spool_init(struct spool *spool)
+{
+    *spool = (struct spool){.state = SPOOL_FILLING};
+    pthread_mutex_init(&spool->lock, NULL);
+    pthread_cond_init(&spool->changed, NULL);
+}
+
 void spool_destroy(struct spool *spool)
 {
+    pthread_cond_destroy(&spool->changed);
+    pthread_mutex_destroy(&spool->lock);
     if (spool->file) {
         fclose(spool->file);
     }
@@ -35,6 +44,15 @@ static FILE *open_unnamed_file(void)
     return file;
 }
 
+static void announce(struct spool *spool, uint64_t new_batches, enum spool_state state)
+{
+    pthread_mutex_lock(&spool->lock);
+    spool->batches += new_batches;
+    spool->state = state;
+    pthread_cond_broadcast(&spool->changed);
+    pthread_mutex_unlock(&spool->lock);
+}
+
 static bool write_batch(struct spool *spool)
 {
     if (!spool->file) {
@@ -44,7 +62,7 @@ static bool write_batch(struct spool *spool)
         fflush(spool->file) != 0) {
         return false;
     }
-    spool->batches++;
+    announce(spool, 1, SPOOL_FILLING);
     spool->tail_count = 0;
     return true;
 }
@@ -72,39 +90,63 @@ bool spool_fill(struct spool *spool, const char *input, const struct trace_optio
              "cannot keep the events in a temporary file (set TMPDIR to choose where): %s",
              strerror(spool->error));
     }
+    announce(spool, 0, ok ? SPOOL_COMPLETE : SPOOL_ABANDONED);
     return ok;
 }
 
-static bool play_events(const struct event *events, size_t count, const struct event_sink *sink)
+/* Waits until there are more than `played` batches, or no more will come. */
+static enum spool_state await_batch(struct spool *spool, uint64_t played, uint64_t *batches)
 {
-    for (size_t i = 0; i < count; i++) {
-        if (!sink->accept(sink->context, &events[i])) {
-            return false;
-        }
+    pthread_mutex_lock(&spool->lock);
+    while (spool->batches == played && spool->state == SPOOL_FILLING) {
+        pthread_cond_wait(&spool->changed, &spool->lock);
     }
-    return true;
+    *batches = spool->batches;
+    const enum spool_state state = spool->state;
+    pthread_mutex_unlock(&spool->lock);
+    return state;
 }
 
-int spool_play(const struct spool *spool, const struct event_sink *sink, struct progress *progress)
+/* `*events` starts null, and is the caller's to free. */
+static int load_batch(const struct spool *spool, uint64_t number, struct event **events)
 {
-    struct event *batch = spool->batches > 0 ? malloc(BATCH_BYTES) : NULL;
-    int error = spool->batches > 0 && !batch ? ENOMEM : 0;
-    const double step = 1 / ((double)spool->batches + 1);
-    bool wanted = true;
-    for (uint64_t i = 0; i < spool->batches && wanted && error == 0; i++) {
-        const ssize_t count =
-            pread(fileno(spool->file), batch, BATCH_BYTES, (off_t)(i * BATCH_BYTES));
-        if (count == (ssize_t)BATCH_BYTES) {
-            wanted = play_events(batch, BATCH_EVENTS, sink);
-            progress_add(progress, step);
-        } else {
-            error = count < 0 ? errno : EIO;
+    *events = *events ? *events : malloc(BATCH_BYTES);
+    if (!*events) {
+        return ENOMEM;
+    }
+    const ssize_t count =
+        pread(fileno(spool->file), *events, BATCH_BYTES, (off_t)(number * BATCH_BYTES));
+    if (count < 0) {
+        return errno;
+    }
+    return count == (ssize_t)BATCH_BYTES ? 0 : EIO;
+}
+
+int spool_play(struct spool *spool, struct replay *replay, struct progress *progress)
+{
+    struct event *events = NULL;
+    double shown = 0;
+    int error = 0;
+    for (uint64_t played = 0, batches; error == 0; played++) {
+        const enum spool_state state = await_batch(spool, played, &batches);
+        if (state == SPOOL_ABANDONED) {
+            error = ECANCELED;
+            break;
         }
+        if (played == batches) {
+            replay_accept_all(replay, spool->tail, spool->tail_count);
+            break;
+        }
+        error = load_batch(spool, played, &events);
+        if (error == 0 && !replay_accept_all(replay, events, BATCH_EVENTS)) {
+            break;
+        }
+        /* Until the spool is complete, nobody knows what share of it a batch is. */
+        const double share = state == SPOOL_COMPLETE ? (double)played / (double)batches : 0;
+        progress_add(progress, share - shown);
+        shown = share;
     }
-    free(batch);
-    if (wanted && error == 0) {
-        play_events(spool->tail, spool->tail_count, sink);
-        progress_add(progress, step);
-    }
+    progress_add(progress, 1 - shown);
+    free(events);
     return error;
 }

@@ -1,30 +1,41 @@
 /*
  * An input's events, kept so that many runs can replay them after one reading, even of a pipe.
  * All but the last few thousand go to an unnamed file in TMPDIR, so memory does not follow the
- * length of the input.
+ * length of the input. Runs may start while it fills, and follow the reader.
  */
 #ifndef SIM_SWEEP_SPOOL_H
 #define SIM_SWEEP_SPOOL_H
 
+#include "sim/replay/replay.h"
 #include "sim/sweep/progress.h"
 #include "sim/trace/trace.h"
 
-/* All zeros is an empty spool. */
+#include <pthread.h>
+
+enum spool_state { SPOOL_FILLING, SPOOL_COMPLETE, SPOOL_ABANDONED };
+
 struct spool {
     FILE *file;
-    uint64_t batches; /* in the file */
-    struct event *tail;
+    struct event *tail; /* the reader's alone until the spool is complete, like the two below */
     size_t tail_count;
-    int error; /* an errno value, if an event could not be kept */
+    int error;            /* an errno value, if an event could not be kept */
+    pthread_mutex_t lock; /* guards the rest */
+    pthread_cond_t changed;
+    uint64_t batches; /* in the file */
+    enum spool_state state;
 };
 
+void spool_init(struct spool *spool);
 void spool_destroy(struct spool *spool);
 
 /* Reads an input into the spool. Returns false after reporting an error. */
 bool spool_fill(struct spool *spool, const char *input, const struct trace_options *options,
                 struct trace_summary *summary);
 
-/* Returns 0, also when the sink stops it, or an errno value. Threads may play a spool at once. */
-int spool_play(const struct spool *spool, const struct event_sink *sink, struct progress *progress);
+/*
+ * Returns 0, also when the replay fails; ECANCELED if spool_fill failed; or another errno value.
+ * Threads may play a spool at once. It waits for spool_fill, which some thread must have begun.
+ */
+int spool_play(struct spool *spool, struct replay *replay, struct progress *progress);
 
 #endif

@@ -2,8 +2,10 @@
 
 #include "sim/sweep/entropy.h"
 #include "sim/sweep/parallel.h"
+#include "sim/sweep/relay.h"
 #include "sim/sweep/spool.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -57,27 +59,22 @@ static void report_failure(const struct batch *batch, const struct run *run, con
          run->seed, cause);
 }
 
-/* A lone run takes its events straight from the reader. */
+/* A lone run needs no spool. Its reader gets a thread if every input can have two. */
 static bool feed(struct batch *batch, const struct run *run, struct replay *replay)
 {
-    const struct event_sink sink = {replay_accept, replay};
     if (!batch->spooled) {
-        return trace_read(run->input, &batch->trace, &sink, &batch->summary);
+        const bool threaded = batch->sweep->jobs / 2 >= batch->sweep->input_count;
+        return relay_input(run->input, &batch->trace, replay, threaded, &batch->summary);
     }
-    const int error = spool_play(&batch->spool, &sink, &batch->campaign->progress);
-    if (error != 0) {
+    const int error = spool_play(&batch->spool, replay, &batch->campaign->progress);
+    if (error != 0 && error != ECANCELED) {
         report_failure(batch, run, strerror(error));
     }
     return error == 0;
 }
 
-static void perform(void *context, size_t index)
+static void perform(struct batch *batch, struct run *run)
 {
-    struct batch *batch = context;
-    struct run *run = &batch->runs[index];
-    if (!is_due(batch->campaign->results, run)) {
-        return;
-    }
     struct replay_options options = batch->sweep->replay;
     options.policy = run->policy->config;
     options.seed = run->seed;
@@ -105,6 +102,19 @@ static void perform(void *context, size_t index)
     replay_destroy(replay);
     if (run->finished && batch->sweep->on_finished) {
         batch->sweep->on_finished(batch->sweep->context, run);
+    }
+}
+
+/* The first job fills the spool, so it is under way before any run can wait for it. */
+static void do_job(void *context, size_t job)
+{
+    struct batch *batch = context;
+    if (job == 0) {
+        if (batch->spooled) {
+            spool_fill(&batch->spool, batch->runs->input, &batch->trace, &batch->summary);
+        }
+    } else if (is_due(batch->campaign->results, &batch->runs[job - 1])) {
+        perform(batch, &batch->runs[job - 1]);
     }
 }
 
@@ -167,9 +177,12 @@ static void run_input(void *context, size_t input)
         .spooled = needs_spool(sweep, due),
     };
     batch.trace.progress = (struct progress_sink){advance, &campaign->progress};
-    if (due > 0 && (!batch.spooled ||
-                    spool_fill(&batch.spool, sweep->inputs[input], &batch.trace, &batch.summary))) {
-        in_parallel(campaign->jobs_per_input, batch.count, perform, &batch);
+    if (due == 0) {
+        return;
+    }
+    spool_init(&batch.spool);
+    in_parallel(batch.spooled ? campaign->jobs_per_input : 1, 1 + batch.count, do_job, &batch);
+    if (batch.spool.state != SPOOL_ABANDONED) {
         point_out_many_mappings(&batch);
         suggest_architecture(&batch);
     }
