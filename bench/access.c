@@ -84,7 +84,7 @@ static void compare_reads(void)
          .sum = unicorn ? unicorn->sum : NULL,
          .memory = unicorn ? unicorn->create(base, words, SMALL) : NULL},
         {.name = "mmu_read", .sum = sum_by_mmu, .memory = &simulated.process->space->mmu},
-        {.name = "vmsim_read, with its lock", .sum = sum_by_call, .memory = simulated.process},
+        {.name = "vmsim_read", .sum = sum_by_call, .memory = simulated.process},
     };
     race(readers, COUNT_OF(readers), words, base);
     for (size_t i = unicorn ? 0 : 1; i < COUNT_OF(readers); i++) {
@@ -133,10 +133,20 @@ static void compare_faults(void)
     vmsim_machine_destroy(simulated.machine);
 }
 
+static void *do_nothing(void *argument)
+{
+    return argument;
+}
+
 void bench_access(char *const *arguments)
 {
     (void)arguments;
     puts("\nRandom 8-byte reads in 256 KiB; then a write to each page of 256 MiB");
     compare_reads();
     compare_faults();
+    puts("\nThe reads again, in a program that has started a thread and so needs the lock");
+    pthread_t thread;
+    require(pthread_create(&thread, NULL, do_nothing, NULL) == 0, "cannot start a thread");
+    pthread_join(thread, NULL);
+    compare_reads();
 }

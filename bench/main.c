@@ -3,12 +3,13 @@
 #include <stdio.h>
 #include <string.h>
 
+/* `access` starts a thread, which makes every later lock dearer. */
 static const struct part {
     const char *name;
     void (*run)(char *const *arguments);
 } parts[] = {
-    {"index", bench_index},   {"aligned", bench_aligned}, {"policies", bench_policies},
-    {"access", bench_access}, {"host", bench_host},       {"replay", bench_replay},
+    {"index", bench_index}, {"aligned", bench_aligned}, {"policies", bench_policies},
+    {"host", bench_host},   {"access", bench_access},   {"replay", bench_replay},
 };
 
 int main(int argc, char **argv)

@@ -56,16 +56,24 @@ vmsim_status_t mmu_read_pages(struct mmu *mmu, uint64_t address, void *buffer, s
 vmsim_status_t mmu_fetch(struct mmu *mmu, uint64_t address, void *buffer, size_t size);
 vmsim_status_t mmu_write(struct mmu *mmu, uint64_t address, const void *buffer, size_t size);
 
+/* The data from `address` to its page's end, if the TLB has it from an earlier read; or null. */
+static inline const uint8_t *mmu_cached_bytes(const struct mmu *mmu, uint64_t address)
+{
+    const uint32_t shift = mmu->tables.arch->page_shift;
+    const uint64_t page = address >> shift;
+    const uint8_t *bytes = tlb_find_bytes(&mmu->tlb, page);
+    return bytes ? bytes + (address - (page << shift)) : NULL;
+}
+
 /* The same as mmu_read_pages, but quick within a page that has been read before. */
 static inline vmsim_status_t mmu_read(struct mmu *mmu, uint64_t address, void *buffer, size_t size)
 {
-    const uint32_t shift = mmu->tables.arch->page_shift;
-    const uint64_t offset = address & (bit_u64(shift) - 1);
-    const uint8_t *bytes = tlb_find_bytes(&mmu->tlb, address >> shift);
-    if (!bytes || size == 0 || size > bit_u64(shift) - offset) {
+    const uint64_t page_size = arch_page_size(mmu->tables.arch);
+    const uint8_t *bytes = mmu_cached_bytes(mmu, address);
+    if (!bytes || size == 0 || size > page_size - (address & (page_size - 1))) {
         return mmu_read_pages(mmu, address, buffer, size);
     }
-    memcpy(buffer, bytes + offset, size);
+    memcpy(buffer, bytes, size);
     return VMSIM_OK;
 }
 

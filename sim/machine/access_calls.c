@@ -5,6 +5,13 @@
 
 #include <string.h>
 
+#if __has_include(<sys/single_threaded.h>)
+#include <sys/single_threaded.h>
+#define HOST_HAS_ONE_THREAD __libc_single_threaded
+#else
+#define HOST_HAS_ONE_THREAD false
+#endif
+
 /* The process may be killed between one piece and the next. */
 
 static inline vmsim_status_t read_piece(void *target, uint64_t at, uint8_t *bytes, size_t size)
@@ -25,8 +32,10 @@ static vmsim_status_t write_piece(void *target, uint64_t at, uint8_t *bytes, siz
     return process->space ? mmu_write(&process->space->mmu, at, bytes, size) : VMSIM_BAD_STATE;
 }
 
-static vmsim_status_t load(vmsim_process_t *process, piece_mover *move, uint64_t address,
-                           void *buffer, size_t size)
+/* These two stay out of line, so that a read that takes no lock needs no stack frame. */
+
+__attribute__((noinline)) static vmsim_status_t load(vmsim_process_t *process, piece_mover *move,
+                                                     uint64_t address, void *buffer, size_t size)
 {
     if (!process || (!buffer && size > 0)) {
         return VMSIM_INVALID_ARGS;
@@ -35,12 +44,9 @@ static vmsim_status_t load(vmsim_process_t *process, piece_mover *move, uint64_t
                               buffer);
 }
 
-vmsim_status_t vmsim_read(vmsim_process_t *process, uint64_t address, void *buffer, size_t size)
+__attribute__((noinline)) static vmsim_status_t read_word(vmsim_process_t *process,
+                                                          uint64_t address, void *buffer)
 {
-    if (size != sizeof(uint64_t) || !is_aligned(address, size) || !process || !buffer) {
-        return load(process, read_piece, address, buffer, size);
-    }
-    /* A whole word is the usual read, and lies in one page. It needs no bounce buffer. */
     uint8_t word[sizeof(uint64_t)];
     machine_lock(process->machine);
     const vmsim_status_t status = read_piece(process, address, word, sizeof word);
@@ -49,6 +55,25 @@ vmsim_status_t vmsim_read(vmsim_process_t *process, uint64_t address, void *buff
         memcpy(buffer, word, sizeof word);
     }
     return status;
+}
+
+/* A whole word is the usual read, and lies in one page. It needs no bounce buffer. */
+vmsim_status_t vmsim_read(vmsim_process_t *process, uint64_t address, void *buffer, size_t size)
+{
+    if (size != sizeof(uint64_t) || !is_aligned(address, size) || !process || !buffer) {
+        return load(process, read_piece, address, buffer, size);
+    }
+    const uint8_t *bytes = HOST_HAS_ONE_THREAD && process->space
+                               ? mmu_cached_bytes(&process->space->mmu, address)
+                               : NULL;
+    if (!bytes) {
+        return read_word(process, address, buffer);
+    }
+    /* Storing to the buffer may fault and evict this page, so the word is loaded first. */
+    uint64_t word;
+    memcpy(&word, bytes, sizeof word);
+    memcpy(buffer, &word, sizeof word);
+    return VMSIM_OK;
 }
 
 vmsim_status_t vmsim_fetch(vmsim_process_t *process, uint64_t address, void *buffer, size_t size)
