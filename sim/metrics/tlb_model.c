@@ -65,6 +65,7 @@ bool tlb_model_access(struct tlb_model *model, uint64_t address, uint32_t shift)
 {
     const uint64_t page = address >> shift;
     uint64_t *tags = model->tags;
+    model->shifts |= bit_u64(shift);
     for (size_t level = 0; level < TLB_LEVELS; tags += model->shape.entries[level++]) {
         const uint32_t ways = model->shape.ways[level];
         if (ways > 0 && hits(tags + page % (model->shape.entries[level] / ways) * ways, ways,
@@ -75,13 +76,33 @@ bool tlb_model_access(struct tlb_model *model, uint64_t address, uint32_t shift)
     return true;
 }
 
+/* Visits only the sets in which the range's pages of this size could be. */
+static void forget_pages(uint64_t *tags, uint32_t sets, uint32_t ways, vmsim_range_t range,
+                         uint32_t shift)
+{
+    const uint64_t first = range.start >> shift;
+    const uint64_t last = (range.end - 1) >> shift;
+    for (uint64_t page = first; page <= last && page - first < sets; page++) {
+        uint64_t *set = tags + page % sets * ways;
+        for (uint64_t *tag = set; tag < set + ways; tag++) {
+            if ((*tag & SHIFT_MASK) == shift && *tag >> shift >= first && *tag >> shift <= last) {
+                *tag = 0;
+            }
+        }
+    }
+}
+
 void tlb_model_shoot_down(struct tlb_model *model, vmsim_range_t range)
 {
-    for (size_t i = 0; i < tag_count(model); i++) {
-        const uint64_t start = model->tags[i] & ~(uint64_t)SHIFT_MASK;
-        if (ranges_overlap((vmsim_range_t){start, start + bit_u64(model->tags[i] & SHIFT_MASK)},
-                           range)) {
-            model->tags[i] = 0;
+    for (uint64_t shifts = range_is_empty(range) ? 0 : model->shifts; shifts;
+         shifts &= shifts - 1) {
+        uint64_t *tags = model->tags;
+        for (size_t level = 0; level < TLB_LEVELS; tags += model->shape.entries[level++]) {
+            const uint32_t ways = model->shape.ways[level];
+            if (ways > 0) {
+                forget_pages(tags, model->shape.entries[level] / ways, ways, range,
+                             lowest_bit(shifts));
+            }
         }
     }
 }

@@ -20,7 +20,8 @@ struct tlb_shape {
 /* All zeros until the first access. */
 struct tlb_model {
     struct tlb_shape shape;
-    uint64_t *tags; /* both levels, set by set, the most recently used first */
+    uint64_t *tags;  /* both levels, set by set, the most recently used first */
+    uint64_t shifts; /* a bit for each page size that has been accessed */
 };
 
 /* Reads "ENTRIESxWAYS", or two of those with a comma between. */
