@@ -55,10 +55,11 @@ static void allocate_one(struct frames *frames)
 
 TEST_EACH(frames_match_a_naive_array, 2)
 {
+    enum { STEPS = 6000 };
     struct core core;
-    struct rng rng = {(uint64_t)_i};
+    struct rng rng = model_rng(_i);
     EXPECT_OK(core_init(&core, arch_at(0), TOTAL * PAGE, 0));
-    for (int step = 0; step < 6000; step++) {
+    for (int step = 0; step < STEPS; step++) {
         const frame_t frame = (frame_t)rng_below(&rng, TOTAL);
         if (one_in(&rng, 3)) {
             allocate_run(&core.frames, &rng);
@@ -77,6 +78,7 @@ TEST_EACH(frames_match_a_naive_array, 2)
         EXPECT_SOUND(step % 50 ? NULL : frames_check(&core.frames));
     }
     core_destroy(&core);
+    report_operations("frames", STEPS);
 }
 
 TEST(a_reused_frame_reads_as_zeros)

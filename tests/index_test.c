@@ -151,10 +151,15 @@ static void look_around(const struct range_index *index, vmsim_range_t bounds)
     EXPECT_EQ(range_index_largest_gap(index, bounds), largest);
 }
 
-static void use_width(struct range_index *index, int width)
+/* Returns the name of the search that is in use, which is another if this CPU lacks the width. */
+static const char *use_width(struct range_index *index, int width)
 {
+    static const char *const names[WIDTHS] = {[RANGE_PORTABLE] = "index, portable",
+                                              [RANGE_AVX2] = "index, AVX2",
+                                              [RANGE_AVX512] = "index, AVX-512"};
     const struct range_search *search = range_search_for((enum range_isa)width);
-    index->search = search ? search : index->search;
+    index->search = search ? search : range_search_for(RANGE_PORTABLE);
+    return names[search ? width : RANGE_PORTABLE];
 }
 
 TEST_EACH(the_index_matches_a_sorted_array, 3 * WIDTHS)
@@ -162,37 +167,41 @@ TEST_EACH(the_index_matches_a_sorted_array, 3 * WIDTHS)
     static const struct world worlds[] = {
         {0, PAGE, 30000}, {UINT64_C(1) << 46, 256 * MIB, 30000}, {RANGE_LIMIT - 25000, 1, 25000}};
     const struct world *world = &worlds[_i / WIDTHS];
-    struct rng rng = {(uint64_t)_i};
+    struct rng rng = model_rng(_i);
     struct pool pool = {0};
     struct range_index index;
     range_index_init(&index, &pool, world->grain);
-    use_width(&index, _i % WIDTHS);
+    const char *width = use_width(&index, _i % WIDTHS);
+    uint64_t operations = 0;
     uint32_t tallest = 0;
     /* The tree grows, churns, and shrinks to nothing. */
     for (int step = 0; step < 12000 || count > 0; step++) {
         const uint64_t found = place(&index, world, &rng, step < 12000);
         if (count > 0 && (step >= 12000 || one_in(&rng, step < 6000 ? 5 : 1))) {
             cut(&index, &rng);
+            operations++;
         }
         const uint64_t from = one_in(&rng, 2) ? found : somewhere(world, &rng);
         look_around(&index, (vmsim_range_t){from, somewhere(world, &rng)});
+        operations += 2;
         EXPECT_SOUND(step % 16 ? NULL : range_index_check(&index));
         tallest = index.height > tallest ? index.height : tallest;
     }
     EXPECT_EQ(tallest, 3);
     EXPECT_EQ(pool.bytes_in_use, 0);
     pool_destroy(&pool);
+    report_operations(width, operations);
 }
 
 TEST_EACH(an_index_that_ignores_gaps_still_finds_each_range, WIDTHS)
 {
     enum { KEYS = 4000 };
     static bool present[KEYS];
-    struct rng rng = {(uint64_t)_i};
+    struct rng rng = model_rng(_i);
     struct pool pool = {0};
     struct range_index index;
     range_index_init(&index, &pool, RANGE_LOOK_UP_ONLY);
-    use_width(&index, _i);
+    const char *width = use_width(&index, _i);
     for (int step = 0; step < 10 * KEYS; step++) {
         const uint64_t key = rng_below(&rng, KEYS);
         struct range_cursor cursor;
@@ -208,6 +217,7 @@ TEST_EACH(an_index_that_ignores_gaps_still_finds_each_range, WIDTHS)
     }
     EXPECT_EQ(index.height, 3);
     pool_destroy(&pool);
+    report_operations(width, 10 * KEYS);
 }
 
 TEST_EACH(an_aligned_search_remembers_misaligned_gaps_until_they_change, WIDTHS)

@@ -91,8 +91,9 @@ static void access_spot(struct mmu *mmu, size_t spot, vmsim_prot_t access)
 
 TEST_EACH(tables_match_a_naive_list_on_each_architecture, COUNT_OF(shapes))
 {
+    enum { STEPS = 2500 };
     const struct shape *shape = &shapes[_i];
-    struct rng rng = {(uint64_t)_i};
+    struct rng rng = model_rng(_i);
     struct core core;
     struct mmu mmu;
     EXPECT_OK(core_init(&core, arch_find(shape->arch), GIB, 0));
@@ -100,7 +101,7 @@ TEST_EACH(tables_match_a_naive_list_on_each_architecture, COUNT_OF(shapes))
     const uint64_t idle_bytes = core.pool.bytes_in_use;
     mmu_init(&mmu, &core, refuse);
     choose_spots(core.arch, shape->page, &rng);
-    for (frame_t step = 0; step < 2500; step++) {
+    for (frame_t step = 0; step < STEPS; step++) {
         const size_t spot = rng_below(&rng, SPOTS);
         if (one_in(&rng, 2)) {
             access_spot(&mmu, spot, 1u << rng_below(&rng, 3));
@@ -123,6 +124,7 @@ TEST_EACH(tables_match_a_naive_list_on_each_architecture, COUNT_OF(shapes))
     mmu_unmap(&mmu, (vmsim_range_t){0, UINT64_MAX});
     EXPECT_EQ(core.pool.bytes_in_use, idle_bytes);
     core_destroy(&core);
+    report_operations("page tables", STEPS);
 }
 
 static vmsim_status_t map_fresh_frame(struct mmu *mmu, uint64_t address, vmsim_prot_t access)

@@ -304,9 +304,10 @@ static void place_and_compare(struct model *model, rule_fn *rule)
 
 TEST_EACH(each_policy_matches_a_naive_model, 4 * COUNT_OF(rules))
 {
+    enum { STEPS = 2000 };
     static struct model model;
     struct lab *lab = &model.lab;
-    struct rng rng = {(uint64_t)_i};
+    struct rng rng = model_rng(_i);
     rule_fn *rule = rules[_i / 4].rule;
     model = (struct model){0};
     open_lab(lab, rules[_i / 4].policy, _i % 2 ? 256 * MIB : PAGE);
@@ -318,12 +319,13 @@ TEST_EACH(each_policy_matches_a_naive_model, 4 * COUNT_OF(rules))
     if (rule == haiku && lab->guard != 0) {
         rule = any; /* guards count towards its half-full test only roughly */
     }
-    for (int step = 0; step < 2000; step++) {
+    for (int step = 0; step < STEPS; step++) {
         model.request = random_request(lab, &rng);
         place_and_compare(&model, rule);
         disturb(&model, rule, &rng);
     }
     close_lab(lab);
+    report_operations("policies", STEPS);
 }
 
 /* Memory runs out in a search or in a notice. Either way the policy's state must recover. */

@@ -5,13 +5,13 @@
 
 TEST(blocks_of_every_size_are_zeroed_and_never_overlap)
 {
-    enum { LIVE = 300 };
+    enum { LIVE = 300, STEPS = 5000 };
     struct pool pool = {0};
-    struct rng rng = {1};
+    struct rng rng = model_rng(_i);
     uint8_t *blocks[LIVE] = {0};
     size_t sizes[LIVE] = {0};
     uint64_t bytes = 0;
-    for (int step = 0; step < 5000; step++) {
+    for (int step = 0; step < STEPS; step++) {
         const size_t slot = rng_below(&rng, LIVE);
         const uint8_t mark = (uint8_t)(slot | 1);
         for (size_t i = 0; i < sizes[slot]; i += 7) {
@@ -28,6 +28,7 @@ TEST(blocks_of_every_size_are_zeroed_and_never_overlap)
         memset(blocks[slot], mark, sizes[slot]);
     }
     pool_destroy(&pool);
+    report_operations("pool", STEPS);
 }
 
 TEST(reserved_blocks_are_there_when_allocation_fails)

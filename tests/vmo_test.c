@@ -8,7 +8,7 @@ static uint32_t erase(void *context, uint64_t index, uint32_t value)
 
 TEST(a_page_list_matches_a_naive_array)
 {
-    enum { KEYS = 108 };
+    enum { KEYS = 108, STEPS = 5000 };
     uint64_t keys[KEYS];
     uint32_t values[KEYS] = {0};
     for (size_t i = 0; i < KEYS; i++) {
@@ -16,8 +16,8 @@ TEST(a_page_list_matches_a_naive_array)
     }
     struct pool pool = {0};
     struct page_list list = {.pool = &pool};
-    struct rng rng = {1};
-    for (uint32_t step = 1; step < 5000; step++) {
+    struct rng rng = model_rng(_i);
+    for (uint32_t step = 1; step <= STEPS; step++) {
         const size_t key = rng_below(&rng, KEYS);
         if (one_in(&rng, 10)) {
             const vmsim_range_t range = {keys[key], keys[rng_below(&rng, KEYS)]};
@@ -37,6 +37,7 @@ TEST(a_page_list_matches_a_naive_array)
     page_list_edit(&list, (vmsim_range_t){0, UINT64_MAX}, erase, NULL);
     EXPECT_EQ(pool.bytes_in_use, 0);
     pool_destroy(&pool);
+    report_operations("page list", STEPS);
 }
 
 TEST(reading_commits_nothing_and_writing_commits_its_pages)

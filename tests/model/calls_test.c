@@ -18,5 +18,5 @@ TEST_EACH(calls_match_a_naive_machine, 4)
     }
     EXPECT(done > tally.calls / 3 && out_of_memory > 0);
     EXPECT(tally.most_swapped > 20 && tally.most_mappings > 32);
-    report_operations(tally.calls);
+    report_operations("public calls", tally.calls);
 }

@@ -427,5 +427,5 @@ TEST(no_sequence_of_calls_gains_a_right)
     }
     EXPECT(seen.reads > TRIALS && seen.changes > TRIALS);
     EXPECT(seen.aliases > TRIALS / 2 && seen.mappings > TRIALS / 2);
-    report_operations(TRIALS * STEPS);
+    report_operations("rights", TRIALS * STEPS);
 }

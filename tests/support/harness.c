@@ -43,10 +43,10 @@ struct rng model_rng(int round)
     return (struct rng){seed ? rng_at(strtoull(seed, NULL, 10), (uint64_t)round) : (uint64_t)round};
 }
 
-void report_operations(uint64_t count)
+void report_operations(const char *subject, uint64_t count)
 {
     if (getenv("VMSIM_TEST_SEED")) {
-        dprintf(STDOUT_FILENO, "# operations %" PRIu64 "\n", count);
+        dprintf(STDOUT_FILENO, "# operations %" PRIu64 " %s\n", count, subject);
     }
 }
 

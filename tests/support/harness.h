@@ -40,7 +40,7 @@ void expect_sound(const char *problem, const char *file, int line);
  * it print how many operations it compared. tests/model/repeat adds those up.
  */
 struct rng model_rng(int round);
-void report_operations(uint64_t count);
+void report_operations(const char *subject, uint64_t count);
 
 #define PAGE UINT64_C(4096)
 
