@@ -113,3 +113,22 @@ TEST(lookups_check_the_handle_then_the_type_then_the_rights)
     vmsim_process_destroy(other);
     fixture_close(&f);
 }
+
+TEST(a_process_may_close_the_last_handle_to_itself)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    const uint64_t objects = machine_info(&f).objects;
+    vmsim_handle_t handle;
+    vmsim_handle_t root;
+    vmsim_handle_t self;
+    vmsim_process_t *child;
+    EXPECT_OK(vmsim_process_spawn(f.process, NULL, &handle, &root));
+    EXPECT_OK(vmsim_process_get(f.process, handle, &child));
+    EXPECT_OK(vmsim_process_open_self(child, &self));
+    EXPECT_OK(vmsim_handle_close(f.process, root));
+    EXPECT_OK(vmsim_handle_close(f.process, handle));
+    EXPECT(machine_info(&f).objects > objects);
+    EXPECT_OK(vmsim_handle_close(child, self));
+    EXPECT_EQ(machine_info(&f).objects, objects);
+    fixture_close(&f);
+}

@@ -8,8 +8,15 @@ typedef vmsim_status_t derive_fn(struct handle_table *table, vmsim_handle_t hand
 
 vmsim_status_t vmsim_handle_close(vmsim_process_t *process, vmsim_handle_t handle)
 {
-    const vmsim_status_t status = enter(process);
-    return leave(process, status == VMSIM_OK ? handle_close(&process->handles, handle) : status);
+    if (!process) {
+        return VMSIM_INVALID_ARGS;
+    }
+    /* The handle may be all that keeps the process itself. */
+    vmsim_machine_t *machine = process->machine;
+    machine_lock(machine);
+    const vmsim_status_t status = handle_close(&process->handles, handle);
+    machine_unlock(machine);
+    return status;
 }
 
 static vmsim_status_t derive(vmsim_process_t *process, derive_fn *make, vmsim_handle_t handle,
