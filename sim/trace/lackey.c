@@ -6,10 +6,21 @@
 /* No instruction moves more at once. */
 enum { LARGEST_ACCESS = 1 << 16 };
 
+/* Threads whose numbers differ by this much share a place. Few are ever in a memory call at once.
+ */
+enum { WAITING_PLACES = 64 };
+
 /* A call's result may come on a later line: after a blocking call, or a warning of Valgrind's. */
 struct waiting {
     const struct syscall *syscall; /* null if none is */
+    uint64_t thread;
     struct call call;
+};
+
+struct reader {
+    struct call_sink *sink;
+    uint64_t thread; /* of the last line that named one */
+    struct waiting waiting[WAITING_PLACES];
 };
 
 /* A modify is a load and a store of the same bytes, which the TLB sees as one. */
@@ -65,32 +76,57 @@ static bool read_result(const char *text, uint64_t line, struct waiting *waiting
     return sink_call(sink, call);
 }
 
+static bool abandon(struct waiting *waiting, struct call_sink *sink)
+{
+    const struct syscall *syscall = waiting->syscall;
+    waiting->syscall = NULL;
+    return !syscall ||
+           sink_damage(sink, waiting->call.first_line, syscall->name, "there is no result");
+}
+
+/* `text` follows "sys_". */
+static bool start_syscall(struct reader *reader, const char *text, uint64_t line)
+{
+    struct waiting *waiting = &reader->waiting[reader->thread % WAITING_PLACES];
+    const struct syscall *syscall = syscall_find(text, name_length(text));
+    const bool matters = syscall && syscall->kind < CALL_SHMAT;
+    if ((matters || waiting->thread == reader->thread) && !abandon(waiting, reader->sink)) {
+        return false;
+    }
+    if (!matters) {
+        return true;
+    }
+    const char *rest = text + name_length(text);
+    scan_literal(&rest, " ( ");
+    struct call call = {.kind = syscall->kind, .first_line = line};
+    const struct arguments arguments = syscall_read(syscall, rest, &call);
+    if (arguments.problem || (arguments.impossible && !strstr(text, "Failure("))) {
+        return sink_damage(reader->sink, line, syscall->name, "the arguments cannot be read");
+    }
+    *waiting = (struct waiting){syscall, reader->thread, call};
+    return true;
+}
+
 /* SYSCALL[7,1](9) sys_mmap ( 0x0, 8192, 3, 34, 4294967295, 0 ) --> [pre-success] Success(0x4835000)
  */
-static bool read_syscall(const char *text, uint64_t line, struct waiting *waiting,
-                         struct call_sink *sink)
+static bool read_syscall(struct reader *reader, const char *text, uint64_t line)
 {
-    const char *name = strstr(text, ") sys_");
-    if (name && scan_literal(&name, ") sys_")) {
-        const struct syscall *syscall = syscall_find(name, name_length(name));
-        const char *rest = name + name_length(name);
-        waiting->syscall = NULL;
-        if (syscall && is_memory_call(syscall->kind) && syscall->kind < CALL_SHMAT &&
-            scan_literal(&rest, " ( ")) {
-            waiting->call = (struct call){.kind = syscall->kind};
-            const struct arguments arguments = syscall_read(syscall, rest, &waiting->call);
-            if (arguments.problem || (arguments.impossible && !strstr(text, "Failure("))) {
-                return sink_damage(sink, line, syscall->name, "the arguments cannot be read");
-            }
-            waiting->syscall = syscall;
-        }
+    const char *at = strstr(text, "SYSCALL[");
+    at = at ? strchr(at, ',') : NULL;
+    if (at && scan_literal(&at, ",")) {
+        scan_digits(&at, 10, &reader->thread);
     }
-    return read_result(text, line, waiting, sink);
+    at = strstr(text, ") sys_");
+    if (at && !start_syscall(reader, at + strlen(") sys_"), line)) {
+        return false;
+    }
+    struct waiting *waiting = &reader->waiting[reader->thread % WAITING_PLACES];
+    return waiting->thread != reader->thread || read_result(text, line, waiting, reader->sink);
 }
 
 bool lackey_read(struct line_reader *lines, struct call_sink *sink)
 {
-    struct waiting waiting = {0};
+    struct reader reader = {.sink = sink};
     bool ok = true;
     for (const char *text; ok && (text = lines_next(lines));) {
         struct call call = {.kind = CALL_TOUCH,
@@ -99,12 +135,15 @@ bool lackey_read(struct line_reader *lines, struct call_sink *sink)
                             .last_line = lines->number};
         call.content.prot = scan_access_kind(&text);
         if (call.content.prot == VMSIM_PROT_NONE) {
-            ok = read_syscall(text, lines->number, &waiting, sink);
+            ok = read_syscall(&reader, text, lines->number);
         } else if (!scan_access(text, &call)) {
             ok = sink_damage(sink, lines->number, "access", "it is not ADDRESS,SIZE");
         } else if (call.address < TRACE_LIMIT) {
             ok = sink_call(sink, &call);
         }
+    }
+    for (size_t i = 0; ok && i < WAITING_PLACES; i++) {
+        ok = abandon(&reader.waiting[i], sink);
     }
     return ok;
 }

@@ -42,6 +42,16 @@ static bool make_room(struct line_reader *reader)
     return true;
 }
 
+/* A NUL would hide the rest of its line. A program may print them, and a rotated log has a run. */
+static void blank_nuls(char *text, size_t size)
+{
+    for (char *at = memchr(text, '\0', size); at && at < text + size; at++) {
+        if (*at == '\0') {
+            *at = ' ';
+        }
+    }
+}
+
 /* Leaves one byte spare, to terminate a last line that has no line end. */
 static bool read_more(struct line_reader *reader)
 {
@@ -50,6 +60,7 @@ static bool read_more(struct line_reader *reader)
     }
     const size_t count = text_read(&reader->source, reader->buffer + reader->end,
                                    reader->capacity - reader->end - 1);
+    blank_nuls(reader->buffer + reader->end, count);
     reader->end += count;
     return count > 0;
 }
@@ -88,6 +99,8 @@ char *lines_next(struct line_reader *reader)
         end--;
     }
     *end = '\0';
+    reader->line = line;
+    reader->length = (size_t)(end - line);
     return line;
 }
 

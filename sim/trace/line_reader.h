@@ -12,17 +12,19 @@ struct line_reader {
     size_t capacity;
     size_t start; /* buffer[start, end) has not been returned yet */
     size_t end;
-    char newline;    /* 0 until the first line end has been seen */
-    uint64_t number; /* of the line last returned */
-    bool cut_off;    /* that line had no line end */
+    char newline;     /* 0 until the first line end has been seen */
+    const char *line; /* the one last returned */
+    size_t length;
+    uint64_t number;
+    bool cut_off; /* that line had no line end */
 };
 
 void lines_open(struct line_reader *reader, FILE *file);
 void lines_close(struct line_reader *reader);
 
 /*
- * The next line, without trailing white space, valid until the next call. Null at the end, or
- * after an error, which is then in source.error.
+ * The next line, without trailing white space and with a space for each NUL, valid until the next
+ * call. Null at the end, or after an error, which is then in source.error.
  */
 char *lines_next(struct line_reader *reader);
 

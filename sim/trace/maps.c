@@ -65,7 +65,8 @@ bool maps_read(struct line_reader *lines, struct call_sink *sink)
         const char *rest = line;
         uint64_t start;
         skip_spaces(&rest);
-        if (!scan_digits(&rest, 16, &start) || *rest != '-') {
+        if (!scan_digits(&rest, 16, &start) ||
+            (*rest != '-' && !(lines->cut_off && *rest == '\0'))) {
             continue;
         }
         struct call call;

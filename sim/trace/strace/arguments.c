@@ -150,6 +150,10 @@ static uint64_t bounded(struct arguments *arguments, const char *problem)
 /* arm64 lets a pointer carry a tag in its top byte. */
 static uint64_t address(struct arguments *arguments)
 {
+    uint64_t value;
+    if (scan_negative_address(&arguments->text, &value)) {
+        return value;
+    }
     return number(arguments, "the address is not a 64-bit number") & (bit_u64(56) - 1);
 }
 
@@ -266,6 +270,15 @@ static void read_mmap(struct arguments *arguments, struct call *call)
         call->length == 0 || !(bits & (LINUX_MAP_SHARED | LINUX_MAP_PRIVATE | LINUX_MAP_DROPPABLE));
 }
 
+/* qemu and old versions of strace show the offset as the kernel gets it, in pages. */
+static void read_mmap2(struct arguments *arguments, struct call *call)
+{
+    read_mmap(arguments, call);
+    if (!is_aligned(call->content.offset, TRACE_PAGE)) {
+        call->content.offset = (call->content.offset & UINT32_MAX) * TRACE_PAGE;
+    }
+}
+
 static void read_mprotect(struct arguments *arguments, struct call *call)
 {
     read_range(arguments, call);
@@ -334,20 +347,27 @@ static void read_vfork(struct arguments *arguments, struct call *call)
     call->flags |= CALL_SHARES_SPACE;
 }
 
-/* The flags' place among the arguments differs by architecture, and qemu does not label them. */
+/* The flags' place among the arguments differs by architecture. Unlabelled, they come first. */
 static void read_clone(struct arguments *arguments, struct call *call)
 {
     const char *numeric = strstr(arguments->text, "flags=");
     uint64_t bits = 0;
-    if (numeric && scan_literal(&numeric, "flags=")) {
-        scan_number(&numeric, &bits);
-    }
+    numeric = numeric ? numeric + strlen("flags=") : arguments->text;
+    scan_number(&numeric, &bits);
     if ((bits & LINUX_CLONE_VM) || strstr(arguments->text, "CLONE_VM")) {
         call->flags |= CALL_SHARES_SPACE;
     }
     if ((bits & LINUX_CLONE_THREAD) || strstr(arguments->text, "CLONE_THREAD")) {
         call->flags |= CALL_MAKES_THREAD;
     }
+}
+
+static void read_clone3(struct arguments *arguments, struct call *call)
+{
+    if (is_digit(*arguments->text)) {
+        complain(arguments, "the flags are not shown; record without -e raw or -e verbose");
+    }
+    read_clone(arguments, call);
 }
 
 static void read_exit_group(struct arguments *arguments, struct call *call)
@@ -358,6 +378,7 @@ static void read_exit_group(struct arguments *arguments, struct call *call)
 
 #define NAME(text) text, sizeof(text) - 1
 
+/* The calls on descriptors come last. */
 static const struct syscall syscalls[] = {
     {NAME("mmap"), read_mmap, CALL_MMAP, false},
     {NAME("munmap"), read_range, CALL_MUNMAP, false},
@@ -365,14 +386,14 @@ static const struct syscall syscalls[] = {
     {NAME("madvise"), read_madvise, CALL_MADVISE, false},
     {NAME("brk"), read_address, CALL_BRK, false},
     {NAME("mremap"), read_mremap, CALL_MREMAP, false},
-    {NAME("mmap2"), read_mmap, CALL_MMAP, false},
+    {NAME("mmap2"), read_mmap2, CALL_MMAP, false},
     {NAME("old_mmap"), read_mmap, CALL_MMAP, false},
     {NAME("pkey_mprotect"), read_mprotect, CALL_MPROTECT, false},
     {NAME("shmat"), read_shmat, CALL_SHMAT, false},
     {NAME("shmdt"), read_address, CALL_SHMDT, false},
     {NAME("shmget"), read_shmget, CALL_SHMGET, false},
     {NAME("clone"), read_clone, CALL_CLONE, false},
-    {NAME("clone3"), read_clone, CALL_CLONE, false},
+    {NAME("clone3"), read_clone3, CALL_CLONE, false},
     {NAME("fork"), NULL, CALL_CLONE, false},
     {NAME("vfork"), read_vfork, CALL_CLONE, false},
     {NAME("execve"), NULL, CALL_EXEC, false},
@@ -395,6 +416,26 @@ const struct syscall *syscall_find(const char *name, size_t length_of_name)
         }
     }
     return NULL;
+}
+
+const struct syscall *syscall_find_ending(const char *text, size_t length_of_text)
+{
+    enum { SHORTEST_NAME = sizeof "brk" - 1 };
+    const char *end = text + length_of_text;
+    if (length_of_text < SHORTEST_NAME || !is_name_character(end[-1])) {
+        return NULL;
+    }
+    const struct syscall *found = NULL;
+    for (const struct syscall *syscall = syscalls; syscall->kind != CALL_CLOSE; syscall++) {
+        const size_t size = syscall->name_length;
+        if (syscall->name[size - 1] == end[-1] && syscall->name[size - 2] == end[-2] &&
+            size <= length_of_text && memcmp(syscall->name, end - size, size) == 0 &&
+            (!found || size > found->name_length)) {
+            found = syscall;
+        }
+    }
+    const char *start = found ? end - found->name_length : text;
+    return start > text && start[-1] == '_' ? NULL : found;
 }
 
 struct arguments syscall_read(const struct syscall *syscall, const char *text, struct call *call)

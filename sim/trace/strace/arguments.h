@@ -23,6 +23,12 @@ struct syscall {
 /* Null for a call that has no bearing on memory. */
 const struct syscall *syscall_find(const char *name, size_t length_of_name);
 
+/*
+ * The call on memory or tasks whose name ends the text, which other text may have run into. Null if
+ * there is none, or the name is the last word of a longer one, as in process_madvise.
+ */
+const struct syscall *syscall_find_ending(const char *text, size_t length_of_text);
+
 /* `text` follows the opening bracket. */
 struct arguments syscall_read(const struct syscall *syscall, const char *text, struct call *call);
 

@@ -1,19 +1,23 @@
 #include "sim/trace/strace/line.h"
 
+#include "sim/trace/strace/buried.h"
 #include "sim/trace/strace/scan.h"
 
 /* Linux returns errors as the last 4095 values. */
 #define FIRST_ERROR_VALUE (UINT64_MAX - 4094)
+
+/* Linux's highest. A larger number is a time in seconds. */
+enum { PID_LIMIT = 1 << 22 };
 
 /* With -Y, the command's name follows in <>. */
 static bool scan_pid(const char **text, uint32_t *pid)
 {
     const char *at = *text;
     uint64_t value = 0;
-    for (; is_digit(*at) && value <= INT32_MAX; at++) {
+    for (; is_digit(*at) && value <= PID_LIMIT; at++) {
         value = value * 10 + digit_value(*at);
     }
-    if (at == *text || value > INT32_MAX) {
+    if (at == *text || value > PID_LIMIT) {
         return false;
     }
     if (*at == '<' && strchr(at, '>')) {
@@ -48,8 +52,9 @@ static void skip_decorations(const char **text)
 
 static bool is_notice(const char *text)
 {
-    static const char *const openings[] = {"--- ",     "+++ ",     "> ",         "| ",
-                                           "strace: ", "Process ", "[ Process ", "% time"};
+    static const char *const openings[] = {"--- ",       "+++ ",     "> ",
+                                           "| ",         "strace: ", "Process ",
+                                           "[ Process ", "% time",   "Unknown syscall "};
     for (size_t i = 0; i < COUNT_OF(openings); i++) {
         if (scan_literal(&text, openings[i])) {
             return true;
@@ -68,6 +73,9 @@ static void parse_notice(const char *text, struct line *line)
         line->pid = superseding & INT32_MAX;
     } else if (scan_literal(&text, "+++ exited") || scan_literal(&text, "+++ killed")) {
         line->kind = LINE_TASK_ENDED;
+    } else if (scan_literal(&text, "= ")) {
+        line->kind = LINE_RESULT;
+        line->rest = text;
     } else {
         line->kind = is_notice(text) ? LINE_IRRELEVANT : LINE_FOREIGN;
     }
@@ -77,10 +85,11 @@ static struct line parse_from_start(const char *text)
 {
     struct line line = {0};
     skip_spaces(&text);
-    if (scan_literal(&text, "[pid")) {
+    const bool bracketed = scan_literal(&text, "[pid");
+    if (bracketed) {
         skip_spaces(&text);
     }
-    scan_pid(&text, &line.pid);
+    line.bare_pid = scan_pid(&text, &line.pid) && !bracketed && line.pid != 0;
     skip_decorations(&text);
     const bool resumed = scan_literal(&text, "<... ");
     const size_t length = name_length(text);
@@ -94,49 +103,50 @@ static struct line parse_from_start(const char *text)
     return line;
 }
 
-/* Where a memory call with a numeric first argument starts within other text, or null. */
-static const char *find_buried_call(const char *text)
+static inline bool ends_with(const char *text, size_t length, const char *ending)
 {
-    enum { LONGEST_NAME = sizeof "pkey_mprotect" - 1 };
-    for (const char *open = strchr(text, '('); open; open = strchr(open + 1, '(')) {
-        const bool numeric = is_digit(open[1]) || strncmp(open + 1, "NULL", 4) == 0;
-        for (size_t length = min_u64(LONGEST_NAME, (size_t)(open - text)); numeric && length > 0;
-             length--) {
-            const struct syscall *syscall = syscall_find(open - length, length);
-            if (syscall && is_memory_call(syscall->kind)) {
-                return open - length;
-            }
-        }
-    }
-    return NULL;
+    const size_t wanted = strlen(ending);
+    return length >= wanted && memcmp(text + length - wanted, ending, wanted) == 0;
 }
 
-/* On a terminal, program output with no newline runs straight into strace's next line. */
+/* Where strace's own text starts in a line that is not all its own, or null. */
+static const char *find_start(const char *text, const struct line *line)
+{
+    if (line->kind == LINE_FOREIGN) {
+        const char *start = strstr(text + 1, "[pid ");
+        start = start ? start : strstr(text + 1, "<... ");
+        return start ? start : find_buried_call(text, false);
+    }
+    /* Nothing can come before the name in a line that starts with a pid. */
+    if (line->bare_pid && line->rest > text && line->rest[-1] == '(') {
+        return strchr(line->rest, '(') ? find_buried_call(text, true) : NULL;
+    }
+    const char *start = find_buried_call(text, true);
+    const bool is_dump = start && ends_with(text, strlen(text), " |");
+    return is_dump ? NULL : start;
+}
+
 struct line line_parse(const char *text)
 {
     const struct line line = parse_from_start(text);
-    if (line.kind != LINE_FOREIGN) {
-        return line;
-    }
-    const char *start = strstr(text + 1, "[pid ");
-    if (start) {
-        return parse_from_start(start);
-    }
-    start = find_buried_call(text);
+    const char *start = line.kind >= LINE_RESULT ? find_start(text, &line) : NULL;
     if (!start) {
         return line;
     }
     struct line buried = parse_from_start(start);
-    buried.pid = line.pid;
+    if (buried.pid == 0) {
+        buried.pid = line.pid;
+        buried.bare_pid = line.bare_pid;
+    }
     return buried;
 }
 
 /* What follows the last ") =", or null. The arguments may hold any text, but the result does not.
  */
-static const char *find_result(const char *rest)
+static const char *find_result(const char *bracket)
 {
     const char *found = NULL;
-    for (const char *at = strchr(rest, ')'); at; at = strchr(at, ')')) {
+    for (const char *at = bracket; at; at = strchr(at, ')')) {
         at++;
         skip_spaces(&at);
         found = scan_literal(&at, "=") ? at : found;
@@ -144,34 +154,62 @@ static const char *find_result(const char *rest)
     return found;
 }
 
-static inline bool ends_with(const char *text, const char *ending)
+/* strace names itself as it was run, perhaps with a path. Old versions do not name themselves. */
+const char *line_find_notice(const char *text, size_t length)
 {
-    const size_t length = strlen(text);
-    const size_t wanted = strlen(ending);
-    return length >= wanted && memcmp(text + length - wanted, ending, wanted) == 0;
+    const char *start = ends_with(text, length, " attached") ? strstr(text, "Process ") : NULL;
+    if (!start || !ends_with(text, (size_t)(start - text), "strace: ")) {
+        return start;
+    }
+    start -= strlen("strace: ");
+    for (const char *at = start; at > text && at[-1] != ' ' && at[-1] != '>'; at--) {
+        start = at[-1] == '/' ? at - 1 : start;
+    }
+    return start;
 }
 
-size_t line_interruption(const char *text)
+/* Whether the text is "PID NAME(". */
+static bool starts_another_call(const char *text)
 {
-    const char *notice = ends_with(text, " attached") ? strstr(text, "strace: Process ") : NULL;
-    return notice ? (size_t)(notice - text) : 0;
+    uint32_t pid;
+    return is_digit(*text) && scan_pid(&text, &pid) && text[name_length(text)] == '(';
 }
 
 enum ending line_ending(const char *rest, uint64_t *result)
 {
-    if (ends_with(rest, " ...>")) {
-        return ends_with(rest, "<detached ...>") ? ENDING_FAILURE : ENDING_UNFINISHED;
+    const size_t length = strlen(rest);
+    if (ends_with(rest, length, " ...>")) {
+        return ends_with(rest, length, "<detached ...>") ? ENDING_FAILURE : ENDING_UNFINISHED;
     }
-    const char *text = find_result(rest);
+    const char *bracket = *rest == ')' ? rest : strchr(rest, ')');
+    if (bracket && starts_another_call(bracket + 1)) {
+        return ENDING_MIXED;
+    }
+    const char *text = find_result(bracket);
     if (!text) {
         return ENDING_MISSING;
     }
     skip_spaces(&text);
     if (*text == '?' || (*text == '-' && is_digit(text[1]))) {
-        return ENDING_FAILURE;
+        return scan_negative_address(&text, result) ? ENDING_SUCCESS : ENDING_FAILURE;
     }
     if (!scan_number(&text, result)) {
         return *text == '\0' ? ENDING_MISSING : ENDING_GARBLED;
     }
     return *result >= FIRST_ERROR_VALUE ? ENDING_FAILURE : ENDING_SUCCESS;
+}
+
+bool line_has_ending(const char *rest)
+{
+    uint64_t result;
+    return line_ending(rest, &result) != ENDING_MISSING;
+}
+
+bool line_is_whole(const char *text)
+{
+    const size_t length = strlen(text);
+    return length == 0 || line_has_ending(text) || ends_with(text, length, " +++") ||
+           ends_with(text, length, " ---") || ends_with(text, length, " total") ||
+           (ends_with(text, length, "]") && strstr(text, " [0x")) ||
+           (ends_with(text, length, ")") && strstr(text, "exit"));
 }

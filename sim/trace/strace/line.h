@@ -8,21 +8,24 @@ enum line_kind {
     LINE_CALL,       /* `rest` follows the opening bracket */
     LINE_RESUMED,    /* `rest` follows "resumed>" */
     LINE_TASK_ENDED, /* `pid` has gone */
+    /* Lines of the other kinds are searched for a buried call. */
+    LINE_RESULT,     /* qemu's, of a call on an earlier line. `rest` follows the "=" */
     LINE_IRRELEVANT, /* strace's, but of no concern to memory */
     LINE_FOREIGN,    /* not strace's at all */
 };
 
 struct line {
     enum line_kind kind;
-    uint32_t pid; /* 0 if the line has none */
+    uint32_t pid;  /* 0 if the line has none */
+    bool bare_pid; /* the pid is a plain number, not "[pid N]" */
     const struct syscall *syscall;
     const char *rest;
 };
 
 struct line line_parse(const char *text);
 
-/* The length of the text before a closing "Process N attached" notice; 0 if there is none. */
-size_t line_interruption(const char *text);
+/* Where a closing "Process N attached" notice starts, or null. */
+const char *line_find_notice(const char *text, size_t length);
 
 enum ending {
     ENDING_SUCCESS,
@@ -30,9 +33,15 @@ enum ending {
     ENDING_UNFINISHED, /* a later line has the result */
     ENDING_MISSING,
     ENDING_GARBLED,
+    ENDING_MIXED, /* another thread's call comes before the result, which may be either's */
 };
 
 /* How a call's line ends. `rest` is anywhere before the closing bracket. */
 enum ending line_ending(const char *rest, uint64_t *result);
+
+bool line_has_ending(const char *rest);
+
+/* Whether the line has all that strace would have written on it. */
+bool line_is_whole(const char *text);
 
 #endif

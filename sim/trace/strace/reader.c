@@ -1,11 +1,15 @@
 #include "sim/trace/strace/reader.h"
 
 #include "sim/trace/strace/line.h"
+#include "sim/trace/strace/scan.h"
 #include "vmar/index/range_index.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* A task is announced once, so few notices ever break into one line. */
+enum { MAX_INTERRUPTIONS = 8 };
 
 /* A call whose arguments have been read. */
 struct started_call {
@@ -21,6 +25,10 @@ struct reader {
     struct pool pool;
     struct range_index unfinished; /* pid to struct started_call */
     char *interrupted;             /* the start of a line that a notice broke into, or null */
+    unsigned interruptions;        /* of that line */
+    int64_t bare_pids;             /* calls that start with a number, less those that do not */
+    uint32_t forking;              /* the pid whose fork has so far returned only in the child */
+    bool cut_reported;
     uint64_t foreign_lines;
     uint64_t first_foreign_line;
 };
@@ -36,6 +44,7 @@ static bool damaged(struct reader *reader, uint64_t line, const struct syscall *
                     const char *problem)
 {
     const bool cut_off = reader->lines->cut_off && line == reader->lines->number;
+    reader->cut_reported |= cut_off;
     return sink_damage(reader->sink, line, syscall->name,
                        cut_off ? "the log is cut off in the middle of this call" : problem);
 }
@@ -102,14 +111,19 @@ static bool finish_call(struct reader *reader, struct started_call *started, enu
     if (ending == ENDING_SUCCESS && !started->problem) {
         return succeed(reader, started);
     }
-    if (call->kind == CALL_CLOSE) {
+    /* qemu's threads all show their process's pid, so nothing depends on their clones. */
+    if (call->kind == CALL_CLOSE || (ending == ENDING_MIXED && (call->flags & CALL_MAKES_THREAD))) {
         return true;
     }
     if (started->problem) {
         return damaged(reader, call->first_line, started->syscall, started->problem);
     }
-    return damaged(reader, call->last_line, started->syscall,
-                   ending == ENDING_GARBLED ? "the result is not a number" : "there is no result");
+    static const char *const problems[] = {
+        [ENDING_UNFINISHED] = "there is no result",
+        [ENDING_MISSING] = "there is no result",
+        [ENDING_GARBLED] = "the result is not a number",
+        [ENDING_MIXED] = "another thread's call is mixed into the line, and has the same pid"};
+    return damaged(reader, call->last_line, started->syscall, problems[ending]);
 }
 
 static bool take_unfinished(struct reader *reader, uint32_t pid, struct started_call *started)
@@ -154,7 +168,17 @@ static bool on_task_ended(struct reader *reader, uint32_t pid, uint32_t flags)
         .kind = CALL_EXIT, .flags = flags, .pid = pid, .first_line = line, .last_line = line};
     struct started_call interrupted;
     take_unfinished(reader, pid, &interrupted);
+    /* What follows the end of a task with no pid may be another log. */
+    reader->bare_pids = pid == 0 ? 0 : reader->bare_pids;
     return sink_call(reader->sink, &call);
+}
+
+/* qemu prints no result for an exit, and its threads have no pids to end. */
+static bool on_exit_call(struct reader *reader, const struct line *line, uint32_t flags)
+{
+    const bool is_qemu_thread = !(flags & CALL_ENDS_GROUP) && !strstr(line->rest, " = ?") &&
+                                !strstr(line->rest, "<unfinished");
+    return is_qemu_thread || on_task_ended(reader, line->pid, flags);
 }
 
 static bool on_call(struct reader *reader, const struct line *line)
@@ -167,14 +191,34 @@ static bool on_call(struct reader *reader, const struct line *line)
     };
     const struct arguments arguments = syscall_read(line->syscall, line->rest, &started.call);
     if (line->syscall->kind == CALL_EXIT) {
-        return on_task_ended(reader, line->pid, started.call.flags);
+        return on_exit_call(reader, line, started.call.flags);
     }
     started.problem = arguments.problem;
     started.impossible = arguments.impossible;
     const enum ending ending =
         line_ending(arguments.problem ? line->rest : arguments.text, &started.call.result);
+    if (started.call.kind == CALL_CLONE && ending == ENDING_SUCCESS && started.call.result == 0) {
+        reader->forking = line->pid;
+        return keep_unfinished(reader, &started);
+    }
     return ending == ENDING_UNFINISHED ? keep_unfinished(reader, &started)
                                        : finish_call(reader, &started, ending);
+}
+
+/* Under qemu a fork returns twice. If the child is first, the parent's result stands alone. */
+static bool on_result(struct reader *reader, const struct line *line)
+{
+    const struct started_call *waiting = range_index_find(&reader->unfinished, reader->forking);
+    const char *text = line->rest;
+    uint64_t child;
+    struct started_call started;
+    if (!waiting || waiting->call.kind != CALL_CLONE || !scan_number(&text, &child) || child == 0 ||
+        reader->forking == 0 || !take_unfinished(reader, reader->forking, &started)) {
+        return true;
+    }
+    reader->forking = 0;
+    started.call.result = child;
+    return finish_call(reader, &started, ENDING_SUCCESS);
 }
 
 /* On a terminal, a call may start with a pid and end without one, or the reverse. */
@@ -198,6 +242,10 @@ static bool on_resumed(struct reader *reader, const struct line *line)
     if (waiting && waiting->syscall == line->syscall) {
         take_unfinished(reader, pid, &started);
         started.call.pid = line->pid != 0 ? line->pid : started.call.pid;
+        /* Old versions print a clone's arguments only when it returns. */
+        if (kind == CALL_CLONE && strstr(line->rest, "flags=")) {
+            syscall_read(line->syscall, line->rest, &started.call);
+        }
     } else if (kind == CALL_EXIT) {
         return true;
     } else if (kind != CALL_EXEC) {
@@ -207,20 +255,32 @@ static bool on_resumed(struct reader *reader, const struct line *line)
     return finish_call(reader, &started, line_ending(line->rest, &started.call.result));
 }
 
+static void count_foreign_line(struct reader *reader)
+{
+    if (reader->foreign_lines++ == 0) {
+        reader->first_foreign_line = reader->lines->number;
+    }
+}
+
 static bool read_line(struct reader *reader, const char *text)
 {
-    const struct line line = line_parse(text);
+    struct line line = line_parse(text);
+    /* Where calls do not start with a pid, a number there is the program's own output. */
+    if (reader->bare_pids < -1 && line.bare_pid) {
+        line.pid = 0;
+    }
     switch (line.kind) {
     case LINE_CALL:
+        reader->bare_pids += line.bare_pid ? 1 : -1;
         return on_call(reader, &line);
     case LINE_RESUMED:
         return on_resumed(reader, &line);
+    case LINE_RESULT:
+        return on_result(reader, &line);
     case LINE_TASK_ENDED:
         return on_task_ended(reader, line.pid, 0);
     case LINE_FOREIGN:
-        if (reader->foreign_lines++ == 0) {
-            reader->first_foreign_line = reader->lines->number;
-        }
+        count_foreign_line(reader);
         break;
     case LINE_IRRELEVANT:
         break;
@@ -229,38 +289,63 @@ static bool read_line(struct reader *reader, const char *text)
 }
 
 /* On a terminal, strace announces a new task in the middle of a call, which goes on below. */
-static bool read_text(struct reader *reader, char *text)
+static bool read_text(struct reader *reader, const char *text, size_t length)
 {
-    char *joined = NULL;
-    if (reader->interrupted) {
-        const bool ok = asprintf(&joined, "%s%s", reader->interrupted, text) >= 0;
-        free(reader->interrupted);
-        reader->interrupted = NULL;
-        if (!ok) {
-            return out_of_memory(reader);
-        }
-        text = joined;
+    const char *notice = line_find_notice(text, length);
+    if (!notice || reader->interruptions == MAX_INTERRUPTIONS) {
+        reader->interruptions = 0;
+        return read_line(reader, text);
     }
-    const size_t before_notice = line_interruption(text);
-    bool ok;
-    if (before_notice > 0) {
-        reader->interrupted = strndup(text, before_notice);
-        ok = reader->interrupted || out_of_memory(reader);
-    } else {
-        ok = read_line(reader, text);
+    char *start = strndup(text, (size_t)(notice - text));
+    if (start && line_parse(start).kind <= LINE_RESUMED && !line_has_ending(start)) {
+        reader->interrupted = start;
+        reader->interruptions++;
+        return true;
     }
+    const bool ok = start ? read_line(reader, start) : out_of_memory(reader);
+    free(start);
+    return ok;
+}
+
+/* More notices, and the new task's own output, may come before the rest of the call. */
+static bool continue_interrupted(struct reader *reader, const char *text, size_t length)
+{
+    const char *notice = line_find_notice(text, length);
+    if (notice == text || (!notice && !line_has_ending(text))) {
+        return read_line(reader, text);
+    }
+    char *joined;
+    const int joined_length = asprintf(&joined, "%s%s", reader->interrupted, text);
+    if (joined_length < 0) {
+        return out_of_memory(reader);
+    }
+    free(reader->interrupted);
+    reader->interrupted = NULL;
+    const bool ok = read_text(reader, joined, (size_t)joined_length);
     free(joined);
     return ok;
 }
 
-static bool read_all(struct reader *reader)
+static bool read_lines(struct reader *reader)
 {
-    for (char *text; (text = lines_next(reader->lines));) {
-        if (!read_text(reader, text)) {
+    const struct line_reader *lines = reader->lines;
+    for (const char *text; (text = lines_next(reader->lines));) {
+        if (!(reader->interrupted ? continue_interrupted(reader, text, lines->length)
+                                  : read_text(reader, text, lines->length))) {
             return false;
         }
+        if (lines->cut_off && !reader->cut_reported && reader->sink->memory_calls > 0 &&
+            !line_is_whole(text)) {
+            note(reader->sink->notes, LEVEL_WARNING, lines->number,
+                 "the log is cut off in the middle of this line");
+        }
     }
-    if (reader->interrupted && !read_line(reader, reader->interrupted)) {
+    return !reader->interrupted || read_line(reader, reader->interrupted);
+}
+
+static bool read_all(struct reader *reader)
+{
+    if (!read_lines(reader)) {
         return false;
     }
     while (reader->unfinished.count > 0) {

@@ -83,4 +83,18 @@ static inline bool scan_number(const char **text, uint64_t *value)
     return true;
 }
 
+/* qemu prints some 32-bit addresses as signed numbers. The last 4095 values are errors. */
+static inline bool scan_negative_address(const char **text, uint64_t *value)
+{
+    const char *at = *text;
+    uint64_t magnitude;
+    if (!scan_literal(&at, "-") || !scan_number(&at, &magnitude) || magnitude < 4096 ||
+        magnitude > bit_u64(31)) {
+        return false;
+    }
+    *text = at;
+    *value = bit_u64(32) - magnitude;
+    return true;
+}
+
 #endif

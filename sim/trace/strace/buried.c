@@ -1,0 +1,68 @@
+#include "sim/trace/strace/buried.h"
+
+#include "sim/trace/strace/line.h"
+#include "sim/trace/strace/scan.h"
+
+/* `at` is outside any string or <path>. So is the answer, which is the first such from `goal` on.
+ */
+static const char *skip_strings(const char *at, const char *goal)
+{
+    for (; at < goal; at++) {
+        if (*at == '"' || (*at == '<' && at[1] == '/')) {
+            const char closing = *at == '"' ? '"' : '>';
+            for (at++; *at != closing && *at != '\0'; at++) {
+                at += *at == '\\' && at[1] != '\0';
+            }
+            if (*at == '\0') {
+                return at;
+            }
+        }
+    }
+    return at;
+}
+
+static bool starts_with_number(const char *text)
+{
+    return is_digit(*text) || scan_literal(&text, "NULL");
+}
+
+/* strace writes "[pid 12] " and perhaps a time before the name, and qemu writes "12 ". */
+static const char *with_pid(const char *text, const char *name)
+{
+    const char *start = name;
+    if (start > text && start[-1] == ' ') {
+        for (start--; start > text && is_digit(start[-1]); start--) {
+        }
+        if (start > text && start[-1] == ')') {
+            return start;
+        }
+    }
+    start = memmem(text, (size_t)(name - text), "[pid ", strlen("[pid "));
+    return start ? start : name;
+}
+
+/*
+ * A memory call counts even if it is damaged, so that it is reported. The others have names that
+ * are common in ordinary text, and count only on a line that ends as a call does.
+ */
+const char *find_buried_call(const char *text, bool has_strings)
+{
+    const char *outside = text;
+    bool may_be_any_call = true;
+    for (const char *open = strchr(text, '('); open; open = strchr(open + 1, '(')) {
+        const struct syscall *syscall = syscall_find_ending(text, (size_t)(open - text));
+        if (!syscall) {
+            continue;
+        }
+        outside = has_strings ? skip_strings(outside, open) : open;
+        if (outside != open) {
+            continue;
+        }
+        const bool memory = is_memory_call(syscall->kind);
+        may_be_any_call = may_be_any_call && (memory || line_has_ending(open));
+        if (memory ? starts_with_number(open + 1) : may_be_any_call) {
+            return with_pid(text, open - syscall->name_length);
+        }
+    }
+    return NULL;
+}
