@@ -9,6 +9,9 @@
 #include <string.h>
 #include <unistd.h>
 
+/* Room for an input and a plug-in with the longest paths, every byte escaped. */
+enum { LONGEST_LINE = 1 << 16 };
+
 static bool fail(const struct journal *journal, const char *problem)
 {
     note(&(struct notes){journal->messages, journal->path}, LEVEL_ERROR, 0, "%s", problem);
@@ -19,34 +22,36 @@ static bool restore(const char *line, struct results *results)
 {
     json_object *entry = json_tokener_parse(line);
     uint64_t index;
-    const char *wrong_field;
-    const bool ok =
-        json_whole(json_object_object_get(entry, "index"), &index) &&
-        index < results_count(results) &&
-        json_to_run(json_object_object_get(entry, "run"), &results->runs[index], &wrong_field);
+    bool ok = json_whole(json_object_object_get(entry, "index"), &index) &&
+              index < results_count(results);
+    if (ok) {
+        struct run run = results->runs[index];
+        const char *wrong_field;
+        ok = json_to_run(json_object_object_get(entry, "run"), &run, &wrong_field) &&
+             run.seed == results->runs[index].seed;
+        results->runs[index] = ok ? run : results->runs[index];
+    }
     json_object_put(entry);
     return ok;
 }
 
-/* Reads up to the first line that is not whole, and cuts the file there. */
+/* Reads up to the first line that is not whole, and cuts the file there. Those runs are made again.
+ */
 static bool load(const struct journal *journal, const char *header, struct results *results)
 {
-    char *line = NULL;
-    size_t capacity = 0;
+    char line[LONGEST_LINE];
     off_t good = 0;
     bool ours = true;
-    for (ssize_t length; ours && (length = getline(&line, &capacity, journal->file)) > 0 &&
-                         line[length - 1] == '\n';
-         good += length) {
+    while (ours && fgets(line, sizeof line, journal->file) && strchr(line, '\n')) {
         ours = good > 0 || strcmp(line, header) == 0;
         if (good > 0 && !restore(line, results)) {
             break;
         }
+        good += (off_t)strlen(line);
     }
-    free(line);
     if (!ours) {
-        return fail(journal,
-                    "it is from a different command or input; leave out --resume to start afresh");
+        return fail(journal, "it is from a different command or input, or has been edited; leave "
+                             "out --resume to start afresh");
     }
     return (ftruncate(fileno(journal->file), good) == 0 &&
             fseeko(journal->file, good, SEEK_SET) == 0) ||

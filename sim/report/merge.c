@@ -12,7 +12,8 @@
 
 #define MALFORMED "this is not a result file of vmsim, or it has been damaged"
 
-enum { MAX_RUNS = 1 << 26 };
+/* A run takes about 1 KB of a file, and five times that once it is parsed. */
+enum { MAX_FILE_BYTES = 256 << 20, MAX_RUNS = 1 << 24 };
 
 struct job {
     struct merged *merged;
@@ -37,56 +38,85 @@ static bool reject_field(const struct job *job, size_t file, size_t run, const c
     return false;
 }
 
-static const char *parsing_problem(json_tokener *tokener)
+static bool is_blank(const char *text, size_t size)
 {
-    switch (json_tokener_get_error(tokener)) {
-    case json_tokener_success:
-        return "this is not a result file of vmsim: it needs \"schema\" and \"runs\"";
-    case json_tokener_continue:
-        return "the JSON is cut short";
-    default:
-        return "this is not valid JSON; merge reads what --format json writes";
+    while (size > 0 && strchr(" \t\r\n", text[size - 1])) {
+        size--;
     }
+    return size == 0;
 }
 
-static json_object *parse(FILE *file, const char **problem)
+/* Returns the problem, or null. The caller owns `*document` either way. */
+static const char *parse_text(struct text_source *source, json_tokener *tokener,
+                              json_object **document)
 {
-    struct text_source source;
-    json_tokener *tokener = json_tokener_new();
-    json_object *document = NULL;
     char text[4096];
-    *problem = tokener ? "the file is empty" : "out of memory";
-    text_open(&source, file);
-    for (size_t size; tokener && !document && (size = text_read(&source, text, sizeof text)) > 0;) {
-        document = json_tokener_parse_ex(tokener, text, (int)size);
-        *problem = parsing_problem(tokener);
-        if (!document && json_tokener_get_error(tokener) != json_tokener_continue) {
-            break;
+    uint64_t total = 0;
+    for (size_t size; (size = text_read(source, text, sizeof text)) > 0;) {
+        size_t used = 0;
+        total += size;
+        if (total > MAX_FILE_BYTES) {
+            return "it is longer than 256 MiB; split the sweep into more shards";
+        }
+        if (!*document) {
+            *document = json_tokener_parse_ex(tokener, text, (int)size);
+            used = json_tokener_get_parse_end(tokener);
+            if (!*document && json_tokener_get_error(tokener) != json_tokener_continue) {
+                return "this is not valid JSON; merge reads what --format json writes";
+            }
+        }
+        if (*document && used < size && !is_blank(text + used, size - used)) {
+            return "more text follows the JSON; give merge each result file separately";
         }
     }
-    *problem = source.error ? source.error : *problem;
+    if (source->error || *document) {
+        return source->error;
+    }
+    return total == 0 ? "the file is empty" : "the JSON is cut short";
+}
+
+static const char *parse(FILE *file, json_object **document)
+{
+    json_tokener *tokener = json_tokener_new();
+    if (!tokener) {
+        return "out of memory";
+    }
+    struct text_source source;
+    text_open(&source, file);
+    const char *problem = parse_text(&source, tokener, document);
     text_close(&source);
     json_tokener_free(tokener);
-    return document;
+    return problem;
+}
+
+static const char *outline_problem(json_object *document)
+{
+    json_object *schema = json_object_object_get(document, "schema");
+    uint64_t version;
+    if (!schema || !json_member(document, "runs", json_type_array)) {
+        return "this is not a result file of vmsim: it needs \"schema\" and \"runs\"";
+    }
+    if (!json_whole(schema, &version)) {
+        return "\"schema\" is not a whole number";
+    }
+    return version == JSON_SCHEMA ? NULL : "it has a schema that this vmsim does not know";
 }
 
 static bool read_document(const struct job *job, size_t index)
 {
     const bool standard_input = strcmp(job->paths[index], "-") == 0;
     FILE *file = standard_input ? stdin : fopen(job->paths[index], "rb");
-    const char *problem = strerror(errno);
-    json_object *document = file ? parse(file, &problem) : NULL;
+    json_object *document = NULL;
+    const char *problem = file ? parse(file, &document) : strerror(errno);
     if (file && !standard_input) {
         fclose(file);
     }
-    uint64_t schema;
-    if (json_object_array_add(job->merged->documents, document) != 0 ||
-        !json_member(document, "runs", json_type_array) ||
-        !json_whole(json_object_object_get(document, "schema"), &schema)) {
-        return reject(job, index, problem);
+    problem = problem ? problem : outline_problem(document);
+    if (json_object_array_add(job->merged->documents, document) != 0) {
+        json_object_put(document);
+        problem = "out of memory";
     }
-    return schema == JSON_SCHEMA ||
-           reject(job, index, "it has a schema that this vmsim does not know");
+    return !problem || reject(job, index, problem);
 }
 
 static json_object *part_of(const struct job *job, size_t file, const char *key)
