@@ -65,6 +65,17 @@ TEST(the_table_has_units_marks_and_a_legend)
     EXPECT_TEXT(output, "* marks the best.");
 }
 
+TEST(standard_input_is_spelt_out_for_people_and_a_dash_for_programs)
+{
+    EXPECT_OK(
+        shell("exec 2>&1; vmsim compare - --html page <log; grep -o 'name\":\"standard input' page;"
+              "vmsim replay - --policy linux --arch i386 --format csv <log"));
+    EXPECT_TEXT(output, "standard input: 2 events");
+    EXPECT_TEXT(output, "name\":\"standard input");
+    EXPECT_TEXT(output, "vmsim: standard input: note: the recorded addresses");
+    EXPECT_TEXT(output, "\n-,linux,1,");
+}
+
 TEST(placements_are_written_as_csv)
 {
     EXPECT_OK(shell("vmsim replay - --policy top-down --range 0x20000-0x22000 --placements p <log "
@@ -292,6 +303,8 @@ TEST(merge_says_what_is_wrong_with_a_file)
     static const char *const cases[][2] = {
         {"d", "the file is empty"},
         {"1i```json", "this is not valid JSON"},
+        {"$a{}", "more text follows the JSON"},
+        {"s/\"schema\": 1/\"schema\": \"1\"/", "\"schema\" is not a whole number"},
         {"s/schema/scheme/", "it needs \"schema\" and \"runs\""},
         {"s/\"placements\": 2/\"placements\": \"2\"/", "in run 1, \"placements\" is not a number"},
         {"s/\"seed\": 1/\"seed\": -1/", "in run 1, \"seed\" is not a number"},
@@ -301,6 +314,22 @@ TEST(merge_says_what_is_wrong_with_a_file)
         EXPECT_EQ(shell("vmsim compare log --format json | sed \"$EDIT\" | vmsim merge - 2>&1"), 1);
         EXPECT_TEXT(output, cases[i][1]);
     }
+}
+
+TEST(merge_reads_a_file_that_other_tools_have_saved)
+{
+    EXPECT_OK(
+        shell("vmsim compare log --policy random -o r.json; vmsim merge r.json >plain\n"
+              "sed -E 's/(\": [0-9]+)(,?)$/\\1.0\\2/; s/$/\\r/' r.json | iconv -t UTF-16 | gzip |"
+              " vmsim merge - | cmp - plain"));
+}
+
+/* The missing input keeps the journal. Its first run then gets another run's seed. */
+TEST(a_damaged_journal_costs_only_time)
+{
+    EXPECT_OK(shell("set -- compare log missing --policy random --seeds 3 -o r.json; vmsim \"$@\"\n"
+                    "mv r.json whole; sed -i '2s/\"seed\":[0-9]/\"seed\":9/' r.json.partial\n"
+                    "vmsim \"$@\" --resume; cmp r.json whole"));
 }
 
 TEST(merge_joins_the_results_of_separate_commands)
@@ -337,13 +366,15 @@ TEST(a_mistyped_word_suggests_the_nearest)
 {
     EXPECT_EQ(shell("exec 2>&1; vmsim comapre; vmsim compare log --polcy x; vmsim compare log "
                     "--arch x86_64;"
-                    "vmsim compare log --arch sv39; vmsim compare log --policy bestfit"),
+                    "vmsim compare log --arch sv39; vmsim compare chrun:live=3; vmsim compare log "
+                    "--policy bestfit"),
               2);
     EXPECT_TEXT(output, "Try 'vmsim compare'");
     EXPECT_TEXT(output, "did you mean '--policy'?");
     EXPECT_TEXT(output, "did you mean 'x86-64'?");
     EXPECT_TEXT(output, "did you mean 'riscv-sv39'?");
     EXPECT_TEXT(output, "did you mean 'best-fit'?");
+    EXPECT_TEXT(output, "did you mean the workload 'churn'?");
 }
 
 TEST(the_final_mappings_are_printed_like_proc_maps)

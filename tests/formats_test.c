@@ -123,6 +123,31 @@ TEST(lackey_system_calls_place_blocks_and_unmapping_shoots_the_tlb_down)
     EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, 3 * PAGE);
 }
 
+TEST(a_lackey_call_waits_for_its_own_threads_result)
+{
+    const struct outcome *o =
+        replay_log("SYSCALL[7,2](28) sys_madvise ( 0x4835000, 4096, 4 ) --> [async] ... \n"
+                   "SYSCALL[7,1](3) sys_close ( 99 )[sync] --> Failure(0x9) \n"
+                   "SYSCALL[7,2](28) ... [async] --> Success(0x0) \n"
+                   "SYSCALL[7,1](11) sys_munmap ( 0x4835000, 4096 )[sy",
+                   first_fit);
+    EXPECT_FIGURE(o, EVENTS, 1);
+    EXPECT_FIGURE(o, FAILED_CALLS, 0);
+    EXPECT_TEXT(o->messages, ":4: warning: munmap: there is no result");
+}
+
+TEST(a_last_line_that_is_cut_off_gets_a_warning_in_every_format)
+{
+    static const char *const logs[] = {HEADER "map a 4K\nmap b", "I  04001100,3\n L 0400",
+                                       "1000-2000 rw-p 00000000 00:00 0\n7f00"};
+    for (size_t i = 0; i < COUNT_OF(logs); i++) {
+        const struct outcome *o = replay_log(logs[i], first_fit);
+        EXPECT_FIGURE(o, EVENTS, 1);
+        EXPECT_FIGURE(o, DAMAGED_LINES, 1);
+        EXPECT_TEXT(o->messages, ": warning: ");
+    }
+}
+
 enum { PAGES = 4000 };
 
 /* One level, kept as the time at which each page was last used. 0 means that it is not cached. */

@@ -48,8 +48,8 @@ static char *page_of(const struct results *results)
     char *page;
     size_t size;
     FILE *out = open_memstream(&page, &size);
-    EXPECT(html_report(out, results, "vmsim compare"));
-    fclose(out);
+    html_report(out, results, "vmsim compare");
+    EXPECT_OK(fclose(out));
     return page;
 }
 

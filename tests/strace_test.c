@@ -35,6 +35,12 @@ TEST(prefixes_and_suffixes_make_no_difference)
         {"\n\n", ""},
         {"50% done", ""},
         {"ok[pid 123] ", ""},
+        {"1700000000 ", ""},
+        {"done", ""},
+        {"> ", ""},
+        {"f(", ""},
+        {"--- 1 of 2 [pid 123] 21:32:41 ", ""},
+        {"123 futex(0x1000,FUTEX_WAIT,2,NULL,NULL,0)123 ", ""},
     };
     for (size_t i = 0; i < COUNT_OF(forms); i++) {
         char log[600];
@@ -60,7 +66,15 @@ TEST(every_spelling_of_mmap_is_read)
         " <unfinished ...>\n6 read(0,  <unfinished ...>\n5 <... mmap resumed> ) = 0x7f0000000000",
         "mmap(NULL, 8192, " ANON " <unfinished ...>\n[pid 5] <... mmap resumed>) = 0x7f0000000000",
         "mmap(NULL, 8192, " ANON "strace: Process 7 attached\n) = 0x7f0000000000",
+        "mmap(NULL, 8192, " ANON
+        "Process 7 attached\nProcess 8 attached\nhello\n) = 0x7f0000000000",
+        "[pid 5] mmap(NULL, 8192, " ANON
+        " <unfinished ...>\n50%<... mmap resumed>) = 0x7f0000000000",
         "write(1, \"mmap(NULL, 1, 0x3, 0x22, -1, 0) = 0x1000\", 9) = 9\n" MAP_TWO,
+        "write(1, \"\\\" brk(0x1000) = 0x1000\", 9) = 9\n" MAP_TWO,
+        MAP_TWO "\nread(3</tmp/a brk(1) exit_group(0)>, \"\", 1) = 0",
+        " | 00000  62 72 6b 28 30 29  brk(0) |\n" MAP_TWO,
+        "process_madvise(3, [], 0, MADV_COLD, 0) = 0\n" MAP_TWO,
     };
     for (size_t i = 0; i < COUNT_OF(calls); i++) {
         char log[600];
@@ -104,6 +118,8 @@ TEST(a_damaged_call_is_reported_with_its_line_and_cause)
         {"mprotect(0x7f0000000000, 4096, PROT_READ?PROT_WRITE) = 0", "stray characters"},
         {"munmap(0x7f0000000001, 1) = 0", "no call with these arguments"},
         {"<... mmap resumed>) = 0x1000", "its start is not in the log"},
+        {"9 mmap(NULL,1," ANON ")9 brk(NULL) = 0x1000", "another thread's call is mixed"},
+        {"clone3(0x7ffe0000, 88) = 9", "the flags are not shown"},
         {"9 munmap(0x1000, 1 <unfinished ...>", "never resumed"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -139,6 +155,43 @@ TEST(a_file_with_no_memory_call_is_an_error)
         EXPECT(!o->ok);
         EXPECT_TEXT(o->messages, "error: no successful memory call");
     }
+}
+
+TEST(the_flags_of_a_clone_are_found_wherever_a_version_puts_them)
+{
+    static const char *const clones[] = {
+        "7 clone( <unfinished ...>\n7 <... clone resumed> child_stack=0x1, flags=CLONE_VM) = 8",
+        "7 clone(0x3d0f00, 0x7f00, 0, 0, 0) = 0x8",
+        "7 clone(child_stack=0x1, flags=0x3d0f00) = 8",
+    };
+    for (size_t i = 0; i < COUNT_OF(clones); i++) {
+        char log[600];
+        snprintf(log, sizeof log, "7 " MAP_TWO "\n%s\n8 " UNMAP_ONE "\n", clones[i]);
+        expect_two_calls(log, lenient);
+    }
+}
+
+TEST(under_qemu_a_fork_returns_twice_and_a_thread_exits_under_its_processs_pid)
+{
+    const struct outcome *o = replay_log("7 " MAP_TWO "\n7 vfork(1,2) = 0\n = 0\n = 8\n8 exit(0)\n"
+                                         "8 execve(\"a\",{NULL}) = 8\n7 clone(0x11,0) = 0\n = 9\n"
+                                         "9 exit(0)\n = 0\n9 " UNMAP_ONE "\n",
+                                         lenient);
+    EXPECT_FIGURE(o, ADDRESS_SPACES, 3);
+    EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, 2 * PAGE + PAGE);
+    ck_assert_str_eq(o->messages, "");
+}
+
+/* The second half of the file follows the first, so the two merge. */
+TEST(a_32_bit_log_may_have_offsets_in_pages_and_signed_addresses)
+{
+    const struct outcome *o =
+        replay_log("7 mmap2(NULL,8192,PROT_READ,MAP_PRIVATE,3,0x1) = 0xe0000000\n"
+                   "7 mmap2(0xe0001000,4096,PROT_READ,MAP_PRIVATE|MAP_FIXED,3,0x2) = 0xe0001000\n"
+                   "7 mremap(-536870912,8192,12288,1,0,0) = -536870912\n",
+                   (struct trial){.arch = "i386"});
+    EXPECT_FIGURE(o, PEAK_MAPPINGS, 1);
+    EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, 3 * PAGE);
 }
 
 TEST(other_text_gets_one_note)

@@ -13,7 +13,7 @@
 #define REPLAY_OPTIONS \
     (COMMON_OPTIONS | WITH(OPTION_POLICY) | WITH(OPTION_SEED) | WITH(OPTION_HINTS) | \
      WITH(OPTION_STRICT) | WITH(OPTION_TIME) | WITH(OPTION_TLB) | WITH(OPTION_HUGE_PAGES) | \
-     WITH(OPTION_FIT))
+     WITH(OPTION_FIT) | WITH_INPUTS)
 
 struct command {
     const char *name;
@@ -41,7 +41,7 @@ static const struct command commands[] = {
     {"entropy", "INPUT --policy P", "Measure the bits of each placement's address, over many seeds",
      "app.strace --policy linux --seeds 200000",
      COMMON_OPTIONS | WITH(OPTION_POLICY) | WITH(OPTION_SEED) | WITH(OPTION_SEEDS) |
-         WITH(OPTION_JOBS) | WITH(OPTION_HINTS) | WITH(OPTION_STRICT),
+         WITH(OPTION_JOBS) | WITH(OPTION_HINTS) | WITH(OPTION_STRICT) | WITH_INPUTS,
      command_entropy},
     {"merge", "FILE...", "Join JSON results, such as a sweep's shards",
      "shard-*.json --html report.html",
@@ -51,8 +51,8 @@ static const struct command commands[] = {
      "-o app.trace -- python3 app.py", WITH(OPTION_OUTPUT) | WITH(OPTION_HELP) | WITH_COMMAND,
      command_record},
     {"convert", "INPUT [-o FILE]", "Write any input in vmsim's own text format",
-     "app.strace.gz -o app.trace", WITH(OPTION_OUTPUT) | WITH(OPTION_STRICT) | WITH(OPTION_HELP),
-     command_convert},
+     "app.strace.gz -o app.trace",
+     WITH(OPTION_OUTPUT) | WITH(OPTION_STRICT) | WITH(OPTION_HELP) | WITH_INPUTS, command_convert},
     {"generate", "WORKLOAD [-o FILE]", "Write a synthetic workload in that format",
      "churn -o churn.trace", WITH(OPTION_OUTPUT) | WITH(OPTION_SEED) | WITH(OPTION_HELP),
      command_generate},

@@ -1,5 +1,6 @@
 #include "sim/cli/options.h"
 
+#include "sim/cli/inputs.h"
 #include "sim/cli/policy_list.h"
 #include "sim/machine/machine.h"
 #include "vmcore/nearest.h"
@@ -344,6 +345,10 @@ bool settings_parse(struct settings *settings, uint32_t allowed, int argc, char 
     }
     settings->sweep.inputs = argv + optind;
     settings->sweep.input_count = (size_t)(argc - optind);
+    if (allowed & WITH_INPUTS) {
+        settings->sweep.input_count =
+            inputs_join_task_files(argv + optind, settings->sweep.input_count);
+    }
     return fit_window(&settings->sweep.replay);
 }
 

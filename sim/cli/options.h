@@ -38,6 +38,9 @@ enum option_id {
 /* Not an option: everything from the first operand on is left alone, as a command to run. */
 #define WITH_COMMAND (1u << OPTION_COUNT)
 
+/* Nor is this: the operands are INPUTs. */
+#define WITH_INPUTS (WITH_COMMAND << 1)
+
 enum output_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON };
 
 struct settings {

@@ -51,9 +51,11 @@ bool outputs_write(const struct settings *settings, const struct results *result
                   output_close(&file, print(file.stream, settings->format, results, print_table))
             : print(stdout, settings->format, results, print_table);
     if (settings->html_path) {
-        ok &= open_output(settings, settings->html_path, &file) &&
-              output_close(&file, html_report(file.stream, results, settings->command) ||
-                                      complain("out of memory"));
+        if (!open_output(settings, settings->html_path, &file)) {
+            return false;
+        }
+        html_report(file.stream, results, settings->command);
+        ok &= output_close(&file, true);
     }
     return ok;
 }

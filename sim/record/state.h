@@ -4,9 +4,9 @@
 
 #include "sim/record/fault_ring.h"
 #include "sim/record/pagemap.h"
-#include "sim/record/range_set.h"
 #include "sim/record/record.h"
 #include "sim/record/syscalls.h"
+#include "sim/trace/range_set.h"
 #include "sim/trace/text/writer.h"
 #include "vmcore/list.h"
 

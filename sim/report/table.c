@@ -153,7 +153,7 @@ static void print_title(FILE *out, const struct results *results, size_t input)
         mean_of(results, results_at(results, input, policy), METRIC_PEAK_MAPPED_BYTES, &mean);
         peak = mean > peak ? mean : peak;
     }
-    fprintf(out, "%s: %s events", run->input,
+    fprintf(out, "%s: %s events", input_label(run->input),
             format_human(UNIT_COUNT, (double)figures[METRIC_EVENTS].whole).of);
     if (figures[METRIC_ADDRESS_SPACES].whole > 1) {
         fprintf(out, " in %" PRIu64 " address spaces", figures[METRIC_ADDRESS_SPACES].whole);
@@ -250,7 +250,8 @@ void table_details(FILE *out, const struct results *results)
         if (!run->finished) {
             continue;
         }
-        fprintf(out, "%s under %s, seed %" PRIu64 "\n", run->input, run->policy->name, run->seed);
+        fprintf(out, "%s under %s, seed %" PRIu64 "\n", input_label(run->input), run->policy->name,
+                run->seed);
         for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
             const struct metric_info *info = &metric_table[metric];
             const struct figure figure = run->metrics.of[metric];
@@ -267,7 +268,7 @@ static void print_validation(FILE *out, const struct run *run, int name_width)
     const struct figure *figures = run->metrics.of;
     const uint64_t placements = figures[METRIC_PLACEMENTS].whole;
     const uint64_t matched = figures[METRIC_MATCHED_ADDRESSES].whole;
-    fprintf(out, "%-*s   %10s   %9s   ", name_width, run->input,
+    fprintf(out, "%-*s   %10s   %9s   ", name_width, input_label(run->input),
             format_human(UNIT_COUNT, (double)placements).of,
             format_human(UNIT_COUNT, (double)matched).of);
     if (placements > 0) {
@@ -285,7 +286,7 @@ void table_validation(FILE *out, const struct results *results)
     int name_width = width_of("input");
     bool any = false;
     for (size_t i = 0; i < results_count(results); i++) {
-        name_width = wider(name_width, results->runs[i].input);
+        name_width = wider(name_width, input_label(results->runs[i].input));
         any |= results->runs[i].finished;
     }
     if (!any) {
@@ -317,8 +318,8 @@ static struct text bits_text(const struct entropy *entropy)
 
 void table_entropy(FILE *out, const struct entropy_results *results)
 {
-    fprintf(out, "%s under %s, %zu seeds\n%8s %10s %22s %22s\n", results->input, results->policy,
-            results->seeds, "event", "size", "bits", "given the previous");
+    fprintf(out, "%s under %s, %zu seeds\n%8s %10s %22s %22s\n", input_label(results->input),
+            results->policy, results->seeds, "event", "size", "bits", "given the previous");
     for (size_t i = 0; i < results->count; i++) {
         const struct entropy_object *object = &results->objects[i];
         fprintf(out, "%8" PRIu64 " %10s %22s %22s\n", object->event,

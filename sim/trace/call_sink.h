@@ -7,6 +7,12 @@
 
 struct translator;
 
+/* Takes the calls in the translator's place, to pass them to sink_translate later. */
+struct detour {
+    bool (*take)(void *context, const struct call *call); /* may be null */
+    void *context;
+};
+
 struct call_sink {
     const struct notes *notes;
     bool strict;
@@ -14,7 +20,8 @@ struct call_sink {
     struct translator *translator;
     uint64_t memory_calls;
     struct progress_sink progress;
-    FILE *file; /* being read, or null */
+    struct detour detour;
+    const struct line_reader *lines; /* of the file being read, or null */
     double share_read;
 };
 
@@ -22,12 +29,22 @@ struct call_sink {
 
 typedef bool call_reader(struct line_reader *lines, struct call_sink *sink);
 
+/* "-" is standard input. */
+bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read);
+
 /* Takes calls in the order in which they ended, and numbered by their lines from 1. */
 bool sink_call(struct call_sink *sink, const struct call *call);
+bool sink_translate(struct call_sink *sink, const struct call *call);
 
 /* A line that should have been a call: a warning, or under --strict an error. */
 bool sink_damage(struct call_sink *sink, uint64_t line, const char *subject, const char *problem);
 
 bool sink_out_of_memory(const struct call_sink *sink, uint64_t line);
+
+/* After the last call. An input that had no memory call is an error. */
+bool sink_finish(struct call_sink *sink);
+
+/* Whether the reading went well or not. */
+void sink_close(struct call_sink *sink);
 
 #endif

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FIRST_CAPACITY = 128 << 10, MAX_CAPACITY = 16 << 20 };
+enum { FIRST_CAPACITY = 128 << 10, MAX_CAPACITY = 16 << 20, ESCAPE = 0x1b };
 
 void lines_open(struct line_reader *reader, FILE *file)
 {
@@ -52,6 +52,32 @@ static void blank_nuls(char *text, size_t size)
     }
 }
 
+/* Removes a terminal's control sequences, such as those of `grep --color`. Returns the new end. */
+static char *drop_escapes(char *line, const char *end)
+{
+    char *kept = line;
+    for (const char *at = line; at < end; at++) {
+        if (*at == ESCAPE && at + 1 < end && at[1] == '[') {
+            for (at += 2; at < end - 1 && *at >= ' ' && *at < '@'; at++) {
+            }
+        } else {
+            *kept++ = *at;
+        }
+    }
+    return kept;
+}
+
+/* Returns the length. `*end` may be overwritten. */
+static size_t tidy(const struct line_reader *reader, char *line, char *end)
+{
+    end = reader->has_escapes ? drop_escapes(line, end) : end;
+    while (end > line && (end[-1] == '\r' || end[-1] == ' ' || end[-1] == '\t')) {
+        end--;
+    }
+    *end = '\0';
+    return (size_t)(end - line);
+}
+
 /* Leaves one byte spare, to terminate a last line that has no line end. */
 static bool read_more(struct line_reader *reader)
 {
@@ -61,6 +87,7 @@ static bool read_more(struct line_reader *reader)
     const size_t count = text_read(&reader->source, reader->buffer + reader->end,
                                    reader->capacity - reader->end - 1);
     blank_nuls(reader->buffer + reader->end, count);
+    reader->has_escapes |= memchr(reader->buffer + reader->end, ESCAPE, count) != NULL;
     reader->end += count;
     return count > 0;
 }
@@ -94,13 +121,8 @@ char *lines_next(struct line_reader *reader)
     reader->number++;
     reader->cut_off = !end;
     reader->start = end ? (size_t)(end - reader->buffer) + 1 : reader->end;
-    end = end ? end : reader->buffer + reader->end;
-    while (end > line && (end[-1] == '\r' || end[-1] == ' ' || end[-1] == '\t')) {
-        end--;
-    }
-    *end = '\0';
     reader->line = line;
-    reader->length = (size_t)(end - line);
+    reader->length = tidy(reader, line, end ? end : reader->buffer + reader->end);
     return line;
 }
 
@@ -115,11 +137,8 @@ bool lines_peek(struct line_reader *reader, size_t *position, char *line, size_t
     for (char next; *position < reader->end && (next = reader->buffer[(*position)++]) != '\n' &&
                     next != '\r';) {
         line[length] = next;
-        length += length + 1 < size;
+        length += length + 1 < size && (length > 0 || next != ' ');
     }
-    while (length > 0 && (line[length - 1] == ' ' || line[length - 1] == '\t')) {
-        length--;
-    }
-    line[length] = '\0';
+    tidy(reader, line, line + length);
     return true;
 }

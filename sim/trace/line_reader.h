@@ -16,21 +16,23 @@ struct line_reader {
     const char *line; /* the one last returned */
     size_t length;
     uint64_t number;
-    bool cut_off; /* that line had no line end */
+    bool has_escapes; /* so far */
+    bool cut_off;     /* that line had no line end */
 };
 
 void lines_open(struct line_reader *reader, FILE *file);
 void lines_close(struct line_reader *reader);
 
 /*
- * The next line, without trailing white space and with a space for each NUL, valid until the next
+ * The next line, without colour codes or trailing white space, and with a space for each NUL. It is
+ * valid until the next
  * call. Null at the end, or after an error, which is then in source.error.
  */
 char *lines_next(struct line_reader *reader);
 
 /*
  * Looks at the lines near the start of the file without taking them. Begin with a position of 0.
- * A long line is cut to fit. False after the last.
+ * A line loses its indent, and is cut to fit. False after the last.
  */
 bool lines_peek(struct line_reader *reader, size_t *position, char *line, size_t size);
 

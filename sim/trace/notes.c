@@ -2,13 +2,19 @@
 
 #include <inttypes.h>
 #include <stdarg.h>
+#include <string.h>
+
+const char *input_label(const char *input)
+{
+    return strcmp(input, "-") == 0 ? "standard input" : input;
+}
 
 void note(const struct notes *notes, enum note_level level, uint64_t line, const char *format, ...)
 {
     static const char *const levels[] = {
         [LEVEL_NOTE] = "note", [LEVEL_WARNING] = "warning", [LEVEL_ERROR] = "error"};
     flockfile(notes->stream);
-    fprintf(notes->stream, "vmsim: %s", notes->input);
+    fprintf(notes->stream, "vmsim: %s", input_label(notes->input));
     if (line > 0) {
         fprintf(notes->stream, ":%" PRIu64, line);
     }

@@ -12,6 +12,9 @@ struct notes {
     const char *input;
 };
 
+/* How people are told of an input. Programs get the name as it was typed. */
+const char *input_label(const char *input);
+
 /* A `line` of 0 is left out. */
 __attribute__((format(printf, 4, 5))) void note(const struct notes *notes, enum note_level level,
                                                 uint64_t line, const char *format, ...);

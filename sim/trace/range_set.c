@@ -1,4 +1,4 @@
-#include "sim/record/range_set.h"
+#include "sim/trace/range_set.h"
 
 #include "vmcore/arith.h"
 

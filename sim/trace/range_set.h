@@ -1,6 +1,6 @@
 /* A set of addresses, kept as ranges that neither overlap nor touch. */
-#ifndef SIM_RECORD_RANGE_SET_H
-#define SIM_RECORD_RANGE_SET_H
+#ifndef SIM_TRACE_RANGE_SET_H
+#define SIM_TRACE_RANGE_SET_H
 
 #include "vmar/index/range_index.h"
 

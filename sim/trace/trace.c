@@ -2,71 +2,15 @@
 
 #include "sim/trace/lackey.h"
 #include "sim/trace/maps.h"
+#include "sim/trace/strace/interleave.h"
 #include "sim/trace/strace/reader.h"
 #include "sim/trace/text/reader.h"
 #include "sim/trace/translator.h"
 #include "sim/workload/workload.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
-
-enum { MAX_WARNINGS = 10, CALLS_PER_REPORT = 1 << 14 };
-
-bool sink_out_of_memory(const struct call_sink *sink, uint64_t line)
-{
-    note(sink->notes, LEVEL_ERROR, line, "out of memory");
-    return false;
-}
-
-static bool check(const struct call_sink *sink, enum translation outcome, uint64_t line)
-{
-    return outcome == TRANSLATION_NO_MEMORY ? sink_out_of_memory(sink, line)
-                                            : outcome == TRANSLATED;
-}
-
-static void report_share(struct call_sink *sink, double share)
-{
-    if (sink->progress.advance) {
-        sink->progress.advance(sink->progress.context, share - sink->share_read);
-    }
-    sink->share_read = share;
-}
-
-/* The length of a pipe or a workload is not known, so it shows as read only at its end. */
-static void report_position(struct call_sink *sink)
-{
-    struct stat file;
-    if (sink->file && fstat(fileno(sink->file), &file) == 0 && S_ISREG(file.st_mode) &&
-        file.st_size > 0) {
-        report_share(sink, (double)ftello(sink->file) / (double)file.st_size);
-    }
-}
-
-bool sink_call(struct call_sink *sink, const struct call *call)
-{
-    if (returns_mapping(call->kind) && !(call->flags & CALL_MADE_UP)) {
-        sink->summary->highest_address =
-            max_u64(sink->summary->highest_address, call_result_range(call).end);
-    }
-    if (is_memory_call(call->kind) && ++sink->memory_calls % CALLS_PER_REPORT == 0) {
-        report_position(sink);
-    }
-    return check(sink, translator_feed(sink->translator, call), call->last_line);
-}
-
-bool sink_damage(struct call_sink *sink, uint64_t line, const char *subject, const char *problem)
-{
-    if (sink->strict) {
-        note(sink->notes, LEVEL_ERROR, line, "%s: %s", subject, problem);
-    } else if (sink->summary->damaged_lines < MAX_WARNINGS) {
-        note(sink->notes, LEVEL_WARNING, line, "%s: %s; line skipped", subject, problem);
-    }
-    sink->summary->damaged_lines++;
-    return !sink->strict;
-}
 
 /* The first line that a format knows decides, so a title or a prompt above the data does no harm.
  */
@@ -79,7 +23,7 @@ static call_reader *detect(struct line_reader *lines)
                    {maps_knows, maps_read},
                    {lackey_knows, lackey_read},
                    {strace_knows, strace_read}};
-    char line[256];
+    char line[1024];
     for (size_t position = 0; lines_peek(lines, &position, line, sizeof line);) {
         for (size_t i = 0; i < COUNT_OF(formats); i++) {
             if (formats[i].knows(line)) {
@@ -90,49 +34,44 @@ static call_reader *detect(struct line_reader *lines)
     return strace_read;
 }
 
-static bool read_file(const char *path, struct call_sink *sink)
+static bool read_any_format(struct line_reader *lines, struct call_sink *sink)
 {
-    const bool standard_input = strcmp(path, "-") == 0;
-    FILE *file = standard_input ? stdin : fopen(path, "rb");
-    if (!file) {
-        note(sink->notes, LEVEL_ERROR, 0, "%s", strerror(errno));
-        return false;
-    }
-    struct line_reader lines;
-    lines_open(&lines, file);
-    sink->file = file;
-    bool ok = detect(&lines)(&lines, sink);
-    if (ok && lines.source.error) {
-        note(sink->notes, LEVEL_ERROR, lines.number + 1, "%s", lines.source.error);
-        ok = false;
-    }
-    lines_close(&lines);
-    if (!standard_input) {
-        fclose(file);
-    }
-    return ok;
+    return detect(lines)(lines, sink);
 }
 
-static bool finish(const struct call_sink *sink)
+static void report_missing(const struct notes *notes, const char *problem)
 {
-    if (sink->memory_calls == 0) {
-        note(sink->notes, LEVEL_ERROR, 0,
-             "no successful memory call found; record a log with strace -f -e "
-             "trace=%%memory,%%process -o FILE COMMAND");
-        return false;
+    const char *workload = workload_nearest(notes->input);
+    if (workload) {
+        note(notes, LEVEL_ERROR, 0, "%s (did you mean the workload '%s'?)", problem, workload);
+    } else {
+        note(notes, LEVEL_ERROR, 0, "%s", problem);
     }
-    if (sink->summary->damaged_lines > MAX_WARNINGS) {
-        note(sink->notes, LEVEL_WARNING, 0, "%" PRIu64 " damaged lines skipped in all",
-             sink->summary->damaged_lines);
+}
+
+static bool read_input(const char *input, uint64_t seed, struct call_sink *sink)
+{
+    if (strcmp(input, "-") == 0 || access(input, F_OK) == 0) {
+        return sink_read_file(sink, input, read_any_format);
     }
-    return check(sink, translator_finish(sink->translator), 0);
+    if (workload_knows(input)) {
+        return workload_generate(input, seed, sink);
+    }
+    const char *problem = strerror(errno);
+    struct task_files files;
+    bool ok = task_files_find(&files, input) || sink_out_of_memory(sink, 0);
+    if (ok && files.count == 0) {
+        report_missing(sink->notes, problem);
+    }
+    ok = ok && files.count > 0 && strace_interleave(&files, sink);
+    task_files_destroy(&files);
+    return ok;
 }
 
 bool trace_read(const char *input, const struct trace_options *options,
                 const struct event_sink *sink, struct trace_summary *summary)
 {
-    const struct notes notes = {options->messages,
-                                strcmp(input, "-") == 0 ? "standard input" : input};
+    const struct notes notes = {options->messages, input};
     *summary = (struct trace_summary){0};
     struct call_sink calls = {.notes = &notes,
                               .strict = options->strict,
@@ -142,11 +81,22 @@ bool trace_read(const char *input, const struct trace_options *options,
     if (!calls.translator) {
         return sink_out_of_memory(&calls, 0);
     }
-    const bool synthetic = workload_knows(input) && access(input, F_OK) != 0;
-    const bool ok =
-        (synthetic ? workload_generate(input, options->seed, &calls) : read_file(input, &calls)) &&
-        finish(&calls);
-    translator_destroy(calls.translator);
-    report_share(&calls, 1);
+    const bool ok = read_input(input, options->seed, &calls) && sink_finish(&calls);
+    sink_close(&calls);
     return ok;
+}
+
+void trace_for_each_file(const char *input, void (*visit)(void *context, const struct stat *file),
+                         void *context)
+{
+    struct stat status;
+    struct task_files files;
+    task_files_find(&files, input);
+    for (size_t i = 0; i <= files.count; i++) {
+        if (stat(i < files.count ? files.of[i].path : input, &status) == 0 &&
+            S_ISREG(status.st_mode)) {
+            visit(context, &status);
+        }
+    }
+    task_files_destroy(&files);
 }

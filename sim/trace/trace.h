@@ -5,6 +5,8 @@
 #include "sim/trace/call.h"
 #include "sim/trace/notes.h"
 
+#include <sys/stat.h>
+
 /* Sees each call as it becomes events: in its final order, with its task and size settled. */
 struct call_observer {
     void (*observe)(void *context, const struct call *call); /* may be null */
@@ -33,10 +35,15 @@ struct trace_summary {
 };
 
 /*
- * `input` is a file, "-" for standard input, or a synthetic workload. Returns false if the sink
- * stopped the reading, or after writing an error to options->messages.
+ * `input` is a file, "-" for standard input, a synthetic workload, or the prefix of the files of a
+ * `strace -ff`. Returns false if the sink stopped the reading, or after writing an error to
+ * options->messages.
  */
 bool trace_read(const char *input, const struct trace_options *options,
                 const struct event_sink *sink, struct trace_summary *summary);
+
+/* Visits the regular files that an input names. */
+void trace_for_each_file(const char *input, void (*visit)(void *context, const struct stat *file),
+                         void *context);
 
 #endif

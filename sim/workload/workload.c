@@ -1,6 +1,7 @@
 #include "sim/workload/workload.h"
 
 #include "sim/workload/builtin.h"
+#include "vmcore/nearest.h"
 
 #include <assert.h>
 #include <string.h>
@@ -23,6 +24,15 @@ static size_t index_of(const char *text)
 bool workload_knows(const char *text)
 {
     return index_of(text) < COUNT_OF(workloads);
+}
+
+const char *workload_nearest(const char *text)
+{
+    struct nearest nearest = {.word = text, .length = strcspn(text, ":")};
+    for (size_t i = 0; i < COUNT_OF(workloads); i++) {
+        nearest_offer(&nearest, workloads[i]->name);
+    }
+    return nearest.name;
 }
 
 bool workload_generate(const char *text, uint64_t seed, struct call_sink *sink)

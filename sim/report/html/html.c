@@ -4,6 +4,7 @@
 #include "sim/report/format.h"
 #include "sim/report/html/history.h"
 #include "sim/report/html/page.h"
+#include "sim/trace/notes.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -104,7 +105,7 @@ static void print_input(FILE *out, const struct results *results, size_t input)
 {
     const size_t budget = HISTORY_BUDGET / (results->inputs * results->policies);
     fputc('{', out);
-    print_text(out, "name", results_at(results, input, 0)->input);
+    print_text(out, "name", input_label(results_at(results, input, 0)->input));
     fputs("\"rows\":[", out);
     for (size_t policy = 0; policy < results->policies; policy++) {
         fputs(comma_before(policy), out);
@@ -131,11 +132,10 @@ static void print_data(FILE *out, const struct results *results, const char *com
     fputs("]}", out);
 }
 
-bool html_report(FILE *out, const struct results *results, const char *command)
+void html_report(FILE *out, const struct results *results, const char *command)
 {
     const char *rest = strstr(html_page, HTML_DATA_TAG) + strlen(HTML_DATA_TAG);
     fwrite(html_page, 1, (size_t)(rest - html_page), out);
     print_data(out, results, command);
     fputs(rest, out);
-    return true;
 }

@@ -7,6 +7,6 @@
 #include <stdio.h>
 
 /* `command` reproduces the results, which hold at least one run. Write errors stay on `out`. */
-bool html_report(FILE *out, const struct results *results, const char *command);
+void html_report(FILE *out, const struct results *results, const char *command);
 
 #endif

@@ -407,8 +407,34 @@ static const struct syscall syscalls[] = {
     {NAME("memfd_create"), NULL, CALL_CLOSE, true},
 };
 
+enum { SHORTEST_NAME = sizeof "brk" - 1, TAIL_HASHES = 512 };
+
+/* Most calls in a full log do not matter, and their last three letters rule them out. */
+static bool known_tails[TAIL_HASHES];
+
+static size_t hash_tail(const char *text, size_t length_of_text)
+{
+    const char *end = text + length_of_text;
+    return (size_t)((end[-3] * 41 + end[-2]) * 41 + end[-1]) % TAIL_HASHES;
+}
+
+__attribute__((constructor)) static void note_tails(void)
+{
+    for (size_t i = 0; i < COUNT_OF(syscalls); i++) {
+        known_tails[hash_tail(syscalls[i].name, syscalls[i].name_length)] = true;
+    }
+}
+
+static bool has_known_tail(const char *text, size_t length_of_text)
+{
+    return length_of_text >= SHORTEST_NAME && known_tails[hash_tail(text, length_of_text)];
+}
+
 const struct syscall *syscall_find(const char *name, size_t length_of_name)
 {
+    if (!has_known_tail(name, length_of_name)) {
+        return NULL;
+    }
     for (size_t i = 0; i < COUNT_OF(syscalls); i++) {
         if (syscalls[i].name_length == length_of_name &&
             memcmp(syscalls[i].name, name, length_of_name) == 0) {
@@ -420,16 +446,14 @@ const struct syscall *syscall_find(const char *name, size_t length_of_name)
 
 const struct syscall *syscall_find_ending(const char *text, size_t length_of_text)
 {
-    enum { SHORTEST_NAME = sizeof "brk" - 1 };
-    const char *end = text + length_of_text;
-    if (length_of_text < SHORTEST_NAME || !is_name_character(end[-1])) {
+    if (!has_known_tail(text, length_of_text)) {
         return NULL;
     }
+    const char *end = text + length_of_text;
     const struct syscall *found = NULL;
     for (const struct syscall *syscall = syscalls; syscall->kind != CALL_CLOSE; syscall++) {
         const size_t size = syscall->name_length;
-        if (syscall->name[size - 1] == end[-1] && syscall->name[size - 2] == end[-2] &&
-            size <= length_of_text && memcmp(syscall->name, end - size, size) == 0 &&
+        if (size <= length_of_text && memcmp(syscall->name, end - size, size) == 0 &&
             (!found || size > found->name_length)) {
             found = syscall;
         }

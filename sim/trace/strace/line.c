@@ -6,9 +6,6 @@
 /* Linux returns errors as the last 4095 values. */
 #define FIRST_ERROR_VALUE (UINT64_MAX - 4094)
 
-/* Linux's highest. A larger number is a time in seconds. */
-enum { PID_LIMIT = 1 << 22 };
-
 /* With -Y, the command's name follows in <>. */
 static bool scan_pid(const char **text, uint32_t *pid)
 {
@@ -101,12 +98,6 @@ static struct line parse_from_start(const char *text)
         parse_notice(text, &line);
     }
     return line;
-}
-
-static inline bool ends_with(const char *text, size_t length, const char *ending)
-{
-    const size_t wanted = strlen(ending);
-    return length >= wanted && memcmp(text + length - wanted, ending, wanted) == 0;
 }
 
 /* Where strace's own text starts in a line that is not all its own, or null. */

@@ -4,6 +4,9 @@
 
 #include "sim/trace/strace/arguments.h"
 
+/* Linux's highest. A larger number at the start of a line is a time in seconds. */
+enum { PID_LIMIT = 1 << 22 };
+
 enum line_kind {
     LINE_CALL,       /* `rest` follows the opening bracket */
     LINE_RESUMED,    /* `rest` follows "resumed>" */

@@ -292,26 +292,23 @@ static bool read_line(struct reader *reader, const char *text)
 static bool read_text(struct reader *reader, const char *text, size_t length)
 {
     const char *notice = line_find_notice(text, length);
-    if (!notice || reader->interruptions == MAX_INTERRUPTIONS) {
+    if (!notice || notice == text || reader->interruptions == MAX_INTERRUPTIONS) {
         reader->interruptions = 0;
         return read_line(reader, text);
     }
-    char *start = strndup(text, (size_t)(notice - text));
-    if (start && line_parse(start).kind <= LINE_RESUMED && !line_has_ending(start)) {
-        reader->interrupted = start;
-        reader->interruptions++;
-        return true;
-    }
-    const bool ok = start ? read_line(reader, start) : out_of_memory(reader);
-    free(start);
-    return ok;
+    reader->interrupted = strndup(text, (size_t)(notice - text));
+    reader->interruptions++;
+    return reader->interrupted || out_of_memory(reader);
 }
 
 /* More notices, and the new task's own output, may come before the rest of the call. */
 static bool continue_interrupted(struct reader *reader, const char *text, size_t length)
 {
     const char *notice = line_find_notice(text, length);
-    if (notice == text || (!notice && !line_has_ending(text))) {
+    if (notice == text) {
+        return true;
+    }
+    if (!notice && !line_has_ending(text)) {
         return read_line(reader, text);
     }
     char *joined;

@@ -39,6 +39,12 @@ static inline bool scan_literal(const char **text, const char *literal)
     return true;
 }
 
+static inline bool ends_with(const char *text, size_t length, const char *ending)
+{
+    const size_t wanted = strlen(ending);
+    return length >= wanted && memcmp(text + length - wanted, ending, wanted) == 0;
+}
+
 static inline size_t name_length(const char *text)
 {
     size_t length = 0;

@@ -1,0 +1,118 @@
+#include "sim/trace/call_sink.h"
+
+#include "sim/trace/text/writer.h"
+#include "sim/trace/translator.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+#include <sys/stat.h>
+
+enum { MAX_WARNINGS = 10, CALLS_PER_REPORT = 1 << 14 };
+
+bool sink_out_of_memory(const struct call_sink *sink, uint64_t line)
+{
+    note(sink->notes, LEVEL_ERROR, line, "out of memory");
+    return false;
+}
+
+static bool check(const struct call_sink *sink, enum translation outcome, uint64_t line)
+{
+    return outcome == TRANSLATION_NO_MEMORY ? sink_out_of_memory(sink, line)
+                                            : outcome == TRANSLATED;
+}
+
+static void report_share(struct call_sink *sink, double share)
+{
+    if (sink->progress.advance) {
+        sink->progress.advance(sink->progress.context, share - sink->share_read);
+    }
+    sink->share_read = share;
+}
+
+/* The length of a pipe, a workload or a set of files is not known, so it shows as read only at its
+ * end. */
+static void report_position(struct call_sink *sink)
+{
+    FILE *file = sink->lines && !sink->detour.take ? sink->lines->source.bytes.file : NULL;
+    struct stat status;
+    if (file && fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode) &&
+        status.st_size > 0) {
+        report_share(sink, (double)ftello(file) / (double)status.st_size);
+    }
+}
+
+bool sink_translate(struct call_sink *sink, const struct call *call)
+{
+    return check(sink, translator_feed(sink->translator, call), call->last_line);
+}
+
+bool sink_call(struct call_sink *sink, const struct call *call)
+{
+    if (returns_mapping(call->kind) && !(call->flags & CALL_MADE_UP)) {
+        sink->summary->highest_address =
+            max_u64(sink->summary->highest_address, call_result_range(call).end);
+    }
+    if (is_memory_call(call->kind) && ++sink->memory_calls % CALLS_PER_REPORT == 0) {
+        report_position(sink);
+    }
+    return sink->detour.take ? sink->detour.take(sink->detour.context, call)
+                             : sink_translate(sink, call);
+}
+
+bool sink_damage(struct call_sink *sink, uint64_t line, const char *subject, const char *problem)
+{
+    if (sink->strict) {
+        note(sink->notes, LEVEL_ERROR, line, "%s: %s", subject, problem);
+    } else if (sink->summary->damaged_lines < MAX_WARNINGS) {
+        note(sink->notes, LEVEL_WARNING, line, "%s: %s; line skipped", subject, problem);
+    }
+    sink->summary->damaged_lines++;
+    return !sink->strict;
+}
+
+bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read)
+{
+    const bool standard_input = strcmp(path, "-") == 0;
+    FILE *file = standard_input ? stdin : fopen(path, "rb");
+    if (!file) {
+        note(sink->notes, LEVEL_ERROR, 0, "%s", strerror(errno));
+        return false;
+    }
+    struct line_reader lines;
+    lines_open(&lines, file);
+    sink->lines = &lines;
+    bool ok = read(&lines, sink);
+    sink->lines = NULL;
+    if (ok && lines.source.error) {
+        note(sink->notes, LEVEL_ERROR, lines.number + 1, "%s", lines.source.error);
+        ok = false;
+    }
+    lines_close(&lines);
+    if (!standard_input) {
+        fclose(file);
+    }
+    return ok;
+}
+
+bool sink_finish(struct call_sink *sink)
+{
+    if (sink->memory_calls == 0) {
+        note(sink->notes, LEVEL_ERROR, 0,
+             "no successful memory call found; record a log with strace -f -e "
+             "trace=%%memory,%%process -o FILE COMMAND, or begin a trace of your own with "
+             "'" TEXT_MAGIC " 1'");
+        return false;
+    }
+    if (sink->summary->damaged_lines > MAX_WARNINGS) {
+        note(sink->notes, LEVEL_WARNING, 0, "%" PRIu64 " damaged lines skipped in all",
+             sink->summary->damaged_lines);
+    }
+    return check(sink, translator_finish(sink->translator), 0);
+}
+
+void sink_close(struct call_sink *sink)
+{
+    translator_destroy(sink->translator);
+    report_share(sink, 1);
+}

@@ -1,0 +1,23 @@
+#include "sim/trace/scratch.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* tmpfile ignores TMPDIR, which is how people steer large files away from a small /tmp. */
+FILE *scratch_open(void)
+{
+    const char *folder = getenv("TMPDIR");
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/vmsim-XXXXXX", folder && *folder ? folder : "/tmp");
+    const int descriptor = mkstemp(path);
+    if (descriptor < 0) {
+        return NULL;
+    }
+    unlink(path);
+    FILE *file = fdopen(descriptor, "w+b");
+    if (!file) {
+        close(descriptor);
+    }
+    return file;
+}

@@ -1,0 +1,296 @@
+#include "sim/trace/strace/interleave.h"
+
+#include "sim/trace/range_set.h"
+#include "sim/trace/strace/task_logs.h"
+#include "vmcore/list.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+struct process {
+    struct range_set mapped; /* by its own calls: what it inherits is not known */
+    size_t threads;          /* that have calls left */
+};
+
+struct task {
+    struct link running;
+    struct process *process; /* null until it starts */
+    uint64_t number;         /* of `current` */
+    struct timed_call current;
+    struct timed_call following; /* starts at the end of time if there is none */
+    uint64_t due;                /* when `current` starts or, once it has, when it ends */
+    uint64_t first_line;         /* 0 until it has started */
+};
+
+/* Why a call cannot be next, from the least telling reason to the most. */
+enum hindrance {
+    UNHINDERED,
+    NAMES_UNMAPPED_MEMORY, /* which may have been mapped at exec, or inherited */
+    TAKES_MAPPED_MEMORY,
+    ENDS_OTHER_THREADS,
+};
+
+struct merger {
+    struct call_sink *sink;
+    struct task_logs logs;
+    struct pool pool;
+    struct task *tasks;        /* one for each file */
+    struct process *processes; /* each at the place of its first task */
+    struct link running;       /* from the oldest to the youngest */
+    uint64_t line;
+    uint64_t conflicts;
+    bool has_threads;
+};
+
+static struct task_log *log_of(const struct merger *merger, const struct task *task)
+{
+    return &merger->logs.of[task - merger->tasks];
+}
+
+/* Makes the following call the current one. A task with none left stops running. */
+static bool advance(struct merger *merger, struct task *task)
+{
+    const uint64_t end = log_of(merger, task)->end;
+    if (++task->number == end) {
+        list_remove(&task->running);
+        if (--task->process->threads == 0) {
+            range_index_clear(&task->process->mapped.index);
+        }
+        return true;
+    }
+    task->current = task->following;
+    task->due = task->current.time.start;
+    task->first_line = 0;
+    struct call_time *next = &task->following.time;
+    if (task->number + 1 == end) {
+        next->start = UINT64_MAX;
+        return true;
+    }
+    const bool ok =
+        task_logs_fetch(&merger->logs, task->number + 1, &task->following, merger->sink);
+    next->start = time_after(next->start, task->due);
+    return ok;
+}
+
+/* With no `process` to join, the task makes its own. */
+static bool start(struct merger *merger, struct task *task, struct process *process, uint64_t now)
+{
+    const struct task_log *log = log_of(merger, task);
+    if (task->process || log->first == log->end) {
+        return true;
+    }
+    merger->has_threads |= process != NULL;
+    if (!process) {
+        process = &merger->processes[task - merger->tasks];
+        range_set_init(&process->mapped, &merger->pool);
+    }
+    task->process = process;
+    process->threads++;
+    list_append(&merger->running, &task->running);
+    if (!task_logs_fetch(&merger->logs, log->first, &task->following, merger->sink)) {
+        return false;
+    }
+    task->following.time.start = time_after(task->following.time.start, now);
+    task->number = log->first - 1;
+    return advance(merger, task);
+}
+
+/* Tasks with no parent and no exec are threads of one process, as they would be in a -f log. */
+static bool start_orphans(struct merger *merger)
+{
+    struct process *shared = NULL;
+    for (size_t i = merger->logs.files->count; i-- > 0;) {
+        const struct task_log *log = &merger->logs.of[i];
+        if (log->has_parent) {
+            continue;
+        }
+        if (!start(merger, &merger->tasks[i], log->starts_with_exec ? NULL : shared, 0)) {
+            return false;
+        }
+        shared = shared || log->starts_with_exec ? shared : merger->tasks[i].process;
+    }
+    return true;
+}
+
+static bool names_memory(const struct call *call)
+{
+    return call->kind == CALL_MUNMAP || call->kind == CALL_MPROTECT || call->kind == CALL_MREMAP ||
+           call->kind == CALL_MADVISE || (call->kind == CALL_MMAP && (call->flags & CALL_FIXED));
+}
+
+/* The addresses that must have been free. */
+static vmsim_range_t taken_by(const struct call *call)
+{
+    vmsim_range_t range = call_result_range(call);
+    if ((call->kind != CALL_MMAP && call->kind != CALL_MREMAP) || (call->flags & CALL_FIXED)) {
+        range.end = range.start;
+    } else if (call->kind == CALL_MREMAP && call->result == call->address) {
+        range.start = min_u64(range.end, range.start + call->length);
+    }
+    return range;
+}
+
+/* Whether the whole range is mapped or, as asked, the whole of it is not. */
+static bool is_all(const struct process *process, vmsim_range_t range, bool mapped)
+{
+    vmsim_range_t part;
+    return range_is_empty(range) ||
+           (range_set_leading(&process->mapped, range, &part) == mapped && part.end == range.end);
+}
+
+/* A call with a duration is left to the queue of calls, which has the same evidence. */
+static enum hindrance hindrance_of(const struct task *task)
+{
+    const struct call *call = &task->current.call;
+    if (task->process->threads == 1 || task->current.time.duration > 0) {
+        return UNHINDERED;
+    }
+    if (call->kind == CALL_EXEC || (call->flags & CALL_ENDS_GROUP)) {
+        return ENDS_OTHER_THREADS;
+    }
+    if (!is_all(task->process, taken_by(call), false)) {
+        return TAKES_MAPPED_MEMORY;
+    }
+    return names_memory(call) && !is_all(task->process, call_argument_range(call), true)
+               ? NAMES_UNMAPPED_MEMORY
+               : UNHINDERED;
+}
+
+static struct task *earliest(const struct merger *merger)
+{
+    struct task *best = NULL;
+    for (struct link *at = merger->running.prev; at != &merger->running; at = at->prev) {
+        struct task *task = CONTAINER_OF(at, struct task, running);
+        best = !best || task->due < best->due ? task : best;
+    }
+    return best;
+}
+
+/*
+ * A call ran before its thread's next one began, which bounds how long it gives way. One that names
+ * memory began only after the call that mapped it, so it gives way only where the times are equal.
+ */
+static struct task *choose(struct merger *merger)
+{
+    struct task *first = earliest(merger);
+    struct task *best = first;
+    enum hindrance least = hindrance_of(first);
+    const uint64_t deadline =
+        least == NAMES_UNMAPPED_MEMORY ? first->due : first->following.time.start;
+    for (struct link *at = merger->running.prev; at != &merger->running; at = at->prev) {
+        struct task *task = CONTAINER_OF(at, struct task, running);
+        if (least == UNHINDERED && best->due == first->due) {
+            break;
+        }
+        if (task->process != first->process || task->due > deadline) {
+            continue;
+        }
+        const enum hindrance hindrance = hindrance_of(task);
+        if (hindrance < least || (hindrance == least && task->due < best->due)) {
+            best = task;
+            least = hindrance;
+        }
+    }
+    merger->conflicts += least == TAKES_MAPPED_MEMORY;
+    return best;
+}
+
+static void follow_layout(struct process *process, const struct call *call)
+{
+    if (call->kind == CALL_EXEC) {
+        range_index_clear(&process->mapped.index);
+    }
+    if (call->kind == CALL_MUNMAP ||
+        (call->kind == CALL_MREMAP && !(call->flags & CALL_KEEP_SOURCE))) {
+        range_set_remove(&process->mapped, call_argument_range(call));
+    }
+    if (call->kind == CALL_MMAP || call->kind == CALL_MREMAP) {
+        range_set_add(&process->mapped, call_result_range(call));
+    }
+}
+
+static bool begin_call(struct merger *merger, struct task *task)
+{
+    const struct call *call = &task->current.call;
+    const struct task_files *files = merger->logs.files;
+    const struct task_file *child =
+        call->kind == CALL_CLONE ? task_files_at(files, call->result) : NULL;
+    task->first_line = ++merger->line;
+    task->due = saturating_add(task->due, task->current.time.duration);
+    return !child ||
+           start(merger, &merger->tasks[child - files->of],
+                 call->flags & CALL_MAKES_THREAD ? task->process : NULL, task->current.time.start);
+}
+
+static bool end_call(struct merger *merger, struct task *task)
+{
+    struct call *call = &task->current.call;
+    call->first_line = task->first_line;
+    call->last_line = task->first_line == merger->line ? merger->line : ++merger->line;
+    follow_layout(task->process, call);
+    if (task->process->mapped.out_of_memory) {
+        return sink_out_of_memory(merger->sink, 0);
+    }
+    return sink_translate(merger->sink, call) && advance(merger, task);
+}
+
+static bool run_tasks(struct merger *merger)
+{
+    bool ok = true;
+    while (ok && !list_is_empty(&merger->running)) {
+        struct task *task = choose(merger);
+        const bool begun = task->first_line != 0;
+        ok = begun || begin_call(merger, task);
+        if (ok && (begun || task->current.time.duration == 0)) {
+            ok = end_call(merger, task);
+        }
+    }
+    return ok;
+}
+
+static void explain_order(const struct merger *merger)
+{
+    const struct notes *notes = merger->sink->notes;
+    note(notes, LEVEL_NOTE, 0, "read as the %zu file(s) of one strace -ff",
+         merger->logs.files->count);
+    if (merger->has_threads && merger->logs.detail != TIMES_FINE) {
+        note(notes, LEVEL_NOTE, 0,
+             "the order of the threads' calls is inferred from their addresses, so peaks may be"
+             " off; record with -ttt -T, or with -f");
+    }
+    if (merger->conflicts > 0) {
+        note(notes, LEVEL_WARNING, 0,
+             "%" PRIu64
+             " call(s) got memory that is still mapped in the order found, and replace it",
+             merger->conflicts);
+    }
+}
+
+static bool merge(struct merger *merger)
+{
+    bool ok = start_orphans(merger) && run_tasks(merger);
+    /* With reused pids, tasks can seem to be each other's parents. */
+    for (size_t i = 0; ok && i < merger->logs.files->count; i++) {
+        ok = start(merger, &merger->tasks[i], NULL, 0) && run_tasks(merger);
+    }
+    if (ok) {
+        explain_order(merger);
+    }
+    return ok;
+}
+
+bool strace_interleave(const struct task_files *files, struct call_sink *sink)
+{
+    struct merger merger = {.sink = sink,
+                            .tasks = calloc(files->count, sizeof *merger.tasks),
+                            .processes = calloc(files->count, sizeof *merger.processes)};
+    list_init(&merger.running);
+    const bool ok = merger.tasks && merger.processes
+                        ? task_logs_read(&merger.logs, files, sink) && merge(&merger)
+                        : sink_out_of_memory(sink, 0);
+    task_logs_destroy(&merger.logs);
+    pool_destroy(&merger.pool);
+    free(merger.tasks);
+    free(merger.processes);
+    return ok;
+}

@@ -1,0 +1,38 @@
+/*
+ * The calls in the files of one `strace -ff`. A build leaves thousands of files, so they are read
+ * one at a time, and their calls wait in a scratch file until they can be put in order.
+ */
+#ifndef SIM_TRACE_STRACE_TASK_LOGS_H
+#define SIM_TRACE_STRACE_TASK_LOGS_H
+
+#include "sim/trace/call_sink.h"
+#include "sim/trace/strace/task_files.h"
+#include "sim/trace/strace/times.h"
+
+struct timed_call {
+    struct call call;
+    struct call_time time;
+};
+
+struct task_log {
+    uint64_t first; /* its calls have the numbers [first, end) */
+    uint64_t end;
+    bool has_parent;
+    bool starts_with_exec;
+};
+
+struct task_logs {
+    const struct task_files *files;
+    struct task_log *of; /* one for each file */
+    FILE *scratch;
+    enum time_detail detail; /* the least that any call has */
+};
+
+/* These return false after reporting an error. task_logs_destroy follows either way. */
+bool task_logs_read(struct task_logs *logs, const struct task_files *files, struct call_sink *sink);
+bool task_logs_fetch(const struct task_logs *logs, uint64_t number, struct timed_call *call,
+                     const struct call_sink *sink);
+
+void task_logs_destroy(struct task_logs *logs);
+
+#endif
