@@ -142,14 +142,22 @@ vmsim_status_t vmo_writable_bytes(struct vmo *vmo, uint64_t offset, uint8_t **by
     return *bytes ? VMSIM_OK : VMSIM_NO_MEMORY;
 }
 
+vmsim_status_t vmo_prepare_write(struct vmo *vmo, uint64_t offset, uint64_t size)
+{
+    vmsim_status_t status = vmo_commit(vmo, offset, size);
+    for (uint64_t done = 0; done < size && status == VMSIM_OK;
+         done += page_size_of(vmo) - (offset + done) % page_size_of(vmo)) {
+        uint8_t *bytes;
+        status = vmo_writable_bytes(vmo, offset + done, &bytes);
+    }
+    return status;
+}
+
 vmsim_status_t vmo_write(struct vmo *vmo, uint64_t offset, const void *buffer, size_t size)
 {
     const uint64_t page_size = page_size_of(vmo);
     const uint8_t *source = buffer;
     vmsim_status_t status = vmo_check_transfer(vmo, offset, size);
-    if (status == VMSIM_OK) {
-        status = vmo_commit(vmo, offset, size);
-    }
     for (size_t done = 0, count = 0; done < size && status == VMSIM_OK; done += count) {
         const size_t within = (offset + done) & (page_size - 1);
         count = min_u64(size - done, page_size - within);

@@ -133,7 +133,10 @@ bool vmo_next_resident(const struct vmo *vmo, vmsim_range_t offsets, uint64_t *o
 vmsim_status_t vmo_check_transfer(struct vmo *vmo, uint64_t offset, uint64_t size);
 vmsim_status_t vmo_read(struct vmo *vmo, uint64_t offset, void *buffer, size_t size);
 
-/* Commits first, so that running out of pages writes nothing. */
+/* Commits the pages and gives them host memory, so that a write need not run out half-way. */
+vmsim_status_t vmo_prepare_write(struct vmo *vmo, uint64_t offset, uint64_t size);
+
+/* Stops at the first page that it cannot get. */
 vmsim_status_t vmo_write(struct vmo *vmo, uint64_t offset, const void *buffer, size_t size);
 
 /* range_ops.c */

@@ -45,8 +45,10 @@ static vmsim_status_t begin_transfer(vmsim_process_t *process, vmsim_handle_t ha
     if (status == VMSIM_OK) {
         status = vmo_check_transfer(vmo, transfer->at, transfer->size);
     }
-    if (status == VMSIM_OK && writing) {
-        status = vmo_commit(vmo, transfer->at, transfer->size);
+    /* A single piece is written whole or not at all as it is. */
+    if (status == VMSIM_OK && writing &&
+        transfer->size > BOUNCE_SIZE - transfer->at % BOUNCE_SIZE) {
+        status = vmo_prepare_write(vmo, transfer->at, transfer->size);
     }
     if (status == VMSIM_OK) {
         object_retain(&vmo->object);
