@@ -1,4 +1,9 @@
-/* Regions: making them, destroying them, and finding things in them. */
+/*
+ * Regions: making them, destroying them, and finding things in them.
+ *
+ * A search that enters a child region starts from the last one that such a search ended in. A walk
+ * in address order then takes each step between two levels once, not once for every mapping below.
+ */
 #include "vmar/placer.h"
 #include "vmar/tree.h"
 
@@ -62,6 +67,7 @@ vmsim_status_t vmar_create(struct vmar *parent, vmsim_range_t range, struct vmar
     }
     const vmsim_range_t gap = region_gap_at(parent, &cursor, has_next);
     created->child.parent = parent;
+    created->depth = parent->depth + 1;
     range_index_insert(&parent->children, &cursor, range, &created->child);
     region_taken(parent, range, gap);
     *region = created;
@@ -90,6 +96,7 @@ static void empty_region(struct vmar *region, struct vmar **doomed)
 
 void region_dismantle(struct vmar *region)
 {
+    region->space->last_searched = NULL;
     region->next_doomed = NULL;
     for (struct vmar *doomed = region; doomed;) {
         struct vmar *current = doomed;
@@ -121,10 +128,29 @@ bool vmar_is_free(const struct vmar *region, vmsim_range_t range)
             range_at(&cursor).start >= range.end);
 }
 
+/* Where to go on with a search that has met `child`: that region, or one deep inside it. */
+static struct vmar *shortcut(struct vmar *child, uint64_t address)
+{
+    struct vmar *last = child->space->last_searched;
+    if (!last || last->depth <= child->depth ||
+        !range_contains(child->child.range, last->child.range)) {
+        return child;
+    }
+    while (last != child &&
+           (address < last->child.range.start || address >= last->child.range.end)) {
+        last = last->child.parent;
+    }
+    return last;
+}
+
 struct mapping *vmar_find_mapping(const struct vmar *region, uint64_t address)
 {
     struct vmar_child *child = range_index_find(&region->children, address);
+    if (child && child->kind == CHILD_REGION) {
+        child = &shortcut(as_region(child), address)->child;
+    }
     while (child && child->kind == CHILD_REGION) {
+        region->space->last_searched = as_region(child);
         child = range_index_find(&as_region(child)->children, address);
     }
     return child ? as_mapping(child) : NULL;
@@ -139,7 +165,9 @@ struct mapping *vmar_next_mapping(const struct vmar *region, uint64_t address)
             if (child->kind == CHILD_MAPPING) {
                 return as_mapping(child);
             }
-            current = as_region(child);
+            struct vmar *inner = as_region(child);
+            region->space->last_searched = current == region ? shortcut(inner, address) : inner;
+            current = region->space->last_searched;
         } else if (current == region) {
             return NULL;
         } else {

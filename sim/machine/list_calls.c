@@ -108,6 +108,11 @@ static void measure_mapping(vmsim_map_entry_t *entry, const struct mapping *mapp
     entry->vmo_spaces = mapping->backing.vmo ? census_of(backing.vmo).spaces : 1;
 }
 
+static uint64_t depth_below(const struct vmar *top, const struct vmar_child *child)
+{
+    return child == &top->child ? 0 : child->parent->depth + 1 - top->depth;
+}
+
 static void describe_child(vmsim_map_entry_t *entry, struct vmar_child *child, uint64_t depth)
 {
     entry->range = child->range;
@@ -128,17 +133,10 @@ static void describe_child(vmsim_map_entry_t *entry, struct vmar_child *child, u
 static void list_maps(struct listing *listing, struct object *subject)
 {
     struct vmar *top = CONTAINER_OF(subject, struct vmar, object);
-    uint64_t depth = 0;
-    for (struct vmar_child *child = &top->child, *next; child; child = next) {
+    for (struct vmar_child *child = &top->child; child; child = vmar_walk_next(top, child)) {
         vmsim_map_entry_t *entry = next_item(listing);
         if (entry) {
-            describe_child(entry, child, depth);
-        }
-        next = vmar_walk_next(top, child);
-        depth++;
-        for (const struct vmar_child *up = child; next && up != &next->parent->child;
-             up = &up->parent->child) {
-            depth--;
+            describe_child(entry, child, depth_below(top, child));
         }
     }
 }
@@ -188,10 +186,7 @@ static vmsim_status_t find(const struct vmar *region, uint64_t address, vmsim_ma
         return VMSIM_NOT_FOUND;
     }
     describe_mapping(entry, mapping);
-    for (const struct vmar_child *up = &mapping->child; up != &region->child;
-         up = &up->parent->child) {
-        entry->depth++;
-    }
+    entry->depth = depth_below(region, &mapping->child);
     return VMSIM_OK;
 }
 

@@ -29,6 +29,8 @@ enum { BOUNCE_SIZE = 4096 };
 struct vmsim_machine {
     pthread_mutex_t lock;
     struct link processes;
+    struct link kept; /* processes that are about to be released: see close_handles in process.c */
+    bool releasing;   /* that list is being worked off */
     struct object *job; /* null while it has no handle */
     struct window window;
     _Atomic(vmsim_process_t *) bound; /* to the window. Changed under the lock, read without */
@@ -40,6 +42,7 @@ struct vmsim_process {
     struct object object;
     vmsim_machine_t *machine;
     struct link link;
+    struct link kept;
     bool held_by_creator; /* vmsim_process_create gave out a pointer, which is a reference */
     struct space *space;  /* null once it has ended */
     struct handle_table handles;

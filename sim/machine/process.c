@@ -36,6 +36,40 @@ static bool make_plan(const vmsim_machine_t *machine, const vmsim_process_option
            is_aligned(range.start | range.end, arch_page_size(arch));
 }
 
+static void keep_for_later(vmsim_process_t *process)
+{
+    if (list_is_empty(&process->kept)) {
+        object_retain(&process->object);
+        list_append(&process->machine->kept, &process->kept);
+    }
+}
+
+/*
+ * A process may hold the last handle to another, and that one to a third. So that such a chain
+ * takes no stack, they are all kept alive on a list, which only the outermost call works off.
+ */
+static void close_handles(vmsim_process_t *process)
+{
+    vmsim_machine_t *machine = process->machine;
+    struct capability held;
+    for (uint32_t position = 0; handle_next(&process->handles, &position, &held);) {
+        if (held.object->class->type == VMSIM_OBJECT_PROCESS && held.object != &process->object) {
+            keep_for_later(CONTAINER_OF(held.object, vmsim_process_t, object));
+        }
+    }
+    handle_close_all(&process->handles);
+    if (machine->releasing) {
+        return;
+    }
+    machine->releasing = true;
+    while (!list_is_empty(&machine->kept)) {
+        vmsim_process_t *next = CONTAINER_OF(machine->kept.next, vmsim_process_t, kept);
+        list_remove(&next->kept);
+        object_release(&next->object);
+    }
+    machine->releasing = false;
+}
+
 /* Frees its address space and closes its handles. */
 static void process_end(vmsim_process_t *process)
 {
@@ -47,7 +81,7 @@ static void process_end(vmsim_process_t *process)
         space_destroy(process->space);
         process->space = NULL;
     }
-    handle_close_all(&process->handles);
+    close_handles(process);
 }
 
 static void finish_process(struct object *object)
@@ -81,6 +115,7 @@ static vmsim_process_t *new_process(vmsim_machine_t *machine, const struct plan 
         return NULL;
     }
     process->machine = machine;
+    list_init(&process->kept);
     list_append(&machine->processes, &process->link);
     handle_table_init(&process->handles, &machine->core.pool, process->object.koid);
     if (space_create(&machine->core, &plan->space, &process->space) != VMSIM_OK ||
