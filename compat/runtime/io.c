@@ -9,6 +9,7 @@
 
 #include <errno.h>
 #include <limits.h>
+#include <pthread.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
@@ -163,6 +164,12 @@ static ssize_t call_through(io_call *call, const struct io *io, const struct buf
     return result <= 0 || copy_parts(buffers, bytes, min_u64((size_t)result, size)) ? result : -1;
 }
 
+static void unmap_buffer(void *buffer)
+{
+    const struct iovec *mapped = buffer;
+    munmap(mapped->iov_base, mapped->iov_len);
+}
+
 static ssize_t bounce(io_call *call, const struct io *io, const struct buffers *buffers)
 {
     size_t size;
@@ -180,8 +187,11 @@ static ssize_t bounce(io_call *call, const struct io *io, const struct buffers *
     if (bytes == MAP_FAILED) {
         return -1;
     }
-    const ssize_t result = call_through(call, io, buffers, bytes, size);
-    munmap(bytes, size);
+    struct iovec mapped = {bytes, size};
+    volatile ssize_t result;
+    pthread_cleanup_push(unmap_buffer, &mapped);
+    result = call_through(call, io, buffers, bytes, size);
+    pthread_cleanup_pop(true);
     return result;
 }
 

@@ -201,7 +201,9 @@ static vmsim_machine_t *create_machine(void)
         status = vmsim_process_create(created, &own, &process, &root);
     }
     if (status != VMSIM_OK || (status = vmsim_window_bind(process)) != VMSIM_OK) {
-        give_up("cannot reserve host addresses for real pointers", vmsim_status_text(status));
+        give_up(status == VMSIM_NO_MEMORY ? "cannot start the machine"
+                                          : "cannot reserve host addresses for real pointers",
+                vmsim_status_text(status));
     }
     return created;
 }

@@ -3,6 +3,7 @@
 #include "compat/runtime/runtime.h"
 #include "vmcore/arith.h"
 
+#include <errno.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
@@ -12,13 +13,26 @@
 
 enum { STREAM_PIECE = 4096 };
 
+/* Running out of memory is the stream's error. A forbidden access is the program's own fault. */
+static bool copy_piece(void *target, const void *source, size_t size, FILE *stream)
+{
+    const vmsim_status_t status = vmsim_checked_copy(target, source, size);
+    if (status == VMSIM_NO_MEMORY) {
+        stream->_flags |= _IO_ERR_SEEN;
+        errno = ENOMEM;
+    } else if (status != VMSIM_OK) {
+        memcpy(target, source, size);
+    }
+    return status != VMSIM_NO_MEMORY;
+}
+
 static size_t read_stream(uint8_t *buffer, size_t size, FILE *stream)
 {
     uint8_t piece[STREAM_PIECE];
     size_t done = 0;
     for (size_t count = sizeof piece; done < size && count == sizeof piece; done += count) {
         count = fread_unlocked(piece, 1, min_u64(size - done, sizeof piece), stream);
-        memcpy(buffer + done, piece, count);
+        count = copy_piece(buffer + done, piece, count, stream) ? count : 0;
     }
     return done;
 }
@@ -29,7 +43,9 @@ static size_t write_stream(const uint8_t *buffer, size_t size, FILE *stream)
     size_t done = 0;
     for (size_t count = sizeof piece; done < size && count == sizeof piece; done += count) {
         count = min_u64(size - done, sizeof piece);
-        count = fwrite_unlocked(memcpy(piece, buffer + done, count), 1, count, stream);
+        count = copy_piece(piece, buffer + done, count, stream)
+                    ? fwrite_unlocked(piece, 1, count, stream)
+                    : 0;
     }
     return done;
 }
