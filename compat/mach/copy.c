@@ -2,17 +2,23 @@
 #include "compat/mach/image.h"
 #include "compat/mach/place.h"
 
-static kern_return_t map_copy(const struct span *source, uint64_t *address)
+static kern_return_t map_copy(const struct span *source, vm_offset_t *data,
+                              mach_msg_type_number_t *count, uint64_t *address)
 {
     struct piece image;
     kern_return_t status = span_check(source, VM_PROT_READ);
     status = status == KERN_SUCCESS ? span_capture(source, &image) : status;
+    if (status != KERN_SUCCESS) {
+        return status;
+    }
+    status = regain_output(data, sizeof *data);
+    status = status == KERN_SUCCESS ? regain_output(count, sizeof *count) : status;
     if (status == KERN_SUCCESS) {
         status =
             place_piece(own_task(), &(struct site){.flags = VM_FLAGS_ANYWHERE}, &image, address);
         *address += source->address % MACH_PAGE;
-        piece_close(&image);
     }
+    piece_close(&image);
     return status;
 }
 
@@ -25,7 +31,7 @@ static kern_return_t read_to_new_memory(const struct span *source, vm_offset_t *
     }
     const mach_msg_type_number_t size = (mach_msg_type_number_t)source->size;
     uint64_t address = 0;
-    const kern_return_t status = size == 0 ? KERN_SUCCESS : map_copy(source, &address);
+    const kern_return_t status = size == 0 ? KERN_SUCCESS : map_copy(source, data, count, &address);
     if (status == KERN_SUCCESS) {
         store_output(data, &address, sizeof *data);
         store_output(count, &size, sizeof *count);
@@ -56,8 +62,8 @@ static kern_return_t read_over(const struct span *source, uint64_t data, uint64_
     if (!is_output(copied, sizeof *copied)) {
         return KERN_INVALID_ARGUMENT;
     }
-    const kern_return_t status =
-        check_and_copy(&(struct span){own_task(), data, source->size}, source);
+    kern_return_t status = check_and_copy(&(struct span){own_task(), data, source->size}, source);
+    status = status == KERN_SUCCESS ? regain_output(copied, sizeof *copied) : status;
     if (status == KERN_SUCCESS) {
         store_output(copied, &source->size, sizeof *copied);
     }

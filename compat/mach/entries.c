@@ -9,6 +9,7 @@ enum {
     INHERITANCE_MASK = 3 << INHERITANCE_SHIFT,
     OWNS_PAGES = 1 << 18,
     HIDES_WRITE = 1 << 19,
+    AWAITS_CHANGE = 1 << 20,
     USER_TAG_SHIFT = 24,
 };
 
@@ -85,6 +86,12 @@ static kern_return_t apply(const struct task *task, vmsim_range_t range,
 {
     return kern_status(
         vmsim_vmar_change(caller(), task->root, range.start, range_size(range), change));
+}
+
+/* The mark keeps each entry from merging with those outside the range, and with those done. */
+kern_return_t isolate_entries(const struct task *task, vmsim_range_t range)
+{
+    return apply(task, range, &(vmsim_change_t){.tag_mask = AWAITS_CHANGE, .tag = AWAITS_CHANGE});
 }
 
 kern_return_t set_traits(const struct task *task, vmsim_range_t range, const struct traits *traits)

@@ -34,6 +34,12 @@ bool take_entry(const struct task *task, vmsim_range_t *rest, struct map_entry *
 /* Whichever comes first: KERN_INVALID_ADDRESS for a hole, or KERN_PROTECTION_FAILURE. */
 kern_return_t check_access(const struct task *task, vmsim_range_t range, vm_prot_t access);
 
+/*
+ * Cuts the entries at the ends of a range with no holes. set_traits must follow on each entry in
+ * the range, and then needs no memory: that makes a change to several entries all or nothing.
+ */
+kern_return_t isolate_entries(const struct task *task, vmsim_range_t range);
+
 /* The first can only lower the ceiling. The last skips holes. */
 kern_return_t set_traits(const struct task *task, vmsim_range_t range, const struct traits *traits);
 kern_return_t set_owns_pages(const struct task *task, vmsim_range_t range, bool owns_pages);

@@ -124,47 +124,60 @@ kern_return_t mach_vm_map(vm_map_t task, mach_vm_address_t *address, mach_vm_siz
                                              : status);
 }
 
-/* Each piece keeps its own protections. `common` is cut down to what all of them have. */
-static kern_return_t remap_pages(const struct task *task, const struct request *request,
-                                 const struct task *source, vmsim_range_t pages,
-                                 struct traits *common, uint64_t *placed)
+struct remap_outputs {
+    uint64_t *address;
+    vm_prot_t *protection;
+    vm_prot_t *maximum;
+};
+
+static bool are_outputs(const struct remap_outputs *out)
 {
-    struct pieces pieces = {0};
-    kern_return_t status = pieces_add_range(&pieces, source, pages, request->copy);
-    for (size_t i = 0; i < pieces.count; i++) {
-        struct traits *traits = &pieces.items[i].traits;
+    return is_output(out->address, sizeof *out->address) &&
+           is_output(out->protection, sizeof *out->protection) &&
+           is_output(out->maximum, sizeof *out->maximum);
+}
+
+/* Each piece keeps its own protections, and the caller is told what all of them have. */
+static kern_return_t place_and_report(const struct task *task, const struct request *request,
+                                      struct pieces *pieces, const struct remap_outputs *out)
+{
+    struct traits common = {.protection = VM_PROT_ALL, .maximum = VM_PROT_ALL};
+    for (size_t i = 0; i < pieces->count; i++) {
+        struct traits *traits = &pieces->items[i].traits;
         traits->inheritance = request->inheritance;
-        common->protection &= traits->protection;
-        common->maximum &= traits->maximum;
+        common.protection &= traits->protection;
+        common.maximum &= traits->maximum;
     }
-    status = status == KERN_SUCCESS ? place_pieces(task, &request->site, &pieces, placed) : status;
-    if (status != KERN_SUCCESS) {
-        pieces_unshare(&pieces, source);
+    /* The outputs are tried again, for the reason that regain_output gives. */
+    uint64_t placed;
+    const kern_return_t status = are_outputs(out)
+                                     ? place_pieces(task, &request->site, pieces, &placed)
+                                     : KERN_RESOURCE_SHORTAGE;
+    if (status == KERN_SUCCESS) {
+        store_address(request, placed, out->address);
+        store_output(out->protection, &common.protection, sizeof *out->protection);
+        store_output(out->maximum, &common.maximum, sizeof *out->maximum);
     }
-    pieces_close(&pieces);
     return status;
 }
 
 static kern_return_t remap(const struct task *task, struct request *request,
-                           const struct task *source, uint64_t *address, vm_prot_t *protection,
-                           vm_prot_t *maximum)
+                           const struct task *source, const struct remap_outputs *out)
 {
     vmsim_range_t pages;
-    if (!source || !accept_request(request, VM_FLAGS_USER_REMAP, address) ||
-        !source_pages(request, &pages) || !is_output(protection, sizeof *protection) ||
-        !is_output(maximum, sizeof *maximum)) {
+    if (!source || !accept_request(request, VM_FLAGS_USER_REMAP, out->address) ||
+        !source_pages(request, &pages) || !are_outputs(out)) {
         return KERN_INVALID_ARGUMENT;
     }
-    struct traits common = {.protection = VM_PROT_ALL, .maximum = VM_PROT_ALL};
-    uint64_t placed;
+    struct pieces pieces = {0};
     kern_return_t status = check_access(source, pages, VM_PROT_NONE);
-    status = status == KERN_SUCCESS ? remap_pages(task, request, source, pages, &common, &placed)
-                                    : status;
-    if (status == KERN_SUCCESS) {
-        store_address(request, placed, address);
-        store_output(protection, &common.protection, sizeof *protection);
-        store_output(maximum, &common.maximum, sizeof *maximum);
+    status =
+        status == KERN_SUCCESS ? pieces_add_range(&pieces, source, pages, request->copy) : status;
+    status = status == KERN_SUCCESS ? place_and_report(task, request, &pieces, out) : status;
+    if (status != KERN_SUCCESS) {
+        pieces_unshare(&pieces, source);
     }
+    pieces_close(&pieces);
     return status;
 }
 
@@ -176,7 +189,8 @@ kern_return_t mach_vm_remap(vm_map_t task, mach_vm_address_t *address, mach_vm_s
     struct request request = {{0, mask, flags}, source, size, copy != FALSE, inheritance};
     const struct task *target;
     const kern_return_t status = enter_task(task, &target);
-    return leave_task(status == KERN_SUCCESS ? remap(target, &request, find_task(source_task),
-                                                     address, protection, maximum)
-                                             : status);
+    return leave_task(status == KERN_SUCCESS
+                          ? remap(target, &request, find_task(source_task),
+                                  &(struct remap_outputs){address, protection, maximum})
+                          : status);
 }

@@ -10,6 +10,8 @@ struct request {
     uint64_t size;
     vm_prot_t permission;
     mach_port_t parent;
+    uint64_t *size_output;
+    mach_port_t *entry_output;
 };
 
 /* The rights that the source must have. A mask takes what there is. */
@@ -114,6 +116,8 @@ static kern_return_t make_entry(const struct task *task, const struct request *r
     }
     struct memory_entry memory = {.rights = request->permission & VM_PROT_ALL};
     kern_return_t status = gather(task, request, &memory);
+    status = status == KERN_SUCCESS ? regain_output(request->size_output, sizeof *size) : status;
+    status = status == KERN_SUCCESS ? regain_output(request->entry_output, sizeof *name) : status;
     status = status == KERN_SUCCESS ? add_memory_port(&memory, name) : status;
     if (status != KERN_SUCCESS) {
         pieces_unshare(&memory.pieces, task);
@@ -124,17 +128,17 @@ static kern_return_t make_entry(const struct task *task, const struct request *r
     return KERN_SUCCESS;
 }
 
-static kern_return_t answer(const struct task *task, struct request *request, uint64_t *size,
-                            mach_port_t *entry)
+static kern_return_t answer(const struct task *task, struct request *request)
 {
-    if (!load_output(&request->size, size, sizeof *size) || !is_output(entry, sizeof *entry)) {
-        return KERN_INVALID_ARGUMENT;
-    }
     mach_port_t name = MACH_PORT_NULL;
     uint64_t covered = 0;
+    if (!load_output(&request->size, request->size_output, sizeof covered) ||
+        !is_output(request->entry_output, sizeof name)) {
+        return KERN_INVALID_ARGUMENT;
+    }
     const kern_return_t status = make_entry(task, request, &name, &covered);
-    store_output(size, &covered, sizeof covered);
-    store_output(entry, &name, sizeof name);
+    store_output(request->size_output, &covered, sizeof covered);
+    store_output(request->entry_output, &name, sizeof name);
     return status;
 }
 
@@ -143,7 +147,9 @@ kern_return_t mach_make_memory_entry_64(vm_map_t task, memory_object_size_t *siz
                                         mach_port_t *entry, mem_entry_name_port_t parent)
 {
     struct request request = {.offset = offset, .permission = permission, .parent = parent};
+    request.size_output = size;
+    request.entry_output = entry;
     const struct task *source;
     const kern_return_t status = enter_task(task, &source);
-    return leave_task(status == KERN_SUCCESS ? answer(source, &request, size, entry) : status);
+    return leave_task(status == KERN_SUCCESS ? answer(source, &request) : status);
 }

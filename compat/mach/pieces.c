@@ -60,12 +60,9 @@ static vmsim_status_t copy_page(vmsim_handle_t target, uint64_t to, vmsim_handle
                : vmsim_vmo_write(caller(), target, to, page, sizeof page);
 }
 
-/*
- * A snapshot's pages stay copy-on-write when they move. Pinned, contiguous and discardable pages
- * cannot be snapshotted; halving the range finds them, and they alone are copied at once.
- */
-static vmsim_status_t copy_pages(vmsim_handle_t target, uint64_t to, vmsim_handle_t source,
-                                 uint64_t from, uint64_t size)
+/* A snapshot's pages stay copy-on-write when they move. */
+static vmsim_status_t share_pages(vmsim_handle_t target, uint64_t to, vmsim_handle_t source,
+                                  uint64_t from, uint64_t size)
 {
     vmsim_handle_t snapshot;
     vmsim_status_t status =
@@ -73,24 +70,34 @@ static vmsim_status_t copy_pages(vmsim_handle_t target, uint64_t to, vmsim_handl
     if (status == VMSIM_OK) {
         status = vmsim_vmo_transfer(caller(), target, to, snapshot, 0, size);
         vmsim_handle_close(caller(), snapshot);
-        return status;
     }
-    if (status == VMSIM_NO_MEMORY) {
-        return status;
-    }
-    if (size == MACH_PAGE) {
-        return copy_page(target, to, source, from);
-    }
-    const uint64_t half = align_down(size / 2, MACH_PAGE);
-    status = copy_pages(target, to, source, from, half);
-    return status == VMSIM_OK ? copy_pages(target, to + half, source, from + half, size - half)
-                              : status;
+    return status;
 }
 
+/*
+ * Pinned, contiguous and discardable pages cannot be snapshotted. Halving the step finds them, and
+ * they alone are copied at once.
+ */
 kern_return_t piece_copy_to(const struct piece *piece, vmsim_handle_t target, uint64_t offset)
 {
-    return kern_status(
-        copy_pages(target, offset, piece->vmo, piece->offset, range_size(piece->range)));
+    const uint64_t size = range_size(piece->range);
+    for (uint64_t done = 0, step = size; done < size;) {
+        const uint64_t to = offset + done;
+        const uint64_t from = piece->offset + done;
+        vmsim_status_t status = share_pages(target, to, piece->vmo, from, step);
+        const bool refused = status != VMSIM_OK && status != VMSIM_NO_MEMORY;
+        if (refused && step > MACH_PAGE) {
+            step = align_down(step / 2, MACH_PAGE);
+            continue;
+        }
+        status = refused ? copy_page(target, to, piece->vmo, from) : status;
+        if (status != VMSIM_OK) {
+            return kern_status(status);
+        }
+        done += step;
+        step = min_u64(refused ? step : saturating_add(step, step), size - done);
+    }
+    return KERN_SUCCESS;
 }
 
 /* Wirings belong to a mapping, and do not pass to a new one. */
@@ -147,6 +154,14 @@ kern_return_t pieces_add(struct pieces *pieces, const struct piece *piece)
     }
     pieces->items[pieces->count++] = *piece;
     return KERN_SUCCESS;
+}
+
+kern_return_t pieces_add_open(struct pieces *pieces, const struct task *task,
+                              const struct map_entry *entry)
+{
+    struct piece piece;
+    const kern_return_t status = piece_open(task, entry, &piece);
+    return status == KERN_SUCCESS ? pieces_add(pieces, &piece) : status;
 }
 
 static kern_return_t add_shared(struct pieces *pieces, const struct task *task,

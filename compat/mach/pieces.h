@@ -44,6 +44,10 @@ void piece_close(const struct piece *piece);
 /* Takes the piece over, and closes it on failure. */
 kern_return_t pieces_add(struct pieces *pieces, const struct piece *piece);
 
+/* Adds what piece_open gives. */
+kern_return_t pieces_add_open(struct pieces *pieces, const struct task *task,
+                              const struct map_entry *entry);
+
 /* Adds an entry's pages for another holder: a copy of them, or else the pages themselves. */
 kern_return_t pieces_add_entry(struct pieces *pieces, const struct task *task,
                                const struct map_entry *entry, bool copy);

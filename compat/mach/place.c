@@ -19,9 +19,7 @@ static kern_return_t open_leavers(const struct task *task, vmsim_range_t range,
             return KERN_PROTECTION_FAILURE;
         }
         if (is_pinned(&entry.traits) || entry.traits.owns_pages) {
-            struct piece piece;
-            status = piece_open(task, &entry, &piece);
-            status = status == KERN_SUCCESS ? pieces_add(leavers, &piece) : status;
+            status = pieces_add_open(leavers, task, &entry);
         }
     }
     return status;
@@ -106,18 +104,32 @@ static kern_return_t place_anywhere(const struct task *task, const struct site *
     return placement_status(map_piece(task, &placement, piece, address));
 }
 
-static bool meets_host_region(const struct task *task, vmsim_range_t range)
+/* The window is at most eight ranges, and these are what lies between them. */
+static vmsim_range_t host_regions[7];
+
+kern_return_t find_host_regions(const struct task *task)
 {
     vmsim_map_entry_t *maps;
     size_t count;
-    if (list_maps(task, &maps, &count) != KERN_SUCCESS) {
-        return false;
+    const kern_return_t status = list_maps(task, &maps, &count);
+    if (status != KERN_SUCCESS) {
+        return status;
     }
-    bool meets = false;
-    for (size_t i = 0; i < count && !meets; i++) {
-        meets = maps[i].is_host && ranges_overlap(maps[i].range, range);
+    for (size_t i = 0, found = 0; i < count && found < COUNT_OF(host_regions); i++) {
+        if (maps[i].is_host) {
+            host_regions[found++] = maps[i].range;
+        }
     }
     free(maps);
+    return KERN_SUCCESS;
+}
+
+static bool meets_host_region(vmsim_range_t range)
+{
+    bool meets = false;
+    for (size_t i = 0; i < COUNT_OF(host_regions) && !meets; i++) {
+        meets = ranges_overlap(host_regions[i], range);
+    }
     return meets;
 }
 
@@ -159,8 +171,7 @@ static kern_return_t place_fixed(const struct task *task, const struct site *sit
     const kern_return_t status = site->flags & VM_FLAGS_OVERWRITE
                                      ? overwrite(task, range, piece)
                                      : map_at(task, range.start, VMSIM_PLACE_SPECIFIC, piece);
-    return status == KERN_NO_SPACE && meets_host_region(task, range) ? KERN_INVALID_ADDRESS
-                                                                     : status;
+    return status == KERN_NO_SPACE && meets_host_region(range) ? KERN_INVALID_ADDRESS : status;
 }
 
 kern_return_t place_piece(const struct task *task, const struct site *site,

@@ -11,6 +11,9 @@ struct site {
     int flags;
 };
 
+/* Call it before the first placement. All tasks have the same host regions, for good. */
+kern_return_t find_host_regions(const struct task *task);
+
 /* Whether the site is fixed, and `size` bytes of whole pages there would pass 2^64. */
 bool site_wraps(const struct site *site, uint64_t size);
 

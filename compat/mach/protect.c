@@ -65,7 +65,7 @@ static kern_return_t lower_maximum_around_pins(const struct task *task,
                                                const struct request *request)
 {
     vmsim_range_t rest = request->pages;
-    kern_return_t status = KERN_SUCCESS;
+    kern_return_t status = isolate_entries(task, rest);
     for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &rest, &entry);) {
         entry.traits.hides_write = can_pin(&entry.traits) && !(request->protection & VM_PROT_WRITE);
         entry.traits.maximum = request->protection;

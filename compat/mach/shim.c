@@ -1,5 +1,6 @@
 #include "compat/mach/shim.h"
 
+#include "compat/mach/place.h"
 #include "compat/mach/ports.h"
 
 #include <assert.h>
@@ -80,10 +81,22 @@ static void release_lock(void)
 /* Our fork hooks come after the machine's, so a fork takes the two locks in the order we do. */
 static void start(void)
 {
-    vmsim_handle_t process = VMSIM_HANDLE_INVALID;
-    vmsim_process_open_self(caller(), &process);
-    own = task_from_handles(process, vmsim_default_root());
+    vmsim_default_machine();
     pthread_atfork(take_lock, release_lock, release_lock);
+}
+
+/* If memory is too short for this, the next call tries again. */
+static kern_return_t open_own_task(void)
+{
+    vmsim_handle_t process;
+    kern_return_t status = find_host_regions(&(struct task){.root = vmsim_default_root()});
+    if (status == KERN_SUCCESS) {
+        status = kern_status(vmsim_process_open_self(caller(), &process));
+    }
+    if (status == KERN_SUCCESS) {
+        own = task_from_handles(process, vmsim_default_root());
+    }
+    return status;
 }
 
 kern_return_t enter_task(task_t name, const struct task **task)
@@ -92,7 +105,10 @@ kern_return_t enter_task(task_t name, const struct task **task)
     pthread_once(&once, start);
     take_lock();
     *task = find_task(name);
-    return *task ? KERN_SUCCESS : MACH_SEND_INVALID_DEST;
+    if (!*task) {
+        return MACH_SEND_INVALID_DEST;
+    }
+    return own.process ? KERN_SUCCESS : open_own_task();
 }
 
 kern_return_t leave_task(kern_return_t status)
@@ -113,6 +129,11 @@ bool is_output(void *output, size_t size)
     uint8_t value[LARGEST_OUTPUT];
     assert(size <= sizeof value);
     return load_output(value, output, size);
+}
+
+kern_return_t regain_output(void *output, size_t size)
+{
+    return is_output(output, size) ? KERN_SUCCESS : KERN_RESOURCE_SHORTAGE;
 }
 
 void store_output(void *output, const void *value, size_t size)

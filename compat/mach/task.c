@@ -48,6 +48,7 @@ static kern_return_t create(const struct task *parent, bool inherit_memory, task
     struct pieces bequest = {0};
     mach_port_t name;
     kern_return_t status = inherit_memory ? gather_bequest(parent, &bequest) : KERN_SUCCESS;
+    status = status == KERN_SUCCESS ? regain_output(child, sizeof *child) : status;
     status = status == KERN_SUCCESS ? spawn(&bequest, &name) : status;
     if (status == KERN_SUCCESS) {
         store_output(child, &name, sizeof name);

@@ -1,4 +1,7 @@
-/* vm_wire. An entry counts its wirings, and holds one pin on its pages while it has any. */
+/*
+ * vm_wire. An entry counts its wirings, and holds one pin on its pages while it has any. The counts
+ * change last, once nothing is left that could fail.
+ */
 #include "compat/mach/place.h"
 
 /* A ceiling cannot rise, but private pages can move to a mapping with a higher one. */
@@ -19,81 +22,90 @@ static kern_return_t make_pinnable(const struct task *task, struct map_entry *en
                                                                       : status;
 }
 
-/* Shared pages that the task may never write cannot be pinned, and are only brought in. */
-static kern_return_t wire_first_time(const struct task *task, const struct map_entry *entry)
+/* Adds the entry's pages to `pieces` if this is its first wiring. */
+static kern_return_t open_for_wiring(const struct task *task, struct map_entry *entry,
+                                     struct pieces *pieces)
 {
-    struct piece piece;
-    kern_return_t status = piece_open(task, entry, &piece);
-    if (status != KERN_SUCCESS) {
-        return status;
-    }
-    const uint64_t size = range_size(piece.range);
-    const bool pins = can_pin(&piece.traits);
-    status = kern_status(pins ? vmsim_vmo_pin(caller(), piece.vmo, piece.offset, size)
-                              : vmsim_vmo_prefetch(caller(), piece.vmo, piece.offset, size));
-    if (status == KERN_SUCCESS) {
-        piece.traits.wirings = 1;
-        status = set_traits(task, piece.range, &piece.traits);
-        if (status != KERN_SUCCESS && pins) {
-            vmsim_vmo_unpin(caller(), piece.vmo, piece.offset, size);
-        }
-    }
-    piece_close(&piece);
-    return status;
-}
-
-static kern_return_t wire_entry(const struct task *task, struct map_entry *entry)
-{
-    if (entry->traits.wirings == UINT16_MAX) {
-        return KERN_RESOURCE_SHORTAGE;
-    }
     if (entry->traits.wirings > 0) {
-        entry->traits.wirings++;
-        return set_traits(task, entry->range, &entry->traits);
+        return entry->traits.wirings == UINT16_MAX ? KERN_RESOURCE_SHORTAGE : KERN_SUCCESS;
     }
     const bool must_move = !can_pin(&entry->traits) && !is_shared(entry) && !entry->in_subregion;
     const kern_return_t status = must_move ? make_pinnable(task, entry) : KERN_SUCCESS;
-    return status == KERN_SUCCESS ? wire_first_time(task, entry) : status;
+    return status == KERN_SUCCESS ? pieces_add_open(pieces, task, entry) : status;
 }
 
-static kern_return_t unwire_entry(const struct task *task, const struct map_entry *entry)
+/* Shared pages that the task may never write cannot be pinned, and are only brought in. */
+static kern_return_t hold_pages(const struct piece *piece)
 {
-    struct piece piece;
-    kern_return_t status = piece_open(task, entry, &piece);
-    if (status != KERN_SUCCESS) {
-        return status;
-    }
-    piece.traits.wirings--;
-    status = set_traits(task, piece.range, &piece.traits);
-    if (status == KERN_SUCCESS && piece.traits.wirings == 0 && can_pin(&piece.traits)) {
-        vmsim_vmo_unpin(caller(), piece.vmo, piece.offset, range_size(piece.range));
-    }
-    piece_close(&piece);
-    return status;
+    const uint64_t size = range_size(piece->range);
+    return kern_status(can_pin(&piece->traits)
+                           ? vmsim_vmo_pin(caller(), piece->vmo, piece->offset, size)
+                           : vmsim_vmo_prefetch(caller(), piece->vmo, piece->offset, size));
 }
 
-static kern_return_t unwire_range(const struct task *task, vmsim_range_t range)
+/* Undoes hold_pages for the first `count` pieces. */
+static void release_pages(const struct pieces *pieces, size_t count)
 {
-    kern_return_t status = KERN_SUCCESS;
-    for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &range, &entry);) {
-        if (entry.traits.wirings > 0) {
-            status = unwire_entry(task, &entry);
+    for (size_t i = 0; i < count; i++) {
+        const struct piece *piece = &pieces->items[i];
+        if (can_pin(&piece->traits)) {
+            vmsim_vmo_unpin(caller(), piece->vmo, piece->offset, range_size(piece->range));
         }
+    }
+}
+
+enum direction { WIRING, UNWIRING };
+
+static kern_return_t change_counts(const struct task *task, vmsim_range_t range,
+                                   enum direction direction)
+{
+    kern_return_t status = isolate_entries(task, range);
+    for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &range, &entry);) {
+        if (direction == WIRING) {
+            entry.traits.wirings++;
+        } else if (entry.traits.wirings > 0) {
+            entry.traits.wirings--;
+        }
+        status = set_traits(task, entry.range, &entry.traits);
     }
     return status;
 }
 
 static kern_return_t wire_range(const struct task *task, vmsim_range_t range)
 {
+    struct pieces pieces = {0};
     vmsim_range_t rest = range;
-    for (struct map_entry entry; take_entry(task, &rest, &entry);) {
-        const kern_return_t status = wire_entry(task, &entry);
-        if (status != KERN_SUCCESS) {
-            unwire_range(task, (vmsim_range_t){range.start, entry.range.start});
-            return status;
-        }
+    kern_return_t status = KERN_SUCCESS;
+    for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &rest, &entry);) {
+        status = open_for_wiring(task, &entry, &pieces);
     }
-    return KERN_SUCCESS;
+    size_t held = 0;
+    while (status == KERN_SUCCESS && held < pieces.count) {
+        status = hold_pages(&pieces.items[held]);
+        held += status == KERN_SUCCESS;
+    }
+    status = status == KERN_SUCCESS ? change_counts(task, range, WIRING) : status;
+    if (status != KERN_SUCCESS) {
+        release_pages(&pieces, held);
+    }
+    pieces_close(&pieces);
+    return status;
+}
+
+static kern_return_t unwire_range(const struct task *task, vmsim_range_t range)
+{
+    struct pieces pieces = {0};
+    vmsim_range_t rest = range;
+    kern_return_t status = KERN_SUCCESS;
+    for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &rest, &entry);) {
+        status = entry.traits.wirings == 1 ? pieces_add_open(&pieces, task, &entry) : KERN_SUCCESS;
+    }
+    status = status == KERN_SUCCESS ? change_counts(task, range, UNWIRING) : status;
+    if (status == KERN_SUCCESS) {
+        release_pages(&pieces, pieces.count);
+    }
+    pieces_close(&pieces);
+    return status;
 }
 
 static kern_return_t wire(const struct task *task, uint64_t address, uint64_t size,
