@@ -72,12 +72,15 @@ status_t place_with_reserves(const struct team *team, struct site site, const st
         *address = site.address;
         return space_overwrite(team, *address, view);
     }
-    const status_t status = space_place(team, site, view, address);
-    if (status == B_NO_MEMORY && site.kind != SITE_EXACT &&
-        find_top_of_reserve(team, site.address, view->size, address)) {
+    const status_t checked = site_check(team, site, view->size);
+    if (checked != B_OK) {
+        return checked;
+    }
+    const vmsim_status_t status = space_place(team, site, view, address);
+    if (status == VMSIM_NO_SPACE && find_top_of_reserve(team, site.address, view->size, address)) {
         return space_overwrite(team, *address, view);
     }
-    return status;
+    return translate(status);
 }
 
 void return_to_reserve(const struct team *team, vmsim_range_t tail)
@@ -106,10 +109,11 @@ static status_t reserve(addr_t *address, uint32 spec, uint64_t size)
     if (size == 0 || !whole_pages(size, &size) || site_parse(spec, base, &site) != B_OK) {
         return B_BAD_VALUE;
     }
-    status = ensure_placeholder();
+    status = site_check(team_current(), site, size);
+    status = status == B_OK ? ensure_placeholder() : status;
     if (status == B_OK) {
         const struct view view = reserved_view(0, size);
-        status = space_place(team_current(), site, &view, &base);
+        status = translate(space_place(team_current(), site, &view, &base));
     }
     if (status == B_OK && copy_checked(address, &base, sizeof base) != B_OK) {
         space_unmap(team_current(), (vmsim_range_t){base, base + size});

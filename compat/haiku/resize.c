@@ -34,9 +34,9 @@ static status_t claim_hole(const struct area *area, vmsim_range_t hole)
     }
     const struct view view = area_view(area, hole);
     uint64_t address;
-    const status_t status =
+    const vmsim_status_t status =
         space_place(area->home, (struct site){SITE_EXACT, hole.start}, &view, &address);
-    return status == B_OK || status == B_NO_MEMORY ? status : B_ERROR;
+    return status == VMSIM_OK || status == VMSIM_NO_MEMORY ? translate(status) : B_ERROR;
 }
 
 static status_t claim(const struct area *area, vmsim_range_t tail)
@@ -78,24 +78,19 @@ static status_t map_resident_pages(const struct area *area, vmsim_range_t addres
     return B_OK;
 }
 
-/* A run cannot change its length, so another takes its place under the same addresses. */
-static status_t replace_run(struct store *store, uint64_t size)
+/* A run cannot change its length, so another, which this takes over, is mapped in its place. */
+static status_t replace_run(struct store *store, vmsim_handle_t run, uint64_t size)
 {
     const vmsim_range_t all = {0, extent_of(size)};
-    vmsim_handle_t unused = store->vmo;
-    status_t status = store_copy_run(store, size, &store->vmo);
+    const vmsim_handle_t old = store->vmo;
+    store->vmo = run;
+    const status_t status = for_each_area(store, overwrite, all);
     if (status != B_OK) {
-        return status;
-    }
-    status = for_each_area(store, overwrite, all);
-    if (status != B_OK) {
-        const vmsim_handle_t old = unused;
-        unused = store->vmo;
         for_each_area(store, withdraw, all);
         store->vmo = old;
         for_each_area(store, overwrite, (vmsim_range_t){0, extent_of(store->size)});
     }
-    vmsim_handle_close(vmsim_default_process(), unused);
+    vmsim_handle_close(vmsim_default_process(), status == B_OK ? old : run);
     return status;
 }
 
@@ -103,7 +98,9 @@ static status_t replace_run(struct store *store, uint64_t size)
 static status_t extend(struct store *store, vmsim_range_t tail)
 {
     if (store_is_run(store)) {
-        return replace_run(store, tail.end);
+        vmsim_handle_t run;
+        const status_t status = store_copy_run(store, tail.end, &run);
+        return status == B_OK ? replace_run(store, run, tail.end) : status;
     }
     status_t status = store_resize_object(store, tail.end);
     if (status == B_OK) {
@@ -136,11 +133,12 @@ static status_t grow(struct store *store, uint64_t size)
 static status_t shrink(struct store *store, uint64_t size)
 {
     status_t status = B_OK;
-    if (store_is_run(store)) {
-        /* Shrinking must not fail for want of memory. Without a shorter run, the long one stays. */
-        replace_run(store, size);
-    } else {
+    vmsim_handle_t run;
+    if (!store_is_run(store)) {
         status = store_resize_object(store, size);
+    } else if (store_copy_run(store, size, &run) == B_OK) {
+        /* Otherwise the long run stays: shrinking must not fail for want of frames. */
+        status = replace_run(store, run, size);
     }
     return status == B_OK ? for_each_area(store, cut, (vmsim_range_t){extent_of(size), store->size})
                           : status;

@@ -17,39 +17,43 @@ status_t site_parse(uint32 spec, uint64_t address, struct site *site)
     }
 }
 
-static status_t map(const struct team *team, vmsim_placement_t placement, const struct view *view,
-                    uint64_t *address)
-{
-    const vmsim_map_options_t options = {
-        .placement = placement, .vmo_offset = view->offset, .never = view->never};
-    return translate(vmsim_vmar_map(vmsim_default_process(), team->root, view->vmo, view->size,
-                                    view->prot, &options, address));
-}
-
 static bool fits_at(const struct team *team, uint64_t address, uint64_t size)
 {
     vmsim_range_t range;
     return checked_range(address, size, &range) && range_contains(team->range, range);
 }
 
-status_t space_place(const struct team *team, struct site site, const struct view *view,
-                     uint64_t *address)
+status_t site_check(const struct team *team, struct site site, uint64_t size)
 {
     if (site.kind == SITE_EXACT) {
-        if (!fits_at(team, site.address, view->size)) {
-            return dialect()->exact_outside_space;
-        }
-        const vmsim_placement_t exact = {.flags = VMSIM_PLACE_SPECIFIC,
-                                         .offset = site.address - team->range.start};
+        return fits_at(team, site.address, size) ? B_OK : dialect()->exact_outside_space;
+    }
+    if (fits_at(team, max_u64(site.address, team->range.start), size)) {
+        return B_OK;
+    }
+    return site.kind == SITE_ANYWHERE ? B_NO_MEMORY : B_BAD_ADDRESS;
+}
+
+static vmsim_status_t map(const struct team *team, vmsim_placement_t placement,
+                          const struct view *view, uint64_t *address)
+{
+    const vmsim_map_options_t options = {
+        .placement = placement, .vmo_offset = view->offset, .never = view->never};
+    return vmsim_vmar_map(vmsim_default_process(), team->root, view->vmo, view->size, view->prot,
+                          &options, address);
+}
+
+vmsim_status_t space_place(const struct team *team, struct site site, const struct view *view,
+                           uint64_t *address)
+{
+    const uint64_t offset = max_u64(site.address, team->range.start) - team->range.start;
+    if (site.kind == SITE_EXACT) {
+        const vmsim_placement_t exact = {.flags = VMSIM_PLACE_SPECIFIC, .offset = offset};
         return map(team, exact, view, address);
     }
-    const uint64_t lowest = max_u64(site.address, team->range.start);
-    if (!fits_at(team, lowest, view->size)) {
-        return site.kind == SITE_ANYWHERE ? B_NO_MEMORY : B_BAD_ADDRESS;
-    }
-    const vmsim_placement_t above = {.lower_limit = lowest - team->range.start};
-    const status_t status = map(team, above, view, address);
-    return status == B_NO_MEMORY && above.lower_limit > 0 && dialect()->may_go_below_base
+    const vmsim_status_t status =
+        map(team, (vmsim_placement_t){.lower_limit = offset}, view, address);
+    return status == VMSIM_NO_SPACE && offset > 0 && dialect()->may_go_below_base
                ? map(team, (vmsim_placement_t){0}, view, address)
                : status;
 }
@@ -58,7 +62,7 @@ status_t space_overwrite(const struct team *team, uint64_t address, const struct
 {
     const vmsim_placement_t over = {.flags = VMSIM_PLACE_OVERWRITE,
                                     .offset = address - team->range.start};
-    return map(team, over, view, &address);
+    return translate(map(team, over, view, &address));
 }
 
 void space_unmap(const struct team *team, vmsim_range_t range)

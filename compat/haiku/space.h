@@ -22,9 +22,15 @@ struct site {
 /* Reads the address specifications that all calls share. Any other is B_BAD_VALUE. */
 status_t site_parse(uint32 spec, uint64_t address, struct site *site);
 
-/* Maps in free addresses only. */
-status_t space_place(const struct team *team, struct site site, const struct view *view,
-                     uint64_t *address);
+/* Whether `size` bytes at the site could lie in the team's space at all. */
+status_t site_check(const struct team *team, struct site site, uint64_t size);
+
+/*
+ * Maps in free addresses only, at a site that does not begin below the space if it is exact. The
+ * status is the library's, since Haiku's would not tell a lack of room from a lack of memory.
+ */
+vmsim_status_t space_place(const struct team *team, struct site site, const struct view *view,
+                           uint64_t *address);
 
 /* Maps in place of whatever mappings are there. */
 status_t space_overwrite(const struct team *team, uint64_t address, const struct view *view);
