@@ -15,8 +15,16 @@ static rtems_status_code try_request(struct region *region, const struct request
 {
     void *segment;
     const vmsim_status_t status = heap_allocate(&region->heap, request->size, &segment);
-    return status == VMSIM_OK ? store(request->output, &segment, sizeof segment)
-                              : translate(status);
+    if (status != VMSIM_OK) {
+        return translate(status);
+    }
+    /* While the request waited, its output may have been unmapped or sent to swap. */
+    const rtems_status_code stored = store(request->output, &segment, sizeof segment);
+    vmsim_range_t unwanted;
+    if (stored != RTEMS_SUCCESSFUL && heap_find(&region->heap, segment, &unwanted)) {
+        heap_free(&region->heap, unwanted);
+    }
+    return stored;
 }
 
 static void serve_waiters(struct region *region)

@@ -4,6 +4,7 @@
 #include <pthread.h>
 #include <sched.h>
 #include <string.h>
+#include <sys/mman.h>
 
 static void give_back(rtems_id region, size_t page)
 {
@@ -32,6 +33,27 @@ TASK_TEST(a_waiter_gets_the_returned_segment)
     give_back(region, 1);
     EXPECT_OK(client->status);
     EXPECT_EQ(client->segment, page_at(1));
+}
+
+static void **fenced_output;
+
+static void wait_for_a_page(rtems_task_argument region)
+{
+    EXPECT_EQ(rtems_region_get_segment((rtems_id)region, UNIT, RTEMS_WAIT, RTEMS_NO_TIMEOUT,
+                                       fenced_output),
+              RTEMS_INVALID_ADDRESS);
+    note('a');
+}
+
+TASK_TEST(a_waiter_whose_output_has_become_unwritable_takes_no_segment)
+{
+    const rtems_id region = make_full_region(2, RTEMS_FIFO);
+    fenced_output = mmap(NULL, PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    start_task(URGENT, wait_for_a_page, region);
+    EXPECT_OK(mprotect(fenced_output, PAGE, PROT_READ));
+    give_back(region, 1);
+    EXPECT_NOTES("a");
+    EXPECT_EQ(info_of(region).Free.total, UNIT);
 }
 
 TASK_TEST(the_default_queue_is_fifo)
