@@ -1,0 +1,143 @@
+/* The sweep of the Haiku interface. */
+#include "tests/failure/sweep.h"
+
+#include <OS.h>
+#include <string.h>
+#include <vmsim/team.h>
+
+/*
+ * An area and its clone. A reserved range begins in the area, and another lies after the clone.
+ *
+ *     [ area ][ reserved ]     [ clone ] hole [ reserved ]
+ */
+#define SIZE (3 * PAGE)
+#define AREA (16 * MIB)
+#define CLONE (32 * MIB)
+#define RESERVED (CLONE + SIZE + PAGE)
+#define READ_WRITE (B_READ_AREA | B_WRITE_AREA)
+
+static area_id area;
+static area_id copy;
+static team_id team;
+
+static void reserve(addr_t address, addr_t size)
+{
+    EXPECT_OK(_kern_reserve_address_range(&address, B_EXACT_ADDRESS, size));
+}
+
+static struct fixture with_lock(uint32 lock)
+{
+    const struct fixture f = default_fixture();
+    void *address = (void *)AREA;
+    EXPECT(create_area("placed", &out->pointer, B_ANY_ADDRESS, PAGE, B_NO_LOCK, 0) > 0);
+    reserve(AREA, MIB);
+    reserve(RESERVED, MIB);
+    area = create_area("area", &address, B_EXACT_ADDRESS, SIZE, lock, READ_WRITE);
+    EXPECT(area > 0);
+    memcpy(address, pattern(), SIZE);
+    address = (void *)CLONE;
+    copy = clone_area("clone", &address, B_EXACT_ADDRESS, B_READ_AREA, area);
+    EXPECT(copy > 0);
+    out->address = RESERVED + PAGE;
+    return f;
+}
+
+static struct fixture usual(void)
+{
+    return with_lock(B_NO_LOCK);
+}
+
+static struct fixture locked(void)
+{
+    return with_lock(B_FULL_LOCK);
+}
+
+static struct fixture contiguous(void)
+{
+    return with_lock(B_CONTIGUOUS);
+}
+
+static struct fixture contiguous_and_alone(void)
+{
+    const struct fixture f = contiguous();
+    EXPECT_OK(delete_area(copy));
+    EXPECT_OK(_kern_unreserve_address_range(AREA, MIB));
+    return f;
+}
+
+/* A placement that runs out of memory must not be tried again below its base. */
+static struct fixture in_the_kernel_dialect(void)
+{
+    EXPECT_OK(vmsim_set_dialect(VMSIM_DIALECT_KERNEL));
+    return usual();
+}
+
+static struct fixture in_a_second_team(void)
+{
+    const struct fixture f = usual();
+    void *address;
+    team = vmsim_team_create();
+    EXPECT_OK(vmsim_team_switch(team));
+    EXPECT(clone_area("theirs", &address, B_ANY_ADDRESS, READ_WRITE, area) > 0);
+    return f;
+}
+
+static uint64_t view(void)
+{
+    uint64_t hash = HASH((uint64_t)vmsim_team_current());
+    area_info info;
+    for (int32 cookie = 0; get_next_area_info(B_CURRENT_TEAM, &cookie, &info) == B_OK;) {
+        hash +=
+            HASH((uint64_t)info.area, (uintptr_t)info.address, info.size, info.lock,
+                 info.protection, (uint64_t)area_for(info.address), (uint64_t)find_area(info.name));
+    }
+    return hash;
+}
+
+/* clang-format off */
+SWEEP(create_area, unlocked, ("new", &out->pointer, B_ANY_ADDRESS, SIZE, B_NO_LOCK, READ_WRITE),
+      usual)
+SWEEP(create_area, locked, ("new", &out->pointer, B_ANY_ADDRESS, SIZE, B_FULL_LOCK, READ_WRITE),
+      usual)
+SWEEP(create_area, contiguous, ("new", &out->pointer, B_ANY_ADDRESS, SIZE, B_LOMEM, READ_WRITE),
+      usual)
+SWEEP(create_area, in_a_reserved_range,
+      ("new", &out->pointer, B_EXACT_ADDRESS, SIZE, B_NO_LOCK, READ_WRITE), usual)
+SWEEP(create_area, above_a_base,
+      ("new", &out->pointer, B_BASE_ADDRESS, SIZE, B_NO_LOCK, READ_WRITE), in_the_kernel_dialect)
+SWEEP(clone_area, locked, ("new", &out->pointer, B_ANY_ADDRESS, READ_WRITE, area), locked)
+SWEEP(delete_area, a_clone, (copy), in_the_kernel_dialect)
+
+/* "The areas keep their size, but may have used up reserved ranges." Those cannot be accessed. */
+#define USES_RESERVES .may_change = (LAYOUT | BACKING)
+SWEEP(resize_area, growing, (area, 2 * SIZE), usual, USES_RESERVES)
+SWEEP(resize_area, growing_locked, (area, 2 * SIZE), locked, USES_RESERVES)
+SWEEP(resize_area, growing_alone, (area, 2 * SIZE), contiguous_and_alone)
+/* "If memory stays short, clones of a contiguous area may be left unmapped." */
+SWEEP(resize_area, growing_contiguous, (area, 2 * SIZE), contiguous, USES_RESERVES,
+      .hard_to_undo = BYTES | VIEW)
+/* "A reserved range may not get its space back." The long run may stay, too. */
+SWEEP(resize_area, shrinking, (area, PAGE), usual, .may_end_with = LAYOUT | BACKING)
+SWEEP(resize_area, shrinking_contiguous, (area, PAGE), contiguous,
+      .may_end_with = LAYOUT | BACKING | HANDLES | BYTES | PAGES,
+      .hard_to_undo = LAYOUT | BACKING | BYTES | VIEW)
+
+/* The object that all reserved ranges share is kept once it is made. */
+SWEEP(_kern_reserve_address_range, first, (&out->address, B_ANY_ADDRESS, MIB), default_fixture,
+      .may_change = BACKING | HANDLES)
+SWEEP(_kern_reserve_address_range, again, (&out->address, B_ANY_ADDRESS, MIB), usual)
+SWEEP(_kern_unreserve_address_range, both, (AREA, GIB), usual)
+
+SWEEP(vmsim_team_create, plain, (), usual)
+SWEEP(vmsim_team_switch, to_the_same, (team), in_a_second_team)
+SWEEP(vmsim_team_end, the_current, (team), in_a_second_team)
+/* clang-format on */
+
+const struct interface interface = {
+    .library = "libvmsim-haiku",
+    .no_memory = B_NO_MEMORY,
+    .returns_ids = true,
+    .view = view,
+    .never_allocate = "_get_area_info _get_next_area_info area_for find_area get_area_info "
+                      "get_next_area_info set_area_protection vmsim_team_current vmsim_team_root",
+};

@@ -1,0 +1,301 @@
+/* The sweep of libvmsim. */
+#include "tests/failure/sweep.h"
+
+#include <string.h>
+
+/* The object is mapped across a boundary between page tables at every level but the root's. */
+#define BOUNDARY (512 * GIB)
+#define SIZE (8 * PAGE)
+#define MAPPED (BOUNDARY - SIZE / 2)
+#define ANONYMOUS (2 * BOUNDARY - SIZE / 2)
+#define READ_ONLY (3 * BOUNDARY)
+#define NESTED (4 * BOUNDARY)
+#define FREE (5 * BOUNDARY)
+/* A page list has no node here yet. */
+#define FAR GIB
+
+static struct fixture f;
+static vmsim_handle_t self;
+static vmsim_handle_t object; /* resizable, with data in its first SIZE bytes */
+static vmsim_handle_t snapshot;
+static vmsim_handle_t empty;
+static vmsim_handle_t region; /* at NESTED */
+static vmsim_policy_config_t policy;
+
+static const vmsim_map_options_t *at(uint64_t address, uint32_t how)
+{
+    static vmsim_map_options_t options;
+    options.placement = (vmsim_placement_t){.flags = how, .offset = address - f.range.start};
+    return &options;
+}
+
+static void add_objects(void)
+{
+    EXPECT_OK(vmsim_process_open_self(f.process, &self));
+    object = new_vmo(&f, 2 * FAR, VMSIM_VMO_RESIZABLE | VMSIM_VMO_EXECUTABLE);
+    empty = new_vmo(&f, 2 * FAR, 0);
+    EXPECT_OK(vmsim_vmo_write(f.process, object, 0, pattern(), SIZE));
+    EXPECT_OK(
+        vmsim_vmo_create_child(f.process, object, VMSIM_CHILD_SNAPSHOT, 0, 0, SIZE, &snapshot));
+}
+
+static void add_mappings(void)
+{
+    uint64_t address;
+    vmsim_map_options_t read_only = *at(READ_ONLY, VMSIM_PLACE_SPECIFIC);
+    read_only.never = VMSIM_PROT_WRITE;
+    EXPECT_OK(
+        vmsim_vmar_map(f.process, f.root, object, SIZE, VMSIM_PROT_READ, &read_only, &address));
+    EXPECT_OK(vmsim_vmar_map(f.process, f.root, object, SIZE, VMSIM_PROT_ALL,
+                             at(MAPPED, VMSIM_PLACE_SPECIFIC), &address));
+    EXPECT_OK(vmsim_vmar_map_anonymous(f.process, f.root, SIZE, RW,
+                                       at(ANONYMOUS, VMSIM_PLACE_SPECIFIC), &address));
+    EXPECT_OK(vmsim_write(f.process, ANONYMOUS + PAGE, pattern() + 1, 2 * PAGE));
+    EXPECT_OK(vmsim_vmar_allocate(f.process, f.root, GIB, CAN_MAP_ANY,
+                                  &at(NESTED, VMSIM_PLACE_SPECIFIC)->placement, &region, &address));
+    EXPECT_OK(vmsim_vmar_map_anonymous(f.process, region, SIZE, RW, NULL, &address));
+}
+
+/* The pages of `object` are shared with `snapshot`, so the first write to each copies it. */
+static struct fixture open_with(const vmsim_machine_options_t *options)
+{
+    f = fixture_open(options, NULL);
+    add_objects();
+    add_mappings();
+    return f;
+}
+
+static struct fixture usual(void)
+{
+    return open_with(&(vmsim_machine_options_t){.memory_bytes = SWEEP_MEMORY});
+}
+
+/* Nothing has gone to swap yet. */
+static struct fixture memory_is_full(void)
+{
+    return open_with(
+        &(vmsim_machine_options_t){.memory_bytes = SIZE + 2 * PAGE, .swap_bytes = MIB});
+}
+
+/* All has been pressed out into swap, and comes back to frames that the host has yet to provide. */
+static struct fixture object_is_in_swap(void)
+{
+    open_with(&(vmsim_machine_options_t){.memory_bytes = SWEEP_MEMORY, .swap_bytes = MIB});
+    const vmsim_handle_t press = new_vmo(&f, SWEEP_MEMORY, 0);
+    EXPECT_OK(vmsim_vmo_pin(f.process, press, 0, SWEEP_MEMORY));
+    EXPECT_OK(vmsim_handle_close(f.process, press));
+    EXPECT_EQ(vmo_info(&f, object).swapped_bytes, SIZE);
+    return f;
+}
+
+/* One page is pinned and so must be cleared where it is, and the others are shared. */
+static struct fixture one_page_is_pinned(void)
+{
+    usual();
+    EXPECT_OK(vmsim_vmo_pin(f.process, object, 2 * PAGE, PAGE));
+    return f;
+}
+
+static struct fixture in_the_window(void)
+{
+    f = default_fixture();
+    add_objects();
+    EXPECT_OK(vmsim_vmar_map(f.process, f.root, object, SIZE, RW, at(GIB, VMSIM_PLACE_SPECIFIC),
+                             &out->address));
+    return f;
+}
+
+/* The policy has placed a few blocks, so it has its state and hears of each change. */
+static struct fixture policy_at_work(void)
+{
+    usual();
+    for (uint64_t pages = 1; pages <= 4; pages++) {
+        EXPECT_OK(vmsim_vmar_map(f.process, f.root, empty, pages * PAGE, RW,
+                                 &(vmsim_map_options_t){.placement.policy = &policy},
+                                 &out->address));
+    }
+    return f;
+}
+
+static struct fixture best_fit_at_work(void)
+{
+    EXPECT_OK(vmsim_policy_parse("best-fit", &policy, NULL, 0));
+    return policy_at_work();
+}
+
+static struct fixture buddy_at_work(void)
+{
+    EXPECT_OK(vmsim_policy_parse("buddy", &policy, NULL, 0));
+    return policy_at_work();
+}
+
+static vmsim_status_t create_and_destroy(const vmsim_machine_options_t *options)
+{
+    vmsim_machine_t *machine = NULL;
+    const vmsim_status_t status = vmsim_machine_create(options, &machine);
+    EXPECT_EQ(machine != NULL, status == VMSIM_OK);
+    vmsim_machine_destroy(machine);
+    return status;
+}
+
+/* The caller plays the child, and carries on with the copy of the memory file. */
+static vmsim_status_t run_fork_hooks(void)
+{
+    vmsim_before_fork(f.machine);
+    return vmsim_after_fork_in_child(f.machine);
+}
+
+static vmsim_status_t run_parent_hooks(void)
+{
+    vmsim_before_fork(f.machine);
+    vmsim_after_fork_in_parent(f.machine);
+    return VMSIM_OK;
+}
+
+static int64_t map_with_policy(void)
+{
+    return vmsim_vmar_map_anonymous(f.process, f.root, 3 * PAGE, RW,
+                                    &(vmsim_map_options_t){.placement.policy = &policy},
+                                    &out->address);
+}
+
+#define HANDLE (&out->handles[0])
+#define BUFFER ((void *)out->buffer)
+
+/* clang-format off */
+SWEEP_THROUGH(vmsim_machine_create, with_swap,
+      create_and_destroy(&(vmsim_machine_options_t){.swap_bytes = GIB}), usual)
+SWEEP_THROUGH(vmsim_machine_create, with_a_window,
+      create_and_destroy(&(vmsim_machine_options_t){.flags = VMSIM_MACHINE_HOST_WINDOW}), usual,
+      .other_status = VMSIM_UNAVAILABLE)
+SWEEP_THROUGH(vmsim_before_fork, in_the_parent, run_parent_hooks(), in_the_window)
+SWEEP_THROUGH(vmsim_after_fork_in_child, with_data, run_fork_hooks(), in_the_window)
+
+SWEEP(vmsim_process_create, plain, (f.machine, NULL, BUFFER, HANDLE), usual)
+SWEEP(vmsim_process_spawn, plain, (f.process, NULL, HANDLE, &out->handles[1]), usual)
+SWEEP(vmsim_process_spawn, in_the_window,
+      (f.process, &(vmsim_process_options_t){.flags = VMSIM_PROCESS_IN_WINDOW}, HANDLE,
+       &out->handles[1]), in_the_window)
+SWEEP(vmsim_process_open_self, plain, (f.process, HANDLE), usual)
+SWEEP(vmsim_job_open, first, (f.process, HANDLE), usual)
+SWEEP(vmsim_process_open_memory, anonymous,
+      (f.process, self, ANONYMOUS + PAGE, 2 * PAGE, VMSIM_MEMORY_SHARE, BUFFER), usual)
+SWEEP(vmsim_process_open_memory, read_only,
+      (f.process, self, READ_ONLY, PAGE, VMSIM_MEMORY_WRITE, BUFFER), usual)
+
+/* "As on a CPU, the pages before the one that faults have been transferred." */
+SWEEP(vmsim_read, across_tables, (f.process, BOUNDARY - PAGE, BUFFER, 2 * PAGE), usual,
+      .may_change = OUTPUTS)
+SWEEP(vmsim_read, from_swap, (f.process, MAPPED, BUFFER, 3 * PAGE), object_is_in_swap,
+      .may_change = OUTPUTS | PAGES, .may_end_with = PAGES)
+SWEEP(vmsim_fetch, across_tables, (f.process, BOUNDARY - PAGE, BUFFER, 2 * PAGE), usual,
+      .may_change = OUTPUTS)
+SWEEP(vmsim_write, one_shared_page, (f.process, MAPPED, pattern() + 3, PAGE), usual,
+      .may_change = PAGES)
+SWEEP(vmsim_write, across_tables, (f.process, BOUNDARY - PAGE, pattern() + 3, 2 * PAGE), usual,
+      .may_change = BYTES | PAGES)
+SWEEP(vmsim_write, evicting, (f.process, MAPPED, pattern() + 3, PAGE), memory_is_full,
+      .may_change = PAGES, .may_end_with = PAGES)
+SWEEP(vmsim_touch, anonymous, (f.process, ANONYMOUS, SIZE, VMSIM_PROT_WRITE), usual,
+      .may_change = PAGES)
+SWEEP(vmsim_window_fault, copy_on_write, (f.machine, GIB, VMSIM_PROT_WRITE), in_the_window,
+      .may_change = PAGES)
+SWEEP(vmsim_window_bind, again, (f.process), in_the_window)
+
+SWEEP(vmsim_handle_duplicate, plain, (f.process, object, VMSIM_RIGHT_READ, HANDLE), usual)
+SWEEP(vmsim_handle_replace, plain, (f.process, object, VMSIM_RIGHT_READ, HANDLE), usual)
+
+SWEEP(vmsim_vmo_create, plain, (f.process, SIZE, 0, HANDLE), usual)
+SWEEP(vmsim_vmo_create_contiguous, two_nodes, (f.process, 70 * PAGE, 0, 0, HANDLE), usual)
+SWEEP(vmsim_vmo_create_contiguous, evicting, (f.process, 4 * PAGE, 0, 0, HANDLE), memory_is_full,
+      .may_change = PAGES, .may_end_with = PAGES)
+SWEEP(vmsim_vmo_create_child, snapshot,
+      (f.process, object, VMSIM_CHILD_SNAPSHOT, 0, PAGE, FAR, HANDLE), usual)
+SWEEP(vmsim_vmo_create_child, slice,
+      (f.process, snapshot, VMSIM_CHILD_SLICE, 0, PAGE, PAGE, HANDLE), usual)
+SWEEP(vmsim_vmo_create_child, reference,
+      (f.process, object, VMSIM_CHILD_REFERENCE, 0, 0, 0, HANDLE), usual)
+SWEEP(vmsim_vmo_make_executable, plain, (f.process, empty, HANDLE), usual)
+SWEEP(vmsim_vmo_read, from_swap, (f.process, object, 0, BUFFER, 3 * PAGE), object_is_in_swap,
+      .may_change = OUTPUTS | PAGES, .may_end_with = PAGES)
+SWEEP(vmsim_vmo_prefetch, from_swap, (f.process, object, 0, SIZE), object_is_in_swap,
+      .may_change = PAGES, .may_end_with = PAGES)
+
+/* "After VMSIM_NO_MEMORY some pages may be committed; no byte has changed." */
+SWEEP(vmsim_vmo_write, shared_pages, (f.process, object, 9, pattern(), 3 * PAGE), usual,
+      .may_change = PAGES)
+SWEEP(vmsim_vmo_write, new_pages, (f.process, empty, FAR - PAGE, pattern(), 3 * PAGE), usual,
+      .may_change = PAGES)
+SWEEP(vmsim_vmo_commit, shared_and_new, (f.process, object, SIZE - PAGE, 3 * PAGE), usual,
+      .may_change = PAGES)
+SWEEP(vmsim_vmo_pin, two_nodes, (f.process, object, FAR - PAGE, 3 * PAGE), usual,
+      .may_change = PAGES)
+SWEEP(vmsim_vmo_zero, shared_ends, (f.process, object, 9, 4 * PAGE), usual, .may_change = PAGES)
+SWEEP(vmsim_vmo_zero, around_a_pin, (f.process, object, 9, 4 * PAGE), one_page_is_pinned,
+      .may_change = PAGES)
+SWEEP(vmsim_vmo_resize, into_a_shared_page, (f.process, object, PAGE + 9), usual,
+      .may_change = PAGES)
+SWEEP(vmsim_vmo_set_stream_size, into_a_shared_page, (f.process, object, PAGE + 9), usual,
+      .may_change = PAGES)
+SWEEP(vmsim_vmo_transfer, between_objects, (f.process, empty, FAR - 2 * PAGE, object, 0, SIZE),
+      usual)
+SWEEP(vmsim_vmo_transfer, within_an_object, (f.process, object, 60 * PAGE, object, 0, MIB), usual)
+
+SWEEP(vmsim_vmar_allocate, anywhere, (f.process, f.root, MIB, RW, NULL, HANDLE, &out->address),
+      usual)
+SWEEP(vmsim_vmar_allocate, with_best_fit,
+      (f.process, f.root, MIB, RW, &(vmsim_placement_t){.policy = &policy}, HANDLE, &out->address),
+      best_fit_at_work)
+SWEEP(vmsim_vmar_map, anywhere, (f.process, f.root, object, SIZE, RW, NULL, &out->address), usual)
+SWEEP(vmsim_vmar_map, into_a_mapping,
+      (f.process, f.root, empty, PAGE, RW, at(ANONYMOUS + PAGE, VMSIM_PLACE_OVERWRITE),
+       &out->address), best_fit_at_work)
+SWEEP(vmsim_vmar_map_anonymous, specific,
+      (f.process, f.root, SIZE, RW, at(FREE, VMSIM_PLACE_SPECIFIC), &out->address), buddy_at_work)
+SWEEP(vmsim_vmar_unmap, a_middle, (f.process, f.root, ANONYMOUS + PAGE, PAGE), best_fit_at_work)
+SWEEP(vmsim_vmar_unmap, many, (f.process, f.root, BOUNDARY, FREE), best_fit_at_work)
+SWEEP(vmsim_vmar_protect, a_middle, (f.process, f.root, MAPPED + PAGE, PAGE, VMSIM_PROT_READ),
+      usual)
+SWEEP(vmsim_vmar_change, ends_in_two_regions,
+      (f.process, f.root, BOUNDARY, NESTED + PAGE - BOUNDARY,
+       &(vmsim_change_t){.flags = VMSIM_CHANGE_SKIP_HOLES, .never = VMSIM_PROT_WRITE}), usual)
+SWEEP(vmsim_vmar_destroy, with_best_fit, (f.process, region), best_fit_at_work)
+SWEEP(vmsim_vmar_operate, commit, (f.process, f.root, VMSIM_OP_COMMIT, ANONYMOUS, SIZE), usual,
+      .may_change = PAGES)
+SWEEP(vmsim_vmar_operate, map_range, (f.process, f.root, VMSIM_OP_MAP_RANGE, MAPPED, SIZE), usual)
+SWEEP(vmsim_list_maps, all, (f.process, self, BUFFER, 40, &out->size), usual)
+SWEEP(vmsim_list_vmos, all, (f.process, self, BUFFER, 20, &out->size), usual)
+/* clang-format on */
+
+/* A policy that was asked has used its random numbers, and may have moved its position. */
+TEST(each_policy_is_swept_before_and_after_it_has_state)
+{
+    static const char *const remembers_only_gaps[] = {"first-fit", "top-down", "best-fit",
+                                                      "worst-fit", "buddy",    "segregated"};
+    for (size_t i = 0; vmsim_policy_at(i); i++) {
+        struct row row = {usual, map_with_policy, .may_end_with = LAYOUT | BACKING};
+        for (size_t j = 0; j < COUNT_OF(remembers_only_gaps); j++) {
+            if (strcmp(vmsim_policy_at(i)->name, remembers_only_gaps[j]) == 0) {
+                row.may_end_with = 0;
+            }
+        }
+        EXPECT_OK(vmsim_policy_configure(vmsim_policy_at(i), &policy));
+        sweep(&row);
+        row.set_up = policy_at_work;
+        sweep(&row);
+    }
+}
+
+const struct interface interface = {
+    .library = "libvmsim",
+    .no_memory = VMSIM_NO_MEMORY,
+    .never_allocate =
+        "vmsim_accessible vmsim_after_fork_in_parent vmsim_handle_close vmsim_handle_info "
+        "vmsim_handle_set_name vmsim_machine_check vmsim_machine_destroy vmsim_machine_diagnostic "
+        "vmsim_machine_info vmsim_machine_watch vmsim_policy_at vmsim_policy_config_is_valid "
+        "vmsim_policy_configure vmsim_policy_parse vmsim_process_destroy vmsim_process_get "
+        "vmsim_process_info vmsim_process_kill vmsim_status_text vmsim_version vmsim_vmar_find "
+        "vmsim_vmar_info vmsim_vmo_check_access vmsim_vmo_decommit vmsim_vmo_details "
+        "vmsim_vmo_info vmsim_vmo_lock vmsim_vmo_physical_address vmsim_vmo_set_cache_policy "
+        "vmsim_vmo_unlock vmsim_vmo_unpin vmsim_window_owner",
+};

@@ -1,0 +1,137 @@
+/* The sweep of the runtime: real pointers, and the stand-ins for libc's I/O calls. */
+#include "tests/failure/host.h"
+#include "tests/failure/sweep.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <sys/socket.h>
+#include <sys/uio.h>
+#include <unistd.h>
+
+#define SIZE (2 * PAGE)
+
+static uint8_t *memory; /* simulated, in no page table, and shared with a snapshot */
+static struct iovec halves[2];
+static int zeros;
+static int sink;
+
+static struct fixture usual(void)
+{
+    const struct fixture f = default_fixture();
+    const vmsim_handle_t vmo = new_vmo(&f, SIZE, 0);
+    vmsim_handle_t snapshot;
+    EXPECT_OK(vmsim_vmo_write(f.process, vmo, 0, pattern(), SIZE));
+    EXPECT_OK(vmsim_vmo_create_child(f.process, vmo, VMSIM_CHILD_SNAPSHOT, 0, 0, SIZE, &snapshot));
+    memory = (uint8_t *)map_vmo(&f, vmo, SIZE, RW);
+    halves[0] = (struct iovec){memory + PAGE, PAGE};
+    halves[1] = (struct iovec){memory, PAGE};
+    zeros = open("/dev/zero", O_RDONLY);
+    sink = open("/dev/null", O_WRONLY);
+    EXPECT(zeros >= 0 && sink >= 0);
+    return f;
+}
+
+/* The default machine has not started, so the sweep gets a machine of its own to watch. */
+static struct fixture before_the_start(void)
+{
+    return fixture_open(&(vmsim_machine_options_t){.memory_bytes = SWEEP_MEMORY}, NULL);
+}
+
+/* Makes a first call, and expects a machine that works. */
+#define SWEEP_START(function) \
+    SWEEP_THROUGH(function, starting, \
+                  ((void)function(), vmsim_machine_check(vmsim_default_machine())), \
+                  before_the_start, .ends_program = true)
+
+static vmsim_status_t status_of(ssize_t result)
+{
+    if (result == (ssize_t)SIZE) {
+        return VMSIM_OK;
+    }
+    return result == -1 && errno == ENOMEM ? VMSIM_NO_MEMORY : VMSIM_BAD_STATE;
+}
+
+/* Each call gets sockets of its own, since a fork does not copy what is waiting in them. */
+static vmsim_status_t through_sockets(bool receiving)
+{
+    int ends[2];
+    EXPECT_OK(socketpair(AF_UNIX, SOCK_STREAM, 0, ends));
+    EXPECT_EQ(send(ends[0], pattern() + 1, SIZE, 0), SIZE);
+    const vmsim_status_t status =
+        status_of(receiving ? recv(ends[1], memory, SIZE, 0) : send(ends[1], memory, SIZE, 0));
+    EXPECT_OK(close(ends[0]) || close(ends[1]));
+    return status;
+}
+
+/* The stream has no buffer, which libc would allocate out of the sweep's sight. */
+static vmsim_status_t through_stream(int file, const char *mode)
+{
+    FILE *stream = fdopen(dup(file), mode);
+    EXPECT(stream && setvbuf(stream, NULL, _IONBF, 0) == 0);
+    const size_t count =
+        file == zeros ? fread(memory, SIZE, 1, stream) : fwrite(memory, SIZE, 1, stream);
+    const vmsim_status_t status = status_of(count == 1 ? (ssize_t)SIZE : -1);
+    EXPECT_EQ(ferror(stream) != 0, status != VMSIM_OK);
+    EXPECT_OK(fclose(stream));
+    return status;
+}
+
+#define SWEEP_IO(function, arguments, ...) \
+    SWEEP_THROUGH(function, simulated, status_of(function arguments), __VA_ARGS__)
+
+/* clang-format off */
+SWEEP_START(vmsim_default_machine)
+SWEEP_START(vmsim_default_process)
+SWEEP_START(vmsim_default_root)
+SWEEP_START(vmsim_default_policy)
+SWEEP(vmsim_set_memory, plain, (GIB), before_the_start)
+SWEEP(vmsim_set_swap, plain, (GIB), before_the_start)
+
+SWEEP(vmsim_probe, writing, (memory, VMSIM_PROT_WRITE), usual, .may_change = PAGES)
+SWEEP(vmsim_prefault, writing, (memory, SIZE, VMSIM_PROT_WRITE), usual, .may_change = PAGES)
+SWEEP(vmsim_checked_copy, one_page, (memory, pattern() + 1, PAGE), usual, .may_change = PAGES)
+
+/* As in the kernel, a read that fails may have filled part of the buffer. */
+SWEEP_IO(read, (zeros, memory, SIZE), usual, .may_change = BYTES | PAGES)
+SWEEP_IO(pread, (zeros, memory, SIZE, 0), usual, .may_change = BYTES | PAGES)
+SWEEP_IO(pread64, (zeros, memory, SIZE, 0), usual, .may_change = BYTES | PAGES)
+SWEEP_IO(readv, (zeros, halves, 2), usual, .may_change = BYTES | PAGES)
+SWEEP_THROUGH(recv, simulated, through_sockets(true), usual, .may_change = BYTES | PAGES)
+SWEEP_THROUGH(fread, simulated, through_stream(zeros, "r"), usual, .may_change = BYTES | PAGES)
+SWEEP_IO(write, (sink, memory, SIZE), usual)
+SWEEP_IO(pwrite, (sink, memory, SIZE, 0), usual)
+SWEEP_IO(pwrite64, (sink, memory, SIZE, 0), usual)
+SWEEP_IO(writev, (sink, halves, 2), usual)
+SWEEP_THROUGH(send, simulated, through_sockets(false), usual)
+SWEEP_THROUGH(fwrite, simulated, through_stream(sink, "w"), usual)
+/* clang-format on */
+
+/* The request is pending from the start, so the host's call is where it takes effect. */
+static void *transfer_while_cancelled(void *file)
+{
+    const int descriptor = *(const int *)file;
+    pthread_cancel(pthread_self());
+    EXPECT_EQ(descriptor == zeros ? read(zeros, memory, SIZE) : write(sink, memory, SIZE), SIZE);
+    return NULL;
+}
+
+TEST_EACH(a_cancelled_read_or_write_frees_its_host_buffer, 2)
+{
+    usual();
+    const uint64_t before = host_resources();
+    pthread_t thread;
+    void *result;
+    EXPECT_OK(pthread_create(&thread, NULL, transfer_while_cancelled, _i == 0 ? &zeros : &sink));
+    EXPECT_OK(pthread_join(thread, &result));
+    EXPECT(result == PTHREAD_CANCELED);
+    EXPECT_EQ(host_resources(), before);
+}
+
+const struct interface interface = {
+    .library = "libvmsim-runtime",
+    .no_memory = VMSIM_NO_MEMORY,
+    .never_allocate = "__sysv_signal pthread_sigmask sigaction signal sigprocmask vmsim_dialect "
+                      "vmsim_set_dialect vmsim_set_policy vmsim_set_seed vmsim_set_trace",
+};

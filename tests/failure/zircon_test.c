@@ -1,0 +1,116 @@
+/* The sweep of the Zircon interface. */
+#include "tests/failure/sweep.h"
+
+#include <zircon/process.h>
+#include <zircon/syscalls.h>
+
+#define SIZE (8 * PAGE)
+#define FAR GIB
+#define READ_WRITE (ZX_VM_PERM_READ | ZX_VM_PERM_WRITE)
+#define HANDLE (&out->handles[0])
+
+static zx_handle_t object; /* its first SIZE bytes are shared with a snapshot */
+static zx_handle_t empty;
+static zx_handle_t region;
+static zx_vaddr_t mapped;
+static zx_vaddr_t read_only;
+static uint64_t mapped_offset; /* in the root */
+
+static struct fixture usual(void)
+{
+    const struct fixture f = default_fixture();
+    zx_handle_t snapshot;
+    zx_handle_t weak;
+    zx_vaddr_t base;
+    EXPECT_OK(zx_vmo_create(2 * FAR, ZX_VMO_RESIZABLE, &object));
+    EXPECT_OK(zx_vmo_create(2 * FAR, 0, &empty));
+    EXPECT_OK(zx_vmo_write(object, pattern(), 0, SIZE));
+    EXPECT_OK(zx_vmo_create_child(object, ZX_VMO_CHILD_SNAPSHOT, 0, SIZE, &snapshot));
+    EXPECT_OK(zx_handle_duplicate(object, ZX_RIGHT_READ | ZX_RIGHT_MAP, &weak));
+    EXPECT_OK(zx_vmar_map(zx_vmar_root_self(), READ_WRITE, 0, object, 0, SIZE, &mapped));
+    EXPECT_OK(zx_vmar_map(zx_vmar_root_self(), ZX_VM_PERM_READ, 0, weak, 0, SIZE, &read_only));
+    EXPECT_OK(zx_vmar_allocate(zx_vmar_root_self(), ZX_VM_CAN_MAP_READ, 0, MIB, &region, &base));
+    mapped_offset = mapped - f.range.start;
+    return f;
+}
+
+/* These have no status, and give the invalid handle instead. */
+static zx_status_t status_of(zx_handle_t handle)
+{
+    return handle == ZX_HANDLE_INVALID ? ZX_ERR_NO_MEMORY : zx_handle_check_valid(handle);
+}
+
+/* clang-format off */
+/* The first call opens all three of the program's handles, and keeps those that it gets. */
+SWEEP_THROUGH(zx_process_self, first_call, status_of(zx_process_self()), default_fixture,
+      .may_change = HANDLES | BACKING, .may_end_with = HANDLES | BACKING)
+SWEEP_THROUGH(zx_vmar_root_self, first_call, status_of(zx_vmar_root_self()), default_fixture,
+      .may_change = HANDLES | BACKING, .may_end_with = HANDLES | BACKING)
+SWEEP_THROUGH(zx_job_default, first_call, status_of(zx_job_default()), default_fixture,
+      .may_change = HANDLES | BACKING, .may_end_with = HANDLES | BACKING)
+
+SWEEP(zx_handle_duplicate, plain, (object, ZX_RIGHT_READ, HANDLE), usual)
+/* Zircon consumes the handle whatever happens. */
+SWEEP(zx_handle_replace, plain, (region, ZX_RIGHT_READ, HANDLE), usual,
+      .may_change = HANDLES, .consumes_input = true)
+SWEEP(zx_vmo_replace_as_executable, plain, (empty, ZX_HANDLE_INVALID, HANDLE), usual,
+      .may_change = HANDLES | BACKING, .consumes_input = true)
+
+SWEEP(zx_object_get_info, maps,
+      (zx_process_self(), ZX_INFO_PROCESS_MAPS, out->buffer, sizeof out->buffer, &out->size, NULL),
+      usual)
+SWEEP(zx_object_get_info, vmos,
+      (zx_process_self(), ZX_INFO_PROCESS_VMOS, out->buffer, sizeof out->buffer, &out->size, NULL),
+      usual)
+SWEEP(zx_object_get_info, stats,
+      (zx_process_self(), ZX_INFO_TASK_STATS, out->buffer, sizeof out->buffer, &out->size, NULL),
+      usual)
+SWEEP(zx_object_set_property, content_size,
+      (object, ZX_PROP_VMO_CONTENT_SIZE, &(uint64_t){9}, sizeof(uint64_t)), usual,
+      .may_change = PAGES)
+
+SWEEP(zx_process_create, plain, (zx_job_default(), "child", 5, 0, HANDLE, &out->handles[1]), usual)
+SWEEP(zx_process_read_memory, plain, (zx_process_self(), mapped, out->buffer, PAGE, &out->size),
+      usual)
+/* The private copy that a debugger's write needs stays mapped. */
+SWEEP(zx_process_write_memory, read_only, (zx_process_self(), read_only, "x", 1, &out->size), usual,
+      .may_change = BACKING | HANDLES | BYTES | PAGES)
+
+SWEEP(zx_vmar_allocate, anywhere,
+      (zx_vmar_root_self(), ZX_VM_CAN_MAP_READ, 0, MIB, HANDLE, &out->address), usual)
+SWEEP(zx_vmar_map, with_its_pages,
+      (region, ZX_VM_PERM_READ | ZX_VM_MAP_RANGE, 0, object, 0, SIZE, &out->address), usual)
+SWEEP(zx_vmar_map, into_a_mapping,
+      (zx_vmar_root_self(), READ_WRITE | ZX_VM_SPECIFIC_OVERWRITE, mapped_offset + PAGE, empty, 0,
+       PAGE, &out->address), usual)
+SWEEP(zx_vmar_unmap, a_middle, (zx_vmar_root_self(), mapped + PAGE, PAGE), usual)
+SWEEP(zx_vmar_protect, a_middle, (zx_vmar_root_self(), ZX_VM_PERM_READ, mapped + PAGE, PAGE), usual)
+SWEEP(zx_vmar_destroy, plain, (region), usual)
+SWEEP(zx_vmar_op_range, commit, (zx_vmar_root_self(), ZX_VMAR_OP_COMMIT, mapped, 2 * PAGE, NULL, 0),
+      usual, .may_change = PAGES)
+
+SWEEP(zx_vmo_create, unbounded, (SIZE, ZX_VMO_UNBOUNDED, HANDLE), usual)
+SWEEP(zx_vmo_create_contiguous, plain, (ZX_HANDLE_INVALID, SIZE, 0, HANDLE), usual)
+SWEEP(zx_vmo_create_child, snapshot, (object, ZX_VMO_CHILD_SNAPSHOT, 0, SIZE, HANDLE), usual)
+SWEEP(zx_vmo_create_child, slice, (empty, ZX_VMO_CHILD_SLICE, 0, SIZE, HANDLE), usual)
+SWEEP(zx_vmo_read, into_a_mapping, (object, (void *)mapped, PAGE, PAGE), usual, .may_change = PAGES)
+SWEEP(zx_vmo_write, shared_pages, (object, pattern(), 9, 2 * PAGE), usual, .may_change = PAGES)
+/* "If the host refuses the memory behind a page, the pages before it have been written." */
+SWEEP(zx_vmo_write, new_pages, (empty, pattern(), FAR - PAGE, 2 * PAGE), usual,
+      .may_change = BYTES | PAGES)
+SWEEP(zx_vmo_set_size, into_a_shared_page, (object, 9), usual, .may_change = PAGES)
+SWEEP(zx_vmo_set_stream_size, into_a_shared_page, (object, 9), usual, .may_change = PAGES)
+SWEEP(zx_vmo_op_range, commit, (empty, ZX_VMO_OP_COMMIT, FAR - PAGE, 2 * PAGE, NULL, 0), usual,
+      .may_change = PAGES)
+SWEEP(zx_vmo_op_range, zero, (object, ZX_VMO_OP_ZERO, 9, 2 * PAGE, NULL, 0), usual,
+      .may_change = PAGES)
+SWEEP(zx_vmo_transfer_data, plain, (empty, 0, FAR - PAGE, SIZE, object, 0), usual)
+/* clang-format on */
+
+const struct interface interface = {
+    .library = "libvmsim-zircon",
+    .no_memory = ZX_ERR_NO_MEMORY,
+    .never_allocate = "zx_handle_check_valid zx_handle_close zx_handle_close_many "
+                      "zx_object_get_property zx_status_get_string zx_system_get_page_size "
+                      "zx_task_kill zx_vmo_get_size zx_vmo_get_stream_size zx_vmo_set_cache_policy",
+};
