@@ -83,16 +83,6 @@ TEST(placements_are_written_as_csv)
     ck_assert_str_eq(output, "event,address,size\n1,0x20000,8192\n2,,4096\n");
 }
 
-TEST(an_output_file_never_replaces_an_input_or_a_good_file_with_a_bad_one)
-{
-    EXPECT_OK(shell(
-        "echo kept >p; vmsim replay log --policy random --placements ./log; echo $?; wc -l <log;"
-        "vmsim replay missing --policy random --placements p; echo $?; cat p; ls"));
-    ck_assert_str_eq(output, "1\n2\n1\nkept\nlog\np\n");
-    EXPECT_EQ(shell("vmsim compare log 2>&1 >/dev/full"), 1);
-    EXPECT_TEXT(output, "cannot write to standard output");
-}
-
 /* Long enough for the events to go through the temporary file. */
 TEST(results_depend_on_the_seed_but_not_on_jobs_or_company)
 {

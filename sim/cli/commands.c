@@ -1,5 +1,6 @@
 #include "sim/cli/commands.h"
 
+#include "sim/cli/output_check.h"
 #include "sim/cli/output_file.h"
 #include "sim/cli/policy_list.h"
 #include "sim/cli/results_output.h"
@@ -11,8 +12,8 @@
 #include "vmar/policy/builtin.h"
 
 #include <inttypes.h>
+#include <limits.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 static enum exit_status misuse(const char *mistake)
@@ -47,20 +48,17 @@ static bool wants_colour(const struct settings *settings)
     return !settings->output_path && isatty(STDOUT_FILENO) && !(refusal && *refusal);
 }
 
-/* A pipe or a device has no folder to keep a journal in. */
 static bool keeps_journal(const struct settings *settings)
 {
-    struct stat existing;
-    return settings->output_path &&
-           (stat(settings->output_path, &existing) != 0 || S_ISREG(existing.st_mode));
+    return settings->output_path && !output_is_stream(settings->output_path);
 }
 
-static bool perform_and_print(struct settings *settings, struct results *results,
-                              table_printer *print_table)
+static bool perform_and_print(struct settings *settings, const char *journal_path,
+                              struct results *results, table_printer *print_table)
 {
     struct journal journal = {0};
-    bool ok = !keeps_journal(settings) ||
-              journal_open(&journal, settings->output_path, results, settings->resume, stderr);
+    bool ok =
+        !journal_path || journal_open(&journal, journal_path, results, settings->resume, stderr);
     if (ok) {
         settings->sweep.on_finished = journal.file ? journal_add : NULL;
         settings->sweep.context = &journal;
@@ -77,9 +75,13 @@ static enum exit_status run_and_print(struct settings *settings, table_printer *
 {
     struct sweep *sweep = &settings->sweep;
     struct output_file placements = {0};
-    if (!outputs_check(settings) ||
-        (settings->placements_path &&
-         !output_open(&placements, settings->placements_path, sweep->inputs, sweep->input_count))) {
+    char beside_output[PATH_MAX + sizeof JOURNAL_SUFFIX];
+    const char *journal = keeps_journal(settings) ? beside_output : NULL;
+    if (journal) {
+        snprintf(beside_output, sizeof beside_output, "%s" JOURNAL_SUFFIX, settings->output_path);
+    }
+    if (!outputs_check(settings, journal) ||
+        (settings->placements_path && !output_open(&placements, settings->placements_path))) {
         return EXIT_BAD_RUN;
     }
     if (placements.stream) {
@@ -88,7 +90,8 @@ static enum exit_status run_and_print(struct settings *settings, table_printer *
         sweep->replay.context = placements.stream;
     }
     struct results results;
-    bool ok = sweep_plan(sweep, &results) && perform_and_print(settings, &results, print_table);
+    bool ok =
+        sweep_plan(sweep, &results) && perform_and_print(settings, journal, &results, print_table);
     if (placements.stream) {
         ok = output_close(&placements, ok);
     }
@@ -148,6 +151,9 @@ enum exit_status command_merge(struct settings *settings)
     if (settings->sweep.input_count == 0) {
         return misuse("merge needs the JSON result files");
     }
+    if (!outputs_check(settings, NULL)) {
+        return EXIT_BAD_RUN;
+    }
     struct merged merged;
     bool ok = merge_files(&merged, settings->sweep.inputs, settings->sweep.input_count, stderr);
     merged.results.colour = wants_colour(settings);
@@ -161,6 +167,9 @@ enum exit_status command_entropy(struct settings *settings)
     struct sweep *sweep = &settings->sweep;
     if (sweep->input_count != 1 || sweep->policy_count != 1) {
         return misuse("entropy needs one INPUT and one --policy");
+    }
+    if (!outputs_check(settings, NULL)) {
+        return EXIT_BAD_RUN;
     }
     sweep->seed_count = settings->seeds_given ? sweep->seed_count : 0;
     struct entropy_results results;
@@ -189,7 +198,7 @@ enum exit_status command_convert(struct settings *settings)
     }
     struct output_file file = {.stream = stdout};
     const bool to_file = settings->output_path != NULL;
-    if (to_file && !output_open(&file, settings->output_path, sweep->inputs, 1)) {
+    if (!outputs_check(settings, NULL) || (to_file && !output_open(&file, settings->output_path))) {
         return EXIT_BAD_RUN;
     }
     struct text_writer writer = text_begin(file.stream);

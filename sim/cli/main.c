@@ -1,4 +1,5 @@
 #include "sim/cli/commands.h"
+#include "sim/cli/host_memory.h"
 #include "sim/workload/workload.h"
 #include "vmcore/nearest.h"
 
@@ -98,6 +99,9 @@ static enum exit_status run_command(const struct command *command, int argc, cha
     } else if (settings.help) {
         print_help(command);
     } else {
+        if (!settings.runs_command) {
+            host_memory_limit(settings.sweep.jobs);
+        }
         status = command->run(&settings);
     }
     if (status == EXIT_BAD_USAGE) {

@@ -343,6 +343,7 @@ bool settings_parse(struct settings *settings, uint32_t allowed, int argc, char 
     if (ending && (strcmp(ending, ".json") == 0 || strcmp(ending, ".csv") == 0)) {
         parse_format(ending + 1, &settings->format);
     }
+    settings->runs_command = (allowed & WITH_COMMAND) != 0;
     settings->sweep.inputs = argv + optind;
     settings->sweep.input_count = (size_t)(argc - optind);
     if (allowed & WITH_INPUTS) {

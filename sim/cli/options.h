@@ -51,7 +51,8 @@ struct settings {
     const char *placements_path;
     const char *output_path;
     const char *html_path;
-    char *command; /* as it could be typed again */
+    char *command;     /* as it could be typed again */
+    bool runs_command; /* the operands are a command */
     bool seeds_given;
     bool format_given;
     bool resume;

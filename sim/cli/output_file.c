@@ -3,73 +3,169 @@
 #include "sim/cli/options.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-static bool is_an_input(const struct stat *output, char *const *inputs, size_t input_count)
+#define OWN_FILES "/proc/self/fd"
+
+/* Standard output or error if that is the file, as with /dev/stdout; otherwise -1. */
+static int standard_stream_of(const struct stat *file)
 {
-    for (size_t i = 0; i < input_count; i++) {
-        struct stat input;
-        const int status =
-            strcmp(inputs[i], "-") == 0 ? fstat(STDIN_FILENO, &input) : stat(inputs[i], &input);
-        if (status == 0 && input.st_dev == output->st_dev && input.st_ino == output->st_ino) {
-            return true;
+    for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO; stream++) {
+        struct stat status;
+        if (fstat(stream, &status) == 0 && is_same_file(&status, file)) {
+            return stream;
         }
     }
-    return false;
+    return -1;
 }
 
-static void open_temporary(struct output_file *file, const struct stat *existing)
+bool output_is_stream(const char *path)
 {
-    file->target = existing ? realpath(file->path, NULL) : strdup(file->path);
-    if (!file->target ||
-        asprintf(&file->temporary, "%s.%ld.tmp", file->target, (long)getpid()) < 0) {
-        file->temporary = NULL;
-        return;
-    }
-    file->stream = fopen(file->temporary, "wx");
-    if (file->stream && existing) {
-        fchmod(fileno(file->stream), existing->st_mode & ACCESSPERMS);
-    }
-}
-
-bool output_open(struct output_file *file, const char *path, char *const *inputs,
-                 size_t input_count)
-{
-    *file = (struct output_file){.path = path};
     struct stat existing;
-    const bool exists = stat(path, &existing) == 0;
-    if (exists && !S_ISREG(existing.st_mode)) {
-        file->stream = fopen(path, "w");
-    } else if (exists && is_an_input(&existing, inputs, input_count)) {
-        return complain("%s is an input, and will not be overwritten", path);
-    } else {
-        open_temporary(file, exists ? &existing : NULL);
-    }
-    if (!file->stream) {
-        complain("cannot write %s: %s", path, strerror(errno));
-        free(file->target);
-        free(file->temporary);
-    }
-    return file->stream != NULL;
+    return stat(path, &existing) == 0 &&
+           (!S_ISREG(existing.st_mode) || standard_stream_of(&existing) >= 0);
 }
 
-bool output_close(struct output_file *file, bool keep)
+/* Null, with errno set, on failure. */
+static char *join_path(const char *folder, const char *name)
 {
-    bool ok = fflush(file->stream) == 0 && !ferror(file->stream);
-    ok &= fclose(file->stream) == 0;
-    if (ok && keep && file->temporary) {
-        ok = rename(file->temporary, file->target) == 0;
+    char *path;
+    return asprintf(&path, "%s/%s", folder, name) < 0 ? NULL : path;
+}
+
+static char *folder_of(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? strndup(path, (size_t)(slash - path) + 1) : strdup(".");
+}
+
+/* Resolves the folders. If the last part is a link, gives where it leads instead. */
+static char *follow_once(const char *path, bool *is_link)
+{
+    char link[PATH_MAX] = "";
+    *is_link = readlink(path, link, sizeof link - 1) > 0;
+    if (link[0] == '/') {
+        return strdup(link);
     }
-    if (!ok && keep) {
-        complain("cannot write %s: %s", file->path, strerror(errno));
+    const char *slash = strrchr(path, '/');
+    const char *name = slash ? slash + 1 : path;
+    char *written = folder_of(path);
+    char *folder = written ? realpath(written, NULL) : NULL;
+    char *next = folder ? join_path(folder, *is_link ? link : name) : NULL;
+    free(folder);
+    free(written);
+    return next;
+}
+
+/* Unlike realpath, this follows a link to a file that is not there yet. */
+char *output_target(const char *path)
+{
+    enum { MAX_LINKS = 40 };
+    char *target = strdup(path);
+    bool is_link = true;
+    for (int links = 0; target && is_link; links++) {
+        errno = ELOOP;
+        char *next = links <= MAX_LINKS ? follow_once(target, &is_link) : NULL;
+        free(target);
+        target = next;
     }
-    if (!(ok && keep) && file->temporary) {
+    return target;
+}
+
+static int open_temporary(struct output_file *file)
+{
+    static unsigned serial;
+    char name[64];
+    snprintf(name, sizeof name, ".vmsim-%ld-%u.tmp", (long)getpid(), serial++);
+    file->target = output_target(file->path);
+    char *folder = file->target ? folder_of(file->target) : NULL;
+    file->temporary = folder ? join_path(folder, name) : NULL;
+    int descriptor = -1;
+    if (file->temporary && access(OWN_FILES, F_OK) == 0) {
+        descriptor = open(folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, DEFFILEMODE);
+    }
+    if (file->temporary && descriptor < 0) {
+        descriptor = open(file->temporary, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, DEFFILEMODE);
+        file->is_named = descriptor >= 0;
+    }
+    free(folder);
+    return descriptor;
+}
+
+static int open_descriptor(struct output_file *file)
+{
+    struct stat existing;
+    if (stat(file->path, &existing) != 0) {
+        return errno == ENOENT && file->path[0] != '\0' ? open_temporary(file) : -1;
+    }
+    if (standard_stream_of(&existing) >= 0) {
+        fflush(stdout);
+        return fcntl(standard_stream_of(&existing), F_DUPFD_CLOEXEC, 0);
+    }
+    if (!S_ISREG(existing.st_mode)) {
+        return open(file->path, O_WRONLY | O_CLOEXEC);
+    }
+    /* A rename would replace even a file that is marked read-only. */
+    const int descriptor = access(file->path, W_OK) == 0 ? open_temporary(file) : -1;
+    if (descriptor >= 0) {
+        fchmod(descriptor, existing.st_mode & ACCESSPERMS);
+    }
+    return descriptor;
+}
+
+static void clean_up(struct output_file *file)
+{
+    if (file->temporary && file->is_named) {
         unlink(file->temporary);
     }
     free(file->target);
     free(file->temporary);
-    return ok && keep;
+}
+
+bool output_open(struct output_file *file, const char *path)
+{
+    *file = (struct output_file){.path = path};
+    const int descriptor = open_descriptor(file);
+    file->stream = descriptor < 0 ? NULL : fdopen(descriptor, "w");
+    if (!file->stream) {
+        complain("cannot write %s: %s", path, strerror(errno));
+        if (descriptor >= 0) {
+            close(descriptor);
+        }
+        clean_up(file);
+    }
+    return file->stream != NULL;
+}
+
+/* Some file systems report a full disk only when the data goes out. */
+static bool save_temporary(struct output_file *file)
+{
+    char own_name[64];
+    snprintf(own_name, sizeof own_name, OWN_FILES "/%d", fileno(file->stream));
+    if (fsync(fileno(file->stream)) != 0 && errno != EINVAL) {
+        return false;
+    }
+    file->is_named = file->is_named ||
+                     linkat(AT_FDCWD, own_name, AT_FDCWD, file->temporary, AT_SYMLINK_FOLLOW) == 0;
+    return file->is_named;
+}
+
+bool output_close(struct output_file *file, bool keep)
+{
+    bool ok = keep && fflush(file->stream) == 0 && !ferror(file->stream) &&
+              (!file->target || save_temporary(file));
+    const int error = errno;
+    const bool closed = fclose(file->stream) == 0;
+    errno = ok ? errno : error;
+    ok = ok && closed && (!file->target || rename(file->temporary, file->target) == 0);
+    if (keep && !ok) {
+        complain("cannot write %s: %s", file->path, strerror(errno));
+    }
+    file->is_named &= !ok;
+    clean_up(file);
+    return ok;
 }

@@ -1,26 +1,40 @@
 /*
- * A file that appears whole or not at all. It is written under a temporary name beside its
- * target, so an earlier file survives any failure. A pipe or a device is written directly.
+ * A file that appears whole or not at all. It is written beside its target, with no name if the
+ * file system allows, so an earlier file survives any failure and a kill leaves nothing behind.
+ * A pipe, a device or the command's own standard output is written directly.
  */
 #ifndef SIM_CLI_OUTPUT_FILE_H
 #define SIM_CLI_OUTPUT_FILE_H
 
 #include <stdbool.h>
 #include <stdio.h>
+#include <sys/stat.h>
 
 struct output_file {
     FILE *stream;
     const char *path;
-    char *target; /* the path with links resolved; null when writing directly */
-    char *temporary;
+    char *target;    /* the path with links resolved; null when writing directly */
+    char *temporary; /* the name that it has just before it takes the target's place */
+    bool is_named;   /* it has that name already */
 };
 
-/* Refuses a path that is one of the inputs. Returns false after explaining why. */
-bool output_open(struct output_file *file, const char *path, char *const *inputs,
-                 size_t input_count);
+/* Returns false after explaining why. A program that the command runs does not inherit it. */
+bool output_open(struct output_file *file, const char *path);
 
 /* Puts the file in place if `keep` is set. Returns whether it is there, having explained a failure.
  */
 bool output_close(struct output_file *file, bool keep);
+
+/* Whether the path is written directly, and so has no folder to keep anything beside it in. */
+bool output_is_stream(const char *path);
+
+/* The absolute name that a file written there gets, through any links. Null, with errno set, if
+ * none. */
+char *output_target(const char *path);
+
+static inline bool is_same_file(const struct stat *a, const struct stat *b)
+{
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
 
 #endif

@@ -1,9 +1,9 @@
 #include "sim/record/record.h"
 
 #include "sim/cli/commands.h"
+#include "sim/cli/output_check.h"
 #include "sim/cli/output_file.h"
 
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -62,10 +62,9 @@ enum exit_status command_record(struct settings *settings)
         return EXIT_BAD_USAGE;
     }
     struct output_file file;
-    if (!output_open(&file, settings->output_path, command, settings->sweep.input_count)) {
+    if (!outputs_check(settings, NULL) || !output_open(&file, settings->output_path)) {
         return EXIT_BAD_RUN;
     }
-    fcntl(fileno(file.stream), F_SETFD, FD_CLOEXEC);
     const struct record_result result = record_command(command, options, file.stream);
     const bool kept = output_close(&file, result.started && result.error == 0);
     if (result.error != 0) {

@@ -4,33 +4,6 @@
 #include "sim/report/html/html.h"
 #include "sim/report/report.h"
 
-#include <sys/stat.h>
-
-static bool open_output(const struct settings *settings, const char *path, struct output_file *file)
-{
-    return output_open(file, path, settings->sweep.inputs, settings->sweep.input_count);
-}
-
-/* Opening and closing a pipe would end its reader, so only files are tried. */
-static bool can_write(const struct settings *settings, const char *path)
-{
-    struct output_file file;
-    struct stat existing;
-    if (!path || (stat(path, &existing) == 0 && S_ISFIFO(existing.st_mode))) {
-        return true;
-    }
-    const bool ok = open_output(settings, path, &file);
-    if (ok) {
-        output_close(&file, false);
-    }
-    return ok;
-}
-
-bool outputs_check(const struct settings *settings)
-{
-    return can_write(settings, settings->output_path) && can_write(settings, settings->html_path);
-}
-
 static bool print(FILE *out, enum output_format format, const struct results *results,
                   table_printer *print_table)
 {
@@ -47,11 +20,11 @@ bool outputs_write(const struct settings *settings, const struct results *result
     struct output_file file;
     bool ok =
         settings->output_path
-            ? open_output(settings, settings->output_path, &file) &&
+            ? output_open(&file, settings->output_path) &&
                   output_close(&file, print(file.stream, settings->format, results, print_table))
             : print(stdout, settings->format, results, print_table);
     if (settings->html_path) {
-        if (!open_output(settings, settings->html_path, &file)) {
+        if (!output_open(&file, settings->html_path)) {
             return false;
         }
         html_report(file.stream, results, settings->command);

@@ -6,8 +6,7 @@
 
 typedef void table_printer(FILE *out, const struct results *results);
 
-/* Both return false after explaining why. The first finds bad paths before any work is done. */
-bool outputs_check(const struct settings *settings);
+/* Returns false after explaining why. */
 bool outputs_write(const struct settings *settings, const struct results *results,
                    table_printer *print_table);
 

@@ -5,7 +5,6 @@
 
 #include <errno.h>
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -58,15 +57,10 @@ static bool load(const struct journal *journal, const char *header, struct resul
            fail(journal, strerror(errno));
 }
 
-bool journal_open(struct journal *journal, const char *output_path, struct results *results,
-                  bool resume, FILE *messages)
+bool journal_open(struct journal *journal, const char *path, struct results *results, bool resume,
+                  FILE *messages)
 {
-    *journal = (struct journal){.results = results, .messages = messages};
-    if (asprintf(&journal->path, "%s.partial", output_path) < 0) {
-        journal->path = NULL;
-        fputs("vmsim: out of memory\n", messages);
-        return false;
-    }
+    *journal = (struct journal){.path = path, .results = results, .messages = messages};
     char header[128];
     snprintf(header, sizeof header,
              "{\"schema\":%d,\"sweep\":\"%016" PRIx64 "\",\"shard\":\"%zu/%zu\"}\n", JSON_SCHEMA,
@@ -109,5 +103,4 @@ void journal_close(struct journal *journal, bool output_is_whole)
     if (journal->file && output_is_whole) {
         unlink(journal->path);
     }
-    free(journal->path);
 }

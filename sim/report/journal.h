@@ -9,17 +9,19 @@
 
 #include <stdio.h>
 
+#define JOURNAL_SUFFIX ".partial"
+
 struct journal {
     FILE *file;
-    char *path;
+    const char *path;
     const struct results *results;
     FILE *messages;
 };
 
 /* With `resume`, first puts the saved runs into the planned results. Returns false after an error.
  */
-bool journal_open(struct journal *journal, const char *output_path, struct results *results,
-                  bool resume, FILE *messages);
+bool journal_open(struct journal *journal, const char *path, struct results *results, bool resume,
+                  FILE *messages);
 
 /* A sweep's `on_finished`. */
 void journal_add(void *journal, const struct run *run);

@@ -12,8 +12,13 @@
 
 #define MALFORMED "this is not a result file of vmsim, or it has been damaged"
 
-/* A run takes about 1 KB of a file, and five times that once it is parsed. */
-enum { MAX_FILE_BYTES = 256 << 20, MAX_RUNS = 1 << 24 };
+/* json-c writes no longer a text. */
+enum { MAX_FILE_BYTES = INT32_MAX };
+
+/* Each input, policy and seed gets a place, so a short file could otherwise ask for gigabytes. */
+enum { FEW_PLACES = 1 << 16, MAX_PLACES_FOR_A_RUN = 1024 };
+
+enum { MAX_MISSING_NAMED = 20 };
 
 struct job {
     struct merged *merged;
@@ -23,6 +28,8 @@ struct job {
     uint64_t first_seed; /* of shards, whose seeds are consecutive */
     uint64_t *seeds;     /* of other files: those that occur, in order */
     uint64_t seed_count;
+    json_object *input_places; /* of other files: each name's place in its list */
+    json_object *policy_places;
 };
 
 static bool reject(const struct job *job, size_t file, const char *problem)
@@ -56,10 +63,15 @@ static const char *parse_text(struct text_source *source, json_tokener *tokener,
         size_t used = 0;
         total += size;
         if (total > MAX_FILE_BYTES) {
-            return "it is longer than 256 MiB; split the sweep into more shards";
+            return "it is longer than 2 GiB; split the sweep into more shards";
         }
         if (!*document) {
+            errno = 0;
             *document = json_tokener_parse_ex(tokener, text, (int)size);
+            /* json-c has no status for this, and may go on with a string that it has cut. */
+            if (errno == ENOMEM) {
+                return "out of memory";
+            }
             used = json_tokener_get_parse_end(tokener);
             if (!*document && json_tokener_get_error(tokener) != json_tokener_continue) {
                 return "this is not valid JSON; merge reads what --format json writes";
@@ -124,6 +136,15 @@ static json_object *part_of(const struct job *job, size_t file, const char *key)
     return json_object_object_get(json_object_array_get_idx(job->merged->documents, file), key);
 }
 
+static size_t count_runs(const struct job *job)
+{
+    size_t count = 0;
+    for (size_t file = 0; file < job->count; file++) {
+        count += json_object_array_length(part_of(job, file, "runs"));
+    }
+    return count;
+}
+
 static bool same_member(json_object *a, json_object *b, const char *key)
 {
     return json_object_equal(json_object_object_get(a, key), json_object_object_get(b, key));
@@ -168,29 +189,39 @@ static bool check_shards(const struct job *job)
     for (size_t file = 0; file < job->count; file++) {
         ok &= check_shard(job, file, seen, shards);
     }
+    uint64_t missing = 0;
     for (uint64_t number = 1; number <= shards; number++) {
-        if (!seen[number - 1]) {
+        if (!seen[number - 1] && ++missing <= MAX_MISSING_NAMED) {
             fprintf(job->messages, "vmsim: error: missing shard %" PRIu64 "/%" PRIu64 "\n", number,
                     shards);
-            ok = false;
         }
     }
+    if (missing > MAX_MISSING_NAMED) {
+        fprintf(job->messages, "vmsim: error: %" PRIu64 " shards are missing in all\n", missing);
+    }
     free(seen);
-    return ok;
+    return ok && missing == 0;
 }
 
-/* The name's place in the list, to which it is added if it is new. */
-static size_t place_in(json_object *list, json_object *name)
+/* Adds the name to the list if it is new. False if memory is short. */
+static bool enrol(json_object *list, json_object *places, json_object *name)
 {
-    size_t place = 0;
-    while (place < json_object_array_length(list) &&
-           !json_object_equal(json_object_array_get_idx(list, place), name)) {
-        place++;
+    const char *text = json_object_get_string(name);
+    if (json_object_object_get_ex(places, text, NULL)) {
+        return true;
     }
-    if (place == json_object_array_length(list)) {
-        json_object_array_add(list, json_object_get(name));
+    json_object *place = json_object_new_uint64(json_object_array_length(list));
+    if (!place || json_object_object_add(places, text, place) != 0) {
+        json_object_put(place);
+        return false;
     }
-    return place;
+    return json_object_array_add(list, name) == 0 && json_object_get(name);
+}
+
+static size_t place_of(json_object *places, json_object *run, const char *key)
+{
+    const char *name = json_object_get_string(json_object_object_get(run, key));
+    return json_object_get_uint64(json_object_object_get(places, name));
 }
 
 /* A shard says what the whole sweep was. */
@@ -221,12 +252,12 @@ static bool take_axes_from_runs(struct job *job)
 {
     job->merged->inputs = json_object_new_array();
     job->merged->policy_names = json_object_new_array();
-    size_t count = 0;
-    for (size_t file = 0; file < job->count; file++) {
-        count += json_object_array_length(part_of(job, file, "runs"));
-    }
+    job->input_places = json_object_new_object();
+    job->policy_places = json_object_new_object();
+    const size_t count = count_runs(job);
     job->seeds = calloc(count + 1, sizeof *job->seeds);
-    if (!job->seeds) {
+    if (!job->seeds || !job->merged->inputs || !job->merged->policy_names || !job->input_places ||
+        !job->policy_places) {
         return reject(job, 0, "out of memory");
     }
     uint64_t *seed = job->seeds;
@@ -240,8 +271,15 @@ static bool take_axes_from_runs(struct job *job)
             if (!json_whole(json_object_object_get(run, "seed"), seed++)) {
                 return reject_field(job, file, i, "seed");
             }
-            place_in(job->merged->inputs, json_object_object_get(run, "input"));
-            place_in(job->merged->policy_names, json_object_object_get(run, "policy"));
+            json_object *input = json_member(run, "input", json_type_string);
+            json_object *policy = json_member(run, "policy", json_type_string);
+            if (!input || !policy) {
+                return reject(job, file, MALFORMED);
+            }
+            if (!enrol(job->merged->inputs, job->input_places, input) ||
+                !enrol(job->merged->policy_names, job->policy_places, policy)) {
+                return reject(job, file, "out of memory");
+            }
         }
     }
     keep_distinct_seeds(job, count);
@@ -262,8 +300,11 @@ static bool lay_out(const struct job *job)
     results->policies = json_object_array_length(merged->policy_names);
     results->seeds = job->seed_count;
     const uint64_t count = saturating_multiply(results->inputs * results->policies, results->seeds);
-    if (count == 0 || count > MAX_RUNS) {
-        return reject(job, 0, "there are no runs, or too many");
+    if (count == 0 || count > FEW_PLACES + MAX_PLACES_FOR_A_RUN * count_runs(job)) {
+        return reject(job, 0,
+                      count == 0
+                          ? "there are no runs"
+                          : "under 0.1% of the combinations of input, policy and seed have a run");
     }
     merged->policies = calloc(results->policies, sizeof *merged->policies);
     results->runs = calloc(count, sizeof *results->runs);
@@ -292,8 +333,8 @@ static bool index_of(const struct job *job, size_t file, size_t position, uint64
     }
     json_object *run = json_object_array_get_idx(part_of(job, file, "runs"), position);
     const struct run *first =
-        results_at(&merged->results, place_in(merged->inputs, json_object_object_get(run, "input")),
-                   place_in(merged->policy_names, json_object_object_get(run, "policy")));
+        results_at(&merged->results, place_of(job->input_places, run, "input"),
+                   place_of(job->policy_places, run, "policy"));
     const uint64_t seed = json_object_get_uint64(json_object_object_get(run, "seed"));
     const uint64_t *place =
         job->seeds ? bsearch(&seed, job->seeds, job->seed_count, sizeof seed, compare_u64) : NULL;
@@ -356,6 +397,8 @@ bool merge_files(struct merged *merged, char *const *paths, size_t count, FILE *
         point_out_failed_runs(&job);
     }
     free(job.seeds);
+    json_object_put(job.input_places);
+    json_object_put(job.policy_places);
     return ok;
 }
 

@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <zstd_errors.h>
 
 #define DAMAGED "the compressed data is damaged"
 
@@ -70,9 +71,21 @@ static size_t unpack_gzip(struct decompressor *source, void *bytes, size_t size,
     if (status == Z_STREAM_END) {
         inflateReset(stream);
     } else if (status != Z_OK && status != Z_BUF_ERROR) {
-        *error = DAMAGED;
+        *error = status == Z_MEM_ERROR ? "out of memory" : DAMAGED;
     }
     return count;
+}
+
+static const char *zstd_problem(size_t status)
+{
+    switch (ZSTD_getErrorCode(status)) {
+    case ZSTD_error_frameParameter_windowTooLarge:
+        return "it was packed with a window above 128 MiB; unpack it into a pipe";
+    case ZSTD_error_memory_allocation:
+        return "out of memory";
+    default:
+        return DAMAGED;
+    }
 }
 
 static size_t unpack_zstd(struct decompressor *source, void *bytes, size_t size, const char **error)
@@ -82,7 +95,7 @@ static size_t unpack_zstd(struct decompressor *source, void *bytes, size_t size,
     const size_t status = ZSTD_decompressStream(source->zstd, &out, &in);
     source->start = in.pos;
     source->mid_stream = status != 0;
-    *error = ZSTD_isError(status) ? DAMAGED : *error;
+    *error = ZSTD_isError(status) ? zstd_problem(status) : *error;
     return out.pos;
 }
 

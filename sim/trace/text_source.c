@@ -85,7 +85,7 @@ static size_t convert(struct text_source *source, char *text, size_t size)
             source->error = "the text is not valid UTF-16";
         }
         source->start = source->end - raw_left;
-    } while (room == size && !source->error && refill(source));
+    } while (room >= TEXT_MIN_READ && !source->error && refill(source));
     return size - room;
 }
 

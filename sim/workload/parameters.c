@@ -11,7 +11,7 @@
 #define MAX_BYTES (DRAW_LIMIT * TRACE_PAGE)
 #define MAX_STEPS (UINT64_C(1) << 40)
 
-enum { MAX_CHOICES = 5, LONGEST_QUOTE = 60 };
+enum { MAX_CHOICES = 5, LONGEST_QUOTE = 60, WORD_LIST_SIZE = 160 };
 enum value_kind { VALUE_NUMBER, VALUE_SIZE, VALUE_CHOICE };
 
 static const struct parameter_info {
@@ -26,7 +26,7 @@ static const struct parameter_info {
                     "blocks alive at once, or mapped in each phase",
                     VALUE_NUMBER,
                     1,
-                    MAX_LIVE_BLOCKS,
+                    MAX_MAPPINGS,
                     {NULL}},
     [PARAM_STEPS] =
         {"steps", "blocks mapped after the first `live`", VALUE_NUMBER, 0, MAX_STEPS, {NULL}},
@@ -40,7 +40,7 @@ static const struct parameter_info {
                         [RELEASE_LIFO] = "lifo",
                         [RELEASE_EXPONENTIAL] = "exponential"}},
     [PARAM_BURST] =
-        {"burst", "the most blocks released in a row", VALUE_NUMBER, 1, MAX_LIVE_BLOCKS, {NULL}},
+        {"burst", "the most blocks released in a row", VALUE_NUMBER, 1, MAX_MAPPINGS, {NULL}},
     [PARAM_SIZES] = {"sizes",
                      "their distribution",
                      VALUE_CHOICE,

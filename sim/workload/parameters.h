@@ -2,11 +2,10 @@
 #ifndef SIM_WORKLOAD_PARAMETERS_H
 #define SIM_WORKLOAD_PARAMETERS_H
 
+#include "sim/trace/limits.h"
 #include "sim/trace/notes.h"
 
 #include <stdbool.h>
-
-#define MAX_LIVE_BLOCKS (UINT64_C(1) << 24)
 
 enum parameter {
     PARAM_LIVE,
@@ -54,8 +53,6 @@ bool parameters_parse(struct parameters *parameters, const char *defaults, const
                       uint64_t seed, const struct notes *notes);
 
 void parameters_describe(FILE *out);
-
-enum { WORD_LIST_SIZE = 160 };
 
 /* Whether the `length` characters at `text` are exactly `word`. */
 bool spells(const char *text, size_t length, const char *word);

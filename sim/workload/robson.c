@@ -21,8 +21,7 @@ static const char *mistake_in(const uint64_t *setting)
     if (setting[PARAM_PEAK] % (2 * max) != 0) {
         return "peak must be a multiple of twice max";
     }
-    return setting[PARAM_PEAK] / min > MAX_LIVE_BLOCKS ? "peak must be at most 16M times min"
-                                                       : NULL;
+    return setting[PARAM_PEAK] / min > MAX_MAPPINGS ? "peak must be at most 16M times min" : NULL;
 }
 
 /* The nth block of a round outlives one halving for each factor of two in n. */

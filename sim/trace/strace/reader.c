@@ -1,5 +1,6 @@
 #include "sim/trace/strace/reader.h"
 
+#include "sim/trace/limits.h"
 #include "sim/trace/strace/line.h"
 #include "sim/trace/strace/scan.h"
 #include "vmar/index/range_index.h"
@@ -150,6 +151,11 @@ static bool keep_unfinished(struct reader *reader, const struct started_call *st
 {
     const uint32_t pid = started->call.pid;
     if (!abandon_unfinished(reader, pid)) {
+        return false;
+    }
+    if (reader->unfinished.count == MAX_TASKS) {
+        note(reader->sink->notes, LEVEL_ERROR, reader->lines->number,
+             PAST_LIMIT(MAX_TASKS, "unfinished calls"));
         return false;
     }
     struct started_call *stored = pool_alloc(&reader->pool, sizeof *stored);

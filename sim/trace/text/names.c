@@ -43,6 +43,7 @@ vmsim_range_t *names_add(struct names *names, const char *name)
         free(entry);
         return NULL;
     }
+    names->count++;
     return &entry->range;
 }
 
@@ -51,6 +52,7 @@ void names_remove(struct names *names, const char *name)
     struct binding *entry = find(names, name);
     if (entry) {
         tdelete(entry, &names->tree, compare);
+        names->count--;
         free(entry);
     }
 }

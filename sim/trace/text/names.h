@@ -8,6 +8,7 @@
 /* All zeros is empty. */
 struct names {
     void *tree;
+    size_t count;
 };
 
 /* The range that a name stands for, which the caller may change; or null. */

@@ -1,5 +1,6 @@
 #include "sim/trace/text/reader.h"
 
+#include "sim/trace/limits.h"
 #include "sim/trace/text/names.h"
 #include "sim/trace/text/writer.h"
 #include "vmcore/number.h"
@@ -7,6 +8,8 @@
 #include <string.h>
 
 #define SPACES " \t"
+
+enum { LONGEST_NAME = 1024 };
 
 /* After the first problem in a line, the rest of its steps do nothing that matters. */
 struct parser {
@@ -138,9 +141,17 @@ static uint64_t bind_name(struct parser *parser, const char *name, uint64_t size
 {
     vmsim_range_t *block = names_add(&parser->names, name);
     uint64_t address = hint;
-    if (!block || (hint == 0 && !make_up_address(&parser->made_up, size, &address))) {
-        fail(parser, "there is no room for the block at");
+    parser->word = name;
+    if (!block) {
+        fail(parser, "out of memory for the name");
         return 0;
+    }
+    if (strlen(name) > LONGEST_NAME) {
+        fail(parser, "a name has at most 1024 bytes, unlike");
+    } else if (parser->names.count > MAX_MAPPINGS) {
+        fail(parser, PAST_LIMIT(MAX_MAPPINGS, "names") " by");
+    } else if (hint == 0 && !make_up_address(&parser->made_up, size, &address)) {
+        fail(parser, "the named blocks add up to more than 896 PiB with");
     }
     *block = (vmsim_range_t){address, address + size};
     parser->call.flags |= CALL_MADE_UP;
