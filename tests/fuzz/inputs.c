@@ -1,72 +1,87 @@
-/*
- * A libFuzzer target: any bytes as an input file, through its reader and a replay. The length picks
- * the policy and the architecture, so that a finding is a file that `vmsim replay` can be given.
- */
-#include "sim/replay/replay.h"
-#include "sim/trace/trace.h"
-#include "vmcore/arch.h"
+/* Runs the libFuzzer target that --target=NAME names. libFuzzer passes over options with two
+ * dashes. */
+#include "tests/fuzz/targets.h"
+#include "vmcore/arith.h"
 
 #include <stdlib.h>
-#include <sys/mman.h>
+#include <string.h>
 #include <unistd.h>
 
-/* Longer touches only take time. */
-#define LONGEST_TOUCH (16 * MIB)
+#define TARGET_OPTION "--target="
 
+int LLVMFuzzerInitialize(const int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-static bool accept_event(void *replay, const struct event *event)
+static const struct {
+    const char *name;
+    fuzz_target *run;
+} targets[] = {
+    {"strace", fuzz_strace},     {"tasks", fuzz_tasks},     {"text", fuzz_text},
+    {"maps", fuzz_maps},         {"lackey", fuzz_lackey},   {"encodings", fuzz_encodings},
+    {"results", fuzz_results},   {"journal", fuzz_journal}, {"options", fuzz_options},
+    {"workload", fuzz_workload},
+};
+
+FILE *nowhere;
+static fuzz_target *chosen;
+static char folder[] = "/tmp/vmsim-fuzz-XXXXXX";
+
+struct bytes next_part(struct bytes *rest, char separator)
 {
-    const bool slow = (event->kind == EVENT_TOUCH || event->kind == EVENT_ACCESS) &&
-                      event->extent.length > LONGEST_TOUCH;
-    return slow || replay_accept(replay, event);
+    const uint8_t *end = memchr(rest->data, separator, rest->size);
+    const struct bytes part = {rest->data, end ? (size_t)(end - rest->data) : rest->size};
+    const size_t taken = part.size + (end != NULL);
+    *rest = (struct bytes){rest->data + taken, rest->size - taken};
+    return part;
 }
 
-static struct replay_options options_for(size_t size)
+struct path scratch_path(const char *name)
 {
-    size_t policies = 0;
-    size_t architectures = 0;
-    while (vmsim_policy_at(policies)) {
-        policies++;
+    struct path path;
+    snprintf(path.of, sizeof path.of, "%s/%s", folder, name);
+    return path;
+}
+
+struct path write_file(const char *name, const char *heading, struct bytes content)
+{
+    const struct path path = scratch_path(name);
+    FILE *file = fopen(path.of, "wb");
+    require(file && fputs(heading, file) >= 0 &&
+                fwrite(content.data, 1, content.size, file) == content.size && fclose(file) == 0,
+            "a scratch file can be written");
+    return path;
+}
+
+static void remove_folder(void)
+{
+    rmdir(folder);
+}
+
+int LLVMFuzzerInitialize(const int *argc, char ***argv)
+{
+    for (int i = 1; i < *argc; i++) {
+        const char *word = (*argv)[i];
+        for (size_t t = 0; t < COUNT_OF(targets); t++) {
+            if (strncmp(word, TARGET_OPTION, strlen(TARGET_OPTION)) == 0 &&
+                strcmp(word + strlen(TARGET_OPTION), targets[t].name) == 0) {
+                chosen = targets[t].run;
+            }
+        }
     }
-    while (arch_at(architectures)) {
-        architectures++;
+    if (!chosen) {
+        fputs("Give " TARGET_OPTION "NAME. The names are:\n", stderr);
+        for (size_t t = 0; t < COUNT_OF(targets); t++) {
+            puts(targets[t].name);
+        }
+        exit(2);
     }
-    const struct arch *arch = arch_at(size % 2 && architectures ? size / 2 % architectures : 0);
-    struct replay_options options = {.arch = arch,
-                                     .window = arch_user_range(arch),
-                                     .memory_bytes = 64 * MIB,
-                                     .tlb = DEFAULT_TLB_SHAPE,
-                                     .huge_pages = size % 5 == 0,
-                                     .validate = size % 7 == 0};
-    const char *name =
-        options.validate || !policies ? "linux" : vmsim_policy_at(size % policies)->name;
-    vmsim_policy_parse(name, &options.policy, NULL, 0);
-    return options;
+    nowhere = fopen("/dev/null", "w");
+    require(nowhere && mkdtemp(folder), "there is a scratch folder");
+    return atexit(remove_folder);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static FILE *nowhere;
-    nowhere = nowhere ? nowhere : fopen("/dev/null", "w");
-    const int file = memfd_create("input", 0);
-    char path[32];
-    snprintf(path, sizeof path, "/proc/self/fd/%d", file);
-    struct replay_options options = options_for(size);
-    options.maps = nowhere;
-    options.timeline = size % 3 == 0 ? timeline_create() : NULL;
-    struct replay *replay = replay_create(&options);
-    if (!nowhere || !replay || write(file, data, size) != (ssize_t)size) {
-        abort();
-    }
-    struct trace_summary summary;
-    struct metrics metrics;
-    if (trace_read(path, &(struct trace_options){.messages = nowhere},
-                   &(struct event_sink){accept_event, replay}, &summary)) {
-        replay_finish(replay, &metrics);
-    }
-    replay_destroy(replay);
-    timeline_destroy(options.timeline);
-    close(file);
+    chosen((struct bytes){data, size});
     return 0;
 }

@@ -1,0 +1,124 @@
+/* The readers of logs and traces, each followed by a replay. */
+#include "sim/trace/text/writer.h"
+#include "sim/trace/trace.h"
+#include "tests/fuzz/targets.h"
+#include "vmcore/arch.h"
+
+#include <unistd.h>
+
+/* Longer touches, and more events, only take time. */
+#define LONGEST_TOUCH (4 * MIB)
+enum { MAX_EVENTS = 3000, MAX_TASK_FILES = 6 };
+
+struct playing {
+    struct replay *replay;
+    size_t events;
+};
+
+static bool play_event(void *context, const struct event *event)
+{
+    struct playing *playing = context;
+    const bool slow = (event->kind == EVENT_TOUCH || event->kind == EVENT_ACCESS) &&
+                      event->extent.length > LONGEST_TOUCH;
+    return ++playing->events < MAX_EVENTS && (slow || replay_accept(playing->replay, event));
+}
+
+static bool drop_event(void *context, const struct event *event)
+{
+    (void)context;
+    (void)event;
+    return true;
+}
+
+struct replay_options options_for(size_t size)
+{
+    size_t policies = 1;
+    size_t architectures = 1;
+    while (vmsim_policy_at(policies)) {
+        policies++;
+    }
+    while (arch_at(architectures)) {
+        architectures++;
+    }
+    const struct arch *arch = arch_at(size % 2 ? size / 2 % architectures : 0);
+    struct replay_options options = {.arch = arch,
+                                     .window = arch_user_range(arch),
+                                     .memory_bytes = 64 * MIB,
+                                     .tlb = DEFAULT_TLB_SHAPE,
+                                     .huge_pages = size % 5 == 0,
+                                     .validate = size % 7 == 0,
+                                     .maps = size % 3 == 0 ? nowhere : NULL};
+    const char *name = options.validate ? "linux" : vmsim_policy_at(size % policies)->name;
+    vmsim_policy_parse(name, &options.policy, NULL, 0);
+    return options;
+}
+
+void replay_input(const char *input, struct replay_options options)
+{
+    const struct path converted = scratch_path("converted");
+    FILE *out = fopen(converted.of, "w");
+    options.timeline = options.maps ? timeline_create() : NULL;
+    struct playing playing = {replay_create(&options), 0};
+    require(out && playing.replay, "a replay can start");
+    struct text_writer writer = text_begin(out);
+    struct trace_summary summary;
+    const bool finished = trace_read(
+        input, &(struct trace_options){.messages = nowhere, .observer = {text_write_call, &writer}},
+        &(struct event_sink){play_event, &playing}, &summary);
+    fclose(out);
+    if (finished) {
+        replay_finish(playing.replay, &(struct metrics){0});
+        require(trace_read(converted.of,
+                           &(struct trace_options){.strict = true, .messages = nowhere},
+                           &(struct event_sink){drop_event, NULL}, &summary),
+                "what convert writes can be read");
+    }
+    replay_destroy(playing.replay);
+    timeline_destroy(options.timeline);
+    unlink(converted.of);
+}
+
+/* The heading makes sure of the format. */
+static void replay_file(const char *heading, struct bytes input)
+{
+    const struct path path = write_file("input", heading, input);
+    replay_input(path.of, options_for(input.size));
+    unlink(path.of);
+}
+
+void fuzz_strace(struct bytes input)
+{
+    replay_file("close(0) = 0\n", input);
+}
+
+void fuzz_text(struct bytes input)
+{
+    replay_file("vmsim-trace 1\n", input);
+}
+
+void fuzz_maps(struct bytes input)
+{
+    replay_file("1000-2000 r--p 00000000 00:00 0\n", input);
+}
+
+void fuzz_lackey(struct bytes input)
+{
+    replay_file("==1== Lackey\n", input);
+}
+
+/* The files of a `strace -ff`, for the pids from 1 up, with form feeds between them. */
+void fuzz_tasks(struct bytes input)
+{
+    const struct replay_options options = options_for(input.size);
+    struct path paths[MAX_TASK_FILES];
+    size_t count = 0;
+    for (; count < MAX_TASK_FILES && input.size > 0; count++) {
+        char name[32];
+        snprintf(name, sizeof name, "task.%zu", count + 1);
+        paths[count] = write_file(name, "", next_part(&input, '\f'));
+    }
+    replay_input(scratch_path("task").of, options);
+    while (count > 0) {
+        unlink(paths[--count].of);
+    }
+}

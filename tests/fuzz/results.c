@@ -1,0 +1,64 @@
+/* Result files and journals, and then every way of printing what they held. */
+#include "sim/report/html/html.h"
+#include "sim/report/journal.h"
+#include "sim/report/merge.h"
+#include "sim/report/report.h"
+#include "tests/fuzz/targets.h"
+#include "vmcore/arith.h"
+
+#include <unistd.h>
+
+/* Printing more only takes time. */
+enum { MAX_FILES = 3, MAX_PRINTED_RUNS = 200 };
+
+static void print_all(const struct results *results)
+{
+    table_comparison(nowhere, results);
+    csv_runs(nowhere, results);
+    html_report(nowhere, results, "vmsim");
+    require(json_runs(nowhere, results), "results can be written as JSON");
+}
+
+/* Form feeds part the files. */
+void fuzz_results(struct bytes input)
+{
+    static const char *const names[MAX_FILES] = {"a", "b", "c"};
+    struct path paths[MAX_FILES];
+    char *operands[MAX_FILES];
+    size_t count = 0;
+    do {
+        paths[count] = write_file(names[count], "", next_part(&input, '\f'));
+        operands[count] = paths[count].of;
+    } while (++count < MAX_FILES && input.size > 0);
+    struct merged merged;
+    if (merge_files(&merged, operands, count, nowhere) &&
+        results_count(&merged.results) <= MAX_PRINTED_RUNS) {
+        print_all(&merged.results);
+    }
+    merge_destroy(&merged);
+    while (count > 0) {
+        unlink(paths[--count].of);
+    }
+}
+
+/* The seeds lack the first line, which must be this sweep's own for the rest to be read. */
+void fuzz_journal(struct bytes input)
+{
+    static const struct named_policy policy = {.name = "random"};
+    struct run runs[4];
+    for (size_t i = 0; i < COUNT_OF(runs); i++) {
+        runs[i] = (struct run){.input = "log", .policy = &policy, .seed = i + 1};
+    }
+    struct results results = {.runs = runs, .inputs = 1, .policies = 1, .seeds = COUNT_OF(runs)};
+    const char *heading = "{\"schema\":1,\"sweep\":\"0000000000000000\",\"shard\":\"0/0\"}\n";
+    const bool is_headed = input.size % 8 != 0;
+    const struct path path = write_file("journal", is_headed ? heading : "", input);
+    struct journal journal;
+    const bool opened = journal_open(&journal, path.of, &results, true, nowhere);
+    require(opened || !is_headed, "damage after the first line costs only the runs after it");
+    for (size_t i = 0; i < COUNT_OF(runs); i++) {
+        require(runs[i].seed == i + 1, "a journal cannot change the plan");
+    }
+    print_all(&results);
+    journal_close(&journal, true);
+}
