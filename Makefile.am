@@ -249,9 +249,15 @@ bin_PROGRAMS = vmsim
 vmsim_SOURCES = \
 	sim/cli/commands.c \
 	sim/cli/commands.h \
+	sim/cli/host_memory.c \
+	sim/cli/host_memory.h \
+	sim/cli/inputs.c \
+	sim/cli/inputs.h \
 	sim/cli/main.c \
 	sim/cli/options.c \
 	sim/cli/options.h \
+	sim/cli/output_check.c \
+	sim/cli/output_check.h \
 	sim/cli/output_file.c \
 	sim/cli/output_file.h \
 	sim/cli/policy_list.c \

@@ -214,5 +214,7 @@ TEST(a_log_from_another_address_space_suggests_its_architecture)
 {
     EXPECT_TEXT(replay_log("mmap2(NULL, 1, " ANON ") = 0xf7f00000\n", lenient)->messages,
                 "--arch i386");
+    EXPECT_TEXT(replay_log("mmap2(NULL, 1, " ANON ") = 0xb7f00000\n", lenient)->messages,
+                "--arch i386");
     EXPECT_TEXT(replay_log(MAP_TWO, (struct trial){.arch = "i386"})->messages, "--arch x86-64");
 }

@@ -2,6 +2,7 @@
 
 #include "sim/replay/listing.h"
 #include "sim/replay/touch.h"
+#include "sim/trace/limits.h"
 
 #include <stdlib.h>
 #include <time.h>
@@ -17,6 +18,8 @@ struct replay {
     struct stage *unsampled;
     bool call_skipped;
     uint64_t placement_ns;
+    uint64_t next_audit; /* the bytes in the pool at which the limits are checked again */
+    const char *past_limit;
     vmsim_status_t status;
     struct core core;
 };
@@ -247,10 +250,34 @@ static vmsim_status_t play(struct replay *replay, const struct event *event)
     }
 }
 
+/* Adding up the spaces takes time, so it is done only when their memory has grown by a sixteenth.
+ */
+static vmsim_status_t audit(struct replay *replay)
+{
+    const uint64_t bytes = replay->core.pool.bytes_in_use;
+    uint64_t mappings = 0;
+    uint64_t pages = 0;
+    for (size_t i = 0; i < replay->stage_capacity; i++) {
+        const struct stage *stage = replay->stages[i];
+        mappings += stage ? max_u64(stage->space->mappings, stage->files.count) : 0;
+        pages += stage ? stage->space->mmu.tables.pages : 0;
+    }
+    replay->next_audit = bytes + bytes / 16;
+    if (mappings > MAX_MAPPINGS) {
+        replay->past_limit = PAST_LIMIT(MAX_MAPPINGS, "mappings or mapped files");
+    } else if (pages > max_u64(MAX_TOUCHED_PAGES, replay->core.frames.total)) {
+        replay->past_limit = PAST_LIMIT(MAX_TOUCHED_PAGES, "touched pages") " (see --memory)";
+    }
+    return replay->past_limit ? VMSIM_NO_MEMORY : VMSIM_OK;
+}
+
 bool replay_accept(void *replay, const struct event *event)
 {
     struct replay *self = replay;
     self->status = play(self, event);
+    if (self->status == VMSIM_OK && self->core.pool.bytes_in_use > self->next_audit) {
+        self->status = audit(self);
+    }
     return self->status == VMSIM_OK;
 }
 
@@ -280,6 +307,9 @@ bool replay_accept_all(struct replay *replay, const struct event *events, size_t
 
 const char *replay_error(const struct replay *replay)
 {
+    if (replay->past_limit) {
+        return replay->past_limit;
+    }
     if (replay->status == VMSIM_POLICY_FAULT) {
         return replay->core.diagnostic;
     }

@@ -1,7 +1,8 @@
 #include "sim/sweep/spool.h"
 
+#include "sim/trace/scratch.h"
+
 #include <errno.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -26,24 +27,6 @@ void spool_destroy(struct spool *spool)
     free(spool->tail);
 }
 
-/* tmpfile ignores TMPDIR, which is how people steer large files away from a small /tmp. */
-static FILE *open_unnamed_file(void)
-{
-    const char *folder = getenv("TMPDIR");
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/vmsim-XXXXXX", folder && *folder ? folder : "/tmp");
-    const int descriptor = mkstemp(path);
-    if (descriptor < 0) {
-        return NULL;
-    }
-    unlink(path);
-    FILE *file = fdopen(descriptor, "w+b");
-    if (!file) {
-        close(descriptor);
-    }
-    return file;
-}
-
 static void announce(struct spool *spool, uint64_t new_batches, enum spool_state state)
 {
     pthread_mutex_lock(&spool->lock);
@@ -56,7 +39,7 @@ static void announce(struct spool *spool, uint64_t new_batches, enum spool_state
 static bool write_batch(struct spool *spool)
 {
     if (!spool->file) {
-        spool->file = open_unnamed_file();
+        spool->file = scratch_open();
     }
     if (!spool->file || fwrite(spool->tail, BATCH_BYTES, 1, spool->file) != 1 ||
         fflush(spool->file) != 0) {

@@ -147,8 +147,10 @@ static void suggest_architecture(const struct batch *batch)
             snuggest = arch;
         }
     }
-    /* Linux starts mapping in the top quarter of the space. */
-    const bool near_its_top = snuggest && highest > snuggest->user_end / 4 * 3;
+    /* Linux starts mapping near the top. With 32 bits it may be halfway up, and qemu lower.
+     */
+    const uint64_t eighths = highest <= 4 * GIB ? 1 : 6;
+    const bool near_its_top = snuggest && highest > snuggest->user_end / 8 * eighths;
     if (snuggest && (highest > chosen->user_end ||
                      (near_its_top && snuggest->user_end < chosen->user_end / 4))) {
         note(&batch->notes, LEVEL_NOTE, 0,
@@ -201,6 +203,12 @@ static void mix_text(uint64_t *hash, const char *text)
     } while (*text++ != '\0');
 }
 
+static void add_size(void *total, const struct stat *file)
+{
+    uint64_t *bytes = total;
+    *bytes += (uint64_t)file->st_size;
+}
+
 /* Of an input it takes the name and size, which are the same on every node of a cluster. */
 static uint64_t fingerprint(const struct sweep *sweep)
 {
@@ -217,11 +225,10 @@ static uint64_t fingerprint(const struct sweep *sweep)
         mix(&hash, settings[i]);
     }
     for (size_t i = 0; i < sweep->input_count; i++) {
-        struct stat file;
+        uint64_t size = 0;
+        trace_for_each_file(sweep->inputs[i], add_size, &size);
         mix_text(&hash, sweep->inputs[i]);
-        mix(&hash, stat(sweep->inputs[i], &file) == 0 && S_ISREG(file.st_mode)
-                       ? (uint64_t)file.st_size
-                       : 0);
+        mix(&hash, size);
     }
     for (size_t i = 0; i < sweep->policy_count; i++) {
         mix_text(&hash, sweep->policies[i].name);

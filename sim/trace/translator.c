@@ -1,5 +1,6 @@
 #include "sim/trace/translator.h"
 
+#include "sim/trace/limits.h"
 #include "vmcore/list.h"
 
 #include <inttypes.h>
@@ -8,6 +9,17 @@
 struct guesses {
     uint64_t count;
     uint64_t first_line;
+};
+
+/*
+ * Linux makes a segment's id of its slot and of how often that was used. A new id in a slot shows
+ * that the old segment has gone, which a log of memory calls does not otherwise say.
+ */
+enum { SEGMENT_SLOTS = 32768 };
+
+struct segment {
+    uint64_t id;
+    uint64_t size;
 };
 
 struct task {
@@ -23,11 +35,12 @@ struct translator {
     const struct notes *notes;
     struct pool pool;
     struct range_index tasks;    /* pid to struct task */
-    struct range_index segments; /* segment id to its size */
+    struct range_index segments; /* slot to struct segment */
     struct recorded_space *dead_spaces;
     uint32_t space_count;
     uint64_t spaces_made;
-    uint64_t line; /* where the call in hand began */
+    uint64_t pieces; /* of all the live spaces */
+    uint64_t line;   /* where the call in hand began */
     /* Where pids with no history go: the first task's space. It stays to the end of the log. */
     struct recorded_space *home;
     /* On a terminal, strace leaves out the pid while there is only one task. */
@@ -83,6 +96,7 @@ static struct recorded_space *new_space(struct translator *translator)
 
 static void bury(struct translator *translator, struct recorded_space *space)
 {
+    translator->pieces -= space->layout.pieces.count;
     layout_destroy(&space->layout);
     space->next_dead = translator->dead_spaces;
     translator->dead_spaces = space;
@@ -182,6 +196,7 @@ static enum translation fork_space(struct translator *translator,
         return TRANSLATION_NO_MEMORY;
     }
     child->heap = parent->heap;
+    translator->pieces += child->layout.pieces.count;
     return emit(translator,
                 &(struct event){.kind = EVENT_FORK, .space = child->id, .parent = parent->id});
 }
@@ -211,15 +226,17 @@ static enum translation on_clone(struct translator *translator, struct task *par
 
 static enum translation on_shmget(struct translator *translator, const struct call *call)
 {
-    uint64_t *size = range_index_find(&translator->segments, call->result);
-    if (!size) {
-        size = pool_alloc(&translator->pool, sizeof *size);
-        if (!size || !range_index_add(&translator->segments, key(call->result), size)) {
+    const uint64_t slot = call->result % SEGMENT_SLOTS;
+    struct segment *segment = range_index_find(&translator->segments, slot);
+    if (!segment) {
+        segment = pool_alloc(&translator->pool, sizeof *segment);
+        if (!segment || !range_index_add(&translator->segments, key(slot), segment)) {
             return TRANSLATION_NO_MEMORY;
         }
     }
     /* Looking a segment up may name any size up to its own. */
-    *size = max_u64(*size, call->length);
+    const uint64_t known = segment->id == call->result ? segment->size : 0;
+    *segment = (struct segment){call->result, max_u64(known, call->length)};
     return TRANSLATED;
 }
 
@@ -233,8 +250,9 @@ static void count_guess(struct guesses *guesses, const struct call *call)
 static void size_segment(struct translator *translator, struct recorded_space *space,
                          struct call *shmat)
 {
-    const uint64_t *size = range_index_find(&translator->segments, shmat->segment);
-    shmat->length = size ? *size : 0;
+    const struct segment *segment =
+        range_index_find(&translator->segments, shmat->segment % SEGMENT_SLOTS);
+    shmat->length = segment && segment->id == shmat->segment ? segment->size : 0;
     if (shmat->length == 0) {
         shmat->length = guess_segment_size(space, shmat->result);
         count_guess(&translator->sizes, shmat);
@@ -300,7 +318,28 @@ static enum translation apply(struct translator *translator, struct call *call)
     default:
         break;
     }
-    return translate_memory_call(space, call, &translator->queue, &translator->sink);
+    translator->pieces -= space->layout.pieces.count;
+    const enum translation outcome =
+        translate_memory_call(space, call, &translator->queue, &translator->sink);
+    translator->pieces += space->layout.pieces.count;
+    return outcome;
+}
+
+/* A space's number is reused once it is dead, so `space_count` is the most that were ever alive. */
+static enum translation check_limits(const struct translator *translator)
+{
+    const char *problem = NULL;
+    if (translator->pieces > MAX_MAPPINGS) {
+        problem = PAST_LIMIT(MAX_MAPPINGS, "mappings");
+    } else if (translator->space_count > MAX_SPACES) {
+        problem = PAST_LIMIT(MAX_SPACES, "address spaces");
+    } else if (translator->tasks.count > MAX_TASKS) {
+        problem = PAST_LIMIT(MAX_TASKS, "tasks");
+    } else {
+        return TRANSLATED;
+    }
+    note(translator->notes, LEVEL_ERROR, translator->line, "%s", problem);
+    return TRANSLATION_STOPPED;
 }
 
 static enum translation step(struct translator *translator)
@@ -330,7 +369,7 @@ static enum translation step(struct translator *translator)
                           call.flags & CALL_ENDS_GROUP ? task_of(translator, call.pid) : NULL);
         outcome = leave(translator, call.pid, EVENT_EXIT);
     }
-    return outcome;
+    return outcome == TRANSLATED ? check_limits(translator) : outcome;
 }
 
 enum translation translator_feed(struct translator *translator, const struct call *call)
