@@ -1,4 +1,10 @@
-/* The reference-counted base of everything that a handle can name. */
+/*
+ * The reference-counted base of everything that a handle can name.
+ *
+ * Each handle is a reference, and so is each use inside the machine: a mapping holds its VM object,
+ * and a region its child regions. An object goes with its last reference, not its last handle. Its
+ * koid is never used again. The counts need no atomics, since a machine has one user at a time.
+ */
 #ifndef HANDLES_OBJECT_H
 #define HANDLES_OBJECT_H
 

@@ -116,17 +116,12 @@ vmsim_status_t vmo_check_transfer(struct vmo *vmo, uint64_t offset, uint64_t siz
 
 vmsim_status_t vmo_read(struct vmo *vmo, uint64_t offset, void *buffer, size_t size)
 {
-    const uint64_t page_size = page_size_of(vmo);
-    uint8_t *target = buffer;
+    struct vmo_page page;
     vmsim_status_t status = vmo_check_transfer(vmo, offset, size);
-    for (size_t done = 0, count = 0; done < size && status == VMSIM_OK; done += count) {
-        const size_t within = (offset + done) & (page_size - 1);
-        count = min_u64(size - done, page_size - within);
-        struct vmo_page page;
-        status = vmo_page(vmo, offset + done, false, &page);
-        if (status == VMSIM_OK) {
-            memcpy(target + done, frame_bytes(&core_of(vmo)->frames, page.frame) + within, count);
-        }
+    status = status == VMSIM_OK ? vmo_page(vmo, offset, false, &page) : status;
+    if (status == VMSIM_OK) {
+        const uint8_t *bytes = frame_bytes(&core_of(vmo)->frames, page.frame);
+        memcpy(buffer, bytes + offset % page_size_of(vmo), size);
     }
     return status;
 }
@@ -155,17 +150,11 @@ vmsim_status_t vmo_prepare_write(struct vmo *vmo, uint64_t offset, uint64_t size
 
 vmsim_status_t vmo_write(struct vmo *vmo, uint64_t offset, const void *buffer, size_t size)
 {
-    const uint64_t page_size = page_size_of(vmo);
-    const uint8_t *source = buffer;
+    uint8_t *bytes;
     vmsim_status_t status = vmo_check_transfer(vmo, offset, size);
-    for (size_t done = 0, count = 0; done < size && status == VMSIM_OK; done += count) {
-        const size_t within = (offset + done) & (page_size - 1);
-        count = min_u64(size - done, page_size - within);
-        uint8_t *bytes;
-        status = vmo_writable_bytes(vmo, offset + done, &bytes);
-        if (status == VMSIM_OK) {
-            memcpy(bytes + within, source + done, count);
-        }
+    status = status == VMSIM_OK ? vmo_writable_bytes(vmo, offset, &bytes) : status;
+    if (status == VMSIM_OK) {
+        memcpy(bytes + offset % page_size_of(vmo), buffer, size);
     }
     return status;
 }

@@ -58,8 +58,7 @@ struct vmo *vmo_new(struct core *core, struct vmo *owner, uint32_t flags);
 
 void owner_invalidate(struct vmo *owner, vmsim_range_t indexes);
 
-/* Puts a page, with one reference, at an index, and releases the page before. Replacing cannot
- * fail. */
+/* Takes over a reference to `page`, and releases the one that was there. Replacing cannot fail. */
 vmsim_status_t owner_set_page(struct vmo *owner, uint64_t index, page_t page);
 
 bool owner_has_pins(const struct vmo *owner, vmsim_range_t offsets);

@@ -36,8 +36,7 @@ struct vmo_observer {
     const struct vmo_observer_calls *calls;
 };
 
-/* Who maps an object. vmar/census.c counts this, and keeps it here for the length of one listing.
- */
+/* Who maps an object. vmar/census.c counts this, and keeps it here during one listing. */
 struct vmo_census {
     uint64_t number;
     uint64_t mappings;
@@ -119,8 +118,7 @@ vmsim_status_t vmo_snapshot(struct vmo *parent, uint64_t offset, uint64_t size, 
 vmsim_status_t vmo_slice(struct vmo *parent, uint64_t offset, uint64_t size, struct vmo **child);
 vmsim_status_t vmo_reference(struct vmo *parent, uint32_t flags, struct vmo **child);
 
-/* access.c. The page that holds `offset`, in memory. For writing it is first made the object's own.
- */
+/* access.c. The page that holds `offset`, in memory. For writing, it is first made private. */
 vmsim_status_t vmo_page(struct vmo *vmo, uint64_t offset, bool for_writing, struct vmo_page *page);
 
 /* The same without changing anything. False if the page is in swap, or cannot be accessed. */
@@ -131,12 +129,12 @@ bool vmo_next_resident(const struct vmo *vmo, vmsim_range_t offsets, uint64_t *o
 
 /* Whether these bytes may be read or written by call. */
 vmsim_status_t vmo_check_transfer(struct vmo *vmo, uint64_t offset, uint64_t size);
-vmsim_status_t vmo_read(struct vmo *vmo, uint64_t offset, void *buffer, size_t size);
 
 /* Commits the pages and gives them host memory, so that a write need not run out half-way. */
 vmsim_status_t vmo_prepare_write(struct vmo *vmo, uint64_t offset, uint64_t size);
 
-/* Stops at the first page that it cannot get. */
+/* These move one byte or more, within one page. */
+vmsim_status_t vmo_read(struct vmo *vmo, uint64_t offset, void *buffer, size_t size);
 vmsim_status_t vmo_write(struct vmo *vmo, uint64_t offset, const void *buffer, size_t size);
 
 /* range_ops.c */
@@ -158,8 +156,7 @@ vmsim_status_t vmo_unlock(struct vmo *vmo);
 vmsim_vmo_info_t vmo_describe(const struct vmo *vmo);
 vmsim_usage_t vmo_usage(const struct vmo *vmo, vmsim_range_t offsets);
 
-/* Null if every object is sound, and they are exactly the holders of the pages; otherwise what is
- * wrong. */
+/* Null if the objects are sound, and are exactly the pages' holders; otherwise what is wrong. */
 const char *vmo_check_all(const struct core *core);
 
 #endif

@@ -5,10 +5,6 @@
 #include "compat/haiku/space.h"
 #include "compat/haiku/store.h"
 
-/* The protection bits that set_area_protection takes. */
-#define CHANGEABLE_PROTECTION \
-    (B_READ_AREA | B_WRITE_AREA | B_EXECUTE_AREA | B_STACK_AREA | B_CLONEABLE_AREA)
-
 struct area {
     area_id id;
     char name[B_OS_NAME_LENGTH];

@@ -8,6 +8,10 @@ enum { ANY_KERNEL_BLOCK_ADDRESS = 5 };
 
 #define KERNEL_HALF UINT64_C(0xFFFF800000000000)
 
+/* The protection bits that set_area_protection takes. */
+#define CHANGEABLE_PROTECTION \
+    (B_READ_AREA | B_WRITE_AREA | B_EXECUTE_AREA | B_STACK_AREA | B_CLONEABLE_AREA)
+
 /* The arguments that create_area and clone_area share, copied in. */
 struct request {
     struct area model;

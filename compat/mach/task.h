@@ -1,3 +1,4 @@
+/* The part of task.c that the classic signatures share. */
 #ifndef COMPAT_MACH_TASK_H
 #define COMPAT_MACH_TASK_H
 

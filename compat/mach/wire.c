@@ -4,6 +4,8 @@
  */
 #include "compat/mach/place.h"
 
+enum direction { WIRING, UNWIRING };
+
 /* A ceiling cannot rise, but private pages can move to a mapping with a higher one. */
 static kern_return_t make_pinnable(const struct task *task, struct map_entry *entry)
 {
@@ -34,6 +36,21 @@ static kern_return_t open_for_wiring(const struct task *task, struct map_entry *
     return status == KERN_SUCCESS ? pieces_add_open(pieces, task, entry) : status;
 }
 
+/* Opens the entries that are about to get their first wiring, or to lose their last. */
+static kern_return_t open_changing(const struct task *task, vmsim_range_t range,
+                                   enum direction direction, struct pieces *pieces)
+{
+    kern_return_t status = KERN_SUCCESS;
+    for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &range, &entry);) {
+        if (direction == WIRING) {
+            status = open_for_wiring(task, &entry, pieces);
+        } else if (entry.traits.wirings == 1) {
+            status = pieces_add_open(pieces, task, &entry);
+        }
+    }
+    return status;
+}
+
 /* Shared pages that the task may never write cannot be pinned, and are only brought in. */
 static kern_return_t hold_pages(const struct piece *piece)
 {
@@ -54,8 +71,6 @@ static void release_pages(const struct pieces *pieces, size_t count)
     }
 }
 
-enum direction { WIRING, UNWIRING };
-
 static kern_return_t change_counts(const struct task *task, vmsim_range_t range,
                                    enum direction direction)
 {
@@ -74,11 +89,7 @@ static kern_return_t change_counts(const struct task *task, vmsim_range_t range,
 static kern_return_t wire_range(const struct task *task, vmsim_range_t range)
 {
     struct pieces pieces = {0};
-    vmsim_range_t rest = range;
-    kern_return_t status = KERN_SUCCESS;
-    for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &rest, &entry);) {
-        status = open_for_wiring(task, &entry, &pieces);
-    }
+    kern_return_t status = open_changing(task, range, WIRING, &pieces);
     size_t held = 0;
     while (status == KERN_SUCCESS && held < pieces.count) {
         status = hold_pages(&pieces.items[held]);
@@ -95,11 +106,7 @@ static kern_return_t wire_range(const struct task *task, vmsim_range_t range)
 static kern_return_t unwire_range(const struct task *task, vmsim_range_t range)
 {
     struct pieces pieces = {0};
-    vmsim_range_t rest = range;
-    kern_return_t status = KERN_SUCCESS;
-    for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &rest, &entry);) {
-        status = entry.traits.wirings == 1 ? pieces_add_open(&pieces, task, &entry) : KERN_SUCCESS;
-    }
+    kern_return_t status = open_changing(task, range, UNWIRING, &pieces);
     status = status == KERN_SUCCESS ? change_counts(task, range, UNWIRING) : status;
     if (status == KERN_SUCCESS) {
         release_pages(&pieces, pieces.count);

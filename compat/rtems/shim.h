@@ -17,8 +17,7 @@ const vmsim_rtems_configuration_t *current_configuration(void);
 
 rtems_status_code translate(vmsim_status_t status);
 
-/* Whether a result can be stored there. Changes nothing. `size` is at most an information block's.
- */
+/* Whether a result, no larger than an information block, can be stored there. Changes nothing. */
 bool is_writable(void *output, size_t size);
 
 /* A bad pointer is RTEMS_INVALID_ADDRESS. */

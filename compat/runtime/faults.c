@@ -15,8 +15,7 @@ enum { FAULT_WAS_WRITE = 1 << 1, FAULT_WAS_FETCH = 1 << 4 };
 
 enum { PAGE_SIZE = 4096, ALTERNATE_STACK_SIZE = 1 << 20 };
 
-/* Where a checked copy resumes if it faults. Initial-exec, so that the handler never allocates it.
- */
+/* Where a checked copy resumes if it faults. Initial-exec, so the handler never allocates it. */
 static _Thread_local struct recovery {
     sigjmp_buf *point;
     vmsim_status_t status;

@@ -4,10 +4,6 @@
 
 #include <signal.h>
 
-/* glibc's own sigaction, under the name that the runtime does not hide. */
-int host_sigaction(int number, const struct sigaction *action,
-                   struct sigaction *old) __asm__("__sigaction");
-
 /* Makes `action` the host's for SIGSEGV, and what was there the program's. */
 void take_over_segv(const struct sigaction *action);
 

@@ -110,8 +110,7 @@ static size_t usable_prefix(const void *start, size_t size, vmsim_prot_t access)
                : 0;
 }
 
-/* As in the kernel, a transfer stops short at the first bad byte. False if that is the very first.
- */
+/* As in the kernel, a transfer stops short at the first bad byte. False if none is good. */
 static bool usable_size(const struct buffers *buffers, size_t *size)
 {
     *size = 0;

@@ -16,14 +16,16 @@ enum { EXIT_BAD_SETTING = 2, DIALECT_UNSET = -1 };
 
 struct setting {
     const char *variable;
-    uint64_t value;
-    bool overridden;
+    struct choice {
+        uint64_t value;
+        bool overridden;
+    } chosen;
 };
 
 static pthread_mutex_t settings_lock = PTHREAD_MUTEX_INITIALIZER;
-static struct setting seed = {"VMSIM_SEED", 1, false};
-static struct setting memory = {"VMSIM_MEMORY", 16 * GIB, false};
-static struct setting swap = {"VMSIM_SWAP", GIB, false};
+static struct setting seed = {"VMSIM_SEED", {1, false}};
+static struct setting memory = {"VMSIM_MEMORY", {16 * GIB, false}};
+static struct setting swap = {"VMSIM_SWAP", {GIB, false}};
 static vmsim_policy_config_t policy;
 static char trace_path[PATH_MAX];
 static atomic_int chosen_dialect = DIALECT_UNSET;
@@ -70,16 +72,20 @@ vmsim_dialect_t vmsim_dialect(void)
     return (vmsim_dialect_t)atomic_load(&chosen_dialect);
 }
 
-static vmsim_status_t override(struct setting *setting, uint64_t value)
+static vmsim_status_t change_setting(void *setting, const void *value, size_t size)
 {
     pthread_mutex_lock(&settings_lock);
     const bool in_time = !running_machine();
     if (in_time) {
-        setting->value = value;
-        setting->overridden = true;
+        memcpy(setting, value, size);
     }
     pthread_mutex_unlock(&settings_lock);
     return in_time ? VMSIM_OK : VMSIM_BAD_STATE;
+}
+
+static vmsim_status_t override(struct setting *setting, uint64_t value)
+{
+    return change_setting(&setting->chosen, &(struct choice){value, true}, sizeof setting->chosen);
 }
 
 /* Whether the library could make a machine with these sizes. */
@@ -111,40 +117,24 @@ vmsim_status_t vmsim_set_swap(uint64_t bytes)
 
 vmsim_status_t vmsim_set_policy(const vmsim_policy_config_t *config)
 {
-    if (!vmsim_policy_config_is_valid(config)) {
-        return VMSIM_INVALID_ARGS;
-    }
-    const vmsim_policy_config_t copy = *config;
-    pthread_mutex_lock(&settings_lock);
-    const bool in_time = !running_machine();
-    if (in_time) {
-        policy = copy;
-    }
-    pthread_mutex_unlock(&settings_lock);
-    return in_time ? VMSIM_OK : VMSIM_BAD_STATE;
+    return vmsim_policy_config_is_valid(config) ? change_setting(&policy, config, sizeof policy)
+                                                : VMSIM_INVALID_ARGS;
 }
 
 vmsim_status_t vmsim_set_trace(const char *path)
 {
-    if (!path || *path == '\0' || strlen(path) >= sizeof trace_path) {
-        return VMSIM_INVALID_ARGS;
-    }
-    pthread_mutex_lock(&settings_lock);
-    const bool in_time = !running_machine();
-    if (in_time) {
-        memcpy(trace_path, path, strlen(path) + 1);
-    }
-    pthread_mutex_unlock(&settings_lock);
-    return in_time ? VMSIM_OK : VMSIM_BAD_STATE;
+    return path && *path != '\0' && strlen(path) < sizeof trace_path
+               ? change_setting(trace_path, path, strlen(path) + 1)
+               : VMSIM_INVALID_ARGS;
 }
 
 static uint64_t value_of(struct setting *setting)
 {
-    const char *text = setting->overridden ? NULL : variable(setting->variable);
-    if (text && !number_parse(text, strlen(text), &setting->value)) {
+    const char *text = setting->chosen.overridden ? NULL : variable(setting->variable);
+    if (text && !number_parse(text, strlen(text), &setting->chosen.value)) {
         give_up(setting->variable, "give a number, such as 4096, 0x1000 or 64M");
     }
-    return setting->value;
+    return setting->chosen.value;
 }
 
 static void read_policy(void)

@@ -12,11 +12,14 @@
 #include <ucontext.h>
 #include <unistd.h>
 
+/* glibc's own sigaction, under the name that the runtime does not hide. */
+int host_sigaction(int number, const struct sigaction *action,
+                   struct sigaction *old) __asm__("__sigaction");
+
 /* The size of the kernel's signal set. */
 enum { KERNEL_SET_BYTES = 8 };
 
-/* A sanitizer calls sigaction while it starts, when code that it has instrumented cannot run yet.
- */
+/* A sanitizer calls sigaction while it starts, when instrumented code cannot run yet. */
 #define EARLY __attribute__((no_sanitize("thread")))
 
 /* Guards the two below. Signals are blocked while it is held, so a handler can take it too. */

@@ -1,5 +1,4 @@
-/* Stand-ins for fread and fwrite, which hand large buffers to the kernel by a path that io.c does
- * not see. */
+/* Stand-ins for fread and fwrite, which hand large buffers to the kernel behind io.c's back. */
 #include "compat/runtime/runtime.h"
 #include "vmcore/arith.h"
 

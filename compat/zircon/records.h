@@ -1,5 +1,4 @@
-/* The library's descriptions, as the records of zx_object_get_info. Earlier versions are prefixes.
- */
+/* The library's descriptions, as zx_object_get_info's records. Earlier versions are prefixes. */
 #ifndef COMPAT_ZIRCON_RECORDS_H
 #define COMPAT_ZIRCON_RECORDS_H
 

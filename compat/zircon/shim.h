@@ -22,8 +22,7 @@ zx_status_t translate(vmsim_status_t status);
 /* VMSIM_POLICY's choice, or else Zircon's own. */
 const vmsim_policy_config_t *placement_policy(void);
 
-/* A handle's checks alone, for calls in which Zircon makes them before others. `info` may be null.
- */
+/* A handle's checks alone, for where Zircon makes them before others. `info` may be null. */
 zx_status_t require(zx_handle_t handle, vmsim_object_type_t type, zx_rights_t rights,
                     vmsim_handle_info_t *info);
 

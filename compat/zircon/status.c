@@ -1,3 +1,5 @@
+#include "vmcore/arith.h"
+
 #include <zircon/status.h>
 
 #define NAMED(status) \
@@ -51,7 +53,7 @@ const char *zx_status_get_string(zx_status_t status)
         NAMED(ZX_ERR_NEXT),
         NAMED(ZX_ERR_ASYNC),
     };
-    for (size_t i = 0; i < sizeof names / sizeof names[0]; i++) {
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
         if (names[i].status == status) {
             return names[i].name;
         }

@@ -30,8 +30,7 @@ zx_status_t zx_vmo_create(uint64_t size, uint32_t options, zx_handle_t *out)
     return give_handle(status, &vmo, out);
 }
 
-/* There are no bus objects, so no handle is one. The invalid handle stands for the machine's own.
- */
+/* There are no bus objects, so no handle is one. The invalid handle stands for the machine. */
 zx_status_t zx_vmo_create_contiguous(zx_handle_t bti, size_t size, uint32_t alignment_log2,
                                      zx_handle_t *out)
 {

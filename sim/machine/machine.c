@@ -10,8 +10,7 @@ const char *vmsim_version(void)
     return PACKAGE_VERSION;
 }
 
-/* The host can only stand in for an MMU with its own page size, and user space beyond the window.
- */
+/* The host can only stand in for an MMU that has its page size and covers the window. */
 static vmsim_status_t open_window(vmsim_machine_t *machine)
 {
     const struct arch *arch = machine->core.arch;

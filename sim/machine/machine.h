@@ -22,8 +22,7 @@
     (VMSIM_RIGHT_DUPLICATE | VMSIM_RIGHT_TRANSFER | VMSIM_RIGHT_WAIT | VMSIM_RIGHT_INSPECT)
 #define PROPERTY_RIGHTS (VMSIM_RIGHT_GET_PROPERTY | VMSIM_RIGHT_SET_PROPERTY)
 
-/* Data passes between a caller and the machine in pieces of this size, which no page boundary cuts.
- */
+/* Data passes between a caller and the machine in pieces of at most this, each within a page. */
 enum { BOUNCE_SIZE = 4096 };
 
 struct vmsim_machine {

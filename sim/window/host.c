@@ -127,8 +127,7 @@ bool host_blank(vmsim_range_t range)
     return map_at(range, PROT_NONE, RESERVATION | MAP_FIXED, -1, 0);
 }
 
-/* At the limit the host refuses even a mapping that would lower the count, but never an unmapping.
- */
+/* At the limit the host refuses even a mapping that would lower the count, but not an unmap. */
 void host_reset_segment(vmsim_range_t segment)
 {
     if (!host_blank(segment)) {
