@@ -94,7 +94,19 @@ static uint64_t view(void)
     return hash;
 }
 
+/* Taking a page away from the host needs a host mapping. Even without one, the access must go. */
+static status_t protect_a_page_in_use(void)
+{
+    if (vmsim_prefault((void *)AREA, 1, VMSIM_PROT_WRITE) != VMSIM_OK) {
+        return B_NO_MEMORY;
+    }
+    const status_t status = set_area_protection(area, B_READ_AREA);
+    EXPECT_EQ(vmsim_checked_copy((void *)AREA, "x", 1), VMSIM_ACCESS_DENIED);
+    return status;
+}
+
 /* clang-format off */
+SWEEP_THROUGH(set_area_protection, in_use, protect_a_page_in_use(), usual)
 SWEEP(create_area, unlocked, ("new", &out->pointer, B_ANY_ADDRESS, SIZE, B_NO_LOCK, READ_WRITE),
       usual)
 SWEEP(create_area, locked, ("new", &out->pointer, B_ANY_ADDRESS, SIZE, B_FULL_LOCK, READ_WRITE),
@@ -133,11 +145,24 @@ SWEEP(vmsim_team_switch, to_the_same, (team), in_a_second_team)
 SWEEP(vmsim_team_end, the_current, (team), in_a_second_team)
 /* clang-format on */
 
+static void call_the_rest(void)
+{
+    area_info info;
+    NEVER(get_area_info, (area, &info));
+    NEVER(_get_area_info, (area, &info, sizeof info));
+    NEVER(get_next_area_info, (B_CURRENT_TEAM, &(int32){0}, &info));
+    NEVER(_get_next_area_info, (B_CURRENT_TEAM, &(ssize_t){0}, &info, sizeof info));
+    NEVER_THROUGH(area_for, area_for((void *)CLONE) == copy);
+    NEVER_THROUGH(find_area, find_area("clone") == copy);
+    NEVER_THROUGH(vmsim_team_current, vmsim_team_current() > 0);
+    NEVER(vmsim_team_root, (B_CURRENT_TEAM, out->handles));
+}
+
 const struct interface interface = {
     .library = "libvmsim-haiku",
     .no_memory = B_NO_MEMORY,
     .returns_ids = true,
     .view = view,
-    .never_allocate = "_get_area_info _get_next_area_info area_for find_area get_area_info "
-                      "get_next_area_info set_area_protection vmsim_team_current vmsim_team_root",
+    .set_up_for_the_rest = usual,
+    .call_the_rest = call_the_rest,
 };

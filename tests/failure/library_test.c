@@ -169,6 +169,7 @@ SWEEP_THROUGH(vmsim_machine_create, with_a_window,
       create_and_destroy(&(vmsim_machine_options_t){.flags = VMSIM_MACHINE_HOST_WINDOW}), usual,
       .other_status = VMSIM_UNAVAILABLE)
 SWEEP_THROUGH(vmsim_before_fork, in_the_parent, run_parent_hooks(), in_the_window)
+SWEEP_THROUGH(vmsim_after_fork_in_parent, with_data, run_parent_hooks(), in_the_window)
 SWEEP_THROUGH(vmsim_after_fork_in_child, with_data, run_fork_hooks(), in_the_window)
 
 SWEEP(vmsim_process_create, plain, (f.machine, NULL, BUFFER, HANDLE), usual)
@@ -286,16 +287,57 @@ TEST(each_policy_is_swept_before_and_after_it_has_state)
     }
 }
 
+static void call_the_rest_on_objects(void)
+{
+    const vmsim_handle_t discardable = new_vmo(&f, PAGE, VMSIM_VMO_DISCARDABLE);
+    NEVER(vmsim_vmo_lock, (f.process, discardable, NULL));
+    NEVER(vmsim_vmo_unlock, (f.process, discardable));
+    NEVER(vmsim_vmo_check_access, (f.process, object, 0, SIZE, RW));
+    NEVER(vmsim_vmo_details, (f.process, object, BUFFER));
+    NEVER(vmsim_vmo_info, (f.process, object, BUFFER));
+    NEVER(vmsim_vmo_physical_address, (f.process, object, 0, &out->address));
+    NEVER(vmsim_vmo_set_cache_policy, (f.process, empty, 1));
+    NEVER(vmsim_vmo_unpin, (f.process, object, 2 * PAGE, PAGE));
+    NEVER(vmsim_handle_close, (f.process, snapshot));
+    NEVER(vmsim_vmo_decommit, (f.process, object, PAGE, PAGE));
+}
+
+static void call_the_rest_that_destroy(void)
+{
+    const struct fixture other = fixture_open(NULL, NULL);
+    NEVER(vmsim_process_kill, (f.process, self));
+    NEVER_THROUGH(vmsim_process_destroy,
+                  (vmsim_process_destroy(f.process), machine_info(&f).objects == 0));
+    NEVER_THROUGH(vmsim_machine_destroy, (vmsim_machine_destroy(other.machine), true));
+}
+
+static void call_the_rest(void)
+{
+    NEVER_THROUGH(vmsim_version, vmsim_version() != NULL);
+    NEVER_THROUGH(vmsim_status_text, vmsim_status_text(VMSIM_OK) != NULL);
+    NEVER_THROUGH(vmsim_policy_at, vmsim_policy_at(0) != NULL);
+    NEVER(vmsim_policy_configure, (vmsim_policy_at(0), &policy));
+    NEVER(vmsim_policy_parse, ("linux:thp=off", &policy, NULL, 0));
+    NEVER_THROUGH(vmsim_policy_config_is_valid, vmsim_policy_config_is_valid(&policy));
+    NEVER(vmsim_machine_check, (f.machine));
+    NEVER(vmsim_machine_diagnostic, (f.machine, BUFFER, PAGE));
+    NEVER(vmsim_machine_info, (f.machine, BUFFER));
+    NEVER(vmsim_machine_watch, (f.machine, NULL, NULL));
+    NEVER_THROUGH(vmsim_window_owner, !vmsim_window_owner(f.machine, MAPPED));
+    NEVER(vmsim_accessible, (f.process, MAPPED, SIZE, RW, &out->size));
+    NEVER(vmsim_process_get, (f.process, self, BUFFER));
+    NEVER(vmsim_process_info, (f.process, BUFFER));
+    NEVER(vmsim_handle_info, (f.process, object, BUFFER));
+    NEVER(vmsim_handle_set_name, (f.process, object, "name"));
+    NEVER(vmsim_vmar_find, (f.process, f.root, NESTED, BUFFER));
+    NEVER(vmsim_vmar_info, (f.process, region, BUFFER));
+    call_the_rest_on_objects();
+    call_the_rest_that_destroy();
+}
+
 const struct interface interface = {
     .library = "libvmsim",
     .no_memory = VMSIM_NO_MEMORY,
-    .never_allocate =
-        "vmsim_accessible vmsim_after_fork_in_parent vmsim_handle_close vmsim_handle_info "
-        "vmsim_handle_set_name vmsim_machine_check vmsim_machine_destroy vmsim_machine_diagnostic "
-        "vmsim_machine_info vmsim_machine_watch vmsim_policy_at vmsim_policy_config_is_valid "
-        "vmsim_policy_configure vmsim_policy_parse vmsim_process_destroy vmsim_process_get "
-        "vmsim_process_info vmsim_process_kill vmsim_status_text vmsim_version vmsim_vmar_find "
-        "vmsim_vmar_info vmsim_vmo_check_access vmsim_vmo_decommit vmsim_vmo_details "
-        "vmsim_vmo_info vmsim_vmo_lock vmsim_vmo_physical_address vmsim_vmo_set_cache_policy "
-        "vmsim_vmo_unlock vmsim_vmo_unpin vmsim_window_owner",
+    .set_up_for_the_rest = one_page_is_pinned,
+    .call_the_rest = call_the_rest,
 };

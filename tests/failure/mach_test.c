@@ -13,6 +13,10 @@ kern_return_t mach_classic_vm_map(vm_task_t task, vm_address_t *address, vm_size
                                   vm_address_t mask, boolean_t anywhere, memory_object_t entry,
                                   vm_offset_t offset, boolean_t copy, vm_prot_t protection,
                                   vm_prot_t maximum, vm_inherit_t inheritance);
+kern_return_t mach_classic_vm_region(vm_task_t task, vm_address_t *address, vm_size_t *size,
+                                     vm_prot_t *protection, vm_prot_t *maximum,
+                                     vm_inherit_t *inheritance, boolean_t *shared,
+                                     mach_port_t *object_name, vm_offset_t *offset);
 kern_return_t mach_classic_task_create(task_t parent, boolean_t inherit_memory, task_t *child);
 
 /*
@@ -232,10 +236,23 @@ TEST(a_refused_fixed_allocation_does_not_list_the_task)
     EXPECT(status == KERN_NO_SPACE && !allocated);
 }
 
+static void call_the_rest(void)
+{
+    vm_inherit_t inheritance;
+    boolean_t shared;
+    NEVER(host_page_size, (HOST, &out->size));
+    NEVER_THROUGH(mach_error_string, mach_error_string(KERN_SUCCESS) != NULL);
+    NEVER_THROUGH(mach_host_self, mach_host_self() != MACH_PORT_NULL);
+    NEVER_THROUGH(mach_task_self, (mach_task_self)() == SELF);
+    NEVER(mach_classic_vm_region,
+          (SELF, &out->address, &out->size, &out->protections[0], &out->protections[1],
+           &inheritance, &shared, HANDLE, out->buffer));
+}
+
 const struct interface interface = {
     .library = "libvmsim-mach",
     .no_memory = KERN_RESOURCE_SHORTAGE,
     .view = view,
-    .never_allocate = "host_page_size mach_classic_vm_region mach_error_string mach_host_self "
-                      "mach_task_self",
+    .set_up_for_the_rest = usual,
+    .call_the_rest = call_the_rest,
 };

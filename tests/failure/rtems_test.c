@@ -2,6 +2,7 @@
 #include "tests/failure/sweep.h"
 
 #include <rtems.h>
+#include <rtems/vmsim.h>
 
 enum { REGION_PAGE = 64, AREA_SIZE = 64 * REGION_PAGE, SEGMENTS = 4 };
 
@@ -55,16 +56,68 @@ SWEEP(rtems_task_create, first,
        &out->handles[0]), usual, .other_status = RTEMS_UNSATISFIED)
 /* clang-format on */
 
+static void exit_at_once(rtems_task_argument argument)
+{
+    (void)argument;
+    rtems_task_exit();
+}
+
+static rtems_id new_task(void)
+{
+    rtems_id task;
+    EXPECT_OK(rtems_task_create(NAME, 1, RTEMS_MINIMUM_STACK_SIZE, RTEMS_DEFAULT_MODES,
+                                RTEMS_DEFAULT_ATTRIBUTES, &task));
+    return task;
+}
+
+static bool runs_to_its_exit(rtems_id task)
+{
+    return rtems_task_start(task, exit_at_once, 0) == RTEMS_SUCCESSFUL &&
+           vmsim_rtems_wait_for_tasks() == RTEMS_SUCCESSFUL;
+}
+
+/* A task's thread frees it, so each is waited for before this one allocates again. */
+static void call_the_rest_on_tasks(void)
+{
+    rtems_id task = new_task();
+    NEVER_THROUGH(rtems_task_self, rtems_task_self() != task);
+    NEVER(rtems_task_wake_after, (RTEMS_YIELD_PROCESSOR));
+    NEVER(rtems_task_set_priority, (task, 2, &out->count));
+    NEVER_THROUGH(rtems_task_delete, rtems_task_delete(task) == RTEMS_SUCCESSFUL &&
+                                         vmsim_rtems_wait_for_tasks() == RTEMS_SUCCESSFUL);
+    task = new_task();
+    NEVER_THROUGH(rtems_task_start, runs_to_its_exit(task));
+    task = new_task();
+    NEVER_THROUGH(rtems_task_exit, runs_to_its_exit(task));
+    NEVER(vmsim_rtems_wait_for_tasks, ());
+}
+
+static void call_the_rest(void)
+{
+    const vmsim_rtems_configuration_t configuration = {
+        .maximum_regions = 2, .maximum_tasks = 2, .microseconds_per_tick = 1000};
+    Heap_Information_block info;
+    NEVER(vmsim_rtems_configure, (&configuration));
+    NEVER_THROUGH(rtems_configuration_get_microseconds_per_tick,
+                  rtems_configuration_get_microseconds_per_tick() == 1000);
+    NEVER_THROUGH(rtems_clock_get_ticks_per_second, rtems_clock_get_ticks_per_second() == 1000);
+    NEVER(rtems_clock_tick, ());
+    NEVER_THROUGH(rtems_clock_get_ticks_since_boot, rtems_clock_get_ticks_since_boot() == 1);
+    NEVER_THROUGH(rtems_status_text, rtems_status_text(RTEMS_SUCCESSFUL) != NULL);
+    NEVER(rtems_region_get_information, (region, &info));
+    NEVER(rtems_region_get_free_information, (region, &info));
+    NEVER(rtems_region_get_segment_size, (region, segments[0], &out->size));
+    NEVER(vmsim_rtems_locate_segment, (region, segments[0], out->handles, &out->address));
+    EXPECT_OK(rtems_region_create(NAME, areas[0], AREA_SIZE, REGION_PAGE, RTEMS_FIFO, &region));
+    NEVER(rtems_region_ident, (NAME, out->handles));
+    NEVER(rtems_region_delete, (region));
+    call_the_rest_on_tasks();
+}
+
 const struct interface interface = {
     .library = "libvmsim-rtems",
     .no_memory = RTEMS_NO_MEMORY,
     .view = view,
-    .never_allocate =
-        "rtems_clock_get_ticks_per_second rtems_clock_get_ticks_since_boot rtems_clock_tick "
-        "rtems_configuration_get_microseconds_per_tick rtems_region_delete "
-        "rtems_region_get_free_information rtems_region_get_information "
-        "rtems_region_get_segment_size rtems_region_ident rtems_status_text rtems_task_delete "
-        "rtems_task_exit rtems_task_self rtems_task_set_priority rtems_task_start "
-        "rtems_task_wake_after vmsim_rtems_configure vmsim_rtems_locate_segment "
-        "vmsim_rtems_wait_for_tasks",
+    .set_up_for_the_rest = usual,
+    .call_the_rest = call_the_rest,
 };

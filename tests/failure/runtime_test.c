@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <sys/socket.h>
 #include <sys/uio.h>
@@ -129,9 +130,27 @@ TEST_EACH(a_cancelled_read_or_write_frees_its_host_buffer, 2)
     EXPECT_EQ(host_resources(), before);
 }
 
+static void call_the_rest(void)
+{
+    vmsim_policy_config_t policy;
+    sigset_t mask;
+    struct sigaction action;
+    EXPECT_OK(vmsim_policy_parse("random", &policy, NULL, 0));
+    NEVER(vmsim_set_policy, (&policy));
+    NEVER(vmsim_set_seed, (2));
+    NEVER(vmsim_set_trace, ("/dev/null"));
+    NEVER(vmsim_set_dialect, (VMSIM_DIALECT_KERNEL));
+    NEVER_THROUGH(vmsim_dialect, vmsim_dialect() == VMSIM_DIALECT_KERNEL);
+    NEVER(sigaction, (SIGSEGV, NULL, &action));
+    NEVER(sigprocmask, (SIG_BLOCK, NULL, &mask));
+    NEVER(pthread_sigmask, (SIG_BLOCK, NULL, &mask));
+    NEVER_THROUGH(signal, signal(SIGUSR1, SIG_IGN) != SIG_ERR);
+    NEVER_THROUGH(__sysv_signal, __sysv_signal(SIGUSR1, SIG_DFL) == SIG_IGN);
+}
+
 const struct interface interface = {
     .library = "libvmsim-runtime",
     .no_memory = VMSIM_NO_MEMORY,
-    .never_allocate = "__sysv_signal pthread_sigmask sigaction signal sigprocmask vmsim_dialect "
-                      "vmsim_set_dialect vmsim_set_policy vmsim_set_seed vmsim_set_trace",
+    .set_up_for_the_rest = before_the_start,
+    .call_the_rest = call_the_rest,
 };

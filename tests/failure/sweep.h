@@ -15,6 +15,8 @@
  * Before the call, the root's index node, the handle table and the chunk of frames in use are
  * filled, so that each must grow. The row is repeated with room for one more handle and frame, then
  * two, and so on, which moves that growth through the call.
+ *
+ * Each exported function needs a row, or else a line that shows it to allocate nothing.
  */
 #ifndef TESTS_FAILURE_SWEEP_H
 #define TESTS_FAILURE_SWEEP_H
@@ -55,7 +57,8 @@ struct row {
 /* Each test program defines this. */
 extern const struct interface {
     const char *library;
-    const char *never_allocate; /* its other exported functions, with spaces between */
+    struct fixture (*set_up_for_the_rest)(void);
+    void (*call_the_rest)(void); /* calls each exported function that has no row: see NEVER */
     int64_t no_memory;
     bool returns_ids;       /* so that a result above 0 is a success */
     uint64_t (*view)(void); /* hashes ASPECT_VIEW. May be null */
@@ -75,7 +78,7 @@ extern struct outputs {
 } * out;
 
 void sweep(const struct row *row);
-void note_swept(const char *name);
+void note_covered(const char *name);
 
 /* A row for `function`, which `expression` calls. The rest is a set-up and any other fields. */
 #define SWEEP_THROUGH(function, label, expression, ...) \
@@ -85,7 +88,7 @@ void note_swept(const char *name);
     } \
     __attribute__((constructor)) static void note_##function##_##label(void) \
     { \
-        note_swept(#function); \
+        note_covered(#function); \
     } \
     TEST(function##_##label) \
     { \
@@ -94,6 +97,13 @@ void note_swept(const char *name);
 
 #define SWEEP(function, label, arguments, ...) \
     SWEEP_THROUGH(function, label, (function)arguments, __VA_ARGS__)
+
+void begin_quiet_call(void);
+void end_quiet_call(const char *name, bool worked);
+
+/* Makes a call that never allocates, and expects that. `worked` shows that it did its job. */
+#define NEVER_THROUGH(function, worked) (begin_quiet_call(), end_quiet_call(#function, worked))
+#define NEVER(function, arguments) NEVER_THROUGH(function, (function)arguments == 0)
 
 /* Starts the default machine with best-fit, which keeps its own record of the gaps in the pool. */
 struct fixture default_fixture(void);

@@ -2,6 +2,7 @@
 #include "tests/failure/sweep.h"
 
 #include <zircon/process.h>
+#include <zircon/status.h>
 #include <zircon/syscalls.h>
 
 #define SIZE (8 * PAGE)
@@ -107,10 +108,25 @@ SWEEP(zx_vmo_op_range, zero, (object, ZX_VMO_OP_ZERO, 9, 2 * PAGE, NULL, 0), usu
 SWEEP(zx_vmo_transfer_data, plain, (empty, 0, FAR - PAGE, SIZE, object, 0), usual)
 /* clang-format on */
 
+static void call_the_rest(void)
+{
+    zx_handle_t made[2];
+    EXPECT_OK(zx_process_create(zx_job_default(), "", 0, 0, &made[0], &made[1]));
+    NEVER_THROUGH(zx_status_get_string, zx_status_get_string(ZX_OK) != NULL);
+    NEVER_THROUGH(zx_system_get_page_size, zx_system_get_page_size() == PAGE);
+    NEVER(zx_handle_check_valid, (object));
+    NEVER(zx_object_get_property, (object, ZX_PROP_NAME, out->buffer, PAGE));
+    NEVER(zx_vmo_get_size, (object, &out->size));
+    NEVER(zx_vmo_get_stream_size, (object, &out->size));
+    NEVER(zx_vmo_set_cache_policy, (empty, ZX_CACHE_POLICY_UNCACHED));
+    NEVER(zx_task_kill, (made[0]));
+    NEVER(zx_handle_close, (empty));
+    NEVER(zx_handle_close_many, (made, 2));
+}
+
 const struct interface interface = {
     .library = "libvmsim-zircon",
     .no_memory = ZX_ERR_NO_MEMORY,
-    .never_allocate = "zx_handle_check_valid zx_handle_close zx_handle_close_many "
-                      "zx_object_get_property zx_status_get_string zx_system_get_page_size "
-                      "zx_task_kill zx_vmo_get_size zx_vmo_get_stream_size zx_vmo_set_cache_policy",
+    .set_up_for_the_rest = usual,
+    .call_the_rest = call_the_rest,
 };
