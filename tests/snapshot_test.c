@@ -180,3 +180,52 @@ TEST(a_killed_process_frees_its_memory_and_refuses_access)
     EXPECT_EQ(vmsim_window_bind(f.process), VMSIM_NOT_SUPPORTED);
     fixture_close(&f);
 }
+
+TEST(a_pin_that_would_overflow_its_count_pins_nothing)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    const vmsim_handle_t vmo = new_vmo(&f, 2 * PAGE, 0);
+    for (uint32_t i = 0; i < UINT16_MAX; i++) {
+        EXPECT_OK(vmsim_vmo_pin(f.process, vmo, PAGE, PAGE));
+    }
+    EXPECT_EQ(vmsim_vmo_pin(f.process, vmo, 0, 2 * PAGE), VMSIM_UNAVAILABLE);
+    EXPECT_EQ(vmo_info(&f, vmo).pinned_bytes, PAGE);
+    fixture_close(&f);
+}
+
+TEST(an_unlocked_object_is_discarded_only_once_it_has_no_pins)
+{
+    struct fixture f = fixture_open(&(vmsim_machine_options_t){.memory_bytes = 2 * PAGE}, NULL);
+    const vmsim_handle_t cache = new_vmo(&f, 2 * PAGE, VMSIM_VMO_DISCARDABLE);
+    const vmsim_handle_t plain = new_vmo(&f, PAGE, 0);
+    vmsim_handle_t child;
+    bool was_discarded;
+    EXPECT_EQ(vmsim_vmo_lock(f.process, plain, NULL), VMSIM_NOT_SUPPORTED);
+    EXPECT_EQ(vmsim_vmo_unlock(f.process, plain), VMSIM_NOT_SUPPORTED);
+    EXPECT_EQ(vmsim_vmo_create_child(f.process, cache, VMSIM_CHILD_SLICE, 0, 0, PAGE, &child),
+              VMSIM_NOT_SUPPORTED);
+    EXPECT_OK(vmsim_vmo_lock(f.process, cache, NULL));
+    EXPECT_OK(store(&f, cache, 0, 5));
+    EXPECT_OK(vmsim_vmo_pin(f.process, cache, PAGE, PAGE));
+    EXPECT_OK(vmsim_vmo_unlock(f.process, cache));
+    EXPECT_EQ(store(&f, plain, 0, 6), VMSIM_NO_MEMORY);
+    EXPECT_EQ(load(&f, cache, 0), 5);
+    EXPECT_OK(vmsim_vmo_unpin(f.process, cache, PAGE, PAGE));
+    EXPECT_OK(store(&f, plain, 0, 6));
+    EXPECT_EQ(vmsim_vmo_transfer(f.process, cache, 0, plain, 0, PAGE), VMSIM_NOT_FOUND);
+    EXPECT_OK(vmsim_vmo_lock(f.process, cache, &was_discarded));
+    EXPECT(was_discarded && load(&f, cache, 0) == 0);
+    fixture_close(&f);
+}
+
+TEST(an_unswappable_object_must_fit_in_memory)
+{
+    struct fixture f =
+        fixture_open(&(vmsim_machine_options_t){.memory_bytes = 2 * PAGE, .swap_bytes = MIB}, NULL);
+    const vmsim_handle_t vmo = new_vmo(&f, 3 * PAGE, VMSIM_VMO_UNSWAPPABLE);
+    EXPECT_EQ(vmsim_vmo_commit(f.process, vmo, 0, 3 * PAGE), VMSIM_NO_MEMORY);
+    EXPECT_OK(vmsim_vmo_commit(f.process, vmo, 0, PAGE));
+    EXPECT_OK(vmsim_vmo_commit(f.process, new_vmo(&f, 8 * PAGE, 0), 0, 8 * PAGE));
+    EXPECT_EQ(vmo_info(&f, vmo).pages_out, 0);
+    fixture_close(&f);
+}

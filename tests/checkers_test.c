@@ -1,0 +1,96 @@
+/*
+ * The other tests trust vmsim_machine_check. Here one word of a machine is spoilt at a time, and
+ * the check must name what is wrong.
+ */
+#include "tests/support/fixture.h"
+#include "vmo/page.h"
+
+#include <string.h>
+
+/* An object of two written pages, mapped as a writable page and then a read-only one. */
+struct scene {
+    struct fixture f;
+    struct space *space;
+    struct mapping *writable;
+    struct mapping *read_only;
+    struct vmo *vmo;
+    struct frame_state *first_frame;
+};
+
+static struct scene open_scene(void)
+{
+    struct scene scene = {.f = fixture_open(NULL, NULL)};
+    const uint64_t address = map_vmo(&scene.f, new_vmo(&scene.f, 2 * PAGE, 0), 2 * PAGE, RW);
+    poke(&scene.f, address, 1);
+    poke(&scene.f, address + PAGE, 2);
+    EXPECT_OK(
+        vmsim_vmar_protect(scene.f.process, scene.f.root, address + PAGE, PAGE, VMSIM_PROT_READ));
+    scene.space = scene.f.process->space;
+    scene.writable = vmar_find_mapping(scene.space->root, address);
+    scene.read_only = vmar_find_mapping(scene.space->root, address + PAGE);
+    scene.vmo = scene.writable->backing.vmo;
+    scene.first_frame = page_state(scene.space->core, page_list_get(&scene.vmo->pages, 0));
+    return scene;
+}
+
+static void expect_complaint(const struct scene *scene, const char *words)
+{
+    char text[200];
+    EXPECT_EQ(vmsim_machine_check(scene->f.machine), VMSIM_BAD_STATE);
+    EXPECT_OK(vmsim_machine_diagnostic(scene->f.machine, text, sizeof text));
+    ck_assert_msg(strstr(text, words), "\"%s\" lacks \"%s\"", text, words);
+}
+
+#define SPOIL(field, value, words) \
+    do { \
+        const __typeof__(field) sound = (field); \
+        (field) = (value); \
+        expect_complaint(&s, words); \
+        (field) = sound; \
+        expect_machine_sound(&s.f); \
+    } while (0)
+
+TEST(the_check_notices_a_spoilt_region_tree)
+{
+    struct scene s = open_scene();
+    SPOIL(s.writable->backing.max_prot, VMSIM_PROT_READ, "more than its ceiling");
+    SPOIL(s.read_only->backing.prot, RW, "have not merged");
+    SPOIL(s.read_only->child.range.end, s.read_only->child.range.end + PAGE, "index entry");
+    SPOIL(s.space->root->used_bytes, PAGE, "region miscounts");
+    SPOIL(s.space->mappings, 1, "space miscounts");
+    SPOIL(s.space->mapped_bytes, PAGE, "space miscounts");
+    fixture_close(&s.f);
+}
+
+TEST(the_check_notices_page_tables_that_disagree_with_the_tree)
+{
+    struct scene s = open_scene();
+    struct page_table *tables = &s.space->mmu.tables;
+    pte_t *entry = page_table_find(tables, s.read_only->child.range.start);
+    SPOIL(s.read_only->backing.offset, 0, "a frame that the object does not");
+    SPOIL(s.read_only->backing.offset, 2 * PAGE, "a frame that the object does not");
+    SPOIL(*entry, *entry | PTE_WRITE, "allow more than the mapping");
+    SPOIL(*entry, *entry & ~PTE_PRESENT, "not present");
+    SPOIL(tables->pages, 1, "count of tables or mapped pages");
+    const vmsim_range_t stray = {s.read_only->child.range.end, s.read_only->child.range.end + PAGE};
+    EXPECT_OK(mmu_map(&s.space->mmu, stray.start, ZERO_FRAME, VMSIM_PROT_READ));
+    expect_complaint(&s, "in no mapping");
+    mmu_unmap(&s.space->mmu, stray);
+    fixture_close(&s.f);
+}
+
+TEST(the_check_notices_spoilt_objects_frames_and_handles)
+{
+    struct scene s = open_scene();
+    SPOIL(s.vmo->size, PAGE, "beyond its size");
+    SPOIL(s.vmo->discarded, true, "after a discard");
+    SPOIL(s.vmo->swapped_pages, 1, "miscounts its swapped or pinned");
+    SPOIL(s.first_frame->pins, 1, "miscounts its swapped or pinned");
+    SPOIL(s.first_frame->references, 2, "a reference that no object holds");
+    SPOIL(s.first_frame->references, 0, "free bit");
+    SPOIL(s.first_frame->twin, page_list_get(&s.vmo->pages, 1), "twin");
+    SPOIL(s.vmo->object.references, 0, "fewer references than handles");
+    SPOIL(s.f.process->handles.free_list, 1, "not free");
+    SPOIL(s.f.process->handles.count, 1, "unaccounted for");
+    fixture_close(&s.f);
+}
