@@ -171,6 +171,15 @@ TEST(the_flags_of_a_clone_are_found_wherever_a_version_puts_them)
     }
 }
 
+TEST(a_number_before_a_call_is_a_pid_only_if_the_log_bears_that_out)
+{
+    const struct outcome *o = replay_log("brk(NULL) = 0x1000\nbrk(NULL) = 0x1000\n42 " MAP_TWO
+                                         "\nfork() = 8\n8 " UNMAP_ONE "\n",
+                                         lenient);
+    EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, 2 * PAGE + PAGE);
+    ck_assert_str_eq(o->messages, "");
+}
+
 TEST(under_qemu_a_fork_returns_twice_and_a_thread_exits_under_its_processs_pid)
 {
     const struct outcome *o = replay_log("7 " MAP_TWO "\n7 vfork(1,2) = 0\n = 0\n = 8\n8 exit(0)\n"

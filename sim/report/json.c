@@ -71,8 +71,11 @@ static bool finish(FILE *out, struct document *document)
 {
     const int style =
         JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE;
+    errno = 0;
     const char *text =
         document->failed ? NULL : json_object_to_json_string_ext(document->root, style);
+    /* json-c leaves out the parts that it finds no room for, and says so only in errno. */
+    text = errno == ENOMEM || errno == EFBIG ? NULL : text;
     if (text) {
         fprintf(out, "%s\n", text);
     }

@@ -29,6 +29,7 @@ struct reader {
     unsigned interruptions;        /* of that line */
     int64_t bare_pids;             /* calls that start with a number, less those that do not */
     uint32_t forking;              /* the pid whose fork has so far returned only in the child */
+    uint64_t last_child;
     bool cut_reported;
     uint64_t foreign_lines;
     uint64_t first_foreign_line;
@@ -94,6 +95,8 @@ static bool succeed(struct reader *reader, struct started_call *started)
     }
     if (started->syscall->opens_file) {
         call->content.file = call->result & INT32_MAX;
+    } else if (call->kind == CALL_CLONE) {
+        reader->last_child = call->result;
     }
     return sink_call(reader->sink, call);
 }
@@ -268,12 +271,25 @@ static void count_foreign_line(struct reader *reader)
     }
 }
 
+/*
+ * Where calls have not been starting with a pid, a number there is the program's own output, unless
+ * it is a new task's or begins another log.
+ */
+static void doubt_pid(struct reader *reader, struct line *line)
+{
+    if (line->pid == reader->last_child ||
+        (line->kind == LINE_CALL && line->syscall->kind == CALL_EXEC)) {
+        reader->bare_pids = 0;
+    } else {
+        line->pid = 0;
+    }
+}
+
 static bool read_line(struct reader *reader, const char *text)
 {
     struct line line = line_parse(text);
-    /* Where calls do not start with a pid, a number there is the program's own output. */
     if (reader->bare_pids < -1 && line.bare_pid) {
-        line.pid = 0;
+        doubt_pid(reader, &line);
     }
     switch (line.kind) {
     case LINE_CALL:
