@@ -11,7 +11,7 @@
 static int shell(const char *script)
 {
     return shell_after(
-        "exec 2>&1; vmsim() { \"$VMSIM\" \"$@\"; }; cp \"$LOGS\"/* .\n"
+        "exec 2>&1; vmsim() { \"$VMSIM\" \"$@\"; }; cp \"$LOGS\"/* .; chmod u+w *\n"
         "figures() { vmsim compare \"$@\" --policy best-fit,random --format csv | cut -d, -f2-; }\n"
         "figure() { f=$1; shift; vmsim replay \"$@\" --policy linux --format json 2>/dev/null |"
         " sed -n \"s/.*\\\"$f\\\": \\([0-9]*\\).*/\\1/p\"; }\n"
