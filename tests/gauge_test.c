@@ -81,7 +81,7 @@ static void change_at_random(struct stage *stage, struct rng *rng, uint64_t odds
 TEST_EACH(the_gauge_agrees_with_a_count_after_every_change_and_fork, 4)
 {
     static struct core core;
-    struct rng rng = {(uint64_t)_i};
+    struct rng rng = model_rng(_i);
     struct space_options options = {arch_user_range(arch_at(0)), arch_user_range(arch_at(0)), {0}};
     struct stage *stage;
     memset(units, 0, sizeof units);
@@ -99,4 +99,5 @@ TEST_EACH(the_gauge_agrees_with_a_count_after_every_change_and_fork, 4)
     }
     stage_destroy(stage);
     core_destroy(&core);
+    report_operations("gauge", STEPS);
 }

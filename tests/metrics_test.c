@@ -151,10 +151,11 @@ static void compare_with_model(const struct outcome *o, bool rounds_up)
 
 TEST_EACH(every_figure_matches_a_naive_page_array, 26)
 {
-    struct rng rng = {(uint64_t)_i};
+    struct rng rng = model_rng(_i);
     char *log = write_log(&rng);
     const struct trial trial = {.policy = vmsim_policy_at((size_t)_i / 2)->name,
                                 .window = {WINDOW_START, WINDOW_START + WINDOW_UNITS * UNIT}};
     compare_with_model(replay_log(log, trial), strcmp(trial.policy, "buddy") == 0);
     free(log);
+    report_operations("metrics", CALLS);
 }

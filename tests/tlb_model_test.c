@@ -54,7 +54,7 @@ TEST_EACH(every_access_hits_or_misses_as_in_a_naive_model, 3)
         {{8, 48}, {2, 4}}, {{0, 20}, {0, 1}}, {{4, 32}, {4, 32}}};
     static struct pool pool;
     struct tlb_model model = {0};
-    struct rng rng = {(uint64_t)_i};
+    struct rng rng = model_rng(_i);
     EXPECT(tlb_model_open(&model, &pool, shapes[_i]));
     for (uint64_t time = 1; time <= STEPS; time++) {
         const uint64_t address = 2 * MIB + rng_below(&rng, 64 * PAGE) - 32 * PAGE;
@@ -73,4 +73,5 @@ TEST_EACH(every_access_hits_or_misses_as_in_a_naive_model, 3)
         }
     }
     tlb_model_close(&model, &pool);
+    report_operations("TLB model", STEPS);
 }

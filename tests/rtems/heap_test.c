@@ -209,11 +209,12 @@ TEST_EACH(a_region_agrees_with_its_model, COUNT_OF(policies))
     EXPECT_OK(rtems_region_create(NAME, address_of(100), 8 * MODEL_PAGE_SIZE, MODEL_PAGE_SIZE,
                                   RTEMS_FIFO, &model.region));
     mark(&model, 100, 8, FREE);
-    struct rng rng = {(uint64_t)_i};
+    struct rng rng = model_rng(_i);
     for (size_t step = 0; step < MODEL_STEPS; step++) {
         take_step(&model, &rng);
         compare(&model);
     }
     EXPECT_OK(vmsim_machine_check(vmsim_default_machine()));
+    report_operations("RTEMS regions", MODEL_STEPS);
 }
 END_TEST
