@@ -103,6 +103,7 @@ void end_quiet_call(const char *name, bool worked);
 
 /* Makes a call that never allocates, and expects that. `worked` shows that it did its job. */
 #define NEVER_THROUGH(function, worked) (begin_quiet_call(), end_quiet_call(#function, worked))
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): `arguments` brings its own */
 #define NEVER(function, arguments) NEVER_THROUGH(function, (function)arguments == 0)
 
 /* Starts the default machine with best-fit, which keeps its own record of the gaps in the pool. */
