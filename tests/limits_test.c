@@ -82,7 +82,8 @@ TEST(the_command_limits_itself_to_less_than_the_host_has)
 }
 
 #ifdef CAN_CAP
-/* The reader sees the first one's mappings. The second has one block, which only a replay splits.
+/*
+ * The reader sees the first one's mappings. The second has one block, which only a replay splits.
  */
 TEST_EACH(a_fork_bomb_is_refused_before_it_fills_the_host, 2)
 {

@@ -80,8 +80,10 @@ void host_memory_limit(size_t jobs)
     }
     const uint64_t usable = saturating_add(min_u64(host.totalram * host.mem_unit, group_limit()),
                                            host.totalswap * host.mem_unit);
-    /* These count towards the limit, but are mostly never touched. A sanitizer starts with
-     * terabytes. */
+    /*
+     * These count towards the limit, but are mostly never touched. A sanitizer starts with
+     * terabytes.
+     */
     const uint64_t reserved =
         saturating_add(saturating_multiply(read_number("/proc/self/status", "VmData:"), KIB),
                        jobs * RESERVED_BY_JOB);

@@ -21,15 +21,18 @@ struct output_file {
 /* Returns false after explaining why. A program that the command runs does not inherit it. */
 bool output_open(struct output_file *file, const char *path);
 
-/* Puts the file in place if `keep` is set. Returns whether it is there, having explained a failure.
+/*
+ * Puts the file in place if `keep` is set. Returns whether it is there, having explained a failure.
  */
 bool output_close(struct output_file *file, bool keep);
 
 /* Whether the path is written directly, and so has no folder to keep anything beside it in. */
 bool output_is_stream(const char *path);
 
-/* The absolute name that a file written there gets, through any links. Null, with errno set, if
- * none. */
+/*
+ * The absolute name that a file written there gets, through any links. Null, with errno set, if
+ * none.
+ */
 char *output_target(const char *path);
 
 static inline bool is_same_file(const struct stat *a, const struct stat *b)

@@ -1,5 +1,7 @@
-/* The value of --policy: policies with commas between, whose parameters may each have several
- * values. */
+/*
+ * The value of --policy: policies with commas between, whose parameters may each have several
+ * values.
+ */
 #ifndef SIM_CLI_POLICY_LIST_H
 #define SIM_CLI_POLICY_LIST_H
 

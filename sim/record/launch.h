@@ -10,7 +10,8 @@
  */
 pid_t launch_traced(char *const *command);
 
-/* The child has been reaped, so its pid is no longer its own. Those signals end this process again.
+/*
+ * The child has been reaped, so its pid is no longer its own. Those signals end this process again.
  */
 void launch_forget_child(void);
 

@@ -90,7 +90,8 @@ static bool read_request(struct tracee *task)
     return syscall_is_native(&raw) && syscall_decode(task->tid, &raw, &task->request);
 }
 
-/* A queued task that was killed has left its stop. It must stay in the next until a wait sees it.
+/*
+ * A queued task that was killed has left its stop. It must stay in the next until a wait sees it.
  */
 static bool is_at_call(const struct tracee *task)
 {

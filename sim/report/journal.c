@@ -34,7 +34,8 @@ static bool restore(const char *line, struct results *results)
     return ok;
 }
 
-/* Reads up to the first line that is not whole, and cuts the file there. Those runs are made again.
+/*
+ * Reads up to the first line that is not whole, and cuts the file there. Those runs are made again.
  */
 static bool load(const struct journal *journal, const char *header, struct results *results)
 {

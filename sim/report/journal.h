@@ -18,7 +18,8 @@ struct journal {
     FILE *messages;
 };
 
-/* With `resume`, first puts the saved runs into the planned results. Returns false after an error.
+/*
+ * With `resume`, first puts the saved runs into the planned results. Returns false after an error.
  */
 bool journal_open(struct journal *journal, const char *path, struct results *results, bool resume,
                   FILE *messages);

@@ -35,7 +35,8 @@ static json_object *append(struct document *document, json_object *array, json_o
     return value;
 }
 
-/* JSON must be UTF-8, and a file name need not be. Each byte that is not becomes a question mark.
+/*
+ * JSON must be UTF-8, and a file name need not be. Each byte that is not becomes a question mark.
  */
 static json_object *new_name(const char *name)
 {

@@ -88,7 +88,8 @@ static struct text cell_of(const struct results *results, const struct run *runs
     return cell;
 }
 
-/* A policy that left memory unmapped looks cheap, so only those that failed least can be the best.
+/*
+ * A policy that left memory unmapped looks cheap, so only those that failed least can be the best.
  */
 static bool competes(const struct results *results, size_t input, const struct run *runs)
 {

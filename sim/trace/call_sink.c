@@ -30,8 +30,10 @@ static void report_share(struct call_sink *sink, double share)
     sink->share_read = share;
 }
 
-/* The length of a pipe, a workload or a set of files is not known, so it shows as read only at its
- * end. */
+/*
+ * The length of a pipe, a workload or a set of files is not known, so it shows as read only at its
+ * end.
+ */
 static void report_position(struct call_sink *sink)
 {
     FILE *file = sink->lines && !sink->detour.take ? sink->lines->source.bytes.file : NULL;

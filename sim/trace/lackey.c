@@ -6,7 +6,8 @@
 /* No instruction moves more at once. */
 enum { LARGEST_ACCESS = 1 << 16 };
 
-/* Threads whose numbers differ by this much share a place. Few are ever in a memory call at once.
+/*
+ * Threads whose numbers differ by this much share a place. Few are ever in a memory call at once.
  */
 enum { WAITING_PLACES = 64 };
 
@@ -107,8 +108,7 @@ static bool start_syscall(struct reader *reader, const char *text, uint64_t line
     return true;
 }
 
-/* SYSCALL[7,1](9) sys_mmap ( 0x0, 8192, 3, 34, 4294967295, 0 ) --> [pre-success] Success(0x4835000)
- */
+/* SYSCALL[7,1](9) sys_mmap ( 0x0, 8192, 3, 34, ... ) --> [pre-success] Success(0x4835000) */
 static bool read_syscall(struct reader *reader, const char *text, uint64_t line)
 {
     const char *at = strstr(text, "SYSCALL[");

@@ -25,8 +25,7 @@ void lines_close(struct line_reader *reader);
 
 /*
  * The next line, without colour codes or trailing white space, and with a space for each NUL. It is
- * valid until the next
- * call. Null at the end, or after an error, which is then in source.error.
+ * valid until the next call. Null at the end, or after an error, which is then in source.error.
  */
 char *lines_next(struct line_reader *reader);
 

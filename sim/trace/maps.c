@@ -49,7 +49,8 @@ const char *maps_parse_line(const char *line, uint64_t number, struct call *call
     call->kind = range.end > TRACE_LIMIT ? CALL_CLOSE : CALL_MMAP;
     call->address = call->result = range.start;
     call->length = range_size(range);
-    /* All files can share one number, far from any descriptor, since `apart` keeps the lines apart.
+    /*
+     * All files can share one number, far from any descriptor, since `apart` keeps the lines apart.
      */
     call->content.file = INT32_MAX;
     call->content.kind = inode != 0 ? VMSIM_KIND_FILE : VMSIM_KIND_ANONYMOUS;

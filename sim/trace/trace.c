@@ -12,7 +12,8 @@
 #include <string.h>
 #include <unistd.h>
 
-/* The first line that a format knows decides, so a title or a prompt above the data does no harm.
+/*
+ * The first line that a format knows decides, so a title or a prompt above the data does no harm.
  */
 static call_reader *detect(struct line_reader *lines)
 {

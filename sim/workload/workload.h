@@ -10,8 +10,10 @@ bool workload_knows(const char *text);
 /* The workload that the text most likely misspells, or null. */
 const char *workload_nearest(const char *text);
 
-/* The text is one that workload_knows. `seed` is used unless it names one. Returns false as a
- * call_reader does. */
+/*
+ * The text is one that workload_knows. `seed` is used unless it names one. Returns false as a
+ * call_reader does.
+ */
 bool workload_generate(const char *text, uint64_t seed, struct call_sink *sink);
 
 /* The workloads and their parameters, for --help. */

@@ -1,5 +1,7 @@
-/* Runs the libFuzzer target that --target=NAME names. libFuzzer passes over options with two
- * dashes. */
+/*
+ * Runs the libFuzzer target that --target=NAME names. libFuzzer passes over options with two
+ * dashes.
+ */
 #include "tests/fuzz/targets.h"
 #include "vmcore/arith.h"
 

@@ -1,4 +1,5 @@
-/* The libFuzzer targets of tests/fuzz/inputs. Each takes any bytes, and aborts if it finds a fault.
+/*
+ * The libFuzzer targets of tests/fuzz/inputs. Each takes any bytes, and aborts if it finds a fault.
  */
 #ifndef TESTS_FUZZ_TARGETS_H
 #define TESTS_FUZZ_TARGETS_H

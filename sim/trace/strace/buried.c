@@ -3,7 +3,8 @@
 #include "sim/trace/strace/line.h"
 #include "sim/trace/strace/scan.h"
 
-/* `at` is outside any string or <path>. So is the answer, which is the first such from `goal` on.
+/*
+ * `at` is outside any string or <path>. So is the answer, which is the first such from `goal` on.
  */
 static const char *skip_strings(const char *at, const char *goal)
 {

@@ -132,7 +132,8 @@ struct line line_parse(const char *text)
     return buried;
 }
 
-/* What follows the last ") =", or null. The arguments may hold any text, but the result does not.
+/*
+ * What follows the last ") =", or null. The arguments may hold any text, but the result does not.
  */
 static const char *find_result(const char *bracket)
 {

@@ -51,7 +51,8 @@ static bool damaged(struct reader *reader, uint64_t line, const struct syscall *
                        cut_off ? "the log is cut off in the middle of this call" : problem);
 }
 
-/* An address cut off after a run of zeros looks whole, but begins like the log's other addresses.
+/*
+ * An address cut off after a run of zeros looks whole, but begins like the log's other addresses.
  */
 static bool lacks_digits(const struct reader *reader, const struct call *call)
 {

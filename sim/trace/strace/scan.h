@@ -1,4 +1,5 @@
-/* The words of a log line. Each function moves `*text` past what it reads, and only if it succeeds.
+/*
+ * The words of a log line. Each function moves `*text` past what it reads, and only if it succeeds.
  */
 #ifndef SIM_TRACE_STRACE_SCAN_H
 #define SIM_TRACE_STRACE_SCAN_H

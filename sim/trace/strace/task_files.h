@@ -1,4 +1,5 @@
-/* The files that `strace -ff -o PREFIX` writes: PREFIX.PID for each task, perhaps compressed since.
+/*
+ * The files that `strace -ff -o PREFIX` writes: PREFIX.PID for each task, perhaps compressed since.
  */
 #ifndef SIM_TRACE_STRACE_TASK_FILES_H
 #define SIM_TRACE_STRACE_TASK_FILES_H

@@ -41,7 +41,8 @@ static bool keep_call(void *context, const struct call *call)
     struct reading *reading = context;
     struct task_logs *logs = reading->logs;
     struct task_log *log = &logs->of[reading->file];
-    /* The leader's file says that a thread has taken it over. The exec that follows ends that one.
+    /*
+     * The leader's file says that a thread has taken it over. The exec that follows ends that one.
      */
     if (call->pid != 0 && call->kind == CALL_EXIT) {
         return true;

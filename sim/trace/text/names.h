@@ -1,5 +1,7 @@
-/* The names of a text trace. Each stands for a made-up address, so that it can be read like a
- * recording. */
+/*
+ * The names of a text trace. Each stands for a made-up address, so that it can be read like a
+ * recording.
+ */
 #ifndef SIM_TRACE_TEXT_NAMES_H
 #define SIM_TRACE_TEXT_NAMES_H
 
