@@ -18,7 +18,7 @@
     type wrap_##name parameters
 
 /* The machine's memory files are numbered from 512. */
-enum { MAX_BLOCKS = 1024, MAX_DESCRIPTORS = 528 };
+enum { MAX_BLOCKS = 16384, MAX_DESCRIPTORS = 528 };
 
 typedef int comparison(const void *left, const void *right);
 typedef void *thread_body(void *argument);
@@ -26,7 +26,7 @@ typedef void *thread_body(void *argument);
 uint64_t host_fail_countdown;
 uint64_t host_next_countdown;
 
-/* A list rather than a count, since libc hands out blocks of its own for the caller to free. */
+/* A list, not a count, since libc hands out blocks for callers to free. Check's are here too. */
 static uintptr_t blocks[MAX_BLOCKS];
 static size_t block_count;
 static uint64_t mapping_count;
