@@ -174,6 +174,17 @@ TEST(a_mremap_that_may_not_move_keeps_what_it_had)
     EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, PAGE);
 }
 
+TEST(mremap_grows_up_to_the_end_of_the_range_and_no_further)
+{
+    const struct outcome *o =
+        replay_log("mmap(NULL, 4096, " ANON ") = 0x7f0000000000\n"
+                   "mremap(0x7f0000000000, 4096, 8192, 0) = 0x7f0000000000\n"
+                   "mremap(0x7f0000000000, 8192, 12288, 0) = 0x7f0000000000\n",
+                   within(2));
+    EXPECT_FIGURE(o, FAILED_REMAPS, 1);
+    EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, 2 * PAGE);
+}
+
 TEST(mremap_can_name_its_target_or_keep_its_source)
 {
     const struct outcome *o = replay_log(

@@ -220,6 +220,13 @@ MACH_TEST(entry_shrinks_to_the_first_object_unless_it_shares_the_range)
     EXPECT_EQ(*bytes_at(base + PAGE), 0);
 }
 
+MACH_TEST(entry_spans_a_change_of_protection_within_one_object)
+{
+    const uint64_t base = view_of(new_memory(3, VM_PROT_DEFAULT), 3 * PAGE);
+    protect_pages(base + PAGE, 1, VM_PROT_READ);
+    new_entry(base, 3 * PAGE, VM_PROT_READ, MACH_PORT_NULL, 3 * PAGE);
+}
+
 MACH_TEST(copying_entry_is_a_snapshot)
 {
     const uint64_t base = two_objects();

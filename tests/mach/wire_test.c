@@ -112,6 +112,8 @@ MACH_TEST(wired_range_can_lose_its_write_maximum_and_be_unwired)
     wire_pages(SELF, base, 1, VM_PROT_READ);
     limit_pages(base, 2, VM_PROT_READ);
     EXPECT_EQ(region_at(SELF, base).info.max_protection, VM_PROT_READ);
+    EXPECT_EQ(region_at(SELF, base).info.protection, VM_PROT_READ);
+    EXPECT_EQ(probe(base, VMSIM_PROT_WRITE), VMSIM_ACCESS_DENIED);
     EXPECT_EQ(vm_protect(SELF, base, PAGE, FALSE, VM_PROT_DEFAULT), KERN_PROTECTION_FAILURE);
     EXPECT_EQ(pinned_pages(base), 1);
     wire_pages(SELF, base, 1, VM_PROT_NONE);
