@@ -5,6 +5,7 @@
 #include <mach/mach.h>
 #include <mach/mach_vm.h>
 #include <string.h>
+#include <sys/mman.h>
 
 /* <mach.h> declares these, but cannot be included beside Apple's header. */
 kern_return_t mach_classic_vm_allocate(vm_task_t task, vm_address_t *address, vm_size_t size,
@@ -226,14 +227,25 @@ SWEEP(mach_make_memory_entry_64, into_its_source,
 SWEEP(task_create, into_its_source, (SELF, NULL, 0, TRUE, HANDLE), OUTPUTS_FAULT(0))
 /* clang-format on */
 
-TEST(a_refused_fixed_allocation_does_not_list_the_task)
+static kern_return_t refusal_without_a_listing(vm_address_t address, vm_size_t size)
 {
-    usual();
     host_fail_countdown = 1;
-    const kern_return_t status = vm_allocate(SELF, &out->address, PAGE, VM_FLAGS_FIXED);
+    const kern_return_t status = vm_allocate(SELF, &address, size, VM_FLAGS_FIXED);
     const bool allocated = host_fail_countdown == 0;
     host_fail_countdown = 0;
-    EXPECT(status == KERN_NO_SPACE && !allocated);
+    EXPECT(!allocated);
+    return status;
+}
+
+/* The host has a page of its own in the window, with free addresses on both sides. */
+TEST(a_refused_fixed_allocation_does_not_list_the_task)
+{
+    void *const page = (void *)(64 * MIB);
+    EXPECT(mmap(page, PAGE, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0) ==
+           page);
+    usual();
+    EXPECT_EQ(refusal_without_a_listing(PLAIN, PAGE), KERN_NO_SPACE);
+    EXPECT_EQ(refusal_without_a_listing(64 * MIB - PAGE, 3 * PAGE), KERN_INVALID_ADDRESS);
 }
 
 static void call_the_rest(void)
