@@ -6,20 +6,22 @@
 
 #include <unistd.h>
 
-/* Longer touches, and more events, only take time. */
-#define LONGEST_TOUCH (4 * MIB)
-enum { MAX_EVENTS = 3000, MAX_TASK_FILES = 6 };
+/* More touches and more events only take time. */
+#define MAX_TOUCHED_BYTES (8 * MIB)
+enum { MAX_EVENTS = 500, MAX_TASK_FILES = 6 };
 
 struct playing {
     struct replay *replay;
     size_t events;
+    uint64_t touched_bytes;
 };
 
 static bool play_event(void *context, const struct event *event)
 {
     struct playing *playing = context;
-    const bool slow = (event->kind == EVENT_TOUCH || event->kind == EVENT_ACCESS) &&
-                      event->extent.length > LONGEST_TOUCH;
+    const bool touches = event->kind == EVENT_TOUCH || event->kind == EVENT_ACCESS;
+    const bool slow = touches && playing->touched_bytes + event->extent.length > MAX_TOUCHED_BYTES;
+    playing->touched_bytes += touches && !slow ? event->extent.length : 0;
     return ++playing->events < MAX_EVENTS && (slow || replay_accept(playing->replay, event));
 }
 
@@ -58,7 +60,7 @@ void replay_input(const char *input, struct replay_options options)
     const struct path converted = scratch_path("converted");
     FILE *out = fopen(converted.of, "w");
     options.timeline = options.maps ? timeline_create() : NULL;
-    struct playing playing = {replay_create(&options), 0};
+    struct playing playing = {.replay = replay_create(&options)};
     require(out && playing.replay, "a replay can start");
     struct text_writer writer = text_begin(out);
     struct trace_summary summary;

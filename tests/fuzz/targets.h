@@ -46,7 +46,7 @@ struct path write_file(const char *name, const char *heading, struct bytes conte
 /* The length of an input picks the policy and the architecture. */
 struct replay_options options_for(size_t size);
 
-/* Replays the first few thousand events. If it gets to the end, checks what convert would write. */
+/* Replays the first few hundred events. If it gets to the end, checks what convert would write. */
 void replay_input(const char *input, struct replay_options options);
 
 #endif
