@@ -29,7 +29,7 @@ static const struct {
     {"head -c 1G /dev/zero | replay", ":1: error: the line is longer than 16 MiB"},
     {"(printf '\\377\\376'; tr '\\0' x </dev/zero) | replay", "the line is longer than 16 MiB"},
     {"head -c 200M /dev/zero | zstd -q --long=28 | replay", "a window above 128 MiB"},
-    {"trace 'map a 64T' 'touch a 64T w' | replay", "see --memory"},
+    {"trace 'map a 64T' 'touch a 64T w' | replay", "one touch is longer than the machine's memory"},
     {"trace \"map $(printf %01025d 0 | tr 0 a) 4K\" | replay", "a name has at most 1024 bytes"},
     {"each 1048578 '& brk(NULL <unfinished ...>' | replay",
      ":1048577: error: the limit of 1048576 unfinished calls"},

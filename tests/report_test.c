@@ -27,7 +27,7 @@ static struct results replay_input(const char *name, const char *policy_name)
         .trace = {.messages = stderr},
     };
     struct results results;
-    EXPECT(sweep_run(&sweep, &results));
+    EXPECT(sweep_plan(&sweep, &results) && sweep_perform(&sweep, &results));
     EXPECT(!results.runs->timeline->incomplete);
     return results;
 }

@@ -17,17 +17,17 @@ static inline uint64_t min_u64(uint64_t a, uint64_t b)
     return a < b ? a : b;
 }
 
+static inline uint64_t max_u64(uint64_t a, uint64_t b)
+{
+    return a > b ? a : b;
+}
+
 /* For qsort and bsearch. */
 static inline int compare_u64(const void *a, const void *b)
 {
     const uint64_t *x = a;
     const uint64_t *y = b;
     return (*x > *y) - (*x < *y);
-}
-
-static inline uint64_t max_u64(uint64_t a, uint64_t b)
-{
-    return a > b ? a : b;
 }
 
 static inline uint64_t bit_u64(uint32_t shift)

@@ -205,6 +205,16 @@ static vmsim_status_t add_block(struct replay *replay, const struct scene *scene
     return status;
 }
 
+static vmsim_status_t touch(struct replay *replay, const struct scene *scene,
+                            const struct event *event)
+{
+    const vmsim_status_t status = replay_touch(scene, event);
+    if (status == VMSIM_OUT_OF_RANGE) {
+        replay->past_limit = "one touch is longer than the machine's memory (see --memory)";
+    }
+    return status;
+}
+
 static vmsim_status_t play_call(struct replay *replay, const struct event *event)
 {
     const struct scene scene = {&replay->options, &replay->metrics, replay->stages[event->space],
@@ -220,7 +230,7 @@ static vmsim_status_t play_call(struct replay *replay, const struct event *event
         return add_block(replay, &scene, event);
     case EVENT_TOUCH:
     case EVENT_ACCESS:
-        return replay->options.addresses_only ? VMSIM_OK : replay_touch(&scene, event);
+        return replay->options.addresses_only ? VMSIM_OK : touch(replay, &scene, event);
     case EVENT_UNKNOWN:
         tally(&scene, METRIC_UNKNOWN_RANGES);
         return VMSIM_OK;

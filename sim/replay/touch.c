@@ -34,9 +34,11 @@ vmsim_status_t replay_touch(const struct scene *scene, const struct event *event
     const struct landing *landing = &stage->blocks[event->extent.block];
     const uint64_t end = min_u64(event->extent.offset + event->extent.length, landing->size);
     *scene->skipped |= event->extent.offset >= end;
-    if (end > event->extent.offset + scene->options->memory_bytes ||
-        (event->kind == EVENT_ACCESS && !stage->tlb.tags &&
-         !tlb_model_open(&stage->tlb, &stage->space->core->pool, scene->options->tlb))) {
+    if (end > event->extent.offset + scene->options->memory_bytes) {
+        return VMSIM_OUT_OF_RANGE;
+    }
+    if (event->kind == EVENT_ACCESS && !stage->tlb.tags &&
+        !tlb_model_open(&stage->tlb, &stage->space->core->pool, scene->options->tlb)) {
         return VMSIM_NO_MEMORY;
     }
     scene->metrics->of[METRIC_TLB_MISSES].known |= event->kind == EVENT_ACCESS;

@@ -4,6 +4,7 @@
 
 #include "sim/replay/siting.h"
 
+/* VMSIM_OUT_OF_RANGE, at once, for a touch that is longer than the machine's memory. */
 vmsim_status_t replay_touch(const struct scene *scene, const struct event *event);
 
 /* Touches at `to` the pages that are in the tables at `from`, as a moving mremap carries them

@@ -279,11 +279,6 @@ bool sweep_perform(const struct sweep *sweep, struct results *results)
     return all_finished;
 }
 
-bool sweep_run(const struct sweep *sweep, struct results *results)
-{
-    return sweep_plan(sweep, results) && sweep_perform(sweep, results);
-}
-
 void results_destroy(struct results *results)
 {
     for (size_t i = 0; results->runs && i < results_count(results); i++) {

@@ -14,8 +14,8 @@ struct sweep {
     size_t seed_count; /* from replay.seed upwards */
     size_t jobs;
     struct shard shard;
-    void (*on_finished)(void *context,
-                        const struct run *run); /* may be null. Called from any thread */
+    /* May be null. Called from any thread. */
+    void (*on_finished)(void *context, const struct run *run);
     void *context;
     bool timelines;
     size_t entropy_seeds; /* 0 leaves entropy unmeasured */
@@ -23,15 +23,13 @@ struct sweep {
     struct trace_options trace;
 };
 
-/*
- * Returns whether every run finished. One that fails is reported to trace.messages and costs no
- * other. results_destroy follows either way; results->runs is null if even that could not be
- * allocated.
- */
-bool sweep_run(const struct sweep *sweep, struct results *results);
-
-/* The two halves of sweep_run. Runs that are marked finished in between are not made again. */
+/* Lists the runs. False, with a message, if memory is short. results_destroy follows either way. */
 bool sweep_plan(const struct sweep *sweep, struct results *results);
+
+/*
+ * Makes the runs that are not marked finished, and returns whether they all are now. One that fails
+ * is reported to trace.messages and costs no other.
+ */
 bool sweep_perform(const struct sweep *sweep, struct results *results);
 
 void results_destroy(struct results *results);

@@ -47,7 +47,8 @@ const struct outcome *replay_log(const char *log, struct trial trial)
                   .messages = fmemopen(outcome.messages, sizeof outcome.messages - 1, "w")},
     };
     struct results results;
-    outcome.ok = sweep_run(&sweep, &results);
+    EXPECT(sweep_plan(&sweep, &results));
+    outcome.ok = sweep_perform(&sweep, &results);
     outcome.metrics = results.runs->metrics;
     fclose(sweep.trace.messages);
     free(results.runs);
