@@ -34,13 +34,15 @@ TEST_EACH(draws_are_uniform_over_the_eligible_addresses, 6)
 /*
  * Each period is one used page and three free ones, so a two-page request has two candidates in
  * it. With many periods the draw is from the lowest 8,192 free pages, whatever has come and gone.
+ * An exact draw walks every gap, so there are fewer of those, counted 64 candidates to a cell.
  */
 TEST_EACH(zircon_is_exact_among_few_ranges_and_uses_its_window_among_many, 2)
 {
     enum { ELIGIBLE = 8192, PER_CELL = 25 };
     static uint64_t hits[ELIGIBLE];
     const uint64_t periods = _i == 0 ? 4096 : 9000;
-    const size_t cells = _i == 0 ? ELIGIBLE : 2 * (ELIGIBLE / 3) + 2;
+    const uint64_t cell_size = _i == 0 ? 64 : 1;
+    const size_t cells = _i == 0 ? ELIGIBLE / cell_size : 2 * (ELIGIBLE / 3) + 2;
     const vmsim_request_t request = {.query.size = 2 * PAGE};
     struct lab lab;
     open_space(&lab, "x86-64", "zircon:entropy=13", (vmsim_range_t){0, 0}, 1);
@@ -55,9 +57,9 @@ TEST_EACH(zircon_is_exact_among_few_ranges_and_uses_its_window_among_many, 2)
     }
     for (size_t i = 0; i < cells * PER_CELL; i++) {
         const uint64_t page = (choose(&lab, request) - BOTTOM) / PAGE;
-        const uint64_t rank = page / 4 * 2 + page % 4 - 1;
-        EXPECT(rank < cells);
-        hits[rank]++;
+        const uint64_t cell = (page / 4 * 2 + page % 4 - 1) / cell_size;
+        EXPECT(cell < cells);
+        hits[cell]++;
     }
     expect_uniform(hits, cells, PER_CELL);
     close_lab(&lab);
