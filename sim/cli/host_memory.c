@@ -4,6 +4,7 @@
 #include "vmcore/number.h"
 
 #include <limits.h>
+#include <malloc.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
@@ -69,9 +70,19 @@ static void shrink_thread_stacks(void)
     }
 }
 
+/* glibc gives each thread an arena, and each arena 64 MiB of addresses. */
+static void share_arenas_if_addresses_are_limited(void)
+{
+    struct rlimit addresses;
+    if (getrlimit(RLIMIT_AS, &addresses) == 0 && addresses.rlim_cur != RLIM_INFINITY) {
+        mallopt(M_ARENA_MAX, 1);
+    }
+}
+
 void host_memory_limit(size_t jobs)
 {
     shrink_thread_stacks();
+    share_arenas_if_addresses_are_limited();
     struct sysinfo host;
     struct rlimit limit;
     if (sysinfo(&host) != 0 || getrlimit(RLIMIT_DATA, &limit) != 0 ||
