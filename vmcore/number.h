@@ -10,15 +10,16 @@
  */
 bool number_parse(const char *text, size_t length, uint64_t *value);
 
-/* A character's value as a digit, or 16 if it is not a hex digit. */
+/*
+ * A character's value as a digit, or more than 15 if it is not a hex digit. It is a table because
+ * the digits and letters of an address come in an order that no branch can predict.
+ */
 static inline uint32_t digit_value(char character)
 {
-    const uint32_t code = (unsigned char)character;
-    if (code - '0' < 10) {
-        return code - '0';
-    }
-    const uint32_t letter = (code | 0x20u) - 'a';
-    return letter < 6 ? letter + 10 : 16;
+    static const uint8_t plus_one[UINT8_MAX + 1] = {
+        ['0'] = 1, 2,  3,  4,  5,  6,          7,  8,  9,  10, ['a'] = 11,
+        12,        13, 14, 15, 16, ['A'] = 11, 12, 13, 14, 15, 16};
+    return plus_one[(unsigned char)character] - 1u;
 }
 
 #endif
