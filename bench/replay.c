@@ -2,12 +2,13 @@
 #include "bench/bench.h"
 
 #include <inttypes.h>
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 enum { LINES = 2000000, LIVE = 10000 };
 
-/* A shell command. Its log is $1. */
+/* A command for env(1), which a shell expands. Its log is $1. */
 struct entrant {
     const char *name;
     const char *command;
@@ -54,9 +55,10 @@ void bench_log(char *const *arguments)
 static void run(struct entrant *entrant, FILE *log, size_t round)
 {
     char text[256];
-    (void)snprintf(text, sizeof text,
-                   "exec /usr/bin/time -f %%M sh -c \"$ENTRANT\" sh /dev/fd/%d 2>&1 >/dev/null",
-                   fileno(log));
+    (void)snprintf(
+        text, sizeof text,
+        "exec /usr/bin/time -f %%M sh -c \"exec env $ENTRANT\" sh /dev/fd/%d 2>&1 >/dev/null",
+        fileno(log));
     setenv("ENTRANT", entrant->command, 1);
     const uint64_t start = now_ns();
     FILE *messages = popen(text, "r");
@@ -88,17 +90,22 @@ static FILE *temporary_log(uint64_t lines)
     return log;
 }
 
-#define REPLAY "exec \"$VMSIM\" replay \"$1\" --strict --policy "
-#define SWEEP "exec \"$VMSIM\" compare \"$1\" --policy linux,random --seeds 8 --jobs "
+#define ON_ONE_CORE "taskset -c \"$CORE\" "
+#define REPLAY "\"$VMSIM\" replay \"$1\" --strict --policy "
+#define SWEEP "\"$VMSIM\" compare \"$1\" --policy linux,random --seeds 8 --jobs "
 
 void bench_replay(char *const *arguments)
 {
     (void)arguments;
     require(getenv("VMSIM") != NULL, "VMSIM must name the command");
+    char core[16];
+    (void)snprintf(core, sizeof core, "%d", sched_getcpu());
+    setenv("CORE", core, 1);
     puts("\nThe whole command, on logs with 10,000 live mappings");
     FILE *const logs[] = {temporary_log(LINES / 10), temporary_log(LINES)};
     struct entrant against_awk[] = {
-        {.name = "mawk, 2,000,000 lines", .command = "exec mawk '{n+=NF}' \"$1\""},
+        {.name = "mawk, 2,000,000 lines", .command = "mawk '{n+=NF}' \"$1\""},
+        {.name = "replay, first-fit, one core", .command = ON_ONE_CORE REPLAY "first-fit"},
         {.name = "replay, first-fit", .command = REPLAY "first-fit"},
         {.name = "replay, linux", .command = REPLAY "linux"},
     };
