@@ -252,7 +252,8 @@ static void drop_empty_claims(struct model *model)
     }
 }
 
-/* Frees some slots, whoever took them, and now and then takes them again behind the policy's back.
+/*
+ * Frees some slots, whoever took them, and now and then takes them again behind the policy's back.
  */
 static void disturb(struct model *model, rule_fn *rule, struct rng *rng)
 {

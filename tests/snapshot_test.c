@@ -30,8 +30,10 @@ static uint64_t load(const struct fixture *f, vmsim_handle_t vmo, uint64_t page)
     return value;
 }
 
-/* Each link overwrites page 0 and inherits page 1. They close oldest first, newest first, or at
- * random. */
+/*
+ * Each link overwrites page 0 and inherits page 1. They close oldest first, newest first, or at
+ * random.
+ */
 TEST_EACH(a_chain_of_100000_snapshots_closes_in_any_order_and_keeps_only_visible_pages, 3)
 {
     enum { LINKS = 100000, SURVIVOR = 54321 };
@@ -93,8 +95,10 @@ TEST(the_clock_spares_a_page_that_keeps_being_accessed)
         poke(&f, address, 1);
         EXPECT_OK(store(&f, cold, page, page));
     }
-    /* The first sweep finds every page accessed, and may take any. Going in turn would take it 30
-     * times. */
+    /*
+     * The first sweep finds every page accessed, and may take any. Going in turn would take it 30
+     * times.
+     */
     EXPECT(vmo_info(&f, hot).pages_out <= 1);
     EXPECT(vmo_info(&f, cold).pages_out >= 500 - 15);
     for (uint64_t page = 0; page < 500; page++) {

@@ -4,7 +4,8 @@
 
 #include "vmar/vmar.h"
 
-/* Starts a listing. Within one, each object is counted only once however often it is asked about.
+/*
+ * Starts a listing. Within one, each object is counted only once however often it is asked about.
  */
 static inline void census_begin(struct core *core)
 {

@@ -190,7 +190,8 @@ static bool splits_child(const struct range_cursor *cursor, vmsim_range_t range)
     return range_at(cursor).start < range.start && range.end < range_at(cursor).end;
 }
 
-/* Whether every child region that the range meets may be destroyed. `first` is the first child met.
+/*
+ * Whether every child region that the range meets may be destroyed. `first` is the first child met.
  */
 static bool may_clear(const struct vmar *region, const struct range_cursor *first,
                       vmsim_range_t range, enum reach reach)

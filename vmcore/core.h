@@ -46,7 +46,8 @@ static inline uint64_t core_page_size(const struct core *core)
     return arch_page_size(core->arch);
 }
 
-/* One slot is kept back, so that a page can come in from swap when memory and swap are both full.
+/*
+ * One slot is kept back, so that a page can come in from swap when memory and swap are both full.
  */
 static inline uint64_t core_swap_slots(const struct core *core)
 {

@@ -64,7 +64,8 @@ static bool add_slab(struct pool *pool)
         return false;
     }
     if (size == HUGE_SLAB) {
-        /* Large indexes are bound by host TLB misses. If the host declines, they only run slower.
+        /*
+         * Large indexes are bound by host TLB misses. If the host declines, they only run slower.
          */
         (void)madvise(slab, size, MADV_HUGEPAGE);
     }

@@ -154,7 +154,8 @@ VMSIM_API extern const vmsim_policy_t vmsim_plugin;
 typedef struct vmsim_policy_config {
     const vmsim_policy_t *policy;
     uint64_t params[VMSIM_POLICY_MAX_PARAMS];
-    /* At least this many free pages lie between a placed block and a neighbour or a region's end.
+    /*
+     * At least this many free pages lie between a placed block and a neighbour or a region's end.
      */
     uint64_t guard_pages;
 } vmsim_policy_config_t;

@@ -51,8 +51,10 @@ VMSIM_API vmsim_status_t vmsim_probe(const void *pointer, vmsim_prot_t access);
  */
 VMSIM_API vmsim_status_t vmsim_prefault(const void *buffer, size_t size, vmsim_prot_t access);
 
-/* A memcpy of host or simulated memory that returns a fault's status instead of raising SIGSEGV.
- * Any fault in the host's memory is VMSIM_NOT_FOUND. */
+/*
+ * A memcpy of host or simulated memory that returns a fault's status instead of raising SIGSEGV.
+ * Any fault in the host's memory is VMSIM_NOT_FOUND.
+ */
 VMSIM_API vmsim_status_t vmsim_checked_copy(void *target, const void *source, size_t size);
 
 #ifdef __cplusplus

@@ -61,7 +61,8 @@ VMSIM_API void vmsim_machine_destroy(vmsim_machine_t *machine);
 
 VMSIM_API vmsim_status_t vmsim_machine_info(vmsim_machine_t *machine, vmsim_machine_info_t *info);
 
-/* Reports each event to `watcher`, under the lock, so it must not call the library. Null ends that.
+/*
+ * Reports each event to `watcher`, under the lock, so it must not call the library. Null ends that.
  */
 VMSIM_API vmsim_status_t vmsim_machine_watch(vmsim_machine_t *machine, vmsim_watcher_fn *watcher,
                                              void *context);
@@ -137,8 +138,8 @@ typedef enum vmsim_memory_use {
 typedef struct vmsim_memory {
     vmsim_handle_t vmo; /* new: the caller closes it */
     uint64_t offset;
-    uint64_t
-        size; /* as asked, or less if the mapping ends first. A change of protection is no end */
+    /* As asked, or less if the mapping ends first. A change of protection is no end. */
+    uint64_t size;
     uint64_t reserved[4];
 } vmsim_memory_t;
 

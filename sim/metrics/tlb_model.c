@@ -47,8 +47,10 @@ void tlb_model_close(struct tlb_model *model, struct pool *pool)
     pool_free(pool, model->tags, tag_count(model) * sizeof *model->tags);
 }
 
-/* Moves the tag to the front of its set. Failing that it takes an empty entry's place, or the
- * oldest's. */
+/*
+ * Moves the tag to the front of its set. Failing that it takes an empty entry's place, or the
+ * oldest's.
+ */
 static bool hits(uint64_t *set, uint32_t ways, uint64_t tag)
 {
     uint32_t way = 0;

@@ -260,7 +260,8 @@ static vmsim_status_t play(struct replay *replay, const struct event *event)
     }
 }
 
-/* Adding up the spaces takes time, so it is done only when their memory has grown by a sixteenth.
+/*
+ * Adding up the spaces takes time, so it is done only when their memory has grown by a sixteenth.
  */
 static vmsim_status_t audit(struct replay *replay)
 {

@@ -7,11 +7,14 @@
 /* VMSIM_OUT_OF_RANGE, at once, for a touch that is longer than the machine's memory. */
 vmsim_status_t replay_touch(const struct scene *scene, const struct event *event);
 
-/* Touches at `to` the pages that are in the tables at `from`, as a moving mremap carries them
- * along. */
+/*
+ * Touches at `to` the pages that are in the tables at `from`, as a moving mremap carries them
+ * along.
+ */
 vmsim_status_t touch_again(struct space *space, vmsim_range_t from, uint64_t to);
 
-/* Linux's fork copies the entries of anonymous memory, and leaves those of files to be faulted in.
+/*
+ * Linux's fork copies the entries of anonymous memory, and leaves those of files to be faulted in.
  */
 vmsim_status_t touch_inherited(struct space *child);
 

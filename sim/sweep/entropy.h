@@ -6,7 +6,8 @@
 #include "sim/sweep/spool.h"
 #include "sim/sweep/sweep.h"
 
-/* One placement of the first seed's run. Other seeds' placements are matched to it by their event.
+/*
+ * One placement of the first seed's run. Other seeds' placements are matched to it by their event.
  */
 struct entropy_object {
     uint64_t event;
@@ -30,7 +31,8 @@ struct entropy_results {
  */
 bool entropy_measure(const struct sweep *sweep, struct entropy_results *results);
 
-/* Gives a run its mean entropy over sweep->entropy_seeds. Returns false after reporting an error.
+/*
+ * Gives a run its mean entropy over sweep->entropy_seeds. Returns false after reporting an error.
  */
 bool entropy_summarise(const struct sweep *sweep, struct spool *spool, struct run *run);
 

@@ -1,5 +1,7 @@
-/* A progress bar with an estimate. It appears only on a terminal, and only once a second has
- * passed. */
+/*
+ * A progress bar with an estimate. It appears only on a terminal, and only once a second has
+ * passed.
+ */
 #ifndef SIM_SWEEP_PROGRESS_H
 #define SIM_SWEEP_PROGRESS_H
 

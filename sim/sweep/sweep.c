@@ -147,8 +147,7 @@ static void suggest_architecture(const struct batch *batch)
             snuggest = arch;
         }
     }
-    /* Linux starts mapping near the top. With 32 bits it may be halfway up, and qemu lower.
-     */
+    /* Linux starts mapping near the top. With 32 bits it may be halfway up, and qemu lower. */
     const uint64_t eighths = highest <= 4 * GIB ? 1 : 6;
     const bool near_its_top = snuggest && highest > snuggest->user_end / 8 * eighths;
     if (snuggest && (highest > chosen->user_end ||

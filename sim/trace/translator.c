@@ -206,7 +206,8 @@ static enum translation on_clone(struct translator *translator, struct task *par
 {
     const uint32_t child = (uint32_t)call->result;
     const struct task *known = task_of(translator, child);
-    /* A log made without -f never shows the child. One that ran far ahead has been placed already.
+    /*
+     * A log made without -f never shows the child. One that ran far ahead has been placed already.
      */
     if (!translator->seen_pids || child == 0 || child == call->pid ||
         (known && known->first_line > call->first_line)) {
@@ -270,7 +271,8 @@ static enum translation adopt(struct translator *translator, const struct call *
     return join(translator, call->pid, translator->home);
 }
 
-/* Matches a line with no pid to the only task, and a first line with one to the task that had none.
+/*
+ * Matches a line with no pid to the only task, and a first line with one to the task that had none.
  */
 static enum translation identify(struct translator *translator, struct call *call)
 {
@@ -346,7 +348,8 @@ static enum translation step(struct translator *translator)
 {
     struct call_queue *queue = &translator->queue;
     uint32_t position = queue_next(queue);
-    /* A child's first lines may come before the line that names it. Each clone found began earlier.
+    /*
+     * A child's first lines may come before the line that names it. Each clone found began earlier.
      */
     const struct task *task;
     do {

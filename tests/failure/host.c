@@ -105,7 +105,8 @@ WRAPPER(int, munmap, (void *address, size_t size))
     return real_munmap(address, size);
 }
 
-/* The window maps by this route. On x86-64 a variadic call passes its integers as any other does.
+/*
+ * The window maps by this route. On x86-64 a variadic call passes its integers as any other does.
  */
 WRAPPER(long, syscall, (long number, long a, long b, long c, long d, long e, long f))
 {

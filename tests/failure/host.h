@@ -1,4 +1,5 @@
-/* Stands between the libraries and the host's allocators, to count their requests or refuse them.
+/*
+ * Stands between the libraries and the host's allocators, to count their requests or refuse them.
  */
 #ifndef TESTS_FAILURE_HOST_H
 #define TESTS_FAILURE_HOST_H

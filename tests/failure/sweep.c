@@ -35,8 +35,8 @@ struct bench {
     unsigned room;
     struct outputs inputs;
     struct state before;
-    uint64_t
-        growth_request; /* with this much room or more, none before it grows the handle table */
+    /* With this much room or more, none before it grows the handle table. */
+    uint64_t growth_request;
     uint64_t refusals;
     struct findings *found;
 };

@@ -199,7 +199,8 @@ static void thread_execs(void)
     run_threads(exec_keep, 1);
 }
 
-/* Touches the far end of a frame that is larger than all its other mappings, and prints its size.
+/*
+ * Touches the far end of a frame that is larger than all its other mappings, and prints its size.
  */
 static void stack(void)
 {

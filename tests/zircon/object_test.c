@@ -231,7 +231,8 @@ struct layout {
     zx_handle_t vmo;
 };
 
-/* A new process, filled from the top down: page 0 is mapped, 4-11 are a region, and 20 is mapped.
+/*
+ * A new process, filled from the top down: page 0 is mapped, 4-11 are a region, and 20 is mapped.
  */
 static struct layout make_layout(void)
 {

@@ -60,7 +60,8 @@ enum range_isa { RANGE_PORTABLE, RANGE_AVX2, RANGE_AVX512 };
 /* The search code for an instruction set, or null if this CPU or build lacks it. */
 const struct range_search *range_search_for(enum range_isa isa);
 
-/* As the grain of an index that is never asked about its gaps, and so need not keep track of them.
+/*
+ * As the grain of an index that is never asked about its gaps, and so need not keep track of them.
  */
 enum { RANGE_LOOK_UP_ONLY = 0 };
 
@@ -114,7 +115,8 @@ void range_index_insert(struct range_index *index, struct range_cursor *cursor, 
                         void *item);
 void range_index_remove(struct range_index *index, struct range_cursor *cursor);
 
-/* Changes the range at the cursor, within the room between its neighbours. The cursor stays good.
+/*
+ * Changes the range at the cursor, within the room between its neighbours. The cursor stays good.
  */
 void range_index_resize(struct range_index *index, struct range_cursor *cursor,
                         vmsim_range_t range);

@@ -29,7 +29,8 @@ struct range_search {
     /* Carries a change in the node at `level` up the path, for as long as it shows. */
     void (*refresh_path)(const struct range_index *index, const struct range_cursor *cursor,
                          uint32_t level);
-    /* The usual edits, which leave the leaf neither too full nor too empty. They refresh the path.
+    /*
+     * The usual edits, which leave the leaf neither too full nor too empty. They refresh the path.
      */
     void (*insert_in_leaf)(const struct range_index *index, const struct range_cursor *cursor,
                            vmsim_range_t range, void *item);
