@@ -56,6 +56,7 @@ void bench_policies(char *const *arguments);
 void bench_access(char *const *arguments);
 void bench_host(char *const *arguments);
 void bench_replay(char *const *arguments);
+void bench_million(char *const *arguments);
 
 /* Writes a strace log of random churn: `bench log LIVE LINES`. */
 void bench_log(char *const *arguments);

@@ -8,8 +8,9 @@ static const struct part {
     const char *name;
     void (*run)(char *const *arguments);
 } parts[] = {
-    {"index", bench_index}, {"aligned", bench_aligned}, {"policies", bench_policies},
-    {"host", bench_host},   {"access", bench_access},   {"replay", bench_replay},
+    {"index", bench_index},     {"aligned", bench_aligned}, {"policies", bench_policies},
+    {"host", bench_host},       {"access", bench_access},   {"replay", bench_replay},
+    {"million", bench_million},
 };
 
 int main(int argc, char **argv)
@@ -27,7 +28,8 @@ int main(int argc, char **argv)
         }
     }
     if (!known) {
-        fputs("Usage: bench [index | aligned | policies [POLICY]... | access | host | replay]\n"
+        fputs("Usage: bench [index | aligned | policies [POLICY]... | host | access | replay | "
+              "million]\n"
               "       bench log LIVE LINES\n",
               stderr);
     }

@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { LINES = 2000000, LIVE = 10000 };
+enum { LINES = 2000000, LIVE = 10000, MILLION = 1000000 };
 
 /* A command for env(1), which a shell expands. Its log is $1. */
 struct entrant {
@@ -16,6 +16,7 @@ struct entrant {
     struct rounds mebibytes;
 };
 
+/* The protections take turns, so that none of the first `live` mappings merge. */
 static void write_log(FILE *out, uint64_t live, uint64_t lines)
 {
     static const char *const protections[] = {"PROT_READ|PROT_WRITE", "PROT_READ", "PROT_NONE"};
@@ -37,7 +38,7 @@ static void write_log(FILE *out, uint64_t live, uint64_t lines)
         fprintf(out,
                 "4242  mmap(NULL, %" PRIu64 ", %s, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = %#" PRIx64
                 "\n",
-                size, protections[rng_below(&rng, COUNT_OF(protections))], SPACE_HIGH - block->end);
+                size, protections[line % COUNT_OF(protections)], SPACE_HIGH - block->end);
     }
     require(fflush(out) == 0, "cannot write the log");
     index_portable.destroy(space);
@@ -62,10 +63,13 @@ static void run(struct entrant *entrant, FILE *log, size_t round)
     setenv("ENTRANT", entrant->command, 1);
     const uint64_t start = now_ns();
     FILE *messages = popen(text, "r");
-    require(messages && fgets(text, sizeof text, messages), entrant->command);
+    require(messages != NULL, entrant->command);
+    /* The size is on the last line, after any notes. */
+    while (fgets(text, sizeof text, messages)) {
+        entrant->mebibytes.of[round] = strtod(text, NULL) / 1024;
+    }
     require(pclose(messages) == 0, text);
     entrant->seconds.of[round] = (double)(now_ns() - start) / 1e9;
-    entrant->mebibytes.of[round] = strtod(text, NULL) / 1024;
     require(entrant->mebibytes.of[round] > 0, text);
 }
 
@@ -82,11 +86,11 @@ static void contest(struct entrant *entrants, size_t count, FILE *const *logs, s
     }
 }
 
-static FILE *temporary_log(uint64_t lines)
+static FILE *temporary_log(uint64_t live, uint64_t lines)
 {
     FILE *log = tmpfile();
     require(log != NULL, "cannot make a temporary file");
-    write_log(log, LIVE, lines);
+    write_log(log, live, lines);
     return log;
 }
 
@@ -102,7 +106,7 @@ void bench_replay(char *const *arguments)
     (void)snprintf(core, sizeof core, "%d", sched_getcpu());
     setenv("CORE", core, 1);
     puts("\nThe whole command, on logs with 10,000 live mappings");
-    FILE *const logs[] = {temporary_log(LINES / 10), temporary_log(LINES)};
+    FILE *const logs[] = {temporary_log(LIVE, LINES / 10), temporary_log(LIVE, LINES)};
     struct entrant against_awk[] = {
         {.name = "mawk, 2,000,000 lines", .command = "mawk '{n+=NF}' \"$1\""},
         {.name = "replay, first-fit, one core", .command = ON_ONE_CORE REPLAY "first-fit"},
@@ -128,4 +132,21 @@ void bench_replay(char *const *arguments)
     contest(allocators, COUNT_OF(allocators), &logs[1], 1);
     fclose(logs[0]);
     fclose(logs[1]);
+}
+
+void bench_million(char *const *arguments)
+{
+    (void)arguments;
+    require(getenv("VMSIM") != NULL, "VMSIM must name the command");
+    puts("\nThe whole command, once under each policy, with 1,000,000 live mappings");
+    FILE *log = temporary_log(MILLION, LINES);
+    for (size_t i = 0; vmsim_policy_at(i); i++) {
+        struct entrant entrant = {.name = vmsim_policy_at(i)->name,
+                                  .command = REPLAY "\"$POLICY\""};
+        setenv("POLICY", entrant.name, 1);
+        run(&entrant, log, 0);
+        printf("%-12s %5.1f s %6.0f bytes a mapping\n", entrant.name, entrant.seconds.of[0],
+               entrant.mebibytes.of[0] * MIB / MILLION);
+    }
+    fclose(log);
 }
