@@ -329,6 +329,24 @@ TEST_EACH(each_policy_matches_a_naive_model, 4 * COUNT_OF(rules))
     report_operations("policies", STEPS);
 }
 
+/* Slots 6 and 7 are the block. With its guards it covers the larger block of slots 4 to 7. */
+TEST(a_buddy_block_stays_claimed_when_its_guard_covers_its_buddy)
+{
+    struct lab lab;
+    uint64_t address;
+    open_lab(&lab, "buddy:guard=2", PAGE);
+    vmsim_request_t request = {.query = {2 * PAGE, PAGE, lab.base + 6 * PAGE, lab.base + 8 * PAGE}};
+    EXPECT_OK(placer_choose(lab.space->root, NULL, &request, &address));
+    set_slots(&lab, 6, 2, true);
+    set_slots(&lab, 9, 1, true);
+    set_slots(&lab, 6, 2, false);
+    request.query.size = PAGE;
+    EXPECT_EQ(placer_choose(lab.space->root, NULL, &request, &address), VMSIM_NO_SPACE);
+    set_slots(&lab, 9, 1, false);
+    EXPECT_OK(placer_choose(lab.space->root, NULL, &request, &address));
+    close_lab(&lab);
+}
+
 /* Memory runs out in a search or in a notice. Either way the policy's state must recover. */
 TEST_EACH(policies_that_own_memory_survive_its_running_out, 3)
 {

@@ -86,7 +86,10 @@ static bool apply(const vmsim_view_t *view, struct node **slot, vmsim_range_t bl
                   const struct change *change)
 {
     const bool claims = block.start == change->claim.start && block.end == change->claim.end;
-    if (range_contains(change->range, block)) {
+    /* With its guards, a range can cover a larger block than the one that it claims. */
+    const bool above_claim =
+        !claims && range_contains(block, change->claim) && change->claim.end != 0;
+    if (range_contains(change->range, block) && !above_claim) {
         empty(view, slot);
         if (change->used) {
             *slot = claims ? &full_claimed_block : &full_block;
