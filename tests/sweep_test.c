@@ -27,14 +27,14 @@ static char *long_log(const char *last_line)
 }
 
 /* Round 0 is a lone run on one thread, 1 on two, 2 a spool on one, and 3 a spool on four. */
-static struct results sweep_in_round(int round, char *input, const vmsim_policy_t *policy)
+static struct results sweep_in_round(int round, const char *last_line, const vmsim_policy_t *policy)
 {
     static const size_t jobs[] = {1, 2, 1, 4};
     static struct named_policy named = {.name = "first-fit"};
     EXPECT_OK(vmsim_policy_parse(named.name, &named.config, NULL, 0));
     named.config.policy = policy ? policy : named.config.policy;
     const struct sweep sweep = {
-        .inputs = &input,
+        .inputs = (char *[]){long_log(last_line)},
         .input_count = 1,
         .policies = &named,
         .policy_count = 1,
@@ -61,7 +61,7 @@ static size_t lines_in(const char *text)
 
 TEST_EACH(every_run_gets_every_event_in_order, 4)
 {
-    struct results results = sweep_in_round(_i, long_log(""), NULL);
+    struct results results = sweep_in_round(_i, "", NULL);
     for (const struct run *run = results.runs; run < results.runs + results.seeds; run++) {
         EXPECT(run->finished);
         EXPECT_EQ(run->metrics.of[METRIC_EVENTS].whole, 2 * BLOCKS - BLOCKS / 10);
@@ -73,7 +73,7 @@ TEST_EACH(every_run_gets_every_event_in_order, 4)
 
 TEST_EACH(a_late_error_in_the_input_fails_every_run_and_is_reported_once, 4)
 {
-    struct results results = sweep_in_round(_i, long_log("munmap(0x10000) = 0\n"), NULL);
+    struct results results = sweep_in_round(_i, "munmap(0x10000) = 0\n", NULL);
     for (const struct run *run = results.runs; run < results.runs + results.seeds; run++) {
         EXPECT(!run->finished);
     }
@@ -96,7 +96,7 @@ TEST_EACH(a_run_that_fails_midway_stops_without_hanging_its_reader, 4)
 {
     static const vmsim_policy_t policy = {
         .name = "late", .state_size = sizeof(uint64_t), .choose = choose_badly_later};
-    struct results results = sweep_in_round(_i, long_log(""), &policy);
+    struct results results = sweep_in_round(_i, "", &policy);
     for (const struct run *run = results.runs; run < results.runs + results.seeds; run++) {
         EXPECT(!run->finished);
     }

@@ -77,7 +77,7 @@ void layout_release(struct layout *layout, uint32_t block)
 /* The references are counted afresh, because those of queued calls stay with the original. */
 bool layout_copy(struct layout *copy, const struct layout *original)
 {
-    if (original->blocks && !grow_blocks(copy, original->block_capacity)) {
+    if (original->block_count > 0 && !grow_blocks(copy, original->block_capacity)) {
         return false;
     }
     copy->block_count = original->block_count;
