@@ -147,7 +147,7 @@ static struct placer *add_placer(struct vmar *region, const vmsim_policy_config_
         .low = window.start,
         .high = window.end,
         .page_size = arch_page_size(arch),
-        .huge_page_size = bit_u64(arch_entry_shift(arch, 1)),
+        .huge_page_size = arch_table_span(arch),
         .address_bits = arch->address_bits,
     };
     placer->region = region;

@@ -30,6 +30,12 @@ static inline uint32_t arch_entry_shift(const struct arch *arch, uint32_t level)
     return arch->page_shift + level * arch->level_bits;
 }
 
+/* The bytes under one of the lowest tables, which is also the size of a huge page. */
+static inline uint64_t arch_table_span(const struct arch *arch)
+{
+    return bit_u64(arch_entry_shift(arch, 1));
+}
+
 /* Starts at the usual vm.mmap_min_addr, so that a null pointer never maps. */
 static inline vmsim_range_t arch_user_range(const struct arch *arch)
 {

@@ -138,6 +138,21 @@ void page_table_edit(struct page_table *tables, vmsim_range_t range, pte_editor 
     }
 }
 
+static pte_t count_page(void *context, uint64_t address, pte_t pte)
+{
+    uint64_t *count = context;
+    (void)address;
+    ++*count;
+    return pte;
+}
+
+uint64_t page_table_count(struct page_table *tables, vmsim_range_t range)
+{
+    uint64_t count = 0;
+    page_table_edit(tables, range, count_page, &count);
+    return count;
+}
+
 /* Adds what lies under `table` to the counts in `seen`. */
 static const char *check_table(const struct table *table, uint32_t level, struct page_table *seen)
 {

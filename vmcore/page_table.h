@@ -59,6 +59,9 @@ vmsim_status_t page_table_set(struct page_table *tables, uint64_t address, pte_t
 void page_table_edit(struct page_table *tables, vmsim_range_t range, pte_editor *edit,
                      void *context);
 
+/* The mapped pages in the range. */
+uint64_t page_table_count(struct page_table *tables, vmsim_range_t range);
+
 /* Null if no table is empty and the counts are right; otherwise what is wrong. */
 const char *page_table_check(const struct page_table *tables);
 

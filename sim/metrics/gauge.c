@@ -28,7 +28,7 @@ static vmsim_range_t low_window(const struct gauge *gauge)
 
 static uint64_t table_span(const struct gauge *gauge)
 {
-    return bit_u64(arch_entry_shift(gauge->space->core->arch, 1));
+    return arch_table_span(gauge->space->core->arch);
 }
 
 static vmsim_range_t whole_spans(const struct gauge *gauge, vmsim_range_t range)

@@ -9,6 +9,9 @@
 
 enum { FIRST_STAGE_CAPACITY = 16 };
 
+/* Beside entering this many pages, an audit costs nothing. */
+enum { MANY_PAGES = MAX_SPACES };
+
 struct replay {
     struct replay_options options;
     struct metrics metrics;
@@ -81,6 +84,40 @@ static void end_call(struct replay *replay)
     replay->call_skipped = false;
 }
 
+/*
+ * Checks the limits, as they will stand with `coming_pages` more. Adding up the spaces takes time,
+ * so it is done only before a large step, and when their memory has grown by a sixteenth.
+ */
+static vmsim_status_t audit(struct replay *replay, uint64_t coming_pages)
+{
+    const uint64_t bytes = replay->core.pool.bytes_in_use;
+    uint64_t mappings = 0;
+    uint64_t pages = coming_pages;
+    for (size_t i = 0; i < replay->stage_capacity; i++) {
+        const struct stage *stage = replay->stages[i];
+        mappings += stage ? max_u64(stage->space->mappings, stage->files.count) : 0;
+        pages += stage ? stage->space->mmu.tables.pages : 0;
+    }
+    replay->next_audit = bytes + bytes / 16;
+    if (mappings > MAX_MAPPINGS) {
+        replay->past_limit = PAST_LIMIT(MAX_MAPPINGS, "mappings or mapped files");
+    } else if (pages > max_u64(MAX_TOUCHED_PAGES, replay->core.frames.total)) {
+        replay->past_limit = PAST_LIMIT(MAX_TOUCHED_PAGES, "touched pages") " (see --memory)";
+    }
+    return replay->past_limit ? VMSIM_NO_MEMORY : VMSIM_OK;
+}
+
+static vmsim_status_t fork_stage(struct replay *replay, const struct stage *parent,
+                                 struct stage **child)
+{
+    const uint64_t inherited = parent->space->private_memory->pages.count;
+    vmsim_status_t status = inherited >= MANY_PAGES ? audit(replay, inherited) : VMSIM_OK;
+    if (status == VMSIM_OK) {
+        status = stage_fork(parent, child);
+    }
+    return status == VMSIM_OK ? touch_inherited((*child)->space) : status;
+}
+
 static vmsim_status_t start_space(struct replay *replay, const struct event *event)
 {
     if (event->space >= replay->stage_capacity) {
@@ -96,9 +133,7 @@ static vmsim_status_t start_space(struct replay *replay, const struct event *eve
     }
     replay->metrics.of[METRIC_ADDRESS_SPACES].whole++;
     if (event->kind == EVENT_FORK) {
-        const vmsim_status_t status =
-            stage_fork(replay->stages[event->parent], &replay->stages[event->space]);
-        return status == VMSIM_OK ? touch_inherited(replay->stages[event->space]->space) : status;
+        return fork_stage(replay, replay->stages[event->parent], &replay->stages[event->space]);
     }
     const struct space_options options = {arch_user_range(replay->options.arch),
                                           replay->options.window, replay->options.policy};
@@ -208,11 +243,16 @@ static vmsim_status_t add_block(struct replay *replay, const struct scene *scene
 static vmsim_status_t touch(struct replay *replay, const struct scene *scene,
                             const struct event *event)
 {
-    const vmsim_status_t status = replay_touch(scene, event);
-    if (status == VMSIM_OUT_OF_RANGE) {
+    const vmsim_range_t range = touched_range(scene->stage, &event->extent);
+    const uint64_t pages = range_size(range) >> replay->options.arch->page_shift;
+    if (pages > replay->core.frames.total) {
         replay->past_limit = "one touch is longer than the machine's memory (see --memory)";
+        return VMSIM_NO_MEMORY;
     }
-    return status;
+    struct page_table *tables = &scene->stage->space->mmu.tables;
+    const vmsim_status_t status =
+        pages >= MANY_PAGES ? audit(replay, pages - page_table_count(tables, range)) : VMSIM_OK;
+    return status == VMSIM_OK ? replay_touch(scene, event, range) : status;
 }
 
 static vmsim_status_t play_call(struct replay *replay, const struct event *event)
@@ -260,34 +300,12 @@ static vmsim_status_t play(struct replay *replay, const struct event *event)
     }
 }
 
-/*
- * Adding up the spaces takes time, so it is done only when their memory has grown by a sixteenth.
- */
-static vmsim_status_t audit(struct replay *replay)
-{
-    const uint64_t bytes = replay->core.pool.bytes_in_use;
-    uint64_t mappings = 0;
-    uint64_t pages = 0;
-    for (size_t i = 0; i < replay->stage_capacity; i++) {
-        const struct stage *stage = replay->stages[i];
-        mappings += stage ? max_u64(stage->space->mappings, stage->files.count) : 0;
-        pages += stage ? stage->space->mmu.tables.pages : 0;
-    }
-    replay->next_audit = bytes + bytes / 16;
-    if (mappings > MAX_MAPPINGS) {
-        replay->past_limit = PAST_LIMIT(MAX_MAPPINGS, "mappings or mapped files");
-    } else if (pages > max_u64(MAX_TOUCHED_PAGES, replay->core.frames.total)) {
-        replay->past_limit = PAST_LIMIT(MAX_TOUCHED_PAGES, "touched pages") " (see --memory)";
-    }
-    return replay->past_limit ? VMSIM_NO_MEMORY : VMSIM_OK;
-}
-
 bool replay_accept(void *replay, const struct event *event)
 {
     struct replay *self = replay;
     self->status = play(self, event);
     if (self->status == VMSIM_OK && self->core.pool.bytes_in_use > self->next_audit) {
-        self->status = audit(self);
+        self->status = audit(self, 0);
     }
     return self->status == VMSIM_OK;
 }

@@ -36,7 +36,7 @@ static void sample_base(const struct scene *scene, const struct site *site,
 {
     struct stage *stage = scene->stage;
     uint64_t *base = &stage->space->policy.params[LINUX_BASE];
-    const uint64_t huge = bit_u64(arch_entry_shift(scene->options->arch, 1));
+    const uint64_t huge = arch_table_span(scene->options->arch);
     const uint64_t end = site->recorded + request->query.size;
     if (site->below_2g || (*base != 0 && (end <= *base || end > stage->highest_base))) {
         return;
@@ -145,6 +145,7 @@ vmsim_status_t replay_map(const struct scene *scene, const struct event *event)
     }
     if (event->trim.align != 0 && landing.size != 0) {
         tally(scene, METRIC_TRIMMED_BLOCKS);
+        /* The remainder changes nothing, but shows the compiler that the slack fits its field. */
         landing.lead = (align_up(landing.base, event->trim.align) - landing.base) % TRACE_LIMIT;
         landing.base += landing.lead;
         landing.size = stage_round(scene->stage, event->trim.keep);

@@ -193,11 +193,24 @@ vmsim_status_t stage_map(struct stage *stage, vmsim_range_t range, const struct 
         return VMSIM_OK;
     }
     const vmsim_status_t status = vmar_map(stage->space->root, range, backing, OVERLAP_REFUSE);
-    if (stage->track && status == VMSIM_OK) {
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    if (stage->track) {
         track_mapped(stage->track, range, traits_of(backing) | (placed ? TRAIT_PLACED : 0));
     }
-    return status == VMSIM_OK ? gauged(gauge_mapped(&stage->gauge, range, backing->prot, placed))
-                              : status;
+    return gauged(gauge_mapped(&stage->gauge, range, backing->prot, placed));
+}
+
+/* Follows a mapped range whose traits in `mask` have become `traits`. */
+static vmsim_status_t note_change(struct stage *stage, vmsim_range_t range, uint32_t mask,
+                                  uint32_t traits)
+{
+    if (stage->track) {
+        track_changed(stage->track, range, mask, traits);
+    }
+    tlb_model_shoot_down(&stage->tlb, range);
+    return gauged(gauge_protected(&stage->gauge, range, traits & VMSIM_PROT_ALL));
 }
 
 vmsim_status_t stage_overlay(struct stage *stage, vmsim_range_t range,
@@ -206,14 +219,9 @@ vmsim_status_t stage_overlay(struct stage *stage, vmsim_range_t range,
     if (range_is_empty(range)) {
         return VMSIM_OK;
     }
+    const uint32_t mask = VMSIM_PROT_ALL | TRAIT_FILE | TRAIT_SHARED;
     const vmsim_status_t status = vmar_map(stage->space->root, range, backing, OVERLAP_OVERWRITE);
-    if (stage->track) {
-        track_changed(stage->track, range, VMSIM_PROT_ALL | TRAIT_FILE | TRAIT_SHARED,
-                      traits_of(backing));
-    }
-    tlb_model_shoot_down(&stage->tlb, range);
-    return status == VMSIM_OK ? gauged(gauge_protected(&stage->gauge, range, backing->prot))
-                              : status;
+    return status == VMSIM_OK ? note_change(stage, range, mask, traits_of(backing)) : status;
 }
 
 vmsim_status_t stage_unmap(struct stage *stage, vmsim_range_t range)
@@ -223,12 +231,15 @@ vmsim_status_t stage_unmap(struct stage *stage, vmsim_range_t range)
     }
     const uint64_t mapped_bytes = stage->space->mapped_bytes;
     const vmsim_status_t status = vmar_unmap(stage->space->root, range, REACH_OWN_MAPPINGS);
-    assert(status != VMSIM_OK || mapped_bytes - stage->space->mapped_bytes == range_size(range));
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    assert(mapped_bytes - stage->space->mapped_bytes == range_size(range));
     if (stage->track) {
         track_unmapped(stage->track, range);
     }
     tlb_model_shoot_down(&stage->tlb, range);
-    return status == VMSIM_OK ? gauged(gauge_unmapped(&stage->gauge, range)) : status;
+    return gauged(gauge_unmapped(&stage->gauge, range));
 }
 
 vmsim_status_t stage_protect(struct stage *stage, vmsim_range_t range, vmsim_prot_t prot)
@@ -237,11 +248,7 @@ vmsim_status_t stage_protect(struct stage *stage, vmsim_range_t range, vmsim_pro
         return VMSIM_OK;
     }
     const vmsim_status_t status = vmar_protect(stage->space->root, range, prot, REACH_OWN_MAPPINGS);
-    if (stage->track) {
-        track_changed(stage->track, range, VMSIM_PROT_ALL, prot);
-    }
-    tlb_model_shoot_down(&stage->tlb, range);
-    return status == VMSIM_OK ? gauged(gauge_protected(&stage->gauge, range, prot)) : status;
+    return status == VMSIM_OK ? note_change(stage, range, VMSIM_PROT_ALL, prot) : status;
 }
 
 vmsim_status_t stage_discard(struct stage *stage, vmsim_range_t range)

@@ -27,25 +27,29 @@ static vmsim_status_t touch_page(struct space *space, uint64_t address, vmsim_pr
     return status == VMSIM_NO_MEMORY ? status : VMSIM_OK;
 }
 
-vmsim_status_t replay_touch(const struct scene *scene, const struct event *event)
+vmsim_range_t touched_range(const struct stage *stage, const struct extent *extent)
+{
+    const struct landing *landing = &stage->blocks[extent->block];
+    const uint64_t end = min_u64(extent->offset + extent->length, landing->size);
+    const uint64_t start = align_down(extent->offset, core_page_size(stage->space->core));
+    return extent->offset < end
+               ? (vmsim_range_t){landing->base + start, landing->base + stage_round(stage, end)}
+               : (vmsim_range_t){0, 0};
+}
+
+vmsim_status_t replay_touch(const struct scene *scene, const struct event *event,
+                            vmsim_range_t range)
 {
     struct stage *stage = scene->stage;
-    const uint64_t page_size = core_page_size(stage->space->core);
-    const struct landing *landing = &stage->blocks[event->extent.block];
-    const uint64_t end = min_u64(event->extent.offset + event->extent.length, landing->size);
-    *scene->skipped |= event->extent.offset >= end;
-    if (end > event->extent.offset + scene->options->memory_bytes) {
-        return VMSIM_OUT_OF_RANGE;
-    }
+    *scene->skipped |= range_is_empty(range);
     if (event->kind == EVENT_ACCESS && !stage->tlb.tags &&
         !tlb_model_open(&stage->tlb, &stage->space->core->pool, scene->options->tlb)) {
         return VMSIM_NO_MEMORY;
     }
     scene->metrics->of[METRIC_TLB_MISSES].known |= event->kind == EVENT_ACCESS;
     vmsim_status_t status = VMSIM_OK;
-    for (uint64_t offset = align_down(event->extent.offset, page_size);
-         offset < end && status == VMSIM_OK; offset += page_size) {
-        const uint64_t address = landing->base + offset;
+    for (uint64_t address = range.start; address < range.end && status == VMSIM_OK;
+         address += core_page_size(stage->space->core)) {
         status = touch_page(stage->space, address, event->content.prot, scene->skipped);
         if (event->kind == EVENT_ACCESS &&
             tlb_model_access(&stage->tlb, address, page_shift_at(scene, address))) {

@@ -4,8 +4,12 @@
 
 #include "sim/replay/siting.h"
 
-/* VMSIM_OUT_OF_RANGE, at once, for a touch that is longer than the machine's memory. */
-vmsim_status_t replay_touch(const struct scene *scene, const struct event *event);
+/* Every page that the extent reaches into, as far as its block has them. */
+vmsim_range_t touched_range(const struct stage *stage, const struct extent *extent);
+
+/* `range` is the event's touched_range. */
+vmsim_status_t replay_touch(const struct scene *scene, const struct event *event,
+                            vmsim_range_t range);
 
 /*
  * Touches at `to` the pages that are in the tables at `from`, as a moving mremap carries them

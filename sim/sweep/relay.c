@@ -93,7 +93,8 @@ bool relay_input(const char *input, const struct trace_options *options, struct 
 {
     struct relay *relay = calloc(1, sizeof *relay);
     if (!relay) {
-        return trace_read(input, options, &(struct event_sink){replay_accept, replay}, summary);
+        note(&(struct notes){options->messages, input}, LEVEL_ERROR, 0, "out of memory");
+        return false;
     }
     relay->input = input;
     relay->options = options;
