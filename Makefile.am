@@ -17,6 +17,7 @@ libengine_la_SOURCES = \
 	vmcore/arith.h \
 	vmcore/core.c \
 	vmcore/core.h \
+	vmcore/descriptor.h \
 	vmcore/frames.c \
 	vmcore/frames.h \
 	vmcore/list.h \
@@ -52,6 +53,7 @@ libengine_la_SOURCES = \
 	vmo/vmo.h \
 	vmar/census.c \
 	vmar/census.h \
+	vmar/fault.c \
 	vmar/mapping.c \
 	vmar/operate.c \
 	vmar/operate.h \
@@ -59,6 +61,8 @@ libengine_la_SOURCES = \
 	vmar/placement.h \
 	vmar/placer.c \
 	vmar/placer.h \
+	vmar/rebacking.c \
+	vmar/rebacking.h \
 	vmar/region.c \
 	vmar/space.c \
 	vmar/space.h \
@@ -79,6 +83,8 @@ libengine_la_SOURCES = \
 	vmar/policy/candidates.c \
 	vmar/policy/candidates.h \
 	vmar/policy/clustered.c \
+	vmar/policy/defect.c \
+	vmar/policy/defect.h \
 	vmar/policy/first_fit.c \
 	vmar/policy/gap_set.c \
 	vmar/policy/gap_set.h \
@@ -103,6 +109,7 @@ libengine_la_SOURCES = \
 	sim/machine/list_calls.c \
 	sim/machine/machine.c \
 	sim/machine/machine.h \
+	sim/machine/open_memory.c \
 	sim/machine/process.c \
 	sim/machine/transfer.c \
 	sim/machine/vmar_calls.c \
@@ -150,6 +157,7 @@ libvmsim_runtime_la_SOURCES = \
 	compat/runtime/faults.c \
 	compat/runtime/faults.h \
 	compat/runtime/io.c \
+	compat/runtime/listing.h \
 	compat/runtime/machine.c \
 	compat/runtime/next.c \
 	compat/runtime/output.h \
@@ -174,6 +182,7 @@ libvmsim_zircon_la_SOURCES = \
 	compat/zircon/records.h \
 	compat/zircon/shim.c \
 	compat/zircon/shim.h \
+	compat/zircon/startup.c \
 	compat/zircon/status.c \
 	compat/zircon/vmar.c \
 	compat/zircon/vmo.c \

@@ -29,6 +29,9 @@ TEST(machine_calls_refuse_null_and_nonsense)
     REFUSED(vmsim_window_fault(NULL, 0, VMSIM_PROT_READ));
     REFUSED(vmsim_window_fault(f.machine, 0, VMSIM_PROT_NONE));
     EXPECT_EQ(vmsim_window_fault(f.machine, f.range.start, VMSIM_PROT_READ), VMSIM_NOT_FOUND);
+    vmsim_before_fork(NULL);
+    vmsim_after_fork_in_parent(NULL);
+    REFUSED(vmsim_after_fork_in_child(NULL));
     vmsim_machine_destroy(NULL);
     vmsim_process_destroy(NULL);
     fixture_close(&f);
@@ -177,4 +180,15 @@ TEST(each_status_has_words_of_its_own)
             ck_assert_str_ne(vmsim_status_text(status), vmsim_status_text(earlier));
         }
     }
+}
+
+TEST(a_listing_checks_the_type_before_the_rights)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    size_t count;
+    EXPECT_EQ(vmsim_list_maps(f.process, with_rights(&f, new_vmo(&f, PAGE, 0), 0), NULL, 0, &count),
+              VMSIM_WRONG_TYPE);
+    EXPECT_EQ(vmsim_list_maps(f.process, with_rights(&f, f.root, 0), NULL, 0, &count),
+              VMSIM_ACCESS_DENIED);
+    fixture_close(&f);
 }

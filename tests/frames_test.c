@@ -105,9 +105,6 @@ TEST(impossible_sizes_and_runs_are_refused)
     EXPECT_EQ(core_init(&core, arch_at(0), UINT64_MAX, 0), VMSIM_INVALID_ARGS);
     EXPECT_OK(core_init(&core, arch_at(0), MIB, 0));
     struct frames *frames = &core.frames;
-    EXPECT_EQ(frames_alloc_run(frames, &(struct frame_run){0, PAGE, MIB}, &first),
-              VMSIM_INVALID_ARGS);
-    EXPECT_EQ(frames_alloc_run(frames, &(struct frame_run){1, 3, MIB}, &first), VMSIM_INVALID_ARGS);
     EXPECT_EQ(frames_alloc_run(frames, &(struct frame_run){UINT64_MAX, PAGE, UINT64_MAX}, &first),
               VMSIM_NO_SPACE);
     const struct frame_run only_at_zero = {1, UINT64_C(1) << 63, UINT64_MAX};

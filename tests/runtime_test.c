@@ -108,10 +108,36 @@ TEST(a_recording_replays_to_what_the_program_did)
         shell_after("true", "\"$VMSIM\" replay \"$RECORDING\" --policy first-fit --format json");
     unlink(path);
     EXPECT_OK(status);
-    ck_assert_msg(strstr(output, "\"placements\": 2,") &&
-                      strstr(output, "\"final_mapped_bytes\": 45056,") &&
-                      strstr(output, "\"peak_page_table_bytes\": 12288,"),
-                  "%s", output);
+    EXPECT_TEXT(output, "\"placements\": 2,");
+    EXPECT_TEXT(output, "\"final_mapped_bytes\": 45056,");
+    EXPECT_TEXT(output, "\"peak_page_table_bytes\": 12288,");
+}
+
+TEST(a_recording_leaves_the_program_its_low_descriptors)
+{
+    const int lowest = dup(STDERR_FILENO);
+    EXPECT_OK(close(lowest));
+    EXPECT_OK(vmsim_set_trace("/dev/null"));
+    new_pages(1, RW);
+    EXPECT_EQ(dup(STDERR_FILENO), lowest);
+}
+
+static int messages;
+
+static void record_to_a_full_disk(void)
+{
+    dup2(messages, STDERR_FILENO);
+    EXPECT_OK(vmsim_set_trace("/dev/full"));
+    vmsim_default_machine();
+}
+
+TEST(a_recording_that_cannot_begin_says_why)
+{
+    char text[256] = "";
+    messages = memfd_create("messages", 0);
+    EXPECT_EQ(WEXITSTATUS(in_a_child(record_to_a_full_disk)), 2);
+    EXPECT(pread(messages, text, sizeof text - 1, 0) > 0);
+    EXPECT_TEXT(text, "/dev/full: No space left");
 }
 
 TEST(the_host_keeps_what_it_had_mapped_in_the_window)

@@ -233,3 +233,78 @@ TEST(an_unswappable_object_must_fit_in_memory)
     EXPECT_EQ(vmo_info(&f, vmo).pages_out, 0);
     fixture_close(&f);
 }
+
+/* Two frames and a slot hold three pages, of which the snapshot's share is not a fourth. */
+TEST(sharing_an_unswappable_page_leaves_the_others_readable)
+{
+    struct fixture f = bounded(2, 1);
+    const vmsim_handle_t resident = new_vmo(&f, PAGE, VMSIM_VMO_UNSWAPPABLE);
+    EXPECT_OK(store(&f, resident, 0, 1));
+    const vmsim_handle_t copy = snapshot(&f, resident, PAGE);
+    const vmsim_handle_t plain = new_vmo(&f, 2 * PAGE, 0);
+    EXPECT_OK(store(&f, plain, 0, 2));
+    EXPECT_OK(store(&f, plain, 1, 3));
+    for (int round = 0; round < 3; round++) {
+        EXPECT_EQ(load(&f, plain, 0), 2);
+        EXPECT_EQ(load(&f, plain, 1), 3);
+        EXPECT_EQ(load(&f, copy, 0), 1);
+        expect_machine_sound(&f);
+    }
+    EXPECT_EQ(vmo_info(&f, resident).pages_out, 0);
+    fixture_close(&f);
+}
+
+TEST(no_more_slots_are_in_use_than_there_are)
+{
+    struct fixture f = bounded(1, 1);
+    const vmsim_handle_t vmo = new_vmo(&f, 2 * PAGE, 0);
+    EXPECT_OK(store(&f, vmo, 0, 1));
+    EXPECT_OK(store(&f, vmo, 1, 2));
+    snapshot(&f, vmo, 2 * PAGE);
+    EXPECT_EQ(load(&f, vmo, 0), 1);
+    EXPECT_EQ(machine_info(&f).used_swap_slots, 1);
+    fixture_close(&f);
+}
+
+TEST(a_refused_commit_of_a_discarded_object_discards_no_other)
+{
+    struct fixture f = bounded(1, 0);
+    vmsim_handle_t caches[2];
+    for (size_t i = 0; i < COUNT_OF(caches); i++) {
+        caches[i] = new_vmo(&f, PAGE, VMSIM_VMO_DISCARDABLE);
+        EXPECT_OK(vmsim_vmo_lock(f.process, caches[i], NULL));
+        EXPECT_OK(store(&f, caches[i], 0, 7));
+        EXPECT_OK(vmsim_vmo_unlock(f.process, caches[i]));
+    }
+    EXPECT_EQ(vmsim_vmo_commit(f.process, caches[0], 0, PAGE), VMSIM_NOT_FOUND);
+    EXPECT_EQ(vmsim_vmo_pin(f.process, caches[0], 0, PAGE), VMSIM_NOT_FOUND);
+    EXPECT_EQ(load(&f, caches[1], 0), 7);
+    fixture_close(&f);
+}
+
+TEST(a_pin_too_many_commits_nothing)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    const vmsim_handle_t vmo = new_vmo(&f, 2 * PAGE, 0);
+    for (int i = 0; i < UINT16_MAX; i++) {
+        EXPECT_OK(vmsim_vmo_pin(f.process, vmo, PAGE, PAGE));
+    }
+    EXPECT_EQ(vmsim_vmo_pin(f.process, vmo, 0, 2 * PAGE), VMSIM_UNAVAILABLE);
+    EXPECT_EQ(vmo_info(&f, vmo).committed_bytes, PAGE);
+    fixture_close(&f);
+}
+
+TEST(a_slice_of_a_closed_slice_still_fixes_the_cache_policy)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    vmsim_handle_t line[3] = {new_vmo(&f, PAGE, 0)};
+    for (size_t i = 1; i < COUNT_OF(line); i++) {
+        EXPECT_OK(vmsim_vmo_create_child(f.process, line[i - 1], VMSIM_CHILD_SLICE, 0, 0, PAGE,
+                                         &line[i]));
+    }
+    EXPECT_OK(vmsim_handle_close(f.process, line[1]));
+    EXPECT_EQ(vmsim_vmo_set_cache_policy(f.process, line[0], 1), VMSIM_BAD_STATE);
+    EXPECT_OK(vmsim_handle_close(f.process, line[2]));
+    EXPECT_OK(vmsim_vmo_set_cache_policy(f.process, line[0], 1));
+    fixture_close(&f);
+}

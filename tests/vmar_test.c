@@ -321,3 +321,27 @@ TEST(threads_may_share_a_process)
     EXPECT_EQ(process_info(&f).mappings, 0);
     fixture_close(&f);
 }
+
+static void note_protection(void *context, const vmsim_event_t *event)
+{
+    vmsim_event_t **next = context;
+    if (event->kind == VMSIM_EVENT_PROTECT) {
+        *(*next)++ = *event;
+    }
+}
+
+TEST(a_watcher_sees_the_protection_that_a_lower_ceiling_takes_away)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    const uint64_t start = map_vmo(&f, new_vmo(&f, 3 * PAGE, 0), 3 * PAGE, RW);
+    EXPECT_OK(vmsim_vmar_protect(f.process, f.root, start, PAGE, VMSIM_PROT_NONE));
+    vmsim_event_t events[4];
+    vmsim_event_t *next = events;
+    EXPECT_OK(vmsim_machine_watch(f.machine, note_protection, &next));
+    EXPECT_OK(vmsim_vmar_change(f.process, f.root, start, 2 * PAGE,
+                                &(vmsim_change_t){.never = VMSIM_PROT_WRITE}));
+    EXPECT_EQ(next - events, 2);
+    EXPECT(events[0].range.end == start + PAGE && events[0].prot == VMSIM_PROT_NONE);
+    EXPECT(events[1].range.end == start + 2 * PAGE && events[1].prot == VMSIM_PROT_READ);
+    fixture_close(&f);
+}

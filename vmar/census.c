@@ -25,7 +25,7 @@ uint64_t mapping_run_end(const struct mapping *mapping, uint64_t limit)
 
 static const struct mapping *mapping_of(struct link *link)
 {
-    return &CONTAINER_OF(link, struct object_mapping, observer.link)->mapping;
+    return observing_mapping(CONTAINER_OF(link, struct vmo_observer, link));
 }
 
 struct vmo_census census_of(struct vmo *vmo)

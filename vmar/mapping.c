@@ -10,11 +10,6 @@ static bool reserve_mappings(struct vmar *region, uint32_t count)
                           pool_reserve(pool, sizeof(struct object_mapping), count));
 }
 
-static const struct mapping *observing_mapping(struct vmo_observer *observer)
-{
-    return &CONTAINER_OF(observer, struct object_mapping, observer)->mapping;
-}
-
 /* The addresses at which the mapping shows these offsets of its object's owner. */
 static vmsim_range_t addresses_of(const struct mapping *mapping, vmsim_range_t offsets)
 {

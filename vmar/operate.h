@@ -8,10 +8,4 @@
 vmsim_status_t vmar_operate(struct vmar *region, vmsim_range_t range, vmsim_range_op_t op,
                             enum reach reach);
 
-/* Maps a snapshot of the mapping's object in its place, so that a debugger may write to it. */
-vmsim_status_t mapping_make_private(struct mapping *mapping);
-
-/* Moves whole pages of one anonymous mapping to a new object, and maps that in their place. */
-vmsim_status_t mapping_give_object(struct mapping *mapping, vmsim_range_t range);
-
 #endif

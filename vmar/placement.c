@@ -2,7 +2,6 @@
 
 #include "vmar/placer.h"
 
-#define PLACE_AT_OFFSET (VMSIM_PLACE_SPECIFIC | VMSIM_PLACE_OVERWRITE)
 #define PLACE_FLAGS (PLACE_AT_OFFSET | VMSIM_PLACE_OFFSET_IS_UPPER_LIMIT)
 
 enum { MAX_ALIGN_LOG2 = 62 };
@@ -25,9 +24,6 @@ static vmsim_status_t check_request(const struct vmar *region, const vmsim_place
     }
     if (occupant->size == 0) {
         return VMSIM_INVALID_ARGS;
-    }
-    if (occupant->access & ~region->options.can_map) {
-        return VMSIM_ACCESS_DENIED;
     }
     if ((specific && (limited || placement->lower_limit != 0)) ||
         (!specific && !limited && placement->offset != 0) ||

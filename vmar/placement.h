@@ -6,10 +6,11 @@
 
 #include <vmsim/vmsim.h>
 
+#define PLACE_AT_OFFSET (VMSIM_PLACE_SPECIFIC | VMSIM_PLACE_OVERWRITE)
+
 /* What is to be placed. */
 struct occupant {
-    uint64_t size;       /* whole pages */
-    vmsim_prot_t access; /* the region must be able to map this */
+    uint64_t size; /* whole pages */
     vmsim_request_kind_t kind;
     uint64_t offset;
 };

@@ -81,7 +81,7 @@ static bool search_guarded(struct vmar *region, const vmsim_query_t *query, uint
     return false;
 }
 
-/* A policy's query is not trusted: it is cut to the region, and to whole pages. */
+/* A policy's query is not trusted: it is cut to the region, and aligned to a page at least. */
 static bool fit_in_region(const vmsim_view_t *view, const vmsim_query_t *asked, enum end from,
                           vmsim_fit_t *fit)
 {

@@ -1,6 +1,9 @@
 /*
  * A placer is one policy at work in one region: its parameters, its state and its view. It comes
  * into being with the first request that it is to answer, so other policies cost a region nothing.
+ *
+ * Guard pages are the placer's work, so that every policy has them. It searches for a gap with room
+ * for the guards too, and shows the policy each gap without them.
  */
 #ifndef VMAR_PLACER_H
 #define VMAR_PLACER_H

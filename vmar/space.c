@@ -1,36 +1,6 @@
 #include "vmar/placer.h"
 #include "vmar/tree.h"
 
-struct backing space_backing_at(const struct space *space, const struct mapping *mapping,
-                                uint64_t address)
-{
-    struct backing backing = backing_at(mapping, address);
-    if (!backing.vmo) {
-        backing.vmo = space->private_memory;
-        backing.offset = address;
-    }
-    return backing;
-}
-
-uint64_t backing_limit(const struct backing *backing)
-{
-    return backing->flags & BACKING_FAULTS_BEYOND_STREAM
-               ? align_up(vmo_stream_size(backing->vmo), core_page_size(backing->vmo->object.core))
-               : UINT64_MAX;
-}
-
-vmsim_status_t space_enter_page(struct space *space, uint64_t address,
-                                const struct backing *backing, uint64_t offset, bool for_writing)
-{
-    struct vmo_page page;
-    const vmsim_status_t status = vmo_page(backing->vmo, offset, for_writing, &page);
-    if (status != VMSIM_OK) {
-        return status;
-    }
-    return mmu_map(&space->mmu, address, page.frame,
-                   page.writable ? backing->prot : backing->prot & ~VMSIM_PROT_WRITE);
-}
-
 void space_report(const struct space *space, vmsim_event_t event)
 {
     if (space->core->watcher) {
@@ -38,49 +8,6 @@ void space_report(const struct space *space, vmsim_event_t event)
         event.align = max_u64(event.align, core_page_size(space->core));
         space->core->watcher(space->core->watcher_context, &event);
     }
-}
-
-static vmsim_status_t handle_fault(struct mmu *mmu, uint64_t address, vmsim_prot_t access)
-{
-    struct space *space = CONTAINER_OF(mmu, struct space, mmu);
-    const struct mapping *mapping = vmar_find_mapping(space->root, address);
-    if (!mapping) {
-        return VMSIM_NOT_FOUND;
-    }
-    const struct backing backing = space_backing_at(space, mapping, address);
-    if (access & ~backing.prot) {
-        return VMSIM_ACCESS_DENIED;
-    }
-    if (backing.offset >= backing_limit(&backing)) {
-        return VMSIM_OUT_OF_RANGE;
-    }
-    const bool writing = (access & VMSIM_PROT_WRITE) != 0;
-    const vmsim_status_t status =
-        space_enter_page(space, address, &backing, backing.offset, writing);
-    if (status == VMSIM_OK) {
-        const uint64_t page = align_down(address, core_page_size(space->core));
-        space_report(space,
-                     (vmsim_event_t){.kind = VMSIM_EVENT_FAULT,
-                                     .prot = writing ? VMSIM_PROT_WRITE : 1u << highest_bit(access),
-                                     .range = {page, page + core_page_size(space->core)}});
-    }
-    return status;
-}
-
-uint64_t space_accessible(const struct space *space, uint64_t address, uint64_t size,
-                          vmsim_prot_t access)
-{
-    uint64_t done = 0;
-    for (const struct mapping *mapping;
-         done < size && (mapping = vmar_find_mapping(space->root, address + done));) {
-        const struct backing backing = space_backing_at(space, mapping, address + done);
-        const uint64_t limit = min_u64(backing_limit(&backing), vmo_size(backing.vmo));
-        if ((access & ~backing.prot) || backing.offset >= limit || backing.vmo->owner->discarded) {
-            break;
-        }
-        done += min_u64(mapping->child.range.end - (address + done), limit - backing.offset);
-    }
-    return min_u64(done, size);
 }
 
 static void invalidate_private(struct vmo_observer *observer, vmsim_range_t offsets)
@@ -93,6 +20,7 @@ static bool age_private(struct vmo_observer *observer, vmsim_range_t offsets)
     return mmu_age(&CONTAINER_OF(observer, struct space, private_observer)->mmu, offsets);
 }
 
+/* Dropping pages unmaps them too. Most replays have none, and take the shorter way. */
 void space_release_range(struct space *space, vmsim_range_t range)
 {
     if (space->private_memory->pages.count > 0) {
@@ -126,7 +54,7 @@ vmsim_status_t space_create(struct core *core, const struct space_options *optio
     created->core = core;
     created->window = options->window;
     created->policy = options->policy;
-    mmu_init(&created->mmu, core, handle_fault);
+    mmu_init(&created->mmu, core, space_handle_fault);
     struct vmo *memory;
     if (vmo_create(core, options->range.end, 0, &memory) == VMSIM_OK) {
         set_private_memory(created, memory);

@@ -21,6 +21,13 @@ void region_freed(struct vmar *region, vmsim_range_t range);
 /* Frees a mapping that has left its parent's index. */
 void mapping_free(struct mapping *mapping);
 
+static inline const struct mapping *observing_mapping(struct vmo_observer *observer)
+{
+    return &CONTAINER_OF(observer, struct object_mapping, observer)->mapping;
+}
+
+mmu_fault_handler space_handle_fault;
+
 /* The offset from which accesses fault because of the stream size; otherwise UINT64_MAX. */
 uint64_t backing_limit(const struct backing *backing);
 

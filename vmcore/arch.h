@@ -4,7 +4,7 @@
 
 #include "vmcore/arith.h"
 
-enum { ARCH_MAX_LEVELS = 5, ARCH_MAX_PAGE_SIZE = 65536 };
+enum { ARCH_MAX_PAGE_SIZE = 65536 };
 
 struct arch {
     const char *name;

@@ -29,7 +29,7 @@ struct core {
     struct rng rng; /* seeds each new address space */
     uint64_t objects_created;
     uint64_t objects_alive;
-    char diagnostic[DIAGNOSTIC_SIZE]; /* the details of the latest VMSIM_POLICY_FAULT */
+    char diagnostic[DIAGNOSTIC_SIZE]; /* of the latest VMSIM_POLICY_FAULT or failed check */
     struct pool pool;
 };
 

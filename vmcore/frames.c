@@ -2,8 +2,9 @@
 
 #include "vmcore/arch.h"
 
+#include "vmcore/descriptor.h"
+
 #include <assert.h>
-#include <fcntl.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -154,9 +155,7 @@ static bool find_run(const struct frames *frames, const struct frame_run *run, f
 
 vmsim_status_t frames_alloc_run(struct frames *frames, const struct frame_run *run, frame_t *first)
 {
-    if (run->count == 0 || !is_power_of_two(run->align)) {
-        return VMSIM_INVALID_ARGS;
-    }
+    assert(run->count > 0 && is_power_of_two(run->align));
     if (!find_run(frames, run, first)) {
         return VMSIM_NO_SPACE;
     }
@@ -238,16 +237,9 @@ static bool map_bytes(const struct frames *frames, struct frame_chunk *chunk, ui
     return chunk->bytes != NULL;
 }
 
-/* It takes a high descriptor, to leave the program the numbers that it expects. */
 static int new_file(const struct frames *frames)
 {
-    enum { HIGH_DESCRIPTOR = 512 };
-    int file = memfd_create("vmsim", MFD_CLOEXEC);
-    const int high = file >= 0 ? fcntl(file, F_DUPFD_CLOEXEC, HIGH_DESCRIPTOR) : -1;
-    if (high >= 0) {
-        close(file);
-        file = high;
-    }
+    const int file = descriptor_raise(memfd_create("vmsim", MFD_CLOEXEC));
     if (file >= 0 && ftruncate(file, (off_t)(chunk_count(frames) * chunk_bytes(frames))) != 0) {
         close(file);
         return -1;

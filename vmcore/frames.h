@@ -29,6 +29,7 @@ struct frame_state {
     uint32_t twin;
     uint16_t pins;
     bool fetched; /* by a fault or a call, since the clock last passed */
+    bool stays;   /* only while the clock makes its last try: see vmo/reclaim.c */
 };
 
 struct frames {

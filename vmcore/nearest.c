@@ -6,7 +6,13 @@
 
 enum { LONGEST = 32 };
 
-/* Insertions, deletions, changes and swaps of neighbours. Capitals make no difference. */
+/* Capitals make no difference. */
+static bool same_letter(char a, char b)
+{
+    return (a | 0x20) == (b | 0x20);
+}
+
+/* Insertions, deletions, changes and swaps of neighbours. */
 static size_t edit_distance(const char *a, size_t a_length, const char *b, size_t b_length)
 {
     size_t cost[LONGEST + 1][LONGEST + 1];
@@ -14,11 +20,12 @@ static size_t edit_distance(const char *a, size_t a_length, const char *b, size_
         for (size_t j = 0; j <= b_length; j++) {
             cost[i][j] = i + j;
             if (i > 0 && j > 0) {
-                const bool differ = (a[i - 1] | 0x20) != (b[j - 1] | 0x20);
+                const bool differ = !same_letter(a[i - 1], b[j - 1]);
                 cost[i][j] = min_u64(min_u64(cost[i - 1][j], cost[i][j - 1]) + 1,
                                      cost[i - 1][j - 1] + differ);
             }
-            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+            if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
+                same_letter(a[i - 2], b[j - 1])) {
                 cost[i][j] = min_u64(cost[i][j], cost[i - 2][j - 2] + 1);
             }
         }

@@ -12,7 +12,7 @@
 
 #include <vmsim/types.h>
 
-enum { POOL_CLASSES = 177 };
+enum { POOL_CLASSES = 176 };
 
 struct pool_block;
 struct pool_slab;

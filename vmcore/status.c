@@ -1,3 +1,5 @@
+#include "vmcore/arith.h"
+
 #include <vmsim/types.h>
 
 const char *vmsim_status_text(vmsim_status_t status)
@@ -19,5 +21,5 @@ const char *vmsim_status_text(vmsim_status_t status)
         [VMSIM_POLICY_FAULT] = "the policy's answer breaks its request",
     };
     const size_t index = status;
-    return index < sizeof texts / sizeof texts[0] ? texts[index] : "unknown status";
+    return index < COUNT_OF(texts) ? texts[index] : "unknown status";
 }

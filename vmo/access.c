@@ -21,7 +21,7 @@ static vmsim_status_t make_private(struct vmo *owner, uint64_t index)
     return owner_set_page(owner, index, page_of_frame(frame));
 }
 
-/* Finding a frame moves nothing that is in swap already, so `page` stays good. */
+/* Finding a frame leaves a page in swap alone unless it has a twin, so `page` stays good. */
 static vmsim_status_t swap_in(struct vmo *owner, uint64_t index, page_t page)
 {
     struct core *core = core_of(owner);

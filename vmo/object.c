@@ -79,6 +79,7 @@ static void finish_vmo(struct object *object)
     struct vmo *vmo = as_vmo(object);
     leave_relatives(vmo);
     if (vmo->owner != vmo) {
+        vmo->owner->views--;
         object_release(&vmo->owner->object);
         return;
     }
@@ -103,6 +104,7 @@ struct vmo *vmo_new(struct core *core, struct vmo *owner, uint32_t flags)
     list_init(&vmo->family);
     list_init(&vmo->discardable);
     if (owner) {
+        owner->views++;
         object_retain(&owner->object);
     } else {
         list_append(&core->reclaim.clock, &vmo->clock);
@@ -213,8 +215,8 @@ vmsim_status_t vmo_set_cache_policy(struct vmo *vmo, uint32_t policy)
     if (policy > MAX_CACHE_POLICY) {
         return VMSIM_INVALID_ARGS;
     }
-    if (vmo->owner != vmo || vmo->parent || vmo->child_count > 0 || vmo->pinned_pages > 0 ||
-        !list_is_empty(&vmo->family) || !list_is_empty(&vmo->observers) ||
+    if (vmo->owner != vmo || vmo->parent || vmo->child_count > 0 || vmo->views > 0 ||
+        vmo->pinned_pages > 0 || !list_is_empty(&vmo->family) || !list_is_empty(&vmo->observers) ||
         (policy != 0 && (vmo->flags & VMSIM_VMO_DISCARDABLE))) {
         return VMSIM_BAD_STATE;
     }

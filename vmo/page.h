@@ -7,7 +7,8 @@
  * page has no twin.
  *
  * The machine promises room for as many distinct pages as it has frames and slots. With the slot
- * that it keeps back, a page that exists can therefore always be brought in.
+ * that it keeps back, a page that exists can therefore be brought in while any frame may be
+ * evicted.
  */
 #ifndef VMO_PAGE_H
 #define VMO_PAGE_H

@@ -63,7 +63,8 @@ static void raise_root(struct page_list *list, uint32_t height)
 static struct page_node *build_leaf(struct page_list *list, uint64_t index)
 {
     /* At worst, a new chain above the old root and a new chain down to the leaf. */
-    if (!pool_reserve(list->pool, sizeof(struct page_node), (size_t)2 * MAX_HEIGHT)) {
+    enum { MOST_NEW_NODES = 2 * MAX_HEIGHT };
+    if (!pool_reserve(list->pool, sizeof(struct page_node), MOST_NEW_NODES)) {
         return NULL;
     }
     raise_root(list, height_for(index));

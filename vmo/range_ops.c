@@ -13,6 +13,9 @@ static vmsim_status_t fetch(struct vmo *owner, uint64_t index, bool for_writing)
 static vmsim_status_t reserve_pages(struct vmo *owner, vmsim_range_t indexes)
 {
     uint64_t needed = range_size(indexes);
+    if (owner->discarded && needed > 0) {
+        return VMSIM_NOT_FOUND;
+    }
     for (page_t page; (page = take_next_page(owner, &indexes));) {
         needed -= page_holders(core_of(owner), page) == 1;
     }
@@ -146,6 +149,16 @@ static void unpin_pages(struct vmo *owner, vmsim_range_t indexes)
     }
 }
 
+static bool has_room_for_pins(const struct vmo *owner, vmsim_range_t indexes)
+{
+    for (page_t page; owner->pinned_pages > 0 && (page = take_next_page(owner, &indexes));) {
+        if (page_state(core_of(owner), page)->pins == UINT16_MAX) {
+            return false;
+        }
+    }
+    return true;
+}
+
 vmsim_status_t vmo_pin(struct vmo *vmo, uint64_t offset, uint64_t size)
 {
     struct vmo *owner = vmo->owner;
@@ -155,13 +168,13 @@ vmsim_status_t vmo_pin(struct vmo *vmo, uint64_t offset, uint64_t size)
         return status;
     }
     const vmsim_range_t indexes = indexes_of(vmo, offsets);
+    if (!has_room_for_pins(owner, indexes)) {
+        return VMSIM_UNAVAILABLE;
+    }
     status = range_size(indexes) > core_of(vmo)->frames.total ? VMSIM_NO_MEMORY
                                                               : reserve_pages(owner, indexes);
     for (uint64_t index = indexes.start; index < indexes.end && status == VMSIM_OK; index++) {
         status = fetch(owner, index, true);
-        if (status == VMSIM_OK && state_at(owner, index)->pins == UINT16_MAX) {
-            status = VMSIM_UNAVAILABLE;
-        }
         if (status == VMSIM_OK) {
             owner->pinned_pages += state_at(owner, index)->pins++ == 0;
         } else {

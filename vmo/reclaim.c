@@ -112,7 +112,7 @@ static bool sweep_object(struct core *core, struct vmo *owner)
     const uint32_t in_use = core->frames.in_use;
     vmsim_range_t rest = {core->reclaim.hand, UINT64_MAX};
     for (page_t page; core->frames.in_use == in_use && (page = take_next_page(owner, &rest));) {
-        if (!page_in_swap(page) && !page_is_pinned(core, page) &&
+        if (!page_in_swap(page) && !page_is_pinned(core, page) && !page_state(core, page)->stays &&
             !was_accessed(owner, rest.start - 1, page)) {
             swap_out(owner, rest.start - 1, page);
         }
@@ -137,9 +137,52 @@ static bool evict_one(struct core *core)
     return false;
 }
 
+/* Points an owner's shares in swap at their twins, and marks the frames that it cannot give up. */
+static void regroup(struct vmo *owner, bool stays)
+{
+    struct core *core = core_of(owner);
+    vmsim_range_t rest = {0, UINT64_MAX};
+    for (page_t page; (page = take_next_page(owner, &rest));) {
+        if (page_in_swap(page) && page_state(core, page)->twin) {
+            page = page_state(core, page)->twin;
+            page_retain(core, page);
+            owner->pages_in++;
+            owner_set_page(owner, rest.start - 1, page);
+        }
+        if (!page_in_swap(page) && (owner->flags & VMSIM_VMO_UNSWAPPABLE)) {
+            page_state(core, page)->stays = stays;
+        }
+    }
+}
+
+static void regroup_all(struct core *core, bool stays)
+{
+    struct link *clock = &core->reclaim.clock;
+    for (struct link *link = clock->next; link != clock; link = link->next) {
+        regroup(CONTAINER_OF(link, struct vmo, clock), stays);
+    }
+}
+
+/*
+ * The clock cannot tell that an unswappable object shares a frame. It moves the other holders to
+ * swap, which frees nothing and may take the last slots. So the last try gets those slots back, and
+ * passes over such frames.
+ */
+static bool evict_one_despite_twins(struct core *core)
+{
+    if (core->reclaim.twins == 0 || core->swap.in_use < core->swap.total) {
+        return false;
+    }
+    regroup_all(core, true);
+    const bool freed = evict_one(core);
+    regroup_all(core, false);
+    return freed;
+}
+
 static bool reclaim_some(struct vmo *requester)
 {
-    return discard_one(requester) || evict_one(core_of(requester));
+    struct core *core = core_of(requester);
+    return discard_one(requester) || evict_one(core) || evict_one_despite_twins(core);
 }
 
 vmsim_status_t obtain_frame(struct vmo *requester, frame_t *frame)

@@ -64,6 +64,7 @@ struct vmo {
     struct link family; /* a ring of the owners that snapshots relate */
     struct link clock;
     struct link discardable;
+    uint64_t views; /* slices and references, which may outlive the children that they came from */
     uint64_t swapped_pages;
     uint64_t pinned_pages;
     uint64_t pages_in;

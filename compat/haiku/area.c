@@ -59,17 +59,38 @@ status_t area_create(const struct area *model, struct site site, struct area **a
     return B_OK;
 }
 
-/* A clone has the same object, but another origin. */
-void area_unmap(const struct area *area, vmsim_range_t addresses)
+static vmsim_koid_t object_of(const struct area *area)
 {
     vmsim_handle_info_t object = {0};
     vmsim_handle_info(vmsim_default_process(), area->store->vmo, &object);
+    return object.koid;
+}
+
+/* A clone has the same object, but another origin. */
+static bool is_own(const struct area *area, const vmsim_map_entry_t *mapping)
+{
+    return mapping->koid == object_of(area) && origin_of(mapping) == area->base;
+}
+
+void area_unmap(const struct area *area, vmsim_range_t addresses)
+{
     for (vmsim_map_entry_t next; space_first_in(area->home, addresses, &next);
          addresses.start = next.range.end) {
-        if (next.koid == object.koid && origin_of(&next) == area->base) {
+        if (is_own(area, &next)) {
             space_unmap(area->home, range_intersect(next.range, addresses));
         }
     }
+}
+
+status_t area_check_alone(const struct area *area, vmsim_range_t addresses)
+{
+    for (vmsim_map_entry_t next; space_first_in(area->home, addresses, &next);
+         addresses.start = next.range.end) {
+        if (!is_own(area, &next)) {
+            return B_ERROR;
+        }
+    }
+    return B_OK;
 }
 
 void area_destroy(struct area *area)

@@ -39,6 +39,9 @@ status_t area_create(const struct area *model, struct site site, struct area **a
 /* Unmaps the area's own mappings among these addresses, and leaves any others. */
 void area_unmap(const struct area *area, vmsim_range_t addresses);
 
+/* B_ERROR if another interface has let a mapping that is not the area's in among the addresses. */
+status_t area_check_alone(const struct area *area, vmsim_range_t addresses);
+
 /* Frees the store too, if no other area is on it. */
 void area_destroy(struct area *area);
 

@@ -20,7 +20,6 @@ struct request {
     void **result;
 };
 
-/* Call it without the lock: the caller's pointers may fault. */
 static status_t read_request(const char *name, void **address, uint32 spec, uint32 protection,
                              struct request *request)
 {
@@ -135,9 +134,13 @@ static status_t protect(struct area *area, uint32 protection)
     if (is_charged && !store_can_afford(store, store->size)) {
         return B_NO_MEMORY;
     }
-    const status_t status =
-        translate(vmsim_vmar_protect(vmsim_default_process(), area->home->root, area->base,
-                                     extent_of(store->size), access_of(protection)));
+    const vmsim_range_t extent = {area->base, area->base + extent_of(store->size)};
+    status_t status = area_check_alone(area, extent);
+    if (status == B_OK) {
+        status =
+            translate(vmsim_vmar_protect(vmsim_default_process(), area->home->root, extent.start,
+                                         range_size(extent), access_of(protection)));
+    }
     if (status == B_OK) {
         area->protection = protection;
         store_account(store, store->size, is_charged);

@@ -156,7 +156,9 @@ static status_t resize(const struct area *area, uint64_t size)
     if (size > store->size && dialect()->checks_memory_first && !can_back(store, size)) {
         return B_NO_MEMORY;
     }
-    if (size > range_size(area->home->range)) {
+    if (size > range_size(area->home->range) ||
+        for_each_area(store, area_check_alone, (vmsim_range_t){0, extent_of(store->size)}) !=
+            B_OK) {
         return B_ERROR;
     }
     const status_t status = size > store->size ? grow(store, size) : shrink(store, size);

@@ -1,8 +1,8 @@
 #include "compat/haiku/shim.h"
 
+#include "compat/runtime/interface_lock.h"
 #include "compat/runtime/output.h"
 
-#include <pthread.h>
 #include <string.h>
 
 const struct dialect *dialect(void)
@@ -27,35 +27,14 @@ const struct dialect *dialect(void)
     return &dialects[vmsim_dialect()];
 }
 
-static pthread_mutex_t records_lock = PTHREAD_MUTEX_INITIALIZER;
-
-static void lock(void)
-{
-    pthread_mutex_lock(&records_lock);
-}
-
-static void unlock(void)
-{
-    pthread_mutex_unlock(&records_lock);
-}
-
-/* A fork runs the latest hook first, so starting the machine first keeps the locks in order. */
-static void start(void)
-{
-    vmsim_default_machine();
-    pthread_atfork(lock, unlock, unlock);
-}
-
 void shim_enter(void)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, start);
-    lock();
+    interface_lock();
 }
 
 status_t shim_leave(status_t result)
 {
-    unlock();
+    interface_unlock();
     return result;
 }
 

@@ -1,6 +1,6 @@
 #include "compat/mach/entries.h"
 
-#include <stdlib.h>
+#include "compat/runtime/listing.h"
 
 /* A tag of 0, which the other interfaces' mappings have, stands for the defaults. */
 enum {
@@ -124,25 +124,15 @@ kern_return_t set_inheritance(const struct task *task, vmsim_range_t range,
     return apply(task, range, &change);
 }
 
-/* Another interface may map more between the count and the listing, so it may take more rounds. */
 kern_return_t list_maps(const struct task *task, vmsim_map_entry_t **maps, size_t *count)
 {
-    vmsim_map_entry_t *items = NULL;
-    size_t capacity = 0;
-    vmsim_status_t status;
-    while ((status = vmsim_list_maps(caller(), task->root, items, capacity, count)) == VMSIM_OK &&
-           *count > capacity) {
-        free(items);
-        capacity = *count;
-        items = calloc(capacity, sizeof *items);
-        if (!items) {
-            return KERN_RESOURCE_SHORTAGE;
-        }
-    }
+    struct list list;
+    const vmsim_status_t status = fetch_list(list_own_maps, task->root, sizeof **maps, &list);
     if (status != VMSIM_OK) {
-        free(items);
+        free(list.items);
         return kern_status(status);
     }
-    *maps = items;
+    *maps = list.items;
+    *count = list.count;
     return KERN_SUCCESS;
 }

@@ -73,19 +73,27 @@ static kern_return_t capture_bytes(const struct passage *from, vmsim_range_t byt
     return kern_status(status);
 }
 
-static kern_return_t capture_pages(const struct passage *from, vmsim_range_t pages)
+typedef kern_return_t piece_step(const struct passage *passage, const struct piece *piece);
+
+static kern_return_t for_each_piece(const struct passage *passage, vmsim_range_t pages,
+                                    piece_step *step)
 {
-    const struct task *task = from->span->task;
+    const struct task *task = passage->span->task;
     kern_return_t status = KERN_SUCCESS;
     for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &pages, &entry);) {
         struct piece piece;
         status = piece_open(task, &entry, &piece);
         if (status == KERN_SUCCESS) {
-            status = piece_copy_to(&piece, from->image, piece.range.start - from->origin);
+            status = step(passage, &piece);
             piece_close(&piece);
         }
     }
     return status;
+}
+
+static kern_return_t capture_piece(const struct passage *from, const struct piece *piece)
+{
+    return piece_copy_to(piece, from->image, piece->range.start - from->origin);
 }
 
 kern_return_t span_capture(const struct span *source, struct piece *image)
@@ -100,7 +108,7 @@ kern_return_t span_capture(const struct span *source, struct piece *image)
     const struct parts parts = divide(&from);
     status = capture_bytes(&from, parts.head);
     status = status == KERN_SUCCESS ? capture_bytes(&from, parts.tail) : status;
-    status = status == KERN_SUCCESS ? capture_pages(&from, parts.pages) : status;
+    status = status == KERN_SUCCESS ? for_each_piece(&from, parts.pages, capture_piece) : status;
     if (status != KERN_SUCCESS) {
         piece_close(image);
     }
@@ -135,21 +143,6 @@ static kern_return_t deliver_to_piece(const struct passage *to, const struct pie
     return replaced ? KERN_SUCCESS : deliver_bytes(to, piece->range);
 }
 
-static kern_return_t deliver_pages(const struct passage *to, vmsim_range_t pages)
-{
-    const struct task *task = to->span->task;
-    kern_return_t status = KERN_SUCCESS;
-    for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &pages, &entry);) {
-        struct piece piece;
-        status = piece_open(task, &entry, &piece);
-        if (status == KERN_SUCCESS) {
-            status = deliver_to_piece(to, &piece);
-            piece_close(&piece);
-        }
-    }
-    return status;
-}
-
 static kern_return_t commit_bytes(const struct span *span, vmsim_range_t bytes)
 {
     return is_host_memory(span) ? KERN_SUCCESS
@@ -163,7 +156,7 @@ static kern_return_t deliver(const struct passage *to)
     const struct parts parts = divide(to);
     kern_return_t status = commit_bytes(to->span, parts.head);
     status = status == KERN_SUCCESS ? commit_bytes(to->span, parts.tail) : status;
-    status = status == KERN_SUCCESS ? deliver_pages(to, parts.pages) : status;
+    status = status == KERN_SUCCESS ? for_each_piece(to, parts.pages, deliver_to_piece) : status;
     status = status == KERN_SUCCESS ? deliver_bytes(to, parts.head) : status;
     return status == KERN_SUCCESS ? deliver_bytes(to, parts.tail) : status;
 }

@@ -2,11 +2,7 @@
 
 #include "compat/mach/place.h"
 #include "compat/mach/ports.h"
-
-#include <assert.h>
-#include <pthread.h>
-
-enum { LARGEST_OUTPUT = sizeof(vm_region_basic_info_data_64_t) };
+#include "compat/runtime/interface_lock.h"
 
 /* Everything in which the dialects differ. */
 static const struct dialect {
@@ -16,7 +12,6 @@ static const struct dialect {
     [VMSIM_DIALECT_KERNEL] = {VM_PROT_DEFAULT},
 };
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct task own;
 
 vm_prot_t initial_protection(void)
@@ -68,23 +63,6 @@ struct task task_from_handles(vmsim_handle_t process, vmsim_handle_t root)
     return task;
 }
 
-static void take_lock(void)
-{
-    pthread_mutex_lock(&lock);
-}
-
-static void release_lock(void)
-{
-    pthread_mutex_unlock(&lock);
-}
-
-/* Our fork hooks come after the machine's, so a fork takes the two locks in the order we do. */
-static void start(void)
-{
-    vmsim_default_machine();
-    pthread_atfork(take_lock, release_lock, release_lock);
-}
-
 /* If memory is too short for this, the next call tries again. */
 static kern_return_t open_own_task(void)
 {
@@ -101,9 +79,7 @@ static kern_return_t open_own_task(void)
 
 kern_return_t enter_task(task_t name, const struct task **task)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, start);
-    take_lock();
+    interface_lock();
     *task = find_task(name);
     if (!*task) {
         return MACH_SEND_INVALID_DEST;
@@ -113,7 +89,7 @@ kern_return_t enter_task(task_t name, const struct task **task)
 
 kern_return_t leave_task(kern_return_t status)
 {
-    release_lock();
+    interface_unlock();
     return status;
 }
 
@@ -122,13 +98,6 @@ bool touched_pages(uint64_t address, uint64_t size, vmsim_range_t *pages)
     pages->start = align_down(address, MACH_PAGE);
     return checked_add(address, size, &pages->end) &&
            checked_align_up(pages->end, MACH_PAGE, &pages->end);
-}
-
-bool is_output(void *output, size_t size)
-{
-    uint8_t value[LARGEST_OUTPUT];
-    assert(size <= sizeof value);
-    return load_output(value, output, size);
 }
 
 kern_return_t regain_output(void *output, size_t size)

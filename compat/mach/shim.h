@@ -55,9 +55,6 @@ static inline bool flags_within(int flags, uint32_t accepted)
     return ((uint32_t)flags & ~accepted) == 0;
 }
 
-/* load_output, for an output whose value is not wanted. */
-bool is_output(void *output, size_t size);
-
 /*
  * Sharing or copying an entry takes its pages out of the page tables, and an output may lie there.
  * This faults it in again, while the call can still fail.

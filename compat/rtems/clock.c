@@ -18,7 +18,7 @@ rtems_interval rtems_clock_get_ticks_per_second(void)
 rtems_interval rtems_clock_get_ticks_since_boot(void)
 {
     enter_directive();
-    const rtems_interval ticks = time_now() & UINT32_MAX;
+    const rtems_interval ticks = time_now() & UINT32_MAX; /* it wraps, as on RTEMS */
     leave_directive(RTEMS_SUCCESSFUL);
     return ticks;
 }

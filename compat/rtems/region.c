@@ -51,7 +51,7 @@ rtems_status_code rtems_region_create(rtems_name name, void *starting_address, u
     if (name == 0) {
         return RTEMS_INVALID_NAME;
     }
-    if (!is_writable(id, sizeof *id) || !starting_address) {
+    if (!is_output(id, sizeof *id) || !starting_address) {
         return RTEMS_INVALID_ADDRESS;
     }
     enter_directive();
@@ -68,7 +68,7 @@ rtems_status_code rtems_region_create(rtems_name name, void *starting_address, u
 
 rtems_status_code rtems_region_ident(rtems_name name, rtems_id *id)
 {
-    if (!is_writable(id, sizeof *id)) {
+    if (!is_output(id, sizeof *id)) {
         return RTEMS_INVALID_ADDRESS;
     }
     scheduler_lock();
@@ -118,7 +118,7 @@ rtems_status_code rtems_region_extend(rtems_id id, void *starting_address, uintp
 static rtems_status_code report(rtems_id id, Heap_Information_block *output, size_t size,
                                 bool with_used)
 {
-    if (!is_writable(output, size)) {
+    if (!is_output(output, size)) {
         return RTEMS_INVALID_ADDRESS;
     }
     enter_directive();

@@ -113,7 +113,7 @@ rtems_status_code rtems_region_return_segment(rtems_id id, void *segment)
 
 rtems_status_code rtems_region_get_segment_size(rtems_id id, void *segment, uintptr_t *size)
 {
-    if (!segment || !is_writable(size, sizeof *size)) {
+    if (!segment || !is_output(size, sizeof *size)) {
         return RTEMS_INVALID_ADDRESS;
     }
     enter_directive();
@@ -126,7 +126,7 @@ rtems_status_code rtems_region_get_segment_size(rtems_id id, void *segment, uint
 rtems_status_code rtems_region_resize_segment(rtems_id id, void *segment, uintptr_t size,
                                               uintptr_t *old_size)
 {
-    if (!is_writable(old_size, sizeof *old_size) ||
+    if (!is_output(old_size, sizeof *old_size) ||
         (!segment && current_dialect()->null_segment_hides_bad_id)) {
         return RTEMS_INVALID_ADDRESS;
     }
@@ -148,7 +148,7 @@ rtems_status_code rtems_region_resize_segment(rtems_id id, void *segment, uintpt
 rtems_status_code vmsim_rtems_locate_segment(rtems_id id, const void *segment, vmsim_handle_t *vmar,
                                              uint64_t *address)
 {
-    if (!segment || !is_writable(vmar, sizeof *vmar) || !is_writable(address, sizeof *address)) {
+    if (!segment || !is_output(vmar, sizeof *vmar) || !is_output(address, sizeof *address)) {
         return RTEMS_INVALID_ADDRESS;
     }
     scheduler_lock();

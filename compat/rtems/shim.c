@@ -1,7 +1,5 @@
 #include "compat/rtems/shim.h"
 
-#include "compat/runtime/output.h"
-
 /* Everything in which the dialects differ. */
 static const struct dialect dialects[] = {
     [VMSIM_DIALECT_MANUAL] = {.null_segment_hides_bad_id = true},
@@ -51,12 +49,6 @@ rtems_status_code translate(vmsim_status_t status)
     default:
         return RTEMS_INTERNAL_ERROR;
     }
-}
-
-bool is_writable(void *output, size_t size)
-{
-    Heap_Information_block saved;
-    return size <= sizeof saved && load_output(&saved, output, size);
 }
 
 rtems_status_code store(void *output, const void *value, size_t size)

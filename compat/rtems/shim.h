@@ -2,6 +2,8 @@
 #ifndef COMPAT_RTEMS_SHIM_H
 #define COMPAT_RTEMS_SHIM_H
 
+#include "compat/runtime/output.h"
+
 #include <rtems.h>
 #include <vmsim/runtime.h>
 
@@ -16,9 +18,6 @@ const struct dialect *current_dialect(void);
 const vmsim_rtems_configuration_t *current_configuration(void);
 
 rtems_status_code translate(vmsim_status_t status);
-
-/* Whether a result, no larger than an information block, can be stored there. Changes nothing. */
-bool is_writable(void *output, size_t size);
 
 /* A bad pointer is RTEMS_INVALID_ADDRESS. */
 rtems_status_code store(void *output, const void *value, size_t size);

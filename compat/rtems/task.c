@@ -110,7 +110,7 @@ rtems_status_code rtems_task_create(rtems_name name, rtems_task_priority initial
     if (name == 0) {
         return RTEMS_INVALID_NAME;
     }
-    if (!is_writable(id, sizeof *id)) {
+    if (!is_output(id, sizeof *id)) {
         return RTEMS_INVALID_ADDRESS;
     }
     if (initial_priority < RTEMS_MINIMUM_PRIORITY || initial_priority > RTEMS_MAXIMUM_PRIORITY) {
@@ -180,7 +180,7 @@ static void change_priority(struct thread *thread, rtems_task_priority priority)
 rtems_status_code rtems_task_set_priority(rtems_id id, rtems_task_priority new_priority,
                                           rtems_task_priority *old_priority)
 {
-    if (!is_writable(old_priority, sizeof *old_priority)) {
+    if (!is_output(old_priority, sizeof *old_priority)) {
         return RTEMS_INVALID_ADDRESS;
     }
     enter_directive();

@@ -3,6 +3,11 @@
 #include <dlfcn.h>
 #include <stdatomic.h>
 
+/* In a cache, a definition that was looked for in vain. */
+static void absent(void)
+{
+}
+
 any_function *next_definition(const char *name, _Atomic(any_function *) *cache)
 {
     /* C has no conversion from an object pointer to a function pointer, but POSIX promises one. */
@@ -12,7 +17,8 @@ any_function *next_definition(const char *name, _Atomic(any_function *) *cache)
     } found = {.function = atomic_load_explicit(cache, memory_order_relaxed)};
     if (!found.function) {
         found.object = dlsym(RTLD_NEXT, name);
+        found.function = found.function ? found.function : absent;
         atomic_store_explicit(cache, found.function, memory_order_relaxed);
     }
-    return found.function;
+    return found.function == absent ? NULL : found.function;
 }

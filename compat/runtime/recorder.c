@@ -6,6 +6,7 @@
  */
 #include "compat/runtime/runtime.h"
 #include "vmcore/arith.h"
+#include "vmcore/descriptor.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -26,12 +27,10 @@ __attribute__((format(printf, 1, 2))) static void put(const char *format, ...)
     va_start(arguments, format);
     const int length = vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
-    const int saved_errno = errno;
     if (trace_file >= 0 && syscall(SYS_write, trace_file, line, (size_t)length) != length) {
         syscall(SYS_write, STDERR_FILENO, complaint, sizeof complaint - 1);
         stop_recording();
     }
-    errno = saved_errno;
 }
 
 #define RANGE " 0x%" PRIx64 " %" PRIu64
@@ -54,6 +53,7 @@ static void put_map(const vmsim_event_t *event)
 static void watch(void *context, const vmsim_event_t *event)
 {
     (void)context;
+    const int saved_errno = errno;
     if (event->process != current_task) {
         current_task = event->process;
         put("task %" PRIu64 "\n", current_task & INT32_MAX);
@@ -69,11 +69,12 @@ static void watch(void *context, const vmsim_event_t *event)
         put("%s" RANGE " %s\n", event->kind == VMSIM_EVENT_FAULT ? "touch" : "protect",
             event->range.start, range_size(event->range), prot_text(event->prot));
     }
+    errno = saved_errno;
 }
 
 bool start_recording(vmsim_machine_t *machine, const char *path)
 {
-    trace_file = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    trace_file = descriptor_raise(open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
     put("vmsim-trace 1\n");
     return trace_file >= 0 && vmsim_machine_watch(machine, watch, NULL) == VMSIM_OK;
 }

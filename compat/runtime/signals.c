@@ -1,7 +1,7 @@
 /*
  * Stand-ins for libc's signal calls. Once the machine has started, the program's action for SIGSEGV
- * is only recorded, so it makes no difference whether it is set before or after. And no mask may
- * hold SIGSEGV, because the host kills a thread that faults while it is blocked.
+ * is only recorded, so it makes no difference whether it is set before or after. And these calls
+ * keep SIGSEGV out of their masks, because the host kills a thread that faults while it is blocked.
  */
 #include "compat/runtime/faults.h"
 #include "compat/runtime/runtime.h"

@@ -1,4 +1,5 @@
 /* zx_object_get_info. */
+#include "compat/runtime/listing.h"
 #include "compat/zircon/records.h"
 #include "vmcore/arith.h"
 
@@ -58,40 +59,9 @@ static zx_status_t answer_vmo(struct answer *answer)
     return add(answer, &record);
 }
 
-/* A whole list of the library's. The caller frees `items`. */
-struct list {
-    void *items;
-    size_t count;
-};
-
-typedef vmsim_status_t list_call(zx_handle_t handle, void *items, size_t capacity, size_t *count);
-
-static vmsim_status_t list_maps(zx_handle_t handle, void *items, size_t capacity, size_t *count)
-{
-    return vmsim_list_maps(self(), handle, items, capacity, count);
-}
-
 static vmsim_status_t list_vmos(zx_handle_t handle, void *items, size_t capacity, size_t *count)
 {
     return vmsim_list_vmos(self(), handle, items, capacity, count);
-}
-
-/* Other threads may lengthen the list between counting it and fetching it. */
-static zx_status_t fetch(list_call *call, zx_handle_t handle, size_t item_size, struct list *list)
-{
-    *list = (struct list){0};
-    for (size_t capacity = 0;;) {
-        const vmsim_status_t status = call(handle, list->items, capacity, &list->count);
-        if (status != VMSIM_OK || list->count <= capacity) {
-            return translate(status);
-        }
-        free(list->items);
-        capacity = list->count + list->count / 2;
-        list->items = calloc(capacity, item_size);
-        if (!list->items) {
-            return ZX_ERR_NO_MEMORY;
-        }
-    }
 }
 
 /* A process's list starts with its address space, which puts all else one level deeper. */
@@ -99,7 +69,8 @@ static zx_status_t answer_maps(struct answer *answer)
 {
     const bool of_process = answer->about.type == VMSIM_OBJECT_PROCESS;
     struct list list;
-    zx_status_t status = fetch(list_maps, answer->handle, sizeof(vmsim_map_entry_t), &list);
+    zx_status_t status =
+        translate(fetch_list(list_own_maps, answer->handle, sizeof(vmsim_map_entry_t), &list));
     const vmsim_map_entry_t *entries = list.items;
     for (size_t i = 0; status == ZX_OK && i < list.count; i++) {
         zx_info_maps_t record = maps_record(&entries[i], answer->record_size < sizeof record);
@@ -119,7 +90,8 @@ static zx_status_t answer_maps(struct answer *answer)
 static zx_status_t answer_stats(struct answer *answer)
 {
     struct list list;
-    zx_status_t status = fetch(list_maps, answer->handle, sizeof(vmsim_map_entry_t), &list);
+    zx_status_t status =
+        translate(fetch_list(list_own_maps, answer->handle, sizeof(vmsim_map_entry_t), &list));
     if (status == ZX_OK) {
         const zx_info_task_stats_t record = stats_record(list.items, list.count);
         status = add(answer, &record);
@@ -131,7 +103,8 @@ static zx_status_t answer_stats(struct answer *answer)
 static zx_status_t answer_vmos(struct answer *answer)
 {
     struct list list;
-    zx_status_t status = fetch(list_vmos, answer->handle, sizeof(vmsim_vmo_details_t), &list);
+    zx_status_t status =
+        translate(fetch_list(list_vmos, answer->handle, sizeof(vmsim_vmo_details_t), &list));
     const vmsim_vmo_details_t *vmos = list.items;
     for (size_t i = 0; status == ZX_OK && i < list.count; i++) {
         const zx_info_vmo_t record = vmo_record(&vmos[i]);

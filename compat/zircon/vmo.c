@@ -30,6 +30,13 @@ zx_status_t zx_vmo_create(uint64_t size, uint32_t options, zx_handle_t *out)
     return give_handle(status, &vmo, out);
 }
 
+/* No handle here names a BTI or a resource. */
+static vmsim_status_t refuse_resource(zx_handle_t handle)
+{
+    return require(handle, VMSIM_OBJECT_ANY, 0, NULL) == ZX_OK ? VMSIM_WRONG_TYPE
+                                                               : VMSIM_BAD_HANDLE;
+}
+
 /* There are no bus objects, so no handle is one. The invalid handle stands for the machine. */
 zx_status_t zx_vmo_create_contiguous(zx_handle_t bti, size_t size, uint32_t alignment_log2,
                                      zx_handle_t *out)
@@ -39,8 +46,7 @@ zx_status_t zx_vmo_create_contiguous(zx_handle_t bti, size_t size, uint32_t alig
         return ZX_ERR_INVALID_ARGS;
     }
     if (bti != ZX_HANDLE_INVALID) {
-        return require(bti, VMSIM_OBJECT_ANY, 0, NULL) == ZX_OK ? ZX_ERR_WRONG_TYPE
-                                                                : ZX_ERR_BAD_HANDLE;
+        return translate(refuse_resource(bti));
     }
     zx_handle_t vmo;
     return give_handle(vmsim_vmo_create_contiguous(self(), size, alignment_log2, 0, &vmo), &vmo,
@@ -202,8 +208,7 @@ zx_status_t zx_vmo_replace_as_executable(zx_handle_t handle, zx_handle_t vmex, z
     vmsim_status_t status =
         require(handle, VMSIM_OBJECT_VMO, 0, NULL) == ZX_OK ? VMSIM_OK : VMSIM_BAD_HANDLE;
     if (status == VMSIM_OK && vmex != ZX_HANDLE_INVALID) {
-        status =
-            require(vmex, VMSIM_OBJECT_ANY, 0, NULL) == ZX_OK ? VMSIM_WRONG_TYPE : VMSIM_BAD_HANDLE;
+        status = refuse_resource(vmex);
     }
     if (status == VMSIM_OK) {
         status = vmsim_vmo_make_executable(self(), handle, &executable);

@@ -2,8 +2,8 @@
  * Placement policies.
  *
  * A policy only chooses. It gets a request and a read-only view of one region's gaps, and answers
- * with an address. The core checks the answer and commits it. The built-in policies use nothing
- * but this header.
+ * with an address. The core checks the answer and commits it. The built-in policies too reach
+ * the core only through this header.
  *
  * Hooks run under the machine's lock, so they must not call <vmsim/vmsim.h>. To keep runs
  * repeatable, draw random numbers from the view and keep all state in `state`.
@@ -76,7 +76,8 @@ struct vmsim_view {
     uint32_t address_bits;
 };
 
-/* The lowest address that satisfies the query, in logarithmic time. False if there is none. */
+/* The lowest address that satisfies the query, or false. It takes logarithmic time, but with both
+ * guard pages and an alignment it tries each gap that is large enough. */
 static inline bool vmsim_lowest_fit(const vmsim_view_t *view, const vmsim_query_t *query,
                                     vmsim_fit_t *fit)
 {

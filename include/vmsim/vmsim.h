@@ -6,8 +6,8 @@
  * VMSIM_INVALID_ARGS. The library never exits or prints.
  *
  * VMSIM_NO_MEMORY can leave three traces. Pages may have been committed, copied, swapped or
- * discarded. A read may have filled the start of its buffer. And a policy that was asked may have
- * drawn its random numbers, or moved its position.
+ * discarded. A read may have filled the start of its buffer. And random numbers may have been
+ * drawn: for a new process, or by a policy, which may also have moved its position.
  *
  * Start every options struct from zeros: a zero field means the default, and `reserved` keeps the
  * size steady as fields are added.
@@ -306,7 +306,7 @@ VMSIM_API vmsim_status_t vmsim_vmo_create_child(vmsim_process_t *process, vmsim_
                                                 uint64_t offset, uint64_t size,
                                                 vmsim_handle_t *child);
 
-/* Replaces the handle with one that also has EXECUTE. The only way to add a right to an object. */
+/* Replaces the handle with one that also has EXECUTE. */
 VMSIM_API vmsim_status_t vmsim_vmo_make_executable(vmsim_process_t *process, vmsim_handle_t vmo,
                                                    vmsim_handle_t *executable);
 
@@ -529,7 +529,8 @@ typedef struct vmsim_map_entry {
 
 /*
  * Needs INSPECT. Describes the lowest mapping, at any depth, that ends above `address`, or gives
- * VMSIM_NOT_FOUND. It takes logarithmic time, so `usage` and `vmo_spaces` are left 0.
+ * VMSIM_NOT_FOUND. It takes logarithmic time for each region that it enters, so `usage` and
+ * `vmo_spaces` are left 0.
  */
 VMSIM_API vmsim_status_t vmsim_vmar_find(vmsim_process_t *process, vmsim_handle_t vmar,
                                          uint64_t address, vmsim_map_entry_t *entry);
@@ -538,6 +539,7 @@ VMSIM_API vmsim_status_t vmsim_vmar_find(vmsim_process_t *process, vmsim_handle_
  * These need INSPECT. They store up to `capacity` items, and set `count` to the number there are.
  * The first takes a region, or a process for its root, and starts with that at depth 0. The second
  * gives one item for each of a process's handles to an object, and for each mapping of one.
+ * Neighbours that differ only in protection count as one mapping.
  */
 VMSIM_API vmsim_status_t vmsim_list_maps(vmsim_process_t *caller, vmsim_handle_t vmar_or_process,
                                          vmsim_map_entry_t *entries, size_t capacity,

@@ -141,15 +141,20 @@ static void list_maps(struct listing *listing, struct object *subject)
     }
 }
 
-/* The live region that a handle to a region or a process stands for. */
-static vmsim_status_t region_behind(struct object *object, struct vmar **region)
+/* The live region that a handle to a region or a process stands for. It needs INSPECT. */
+static vmsim_status_t region_behind(const struct capability *handle, struct vmar **region)
 {
-    if (object->class->type == VMSIM_OBJECT_VMAR) {
+    struct object *object = handle->object;
+    const vmsim_object_type_t type = object->class->type;
+    if (type != VMSIM_OBJECT_VMAR && type != VMSIM_OBJECT_PROCESS) {
+        return VMSIM_WRONG_TYPE;
+    }
+    if (!(handle->rights & VMSIM_RIGHT_INSPECT)) {
+        return VMSIM_ACCESS_DENIED;
+    }
+    if (type == VMSIM_OBJECT_VMAR) {
         *region = CONTAINER_OF(object, struct vmar, object);
         return (*region)->space ? VMSIM_OK : VMSIM_BAD_STATE;
-    }
-    if (object->class->type != VMSIM_OBJECT_PROCESS) {
-        return VMSIM_WRONG_TYPE;
     }
     const struct space *space = CONTAINER_OF(object, vmsim_process_t, object)->space;
     *region = space ? space->root : NULL;
@@ -165,10 +170,9 @@ vmsim_status_t vmsim_list_maps(vmsim_process_t *caller, vmsim_handle_t vmar_or_p
     struct listing listing = {.item_size = sizeof *entries};
     struct capability found;
     struct vmar *region;
-    vmsim_status_t status =
-        enter_object(caller, vmar_or_process, VMSIM_OBJECT_ANY, VMSIM_RIGHT_INSPECT, &found);
+    vmsim_status_t status = enter_object(caller, vmar_or_process, VMSIM_OBJECT_ANY, 0, &found);
     if (status == VMSIM_OK) {
-        status = region_behind(found.object, &region);
+        status = region_behind(&found, &region);
     }
     if (status == VMSIM_OK) {
         status = gather(&listing, list_maps, &region->object, capacity);
@@ -199,10 +203,9 @@ vmsim_status_t vmsim_vmar_find(vmsim_process_t *process, vmsim_handle_t vmar, ui
     struct capability found;
     struct vmar *region;
     vmsim_map_entry_t now = {0};
-    vmsim_status_t status =
-        enter_object(process, vmar, VMSIM_OBJECT_VMAR, VMSIM_RIGHT_INSPECT, &found);
+    vmsim_status_t status = enter_object(process, vmar, VMSIM_OBJECT_VMAR, 0, &found);
     if (status == VMSIM_OK) {
-        status = region_behind(found.object, &region);
+        status = region_behind(&found, &region);
     }
     if (status == VMSIM_OK) {
         status = find(region, address, &now);

@@ -82,7 +82,8 @@ vmsim_status_t vmsim_machine_info(vmsim_machine_t *machine, vmsim_machine_info_t
         .total_frames = core->frames.total,
         .used_frames = core->frames.in_use,
         .total_swap_slots = core_swap_slots(core),
-        .used_swap_slots = core->swap.in_use,
+        /* A page with a twin may be in the slot that is kept back. */
+        .used_swap_slots = min_u64(core->swap.in_use, core_swap_slots(core)),
         .objects = core->objects_alive,
         .bookkeeping_bytes = core->pool.bytes_in_use,
     };

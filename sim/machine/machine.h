@@ -58,8 +58,9 @@ static inline void machine_unlock(vmsim_machine_t *machine)
 }
 
 /*
- * A call starts with one of the `enter` functions, and ends with one of the `leave` functions
- * whatever that returned. Between them the lock is held, unless the process is null.
+ * For a call that leaves the null check to them. After one of the `enter` functions, whatever it
+ * returned, comes one of the `leave` functions. Between them the lock is held, unless the process
+ * is null.
  */
 
 static inline vmsim_status_t enter(vmsim_process_t *process)
@@ -148,7 +149,7 @@ static inline bool is_access(vmsim_prot_t access)
 /* `process` may be null. */
 void machine_bind(vmsim_machine_t *machine, vmsim_process_t *process);
 
-/* The rights of a new handle to a region. */
+/* The rights of a new handle to a region. They are what holds a region to its `can_map`. */
 vmsim_rights_t vmar_rights(const struct vmar *region);
 
 /* Moves one piece between `bytes` and the position `at` of some target, under the lock. */

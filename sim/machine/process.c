@@ -77,7 +77,9 @@ static void process_end(vmsim_process_t *process)
         machine_bind(process->machine, NULL);
     }
     if (process->space) {
-        space_report(process->space, (vmsim_event_t){.kind = VMSIM_EVENT_END});
+        if (process->space->process != 0) { /* its start was reported */
+            space_report(process->space, (vmsim_event_t){.kind = VMSIM_EVENT_END});
+        }
         space_destroy(process->space);
         process->space = NULL;
     }

@@ -75,11 +75,10 @@ static vmsim_status_t reported(vmsim_status_t status, const struct vmar *region,
 
 static vmsim_event_t placement_event(const vmsim_placement_t *placement, vmsim_range_t range)
 {
-    return (vmsim_event_t){
-        .kind = VMSIM_EVENT_MAP,
-        .range = range,
-        .align = bit_u64(placement->align_log2),
-        .specific = (placement->flags & (VMSIM_PLACE_SPECIFIC | VMSIM_PLACE_OVERWRITE)) != 0};
+    return (vmsim_event_t){.kind = VMSIM_EVENT_MAP,
+                           .range = range,
+                           .align = bit_u64(placement->align_log2),
+                           .specific = (placement->flags & PLACE_AT_OFFSET) != 0};
 }
 
 static vmsim_status_t allocate(vmsim_process_t *process, vmsim_handle_t parent, uint64_t size,
@@ -101,7 +100,7 @@ static vmsim_status_t allocate(vmsim_process_t *process, vmsim_handle_t parent, 
         .can_map_specific = (flags & VMSIM_VMAR_CAN_MAP_SPECIFIC) != 0,
         .compact = (flags & VMSIM_VMAR_COMPACT) != 0,
     };
-    const struct occupant occupant = {size, options.can_map, VMSIM_KIND_REGION, 0};
+    const struct occupant occupant = {.size = size, .kind = VMSIM_KIND_REGION};
     vmsim_range_t range;
     status = placement_resolve(named.region, placement, &occupant, &range);
     if (status == VMSIM_OK) {
@@ -183,7 +182,6 @@ static vmsim_status_t map_locked(const vmsim_process_t *process, const struct ma
         return VMSIM_INVALID_ARGS;
     }
     struct occupant occupant = {
-        .access = call->prot,
         .kind = call->vmo ? VMSIM_KIND_SHARED : VMSIM_KIND_ANONYMOUS,
         .offset = call->vmo_offset,
     };
@@ -264,6 +262,19 @@ vmsim_status_t vmsim_vmar_unmap(vmsim_process_t *process, vmsim_handle_t vmar, u
     return status;
 }
 
+/* A lower ceiling leaves each mapping with a protection of its own. */
+static void report_protections(const struct vmar *region, vmsim_range_t range)
+{
+    for (const struct mapping *mapping; (mapping = vmar_next_mapping(region, range.start)) &&
+                                        ranges_overlap(mapping->child.range, range);
+         range.start = min_u64(mapping->child.range.end, range.end)) {
+        reported(VMSIM_OK, region,
+                 (vmsim_event_t){.kind = VMSIM_EVENT_PROTECT,
+                                 .prot = mapping->backing.prot,
+                                 .range = range_intersect(range, mapping->child.range)});
+    }
+}
+
 static vmsim_status_t change_locked(const vmsim_process_t *process, vmsim_handle_t vmar,
                                     uint64_t address, uint64_t size, const vmsim_change_t *change)
 {
@@ -282,9 +293,15 @@ static vmsim_status_t change_locked(const vmsim_process_t *process, vmsim_handle
         return status;
     }
     status = vmar_change(named.region, range, change, reach_of(named.rights));
-    const vmsim_event_t event = {
-        .kind = VMSIM_EVENT_PROTECT, .prot = change->prot & ~change->never, .range = range};
-    return change->flags & VMSIM_CHANGE_PROT ? reported(status, named.region, event) : status;
+    if (change->flags & VMSIM_CHANGE_PROT) {
+        const vmsim_event_t event = {
+            .kind = VMSIM_EVENT_PROTECT, .prot = change->prot & ~change->never, .range = range};
+        return reported(status, named.region, event);
+    }
+    if (status == VMSIM_OK && change->never != 0 && process->machine->core.watcher) {
+        report_protections(named.region, range);
+    }
+    return status;
 }
 
 vmsim_status_t vmsim_vmar_change(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,

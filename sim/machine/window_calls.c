@@ -44,6 +44,9 @@ vmsim_status_t vmsim_window_fault(vmsim_machine_t *machine, uint64_t address, vm
  */
 void vmsim_before_fork(vmsim_machine_t *machine)
 {
+    if (!machine) {
+        return;
+    }
     machine_lock(machine);
     window_flush(&machine->window);
     machine->file_for_child =
@@ -52,6 +55,9 @@ void vmsim_before_fork(vmsim_machine_t *machine)
 
 void vmsim_after_fork_in_parent(vmsim_machine_t *machine)
 {
+    if (!machine) {
+        return;
+    }
     if (machine->file_for_child >= 0) {
         close(machine->file_for_child);
     }
@@ -60,6 +66,9 @@ void vmsim_after_fork_in_parent(vmsim_machine_t *machine)
 
 vmsim_status_t vmsim_after_fork_in_child(vmsim_machine_t *machine)
 {
+    if (!machine) {
+        return VMSIM_INVALID_ARGS;
+    }
     struct frames *frames = &machine->core.frames;
     const bool ok = frames->file < 0 || (machine->file_for_child >= 0 &&
                                          frames_adopt_file(frames, machine->file_for_child));

@@ -153,3 +153,17 @@ AREA_TEST(resize_refuses_bad_values)
     EXPECT_OK(resize_area(id, PAGE));
     expect_layout(SPOT, "a.");
 }
+
+AREA_TEST(resizing_and_protecting_spare_what_has_been_mapped_into_the_area)
+{
+    const struct area area = make_area_at(SPOT, 4);
+    const struct area clone = make_clone(area.id, READ_WRITE);
+    EXPECT_OK(vmsim_vmar_unmap(vmsim_default_process(), current_root(), (uintptr_t)SPOT + 2 * PAGE,
+                               2 * PAGE));
+    const struct area guest = make_area_at(SPOT + 2 * PAGE, 2);
+    EXPECT_EQ(resize_area(area.id, PAGE), B_ERROR);
+    EXPECT_EQ(resize_area(clone.id, PAGE), B_ERROR);
+    EXPECT_EQ(set_area_protection(area.id, B_READ_AREA), B_ERROR);
+    number_pages(guest.base, 2);
+    expect_numbered(guest.base, 2);
+}

@@ -122,7 +122,7 @@ static const vmsim_map_entry_t *expect_tree(const vmsim_map_entry_t *entry,
 void call_list_maps(void)
 {
     enum { CAPACITY = SPACE_PAGES + REGIONS };
-    const struct naive_handle handle = pick_handle(VMSIM_OBJECT_ANY, VMSIM_RIGHT_INSPECT);
+    const struct naive_handle handle = pick_handle(VMSIM_OBJECT_ANY, 0);
     const struct naive_region *top = NULL;
     if (handle.thing->type == VMSIM_OBJECT_VMAR) {
         top = region_of(handle);
@@ -131,6 +131,7 @@ void call_list_maps(void)
     } else {
         refuse_at_once_if(true, VMSIM_WRONG_TYPE);
     }
+    refuse_at_once_if(!(handle.rights & VMSIM_RIGHT_INSPECT), VMSIM_ACCESS_DENIED);
     refuse_if(!top || !top->process, VMSIM_BAD_STATE);
     vmsim_map_entry_t *entries = malloc(CAPACITY * sizeof *entries);
     size_t count;

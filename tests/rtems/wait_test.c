@@ -230,7 +230,7 @@ TASK_TEST(returning_null_serves_waiters_in_the_kernel_dialect)
     EXPECT_NOTES("a");
 }
 
-/* Only a request that fits no area can wait on a region that has no segments. */
+/* Waiting on a region that has no segments starts with a request that fits no area. */
 TASK_TEST(deleting_the_region_tells_its_waiters)
 {
     use_kernel_dialect();

@@ -6,6 +6,7 @@
 
 #include <check.h>
 #include <inttypes.h>
+#include <string.h>
 
 void harness_add(const TTest *test, int rounds);
 
@@ -31,6 +32,8 @@ void expect_sound(const char *problem, const char *file, int line);
     expect_equal((uint64_t)(actual), (uint64_t)(expected), #actual, __FILE__, __LINE__)
 #define EXPECT(condition) EXPECT_EQ((condition) ? 1 : 0, 1)
 #define EXPECT_OK(call) EXPECT_EQ(call, 0)
+#define EXPECT_TEXT(text, part) \
+    ck_assert_msg(strstr(text, part) != NULL, "no '%s' in: %.1000s", part, text)
 
 /* For the invariant checkers, which return null or a problem. */
 #define EXPECT_SOUND(problem) expect_sound(problem, __FILE__, __LINE__)

@@ -44,7 +44,5 @@ uint64_t figure_of(const struct outcome *outcome, enum metric metric);
 
 #define EXPECT_FIGURE(outcome, name, expected) \
     EXPECT_EQ(figure_of(outcome, METRIC_##name), expected)
-#define EXPECT_TEXT(text, part) \
-    ck_assert_msg(strstr(text, part) != NULL, "no '%s' in: %.1000s", part, text)
 
 #endif

@@ -1,5 +1,5 @@
 /*
- * Linux's placement: top-down from a base that is randomised once for each address space, with
+ * Linux's placement: top-down from a base that is randomised once for each region, with
  * large mappings moved up to a huge-page boundary. When nothing fits below the base it goes
  * bottom-up.
  */

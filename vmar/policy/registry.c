@@ -1,5 +1,6 @@
 /* The list of built-in policies, and the text form of a policy with its parameters. */
 #include "vmar/policy/builtin.h"
+#include "vmar/policy/defect.h"
 #include "vmar/policy/plugin.h"
 #include "vmcore/arith.h"
 #include "vmcore/nearest.h"
@@ -39,9 +40,7 @@ const vmsim_policy_t *vmsim_policy_at(size_t index)
 
 static bool policy_is_valid(const vmsim_policy_t *policy)
 {
-    return policy && policy->version == VMSIM_POLICY_VERSION && policy->name && policy->choose &&
-           policy->param_count <= VMSIM_POLICY_MAX_PARAMS &&
-           (policy->params || policy->param_count == 0);
+    return policy && policy->version == VMSIM_POLICY_VERSION && !policy_defect(policy);
 }
 
 bool vmsim_policy_config_is_valid(const vmsim_policy_config_t *config)

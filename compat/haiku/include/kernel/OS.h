@@ -1,6 +1,7 @@
 /*
- * BeOS and Haiku areas. Any thread may make any call, and one that fails has changed nothing. A
- * call that returns an id returns a negative status in its place on failure.
+ * BeOS and Haiku areas. Any thread may make any call, and one that fails has changed nothing,
+ * except as vmsim's haiku.md says under "Limits". A call that returns an id returns a negative
+ * status in its place on failure.
  */
 #ifndef VMSIM_HAIKU_KERNEL_OS_H
 #define VMSIM_HAIKU_KERNEL_OS_H

@@ -1,0 +1,34 @@
+#include "vmar/rebacking.h"
+
+#include "vmar/space.h"
+
+/* The snapshot starts where the object does, so the mapping keeps its offset and its limits. */
+vmsim_status_t mapping_make_private(struct mapping *mapping)
+{
+    struct backing backing = mapping->backing;
+    const struct vmo *original = backing.vmo;
+    vmsim_status_t status = vmo_snapshot(backing.vmo, 0, vmo_size(original), 0, &backing.vmo);
+    if (status == VMSIM_OK) {
+        backing.vmo->stream_size = vmo_stream_size(original);
+        object_set_name(&backing.vmo->object, original->object.name);
+        backing.flags |= BACKING_PRIVATE_COPY;
+        status = vmar_map(mapping->child.parent, mapping->child.range, &backing, OVERLAP_OVERWRITE);
+        object_release(&backing.vmo->object);
+    }
+    return status;
+}
+
+/* A snapshot whose original then lets go has the pages to itself, and either step can be undone. */
+vmsim_status_t mapping_give_object(struct mapping *mapping, vmsim_range_t range)
+{
+    struct vmar *region = mapping->child.parent;
+    struct backing backing = mapping->backing;
+    vmsim_status_t status = vmo_snapshot(region->space->private_memory, range.start,
+                                         range_size(range), 0, &backing.vmo);
+    if (status == VMSIM_OK) {
+        status = vmar_map(region, range, &backing, OVERLAP_OVERWRITE);
+        vmo_disown(backing.vmo);
+        object_release(&backing.vmo->object);
+    }
+    return status;
+}
