@@ -215,6 +215,14 @@ libreplay_a_SOURCES = \
 	sim/metrics/placed_set.h \
 	sim/metrics/statistics.c \
 	sim/metrics/statistics.h \
+	sim/metrics/timeline.c \
+	sim/metrics/timeline.h \
+	sim/metrics/timeline_curves.c \
+	sim/metrics/timeline_curves.h \
+	sim/metrics/timeline_picture.c \
+	sim/metrics/timeline_picture.h \
+	sim/metrics/timeline_pieces.c \
+	sim/metrics/timeline_pieces.h \
 	sim/metrics/tlb_model.c \
 	sim/metrics/tlb_model.h \
 	sim/replay/listing.c \
@@ -251,6 +259,8 @@ libreplay_a_SOURCES = \
 	sim/report/merge.c \
 	sim/report/merge.h \
 	sim/report/report.h \
+	sim/report/result_file.c \
+	sim/report/result_file.h \
 	sim/report/table.c
 REPLAY_LIBS = libreplay.a libengine.la $(JSON_LIBS) $(UNPACK_LIBS) -lm
 
@@ -258,6 +268,8 @@ bin_PROGRAMS = vmsim
 vmsim_SOURCES = \
 	sim/cli/commands.c \
 	sim/cli/commands.h \
+	sim/cli/complain.c \
+	sim/cli/complain.h \
 	sim/cli/host_memory.c \
 	sim/cli/host_memory.h \
 	sim/cli/inputs.c \

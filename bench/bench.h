@@ -1,6 +1,6 @@
 /*
  * The benchmarks. Contenders take turns on the same operations, their answers are compared before
- * any time is reported, and each time is the median of the rounds.
+ * any time is reported, and a time that has several rounds is their median.
  */
 #ifndef BENCH_BENCH_H
 #define BENCH_BENCH_H

@@ -129,6 +129,10 @@ void bench_replay(char *const *arguments)
         {.name = "jemalloc", .command = "LD_PRELOAD=libjemalloc.so.2 " REPLAY "first-fit"},
         {.name = "tcmalloc", .command = "LD_PRELOAD=libtcmalloc_minimal.so.4 " REPLAY "first-fit"},
     };
+    /* The loader only warns of a library that it cannot find. */
+    require(system("test -z \"$(LD_PRELOAD='libjemalloc.so.2 libtcmalloc_minimal.so.4' /bin/true "
+                   "2>&1)\"") == 0,
+            "jemalloc or tcmalloc is missing");
     contest(allocators, COUNT_OF(allocators), &logs[1], 1);
     fclose(logs[0]);
     fclose(logs[1]);

@@ -38,7 +38,7 @@ static void expect_complaint(const struct scene *scene, const char *words)
     char text[200];
     EXPECT_EQ(vmsim_machine_check(scene->f.machine), VMSIM_BAD_STATE);
     EXPECT_OK(vmsim_machine_diagnostic(scene->f.machine, text, sizeof text));
-    ck_assert_msg(strstr(text, words), "\"%s\" lacks \"%s\"", text, words);
+    EXPECT_TEXT(text, words);
 }
 
 #define SPOIL(field, value, words) \

@@ -8,7 +8,7 @@
 /* `log` has two placements. Standard error is output only where the script redirects it. */
 static int shell(const char *script)
 {
-    return shell_after("exec 2>/dev/null; vmsim() { \"$VMSIM\" \"$@\"; }\n"
+    return shell_after("exec 2>/dev/null\n"
                        "printf '%s\\n' 'mmap(NULL, 8192, " ANON ") = 0x7f0000001000' "
                        "'mmap(NULL, 4096, " RESERVE ") = 0x7f0000000000' >log",
                        script);
@@ -268,9 +268,10 @@ TEST_EACH(merged_shards_equal_the_whole_sweep, 2)
 {
     char script[600];
     snprintf(script, sizeof script,
-             SWEEP "n=%d; for k in $(seq $n); do sweep --shard $k/$n -o s$k.json || exit 1; done\n"
-                   "for f in json csv table; do sweep --format $f >whole; vmsim merge $(ls -r "
-                   "s*.json) --format $f | cmp - whole || exit 2; done",
+             SWEEP
+             "n=%d; for k in $(seq $n); do sweep --shard $k/$n -o s$k.json || exit 1; done\n"
+             "for f in json csv table; do sweep --format $f >whole || exit 3; vmsim merge $(ls -r "
+             "s*.json) --format $f | cmp - whole || exit 2; done",
              _i ? 20 : 4);
     EXPECT_OK(shell(script));
 }
@@ -309,7 +310,7 @@ TEST(merge_says_what_is_wrong_with_a_file)
 TEST(merge_reads_a_file_that_other_tools_have_saved)
 {
     EXPECT_OK(
-        shell("vmsim compare log --policy random -o r.json; vmsim merge r.json >plain\n"
+        shell("vmsim compare log --policy random -o r.json; vmsim merge r.json >plain || exit 1\n"
               "sed -E 's/(\": [0-9]+)(,?)$/\\1.0\\2/; s/$/\\r/' r.json | iconv -t UTF-16 | gzip |"
               " vmsim merge - | cmp - plain"));
 }
@@ -326,7 +327,7 @@ TEST(merge_joins_the_results_of_separate_commands)
 {
     EXPECT_OK(shell(
         "vmsim compare log --policy random -o a.json; vmsim compare log --policy linux -o b.json\n"
-        "vmsim compare log --policy random,linux --format json >both; vmsim merge a.json b.json "
+        "vmsim compare log --policy random,linux --format json >both && vmsim merge a.json b.json "
         "--format json | cmp - both"));
 }
 
@@ -336,6 +337,48 @@ TEST(merge_counts_only_the_seeds_that_were_run)
         shell("for seed in 1000000000 1 7; do vmsim compare log --seed $seed -o $seed.json; done\n"
               "vmsim merge 1000000000.json 1.json 7.json"));
     EXPECT_TEXT(output, "Means of 3 seeds");
+    EXPECT_OK(shell("vmsim compare log --policy linux -o a.json\n"
+                    "vmsim compare log --policy random --seeds 5 -o b.json; vmsim merge a.json "
+                    "b.json | grep ' of 5 seeds)'"));
+    EXPECT(strncmp(output, "linux ", 6) == 0 && strstr(output, "(1 of 5") &&
+           !strstr(output, "random"));
+}
+
+TEST(runs_from_another_standard_input_are_not_joined)
+{
+    EXPECT_EQ(shell("part() { vmsim compare - --policy linux --seeds 2 --shard $1/2 -o $1.json; }\n"
+                    "cat log | part 1; cat log log | part 2; vmsim merge 1.json 2.json 2>&1"),
+              1);
+    EXPECT_TEXT(output, "standard input: error: mismatched shards");
+    EXPECT_EQ(shell("set -- compare - missing -o r.json; vmsim \"$@\" <log; cat log log >twice\n"
+                    "vmsim \"$@\" --resume <twice 2>&1; cat log | vmsim \"$@\" --resume"),
+              2);
+    EXPECT_TEXT(output, "it is from a different command or input");
+}
+
+TEST(a_sweep_in_which_no_run_finishes_leaves_no_file)
+{
+    EXPECT_OK(shell("vmsim compare missing -o r.json; ls"));
+    ck_assert_str_eq(output, "log\n");
+}
+
+TEST(seeds_do_not_wrap_round)
+{
+    EXPECT_OK(shell("vmsim compare log --seed 18446744073709551614 --seeds 2"));
+    EXPECT_EQ(shell("vmsim compare log --seed 18446744073709551615 --seeds 2"), 2);
+}
+
+TEST(an_output_named_like_a_task_file_is_no_input)
+{
+    EXPECT_OK(shell("vmsim generate robson >robson.1 && vmsim generate robson -o robson.1 &&"
+                    " touch true.1 && vmsim record -o true.1 -- true"));
+}
+
+TEST(placements_on_standard_output_break_no_line)
+{
+    EXPECT_OK(shell("set -- replay \"$TRACES\"/node.strace --policy linux --maps --placements\n"
+                    "vmsim \"$@\" - >together && vmsim \"$@\" rows >rest && test ! -e ./- &&"
+                    " sort rows rest >apart && sort together | cmp - apart"));
 }
 
 /* The second input is a pipe, so opening it shows that the first one's runs are over. */
@@ -386,21 +429,17 @@ TEST(bash_completes_commands_options_and_policies)
 }
 
 /* The addresses in these logs are a real kernel's. */
-TEST_EACH(the_linux_policy_predicts_the_bundled_traces, 5)
+TEST_EACH(the_linux_policy_predicts_the_bundled_traces, 6)
 {
-    static const struct {
-        const char *name;
-        double share;
-    } traces[] = {
-        {"gcc", 0.999}, {"python", 0.999}, {"jemalloc", 0.999}, {"node", 0.99}, {"java", 0.99}};
+    static const char *const traces[] = {"gcc", "java", "jemalloc", "node", "python", "tcmalloc"};
     char script[200];
     snprintf(script, sizeof script,
-             "vmsim validate \"$TRACES/%s.strace\" --strict --format json 2>&1", traces[_i].name);
+             "vmsim validate \"$TRACES/%s.strace\" --strict --format json 2>&1", traces[_i]);
     EXPECT_OK(shell(script));
     json_object *document = parse_output();
     json_object *run = json_object_array_get_idx(field(document, "runs"), 0);
     const int placements = json_object_get_int(field(run, "placements"));
-    EXPECT(placements > 50);
-    EXPECT(json_object_get_int(field(run, "matched_addresses")) >= traces[_i].share * placements);
+    EXPECT(placements > 20);
+    EXPECT_EQ(json_object_get_int(field(run, "matched_addresses")), placements);
     json_object_put(document);
 }

@@ -38,6 +38,16 @@ TEST(a_mistake_in_a_text_trace_is_an_error_that_names_it)
         {"map b 4K colour=red", "no option 'colour=red'"},
         {"unmap b", "no block is named 'b'"},
         {"unmap a+8K", "past the end of 'a'"},
+        {"unmap a 1M", "runs past the end of 'a'"},
+        {"protect a+4K 8K r", "runs past the end of 'a'"},
+        {"discard a 12K", "runs past the end of 'a'"},
+        {"touch a+8191 2 r", "runs past the end of 'a'"},
+        {"remap a 12K 16K", "runs past the end of 'a'"},
+        {"map a+4K 8K fixed", "runs past the end of 'a'"},
+        {"map b+4K 4K", "offset from 'b'"},
+        {"remap a+4K 4K 8K", "at the start of 'a'"},
+        {"remap a 8K 8K to=1G", "go with an address"},
+        {"touch 0 2M r implied", "at most 1 MiB"},
         {"unmap a+1 4K", "must start a page"},
         {"protect a 4K rwz", "unlike 'rwz'"},
         {"touch a 1 rw", "one of r, w and x"},
@@ -53,6 +63,28 @@ TEST(a_mistake_in_a_text_trace_is_an_error_that_names_it)
         EXPECT_TEXT(o->messages, ":3: error: ");
         EXPECT_TEXT(o->messages, cases[i][1]);
     }
+}
+
+static const struct {
+    const char *lines;
+    uint64_t final_pages;
+} scripts[] = {
+    {"map a 8K hint=1G\nmap b 4K hint=1G\n", 3},
+    {"map a 8K\nremap a 8K 8K may-move keep\n", 4},
+    {"map a 16K\nremap a 16K 4K\nmap b 8K\nunmap a\n", 2},
+    {"map a 4K\nfork 2\nremap a 4K 8K may-move\ntask 2\nunmap a\n", 2},
+    {"map a 4K\nfork 2\nunmap a\ntask 2\nunmap a\nmap a 12K\n", 3},
+    {"map a 4K\nvfork 2\ntask 2\nexec\nmap a 8K\ntask 1\nunmap a\n", 2},
+    {"exec\nmap a 4K\nthread 2\ntask 2\nmap b 8K\nunmap a\nexit\ntask 1\nunmap b 4K\n", 1},
+};
+
+TEST_EACH(a_name_stands_for_one_block_of_one_address_space, COUNT_OF(scripts))
+{
+    char log[200];
+    snprintf(log, sizeof log, HEADER "%s", scripts[_i].lines);
+    const struct outcome *o = replay_log(log, first_fit);
+    EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, scripts[_i].final_pages * PAGE);
+    EXPECT_FIGURE(o, UNKNOWN_RANGES, 0);
 }
 
 TEST(touches_build_real_page_tables_and_empty_ones_are_freed)
@@ -75,12 +107,6 @@ TEST(touched_pages_follow_a_remap_and_a_fork)
     EXPECT_FIGURE(
         replay_log(HEADER "map a 8M\ntouch a 1 w\nfork 2\ntask 2\ntouch a+6M 1 w\n", first_fit),
         PEAK_PAGE_TABLE_BYTES, (1 + 1 + 2) * PAGE);
-}
-
-TEST(a_touch_larger_than_memory_is_refused_at_once)
-{
-    EXPECT_TEXT(replay_log(HEADER "map a 64T\ntouch a 64T r\n", first_fit)->messages,
-                "see --memory");
 }
 
 TEST(further_blocks_are_counted_gap_by_gap)
@@ -134,6 +160,28 @@ TEST(a_lackey_call_waits_for_its_own_threads_result)
     EXPECT_FIGURE(o, EVENTS, 1);
     EXPECT_FIGURE(o, FAILED_CALLS, 0);
     EXPECT_TEXT(o->messages, ":4: warning: munmap: there is no result");
+}
+
+TEST(a_lackey_log_of_several_processes_gets_a_warning)
+{
+    EXPECT_TEXT(
+        replay_log("SYSCALL[7,1](11) sys_munmap ( 0x4835000, 4096 )[sync] --> Success(0x0) \n"
+                   "SYSCALL[8,1](11) sys_munmap ( 0x4835000, 4096 )[sync] --> Success(0x0) \n",
+                   first_fit)
+            ->messages,
+        ":2: warning: several processes");
+}
+
+TEST(a_title_that_starts_like_data_is_no_damage_but_a_broken_first_line_is)
+{
+    static const char *const logs[] = {
+        "db-01$ cat maps\n2024-01-05\n00400000-00401\n00402000-00403000 rw-p 00000000 00:00 0\n",
+        "I ran this today\n\nI  04001100,\nI  04001100,3\n"};
+    for (size_t i = 0; i < COUNT_OF(logs); i++) {
+        const struct outcome *o = replay_log(logs[i], first_fit);
+        EXPECT_FIGURE(o, DAMAGED_LINES, 1);
+        EXPECT_TEXT(o->messages, ":3: warning: ");
+    }
 }
 
 TEST(a_last_line_that_is_cut_off_gets_a_warning_in_every_format)

@@ -17,7 +17,7 @@
 #endif
 
 #define FUNCTIONS \
-    "exec 2>&1; vmsim() { \"$VMSIM\" \"$@\"; }\n" \
+    "exec 2>&1\n" \
     "replay() { vmsim replay - --policy first-fit \"$@\" >/dev/null; }\n" \
     "trace() { printf '%s\\n' 'vmsim-trace 1' \"$@\"; }\n" \
     "each() { seq 2 \"$1\" | sed \"s/.*/$2/\"; }\n"
@@ -28,7 +28,7 @@ static const struct {
 } refusals[] = {
     {"head -c 1G /dev/zero | replay", ":1: error: the line is longer than 16 MiB"},
     {"(printf '\\377\\376'; tr '\\0' x </dev/zero) | replay", "the line is longer than 16 MiB"},
-    {"head -c 200M /dev/zero | zstd -q --long=28 | replay", "a window above 128 MiB"},
+    {"head -c 1K /dev/zero | zstd -q --long=28 | replay", "a window above 128 MiB"},
     {"trace 'map a 64T' 'touch a 64T w' | replay", "one touch is longer than the machine's memory"},
     {"trace 'map a 1T' 'map b 4K' 'touch b 4K r' 'touch a 1T r' | replay",
      "the limit of 268435456 touched pages"},
@@ -56,14 +56,6 @@ TEST_EACH(an_input_past_a_limit_is_refused_by_name, COUNT_OF(refusals))
     EXPECT_TEXT(output, refusals[_i].message);
 }
 
-TEST(a_million_mappings_and_a_sweep_on_many_threads_fit_in_a_gibibyte)
-{
-    EXPECT_OK(shell_after(
-        CAP FUNCTIONS, "vmsim replay churn:live=1000000:steps=0 --policy first-fit &&"
-                       " vmsim compare \"$TRACES\"/gcc.strace --seeds 16 --jobs 128 --html page"));
-    EXPECT_TEXT(output, " 1,000,000 ");
-}
-
 /* Linux gives the id 32,773 to the second segment in slot 5. */
 TEST(a_segment_is_forgotten_when_its_slot_is_reused)
 {
@@ -88,6 +80,14 @@ TEST(the_command_limits_itself_to_less_than_the_host_has)
 }
 
 #ifdef CAN_CAP
+TEST(a_million_mappings_and_a_sweep_on_many_threads_fit_in_a_gibibyte)
+{
+    EXPECT_OK(shell_after(
+        CAP FUNCTIONS, "vmsim replay churn:live=1000000:steps=0 --policy first-fit &&"
+                       " vmsim compare \"$TRACES\"/gcc.strace --seeds 16 --jobs 128 --html page"));
+    EXPECT_TEXT(output, " 1,000,000 ");
+}
+
 /*
  * The reader sees the first one's mappings. The second has one block, which only a replay splits.
  */

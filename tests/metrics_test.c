@@ -149,8 +149,11 @@ static void compare_with_model(const struct outcome *o, bool rounds_up)
                 (1 - (double)worst.bytes / (double)worst.span)) < 1e-12);
 }
 
-TEST_EACH(every_figure_matches_a_naive_page_array, 26)
+enum { POLICIES = 13 };
+
+TEST_EACH(every_figure_matches_a_naive_page_array, (2 * POLICIES))
 {
+    EXPECT(!vmsim_policy_at(POLICIES));
     struct rng rng = model_rng(_i);
     char *log = write_log(&rng);
     const struct trial trial = {.policy = vmsim_policy_at((size_t)_i / 2)->name,

@@ -28,7 +28,7 @@ static int shell(int writer, const char *script)
 {
     setenv("WRITER", writers[writer].command, 1);
     setenv("INPUT", writers[writer].input ? writers[writer].input : "log", 1);
-    return shell_after("exec 2>&1; vmsim() { \"$VMSIM\" \"$@\"; }\n"
+    return shell_after("exec 2>&1\n"
                        "write() { eval \"vmsim $WRITER\" 2>&1 >/dev/null; }\n"
                        "cp \"$TRACES\"/gcc.strace log; cp \"$RELEASED\"/results.json results\n"
                        "cp $INPUT in; chmod u+w *; echo earlier >out",

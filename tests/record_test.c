@@ -3,8 +3,11 @@
 #include "tests/support/shell.h"
 #include "vmcore/arith.h"
 
+#include <linux/perf_event.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 static const char *const methods[] = {"events", "pagemap", "pagemap-read"};
 static const char *const scenarios[] = {"keep",    "reuse", "kernel-writes", "populate",
@@ -58,6 +61,16 @@ TEST_EACH(page_tables_are_within_2_percent_of_the_kernels, (SCENARIOS * METHODS)
     ck_assert_str_eq(outcome->messages, "");
 }
 
+static bool host_has_fault_events(void)
+{
+    struct perf_event_attr event = {.type = PERF_TYPE_SOFTWARE,
+                                    .size = sizeof event,
+                                    .config = PERF_COUNT_SW_PAGE_FAULTS,
+                                    .exclude_kernel = 1,
+                                    .exclude_hv = 1};
+    return syscall(SYS_perf_event_open, &event, 0, -1, -1, PERF_FLAG_FD_CLOEXEC) >= 0;
+}
+
 TEST_EACH(touches_come_between_their_map_and_unmap, METHODS)
 {
     const struct recording recording = record_subject("order", methods[_i]);
@@ -68,7 +81,7 @@ TEST_EACH(touches_come_between_their_map_and_unmap, METHODS)
     const char *high = find_line(map, "touch", area + 4 * PAGE);
     const char *unmap = find_line(map, "unmap", area);
     EXPECT(low < middle && middle < unmap && high < unmap);
-    const bool has_events = _i == 0 && !strstr(recording.notes, "no page-fault events");
+    const bool has_events = _i == 0 && host_has_fault_events();
     EXPECT(has_events ? high < low : middle < high);
 }
 

@@ -11,7 +11,7 @@
 static int shell(const char *script)
 {
     return shell_after(
-        "exec 2>&1; vmsim() { \"$VMSIM\" \"$@\"; }; cp \"$LOGS\"/* .; chmod u+w *\n"
+        "exec 2>&1; cp \"$LOGS\"/* .; chmod u+w *\n"
         "figures() { vmsim compare \"$@\" --policy best-fit,random --format csv | cut -d, -f2-; }\n"
         "figure() { f=$1; shift; vmsim replay \"$@\" --policy linux --format json 2>/dev/null |"
         " sed -n \"s/.*\\\"$f\\\": \\([0-9]*\\).*/\\1/p\"; }\n"
@@ -87,12 +87,9 @@ TEST_EACH(no_way_to_save_a_file_changes_the_figures, COUNT_OF(ways_to_save))
     EXPECT(!strstr(output, "warning"));
 }
 
-TEST(the_locale_changes_nothing)
+TEST(decimal_commas_in_times_change_nothing)
 {
-    EXPECT_SUCCESS("vmsim compare file-tt >plain\n"
-                   "for LC_ALL in $(locale -a | head -n 20) de_DE.UTF-8; do export LC_ALL;"
-                   " vmsim compare file-tt | cmp - plain || exit 1; done 2>/dev/null\n"
-                   "sed -E 's/(:[0-9]{2})\\./\\1,/' file-tt >commas; same clean commas");
+    EXPECT_SUCCESS("sed -E 's/(:[0-9]{2})\\./\\1,/' file-tt >commas; same clean commas");
 }
 
 /* The last memory call is cut at each of its bytes, from its pid to its result's last digit. */

@@ -190,6 +190,7 @@ TEST_EACH(a_run_without_a_history_says_why, 2)
     struct run run = {.input = "a", .policy = &(struct named_policy){.name = "b"}, .finished = _i};
     json_object *data =
         data_of(&(struct results){.runs = &run, .inputs = 1, .policies = 1, .seeds = 1});
-    EXPECT_TEXT(text_at(data, "/inputs/0/rows/0/whyNotDrawn"), _i ? "shard" : "did not finish");
+    EXPECT_TEXT(text_at(data, "/inputs/0/rows/0/whyNotDrawn"),
+                _i ? "merged or resumed" : "did not finish");
     json_object_put(data);
 }

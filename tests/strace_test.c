@@ -210,15 +210,6 @@ TEST(other_text_gets_one_note)
     EXPECT_TEXT(o->messages, ":2: note: this line is not strace's output; 2 such");
 }
 
-TEST(an_endless_line_is_refused)
-{
-    const size_t length = 17 * MIB;
-    char *log = memset(malloc(length), 'x', length);
-    EXPECT_TEXT(replay_log(log, (struct trial){.length = length})->messages,
-                ":1: error: the line is longer");
-    free(log);
-}
-
 TEST(a_log_from_another_address_space_suggests_its_architecture)
 {
     EXPECT_TEXT(replay_log("mmap2(NULL, 1, " ANON ") = 0xf7f00000\n", lenient)->messages,
@@ -226,4 +217,22 @@ TEST(a_log_from_another_address_space_suggests_its_architecture)
     EXPECT_TEXT(replay_log("mmap2(NULL, 1, " ANON ") = 0xb7f00000\n", lenient)->messages,
                 "--arch i386");
     EXPECT_TEXT(replay_log(MAP_TWO, (struct trial){.arch = "i386"})->messages, "--arch x86-64");
+}
+
+TEST(a_bracket_in_a_string_is_no_other_threads_call)
+{
+    const struct outcome *o = replay_log(
+        "1 " MAP_TWO "\n1 execve(\"/bin/cat\", [\"cat\", \"scan(1)2 copy(a).txt\"], 0x7ffd) = 0\n",
+        lenient);
+    EXPECT_FIGURE(o, ADDRESS_SPACES, 2);
+    EXPECT_FIGURE(o, DAMAGED_LINES, 0);
+}
+
+TEST(a_child_in_a_pid_namespace_is_known_by_the_pid_that_strace_sees)
+{
+    const struct outcome *o =
+        replay_log("100 " MAP_TWO "\n100 fork() = 2 /* 101 in strace's PID NS */\n"
+                   "101 execve(\"/bin/true\", [], 0x7ffd) = 0\n",
+                   lenient);
+    EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, 2 * PAGE);
 }

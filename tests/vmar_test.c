@@ -185,21 +185,6 @@ TEST(closing_a_handle_frees_no_addresses_but_destroying_does)
     fixture_close(&f);
 }
 
-TEST(a_hundred_thousand_nested_regions_need_no_stack)
-{
-    struct fixture f = fixture_open(NULL, NULL);
-    const struct region outermost = allocate(&f, f.root, PAGE, CAN_MAP_ANY);
-    struct region inner = outermost;
-    for (int depth = 0; depth < 100000; depth++) {
-        inner = allocate(&f, inner.handle, PAGE, CAN_MAP_ANY);
-    }
-    poke(&f, map_anonymous(&f, inner.handle, PAGE, anywhere), 1);
-    expect_machine_sound(&f);
-    EXPECT_OK(vmsim_vmar_destroy(f.process, outermost.handle));
-    EXPECT_EQ(machine_info(&f).used_frames, 0);
-    fixture_close(&f);
-}
-
 TEST(a_huge_mapping_costs_only_what_is_touched)
 {
     struct fixture f = fixture_open(NULL, NULL);

@@ -348,7 +348,7 @@ static const struct {
     {"churn:live=4:burst=5", "burst cannot be more than live, which is 4"},
     {"churn:size=8K", "size has no effect with sizes=log-uniform"},
     {"stacks:accesses=8", "accesses has no effect with access=none"},
-    {"stacks:depth=9M", "depth cannot be more than size"},
+    {"stacks:access=touch:depth=9M", "depth cannot be more than size"},
     {"reservations:align=3G", "align must be a power of two"},
     {"reservations:size=16T:steps=1M", "more than a trace can name"},
     {"robson:max=12K", "max must be min times a power of two"},

@@ -7,6 +7,7 @@
 #include "sim/report/journal.h"
 #include "sim/report/merge.h"
 #include "sim/report/report.h"
+#include "sim/trace/input_file.h"
 #include "sim/trace/text/writer.h"
 #include "sim/workload/workload.h"
 #include "vmar/policy/builtin.h"
@@ -59,29 +60,38 @@ static bool perform_and_print(struct settings *settings, const char *journal_pat
     struct journal journal = {0};
     bool ok =
         !journal_path || journal_open(&journal, journal_path, results, settings->resume, stderr);
+    bool has_runs = true;
     if (ok) {
         settings->sweep.on_finished = journal.file ? journal_add : NULL;
         settings->sweep.context = &journal;
         ok = sweep_perform(&settings->sweep, results);
         settings->sweep.context = NULL;
         results->colour = wants_colour(settings);
-        ok = (ok || any_finished(results)) && outputs_write(settings, results, print_table) && ok;
+        has_runs = any_finished(results);
+        ok = (ok || has_runs) && outputs_write(settings, results, print_table) && ok;
     }
-    journal_close(&journal, ok);
+    journal_close(&journal, ok || !has_runs);
     return ok;
+}
+
+/* A second buffer on standard output would cut into the first one's lines. */
+static bool open_placements(struct output_file *file, const char *path)
+{
+    *file = (struct output_file){.stream = path && output_is_standard(path) ? stdout : NULL};
+    return !path || file->stream || output_open(file, path);
 }
 
 static enum exit_status run_and_print(struct settings *settings, table_printer *print_table)
 {
     struct sweep *sweep = &settings->sweep;
-    struct output_file placements = {0};
+    struct output_file placements;
     char beside_output[PATH_MAX + sizeof JOURNAL_SUFFIX];
     const char *journal = keeps_journal(settings) ? beside_output : NULL;
     if (journal) {
         snprintf(beside_output, sizeof beside_output, "%s" JOURNAL_SUFFIX, settings->output_path);
     }
     if (!outputs_check(settings, journal) ||
-        (settings->placements_path && !output_open(&placements, settings->placements_path))) {
+        !open_placements(&placements, settings->placements_path)) {
         return EXIT_BAD_RUN;
     }
     if (placements.stream) {
@@ -92,11 +102,22 @@ static enum exit_status run_and_print(struct settings *settings, table_printer *
     struct results results;
     bool ok =
         sweep_plan(sweep, &results) && perform_and_print(settings, journal, &results, print_table);
-    if (placements.stream) {
+    if (placements.path) {
         ok = output_close(&placements, ok);
     }
     results_destroy(&results);
     return ok ? EXIT_OK : EXIT_BAD_RUN;
+}
+
+static bool reads_a_piped_standard_input(const struct sweep *sweep)
+{
+    struct stat status;
+    for (size_t i = 0; i < sweep->input_count; i++) {
+        if (is_standard_input(sweep->inputs[i])) {
+            return !input_status(sweep->inputs[i], &status) || !S_ISREG(status.st_mode);
+        }
+    }
+    return false;
 }
 
 enum exit_status command_compare(struct settings *settings)
@@ -106,6 +127,9 @@ enum exit_status command_compare(struct settings *settings)
     }
     if (settings->resume && !keeps_journal(settings)) {
         return misuse("--resume needs the --output file of the interrupted command");
+    }
+    if (settings->resume && reads_a_piped_standard_input(&settings->sweep)) {
+        return misuse("--resume cannot tell whether a pipe brings the same input; name the file");
     }
     const bool all_policies = settings->sweep.policy_count == 0;
     for (size_t i = 0; all_policies && vmsim_policy_at(i); i++) {

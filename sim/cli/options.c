@@ -9,7 +9,6 @@
 #include <getopt.h>
 #include <inttypes.h>
 #include <sched.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -51,17 +50,6 @@ static const struct option_info option_table[OPTION_COUNT] = {
     [OPTION_TIME] = {"time", NULL, "also measure host time for each placement"},
     [OPTION_HELP] = {"help", NULL, "show this help"},
 };
-
-bool complain(const char *format, ...)
-{
-    fputs("vmsim: ", stderr);
-    va_list arguments;
-    va_start(arguments, format);
-    vfprintf(stderr, format, arguments);
-    va_end(arguments);
-    fputc('\n', stderr);
-    return false;
-}
 
 void options_describe(FILE *out, uint32_t allowed)
 {
@@ -148,6 +136,11 @@ static bool parse_shard(const char *text, struct shard *shard)
            complain("--shard takes K/N with K from 1 to N, such as 3/8, not '%s'", text);
 }
 
+static const char *stream_or_path(const char *text)
+{
+    return strcmp(text, "-") == 0 ? "/dev/stdout" : text;
+}
+
 static bool parse_option(struct settings *settings, enum option_id id, const char *text)
 {
     struct sweep *sweep = &settings->sweep;
@@ -164,7 +157,7 @@ static bool parse_option(struct settings *settings, enum option_id id, const cha
     case OPTION_FIT:
         return parse_number(id, text, 1, TRACE_LIMIT, &sweep->replay.fit_size);
     case OPTION_HTML:
-        settings->html_path = text;
+        settings->html_path = stream_or_path(text);
         settings->sweep.timelines = true;
         return true;
     case OPTION_MAPS:
@@ -195,7 +188,7 @@ static bool parse_option(struct settings *settings, enum option_id id, const cha
     case OPTION_HINTS:
         return parse_hints(text, &sweep->replay.ignore_hints);
     case OPTION_PLACEMENTS:
-        settings->placements_path = text;
+        settings->placements_path = stream_or_path(text);
         return true;
     default:
         sweep->trace.strict |= id == OPTION_STRICT;
@@ -218,6 +211,12 @@ static bool fit_window(struct replay_options *replay)
     return !range_is_empty(replay->window) ||
            complain("--range holds no page of %s's user space, 0x%" PRIx64 "-0x%" PRIx64,
                     replay->arch->name, user.start, user.end);
+}
+
+static bool seeds_fit(const struct sweep *sweep)
+{
+    return sweep->seed_count - 1 <= UINT64_MAX - sweep->replay.seed ||
+           complain("--seed and --seeds go past the last seed, %" PRIu64, UINT64_MAX);
 }
 
 static size_t usable_cores(void)
@@ -344,13 +343,14 @@ bool settings_parse(struct settings *settings, uint32_t allowed, int argc, char 
         parse_format(ending + 1, &settings->format);
     }
     settings->runs_command = (allowed & WITH_COMMAND) != 0;
+    settings->reads_inputs = (allowed & WITH_INPUTS) != 0;
     settings->sweep.inputs = argv + optind;
     settings->sweep.input_count = (size_t)(argc - optind);
-    if (allowed & WITH_INPUTS) {
+    if (settings->reads_inputs) {
         settings->sweep.input_count =
             inputs_join_task_files(argv + optind, settings->sweep.input_count);
     }
-    return fit_window(&settings->sweep.replay);
+    return seeds_fit(&settings->sweep) && fit_window(&settings->sweep.replay);
 }
 
 void settings_destroy(struct settings *settings)

@@ -2,6 +2,7 @@
 #ifndef SIM_CLI_OPTIONS_H
 #define SIM_CLI_OPTIONS_H
 
+#include "sim/cli/complain.h"
 #include "sim/sweep/sweep.h"
 
 enum exit_status { EXIT_OK = 0, EXIT_BAD_RUN = 1, EXIT_BAD_USAGE = 2 };
@@ -53,6 +54,7 @@ struct settings {
     const char *html_path;
     char *command;     /* as it could be typed again */
     bool runs_command; /* the operands are a command */
+    bool reads_inputs; /* they are INPUTs */
     bool seeds_given;
     bool format_given;
     bool resume;
@@ -67,8 +69,5 @@ bool settings_parse(struct settings *settings, uint32_t allowed, int argc, char 
 void settings_destroy(struct settings *settings);
 
 void options_describe(FILE *out, uint32_t allowed);
-
-/* Prints "vmsim: " and a line to standard error, and returns false. */
-__attribute__((format(printf, 1, 2))) bool complain(const char *format, ...);
 
 #endif

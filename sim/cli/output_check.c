@@ -48,7 +48,11 @@ static bool is_an_input(const struct settings *settings, const struct stat *outp
         compare(&search, &input);
     }
     for (size_t i = 0; i < sweep->input_count; i++) {
-        trace_for_each_file(sweep->inputs[i], compare, &search);
+        if (settings->reads_inputs) {
+            trace_for_each_file(sweep->inputs[i], compare, &search);
+        } else if (stat(sweep->inputs[i], &input) == 0) {
+            compare(&search, &input);
+        }
     }
     for (size_t i = 0; i < sweep->policy_count; i++) {
         const char *policy = sweep->policies[i].name;

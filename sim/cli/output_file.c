@@ -1,6 +1,6 @@
 #include "sim/cli/output_file.h"
 
-#include "sim/cli/options.h"
+#include "sim/cli/complain.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -21,6 +21,12 @@ static int standard_stream_of(const struct stat *file)
         }
     }
     return -1;
+}
+
+bool output_is_standard(const char *path)
+{
+    struct stat existing;
+    return stat(path, &existing) == 0 && standard_stream_of(&existing) == STDOUT_FILENO;
 }
 
 bool output_is_stream(const char *path)

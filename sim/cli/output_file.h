@@ -26,6 +26,9 @@ bool output_open(struct output_file *file, const char *path);
  */
 bool output_close(struct output_file *file, bool keep);
 
+/* Whether the path is another name for the command's standard output. */
+bool output_is_standard(const char *path);
+
 /* Whether the path is written directly, and so has no folder to keep anything beside it in. */
 bool output_is_stream(const char *path);
 

@@ -61,8 +61,7 @@ struct proc_maps proc_maps_open(pid_t tid)
 bool proc_maps_next(struct proc_maps *maps, struct call *mapping)
 {
     while (maps->file && getline(&maps->line, &maps->capacity, maps->file) > 0) {
-        if (!maps_parse_line(maps->line, ++maps->line_number, mapping) &&
-            mapping->kind == CALL_MMAP) {
+        if (!maps_parse_line(maps->line, ++maps->line_number, mapping) && mapping->length > 0) {
             return true;
         }
     }

@@ -6,6 +6,7 @@
  */
 #include "sim/record/calls.h"
 #include "sim/record/launch.h"
+#include "sim/trace/linux_calls.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -46,16 +47,12 @@ static struct tracee *find_task(const struct recorder *recorder, pid_t tid)
 
 static bool index_task(struct tracee *task)
 {
-    const uint64_t key = (uint64_t)task->tid;
-    return range_index_add(&task->recorder->tasks, (vmsim_range_t){key, key + 1}, task);
+    return range_index_add_key(&task->recorder->tasks, (uint64_t)task->tid, task);
 }
 
 static void unindex_task(const struct tracee *task)
 {
-    struct range_cursor cursor;
-    if (range_index_seek(&task->recorder->tasks, (uint64_t)task->tid, &cursor)) {
-        range_index_remove(&task->recorder->tasks, &cursor);
-    }
+    range_index_take_key(&task->recorder->tasks, (uint64_t)task->tid);
 }
 
 static struct tracee *add_task(struct recorder *recorder, pid_t tid)
@@ -153,10 +150,12 @@ static void on_call_return(struct tracee *task)
     if (!syscall_info(task, &info) || info.op != PTRACE_SYSCALL_INFO_EXIT) {
         return;
     }
-    if (is_memory_call(task->request.call.kind) && info.exit.is_error) {
+    const struct call *call = &task->request.call;
+    const uint64_t result = (uint64_t)info.exit.rval;
+    if (is_memory_call(call->kind) && (info.exit.is_error || is_refused_brk(call, result))) {
         task->recorder->failed_calls++;
-    } else if (is_memory_call(task->request.call.kind)) {
-        calls_succeed(task, (uint64_t)info.exit.rval);
+    } else if (is_memory_call(call->kind)) {
+        calls_succeed(task, result);
     }
     resume(task->tid, 0);
     end_turn(task);

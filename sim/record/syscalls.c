@@ -1,16 +1,15 @@
 #include "sim/record/syscalls.h"
 
 #include "sim/record/proc.h"
+#include "sim/trace/linux_calls.h"
 
 #include <errno.h>
 #include <linux/audit.h>
 #include <linux/filter.h>
 #include <linux/mman.h>
-#include <linux/sched.h>
 #include <linux/seccomp.h>
 #include <sys/prctl.h>
 #include <sys/ptrace.h>
-#include <sys/shm.h>
 #include <sys/syscall.h>
 
 #if defined(__x86_64__)
@@ -22,21 +21,7 @@
 #endif
 
 /* Linux's values, which not every header has. */
-enum {
-    LINUX_MAP_32BIT = 0x40,
-    LINUX_MREMAP_DONTUNMAP = 4,
-    LINUX_MADV_POPULATE_READ = 22,
-    LINUX_MADV_POPULATE_WRITE = 23,
-    LINUX_MADV_DONTNEED_LOCKED = 24,
-};
-
-enum { DEFAULT_HUGE_PAGE_SHIFT = 21 };
-
-/* arm64 lets a pointer carry a tag in its top byte. */
-static uint64_t untagged(uint64_t address)
-{
-    return address & (bit_u64(56) - 1);
-}
+enum { LINUX_MADV_POPULATE_READ = 22, LINUX_MADV_POPULATE_WRITE = 23 };
 
 static uint64_t whole_pages(uint64_t length)
 {
@@ -66,21 +51,11 @@ static void decode_mmap(struct request *request, pid_t tid, const uint64_t *argu
     struct call *call = &request->call;
     const uint64_t flags = arguments[3];
     decode_mprotect(request, tid, arguments);
-    call->content.shared = flags & MAP_SHARED;
-    if (flags & MAP_ANONYMOUS) {
-        call->content.kind = call->content.shared ? VMSIM_KIND_SHARED : VMSIM_KIND_ANONYMOUS;
-    } else {
-        call->content.kind = VMSIM_KIND_FILE;
+    if (!(flags & MAP_ANONYMOUS)) {
         call->content.file = proc_file_number(tid, arguments[4] & UINT32_MAX);
         call->content.offset = arguments[5] % TRACE_LIMIT;
     }
-    call->flags |= flags & (MAP_FIXED | MAP_FIXED_NOREPLACE) ? CALL_FIXED : 0;
-    call->flags |= flags & LINUX_MAP_32BIT ? CALL_BELOW_2G : 0;
-    if (flags & MAP_HUGETLB) {
-        const uint32_t shift = (flags >> MAP_HUGE_SHIFT) & MAP_HUGE_MASK;
-        call->align_log2 = shift != 0 ? shift : DEFAULT_HUGE_PAGE_SHIFT;
-        call->length = whole_pages(align_up(call->length, bit_u64(call->align_log2)));
-    }
+    apply_map_flags(call, flags, true);
     if (flags & MAP_FIXED) {
         request->replaced = call_argument_range(call);
     }
@@ -94,11 +69,9 @@ static void decode_mremap(struct request *request, pid_t tid, const uint64_t *ar
     const uint64_t flags = arguments[3];
     decode_range(request, tid, arguments);
     call->new_length = whole_pages(arguments[2]);
-    call->flags |= flags & MREMAP_MAYMOVE ? CALL_MAY_MOVE : 0;
-    call->flags |= flags & LINUX_MREMAP_DONTUNMAP ? CALL_KEEP_SOURCE : 0;
+    apply_remap_flags(call, flags);
     if (flags & MREMAP_FIXED) {
         const uint64_t target = untagged(arguments[4]);
-        call->flags |= CALL_FIXED;
         request->replaced = (vmsim_range_t){target, target + call->new_length};
     }
     request->populates = true;
@@ -108,21 +81,15 @@ static void decode_madvise(struct request *request, pid_t tid, const uint64_t *a
 {
     const uint32_t advice = arguments[2] & UINT32_MAX;
     decode_range(request, tid, arguments);
-    if (advice == MADV_DONTNEED || advice == MADV_REMOVE || advice == LINUX_MADV_DONTNEED_LOCKED) {
-        request->call.flags |= CALL_DISCARDS;
-    }
+    apply_advice(&request->call, advice);
     request->populates = advice == LINUX_MADV_POPULATE_READ || advice == LINUX_MADV_POPULATE_WRITE;
     request->inexpressible = advice == MADV_DONTFORK || advice == MADV_WIPEONFORK;
 }
 
 static void decode_shmat(struct request *request, pid_t tid, const uint64_t *arguments)
 {
-    struct call *call = &request->call;
     decode_address(request, tid, arguments + 1);
-    call->flags |= call->address != 0 ? CALL_FIXED : 0;
-    call->content.kind = VMSIM_KIND_SHARED;
-    call->content.prot = VMSIM_PROT_READ | (arguments[2] & SHM_RDONLY ? 0 : VMSIM_PROT_WRITE) |
-                         (arguments[2] & SHM_EXEC ? VMSIM_PROT_EXECUTE : 0);
+    apply_attach_flags(&request->call, arguments[2]);
 }
 
 static void decode_shmdt(struct request *request, pid_t tid, const uint64_t *arguments)
@@ -134,8 +101,7 @@ static void decode_shmdt(struct request *request, pid_t tid, const uint64_t *arg
 static void decode_clone(struct request *request, pid_t tid, const uint64_t *arguments)
 {
     (void)tid;
-    request->call.flags |= arguments[0] & CLONE_VM ? CALL_SHARES_SPACE : 0;
-    request->call.flags |= arguments[0] & CLONE_THREAD ? CALL_MAKES_THREAD : 0;
+    apply_clone_flags(&request->call, arguments[0]);
 }
 
 /* The flags are the first word of the structure. If that cannot be read, the call fails too. */

@@ -142,7 +142,7 @@ static vmsim_status_t find_file(struct stage *stage, const struct content *conte
         if (status != VMSIM_OK) {
             return status;
         }
-        if (!range_index_add(&stage->files, (vmsim_range_t){key, key + 1}, *vmo)) {
+        if (!range_index_add_key(&stage->files, key, *vmo)) {
             object_release(&(*vmo)->object);
             return VMSIM_NO_MEMORY;
         }

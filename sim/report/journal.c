@@ -96,12 +96,12 @@ void journal_add(void *journal, const struct run *run)
     json_object_put(object);
 }
 
-void journal_close(struct journal *journal, bool output_is_whole)
+void journal_close(struct journal *journal, bool is_spent)
 {
     if (journal->file) {
         fclose(journal->file);
     }
-    if (journal->file && output_is_whole) {
+    if (journal->file && is_spent) {
         unlink(journal->path);
     }
 }

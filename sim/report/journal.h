@@ -27,7 +27,7 @@ bool journal_open(struct journal *journal, const char *path, struct results *res
 /* A sweep's `on_finished`. */
 void journal_add(void *journal, const struct run *run);
 
-/* Once the output is whole, the journal is removed. */
-void journal_close(struct journal *journal, bool output_is_whole);
+/* A journal that has no more use is removed. */
+void journal_close(struct journal *journal, bool is_spent);
 
 #endif

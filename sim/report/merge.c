@@ -1,19 +1,15 @@
 #include "sim/report/merge.h"
 
 #include "sim/report/json_run.h"
+#include "sim/report/result_file.h"
 #include "sim/trace/notes.h"
-#include "sim/trace/text_source.h"
 #include "vmcore/arith.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define MALFORMED "this is not a result file of vmsim, or it has been damaged"
-
-/* json-c writes no longer a text. */
-enum { MAX_FILE_BYTES = INT32_MAX };
 
 /* Each input, policy and seed gets a place, so a short file could otherwise ask for gigabytes. */
 enum { FEW_PLACES = 1 << 16, MAX_PLACES_FOR_A_RUN = 1024 };
@@ -45,85 +41,10 @@ static bool reject_field(const struct job *job, size_t file, size_t run, const c
     return false;
 }
 
-static bool is_blank(const char *text, size_t size)
-{
-    while (size > 0 && strchr(" \t\r\n", text[size - 1])) {
-        size--;
-    }
-    return size == 0;
-}
-
-/* Returns the problem, or null. The caller owns `*document` either way. */
-static const char *parse_text(struct text_source *source, json_tokener *tokener,
-                              json_object **document)
-{
-    char text[4096];
-    uint64_t total = 0;
-    for (size_t size; (size = text_read(source, text, sizeof text)) > 0;) {
-        size_t used = 0;
-        total += size;
-        if (total > MAX_FILE_BYTES) {
-            return "it is longer than 2 GiB; split the sweep into more shards";
-        }
-        if (!*document) {
-            errno = 0;
-            *document = json_tokener_parse_ex(tokener, text, (int)size);
-            /* json-c has no status for this, and may go on with a string that it has cut. */
-            if (errno == ENOMEM) {
-                return "out of memory";
-            }
-            used = json_tokener_get_parse_end(tokener);
-            if (!*document && json_tokener_get_error(tokener) != json_tokener_continue) {
-                return "this is not valid JSON; merge reads what --format json writes";
-            }
-        }
-        if (*document && used < size && !is_blank(text + used, size - used)) {
-            return "more text follows the JSON; give merge each result file separately";
-        }
-    }
-    if (source->error || *document) {
-        return source->error;
-    }
-    return total == 0 ? "the file is empty" : "the JSON is cut short";
-}
-
-static const char *parse(FILE *file, json_object **document)
-{
-    json_tokener *tokener = json_tokener_new();
-    if (!tokener) {
-        return "out of memory";
-    }
-    struct text_source source;
-    text_open(&source, file);
-    const char *problem = parse_text(&source, tokener, document);
-    text_close(&source);
-    json_tokener_free(tokener);
-    return problem;
-}
-
-static const char *outline_problem(json_object *document)
-{
-    json_object *schema = json_object_object_get(document, "schema");
-    uint64_t version;
-    if (!schema || !json_member(document, "runs", json_type_array)) {
-        return "this is not a result file of vmsim: it needs \"schema\" and \"runs\"";
-    }
-    if (!json_whole(schema, &version)) {
-        return "\"schema\" is not a whole number";
-    }
-    return version == JSON_SCHEMA ? NULL : "it has a schema that this vmsim does not know";
-}
-
 static bool read_document(const struct job *job, size_t index)
 {
-    const bool standard_input = strcmp(job->paths[index], "-") == 0;
-    FILE *file = standard_input ? stdin : fopen(job->paths[index], "rb");
-    json_object *document = NULL;
-    const char *problem = file ? parse(file, &document) : strerror(errno);
-    if (file && !standard_input) {
-        fclose(file);
-    }
-    problem = problem ? problem : outline_problem(document);
+    json_object *document;
+    const char *problem = result_file_read(job->paths[index], &document);
     if (json_object_array_add(job->merged->documents, document) != 0) {
         json_object_put(document);
         problem = "out of memory";
@@ -365,6 +286,24 @@ static bool take_runs(const struct job *job, size_t file)
     return true;
 }
 
+/* A pipe has no size to name it by, so this is all that shows if shards read different ones. */
+static bool inputs_agree(const struct job *job)
+{
+    const struct results *results = &job->merged->results;
+    const struct run *previous = NULL;
+    for (const struct run *run = results->runs; run < results->runs + results_count(results);
+         run++) {
+        if (run->finished && previous && previous->input == run->input &&
+            previous->metrics.of[METRIC_EVENTS].whole != run->metrics.of[METRIC_EVENTS].whole) {
+            note(&(struct notes){job->messages, run->input}, LEVEL_ERROR, 0,
+                 "mismatched shards: they did not read the same events from it");
+            return false;
+        }
+        previous = run->finished ? run : previous;
+    }
+    return true;
+}
+
 static void point_out_failed_runs(const struct job *job)
 {
     const struct results *results = &job->merged->results;
@@ -393,6 +332,7 @@ bool merge_files(struct merged *merged, char *const *paths, size_t count, FILE *
     for (size_t file = 0; ok && file < count; file++) {
         ok = take_runs(&job, file);
     }
+    ok = ok && (!sharded || inputs_agree(&job));
     if (ok && sharded) {
         point_out_failed_runs(&job);
     }

@@ -189,7 +189,12 @@ static void print_row(FILE *out, const struct results *results, const struct run
                     runs ? cell.of : columns[i].heading, coloured ? PLAIN : "");
         }
     }
-    fputs(marked ? "*\n" : "\n", out);
+    fputs(marked ? "*" : "", out);
+    const double seeds = runs ? spread_of(results, runs, METRIC_PLACEMENTS).count : 0;
+    if (seeds > 0 && seeds < (double)results->seeds) {
+        fprintf(out, "  (%.0f of %zu seeds)", seeds, results->seeds);
+    }
+    fputc('\n', out);
 }
 
 /* Sets the entries of `used` for the columns that it shows. */

@@ -70,13 +70,16 @@ static inline bool returns_mapping(enum call_kind kind)
     return kind == CALL_MMAP || kind == CALL_MREMAP || kind == CALL_SHMAT;
 }
 
+/* No kernel gives an address from here up. */
+#define FIRST_MADE_UP_ADDRESS (UINT64_C(1) << 57)
+
 /*
  * A recorded address for a block that never had one: above any real address, and touching no other.
  * `*used` starts at 0. False when they run out.
  */
 static inline bool make_up_address(uint64_t *used, uint64_t size, uint64_t *address)
 {
-    *address = max_u64(*used, bit_u64(57)) + TRACE_PAGE;
+    *address = max_u64(*used, FIRST_MADE_UP_ADDRESS) + TRACE_PAGE;
     *used = *address + size;
     return *used <= TRACE_LIMIT;
 }

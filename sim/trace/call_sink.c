@@ -1,5 +1,6 @@
 #include "sim/trace/call_sink.h"
 
+#include "sim/trace/input_file.h"
 #include "sim/trace/text/writer.h"
 #include "sim/trace/translator.h"
 
@@ -75,8 +76,7 @@ bool sink_damage(struct call_sink *sink, uint64_t line, const char *subject, con
 
 bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read)
 {
-    const bool standard_input = strcmp(path, "-") == 0;
-    FILE *file = standard_input ? stdin : fopen(path, "rb");
+    FILE *file = input_open(path);
     if (!file) {
         note(sink->notes, LEVEL_ERROR, 0, "%s", strerror(errno));
         return false;
@@ -91,9 +91,7 @@ bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read)
         ok = false;
     }
     lines_close(&lines);
-    if (!standard_input) {
-        fclose(file);
-    }
+    input_close(file);
     return ok;
 }
 

@@ -1,7 +1,8 @@
 #include "sim/trace/lackey.h"
 
+#include "sim/trace/linux_calls.h"
+#include "sim/trace/scan.h"
 #include "sim/trace/strace/arguments.h"
-#include "sim/trace/strace/scan.h"
 
 /* No instruction moves more at once. */
 enum { LARGEST_ACCESS = 1 << 16 };
@@ -20,7 +21,9 @@ struct waiting {
 
 struct reader {
     struct call_sink *sink;
-    uint64_t thread; /* of the last line that named one */
+    uint64_t process; /* of the first line that named one */
+    bool is_mixed;    /* with another process */
+    uint64_t thread;  /* of the last line that named one */
     struct waiting waiting[WAITING_PLACES];
 };
 
@@ -65,16 +68,15 @@ static bool read_result(const char *text, uint64_t line, struct waiting *waiting
     waiting->syscall = NULL;
     call->first_line = call->last_line = line;
     if (success && (!scan_literal(&success, "Success(") || !scan_number(&success, &call->result) ||
-                    *success != ')' || call->result > TRACE_LIMIT ||
-                    (returns_mapping(call->kind) && !is_aligned(call->result, TRACE_PAGE)))) {
-        return sink_damage(sink, line, syscall->name, "the result is not an address");
+                    *success != ')')) {
+        return sink_damage(sink, line, syscall->name, "the result is not a number");
     }
-    if (!success ||
-        (call->kind == CALL_BRK && call->address != 0 && call->result != call->address)) {
+    if (!success || is_refused_brk(call, call->result)) {
         sink->summary->failed_calls++;
         return true;
     }
-    return sink_call(sink, call);
+    const char *problem = call_result_problem(call);
+    return problem ? sink_damage(sink, line, syscall->name, problem) : sink_call(sink, call);
 }
 
 static bool abandon(struct waiting *waiting, struct call_sink *sink)
@@ -108,12 +110,26 @@ static bool start_syscall(struct reader *reader, const char *text, uint64_t line
     return true;
 }
 
+/* An access does not say whose it is, so processes cannot be told apart. */
+static void note_process(struct reader *reader, uint64_t process, uint64_t line)
+{
+    reader->process = reader->process ? reader->process : process;
+    if (process != reader->process && !reader->is_mixed) {
+        reader->is_mixed = true;
+        note(reader->sink->notes, LEVEL_WARNING, line,
+             "several processes are replayed as one; record with --log-file=NAME.%%p to keep them "
+             "apart");
+    }
+}
+
 /* SYSCALL[7,1](9) sys_mmap ( 0x0, 8192, 3, 34, ... ) --> [pre-success] Success(0x4835000) */
 static bool read_syscall(struct reader *reader, const char *text, uint64_t line)
 {
     const char *at = strstr(text, "SYSCALL[");
-    at = at ? strchr(at, ',') : NULL;
-    if (at && scan_literal(&at, ",")) {
+    uint64_t process;
+    if (at && scan_literal(&at, "SYSCALL[") && scan_digits(&at, 10, &process) &&
+        scan_literal(&at, ",")) {
+        note_process(reader, process, line);
         scan_digits(&at, 10, &reader->thread);
     }
     at = strstr(text, ") sys_");
@@ -128,7 +144,9 @@ bool lackey_read(struct line_reader *lines, struct call_sink *sink)
 {
     struct reader reader = {.sink = sink};
     bool ok = true;
+    bool begun = false;
     for (const char *text; ok && (text = lines_next(lines));) {
+        begun = begun || lackey_knows(text);
         struct call call = {.kind = CALL_TOUCH,
                             .flags = CALL_IS_ACCESS | CALL_MAPS_ITSELF,
                             .first_line = lines->number,
@@ -137,7 +155,8 @@ bool lackey_read(struct line_reader *lines, struct call_sink *sink)
         if (call.content.prot == VMSIM_PROT_NONE) {
             ok = read_syscall(&reader, text, lines->number);
         } else if (!scan_access(text, &call)) {
-            ok = sink_damage(sink, lines->number, "access", "it is not ADDRESS,SIZE");
+            const bool is_title = !begun && !starts_with_address(text);
+            ok = is_title || sink_damage(sink, lines->number, "access", "it is not ADDRESS,SIZE");
         } else if (call.address < TRACE_LIMIT) {
             ok = sink_call(sink, &call);
         }

@@ -1,6 +1,6 @@
 #include "sim/trace/maps.h"
 
-#include "sim/trace/strace/scan.h"
+#include "sim/trace/scan.h"
 
 static bool scan_range(const char **text, vmsim_range_t *range)
 {
@@ -45,10 +45,9 @@ const char *maps_parse_line(const char *line, uint64_t number, struct call *call
     if (range_is_empty(range) || !is_aligned(range.start | range.end, TRACE_PAGE)) {
         return "the range is not whole pages";
     }
-    /* [vsyscall] is the kernel's own page, and no part of user space. */
-    call->kind = range.end > TRACE_LIMIT ? CALL_CLOSE : CALL_MMAP;
     call->address = call->result = range.start;
-    call->length = range_size(range);
+    /* [vsyscall] is the kernel's own page, and no part of user space. */
+    call->length = range.end > TRACE_LIMIT ? 0 : range_size(range);
     /*
      * All files can share one number, far from any descriptor, since `apart` keeps the lines apart.
      */
@@ -59,22 +58,28 @@ const char *maps_parse_line(const char *line, uint64_t number, struct call *call
 }
 
 /* Other lines are smaps's details, or text around the data. */
+static bool is_meant_as_mapping(const char *line, bool begun, bool cut_off)
+{
+    skip_spaces(&line);
+    uint64_t start;
+    return (begun || starts_with_address(line)) && scan_digits(&line, 16, &start) &&
+           (*line == '-' || (cut_off && *line == '\0'));
+}
+
 bool maps_read(struct line_reader *lines, struct call_sink *sink)
 {
     bool ok = true;
+    bool begun = false;
     for (const char *line; ok && (line = lines_next(lines));) {
-        const char *rest = line;
-        uint64_t start;
-        skip_spaces(&rest);
-        if (!scan_digits(&rest, 16, &start) ||
-            (*rest != '-' && !(lines->cut_off && *rest == '\0'))) {
+        begun = begun || maps_knows(line);
+        if (!is_meant_as_mapping(line, begun, lines->cut_off)) {
             continue;
         }
         struct call call;
         const char *problem = maps_parse_line(line, lines->number, &call);
         call.first_line = call.last_line = lines->number;
-        ok =
-            problem ? sink_damage(sink, lines->number, "mapping", problem) : sink_call(sink, &call);
+        ok = problem ? sink_damage(sink, lines->number, "mapping", problem)
+                     : call.length == 0 || sink_call(sink, &call);
     }
     return ok;
 }

@@ -9,7 +9,7 @@ call_reader maps_read;
 
 /*
  * Makes one line a fixed mmap that merges with no other line's. Null if it could; otherwise why
- * not. The call has no task or line numbers yet.
+ * not. The call has no task or line numbers yet, and a length of 0 if it is outside user space.
  */
 const char *maps_parse_line(const char *line, uint64_t number, struct call *call);
 

@@ -114,6 +114,10 @@ static struct site site_of(const struct job *job, const struct call *call)
                                       call->result == align_up(call->address, TRACE_PAGE))) {
         site.kind = SITE_HINTED;
         site.address = call->result;
+    } else if (call->address != 0 && call->result >= FIRST_MADE_UP_ADDRESS) {
+        /* No kernel has seen this hint, so none has refused it. */
+        site.kind = SITE_HINTED;
+        site.address = align_down(call->address, TRACE_PAGE);
     }
     site.align_log2 = call->align_log2;
     site.below_2g = (call->flags & CALL_BELOW_2G) != 0;

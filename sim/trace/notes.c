@@ -1,12 +1,13 @@
 #include "sim/trace/notes.h"
 
+#include "sim/trace/input_file.h"
+
 #include <inttypes.h>
 #include <stdarg.h>
-#include <string.h>
 
 const char *input_label(const char *input)
 {
-    return strcmp(input, "-") == 0 ? "standard input" : input;
+    return is_standard_input(input) ? "standard input" : input;
 }
 
 void note(const struct notes *notes, enum note_level level, uint64_t line, const char *format, ...)

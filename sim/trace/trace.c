@@ -1,5 +1,6 @@
 #include "sim/trace/trace.h"
 
+#include "sim/trace/input_file.h"
 #include "sim/trace/lackey.h"
 #include "sim/trace/maps.h"
 #include "sim/trace/strace/interleave.h"
@@ -52,7 +53,7 @@ static void report_missing(const struct notes *notes, const char *problem)
 
 static bool read_input(const char *input, uint64_t seed, struct call_sink *sink)
 {
-    if (strcmp(input, "-") == 0 || access(input, F_OK) == 0) {
+    if (input_exists(input)) {
         return sink_read_file(sink, input, read_any_format);
     }
     if (workload_knows(input)) {
@@ -91,10 +92,12 @@ void trace_for_each_file(const char *input, void (*visit)(void *context, const s
                          void *context)
 {
     struct stat status;
-    struct task_files files;
-    task_files_find(&files, input);
+    struct task_files files = {0};
+    if (!workload_knows(input)) {
+        task_files_find(&files, input);
+    }
     for (size_t i = 0; i <= files.count; i++) {
-        if (stat(i < files.count ? files.of[i].path : input, &status) == 0 &&
+        if (input_status(i < files.count ? files.of[i].path : input, &status) &&
             S_ISREG(status.st_mode)) {
             visit(context, &status);
         }

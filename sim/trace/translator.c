@@ -41,7 +41,8 @@ struct translator {
     uint64_t spaces_made;
     uint64_t pieces; /* of all the live spaces */
     uint64_t line;   /* where the call in hand began */
-    /* Where pids with no history go: the first task's space. It stays to the end of the log. */
+    /* Where pids with no history go: the first task's space. It outlives its tasks, but not an
+     * exec. */
     struct recorded_space *home;
     /* On a terminal, strace leaves out the pid while there is only one task. */
     bool seen_pids;
@@ -49,11 +50,6 @@ struct translator {
     struct guesses sizes;
     struct call_queue queue;
 };
-
-static vmsim_range_t key(uint64_t number)
-{
-    return (vmsim_range_t){number, number + 1};
-}
 
 struct translator *translator_create(const struct event_sink *sink, struct call_observer observer,
                                      const struct notes *notes)
@@ -111,7 +107,7 @@ static enum translation join(struct translator *translator, uint32_t pid,
                              struct recorded_space *space)
 {
     struct task *task = pool_alloc(&translator->pool, sizeof *task);
-    if (task && range_index_add(&translator->tasks, key(pid), task)) {
+    if (task && range_index_add_key(&translator->tasks, pid, task)) {
         *task = (struct task){.space = space, .first_line = translator->line, .pid = pid};
         list_init(&task->group);
         space->tasks++;
@@ -126,15 +122,13 @@ static enum translation join(struct translator *translator, uint32_t pid,
 /* Takes a pid out of the table. Returns its space if that is now unused, for the caller to bury. */
 static struct recorded_space *detach(struct translator *translator, uint32_t pid)
 {
-    struct range_cursor cursor;
-    if (!range_index_seek(&translator->tasks, pid, &cursor) || range_at(&cursor).start != pid) {
+    struct task *task = range_index_take_key(&translator->tasks, pid);
+    if (!task) {
         return NULL;
     }
-    struct task *task = item_at(&cursor);
     struct recorded_space *space = task->space;
     list_remove(&task->group);
     pool_free(&translator->pool, task, sizeof *task);
-    range_index_remove(&translator->tasks, &cursor);
     return --space->tasks == 0 && space != translator->home ? space : NULL;
 }
 
@@ -231,7 +225,7 @@ static enum translation on_shmget(struct translator *translator, const struct ca
     struct segment *segment = range_index_find(&translator->segments, slot);
     if (!segment) {
         segment = pool_alloc(&translator->pool, sizeof *segment);
-        if (!segment || !range_index_add(&translator->segments, key(slot), segment)) {
+        if (!segment || !range_index_add_key(&translator->segments, slot, segment)) {
             return TRANSLATION_NO_MEMORY;
         }
     }
@@ -284,12 +278,11 @@ static enum translation identify(struct translator *translator, struct call *cal
         call->pid = (uint32_t)range_at(&first).start;
     } else if (range_at(&first).start == 0 && call->kind != CALL_EXIT) {
         struct task *task = item_at(&first);
-        if (!range_index_add(&translator->tasks, key(call->pid), task)) {
+        if (!range_index_add_key(&translator->tasks, call->pid, task)) {
             return TRANSLATION_NO_MEMORY;
         }
         task->pid = call->pid;
-        range_index_seek(&translator->tasks, 0, &first);
-        range_index_remove(&translator->tasks, &first);
+        range_index_take_key(&translator->tasks, 0);
     }
     return TRANSLATED;
 }

@@ -1,6 +1,13 @@
 /*
  * Turns a stream of recorded calls into events, keeping track of which task lives in which address
  * space. Threads share a space, fork copies it, and exec starts a new one.
+ *
+ * Calls wait in a queue, because later ones decide what they mean: a child's first call may come
+ * before its clone returns, a thread that exec or exit_group ends may have lines still to come,
+ * and only the next unmaps show that a mapping is to be trimmed.
+ *
+ * A log may lack the lines that introduce a task. Such a pid joins the first process, as a guess
+ * that is noted. Pid 0 stands for a line with no pid, which is the only task's.
  */
 #ifndef SIM_TRACE_TRANSLATOR_H
 #define SIM_TRACE_TRANSLATOR_H

@@ -214,6 +214,7 @@ static bool all_have_effect(const struct parameters *parameters, const struct no
         {PARAM_MIN, PARAM_SIZES, !ranged},
         {PARAM_MAX, PARAM_SIZES, !ranged},
         {PARAM_BURST, PARAM_RELEASE, of[PARAM_RELEASE] == RELEASE_EXPONENTIAL},
+        {PARAM_DEPTH, PARAM_ACCESS, of[PARAM_ACCESS] == PATTERN_NONE},
         {PARAM_ACCESSES, PARAM_ACCESS, of[PARAM_ACCESS] < PATTERN_SEQUENTIAL},
     };
     for (size_t i = 0; i < COUNT_OF(rules); i++) {

@@ -97,6 +97,12 @@ class ReportTest(unittest.TestCase):
     def views(self):
         return [canvas.get_attribute("aria-label") for canvas in self.find_all(".picture")]
 
+    def test_the_headline_does_not_praise_a_policy_that_failed(self):
+        # Buddy rounds 600 KiB up to the whole mebibyte, of which a page is taken.
+        (self.folder / "tight").write_text("vmsim-trace 1\nmap a 4K\nmap b 600K\n")
+        self.open("tight", "--range", "1G-1025M", "--policy", "first-fit,random,buddy")
+        self.assertIn("first-fit keeps its blocks within 604 KiB", self.find("#verdict").text)
+
     def test_draws_each_input(self):
         self.open(TRACES / "python.strace", TRACES / "gcc.strace", "--policy", "linux,random",
                   "--entropy", "8", "--seeds", "2")

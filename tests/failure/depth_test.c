@@ -1,7 +1,4 @@
-/*
- * Chains far deeper than any real one, on a stack too small to recurse along them. Work that grew
- * with the square of the depth would not end within the harness's time limit.
- */
+/* Chains far deeper than any real one, on a stack too small to recurse along them. */
 #include "tests/support/fixture.h"
 
 #include <pthread.h>

@@ -28,6 +28,7 @@ static void expect_calls(bool succeed)
     void *address;
     rtems_id region;
     EXPECT_EQ(zx_vmo_create(PAGE, 0, &vmo), succeed ? ZX_OK : ZX_ERR_NO_MEMORY);
+    EXPECT(zx_handle_duplicate(zx_job_default(), 0, &vmo) == ZX_OK ? succeed : !succeed);
     EXPECT_EQ(task_create(mach_task_self(), NULL, 0, FALSE, &task),
               succeed ? KERN_SUCCESS : KERN_RESOURCE_SHORTAGE);
     EXPECT_EQ(mach_make_memory_entry_64(mach_task_self(), &size, 0, MAP_MEM_NAMED_CREATE, &entry,

@@ -80,9 +80,7 @@ AREA_TEST(any_address_ignores_the_variable_and_places_first_fit)
 
 AREA_TEST(every_team_follows_the_chosen_policy)
 {
-    vmsim_policy_config_t policy;
-    EXPECT_OK(vmsim_policy_parse("top-down", &policy, NULL, 0));
-    EXPECT_OK(vmsim_set_policy(&policy));
+    use_policy("top-down");
     EXPECT_EQ(make_area(1, B_NO_LOCK).base, current_space().end - PAGE);
     enter_new_team();
     EXPECT_EQ(make_area(2, B_NO_LOCK).base, current_space().end - 2 * PAGE);

@@ -1,12 +1,5 @@
 #include "tests/haiku/support.h"
 
-#include <sys/mman.h>
-
-int32 by_dialect(int32 manual, int32 kernel)
-{
-    return vmsim_dialect() == VMSIM_DIALECT_MANUAL ? manual : kernel;
-}
-
 static struct area made(area_id id, void *base)
 {
     EXPECT_EQ(id > 0 ? B_OK : id, B_OK);
@@ -164,9 +157,7 @@ uint64_t physical_address(const void *address)
 
 uint64_t used_frames(void)
 {
-    vmsim_machine_info_t info;
-    EXPECT_OK(vmsim_machine_info(vmsim_default_machine(), &info));
-    return info.used_frames;
+    return default_machine_info().used_frames;
 }
 
 char load(const char *address)
@@ -198,22 +189,9 @@ void expect_numbered(const char *base, size_t pages)
     }
 }
 
-void *bad_pointer(int kind)
-{
-    if (kind == WILD_HOST_POINTER) {
-        /* The window is reserved first, so that this page is outside it. */
-        vmsim_default_machine();
-        void *page = mmap(NULL, PAGE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        EXPECT(page != MAP_FAILED);
-        return page;
-    }
-    return kind == NULL_POINTER ? NULL : SPOT + GIB;
-}
-
 void use_small_machine(void)
 {
-    EXPECT_OK(vmsim_set_memory(MEMORY_PAGES * PAGE));
-    EXPECT_OK(vmsim_set_swap(SWAP_PAGES * PAGE));
+    use_memory(MEMORY_PAGES * PAGE, SWAP_PAGES * PAGE);
 }
 
 void press_on_memory(void)

@@ -5,7 +5,7 @@
 #ifndef TESTS_HAIKU_SUPPORT_H
 #define TESTS_HAIKU_SUPPORT_H
 
-#include "tests/support/harness.h"
+#include "tests/support/default_machine.h"
 #include "vmcore/arith.h"
 
 #include <OS.h>
@@ -13,23 +13,9 @@
 #include <vmsim/runtime.h>
 #include <vmsim/team.h>
 
-/* Runs the body in `count` dialects from `first` on, and then checks the machine's invariants. */
-#define DIALECT_TEST(name, first, count) \
-    static void name##_body(void); \
-    TEST_EACH(name, count) \
-    { \
-        EXPECT_OK(vmsim_set_dialect(_i == 0 ? (first) : VMSIM_DIALECT_KERNEL)); \
-        name##_body(); \
-        EXPECT_OK(vmsim_machine_check(vmsim_default_machine())); \
-    } \
-    static void name##_body(void)
-
 #define AREA_TEST(name) DIALECT_TEST(name, VMSIM_DIALECT_MANUAL, 2)
 #define MANUAL_TEST(name) DIALECT_TEST(name, VMSIM_DIALECT_MANUAL, 1)
 #define KERNEL_TEST(name) DIALECT_TEST(name, VMSIM_DIALECT_KERNEL, 1)
-
-/* The value that the current dialect should give. */
-int32 by_dialect(int32 manual, int32 kernel);
 
 #define READ_WRITE (B_READ_AREA | B_WRITE_AREA)
 #define SHAREABLE (READ_WRITE | B_CLONEABLE_AREA)
@@ -82,10 +68,6 @@ void store(char *address, char value);
 /* The first byte of page n is made to hold, or must hold, a number that depends on n. */
 void number_pages(char *base, size_t pages);
 void expect_numbered(const char *base, size_t pages);
-
-/* Pointers that can be neither read nor written. */
-enum { NULL_POINTER, WILD_HOST_POINTER, WILD_SIMULATED_POINTER, BAD_POINTERS };
-void *bad_pointer(int kind);
 
 /* Must be the first call of its test. */
 enum { MEMORY_PAGES = 256, SWAP_PAGES = 1024 };

@@ -6,13 +6,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static uint64_t count_objects(void)
-{
-    vmsim_machine_info_t info;
-    EXPECT_OK(vmsim_machine_info(vmsim_default_machine(), &info));
-    return info.objects;
-}
-
 AREA_TEST(each_team_has_its_own_addresses)
 {
     const team_id first = vmsim_team_current();
@@ -28,7 +21,7 @@ AREA_TEST(each_team_has_its_own_addresses)
 AREA_TEST(a_teams_areas_go_when_it_ends)
 {
     const team_id first = vmsim_team_current();
-    const uint64_t objects = count_objects();
+    const uint64_t objects = default_machine_info().objects;
     const uint64_t frames = used_frames();
     const team_id team = enter_new_team();
     const area_id id = make_area(4, B_FULL_LOCK).id;
@@ -36,7 +29,7 @@ AREA_TEST(a_teams_areas_go_when_it_ends)
     EXPECT_EQ(vmsim_team_current(), first);
     EXPECT(!exists(id));
     EXPECT_EQ(find_area("area"), B_NAME_NOT_FOUND);
-    EXPECT_EQ(count_objects(), objects);
+    EXPECT_EQ(default_machine_info().objects, objects);
     EXPECT_EQ(used_frames(), frames);
 }
 
@@ -68,7 +61,7 @@ AREA_TEST(only_haiku_guards_another_teams_areas)
 MANUAL_TEST(a_kernel_area_outlives_its_creator)
 {
     vmsim_team_current();
-    const uint64_t objects = count_objects();
+    const uint64_t objects = default_machine_info().objects;
     const team_id creator = enter_new_team();
     char *base = SPOT + 1;
     const area_id id =
@@ -83,7 +76,7 @@ MANUAL_TEST(a_kernel_area_outlives_its_creator)
     EXPECT_OK(resize_area(id, 2 * PAGE));
     EXPECT_OK(delete_area(id));
     EXPECT_OK(delete_area(clone.id));
-    EXPECT_EQ(count_objects(), objects);
+    EXPECT_EQ(default_machine_info().objects, objects);
 }
 
 MANUAL_TEST(kernel_areas_are_listed_under_the_system_team_alone)

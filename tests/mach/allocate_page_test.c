@@ -6,6 +6,7 @@
 
 #include <mach.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 static vm_address_t anywhere(task_t task, vm_size_t size)
 {
@@ -162,17 +163,11 @@ MACH_TEST(illegal_address_is_invalid)
 
 MACH_TEST(address_reserved_for_the_host_is_invalid)
 {
-    enum { CAPACITY = 64 };
-    vmsim_map_entry_t *maps = calloc(CAPACITY, sizeof *maps);
-    size_t count;
-    EXPECT_OK(
-        vmsim_list_maps(vmsim_default_process(), vmsim_default_root(), maps, CAPACITY, &count));
-    EXPECT_EQ(try_fixed((vm_address_t)&count, PAGE), KERN_INVALID_ADDRESS);
-    for (size_t i = 0; i < min_u64(count, CAPACITY); i++) {
-        EXPECT(!maps[i].is_host ||
-               try_fixed(maps[i].range.start - PAGE, 2 * PAGE) == KERN_INVALID_ADDRESS);
-    }
-    free(maps);
+    void *const own = (void *)(64 * MIB);
+    EXPECT(mmap(own, PAGE, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0) ==
+           own);
+    EXPECT_EQ(try_fixed((vm_address_t)&own, PAGE), KERN_INVALID_ADDRESS);
+    EXPECT_EQ(try_fixed((vm_address_t)own - PAGE, 2 * PAGE), KERN_INVALID_ADDRESS);
 }
 
 MACH_TEST(region_that_fits_nowhere_is_no_space)
@@ -258,9 +253,7 @@ TEST(globals_are_right_before_the_machine_starts)
 
 TEST(placement_follows_the_chosen_policy_in_every_task)
 {
-    vmsim_policy_config_t policy;
-    EXPECT_OK(vmsim_policy_parse("top-down", &policy, NULL, 0));
-    EXPECT_OK(vmsim_set_policy(&policy));
+    use_policy("top-down");
     EXPECT_EQ(anywhere(SELF, PAGE), own_limits().end - PAGE);
     EXPECT_EQ(anywhere(new_empty_task(), PAGE), own_limits().end - PAGE);
 }

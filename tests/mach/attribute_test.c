@@ -128,9 +128,9 @@ MACH_TEST(deallocate_frees_the_frames_of_a_range_that_was_once_copied)
     const uint64_t base = new_pages(8);
     fill(base, 8 * PAGE);
     EXPECT_OK(task_terminate(new_child(SELF)));
-    const uint64_t before = machine_info().used_frames;
+    const uint64_t before = default_machine_info().used_frames;
     free_pages(base, 6);
-    EXPECT_EQ(before - machine_info().used_frames, 6);
+    EXPECT_EQ(before - default_machine_info().used_frames, 6);
     EXPECT(holds_pattern(base + 6 * PAGE, 2 * PAGE, 6 * PAGE));
 }
 

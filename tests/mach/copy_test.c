@@ -62,12 +62,12 @@ MACH_TEST(read_checks_its_size_and_its_source)
 MACH_TEST(read_copies_a_page_only_when_it_is_written)
 {
     const uint64_t base = filled_pages(64);
-    const uint64_t before = machine_info().used_frames;
+    const uint64_t before = default_machine_info().used_frames;
     const vm_offset_t data = read_from(SELF, base, 64 * PAGE);
     EXPECT(holds_pattern(data, 64 * PAGE, 0));
-    EXPECT_EQ(machine_info().used_frames, before);
+    EXPECT_EQ(default_machine_info().used_frames, before);
     *bytes_at(base) = 0;
-    EXPECT_EQ(machine_info().used_frames, before + 1);
+    EXPECT_EQ(default_machine_info().used_frames, before + 1);
     EXPECT(holds_pattern(data, PAGE, 0));
 }
 
@@ -84,9 +84,9 @@ MACH_TEST(copy_shares_whole_pages_until_they_are_written)
     const uint64_t source = filled_pages(64);
     const uint64_t target = new_pages(64);
     protect_pages(source + 9 * PAGE, 3, VM_PROT_READ);
-    const uint64_t before = machine_info().used_frames;
+    const uint64_t before = default_machine_info().used_frames;
     EXPECT_OK(vm_copy(SELF, source + 10, 64 * PAGE - 20, target + 10));
-    EXPECT_EQ(machine_info().used_frames, before + 2);
+    EXPECT_EQ(default_machine_info().used_frames, before + 2);
     *bytes_at(source + PAGE) = 0;
     EXPECT(holds_pattern(target + 10, 64 * PAGE - 20, 10));
     EXPECT(*bytes_at(target + 9) == 0 && *bytes_at(target + 64 * PAGE - 10) == 0);

@@ -292,9 +292,9 @@ MACH_TEST(remap_copies_on_write)
 {
     struct call call = usual(SELF, two_objects(), 2 * PAGE);
     call.copy = TRUE;
-    const uint64_t before = machine_info().used_frames;
+    const uint64_t before = default_machine_info().used_frames;
     EXPECT_OK(remap(&call));
-    EXPECT_EQ(machine_info().used_frames, before);
+    EXPECT_EQ(default_machine_info().used_frames, before);
     *bytes_at(call.offset) = 0;
     EXPECT(holds_pattern(call.address, 2 * PAGE, 0));
 }

@@ -145,13 +145,6 @@ uint64_t pinned_pages(uint64_t address)
     return info.pinned_bytes / PAGE;
 }
 
-vmsim_machine_info_t machine_info(void)
-{
-    vmsim_machine_info_t info;
-    EXPECT_OK(vmsim_machine_info(vmsim_default_machine(), &info));
-    return info;
-}
-
 vmsim_range_t own_limits(void)
 {
     vmsim_vmar_info_t info;
@@ -161,6 +154,5 @@ vmsim_range_t own_limits(void)
 
 void shrink_memory(uint64_t pages)
 {
-    EXPECT_OK(vmsim_set_memory(pages * PAGE));
-    EXPECT_OK(vmsim_set_swap(0));
+    use_memory(pages * PAGE, 0);
 }

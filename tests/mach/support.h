@@ -5,7 +5,7 @@
 #ifndef TESTS_MACH_SUPPORT_H
 #define TESTS_MACH_SUPPORT_H
 
-#include "tests/support/harness.h"
+#include "tests/support/default_machine.h"
 #include "vmcore/arith.h"
 
 #include <mach/mach_init.h>
@@ -13,16 +13,7 @@
 #include <string.h>
 #include <vmsim/runtime.h>
 
-/* Runs the body once in each dialect, and then checks the machine's invariants. */
-#define MACH_TEST(name) \
-    static void name##_body(void); \
-    TEST_EACH(name, 2) \
-    { \
-        EXPECT_OK(vmsim_set_dialect(_i == 0 ? VMSIM_DIALECT_MANUAL : VMSIM_DIALECT_KERNEL)); \
-        name##_body(); \
-        EXPECT_OK(vmsim_machine_check(vmsim_default_machine())); \
-    } \
-    static void name##_body(void)
+#define MACH_TEST(name) DIALECT_TEST(name, VMSIM_DIALECT_MANUAL, 2)
 
 #define SELF mach_task_self()
 #define LAST_PAGE (UINT64_MAX - PAGE + 1)
@@ -67,7 +58,6 @@ bool holds_pattern(uint64_t address, uint64_t size, uint64_t from);
 /* Of the object that the caller has mapped at the address. */
 uint64_t pinned_pages(uint64_t address);
 
-vmsim_machine_info_t machine_info(void);
 vmsim_range_t own_limits(void);
 
 /* Leaves the machine this many frames and no swap. It must come first in the test. */

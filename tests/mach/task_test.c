@@ -79,11 +79,11 @@ MACH_TEST(inherited_copy_takes_frames_only_when_written)
 {
     const uint64_t base = new_pages(32);
     fill(base, 32 * PAGE);
-    const uint64_t before = machine_info().used_frames;
+    const uint64_t before = default_machine_info().used_frames;
     const task_t child = new_child(SELF);
-    EXPECT_EQ(machine_info().used_frames, before);
+    EXPECT_EQ(default_machine_info().used_frames, before);
     poke(child, base, 0);
-    EXPECT_EQ(machine_info().used_frames, before + 1);
+    EXPECT_EQ(default_machine_info().used_frames, before + 1);
 }
 
 MACH_TEST(child_keeps_both_protections_and_can_change_its_own)
@@ -146,10 +146,10 @@ static void use_everything(void)
 MACH_TEST(nothing_is_left_once_the_ports_and_ranges_have_gone)
 {
     EXPECT(!is_mapped(SELF, SPARE));
-    const vmsim_machine_info_t before = machine_info();
+    const vmsim_machine_info_t before = default_machine_info();
     use_everything();
-    EXPECT_EQ(machine_info().objects, before.objects);
-    EXPECT_EQ(machine_info().used_frames, before.used_frames);
+    EXPECT_EQ(default_machine_info().objects, before.objects);
+    EXPECT_EQ(default_machine_info().used_frames, before.used_frames);
 }
 
 static void *keep_busy(void *stop)

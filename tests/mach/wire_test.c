@@ -100,9 +100,9 @@ MACH_TEST(pages_pinned_through_another_view_are_the_only_ones_copied_at_once)
     const uint64_t target = new_pages(16);
     fill(base, 16 * PAGE);
     wire_pages(SELF, alias_of(base + 5 * PAGE, 1), 1, VM_PROT_READ);
-    const uint64_t before = machine_info().used_frames;
+    const uint64_t before = default_machine_info().used_frames;
     EXPECT_OK(vm_copy(SELF, base, 16 * PAGE, target));
-    EXPECT_EQ(machine_info().used_frames, before + 1);
+    EXPECT_EQ(default_machine_info().used_frames, before + 1);
     EXPECT(holds_pattern(target, 16 * PAGE, 0));
 }
 

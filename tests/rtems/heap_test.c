@@ -1,4 +1,4 @@
-/* Segments as mappings in a VMAR tree, and a model of a region under every policy. */
+/* Segments as mappings in a VMAR tree, and a model of a region under seven policies. */
 #include "tests/rtems/support.h"
 
 #include <rtems/vmsim.h>
@@ -70,21 +70,14 @@ RTEMS_TEST(a_region_may_lie_in_a_segment_of_another)
     EXPECT_EQ(size_of(outer, page_at(0)), 2 * UNIT);
 }
 
-static uint64_t live_objects(void)
-{
-    vmsim_machine_info_t info = {0};
-    EXPECT_OK(vmsim_machine_info(vmsim_default_machine(), &info));
-    return info.objects;
-}
-
 RTEMS_TEST(a_deleted_region_leaves_no_objects)
 {
-    const uint64_t before = live_objects();
+    const uint64_t before = default_machine_info().objects;
     const rtems_id region = make_region(2, RTEMS_FIFO);
     EXPECT_OK(rtems_region_extend(region, page_at(4), UNIT));
     EXPECT_EQ(rtems_region_extend(region, page_at(8), 64 * TIB), RTEMS_INVALID_ADDRESS);
     EXPECT_OK(rtems_region_delete(region));
-    EXPECT_EQ(live_objects(), before);
+    EXPECT_EQ(default_machine_info().objects, before);
 }
 
 enum { MODEL_PAGES = 200, MODEL_PAGE_SIZE = 48, MODEL_BASE = 48000, MODEL_STEPS = 5000 };
@@ -217,4 +210,3 @@ TEST_EACH(a_region_agrees_with_its_model, COUNT_OF(policies))
     EXPECT_OK(vmsim_machine_check(vmsim_default_machine()));
     report_operations("RTEMS regions", MODEL_STEPS);
 }
-END_TEST

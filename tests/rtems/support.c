@@ -12,22 +12,9 @@ static struct client clients[MAX_TASKS];
 static size_t client_count;
 static void (*task_body)(void);
 
-void use_defaults(void)
-{
-    EXPECT_OK(vmsim_set_dialect(VMSIM_DIALECT_MANUAL));
-    use_policy("first-fit");
-}
-
 void use_kernel_dialect(void)
 {
     EXPECT_OK(vmsim_set_dialect(VMSIM_DIALECT_KERNEL));
-}
-
-void use_policy(const char *text)
-{
-    vmsim_policy_config_t policy;
-    EXPECT_OK(vmsim_policy_parse(text, &policy, NULL, 0));
-    EXPECT_OK(vmsim_set_policy(&policy));
 }
 
 void limit_objects(uint32_t regions, uint32_t tasks)

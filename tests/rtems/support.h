@@ -2,7 +2,7 @@
 #ifndef TESTS_RTEMS_SUPPORT_H
 #define TESTS_RTEMS_SUPPORT_H
 
-#include "tests/support/harness.h"
+#include "tests/support/default_machine.h"
 #include "vmcore/arith.h"
 
 #include <rtems.h>
@@ -15,18 +15,7 @@
 
 enum { URGENT = 50, OWN_PRIORITY = 100, RELAXED = 150 };
 
-/* Sets the manual's dialect and first fit, whatever the environment says. */
-void use_defaults(void);
-
-#define RTEMS_TEST(name) \
-    static void name##_body(void); \
-    TEST(name) \
-    { \
-        use_defaults(); \
-        name##_body(); \
-    } \
-    END_TEST \
-    static void name##_body(void)
+#define RTEMS_TEST(name) DIALECT_TEST(name, VMSIM_DIALECT_MANUAL, 1)
 
 /* The body is a preemptible task at OWN_PRIORITY. The tasks that it leaves behind are deleted. */
 #define TASK_TEST(name) \
@@ -39,7 +28,6 @@ void use_defaults(void);
 
 void run_as_task(void (*body)(void));
 void use_kernel_dialect(void);
-void use_policy(const char *text);
 void limit_objects(uint32_t regions, uint32_t tasks);
 
 /* The start of one of 256 pages of static memory. */

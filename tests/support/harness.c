@@ -53,6 +53,12 @@ void report_operations(const char *subject, uint64_t count)
 /* Each test is a case of its own, so CK_RUN_CASE=name runs just that one. */
 int main(void)
 {
+    static const char *const settings[] = {"VMSIM_DIALECT", "VMSIM_MEMORY", "VMSIM_POLICY",
+                                           "VMSIM_RECORD",  "VMSIM_SEED",   "VMSIM_SWAP",
+                                           "VMSIM_TRACE"};
+    for (size_t i = 0; i < COUNT_OF(settings); i++) {
+        unsetenv(settings[i]);
+    }
     Suite *suite = suite_create("vmsim");
     for (size_t i = 0; i < test_count; i++) {
         TCase *test_case = tcase_create(tests[i].test->name);

@@ -13,7 +13,7 @@ int shell_after(const char *set_up, const char *script)
     char *command;
     EXPECT(asprintf(&command,
                     "here=$(mktemp -d) && cd \"$here\" || exit 99; trap 'rm -r \"$here\"' EXIT\n"
-                    "%s\n%s",
+                    "set -u; vmsim() { \"$VMSIM\" \"$@\"; }\n%s\n%s",
                     set_up, script) > 0);
     FILE *pipe = popen(command, "r");
     output[fread(output, 1, sizeof output - 1, pipe)] = '\0';

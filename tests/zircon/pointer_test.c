@@ -8,9 +8,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
-#include <sys/random.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 #include <sys/uio.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -244,27 +244,38 @@ TEST(a_receive_commits_only_what_arrives_and_bad_buffers_give_efault)
 TEST(other_system_calls_need_a_prefault)
 {
     uint8_t *bytes = fresh(2 * PAGE) + PAGE - 8;
-    EXPECT_EQ(getrandom(bytes, 16, 0), -1);
+    EXPECT_EQ(syscall(SYS_getrandom, bytes, 16, 0), -1);
     EXPECT_OK(vmsim_prefault(bytes, 16, VMSIM_PROT_WRITE));
-    EXPECT_EQ(getrandom(bytes, 16, 0), 16);
+    EXPECT_EQ(syscall(SYS_getrandom, bytes, 16, 0), 16);
 }
 
+static size_t host_mapping_limit(void)
+{
+    char text[32] = "";
+    FILE *setting = fopen("/proc/sys/vm/max_map_count", "r");
+    EXPECT(setting && fgets(text, sizeof text, setting));
+    fclose(setting);
+    return strtoul(text, NULL, 10);
+}
+
+/* A page and the gap after it are two of the host's mappings. Some hosts allow too many to reach.
+ */
 TEST(more_scattered_pages_than_the_host_allows_mappings)
 {
-    enum { PAGES = 200000 };
-    const zx_handle_t vmo = make_vmo(2 * PAGES * PAGE);
-    volatile uint32_t *words = (void *)map(vmo, 2 * PAGES * PAGE, READ_WRITE);
-    for (size_t i = 0; i < PAGES; i++) {
+    const size_t pages = align_up(min_u64(host_mapping_limit(), 1 << 20) / 2 + 1000, 8);
+    const zx_handle_t vmo = make_vmo(2 * pages * PAGE);
+    volatile uint32_t *words = (void *)map(vmo, 2 * pages * PAGE, READ_WRITE);
+    for (size_t i = 0; i < pages; i++) {
         if (i % 8 == 0) {
             words[i * 2048] = (uint32_t)i;
         } else {
             EXPECT_EQ(words[i * 2048], 0);
         }
     }
-    for (size_t i = 0; i < PAGES; i += 1000) {
+    for (size_t i = 0; i < pages; i += 1000) {
         EXPECT_EQ(words[i * 2048], i);
     }
-    EXPECT_EQ(describe(vmo).committed_bytes, PAGES / 8 * PAGE);
+    EXPECT_EQ(describe(vmo).committed_bytes, pages / 8 * PAGE);
     void *host_memory = mmap(NULL, 64 * MIB, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     EXPECT(host_memory != MAP_FAILED);
 }

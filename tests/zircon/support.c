@@ -1,23 +1,13 @@
 #include "tests/zircon/support.h"
 
-#include <sys/mman.h>
-
-static vmsim_dialect_t chosen_dialect;
-
-void choose_dialect(int round)
-{
-    chosen_dialect = round == 0 ? VMSIM_DIALECT_MANUAL : VMSIM_DIALECT_KERNEL;
-    EXPECT_OK(vmsim_set_dialect(chosen_dialect));
-}
-
 zx_status_t no_space_status(void)
 {
-    return chosen_dialect == VMSIM_DIALECT_MANUAL ? ZX_ERR_NO_MEMORY : ZX_ERR_NO_RESOURCES;
+    return by_dialect(ZX_ERR_NO_MEMORY, ZX_ERR_NO_RESOURCES);
 }
 
 zx_status_t overlap_status(void)
 {
-    return chosen_dialect == VMSIM_DIALECT_MANUAL ? ZX_ERR_NO_MEMORY : ZX_ERR_ALREADY_EXISTS;
+    return by_dialect(ZX_ERR_NO_MEMORY, ZX_ERR_ALREADY_EXISTS);
 }
 
 zx_info_handle_basic_t basic_info(zx_handle_t handle)
@@ -54,21 +44,6 @@ bool is_open(zx_handle_t handle)
 void set_name(zx_handle_t handle, const char *name)
 {
     EXPECT_OK(zx_object_set_property(handle, ZX_PROP_NAME, name, strlen(name)));
-}
-
-void *bad_pointer(int kind)
-{
-    if (kind == NULL_POINTER) {
-        return NULL;
-    }
-    if (kind == WILD_HOST_POINTER) {
-        void *page = mmap(NULL, PAGE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        EXPECT(page != MAP_FAILED);
-        return page;
-    }
-    const struct region empty = make_arena(1);
-    EXPECT_OK(zx_handle_close(empty.handle));
-    return (void *)empty.base;
 }
 
 struct region region_of(zx_handle_t vmar)
@@ -297,6 +272,5 @@ vmsim_process_info_t own_process_info(void)
 
 void use_small_machine(void)
 {
-    EXPECT_OK(vmsim_set_memory(SMALL_MEMORY));
-    EXPECT_OK(vmsim_set_swap(0));
+    use_memory(SMALL_MEMORY, 0);
 }

@@ -6,7 +6,7 @@
 #ifndef TESTS_ZIRCON_SUPPORT_H
 #define TESTS_ZIRCON_SUPPORT_H
 
-#include "tests/support/harness.h"
+#include "tests/support/default_machine.h"
 #include "vmcore/arith.h"
 
 #include <string.h>
@@ -14,18 +14,7 @@
 #include <zircon/process.h>
 #include <zircon/syscalls.h>
 
-/* Runs the body once in each dialect, and then checks the machine's invariants. */
-#define ZX_TEST(name) \
-    static void name##_body(void); \
-    TEST_EACH(name, 2) \
-    { \
-        choose_dialect(_i); \
-        name##_body(); \
-        EXPECT_OK(vmsim_machine_check(vmsim_default_machine())); \
-    } \
-    static void name##_body(void)
-
-void choose_dialect(int round);
+#define ZX_TEST(name) DIALECT_TEST(name, VMSIM_DIALECT_MANUAL, 2)
 
 /* The two statuses on which the dialects differ. */
 zx_status_t no_space_status(void);
@@ -51,10 +40,6 @@ zx_handle_t copy_without(zx_handle_t handle, zx_rights_t rights);
 zx_handle_t closed_handle(void);
 bool is_open(zx_handle_t handle);
 void set_name(zx_handle_t handle, const char *name);
-
-/* Pointers that can be neither read nor written. The first is null, and the rest are wild. */
-enum { NULL_POINTER, WILD_HOST_POINTER, WILD_SIMULATED_POINTER, BAD_POINTERS };
-void *bad_pointer(int kind);
 
 /* Regions and processes. */
 

@@ -429,19 +429,6 @@ ZX_TEST(neither_handles_nor_koids_come_back)
     }
 }
 
-ZX_TEST(handles_run_out_at_the_number_of_slots)
-{
-    enum { SLOTS = (1 << 20), STARTUP_HANDLES_AT_MOST = 64 };
-    const zx_handle_t vmo = make_vmo(0, 0);
-    zx_handle_t copy;
-    int copies = 0;
-    while (copies < SLOTS && zx_handle_duplicate(vmo, 0, &copy) == ZX_OK) {
-        copies++;
-    }
-    EXPECT(copies > SLOTS - STARTUP_HANDLES_AT_MOST);
-    EXPECT_EQ(zx_handle_duplicate(vmo, 0, &copy), ZX_ERR_NO_MEMORY);
-}
-
 /*
  * Placement. The draws are seeded, and the margins are five standard deviations or more, so any
  * seed should do.

@@ -130,6 +130,24 @@ bool range_index_cut(struct range_index *index, struct range_cursor *cursor, vms
 /* Reserves, seeks and inserts. False if memory is short. */
 bool range_index_add(struct range_index *index, vmsim_range_t range, void *item);
 
+/* An index can serve as a table, in which a key is a range of one. range_index_find looks it up. */
+static inline bool range_index_add_key(struct range_index *index, uint64_t key, void *item)
+{
+    return range_index_add(index, (vmsim_range_t){key, key + 1}, item);
+}
+
+/* Removes the key, and returns its item; or null. */
+static inline void *range_index_take_key(struct range_index *index, uint64_t key)
+{
+    struct range_cursor cursor;
+    if (!range_index_seek(index, key, &cursor) || range_at(&cursor).start != key) {
+        return NULL;
+    }
+    void *item = item_at(&cursor);
+    range_index_remove(index, &cursor);
+    return item;
+}
+
 /*
  * The lowest or highest free address that satisfies the query. Any size and limits are allowed;
  * the alignment is a power of two. Outermost gaps reach to 0 and RANGE_LIMIT.

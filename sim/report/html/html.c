@@ -67,7 +67,7 @@ static const char *why_not_drawn(const struct run *run)
         return "the run with the first seed did not finish";
     }
     if (!run->timeline) {
-        return "the figures come from a shard or a resumed sweep, and those keep no history";
+        return "the figures were merged or resumed, and those keep no history";
     }
     if (run->timeline->incomplete) {
         return "memory ran short while its history was recorded";

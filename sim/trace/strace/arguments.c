@@ -1,32 +1,7 @@
 #include "sim/trace/strace/arguments.h"
 
-#include "sim/trace/strace/scan.h"
-
-/* Linux's values, which strace prints with -X raw. They are the same on all our architectures. */
-enum {
-    LINUX_MAP_SHARED = 0x1,
-    LINUX_MAP_PRIVATE = 0x2,
-    LINUX_MAP_DROPPABLE = 0x8,
-    LINUX_MAP_FIXED = 0x10,
-    LINUX_MAP_ANONYMOUS = 0x20,
-    LINUX_MAP_32BIT = 0x40,
-    LINUX_MAP_HUGETLB = 0x40000,
-    LINUX_MAP_FIXED_NOREPLACE = 0x100000,
-    LINUX_MAP_HUGE_SHIFT = 26,
-    LINUX_MAP_HUGE_MASK = 0x3f,
-    LINUX_MREMAP_MAYMOVE = 1,
-    LINUX_MREMAP_FIXED = 2,
-    LINUX_MREMAP_DONTUNMAP = 4,
-    LINUX_MADV_DONTNEED = 4,
-    LINUX_MADV_REMOVE = 9,
-    LINUX_MADV_DONTNEED_LOCKED = 24,
-    LINUX_SHM_RDONLY = 010000,
-    LINUX_SHM_EXEC = 0100000,
-    LINUX_CLONE_VM = 0x100,
-    LINUX_CLONE_THREAD = 0x10000,
-};
-
-enum { DEFAULT_HUGE_PAGE_SHIFT = 21, LARGEST_HUGE_PAGE_SHIFT = 34 };
+#include "sim/trace/linux_calls.h"
+#include "sim/trace/scan.h"
 
 #define STRAY_CHARACTERS "an argument has stray characters after it"
 
@@ -147,14 +122,13 @@ static uint64_t bounded(struct arguments *arguments, const char *problem)
     return min_u64(value, TRACE_LIMIT);
 }
 
-/* arm64 lets a pointer carry a tag in its top byte. */
 static uint64_t address(struct arguments *arguments)
 {
     uint64_t value;
     if (scan_negative_address(&arguments->text, &value)) {
         return value;
     }
-    return number(arguments, "the address is not a 64-bit number") & (bit_u64(56) - 1);
+    return untagged(number(arguments, "the address is not a 64-bit number"));
 }
 
 static uint64_t page_address(struct arguments *arguments)
@@ -225,25 +199,6 @@ static bool descriptor(struct arguments *arguments, uint32_t *file)
     return !negative && value <= INT32_MAX;
 }
 
-static void apply_map_flags(struct call *call, uint64_t bits, bool has_file)
-{
-    call->content.shared = (bits & LINUX_MAP_SHARED) != 0;
-    if (has_file && !(bits & LINUX_MAP_ANONYMOUS)) {
-        call->content.kind = VMSIM_KIND_FILE;
-    } else {
-        call->content.kind = call->content.shared ? VMSIM_KIND_SHARED : VMSIM_KIND_ANONYMOUS;
-        call->content.offset = 0;
-    }
-    call->flags |= bits & (LINUX_MAP_FIXED | LINUX_MAP_FIXED_NOREPLACE) ? CALL_FIXED : 0;
-    call->flags |= bits & LINUX_MAP_32BIT ? CALL_BELOW_2G : 0;
-    if (bits & LINUX_MAP_HUGETLB) {
-        const uint32_t shift = (bits >> LINUX_MAP_HUGE_SHIFT) & LINUX_MAP_HUGE_MASK;
-        const bool named = shift > 0 && shift <= LARGEST_HUGE_PAGE_SHIFT;
-        call->align_log2 = named ? shift : DEFAULT_HUGE_PAGE_SHIFT;
-        call->length = align_up(call->length, bit_u64(call->align_log2));
-    }
-}
-
 static void read_range(struct arguments *arguments, struct call *call)
 {
     call->address = page_address(arguments);
@@ -292,10 +247,7 @@ static void read_mremap(struct arguments *arguments, struct call *call)
     comma(arguments);
     call->new_length = length(arguments);
     comma(arguments);
-    const uint64_t bits = flags(arguments, &remap_flags);
-    call->flags |= bits & LINUX_MREMAP_MAYMOVE ? CALL_MAY_MOVE : 0;
-    call->flags |= bits & LINUX_MREMAP_FIXED ? CALL_FIXED : 0;
-    call->flags |= bits & LINUX_MREMAP_DONTUNMAP ? CALL_KEEP_SOURCE : 0;
+    apply_remap_flags(call, flags(arguments, &remap_flags));
     arguments->impossible |= call->new_length == 0;
 }
 
@@ -303,11 +255,7 @@ static void read_madvise(struct arguments *arguments, struct call *call)
 {
     read_range(arguments, call);
     comma(arguments);
-    const uint64_t value = flags(arguments, &advice);
-    if (value == LINUX_MADV_DONTNEED || value == LINUX_MADV_REMOVE ||
-        value == LINUX_MADV_DONTNEED_LOCKED) {
-        call->flags |= CALL_DISCARDS;
-    }
+    apply_advice(call, flags(arguments, &advice));
 }
 
 static void read_address(struct arguments *arguments, struct call *call)
@@ -322,11 +270,7 @@ static void read_shmat(struct arguments *arguments, struct call *call)
     comma(arguments);
     call->address = address(arguments);
     comma(arguments);
-    const uint64_t bits = flags(arguments, &attach_flags);
-    call->flags |= call->address != 0 ? CALL_FIXED : 0;
-    call->content.kind = VMSIM_KIND_SHARED;
-    call->content.prot = VMSIM_PROT_READ | (bits & LINUX_SHM_RDONLY ? 0 : VMSIM_PROT_WRITE) |
-                         (bits & LINUX_SHM_EXEC ? VMSIM_PROT_EXECUTE : 0);
+    apply_attach_flags(call, flags(arguments, &attach_flags));
 }
 
 static void read_shmget(struct arguments *arguments, struct call *call)
@@ -354,12 +298,9 @@ static void read_clone(struct arguments *arguments, struct call *call)
     uint64_t bits = 0;
     numeric = numeric ? numeric + strlen("flags=") : arguments->text;
     scan_number(&numeric, &bits);
-    if ((bits & LINUX_CLONE_VM) || strstr(arguments->text, "CLONE_VM")) {
-        call->flags |= CALL_SHARES_SPACE;
-    }
-    if ((bits & LINUX_CLONE_THREAD) || strstr(arguments->text, "CLONE_THREAD")) {
-        call->flags |= CALL_MAKES_THREAD;
-    }
+    bits |= strstr(arguments->text, "CLONE_VM") ? LINUX_CLONE_VM : 0;
+    bits |= strstr(arguments->text, "CLONE_THREAD") ? LINUX_CLONE_THREAD : 0;
+    apply_clone_flags(call, bits);
 }
 
 static void read_clone3(struct arguments *arguments, struct call *call)

@@ -1,7 +1,7 @@
 #include "sim/trace/strace/buried.h"
 
+#include "sim/trace/scan.h"
 #include "sim/trace/strace/line.h"
-#include "sim/trace/strace/scan.h"
 
 /*
  * `at` is outside any string or <path>. So is the answer, which is the first such from `goal` on.
@@ -20,6 +20,11 @@ static const char *skip_strings(const char *at, const char *goal)
         }
     }
     return at;
+}
+
+bool is_outside_strings(const char *text, const char *at)
+{
+    return skip_strings(text, at) == at;
 }
 
 static bool starts_with_number(const char *text)

@@ -13,4 +13,7 @@
  */
 const char *find_buried_call(const char *text, bool has_strings);
 
+/* Whether a place in the text is in none of its strings and <paths>. */
+bool is_outside_strings(const char *text, const char *at);
+
 #endif

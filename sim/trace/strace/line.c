@@ -1,7 +1,7 @@
 #include "sim/trace/strace/line.h"
 
+#include "sim/trace/scan.h"
 #include "sim/trace/strace/buried.h"
-#include "sim/trace/strace/scan.h"
 
 /* Linux returns errors as the last 4095 values. */
 #define FIRST_ERROR_VALUE (UINT64_MAX - 4094)
@@ -174,7 +174,7 @@ enum ending line_ending(const char *rest, uint64_t *result)
         return ends_with(rest, length, "<detached ...>") ? ENDING_FAILURE : ENDING_UNFINISHED;
     }
     const char *bracket = *rest == ')' ? rest : strchr(rest, ')');
-    if (bracket && starts_another_call(bracket + 1)) {
+    if (bracket && starts_another_call(bracket + 1) && is_outside_strings(rest, bracket)) {
         return ENDING_MIXED;
     }
     const char *text = find_result(bracket);
@@ -187,6 +187,12 @@ enum ending line_ending(const char *rest, uint64_t *result)
     }
     if (!scan_number(&text, result)) {
         return *text == '\0' ? ENDING_MISSING : ENDING_GARBLED;
+    }
+    /* Lines start with the pids that strace sees, which a child in a namespace does not. */
+    uint64_t outer;
+    if (scan_literal(&text, " /* ") && scan_number(&text, &outer) &&
+        scan_literal(&text, " in strace's PID NS")) {
+        *result = outer;
     }
     return *result >= FIRST_ERROR_VALUE ? ENDING_FAILURE : ENDING_SUCCESS;
 }

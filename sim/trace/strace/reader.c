@@ -1,8 +1,9 @@
 #include "sim/trace/strace/reader.h"
 
 #include "sim/trace/limits.h"
+#include "sim/trace/linux_calls.h"
+#include "sim/trace/scan.h"
 #include "sim/trace/strace/line.h"
-#include "sim/trace/strace/scan.h"
 #include "vmar/index/range_index.h"
 
 #include <inttypes.h>
@@ -69,21 +70,11 @@ static bool lacks_digits(const struct reader *reader, const struct call *call)
 /* Null if a call could have returned this. */
 static const char *result_problem(const struct reader *reader, const struct call *call)
 {
-    if (reader->lines->cut_off &&
-        (call->kind == CALL_BRK ? call->address != 0 && call->result != call->address
-                                : returns_mapping(call->kind) && lacks_digits(reader, call))) {
+    if (reader->lines->cut_off && (is_refused_brk(call, call->result) ||
+                                   (returns_mapping(call->kind) && lacks_digits(reader, call)))) {
         return "the result is incomplete";
     }
-    if (call->result > (call->kind == CALL_CLONE ? INT32_MAX : TRACE_LIMIT)) {
-        return "the result is too large";
-    }
-    if (returns_mapping(call->kind) && (!is_aligned(call->result, TRACE_PAGE) ||
-                                        (call->result == 0 && !(call->flags & CALL_FIXED)))) {
-        return "the result is not a page address";
-    }
-    const bool returns_zero =
-        is_memory_call(call->kind) && !returns_mapping(call->kind) && call->kind != CALL_BRK;
-    return returns_zero && call->result != 0 ? "the result is neither 0 nor an error" : NULL;
+    return call_result_problem(call);
 }
 
 static bool succeed(struct reader *reader, struct started_call *started)
@@ -106,9 +97,8 @@ static bool finish_call(struct reader *reader, struct started_call *started, enu
 {
     struct call *call = &started->call;
     call->last_line = reader->lines->number;
-    /* brk fails by returning the old break. */
-    const bool refused = ending == ENDING_SUCCESS && call->kind == CALL_BRK && call->address != 0 &&
-                         call->result != call->address && !reader->lines->cut_off;
+    const bool refused =
+        ending == ENDING_SUCCESS && is_refused_brk(call, call->result) && !reader->lines->cut_off;
     if (ending == ENDING_FAILURE || refused) {
         reader->sink->summary->failed_calls += is_memory_call(call->kind);
         return true;
@@ -133,14 +123,12 @@ static bool finish_call(struct reader *reader, struct started_call *started, enu
 
 static bool take_unfinished(struct reader *reader, uint32_t pid, struct started_call *started)
 {
-    struct range_cursor cursor;
-    if (!range_index_seek(&reader->unfinished, pid, &cursor) || range_at(&cursor).start != pid) {
+    struct started_call *stored = range_index_take_key(&reader->unfinished, pid);
+    if (!stored) {
         return false;
     }
-    struct started_call *stored = item_at(&cursor);
     *started = *stored;
     pool_free(&reader->pool, stored, sizeof *stored);
-    range_index_remove(&reader->unfinished, &cursor);
     return true;
 }
 
@@ -163,8 +151,7 @@ static bool keep_unfinished(struct reader *reader, const struct started_call *st
         return false;
     }
     struct started_call *stored = pool_alloc(&reader->pool, sizeof *stored);
-    if (!stored ||
-        !range_index_add(&reader->unfinished, (vmsim_range_t){pid, pid + UINT64_C(1)}, stored)) {
+    if (!stored || !range_index_add_key(&reader->unfinished, pid, stored)) {
         return out_of_memory(reader);
     }
     *stored = *started;

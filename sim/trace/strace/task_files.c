@@ -1,8 +1,9 @@
 #include "sim/trace/strace/task_files.h"
 
+#include "sim/trace/input_file.h"
 #include "sim/trace/line_reader.h"
+#include "sim/trace/scan.h"
 #include "sim/trace/strace/line.h"
-#include "sim/trace/strace/scan.h"
 
 #include <dirent.h>
 #include <stdlib.h>
@@ -82,7 +83,7 @@ static bool list_folder(struct task_files *files, const char *prefix)
 bool task_files_find(struct task_files *files, const char *input)
 {
     *files = (struct task_files){0};
-    if (strcmp(input, "-") == 0 || access(input, F_OK) == 0) {
+    if (input_exists(input)) {
         return true;
     }
     const size_t length = strlen(input);

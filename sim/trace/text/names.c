@@ -44,6 +44,7 @@ vmsim_range_t *names_add(struct names *names, const char *name)
         return NULL;
     }
     names->count++;
+    ++*names->total;
     return &entry->range;
 }
 
@@ -53,11 +54,38 @@ void names_remove(struct names *names, const char *name)
     if (entry) {
         tdelete(entry, &names->tree, compare);
         names->count--;
+        --*names->total;
         free(entry);
     }
 }
 
+struct copying {
+    struct names *copy;
+    bool ok;
+};
+
+static void copy_binding(const void *node, VISIT visit, void *context)
+{
+    struct binding *const *original = node;
+    struct copying *copying = context;
+    if (copying->ok && (visit == postorder || visit == leaf)) {
+        vmsim_range_t *range = names_add(copying->copy, (*original)->name);
+        copying->ok = range != NULL;
+        if (range) {
+            *range = (*original)->range;
+        }
+    }
+}
+
+bool names_copy(struct names *copy, const struct names *original)
+{
+    struct copying copying = {copy, true};
+    twalk_r(original->tree, copy_binding, &copying);
+    return copying.ok;
+}
+
 void names_destroy(struct names *names)
 {
+    *names->total -= names->count;
     tdestroy(names->tree, free);
 }

@@ -1,7 +1,7 @@
 #include "sim/trace/text/reader.h"
 
 #include "sim/trace/limits.h"
-#include "sim/trace/text/names.h"
+#include "sim/trace/text/scopes.h"
 #include "sim/trace/text/writer.h"
 #include "vmcore/number.h"
 
@@ -14,11 +14,10 @@ enum { LONGEST_NAME = 1024 };
 /* After the first problem in a line, the rest of its steps do nothing that matters. */
 struct parser {
     struct call_sink *sink;
-    struct names names;
+    struct scopes scopes;
     uint64_t made_up; /* the end of the addresses that names have used */
     uint32_t task;
-    bool forked; /* a name may then be live in several spaces, and is never forgotten */
-    char *rest;  /* of the line */
+    char *rest; /* of the line */
     const char *word;
     const char *problem;
     const char *culprit;
@@ -29,6 +28,8 @@ struct parser {
 struct place {
     uint64_t address;
     const char *name;
+    bool has_offset;
+    struct names *names; /* null for an address, or if memory is short */
     vmsim_range_t *block;
 };
 
@@ -106,11 +107,16 @@ static struct place next_place(struct parser *parser)
     }
     char *plus = strchr(word, '+');
     struct place place = {.address = plus ? number_in(parser, plus + 1, TRACE_LIMIT) : 0,
-                          .name = word};
+                          .name = word,
+                          .has_offset = plus != NULL,
+                          .names = scopes_names_of(&parser->scopes, parser->task)};
     if (plus) {
         *plus = '\0';
     }
-    place.block = names_find(&parser->names, word);
+    if (!place.names) {
+        fail(parser, "out of memory for the name");
+    }
+    place.block = place.names ? names_find(place.names, word) : NULL;
     if (place.block && place.address >= range_size(*place.block)) {
         fail(parser, "the offset is past the end of");
     }
@@ -118,11 +124,24 @@ static struct place next_place(struct parser *parser)
     return place;
 }
 
+static void fail_at(struct parser *parser, struct place place, const char *problem)
+{
+    parser->word = place.name;
+    fail(parser, problem);
+}
+
+/* The call's range would otherwise reach whichever block was named next. */
+static void need_inside(struct parser *parser, struct place place)
+{
+    if (place.block && place.address + parser->call.length > place.block->end) {
+        fail_at(parser, place, "the range runs past the end of");
+    }
+}
+
 static void need_known(struct parser *parser, struct place place, uint64_t align)
 {
     if (place.name && !place.block) {
-        parser->word = place.name;
-        fail(parser, "no block is named");
+        fail_at(parser, place, "no block is named");
     } else if (!is_aligned(place.address, align)) {
         fail(parser, "the place must start a page, at or before");
     }
@@ -136,22 +155,19 @@ static struct place next_known_place(struct parser *parser, uint64_t align)
     return place;
 }
 
-/* Gives the name fresh addresses, or those of its hint. */
-static uint64_t bind_name(struct parser *parser, const char *name, uint64_t size, uint64_t hint)
+/* Gives the name fresh addresses. */
+static uint64_t bind_name(struct parser *parser, struct place place, uint64_t size)
 {
-    vmsim_range_t *block = names_add(&parser->names, name);
-    uint64_t address = hint;
-    parser->word = name;
+    vmsim_range_t *block = place.names ? names_add(place.names, place.name) : NULL;
+    uint64_t address = 0;
     if (!block) {
-        fail(parser, "out of memory for the name");
+        fail_at(parser, place, "out of memory for the name");
         return 0;
     }
-    if (strlen(name) > LONGEST_NAME) {
-        fail(parser, "a name has at most 1024 bytes, unlike");
-    } else if (parser->names.count > MAX_MAPPINGS) {
-        fail(parser, PAST_LIMIT(MAX_MAPPINGS, "names") " by");
-    } else if (hint == 0 && !make_up_address(&parser->made_up, size, &address)) {
-        fail(parser, "the named blocks add up to more than 896 PiB with");
+    if (strlen(place.name) > LONGEST_NAME) {
+        fail_at(parser, place, "a name has at most 1024 bytes, unlike");
+    } else if (!make_up_address(&parser->made_up, size, &address)) {
+        fail_at(parser, place, "the named blocks add up to more than 896 PiB with");
     }
     *block = (vmsim_range_t){address, address + size};
     parser->call.flags |= CALL_MADE_UP;
@@ -225,11 +241,14 @@ static void read_map(struct parser *parser)
         call->content.kind = VMSIM_KIND_SHARED;
     }
     if (place.name && !(call->flags & CALL_FIXED)) {
-        call->result =
-            bind_name(parser, place.name, call->length, align_down(call->address, TRACE_PAGE));
+        if (place.has_offset) {
+            fail_at(parser, place, "only a fixed map can have an offset from");
+        }
+        call->result = bind_name(parser, place, call->length);
         return;
     }
     need_known(parser, place, TRACE_PAGE);
+    need_inside(parser, place);
     call->flags |= place.name ? CALL_MADE_UP : 0;
     call->result = place.address;
     call->address = call->flags & CALL_FIXED ? place.address : call->address;
@@ -240,30 +259,51 @@ static void read_unmap(struct parser *parser)
     const struct place place = next_known_place(parser, TRACE_PAGE);
     parser->call.length =
         place.block && !has_word(parser) ? place.block->end - place.address : next_size(parser);
-    if (place.block && !parser->forked &&
-        range_contains(call_argument_range(&parser->call), *place.block)) {
-        names_remove(&parser->names, place.name);
+    need_inside(parser, place);
+    if (place.block && range_contains(call_argument_range(&parser->call), *place.block)) {
+        names_remove(place.names, place.name);
     }
+}
+
+static struct place next_range(struct parser *parser)
+{
+    const struct place place = next_known_place(parser, TRACE_PAGE);
+    parser->call.length = next_size(parser);
+    need_inside(parser, place);
+    return place;
 }
 
 static void read_protect(struct parser *parser)
 {
-    next_known_place(parser, TRACE_PAGE);
-    parser->call.length = next_size(parser);
+    next_range(parser);
     parser->call.content.prot = prot_in(parser, next_word(parser));
 }
 
 static void read_discard(struct parser *parser)
 {
-    next_known_place(parser, TRACE_PAGE);
-    parser->call.length = next_size(parser);
+    next_range(parser);
+}
+
+/* The name goes with the pages to their new block, unless the old one only shrinks. */
+static void remap_name(struct parser *parser, struct place place)
+{
+    struct call *call = &parser->call;
+    if (call->result != call->address || (call->flags & CALL_FIXED)) {
+        fail_at(parser, place, "'to' and 'fixed' go with an address, not with");
+    } else if (call->new_length > call->length || (call->flags & CALL_KEEP_SOURCE)) {
+        if (place.address != place.block->start) {
+            fail_at(parser, place, "a remap that makes a new block must start at the start of");
+        }
+        call->result = bind_name(parser, place, call->new_length);
+    } else if (place.address + call->length == place.block->end) {
+        place.block->end = place.address + call->new_length;
+    }
 }
 
 static void read_remap(struct parser *parser)
 {
     struct call *call = &parser->call;
-    const struct place place = next_known_place(parser, TRACE_PAGE);
-    call->length = next_size(parser);
+    const struct place place = next_range(parser);
     call->new_length = next_real_size(parser);
     call->result = call->address;
     while (has_word(parser)) {
@@ -275,8 +315,8 @@ static void read_remap(struct parser *parser)
             take_flag(parser, word, CALL_MAY_MOVE | CALL_FIXED | CALL_KEEP_SOURCE);
         }
     }
-    if (place.block && call->new_length > call->length) {
-        call->result = bind_name(parser, place.name, call->new_length, 0);
+    if (place.block) {
+        remap_name(parser, place);
     }
 }
 
@@ -297,21 +337,24 @@ static void read_detach(struct parser *parser)
 
 static void read_touch(struct parser *parser)
 {
-    next_known_place(parser, 1);
+    const struct place place = next_known_place(parser, 1);
     parser->call.length = next_number(parser, TRACE_LIMIT);
+    need_inside(parser, place);
     parser->call.content.prot = prot_in(parser, next_word(parser));
     if (!is_power_of_two(parser->call.content.prot)) {
         fail(parser, "the access must be one of r, w and x, not");
     }
     if (has_word(parser)) {
-        take_flag(parser, next_word(parser), parser->call.length <= MIB ? CALL_MAPS_ITSELF : 0);
+        take_flag(parser, next_word(parser), CALL_MAPS_ITSELF);
+    }
+    if ((parser->call.flags & CALL_MAPS_ITSELF) && parser->call.length > MIB) {
+        fail(parser, "at most 1 MiB at a time may be");
     }
 }
 
 static void read_clone(struct parser *parser)
 {
     parser->call.result = next_number(parser, INT32_MAX);
-    parser->forked |= !(parser->call.flags & CALL_SHARES_SPACE);
 }
 
 static void read_exit(struct parser *parser)
@@ -380,6 +423,18 @@ static bool read_statement(struct parser *parser, uint64_t line)
     return false;
 }
 
+static bool pass_on(struct parser *parser, uint64_t line)
+{
+    if (!scopes_follow(&parser->scopes, &parser->call)) {
+        return sink_out_of_memory(parser->sink, line);
+    }
+    if (parser->scopes.names > MAX_MAPPINGS) {
+        note(parser->sink->notes, LEVEL_ERROR, line, PAST_LIMIT(MAX_MAPPINGS, "names"));
+        return false;
+    }
+    return sink_call(parser->sink, &parser->call);
+}
+
 static bool read_line(struct parser *parser, char *text, const struct line_reader *lines)
 {
     text[strcspn(text, "#")] = '\0';
@@ -397,7 +452,7 @@ static bool read_line(struct parser *parser, char *text, const struct line_reade
              parser->culprit);
         return false;
     }
-    return !is_call || sink_call(parser->sink, &parser->call);
+    return !is_call || pass_on(parser, lines->number);
 }
 
 bool text_knows(const char *line)
@@ -408,12 +463,13 @@ bool text_knows(const char *line)
 bool text_read_trace(struct line_reader *lines, struct call_sink *sink)
 {
     struct parser parser = {.sink = sink, .task = TEXT_FIRST_TASK};
+    scopes_init(&parser.scopes);
     bool begun = false;
     bool ok = true;
     for (char *text; ok && (text = lines_next(lines));) {
         begun |= text_knows(text);
         ok = !begun || read_line(&parser, text, lines);
     }
-    names_destroy(&parser.names);
+    scopes_destroy(&parser.scopes);
     return ok;
 }

@@ -6,12 +6,12 @@ function formatCount(count) {
   return count.toLocaleString('en-US', {maximumFractionDigits: count < 1000 ? 1 : 0});
 }
 
-/** @param {number} bytes @param {number} [digits] significant ones */
-function formatBytes(bytes, digits = 3) {
+/** @param {number} bytes */
+function formatBytes(bytes) {
   const units = ['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB', 'EiB'];
   const unit = Math.floor(Math.log2(Math.max(bytes, 1)) / 10);
   const value = bytes / 1024 ** unit;
-  return `${Number(value.toPrecision(value < 1000 ? digits : Math.max(digits, 4)))} ${units[unit]}`;
+  return `${Number(value.toPrecision(value < 1000 ? 3 : 4))} ${units[unit]}`;
 }
 
 /** @param {number} address */

@@ -15,7 +15,11 @@ const pictures = [];
 function verdictOn(rows) {
   const cost = (row) => row.figures.peak_page_table_bound_bytes.mean;
   const spread = (row) => row.figures.peak_span_bytes.mean;
-  const ranked = rows.filter((row) => row.figures.peak_span_bytes)
+  const failed = (row) => (row.figures.failed_placements || {mean: 0}).mean;
+  // A policy that left memory unmapped looks cheap, so only those that failed least are compared.
+  const known = rows.filter((row) => row.figures.peak_span_bytes);
+  const fewest = known.reduce((least, row) => Math.min(least, failed(row)), Infinity);
+  const ranked = known.filter((row) => failed(row) === fewest)
     .sort((a, b) => spread(a) - spread(b));
   const [best, worst] = [ranked[0], ranked[ranked.length - 1]];
   if (!best || spread(best) === spread(worst)) {

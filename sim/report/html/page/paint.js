@@ -79,8 +79,9 @@ function paintBars(context, {bars}) {
 /**
  * Keeps each label that is clear of the ones before it.
  * @param {Array<{y: number, text: string}>} labels
+ * @param {number} distance
  */
-function spaced(labels, distance = LABEL_HEIGHT) {
+function spaced(labels, distance) {
   const kept = [];
   for (const label of labels) {
     if (kept.every(({y}) => Math.abs(y - label.y) >= distance)) {

@@ -1,8 +1,8 @@
 /*
  * The words of a log line. Each function moves `*text` past what it reads, and only if it succeeds.
  */
-#ifndef SIM_TRACE_STRACE_SCAN_H
-#define SIM_TRACE_STRACE_SCAN_H
+#ifndef SIM_TRACE_SCAN_H
+#define SIM_TRACE_SCAN_H
 
 #include "vmcore/arith.h"
 #include "vmcore/number.h"
@@ -69,6 +69,12 @@ static inline bool scan_digits(const char **text, uint32_t base, uint64_t *value
     *text = at;
     *value = number;
     return found;
+}
+
+/* Linux and Valgrind print an address with eight hex digits or more, which a title seldom has. */
+static inline bool starts_with_address(const char *text)
+{
+    return strspn(text, "0123456789abcdefABCDEF") >= 8;
 }
 
 /* NULL, or a number in C's notation. False if it runs into a letter. */

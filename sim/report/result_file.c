@@ -1,0 +1,91 @@
+#include "sim/report/result_file.h"
+
+#include "sim/report/json_run.h"
+#include "sim/trace/input_file.h"
+#include "sim/trace/text_source.h"
+
+#include <errno.h>
+
+/* json-c writes no longer a text. */
+enum { MAX_FILE_BYTES = INT32_MAX };
+
+static bool is_blank(const char *text, size_t size)
+{
+    while (size > 0 && strchr(" \t\r\n", text[size - 1])) {
+        size--;
+    }
+    return size == 0;
+}
+
+/* Returns the problem, or null. The caller owns `*document` either way. */
+static const char *parse_text(struct text_source *source, json_tokener *tokener,
+                              json_object **document)
+{
+    char text[4096];
+    uint64_t total = 0;
+    for (size_t size; (size = text_read(source, text, sizeof text)) > 0;) {
+        size_t used = 0;
+        total += size;
+        if (total > MAX_FILE_BYTES) {
+            return "it is longer than 2 GiB; split the sweep into more shards";
+        }
+        if (!*document) {
+            errno = 0;
+            *document = json_tokener_parse_ex(tokener, text, (int)size);
+            /* json-c has no status for this, and may go on with a string that it has cut. */
+            if (errno == ENOMEM) {
+                return "out of memory";
+            }
+            used = json_tokener_get_parse_end(tokener);
+            if (!*document && json_tokener_get_error(tokener) != json_tokener_continue) {
+                return "this is not valid JSON; merge reads what --format json writes";
+            }
+        }
+        if (*document && used < size && !is_blank(text + used, size - used)) {
+            return "more text follows the JSON; give merge each result file separately";
+        }
+    }
+    if (source->error || *document) {
+        return source->error;
+    }
+    return total == 0 ? "the file is empty" : "the JSON is cut short";
+}
+
+static const char *parse(FILE *file, json_object **document)
+{
+    json_tokener *tokener = json_tokener_new();
+    if (!tokener) {
+        return "out of memory";
+    }
+    struct text_source source;
+    text_open(&source, file);
+    const char *problem = parse_text(&source, tokener, document);
+    text_close(&source);
+    json_tokener_free(tokener);
+    return problem;
+}
+
+static const char *outline_problem(json_object *document)
+{
+    json_object *schema = json_object_object_get(document, "schema");
+    uint64_t version;
+    if (!schema || !json_member(document, "runs", json_type_array)) {
+        return "this is not a result file of vmsim: it needs \"schema\" and \"runs\"";
+    }
+    if (!json_whole(schema, &version)) {
+        return "\"schema\" is not a whole number";
+    }
+    return version == JSON_SCHEMA ? NULL : "it has a schema that this vmsim does not know";
+}
+
+const char *result_file_read(const char *path, json_object **document)
+{
+    *document = NULL;
+    FILE *file = input_open(path);
+    if (!file) {
+        return strerror(errno);
+    }
+    const char *problem = parse(file, document);
+    input_close(file);
+    return problem ? problem : outline_problem(*document);
+}

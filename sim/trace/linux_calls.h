@@ -1,0 +1,53 @@
+/* What the arguments and results of Linux's calls mean, for a log of them or a live program. */
+#ifndef SIM_TRACE_LINUX_CALLS_H
+#define SIM_TRACE_LINUX_CALLS_H
+
+#include "sim/trace/call.h"
+
+/* These are the same on all our architectures. */
+enum {
+    LINUX_MAP_SHARED = 0x1,
+    LINUX_MAP_PRIVATE = 0x2,
+    LINUX_MAP_DROPPABLE = 0x8,
+    LINUX_MAP_FIXED = 0x10,
+    LINUX_MAP_ANONYMOUS = 0x20,
+    LINUX_MAP_32BIT = 0x40,
+    LINUX_MAP_HUGETLB = 0x40000,
+    LINUX_MAP_FIXED_NOREPLACE = 0x100000,
+    LINUX_MAP_HUGE_SHIFT = 26,
+    LINUX_MAP_HUGE_MASK = 0x3f,
+    LINUX_MREMAP_MAYMOVE = 1,
+    LINUX_MREMAP_FIXED = 2,
+    LINUX_MREMAP_DONTUNMAP = 4,
+    LINUX_MADV_DONTNEED = 4,
+    LINUX_MADV_REMOVE = 9,
+    LINUX_MADV_DONTNEED_LOCKED = 24,
+    LINUX_SHM_RDONLY = 010000,
+    LINUX_SHM_EXEC = 0100000,
+    LINUX_CLONE_VM = 0x100,
+    LINUX_CLONE_THREAD = 0x10000,
+};
+
+/* arm64 lets a pointer carry a tag in its top byte. */
+static inline uint64_t untagged(uint64_t address)
+{
+    return address & (bit_u64(56) - 1);
+}
+
+/* Each takes the call's word of flags, once its other arguments are in `call`. */
+void apply_map_flags(struct call *call, uint64_t bits, bool has_file);
+void apply_remap_flags(struct call *call, uint64_t bits);
+void apply_advice(struct call *call, uint64_t advice);
+void apply_attach_flags(struct call *call, uint64_t bits);
+void apply_clone_flags(struct call *call, uint64_t bits);
+
+/* brk fails by returning the old break. */
+static inline bool is_refused_brk(const struct call *call, uint64_t result)
+{
+    return call->kind == CALL_BRK && call->address != 0 && result != call->address;
+}
+
+/* Null if the call could have returned its result. */
+const char *call_result_problem(const struct call *call);
+
+#endif
