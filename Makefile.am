@@ -7,6 +7,11 @@ AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir) -I$(srcdir)/include \
 	-I$(srcdir)/compat/rtems/include -I$(srcdir)/compat/zircon/include $(JSON_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -fvisibility=hidden $(WARNINGS) $(WERROR)
 
+# For the linter and the strict compilers, which ./run starts in the source folder.
+.PHONY: print-flags
+print-flags:
+	@echo -DPACKAGE_VERSION=\"$(VERSION)\" $(AM_CPPFLAGS) $(AM_CFLAGS) | sed 's, -I$(srcdir), -I.,g'
+
 # The engine. The command and the tests link it directly, to reach its internal names.
 
 noinst_LTLIBRARIES = libengine.la

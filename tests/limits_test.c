@@ -34,8 +34,6 @@ static const struct {
      "the limit of 268435456 touched pages"},
     {"trace 'map a 1T' 'touch a 4K w' 'fork 2' 'touch a 1T r' | replay",
      "the limit of 268435456 touched pages"},
-    {"(cat \"$RELEASED\"/results.json; yes \"$(printf %4000s)\") | vmsim merge -",
-     "it is longer than 2 GiB"},
     {"trace \"map $(printf %01025d 0 | tr 0 a) 4K\" | replay", "a name has at most 1024 bytes"},
     {"each 1048578 '& brk(NULL <unfinished ...>' | replay",
      ":1048577: error: the limit of 1048576 unfinished calls"},
@@ -100,6 +98,15 @@ TEST_EACH(a_fork_bomb_is_refused_before_it_fills_the_host, 2)
     setenv("READER", _i ? "replay" : "vmsim convert - -o out", 1);
     EXPECT_EQ(shell_after(FUNCTIONS, "(eval \"$START\"; each 1000 'fork &') | $READER"), 1);
     EXPECT_TEXT(output, "the limit of 16777216 mappings");
+}
+
+TEST(an_endless_result_file_is_refused)
+{
+    EXPECT_EQ(
+        shell_after(CAP FUNCTIONS,
+                    "(cat \"$RELEASED\"/results.json; yes \"$(printf %4000s)\") | vmsim merge -"),
+        1);
+    EXPECT_TEXT(output, "it is longer than 2 GiB");
 }
 
 static const char *const gluttons[] = {

@@ -11,7 +11,7 @@ enum { MAX_FILE_BYTES = INT32_MAX };
 
 static bool is_blank(const char *text, size_t size)
 {
-    while (size > 0 && strchr(" \t\r\n", text[size - 1])) {
+    while (size > 0 && (unsigned char)text[size - 1] <= ' ') {
         size--;
     }
     return size == 0;
