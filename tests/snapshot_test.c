@@ -254,6 +254,41 @@ TEST(sharing_an_unswappable_page_leaves_the_others_readable)
     fixture_close(&f);
 }
 
+/* The first object is unswappable, and can fill all but one frame. Only a store may run out. */
+TEST_EACH(every_page_stays_readable_whatever_an_unswappable_object_shares, 4)
+{
+    enum { OBJECTS = 4, PAGES = 2, STEPS = 3000 };
+    struct rng rng = model_rng(_i);
+    struct fixture f = bounded(PAGES + 1, 1 + (uint64_t)_i);
+    vmsim_handle_t objects[OBJECTS];
+    uint64_t values[OBJECTS][PAGES] = {{0}};
+    for (size_t i = 0; i < OBJECTS; i++) {
+        objects[i] = new_vmo(&f, PAGES * PAGE, i == 0 ? VMSIM_VMO_UNSWAPPABLE : 0);
+    }
+    for (uint64_t step = 1; step <= STEPS; step++) {
+        const size_t from = rng_below(&rng, OBJECTS);
+        const size_t to = (from + 1 + rng_below(&rng, OBJECTS - 1)) % OBJECTS;
+        const uint64_t page = rng_below(&rng, PAGES);
+        if (one_in(&rng, 2)) {
+            values[to][page] =
+                store(&f, objects[to], page, step) == VMSIM_OK ? step : values[to][page];
+        } else if (to != 0 && one_in(&rng, 2)) {
+            EXPECT_OK(vmsim_handle_close(f.process, objects[to]));
+            objects[to] = snapshot(&f, objects[from], PAGES * PAGE);
+            memcpy(values[to], values[from], sizeof values[to]);
+        } else {
+            EXPECT_OK(
+                vmsim_vmo_transfer(f.process, objects[to], 0, objects[from], page * PAGE, PAGE));
+            values[to][0] = values[from][page];
+            values[from][page] = 0;
+        }
+        const size_t read = rng_below(&rng, OBJECTS);
+        EXPECT_EQ(load(&f, objects[read], page), values[read][page]);
+        expect_machine_sound(&f);
+    }
+    fixture_close(&f);
+}
+
 TEST(no_more_slots_are_in_use_than_there_are)
 {
     struct fixture f = bounded(1, 1);
