@@ -162,6 +162,20 @@ TEST(a_lackey_call_waits_for_its_own_threads_result)
     EXPECT_TEXT(o->messages, ":4: warning: munmap: there is no result");
 }
 
+TEST(impossible_lackey_arguments_are_judged_by_the_result_wherever_it_stands)
+{
+    const struct outcome *o = replay_log(
+        "I  04001100,3\n"
+        "SYSCALL[7,1](28) sys_madvise ( 0x4835001, 4096, 4 ) --> [async] ... \n"
+        "SYSCALL[7,1](28) ... [async] --> Failure(0x16) \n"
+        "SYSCALL[7,1](11) sys_munmap ( 0x4835001, 4096 )[sync] --> Failure( Success(0x0) \n",
+        first_fit);
+    EXPECT_FIGURE(o, EVENTS, 1);
+    EXPECT_FIGURE(o, FAILED_CALLS, 1);
+    EXPECT_FIGURE(o, DAMAGED_LINES, 1);
+    EXPECT_TEXT(o->messages, ":4: warning: munmap: no call with these arguments");
+}
+
 TEST(a_lackey_log_of_several_processes_gets_a_warning)
 {
     EXPECT_TEXT(

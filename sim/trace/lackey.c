@@ -17,6 +17,7 @@ struct waiting {
     const struct syscall *syscall; /* null if none is */
     uint64_t thread;
     struct call call;
+    bool impossible; /* it can only have failed */
 };
 
 struct reader {
@@ -75,7 +76,7 @@ static bool read_result(const char *text, uint64_t line, struct waiting *waiting
         sink->summary->failed_calls++;
         return true;
     }
-    const char *problem = call_result_problem(call);
+    const char *problem = waiting->impossible ? IMPOSSIBLE_SUCCESS : call_result_problem(call);
     return problem ? sink_damage(sink, line, syscall->name, problem) : sink_call(sink, call);
 }
 
@@ -103,10 +104,10 @@ static bool start_syscall(struct reader *reader, const char *text, uint64_t line
     scan_literal(&rest, " ( ");
     struct call call = {.kind = syscall->kind, .first_line = line};
     const struct arguments arguments = syscall_read(syscall, rest, &call);
-    if (arguments.problem || (arguments.impossible && !strstr(text, "Failure("))) {
+    if (arguments.problem) {
         return sink_damage(reader->sink, line, syscall->name, "the arguments cannot be read");
     }
-    *waiting = (struct waiting){syscall, reader->thread, call};
+    *waiting = (struct waiting){syscall, reader->thread, call, arguments.impossible};
     return true;
 }
 

@@ -4,6 +4,9 @@
 
 #include "sim/trace/call.h"
 
+/* The problem with a call that is `impossible`, and yet succeeded. */
+#define IMPOSSIBLE_SUCCESS "no call with these arguments could succeed"
+
 /* The arguments of one call, being read. After the first problem, nothing more is read. */
 struct arguments {
     const char *text;

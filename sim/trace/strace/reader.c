@@ -80,8 +80,7 @@ static const char *result_problem(const struct reader *reader, const struct call
 static bool succeed(struct reader *reader, struct started_call *started)
 {
     struct call *call = &started->call;
-    const char *problem = started->impossible ? "no call with these arguments could succeed"
-                                              : result_problem(reader, call);
+    const char *problem = started->impossible ? IMPOSSIBLE_SUCCESS : result_problem(reader, call);
     if (problem) {
         return damaged(reader, call->last_line, started->syscall, problem);
     }
