@@ -185,7 +185,7 @@ TEST(a_killed_process_frees_its_memory_and_refuses_access)
     fixture_close(&f);
 }
 
-TEST(a_pin_that_would_overflow_its_count_pins_nothing)
+TEST(a_pin_that_would_overflow_its_count_pins_and_commits_nothing)
 {
     struct fixture f = fixture_open(NULL, NULL);
     const vmsim_handle_t vmo = new_vmo(&f, 2 * PAGE, 0);
@@ -194,6 +194,7 @@ TEST(a_pin_that_would_overflow_its_count_pins_nothing)
     }
     EXPECT_EQ(vmsim_vmo_pin(f.process, vmo, 0, 2 * PAGE), VMSIM_UNAVAILABLE);
     EXPECT_EQ(vmo_info(&f, vmo).pinned_bytes, PAGE);
+    EXPECT_EQ(vmo_info(&f, vmo).committed_bytes, PAGE);
     fixture_close(&f);
 }
 
@@ -314,18 +315,6 @@ TEST(a_refused_commit_of_a_discarded_object_discards_no_other)
     EXPECT_EQ(vmsim_vmo_commit(f.process, caches[0], 0, PAGE), VMSIM_NOT_FOUND);
     EXPECT_EQ(vmsim_vmo_pin(f.process, caches[0], 0, PAGE), VMSIM_NOT_FOUND);
     EXPECT_EQ(load(&f, caches[1], 0), 7);
-    fixture_close(&f);
-}
-
-TEST(a_pin_too_many_commits_nothing)
-{
-    struct fixture f = fixture_open(NULL, NULL);
-    const vmsim_handle_t vmo = new_vmo(&f, 2 * PAGE, 0);
-    for (int i = 0; i < UINT16_MAX; i++) {
-        EXPECT_OK(vmsim_vmo_pin(f.process, vmo, PAGE, PAGE));
-    }
-    EXPECT_EQ(vmsim_vmo_pin(f.process, vmo, 0, 2 * PAGE), VMSIM_UNAVAILABLE);
-    EXPECT_EQ(vmo_info(&f, vmo).committed_bytes, PAGE);
     fixture_close(&f);
 }
 

@@ -67,16 +67,17 @@ static vmsim_koid_t object_of(const struct area *area)
 }
 
 /* A clone has the same object, but another origin. */
-static bool is_own(const struct area *area, const vmsim_map_entry_t *mapping)
+static bool is_own(const struct area *area, vmsim_koid_t object, const vmsim_map_entry_t *mapping)
 {
-    return mapping->koid == object_of(area) && origin_of(mapping) == area->base;
+    return mapping->koid == object && origin_of(mapping) == area->base;
 }
 
 void area_unmap(const struct area *area, vmsim_range_t addresses)
 {
+    const vmsim_koid_t object = object_of(area);
     for (vmsim_map_entry_t next; space_first_in(area->home, addresses, &next);
          addresses.start = next.range.end) {
-        if (is_own(area, &next)) {
+        if (is_own(area, object, &next)) {
             space_unmap(area->home, range_intersect(next.range, addresses));
         }
     }
@@ -84,9 +85,10 @@ void area_unmap(const struct area *area, vmsim_range_t addresses)
 
 status_t area_check_alone(const struct area *area, vmsim_range_t addresses)
 {
+    const vmsim_koid_t object = object_of(area);
     for (vmsim_map_entry_t next; space_first_in(area->home, addresses, &next);
          addresses.start = next.range.end) {
-        if (!is_own(area, &next)) {
+        if (!is_own(area, object, &next)) {
             return B_ERROR;
         }
     }

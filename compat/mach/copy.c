@@ -82,9 +82,14 @@ kern_return_t mach_vm_read_overwrite(vm_map_t task, mach_vm_address_t address, m
 static kern_return_t write_data(const struct span *target, uint64_t data)
 {
     const struct span source = {own_task(), data, target->size};
-    return source.size > 0 && span_check(&source, VM_PROT_READ) != KERN_SUCCESS
-               ? MACH_SEND_INVALID_MEMORY
-               : check_and_copy(target, &source);
+    if (source.size == 0) {
+        return KERN_SUCCESS;
+    }
+    if (span_check(&source, VM_PROT_READ) != KERN_SUCCESS) {
+        return MACH_SEND_INVALID_MEMORY;
+    }
+    const kern_return_t status = span_check(target, VM_PROT_WRITE);
+    return status == KERN_SUCCESS ? span_copy(target, &source) : status;
 }
 
 kern_return_t mach_vm_write(vm_map_t task, mach_vm_address_t address, vm_offset_t data,

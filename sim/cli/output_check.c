@@ -50,8 +50,8 @@ static bool is_an_input(const struct settings *settings, const struct stat *outp
     for (size_t i = 0; i < sweep->input_count; i++) {
         if (settings->reads_inputs) {
             trace_for_each_file(sweep->inputs[i], compare, &search);
-        } else if (stat(sweep->inputs[i], &input) == 0) {
-            compare(&search, &input);
+        } else {
+            compare_named(&search, sweep->inputs[i], strlen(sweep->inputs[i]), "");
         }
     }
     for (size_t i = 0; i < sweep->policy_count; i++) {

@@ -41,8 +41,7 @@ struct translator {
     uint64_t spaces_made;
     uint64_t pieces; /* of all the live spaces */
     uint64_t line;   /* where the call in hand began */
-    /* Where pids with no history go: the first task's space. It outlives its tasks, but not an
-     * exec. */
+    /* Where pids with no history go: the first task's space, until its last task execs. */
     struct recorded_space *home;
     /* On a terminal, strace leaves out the pid while there is only one task. */
     bool seen_pids;
