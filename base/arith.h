@@ -1,6 +1,6 @@
 /* Address arithmetic. Functions that can overflow return false when they would. */
-#ifndef VMCORE_ARITH_H
-#define VMCORE_ARITH_H
+#ifndef BASE_ARITH_H
+#define BASE_ARITH_H
 
 #include <vmsim/types.h>
 

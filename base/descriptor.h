@@ -1,6 +1,6 @@
 /* File descriptors that the library keeps open inside somebody else's program. */
-#ifndef VMCORE_DESCRIPTOR_H
-#define VMCORE_DESCRIPTOR_H
+#ifndef BASE_DESCRIPTOR_H
+#define BASE_DESCRIPTOR_H
 
 #include <fcntl.h>
 #include <unistd.h>

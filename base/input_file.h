@@ -1,6 +1,6 @@
 /* An input that is one file: a path, or "-" for standard input. */
-#ifndef SIM_TRACE_INPUT_FILE_H
-#define SIM_TRACE_INPUT_FILE_H
+#ifndef BASE_INPUT_FILE_H
+#define BASE_INPUT_FILE_H
 
 #include <stdbool.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* Intrusive circular lists. A list's head is a link that belongs to no element. */
-#ifndef VMCORE_LIST_H
-#define VMCORE_LIST_H
+#ifndef BASE_LIST_H
+#define BASE_LIST_H
 
 #include <stdbool.h>
 

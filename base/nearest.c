@@ -1,6 +1,6 @@
-#include "vmcore/nearest.h"
+#include "base/nearest.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <string.h>
 

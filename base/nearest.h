@@ -1,6 +1,6 @@
 /* Finds the name that a mistyped word was most likely meant to be. */
-#ifndef VMCORE_NEAREST_H
-#define VMCORE_NEAREST_H
+#ifndef BASE_NEAREST_H
+#define BASE_NEAREST_H
 
 #include <stddef.h>
 

@@ -1,6 +1,6 @@
-#include "vmcore/number.h"
+#include "base/number.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <strings.h>
 

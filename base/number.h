@@ -1,6 +1,6 @@
 /* Numbers as people type them in options, parameters and environment variables. */
-#ifndef VMCORE_NUMBER_H
-#define VMCORE_NUMBER_H
+#ifndef BASE_NUMBER_H
+#define BASE_NUMBER_H
 
 #include <vmsim/types.h>
 

@@ -1,6 +1,6 @@
-#include "vmcore/pool.h"
+#include "base/pool.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <assert.h>
 #include <string.h>

@@ -7,8 +7,8 @@
  *
  * A change that must not fail half-way reserves its blocks first and takes them later.
  */
-#ifndef VMCORE_POOL_H
-#define VMCORE_POOL_H
+#ifndef BASE_POOL_H
+#define BASE_POOL_H
 
 #include <vmsim/types.h>
 

@@ -1,8 +1,8 @@
 /* The seeded generator (SplitMix64). It gives the same sequence on every host. */
-#ifndef VMCORE_RNG_H
-#define VMCORE_RNG_H
+#ifndef BASE_RNG_H
+#define BASE_RNG_H
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 struct rng {
     uint64_t state; /* any value is a good seed */

@@ -1,4 +1,4 @@
-#include "sim/trace/scratch.h"
+#include "base/scratch.h"
 
 #include <limits.h>
 #include <stdlib.h>

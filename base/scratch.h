@@ -1,6 +1,6 @@
 /* Room on disk for what would not fit in memory. */
-#ifndef SIM_TRACE_SCRATCH_H
-#define SIM_TRACE_SCRATCH_H
+#ifndef BASE_SCRATCH_H
+#define BASE_SCRATCH_H
 
 #include <stdio.h>
 

@@ -1,6 +1,6 @@
 /* Simulated reads that hit the TLB, misses that find their page, and first-touch faults. */
 #include "bench/bench.h"
-#include "sim/machine/machine.h"
+#include "sim/machine.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* Aligned placement among a million gaps that are large enough, but misaligned. */
+#include "base/range/range_index.h"
 #include "bench/bench.h"
-#include "vmar/index/range_index.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -5,8 +5,8 @@
 #ifndef BENCH_BENCH_H
 #define BENCH_BENCH_H
 
+#include "base/rng.h"
 #include "bench/peer.h"
-#include "vmcore/rng.h"
 
 #include <vmsim/vmsim.h>
 

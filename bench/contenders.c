@@ -1,6 +1,6 @@
 /* vmsim behind the interface that the peers have. */
+#include "base/range/range_index.h"
 #include "bench/bench.h"
-#include "vmar/index/range_index.h"
 
 #include <stdlib.h>
 

@@ -1,15 +1,15 @@
-#include "sim/cli/commands.h"
+#include "cli/commands.h"
 
-#include "sim/cli/output_check.h"
-#include "sim/cli/output_file.h"
-#include "sim/cli/policy_list.h"
-#include "sim/cli/results_output.h"
-#include "sim/report/journal.h"
-#include "sim/report/merge.h"
-#include "sim/report/report.h"
-#include "sim/trace/input_file.h"
-#include "sim/trace/text/writer.h"
-#include "sim/workload/workload.h"
+#include "base/input_file.h"
+#include "cli/output_check.h"
+#include "cli/output_file.h"
+#include "cli/policy_list.h"
+#include "cli/report/report.h"
+#include "cli/results_output.h"
+#include "lab/results/journal.h"
+#include "lab/results/merge.h"
+#include "trace/text/writer.h"
+#include "trace/workload/workload.h"
 #include "vmar/policy/builtin.h"
 
 #include <inttypes.h>
@@ -58,8 +58,8 @@ static bool perform_and_print(struct settings *settings, const char *journal_pat
                               struct results *results, table_printer *print_table)
 {
     struct journal journal = {0};
-    bool ok =
-        !journal_path || journal_open(&journal, journal_path, results, settings->resume, stderr);
+    bool ok = !journal_path || journal_open(&journal, journal_path, results, settings->resume,
+                                            (struct note_sink){print_note, stderr});
     bool has_runs = true;
     if (ok) {
         settings->sweep.on_finished = journal.file ? journal_add : NULL;
@@ -179,7 +179,8 @@ enum exit_status command_merge(struct settings *settings)
         return EXIT_BAD_RUN;
     }
     struct merged merged;
-    bool ok = merge_files(&merged, settings->sweep.inputs, settings->sweep.input_count, stderr);
+    bool ok = merge_files(&merged, settings->sweep.inputs, settings->sweep.input_count,
+                          (struct note_sink){print_note, stderr});
     merged.results.colour = wants_colour(settings);
     ok = ok && outputs_write(settings, &merged.results, table_comparison);
     merge_destroy(&merged);

@@ -1,8 +1,8 @@
 /* The subcommands. Each explains its own failures. */
-#ifndef SIM_CLI_COMMANDS_H
-#define SIM_CLI_COMMANDS_H
+#ifndef CLI_COMMANDS_H
+#define CLI_COMMANDS_H
 
-#include "sim/cli/options.h"
+#include "cli/options.h"
 
 enum exit_status command_compare(struct settings *settings);
 enum exit_status command_replay(struct settings *settings);

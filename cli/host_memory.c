@@ -1,7 +1,7 @@
-#include "sim/cli/host_memory.h"
+#include "cli/host_memory.h"
 
-#include "vmcore/arith.h"
-#include "vmcore/number.h"
+#include "base/arith.h"
+#include "base/number.h"
 
 #include <limits.h>
 #include <malloc.h>

@@ -1,6 +1,6 @@
 /* Makes the host's memory run out as an error that can be reported, not as a kill. */
-#ifndef SIM_CLI_HOST_MEMORY_H
-#define SIM_CLI_HOST_MEMORY_H
+#ifndef CLI_HOST_MEMORY_H
+#define CLI_HOST_MEMORY_H
 
 #include <stddef.h>
 

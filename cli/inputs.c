@@ -1,8 +1,10 @@
-#include "sim/cli/inputs.h"
+#include "cli/inputs.h"
 
-#include "sim/trace/notes.h"
-#include "sim/trace/strace/task_files.h"
+#include "cli/notes.h"
+#include "trace/io/notes.h"
+#include "trace/strace/task_files.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,7 +29,7 @@ static bool form_one_log(char *const *inputs, size_t count, const char *pattern)
     }
     const bool whole = named == files.count;
     if (kinship == (whole ? KINSHIP_POSSIBLE : KINSHIP_PARENT)) {
-        note(&(struct notes){stderr, inputs[0]}, LEVEL_NOTE, 0,
+        note(&(struct notes){{print_note, stderr}, inputs[0]}, VMSIM_LEVEL_NOTE, 0,
              "this is replayed on its own; to join the files of a strace -ff, give '%s' in quotes",
              pattern);
     }

@@ -1,6 +1,6 @@
 /* What a command's operands stand for. */
-#ifndef SIM_CLI_INPUTS_H
-#define SIM_CLI_INPUTS_H
+#ifndef CLI_INPUTS_H
+#define CLI_INPUTS_H
 
 #include <stdbool.h>
 #include <stddef.h>

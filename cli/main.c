@@ -1,7 +1,7 @@
-#include "sim/cli/commands.h"
-#include "sim/cli/host_memory.h"
-#include "sim/workload/workload.h"
-#include "vmcore/nearest.h"
+#include "base/nearest.h"
+#include "cli/commands.h"
+#include "cli/host_memory.h"
+#include "trace/workload/workload.h"
 
 #include <errno.h>
 #include <signal.h>

@@ -1,10 +1,10 @@
-#include "sim/cli/options.h"
+#include "cli/options.h"
 
-#include "sim/cli/inputs.h"
-#include "sim/cli/policy_list.h"
-#include "sim/machine/machine.h"
-#include "vmcore/nearest.h"
-#include "vmcore/number.h"
+#include "base/nearest.h"
+#include "base/number.h"
+#include "cli/inputs.h"
+#include "cli/policy_list.h"
+#include "sim/machine.h"
 
 #include <getopt.h>
 #include <inttypes.h>
@@ -181,7 +181,7 @@ static bool parse_option(struct settings *settings, enum option_id id, const cha
     case OPTION_ARCH:
         return parse_arch(text, &sweep->replay.arch);
     case OPTION_RANGE:
-        return parse_range(text, &sweep->replay.window);
+        return parse_range(text, &sweep->replay.placement_range);
     case OPTION_MEMORY:
         return parse_number(id, text, ARCH_MAX_PAGE_SIZE, FRAMES_MAX * TRACE_PAGE,
                             &sweep->replay.memory_bytes);
@@ -205,10 +205,10 @@ static bool fit_window(struct replay_options *replay)
 {
     const uint64_t page_size = arch_page_size(replay->arch);
     const vmsim_range_t user = arch_user_range(replay->arch);
-    const vmsim_range_t inside = range_intersect(replay->window, user);
-    replay->window = (vmsim_range_t){align_up(min_u64(inside.start, user.end), page_size),
-                                     align_down(min_u64(inside.end, user.end), page_size)};
-    return !range_is_empty(replay->window) ||
+    const vmsim_range_t inside = range_intersect(replay->placement_range, user);
+    replay->placement_range = (vmsim_range_t){align_up(min_u64(inside.start, user.end), page_size),
+                                              align_down(min_u64(inside.end, user.end), page_size)};
+    return !range_is_empty(replay->placement_range) ||
            complain("--range holds no page of %s's user space, 0x%" PRIx64 "-0x%" PRIx64,
                     replay->arch->name, user.start, user.end);
 }
@@ -234,11 +234,11 @@ static struct settings default_settings(void)
                 .seed_count = 1,
                 .jobs = usable_cores(),
                 .replay = {.arch = arch_at(0),
-                           .window = {0, UINT64_MAX},
+                           .placement_range = {0, UINT64_MAX},
                            .memory_bytes = DEFAULT_MEMORY_BYTES,
                            .seed = 1,
                            .tlb = DEFAULT_TLB_SHAPE},
-                .trace = {.messages = stderr, .seed = 1},
+                .trace = {.notes = {print_note, stderr}, .seed = 1},
             },
     };
 }

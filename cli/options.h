@@ -1,9 +1,9 @@
 /* The command line, read into one struct. */
-#ifndef SIM_CLI_OPTIONS_H
-#define SIM_CLI_OPTIONS_H
+#ifndef CLI_OPTIONS_H
+#define CLI_OPTIONS_H
 
-#include "sim/cli/complain.h"
-#include "sim/sweep/sweep.h"
+#include "cli/notes.h"
+#include "lab/sweep/sweep.h"
 
 enum exit_status { EXIT_OK = 0, EXIT_BAD_RUN = 1, EXIT_BAD_USAGE = 2 };
 

@@ -1,6 +1,6 @@
-#include "sim/cli/output_check.h"
+#include "cli/output_check.h"
 
-#include "sim/cli/output_file.h"
+#include "cli/output_file.h"
 
 #include <limits.h>
 #include <stdlib.h>

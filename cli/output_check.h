@@ -1,8 +1,8 @@
 /* Finds, before any work is done, an output that cannot be written or would destroy something. */
-#ifndef SIM_CLI_OUTPUT_CHECK_H
-#define SIM_CLI_OUTPUT_CHECK_H
+#ifndef CLI_OUTPUT_CHECK_H
+#define CLI_OUTPUT_CHECK_H
 
-#include "sim/cli/options.h"
+#include "cli/options.h"
 
 /*
  * No output may be a file that the command reads, under any name, and no two may be the same file.

@@ -1,6 +1,6 @@
-#include "sim/cli/output_file.h"
+#include "cli/output_file.h"
 
-#include "sim/cli/complain.h"
+#include "cli/notes.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -3,8 +3,8 @@
  * file system allows, so an earlier file survives any failure and a kill leaves nothing behind.
  * A pipe, a device or the command's own standard output is written directly.
  */
-#ifndef SIM_CLI_OUTPUT_FILE_H
-#define SIM_CLI_OUTPUT_FILE_H
+#ifndef CLI_OUTPUT_FILE_H
+#define CLI_OUTPUT_FILE_H
 
 #include <stdbool.h>
 #include <stdio.h>

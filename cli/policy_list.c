@@ -1,6 +1,6 @@
-#include "sim/cli/policy_list.h"
+#include "cli/policy_list.h"
 
-#include "vmcore/number.h"
+#include "base/number.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -2,10 +2,10 @@
  * The value of --policy: policies with commas between, whose parameters may each have several
  * values.
  */
-#ifndef SIM_CLI_POLICY_LIST_H
-#define SIM_CLI_POLICY_LIST_H
+#ifndef CLI_POLICY_LIST_H
+#define CLI_POLICY_LIST_H
 
-#include "sim/cli/options.h"
+#include "cli/options.h"
 
 /*
  * Adds a policy for each combination of values: "a+b" gives both, and "1..4" the numbers from 1

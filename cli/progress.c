@@ -1,4 +1,4 @@
-#include "sim/sweep/progress.h"
+#include "cli/progress.h"
 
 #include <math.h>
 #include <time.h>

@@ -2,8 +2,8 @@
  * A progress bar with an estimate. It appears only on a terminal, and only once a second has
  * passed.
  */
-#ifndef SIM_SWEEP_PROGRESS_H
-#define SIM_SWEEP_PROGRESS_H
+#ifndef CLI_PROGRESS_H
+#define CLI_PROGRESS_H
 
 #include <stdbool.h>
 #include <stdio.h>

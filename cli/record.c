@@ -1,8 +1,8 @@
-#include "sim/record/record.h"
+#include "live/record.h"
 
-#include "sim/cli/commands.h"
-#include "sim/cli/output_check.h"
-#include "sim/cli/output_file.h"
+#include "cli/commands.h"
+#include "cli/output_check.h"
+#include "cli/output_file.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

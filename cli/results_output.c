@@ -1,8 +1,8 @@
-#include "sim/cli/results_output.h"
+#include "cli/results_output.h"
 
-#include "sim/cli/output_file.h"
-#include "sim/report/html/html.h"
-#include "sim/report/report.h"
+#include "cli/html/html.h"
+#include "cli/output_file.h"
+#include "cli/report/report.h"
 
 static bool print(FILE *out, enum output_format format, const struct results *results,
                   table_printer *print_table)

@@ -1,8 +1,8 @@
 /* Sends results where the options say: standard output or a file, and the report. */
-#ifndef SIM_CLI_RESULTS_OUTPUT_H
-#define SIM_CLI_RESULTS_OUTPUT_H
+#ifndef CLI_RESULTS_OUTPUT_H
+#define CLI_RESULTS_OUTPUT_H
 
-#include "sim/cli/options.h"
+#include "cli/options.h"
 
 typedef void table_printer(FILE *out, const struct results *results);
 

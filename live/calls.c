@@ -1,7 +1,7 @@
-#include "sim/record/calls.h"
+#include "live/calls.h"
 
-#include "sim/record/proc.h"
-#include "sim/record/touches.h"
+#include "live/proc.h"
+#include "live/touches.h"
 
 #include <errno.h>
 #include <stdlib.h>

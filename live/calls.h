@@ -1,8 +1,8 @@
 /* Turns what a stopped task is doing into lines of the trace. */
-#ifndef SIM_RECORD_CALLS_H
-#define SIM_RECORD_CALLS_H
+#ifndef LIVE_CALLS_H
+#define LIVE_CALLS_H
 
-#include "sim/record/state.h"
+#include "live/state.h"
 
 /* The task is about to make the call in its `request`. */
 void calls_begin(struct tracee *task);

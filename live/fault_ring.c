@@ -1,6 +1,6 @@
-#include "sim/record/fault_ring.h"
+#include "live/fault_ring.h"
 
-#include "sim/trace/event.h"
+#include "trace/events/event.h"
 
 #include <linux/perf_event.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* The addresses of one task's page faults, in order, from the kernel's perf events. */
-#ifndef SIM_RECORD_FAULT_RING_H
-#define SIM_RECORD_FAULT_RING_H
+#ifndef LIVE_FAULT_RING_H
+#define LIVE_FAULT_RING_H
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,7 +1,7 @@
-#include "sim/record/launch.h"
+#include "live/launch.h"
 
-#include "sim/record/record.h"
-#include "sim/record/syscalls.h"
+#include "live/record.h"
+#include "live/syscalls.h"
 
 #include <errno.h>
 #include <fcntl.h>

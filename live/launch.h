@@ -1,6 +1,6 @@
 /* Starts a command under ptrace. */
-#ifndef SIM_RECORD_LAUNCH_H
-#define SIM_RECORD_LAUNCH_H
+#ifndef LIVE_LAUNCH_H
+#define LIVE_LAUNCH_H
 
 #include <sys/types.h>
 

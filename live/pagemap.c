@@ -1,6 +1,6 @@
-#include "sim/record/pagemap.h"
+#include "live/pagemap.h"
 
-#include "sim/record/proc.h"
+#include "live/proc.h"
 
 #include <errno.h>
 #include <sys/ioctl.h>

@@ -1,8 +1,8 @@
 /* Finds the pages that have an entry in a process's page tables. */
-#ifndef SIM_RECORD_PAGEMAP_H
-#define SIM_RECORD_PAGEMAP_H
+#ifndef LIVE_PAGEMAP_H
+#define LIVE_PAGEMAP_H
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <sys/types.h>
 

@@ -1,6 +1,6 @@
-#include "sim/record/proc.h"
+#include "live/proc.h"
 
-#include "sim/trace/maps.h"
+#include "trace/formats/maps.h"
 
 #include <fcntl.h>
 #include <inttypes.h>

@@ -1,8 +1,8 @@
 /* What /proc says about a stopped task. */
-#ifndef SIM_RECORD_PROC_H
-#define SIM_RECORD_PROC_H
+#ifndef LIVE_PROC_H
+#define LIVE_PROC_H
 
-#include "sim/trace/call.h"
+#include "trace/events/call.h"
 
 #include <stdio.h>
 #include <sys/types.h>

@@ -4,9 +4,9 @@
  *
  * Any task may be killed at any moment. A ptrace request then fails, and a wait reports the death.
  */
-#include "sim/record/calls.h"
-#include "sim/record/launch.h"
-#include "sim/trace/linux_calls.h"
+#include "live/calls.h"
+#include "live/launch.h"
+#include "trace/events/linux_calls.h"
 
 #include <errno.h>
 #include <inttypes.h>

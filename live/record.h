@@ -4,8 +4,8 @@
  * record.c follows the tasks through their ptrace stops, calls.c says what each stop means for the
  * trace, and touches.c finds the pages that were used.
  */
-#ifndef SIM_RECORD_RECORD_H
-#define SIM_RECORD_RECORD_H
+#ifndef LIVE_RECORD_H
+#define LIVE_RECORD_H
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,14 +1,14 @@
 /* What the recorder knows about the tasks that it follows. */
-#ifndef SIM_RECORD_STATE_H
-#define SIM_RECORD_STATE_H
+#ifndef LIVE_STATE_H
+#define LIVE_STATE_H
 
-#include "sim/record/fault_ring.h"
-#include "sim/record/pagemap.h"
-#include "sim/record/record.h"
-#include "sim/record/syscalls.h"
-#include "sim/trace/range_set.h"
-#include "sim/trace/text/writer.h"
-#include "vmcore/list.h"
+#include "base/list.h"
+#include "base/range/range_set.h"
+#include "live/fault_ring.h"
+#include "live/pagemap.h"
+#include "live/record.h"
+#include "live/syscalls.h"
+#include "trace/text/writer.h"
 
 /* The kernel grows the stack with no call: a page in use between `floor` and `start` shows it. */
 struct main_stack {

@@ -1,7 +1,7 @@
-#include "sim/record/syscalls.h"
+#include "live/syscalls.h"
 
-#include "sim/record/proc.h"
-#include "sim/trace/linux_calls.h"
+#include "live/proc.h"
+#include "trace/events/linux_calls.h"
 
 #include <errno.h>
 #include <linux/audit.h>

@@ -1,8 +1,8 @@
 /* The host's system calls that matter to a recording: which they are and what they mean. */
-#ifndef SIM_RECORD_SYSCALLS_H
-#define SIM_RECORD_SYSCALLS_H
+#ifndef LIVE_SYSCALLS_H
+#define LIVE_SYSCALLS_H
 
-#include "sim/trace/call.h"
+#include "trace/events/call.h"
 
 #include <sys/types.h>
 

@@ -1,6 +1,6 @@
-#include "sim/record/touches.h"
+#include "live/touches.h"
 
-#include "sim/record/proc.h"
+#include "live/proc.h"
 
 /* Joins consecutive pages into one line. */
 struct run {

@@ -3,10 +3,10 @@
  * what the kernel mapped unasked, or touched on the program's behalf. Each page is written once,
  * until a call drops it. The task passed in is stopped, and has a space.
  */
-#ifndef SIM_RECORD_TOUCHES_H
-#define SIM_RECORD_TOUCHES_H
+#ifndef LIVE_TOUCHES_H
+#define LIVE_TOUCHES_H
 
-#include "sim/record/state.h"
+#include "live/state.h"
 
 /* Writes the faults that the space's tasks have had since the last time. */
 void touches_drain(struct tracee *task);

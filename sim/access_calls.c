@@ -1,5 +1,5 @@
 /* The public calls that access a process's memory. */
-#include "sim/machine/machine.h"
+#include "sim/machine.h"
 
 #include <string.h>
 

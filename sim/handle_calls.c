@@ -1,5 +1,5 @@
 /* The public calls on handles of any type. */
-#include "sim/machine/machine.h"
+#include "sim/machine.h"
 
 #include <string.h>
 

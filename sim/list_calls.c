@@ -1,5 +1,5 @@
 /* The public calls that describe many things at one moment. */
-#include "sim/machine/machine.h"
+#include "sim/machine.h"
 #include "vmar/census.h"
 
 #include <string.h>

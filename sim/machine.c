@@ -1,4 +1,4 @@
-#include "sim/machine/machine.h"
+#include "sim/machine.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -5,8 +5,8 @@
  * be simulated memory, and touching that takes the same lock. So arguments are copied in before the
  * lock is taken, and results are copied out after it is released.
  */
-#ifndef SIM_MACHINE_MACHINE_H
-#define SIM_MACHINE_MACHINE_H
+#ifndef SIM_MACHINE_H
+#define SIM_MACHINE_H
 
 #include "handles/handle_table.h"
 #include "sim/window/window.h"

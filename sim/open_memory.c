@@ -1,5 +1,5 @@
 /* The public call that opens the object behind an address, as a debugger may. */
-#include "sim/machine/machine.h"
+#include "sim/machine.h"
 #include "vmar/census.h"
 #include "vmar/rebacking.h"
 

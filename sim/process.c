@@ -1,5 +1,5 @@
 /* The lives of processes. */
-#include "sim/machine/machine.h"
+#include "sim/machine.h"
 #include "vmar/policy/builtin.h"
 
 #define TASK_RIGHTS \
@@ -24,7 +24,7 @@ static bool make_plan(const vmsim_machine_t *machine, const vmsim_process_option
     vmsim_range_t range =
         asked.range.start == 0 && asked.range.end == 0 ? arch_user_range(arch) : asked.range;
     range = plan->in_window ? window_extent(&machine->window) : range;
-    plan->space = (struct space_options){.range = range, .window = range};
+    plan->space = (struct space_options){.range = range, .placement_range = range};
     if (asked.policy) {
         plan->space.policy = *asked.policy;
     } else {

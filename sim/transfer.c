@@ -1,5 +1,5 @@
 /* Copying between a caller's buffer and the machine, never touching the buffer under the lock. */
-#include "sim/machine/machine.h"
+#include "sim/machine.h"
 
 #include <string.h>
 

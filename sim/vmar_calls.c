@@ -1,5 +1,5 @@
 /* The public calls on regions and mappings. */
-#include "sim/machine/machine.h"
+#include "sim/machine.h"
 #include "vmar/operate.h"
 #include "vmar/placement.h"
 

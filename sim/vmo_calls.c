@@ -1,5 +1,5 @@
 /* The public calls on existing VM objects. */
-#include "sim/machine/machine.h"
+#include "sim/machine.h"
 
 static vmsim_status_t enter_vmo(vmsim_process_t *process, vmsim_handle_t handle,
                                 vmsim_rights_t needed, struct vmo **vmo)

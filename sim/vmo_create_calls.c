@@ -1,5 +1,5 @@
 /* The public calls that make VM objects, and the rights that their handles get. */
-#include "sim/machine/machine.h"
+#include "sim/machine.h"
 
 #define VMO_RIGHTS \
     (BASIC_RIGHTS | PROPERTY_RIGHTS | VMSIM_RIGHT_READ | VMSIM_RIGHT_WRITE | VMSIM_RIGHT_MAP | \

@@ -1,5 +1,5 @@
 /* The public calls for real pointers. */
-#include "sim/machine/machine.h"
+#include "sim/machine.h"
 
 #include <unistd.h>
 

@@ -1,13 +1,13 @@
-#include "sim/trace/trace.h"
+#include "trace/trace.h"
 
-#include "sim/trace/input_file.h"
-#include "sim/trace/lackey.h"
-#include "sim/trace/maps.h"
-#include "sim/trace/strace/interleave.h"
-#include "sim/trace/strace/reader.h"
-#include "sim/trace/text/reader.h"
-#include "sim/trace/translator.h"
-#include "sim/workload/workload.h"
+#include "base/input_file.h"
+#include "trace/events/translator.h"
+#include "trace/formats/lackey.h"
+#include "trace/formats/maps.h"
+#include "trace/strace/interleave.h"
+#include "trace/strace/reader.h"
+#include "trace/text/reader.h"
+#include "trace/workload/workload.h"
 
 #include <errno.h>
 #include <string.h>
@@ -45,9 +45,10 @@ static void report_missing(const struct notes *notes, const char *problem)
 {
     const char *workload = workload_nearest(notes->input);
     if (workload) {
-        note(notes, LEVEL_ERROR, 0, "%s (did you mean the workload '%s'?)", problem, workload);
+        note(notes, VMSIM_LEVEL_ERROR, 0, "%s (did you mean the workload '%s'?)", problem,
+             workload);
     } else {
-        note(notes, LEVEL_ERROR, 0, "%s", problem);
+        note(notes, VMSIM_LEVEL_ERROR, 0, "%s", problem);
     }
 }
 
@@ -73,7 +74,7 @@ static bool read_input(const char *input, uint64_t seed, struct call_sink *sink)
 bool trace_read(const char *input, const struct trace_options *options,
                 const struct event_sink *sink, struct trace_summary *summary)
 {
-    const struct notes notes = {options->messages, input};
+    const struct notes notes = {options->notes, input};
     *summary = (struct trace_summary){0};
     struct call_sink calls = {.notes = &notes,
                               .strict = options->strict,

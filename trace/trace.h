@@ -1,9 +1,9 @@
 /* Reading an input from start to end, as a stream of events. */
-#ifndef SIM_TRACE_TRACE_H
-#define SIM_TRACE_TRACE_H
+#ifndef TRACE_TRACE_H
+#define TRACE_TRACE_H
 
-#include "sim/trace/call.h"
-#include "sim/trace/notes.h"
+#include "trace/events/call.h"
+#include "trace/io/notes.h"
 
 #include <sys/stat.h>
 
@@ -21,7 +21,7 @@ struct progress_sink {
 
 struct trace_options {
     bool strict; /* a damaged call is an error, not a warning */
-    FILE *messages;
+    struct note_sink notes;
     uint64_t seed; /* of a synthetic workload that names none */
     struct call_observer observer;
     struct progress_sink progress;
@@ -36,8 +36,8 @@ struct trace_summary {
 
 /*
  * `input` is a file, "-" for standard input, a synthetic workload, or the prefix of the files of a
- * `strace -ff`. Returns false if the sink stopped the reading, or after writing an error to
- * options->messages.
+ * `strace -ff`. Returns false if the sink stopped the reading, or after a note of the
+ * error.
  */
 bool trace_read(const char *input, const struct trace_options *options,
                 const struct event_sink *sink, struct trace_summary *summary);

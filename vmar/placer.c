@@ -139,13 +139,14 @@ static struct placer *add_placer(struct vmar *region, const vmsim_policy_config_
         return NULL;
     }
     const struct arch *arch = region->object.core->arch;
-    const vmsim_range_t window = range_intersect(region->child.range, region->space->window);
+    const vmsim_range_t limits =
+        range_intersect(region->child.range, region->space->placement_range);
     placer->config = *config;
     placer->view = (vmsim_view_t){
         .calls = &calls,
         .params = placer->config.params,
-        .low = window.start,
-        .high = window.end,
+        .low = limits.start,
+        .high = limits.end,
         .page_size = arch_page_size(arch),
         .huge_page_size = arch_table_span(arch),
         .address_bits = arch->address_bits,

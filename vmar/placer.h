@@ -12,8 +12,8 @@
 
 /*
  * Asks a policy, or the space's own if `config` is null, where the request should go. The limits
- * are first cut to the region and the space's window. The answer is checked, and a bad one is
- * VMSIM_POLICY_FAULT, with the details in the core's diagnostic. Nothing is inserted.
+ * are first cut to the region and the space's placement range. The answer is checked, and a bad one
+ * is VMSIM_POLICY_FAULT, with the details in the core's diagnostic. Nothing is inserted.
  */
 vmsim_status_t placer_choose(struct vmar *region, const vmsim_policy_config_t *config,
                              const vmsim_request_t *request, uint64_t *address);

@@ -52,7 +52,7 @@ vmsim_status_t space_create(struct core *core, const struct space_options *optio
         return VMSIM_NO_MEMORY;
     }
     created->core = core;
-    created->window = options->window;
+    created->placement_range = options->placement_range;
     created->policy = options->policy;
     mmu_init(&created->mmu, core, space_handle_fault);
     struct vmo *memory;
@@ -112,7 +112,7 @@ static vmsim_status_t copy_tree(struct vmar *root, struct vmar *target)
 
 vmsim_status_t space_fork(const struct space *parent, struct space **child)
 {
-    const struct space_options options = {parent->root->child.range, parent->window,
+    const struct space_options options = {parent->root->child.range, parent->placement_range,
                                           parent->policy};
     struct space *created;
     vmsim_status_t status = space_create(parent->core, &options, &created);

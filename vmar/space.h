@@ -12,8 +12,8 @@
 #include "vmcore/mmu.h"
 
 struct space_options {
-    vmsim_range_t range;  /* of the root region: whole pages within user space */
-    vmsim_range_t window; /* policies place only here: whole pages */
+    vmsim_range_t range;           /* of the root region: whole pages within user space */
+    vmsim_range_t placement_range; /* policies place only here: whole pages */
     vmsim_policy_config_t policy;
 };
 
@@ -21,7 +21,7 @@ struct space {
     struct core *core;
     struct vmar *root;
     struct vmar *last_searched; /* a live region or null: see vmar/region.c */
-    vmsim_range_t window;
+    vmsim_range_t placement_range;
     vmsim_policy_config_t policy; /* for requests that name no other */
     struct rng rng;
     struct vmo *private_memory;

@@ -12,7 +12,7 @@
 #ifndef VMAR_VMAR_H
 #define VMAR_VMAR_H
 
-#include "vmar/index/range_index.h"
+#include "base/range/range_index.h"
 #include "vmo/vmo.h"
 
 struct space;

@@ -2,7 +2,7 @@
 #ifndef VMCORE_ARCH_H
 #define VMCORE_ARCH_H
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 enum { ARCH_MAX_PAGE_SIZE = 65536 };
 

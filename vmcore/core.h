@@ -2,10 +2,10 @@
 #ifndef VMCORE_CORE_H
 #define VMCORE_CORE_H
 
+#include "base/list.h"
+#include "base/rng.h"
 #include "vmcore/arch.h"
 #include "vmcore/frames.h"
-#include "vmcore/list.h"
-#include "vmcore/rng.h"
 
 enum { DIAGNOSTIC_SIZE = 320 };
 

@@ -2,7 +2,7 @@
 
 #include "vmcore/arch.h"
 
-#include "vmcore/descriptor.h"
+#include "base/descriptor.h"
 
 #include <assert.h>
 #include <string.h>

@@ -12,7 +12,7 @@
 #ifndef VMCORE_FRAMES_H
 #define VMCORE_FRAMES_H
 
-#include "vmcore/pool.h"
+#include "base/pool.h"
 
 typedef uint32_t frame_t;
 

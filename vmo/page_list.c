@@ -1,6 +1,6 @@
 #include "vmo/page_list.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <assert.h>
 

@@ -7,7 +7,7 @@
 #ifndef VMO_PAGE_LIST_H
 #define VMO_PAGE_LIST_H
 
-#include "vmcore/pool.h"
+#include "base/pool.h"
 
 struct page_node;
 

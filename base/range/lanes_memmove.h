@@ -1,6 +1,6 @@
 /* lanes_insert and lanes_delete for instruction sets that cannot shift across a vector cheaply. */
-#ifndef VMAR_INDEX_LANES_MEMMOVE_H
-#define VMAR_INDEX_LANES_MEMMOVE_H
+#ifndef BASE_RANGE_LANES_MEMMOVE_H
+#define BASE_RANGE_LANES_MEMMOVE_H
 
 #include <stdint.h>
 #include <string.h>

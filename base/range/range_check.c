@@ -1,5 +1,5 @@
 /* The range index's invariants, recomputed without the vector code. */
-#include "vmar/index/range_node.h"
+#include "base/range/range_node.h"
 
 static uint64_t most_room(const struct range_node *node, uint32_t level, uint64_t align)
 {

@@ -1,5 +1,5 @@
 /* Changing the range index: insertion, removal, and the splits and merges that keep it balanced. */
-#include "vmar/index/range_node.h"
+#include "base/range/range_node.h"
 
 #include <assert.h>
 #include <string.h>

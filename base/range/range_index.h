@@ -14,11 +14,11 @@
  *
  * Addresses stay at or below RANGE_LIMIT, because AVX2 compares signed numbers only.
  */
-#ifndef VMAR_INDEX_RANGE_INDEX_H
-#define VMAR_INDEX_RANGE_INDEX_H
+#ifndef BASE_RANGE_RANGE_INDEX_H
+#define BASE_RANGE_RANGE_INDEX_H
 
-#include "vmcore/arith.h"
-#include "vmcore/pool.h"
+#include "base/arith.h"
+#include "base/pool.h"
 
 #include <vmsim/policy.h>
 

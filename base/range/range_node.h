@@ -1,8 +1,8 @@
 /* What the files of the range index share, and nobody else needs. */
-#ifndef VMAR_INDEX_RANGE_NODE_H
-#define VMAR_INDEX_RANGE_NODE_H
+#ifndef BASE_RANGE_RANGE_NODE_H
+#define BASE_RANGE_RANGE_NODE_H
 
-#include "vmar/index/range_index.h"
+#include "base/range/range_index.h"
 
 /* How many alignments a branch keeps notes for. */
 enum { RANGE_NOTE_WAYS = 4 };

@@ -1,5 +1,5 @@
 /* Reading the range index: look-ups, cursors and searches for room. */
-#include "vmar/index/range_node.h"
+#include "base/range/range_node.h"
 
 const struct range_search *range_search_for(enum range_isa isa)
 {

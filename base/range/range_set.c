@@ -1,6 +1,6 @@
-#include "sim/trace/range_set.h"
+#include "base/range/range_set.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 void range_set_init(struct range_set *set, struct pool *pool)
 {

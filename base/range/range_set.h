@@ -1,8 +1,8 @@
 /* A set of addresses, kept as ranges that neither overlap nor touch. */
-#ifndef SIM_TRACE_RANGE_SET_H
-#define SIM_TRACE_RANGE_SET_H
+#ifndef BASE_RANGE_RANGE_SET_H
+#define BASE_RANGE_RANGE_SET_H
 
-#include "vmar/index/range_index.h"
+#include "base/range/range_index.h"
 
 /* Its memory goes with its pool. */
 struct range_set {

@@ -1,5 +1,5 @@
-#include "vmar/index/lanes_memmove.h"
-#include "vmar/index/range_node.h"
+#include "base/range/lanes_memmove.h"
+#include "base/range/range_node.h"
 
 #include <immintrin.h>
 
@@ -83,4 +83,4 @@ static inline uint64_t gaps_max(const struct range_node *node, uint32_t lanes)
 }
 
 #define RANGE_SEARCH range_search_avx2
-#include "vmar/index/search_template.h"
+#include "base/range/search_template.h"

@@ -1,4 +1,4 @@
-#include "vmar/index/range_node.h"
+#include "base/range/range_node.h"
 
 #include <immintrin.h>
 
@@ -109,4 +109,4 @@ static inline void lanes_delete(void *words, uint32_t slot, uint32_t count)
 }
 
 #define RANGE_SEARCH range_search_avx512
-#include "vmar/index/search_template.h"
+#include "base/range/search_template.h"

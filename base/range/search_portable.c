@@ -1,5 +1,5 @@
-#include "vmar/index/lanes_memmove.h"
-#include "vmar/index/range_node.h"
+#include "base/range/lanes_memmove.h"
+#include "base/range/range_node.h"
 
 static inline uint32_t lanes_above(const uint64_t *values, uint64_t limit, uint32_t lanes)
 {
@@ -38,4 +38,4 @@ static inline uint64_t gaps_max(const struct range_node *node, uint32_t lanes)
 }
 
 #define RANGE_SEARCH range_search_portable
-#include "vmar/index/search_template.h"
+#include "base/range/search_template.h"

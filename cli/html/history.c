@@ -2,7 +2,7 @@
  * Long lists of numbers are packed into strings, at half the size of JSON arrays. A character is a
  * base64 digit with five bits of a number, lowest first, and a sixth that says that more follow.
  */
-#include "sim/report/html/history.h"
+#include "cli/html/history.h"
 
 #include <inttypes.h>
 

@@ -1,8 +1,8 @@
 /* An address space's history as the JSON that page/model.js reads. */
-#ifndef SIM_REPORT_HTML_HISTORY_H
-#define SIM_REPORT_HTML_HISTORY_H
+#ifndef CLI_HTML_HISTORY_H
+#define CLI_HTML_HISTORY_H
 
-#include "sim/metrics/timeline.h"
+#include "lab/history/history.h"
 
 #include <stdio.h>
 

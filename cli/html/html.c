@@ -1,10 +1,11 @@
-#include "sim/report/html/html.h"
+#include "cli/html/html.h"
 
-#include "sim/metrics/statistics.h"
-#include "sim/report/format.h"
-#include "sim/report/html/history.h"
-#include "sim/report/html/page.h"
-#include "sim/trace/notes.h"
+#include "cli/html/history.h"
+#include "cli/html/page.h"
+#include "cli/notes.h"
+#include "cli/report/format.h"
+#include "lab/metrics/statistics.h"
+#include "trace/io/notes.h"
 
 #include <inttypes.h>
 #include <string.h>

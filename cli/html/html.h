@@ -1,8 +1,8 @@
 /* The report: one page that needs no network. */
-#ifndef SIM_REPORT_HTML_HTML_H
-#define SIM_REPORT_HTML_HTML_H
+#ifndef CLI_HTML_HTML_H
+#define CLI_HTML_HTML_H
 
-#include "sim/sweep/run.h"
+#include "lab/results/results.h"
 
 #include <stdio.h>
 

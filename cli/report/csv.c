@@ -1,5 +1,5 @@
-#include "sim/report/format.h"
-#include "sim/report/report.h"
+#include "cli/report/format.h"
+#include "cli/report/report.h"
 
 #include <inttypes.h>
 #include <string.h>

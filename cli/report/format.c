@@ -1,6 +1,6 @@
-#include "sim/report/format.h"
+#include "cli/report/format.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <inttypes.h>
 #include <math.h>

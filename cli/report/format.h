@@ -1,9 +1,9 @@
 /* Values as text. */
-#ifndef SIM_REPORT_FORMAT_H
-#define SIM_REPORT_FORMAT_H
+#ifndef CLI_REPORT_FORMAT_H
+#define CLI_REPORT_FORMAT_H
 
-#include "sim/metrics/statistics.h"
-#include "sim/sweep/run.h"
+#include "lab/metrics/statistics.h"
+#include "lab/results/results.h"
 
 struct text {
     char of[64];

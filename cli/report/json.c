@@ -1,6 +1,6 @@
-#include "sim/report/format.h"
-#include "sim/report/json_run.h"
-#include "sim/report/report.h"
+#include "cli/report/format.h"
+#include "cli/report/report.h"
+#include "lab/results/json_run.h"
 
 #include <errno.h>
 #include <iconv.h>

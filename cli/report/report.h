@@ -1,8 +1,9 @@
 /* Results and the list of policies, for people and for programs. Unfinished runs are left out. */
-#ifndef SIM_REPORT_REPORT_H
-#define SIM_REPORT_REPORT_H
+#ifndef CLI_REPORT_REPORT_H
+#define CLI_REPORT_REPORT_H
 
-#include "sim/sweep/entropy.h"
+#include "cli/notes.h"
+#include "lab/sweep/entropy.h"
 
 #include <stdio.h>
 

@@ -1,6 +1,6 @@
-#include "sim/report/format.h"
-#include "sim/report/report.h"
-#include "vmcore/arith.h"
+#include "base/arith.h"
+#include "cli/report/format.h"
+#include "cli/report/report.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -11,7 +11,7 @@
 #ifndef COMPAT_HAIKU_SHIM_H
 #define COMPAT_HAIKU_SHIM_H
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <kernel/OS.h>
 #include <vmsim/runtime.h>

@@ -8,8 +8,8 @@
 #ifndef COMPAT_HAIKU_STORE_H
 #define COMPAT_HAIKU_STORE_H
 
+#include "base/list.h"
 #include "compat/haiku/shim.h"
-#include "vmcore/list.h"
 
 struct store {
     vmsim_handle_t vmo;

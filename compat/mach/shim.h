@@ -8,8 +8,8 @@
 #ifndef COMPAT_MACH_SHIM_H
 #define COMPAT_MACH_SHIM_H
 
+#include "base/arith.h"
 #include "compat/runtime/output.h"
-#include "vmcore/arith.h"
 
 #include <mach/common_calls.h>
 #include <mach/mach_vm.h>

@@ -1,6 +1,6 @@
 #include "compat/rtems/layout.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <stdlib.h>
 

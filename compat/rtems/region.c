@@ -1,9 +1,9 @@
 /* The directives that concern a region as a whole. */
 #include "compat/rtems/region.h"
 
+#include "base/arith.h"
 #include "compat/rtems/id_table.h"
 #include "compat/rtems/shim.h"
-#include "vmcore/arith.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,8 @@
 #include "compat/rtems/scheduler.h"
 
+#include "base/arith.h"
 #include "compat/rtems/shim.h"
 #include "compat/rtems/timer.h"
-#include "vmcore/arith.h"
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct link ready = {&ready, &ready}; /* most urgent first; includes the executing task */

@@ -11,7 +11,7 @@
 #ifndef COMPAT_RTEMS_SCHEDULER_H
 #define COMPAT_RTEMS_SCHEDULER_H
 
-#include "vmcore/list.h"
+#include "base/list.h"
 
 #include <pthread.h>
 #include <rtems.h>

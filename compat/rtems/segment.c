@@ -1,7 +1,7 @@
 /* The directives that concern one segment. */
+#include "base/arith.h"
 #include "compat/rtems/region.h"
 #include "compat/rtems/shim.h"
-#include "vmcore/arith.h"
 
 #include <rtems/vmsim.h>
 

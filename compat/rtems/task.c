@@ -1,8 +1,8 @@
 /* The tasks' directives, and the host thread behind each task. */
+#include "base/arith.h"
 #include "compat/rtems/id_table.h"
 #include "compat/rtems/shim.h"
 #include "compat/rtems/wait.h"
-#include "vmcore/arith.h"
 
 #include <stdlib.h>
 

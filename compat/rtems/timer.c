@@ -1,6 +1,6 @@
 #include "compat/rtems/timer.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 static uint64_t now;
 static struct link pending = {&pending, &pending}; /* by deadline */

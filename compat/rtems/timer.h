@@ -2,7 +2,7 @@
 #ifndef COMPAT_RTEMS_TIMER_H
 #define COMPAT_RTEMS_TIMER_H
 
-#include "vmcore/list.h"
+#include "base/list.h"
 
 #include <rtems.h>
 

@@ -5,7 +5,7 @@
  */
 #include "compat/rtems/tree.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <vmsim/runtime.h>
 

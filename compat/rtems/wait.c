@@ -1,6 +1,6 @@
 #include "compat/rtems/wait.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 static struct wait *wait_at(struct link *link)
 {

@@ -4,8 +4,8 @@
  * be evicted while the call waits. So simulated bytes pass through a buffer of the host's, in one
  * system call as before, and only the bytes that really arrive commit pages.
  */
+#include "base/arith.h"
 #include "compat/runtime/runtime.h"
-#include "vmcore/arith.h"
 
 #include <errno.h>
 #include <limits.h>

@@ -1,7 +1,7 @@
 /* The default machine: its settings, its start, and what a host fork does to it. */
+#include "base/arith.h"
+#include "base/number.h"
 #include "compat/runtime/runtime.h"
-#include "vmcore/arith.h"
-#include "vmcore/number.h"
 
 #include <errno.h>
 #include <limits.h>

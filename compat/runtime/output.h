@@ -2,7 +2,7 @@
 #ifndef COMPAT_RUNTIME_OUTPUT_H
 #define COMPAT_RUNTIME_OUTPUT_H
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <vmsim/runtime.h>
 

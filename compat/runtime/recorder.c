@@ -4,9 +4,9 @@
  * The watcher runs under the machine's lock, often inside a fault. So each line is made on the
  * stack and written at once, which also leaves a whole trace behind if the program crashes.
  */
+#include "base/arith.h"
+#include "base/descriptor.h"
 #include "compat/runtime/runtime.h"
-#include "vmcore/arith.h"
-#include "vmcore/descriptor.h"
 
 #include <errno.h>
 #include <fcntl.h>

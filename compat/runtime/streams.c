@@ -1,6 +1,6 @@
 /* Stand-ins for fread and fwrite, which hand large buffers to the kernel behind io.c's back. */
+#include "base/arith.h"
 #include "compat/runtime/runtime.h"
-#include "vmcore/arith.h"
 
 #include <errno.h>
 #include <pthread.h>

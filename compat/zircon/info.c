@@ -1,7 +1,7 @@
 /* zx_object_get_info. */
+#include "base/arith.h"
 #include "compat/runtime/listing.h"
 #include "compat/zircon/records.h"
-#include "vmcore/arith.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "compat/zircon/records.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -5,7 +5,7 @@
 #ifndef COMPAT_ZIRCON_SHIM_H
 #define COMPAT_ZIRCON_SHIM_H
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <vmsim/runtime.h>
 #include <zircon/process.h>

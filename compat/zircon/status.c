@@ -1,4 +1,4 @@
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <zircon/status.h>
 

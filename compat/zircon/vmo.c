@@ -1,5 +1,5 @@
+#include "base/arith.h"
 #include "compat/zircon/shim.h"
-#include "vmcore/arith.h"
 
 #define SNAPSHOT_KINDS \
     (ZX_VMO_CHILD_SNAPSHOT | ZX_VMO_CHILD_SNAPSHOT_AT_LEAST_ON_WRITE | \

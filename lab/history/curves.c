@@ -1,6 +1,6 @@
-#include "sim/metrics/timeline_curves.h"
+#include "lab/history/curves.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 static struct curve_point worst_of(struct curve_point a, struct curve_point b)
 {

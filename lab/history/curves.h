@@ -1,6 +1,6 @@
 /* Figures over time. Each point is the worst value of `stride` events, so no peak is lost. */
-#ifndef SIM_METRICS_TIMELINE_CURVES_H
-#define SIM_METRICS_TIMELINE_CURVES_H
+#ifndef LAB_HISTORY_CURVES_H
+#define LAB_HISTORY_CURVES_H
 
 #include <stddef.h>
 #include <stdint.h>

@@ -1,10 +1,10 @@
-#include "sim/metrics/timeline.h"
+#include "lab/history/history.h"
 
 #include <stdlib.h>
 
-struct track {
+struct history_recorder {
     struct timeline *timeline;
-    const struct gauge *gauge;
+    const struct space_stats *stats;
     struct range_index pieces;
     struct history *history;
 };
@@ -30,13 +30,13 @@ void timeline_destroy(struct timeline *timeline)
     }
 }
 
-struct track *track_open(struct timeline *timeline, const struct gauge *gauge,
-                         const struct track *parent)
+struct history_recorder *history_open(struct timeline *timeline, const struct space_stats *stats,
+                                      const struct history_recorder *parent)
 {
-    struct track *track = malloc(sizeof *track);
+    struct history_recorder *recorder = malloc(sizeof *recorder);
     struct history *history = calloc(1, sizeof *history);
-    if (!track || !history) {
-        free(track);
+    if (!recorder || !history) {
+        free(recorder);
         free(history);
         timeline->incomplete = true;
         return NULL;
@@ -44,58 +44,60 @@ struct track *track_open(struct timeline *timeline, const struct gauge *gauge,
     history->ordinal = ++timeline->spaces;
     history->curves.stride = 1;
     picture_init(&history->picture);
-    *track = (struct track){.timeline = timeline, .gauge = gauge, .history = history};
-    struct core *core = gauge->space->core;
-    range_index_init(&track->pieces, &core->pool, RANGE_LOOK_UP_ONLY);
-    timeline->incomplete |= parent && !pieces_copy(&track->pieces, &parent->pieces);
-    return track;
+    *recorder = (struct history_recorder){.timeline = timeline, .stats = stats, .history = history};
+    struct core *core = stats->space->core;
+    range_index_init(&recorder->pieces, &core->pool, RANGE_LOOK_UP_ONLY);
+    timeline->incomplete |= parent && !pieces_copy(&recorder->pieces, &parent->pieces);
+    return recorder;
 }
 
-void track_mapped(struct track *track, vmsim_range_t range, uint32_t traits)
+void history_mapped(struct history_recorder *recorder, vmsim_range_t range, uint32_t traits)
 {
     /* After a failure the range may not be free in the index. */
-    track->timeline->incomplete =
-        track->timeline->incomplete || !pieces_add(&track->pieces, range, traits);
+    recorder->timeline->incomplete =
+        recorder->timeline->incomplete || !pieces_add(&recorder->pieces, range, traits);
 }
 
-void track_unmapped(struct track *track, vmsim_range_t range)
+void history_unmapped(struct history_recorder *recorder, vmsim_range_t range)
 {
-    track->timeline->incomplete |= !pieces_remove(&track->pieces, range);
+    recorder->timeline->incomplete |= !pieces_remove(&recorder->pieces, range);
 }
 
-void track_changed(struct track *track, vmsim_range_t range, uint32_t mask, uint32_t traits)
+void history_changed(struct history_recorder *recorder, vmsim_range_t range, uint32_t mask,
+                     uint32_t traits)
 {
-    track->timeline->incomplete |= !pieces_change(&track->pieces, range, mask, traits);
+    recorder->timeline->incomplete |= !pieces_change(&recorder->pieces, range, mask, traits);
 }
 
-static struct curve_point measure(const struct gauge *gauge)
+static struct curve_point measure(const struct space_stats *stats)
 {
-    const struct space *space = gauge->space;
+    const struct space *space = stats->space;
     const uint64_t page_size = core_page_size(space->core);
     return (struct curve_point){{
         [CURVE_MAPPED] = space->mapped_bytes,
-        [CURVE_SPAN] = placed_set_span(&gauge->placed),
-        [CURVE_LARGEST_HOLE] = range_index_largest_gap(&space->root->children, space->window),
-        [CURVE_TABLE_BOUND] = gauge->accessible.tables * page_size,
+        [CURVE_SPAN] = placed_set_span(&stats->placed),
+        [CURVE_LARGEST_HOLE] =
+            range_index_largest_gap(&space->root->children, space->placement_range),
+        [CURVE_TABLE_BOUND] = stats->accessible.tables * page_size,
         [CURVE_TABLES] = space->mmu.tables.tables * page_size,
     }};
 }
 
-static void look(struct track *track, uint64_t time)
+static void look(struct history_recorder *recorder, uint64_t time)
 {
-    track->timeline->incomplete |= !picture_look(&track->history->picture, &track->pieces, time,
-                                                 track->gauge->space->mapped_bytes);
+    recorder->timeline->incomplete |= !picture_look(&recorder->history->picture, &recorder->pieces,
+                                                    time, recorder->stats->space->mapped_bytes);
 }
 
-void track_sample(struct track *track)
+void history_sample(struct history_recorder *recorder)
 {
-    struct history *history = track->history;
-    const uint64_t mapped_bytes = track->gauge->space->mapped_bytes;
+    struct history *history = recorder->history;
+    const uint64_t mapped_bytes = recorder->stats->space->mapped_bytes;
     const uint64_t time = history->events++;
     history->peak_mapped_bytes = max_u64(history->peak_mapped_bytes, mapped_bytes);
-    curves_add(&history->curves, time, measure(track->gauge));
+    curves_add(&history->curves, time, measure(recorder->stats));
     if (picture_is_due(&history->picture, time, mapped_bytes)) {
-        look(track, time);
+        look(recorder, time);
     }
 }
 
@@ -107,16 +109,16 @@ static bool outranks(const struct history *history, const struct history *rival)
             history->events > rival->events);
 }
 
-void track_close(struct track *track)
+void history_close(struct history_recorder *recorder)
 {
-    struct history *loser = track->history;
-    if (track->history->events > 0 && outranks(track->history, track->timeline->fullest)) {
-        look(track, track->history->events - 1);
-        placed_set_count_holes(&track->gauge->placed, track->history->holes);
-        loser = track->timeline->fullest;
-        track->timeline->fullest = track->history;
+    struct history *loser = recorder->history;
+    if (recorder->history->events > 0 && outranks(recorder->history, recorder->timeline->fullest)) {
+        look(recorder, recorder->history->events - 1);
+        placed_set_count_holes(&recorder->stats->placed, recorder->history->holes);
+        loser = recorder->timeline->fullest;
+        recorder->timeline->fullest = recorder->history;
     }
     history_destroy(loser);
-    range_index_clear(&track->pieces);
-    free(track);
+    range_index_clear(&recorder->pieces);
+    free(recorder);
 }

@@ -1,10 +1,10 @@
 /* One run's history, reduced while it streams to what the report's pictures need. */
-#ifndef SIM_METRICS_TIMELINE_H
-#define SIM_METRICS_TIMELINE_H
+#ifndef LAB_HISTORY_HISTORY_H
+#define LAB_HISTORY_HISTORY_H
 
-#include "sim/metrics/gauge.h"
-#include "sim/metrics/timeline_curves.h"
-#include "sim/metrics/timeline_picture.h"
+#include "lab/history/curves.h"
+#include "lab/history/picture.h"
+#include "lab/metrics/space_stats.h"
 
 /* Of one address space. Its size is bounded, however long the space lives. */
 struct history {
@@ -29,22 +29,23 @@ struct timeline *timeline_create(void);
 void timeline_destroy(struct timeline *timeline);
 
 /* Follows one live space for a timeline. */
-struct track;
+struct history_recorder;
 
 /* `parent` is null unless the space was forked. Null if memory is short. */
-struct track *track_open(struct timeline *timeline, const struct gauge *gauge,
-                         const struct track *parent);
+struct history_recorder *history_open(struct timeline *timeline, const struct space_stats *stats,
+                                      const struct history_recorder *parent);
 
-/* Offers the space's history to the timeline, and frees the track. */
-void track_close(struct track *track);
+/* Offers the space's history to the timeline, and frees the recorder. */
+void history_close(struct history_recorder *recorder);
 
-void track_mapped(struct track *track, vmsim_range_t range, uint32_t traits);
-void track_unmapped(struct track *track, vmsim_range_t range);
+void history_mapped(struct history_recorder *recorder, vmsim_range_t range, uint32_t traits);
+void history_unmapped(struct history_recorder *recorder, vmsim_range_t range);
 
 /* The traits in `mask` become `traits`. */
-void track_changed(struct track *track, vmsim_range_t range, uint32_t mask, uint32_t traits);
+void history_changed(struct history_recorder *recorder, vmsim_range_t range, uint32_t mask,
+                     uint32_t traits);
 
 /* Notes the state after one event. */
-void track_sample(struct track *track);
+void history_sample(struct history_recorder *recorder);
 
 #endif

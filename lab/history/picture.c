@@ -1,4 +1,4 @@
-#include "sim/metrics/timeline_picture.h"
+#include "lab/history/picture.h"
 
 #include <stdlib.h>
 

@@ -7,10 +7,10 @@
  * multiples are dropped. An extra look is taken whenever mapped memory has grown by a sixteenth
  * over the fullest look so far, and that look is never dropped, so a brief peak stays in view.
  */
-#ifndef SIM_METRICS_TIMELINE_PICTURE_H
-#define SIM_METRICS_TIMELINE_PICTURE_H
+#ifndef LAB_HISTORY_PICTURE_H
+#define LAB_HISTORY_PICTURE_H
 
-#include "sim/metrics/timeline_pieces.h"
+#include "lab/history/unmerged_map.h"
 
 enum { PICTURE_MAX_RECTANGLES = 12288 };
 

@@ -1,4 +1,4 @@
-#include "sim/metrics/timeline_pieces.h"
+#include "lab/history/unmerged_map.h"
 
 enum { SIZE_CLASSES = 65 };
 

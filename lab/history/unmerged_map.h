@@ -2,10 +2,10 @@
  * What one address space holds now, as the program asked for it. The region tree cannot say that,
  * because it merges neighbours.
  */
-#ifndef SIM_METRICS_TIMELINE_PIECES_H
-#define SIM_METRICS_TIMELINE_PIECES_H
+#ifndef LAB_HISTORY_UNMERGED_MAP_H
+#define LAB_HISTORY_UNMERGED_MAP_H
 
-#include "vmar/index/range_index.h"
+#include "base/range/range_index.h"
 
 /* Traits are a protection with these above it. The page's model.js has the same values. */
 enum trait { TRAIT_FILE = 1 << 3, TRAIT_SHARED = 1 << 4, TRAIT_PLACED = 1 << 5 };

@@ -1,4 +1,4 @@
-#include "sim/metrics/metrics.h"
+#include "lab/metrics/metrics.h"
 
 const struct metric_info metric_table[METRIC_COUNT] = {
     [METRIC_EVENTS] = {"events", UNIT_COUNT, "memory calls, touches and accesses replayed"},

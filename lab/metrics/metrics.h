@@ -1,6 +1,6 @@
 /* The figures of one run. docs/metrics.md defines them, and their names are fixed. */
-#ifndef SIM_METRICS_METRICS_H
-#define SIM_METRICS_METRICS_H
+#ifndef LAB_METRICS_METRICS_H
+#define LAB_METRICS_METRICS_H
 
 #include <stdbool.h>
 #include <stdint.h>

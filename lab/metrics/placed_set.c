@@ -1,4 +1,4 @@
-#include "sim/metrics/placed_set.h"
+#include "lab/metrics/placed_set.h"
 
 void placed_set_init(struct placed_set *set, const struct space *space)
 {

@@ -8,10 +8,10 @@
  *     mappings   [fixed]  [placed] [placed]    [placed][fixed]   [placed]
  *     zones               [---------------------------]          [------]
  */
-#ifndef SIM_METRICS_PLACED_SET_H
-#define SIM_METRICS_PLACED_SET_H
+#ifndef LAB_METRICS_PLACED_SET_H
+#define LAB_METRICS_PLACED_SET_H
 
-#include "sim/metrics/page_set.h"
+#include "lab/metrics/table_bound.h"
 #include "vmar/space.h"
 
 enum { HOLE_CLASSES = 64 };

@@ -1,46 +1,46 @@
-#include "sim/metrics/gauge.h"
+#include "lab/metrics/space_stats.h"
 
-void gauge_init(struct gauge *gauge, const struct space *space)
+void space_stats_init(struct space_stats *stats, const struct space *space)
 {
-    *gauge = (struct gauge){.space = space, .grown = true};
-    placed_set_init(&gauge->placed, space);
-    page_set_init(&gauge->accessible, space->core);
+    *stats = (struct space_stats){.space = space, .grown = true};
+    placed_set_init(&stats->placed, space);
+    page_set_init(&stats->accessible, space->core);
 }
 
-void gauge_destroy(struct gauge *gauge)
+void space_stats_destroy(struct space_stats *stats)
 {
-    placed_set_destroy(&gauge->placed);
-    page_set_destroy(&gauge->accessible);
+    placed_set_destroy(&stats->placed);
+    page_set_destroy(&stats->accessible);
 }
 
-bool gauge_copy(struct gauge *gauge, const struct gauge *original)
+bool space_stats_copy(struct space_stats *stats, const struct space_stats *original)
 {
-    gauge->window_bytes = original->window_bytes;
-    gauge->low_window_bytes = original->low_window_bytes;
-    return placed_set_copy(&gauge->placed, &original->placed) &&
-           page_set_add_all(&gauge->accessible, &original->accessible);
+    stats->window_bytes = original->window_bytes;
+    stats->low_window_bytes = original->low_window_bytes;
+    return placed_set_copy(&stats->placed, &original->placed) &&
+           page_set_add_all(&stats->accessible, &original->accessible);
 }
 
-static vmsim_range_t low_window(const struct gauge *gauge)
+static vmsim_range_t low_window(const struct space_stats *stats)
 {
-    return range_intersect(gauge->space->window, (vmsim_range_t){0, LOW_MEMORY_END});
+    return range_intersect(stats->space->placement_range, (vmsim_range_t){0, LOW_MEMORY_END});
 }
 
-static uint64_t table_span(const struct gauge *gauge)
+static uint64_t table_span(const struct space_stats *stats)
 {
-    return arch_table_span(gauge->space->core->arch);
+    return arch_table_span(stats->space->core->arch);
 }
 
-static vmsim_range_t whole_spans(const struct gauge *gauge, vmsim_range_t range)
+static vmsim_range_t whole_spans(const struct space_stats *stats, vmsim_range_t range)
 {
-    return (vmsim_range_t){align_down(range.start, table_span(gauge)),
-                           align_up(range.end, table_span(gauge))};
+    return (vmsim_range_t){align_down(range.start, table_span(stats)),
+                           align_up(range.end, table_span(stats))};
 }
 
-static bool span_is_accessible(const struct gauge *gauge, uint64_t start)
+static bool span_is_accessible(const struct space_stats *stats, uint64_t start)
 {
-    const struct range_index *mappings = &gauge->space->root->children;
-    const uint64_t end = start + table_span(gauge);
+    const struct range_index *mappings = &stats->space->root->children;
+    const uint64_t end = start + table_span(stats);
     struct range_cursor cursor;
     for (bool more = range_index_seek(mappings, start, &cursor);
          more && range_at(&cursor).start < end; more = range_index_next(mappings, &cursor)) {
@@ -51,51 +51,52 @@ static bool span_is_accessible(const struct gauge *gauge, uint64_t start)
     return false;
 }
 
-static bool gain_access(struct gauge *gauge, vmsim_range_t range)
+static bool gain_access(struct space_stats *stats, vmsim_range_t range)
 {
-    return page_set_add(&gauge->accessible, whole_spans(gauge, range));
+    return page_set_add(&stats->accessible, whole_spans(stats, range));
 }
 
 /* The spans at either end may hold other mappings. */
-static bool lose_access(struct gauge *gauge, vmsim_range_t range)
+static bool lose_access(struct space_stats *stats, vmsim_range_t range)
 {
-    const uint64_t span = table_span(gauge);
-    vmsim_range_t lost = whole_spans(gauge, range);
+    const uint64_t span = table_span(stats);
+    vmsim_range_t lost = whole_spans(stats, range);
     const uint64_t last = lost.end - span;
-    if (last > lost.start && lost.end > range.end && span_is_accessible(gauge, last)) {
+    if (last > lost.start && lost.end > range.end && span_is_accessible(stats, last)) {
         lost.end = last;
     }
-    if (span_is_accessible(gauge, lost.start)) {
+    if (span_is_accessible(stats, lost.start)) {
         lost.start += span;
     }
-    return page_set_remove(&gauge->accessible, lost);
+    return page_set_remove(&stats->accessible, lost);
 }
 
-bool gauge_mapped(struct gauge *gauge, vmsim_range_t range, vmsim_prot_t prot, bool placed)
+bool space_stats_mapped(struct space_stats *stats, vmsim_range_t range, vmsim_prot_t prot,
+                        bool placed)
 {
-    gauge->grown = true;
-    gauge->window_bytes += range_size(range_intersect(range, gauge->space->window));
-    gauge->low_window_bytes += range_size(range_intersect(range, low_window(gauge)));
-    return placed_set_mapped(&gauge->placed, range, placed) &&
-           (prot == VMSIM_PROT_NONE || gain_access(gauge, range));
+    stats->grown = true;
+    stats->window_bytes += range_size(range_intersect(range, stats->space->placement_range));
+    stats->low_window_bytes += range_size(range_intersect(range, low_window(stats)));
+    return placed_set_mapped(&stats->placed, range, placed) &&
+           (prot == VMSIM_PROT_NONE || gain_access(stats, range));
 }
 
-bool gauge_unmapped(struct gauge *gauge, vmsim_range_t range)
+bool space_stats_unmapped(struct space_stats *stats, vmsim_range_t range)
 {
-    gauge->window_bytes -= range_size(range_intersect(range, gauge->space->window));
-    gauge->low_window_bytes -= range_size(range_intersect(range, low_window(gauge)));
-    return placed_set_unmapped(&gauge->placed, range) && lose_access(gauge, range);
+    stats->window_bytes -= range_size(range_intersect(range, stats->space->placement_range));
+    stats->low_window_bytes -= range_size(range_intersect(range, low_window(stats)));
+    return placed_set_unmapped(&stats->placed, range) && lose_access(stats, range);
 }
 
-bool gauge_protected(struct gauge *gauge, vmsim_range_t range, vmsim_prot_t prot)
+bool space_stats_protected(struct space_stats *stats, vmsim_range_t range, vmsim_prot_t prot)
 {
-    return prot == VMSIM_PROT_NONE ? lose_access(gauge, range) : gain_access(gauge, range);
+    return prot == VMSIM_PROT_NONE ? lose_access(stats, range) : gain_access(stats, range);
 }
 
-uint64_t gauge_free_bytes(const struct gauge *gauge, bool below_2g)
+uint64_t space_stats_free_bytes(const struct space_stats *stats, bool below_2g)
 {
-    return below_2g ? range_size(low_window(gauge)) - gauge->low_window_bytes
-                    : range_size(gauge->space->window) - gauge->window_bytes;
+    return below_2g ? range_size(low_window(stats)) - stats->low_window_bytes
+                    : range_size(stats->space->placement_range) - stats->window_bytes;
 }
 
 static void raise_peak(struct figure *peak, uint64_t value)
@@ -103,32 +104,32 @@ static void raise_peak(struct figure *peak, uint64_t value)
     *peak = whole_figure(max_u64(peak->whole, value));
 }
 
-void gauge_sample(struct gauge *gauge, struct metrics *metrics)
+void space_stats_sample(struct space_stats *stats, struct metrics *metrics)
 {
-    const struct space *space = gauge->space;
+    const struct space *space = stats->space;
     raise_peak(&metrics->of[METRIC_PEAK_MAPPINGS], space->mappings);
     raise_peak(&metrics->of[METRIC_PEAK_PAGE_TABLE_BOUND_BYTES],
-               gauge->accessible.tables * core_page_size(space->core));
+               stats->accessible.tables * core_page_size(space->core));
     /* It stays unknown unless a touch says otherwise. */
     struct figure *tables = &metrics->of[METRIC_PEAK_PAGE_TABLE_BYTES];
     tables->whole =
         max_u64(tables->whole, space->mmu.tables.peak_tables * core_page_size(space->core));
-    if (!gauge->grown) {
+    if (!stats->grown) {
         return;
     }
-    gauge->grown = false;
+    stats->grown = false;
     raise_peak(&metrics->of[METRIC_PEAK_MAPPED_BYTES], space->mapped_bytes);
-    raise_peak(&metrics->of[METRIC_PEAK_PLACED_BYTES], gauge->placed.bytes);
-    raise_peak(&metrics->of[METRIC_PEAK_SPAN_BYTES], placed_set_span(&gauge->placed));
+    raise_peak(&metrics->of[METRIC_PEAK_PLACED_BYTES], stats->placed.bytes);
+    raise_peak(&metrics->of[METRIC_PEAK_SPAN_BYTES], placed_set_span(&stats->placed));
     struct figure *worst = &metrics->of[METRIC_MIN_LARGEST_HOLE_BYTES];
-    const uint64_t hole = range_index_largest_gap(&space->root->children, space->window);
+    const uint64_t hole = range_index_largest_gap(&space->root->children, space->placement_range);
     *worst = whole_figure(worst->known ? min_u64(worst->whole, hole) : hole);
 }
 
 static uint64_t blocks_that_fit(const struct space *space, uint64_t size)
 {
-    vmsim_query_t rest = {size, core_page_size(space->core), space->window.start,
-                          space->window.end};
+    vmsim_query_t rest = {size, core_page_size(space->core), space->placement_range.start,
+                          space->placement_range.end};
     uint64_t blocks = 0;
     for (vmsim_fit_t fit; range_index_lowest_fit(&space->root->children, &rest, &fit);
          rest.low = fit.gap.end) {
@@ -137,13 +138,14 @@ static uint64_t blocks_that_fit(const struct space *space, uint64_t size)
     return blocks;
 }
 
-void gauge_conclude(const struct gauge *gauge, uint64_t fit_size, struct metrics *metrics)
+void space_stats_conclude(const struct space_stats *stats, uint64_t fit_size,
+                          struct metrics *metrics)
 {
-    const struct space *space = gauge->space;
+    const struct space *space = stats->space;
     uint64_t *bytes = &metrics->of[METRIC_FINAL_MAPPED_BYTES].whole;
     *bytes = saturating_add(*bytes, space->mapped_bytes);
     uint64_t holes[HOLE_CLASSES] = {0};
-    placed_set_count_holes(&gauge->placed, holes);
+    placed_set_count_holes(&stats->placed, holes);
     for (size_t i = 0; i < HOLE_CLASSES; i++) {
         metrics->of[METRIC_FINAL_HOLES].whole += holes[i];
     }

@@ -1,6 +1,6 @@
-#include "sim/metrics/statistics.h"
+#include "lab/metrics/statistics.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <math.h>
 #include <stdlib.h>

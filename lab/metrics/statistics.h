@@ -1,6 +1,6 @@
 /* Estimates from samples, each with its 95% confidence interval. */
-#ifndef SIM_METRICS_STATISTICS_H
-#define SIM_METRICS_STATISTICS_H
+#ifndef LAB_METRICS_STATISTICS_H
+#define LAB_METRICS_STATISTICS_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,4 +1,4 @@
-#include "sim/metrics/page_set.h"
+#include "lab/metrics/table_bound.h"
 
 /* Stands for a neighbour that does not exist. It shares a table with no address. */
 #define NO_NEIGHBOUR UINT64_MAX

@@ -1,8 +1,8 @@
 /* A set of pages that knows its extent, and how many page tables would map it. */
-#ifndef SIM_METRICS_PAGE_SET_H
-#define SIM_METRICS_PAGE_SET_H
+#ifndef LAB_METRICS_TABLE_BOUND_H
+#define LAB_METRICS_TABLE_BOUND_H
 
-#include "vmar/index/range_index.h"
+#include "base/range/range_index.h"
 #include "vmcore/core.h"
 
 struct page_set {

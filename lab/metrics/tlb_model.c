@@ -1,6 +1,6 @@
-#include "sim/metrics/tlb_model.h"
+#include "lab/metrics/tlb_model.h"
 
-#include "vmcore/number.h"
+#include "base/number.h"
 
 #include <string.h>
 

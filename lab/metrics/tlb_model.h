@@ -3,8 +3,8 @@
  * shared by data and code. A page's set is its number modulo the number of sets. The second level
  * is asked only when the first misses, and a miss fills each level that missed.
  */
-#ifndef SIM_METRICS_TLB_MODEL_H
-#define SIM_METRICS_TLB_MODEL_H
+#ifndef LAB_METRICS_TLB_MODEL_H
+#define LAB_METRICS_TLB_MODEL_H
 
 #include "vmcore/core.h"
 

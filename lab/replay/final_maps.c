@@ -1,4 +1,4 @@
-#include "sim/replay/listing.h"
+#include "lab/replay/final_maps.h"
 
 #include <inttypes.h>
 #include <string.h>

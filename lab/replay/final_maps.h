@@ -1,6 +1,6 @@
 /* Prints an address space in the manner of /proc/PID/maps. */
-#ifndef SIM_REPLAY_LISTING_H
-#define SIM_REPLAY_LISTING_H
+#ifndef LAB_REPLAY_FINAL_MAPS_H
+#define LAB_REPLAY_FINAL_MAPS_H
 
 #include "vmar/space.h"
 

@@ -1,13 +1,13 @@
-#include "sim/replay/replay.h"
+#include "lab/replay/replay.h"
 
-#include "sim/replay/listing.h"
-#include "sim/replay/touch.h"
-#include "sim/trace/limits.h"
+#include "lab/replay/final_maps.h"
+#include "lab/replay/touch.h"
+#include "trace/events/limits.h"
 
 #include <stdlib.h>
 #include <time.h>
 
-enum { FIRST_STAGE_CAPACITY = 16 };
+enum { FIRST_SPACE_CAPACITY = 16 };
 
 /* Beside entering this many pages, an audit costs nothing. */
 enum { MANY_PAGES = MAX_SPACES };
@@ -15,10 +15,10 @@ enum { MANY_PAGES = MAX_SPACES };
 struct replay {
     struct replay_options options;
     struct metrics metrics;
-    struct stage **stages; /* by the events' space number */
-    size_t stage_capacity;
+    struct replay_space **spaces; /* by the events' space number */
+    size_t space_capacity;
     /* Peaks are taken between calls: the events of one call pass through states that never were. */
-    struct stage *unsampled;
+    struct replay_space *unsampled;
     bool call_skipped;
     uint64_t placement_ns;
     uint64_t next_audit; /* the bytes in the pool at which the limits are checked again */
@@ -61,12 +61,13 @@ struct replay *replay_create(const struct replay_options *options)
 
 void replay_destroy(struct replay *replay)
 {
-    for (size_t i = 0; i < replay->stage_capacity; i++) {
-        if (replay->stages[i]) {
-            stage_destroy(replay->stages[i]);
+    for (size_t i = 0; i < replay->space_capacity; i++) {
+        if (replay->spaces[i]) {
+            replay_space_destroy(replay->spaces[i]);
         }
     }
-    pool_free(&replay->core.pool, replay->stages, replay->stage_capacity * sizeof(struct stage *));
+    pool_free(&replay->core.pool, replay->spaces,
+              replay->space_capacity * sizeof(struct replay_space *));
     core_destroy(&replay->core);
     free(replay);
 }
@@ -74,9 +75,9 @@ void replay_destroy(struct replay *replay)
 static void end_call(struct replay *replay)
 {
     if (replay->unsampled) {
-        gauge_sample(&replay->unsampled->gauge, &replay->metrics);
-        if (replay->unsampled->track) {
-            track_sample(replay->unsampled->track);
+        space_stats_sample(&replay->unsampled->stats, &replay->metrics);
+        if (replay->unsampled->recorder) {
+            history_sample(replay->unsampled->recorder);
         }
     }
     replay->metrics.of[METRIC_SKIPPED_EVENTS].whole += replay->call_skipped;
@@ -93,10 +94,10 @@ static vmsim_status_t audit(struct replay *replay, uint64_t coming_pages)
     const uint64_t bytes = replay->core.pool.bytes_in_use;
     uint64_t mappings = 0;
     uint64_t pages = coming_pages;
-    for (size_t i = 0; i < replay->stage_capacity; i++) {
-        const struct stage *stage = replay->stages[i];
-        mappings += stage ? max_u64(stage->space->mappings, stage->files.count) : 0;
-        pages += stage ? stage->space->mmu.tables.pages : 0;
+    for (size_t i = 0; i < replay->space_capacity; i++) {
+        const struct replay_space *space = replay->spaces[i];
+        mappings += space ? max_u64(space->vm->mappings, space->files.count) : 0;
+        pages += space ? space->vm->mmu.tables.pages : 0;
     }
     replay->next_audit = bytes + bytes / 16;
     if (mappings > MAX_MAPPINGS) {
@@ -107,116 +108,117 @@ static vmsim_status_t audit(struct replay *replay, uint64_t coming_pages)
     return replay->past_limit ? VMSIM_NO_MEMORY : VMSIM_OK;
 }
 
-static vmsim_status_t fork_stage(struct replay *replay, const struct stage *parent,
-                                 struct stage **child)
+static vmsim_status_t fork_space(struct replay *replay, const struct replay_space *parent,
+                                 struct replay_space **child)
 {
-    const uint64_t inherited = parent->space->private_memory->pages.count;
+    const uint64_t inherited = parent->vm->private_memory->pages.count;
     vmsim_status_t status = inherited >= MANY_PAGES ? audit(replay, inherited) : VMSIM_OK;
     if (status == VMSIM_OK) {
-        status = stage_fork(parent, child);
+        status = replay_space_fork(parent, child);
     }
-    return status == VMSIM_OK ? touch_inherited((*child)->space) : status;
+    return status == VMSIM_OK ? touch_inherited((*child)->vm) : status;
 }
 
 static vmsim_status_t start_space(struct replay *replay, const struct event *event)
 {
-    if (event->space >= replay->stage_capacity) {
-        const size_t capacity = max_u64(FIRST_STAGE_CAPACITY, UINT64_C(2) * event->space);
-        struct stage **stages = pool_grow(&replay->core.pool, replay->stages,
-                                          replay->stage_capacity * sizeof(struct stage *),
-                                          capacity * sizeof(struct stage *));
-        if (!stages) {
+    if (event->space >= replay->space_capacity) {
+        const size_t capacity = max_u64(FIRST_SPACE_CAPACITY, UINT64_C(2) * event->space);
+        struct replay_space **spaces =
+            pool_grow(&replay->core.pool, replay->spaces,
+                      replay->space_capacity * sizeof(struct replay_space *),
+                      capacity * sizeof(struct replay_space *));
+        if (!spaces) {
             return VMSIM_NO_MEMORY;
         }
-        replay->stages = stages;
-        replay->stage_capacity = capacity;
+        replay->spaces = spaces;
+        replay->space_capacity = capacity;
     }
     replay->metrics.of[METRIC_ADDRESS_SPACES].whole++;
     if (event->kind == EVENT_FORK) {
-        return fork_stage(replay, replay->stages[event->parent], &replay->stages[event->space]);
+        return fork_space(replay, replay->spaces[event->parent], &replay->spaces[event->space]);
     }
     const struct space_options options = {arch_user_range(replay->options.arch),
-                                          replay->options.window, replay->options.policy};
-    return stage_create(&replay->core, &options, &replay->stages[event->space]);
+                                          replay->options.placement_range, replay->options.policy};
+    return replay_space_create(&replay->core, &options, &replay->spaces[event->space]);
 }
 
 static vmsim_status_t start_tracked_space(struct replay *replay, const struct event *event)
 {
     const vmsim_status_t status = start_space(replay, event);
     if (status == VMSIM_OK && replay->options.timeline) {
-        struct stage *stage = replay->stages[event->space];
-        stage->track =
-            track_open(replay->options.timeline, &stage->gauge,
-                       event->kind == EVENT_FORK ? replay->stages[event->parent]->track : NULL);
+        struct replay_space *space = replay->spaces[event->space];
+        space->recorder = history_open(
+            replay->options.timeline, &space->stats,
+            event->kind == EVENT_FORK ? replay->spaces[event->parent]->recorder : NULL);
     }
     return status;
 }
 
-static void conclude(struct replay *replay, const struct stage *stage)
+static void conclude(struct replay *replay, const struct replay_space *space)
 {
-    gauge_conclude(&stage->gauge, replay->options.fit_size, &replay->metrics);
+    space_stats_conclude(&space->stats, replay->options.fit_size, &replay->metrics);
     if (replay->options.maps) {
-        print_maps(replay->options.maps, stage->space);
+        print_maps(replay->options.maps, space->vm);
     }
 }
 
 static void end_space(struct replay *replay, const struct event *event)
 {
     if (event->kind == EVENT_EXIT) {
-        conclude(replay, replay->stages[event->space]);
+        conclude(replay, replay->spaces[event->space]);
     }
-    stage_destroy(replay->stages[event->space]);
-    replay->stages[event->space] = NULL;
+    replay_space_destroy(replay->spaces[event->space]);
+    replay->spaces[event->space] = NULL;
 }
 
 /*
  *     base - lead      base             base + size
  *          [   head    |  aligned part  |   tail    ]      all of it: the event's length
  */
-static vmsim_status_t trim(struct stage *stage, const struct event *event)
+static vmsim_status_t trim(struct replay_space *space, const struct event *event)
 {
-    const struct landing landing = stage->blocks[event->extent.block];
-    const uint64_t start = landing.base - landing.lead;
+    const struct block_location location = space->blocks[event->extent.block];
+    const uint64_t start = location.base - location.lead;
     vmsim_status_t status = VMSIM_OK;
     if (event->trim.sides & TRIM_HEAD) {
-        status = stage_unmap(stage, (vmsim_range_t){start, landing.base});
+        status = replay_space_unmap(space, (vmsim_range_t){start, location.base});
     }
-    if (status == VMSIM_OK && (event->trim.sides & TRIM_TAIL) && landing.size != 0) {
-        status =
-            stage_unmap(stage, (vmsim_range_t){landing.base + landing.size,
-                                               start + stage_round(stage, event->extent.length)});
+    if (status == VMSIM_OK && (event->trim.sides & TRIM_TAIL) && location.size != 0) {
+        status = replay_space_unmap(
+            space, (vmsim_range_t){location.base + location.size,
+                                   start + replay_space_round(space, event->extent.length)});
     }
     return status;
 }
 
-static vmsim_status_t overlay(struct stage *stage, vmsim_range_t range,
+static vmsim_status_t overlay(struct replay_space *space, vmsim_range_t range,
                               const struct content *content)
 {
     struct backing backing;
-    vmsim_status_t status = stage_backing(stage, content, &backing);
+    vmsim_status_t status = replay_space_backing(space, content, &backing);
     if (status == VMSIM_OK) {
-        status = stage_overlay(stage, range, &backing);
+        status = replay_space_overlay(space, range, &backing);
         backing_release(&backing);
     }
     return status;
 }
 
-static vmsim_status_t change_block(const struct scene *scene, const struct event *event)
+static vmsim_status_t change_block(const struct event_context *context, const struct event *event)
 {
-    struct stage *stage = scene->stage;
-    const vmsim_range_t range = stage_locate(stage, &event->extent);
-    *scene->skipped |= event->extent.offset >= stage->blocks[event->extent.block].size;
+    struct replay_space *space = context->space;
+    const vmsim_range_t range = replay_space_locate(space, &event->extent);
+    *context->skipped |= event->extent.offset >= space->blocks[event->extent.block].size;
     switch (event->kind) {
     case EVENT_OVERLAY:
-        return overlay(stage, range, &event->content);
+        return overlay(space, range, &event->content);
     case EVENT_PROTECT:
-        return stage_protect(stage, range, event->content.prot);
+        return replay_space_protect(space, range, event->content.prot);
     case EVENT_DISCARD:
-        return stage_discard(stage, range);
+        return replay_space_discard(space, range);
     case EVENT_TRIM:
-        return trim(stage, event);
+        return trim(space, event);
     default:
-        return stage_unmap(stage, range);
+        return replay_space_unmap(space, range);
     }
 }
 
@@ -227,57 +229,57 @@ static uint64_t now_ns(void)
     return (uint64_t)now.tv_sec * UINT64_C(1000000000) + (uint64_t)now.tv_nsec;
 }
 
-static vmsim_status_t add_block(struct replay *replay, const struct scene *scene,
+static vmsim_status_t add_block(struct replay *replay, const struct event_context *context,
                                 const struct event *event)
 {
     const uint64_t placements = replay->metrics.of[METRIC_PLACEMENTS].whole;
     const uint64_t started = replay->options.timed ? now_ns() : 0;
     const vmsim_status_t status =
-        event->kind == EVENT_MAP ? replay_map(scene, event) : replay_remap(scene, event);
+        event->kind == EVENT_MAP ? replay_map(context, event) : replay_remap(context, event);
     if (replay->options.timed && replay->metrics.of[METRIC_PLACEMENTS].whole > placements) {
         replay->placement_ns += now_ns() - started;
     }
     return status;
 }
 
-static vmsim_status_t touch(struct replay *replay, const struct scene *scene,
+static vmsim_status_t touch(struct replay *replay, const struct event_context *context,
                             const struct event *event)
 {
-    const vmsim_range_t range = touched_range(scene->stage, &event->extent);
+    const vmsim_range_t range = touched_range(context->space, &event->extent);
     const uint64_t pages = range_size(range) >> replay->options.arch->page_shift;
     if (pages > replay->core.frames.total) {
         replay->past_limit = "one touch is longer than the machine's memory (see --memory)";
         return VMSIM_NO_MEMORY;
     }
-    struct page_table *tables = &scene->stage->space->mmu.tables;
+    struct page_table *tables = &context->space->vm->mmu.tables;
     const vmsim_status_t status =
         pages >= MANY_PAGES ? audit(replay, pages - page_table_count(tables, range)) : VMSIM_OK;
-    return status == VMSIM_OK ? replay_touch(scene, event, range) : status;
+    return status == VMSIM_OK ? replay_touch(context, event, range) : status;
 }
 
 static vmsim_status_t play_call(struct replay *replay, const struct event *event)
 {
-    const struct scene scene = {&replay->options, &replay->metrics, replay->stages[event->space],
-                                &replay->call_skipped};
+    const struct event_context context = {&replay->options, &replay->metrics,
+                                          replay->spaces[event->space], &replay->call_skipped};
     if (event->begins_call) {
         end_call(replay);
-        tally(&scene, METRIC_EVENTS);
+        count_one(&context, METRIC_EVENTS);
     }
-    replay->unsampled = scene.stage;
+    replay->unsampled = context.space;
     switch (event->kind) {
     case EVENT_MAP:
     case EVENT_REMAP:
-        return add_block(replay, &scene, event);
+        return add_block(replay, &context, event);
     case EVENT_TOUCH:
     case EVENT_ACCESS:
-        return replay->options.addresses_only ? VMSIM_OK : touch(replay, &scene, event);
+        return replay->options.addresses_only ? VMSIM_OK : touch(replay, &context, event);
     case EVENT_UNKNOWN:
-        tally(&scene, METRIC_UNKNOWN_RANGES);
+        count_one(&context, METRIC_UNKNOWN_RANGES);
         return VMSIM_OK;
     case EVENT_NOTHING:
         return VMSIM_OK;
     default:
-        return change_block(&scene, event);
+        return change_block(&context, event);
     }
 }
 
@@ -293,7 +295,7 @@ static vmsim_status_t play(struct replay *replay, const struct event *event)
         end_space(replay, event);
         return VMSIM_OK;
     case EVENT_CLOSE:
-        stage_close_file(replay->stages[event->space], event->content.file);
+        replay_space_close_file(replay->spaces[event->space], event->content.file);
         return VMSIM_OK;
     default:
         return play_call(replay, event);
@@ -311,12 +313,12 @@ bool replay_accept(void *replay, const struct event *event)
 }
 
 /* A program frees its blocks in any order, so their landings are seldom in the cache. */
-static void prefetch_landing(const struct replay *replay, const struct event *event)
+static void prefetch_location(const struct replay *replay, const struct event *event)
 {
-    const struct stage *stage =
-        event->space < replay->stage_capacity ? replay->stages[event->space] : NULL;
-    if (stage && event->extent.block < stage->block_capacity) {
-        __builtin_prefetch(&stage->blocks[event->extent.block]);
+    const struct replay_space *space =
+        event->space < replay->space_capacity ? replay->spaces[event->space] : NULL;
+    if (space && event->extent.block < space->block_capacity) {
+        __builtin_prefetch(&space->blocks[event->extent.block]);
     }
 }
 
@@ -325,7 +327,7 @@ bool replay_accept_all(struct replay *replay, const struct event *events, size_t
     enum { LOOK_AHEAD = 8 };
     for (size_t i = 0; i < count; i++) {
         if (i + LOOK_AHEAD < count) {
-            prefetch_landing(replay, &events[i + LOOK_AHEAD]);
+            prefetch_location(replay, &events[i + LOOK_AHEAD]);
         }
         if (!replay_accept(replay, &events[i])) {
             return false;
@@ -351,9 +353,9 @@ const char *replay_error(const struct replay *replay)
 void replay_finish(struct replay *replay, struct metrics *metrics)
 {
     end_call(replay);
-    for (size_t i = 0; i < replay->stage_capacity; i++) {
-        if (replay->stages[i]) {
-            conclude(replay, replay->stages[i]);
+    for (size_t i = 0; i < replay->space_capacity; i++) {
+        if (replay->spaces[i]) {
+            conclude(replay, replay->spaces[i]);
         }
     }
     *metrics = replay->metrics;

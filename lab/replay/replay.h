@@ -1,11 +1,11 @@
 /* Replays a stream of events on a machine of its own, under one policy, and measures the result. */
-#ifndef SIM_REPLAY_REPLAY_H
-#define SIM_REPLAY_REPLAY_H
+#ifndef LAB_REPLAY_REPLAY_H
+#define LAB_REPLAY_REPLAY_H
 
-#include "sim/metrics/metrics.h"
-#include "sim/metrics/timeline.h"
-#include "sim/metrics/tlb_model.h"
-#include "sim/trace/event.h"
+#include "lab/history/history.h"
+#include "lab/metrics/metrics.h"
+#include "lab/metrics/tlb_model.h"
+#include "trace/events/event.h"
 
 #include <stdio.h>
 
@@ -18,7 +18,7 @@ struct placement_record {
 
 struct replay_options {
     const struct arch *arch;
-    vmsim_range_t window; /* where the policy may place: whole pages of user space */
+    vmsim_range_t placement_range; /* where the policy may place: whole pages of user space */
     uint64_t memory_bytes;
     vmsim_policy_config_t policy;
     uint64_t seed;

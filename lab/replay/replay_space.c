@@ -1,52 +1,52 @@
-#include "sim/replay/stage.h"
+#include "lab/replay/replay_space.h"
 
-#include "sim/replay/listing.h"
+#include "lab/replay/final_maps.h"
 
 #include <assert.h>
 #include <string.h>
 
 enum { FIRST_BLOCK_CAPACITY = 64 };
 
-static struct pool *pool_of(const struct stage *stage)
+static struct pool *pool_of(const struct replay_space *space)
 {
-    return &stage->space->core->pool;
+    return &space->vm->core->pool;
 }
 
-/* Takes over the space, and destroys it on failure. */
-static vmsim_status_t wrap(struct space *space, struct stage **stage)
+/* Takes over `vm`, and destroys it on failure. */
+static vmsim_status_t wrap(struct space *vm, struct replay_space **space)
 {
-    *stage = pool_alloc(&space->core->pool, sizeof **stage);
-    if (!*stage) {
-        space_destroy(space);
+    *space = pool_alloc(&vm->core->pool, sizeof **space);
+    if (!*space) {
+        space_destroy(vm);
         return VMSIM_NO_MEMORY;
     }
-    (*stage)->space = space;
-    gauge_init(&(*stage)->gauge, space);
-    range_index_init(&(*stage)->files, &space->core->pool, RANGE_LOOK_UP_ONLY);
+    (*space)->vm = vm;
+    space_stats_init(&(*space)->stats, vm);
+    range_index_init(&(*space)->files, &vm->core->pool, RANGE_LOOK_UP_ONLY);
     return VMSIM_OK;
 }
 
-vmsim_status_t stage_create(struct core *core, const struct space_options *options,
-                            struct stage **stage)
+vmsim_status_t replay_space_create(struct core *core, const struct space_options *options,
+                                   struct replay_space **space)
 {
-    struct space *space;
-    const vmsim_status_t status = space_create(core, options, &space);
-    return status == VMSIM_OK ? wrap(space, stage) : status;
+    struct space *vm;
+    const vmsim_status_t status = space_create(core, options, &vm);
+    return status == VMSIM_OK ? wrap(vm, space) : status;
 }
 
-static bool grow_blocks(struct stage *stage, size_t capacity)
+static bool grow_blocks(struct replay_space *space, size_t capacity)
 {
-    struct landing *blocks =
-        pool_grow(pool_of(stage), stage->blocks, stage->block_capacity * sizeof *blocks,
+    struct block_location *blocks =
+        pool_grow(pool_of(space), space->blocks, space->block_capacity * sizeof *blocks,
                   capacity * sizeof *blocks);
     if (blocks) {
-        stage->blocks = blocks;
-        stage->block_capacity = capacity;
+        space->blocks = blocks;
+        space->block_capacity = capacity;
     }
     return blocks != NULL;
 }
 
-static bool inherit(struct stage *child, const struct stage *parent)
+static bool inherit(struct replay_space *child, const struct replay_space *parent)
 {
     if (parent->blocks) {
         if (!grow_blocks(child, parent->block_capacity)) {
@@ -64,85 +64,86 @@ static bool inherit(struct stage *child, const struct stage *parent)
         object_retain(&file->object);
     }
     child->highest_base = parent->highest_base;
-    return gauge_copy(&child->gauge, &parent->gauge);
+    return space_stats_copy(&child->stats, &parent->stats);
 }
 
-vmsim_status_t stage_fork(const struct stage *parent, struct stage **child)
+vmsim_status_t replay_space_fork(const struct replay_space *parent, struct replay_space **child)
 {
-    struct space *space;
-    vmsim_status_t status = space_fork(parent->space, &space);
+    struct space *vm;
+    vmsim_status_t status = space_fork(parent->vm, &vm);
     if (status == VMSIM_OK) {
-        status = wrap(space, child);
+        status = wrap(vm, child);
     }
     if (status == VMSIM_OK && !inherit(*child, parent)) {
-        stage_destroy(*child);
+        replay_space_destroy(*child);
         *child = NULL;
         return VMSIM_NO_MEMORY;
     }
     return status;
 }
 
-static void close_files(struct stage *stage, vmsim_range_t keys)
+static void close_files(struct replay_space *space, vmsim_range_t keys)
 {
     struct range_cursor cursor;
-    while (range_index_seek(&stage->files, keys.start, &cursor) &&
+    while (range_index_seek(&space->files, keys.start, &cursor) &&
            range_at(&cursor).start < keys.end) {
         struct vmo *file = item_at(&cursor);
         object_release(&file->object);
-        range_index_remove(&stage->files, &cursor);
+        range_index_remove(&space->files, &cursor);
     }
 }
 
-void stage_close_file(struct stage *stage, uint32_t file)
+void replay_space_close_file(struct replay_space *space, uint32_t file)
 {
-    close_files(stage, (vmsim_range_t){UINT64_C(2) * file, UINT64_C(2) * file + 2});
+    close_files(space, (vmsim_range_t){UINT64_C(2) * file, UINT64_C(2) * file + 2});
 }
 
-void stage_destroy(struct stage *stage)
+void replay_space_destroy(struct replay_space *space)
 {
-    struct pool *pool = pool_of(stage);
-    if (stage->track) {
-        track_close(stage->track);
+    struct pool *pool = pool_of(space);
+    if (space->recorder) {
+        history_close(space->recorder);
     }
-    close_files(stage, (vmsim_range_t){0, RANGE_LIMIT});
-    gauge_destroy(&stage->gauge);
-    tlb_model_close(&stage->tlb, pool);
-    space_destroy(stage->space);
-    pool_free(pool, stage->blocks, stage->block_capacity * sizeof *stage->blocks);
-    pool_free(pool, stage, sizeof *stage);
+    close_files(space, (vmsim_range_t){0, RANGE_LIMIT});
+    space_stats_destroy(&space->stats);
+    tlb_model_close(&space->tlb, pool);
+    space_destroy(space->vm);
+    pool_free(pool, space->blocks, space->block_capacity * sizeof *space->blocks);
+    pool_free(pool, space, sizeof *space);
 }
 
-vmsim_status_t stage_set_block(struct stage *stage, uint32_t block, struct landing landing)
+vmsim_status_t replay_space_set_block(struct replay_space *space, uint32_t block,
+                                      struct block_location location)
 {
-    if (block >= stage->block_capacity &&
-        !grow_blocks(stage, max_u64(FIRST_BLOCK_CAPACITY, UINT64_C(2) * block))) {
+    if (block >= space->block_capacity &&
+        !grow_blocks(space, max_u64(FIRST_BLOCK_CAPACITY, UINT64_C(2) * block))) {
         return VMSIM_NO_MEMORY;
     }
-    stage->blocks[block] = landing;
+    space->blocks[block] = location;
     return VMSIM_OK;
 }
 
-vmsim_range_t stage_locate(const struct stage *stage, const struct extent *extent)
+vmsim_range_t replay_space_locate(const struct replay_space *space, const struct extent *extent)
 {
-    const struct landing *landing = &stage->blocks[extent->block];
-    const uint64_t start = stage_round(stage, extent->offset);
-    const uint64_t end = stage_round(stage, extent->offset + extent->length);
-    return (vmsim_range_t){landing->base + min_u64(start, landing->size),
-                           landing->base + min_u64(end, landing->size)};
+    const struct block_location *location = &space->blocks[extent->block];
+    const uint64_t start = replay_space_round(space, extent->offset);
+    const uint64_t end = replay_space_round(space, extent->offset + extent->length);
+    return (vmsim_range_t){location->base + min_u64(start, location->size),
+                           location->base + min_u64(end, location->size)};
 }
 
 /* Linux never merges a shared mapping of a file with a private one, so each has its own object. */
-static vmsim_status_t find_file(struct stage *stage, const struct content *content,
+static vmsim_status_t find_file(struct replay_space *space, const struct content *content,
                                 struct vmo **vmo)
 {
     const uint64_t key = UINT64_C(2) * content->file + content->shared;
-    *vmo = range_index_find(&stage->files, key);
+    *vmo = range_index_find(&space->files, key);
     if (!*vmo) {
-        const vmsim_status_t status = vmo_create(stage->space->core, VMSIM_VMO_MAX_SIZE, 0, vmo);
+        const vmsim_status_t status = vmo_create(space->vm->core, VMSIM_VMO_MAX_SIZE, 0, vmo);
         if (status != VMSIM_OK) {
             return status;
         }
-        if (!range_index_add_key(&stage->files, key, *vmo)) {
+        if (!range_index_add_key(&space->files, key, *vmo)) {
             object_release(&(*vmo)->object);
             return VMSIM_NO_MEMORY;
         }
@@ -151,19 +152,19 @@ static vmsim_status_t find_file(struct stage *stage, const struct content *conte
     return VMSIM_OK;
 }
 
-vmsim_status_t stage_backing(struct stage *stage, const struct content *content,
-                             struct backing *backing)
+vmsim_status_t replay_space_backing(struct replay_space *space, const struct content *content,
+                                    struct backing *backing)
 {
-    *backing =
-        (struct backing){.prot = content->prot, .max_prot = VMSIM_PROT_ALL, .tag = content->apart};
+    *backing = (struct backing){
+        .prot = content->prot, .max_prot = VMSIM_PROT_ALL, .tag = content->merge_key};
     vmsim_status_t status = VMSIM_OK;
     const char *name = SHARED_PREFIX "]";
     if (content->kind == VMSIM_KIND_FILE) {
-        backing->offset = stage_round(stage, content->offset);
+        backing->offset = replay_space_round(space, content->offset);
         name = content->shared ? SHARED_PREFIX " file]" : "[file]";
-        status = find_file(stage, content, &backing->vmo);
+        status = find_file(space, content, &backing->vmo);
     } else if (content->kind == VMSIM_KIND_SHARED) {
-        status = vmo_create(stage->space->core, VMSIM_VMO_MAX_SIZE, 0, &backing->vmo);
+        status = vmo_create(space->vm->core, VMSIM_VMO_MAX_SIZE, 0, &backing->vmo);
     }
     if (status == VMSIM_OK && backing->vmo) {
         object_set_name(&backing->vmo->object, name);
@@ -186,74 +187,75 @@ static uint32_t traits_of(const struct backing *backing)
     return backing->prot | (shared ? TRAIT_SHARED : TRAIT_FILE);
 }
 
-vmsim_status_t stage_map(struct stage *stage, vmsim_range_t range, const struct backing *backing,
-                         bool placed)
+vmsim_status_t replay_space_map(struct replay_space *space, vmsim_range_t range,
+                                const struct backing *backing, bool placed)
 {
     if (range_is_empty(range)) {
         return VMSIM_OK;
     }
-    const vmsim_status_t status = vmar_map(stage->space->root, range, backing, OVERLAP_REFUSE);
+    const vmsim_status_t status = vmar_map(space->vm->root, range, backing, OVERLAP_REFUSE);
     if (status != VMSIM_OK) {
         return status;
     }
-    if (stage->track) {
-        track_mapped(stage->track, range, traits_of(backing) | (placed ? TRAIT_PLACED : 0));
+    if (space->recorder) {
+        history_mapped(space->recorder, range, traits_of(backing) | (placed ? TRAIT_PLACED : 0));
     }
-    return gauged(gauge_mapped(&stage->gauge, range, backing->prot, placed));
+    return gauged(space_stats_mapped(&space->stats, range, backing->prot, placed));
 }
 
 /* Follows a mapped range whose traits in `mask` have become `traits`. */
-static vmsim_status_t note_change(struct stage *stage, vmsim_range_t range, uint32_t mask,
+static vmsim_status_t note_change(struct replay_space *space, vmsim_range_t range, uint32_t mask,
                                   uint32_t traits)
 {
-    if (stage->track) {
-        track_changed(stage->track, range, mask, traits);
+    if (space->recorder) {
+        history_changed(space->recorder, range, mask, traits);
     }
-    tlb_model_shoot_down(&stage->tlb, range);
-    return gauged(gauge_protected(&stage->gauge, range, traits & VMSIM_PROT_ALL));
+    tlb_model_shoot_down(&space->tlb, range);
+    return gauged(space_stats_protected(&space->stats, range, traits & VMSIM_PROT_ALL));
 }
 
-vmsim_status_t stage_overlay(struct stage *stage, vmsim_range_t range,
-                             const struct backing *backing)
+vmsim_status_t replay_space_overlay(struct replay_space *space, vmsim_range_t range,
+                                    const struct backing *backing)
 {
     if (range_is_empty(range)) {
         return VMSIM_OK;
     }
     const uint32_t mask = VMSIM_PROT_ALL | TRAIT_FILE | TRAIT_SHARED;
-    const vmsim_status_t status = vmar_map(stage->space->root, range, backing, OVERLAP_OVERWRITE);
-    return status == VMSIM_OK ? note_change(stage, range, mask, traits_of(backing)) : status;
+    const vmsim_status_t status = vmar_map(space->vm->root, range, backing, OVERLAP_OVERWRITE);
+    return status == VMSIM_OK ? note_change(space, range, mask, traits_of(backing)) : status;
 }
 
-vmsim_status_t stage_unmap(struct stage *stage, vmsim_range_t range)
+vmsim_status_t replay_space_unmap(struct replay_space *space, vmsim_range_t range)
 {
     if (range_is_empty(range)) {
         return VMSIM_OK;
     }
-    const uint64_t mapped_bytes = stage->space->mapped_bytes;
-    const vmsim_status_t status = vmar_unmap(stage->space->root, range, REACH_OWN_MAPPINGS);
+    const uint64_t mapped_bytes = space->vm->mapped_bytes;
+    const vmsim_status_t status = vmar_unmap(space->vm->root, range, REACH_OWN_MAPPINGS);
     if (status != VMSIM_OK) {
         return status;
     }
-    assert(mapped_bytes - stage->space->mapped_bytes == range_size(range));
-    if (stage->track) {
-        track_unmapped(stage->track, range);
+    assert(mapped_bytes - space->vm->mapped_bytes == range_size(range));
+    if (space->recorder) {
+        history_unmapped(space->recorder, range);
     }
-    tlb_model_shoot_down(&stage->tlb, range);
-    return gauged(gauge_unmapped(&stage->gauge, range));
+    tlb_model_shoot_down(&space->tlb, range);
+    return gauged(space_stats_unmapped(&space->stats, range));
 }
 
-vmsim_status_t stage_protect(struct stage *stage, vmsim_range_t range, vmsim_prot_t prot)
+vmsim_status_t replay_space_protect(struct replay_space *space, vmsim_range_t range,
+                                    vmsim_prot_t prot)
 {
     if (range_is_empty(range)) {
         return VMSIM_OK;
     }
-    const vmsim_status_t status = vmar_protect(stage->space->root, range, prot, REACH_OWN_MAPPINGS);
-    return status == VMSIM_OK ? note_change(stage, range, VMSIM_PROT_ALL, prot) : status;
+    const vmsim_status_t status = vmar_protect(space->vm->root, range, prot, REACH_OWN_MAPPINGS);
+    return status == VMSIM_OK ? note_change(space, range, VMSIM_PROT_ALL, prot) : status;
 }
 
-vmsim_status_t stage_discard(struct stage *stage, vmsim_range_t range)
+vmsim_status_t replay_space_discard(struct replay_space *space, vmsim_range_t range)
 {
-    space_release_range(stage->space, range);
-    tlb_model_shoot_down(&stage->tlb, range);
+    space_release_range(space->vm, range);
+    tlb_model_shoot_down(&space->tlb, range);
     return VMSIM_OK;
 }

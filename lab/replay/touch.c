@@ -1,15 +1,15 @@
-#include "sim/replay/touch.h"
+#include "lab/replay/touch.h"
 
 #include "vmar/operate.h"
 
 /* A huge page needs anonymous memory that covers all of it with one protection. */
-static uint32_t page_shift_at(const struct scene *scene, uint64_t address)
+static uint32_t page_shift_at(const struct event_context *context, uint64_t address)
 {
-    const struct arch *arch = scene->options->arch;
+    const struct arch *arch = context->options->arch;
     const uint32_t huge = arch_entry_shift(arch, 1);
     const uint64_t start = align_down(address, bit_u64(huge));
     const struct mapping *mapping =
-        scene->options->huge_pages ? vmar_find_mapping(scene->stage->space->root, address) : NULL;
+        context->options->huge_pages ? vmar_find_mapping(context->space->vm->root, address) : NULL;
     return mapping && !mapping->backing.vmo &&
                    range_contains(mapping->child.range,
                                   (vmsim_range_t){start, start + bit_u64(huge)})
@@ -27,36 +27,36 @@ static vmsim_status_t touch_page(struct space *space, uint64_t address, vmsim_pr
     return status == VMSIM_NO_MEMORY ? status : VMSIM_OK;
 }
 
-vmsim_range_t touched_range(const struct stage *stage, const struct extent *extent)
+vmsim_range_t touched_range(const struct replay_space *space, const struct extent *extent)
 {
-    const struct landing *landing = &stage->blocks[extent->block];
-    const uint64_t end = min_u64(extent->offset + extent->length, landing->size);
-    const uint64_t start = align_down(extent->offset, core_page_size(stage->space->core));
-    return extent->offset < end
-               ? (vmsim_range_t){landing->base + start, landing->base + stage_round(stage, end)}
-               : (vmsim_range_t){0, 0};
+    const struct block_location *location = &space->blocks[extent->block];
+    const uint64_t end = min_u64(extent->offset + extent->length, location->size);
+    const uint64_t start = align_down(extent->offset, core_page_size(space->vm->core));
+    return extent->offset < end ? (vmsim_range_t){location->base + start,
+                                                  location->base + replay_space_round(space, end)}
+                                : (vmsim_range_t){0, 0};
 }
 
-vmsim_status_t replay_touch(const struct scene *scene, const struct event *event,
+vmsim_status_t replay_touch(const struct event_context *context, const struct event *event,
                             vmsim_range_t range)
 {
-    struct stage *stage = scene->stage;
-    *scene->skipped |= range_is_empty(range);
-    if (event->kind == EVENT_ACCESS && !stage->tlb.tags &&
-        !tlb_model_open(&stage->tlb, &stage->space->core->pool, scene->options->tlb)) {
+    struct replay_space *space = context->space;
+    *context->skipped |= range_is_empty(range);
+    if (event->kind == EVENT_ACCESS && !space->tlb.tags &&
+        !tlb_model_open(&space->tlb, &space->vm->core->pool, context->options->tlb)) {
         return VMSIM_NO_MEMORY;
     }
-    scene->metrics->of[METRIC_TLB_MISSES].known |= event->kind == EVENT_ACCESS;
+    context->metrics->of[METRIC_TLB_MISSES].known |= event->kind == EVENT_ACCESS;
     vmsim_status_t status = VMSIM_OK;
     for (uint64_t address = range.start; address < range.end && status == VMSIM_OK;
-         address += core_page_size(stage->space->core)) {
-        status = touch_page(stage->space, address, event->content.prot, scene->skipped);
+         address += core_page_size(space->vm->core)) {
+        status = touch_page(space->vm, address, event->content.prot, context->skipped);
         if (event->kind == EVENT_ACCESS &&
-            tlb_model_access(&stage->tlb, address, page_shift_at(scene, address))) {
-            tally(scene, METRIC_TLB_MISSES);
+            tlb_model_access(&space->tlb, address, page_shift_at(context, address))) {
+            count_one(context, METRIC_TLB_MISSES);
         }
     }
-    scene->metrics->of[METRIC_PEAK_PAGE_TABLE_BYTES].known = true;
+    context->metrics->of[METRIC_PEAK_PAGE_TABLE_BYTES].known = true;
     return status;
 }
 

@@ -1,14 +1,14 @@
 /* Touches and accesses: what fills the real page tables and feeds the TLB model. */
-#ifndef SIM_REPLAY_TOUCH_H
-#define SIM_REPLAY_TOUCH_H
+#ifndef LAB_REPLAY_TOUCH_H
+#define LAB_REPLAY_TOUCH_H
 
-#include "sim/replay/siting.h"
+#include "lab/replay/place_block.h"
 
 /* Every page that the extent reaches into, as far as its block has them. */
-vmsim_range_t touched_range(const struct stage *stage, const struct extent *extent);
+vmsim_range_t touched_range(const struct replay_space *space, const struct extent *extent);
 
 /* `range` is the event's touched_range. */
-vmsim_status_t replay_touch(const struct scene *scene, const struct event *event,
+vmsim_status_t replay_touch(const struct event_context *context, const struct event *event,
                             vmsim_range_t range);
 
 /*

@@ -1,7 +1,7 @@
-#include "sim/report/journal.h"
+#include "lab/results/journal.h"
 
-#include "sim/report/json_run.h"
-#include "sim/trace/notes.h"
+#include "lab/results/json_run.h"
+#include "trace/io/notes.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -13,7 +13,7 @@ enum { LONGEST_LINE = 1 << 16 };
 
 static bool fail(const struct journal *journal, const char *problem)
 {
-    note(&(struct notes){journal->messages, journal->path}, LEVEL_ERROR, 0, "%s", problem);
+    note(&(struct notes){journal->messages, journal->path}, VMSIM_LEVEL_ERROR, 0, "%s", problem);
     return false;
 }
 
@@ -59,7 +59,7 @@ static bool load(const struct journal *journal, const char *header, struct resul
 }
 
 bool journal_open(struct journal *journal, const char *path, struct results *results, bool resume,
-                  FILE *messages)
+                  struct note_sink messages)
 {
     *journal = (struct journal){.path = path, .results = results, .messages = messages};
     char header[128];
@@ -89,7 +89,7 @@ void journal_add(void *journal, const struct run *run)
     if (text && !ferror(self->file) &&
         (fprintf(self->file, "{\"index\":%td,\"run\":%s}\n", run - self->results->runs, text) < 0 ||
          fflush(self->file) != 0)) {
-        note(&(struct notes){self->messages, self->path}, LEVEL_WARNING, 0,
+        note(&(struct notes){self->messages, self->path}, VMSIM_LEVEL_WARNING, 0,
              "%s; later runs cannot be resumed", strerror(errno));
     }
     funlockfile(self->file);

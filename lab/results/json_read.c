@@ -1,4 +1,4 @@
-#include "sim/report/json_run.h"
+#include "lab/results/json_run.h"
 
 #include <math.h>
 

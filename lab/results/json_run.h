@@ -1,8 +1,8 @@
 /* One run as a JSON object, both ways. */
-#ifndef SIM_REPORT_JSON_RUN_H
-#define SIM_REPORT_JSON_RUN_H
+#ifndef LAB_RESULTS_JSON_RUN_H
+#define LAB_RESULTS_JSON_RUN_H
 
-#include "sim/sweep/run.h"
+#include "lab/results/results.h"
 
 #include <json.h>
 

@@ -1,9 +1,9 @@
-#include "sim/report/merge.h"
+#include "lab/results/merge.h"
 
-#include "sim/report/json_run.h"
-#include "sim/report/result_file.h"
-#include "sim/trace/notes.h"
-#include "vmcore/arith.h"
+#include "base/arith.h"
+#include "lab/results/json_run.h"
+#include "lab/results/result_file.h"
+#include "trace/io/notes.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -20,7 +20,7 @@ struct job {
     struct merged *merged;
     char *const *paths;
     size_t count;
-    FILE *messages;
+    struct note_sink messages;
     uint64_t first_seed; /* of shards, whose seeds are consecutive */
     uint64_t *seeds;     /* of other files: those that occur, in order */
     uint64_t seed_count;
@@ -30,13 +30,13 @@ struct job {
 
 static bool reject(const struct job *job, size_t file, const char *problem)
 {
-    note(&(struct notes){job->messages, job->paths[file]}, LEVEL_ERROR, 0, "%s", problem);
+    note(&(struct notes){job->messages, job->paths[file]}, VMSIM_LEVEL_ERROR, 0, "%s", problem);
     return false;
 }
 
 static bool reject_field(const struct job *job, size_t file, size_t run, const char *field)
 {
-    note(&(struct notes){job->messages, job->paths[file]}, LEVEL_ERROR, 0,
+    note(&(struct notes){job->messages, job->paths[file]}, VMSIM_LEVEL_ERROR, 0,
          "in run %zu, \"%s\" is not a number of the kind that vmsim writes", run + 1, field);
     return false;
 }
@@ -79,7 +79,7 @@ static bool check_shard(const struct job *job, size_t file, size_t *seen, uint64
     json_object *first = part_of(job, 0, "shard");
     uint64_t number;
     if (!shard || !same_member(shard, first, "sweep") || !same_member(shard, first, "count")) {
-        note(&notes, LEVEL_ERROR, 0, "mismatched shard: it is not from the same sweep as %s",
+        note(&notes, VMSIM_LEVEL_ERROR, 0, "mismatched shard: it is not from the same sweep as %s",
              job->paths[0]);
         return false;
     }
@@ -88,8 +88,9 @@ static bool check_shard(const struct job *job, size_t file, size_t *seen, uint64
         return reject(job, file, MALFORMED);
     }
     if (seen[number - 1]) {
-        note(&notes, LEVEL_ERROR, 0, "repeated shard %" PRIu64 "/%" PRIu64 ": it is also in %s",
-             number, shards, job->paths[seen[number - 1] - 1]);
+        note(&notes, VMSIM_LEVEL_ERROR, 0,
+             "repeated shard %" PRIu64 "/%" PRIu64 ": it is also in %s", number, shards,
+             job->paths[seen[number - 1] - 1]);
         return false;
     }
     seen[number - 1] = file + 1;
@@ -113,12 +114,13 @@ static bool check_shards(const struct job *job)
     uint64_t missing = 0;
     for (uint64_t number = 1; number <= shards; number++) {
         if (!seen[number - 1] && ++missing <= MAX_MISSING_NAMED) {
-            fprintf(job->messages, "vmsim: error: missing shard %" PRIu64 "/%" PRIu64 "\n", number,
-                    shards);
+            note(&(struct notes){job->messages, NULL}, VMSIM_LEVEL_ERROR, 0,
+                 "missing shard %" PRIu64 "/%" PRIu64 "", number, shards);
         }
     }
     if (missing > MAX_MISSING_NAMED) {
-        fprintf(job->messages, "vmsim: error: %" PRIu64 " shards are missing in all\n", missing);
+        note(&(struct notes){job->messages, NULL}, VMSIM_LEVEL_ERROR, 0,
+             "%" PRIu64 " shards are missing in all", missing);
     }
     free(seen);
     return ok && missing == 0;
@@ -295,7 +297,7 @@ static bool inputs_agree(const struct job *job)
          run++) {
         if (run->finished && previous && previous->input == run->input &&
             previous->metrics.of[METRIC_EVENTS].whole != run->metrics.of[METRIC_EVENTS].whole) {
-            note(&(struct notes){job->messages, run->input}, LEVEL_ERROR, 0,
+            note(&(struct notes){job->messages, run->input}, VMSIM_LEVEL_ERROR, 0,
                  "mismatched shards: they did not read the same events from it");
             return false;
         }
@@ -312,12 +314,12 @@ static void point_out_failed_runs(const struct job *job)
         failed += !results->runs[i].finished;
     }
     if (failed > 0) {
-        fprintf(job->messages,
-                "vmsim: warning: %zu run(s) failed in their shards, and are left out\n", failed);
+        note(&(struct notes){job->messages, NULL}, VMSIM_LEVEL_WARNING, 0,
+             "%zu run(s) failed in their shards, and are left out", failed);
     }
 }
 
-bool merge_files(struct merged *merged, char *const *paths, size_t count, FILE *messages)
+bool merge_files(struct merged *merged, char *const *paths, size_t count, struct note_sink messages)
 {
     *merged = (struct merged){.documents = json_object_new_array()};
     struct job job = {.merged = merged, .paths = paths, .count = count, .messages = messages};

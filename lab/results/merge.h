@@ -1,8 +1,9 @@
 /* Joins result files: all the shards of one sweep, or the results of separate commands. */
-#ifndef SIM_REPORT_MERGE_H
-#define SIM_REPORT_MERGE_H
+#ifndef LAB_RESULTS_MERGE_H
+#define LAB_RESULTS_MERGE_H
 
-#include "sim/sweep/run.h"
+#include "lab/results/results.h"
+#include "trace/io/notes.h"
 
 #include <json.h>
 #include <stdio.h>
@@ -17,7 +18,8 @@ struct merged {
 };
 
 /* Returns false after naming everything that is wrong. merge_destroy follows either way. */
-bool merge_files(struct merged *merged, char *const *paths, size_t count, FILE *messages);
+bool merge_files(struct merged *merged, char *const *paths, size_t count,
+                 struct note_sink messages);
 void merge_destroy(struct merged *merged);
 
 #endif

@@ -1,8 +1,8 @@
-#include "sim/report/result_file.h"
+#include "lab/results/result_file.h"
 
-#include "sim/report/json_run.h"
-#include "sim/trace/input_file.h"
-#include "sim/trace/text_source.h"
+#include "base/input_file.h"
+#include "lab/results/json_run.h"
+#include "trace/io/text_source.h"
 
 #include <errno.h>
 

@@ -1,6 +1,6 @@
 /* Reading a file that --format json wrote, however it has been saved since. */
-#ifndef SIM_REPORT_RESULT_FILE_H
-#define SIM_REPORT_RESULT_FILE_H
+#ifndef LAB_RESULTS_RESULT_FILE_H
+#define LAB_RESULTS_RESULT_FILE_H
 
 #include <json.h>
 

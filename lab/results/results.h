@@ -1,9 +1,9 @@
 /* One input replayed under one policy with one seed. */
-#ifndef SIM_SWEEP_RUN_H
-#define SIM_SWEEP_RUN_H
+#ifndef LAB_RESULTS_RESULTS_H
+#define LAB_RESULTS_RESULTS_H
 
-#include "sim/metrics/metrics.h"
-#include "sim/metrics/timeline.h"
+#include "lab/history/history.h"
+#include "lab/metrics/metrics.h"
 
 #include <vmsim/policy.h>
 

@@ -1,6 +1,6 @@
-#include "sim/sweep/entropy.h"
+#include "lab/sweep/entropy.h"
 
-#include "sim/sweep/parallel.h"
+#include "lab/sweep/parallel.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -26,8 +26,8 @@ struct sampling {
 static void fail(struct study *study, const char *cause)
 {
     if (!atomic_exchange(&study->failed, true)) {
-        note(&(struct notes){study->sweep->trace.messages, study->results->input}, LEVEL_ERROR, 0,
-             "%s", cause);
+        note(&(struct notes){study->sweep->trace.notes, study->results->input}, VMSIM_LEVEL_ERROR,
+             0, "%s", cause);
     }
 }
 

@@ -1,10 +1,10 @@
 /* Measures how unpredictable each placement is, by replaying one input under many seeds. */
-#ifndef SIM_SWEEP_ENTROPY_H
-#define SIM_SWEEP_ENTROPY_H
+#ifndef LAB_SWEEP_ENTROPY_H
+#define LAB_SWEEP_ENTROPY_H
 
-#include "sim/metrics/statistics.h"
-#include "sim/sweep/spool.h"
-#include "sim/sweep/sweep.h"
+#include "lab/metrics/statistics.h"
+#include "lab/sweep/event_queue.h"
+#include "lab/sweep/sweep.h"
 
 /*
  * One placement of the first seed's run. Other seeds' placements are matched to it by their event.

@@ -1,6 +1,6 @@
-#include "sim/sweep/spool.h"
+#include "lab/sweep/event_queue.h"
 
-#include "sim/trace/scratch.h"
+#include "base/scratch.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -69,7 +69,7 @@ bool spool_fill(struct spool *spool, const char *input, const struct trace_optio
 {
     const bool ok = trace_read(input, options, &(struct event_sink){keep_event, spool}, summary);
     if (spool->error != 0) {
-        note(&(struct notes){options->messages, input}, LEVEL_ERROR, 0,
+        note(&(struct notes){options->notes, input}, VMSIM_LEVEL_ERROR, 0,
              "cannot keep the events in a temporary file (set TMPDIR to choose where): %s",
              strerror(spool->error));
     }

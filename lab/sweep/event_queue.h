@@ -3,12 +3,12 @@
  * All but the last few thousand go to an unnamed file in TMPDIR, so memory does not follow the
  * length of the input. Runs may start while it fills, and follow the reader.
  */
-#ifndef SIM_SWEEP_SPOOL_H
-#define SIM_SWEEP_SPOOL_H
+#ifndef LAB_SWEEP_EVENT_QUEUE_H
+#define LAB_SWEEP_EVENT_QUEUE_H
 
-#include "sim/replay/replay.h"
-#include "sim/sweep/progress.h"
-#include "sim/trace/trace.h"
+#include "cli/progress.h"
+#include "lab/replay/replay.h"
+#include "trace/trace.h"
 
 #include <pthread.h>
 

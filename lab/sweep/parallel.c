@@ -1,6 +1,6 @@
-#include "sim/sweep/parallel.h"
+#include "lab/sweep/parallel.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <pthread.h>
 #include <stdatomic.h>

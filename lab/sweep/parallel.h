@@ -1,5 +1,5 @@
-#ifndef SIM_SWEEP_PARALLEL_H
-#define SIM_SWEEP_PARALLEL_H
+#ifndef LAB_SWEEP_PARALLEL_H
+#define LAB_SWEEP_PARALLEL_H
 
 #include <stddef.h>
 

@@ -1,4 +1,4 @@
-#include "sim/sweep/relay.h"
+#include "lab/sweep/relay.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -93,7 +93,7 @@ bool relay_input(const char *input, const struct trace_options *options, struct 
 {
     struct relay *relay = calloc(1, sizeof *relay);
     if (!relay) {
-        note(&(struct notes){options->messages, input}, LEVEL_ERROR, 0, "out of memory");
+        note(&(struct notes){options->notes, input}, VMSIM_LEVEL_ERROR, 0, "out of memory");
         return false;
     }
     relay->input = input;

@@ -1,9 +1,9 @@
-#include "sim/sweep/sweep.h"
+#include "lab/sweep/sweep.h"
 
-#include "sim/sweep/entropy.h"
-#include "sim/sweep/parallel.h"
-#include "sim/sweep/relay.h"
-#include "sim/sweep/spool.h"
+#include "lab/sweep/entropy.h"
+#include "lab/sweep/event_queue.h"
+#include "lab/sweep/parallel.h"
+#include "lab/sweep/relay.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -55,8 +55,8 @@ static bool needs_spool(const struct sweep *sweep, size_t due)
 
 static void report_failure(const struct batch *batch, const struct run *run, const char *cause)
 {
-    note(&batch->notes, LEVEL_ERROR, 0, "under %s with seed %" PRIu64 ": %s", run->policy->name,
-         run->seed, cause);
+    note(&batch->notes, VMSIM_LEVEL_ERROR, 0, "under %s with seed %" PRIu64 ": %s",
+         run->policy->name, run->seed, cause);
 }
 
 /* A lone run needs no spool. Its reader gets a thread if every input can have two. */
@@ -126,7 +126,7 @@ static void point_out_many_mappings(const struct batch *batch)
     for (const struct run *run = batch->runs; run < batch->runs + batch->count; run++) {
         const uint64_t peak = run->metrics.of[METRIC_PEAK_MAPPINGS].whole;
         if (run->finished && peak > USUAL_MAP_COUNT && run->policy != reported) {
-            note(&batch->notes, LEVEL_NOTE, 0,
+            note(&batch->notes, VMSIM_LEVEL_NOTE, 0,
                  "under %s the peak of %" PRIu64
                  " mappings is above Linux's usual vm.max_map_count of 65,530",
                  run->policy->name, peak);
@@ -152,7 +152,7 @@ static void suggest_architecture(const struct batch *batch)
     const bool near_its_top = snuggest && highest > snuggest->user_end / 8 * eighths;
     if (snuggest && (highest > chosen->user_end ||
                      (near_its_top && snuggest->user_end < chosen->user_end / 4))) {
-        note(&batch->notes, LEVEL_NOTE, 0,
+        note(&batch->notes, VMSIM_LEVEL_NOTE, 0,
              "the recorded addresses reach 0x%" PRIx64 ", which suggests --arch %s rather than %s",
              highest, snuggest->name, chosen->name);
     }
@@ -172,7 +172,7 @@ static void run_input(void *context, size_t input)
         .sweep = sweep,
         .campaign = campaign,
         .trace = sweep->trace,
-        .notes = {sweep->trace.messages, sweep->inputs[input]},
+        .notes = {sweep->trace.notes, sweep->inputs[input]},
         .runs = results_at(campaign->results, input, 0),
         .count = campaign->results->policies * campaign->results->seeds,
         .spooled = needs_spool(sweep, due),
@@ -212,11 +212,22 @@ static void add_size(void *total, const struct stat *file)
 static uint64_t fingerprint(const struct sweep *sweep)
 {
     const struct replay_options *replay = &sweep->replay;
-    const uint64_t settings[] = {
-        sweep->seed_count,      sweep->entropy_seeds, sweep->trace.strict,    replay->seed,
-        replay->window.start,   replay->window.end,   replay->memory_bytes,   replay->fit_size,
-        replay->tlb.entries[0], replay->tlb.ways[0],  replay->tlb.entries[1], replay->tlb.ways[1],
-        replay->huge_pages,     replay->ignore_hints, replay->timed,          replay->validate};
+    const uint64_t settings[] = {sweep->seed_count,
+                                 sweep->entropy_seeds,
+                                 sweep->trace.strict,
+                                 replay->seed,
+                                 replay->placement_range.start,
+                                 replay->placement_range.end,
+                                 replay->memory_bytes,
+                                 replay->fit_size,
+                                 replay->tlb.entries[0],
+                                 replay->tlb.ways[0],
+                                 replay->tlb.entries[1],
+                                 replay->tlb.ways[1],
+                                 replay->huge_pages,
+                                 replay->ignore_hints,
+                                 replay->timed,
+                                 replay->validate};
     uint64_t hash = 0;
     mix_text(&hash, vmsim_version());
     mix_text(&hash, replay->arch->name);
@@ -246,7 +257,7 @@ bool sweep_plan(const struct sweep *sweep, struct results *results)
     results->runs = calloc(saturating_multiply(results->inputs * results->policies, results->seeds),
                            sizeof *results->runs);
     if (!results->runs) {
-        fputs("vmsim: out of memory: too many runs\n", sweep->trace.messages);
+        note_error(&(struct notes){sweep->trace.notes, NULL}, "out of memory: too many runs");
         return false;
     }
     for (size_t i = 0; i < results_count(results); i++) {
@@ -268,7 +279,7 @@ bool sweep_perform(const struct sweep *sweep, struct results *results)
         work += due + needs_spool(sweep, due);
     }
     struct campaign campaign = {sweep, results, min_u64(sweep->jobs, most_due), {0}};
-    progress_begin(&campaign.progress, sweep->trace.messages, (double)work);
+    progress_begin(&campaign.progress, stderr, (double)work);
     in_parallel(sweep->jobs / campaign.jobs_per_input, results->inputs, run_input, &campaign);
     progress_end(&campaign.progress);
     bool all_finished = true;

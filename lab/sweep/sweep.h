@@ -1,10 +1,10 @@
 /* Runs every input under every policy and seed. The results do not depend on the number of jobs. */
-#ifndef SIM_SWEEP_SWEEP_H
-#define SIM_SWEEP_SWEEP_H
+#ifndef LAB_SWEEP_SWEEP_H
+#define LAB_SWEEP_SWEEP_H
 
-#include "sim/replay/replay.h"
-#include "sim/sweep/run.h"
-#include "sim/trace/trace.h"
+#include "lab/replay/replay.h"
+#include "lab/results/results.h"
+#include "trace/trace.h"
 
 struct sweep {
     char *const *inputs;
@@ -28,7 +28,7 @@ bool sweep_plan(const struct sweep *sweep, struct results *results);
 
 /*
  * Makes the runs that are not marked finished, and returns whether they all are now. One that fails
- * is reported to trace.messages and costs no other.
+ * is reported to trace.notes and costs no other.
  */
 bool sweep_perform(const struct sweep *sweep, struct results *results);
 

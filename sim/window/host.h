@@ -2,7 +2,7 @@
 #ifndef SIM_WINDOW_HOST_H
 #define SIM_WINDOW_HOST_H
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #define HOST_PAGE UINT64_C(4096)
 

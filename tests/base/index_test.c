@@ -1,6 +1,6 @@
 /* The range index against a sorted array, with each width of search that this CPU has. */
+#include "base/range/range_node.h"
 #include "tests/support/harness.h"
-#include "vmar/index/range_node.h"
 
 enum { MAX_RANGES = 3000, WIDTHS = 3 };
 

@@ -1,7 +1,7 @@
 /* The small tools of vmcore: the pool, numbers and the generator. */
+#include "base/number.h"
+#include "base/pool.h"
 #include "tests/support/harness.h"
-#include "vmcore/number.h"
-#include "vmcore/pool.h"
 
 TEST(blocks_of_every_size_are_zeroed_and_never_overlap)
 {

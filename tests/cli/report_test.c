@@ -1,6 +1,6 @@
-/* The history behind the report, and the page as text. tests/browser/ has the page in use. */
-#include "sim/report/html/html.h"
-#include "sim/report/html/page.h"
+/* The history behind the report, and the page as text. tests/cli/browser/ has the page in use. */
+#include "cli/html/html.h"
+#include "cli/html/page.h"
 #include "tests/support/logs.h"
 
 #include <json.h>
@@ -23,8 +23,10 @@ static struct results replay_input(const char *name, const char *policy_name)
         .seed_count = 1,
         .jobs = 1,
         .timelines = true,
-        .replay = {.arch = arch_at(0), .window = arch_user_range(arch_at(0)), .memory_bytes = GIB},
-        .trace = {.messages = stderr},
+        .replay = {.arch = arch_at(0),
+                   .placement_range = arch_user_range(arch_at(0)),
+                   .memory_bytes = GIB},
+        .trace = {.notes = {print_note, stderr}},
     };
     struct results results;
     EXPECT(sweep_plan(&sweep, &results) && sweep_perform(&sweep, &results));

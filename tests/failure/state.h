@@ -6,7 +6,7 @@
 #ifndef TESTS_FAILURE_STATE_H
 #define TESTS_FAILURE_STATE_H
 
-#include "sim/machine/machine.h"
+#include "sim/machine.h"
 
 enum aspect {
     ASPECT_LAYOUT,  /* processes, regions, and the protection of each address */

@@ -1,7 +1,7 @@
 /* What is typed on a command line: options, policies and workloads. */
-#include "sim/cli/options.h"
-#include "sim/workload/workload.h"
+#include "cli/options.h"
 #include "tests/fuzz/targets.h"
+#include "trace/workload/workload.h"
 
 #include <getopt.h>
 #include <stdlib.h>

@@ -3,8 +3,8 @@
  * they are made into plain text, which is saved in a way that their length picks, and must come
  * back as the same lines.
  */
-#include "sim/trace/line_reader.h"
 #include "tests/fuzz/targets.h"
+#include "trace/io/line_reader.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,8 +2,8 @@
  * Runs the libFuzzer target that --target=NAME names. libFuzzer passes over options with two
  * dashes.
  */
+#include "base/arith.h"
 #include "tests/fuzz/targets.h"
-#include "vmcore/arith.h"
 
 #include <stdlib.h>
 #include <string.h>

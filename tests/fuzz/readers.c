@@ -1,7 +1,7 @@
 /* The readers of logs and traces, each followed by a replay. */
-#include "sim/trace/text/writer.h"
-#include "sim/trace/trace.h"
 #include "tests/fuzz/targets.h"
+#include "trace/text/writer.h"
+#include "trace/trace.h"
 #include "vmcore/arch.h"
 
 #include <unistd.h>
@@ -44,7 +44,7 @@ struct replay_options options_for(size_t size)
     }
     const struct arch *arch = arch_at(size % 2 ? size / 2 % architectures : 0);
     struct replay_options options = {.arch = arch,
-                                     .window = arch_user_range(arch),
+                                     .placement_range = arch_user_range(arch),
                                      .memory_bytes = 64 * MIB,
                                      .tlb = DEFAULT_TLB_SHAPE,
                                      .huge_pages = size % 5 == 0,
@@ -64,14 +64,16 @@ void replay_input(const char *input, struct replay_options options)
     require(out && playing.replay, "a replay can start");
     struct text_writer writer = text_begin(out);
     struct trace_summary summary;
-    const bool finished = trace_read(
-        input, &(struct trace_options){.messages = nowhere, .observer = {text_write_call, &writer}},
-        &(struct event_sink){play_event, &playing}, &summary);
+    const bool finished =
+        trace_read(input,
+                   &(struct trace_options){.notes = {print_note, nowhere},
+                                           .observer = {text_write_call, &writer}},
+                   &(struct event_sink){play_event, &playing}, &summary);
     fclose(out);
     if (finished) {
         replay_finish(playing.replay, &(struct metrics){0});
         require(trace_read(converted.of,
-                           &(struct trace_options){.strict = true, .messages = nowhere},
+                           &(struct trace_options){.strict = true, .notes = {print_note, nowhere}},
                            &(struct event_sink){drop_event, NULL}, &summary),
                 "what convert writes can be read");
     }

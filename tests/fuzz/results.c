@@ -1,10 +1,10 @@
 /* Result files and journals, and then every way of printing what they held. */
-#include "sim/report/html/html.h"
-#include "sim/report/journal.h"
-#include "sim/report/merge.h"
-#include "sim/report/report.h"
+#include "base/arith.h"
+#include "cli/html/html.h"
+#include "cli/report/report.h"
+#include "lab/results/journal.h"
+#include "lab/results/merge.h"
 #include "tests/fuzz/targets.h"
-#include "vmcore/arith.h"
 
 #include <unistd.h>
 
@@ -31,7 +31,7 @@ void fuzz_results(struct bytes input)
         operands[count] = paths[count].of;
     } while (++count < MAX_FILES && input.size > 0);
     struct merged merged;
-    if (merge_files(&merged, operands, count, nowhere) &&
+    if (merge_files(&merged, operands, count, (struct note_sink){print_note, nowhere}) &&
         results_count(&merged.results) <= MAX_PRINTED_RUNS) {
         print_all(&merged.results);
     }
@@ -54,7 +54,8 @@ void fuzz_journal(struct bytes input)
     const bool is_headed = input.size % 8 != 0;
     const struct path path = write_file("journal", is_headed ? heading : "", input);
     struct journal journal;
-    const bool opened = journal_open(&journal, path.of, &results, true, nowhere);
+    const bool opened =
+        journal_open(&journal, path.of, &results, true, (struct note_sink){print_note, nowhere});
     require(opened || !is_headed, "damage after the first line costs only the runs after it");
     for (size_t i = 0; i < COUNT_OF(runs); i++) {
         require(runs[i].seed == i + 1, "a journal cannot change the plan");

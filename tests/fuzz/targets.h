@@ -4,7 +4,8 @@
 #ifndef TESTS_FUZZ_TARGETS_H
 #define TESTS_FUZZ_TARGETS_H
 
-#include "sim/replay/replay.h"
+#include "cli/notes.h"
+#include "lab/replay/replay.h"
 
 #include <stdlib.h>
 

@@ -156,8 +156,9 @@ TEST_EACH(every_figure_matches_a_naive_page_array, (2 * POLICIES))
     EXPECT(!vmsim_policy_at(POLICIES));
     struct rng rng = model_rng(_i);
     char *log = write_log(&rng);
-    const struct trial trial = {.policy = vmsim_policy_at((size_t)_i / 2)->name,
-                                .window = {WINDOW_START, WINDOW_START + WINDOW_UNITS * UNIT}};
+    const struct trial trial = {
+        .policy = vmsim_policy_at((size_t)_i / 2)->name,
+        .placement_range = {WINDOW_START, WINDOW_START + WINDOW_UNITS * UNIT}};
     compare_with_model(replay_log(log, trial), strcmp(trial.policy, "buddy") == 0);
     free(log);
     report_operations("metrics", CALLS);

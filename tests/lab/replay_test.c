@@ -12,7 +12,7 @@ static void expect_placement(const struct outcome *o, size_t index, uint64_t add
 
 static struct trial within(uint64_t pages)
 {
-    return (struct trial){.window = {BOTTOM, BOTTOM + pages * PAGE}};
+    return (struct trial){.placement_range = {BOTTOM, BOTTOM + pages * PAGE}};
 }
 
 TEST(the_policy_places_a_mmap_in_whole_pages)

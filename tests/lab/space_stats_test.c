@@ -1,5 +1,5 @@
-/* Placed and fixed blocks, mixed at random on a stage, beside an array that is counted afresh. */
-#include "sim/replay/stage.h"
+/* Placed and fixed blocks, mixed at random in a space, beside an array that is counted afresh. */
+#include "lab/replay/replay_space.h"
 #include "tests/support/harness.h"
 
 #include <string.h>
@@ -32,7 +32,7 @@ static uint64_t tables_needed(void)
     return tables;
 }
 
-static void expect_agreement(const struct gauge *gauge)
+static void expect_agreement(const struct space_stats *stats)
 {
     uint64_t expected_holes[HOLE_CLASSES] = {0};
     uint64_t count = 0;
@@ -49,14 +49,14 @@ static void expect_agreement(const struct gauge *gauge)
         }
     }
     uint64_t holes[HOLE_CLASSES] = {0};
-    placed_set_count_holes(&gauge->placed, holes);
+    placed_set_count_holes(&stats->placed, holes);
     EXPECT(memcmp(holes, expected_holes, sizeof holes) == 0);
-    EXPECT_EQ(gauge->placed.bytes, count * UNIT);
-    EXPECT_EQ(placed_set_span(&gauge->placed), (end - first) * UNIT);
-    EXPECT_EQ(gauge->accessible.tables, tables_needed());
+    EXPECT_EQ(stats->placed.bytes, count * UNIT);
+    EXPECT_EQ(placed_set_span(&stats->placed), (end - first) * UNIT);
+    EXPECT_EQ(stats->accessible.tables, tables_needed());
 }
 
-static void change_at_random(struct stage *stage, struct rng *rng, uint64_t odds_of_fixed)
+static void change_at_random(struct replay_space *space, struct rng *rng, uint64_t odds_of_fixed)
 {
     const size_t first = rng_below(rng, UNITS);
     const bool mapped = units[first].mapped;
@@ -69,35 +69,35 @@ static void change_at_random(struct stage *stage, struct rng *rng, uint64_t odds
                                     .max_prot = VMSIM_PROT_ALL};
     const bool placed = !one_in(rng, odds_of_fixed);
     const bool unmaps = mapped && !one_in(rng, 4);
-    EXPECT_OK(!mapped          ? stage_map(stage, range, &backing, placed)
-              : unmaps         ? stage_unmap(stage, range)
-              : one_in(rng, 2) ? stage_protect(stage, range, backing.prot)
-                               : stage_overlay(stage, range, &backing));
+    EXPECT_OK(!mapped          ? replay_space_map(space, range, &backing, placed)
+              : unmaps         ? replay_space_unmap(space, range)
+              : one_in(rng, 2) ? replay_space_protect(space, range, backing.prot)
+                               : replay_space_overlay(space, range, &backing));
     for (size_t i = first; i < end; i++) {
         units[i] = (struct unit){!unmaps, mapped ? units[i].placed : placed, backing.prot};
     }
 }
 
-TEST_EACH(the_gauge_agrees_with_a_count_after_every_change_and_fork, 4)
+TEST_EACH(the_stats_agree_with_a_count_after_every_change_and_fork, 4)
 {
     static struct core core;
     struct rng rng = model_rng(_i);
     struct space_options options = {arch_user_range(arch_at(0)), arch_user_range(arch_at(0)), {0}};
-    struct stage *stage;
+    struct replay_space *space;
     memset(units, 0, sizeof units);
     EXPECT_OK(vmsim_policy_parse("first-fit", &options.policy, NULL, 0));
     EXPECT_OK(core_init(&core, arch_at(0), GIB, 1));
-    EXPECT_OK(stage_create(&core, &options, &stage));
+    EXPECT_OK(replay_space_create(&core, &options, &space));
     for (size_t step = 0; step < STEPS; step++) {
-        change_at_random(stage, &rng, UINT64_C(2) << _i);
+        change_at_random(space, &rng, UINT64_C(2) << _i);
         if (one_in(&rng, 100)) {
-            struct stage *parent = stage;
-            EXPECT_OK(stage_fork(parent, &stage));
-            stage_destroy(parent);
+            struct replay_space *parent = space;
+            EXPECT_OK(replay_space_fork(parent, &space));
+            replay_space_destroy(parent);
         }
-        expect_agreement(&stage->gauge);
+        expect_agreement(&space->stats);
     }
-    stage_destroy(stage);
+    replay_space_destroy(space);
     core_destroy(&core);
-    report_operations("gauge", STEPS);
+    report_operations("space statistics", STEPS);
 }

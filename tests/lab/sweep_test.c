@@ -40,13 +40,16 @@ static struct results sweep_in_round(int round, const char *last_line, const vms
         .policy_count = 1,
         .seed_count = round < 2 ? 1 : 5,
         .jobs = jobs[round],
-        .replay = {.arch = arch_at(0), .window = arch_user_range(arch_at(0)), .memory_bytes = GIB},
-        .trace = {.strict = true, .messages = fmemopen(messages, sizeof messages - 1, "w")},
+        .replay = {.arch = arch_at(0),
+                   .placement_range = arch_user_range(arch_at(0)),
+                   .memory_bytes = GIB},
+        .trace = {.strict = true,
+                  .notes = {print_note, fmemopen(messages, sizeof messages - 1, "w")}},
     };
     struct results results;
     EXPECT(sweep_plan(&sweep, &results));
     sweep_perform(&sweep, &results);
-    fclose(sweep.trace.messages);
+    fclose(sweep.trace.notes.context);
     return results;
 }
 

@@ -1,5 +1,5 @@
 /* Accesses of two page sizes and shoot-downs, beside one unordered list for each level. */
-#include "sim/metrics/tlb_model.h"
+#include "lab/metrics/tlb_model.h"
 #include "tests/support/harness.h"
 
 enum { MOST_ENTRIES = 64, STEPS = 50000 };

@@ -1,7 +1,7 @@
 /* `vmsim record`, against the running kernel. VMSIM comes from `make check`. */
+#include "base/arith.h"
 #include "tests/support/logs.h"
 #include "tests/support/shell.h"
-#include "vmcore/arith.h"
 
 #include <linux/perf_event.h>
 #include <signal.h>
@@ -18,7 +18,7 @@ enum { METHODS = COUNT_OF(methods), SCENARIOS = COUNT_OF(scenarios) };
 /* `record` writes the file `trace`. */
 static int shell(const char *script)
 {
-    return shell_after("subject=${VMSIM%/*}/tests/record/subject\n"
+    return shell_after("subject=${VMSIM%/*}/tests/live/subject\n"
                        "record() { \"$VMSIM\" record -o trace -- \"$@\"; }",
                        script);
 }

@@ -2,7 +2,7 @@
 #ifndef TESTS_MODEL_CHOICES_H
 #define TESTS_MODEL_CHOICES_H
 
-#include "vmcore/rng.h"
+#include "base/rng.h"
 
 void choose_from_seed(uint64_t seed);
 

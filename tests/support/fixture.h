@@ -2,7 +2,7 @@
 #ifndef TESTS_SUPPORT_FIXTURE_H
 #define TESTS_SUPPORT_FIXTURE_H
 
-#include "sim/machine/machine.h"
+#include "sim/machine.h"
 #include "tests/support/harness.h"
 
 #define RW (VMSIM_PROT_READ | VMSIM_PROT_WRITE)

@@ -2,7 +2,7 @@
 #ifndef TESTS_SUPPORT_HARNESS_H
 #define TESTS_SUPPORT_HARNESS_H
 
-#include "vmcore/rng.h"
+#include "base/rng.h"
 
 #include <check.h>
 #include <inttypes.h>

@@ -34,7 +34,8 @@ const struct outcome *replay_log(const char *log, struct trial trial)
         .seed_count = 1,
         .jobs = 1,
         .replay = {.arch = arch,
-                   .window = trial.window.end ? trial.window : arch_user_range(arch),
+                   .placement_range =
+                       trial.placement_range.end ? trial.placement_range : arch_user_range(arch),
                    .memory_bytes = GIB,
                    .tlb = trial.tlb.ways[1] ? trial.tlb : DEFAULT_TLB_SHAPE,
                    .fit_size = trial.fit_size,
@@ -44,13 +45,14 @@ const struct outcome *replay_log(const char *log, struct trial trial)
                    .on_placement = keep_placement,
                    .context = &outcome},
         .trace = {.strict = trial.strict,
-                  .messages = fmemopen(outcome.messages, sizeof outcome.messages - 1, "w")},
+                  .notes = {print_note,
+                            fmemopen(outcome.messages, sizeof outcome.messages - 1, "w")}},
     };
     struct results results;
     EXPECT(sweep_plan(&sweep, &results));
     outcome.ok = sweep_perform(&sweep, &results);
     outcome.metrics = results.runs->metrics;
-    fclose(sweep.trace.messages);
+    fclose(sweep.trace.notes.context);
     free(results.runs);
     close(file);
     return &outcome;

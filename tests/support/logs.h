@@ -2,7 +2,8 @@
 #ifndef TESTS_SUPPORT_LOGS_H
 #define TESTS_SUPPORT_LOGS_H
 
-#include "sim/sweep/sweep.h"
+#include "cli/notes.h"
+#include "lab/sweep/sweep.h"
 #include "tests/support/harness.h"
 
 #define ANON "PROT_READ|PROT_WRITE, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0"
@@ -18,7 +19,7 @@ enum { MAX_RECORDS = 4096 };
 struct trial {
     const char *policy;
     const char *arch;
-    vmsim_range_t window;
+    vmsim_range_t placement_range;
     size_t length;
     uint64_t fit_size;
     struct tlb_shape tlb;

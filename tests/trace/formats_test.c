@@ -1,5 +1,5 @@
 /* The text format, lackey logs and maps snapshots; touches, and the TLB model. */
-#include "sim/metrics/statistics.h"
+#include "lab/metrics/statistics.h"
 #include "tests/support/logs.h"
 
 #include <math.h>
@@ -111,10 +111,10 @@ TEST(touched_pages_follow_a_remap_and_a_fork)
 
 TEST(further_blocks_are_counted_gap_by_gap)
 {
-    EXPECT_FIGURE(
-        replay_log(HEADER "map a 20K\nmap b 4K\nunmap a\n",
-                   (struct trial){.window = {BOTTOM, BOTTOM + 13 * PAGE}, .fit_size = 2 * PAGE}),
-        FURTHER_BLOCKS, 5 / 2 + 7 / 2);
+    EXPECT_FIGURE(replay_log(HEADER "map a 20K\nmap b 4K\nunmap a\n",
+                             (struct trial){.placement_range = {BOTTOM, BOTTOM + 13 * PAGE},
+                                            .fit_size = 2 * PAGE}),
+                  FURTHER_BLOCKS, 5 / 2 + 7 / 2);
 }
 
 TEST(a_maps_snapshot_is_measured_line_by_line)

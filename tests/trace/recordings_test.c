@@ -1,6 +1,6 @@
 /*
  * Logs as strace and qemu really write them, and as editors and shells then save them.
- * tests/recordings/record made those in LOGS, all of one program.
+ * tests/trace/recordings/record made those in LOGS, all of one program.
  */
 #include "tests/support/logs.h"
 #include "tests/support/shell.h"

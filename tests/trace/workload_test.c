@@ -1,9 +1,9 @@
 /* Synthetic workloads: their distributions, their calls, and the classic results on them. */
-#include "sim/trace/text/writer.h"
-#include "sim/workload/distribution.h"
-#include "sim/workload/population.h"
-#include "sim/workload/workload.h"
 #include "tests/support/logs.h"
+#include "trace/text/writer.h"
+#include "trace/workload/distribution.h"
+#include "trace/workload/population.h"
+#include "trace/workload/workload.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -50,9 +50,9 @@ static const struct script *calls_of(const char *workload)
 {
     static struct script script;
     script.count = 0;
-    EXPECT(read_input(
-        workload,
-        &(struct trace_options){.messages = stderr, .seed = 1, .observer = {keep_call, &script}}));
+    EXPECT(read_input(workload, &(struct trace_options){.notes = {print_note, stderr},
+                                                        .seed = 1,
+                                                        .observer = {keep_call, &script}}));
     return &script;
 }
 
@@ -62,7 +62,7 @@ static char *text_of(const char *workload, uint64_t seed)
     char *text;
     size_t length;
     struct text_writer writer = text_begin(open_memstream(&text, &length));
-    EXPECT(read_input(workload, &(struct trace_options){.messages = stderr,
+    EXPECT(read_input(workload, &(struct trace_options){.notes = {print_note, stderr},
                                                         .seed = seed,
                                                         .observer = {text_write_call, &writer}}));
     fclose(writer.out);
@@ -74,14 +74,15 @@ static struct metrics replay(const char *workload, uint64_t seed, const char *po
 {
     struct replay_options options = {
         .arch = arch_at(0),
-        .window = room ? (vmsim_range_t){GIB, GIB + room} : arch_user_range(arch_at(0)),
+        .placement_range = room ? (vmsim_range_t){GIB, GIB + room} : arch_user_range(arch_at(0)),
         .memory_bytes = GIB,
         .tlb = DEFAULT_TLB_SHAPE,
     };
     EXPECT_OK(vmsim_policy_parse(policy, &options.policy, NULL, 0));
     struct replay *run = replay_create(&options);
     struct trace_summary summary;
-    EXPECT(trace_read(workload, &(struct trace_options){.messages = stderr, .seed = seed},
+    EXPECT(trace_read(workload,
+                      &(struct trace_options){.notes = {print_note, stderr}, .seed = seed},
                       &(struct event_sink){replay_accept, run}, &summary));
     struct metrics metrics;
     replay_finish(run, &metrics);
@@ -360,7 +361,8 @@ TEST_EACH(a_mistake_is_named_with_the_choices, COUNT_OF(mistakes))
 {
     char messages[512] = "";
     FILE *stream = fmemopen(messages, sizeof messages - 1, "w");
-    EXPECT(!read_input(mistakes[_i].workload, &(struct trace_options){.messages = stream}));
+    EXPECT(
+        !read_input(mistakes[_i].workload, &(struct trace_options){.notes = {print_note, stream}}));
     fclose(stream);
     EXPECT_TEXT(messages, mistakes[_i].message);
 }

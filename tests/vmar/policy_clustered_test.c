@@ -1,5 +1,5 @@
 /* What `clustered` promises, counted naively from the addresses that it gives. */
-#include "tests/policy_lab.h"
+#include "tests/vmar/policy_lab.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* An address space for a policy to work in, and a naive model of it. */
-#ifndef TESTS_POLICY_LAB_H
-#define TESTS_POLICY_LAB_H
+#ifndef TESTS_VMAR_POLICY_LAB_H
+#define TESTS_VMAR_POLICY_LAB_H
 
 #include "tests/support/logs.h"
 #include "vmar/placer.h"
@@ -28,7 +28,7 @@ static inline void open_space(struct lab *lab, const char *arch, const char *pol
 {
     EXPECT_OK(core_init(&lab->core, arch_find(arch), MIB, seed));
     range = range.end ? range : arch_user_range(lab->core.arch);
-    struct space_options options = {.range = range, .window = range};
+    struct space_options options = {.range = range, .placement_range = range};
     EXPECT_OK(vmsim_policy_parse(policy, &options.policy, NULL, 0));
     EXPECT_OK(space_create(&lab->core, &options, &lab->space));
 }

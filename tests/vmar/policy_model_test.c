@@ -1,5 +1,5 @@
 /* Each policy against a naive model that tries every address, with and without a guard. */
-#include "tests/policy_lab.h"
+#include "tests/vmar/policy_lab.h"
 #include "vmar/policy/builtin.h"
 
 #define NOWHERE UINT64_MAX

@@ -1,6 +1,6 @@
 /* The policies' distributions, the checks on a policy's answer, and a policy's text form. */
-#include "tests/policy_lab.h"
 #include "tests/support/fixture.h"
+#include "tests/vmar/policy_lab.h"
 
 /* The crowded layouts make `random` count instead of guess. */
 TEST_EACH(draws_are_uniform_over_the_eligible_addresses, 6)

@@ -1,9 +1,9 @@
 /* A Linux system call that succeeded, as recorded: with the recording's own addresses. */
-#ifndef SIM_TRACE_CALL_H
-#define SIM_TRACE_CALL_H
+#ifndef TRACE_EVENTS_CALL_H
+#define TRACE_EVENTS_CALL_H
 
-#include "sim/trace/event.h"
-#include "vmcore/arith.h"
+#include "base/arith.h"
+#include "trace/events/event.h"
 
 enum call_kind {
     CALL_MMAP,

@@ -4,7 +4,7 @@
  * working downwards, gave the higher address to the earlier. A mmap that owes nothing to a munmap
  * goes first, since it would have got the same address either way or else could not have seen it.
  */
-#include "sim/trace/call_queue.h"
+#include "trace/events/call_queue.h"
 
 /* A mmap that the kernel aligns needs this much more room than it takes. */
 #define ALIGNMENT_PADDING (2 * MIB)

@@ -3,10 +3,10 @@
  * the order of calls that overlap in time, a child that runs before its clone returns, and a mmap
  * that is about to be trimmed.
  */
-#ifndef SIM_TRACE_CALL_QUEUE_H
-#define SIM_TRACE_CALL_QUEUE_H
+#ifndef TRACE_EVENTS_CALL_QUEUE_H
+#define TRACE_EVENTS_CALL_QUEUE_H
 
-#include "sim/trace/call.h"
+#include "trace/events/call.h"
 
 enum { QUEUE_CAPACITY = 1024 };
 

@@ -1,8 +1,8 @@
-#include "sim/trace/call_sink.h"
+#include "trace/events/call_sink.h"
 
-#include "sim/trace/input_file.h"
-#include "sim/trace/text/writer.h"
-#include "sim/trace/translator.h"
+#include "base/input_file.h"
+#include "trace/events/translator.h"
+#include "trace/text/writer.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -13,7 +13,7 @@ enum { MAX_WARNINGS = 10, CALLS_PER_REPORT = 1 << 14 };
 
 bool sink_out_of_memory(const struct call_sink *sink, uint64_t line)
 {
-    note(sink->notes, LEVEL_ERROR, line, "out of memory");
+    note(sink->notes, VMSIM_LEVEL_ERROR, line, "out of memory");
     return false;
 }
 
@@ -66,9 +66,9 @@ bool sink_call(struct call_sink *sink, const struct call *call)
 bool sink_damage(struct call_sink *sink, uint64_t line, const char *subject, const char *problem)
 {
     if (sink->strict) {
-        note(sink->notes, LEVEL_ERROR, line, "%s: %s", subject, problem);
+        note(sink->notes, VMSIM_LEVEL_ERROR, line, "%s: %s", subject, problem);
     } else if (sink->summary->damaged_lines < MAX_WARNINGS) {
-        note(sink->notes, LEVEL_WARNING, line, "%s: %s; line skipped", subject, problem);
+        note(sink->notes, VMSIM_LEVEL_WARNING, line, "%s: %s; line skipped", subject, problem);
     }
     sink->summary->damaged_lines++;
     return !sink->strict;
@@ -78,7 +78,7 @@ bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read)
 {
     FILE *file = input_open(path);
     if (!file) {
-        note(sink->notes, LEVEL_ERROR, 0, "%s", strerror(errno));
+        note(sink->notes, VMSIM_LEVEL_ERROR, 0, "%s", strerror(errno));
         return false;
     }
     struct line_reader lines;
@@ -87,7 +87,7 @@ bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read)
     bool ok = read(&lines, sink);
     sink->lines = NULL;
     if (ok && lines.source.error) {
-        note(sink->notes, LEVEL_ERROR, lines.number + 1, "%s", lines.source.error);
+        note(sink->notes, VMSIM_LEVEL_ERROR, lines.number + 1, "%s", lines.source.error);
         ok = false;
     }
     lines_close(&lines);
@@ -98,14 +98,14 @@ bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read)
 bool sink_finish(struct call_sink *sink)
 {
     if (sink->memory_calls == 0) {
-        note(sink->notes, LEVEL_ERROR, 0,
+        note(sink->notes, VMSIM_LEVEL_ERROR, 0,
              "no successful memory call found; record a log with strace -f -e "
              "trace=%%memory,%%process -o FILE COMMAND, or begin a trace of your own with "
              "'" TEXT_MAGIC " 1'");
         return false;
     }
     if (sink->summary->damaged_lines > MAX_WARNINGS) {
-        note(sink->notes, LEVEL_WARNING, 0, "%" PRIu64 " damaged lines skipped in all",
+        note(sink->notes, VMSIM_LEVEL_WARNING, 0, "%" PRIu64 " damaged lines skipped in all",
              sink->summary->damaged_lines);
     }
     return check(sink, translator_finish(sink->translator), 0);

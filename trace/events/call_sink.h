@@ -1,9 +1,9 @@
 /* Where a reader puts the calls that it finds. Every reader has the shape of `call_reader`. */
-#ifndef SIM_TRACE_CALL_SINK_H
-#define SIM_TRACE_CALL_SINK_H
+#ifndef TRACE_EVENTS_CALL_SINK_H
+#define TRACE_EVENTS_CALL_SINK_H
 
-#include "sim/trace/line_reader.h"
-#include "sim/trace/trace.h"
+#include "trace/io/line_reader.h"
+#include "trace/trace.h"
 
 struct translator;
 

@@ -8,8 +8,8 @@
  * Spaces, and the blocks of a space, have small numbers that are reused once they are dead. A fork
  * keeps the numbers of the blocks.
  */
-#ifndef SIM_TRACE_EVENT_H
-#define SIM_TRACE_EVENT_H
+#ifndef TRACE_EVENTS_EVENT_H
+#define TRACE_EVENTS_EVENT_H
 
 #include <vmsim/policy.h>
 
@@ -43,21 +43,21 @@ struct extent {
     uint32_t block;
 };
 
-enum site_kind {
-    SITE_ANYWHERE, /* the policy chooses. A remap first tries to grow in place */
-    SITE_HINTED,   /* `address` if it is free and hints count; otherwise the policy chooses */
-    SITE_FIXED,    /* `address` if it is free; otherwise the block is relocated */
-    SITE_ANCHORED, /* like SITE_FIXED, at `distance` from the block `anchor` */
-    SITE_IN_PLACE, /* a remap that may not move */
+enum address_rule {
+    ADDRESS_ANYWHERE, /* the policy chooses. A remap first tries to grow in place */
+    ADDRESS_HINTED,   /* `address` if it is free and hints count; otherwise the policy chooses */
+    ADDRESS_FIXED,    /* `address` if it is free; otherwise the block is relocated */
+    ADDRESS_ANCHORED, /* like ADDRESS_FIXED, at `distance` from the block `anchor` */
+    ADDRESS_IN_PLACE, /* a remap that may not move */
 };
 
-struct site {
+struct address_request {
     union {
-        uint64_t address; /* with SITE_ANYWHERE, a hint that the recording refused, or 0 */
+        uint64_t address; /* with ADDRESS_ANYWHERE, a hint that the recording refused, or 0 */
         int64_t distance;
     };
     uint64_t recorded; /* where it went in the recording */
-    enum site_kind kind;
+    enum address_rule kind;
     uint32_t anchor;
     uint32_t align_log2;
     bool below_2g;
@@ -68,8 +68,8 @@ struct content {
     vmsim_request_kind_t kind;
     vmsim_prot_t prot;
     uint32_t file;
-    uint32_t apart; /* mappings merge only if this is equal */
-    bool shared;    /* of a file: writes reach it */
+    uint32_t merge_key; /* mappings merge only if this is equal */
+    bool shared;        /* of a file: writes reach it */
 };
 
 enum trim_side { TRIM_HEAD = 1, TRIM_TAIL = 2 };
@@ -87,7 +87,7 @@ struct event {
     bool begins_call; /* a call that spans blocks is several events */
     bool heap;        /* a map or remap made by brk */
     struct extent extent;
-    struct site site;
+    struct address_request where;
     struct content content;
     union {
         struct trim trim;

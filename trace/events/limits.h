@@ -2,8 +2,8 @@
  * How much an input may have alive at once, over all its address spaces. Each is far above what a
  * real program has, and keeps a short input from taking all of the host. docs/limits.md lists them.
  */
-#ifndef SIM_TRACE_LIMITS_H
-#define SIM_TRACE_LIMITS_H
+#ifndef TRACE_EVENTS_LIMITS_H
+#define TRACE_EVENTS_LIMITS_H
 
 #define MAX_SPACES 65536
 #define MAX_TASKS 1048576

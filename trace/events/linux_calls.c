@@ -1,4 +1,4 @@
-#include "sim/trace/linux_calls.h"
+#include "trace/events/linux_calls.h"
 
 enum { DEFAULT_HUGE_PAGE_SHIFT = 21, LARGEST_HUGE_PAGE_SHIFT = 34 };
 

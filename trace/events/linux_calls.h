@@ -1,8 +1,8 @@
 /* What the arguments and results of Linux's calls mean, for a log of them or a live program. */
-#ifndef SIM_TRACE_LINUX_CALLS_H
-#define SIM_TRACE_LINUX_CALLS_H
+#ifndef TRACE_EVENTS_LINUX_CALLS_H
+#define TRACE_EVENTS_LINUX_CALLS_H
 
-#include "sim/trace/call.h"
+#include "trace/events/call.h"
 
 /* These are the same on all our architectures. */
 enum {

@@ -1,6 +1,6 @@
-#include "sim/trace/memory_calls.h"
+#include "trace/events/memory_calls.h"
 
-#include "sim/trace/trimming.h"
+#include "trace/events/trimming.h"
 
 /* A break that jumps this far, called by another guessed thread, is another process's heap. */
 #define FOREIGN_HEAP_DISTANCE GIB
@@ -73,7 +73,7 @@ static void clear(struct job *job, vmsim_range_t range)
  */
 static uint32_t add_block(struct job *job, vmsim_range_t range, struct event *event)
 {
-    const uint32_t anchor = event->site.kind == SITE_ANCHORED ? event->site.anchor : NO_BLOCK;
+    const uint32_t anchor = event->where.kind == ADDRESS_ANCHORED ? event->where.anchor : NO_BLOCK;
     clear(job, range);
     const uint32_t block =
         job->outcome == TRANSLATED ? layout_add(job->layout, range, anchor) : NO_BLOCK;
@@ -87,14 +87,15 @@ static uint32_t add_block(struct job *job, vmsim_range_t range, struct event *ev
 }
 
 /* Takes a reference to the anchor, if there is one, which add_block passes to the new block. */
-static struct site fixed_site(const struct job *job, vmsim_range_t range)
+static struct address_request fixed_site(const struct job *job, vmsim_range_t range)
 {
-    struct site site = {.kind = SITE_FIXED, .address = range.start, .recorded = range.start};
+    struct address_request site = {
+        .kind = ADDRESS_FIXED, .address = range.start, .recorded = range.start};
     const uint32_t near = layout_block_near(job->layout, range);
     if (near != NO_BLOCK) {
         struct block *anchor = &job->layout->blocks[near];
         anchor->references++;
-        site.kind = SITE_ANCHORED;
+        site.kind = ADDRESS_ANCHORED;
         site.anchor = near;
         site.distance = (int64_t)range.start - (int64_t)anchor->recorded.start;
     }
@@ -105,18 +106,18 @@ static struct site fixed_site(const struct job *job, vmsim_range_t range)
  * A hint that the kernel refused was taken: by a block, which moves with the policy, or by memory
  * that the log does not show. Either way it is no more usable in a replay.
  */
-static struct site site_of(const struct job *job, const struct call *call)
+static struct address_request site_of(const struct job *job, const struct call *call)
 {
-    struct site site = {.address = call->address, .recorded = call->result};
+    struct address_request site = {.address = call->address, .recorded = call->result};
     if (call->flags & CALL_FIXED) {
         site = fixed_site(job, call_result_range(call));
     } else if (call->address != 0 && (call->result == align_down(call->address, TRACE_PAGE) ||
                                       call->result == align_up(call->address, TRACE_PAGE))) {
-        site.kind = SITE_HINTED;
+        site.kind = ADDRESS_HINTED;
         site.address = call->result;
     } else if (call->address != 0 && call->result >= FIRST_MADE_UP_ADDRESS) {
         /* No kernel has seen this hint, so none has refused it. */
-        site.kind = SITE_HINTED;
+        site.kind = ADDRESS_HINTED;
         site.address = align_down(call->address, TRACE_PAGE);
     }
     site.align_log2 = call->align_log2;
@@ -152,7 +153,7 @@ static void on_mmap(struct job *job, const struct call *call, struct call_queue 
     struct event event = {
         .kind = EVENT_MAP,
         .extent.length = call->length,
-        .site = site_of(job, call),
+        .where = site_of(job, call),
         .content = call->content,
         .trim = trimming.trim,
     };
@@ -185,7 +186,7 @@ static void remap(struct job *job, struct piece source, vmsim_range_t target, st
     event->kind = EVENT_REMAP;
     event->source = piece_extent(job->layout, source);
     event->extent.length = range_size(target);
-    event->site.recorded = target.start;
+    event->where.recorded = target.start;
     if (!range_is_empty(source.range)) {
         cut(job, source.range);
     }
@@ -209,9 +210,10 @@ static void on_mremap(struct job *job, const struct call *call)
         emit_bare(job, EVENT_UNKNOWN);
         return;
     }
-    struct event event = {.site.kind = call->flags & CALL_MAY_MOVE ? SITE_ANYWHERE : SITE_IN_PLACE};
+    struct event event = {.where.kind =
+                              call->flags & CALL_MAY_MOVE ? ADDRESS_ANYWHERE : ADDRESS_IN_PLACE};
     if (call->flags & CALL_FIXED) {
-        event.site = fixed_site(job, target);
+        event.where = fixed_site(job, target);
     }
     if ((call->flags & CALL_KEEP_SOURCE) || call->length == 0) {
         /* A source of no length shows what the new block holds, and stays where it is. */
@@ -250,7 +252,8 @@ static void grow_heap(struct job *job, vmsim_range_t pages, uint64_t end)
         return;
     }
     event.extent.length = end - pages.end;
-    event.site = (struct site){.kind = SITE_FIXED, .address = pages.end, .recorded = pages.end};
+    event.where = (struct address_request){
+        .kind = ADDRESS_FIXED, .address = pages.end, .recorded = pages.end};
     add_block(job, (vmsim_range_t){pages.end, end}, &event);
 }
 
@@ -296,7 +299,7 @@ static void map_implied_pages(struct job *job, vmsim_range_t pages)
                 job, (vmsim_range_t){page, page + TRACE_PAGE},
                 &(struct event){.kind = EVENT_MAP,
                                 .extent.length = TRACE_PAGE,
-                                .site = {.kind = SITE_FIXED, .address = page, .recorded = page},
+                                .where = {.kind = ADDRESS_FIXED, .address = page, .recorded = page},
                                 .content.prot = VMSIM_PROT_ALL});
         }
     }

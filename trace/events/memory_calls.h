@@ -1,9 +1,9 @@
 /* Turns one address space's memory calls into events on blocks. */
-#ifndef SIM_TRACE_MEMORY_CALLS_H
-#define SIM_TRACE_MEMORY_CALLS_H
+#ifndef TRACE_EVENTS_MEMORY_CALLS_H
+#define TRACE_EVENTS_MEMORY_CALLS_H
 
-#include "sim/trace/call_queue.h"
-#include "sim/trace/layout.h"
+#include "trace/events/call_queue.h"
+#include "trace/events/recorded_map.h"
 
 enum translation {
     TRANSLATED,

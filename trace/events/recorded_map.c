@@ -1,4 +1,4 @@
-#include "sim/trace/layout.h"
+#include "trace/events/recorded_map.h"
 
 enum { FIRST_CAPACITY = 64 };
 

@@ -2,11 +2,11 @@
  * One address space as it was recorded: which block each mapped address belongs to. The mapped
  * parts of a block are its pieces. This is what turns recorded addresses into blocks and offsets.
  */
-#ifndef SIM_TRACE_LAYOUT_H
-#define SIM_TRACE_LAYOUT_H
+#ifndef TRACE_EVENTS_RECORDED_MAP_H
+#define TRACE_EVENTS_RECORDED_MAP_H
 
-#include "sim/trace/event.h"
-#include "vmar/index/range_index.h"
+#include "base/range/range_index.h"
+#include "trace/events/event.h"
 
 #define NO_BLOCK UINT32_MAX
 

@@ -1,7 +1,7 @@
-#include "sim/trace/translator.h"
+#include "trace/events/translator.h"
 
-#include "sim/trace/limits.h"
-#include "vmcore/list.h"
+#include "base/list.h"
+#include "trace/events/limits.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -332,7 +332,7 @@ static enum translation check_limits(const struct translator *translator)
     } else {
         return TRANSLATED;
     }
-    note(translator->notes, LEVEL_ERROR, translator->line, "%s", problem);
+    note(translator->notes, VMSIM_LEVEL_ERROR, translator->line, "%s", problem);
     return TRANSLATION_STOPPED;
 }
 
@@ -383,13 +383,13 @@ enum translation translator_finish(struct translator *translator)
         }
     }
     if (translator->threads.count > 0) {
-        note(translator->notes, LEVEL_NOTE, translator->threads.first_line,
+        note(translator->notes, VMSIM_LEVEL_NOTE, translator->threads.first_line,
              "%" PRIu64 " pid(s) with no clone or exec line are taken as threads of the first;"
              " record with -e trace=%%memory,%%process to tell processes apart",
              translator->threads.count);
     }
     if (translator->sizes.count > 0) {
-        note(translator->notes, LEVEL_NOTE, translator->sizes.first_line,
+        note(translator->notes, VMSIM_LEVEL_NOTE, translator->sizes.first_line,
              "the size of %" PRIu64 " shared segment(s) is guessed from the addresses;"
              " add shmget to -e trace= to record it",
              translator->sizes.count);

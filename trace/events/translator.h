@@ -9,11 +9,11 @@
  * A log may lack the lines that introduce a task. Such a pid joins the first process, as a guess
  * that is noted. Pid 0 stands for a line with no pid, which is the only task's.
  */
-#ifndef SIM_TRACE_TRANSLATOR_H
-#define SIM_TRACE_TRANSLATOR_H
+#ifndef TRACE_EVENTS_TRANSLATOR_H
+#define TRACE_EVENTS_TRANSLATOR_H
 
-#include "sim/trace/memory_calls.h"
-#include "sim/trace/trace.h"
+#include "trace/events/memory_calls.h"
+#include "trace/trace.h"
 
 struct translator;
 

@@ -1,4 +1,4 @@
-#include "sim/trace/trimming.h"
+#include "trace/events/trimming.h"
 
 /*
  * A single cut that happens to leave a small alignment is more likely a program giving memory back.

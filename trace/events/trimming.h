@@ -3,10 +3,10 @@
  * of those cuts follow from the recorded address, so replaying them as they stand would misalign
  * the block under every other policy. This recognises the pattern and states it as an alignment.
  */
-#ifndef SIM_TRACE_TRIMMING_H
-#define SIM_TRACE_TRIMMING_H
+#ifndef TRACE_EVENTS_TRIMMING_H
+#define TRACE_EVENTS_TRIMMING_H
 
-#include "sim/trace/call_queue.h"
+#include "trace/events/call_queue.h"
 
 struct trimming {
     struct trim trim;   /* align is 0 if the mmap is not trimmed */

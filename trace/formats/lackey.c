@@ -1,8 +1,8 @@
-#include "sim/trace/lackey.h"
+#include "trace/formats/lackey.h"
 
-#include "sim/trace/linux_calls.h"
-#include "sim/trace/scan.h"
-#include "sim/trace/strace/arguments.h"
+#include "trace/events/linux_calls.h"
+#include "trace/io/scan.h"
+#include "trace/strace/arguments.h"
 
 /* No instruction moves more at once. */
 enum { LARGEST_ACCESS = 1 << 16 };
@@ -117,7 +117,7 @@ static void note_process(struct reader *reader, uint64_t process, uint64_t line)
     reader->process = reader->process ? reader->process : process;
     if (process != reader->process && !reader->is_mixed) {
         reader->is_mixed = true;
-        note(reader->sink->notes, LEVEL_WARNING, line,
+        note(reader->sink->notes, VMSIM_LEVEL_WARNING, line,
              "several processes are replayed as one; record with --log-file=NAME.%%p to keep them "
              "apart");
     }

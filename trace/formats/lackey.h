@@ -1,8 +1,8 @@
 /* Reads the logs of Valgrind's lackey tool: accesses, and system calls if they were traced. */
-#ifndef SIM_TRACE_LACKEY_H
-#define SIM_TRACE_LACKEY_H
+#ifndef TRACE_FORMATS_LACKEY_H
+#define TRACE_FORMATS_LACKEY_H
 
-#include "sim/trace/call_sink.h"
+#include "trace/events/call_sink.h"
 
 bool lackey_knows(const char *line);
 call_reader lackey_read;

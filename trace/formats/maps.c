@@ -1,6 +1,6 @@
-#include "sim/trace/maps.h"
+#include "trace/formats/maps.h"
 
-#include "sim/trace/scan.h"
+#include "trace/io/scan.h"
 
 static bool scan_range(const char **text, vmsim_range_t *range)
 {
@@ -30,8 +30,8 @@ bool maps_knows(const char *line)
 
 const char *maps_parse_line(const char *line, uint64_t number, struct call *call)
 {
-    *call =
-        (struct call){.kind = CALL_MMAP, .flags = CALL_FIXED, .content.apart = number & INT32_MAX};
+    *call = (struct call){
+        .kind = CALL_MMAP, .flags = CALL_FIXED, .content.merge_key = number & INT32_MAX};
     vmsim_range_t range;
     uint64_t device;
     uint64_t inode;

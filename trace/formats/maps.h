@@ -1,8 +1,8 @@
 /* Reads snapshots of /proc/PID/maps and smaps. */
-#ifndef SIM_TRACE_MAPS_H
-#define SIM_TRACE_MAPS_H
+#ifndef TRACE_FORMATS_MAPS_H
+#define TRACE_FORMATS_MAPS_H
 
-#include "sim/trace/call_sink.h"
+#include "trace/events/call_sink.h"
 
 bool maps_knows(const char *line);
 call_reader maps_read;

@@ -1,6 +1,6 @@
-#include "sim/trace/decompressor.h"
+#include "trace/io/decompressor.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <errno.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* A file's bytes, unpacked if they are gzip or zstd. */
-#ifndef SIM_TRACE_DECOMPRESSOR_H
-#define SIM_TRACE_DECOMPRESSOR_H
+#ifndef TRACE_IO_DECOMPRESSOR_H
+#define TRACE_IO_DECOMPRESSOR_H
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,4 +1,4 @@
-#include "sim/trace/line_reader.h"
+#include "trace/io/line_reader.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 /* Splits a file into lines, whether they end in LF, CRLF or CR. Every text reader starts here. */
-#ifndef SIM_TRACE_LINE_READER_H
-#define SIM_TRACE_LINE_READER_H
+#ifndef TRACE_IO_LINE_READER_H
+#define TRACE_IO_LINE_READER_H
 
-#include "sim/trace/text_source.h"
+#include "trace/io/text_source.h"
 
 #include <stdint.h>
 

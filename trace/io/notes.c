@@ -1,29 +1,46 @@
-#include "sim/trace/notes.h"
+#include "trace/io/notes.h"
 
-#include "sim/trace/input_file.h"
-
-#include <inttypes.h>
 #include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
-const char *input_label(const char *input)
+/* The usual note fits on the stack, so "out of memory" can be said when there is none. */
+__attribute__((format(printf, 4, 0))) static void send(const struct notes *notes,
+                                                       vmsim_note_level_t level, uint64_t line,
+                                                       const char *format, va_list arguments)
 {
-    return is_standard_input(input) ? "standard input" : input;
+    char usual[512];
+    char *whole = NULL;
+    va_list again;
+    va_copy(again, arguments);
+    if (vsnprintf(usual, sizeof usual, format, arguments) >= (int)sizeof usual &&
+        vasprintf(&whole, format, again) < 0) {
+        whole = NULL;
+        memcpy(usual + sizeof usual - sizeof "...", "...", sizeof "...");
+    }
+    va_end(again);
+    if (notes->sink.receive) {
+        notes->sink.receive(notes->sink.context,
+                            &(vmsim_note_t){level, notes->input, line, whole ? whole : usual});
+    }
+    free(whole);
 }
 
-void note(const struct notes *notes, enum note_level level, uint64_t line, const char *format, ...)
+void note(const struct notes *notes, vmsim_note_level_t level, uint64_t line, const char *format,
+          ...)
 {
-    static const char *const levels[] = {
-        [LEVEL_NOTE] = "note", [LEVEL_WARNING] = "warning", [LEVEL_ERROR] = "error"};
-    flockfile(notes->stream);
-    fprintf(notes->stream, "vmsim: %s", input_label(notes->input));
-    if (line > 0) {
-        fprintf(notes->stream, ":%" PRIu64, line);
-    }
-    fprintf(notes->stream, ": %s: ", levels[level]);
     va_list arguments;
     va_start(arguments, format);
-    vfprintf(notes->stream, format, arguments);
+    send(notes, level, line, format, arguments);
     va_end(arguments);
-    fputc('\n', notes->stream);
-    funlockfile(notes->stream);
+}
+
+bool note_error(const struct notes *notes, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    send(notes, VMSIM_LEVEL_ERROR, 0, format, arguments);
+    va_end(arguments);
+    return false;
 }

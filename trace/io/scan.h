@@ -1,11 +1,11 @@
 /*
  * The words of a log line. Each function moves `*text` past what it reads, and only if it succeeds.
  */
-#ifndef SIM_TRACE_SCAN_H
-#define SIM_TRACE_SCAN_H
+#ifndef TRACE_IO_SCAN_H
+#define TRACE_IO_SCAN_H
 
-#include "vmcore/arith.h"
-#include "vmcore/number.h"
+#include "base/arith.h"
+#include "base/number.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
-#include "sim/trace/text_source.h"
+#include "trace/io/text_source.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 #include <errno.h>
 #include <string.h>

@@ -2,10 +2,10 @@
  * A file's text, whatever an editor or a shell did to its encoding. A byte-order mark is dropped
  * and UTF-16 becomes UTF-8. Other bytes pass through, so names in a legacy code page do no harm.
  */
-#ifndef SIM_TRACE_TEXT_SOURCE_H
-#define SIM_TRACE_TEXT_SOURCE_H
+#ifndef TRACE_IO_TEXT_SOURCE_H
+#define TRACE_IO_TEXT_SOURCE_H
 
-#include "sim/trace/decompressor.h"
+#include "trace/io/decompressor.h"
 
 #include <iconv.h>
 

@@ -1,7 +1,7 @@
-#include "sim/trace/strace/arguments.h"
+#include "trace/strace/arguments.h"
 
-#include "sim/trace/linux_calls.h"
-#include "sim/trace/scan.h"
+#include "trace/events/linux_calls.h"
+#include "trace/io/scan.h"
 
 #define STRAY_CHARACTERS "an argument has stray characters after it"
 

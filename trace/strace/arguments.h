@@ -1,8 +1,8 @@
 /* The arguments of the calls that matter, as strace and qemu-user print them. */
-#ifndef SIM_TRACE_STRACE_ARGUMENTS_H
-#define SIM_TRACE_STRACE_ARGUMENTS_H
+#ifndef TRACE_STRACE_ARGUMENTS_H
+#define TRACE_STRACE_ARGUMENTS_H
 
-#include "sim/trace/call.h"
+#include "trace/events/call.h"
 
 /* The problem with a call that is `impossible`, and yet succeeded. */
 #define IMPOSSIBLE_SUCCESS "no call with these arguments could succeed"

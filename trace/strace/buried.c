@@ -1,7 +1,7 @@
-#include "sim/trace/strace/buried.h"
+#include "trace/strace/buried.h"
 
-#include "sim/trace/scan.h"
-#include "sim/trace/strace/line.h"
+#include "trace/io/scan.h"
+#include "trace/strace/line.h"
 
 /*
  * `at` is outside any string or <path>. So is the answer, which is the first such from `goal` on.

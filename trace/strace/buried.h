@@ -2,8 +2,8 @@
  * Calls that do not start their line. On a terminal, a program's output with no newline runs
  * straight into strace's next line, and qemu starts one thread's call while another's is blocked.
  */
-#ifndef SIM_TRACE_STRACE_BURIED_H
-#define SIM_TRACE_STRACE_BURIED_H
+#ifndef TRACE_STRACE_BURIED_H
+#define TRACE_STRACE_BURIED_H
 
 #include <stdbool.h>
 

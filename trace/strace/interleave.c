@@ -1,8 +1,8 @@
-#include "sim/trace/strace/interleave.h"
+#include "trace/strace/interleave.h"
 
-#include "sim/trace/range_set.h"
-#include "sim/trace/strace/task_logs.h"
-#include "vmcore/list.h"
+#include "base/list.h"
+#include "base/range/range_set.h"
+#include "trace/strace/task_logs.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -251,15 +251,15 @@ static bool run_tasks(struct merger *merger)
 static void explain_order(const struct merger *merger)
 {
     const struct notes *notes = merger->sink->notes;
-    note(notes, LEVEL_NOTE, 0, "read as the %zu file(s) of one strace -ff",
+    note(notes, VMSIM_LEVEL_NOTE, 0, "read as the %zu file(s) of one strace -ff",
          merger->logs.files->count);
     if (merger->has_threads && merger->logs.detail != TIMES_FINE) {
-        note(notes, LEVEL_NOTE, 0,
+        note(notes, VMSIM_LEVEL_NOTE, 0,
              "the order of the threads' calls is inferred from their addresses, so peaks may be"
              " off; record with -ttt -T, or with -f");
     }
     if (merger->conflicts > 0) {
-        note(notes, LEVEL_WARNING, 0,
+        note(notes, VMSIM_LEVEL_WARNING, 0,
              "%" PRIu64
              " call(s) got memory that is still mapped in the order found, and replace it",
              merger->conflicts);

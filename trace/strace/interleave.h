@@ -9,11 +9,11 @@
  * the others of its process while its call cannot have happened yet: the memory that it got is
  * still mapped, the memory that it names is not, or it ends threads that have calls left.
  */
-#ifndef SIM_TRACE_STRACE_INTERLEAVE_H
-#define SIM_TRACE_STRACE_INTERLEAVE_H
+#ifndef TRACE_STRACE_INTERLEAVE_H
+#define TRACE_STRACE_INTERLEAVE_H
 
-#include "sim/trace/call_sink.h"
-#include "sim/trace/strace/task_files.h"
+#include "trace/events/call_sink.h"
+#include "trace/strace/task_files.h"
 
 /* There is at least one file. Returns false as a call_reader does. */
 bool strace_interleave(const struct task_files *files, struct call_sink *sink);

@@ -1,7 +1,7 @@
-#include "sim/trace/strace/line.h"
+#include "trace/strace/line.h"
 
-#include "sim/trace/scan.h"
-#include "sim/trace/strace/buried.h"
+#include "trace/io/scan.h"
+#include "trace/strace/buried.h"
 
 /* Linux returns errors as the last 4095 values. */
 #define FIRST_ERROR_VALUE (UINT64_MAX - 4094)

@@ -1,8 +1,8 @@
 /* The parts of one line of a strace log, apart from a call's arguments. */
-#ifndef SIM_TRACE_STRACE_LINE_H
-#define SIM_TRACE_STRACE_LINE_H
+#ifndef TRACE_STRACE_LINE_H
+#define TRACE_STRACE_LINE_H
 
-#include "sim/trace/strace/arguments.h"
+#include "trace/strace/arguments.h"
 
 /* Linux's highest. A larger number at the start of a line is a time in seconds. */
 enum { PID_LIMIT = 1 << 22 };

@@ -1,10 +1,10 @@
-#include "sim/trace/strace/reader.h"
+#include "trace/strace/reader.h"
 
-#include "sim/trace/limits.h"
-#include "sim/trace/linux_calls.h"
-#include "sim/trace/scan.h"
-#include "sim/trace/strace/line.h"
-#include "vmar/index/range_index.h"
+#include "base/range/range_index.h"
+#include "trace/events/limits.h"
+#include "trace/events/linux_calls.h"
+#include "trace/io/scan.h"
+#include "trace/strace/line.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -145,7 +145,7 @@ static bool keep_unfinished(struct reader *reader, const struct started_call *st
         return false;
     }
     if (reader->unfinished.count == MAX_TASKS) {
-        note(reader->sink->notes, LEVEL_ERROR, reader->lines->number,
+        note(reader->sink->notes, VMSIM_LEVEL_ERROR, reader->lines->number,
              PAST_LIMIT(MAX_TASKS, "unfinished calls"));
         return false;
     }
@@ -342,7 +342,7 @@ static bool read_lines(struct reader *reader)
         }
         if (lines->cut_off && !reader->cut_reported && reader->sink->memory_calls > 0 &&
             !line_is_whole(text)) {
-            note(reader->sink->notes, LEVEL_WARNING, lines->number,
+            note(reader->sink->notes, VMSIM_LEVEL_WARNING, lines->number,
                  "the log is cut off in the middle of this line");
         }
     }
@@ -360,7 +360,7 @@ static bool read_all(struct reader *reader)
         }
     }
     if (reader->foreign_lines > 0 && reader->sink->memory_calls > 0) {
-        note(reader->sink->notes, LEVEL_NOTE, reader->first_foreign_line,
+        note(reader->sink->notes, VMSIM_LEVEL_NOTE, reader->first_foreign_line,
              "this line is not strace's output; %" PRIu64 " such line(s) ignored",
              reader->foreign_lines);
     }

@@ -9,10 +9,10 @@
  * On a terminal the program's output is mixed in too, and may start with a number. So a leading
  * number is believed to be a pid only while most calls have had one.
  */
-#ifndef SIM_TRACE_STRACE_READER_H
-#define SIM_TRACE_STRACE_READER_H
+#ifndef TRACE_STRACE_READER_H
+#define TRACE_STRACE_READER_H
 
-#include "sim/trace/call_sink.h"
+#include "trace/events/call_sink.h"
 
 bool strace_knows(const char *line);
 call_reader strace_read;

@@ -1,9 +1,9 @@
-#include "sim/trace/strace/task_files.h"
+#include "trace/strace/task_files.h"
 
-#include "sim/trace/input_file.h"
-#include "sim/trace/line_reader.h"
-#include "sim/trace/scan.h"
-#include "sim/trace/strace/line.h"
+#include "base/input_file.h"
+#include "trace/io/line_reader.h"
+#include "trace/io/scan.h"
+#include "trace/strace/line.h"
 
 #include <dirent.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /*
  * The files that `strace -ff -o PREFIX` writes: PREFIX.PID for each task, perhaps compressed since.
  */
-#ifndef SIM_TRACE_STRACE_TASK_FILES_H
-#define SIM_TRACE_STRACE_TASK_FILES_H
+#ifndef TRACE_STRACE_TASK_FILES_H
+#define TRACE_STRACE_TASK_FILES_H
 
 #include <stdbool.h>
 #include <stddef.h>

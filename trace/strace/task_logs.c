@@ -1,7 +1,7 @@
-#include "sim/trace/strace/task_logs.h"
+#include "trace/strace/task_logs.h"
 
-#include "sim/trace/scratch.h"
-#include "sim/trace/strace/reader.h"
+#include "base/scratch.h"
+#include "trace/strace/reader.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -19,7 +19,7 @@ struct reading {
 
 static bool scratch_failed(const struct call_sink *sink)
 {
-    note(sink->notes, LEVEL_ERROR, 0,
+    note(sink->notes, VMSIM_LEVEL_ERROR, 0,
          "cannot keep the calls in a temporary file (set TMPDIR to choose where): %s",
          strerror(errno));
     return false;
@@ -48,7 +48,7 @@ static bool keep_call(void *context, const struct call *call)
         return true;
     }
     if (call->pid != 0) {
-        note(reading->sink->notes, LEVEL_ERROR, call->last_line,
+        note(reading->sink->notes, VMSIM_LEVEL_ERROR, call->last_line,
              "the line has a pid, so this file is not from strace -ff; give it its own name as an "
              "INPUT");
         return false;
@@ -70,12 +70,12 @@ static bool read_one(struct reading *reading)
     struct task_log *log = &reading->logs->of[reading->file];
     struct call_sink *sink = reading->sink;
     if (reading->file > 0 && file[-1].pid == file->pid) {
-        note(sink->notes, LEVEL_ERROR, 0, "%s and %s are files of the same task; remove one",
+        note(sink->notes, VMSIM_LEVEL_ERROR, 0, "%s and %s are files of the same task; remove one",
              file[-1].path, file->path);
         return false;
     }
     const struct call_sink whole = *sink;
-    sink->notes = &(struct notes){whole.notes->stream, file->path};
+    sink->notes = &(struct notes){whole.notes->sink, file->path};
     sink->detour = (struct detour){keep_call, reading};
     log->first = reading->calls;
     const bool ok = sink_read_file(sink, file->path, strace_read);
@@ -93,11 +93,11 @@ static void point_out_strays(const struct reading *reading)
         programs += logs->of[i].starts_with_exec && !logs->of[i].has_parent;
     }
     if (programs > 1) {
-        note(reading->sink->notes, LEVEL_WARNING, 0,
+        note(reading->sink->notes, VMSIM_LEVEL_WARNING, 0,
              "%zu programs here have no parent; are files of an earlier run among them?", programs);
     }
     if (reading->missing_files > 0) {
-        note(reading->sink->notes, LEVEL_WARNING, 0,
+        note(reading->sink->notes, VMSIM_LEVEL_WARNING, 0,
              "%" PRIu64 " task(s) were started but have no file", reading->missing_files);
     }
 }

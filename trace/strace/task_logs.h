@@ -2,12 +2,12 @@
  * The calls in the files of one `strace -ff`. A build leaves thousands of files, so they are read
  * one at a time, and their calls wait in a scratch file until they can be put in order.
  */
-#ifndef SIM_TRACE_STRACE_TASK_LOGS_H
-#define SIM_TRACE_STRACE_TASK_LOGS_H
+#ifndef TRACE_STRACE_TASK_LOGS_H
+#define TRACE_STRACE_TASK_LOGS_H
 
-#include "sim/trace/call_sink.h"
-#include "sim/trace/strace/task_files.h"
-#include "sim/trace/strace/times.h"
+#include "trace/events/call_sink.h"
+#include "trace/strace/task_files.h"
+#include "trace/strace/times.h"
 
 struct timed_call {
     struct call call;

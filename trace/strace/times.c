@@ -1,6 +1,6 @@
-#include "sim/trace/strace/times.h"
+#include "trace/strace/times.h"
 
-#include "sim/trace/scan.h"
+#include "trace/io/scan.h"
 
 #define SECOND UINT64_C(1000000000)
 #define HOUR (3600 * SECOND)

@@ -1,6 +1,6 @@
 /* The times that strace shows with -t, -tt, -ttt and -T, in nanoseconds. */
-#ifndef SIM_TRACE_STRACE_TIMES_H
-#define SIM_TRACE_STRACE_TIMES_H
+#ifndef TRACE_STRACE_TIMES_H
+#define TRACE_STRACE_TIMES_H
 
 #include <stdint.h>
 

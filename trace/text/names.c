@@ -1,4 +1,4 @@
-#include "sim/trace/text/names.h"
+#include "trace/text/names.h"
 
 #include <search.h>
 #include <stdlib.h>

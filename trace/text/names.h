@@ -2,8 +2,8 @@
  * The names of one address space in a text trace. Each stands for a made-up address, so that it can
  * be read like a recording.
  */
-#ifndef SIM_TRACE_TEXT_NAMES_H
-#define SIM_TRACE_TEXT_NAMES_H
+#ifndef TRACE_TEXT_NAMES_H
+#define TRACE_TEXT_NAMES_H
 
 #include <vmsim/types.h>
 

@@ -1,9 +1,9 @@
-#include "sim/trace/text/reader.h"
+#include "trace/text/reader.h"
 
-#include "sim/trace/limits.h"
-#include "sim/trace/text/scopes.h"
-#include "sim/trace/text/writer.h"
-#include "vmcore/number.h"
+#include "base/number.h"
+#include "trace/events/limits.h"
+#include "trace/text/scopes.h"
+#include "trace/text/writer.h"
 
 #include <string.h>
 
@@ -212,7 +212,7 @@ static void read_map_option(struct parser *parser, const char *word)
     } else if (value_of(word, "offset")) {
         call->content.offset = number_in(parser, value_of(word, "offset"), TRACE_LIMIT);
     } else if (value_of(word, "apart")) {
-        call->content.apart = number_in(parser, value_of(word, "apart"), INT32_MAX) & INT32_MAX;
+        call->content.merge_key = number_in(parser, value_of(word, "apart"), INT32_MAX) & INT32_MAX;
     } else if (value_of(word, "hint")) {
         call->address = number_in(parser, value_of(word, "hint"), TRACE_LIMIT);
     } else if (value_of(word, "align")) {
@@ -429,7 +429,7 @@ static bool pass_on(struct parser *parser, uint64_t line)
         return sink_out_of_memory(parser->sink, line);
     }
     if (parser->scopes.names > MAX_MAPPINGS) {
-        note(parser->sink->notes, LEVEL_ERROR, line, PAST_LIMIT(MAX_MAPPINGS, "names"));
+        note(parser->sink->notes, VMSIM_LEVEL_ERROR, line, PAST_LIMIT(MAX_MAPPINGS, "names"));
         return false;
     }
     return sink_call(parser->sink, &parser->call);
@@ -448,7 +448,7 @@ static bool read_line(struct parser *parser, char *text, const struct line_reade
         return sink_damage(parser->sink, lines->number, "last line", "it is wrong, or was cut off");
     }
     if (parser->problem) {
-        note(parser->sink->notes, LEVEL_ERROR, lines->number, "%s '%.60s'", parser->problem,
+        note(parser->sink->notes, VMSIM_LEVEL_ERROR, lines->number, "%s '%.60s'", parser->problem,
              parser->culprit);
         return false;
     }

@@ -1,8 +1,8 @@
 /* Reads vmsim's own trace format, which docs/formats.md describes. */
-#ifndef SIM_TRACE_TEXT_READER_H
-#define SIM_TRACE_TEXT_READER_H
+#ifndef TRACE_TEXT_READER_H
+#define TRACE_TEXT_READER_H
 
-#include "sim/trace/call_sink.h"
+#include "trace/events/call_sink.h"
 
 bool text_knows(const char *line);
 call_reader text_read_trace;

@@ -1,4 +1,4 @@
-#include "sim/trace/text/scopes.h"
+#include "trace/text/scopes.h"
 
 struct scope {
     struct names names;

@@ -2,12 +2,12 @@
  * Which names each task of a text trace sees. They belong to an address space, and follow it:
  * threads share them, fork copies them, and exec starts with none.
  */
-#ifndef SIM_TRACE_TEXT_SCOPES_H
-#define SIM_TRACE_TEXT_SCOPES_H
+#ifndef TRACE_TEXT_SCOPES_H
+#define TRACE_TEXT_SCOPES_H
 
-#include "sim/trace/call.h"
-#include "sim/trace/text/names.h"
-#include "vmar/index/range_index.h"
+#include "base/range/range_index.h"
+#include "trace/events/call.h"
+#include "trace/text/names.h"
 
 struct scope;
 

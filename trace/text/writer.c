@@ -1,4 +1,4 @@
-#include "sim/trace/text/writer.h"
+#include "trace/text/writer.h"
 
 #include <inttypes.h>
 
@@ -59,7 +59,7 @@ static void write_map(FILE *out, const struct call *call)
     put_flag(out, call->flags & CALL_MADE_UP, "untrimmed");
     put_option(out, "hint", call->flags & CALL_FIXED ? 0 : call->address);
     put_option(out, "align", call->align_log2 ? bit_u64(call->align_log2) : 0);
-    put_option(out, "apart", content->apart);
+    put_option(out, "apart", content->merge_key);
 }
 
 static void write_remap(FILE *out, const struct call *call)

@@ -1,8 +1,8 @@
 /* Writes vmsim's own trace format, which docs/formats.md describes. */
-#ifndef SIM_TRACE_TEXT_WRITER_H
-#define SIM_TRACE_TEXT_WRITER_H
+#ifndef TRACE_TEXT_WRITER_H
+#define TRACE_TEXT_WRITER_H
 
-#include "sim/trace/call.h"
+#include "trace/events/call.h"
 
 #include <stdio.h>
 

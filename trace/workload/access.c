@@ -1,7 +1,7 @@
-#include "sim/workload/access.h"
+#include "trace/workload/access.h"
 
-#include "sim/trace/event.h"
-#include "sim/workload/distribution.h"
+#include "trace/events/event.h"
+#include "trace/workload/distribution.h"
 
 static uint64_t pages_used(const struct member *member)
 {

@@ -1,9 +1,9 @@
 /* Where the accesses of a workload go. */
-#ifndef SIM_WORKLOAD_ACCESS_H
-#define SIM_WORKLOAD_ACCESS_H
+#ifndef TRACE_WORKLOAD_ACCESS_H
+#define TRACE_WORKLOAD_ACCESS_H
 
-#include "sim/workload/population.h"
-#include "vmcore/rng.h"
+#include "base/rng.h"
+#include "trace/workload/population.h"
 
 struct access_stream {
     struct rng rng; /* its own, so that the pattern does not change the mappings */

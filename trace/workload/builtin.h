@@ -1,8 +1,8 @@
 /* The workloads. docs/workloads.md describes them. */
-#ifndef SIM_WORKLOAD_BUILTIN_H
-#define SIM_WORKLOAD_BUILTIN_H
+#ifndef TRACE_WORKLOAD_BUILTIN_H
+#define TRACE_WORKLOAD_BUILTIN_H
 
-#include "sim/workload/generator.h"
+#include "trace/workload/generator.h"
 
 struct workload {
     const char *name;

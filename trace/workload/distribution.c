@@ -1,4 +1,4 @@
-#include "sim/workload/distribution.h"
+#include "trace/workload/distribution.h"
 
 uint64_t draw_uniform(struct rng *rng, uint64_t least, uint64_t most)
 {

@@ -1,8 +1,8 @@
 /* Random variates in integer arithmetic, so that no host's libm can change a workload. */
-#ifndef SIM_WORKLOAD_DISTRIBUTION_H
-#define SIM_WORKLOAD_DISTRIBUTION_H
+#ifndef TRACE_WORKLOAD_DISTRIBUTION_H
+#define TRACE_WORKLOAD_DISTRIBUTION_H
 
-#include "vmcore/rng.h"
+#include "base/rng.h"
 
 /* No argument is above this, which keeps every product within 64 bits. */
 #define DRAW_LIMIT (UINT64_C(1) << 32)

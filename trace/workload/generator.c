@@ -1,4 +1,4 @@
-#include "sim/workload/generator.h"
+#include "trace/workload/generator.h"
 
 #define READ_WRITE (VMSIM_PROT_READ | VMSIM_PROT_WRITE)
 
@@ -92,7 +92,7 @@ bool generator_map(struct generator *generator, struct shape shape, uint64_t due
     const uint64_t size = saturating_multiply(shape.pages, TRACE_PAGE);
     uint64_t address;
     if (size > TRACE_LIMIT || !make_up_address(&generator->made_up, size, &address)) {
-        note(generator->sink->notes, LEVEL_ERROR, 0,
+        note(generator->sink->notes, VMSIM_LEVEL_ERROR, 0,
              "the blocks add up to more than a trace can name; use fewer or smaller ones");
         return false;
     }

@@ -1,10 +1,10 @@
 /* Turns a workload's decisions, what to map and what to release, into calls. */
-#ifndef SIM_WORKLOAD_GENERATOR_H
-#define SIM_WORKLOAD_GENERATOR_H
+#ifndef TRACE_WORKLOAD_GENERATOR_H
+#define TRACE_WORKLOAD_GENERATOR_H
 
-#include "sim/trace/call_sink.h"
-#include "sim/workload/access.h"
-#include "sim/workload/parameters.h"
+#include "trace/events/call_sink.h"
+#include "trace/workload/access.h"
+#include "trace/workload/parameters.h"
 
 /* A block to map, in pages. Parts count from its start, and are not empty. */
 struct shape {

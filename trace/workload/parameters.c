@@ -1,8 +1,8 @@
-#include "sim/workload/parameters.h"
+#include "trace/workload/parameters.h"
 
-#include "sim/trace/event.h"
-#include "sim/workload/distribution.h"
-#include "vmcore/number.h"
+#include "base/number.h"
+#include "trace/events/event.h"
+#include "trace/workload/distribution.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -139,7 +139,7 @@ static bool read_choice(const struct parameter_info *info, const char *text, siz
         }
     }
     const struct word_list choices = choices_of(info);
-    note(notes, LEVEL_ERROR, 0, "%s cannot be '%.*s'; the choices are %s", info->name,
+    note(notes, VMSIM_LEVEL_ERROR, 0, "%s cannot be '%.*s'; the choices are %s", info->name,
          quoted(length), text, choices.text);
     return false;
 }
@@ -152,8 +152,9 @@ static bool read_number(const struct parameter_info *info, const char *text, siz
         *value = is_size ? align_up(*value, TRACE_PAGE) / TRACE_PAGE : *value;
         return true;
     }
-    note(notes, LEVEL_ERROR, 0, "%s cannot be '%.*s'; it is a %s from %" PRIu64 " to %" PRIu64 "%s",
-         info->name, quoted(length), text, is_size ? "size" : "number", info->least,
+    note(notes, VMSIM_LEVEL_ERROR, 0,
+         "%s cannot be '%.*s'; it is a %s from %" PRIu64 " to %" PRIu64 "%s", info->name,
+         quoted(length), text, is_size ? "size" : "number", info->least,
          is_size ? info->most >> 40 : info->most, is_size ? "T" : "");
     return false;
 }
@@ -172,7 +173,7 @@ static enum parameter find(const bool *allowed, const char *text, size_t length,
         }
         word_list_add(&names, table[which].name);
     }
-    note(notes, LEVEL_ERROR, 0, "this workload has no parameter '%.*s'; it takes %s",
+    note(notes, VMSIM_LEVEL_ERROR, 0, "this workload has no parameter '%.*s'; it takes %s",
          quoted(length), text, names.text);
     return PARAMETER_KINDS;
 }
@@ -221,7 +222,7 @@ static bool all_have_effect(const struct parameters *parameters, const struct no
         const enum parameter choice = rules[i].choice;
         if (rules[i].idle && parameters->given[rules[i].which] && parameters->taken[choice]) {
             const struct word_list choices = choices_of(&table[choice]);
-            note(notes, LEVEL_ERROR, 0, "%s has no effect with %s=%s; the choices are %s",
+            note(notes, VMSIM_LEVEL_ERROR, 0, "%s has no effect with %s=%s; the choices are %s",
                  table[rules[i].which].name, table[choice].name, table[choice].choices[of[choice]],
                  choices.text);
             return false;
@@ -239,7 +240,7 @@ static bool keep_within(struct parameters *parameters, enum parameter part, enum
         return true;
     }
     if (parameters->given[part]) {
-        note(notes, LEVEL_ERROR, 0, "%s cannot be more than %s, which is %" PRIu64 "%s",
+        note(notes, VMSIM_LEVEL_ERROR, 0, "%s cannot be more than %s, which is %" PRIu64 "%s",
              table[part].name, table[limit].name,
              table[limit].kind == VALUE_SIZE ? of[limit] * (TRACE_PAGE / KIB) : of[limit],
              table[limit].kind == VALUE_SIZE ? "K" : "");

@@ -1,11 +1,11 @@
 /* The ":name=value" pairs after a workload's name. */
-#ifndef SIM_WORKLOAD_PARAMETERS_H
-#define SIM_WORKLOAD_PARAMETERS_H
+#ifndef TRACE_WORKLOAD_PARAMETERS_H
+#define TRACE_WORKLOAD_PARAMETERS_H
 
-#include "sim/trace/limits.h"
-#include "sim/trace/notes.h"
+#include "trace/events/limits.h"
+#include "trace/io/notes.h"
 
-#include <stdbool.h>
+#include <stdio.h>
 
 enum parameter {
     PARAM_LIVE,

@@ -1,5 +1,5 @@
-#include "sim/workload/builtin.h"
-#include "sim/workload/distribution.h"
+#include "trace/workload/builtin.h"
+#include "trace/workload/distribution.h"
 
 static uint64_t last_phase(struct generator *generator, uint64_t phase)
 {

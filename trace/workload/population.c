@@ -1,4 +1,4 @@
-#include "sim/workload/population.h"
+#include "trace/workload/population.h"
 
 #include <stdlib.h>
 

@@ -2,8 +2,8 @@
  * The live blocks of a workload. They sit in a dense array, to be picked at random. A heap of slot
  * numbers beside it finds the next one due, so blocks seldom move and a hot slot stays a hot block.
  */
-#ifndef SIM_WORKLOAD_POPULATION_H
-#define SIM_WORKLOAD_POPULATION_H
+#ifndef TRACE_WORKLOAD_POPULATION_H
+#define TRACE_WORKLOAD_POPULATION_H
 
 #include <vmsim/types.h>
 

@@ -9,7 +9,7 @@
  *
  * So every round but the first adds half the peak to the span.
  */
-#include "sim/workload/builtin.h"
+#include "trace/workload/builtin.h"
 
 static const char *mistake_in(const uint64_t *setting)
 {
@@ -41,7 +41,7 @@ static bool run(struct generator *generator)
     const uint64_t *setting = generator->setting;
     const char *mistake = mistake_in(setting);
     if (mistake) {
-        note(generator->sink->notes, LEVEL_ERROR, 0, "%s", mistake);
+        note(generator->sink->notes, VMSIM_LEVEL_ERROR, 0, "%s", mistake);
         return false;
     }
     bool ok = true;

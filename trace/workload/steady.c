@@ -1,6 +1,6 @@
 /* The workloads that keep a steady number of blocks alive. They differ in the blocks' shape. */
-#include "sim/workload/builtin.h"
-#include "sim/workload/distribution.h"
+#include "trace/workload/builtin.h"
+#include "trace/workload/distribution.h"
 
 typedef struct shape shape_maker(struct generator *generator);
 
@@ -105,7 +105,7 @@ static bool run_stacks(struct generator *generator)
 static bool run_reservations(struct generator *generator)
 {
     if (!is_power_of_two(generator->setting[PARAM_ALIGN])) {
-        note(generator->sink->notes, LEVEL_ERROR, 0, "align must be a power of two");
+        note(generator->sink->notes, VMSIM_LEVEL_ERROR, 0, "align must be a power of two");
         return false;
     }
     return run_steadily(generator, reservation_shape);

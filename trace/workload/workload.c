@@ -1,7 +1,7 @@
-#include "sim/workload/workload.h"
+#include "trace/workload/workload.h"
 
-#include "sim/workload/builtin.h"
-#include "vmcore/nearest.h"
+#include "base/nearest.h"
+#include "trace/workload/builtin.h"
 
 #include <assert.h>
 #include <string.h>

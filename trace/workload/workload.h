@@ -1,8 +1,8 @@
 /* Seeded synthetic workloads, written "name" or "name:param=value:param=value". */
-#ifndef SIM_WORKLOAD_WORKLOAD_H
-#define SIM_WORKLOAD_WORKLOAD_H
+#ifndef TRACE_WORKLOAD_WORKLOAD_H
+#define TRACE_WORKLOAD_WORKLOAD_H
 
-#include "sim/trace/call_sink.h"
+#include "trace/events/call_sink.h"
 
 /* Whether the text starts with a workload's name. */
 bool workload_knows(const char *text);

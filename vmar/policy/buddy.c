@@ -6,8 +6,8 @@
  * The state is a binary tree of blocks that follows the notices page by page, so ranges that others
  * place or trim need no special care. A null node is a block with nothing in it.
  */
+#include "base/arith.h"
 #include "vmar/policy/builtin.h"
-#include "vmcore/arith.h"
 
 struct node {
     struct node *halves[2];

@@ -1,6 +1,6 @@
 #include "vmar/policy/candidates.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 /* Guesses and counting steps alternate in rounds of this many. */
 enum { ROUND = 16 };

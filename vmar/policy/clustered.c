@@ -12,9 +12,9 @@
  * Positions are computed from a key and the request's limits instead of being stored. A forked
  * space therefore keeps its clusters, and requests with a limit get clusters that obey it.
  */
+#include "base/rng.h"
 #include "vmar/policy/builtin.h"
 #include "vmar/policy/candidates.h"
-#include "vmcore/rng.h"
 
 enum { PARAM_CLUSTERS, PARAM_SPREAD, PARAM_TRIES };
 

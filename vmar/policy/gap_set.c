@@ -1,6 +1,6 @@
 #include "vmar/policy/gap_set.h"
 
-#include "vmcore/arith.h"
+#include "base/arith.h"
 
 struct gap {
     RB_ENTRY(gap) links;

@@ -3,8 +3,8 @@
  * A request with a hint is placed as B_RANDOMIZED_BASE_ADDRESS, and one without as
  * B_RANDOMIZED_ANY_ADDRESS.
  */
+#include "base/arith.h"
 #include "vmar/policy/builtin.h"
-#include "vmcore/arith.h"
 
 enum { PARAM_ASLR };
 

@@ -3,8 +3,8 @@
  * large mappings moved up to a huge-page boundary. When nothing fits below the base it goes
  * bottom-up.
  */
+#include "base/arith.h"
 #include "vmar/policy/builtin.h"
-#include "vmcore/arith.h"
 
 enum thp_rule { THP_MULTIPLES, THP_ALL, THP_OFF };
 

@@ -1,5 +1,5 @@
+#include "base/arith.h"
 #include "vmar/policy/builtin.h"
-#include "vmcore/arith.h"
 
 struct next_fit {
     uint64_t rover; /* where the last placement ended */

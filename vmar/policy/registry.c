@@ -1,10 +1,10 @@
 /* The list of built-in policies, and the text form of a policy with its parameters. */
+#include "base/arith.h"
+#include "base/nearest.h"
+#include "base/number.h"
 #include "vmar/policy/builtin.h"
 #include "vmar/policy/defect.h"
 #include "vmar/policy/plugin.h"
-#include "vmcore/arith.h"
-#include "vmcore/nearest.h"
-#include "vmcore/number.h"
 
 #include <inttypes.h>
 #include <stdio.h>

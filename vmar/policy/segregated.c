@@ -5,9 +5,9 @@
  *
  * Where TLSF would give up, the classes that the rounding passed over are searched as well.
  */
+#include "base/arith.h"
 #include "vmar/policy/builtin.h"
 #include "vmar/policy/gap_set.h"
-#include "vmcore/arith.h"
 
 enum { PARAM_BITS };
 

@@ -2,8 +2,8 @@
  * Worst fit: the bottom of the largest gap that can hold the request; of equal gaps, the lowest.
  * A gap counts only as far as it lies within the request's limits.
  */
+#include "base/arith.h"
 #include "vmar/policy/builtin.h"
-#include "vmcore/arith.h"
 
 /* Leaves `gap` alone if no gap satisfies the query. */
 static bool find_gap(const vmsim_view_t *view, vmsim_query_t query, vmsim_range_t *gap)

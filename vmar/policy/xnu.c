@@ -4,9 +4,9 @@
  * A replayed hint or limit comes from another system's layout, so a search that finds nothing is
  * repeated from lower down.
  */
+#include "base/arith.h"
 #include "vmar/policy/builtin.h"
 #include "vmar/policy/candidates.h"
-#include "vmcore/arith.h"
 
 enum { PARAM_SLIDE, PARAM_RANDOM };
 enum { MAX_DRAWS = 1000 };

@@ -8,9 +8,9 @@
  * candidates that would replace the slots too near the end of their gap; docs/policies.md has the
  * bound.
  */
+#include "base/arith.h"
 #include "vmar/policy/builtin.h"
 #include "vmar/policy/candidates.h"
-#include "vmcore/arith.h"
 
 enum { PARAM_ENTROPY, PARAM_COMPACT };
 enum { SMALL_ENTROPY = 12, FEW_RANGES = 4096, WINDOWS = 8 };

@@ -1,5 +1,5 @@
 /* clone_area, within a team and between teams. */
-#include "tests/haiku/support.h"
+#include "tests/compat/haiku/support.h"
 
 AREA_TEST(a_clone_maps_the_same_physical_memory)
 {

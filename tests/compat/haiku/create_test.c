@@ -1,5 +1,5 @@
 /* create_area, delete_area and set_area_protection. Lock modes have a file of their own. */
-#include "tests/haiku/support.h"
+#include "tests/compat/haiku/support.h"
 
 TEST(constants_have_haikus_values)
 {

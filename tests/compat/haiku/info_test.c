@@ -1,5 +1,5 @@
 /* find_area, area_for, get_area_info and get_next_area_info. */
-#include "tests/haiku/support.h"
+#include "tests/compat/haiku/support.h"
 
 AREA_TEST(area_for_takes_any_byte_and_neighbours_stay_apart)
 {

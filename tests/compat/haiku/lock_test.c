@@ -1,5 +1,5 @@
 /* What each lock mode does to physical memory, and how much an area may ask for. */
-#include "tests/haiku/support.h"
+#include "tests/compat/haiku/support.h"
 
 static void expect_run(struct area area, uint64_t limit)
 {

@@ -1,5 +1,5 @@
 /* Reserved address ranges. */
-#include "tests/haiku/support.h"
+#include "tests/compat/haiku/support.h"
 
 #include <syscalls.h>
 

@@ -1,5 +1,5 @@
 /* resize_area. */
-#include "tests/haiku/support.h"
+#include "tests/compat/haiku/support.h"
 
 AREA_TEST(growing_adds_zeros_at_the_end)
 {

@@ -1,4 +1,4 @@
-#include "tests/haiku/support.h"
+#include "tests/compat/haiku/support.h"
 
 static struct area made(area_id id, void *base)
 {

@@ -2,11 +2,11 @@
  * What the area conformance tests share. A function named try_ returns the call's result; the
  * others fail the test on any error. Each test has a process of its own, so few delete their areas.
  */
-#ifndef TESTS_HAIKU_SUPPORT_H
-#define TESTS_HAIKU_SUPPORT_H
+#ifndef TESTS_COMPAT_HAIKU_SUPPORT_H
+#define TESTS_COMPAT_HAIKU_SUPPORT_H
 
+#include "base/arith.h"
 #include "tests/support/default_machine.h"
-#include "vmcore/arith.h"
 
 #include <OS.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* Teams, the system team's areas, threads and a host fork. */
-#include "tests/haiku/support.h"
+#include "tests/compat/haiku/support.h"
 
 #include <pthread.h>
 #include <stdatomic.h>

@@ -2,7 +2,7 @@
  * The vm_allocate manual page, sentence by sentence, and the other classic signatures. The support
  * file uses Apple's, so this program also shows that the two link together.
  */
-#include "tests/mach/support.h"
+#include "tests/compat/mach/support.h"
 
 #include <mach.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* Apple's vm_allocate, and vm_deallocate, vm_protect, vm_inherit and the vm_region calls. */
-#include "tests/mach/support.h"
+#include "tests/compat/mach/support.h"
 
 #include <mach/mach.h>
 

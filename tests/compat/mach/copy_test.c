@@ -1,5 +1,5 @@
 /* vm_read, vm_read_overwrite, vm_write and vm_copy. */
-#include "tests/mach/support.h"
+#include "tests/compat/mach/support.h"
 
 #include <mach/mach.h>
 

@@ -1,5 +1,5 @@
 /* vm_map, vm_remap and memory entries. */
-#include "tests/mach/support.h"
+#include "tests/compat/mach/support.h"
 
 #include <mach/mach.h>
 

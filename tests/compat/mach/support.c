@@ -1,4 +1,4 @@
-#include "tests/mach/support.h"
+#include "tests/compat/mach/support.h"
 
 #include <mach/mach.h>
 

@@ -2,11 +2,11 @@
  * What the Mach conformance tests share. It names no call, so it goes with either set of
  * signatures. Its functions fail the test on any error. Each test has a process of its own.
  */
-#ifndef TESTS_MACH_SUPPORT_H
-#define TESTS_MACH_SUPPORT_H
+#ifndef TESTS_COMPAT_MACH_SUPPORT_H
+#define TESTS_COMPAT_MACH_SUPPORT_H
 
+#include "base/arith.h"
 #include "tests/support/default_machine.h"
-#include "vmcore/arith.h"
 
 #include <mach/mach_init.h>
 #include <mach/mach_vm.h>

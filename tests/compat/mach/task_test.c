@@ -1,5 +1,5 @@
 /* Tasks, inheritance and ports. */
-#include "tests/mach/support.h"
+#include "tests/compat/mach/support.h"
 
 #include <mach/mach.h>
 #include <pthread.h>

@@ -1,5 +1,5 @@
 /* vm_wire. */
-#include "tests/mach/support.h"
+#include "tests/compat/mach/support.h"
 
 #include <mach/mach.h>
 

@@ -1,5 +1,5 @@
 /* A program that <rtems/confdefs.h> configures and starts. */
-#include "tests/rtems/support.h"
+#include "tests/compat/rtems/support.h"
 
 static int boot(void);
 static void (*init_body)(void);

@@ -1,5 +1,5 @@
 /* Segments as mappings in a VMAR tree, and a model of a region under seven policies. */
-#include "tests/rtems/support.h"
+#include "tests/compat/rtems/support.h"
 
 #include <rtems/vmsim.h>
 

@@ -1,5 +1,5 @@
 /* The Region Manager's page, directive by directive, except for what it says of waiting. */
-#include "tests/rtems/support.h"
+#include "tests/compat/rtems/support.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "tests/rtems/support.h"
+#include "tests/compat/rtems/support.h"
 
 #include <stdalign.h>
 

@@ -1,9 +1,9 @@
 /* What the RTEMS tests share. A helper that returns no status expects its call to succeed. */
-#ifndef TESTS_RTEMS_SUPPORT_H
-#define TESTS_RTEMS_SUPPORT_H
+#ifndef TESTS_COMPAT_RTEMS_SUPPORT_H
+#define TESTS_COMPAT_RTEMS_SUPPORT_H
 
+#include "base/arith.h"
 #include "tests/support/default_machine.h"
-#include "vmcore/arith.h"
 
 #include <rtems.h>
 #include <vmsim/runtime.h>

@@ -1,5 +1,5 @@
 /* Tasks and the clock. */
-#include "tests/rtems/support.h"
+#include "tests/compat/rtems/support.h"
 
 #include <stdatomic.h>
 

@@ -1,5 +1,5 @@
 /* Waiting for segments: queues, timeouts and preemption. */
-#include "tests/rtems/support.h"
+#include "tests/compat/rtems/support.h"
 
 #include <pthread.h>
 #include <sched.h>

@@ -1,5 +1,5 @@
 /* The manual page of zx_vmar_allocate: a test for each statement, in the page's order. */
-#include "tests/zircon/support.h"
+#include "tests/compat/zircon/support.h"
 
 #define BELOW ZX_VM_OFFSET_IS_UPPER_LIMIT
 

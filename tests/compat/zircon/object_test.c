@@ -1,5 +1,5 @@
 /* Zircon's handles, topics, properties and processes. */
-#include "tests/zircon/support.h"
+#include "tests/compat/zircon/support.h"
 
 static uint32_t handle_count(zx_handle_t handle)
 {

@@ -1,4 +1,4 @@
-#include "tests/zircon/support.h"
+#include "tests/compat/zircon/support.h"
 
 zx_status_t no_space_status(void)
 {

@@ -3,11 +3,11 @@
  * others fail the test on any error. Each test has a process of its own, so few close their
  * handles.
  */
-#ifndef TESTS_ZIRCON_SUPPORT_H
-#define TESTS_ZIRCON_SUPPORT_H
+#ifndef TESTS_COMPAT_ZIRCON_SUPPORT_H
+#define TESTS_COMPAT_ZIRCON_SUPPORT_H
 
+#include "base/arith.h"
 #include "tests/support/default_machine.h"
-#include "vmcore/arith.h"
 
 #include <string.h>
 #include <vmsim/runtime.h>

@@ -1,5 +1,5 @@
 /* Zircon's constants and record layouts, its address space and handles, and how it places. */
-#include "tests/zircon/support.h"
+#include "tests/compat/zircon/support.h"
 
 #include <zircon/status.h>
 

@@ -1,5 +1,5 @@
 /* Zircon's region calls. Where a call is wrong in two ways, the test is of which check is first. */
-#include "tests/zircon/support.h"
+#include "tests/compat/zircon/support.h"
 
 #define BELOW ZX_VM_OFFSET_IS_UPPER_LIMIT
 #define BEYOND_STREAM (ZX_VM_FAULT_BEYOND_STREAM_SIZE | ZX_VM_ALLOW_FAULTS)

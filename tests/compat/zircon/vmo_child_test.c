@@ -1,5 +1,5 @@
 /* Slices, references and snapshots: their checks, meaning and rights, and who is charged. */
-#include "tests/zircon/support.h"
+#include "tests/compat/zircon/support.h"
 
 #define SLICE ZX_VMO_CHILD_SLICE
 #define REFERENCE ZX_VMO_CHILD_REFERENCE

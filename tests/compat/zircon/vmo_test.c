@@ -1,5 +1,5 @@
 /* Zircon's VMO calls. Where a call is wrong in two ways, the test is of which check is first. */
-#include "tests/zircon/support.h"
+#include "tests/compat/zircon/support.h"
 
 static zx_status_t try_create(uint64_t size, uint32_t options)
 {

@@ -1,6 +1,6 @@
 /*
- * What tests/recordings/record traces. Each task waits for the one that it starts, so every run
- * makes the same calls in the same order. Its output has no newlines, and looks like parts of a
+ * What tests/trace/recordings/record traces. Each task waits for the one that it starts, so every
+ * run makes the same calls in the same order. Its output has no newlines, and looks like parts of a
  * log.
  */
 #include <fcntl.h>

@@ -1,0 +1,369 @@
+/*
+ * The lab: replays a program's memory calls under placement policies, and measures each run.
+ *
+ * A run is one input under one policy with one seed. A sweep is a list of inputs, a list of
+ * policies and some options; running it makes a run for every combination, and gives results.
+ * docs/lab.md has an example.
+ *
+ * The library never prints or exits. A call that fails returns a status, after telling the note
+ * callback why. A null pointer where an object is needed is VMSIM_INVALID_ARGS; calls that return
+ * no status then give null, 0 or false.
+ *
+ * Objects share nothing. Any number of threads may use one object at once through the calls that
+ * take it as const. Callbacks come from the library's own threads too, but never two at once for
+ * one sweep. They may read the objects that they are given, and must not call the sweep.
+ *
+ * The library fills every struct below and passes it by pointer, so a later release may add fields
+ * at the end. What a callback is given, strings included, lasts until the callback returns.
+ */
+#ifndef VMSIM_LAB_H
+#define VMSIM_LAB_H
+
+#include <vmsim/policy.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct vmsim_sweep vmsim_sweep_t;
+typedef struct vmsim_results vmsim_results_t;
+typedef struct vmsim_run vmsim_run_t;         /* lasts as long as its results */
+typedef struct vmsim_history vmsim_history_t; /* likewise */
+typedef struct vmsim_entropy vmsim_entropy_t;
+typedef struct vmsim_final_space vmsim_final_space_t;
+
+/* Takes the next `size` bytes of a text. Returns false to stop the writing. */
+typedef bool vmsim_write_fn(void *context, const char *text, size_t size);
+
+/* Notes */
+
+typedef enum vmsim_note_level {
+    VMSIM_LEVEL_NOTE = 0,    /* an assumption, or advice */
+    VMSIM_LEVEL_WARNING = 1, /* something was left out */
+    VMSIM_LEVEL_ERROR = 2,   /* a run or a call has failed */
+} vmsim_note_level_t;
+
+typedef struct vmsim_note {
+    vmsim_note_level_t level;
+    const char *input; /* the input or file that it is about, or null */
+    uint64_t line;     /* counts from 1; 0 if it is about no one line */
+    const char *text;  /* one line. It spells options as the command does, such as --memory */
+} vmsim_note_t;
+
+typedef void vmsim_note_fn(void *context, const vmsim_note_t *note);
+
+/* Describing a sweep */
+
+/* `on_note` gets every note about this sweep and its runs. Null drops them. */
+VMSIM_API vmsim_status_t vmsim_sweep_create(vmsim_note_fn *on_note, void *context,
+                                            vmsim_sweep_t **sweep);
+
+/* Results that came from the sweep stay usable. */
+VMSIM_API void vmsim_sweep_destroy(vmsim_sweep_t *sweep);
+
+/*
+ * Adds a file in any format that vmsim reads, "-" for standard input, the prefix of the files of a
+ * `strace -ff`, or a workload such as "churn:live=100". It is opened when the sweep runs, and read
+ * once for all its runs. An input that the sweep has already gets a note, and is not added again.
+ */
+VMSIM_API vmsim_status_t vmsim_sweep_add_input(vmsim_sweep_t *sweep, const char *input);
+
+/*
+ * Adds several. Where the list holds all the files of one `strace -ff`, as it does when a shell has
+ * expanded "PREFIX.*", they become one input.
+ */
+VMSIM_API vmsim_status_t vmsim_sweep_add_inputs(vmsim_sweep_t *sweep, const char *const *inputs,
+                                                size_t count);
+
+/*
+ * Adds policies as --policy does: "linux:thp=off,./mine.so,zircon:entropy=12..20+30". A policy that
+ * the sweep has already gets a note, and is not added again. After a failure none has been added.
+ */
+VMSIM_API vmsim_status_t vmsim_sweep_add_policies(vmsim_sweep_t *sweep, const char *list);
+
+/*
+ * Adds a policy of the program's own, under a new name. Its hooks are called from several threads
+ * at once, each with its own state. It must outlive the sweep's results. Saved runs know it by its
+ * name and values alone, so change the name when you change its code.
+ */
+VMSIM_API vmsim_status_t vmsim_sweep_add_config(vmsim_sweep_t *sweep, const char *name,
+                                                const vmsim_policy_config_t *config);
+
+/*
+ * Sets an option from its text, such as ("arch", "riscv-sv39"). A switch takes "on" or "off".
+ * docs/lab.md lists the options. VMSIM_NOT_FOUND for an unknown name, and VMSIM_INVALID_ARGS for a
+ * bad value; the option then keeps its old one.
+ */
+VMSIM_API vmsim_status_t vmsim_sweep_set(vmsim_sweep_t *sweep, const char *option,
+                                         const char *value);
+
+/* VMSIM_INVALID_ARGS if options and policies contradict each other. Running checks this too. */
+VMSIM_API vmsim_status_t vmsim_sweep_check(const vmsim_sweep_t *sweep);
+
+/* What has been added, from index 0. Null past the last. */
+VMSIM_API const char *vmsim_sweep_input(const vmsim_sweep_t *sweep, size_t index);
+VMSIM_API const char *vmsim_sweep_policy(const vmsim_sweep_t *sweep, size_t index);
+
+/* The most runs that go at once: the option "jobs", or else the number of cores. */
+VMSIM_API size_t vmsim_sweep_jobs(const vmsim_sweep_t *sweep);
+
+/* Whether the file with this st_dev and st_ino is an input or a plug-in, under any name. */
+VMSIM_API bool vmsim_sweep_reads_file(const vmsim_sweep_t *sweep, uint64_t device, uint64_t inode);
+
+/* Watching it run. Each callback is told which run it is about. A null callback turns it off. */
+
+/* A policy's answer to one request. */
+typedef struct vmsim_placed {
+    uint64_t event;   /* the run's memory calls count from 1 */
+    uint64_t address; /* 0 if it failed */
+    uint64_t size;
+    bool failed; /* the policy found no room */
+} vmsim_placed_t;
+
+typedef void vmsim_placed_fn(void *context, const vmsim_run_t *run, const vmsim_placed_t *placed);
+VMSIM_API void vmsim_sweep_on_placement(vmsim_sweep_t *sweep, vmsim_placed_fn *callback,
+                                        void *context);
+
+/* One point of a time series: an address space just after a memory call. */
+typedef struct vmsim_sample {
+    uint64_t event; /* the run's memory calls count from 1 */
+    uint64_t space; /* the run's address spaces count from 1, in the order in which they start */
+    uint64_t mappings;
+    uint64_t mapped_bytes;
+    uint64_t span_bytes;
+    uint64_t largest_hole_bytes;
+    uint64_t page_table_bound_bytes;
+    uint64_t page_table_bytes; /* means nothing if the run's peak_page_table_bytes is unavailable */
+} vmsim_sample_t;
+
+/* Called after every memory call, for the space that made it. */
+typedef void vmsim_sample_fn(void *context, const vmsim_run_t *run, const vmsim_sample_t *sample);
+VMSIM_API void vmsim_sweep_on_sample(vmsim_sweep_t *sweep, vmsim_sample_fn *callback,
+                                     void *context);
+
+/* Called for each address space when its process exits, or else when the input ends. */
+typedef void vmsim_final_space_fn(void *context, const vmsim_run_t *run,
+                                  const vmsim_final_space_t *space);
+VMSIM_API void vmsim_sweep_on_final_space(vmsim_sweep_t *sweep, vmsim_final_space_fn *callback,
+                                          void *context);
+
+/* What a line of /proc/PID/maps would say. */
+typedef struct vmsim_final_mapping {
+    vmsim_range_t range;
+    vmsim_prot_t prot;
+    bool shared;
+    uint64_t offset;
+    vmsim_koid_t object; /* 0 for private anonymous memory */
+    const char *name;    /* of the object, or empty */
+} vmsim_final_mapping_t;
+
+typedef void vmsim_final_mapping_fn(void *context, const vmsim_final_mapping_t *mapping);
+
+VMSIM_API vmsim_range_t vmsim_final_space_range(const vmsim_final_space_t *space);
+VMSIM_API uint64_t vmsim_final_space_count(const vmsim_final_space_t *space);
+
+/* Visits the mappings in address order. */
+VMSIM_API void vmsim_final_space_visit(const vmsim_final_space_t *space,
+                                       vmsim_final_mapping_fn *visit, void *context);
+
+/* `share` is an estimate of how much of the sweep is done. It rises from 0 towards 1. */
+typedef void vmsim_progress_fn(void *context, double share);
+VMSIM_API void vmsim_sweep_on_progress(vmsim_sweep_t *sweep, vmsim_progress_fn *callback,
+                                       void *context);
+
+/* Running it */
+
+/*
+ * Makes the runs, which give the same figures with any number of jobs. A run that fails gets a note
+ * and costs no other; the status is then VMSIM_BAD_STATE. With that or VMSIM_OK, `*results` is the
+ * caller's to destroy. With any other status nothing was run, and it is null.
+ */
+VMSIM_API vmsim_status_t vmsim_sweep_run(const vmsim_sweep_t *sweep, vmsim_results_t **results);
+
+/*
+ * Writes the sweep's one input as a text trace. VMSIM_UNAVAILABLE if `write` stopped it, and
+ * VMSIM_BAD_STATE if the input could not be read.
+ */
+VMSIM_API vmsim_status_t vmsim_sweep_convert(const vmsim_sweep_t *sweep, vmsim_write_fn *write,
+                                             void *context);
+
+/* Metrics. docs/metrics.md defines them. */
+
+typedef enum vmsim_unit {
+    VMSIM_UNIT_COUNT = 0,
+    VMSIM_UNIT_BYTES = 1,
+    VMSIM_UNIT_RATIO = 2,
+    VMSIM_UNIT_NANOSECONDS = 3,
+    VMSIM_UNIT_BITS = 4,
+} vmsim_unit_t;
+
+typedef struct vmsim_metric {
+    const char *name;
+    vmsim_unit_t unit;
+    const char *meaning;
+} vmsim_metric_t;
+
+/* In the order of the output, from index 0. Null past the last, or for an unknown name. */
+VMSIM_API const vmsim_metric_t *vmsim_metric_at(size_t index);
+VMSIM_API const vmsim_metric_t *vmsim_metric_find(const char *name);
+
+/* Results: a grid of runs, by input, policy and seed. */
+
+VMSIM_API void vmsim_results_destroy(vmsim_results_t *results);
+
+VMSIM_API size_t vmsim_results_inputs(const vmsim_results_t *results);
+VMSIM_API size_t vmsim_results_policies(const vmsim_results_t *results);
+VMSIM_API size_t vmsim_results_seeds(const vmsim_results_t *results);
+
+/* The three are indexes from 0. Null outside the grid. */
+VMSIM_API const vmsim_run_t *vmsim_results_run(const vmsim_results_t *results, size_t input,
+                                               size_t policy, size_t seed);
+
+/* The whole grid as one list from index 0, with the seed changing fastest. Null past the last. */
+VMSIM_API const vmsim_run_t *vmsim_results_at(const vmsim_results_t *results, size_t index);
+
+/* Whether the metric is a field of these results. Host time is one only if it was asked for. */
+VMSIM_API bool vmsim_results_have(const vmsim_results_t *results, const char *metric);
+
+/*
+ * The mean of a metric over the seeds that give it, and half the width of its 95% interval. Returns
+ * the number of those seeds. With none, both are 0. Either pointer may be null.
+ */
+VMSIM_API size_t vmsim_results_mean(const vmsim_results_t *results, size_t input, size_t policy,
+                                    const char *metric, double *mean, double *margin);
+
+/* Writes a result file: the JSON of --format json. VMSIM_UNAVAILABLE if `write` stopped it. */
+VMSIM_API vmsim_status_t vmsim_results_write(const vmsim_results_t *results, vmsim_write_fn *write,
+                                             void *context);
+
+/*
+ * Reads result files and joins them: all the shards of one sweep, or files that repeat no run.
+ * VMSIM_BAD_STATE, after a note on each thing that is wrong, if they cannot be joined.
+ */
+VMSIM_API vmsim_status_t vmsim_results_read(const char *const *paths, size_t count,
+                                            vmsim_note_fn *on_note, void *context,
+                                            vmsim_results_t **results);
+
+VMSIM_API const char *vmsim_run_input(const vmsim_run_t *run);
+VMSIM_API const char *vmsim_run_policy(const vmsim_run_t *run);
+VMSIM_API uint64_t vmsim_run_seed(const vmsim_run_t *run);
+
+/* The policy with its values. Null for a run that vmsim_results_read gave. */
+VMSIM_API const vmsim_policy_config_t *vmsim_run_config(const vmsim_run_t *run);
+
+/* False if the run failed, belongs to another shard, or is in none of the files that were read. */
+VMSIM_API bool vmsim_run_finished(const vmsim_run_t *run);
+
+/*
+ * A metric by name. VMSIM_NOT_FOUND for an unknown name, and VMSIM_UNAVAILABLE if the run did not
+ * finish or its input cannot support the figure. The first reads any metric. The second reads
+ * counts and bytes exactly, and is VMSIM_WRONG_TYPE for the rest.
+ */
+VMSIM_API vmsim_status_t vmsim_run_real(const vmsim_run_t *run, const char *metric, double *value);
+VMSIM_API vmsim_status_t vmsim_run_whole(const vmsim_run_t *run, const char *metric,
+                                         uint64_t *value);
+
+/* The figure as a result file spells it, or an empty text and one of the statuses above. */
+#define VMSIM_FIGURE_SIZE 64
+VMSIM_API vmsim_status_t vmsim_run_text(const vmsim_run_t *run, const char *metric,
+                                        char text[VMSIM_FIGURE_SIZE]);
+
+/*
+ * Histories. With the option "history", each run with the first seed keeps a summary of one address
+ * space over time: the space with the most mapped at its peak. Unlike the samples, it stays small
+ * however long the input is. Its times count that space's memory calls from 0.
+ */
+
+/*
+ * VMSIM_UNAVAILABLE if the run kept none, VMSIM_NOT_FOUND if it had no memory call, and
+ * VMSIM_NO_MEMORY if memory ran short while it was kept.
+ */
+VMSIM_API vmsim_status_t vmsim_run_history(const vmsim_run_t *run, const vmsim_history_t **history);
+
+#define VMSIM_HOLE_CLASSES 64
+
+typedef struct vmsim_history_info {
+    uint64_t space;          /* which of the run's address spaces it is, counting from 1 */
+    uint64_t events;         /* that space's memory calls */
+    uint64_t point_stride;   /* each point stands for this many of them */
+    uint64_t picture_stride; /* the space was drawn once in this many; 1 is exact */
+    uint64_t holes[VMSIM_HOLE_CLASSES]; /* between placed blocks at the end, by log2 of the size */
+} vmsim_history_info_t;
+
+VMSIM_API const vmsim_history_info_t *vmsim_history_info(const vmsim_history_t *history);
+
+/*
+ * From index 0; null past the last. Each field is the worst in its stride: the least for the
+ * largest hole, and the most for the others. `event` is the run's, for the stride's last call.
+ */
+VMSIM_API const vmsim_sample_t *vmsim_history_point(const vmsim_history_t *history, size_t index);
+
+#define VMSIM_STILL_MAPPED UINT64_MAX
+
+/* Addresses that looked the same from the time `born` until just before `died`. */
+typedef struct vmsim_rectangle {
+    vmsim_range_t range;
+    uint64_t born;
+    uint64_t died;         /* or VMSIM_STILL_MAPPED */
+    uint64_t ranges;       /* above 1 if neighbours, and the holes between, are drawn as one */
+    uint64_t mapped_bytes; /* of those ranges. The fields below describe the largest of them */
+    vmsim_prot_t prot;
+    vmsim_request_kind_t kind; /* a shared mapping of a file is VMSIM_KIND_SHARED */
+    bool placed;               /* the policy chose its address */
+} vmsim_rectangle_t;
+
+typedef void vmsim_rectangle_fn(void *context, const vmsim_rectangle_t *rectangle);
+
+/*
+ * Visits the rectangles that are alive at a multiple of `stride`, or when the space was at its
+ * fullest. The stride is a power of two, or nothing is visited; 1 gives them all.
+ */
+VMSIM_API void vmsim_history_visit(const vmsim_history_t *history, uint64_t stride,
+                                   vmsim_rectangle_fn *visit, void *context);
+
+/* Entropy: how hard each address is to guess. */
+
+/* Collision entropy, which is -log2 of the chance that two seeds give the same value. */
+typedef struct vmsim_bits {
+    double bits;
+    double low; /* of its 95% interval */
+    double high;
+    uint64_t collisions; /* pairs of seeds that gave the same value */
+    bool lower_bound;    /* too few collided: `bits` equals `low`, and `high` is infinite */
+} vmsim_bits_t;
+
+/* One placement of the first seed's run. Other seeds' placements match it by their event. */
+typedef struct vmsim_entropy_object {
+    uint64_t event;
+    uint64_t size;
+    uint64_t samples; /* the seeds under which it found room */
+    const vmsim_bits_t *address;
+    const vmsim_bits_t *given_previous; /* once the object before is known. Null for the first */
+} vmsim_entropy_object_t;
+
+/*
+ * Replays the sweep's one input under its one policy with many seeds: the option "seeds", or else
+ * as many as suit the input's length. VMSIM_BAD_STATE if a run fails.
+ */
+VMSIM_API vmsim_status_t vmsim_sweep_entropy(const vmsim_sweep_t *sweep, vmsim_entropy_t **entropy);
+VMSIM_API void vmsim_entropy_destroy(vmsim_entropy_t *entropy);
+
+VMSIM_API size_t vmsim_entropy_seeds(const vmsim_entropy_t *entropy);
+
+/* From index 0. Null past the last. */
+VMSIM_API const vmsim_entropy_object_t *vmsim_entropy_at(const vmsim_entropy_t *entropy,
+                                                         size_t index);
+
+/* Workloads. docs/workloads.md describes them. */
+
+/* Whether the text starts with a workload's name. */
+VMSIM_API bool vmsim_workload_exists(const char *text);
+
+/* Writes the workloads and their parameters, for people to read. False if `write` stopped it. */
+VMSIM_API bool vmsim_workloads_describe(vmsim_write_fn *write, void *context);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
