@@ -1,0 +1,29 @@
+/* The flags of the calls that place memory. */
+#ifndef VMSIM_MACH_VM_STATISTICS_H
+#define VMSIM_MACH_VM_STATISTICS_H
+
+#define VM_FLAGS_FIXED 0
+#define VM_FLAGS_ANYWHERE 1
+#define VM_FLAGS_PURGABLE 2
+#define VM_FLAGS_4GB_CHUNK 4
+#define VM_FLAGS_RANDOM_ADDR 8
+#define VM_FLAGS_NO_CACHE 0x10
+#define VM_FLAGS_RESILIENT_CODESIGN 0x20
+#define VM_FLAGS_RESILIENT_MEDIA 0x40
+#define VM_FLAGS_PERMANENT 0x80
+#define VM_FLAGS_TPRO 0x1000
+#define VM_FLAGS_OVERWRITE 0x4000
+#define VM_FLAGS_SUPERPAGE_MASK 0x70000
+#define VM_FLAGS_RETURN_DATA_ADDR 0x100000
+#define VM_FLAGS_RETURN_4K_DATA_ADDR 0x800000
+#define VM_FLAGS_ALIAS_MASK 0xFF000000
+
+/* The flags that each call accepts. */
+#define VM_FLAGS_USER_ALLOCATE 0xFF07509F
+#define VM_FLAGS_USER_MAP 0xFF97509F
+#define VM_FLAGS_USER_REMAP 0x104069
+
+/* A label from 0 to 255, which VM_REGION_EXTENDED_INFO reports. */
+#define VM_MAKE_TAG(tag) ((int)((unsigned int)(tag) << 24))
+
+#endif

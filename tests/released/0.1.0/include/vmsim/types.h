@@ -1,0 +1,138 @@
+/* Statuses, rights and the other plain values that every part of vmsim shares. */
+#ifndef VMSIM_TYPES_H
+#define VMSIM_TYPES_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define VMSIM_API __attribute__((visibility("default")))
+
+typedef enum vmsim_status {
+    VMSIM_OK = 0,
+    VMSIM_INVALID_ARGS = 1,
+    VMSIM_BAD_HANDLE = 2,
+    VMSIM_WRONG_TYPE = 3,
+    VMSIM_ACCESS_DENIED = 4,
+    VMSIM_BAD_STATE = 5,
+    VMSIM_NO_MEMORY = 6, /* no frame, or no host memory for bookkeeping */
+    VMSIM_NO_SPACE = 7,  /* no free address range fits */
+    VMSIM_OVERLAP = 8,   /* the range that was named is in use */
+    VMSIM_NOT_FOUND = 9,
+    VMSIM_OUT_OF_RANGE = 10,
+    VMSIM_NOT_SUPPORTED = 11,
+    VMSIM_UNAVAILABLE = 12,
+    VMSIM_POLICY_FAULT = 13, /* a policy gave an answer that breaks its request */
+} vmsim_status_t;
+
+/* A few words for people. Never null. */
+VMSIM_API const char *vmsim_status_text(vmsim_status_t status);
+
+/* The addresses from start up to, but not including, end. */
+typedef struct vmsim_range {
+    uint64_t start;
+    uint64_t end;
+} vmsim_range_t;
+
+/* A set of access kinds: a mapping's protection, or what one access needs. */
+typedef uint32_t vmsim_prot_t;
+#define VMSIM_PROT_NONE 0u
+#define VMSIM_PROT_READ 1u
+#define VMSIM_PROT_WRITE 2u
+#define VMSIM_PROT_EXECUTE 4u
+#define VMSIM_PROT_ALL 7u
+
+/* Names an object within one process. */
+typedef uint32_t vmsim_handle_t;
+#define VMSIM_HANDLE_INVALID 0u
+
+/* Names an object within one machine, and is never reused. */
+typedef uint64_t vmsim_koid_t;
+
+/* The size of an object's name, with its terminator. */
+#define VMSIM_NAME_SIZE 32
+
+/* A number of bytes with a fraction, in which 2^63 stands for one byte. */
+typedef struct vmsim_share {
+    uint64_t bytes;
+    uint64_t fraction;
+} vmsim_share_t;
+
+/* Pages, counted three ways. Only a snapshot's pages have more than one holder. */
+typedef struct vmsim_page_counts {
+    uint64_t bytes;         /* each page in full */
+    uint64_t private_bytes; /* those with no other holder */
+    vmsim_share_t scaled;   /* each page divided by its holders */
+} vmsim_page_counts_t;
+
+/* The pages that an object holds. Slices and references hold none. */
+typedef struct vmsim_usage {
+    vmsim_page_counts_t committed; /* in memory */
+    vmsim_page_counts_t populated; /* in memory or in swap */
+} vmsim_usage_t;
+
+typedef enum vmsim_event_kind {
+    VMSIM_EVENT_START = 0, /* of a process */
+    VMSIM_EVENT_END = 1,
+    VMSIM_EVENT_MAP = 2,   /* a mapping, or a child region, which has no access */
+    VMSIM_EVENT_UNMAP = 3, /* also for a region that is destroyed */
+    VMSIM_EVENT_PROTECT = 4,
+    VMSIM_EVENT_FAULT = 5, /* one page, served. `prot` is the strongest access that it needed */
+} vmsim_event_kind_t;
+
+typedef struct vmsim_event {
+    vmsim_event_kind_t kind;
+    vmsim_prot_t prot;
+    vmsim_koid_t process;
+    vmsim_range_t range;
+    uint64_t align;
+    uint32_t tag;
+    bool nested;     /* inside a child region */
+    bool specific;   /* the caller chose the address */
+    bool has_object; /* not anonymous memory */
+} vmsim_event_t;
+
+typedef void vmsim_watcher_fn(void *context, const vmsim_event_t *event);
+
+typedef enum vmsim_object_type {
+    VMSIM_OBJECT_ANY = 0,
+    VMSIM_OBJECT_VMO = 1,
+    VMSIM_OBJECT_VMAR = 2,
+    VMSIM_OBJECT_PROCESS = 3,
+    VMSIM_OBJECT_JOB = 4,
+} vmsim_object_type_t;
+
+/* What a handle allows. The bits are Zircon's. */
+typedef uint32_t vmsim_rights_t;
+#define VMSIM_RIGHT_DUPLICATE (1u << 0)
+#define VMSIM_RIGHT_TRANSFER (1u << 1)
+#define VMSIM_RIGHT_READ (1u << 2)
+#define VMSIM_RIGHT_WRITE (1u << 3)
+#define VMSIM_RIGHT_EXECUTE (1u << 4)
+#define VMSIM_RIGHT_MAP (1u << 5)
+#define VMSIM_RIGHT_GET_PROPERTY (1u << 6)
+#define VMSIM_RIGHT_SET_PROPERTY (1u << 7)
+#define VMSIM_RIGHT_ENUMERATE (1u << 8)
+#define VMSIM_RIGHT_DESTROY (1u << 9)
+#define VMSIM_RIGHT_SET_POLICY (1u << 10)
+#define VMSIM_RIGHT_GET_POLICY (1u << 11)
+#define VMSIM_RIGHT_SIGNAL (1u << 12)
+#define VMSIM_RIGHT_WAIT (1u << 14)
+#define VMSIM_RIGHT_INSPECT (1u << 15)
+#define VMSIM_RIGHT_MANAGE_JOB (1u << 16)
+#define VMSIM_RIGHT_MANAGE_PROCESS (1u << 17)
+#define VMSIM_RIGHT_MANAGE_THREAD (1u << 18)
+#define VMSIM_RIGHT_OP_CHILDREN (1u << 21)
+#define VMSIM_RIGHT_RESIZE (1u << 22)
+/* In place of a set of rights: those of the original handle. */
+#define VMSIM_RIGHT_SAME (1u << 31)
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
