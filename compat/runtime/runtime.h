@@ -19,9 +19,18 @@ static inline vmsim_process_t *owner_of(const void *pointer)
 /* Takes over SIGSEGV, keeping the program's own action for the faults that are real. */
 void catch_faults(void);
 
-/* False, with errno set, if the file cannot be written. */
+/* Records the machine's trace in a file. False, with errno set, if that cannot be written. */
 bool start_recording(vmsim_machine_t *machine, const char *path);
 void stop_recording(void);
+
+/* Takes whole lines of a trace, perhaps inside a fault. Returns false to end the trace. */
+typedef bool trace_output_fn(void *context, const char *text, size_t size);
+
+/*
+ * Sends `output` the first line of a text trace, and from then on a line for each event of the
+ * machine. False if the trace could not begin. This is defined in trace/text/machine_trace.c.
+ */
+bool trace_machine(vmsim_machine_t *machine, trace_output_fn *output);
 
 /* Defines a function that has libc's name in the object file, and so takes the place of libc's. */
 #define STAND_IN(type, name, parameters) \

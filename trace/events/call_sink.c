@@ -2,7 +2,7 @@
 
 #include "base/input_file.h"
 #include "trace/events/translator.h"
-#include "trace/text/writer.h"
+#include "trace/text/format.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -1,88 +1,72 @@
 /*
- * VMSIM_TRACE: writes what the default machine does as a text trace.
+ * Writes what the default machine does as a text trace, for VMSIM_TRACE. Each event of the machine
+ * becomes the Linux call with the same effect.
  *
- * The watcher runs under the machine's lock, often inside a fault. So each line is made on the
- * stack and written at once, which also leaves a whole trace behind if the program crashes.
+ * This file is part of libvmsim-runtime, not of libvmsim-lab. It lies here because it needs the
+ * trace writer, which compat/ may not include.
  */
-#include "base/arith.h"
-#include "base/descriptor.h"
 #include "compat/runtime/runtime.h"
+#include "trace/text/writer.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <sys/syscall.h>
-#include <unistd.h>
+/* There is one default machine, and its lock is held whenever the watcher runs. */
+static struct text_writer writer;
 
-static int trace_file = -1;
-static vmsim_koid_t current_task;
-
-__attribute__((format(printf, 1, 2))) static void put(const char *format, ...)
+/*
+ * The format has no regions. A child region is written as a mapping with no access, so whatever is
+ * mapped inside it is written as a fixed mapping over a part of that one.
+ */
+static void describe_map(const vmsim_event_t *event, struct call *call)
 {
-    static const char complaint[] = "vmsim: VMSIM_TRACE: cannot write; the trace ends here\n";
-    char line[160];
-    va_list arguments;
-    va_start(arguments, format);
-    const int length = vsnprintf(line, sizeof line, format, arguments);
-    va_end(arguments);
-    if (trace_file >= 0 && syscall(SYS_write, trace_file, line, (size_t)length) != length) {
-        syscall(SYS_write, STDERR_FILENO, complaint, sizeof complaint - 1);
-        stop_recording();
+    call->kind = CALL_MMAP;
+    call->flags = CALL_MADE_UP | (event->specific || event->nested ? CALL_FIXED : 0);
+    call->result = event->range.start;
+    call->address = call->flags & CALL_FIXED ? call->result : 0;
+    call->align_log2 = highest_bit(event->align);
+    call->content.kind = event->has_object ? VMSIM_KIND_SHARED : VMSIM_KIND_ANONYMOUS;
+    call->content.merge_key = event->tag & INT32_MAX;
+}
+
+static struct call call_for(const vmsim_event_t *event)
+{
+    struct call call = {.pid = event->process & INT32_MAX,
+                        .address = event->range.start,
+                        .length = range_size(event->range),
+                        .content.prot = event->prot};
+    switch (event->kind) {
+    case VMSIM_EVENT_START:
+        call.kind = CALL_EXEC;
+        break;
+    case VMSIM_EVENT_END:
+        call.kind = CALL_EXIT;
+        break;
+    case VMSIM_EVENT_MAP:
+        describe_map(event, &call);
+        break;
+    case VMSIM_EVENT_UNMAP:
+        call.kind = CALL_MUNMAP;
+        if (event->nested) {
+            /* The range still belongs to its region, so it stays mapped, with no access. */
+            describe_map(event, &call);
+        }
+        break;
+    case VMSIM_EVENT_PROTECT:
+        call.kind = CALL_MPROTECT;
+        break;
+    case VMSIM_EVENT_FAULT:
+        call.kind = CALL_TOUCH;
+        break;
     }
-}
-
-#define RANGE " 0x%" PRIx64 " %" PRIu64
-
-static const char *prot_text(vmsim_prot_t prot)
-{
-    static const char *const texts[] = {"---", "r", "w", "rw", "x", "rx", "wx", "rwx"};
-    return texts[prot & VMSIM_PROT_ALL];
-}
-
-/* A child region is a reservation, and what goes on inside it is fixed to that. */
-static void put_map(const vmsim_event_t *event)
-{
-    put("map" RANGE " prot=%s align=%" PRIu64 " apart=%" PRIu32 " untrimmed%s%s\n",
-        event->range.start, range_size(event->range), prot_text(event->prot), event->align,
-        event->tag & INT32_MAX, event->has_object ? " shared" : "",
-        event->specific || event->nested ? " fixed" : "");
+    return call;
 }
 
 static void watch(void *context, const vmsim_event_t *event)
 {
-    (void)context;
-    const int saved_errno = errno;
-    if (event->process != current_task) {
-        current_task = event->process;
-        put("task %" PRIu64 "\n", current_task & INT32_MAX);
-    }
-    if (event->kind == VMSIM_EVENT_START || event->kind == VMSIM_EVENT_END) {
-        put(event->kind == VMSIM_EVENT_START ? "exec\n" : "exit\n");
-    } else if (event->kind == VMSIM_EVENT_MAP ||
-               (event->kind == VMSIM_EVENT_UNMAP && event->nested)) {
-        put_map(event);
-    } else if (event->kind == VMSIM_EVENT_UNMAP) {
-        put("unmap" RANGE "\n", event->range.start, range_size(event->range));
-    } else {
-        put("%s" RANGE " %s\n", event->kind == VMSIM_EVENT_FAULT ? "touch" : "protect",
-            event->range.start, range_size(event->range), prot_text(event->prot));
-    }
-    errno = saved_errno;
+    const struct call call = call_for(event);
+    text_write_call(context, &call);
 }
 
-bool start_recording(vmsim_machine_t *machine, const char *path)
+bool trace_machine(vmsim_machine_t *machine, trace_output_fn *output)
 {
-    trace_file = descriptor_raise(open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
-    put("vmsim-trace 1\n");
-    return trace_file >= 0 && vmsim_machine_watch(machine, watch, NULL) == VMSIM_OK;
-}
-
-void stop_recording(void)
-{
-    if (trace_file >= 0) {
-        syscall(SYS_close, trace_file);
-    }
-    trace_file = -1;
+    writer = text_begin_with(output, NULL);
+    return !writer.failed && vmsim_machine_watch(machine, watch, &writer) == VMSIM_OK;
 }

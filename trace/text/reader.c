@@ -2,8 +2,8 @@
 
 #include "base/number.h"
 #include "trace/events/limits.h"
+#include "trace/text/format.h"
 #include "trace/text/scopes.h"
-#include "trace/text/writer.h"
 
 #include <string.h>
 

@@ -1,149 +1,235 @@
 #include "trace/text/writer.h"
 
-#include <inttypes.h>
+#include "trace/text/format.h"
 
-struct text_writer text_begin(FILE *out)
+#include <assert.h>
+#include <string.h>
+
+/* The longest text is a `task` line and a `map` line with every option, which is 209 bytes. */
+struct buffer {
+    size_t length;
+    char text[256];
+};
+
+static void put_bytes(struct buffer *buffer, const char *bytes, size_t count)
 {
-    fprintf(out, TEXT_MAGIC " %d\n", TEXT_VERSION);
-    return (struct text_writer){out, TEXT_FIRST_TASK};
+    assert(count <= sizeof buffer->text - buffer->length);
+    memcpy(buffer->text + buffer->length, bytes, count);
+    buffer->length += count;
 }
 
-void text_write_skipped(const struct text_writer *writer, uint64_t failed, uint64_t damaged)
+static void put(struct buffer *buffer, const char *text)
 {
-    if (failed > 0 || damaged > 0) {
-        fprintf(writer->out, "skipped %" PRIu64 " %" PRIu64 "\n", failed, damaged);
-    }
+    put_bytes(buffer, text, strlen(text));
 }
 
-static const char *prot_text(vmsim_prot_t prot)
+static inline void put_digits(struct buffer *buffer, uint64_t value, uint32_t base)
+{
+    char digits[sizeof "18446744073709551615"];
+    size_t first = sizeof digits;
+    do {
+        digits[--first] = "0123456789abcdef"[value % base];
+        value /= base;
+    } while (value > 0);
+    put_bytes(buffer, digits + first, sizeof digits - first);
+}
+
+static void put_decimal(struct buffer *buffer, const char *prefix, uint64_t value)
+{
+    put(buffer, prefix);
+    put_digits(buffer, value, 10);
+}
+
+static void put_hex(struct buffer *buffer, const char *prefix, uint64_t value)
+{
+    put(buffer, prefix);
+    put(buffer, "0x");
+    put_digits(buffer, value, 16);
+}
+
+static void put_range(struct buffer *buffer, const char *verb, uint64_t address, uint64_t length)
+{
+    put(buffer, verb);
+    put_hex(buffer, " ", address);
+    put_decimal(buffer, " ", length);
+}
+
+static void put_prot(struct buffer *buffer, const char *prefix, vmsim_prot_t prot)
 {
     static const char *const texts[] = {"---", "r--", "-w-", "rw-", "--x", "r-x", "-wx", "rwx"};
-    return texts[prot & VMSIM_PROT_ALL];
+    put(buffer, prefix);
+    put(buffer, texts[prot & VMSIM_PROT_ALL]);
 }
 
-static void put_range(FILE *out, const char *verb, uint64_t address, uint64_t length)
-{
-    fprintf(out, "%s 0x%" PRIx64 " %" PRIu64, verb, address, length);
-}
-
-static void put_flag(FILE *out, bool set, const char *word)
+static void put_flag(struct buffer *buffer, bool set, const char *word)
 {
     if (set) {
-        fprintf(out, " %s", word);
+        put(buffer, " ");
+        put(buffer, word);
     }
 }
 
-/* A value of 0 is every option's default. */
-static void put_option(FILE *out, const char *name, uint64_t value)
+/* Every option defaults to 0, so that value is left out. */
+static void put_option(struct buffer *buffer, const char *prefix, uint64_t value)
 {
     if (value != 0) {
-        fprintf(out, " %s=0x%" PRIx64, name, value);
+        put_hex(buffer, prefix, value);
     }
 }
 
-static void write_map(FILE *out, const struct call *call)
+static void put_map(struct buffer *buffer, const struct call *call)
 {
     const struct content *content = &call->content;
-    put_range(out, "map", call->result, call->length);
-    fprintf(out, " prot=%s", prot_text(content->prot));
+    put_range(buffer, "map", call->result, call->length);
+    put_prot(buffer, " prot=", content->prot);
     if (content->kind == VMSIM_KIND_FILE) {
-        fprintf(out, " file=%" PRIu32, content->file);
-        put_option(out, "offset", content->offset);
+        put_decimal(buffer, " file=", content->file);
+        put_option(buffer, " offset=", content->offset);
     }
-    put_flag(out,
+    put_flag(buffer,
              content->kind == VMSIM_KIND_SHARED ||
                  (content->kind == VMSIM_KIND_FILE && content->shared),
              "shared");
-    put_flag(out, call->flags & CALL_FIXED, "fixed");
-    put_flag(out, call->flags & CALL_BELOW_2G, "below-2g");
-    put_flag(out, call->flags & CALL_MADE_UP, "untrimmed");
-    put_option(out, "hint", call->flags & CALL_FIXED ? 0 : call->address);
-    put_option(out, "align", call->align_log2 ? bit_u64(call->align_log2) : 0);
-    put_option(out, "apart", content->merge_key);
+    put_flag(buffer, call->flags & CALL_FIXED, "fixed");
+    put_flag(buffer, call->flags & CALL_BELOW_2G, "below-2g");
+    put_flag(buffer, call->flags & CALL_MADE_UP, "untrimmed");
+    put_option(buffer, " hint=", call->flags & CALL_FIXED ? 0 : call->address);
+    put_option(buffer, " align=", call->align_log2 ? bit_u64(call->align_log2) : 0);
+    put_option(buffer, " apart=", content->merge_key);
 }
 
-static void write_remap(FILE *out, const struct call *call)
+static void put_remap(struct buffer *buffer, const struct call *call)
 {
-    put_range(out, "remap", call->address, call->length);
-    fprintf(out, " %" PRIu64 " to=0x%" PRIx64, call->new_length, call->result);
-    put_flag(out, call->flags & CALL_MAY_MOVE, "may-move");
-    put_flag(out, call->flags & CALL_FIXED, "fixed");
-    put_flag(out, call->flags & CALL_KEEP_SOURCE, "keep");
+    put_range(buffer, "remap", call->address, call->length);
+    put_decimal(buffer, " ", call->new_length);
+    put_hex(buffer, " to=", call->result);
+    put_flag(buffer, call->flags & CALL_MAY_MOVE, "may-move");
+    put_flag(buffer, call->flags & CALL_FIXED, "fixed");
+    put_flag(buffer, call->flags & CALL_KEEP_SOURCE, "keep");
 }
 
-static void write_touch(FILE *out, const struct call *call)
+static void put_touch(struct buffer *buffer, const struct call *call)
 {
     static const char *const letters[] = {
-        [VMSIM_PROT_READ] = "r", [VMSIM_PROT_WRITE] = "w", [VMSIM_PROT_EXECUTE] = "x"};
-    put_range(out, call->flags & CALL_IS_ACCESS ? "access" : "touch", call->address, call->length);
-    put_flag(out, true, letters[call->content.prot]);
-    put_flag(out, call->flags & CALL_MAPS_ITSELF, "implied");
+        [VMSIM_PROT_READ] = " r", [VMSIM_PROT_WRITE] = " w", [VMSIM_PROT_EXECUTE] = " x"};
+    assert(is_power_of_two(call->content.prot) && call->content.prot < COUNT_OF(letters));
+    put_range(buffer, call->flags & CALL_IS_ACCESS ? "access" : "touch", call->address,
+              call->length);
+    put(buffer, letters[call->content.prot]);
+    put_flag(buffer, call->flags & CALL_MAPS_ITSELF, "implied");
 }
 
-static void write_clone(FILE *out, const struct call *call)
+static void put_clone(struct buffer *buffer, const struct call *call)
 {
-    const char *sharing = call->flags & CALL_MAKES_THREAD ? "thread" : "vfork";
-    fprintf(out, "%s %" PRIu64, call->flags & CALL_SHARES_SPACE ? sharing : "fork", call->result);
+    const char *sharing = call->flags & CALL_MAKES_THREAD ? "thread " : "vfork ";
+    put_decimal(buffer, call->flags & CALL_SHARES_SPACE ? sharing : "fork ", call->result);
 }
 
-static void write_line(FILE *out, const struct call *call)
+static void put_call(struct buffer *buffer, const struct call *call)
 {
     switch (call->kind) {
     case CALL_MMAP:
     case CALL_SHMAT:
-        write_map(out, call);
+        put_map(buffer, call);
         break;
     case CALL_MUNMAP:
-        put_range(out, "unmap", call->address, call->length);
+        put_range(buffer, "unmap", call->address, call->length);
         break;
     case CALL_MPROTECT:
-        put_range(out, "protect", call->address, call->length);
-        put_flag(out, true, prot_text(call->content.prot));
+        put_range(buffer, "protect", call->address, call->length);
+        put_prot(buffer, " ", call->content.prot);
         break;
     case CALL_MREMAP:
-        write_remap(out, call);
+        put_remap(buffer, call);
         break;
     case CALL_MADVISE:
         if (call->flags & CALL_DISCARDS) {
-            put_range(out, "discard", call->address, call->length);
+            put_range(buffer, "discard", call->address, call->length);
         } else {
-            fputs("advise", out);
+            put(buffer, "advise");
         }
         break;
     case CALL_BRK:
-        fprintf(out, "break 0x%" PRIx64 "%s", call->result, call->address == 0 ? " query" : "");
+        put_hex(buffer, "break ", call->result);
+        put_flag(buffer, call->address == 0, "query");
         break;
     case CALL_SHMDT:
-        fprintf(out, "detach 0x%" PRIx64, call->address);
+        put_hex(buffer, "detach ", call->address);
         break;
     case CALL_TOUCH:
-        write_touch(out, call);
+        put_touch(buffer, call);
         break;
     case CALL_CLONE:
-        write_clone(out, call);
+        put_clone(buffer, call);
         break;
     case CALL_EXEC:
-        fputs("exec", out);
+        put(buffer, "exec");
         break;
     case CALL_EXIT:
-        fputs(call->flags & CALL_ENDS_GROUP ? "exit group" : "exit", out);
+        put(buffer, call->flags & CALL_ENDS_GROUP ? "exit group" : "exit");
         break;
     case CALL_CLOSE:
-        fprintf(out, "close %" PRIu32, call->content.file);
+        put_decimal(buffer, "close ", call->content.file);
         break;
     case CALL_SHMGET:
-        fprintf(out, "# segment %" PRIu64 " has %" PRIu64 " bytes", call->result, call->length);
+        put_decimal(buffer, "# segment ", call->result);
+        put_decimal(buffer, " has ", call->length);
+        put(buffer, " bytes");
         break;
     }
+}
+
+/* Ends the last line in the buffer, and writes the buffer out. */
+static void finish(struct text_writer *writer, struct buffer *buffer)
+{
+    put(buffer, "\n");
+    writer->failed =
+        writer->failed || !writer->write(writer->context, buffer->text, buffer->length);
+}
+
+struct text_writer text_begin_with(vmsim_write_fn *write, void *context)
+{
+    assert(write);
+    struct text_writer writer = {.write = write, .context = context, .task = TEXT_FIRST_TASK};
+    struct buffer buffer = {0};
+    put_decimal(&buffer, TEXT_MAGIC " ", TEXT_VERSION);
+    finish(&writer, &buffer);
+    return writer;
+}
+
+/* Writing goes on after an error, so that the caller's last fflush fails too and sets errno. */
+static bool write_to_stream(void *stream, const char *text, size_t size)
+{
+    fwrite(text, 1, size, stream);
+    return true;
+}
+
+struct text_writer text_begin(FILE *out)
+{
+    struct text_writer writer = text_begin_with(write_to_stream, out);
+    writer.out = out;
+    return writer;
 }
 
 void text_write_call(void *writer, const struct call *call)
 {
     struct text_writer *self = writer;
+    struct buffer buffer = {0};
     if (call->pid != self->task) {
-        fprintf(self->out, "task %" PRIu32 "\n", call->pid);
+        put_decimal(&buffer, "task ", call->pid);
+        put(&buffer, "\n");
         self->task = call->pid;
     }
-    write_line(self->out, call);
-    fputc('\n', self->out);
+    put_call(&buffer, call);
+    finish(self, &buffer);
+}
+
+void text_write_skipped(struct text_writer *writer, uint64_t failed_calls, uint64_t damaged_lines)
+{
+    if (failed_calls > 0 || damaged_lines > 0) {
+        struct buffer buffer = {0};
+        put_decimal(&buffer, "skipped ", failed_calls);
+        put_decimal(&buffer, " ", damaged_lines);
+        finish(writer, &buffer);
+    }
 }
