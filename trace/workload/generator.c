@@ -4,7 +4,8 @@
 
 enum { PID = 1, ACCESS_BYTES = 8 };
 
-struct generator generator_open(const struct parameters *parameters, struct call_sink *sink)
+struct generator generator_open(const struct workload_parameters *parameters,
+                                struct call_sink *sink)
 {
     /* A policy may have the same seed, and its choices must not follow the sizes. */
     struct rng seeds = {parameters->of[PARAM_SEED]};

@@ -30,7 +30,8 @@ static inline struct shape plain_shape(uint64_t pages)
 }
 
 /* `parameters` must outlive it. */
-struct generator generator_open(const struct parameters *parameters, struct call_sink *sink);
+struct generator generator_open(const struct workload_parameters *parameters,
+                                struct call_sink *sink);
 void generator_close(struct generator *generator);
 
 /* In all of these, false means that the workload must stop. Any error has been reported. */

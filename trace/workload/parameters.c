@@ -1,208 +1,134 @@
 #include "trace/workload/parameters.h"
 
-#include "base/number.h"
+#include "base/parameters.h"
 #include "trace/events/event.h"
 #include "trace/workload/distribution.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 #define SHARED_DEFAULTS ":access=none:accesses=16"
 #define MAX_BYTES (DRAW_LIMIT * TRACE_PAGE)
 #define MAX_STEPS (UINT64_C(1) << 40)
 
-enum { MAX_CHOICES = 5, LONGEST_QUOTE = 60, WORD_LIST_SIZE = 160 };
-enum value_kind { VALUE_NUMBER, VALUE_SIZE, VALUE_CHOICE };
+enum { CHOICES_SIZE = 160 };
+
+static const char *const release_words[] = {
+    [RELEASE_RANDOM] = "random",
+    [RELEASE_FIFO] = "fifo",
+    [RELEASE_LIFO] = "lifo",
+    [RELEASE_EXPONENTIAL] = "exponential",
+};
+
+static const char *const sizes_words[] = {
+    [SIZES_CONSTANT] = "constant",
+    [SIZES_UNIFORM] = "uniform",
+    [SIZES_LOG_UNIFORM] = "log-uniform",
+    [SIZES_EXPONENTIAL] = "exponential",
+};
+
+static const char *const access_words[] = {
+    [PATTERN_NONE] = "none",     [PATTERN_TOUCH] = "touch",   [PATTERN_SEQUENTIAL] = "sequential",
+    [PATTERN_RANDOM] = "random", [PATTERN_SKEWED] = "skewed",
+};
+
+#define NUMBER(least, most) {least, most, NULL}, false
+#define SIZE(least) {least, MAX_BYTES, NULL}, true
+#define CHOICE(words) {0, COUNT_OF(words) - 1, words}, false
 
 static const struct parameter_info {
     const char *name;
     const char *meaning;
-    enum value_kind kind;
-    uint64_t least;
-    uint64_t most;
-    const char *choices[MAX_CHOICES + 1];
+    struct value_range range;
+    bool is_size; /* it is given in bytes, and kept in pages */
 } table[PARAMETER_KINDS] = {
-    [PARAM_LIVE] = {"live",
-                    "blocks alive at once, or mapped in each phase",
-                    VALUE_NUMBER,
-                    1,
-                    MAX_MAPPINGS,
-                    {NULL}},
-    [PARAM_STEPS] =
-        {"steps", "blocks mapped after the first `live`", VALUE_NUMBER, 0, MAX_STEPS, {NULL}},
-    [PARAM_RELEASE] = {"release",
-                       "which block goes next",
-                       VALUE_CHOICE,
-                       0,
-                       0,
-                       {[RELEASE_RANDOM] = "random",
-                        [RELEASE_FIFO] = "fifo",
-                        [RELEASE_LIFO] = "lifo",
-                        [RELEASE_EXPONENTIAL] = "exponential"}},
-    [PARAM_BURST] =
-        {"burst", "the most blocks released in a row", VALUE_NUMBER, 1, MAX_MAPPINGS, {NULL}},
-    [PARAM_SIZES] = {"sizes",
-                     "their distribution",
-                     VALUE_CHOICE,
-                     0,
-                     0,
-                     {[SIZES_CONSTANT] = "constant",
-                      [SIZES_UNIFORM] = "uniform",
-                      [SIZES_LOG_UNIFORM] = "log-uniform",
-                      [SIZES_EXPONENTIAL] = "exponential"}},
-    [PARAM_SIZE] = {"size",
-                    "of every block, or the mean of exponential sizes",
-                    VALUE_SIZE,
-                    1,
-                    MAX_BYTES,
-                    {NULL}},
-    [PARAM_MIN] = {"min", "the smallest size", VALUE_SIZE, 1, MAX_BYTES, {NULL}},
-    [PARAM_MAX] = {"max", "the largest size", VALUE_SIZE, 1, MAX_BYTES, {NULL}},
-    [PARAM_COUNT] = {"count", "the number of phases", VALUE_NUMBER, 1, MAX_STEPS, {NULL}},
-    [PARAM_SURVIVE] = {"survive",
-                       "the percentage of blocks that outlive each phase",
-                       VALUE_NUMBER,
-                       0,
-                       99,
-                       {NULL}},
-    [PARAM_GUARD] =
-        {"guard", "inaccessible bytes below each stack", VALUE_SIZE, 0, MAX_BYTES, {NULL}},
-    [PARAM_DEPTH] =
-        {"depth", "bytes in use at the top of each stack", VALUE_SIZE, 1, MAX_BYTES, {NULL}},
-    [PARAM_ALIGN] =
-        {"align", "of each reservation; a power of two", VALUE_SIZE, TRACE_PAGE, MAX_BYTES, {NULL}},
-    [PARAM_COMMIT] = {"commit",
-                      "accessible bytes at the start of each reservation",
-                      VALUE_SIZE,
-                      1,
-                      MAX_BYTES,
-                      {NULL}},
-    [PARAM_PEAK] = {"peak", "the most bytes alive at once", VALUE_SIZE, 1, MAX_BYTES, {NULL}},
-    [PARAM_ACCESS] = {"access",
-                      "how memory is used",
-                      VALUE_CHOICE,
-                      0,
-                      0,
-                      {[PATTERN_NONE] = "none",
-                       [PATTERN_TOUCH] = "touch",
-                       [PATTERN_SEQUENTIAL] = "sequential",
-                       [PATTERN_RANDOM] = "random",
-                       [PATTERN_SKEWED] = "skewed"}},
-    [PARAM_ACCESSES] = {"accesses",
-                        "made after each new block by the last three patterns",
-                        VALUE_NUMBER,
-                        1,
-                        MAX_STEPS,
-                        {NULL}},
-    [PARAM_SEED] =
-        {"seed", "of the workload, apart from the policy's", VALUE_NUMBER, 0, UINT64_MAX, {NULL}},
+    [PARAM_LIVE] = {"live", "blocks alive at once, or mapped in each phase",
+                    NUMBER(1, MAX_MAPPINGS)},
+    [PARAM_STEPS] = {"steps", "blocks mapped after the first `live`", NUMBER(0, MAX_STEPS)},
+    [PARAM_RELEASE] = {"release", "which block goes next", CHOICE(release_words)},
+    [PARAM_BURST] = {"burst", "the most blocks released in a row", NUMBER(1, MAX_MAPPINGS)},
+    [PARAM_SIZES] = {"sizes", "their distribution", CHOICE(sizes_words)},
+    [PARAM_SIZE] = {"size", "of every block, or the mean of exponential sizes", SIZE(1)},
+    [PARAM_MIN] = {"min", "the smallest size", SIZE(1)},
+    [PARAM_MAX] = {"max", "the largest size", SIZE(1)},
+    [PARAM_COUNT] = {"count", "the number of phases", NUMBER(1, MAX_STEPS)},
+    [PARAM_SURVIVE] = {"survive", "the percentage of blocks that outlive each phase",
+                       NUMBER(0, 99)},
+    [PARAM_GUARD] = {"guard", "inaccessible bytes below each stack", SIZE(0)},
+    [PARAM_DEPTH] = {"depth", "bytes in use at the top of each stack", SIZE(1)},
+    [PARAM_ALIGN] = {"align", "of each reservation; a power of two", SIZE(TRACE_PAGE)},
+    [PARAM_COMMIT] = {"commit", "accessible bytes at the start of each reservation", SIZE(1)},
+    [PARAM_PEAK] = {"peak", "the most bytes alive at once", SIZE(1)},
+    [PARAM_ACCESS] = {"access", "how memory is used", CHOICE(access_words)},
+    [PARAM_ACCESSES] = {"accesses", "made after each new block by the last three patterns",
+                        NUMBER(1, MAX_STEPS)},
+    [PARAM_SEED] = {"seed", "of the workload, apart from the policy's", NUMBER(0, UINT64_MAX)},
 };
 
-/* The choices that an error offers, as "a, b, c". Starts as zeros. */
-struct word_list {
-    char text[WORD_LIST_SIZE];
-};
-
-static void word_list_add(struct word_list *list, const char *word)
+/* Lists the parameter's words in the buffer, as " a, b, c". A number has none. */
+static const char *list_choices(const struct parameter_info *info, char buffer[CHOICES_SIZE])
 {
-    const size_t used = strlen(list->text);
-    snprintf(list->text + used, sizeof list->text - used, "%s%s", used > 0 ? ", " : "", word);
+    struct message list = message_begin(buffer, CHOICES_SIZE);
+    message_add_words(&list, info->range);
+    return buffer;
 }
 
-bool spells(const char *text, size_t length, const char *word)
+static bool read_value(const struct parameter_info *info, struct word text, uint64_t *value,
+                       const struct notes *notes)
 {
-    return strlen(word) == length && strncmp(text, word, length) == 0;
-}
-
-/* The precision that prints a piece of the user's text. */
-static int quoted(size_t length)
-{
-    return length < LONGEST_QUOTE ? (int)length : LONGEST_QUOTE;
-}
-
-static struct word_list choices_of(const struct parameter_info *info)
-{
-    struct word_list list = {""};
-    for (size_t i = 0; info->choices[i]; i++) {
-        word_list_add(&list, info->choices[i]);
-    }
-    return list;
-}
-
-static bool read_choice(const struct parameter_info *info, const char *text, size_t length,
-                        uint64_t *value, const struct notes *notes)
-{
-    for (size_t i = 0; info->choices[i]; i++) {
-        if (spells(text, length, info->choices[i])) {
-            *value = i;
-            return true;
-        }
-    }
-    const struct word_list choices = choices_of(info);
-    note(notes, VMSIM_LEVEL_ERROR, 0, "%s cannot be '%.*s'; the choices are %s", info->name,
-         quoted(length), text, choices.text);
-    return false;
-}
-
-static bool read_number(const struct parameter_info *info, const char *text, size_t length,
-                        uint64_t *value, const struct notes *notes)
-{
-    const bool is_size = info->kind == VALUE_SIZE;
-    if (number_parse(text, length, value) && *value >= info->least && *value <= info->most) {
-        *value = is_size ? align_up(*value, TRACE_PAGE) / TRACE_PAGE : *value;
+    if (parameters_value(text, info->range, value)) {
+        *value = info->is_size ? align_up(*value, TRACE_PAGE) / TRACE_PAGE : *value;
         return true;
     }
-    note(notes, VMSIM_LEVEL_ERROR, 0,
-         "%s cannot be '%.*s'; it is a %s from %" PRIu64 " to %" PRIu64 "%s", info->name,
-         quoted(length), text, is_size ? "size" : "number", info->least,
-         is_size ? info->most >> 40 : info->most, is_size ? "T" : "");
-    return false;
+    if (info->range.words) {
+        char choices[CHOICES_SIZE];
+        return note_error(notes, "%s cannot be '%.*s'; the choices are%s", info->name,
+                          word_precision(text), text.text, list_choices(info, choices));
+    }
+    return note_error(
+        notes, "%s cannot be '%.*s'; it is a %s from %" PRIu64 " to %" PRIu64 "%s", info->name,
+        word_precision(text), text.text, info->is_size ? "size" : "number", info->range.least,
+        info->is_size ? info->range.most >> 40 : info->range.most, info->is_size ? "T" : "");
 }
 
-/* Returns PARAMETER_KINDS after reporting a name that is not `allowed`. Null allows all. */
-static enum parameter find(const bool *allowed, const char *text, size_t length,
-                           const struct notes *notes)
+/*
+ * Finds a key among the `allowed` parameters, or among all of them if that is null. Returns
+ * PARAMETER_KINDS after reporting a key that is not there.
+ */
+static enum parameter find(const bool *allowed, struct word key, const struct notes *notes)
 {
-    struct word_list names = {""};
+    char names[CHOICES_SIZE];
+    struct message list = message_begin(names, sizeof names);
     for (enum parameter which = 0; which < PARAMETER_KINDS; which++) {
         if (allowed && !allowed[which]) {
             continue;
         }
-        if (spells(text, length, table[which].name)) {
+        if (word_is(key, table[which].name)) {
             return which;
         }
-        word_list_add(&names, table[which].name);
+        message_add_choice(&list, table[which].name);
     }
-    note(notes, VMSIM_LEVEL_ERROR, 0, "this workload has no parameter '%.*s'; it takes %s",
-         quoted(length), text, names.text);
+    note_error(notes, "this workload has no parameter '%.*s'; it takes%s", word_precision(key),
+               key.text, names);
     return PARAMETER_KINDS;
 }
 
+/* Stores the value of each pair in `values`, and marks its parameter in `seen`. */
 static bool read_pairs(const char *text, const bool *allowed, uint64_t *values, bool *seen,
                        const struct notes *notes)
 {
-    while (*text == ':') {
-        const char *name = text + 1;
-        const size_t name_length = strcspn(name, ":=");
-        const enum parameter which = find(allowed, name, name_length, notes);
-        if (which == PARAMETER_KINDS) {
-            return false;
-        }
-        const char *value = name + name_length + (name[name_length] == '=');
-        const size_t length = strcspn(value, ":");
-        const struct parameter_info *info = &table[which];
-        if (!(info->kind == VALUE_CHOICE ? read_choice : read_number)(info, value, length,
-                                                                      &values[which], notes)) {
+    for (struct key_value pair; parameters_next(&text, &pair);) {
+        const enum parameter which = find(allowed, pair.key, notes);
+        if (which == PARAMETER_KINDS ||
+            !read_value(&table[which], pair.value, &values[which], notes)) {
             return false;
         }
         seen[which] = true;
-        text = value + length;
     }
     return true;
 }
 
 /* A parameter that did nothing would make two runs look like an experiment. */
-static bool all_have_effect(const struct parameters *parameters, const struct notes *notes)
+static bool all_have_effect(const struct workload_parameters *parameters, const struct notes *notes)
 {
     const uint64_t *of = parameters->of;
     const bool ranged = of[PARAM_SIZES] == SIZES_UNIFORM || of[PARAM_SIZES] == SIZES_LOG_UNIFORM;
@@ -221,19 +147,19 @@ static bool all_have_effect(const struct parameters *parameters, const struct no
     for (size_t i = 0; i < COUNT_OF(rules); i++) {
         const enum parameter choice = rules[i].choice;
         if (rules[i].idle && parameters->given[rules[i].which] && parameters->taken[choice]) {
-            const struct word_list choices = choices_of(&table[choice]);
-            note(notes, VMSIM_LEVEL_ERROR, 0, "%s has no effect with %s=%s; the choices are %s",
-                 table[rules[i].which].name, table[choice].name, table[choice].choices[of[choice]],
-                 choices.text);
-            return false;
+            char choices[CHOICES_SIZE];
+            return note_error(notes, "%s has no effect with %s=%s; the choices are%s",
+                              table[rules[i].which].name, table[choice].name,
+                              table[choice].range.words[of[choice]],
+                              list_choices(&table[choice], choices));
         }
     }
     return true;
 }
 
 /* A default gives way to the user's limit, so that "stacks:size=16K" needs no depth. */
-static bool keep_within(struct parameters *parameters, enum parameter part, enum parameter limit,
-                        const struct notes *notes)
+static bool keep_within(struct workload_parameters *parameters, enum parameter part,
+                        enum parameter limit, const struct notes *notes)
 {
     uint64_t *of = parameters->of;
     if (!parameters->taken[part] || of[part] <= of[limit]) {
@@ -242,18 +168,18 @@ static bool keep_within(struct parameters *parameters, enum parameter part, enum
     if (parameters->given[part]) {
         note(notes, VMSIM_LEVEL_ERROR, 0, "%s cannot be more than %s, which is %" PRIu64 "%s",
              table[part].name, table[limit].name,
-             table[limit].kind == VALUE_SIZE ? of[limit] * (TRACE_PAGE / KIB) : of[limit],
-             table[limit].kind == VALUE_SIZE ? "K" : "");
+             table[limit].is_size ? of[limit] * (TRACE_PAGE / KIB) : of[limit],
+             table[limit].is_size ? "K" : "");
         return false;
     }
     of[part] = of[limit];
     return true;
 }
 
-bool parameters_parse(struct parameters *parameters, const char *defaults, const char *text,
-                      uint64_t seed, const struct notes *notes)
+bool workload_parameters_read(struct workload_parameters *parameters, const char *defaults,
+                              const char *text, uint64_t seed, const struct notes *notes)
 {
-    *parameters = (struct parameters){.of[PARAM_SEED] = seed, .taken[PARAM_SEED] = true};
+    *parameters = (struct workload_parameters){.of[PARAM_SEED] = seed, .taken[PARAM_SEED] = true};
     return read_pairs(SHARED_DEFAULTS, NULL, parameters->of, parameters->taken, notes) &&
            read_pairs(defaults, NULL, parameters->of, parameters->taken, notes) &&
            read_pairs(text, parameters->taken, parameters->of, parameters->given, notes) &&
@@ -264,12 +190,12 @@ bool parameters_parse(struct parameters *parameters, const char *defaults, const
            keep_within(parameters, PARAM_COMMIT, PARAM_SIZE, notes);
 }
 
-void parameters_describe(FILE *out)
+void workload_parameters_describe(FILE *out)
 {
     fputs("Each also takes " SHARED_DEFAULTS " and :seed=N.\n\nParameters:\n", out);
     for (const struct parameter_info *info = table; info < table + PARAMETER_KINDS; info++) {
-        const struct word_list choices = choices_of(info);
-        fprintf(out, "  %-9s %s%s%s\n", info->name, info->meaning,
-                info->kind == VALUE_CHOICE ? ": " : "", choices.text);
+        char choices[CHOICES_SIZE];
+        fprintf(out, "  %-9s %s%s%s\n", info->name, info->meaning, info->range.words ? ":" : "",
+                list_choices(info, choices));
     }
 }

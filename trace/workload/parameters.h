@@ -39,7 +39,7 @@ enum access_pattern {
     PATTERN_SKEWED
 };
 
-struct parameters {
+struct workload_parameters {
     uint64_t of[PARAMETER_KINDS]; /* sizes in pages, and choices as the enums above */
     bool taken[PARAMETER_KINDS];  /* by this workload */
     bool given[PARAMETER_KINDS];  /* by the user */
@@ -49,12 +49,9 @@ struct parameters {
  * Both texts are empty or start with a colon. A workload takes the parameters in its `defaults`,
  * and those that all share. Returns false after reporting a mistake.
  */
-bool parameters_parse(struct parameters *parameters, const char *defaults, const char *text,
-                      uint64_t seed, const struct notes *notes);
+bool workload_parameters_read(struct workload_parameters *parameters, const char *defaults,
+                              const char *text, uint64_t seed, const struct notes *notes);
 
-void parameters_describe(FILE *out);
-
-/* Whether the `length` characters at `text` are exactly `word`. */
-bool spells(const char *text, size_t length, const char *word);
+void workload_parameters_describe(FILE *out);
 
 #endif

@@ -1,6 +1,7 @@
 #include "trace/workload/workload.h"
 
 #include "base/nearest.h"
+#include "base/parameters.h"
 #include "trace/workload/builtin.h"
 
 #include <assert.h>
@@ -13,9 +14,9 @@ static const struct workload *const workloads[] = {
 /* COUNT_OF(workloads) if the text names none. */
 static size_t index_of(const char *text)
 {
-    const size_t length = strcspn(text, ":");
+    const struct word name = parameters_name(text);
     size_t index = 0;
-    while (index < COUNT_OF(workloads) && !spells(text, length, workloads[index]->name)) {
+    while (index < COUNT_OF(workloads) && !word_is(name, workloads[index]->name)) {
         index++;
     }
     return index;
@@ -28,7 +29,7 @@ bool workload_knows(const char *text)
 
 const char *workload_nearest(const char *text)
 {
-    struct nearest nearest = {.word = text, .length = strcspn(text, ":")};
+    struct nearest nearest = {.word = text, .length = parameters_name(text).length};
     for (size_t i = 0; i < COUNT_OF(workloads); i++) {
         nearest_offer(&nearest, workloads[i]->name);
     }
@@ -39,9 +40,9 @@ bool workload_generate(const char *text, uint64_t seed, struct call_sink *sink)
 {
     assert(workload_knows(text));
     const struct workload *workload = workloads[index_of(text)];
-    struct parameters parameters;
-    if (!parameters_parse(&parameters, workload->defaults, text + strlen(workload->name), seed,
-                          sink->notes)) {
+    struct workload_parameters parameters;
+    if (!workload_parameters_read(&parameters, workload->defaults, text + strlen(workload->name),
+                                  seed, sink->notes)) {
         return false;
     }
     struct generator generator = generator_open(&parameters, sink);
@@ -57,5 +58,5 @@ void workload_describe(FILE *out)
         fprintf(out, "  %s%s\n      %s\n", workloads[i]->name, workloads[i]->defaults,
                 workloads[i]->summary);
     }
-    parameters_describe(out);
+    workload_parameters_describe(out);
 }

@@ -1,13 +1,12 @@
 /* The list of built-in policies, and the text form of a policy with its parameters. */
 #include "base/arith.h"
 #include "base/nearest.h"
-#include "base/number.h"
+#include "base/parameters.h"
 #include "vmar/policy/builtin.h"
 #include "vmar/policy/defect.h"
 #include "vmar/policy/plugin.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 #include <string.h>
 
 static const vmsim_policy_t *const builtin[] = {
@@ -18,20 +17,6 @@ static const vmsim_policy_t *const builtin[] = {
 
 static const vmsim_policy_param_t guard_param = {.name = "guard",
                                                  .maximum = VMSIM_POLICY_MAX_GUARD};
-
-/* Messages quote no more than this of what was typed. */
-enum { MAX_QUOTED = 64 };
-
-struct word {
-    const char *text;
-    size_t length;
-};
-
-/* An error message, built piece by piece. What does not fit is dropped. */
-struct message {
-    char *text;
-    size_t size;
-};
 
 const vmsim_policy_t *vmsim_policy_at(size_t index)
 {
@@ -69,41 +54,10 @@ vmsim_status_t vmsim_policy_configure(const vmsim_policy_t *policy, vmsim_policy
     return VMSIM_OK;
 }
 
-static struct word whole_word(const char *text)
-{
-    return (struct word){text, strlen(text)};
-}
-
-static bool word_is(struct word word, const char *name)
-{
-    return strlen(name) == word.length && memcmp(name, word.text, word.length) == 0;
-}
-
-static void say(struct message message, const char *before, struct word word, const char *after)
-{
-    if (message.size > 0) {
-        const size_t used = strlen(message.text);
-        (void)snprintf(message.text + used, message.size - used, "%s%.*s%s", before,
-                       (int)min_u64(word.length, MAX_QUOTED), word.text, after);
-    }
-}
-
-static void say_choice(struct message message, size_t index, const char *name)
-{
-    say(message, index == 0 ? " " : ", ", whole_word(name), "");
-}
-
-/* The name ends at a colon, but the folders in a plug-in's path may have colons of their own. */
-static struct word name_in(const char *text)
-{
-    const char *last_part = text[strcspn(text, ":/")] == '/' ? strrchr(text, '/') : text;
-    return (struct word){text, (size_t)(last_part - text) + strcspn(last_part, ":")};
-}
-
-static const vmsim_policy_t *find_policy(struct word name, struct message error)
+static const vmsim_policy_t *find_policy(struct word name, struct message *error)
 {
     if (memchr(name.text, '/', name.length)) {
-        return plugin_load(name.text, name.length, error.text, error.size);
+        return plugin_load(name.text, name.length, error->text, error->size);
     }
     struct nearest nearest = {.word = name.text, .length = name.length};
     for (size_t i = 0; i < COUNT_OF(builtin); i++) {
@@ -112,86 +66,71 @@ static const vmsim_policy_t *find_policy(struct word name, struct message error)
         }
         nearest_offer(&nearest, builtin[i]->name);
     }
-    say(error, "unknown policy '", name, "'; ");
+    message_add(error, "unknown policy '%.*s'; ", word_precision(name), name.text);
     if (nearest.name) {
-        say(error, "did you mean '", whole_word(nearest.name), "'?");
+        message_add(error, "did you mean '%s'?", nearest.name);
         return NULL;
     }
-    say(error, "choose from", whole_word(""), "");
+    message_add(error, "choose from");
     for (size_t i = 0; i < COUNT_OF(builtin); i++) {
-        say_choice(error, i, builtin[i]->name);
+        message_add_choice(error, builtin[i]->name);
     }
-    say_choice(error, COUNT_OF(builtin), "or a plug-in's path, such as ./mine.so");
+    message_add_choice(error, "or a plug-in's path, such as ./mine.so");
     return NULL;
 }
 
 static bool parse_value(const vmsim_policy_param_t *param, struct word text, uint64_t *value,
-                        struct message error)
+                        struct message *error)
 {
-    if (!param->words && number_parse(text.text, text.length, value) && *value <= param->maximum) {
+    const struct value_range range = {.most = param->maximum, .words = param->words};
+    if (parameters_value(text, range, value)) {
         return true;
     }
-    for (*value = 0; param->words && *value <= param->maximum; ++*value) {
-        if (word_is(text, param->words[*value])) {
-            return true;
-        }
-    }
-    say(error, "'", text, "' is no value for ");
-    say(error, param->name, whole_word(""), param->words ? "; choose from" : "; give 0 to");
-    for (size_t i = 0; param->words && i <= param->maximum; i++) {
-        say_choice(error, i, param->words[i]);
-    }
-    if (!param->words) {
-        char maximum[24];
-        (void)snprintf(maximum, sizeof maximum, "%" PRIu64, param->maximum);
-        say_choice(error, 0, maximum);
+    message_add(error, "'%.*s' is no value for %s; ", word_precision(text), text.text, param->name);
+    if (param->words) {
+        message_add(error, "choose from");
+        message_add_words(error, range);
+    } else {
+        message_add(error, "give 0 to %" PRIu64, param->maximum);
     }
     return false;
 }
 
-/* Reads one "name=value". */
-static bool parse_setting(struct word setting, vmsim_policy_config_t *config, struct message error)
+static bool apply_pair(struct key_value pair, vmsim_policy_config_t *config, struct message *error)
 {
     const vmsim_policy_t *policy = config->policy;
-    const struct word name = {setting.text, strcspn(setting.text, "=:")};
-    const size_t skipped = min_u64(name.length + 1, setting.length);
-    const struct word value = {setting.text + skipped, setting.length - skipped};
     for (size_t i = 0; i < policy->param_count; i++) {
-        if (word_is(name, policy->params[i].name)) {
-            return parse_value(&policy->params[i], value, &config->params[i], error);
+        if (word_is(pair.key, policy->params[i].name)) {
+            return parse_value(&policy->params[i], pair.value, &config->params[i], error);
         }
     }
-    if (word_is(name, guard_param.name)) {
-        return parse_value(&guard_param, value, &config->guard_pages, error);
+    if (word_is(pair.key, guard_param.name)) {
+        return parse_value(&guard_param, pair.value, &config->guard_pages, error);
     }
-    say(error, policy->name, whole_word(""), " has no parameter ");
-    say(error, "'", name, "'; choose from");
+    message_add(error, "%s has no parameter '%.*s'; choose from", policy->name,
+                word_precision(pair.key), pair.key.text);
     for (size_t i = 0; i < policy->param_count; i++) {
-        say_choice(error, i, policy->params[i].name);
+        message_add_choice(error, policy->params[i].name);
     }
-    say_choice(error, policy->param_count, guard_param.name);
+    message_add_choice(error, guard_param.name);
     return false;
 }
 
 vmsim_status_t vmsim_policy_parse(const char *text, vmsim_policy_config_t *config, char *error,
                                   size_t error_size)
 {
-    const struct message message = {error, error ? error_size : 0};
-    if (message.size > 0) {
-        error[0] = '\0';
-    }
+    struct message message = message_begin(error, error_size);
     if (!text || !config) {
         return VMSIM_INVALID_ARGS;
     }
-    struct word word = name_in(text);
+    const struct word name = parameters_name(text);
     vmsim_policy_config_t parsed;
-    if (vmsim_policy_configure(find_policy(word, message), &parsed) != VMSIM_OK) {
+    if (vmsim_policy_configure(find_policy(name, &message), &parsed) != VMSIM_OK) {
         return VMSIM_INVALID_ARGS;
     }
-    while (word.text[word.length] == ':') {
-        word.text += word.length + 1;
-        word.length = strcspn(word.text, ":");
-        if (!parse_setting(word, &parsed, message)) {
+    const char *rest = text + name.length;
+    for (struct key_value pair; parameters_next(&rest, &pair);) {
+        if (!apply_pair(pair, &parsed, &message)) {
             return VMSIM_INVALID_ARGS;
         }
     }
