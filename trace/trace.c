@@ -4,6 +4,7 @@
 #include "trace/events/translator.h"
 #include "trace/formats/lackey.h"
 #include "trace/formats/maps.h"
+#include "trace/io/errno_text.h"
 #include "trace/strace/interleave.h"
 #include "trace/strace/reader.h"
 #include "trace/text/reader.h"
@@ -60,7 +61,7 @@ static bool read_input(const char *input, uint64_t seed, struct call_sink *sink)
     if (workload_knows(input)) {
         return workload_generate(input, seed, sink);
     }
-    const char *problem = strerror(errno);
+    const char *problem = errno_text(errno);
     struct task_files files;
     bool ok = task_files_find(&files, input) || sink_out_of_memory(sink, 0);
     if (ok && files.count == 0) {

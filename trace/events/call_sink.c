@@ -2,6 +2,7 @@
 
 #include "base/input_file.h"
 #include "trace/events/translator.h"
+#include "trace/io/errno_text.h"
 #include "trace/text/format.h"
 
 #include <errno.h>
@@ -78,7 +79,7 @@ bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read)
 {
     FILE *file = input_open(path);
     if (!file) {
-        note(sink->notes, VMSIM_LEVEL_ERROR, 0, "%s", strerror(errno));
+        note(sink->notes, VMSIM_LEVEL_ERROR, 0, "%s", errno_text(errno));
         return false;
     }
     struct line_reader lines;

@@ -1,6 +1,7 @@
 #include "trace/io/decompressor.h"
 
 #include "base/arith.h"
+#include "trace/io/errno_text.h"
 
 #include <errno.h>
 #include <string.h>
@@ -18,7 +19,7 @@ static size_t read_file(FILE *file, void *bytes, size_t size, const char **error
 {
     const size_t count = fread(bytes, 1, size, file);
     if (count < size && ferror(file)) {
-        *error = strerror(errno);
+        *error = errno_text(errno);
     }
     return count;
 }

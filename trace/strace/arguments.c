@@ -359,7 +359,11 @@ static size_t hash_tail(const char *text, size_t length_of_text)
     return (size_t)((end[-3] * 41 + end[-2]) * 41 + end[-1]) % TAIL_HASHES;
 }
 
-__attribute__((constructor)) static void note_tails(void)
+/*
+ * The table is filled as the library loads, and only read after that, so threads can share it. The
+ * priority puts this ahead of a statically linked program's own constructors.
+ */
+__attribute__((constructor(101))) static void note_tails(void)
 {
     for (size_t i = 0; i < COUNT_OF(syscalls); i++) {
         known_tails[hash_tail(syscalls[i].name, syscalls[i].name_length)] = true;

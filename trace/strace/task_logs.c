@@ -1,6 +1,7 @@
 #include "trace/strace/task_logs.h"
 
 #include "base/scratch.h"
+#include "trace/io/errno_text.h"
 #include "trace/strace/reader.h"
 
 #include <errno.h>
@@ -21,7 +22,7 @@ static bool scratch_failed(const struct call_sink *sink)
 {
     note(sink->notes, VMSIM_LEVEL_ERROR, 0,
          "cannot keep the calls in a temporary file (set TMPDIR to choose where): %s",
-         strerror(errno));
+         errno_text(errno));
     return false;
 }
 
