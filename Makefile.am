@@ -56,6 +56,7 @@ install-exec-hook:
 noinst_LTLIBRARIES += liblab.la
 liblab_la_LIBADD = $(JSON_LIBS) $(UNPACK_LIBS) -lm
 liblab_la_SOURCES = base/scratch.c base/scratch.h
+liblab_la_SOURCES += base/proc_field.c base/proc_field.h
 LAB_LIBS = liblab.la libmachine.la
 
 include trace/trace.am

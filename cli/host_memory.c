@@ -1,7 +1,7 @@
 #include "cli/host_memory.h"
 
 #include "base/arith.h"
-#include "base/number.h"
+#include "base/proc_field.h"
 
 #include <limits.h>
 #include <malloc.h>
@@ -15,47 +15,17 @@
 #define THREAD_STACK MIB
 #define RESERVED_BY_JOB (8 * MIB) /* its stack, and what the allocator sets aside for it */
 
-/* Copies what follows `key` on the first line that starts with it, less any indent. */
-static bool read_field(const char *path, const char *key, char *value, size_t size)
-{
-    FILE *file = fopen(path, "r");
-    char line[PATH_MAX];
-    bool found = false;
-    while (file && !found && fgets(line, sizeof line, file)) {
-        found = strncmp(line, key, strlen(key)) == 0;
-    }
-    if (found) {
-        const char *start = line + strlen(key) + strspn(line + strlen(key), " \t");
-        snprintf(value, size, "%.*s", (int)strcspn(start, "\n"), start);
-    }
-    if (file) {
-        fclose(file);
-    }
-    return found;
-}
-
-/* UINT64_MAX if there is no such number. */
-static uint64_t read_number(const char *path, const char *key)
-{
-    char text[32];
-    uint64_t number;
-    return read_field(path, key, text, sizeof text) &&
-                   number_parse(text, strcspn(text, " "), &number)
-               ? number
-               : UINT64_MAX;
-}
-
 /* The least that the process's control group and those above it allow. */
 static uint64_t group_limit(void)
 {
     char group[PATH_MAX] = "";
-    read_field("/proc/self/cgroup", "0::", group, sizeof group);
+    proc_field_text("/proc/self/cgroup", "0::", group, sizeof group);
     uint64_t least = UINT64_MAX;
     for (char *end = group + strlen(group); end; end = strrchr(group, '/')) {
         char path[2 * PATH_MAX];
         *end = '\0';
         snprintf(path, sizeof path, GROUPS "%s/memory.max", group);
-        least = min_u64(least, read_number(path, ""));
+        least = min_u64(least, proc_field_number(path, "", UINT64_MAX));
     }
     return least;
 }
@@ -95,9 +65,8 @@ void host_memory_limit(size_t jobs)
      * These count towards the limit, but are mostly never touched. A sanitizer starts with
      * terabytes.
      */
-    const uint64_t reserved =
-        saturating_add(saturating_multiply(read_number("/proc/self/status", "VmData:"), KIB),
-                       jobs * RESERVED_BY_JOB);
+    const uint64_t reserved = saturating_add(
+        proc_field_number("/proc/self/status", "VmData:", UINT64_MAX), jobs * RESERVED_BY_JOB);
     limit.rlim_cur = saturating_add(usable - usable / 8, reserved);
     setrlimit(RLIMIT_DATA, &limit);
 }

@@ -1,5 +1,6 @@
 #include "live/proc.h"
 
+#include "base/proc_field.h"
 #include "trace/formats/maps.h"
 
 #include <fcntl.h>
@@ -30,19 +31,9 @@ static FILE *open_stream(pid_t tid, const char *name)
 
 uint64_t proc_page_table_bytes(pid_t tid)
 {
-    static const char label[] = "VmPTE:";
-    FILE *status = open_stream(tid, "status");
-    if (!status) {
-        return 0;
-    }
-    uint64_t kibibytes = 0;
-    for (char line[256]; kibibytes == 0 && fgets(line, sizeof line, status);) {
-        if (strncmp(line, label, strlen(label)) == 0) {
-            kibibytes = strtoull(line + strlen(label), NULL, 10);
-        }
-    }
-    fclose(status);
-    return saturating_multiply(kibibytes, KIB);
+    char path[PATH_SIZE];
+    snprintf(path, sizeof path, "/proc/%d/status", tid);
+    return proc_field_number(path, "VmPTE:", 0);
 }
 
 uint32_t proc_file_number(pid_t tid, uint32_t descriptor)
