@@ -10,21 +10,21 @@
 #define HOST_HAS_ONE_THREAD false
 #endif
 
-/* The process may be killed between one piece and the next. */
+/* The process may be killed between one chunk and the next. */
 
-static inline vmsim_status_t read_piece(void *target, uint64_t at, uint8_t *bytes, size_t size)
+static inline vmsim_status_t read_chunk(void *target, uint64_t at, uint8_t *bytes, size_t size)
 {
     const vmsim_process_t *process = target;
     return process->space ? mmu_read(&process->space->mmu, at, bytes, size) : VMSIM_BAD_STATE;
 }
 
-static vmsim_status_t fetch_piece(void *target, uint64_t at, uint8_t *bytes, size_t size)
+static vmsim_status_t fetch_chunk(void *target, uint64_t at, uint8_t *bytes, size_t size)
 {
     const vmsim_process_t *process = target;
     return process->space ? mmu_fetch(&process->space->mmu, at, bytes, size) : VMSIM_BAD_STATE;
 }
 
-static vmsim_status_t write_piece(void *target, uint64_t at, uint8_t *bytes, size_t size)
+static vmsim_status_t write_chunk(void *target, uint64_t at, uint8_t *bytes, size_t size)
 {
     const vmsim_process_t *process = target;
     return process->space ? mmu_write(&process->space->mmu, at, bytes, size) : VMSIM_BAD_STATE;
@@ -32,7 +32,7 @@ static vmsim_status_t write_piece(void *target, uint64_t at, uint8_t *bytes, siz
 
 /* These two stay out of line, so that a read that takes no lock needs no stack frame. */
 
-__attribute__((noinline)) static vmsim_status_t load(vmsim_process_t *process, piece_mover *move,
+__attribute__((noinline)) static vmsim_status_t load(vmsim_process_t *process, chunk_mover *move,
                                                      uint64_t address, void *buffer, size_t size)
 {
     if (!process || (!buffer && size > 0)) {
@@ -47,7 +47,7 @@ __attribute__((noinline)) static vmsim_status_t read_word(vmsim_process_t *proce
 {
     uint8_t word[sizeof(uint64_t)];
     machine_lock(process->machine);
-    const vmsim_status_t status = read_piece(process, address, word, sizeof word);
+    const vmsim_status_t status = read_chunk(process, address, word, sizeof word);
     machine_unlock(process->machine);
     if (status == VMSIM_OK) {
         memcpy(buffer, word, sizeof word);
@@ -59,7 +59,7 @@ __attribute__((noinline)) static vmsim_status_t read_word(vmsim_process_t *proce
 vmsim_status_t vmsim_read(vmsim_process_t *process, uint64_t address, void *buffer, size_t size)
 {
     if (size != sizeof(uint64_t) || !is_aligned(address, size) || !process || !buffer) {
-        return load(process, read_piece, address, buffer, size);
+        return load(process, read_chunk, address, buffer, size);
     }
     const uint8_t *bytes = HOST_HAS_ONE_THREAD && process->space
                                ? mmu_cached_bytes(&process->space->mmu, address)
@@ -76,7 +76,7 @@ vmsim_status_t vmsim_read(vmsim_process_t *process, uint64_t address, void *buff
 
 vmsim_status_t vmsim_fetch(vmsim_process_t *process, uint64_t address, void *buffer, size_t size)
 {
-    return load(process, fetch_piece, address, buffer, size);
+    return load(process, fetch_chunk, address, buffer, size);
 }
 
 vmsim_status_t vmsim_write(vmsim_process_t *process, uint64_t address, const void *buffer,
@@ -86,7 +86,7 @@ vmsim_status_t vmsim_write(vmsim_process_t *process, uint64_t address, const voi
         return VMSIM_INVALID_ARGS;
     }
     return transfer_from_caller(
-        &(struct transfer){process->machine, write_piece, process, address, size}, buffer);
+        &(struct transfer){process->machine, write_chunk, process, address, size}, buffer);
 }
 
 vmsim_status_t vmsim_touch(vmsim_process_t *process, uint64_t address, uint64_t size,

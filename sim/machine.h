@@ -22,7 +22,7 @@
     (VMSIM_RIGHT_DUPLICATE | VMSIM_RIGHT_TRANSFER | VMSIM_RIGHT_WAIT | VMSIM_RIGHT_INSPECT)
 #define PROPERTY_RIGHTS (VMSIM_RIGHT_GET_PROPERTY | VMSIM_RIGHT_SET_PROPERTY)
 
-/* Data passes between a caller and the machine in pieces of at most this, each within a page. */
+/* Data passes between a caller and the machine in chunks of at most this, each within a page. */
 enum { BOUNCE_SIZE = 4096 };
 
 struct vmsim_machine {
@@ -152,18 +152,18 @@ void machine_bind(vmsim_machine_t *machine, vmsim_process_t *process);
 /* The rights of a new handle to a region. They are what holds a region to its `can_map`. */
 vmsim_rights_t vmar_rights(const struct vmar *region);
 
-/* Moves one piece between `bytes` and the position `at` of some target, under the lock. */
-typedef vmsim_status_t piece_mover(void *target, uint64_t at, uint8_t *bytes, size_t size);
+/* Moves one chunk between `bytes` and the position `at` of some target, under the lock. */
+typedef vmsim_status_t chunk_mover(void *target, uint64_t at, uint8_t *bytes, size_t size);
 
 struct transfer {
     vmsim_machine_t *machine;
-    piece_mover *move;
+    chunk_mover *move;
     void *target;
     uint64_t at;
     size_t size;
 };
 
-/* Call these without the lock. They stop at the first piece that fails. */
+/* Call these without the lock. They stop at the first chunk that fails. */
 vmsim_status_t transfer_to_caller(const struct transfer *transfer, uint8_t *buffer);
 vmsim_status_t transfer_from_caller(const struct transfer *transfer, const uint8_t *buffer);
 

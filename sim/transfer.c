@@ -3,16 +3,16 @@
 
 #include <string.h>
 
-static size_t piece_size(const struct transfer *transfer, size_t done)
+static size_t chunk_size(const struct transfer *transfer, size_t done)
 {
     return min_u64(transfer->size - done, BOUNCE_SIZE - (transfer->at + done) % BOUNCE_SIZE);
 }
 
-static vmsim_status_t move_piece(const struct transfer *transfer, size_t done, uint8_t *bounce)
+static vmsim_status_t move_chunk(const struct transfer *transfer, size_t done, uint8_t *bounce)
 {
     machine_lock(transfer->machine);
     const vmsim_status_t status =
-        transfer->move(transfer->target, transfer->at + done, bounce, piece_size(transfer, done));
+        transfer->move(transfer->target, transfer->at + done, bounce, chunk_size(transfer, done));
     machine_unlock(transfer->machine);
     return status;
 }
@@ -20,12 +20,12 @@ static vmsim_status_t move_piece(const struct transfer *transfer, size_t done, u
 vmsim_status_t transfer_to_caller(const struct transfer *transfer, uint8_t *buffer)
 {
     uint8_t bounce[BOUNCE_SIZE];
-    for (size_t done = 0; done < transfer->size; done += piece_size(transfer, done)) {
-        const vmsim_status_t status = move_piece(transfer, done, bounce);
+    for (size_t done = 0; done < transfer->size; done += chunk_size(transfer, done)) {
+        const vmsim_status_t status = move_chunk(transfer, done, bounce);
         if (status != VMSIM_OK) {
             return status;
         }
-        memcpy(buffer + done, bounce, piece_size(transfer, done));
+        memcpy(buffer + done, bounce, chunk_size(transfer, done));
     }
     return VMSIM_OK;
 }
@@ -33,9 +33,9 @@ vmsim_status_t transfer_to_caller(const struct transfer *transfer, uint8_t *buff
 vmsim_status_t transfer_from_caller(const struct transfer *transfer, const uint8_t *buffer)
 {
     uint8_t bounce[BOUNCE_SIZE];
-    for (size_t done = 0; done < transfer->size; done += piece_size(transfer, done)) {
-        memcpy(bounce, buffer + done, piece_size(transfer, done));
-        const vmsim_status_t status = move_piece(transfer, done, bounce);
+    for (size_t done = 0; done < transfer->size; done += chunk_size(transfer, done)) {
+        memcpy(bounce, buffer + done, chunk_size(transfer, done));
+        const vmsim_status_t status = move_chunk(transfer, done, bounce);
         if (status != VMSIM_OK) {
             return status;
         }

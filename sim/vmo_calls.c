@@ -21,21 +21,21 @@ static vmsim_status_t operate(vmsim_process_t *process, vmsim_handle_t handle,
     return leave(process, status == VMSIM_OK ? operation(vmo, offset, size) : status);
 }
 
-static vmsim_status_t read_piece(void *vmo, uint64_t at, uint8_t *bytes, size_t size)
+static vmsim_status_t read_chunk(void *vmo, uint64_t at, uint8_t *bytes, size_t size)
 {
     return vmo_read(vmo, at, bytes, size);
 }
 
-static vmsim_status_t write_piece(void *vmo, uint64_t at, uint8_t *bytes, size_t size)
+static vmsim_status_t write_chunk(void *vmo, uint64_t at, uint8_t *bytes, size_t size)
 {
     return vmo_write(vmo, at, bytes, size);
 }
 
-/* On success the transfer holds a reference, since the handle may be closed between two pieces. */
+/* On success the transfer holds a reference, since the handle may be closed between two chunks. */
 static vmsim_status_t begin_transfer(vmsim_process_t *process, vmsim_handle_t handle,
                                      const void *buffer, struct transfer *transfer)
 {
-    const bool writing = transfer->move == write_piece;
+    const bool writing = transfer->move == write_chunk;
     if (!buffer && transfer->size > 0) {
         return VMSIM_INVALID_ARGS;
     }
@@ -45,7 +45,7 @@ static vmsim_status_t begin_transfer(vmsim_process_t *process, vmsim_handle_t ha
     if (status == VMSIM_OK) {
         status = vmo_check_transfer(vmo, transfer->at, transfer->size);
     }
-    /* A single piece is written whole or not at all as it is. */
+    /* A single chunk is written whole or not at all as it is. */
     if (status == VMSIM_OK && writing &&
         transfer->size > BOUNCE_SIZE - transfer->at % BOUNCE_SIZE) {
         status = vmo_prepare_write(vmo, transfer->at, transfer->size);
@@ -70,7 +70,7 @@ static vmsim_status_t end_transfer(const struct transfer *transfer, vmsim_status
 vmsim_status_t vmsim_vmo_read(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
                               void *buffer, size_t size)
 {
-    struct transfer transfer = {.move = read_piece, .at = offset, .size = size};
+    struct transfer transfer = {.move = read_chunk, .at = offset, .size = size};
     const vmsim_status_t status = begin_transfer(process, vmo, buffer, &transfer);
     return status == VMSIM_OK ? end_transfer(&transfer, transfer_to_caller(&transfer, buffer))
                               : status;
@@ -79,7 +79,7 @@ vmsim_status_t vmsim_vmo_read(vmsim_process_t *process, vmsim_handle_t vmo, uint
 vmsim_status_t vmsim_vmo_write(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
                                const void *buffer, size_t size)
 {
-    struct transfer transfer = {.move = write_piece, .at = offset, .size = size};
+    struct transfer transfer = {.move = write_chunk, .at = offset, .size = size};
     const vmsim_status_t status = begin_transfer(process, vmo, buffer, &transfer);
     return status == VMSIM_OK ? end_transfer(&transfer, transfer_from_caller(&transfer, buffer))
                               : status;

@@ -23,7 +23,7 @@ static uint32_t hash_of(const char *name)
     return hash;
 }
 
-static void enrol(struct area *area)
+static void register_area(struct area *area)
 {
     area->id = ++latest_id;
     team_retain(area->home);
@@ -34,16 +34,16 @@ static void enrol(struct area *area)
     index_insert(&by_name, &area->by_name, hash_of(area->name), area->id);
 }
 
-status_t area_create(const struct area *model, struct site site, struct area **area)
+status_t area_create(const struct area *model, struct address_spec where, struct area **area)
 {
     struct area *created = latest_id < INT32_MAX ? malloc(sizeof *created) : NULL;
     if (!created) {
         return B_NO_MEMORY;
     }
     *created = *model;
-    const struct view view = {model->store->vmo, 0, extent_of(model->store->size),
+    const struct view view = {model->store->vmo, 0, mapped_size_of(model->store->size),
                               access_of(model->protection), model->never};
-    status_t status = place_with_reserves(model->home, site, &view, &created->base);
+    status_t status = place_with_reserves(model->home, where, &view, &created->base);
     if (status == B_OK && index_find(&by_address, model->home->id, (int64_t)created->base)) {
         /* Another interface has unmapped an area that still has this base. */
         space_unmap(model->home, (vmsim_range_t){created->base, created->base + view.size});
@@ -53,7 +53,7 @@ status_t area_create(const struct area *model, struct site site, struct area **a
         free(created);
         return status;
     }
-    enrol(created);
+    register_area(created);
     area_map_resident_pages(created);
     *area = created;
     return B_OK;
@@ -97,7 +97,7 @@ status_t area_check_alone(const struct area *area, vmsim_range_t addresses)
 
 void area_destroy(struct area *area)
 {
-    area_unmap(area, (vmsim_range_t){area->base, area->base + extent_of(area->store->size)});
+    area_unmap(area, (vmsim_range_t){area->base, area->base + mapped_size_of(area->store->size)});
     index_remove(&by_id, &area->by_id);
     index_remove(&by_owner, &area->by_owner);
     index_remove(&by_address, &area->by_address);

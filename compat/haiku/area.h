@@ -28,13 +28,13 @@ static inline vmsim_prot_t access_of(uint32 protection)
 }
 
 /* An area of size 0 keeps one page of addresses, so that its base stays its own. */
-static inline uint64_t extent_of(uint64_t size)
+static inline uint64_t mapped_size_of(uint64_t size)
 {
     return max_u64(size, B_PAGE_SIZE);
 }
 
 /* Maps a new area. `model` gives its name, owner, home, protection, never and store. */
-status_t area_create(const struct area *model, struct site site, struct area **area);
+status_t area_create(const struct area *model, struct address_spec where, struct area **area);
 
 /* Unmaps the area's own mappings among these addresses, and leaves any others. */
 void area_unmap(const struct area *area, vmsim_range_t addresses);

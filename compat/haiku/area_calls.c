@@ -34,13 +34,13 @@ static status_t read_request(const char *name, void **address, uint32 spec, uint
 }
 
 /* Frees the model's store on failure, unless it has other areas. */
-static area_id fulfil(struct request *request, struct site site)
+static area_id map_and_report(struct request *request, struct address_spec where)
 {
     struct area *model = &request->model;
     model->home = team_current();
     model->owner = request->spec == B_ANY_KERNEL_ADDRESS ? B_SYSTEM_TEAM : model->home->id;
     struct area *area;
-    const status_t status = area_create(model, site, &area);
+    const status_t status = area_create(model, where, &area);
     if (status != B_OK) {
         store_free_if_unused(model->store);
         return status;
@@ -56,13 +56,13 @@ static area_id create(struct request *request, uint64_t size, uint32 lock)
 {
     struct area *model = &request->model;
     const uint32 spec = request->spec == B_ANY_KERNEL_ADDRESS ? B_ANY_ADDRESS : request->spec;
-    struct site site;
+    struct address_spec where;
     if ((spec == B_EXACT_ADDRESS && request->address >= KERNEL_HALF) || size == 0 ||
-        !whole_pages(size, &size) || site_parse(spec, request->address, &site) != B_OK) {
+        !whole_pages(size, &size) || address_spec_parse(spec, request->address, &where) != B_OK) {
         return B_BAD_VALUE;
     }
     const status_t status = store_create(model->name, size, lock, model->protection, &model->store);
-    return status == B_OK ? fulfil(request, site) : status;
+    return status == B_OK ? map_and_report(request, where) : status;
 }
 
 area_id create_area(const char *name, void **address, uint32 spec, size_t size, uint32 lock,
@@ -91,13 +91,13 @@ static status_t authorise_clone(const struct area *source, struct area *clone)
 
 static area_id clone_from(const struct area *source, struct request *request)
 {
-    struct site site = {SITE_EXACT, source->base};
+    struct address_spec where = {ADDRESS_EXACT, source->base};
     status_t status = authorise_clone(source, &request->model);
     if (status == B_OK && !(request->spec == B_CLONE_ADDRESS && dialect()->has_clone_address)) {
-        status = site_parse(request->spec, request->address, &site);
+        status = address_spec_parse(request->spec, request->address, &where);
     }
     request->model.store = source->store;
-    return status == B_OK ? fulfil(request, site) : status;
+    return status == B_OK ? map_and_report(request, where) : status;
 }
 
 area_id clone_area(const char *name, void **address, uint32 spec, uint32 protection, area_id source)
@@ -134,12 +134,12 @@ static status_t protect(struct area *area, uint32 protection)
     if (is_charged && !store_can_afford(store, store->size)) {
         return B_NO_MEMORY;
     }
-    const vmsim_range_t extent = {area->base, area->base + extent_of(store->size)};
-    status_t status = area_check_alone(area, extent);
+    const vmsim_range_t addresses = {area->base, area->base + mapped_size_of(store->size)};
+    status_t status = area_check_alone(area, addresses);
     if (status == B_OK) {
         status =
-            translate(vmsim_vmar_protect(vmsim_default_process(), area->home->root, extent.start,
-                                         range_size(extent), access_of(protection)));
+            translate(vmsim_vmar_protect(vmsim_default_process(), area->home->root, addresses.start,
+                                         range_size(addresses), access_of(protection)));
     }
     if (status == B_OK) {
         area->protection = protection;

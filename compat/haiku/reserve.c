@@ -65,19 +65,19 @@ static bool find_top_of_reserve(const struct team *team, uint64_t lowest, uint64
     return false;
 }
 
-status_t place_with_reserves(const struct team *team, struct site site, const struct view *view,
-                             uint64_t *address)
+status_t place_with_reserves(const struct team *team, struct address_spec where,
+                             const struct view *view, uint64_t *address)
 {
-    if (site.kind == SITE_EXACT && lies_in_reserve(team, site.address, view->size)) {
-        *address = site.address;
+    if (where.kind == ADDRESS_EXACT && lies_in_reserve(team, where.address, view->size)) {
+        *address = where.address;
         return space_overwrite(team, *address, view);
     }
-    const status_t checked = site_check(team, site, view->size);
+    const status_t checked = address_spec_check(team, where, view->size);
     if (checked != B_OK) {
         return checked;
     }
-    const vmsim_status_t status = space_place(team, site, view, address);
-    if (status == VMSIM_NO_SPACE && find_top_of_reserve(team, site.address, view->size, address)) {
+    const vmsim_status_t status = space_place(team, where, view, address);
+    if (status == VMSIM_NO_SPACE && find_top_of_reserve(team, where.address, view->size, address)) {
         return space_overwrite(team, *address, view);
     }
     return translate(status);
@@ -101,19 +101,19 @@ void return_to_reserve(const struct team *team, vmsim_range_t tail)
 static status_t reserve(addr_t *address, uint32 spec, uint64_t size)
 {
     addr_t base;
-    struct site site;
+    struct address_spec where;
     status_t status = copy_in_out(&base, address, sizeof base);
     if (status != B_OK) {
         return status;
     }
-    if (size == 0 || !whole_pages(size, &size) || site_parse(spec, base, &site) != B_OK) {
+    if (size == 0 || !whole_pages(size, &size) || address_spec_parse(spec, base, &where) != B_OK) {
         return B_BAD_VALUE;
     }
-    status = site_check(team_current(), site, size);
+    status = address_spec_check(team_current(), where, size);
     status = status == B_OK ? ensure_placeholder() : status;
     if (status == B_OK) {
         const struct view view = reserved_view(0, size);
-        status = translate(space_place(team_current(), site, &view, &base));
+        status = translate(space_place(team_current(), where, &view, &base));
     }
     if (status == B_OK && copy_checked(address, &base, sizeof base) != B_OK) {
         space_unmap(team_current(), (vmsim_range_t){base, base + size});

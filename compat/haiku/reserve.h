@@ -10,9 +10,9 @@
 
 bool is_reserved(const vmsim_map_entry_t *mapping);
 
-/* As space_place, but may use a reserved range: for an exact site, or as a last resort. */
-status_t place_with_reserves(const struct team *team, struct site site, const struct view *view,
-                             uint64_t *address);
+/* As space_place, but may use a reserved range: for an exact address, or as a last resort. */
+status_t place_with_reserves(const struct team *team, struct address_spec where,
+                             const struct view *view, uint64_t *address);
 
 /* Unmaps an area's tail. A reserved range that follows it takes back what was once its own. */
 void return_to_reserve(const struct team *team, vmsim_range_t tail);

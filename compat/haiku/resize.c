@@ -35,7 +35,7 @@ static status_t claim_hole(const struct area *area, vmsim_range_t hole)
     const struct view view = area_view(area, hole);
     uint64_t address;
     const vmsim_status_t status =
-        space_place(area->home, (struct site){SITE_EXACT, hole.start}, &view, &address);
+        space_place(area->home, (struct address_spec){ADDRESS_EXACT, hole.start}, &view, &address);
     return status == VMSIM_OK || status == VMSIM_NO_MEMORY ? translate(status) : B_ERROR;
 }
 
@@ -79,16 +79,16 @@ static status_t map_resident_pages(const struct area *area, vmsim_range_t addres
 }
 
 /* A run cannot change its length, so another, which this takes over, is mapped in its place. */
-static status_t replace_run(struct store *store, vmsim_handle_t run, uint64_t size)
+static status_t replace_contiguous(struct store *store, vmsim_handle_t run, uint64_t size)
 {
-    const vmsim_range_t all = {0, extent_of(size)};
+    const vmsim_range_t all = {0, mapped_size_of(size)};
     const vmsim_handle_t old = store->vmo;
     store->vmo = run;
     const status_t status = for_each_area(store, overwrite, all);
     if (status != B_OK) {
         for_each_area(store, withdraw, all);
         store->vmo = old;
-        for_each_area(store, overwrite, (vmsim_range_t){0, extent_of(store->size)});
+        for_each_area(store, overwrite, (vmsim_range_t){0, mapped_size_of(store->size)});
     }
     vmsim_handle_close(vmsim_default_process(), status == B_OK ? old : run);
     return status;
@@ -97,10 +97,10 @@ static status_t replace_run(struct store *store, vmsim_handle_t run, uint64_t si
 /* Provides the memory for a tail that has been claimed, and maps it. */
 static status_t extend(struct store *store, vmsim_range_t tail)
 {
-    if (store_is_run(store)) {
+    if (store_is_contiguous(store)) {
         vmsim_handle_t run;
-        const status_t status = store_copy_run(store, tail.end, &run);
-        return status == B_OK ? replace_run(store, run, tail.end) : status;
+        const status_t status = store_copy_contiguous(store, tail.end, &run);
+        return status == B_OK ? replace_contiguous(store, run, tail.end) : status;
     }
     status_t status = store_resize_object(store, tail.end);
     if (status == B_OK) {
@@ -119,7 +119,7 @@ static bool can_back(const struct store *store, uint64_t size)
 
 static status_t grow(struct store *store, uint64_t size)
 {
-    const vmsim_range_t tail = {extent_of(store->size), size};
+    const vmsim_range_t tail = {mapped_size_of(store->size), size};
     status_t status = for_each_area(store, claim, tail);
     if (status == B_OK) {
         status = can_back(store, size) ? extend(store, tail) : B_NO_MEMORY;
@@ -134,14 +134,15 @@ static status_t shrink(struct store *store, uint64_t size)
 {
     status_t status = B_OK;
     vmsim_handle_t run;
-    if (!store_is_run(store)) {
+    if (!store_is_contiguous(store)) {
         status = store_resize_object(store, size);
-    } else if (store_copy_run(store, size, &run) == B_OK) {
+    } else if (store_copy_contiguous(store, size, &run) == B_OK) {
         /* Otherwise the long run stays: shrinking must not fail for want of frames. */
-        status = replace_run(store, run, size);
+        status = replace_contiguous(store, run, size);
     }
-    return status == B_OK ? for_each_area(store, cut, (vmsim_range_t){extent_of(size), store->size})
-                          : status;
+    return status == B_OK
+               ? for_each_area(store, cut, (vmsim_range_t){mapped_size_of(size), store->size})
+               : status;
 }
 
 static status_t resize(const struct area *area, uint64_t size)
@@ -157,7 +158,7 @@ static status_t resize(const struct area *area, uint64_t size)
         return B_NO_MEMORY;
     }
     if (size > range_size(area->home->range) ||
-        for_each_area(store, area_check_alone, (vmsim_range_t){0, extent_of(store->size)}) !=
+        for_each_area(store, area_check_alone, (vmsim_range_t){0, mapped_size_of(store->size)}) !=
             B_OK) {
         return B_ERROR;
     }

@@ -1,17 +1,17 @@
 #include "compat/haiku/space.h"
 
-status_t site_parse(uint32 spec, uint64_t address, struct site *site)
+status_t address_spec_parse(uint32 spec, uint64_t address, struct address_spec *where)
 {
     switch (spec) {
     case B_ANY_ADDRESS:
     case B_RANDOMIZED_ANY_ADDRESS:
-        *site = (struct site){SITE_ANYWHERE, 0};
+        *where = (struct address_spec){ADDRESS_ANYWHERE, 0};
         return B_OK;
     case B_EXACT_ADDRESS:
     case B_BASE_ADDRESS:
     case B_RANDOMIZED_BASE_ADDRESS:
-        site->kind = spec == B_EXACT_ADDRESS ? SITE_EXACT : SITE_AT_OR_ABOVE;
-        return whole_pages(address, &site->address) ? B_OK : B_BAD_VALUE;
+        where->kind = spec == B_EXACT_ADDRESS ? ADDRESS_EXACT : ADDRESS_AT_OR_ABOVE;
+        return whole_pages(address, &where->address) ? B_OK : B_BAD_VALUE;
     default:
         return B_BAD_VALUE;
     }
@@ -23,15 +23,15 @@ static bool fits_at(const struct team *team, uint64_t address, uint64_t size)
     return checked_range(address, size, &range) && range_contains(team->range, range);
 }
 
-status_t site_check(const struct team *team, struct site site, uint64_t size)
+status_t address_spec_check(const struct team *team, struct address_spec where, uint64_t size)
 {
-    if (site.kind == SITE_EXACT) {
-        return fits_at(team, site.address, size) ? B_OK : dialect()->exact_outside_space;
+    if (where.kind == ADDRESS_EXACT) {
+        return fits_at(team, where.address, size) ? B_OK : dialect()->exact_outside_space;
     }
-    if (fits_at(team, max_u64(site.address, team->range.start), size)) {
+    if (fits_at(team, max_u64(where.address, team->range.start), size)) {
         return B_OK;
     }
-    return site.kind == SITE_ANYWHERE ? B_NO_MEMORY : B_BAD_ADDRESS;
+    return where.kind == ADDRESS_ANYWHERE ? B_NO_MEMORY : B_BAD_ADDRESS;
 }
 
 static vmsim_status_t map(const struct team *team, vmsim_placement_t placement,
@@ -43,11 +43,11 @@ static vmsim_status_t map(const struct team *team, vmsim_placement_t placement,
                           &options, address);
 }
 
-vmsim_status_t space_place(const struct team *team, struct site site, const struct view *view,
-                           uint64_t *address)
+vmsim_status_t space_place(const struct team *team, struct address_spec where,
+                           const struct view *view, uint64_t *address)
 {
-    const uint64_t offset = max_u64(site.address, team->range.start) - team->range.start;
-    if (site.kind == SITE_EXACT) {
+    const uint64_t offset = max_u64(where.address, team->range.start) - team->range.start;
+    if (where.kind == ADDRESS_EXACT) {
         const vmsim_placement_t exact = {.flags = VMSIM_PLACE_SPECIFIC, .offset = offset};
         return map(team, exact, view, address);
     }

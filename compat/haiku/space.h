@@ -14,23 +14,23 @@ struct view {
 };
 
 /* Where a new mapping may go. */
-struct site {
-    enum { SITE_ANYWHERE, SITE_EXACT, SITE_AT_OR_ABOVE } kind;
+struct address_spec {
+    enum { ADDRESS_ANYWHERE, ADDRESS_EXACT, ADDRESS_AT_OR_ABOVE } kind;
     uint64_t address;
 };
 
 /* Reads the address specifications that all calls share. Any other is B_BAD_VALUE. */
-status_t site_parse(uint32 spec, uint64_t address, struct site *site);
+status_t address_spec_parse(uint32 spec, uint64_t address, struct address_spec *where);
 
-/* Whether `size` bytes at the site could lie in the team's space at all. */
-status_t site_check(const struct team *team, struct site site, uint64_t size);
+/* Whether `size` bytes that satisfy `where` could lie in the team's space at all. */
+status_t address_spec_check(const struct team *team, struct address_spec where, uint64_t size);
 
 /*
- * Maps in free addresses only, at a site that does not begin below the space if it is exact. The
+ * Maps in free addresses only, and an exact address must not lie below the space. The
  * status is the library's, since Haiku's would not tell a lack of room from a lack of memory.
  */
-vmsim_status_t space_place(const struct team *team, struct site site, const struct view *view,
-                           uint64_t *address);
+vmsim_status_t space_place(const struct team *team, struct address_spec where,
+                           const struct view *view, uint64_t *address);
 
 /* Maps in place of whatever mappings are there. */
 status_t space_overwrite(const struct team *team, uint64_t address, const struct view *view);

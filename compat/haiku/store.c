@@ -44,14 +44,14 @@ void store_account(struct store *store, uint64_t size, bool is_charged)
     }
 }
 
-bool store_is_run(const struct store *store)
+bool store_is_contiguous(const struct store *store)
 {
     return store->lock == B_CONTIGUOUS || store->lock == B_LOMEM;
 }
 
 bool store_is_resident(const struct store *store)
 {
-    return store->lock == B_FULL_LOCK || store_is_run(store);
+    return store->lock == B_FULL_LOCK || store_is_contiguous(store);
 }
 
 /* The 32-bit modes ask for nothing special of a machine whose memory is all below 4 GiB. */
@@ -66,7 +66,7 @@ static void choose_lock(struct store *store, uint32 lock, uint64_t size)
         store->lock = limited || lock == B_32_BIT_CONTIGUOUS ? B_CONTIGUOUS : B_FULL_LOCK;
     }
     store->reduced_lock = store->lock;
-    if (store_is_run(store)) {
+    if (store_is_contiguous(store)) {
         const bool any_page_serves = size == B_PAGE_SIZE && store->physical_limit == 0;
         store->reduced_lock = any_page_serves ? B_FULL_LOCK : B_CONTIGUOUS;
     }
@@ -81,7 +81,7 @@ static status_t create_object(const struct store *store, const char *name, uint6
         VMSIM_VMO_RESIZABLE | (store->lock == B_NO_LOCK ? 0 : VMSIM_VMO_UNSWAPPABLE);
     vmsim_handle_t vmo;
     vmsim_status_t status =
-        store_is_run(store) && size > 0
+        store_is_contiguous(store) && size > 0
             ? vmsim_vmo_create_contiguous(self, size, 0, store->physical_limit, &vmo)
             : vmsim_vmo_create(self, size, flags, &vmo);
     if (status != VMSIM_OK) {
@@ -164,7 +164,7 @@ static status_t copy_pages(vmsim_handle_t target, vmsim_handle_t source, uint64_
     return translate(status);
 }
 
-status_t store_copy_run(const struct store *store, uint64_t size, vmsim_handle_t *copy)
+status_t store_copy_contiguous(const struct store *store, uint64_t size, vmsim_handle_t *copy)
 {
     vmsim_vmo_info_t old = {0};
     vmsim_handle_t run = VMSIM_HANDLE_INVALID;

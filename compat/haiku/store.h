@@ -33,7 +33,7 @@ void store_free_if_unused(struct store *store);
 bool store_is_resident(const struct store *store);
 
 /* Whether it is one run of physical memory. The object of such a store cannot be resized. */
-bool store_is_run(const struct store *store);
+bool store_is_contiguous(const struct store *store);
 
 /* Whether it could be charged for this size. */
 bool store_can_afford(const struct store *store, uint64_t size);
@@ -45,6 +45,6 @@ void store_account(struct store *store, uint64_t size, bool is_charged);
 status_t store_resize_object(const struct store *store, uint64_t size);
 
 /* Makes another run with the store's name and limit, and as much of its data as fits. */
-status_t store_copy_run(const struct store *store, uint64_t size, vmsim_handle_t *copy);
+status_t store_copy_contiguous(const struct store *store, uint64_t size, vmsim_handle_t *copy);
 
 #endif

@@ -8,7 +8,7 @@ static struct index living;
 static struct team *current;
 static team_id latest_id = FIRST_TEAM;
 
-static void enrol(struct team *team, team_id id)
+static void register_team(struct team *team, team_id id)
 {
     vmsim_vmar_info_t root = {0};
     vmsim_vmar_info(vmsim_default_process(), team->root, &root);
@@ -23,7 +23,7 @@ struct team *team_first(void)
     static struct team first;
     if (first.references == 0) {
         first.root = vmsim_default_root();
-        enrol(&first, FIRST_TEAM);
+        register_team(&first, FIRST_TEAM);
     }
     return &first;
 }
@@ -59,7 +59,7 @@ team_id team_create(void)
         free(team);
         return status;
     }
-    enrol(team, ++latest_id);
+    register_team(team, ++latest_id);
     return team->id;
 }
 

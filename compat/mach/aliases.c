@@ -1,4 +1,4 @@
-/* On a 64-bit host the vm_ calls have the same types as their mach_vm_ twins. */
+/* On a 64-bit host the vm_ calls have the same types as their mach_vm_ counterparts. */
 #include <mach/mach_vm.h>
 #include <mach/vm_map.h>
 

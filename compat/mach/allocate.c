@@ -3,22 +3,22 @@
 
 static kern_return_t allocate(const struct task *task, uint64_t *address, uint64_t size, int flags)
 {
-    struct site site = {.flags = flags};
-    struct piece zeros = {
+    struct destination destination = {.flags = flags};
+    struct extent zeros = {
         .traits = {initial_protection(), VM_PROT_ALL, VM_INHERIT_DEFAULT,
                    .user_tag = user_tag_in(flags)},
     };
     if (!flags_within(flags, VM_FLAGS_USER_ALLOCATE) ||
-        !load_output(&site.address, address, sizeof *address) ||
+        !load_output(&destination.address, address, sizeof *address) ||
         !checked_align_up(size, MACH_PAGE, &zeros.range.end)) {
         return KERN_INVALID_ARGUMENT;
     }
     if (flags & VM_FLAGS_ANYWHERE) {
-        site.address = 0;
+        destination.address = 0;
     }
     uint64_t placed = 0;
     const kern_return_t status =
-        size == 0 ? KERN_SUCCESS : place_piece(task, &site, &zeros, &placed);
+        size == 0 ? KERN_SUCCESS : place_extent(task, &destination, &zeros, &placed);
     if (status == KERN_SUCCESS) {
         store_output(address, &placed, sizeof placed);
     }

@@ -5,20 +5,20 @@
 static kern_return_t map_copy(const struct span *source, vm_offset_t *data,
                               mach_msg_type_number_t *count, uint64_t *address)
 {
-    struct piece image;
+    struct extent image;
     kern_return_t status = span_check(source, VM_PROT_READ);
     status = status == KERN_SUCCESS ? span_capture(source, &image) : status;
     if (status != KERN_SUCCESS) {
         return status;
     }
-    status = regain_output(data, sizeof *data);
-    status = status == KERN_SUCCESS ? regain_output(count, sizeof *count) : status;
+    status = refault_output(data, sizeof *data);
+    status = status == KERN_SUCCESS ? refault_output(count, sizeof *count) : status;
     if (status == KERN_SUCCESS) {
-        status =
-            place_piece(own_task(), &(struct site){.flags = VM_FLAGS_ANYWHERE}, &image, address);
+        status = place_extent(own_task(), &(struct destination){.flags = VM_FLAGS_ANYWHERE}, &image,
+                              address);
         *address += source->address % MACH_PAGE;
     }
-    piece_close(&image);
+    extent_close(&image);
     return status;
 }
 
@@ -63,7 +63,7 @@ static kern_return_t read_over(const struct span *source, uint64_t data, uint64_
         return KERN_INVALID_ARGUMENT;
     }
     kern_return_t status = check_and_copy(&(struct span){own_task(), data, source->size}, source);
-    status = status == KERN_SUCCESS ? regain_output(copied, sizeof *copied) : status;
+    status = status == KERN_SUCCESS ? refault_output(copied, sizeof *copied) : status;
     if (status == KERN_SUCCESS) {
         store_output(copied, &source->size, sizeof *copied);
     }

@@ -1,46 +1,46 @@
-#include "compat/mach/pieces.h"
+#include "compat/mach/extent.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 enum { FIRST_CAPACITY = 4 };
 
-kern_return_t piece_create(vmsim_range_t range, struct piece *piece)
+kern_return_t extent_create(vmsim_range_t range, struct extent *extent)
 {
-    *piece = (struct piece){
+    *extent = (struct extent){
         .range = range,
         .traits = {VM_PROT_DEFAULT, VM_PROT_ALL, VM_INHERIT_DEFAULT, .owns_pages = true},
     };
     const vmsim_status_t status =
-        vmsim_vmo_create(caller(), range_size(range), VMSIM_VMO_EXECUTABLE, &piece->vmo);
+        vmsim_vmo_create(caller(), range_size(range), VMSIM_VMO_EXECUTABLE, &extent->vmo);
     return status == VMSIM_OUT_OF_RANGE ? KERN_INVALID_ARGUMENT : kern_status(status);
 }
 
-void piece_close(const struct piece *piece)
+void extent_close(const struct extent *extent)
 {
-    vmsim_handle_close(caller(), piece->vmo);
+    vmsim_handle_close(caller(), extent->vmo);
 }
 
 /* Anonymous memory gets one object for the whole entry, so that vm_region sees no new boundary. */
-kern_return_t piece_open(const struct task *task, const struct map_entry *entry,
-                         struct piece *piece)
+kern_return_t extent_open(const struct task *task, const struct map_entry *entry,
+                          struct extent *extent)
 {
     vmsim_memory_t memory = {0};
     kern_return_t status = kern_status(
         vmsim_process_open_memory(caller(), task->handle, entry->whole.start,
                                   range_size(entry->whole), VMSIM_MEMORY_SHARE, &memory));
-    *piece = (struct piece){
+    *extent = (struct extent){
         .vmo = memory.vmo,
         .offset = memory.offset + (entry->range.start - entry->whole.start),
         .range = entry->range,
         .traits = entry->traits,
     };
     if (status == KERN_SUCCESS && entry->object == 0) {
-        piece->traits.owns_pages = true;
+        extent->traits.owns_pages = true;
         status = set_owns_pages(task, entry->whole, true);
     }
     if (status != KERN_SUCCESS) {
-        piece_close(piece);
+        extent_close(extent);
     }
     return status;
 }
@@ -78,19 +78,19 @@ static vmsim_status_t share_pages(vmsim_handle_t target, uint64_t to, vmsim_hand
  * Pinned, contiguous and discardable pages cannot be snapshotted. Halving the step finds them, and
  * they alone are copied at once.
  */
-kern_return_t piece_copy_to(const struct piece *piece, vmsim_handle_t target, uint64_t offset)
+kern_return_t extent_copy_to(const struct extent *extent, vmsim_handle_t target, uint64_t offset)
 {
-    const uint64_t size = range_size(piece->range);
+    const uint64_t size = range_size(extent->range);
     for (uint64_t done = 0, step = size; done < size;) {
         const uint64_t to = offset + done;
-        const uint64_t from = piece->offset + done;
-        vmsim_status_t status = share_pages(target, to, piece->vmo, from, step);
+        const uint64_t from = extent->offset + done;
+        vmsim_status_t status = share_pages(target, to, extent->vmo, from, step);
         const bool refused = status != VMSIM_OK && status != VMSIM_NO_MEMORY;
         if (refused && step > MACH_PAGE) {
             step = align_down(step / 2, MACH_PAGE);
             continue;
         }
-        status = refused ? copy_page(target, to, piece->vmo, from) : status;
+        status = refused ? copy_page(target, to, extent->vmo, from) : status;
         if (status != VMSIM_OK) {
             return kern_status(status);
         }
@@ -109,143 +109,144 @@ static struct traits for_new_mapping(struct traits traits, bool owns_pages)
     return traits;
 }
 
-kern_return_t piece_make_private(struct piece *piece)
+kern_return_t extent_make_private(struct extent *extent)
 {
-    struct piece copy;
-    kern_return_t status = piece_create(piece->range, &copy);
+    struct extent copy;
+    kern_return_t status = extent_create(extent->range, &copy);
     if (status == KERN_SUCCESS) {
-        status = piece_copy_to(piece, copy.vmo, 0);
+        status = extent_copy_to(extent, copy.vmo, 0);
     }
     if (status != KERN_SUCCESS) {
-        piece_close(&copy);
+        extent_close(&copy);
         return status;
     }
-    copy.traits = for_new_mapping(piece->traits, true);
-    piece_close(piece);
-    *piece = copy;
+    copy.traits = for_new_mapping(extent->traits, true);
+    extent_close(extent);
+    *extent = copy;
     return KERN_SUCCESS;
 }
 
-kern_return_t piece_open_copy(const struct task *task, const struct map_entry *entry,
-                              struct piece *piece)
+kern_return_t extent_open_copy(const struct task *task, const struct map_entry *entry,
+                               struct extent *extent)
 {
-    kern_return_t status = piece_open(task, entry, piece);
+    kern_return_t status = extent_open(task, entry, extent);
     if (status != KERN_SUCCESS) {
         return status;
     }
-    status = piece_make_private(piece);
+    status = extent_make_private(extent);
     if (status != KERN_SUCCESS) {
-        piece_close(piece);
+        extent_close(extent);
     }
     return status;
 }
 
-kern_return_t pieces_add(struct pieces *pieces, const struct piece *piece)
+kern_return_t extent_list_add(struct extent_list *extents, const struct extent *extent)
 {
-    if (pieces->count == pieces->capacity) {
-        const size_t capacity = max_u64(2 * pieces->capacity, FIRST_CAPACITY);
-        struct piece *items = reallocarray(pieces->items, capacity, sizeof *items);
+    if (extents->count == extents->capacity) {
+        const size_t capacity = max_u64(2 * extents->capacity, FIRST_CAPACITY);
+        struct extent *items = reallocarray(extents->items, capacity, sizeof *items);
         if (!items) {
-            piece_close(piece);
+            extent_close(extent);
             return KERN_RESOURCE_SHORTAGE;
         }
-        pieces->items = items;
-        pieces->capacity = capacity;
+        extents->items = items;
+        extents->capacity = capacity;
     }
-    pieces->items[pieces->count++] = *piece;
+    extents->items[extents->count++] = *extent;
     return KERN_SUCCESS;
 }
 
-kern_return_t pieces_add_open(struct pieces *pieces, const struct task *task,
-                              const struct map_entry *entry)
+kern_return_t extent_list_add_open(struct extent_list *extents, const struct task *task,
+                                   const struct map_entry *entry)
 {
-    struct piece piece;
-    const kern_return_t status = piece_open(task, entry, &piece);
-    return status == KERN_SUCCESS ? pieces_add(pieces, &piece) : status;
+    struct extent extent;
+    const kern_return_t status = extent_open(task, entry, &extent);
+    return status == KERN_SUCCESS ? extent_list_add(extents, &extent) : status;
 }
 
-static kern_return_t add_shared(struct pieces *pieces, const struct task *task,
+static kern_return_t add_shared(struct extent_list *extents, const struct task *task,
                                 const struct map_entry *entry)
 {
-    struct piece piece;
-    kern_return_t status = piece_open(task, entry, &piece);
+    struct extent extent;
+    kern_return_t status = extent_open(task, entry, &extent);
     if (status != KERN_SUCCESS) {
         return status;
     }
-    piece.was_owned = piece.traits.owns_pages;
-    piece.traits = for_new_mapping(piece.traits, false);
-    status = pieces_add(pieces, &piece);
-    return status == KERN_SUCCESS ? set_owns_pages(task, piece.range, false) : status;
+    extent.was_owned = extent.traits.owns_pages;
+    extent.traits = for_new_mapping(extent.traits, false);
+    status = extent_list_add(extents, &extent);
+    return status == KERN_SUCCESS ? set_owns_pages(task, extent.range, false) : status;
 }
 
-kern_return_t pieces_add_entry(struct pieces *pieces, const struct task *task,
-                               const struct map_entry *entry, bool copy)
+kern_return_t extent_list_add_entry(struct extent_list *extents, const struct task *task,
+                                    const struct map_entry *entry, bool copy)
 {
     if (!copy) {
-        return add_shared(pieces, task, entry);
+        return add_shared(extents, task, entry);
     }
-    struct piece piece;
-    const kern_return_t status = piece_open_copy(task, entry, &piece);
-    return status == KERN_SUCCESS ? pieces_add(pieces, &piece) : status;
+    struct extent extent;
+    const kern_return_t status = extent_open_copy(task, entry, &extent);
+    return status == KERN_SUCCESS ? extent_list_add(extents, &extent) : status;
 }
 
-kern_return_t pieces_add_range(struct pieces *pieces, const struct task *task, vmsim_range_t range,
-                               bool copy)
+kern_return_t extent_list_add_range(struct extent_list *extents, const struct task *task,
+                                    vmsim_range_t range, bool copy)
 {
     kern_return_t status = KERN_SUCCESS;
     for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &range, &entry);) {
-        status = pieces_add_entry(pieces, task, &entry, copy);
+        status = extent_list_add_entry(extents, task, &entry, copy);
     }
     return status;
 }
 
-static kern_return_t add_cut(struct pieces *pieces, const struct piece *whole, vmsim_range_t range)
+static kern_return_t add_cut(struct extent_list *extents, const struct extent *whole,
+                             vmsim_range_t range)
 {
-    struct piece cut = {
+    struct extent cut = {
         .offset = whole->offset + (range.start - whole->range.start),
         .range = range,
         .traits = for_new_mapping(whole->traits, false),
     };
     const vmsim_status_t status =
         vmsim_handle_duplicate(caller(), whole->vmo, VMSIM_RIGHT_SAME, &cut.vmo);
-    return status == VMSIM_OK ? pieces_add(pieces, &cut) : kern_status(status);
+    return status == VMSIM_OK ? extent_list_add(extents, &cut) : kern_status(status);
 }
 
-kern_return_t pieces_add_part(struct pieces *pieces, const struct pieces *whole,
-                              vmsim_range_t offsets)
+kern_return_t extent_list_add_part(struct extent_list *extents, const struct extent_list *whole,
+                                   vmsim_range_t offsets)
 {
-    const uint64_t origin = pieces_extent(whole).start;
+    const uint64_t origin = extent_list_range(whole).start;
     const vmsim_range_t wanted = {origin + offsets.start, origin + offsets.end};
     kern_return_t status = KERN_SUCCESS;
     for (size_t i = 0; i < whole->count && status == KERN_SUCCESS; i++) {
-        const struct piece *piece = &whole->items[i];
-        if (ranges_overlap(piece->range, wanted)) {
-            status = add_cut(pieces, piece, range_intersect(piece->range, wanted));
+        const struct extent *extent = &whole->items[i];
+        if (ranges_overlap(extent->range, wanted)) {
+            status = add_cut(extents, extent, range_intersect(extent->range, wanted));
         }
     }
     return status;
 }
 
-void pieces_unshare(const struct pieces *pieces, const struct task *task)
+void extent_list_unshare(const struct extent_list *extents, const struct task *task)
 {
-    for (size_t i = 0; i < pieces->count; i++) {
-        if (pieces->items[i].was_owned) {
-            set_owns_pages(task, pieces->items[i].range, true);
+    for (size_t i = 0; i < extents->count; i++) {
+        if (extents->items[i].was_owned) {
+            set_owns_pages(task, extents->items[i].range, true);
         }
     }
 }
 
-vmsim_range_t pieces_extent(const struct pieces *pieces)
+vmsim_range_t extent_list_range(const struct extent_list *extents)
 {
-    return (vmsim_range_t){pieces->items[0].range.start,
-                           pieces->items[pieces->count - 1].range.end};
+    return (vmsim_range_t){extents->items[0].range.start,
+                           extents->items[extents->count - 1].range.end};
 }
 
-void pieces_close(struct pieces *pieces)
+void extent_list_close(struct extent_list *extents)
 {
-    for (size_t i = 0; i < pieces->count; i++) {
-        piece_close(&pieces->items[i]);
+    for (size_t i = 0; i < extents->count; i++) {
+        extent_close(&extents->items[i]);
     }
-    free(pieces->items);
-    *pieces = (struct pieces){0};
+    free(extents->items);
+    *extents = (struct extent_list){0};
 }

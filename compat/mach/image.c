@@ -1,7 +1,7 @@
 #include "compat/mach/image.h"
 
 /* A span with its image. The byte at `address` is at offset `address - origin` in the image. */
-struct passage {
+struct copy_side {
     const struct span *span;
     vmsim_handle_t image;
     uint64_t origin;
@@ -45,19 +45,19 @@ kern_return_t span_check(const struct span *span, vm_prot_t access)
 }
 
 /* If no page can travel whole, all of the span is its head. */
-static struct parts divide(const struct passage *passage)
+static struct parts divide(const struct copy_side *side)
 {
-    const uint64_t start = passage->span->address;
-    const uint64_t end = start + passage->span->size;
+    const uint64_t start = side->span->address;
+    const uint64_t end = start + side->span->size;
     vmsim_range_t pages = {align_up(start, MACH_PAGE), align_down(end, MACH_PAGE)};
-    if (range_is_empty(pages) || !is_aligned(passage->origin, MACH_PAGE) ||
-        is_host_memory(passage->span)) {
+    if (range_is_empty(pages) || !is_aligned(side->origin, MACH_PAGE) ||
+        is_host_memory(side->span)) {
         pages = (vmsim_range_t){end, end};
     }
     return (struct parts){{start, pages.start}, pages, {pages.end, end}};
 }
 
-static kern_return_t capture_bytes(const struct passage *from, vmsim_range_t bytes)
+static kern_return_t capture_bytes(const struct copy_side *from, vmsim_range_t bytes)
 {
     uint8_t buffer[MACH_PAGE];
     vmsim_status_t status = VMSIM_OK;
@@ -73,49 +73,49 @@ static kern_return_t capture_bytes(const struct passage *from, vmsim_range_t byt
     return kern_status(status);
 }
 
-typedef kern_return_t piece_step(const struct passage *passage, const struct piece *piece);
+typedef kern_return_t extent_step(const struct copy_side *side, const struct extent *extent);
 
-static kern_return_t for_each_piece(const struct passage *passage, vmsim_range_t pages,
-                                    piece_step *step)
+static kern_return_t for_each_extent(const struct copy_side *side, vmsim_range_t pages,
+                                     extent_step *step)
 {
-    const struct task *task = passage->span->task;
+    const struct task *task = side->span->task;
     kern_return_t status = KERN_SUCCESS;
     for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &pages, &entry);) {
-        struct piece piece;
-        status = piece_open(task, &entry, &piece);
+        struct extent extent;
+        status = extent_open(task, &entry, &extent);
         if (status == KERN_SUCCESS) {
-            status = step(passage, &piece);
-            piece_close(&piece);
+            status = step(side, &extent);
+            extent_close(&extent);
         }
     }
     return status;
 }
 
-static kern_return_t capture_piece(const struct passage *from, const struct piece *piece)
+static kern_return_t capture_extent(const struct copy_side *from, const struct extent *extent)
 {
-    return piece_copy_to(piece, from->image, piece->range.start - from->origin);
+    return extent_copy_to(extent, from->image, extent->range.start - from->origin);
 }
 
-kern_return_t span_capture(const struct span *source, struct piece *image)
+kern_return_t span_capture(const struct span *source, struct extent *image)
 {
     const vmsim_range_t pages = {align_down(source->address, MACH_PAGE),
                                  align_up(source->address + source->size, MACH_PAGE)};
-    kern_return_t status = piece_create(pages, image);
+    kern_return_t status = extent_create(pages, image);
     if (status != KERN_SUCCESS) {
         return status;
     }
-    const struct passage from = {source, image->vmo, pages.start};
+    const struct copy_side from = {source, image->vmo, pages.start};
     const struct parts parts = divide(&from);
     status = capture_bytes(&from, parts.head);
     status = status == KERN_SUCCESS ? capture_bytes(&from, parts.tail) : status;
-    status = status == KERN_SUCCESS ? for_each_piece(&from, parts.pages, capture_piece) : status;
+    status = status == KERN_SUCCESS ? for_each_extent(&from, parts.pages, capture_extent) : status;
     if (status != KERN_SUCCESS) {
-        piece_close(image);
+        extent_close(image);
     }
     return status;
 }
 
-static kern_return_t deliver_bytes(const struct passage *to, vmsim_range_t bytes)
+static kern_return_t deliver_bytes(const struct copy_side *to, vmsim_range_t bytes)
 {
     uint8_t buffer[MACH_PAGE];
     vmsim_status_t status = VMSIM_OK;
@@ -132,15 +132,15 @@ static kern_return_t deliver_bytes(const struct passage *to, vmsim_range_t bytes
 }
 
 /* Pages that must stay in their frames are written. Others are replaced, for all who share them. */
-static kern_return_t deliver_to_piece(const struct passage *to, const struct piece *piece)
+static kern_return_t deliver_to_extent(const struct copy_side *to, const struct extent *extent)
 {
     vmsim_vmo_info_t info;
     const bool replaced =
-        vmsim_vmo_info(caller(), piece->vmo, &info) == VMSIM_OK &&
+        vmsim_vmo_info(caller(), extent->vmo, &info) == VMSIM_OK &&
         !(info.flags & VMSIM_VMO_UNSWAPPABLE) &&
-        vmsim_vmo_transfer(caller(), piece->vmo, piece->offset, to->image,
-                           piece->range.start - to->origin, range_size(piece->range)) == VMSIM_OK;
-    return replaced ? KERN_SUCCESS : deliver_bytes(to, piece->range);
+        vmsim_vmo_transfer(caller(), extent->vmo, extent->offset, to->image,
+                           extent->range.start - to->origin, range_size(extent->range)) == VMSIM_OK;
+    return replaced ? KERN_SUCCESS : deliver_bytes(to, extent->range);
 }
 
 static kern_return_t commit_bytes(const struct span *span, vmsim_range_t bytes)
@@ -151,24 +151,24 @@ static kern_return_t commit_bytes(const struct span *span, vmsim_range_t bytes)
 }
 
 /* The head and the tail get their memory before any byte changes. */
-static kern_return_t deliver(const struct passage *to)
+static kern_return_t deliver(const struct copy_side *to)
 {
     const struct parts parts = divide(to);
     kern_return_t status = commit_bytes(to->span, parts.head);
     status = status == KERN_SUCCESS ? commit_bytes(to->span, parts.tail) : status;
-    status = status == KERN_SUCCESS ? for_each_piece(to, parts.pages, deliver_to_piece) : status;
+    status = status == KERN_SUCCESS ? for_each_extent(to, parts.pages, deliver_to_extent) : status;
     status = status == KERN_SUCCESS ? deliver_bytes(to, parts.head) : status;
     return status == KERN_SUCCESS ? deliver_bytes(to, parts.tail) : status;
 }
 
 kern_return_t span_copy(const struct span *target, const struct span *source)
 {
-    struct piece image;
+    struct extent image;
     kern_return_t status = span_capture(source, &image);
     if (status == KERN_SUCCESS) {
         status = deliver(
-            &(struct passage){target, image.vmo, target->address - source->address % MACH_PAGE});
-        piece_close(&image);
+            &(struct copy_side){target, image.vmo, target->address - source->address % MACH_PAGE});
+        extent_close(&image);
     }
     return status;
 }

@@ -9,7 +9,7 @@
 #ifndef COMPAT_MACH_IMAGE_H
 #define COMPAT_MACH_IMAGE_H
 
-#include "compat/mach/pieces.h"
+#include "compat/mach/extent.h"
 
 /* Some bytes of a task. In the caller's own, they may be host memory such as its stack. */
 struct span {
@@ -22,7 +22,7 @@ struct span {
 kern_return_t span_check(const struct span *span, vm_prot_t access);
 
 /* The spans have been checked. The caller closes the image. */
-kern_return_t span_capture(const struct span *source, struct piece *image);
+kern_return_t span_capture(const struct span *source, struct extent *image);
 kern_return_t span_copy(const struct span *target, const struct span *source);
 
 #endif

@@ -3,7 +3,7 @@
 #include "compat/mach/ports.h"
 
 struct request {
-    struct site site;
+    struct destination destination;
     uint64_t source; /* an offset in the memory entry, or an address in the source task */
     uint64_t size;
     bool copy;
@@ -12,15 +12,16 @@ struct request {
 
 static bool wants_data_address(const struct request *request)
 {
-    return (request->site.flags & (VM_FLAGS_RETURN_DATA_ADDR | VM_FLAGS_RETURN_4K_DATA_ADDR)) != 0;
+    return (request->destination.flags &
+            (VM_FLAGS_RETURN_DATA_ADDR | VM_FLAGS_RETURN_4K_DATA_ADDR)) != 0;
 }
 
-/* Fills in the site's address, which `address` points to. */
+/* Fills in the destination's address, which `address` points to. */
 static bool accept_request(struct request *request, uint32_t accepted_flags, uint64_t *address)
 {
-    return flags_within(request->site.flags, accepted_flags) && request->size != 0 &&
+    return flags_within(request->destination.flags, accepted_flags) && request->size != 0 &&
            request->inheritance <= VM_INHERIT_NONE &&
-           load_output(&request->site.address, address, sizeof *address);
+           load_output(&request->destination.address, address, sizeof *address);
 }
 
 /* Unless the data's address is wanted, the start and the size are rounded separately. */
@@ -29,7 +30,7 @@ static bool source_pages(const struct request *request, vmsim_range_t *pages)
     const uint64_t start =
         wants_data_address(request) ? request->source : align_down(request->source, MACH_PAGE);
     return touched_pages(start, request->size, pages) &&
-           !site_wraps(&request->site, range_size(*pages));
+           !destination_wraps(&request->destination, range_size(*pages));
 }
 
 static void store_address(const struct request *request, uint64_t placed, uint64_t *address)
@@ -42,12 +43,13 @@ static void store_address(const struct request *request, uint64_t placed, uint64
 static kern_return_t map_zeros(const struct task *task, struct request *request,
                                struct traits traits, uint64_t *placed)
 {
-    struct piece zeros = {.traits = traits};
+    struct extent zeros = {.traits = traits};
     zeros.traits.maximum &= VM_PROT_ALL;
     zeros.traits.protection &= zeros.traits.maximum;
     request->source = 0;
-    return source_pages(request, &zeros.range) ? place_piece(task, &request->site, &zeros, placed)
-                                               : KERN_INVALID_ARGUMENT;
+    return source_pages(request, &zeros.range)
+               ? place_extent(task, &request->destination, &zeros, placed)
+               : KERN_INVALID_ARGUMENT;
 }
 
 /* False if the protection asks for more than the rights, and is not a mask. */
@@ -59,14 +61,16 @@ static bool grant(vm_prot_t *protection, vm_prot_t rights)
 }
 
 static kern_return_t map_part(const struct task *task, const struct request *request,
-                              struct pieces *part, const struct traits *traits, uint64_t *placed)
+                              struct extent_list *part, const struct traits *traits,
+                              uint64_t *placed)
 {
     kern_return_t status = KERN_SUCCESS;
     for (size_t i = 0; i < part->count && status == KERN_SUCCESS; i++) {
         part->items[i].traits = *traits;
-        status = request->copy ? piece_make_private(&part->items[i]) : KERN_SUCCESS;
+        status = request->copy ? extent_make_private(&part->items[i]) : KERN_SUCCESS;
     }
-    return status == KERN_SUCCESS ? place_pieces(task, &request->site, part, placed) : status;
+    return status == KERN_SUCCESS ? place_extents(task, &request->destination, part, placed)
+                                  : status;
 }
 
 static kern_return_t map_memory(const struct task *task, struct request *request,
@@ -84,13 +88,13 @@ static kern_return_t map_memory(const struct task *task, struct request *request
     vmsim_range_t offsets;
     if (!checked_add(request->source, skipped, &request->source) ||
         !source_pages(request, &offsets) ||
-        offsets.end > range_size(pieces_extent(&memory->pieces))) {
+        offsets.end > range_size(extent_list_range(&memory->extents))) {
         return KERN_INVALID_ARGUMENT;
     }
-    struct pieces part = {0};
-    kern_return_t status = pieces_add_part(&part, &memory->pieces, offsets);
+    struct extent_list part = {0};
+    kern_return_t status = extent_list_add_part(&part, &memory->extents, offsets);
     status = status == KERN_SUCCESS ? map_part(task, request, &part, &traits, placed) : status;
-    pieces_close(&part);
+    extent_list_close(&part);
     return status;
 }
 
@@ -137,21 +141,21 @@ static bool are_outputs(const struct remap_outputs *out)
            is_output(out->maximum, sizeof *out->maximum);
 }
 
-/* Each piece keeps its own protections, and the caller is told what all of them have. */
+/* Each extent keeps its own protections, and the caller is told what all of them have. */
 static kern_return_t place_and_report(const struct task *task, const struct request *request,
-                                      struct pieces *pieces, const struct remap_outputs *out)
+                                      struct extent_list *extents, const struct remap_outputs *out)
 {
     struct traits common = {.protection = VM_PROT_ALL, .maximum = VM_PROT_ALL};
-    for (size_t i = 0; i < pieces->count; i++) {
-        struct traits *traits = &pieces->items[i].traits;
+    for (size_t i = 0; i < extents->count; i++) {
+        struct traits *traits = &extents->items[i].traits;
         traits->inheritance = request->inheritance;
         common.protection &= traits->protection;
         common.maximum &= traits->maximum;
     }
-    /* The outputs are tried again, for the reason that regain_output gives. */
+    /* The outputs are tried again, for the reason that refault_output gives. */
     uint64_t placed;
     const kern_return_t status = are_outputs(out)
-                                     ? place_pieces(task, &request->site, pieces, &placed)
+                                     ? place_extents(task, &request->destination, extents, &placed)
                                      : KERN_RESOURCE_SHORTAGE;
     if (status == KERN_SUCCESS) {
         store_address(request, placed, out->address);
@@ -169,15 +173,15 @@ static kern_return_t remap(const struct task *task, struct request *request,
         !source_pages(request, &pages) || !are_outputs(out)) {
         return KERN_INVALID_ARGUMENT;
     }
-    struct pieces pieces = {0};
+    struct extent_list extents = {0};
     kern_return_t status = check_access(source, pages, VM_PROT_NONE);
-    status =
-        status == KERN_SUCCESS ? pieces_add_range(&pieces, source, pages, request->copy) : status;
-    status = status == KERN_SUCCESS ? place_and_report(task, request, &pieces, out) : status;
+    status = status == KERN_SUCCESS ? extent_list_add_range(&extents, source, pages, request->copy)
+                                    : status;
+    status = status == KERN_SUCCESS ? place_and_report(task, request, &extents, out) : status;
     if (status != KERN_SUCCESS) {
-        pieces_unshare(&pieces, source);
+        extent_list_unshare(&extents, source);
     }
-    pieces_close(&pieces);
+    extent_list_close(&extents);
     return status;
 }
 

@@ -23,11 +23,11 @@ static vm_prot_t required_rights(const struct request *request)
 static kern_return_t from_zeros(const struct request *request, struct memory_entry *memory)
 {
     vmsim_range_t pages;
-    struct piece zeros;
+    struct extent zeros;
     const kern_return_t status = touched_pages(0, request->size, &pages)
-                                     ? piece_create(pages, &zeros)
+                                     ? extent_create(pages, &zeros)
                                      : KERN_INVALID_ARGUMENT;
-    return status == KERN_SUCCESS ? pieces_add(&memory->pieces, &zeros) : status;
+    return status == KERN_SUCCESS ? extent_list_add(&memory->extents, &zeros) : status;
 }
 
 static kern_return_t from_parent(const struct request *request, struct memory_entry *memory)
@@ -44,12 +44,12 @@ static kern_return_t from_parent(const struct request *request, struct memory_en
     vmsim_range_t offsets;
     if (!checked_add(request->offset, by_data ? parent->data_offset : 0, &offset) ||
         !touched_pages(offset, request->size, &offsets) ||
-        offsets.end > range_size(pieces_extent(&parent->pieces))) {
+        offsets.end > range_size(extent_list_range(&parent->extents))) {
         return KERN_INVALID_ARGUMENT;
     }
     memory->rights &= parent->rights;
     memory->data_offset = by_data ? offset % MACH_PAGE : 0;
-    return pieces_add_part(&memory->pieces, &parent->pieces, offsets);
+    return extent_list_add_part(&memory->extents, &parent->extents, offsets);
 }
 
 static bool continues(const struct map_entry *lower, const struct map_entry *upper)
@@ -85,9 +85,10 @@ static kern_return_t from_task(const struct task *task, const struct request *re
     }
     kern_return_t status =
         check_access(task, pages, copy ? VM_PROT_READ : required_rights(request));
-    status = status == KERN_SUCCESS ? pieces_add_range(&memory->pieces, task, pages, copy) : status;
-    for (size_t i = 0; !copy && i < memory->pieces.count; i++) {
-        memory->rights &= memory->pieces.items[i].traits.protection;
+    status = status == KERN_SUCCESS ? extent_list_add_range(&memory->extents, task, pages, copy)
+                                    : status;
+    for (size_t i = 0; !copy && i < memory->extents.count; i++) {
+        memory->rights &= memory->extents.items[i].traits.protection;
     }
     memory->data_offset =
         request->permission & MAP_MEM_USE_DATA_ADDR ? request->offset % MACH_PAGE : 0;
@@ -116,15 +117,15 @@ static kern_return_t make_entry(const struct task *task, const struct request *r
     }
     struct memory_entry memory = {.rights = request->permission & VM_PROT_ALL};
     kern_return_t status = gather(task, request, &memory);
-    status = status == KERN_SUCCESS ? regain_output(request->size_output, sizeof *size) : status;
-    status = status == KERN_SUCCESS ? regain_output(request->entry_output, sizeof *name) : status;
+    status = status == KERN_SUCCESS ? refault_output(request->size_output, sizeof *size) : status;
+    status = status == KERN_SUCCESS ? refault_output(request->entry_output, sizeof *name) : status;
     status = status == KERN_SUCCESS ? add_memory_port(&memory, name) : status;
     if (status != KERN_SUCCESS) {
-        pieces_unshare(&memory.pieces, task);
-        pieces_close(&memory.pieces);
+        extent_list_unshare(&memory.extents, task);
+        extent_list_close(&memory.extents);
         return status;
     }
-    *size = range_size(pieces_extent(&memory.pieces)) - memory.data_offset;
+    *size = range_size(extent_list_range(&memory.extents)) - memory.data_offset;
     return KERN_SUCCESS;
 }
 

@@ -2,16 +2,16 @@
 
 #include <stdlib.h>
 
-bool site_wraps(const struct site *site, uint64_t size)
+bool destination_wraps(const struct destination *destination, uint64_t size)
 {
     vmsim_range_t range;
-    return !(site->flags & VM_FLAGS_ANYWHERE) &&
-           !checked_range(align_down(site->address, MACH_PAGE), size, &range);
+    return !(destination->flags & VM_FLAGS_ANYWHERE) &&
+           !checked_range(align_down(destination->address, MACH_PAGE), size, &range);
 }
 
 /* Opens what needs more than an unmap: pinned pages, and pages that would outlive their use. */
-static kern_return_t open_leavers(const struct task *task, vmsim_range_t range,
-                                  struct pieces *leavers)
+static kern_return_t open_outgoing(const struct task *task, vmsim_range_t range,
+                                   struct extent_list *outgoing)
 {
     kern_return_t status = KERN_SUCCESS;
     for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &range, &entry);) {
@@ -19,22 +19,22 @@ static kern_return_t open_leavers(const struct task *task, vmsim_range_t range,
             return KERN_PROTECTION_FAILURE;
         }
         if (is_pinned(&entry.traits) || entry.traits.owns_pages) {
-            status = pieces_add_open(leavers, task, &entry);
+            status = extent_list_add_open(outgoing, task, &entry);
         }
     }
     return status;
 }
 
 /* Pages that cannot be zeroed, for want of the right, are freed with their object. */
-static void release_leavers(const struct pieces *leavers)
+static void release_outgoing(const struct extent_list *outgoing)
 {
-    for (size_t i = 0; i < leavers->count; i++) {
-        const struct piece *piece = &leavers->items[i];
-        if (is_pinned(&piece->traits)) {
-            vmsim_vmo_unpin(caller(), piece->vmo, piece->offset, range_size(piece->range));
+    for (size_t i = 0; i < outgoing->count; i++) {
+        const struct extent *extent = &outgoing->items[i];
+        if (is_pinned(&extent->traits)) {
+            vmsim_vmo_unpin(caller(), extent->vmo, extent->offset, range_size(extent->range));
         }
-        if (piece->traits.owns_pages) {
-            vmsim_vmo_zero(caller(), piece->vmo, piece->offset, range_size(piece->range));
+        if (extent->traits.owns_pages) {
+            vmsim_vmo_zero(caller(), extent->vmo, extent->offset, range_size(extent->range));
         }
     }
 }
@@ -45,30 +45,30 @@ static void release_leavers(const struct pieces *leavers)
  */
 kern_return_t remove_range(const struct task *task, vmsim_range_t range)
 {
-    struct pieces leavers = {0};
-    kern_return_t status = open_leavers(task, range, &leavers);
+    struct extent_list outgoing = {0};
+    kern_return_t status = open_outgoing(task, range, &outgoing);
     for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &range, &entry);) {
         status = kern_status(
             vmsim_vmar_unmap(caller(), task->root, entry.range.start, range_size(entry.range)));
     }
     if (status == KERN_SUCCESS) {
-        release_leavers(&leavers);
+        release_outgoing(&outgoing);
     }
-    pieces_close(&leavers);
+    extent_list_close(&outgoing);
     return status;
 }
 
-static vmsim_status_t map_piece(const struct task *task, const vmsim_placement_t *placement,
-                                const struct piece *piece, uint64_t *address)
+static vmsim_status_t map_extent(const struct task *task, const vmsim_placement_t *placement,
+                                 const struct extent *extent, uint64_t *address)
 {
-    const uint64_t size = range_size(piece->range);
-    const vmsim_prot_t prot = access_for(piece->traits.protection);
-    vmsim_map_options_t options = options_for(&piece->traits);
+    const uint64_t size = range_size(extent->range);
+    const vmsim_prot_t prot = access_for(extent->traits.protection);
+    vmsim_map_options_t options = options_for(&extent->traits);
     options.placement = *placement;
-    options.vmo_offset = piece->offset;
-    return piece->vmo == VMSIM_HANDLE_INVALID
+    options.vmo_offset = extent->offset;
+    return extent->vmo == VMSIM_HANDLE_INVALID
                ? vmsim_vmar_map_anonymous(caller(), task->root, size, prot, &options, address)
-               : vmsim_vmar_map(caller(), task->root, piece->vmo, size, prot, &options, address);
+               : vmsim_vmar_map(caller(), task->root, extent->vmo, size, prot, &options, address);
 }
 
 /* The library refuses a request that could never fit as invalid. To Mach it only lacks space. */
@@ -78,12 +78,12 @@ static kern_return_t placement_status(vmsim_status_t status)
 }
 
 /* A mask's leading ones put a limit on the address, and its other bits ask for alignment. */
-static kern_return_t place_anywhere(const struct task *task, const struct site *site,
-                                    const struct piece *piece, uint64_t *address)
+static kern_return_t place_anywhere(const struct task *task, const struct destination *destination,
+                                    const struct extent *extent, uint64_t *address)
 {
-    const uint64_t mask = site->mask | (MACH_PAGE - 1);
-    const uint64_t size = range_size(piece->range);
-    const uint64_t lowest = max_u64(site->address, task->limits.start);
+    const uint64_t mask = destination->mask | (MACH_PAGE - 1);
+    const uint64_t size = range_size(extent->range);
+    const uint64_t lowest = max_u64(destination->address, task->limits.start);
     const uint64_t free_bits = mask == UINT64_MAX ? 0 : UINT64_MAX >> (63 - highest_bit(~mask));
     if (lowest > min_u64(free_bits, task->limits.end)) {
         return KERN_NO_SPACE;
@@ -96,12 +96,12 @@ static kern_return_t place_anywhere(const struct task *task, const struct site *
         .lower_limit = align_up(lowest, MACH_PAGE) - task->limits.start,
     };
     vmsim_policy_config_t random;
-    if ((site->flags & VM_FLAGS_RANDOM_ADDR) &&
+    if ((destination->flags & VM_FLAGS_RANDOM_ADDR) &&
         vmsim_policy_parse("random", &random, NULL, 0) == VMSIM_OK) {
         placement.policy = &random;
         placement.lower_limit = 0;
     }
-    return placement_status(map_piece(task, &placement, piece, address));
+    return placement_status(map_extent(task, &placement, extent, address));
 }
 
 /* The window is at most eight ranges, and these are what lies between them. */
@@ -134,74 +134,75 @@ static bool meets_host_region(vmsim_range_t range)
 }
 
 static kern_return_t map_at(const struct task *task, uint64_t start, uint32_t how,
-                            const struct piece *piece)
+                            const struct extent *extent)
 {
     const vmsim_placement_t placement = {.flags = how, .offset = start - task->limits.start};
     uint64_t address;
-    return placement_status(map_piece(task, &placement, piece, &address));
+    return placement_status(map_extent(task, &placement, extent, &address));
 }
 
 static kern_return_t overwrite(const struct task *task, vmsim_range_t range,
-                               const struct piece *piece)
+                               const struct extent *extent)
 {
-    struct pieces leavers = {0};
-    kern_return_t status = open_leavers(task, range, &leavers);
+    struct extent_list outgoing = {0};
+    kern_return_t status = open_outgoing(task, range, &outgoing);
     if (status == KERN_SUCCESS) {
-        status = map_at(task, range.start, VMSIM_PLACE_OVERWRITE, piece);
+        status = map_at(task, range.start, VMSIM_PLACE_OVERWRITE, extent);
     }
     if (status == KERN_SUCCESS) {
-        release_leavers(&leavers);
+        release_outgoing(&outgoing);
     }
-    pieces_close(&leavers);
+    extent_list_close(&outgoing);
     return status;
 }
 
-static kern_return_t place_fixed(const struct task *task, const struct site *site,
-                                 const struct piece *piece, uint64_t *address)
+static kern_return_t place_fixed(const struct task *task, const struct destination *destination,
+                                 const struct extent *extent, uint64_t *address)
 {
     vmsim_range_t range;
-    *address = align_down(site->address, MACH_PAGE);
-    if (*address & site->mask) {
+    *address = align_down(destination->address, MACH_PAGE);
+    if (*address & destination->mask) {
         return KERN_NO_SPACE;
     }
-    if (!checked_range(*address, range_size(piece->range), &range) ||
+    if (!checked_range(*address, range_size(extent->range), &range) ||
         !range_contains(task->limits, range)) {
         return KERN_INVALID_ADDRESS;
     }
-    const kern_return_t status = site->flags & VM_FLAGS_OVERWRITE
-                                     ? overwrite(task, range, piece)
-                                     : map_at(task, range.start, VMSIM_PLACE_SPECIFIC, piece);
+    const kern_return_t status = destination->flags & VM_FLAGS_OVERWRITE
+                                     ? overwrite(task, range, extent)
+                                     : map_at(task, range.start, VMSIM_PLACE_SPECIFIC, extent);
     return status == KERN_NO_SPACE && meets_host_region(range) ? KERN_INVALID_ADDRESS : status;
 }
 
-kern_return_t place_piece(const struct task *task, const struct site *site,
-                          const struct piece *piece, uint64_t *address)
+kern_return_t place_extent(const struct task *task, const struct destination *destination,
+                           const struct extent *extent, uint64_t *address)
 {
-    return site->flags & VM_FLAGS_ANYWHERE ? place_anywhere(task, site, piece, address)
-                                           : place_fixed(task, site, piece, address);
+    return destination->flags & VM_FLAGS_ANYWHERE
+               ? place_anywhere(task, destination, extent, address)
+               : place_fixed(task, destination, extent, address);
 }
 
-kern_return_t place_at_origin(const struct task *task, const struct piece *piece)
+kern_return_t place_at_origin(const struct task *task, const struct extent *extent)
 {
-    return overwrite(task, piece->range, piece);
+    return overwrite(task, extent->range, extent);
 }
 
-/* Several pieces are placed as one inaccessible range, which they then replace. */
-kern_return_t place_pieces(const struct task *task, const struct site *site,
-                           const struct pieces *pieces, uint64_t *address)
+/* Several extents are placed as one inaccessible range, which they then replace. */
+kern_return_t place_extents(const struct task *task, const struct destination *destination,
+                            const struct extent_list *extents, uint64_t *address)
 {
-    if (pieces->count == 1) {
-        return place_piece(task, site, &pieces->items[0], address);
+    if (extents->count == 1) {
+        return place_extent(task, destination, &extents->items[0], address);
     }
-    const struct piece room = {.range = pieces_extent(pieces)};
-    kern_return_t status = place_piece(task, site, &room, address);
+    const struct extent room = {.range = extent_list_range(extents)};
+    kern_return_t status = place_extent(task, destination, &room, address);
     if (status != KERN_SUCCESS) {
         return status;
     }
-    for (size_t i = 0; i < pieces->count && status == KERN_SUCCESS; i++) {
-        const struct piece *piece = &pieces->items[i];
-        status = map_at(task, *address + (piece->range.start - room.range.start),
-                        VMSIM_PLACE_OVERWRITE, piece);
+    for (size_t i = 0; i < extents->count && status == KERN_SUCCESS; i++) {
+        const struct extent *extent = &extents->items[i];
+        status = map_at(task, *address + (extent->range.start - room.range.start),
+                        VMSIM_PLACE_OVERWRITE, extent);
     }
     if (status != KERN_SUCCESS) {
         vmsim_vmar_unmap(caller(), task->root, *address, range_size(room.range));

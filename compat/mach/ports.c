@@ -52,7 +52,7 @@ kern_return_t add_task_port(const struct task *task, mach_port_t *name)
 
 kern_return_t add_memory_port(const struct memory_entry *memory, mach_port_t *name)
 {
-    return add_port(&(struct port){memory->pieces.items[0].vmo, PORT_MEMORY, .memory = *memory},
+    return add_port(&(struct port){memory->extents.items[0].vmo, PORT_MEMORY, .memory = *memory},
                     name);
 }
 
@@ -97,7 +97,7 @@ static kern_return_t remove_port(struct port *port)
         return status;
     }
     if (port->kind == PORT_MEMORY) {
-        pieces_close(&port->memory.pieces);
+        extent_list_close(&port->memory.extents);
     }
     tdelete(port, &ports, compare_names);
     free(port);

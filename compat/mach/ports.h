@@ -5,10 +5,10 @@
 #ifndef COMPAT_MACH_PORTS_H
 #define COMPAT_MACH_PORTS_H
 
-#include "compat/mach/pieces.h"
+#include "compat/mach/extent.h"
 
 struct memory_entry {
-    struct pieces pieces;
+    struct extent_list extents;
     vm_prot_t rights;
     uint64_t data_offset; /* within the first page, under MAP_MEM_USE_DATA_ADDR */
 };

@@ -45,19 +45,19 @@ static kern_return_t check_request(const struct task *task, const struct request
 /* All the copies are made before the first is mapped, since copying may run out of memory. */
 static kern_return_t make_private(const struct task *task, const struct request *request)
 {
-    struct pieces copies = {0};
+    struct extent_list copies = {0};
     vmsim_range_t rest = request->pages;
     kern_return_t status = KERN_SUCCESS;
     for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &rest, &entry);) {
         if (needs_copy(request, &entry)) {
-            status = pieces_add_entry(&copies, task, &entry, true);
+            status = extent_list_add_entry(&copies, task, &entry, true);
         }
     }
     for (size_t i = 0; i < copies.count && status == KERN_SUCCESS; i++) {
         copies.items[i].traits.maximum |= VM_PROT_WRITE;
         status = place_at_origin(task, &copies.items[i]);
     }
-    pieces_close(&copies);
+    extent_list_close(&copies);
     return status;
 }
 

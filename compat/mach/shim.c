@@ -100,7 +100,7 @@ bool touched_pages(uint64_t address, uint64_t size, vmsim_range_t *pages)
            checked_align_up(pages->end, MACH_PAGE, &pages->end);
 }
 
-kern_return_t regain_output(void *output, size_t size)
+kern_return_t refault_output(void *output, size_t size)
 {
     return is_output(output, size) ? KERN_SUCCESS : KERN_RESOURCE_SHORTAGE;
 }

@@ -59,7 +59,7 @@ static inline bool flags_within(int flags, uint32_t accepted)
  * Sharing or copying an entry takes its pages out of the page tables, and an output may lie there.
  * This faults it in again, while the call can still fail.
  */
-kern_return_t regain_output(void *output, size_t size);
+kern_return_t refault_output(void *output, size_t size);
 
 /* Does nothing if the call itself has made the output inaccessible. */
 void store_output(void *output, const void *value, size_t size);

@@ -6,20 +6,21 @@
 
 #include <mach/task.h>
 
-static kern_return_t gather_bequest(const struct task *parent, struct pieces *bequest)
+static kern_return_t gather_inherited(const struct task *parent, struct extent_list *inherited)
 {
     vmsim_range_t rest = parent->limits;
     kern_return_t status = KERN_SUCCESS;
     for (struct map_entry entry; status == KERN_SUCCESS && take_entry(parent, &rest, &entry);) {
         const vm_inherit_t inheritance = entry.traits.inheritance;
         if (inheritance != VM_INHERIT_NONE) {
-            status = pieces_add_entry(bequest, parent, &entry, inheritance == VM_INHERIT_COPY);
+            status =
+                extent_list_add_entry(inherited, parent, &entry, inheritance == VM_INHERIT_COPY);
         }
     }
     return status;
 }
 
-static kern_return_t spawn(const struct pieces *bequest, mach_port_t *name)
+static kern_return_t spawn(const struct extent_list *inherited, mach_port_t *name)
 {
     const vmsim_process_options_t options = {.policy = vmsim_default_policy(),
                                              .flags = VMSIM_PROCESS_IN_WINDOW};
@@ -30,8 +31,8 @@ static kern_return_t spawn(const struct pieces *bequest, mach_port_t *name)
         return status;
     }
     const struct task child = task_from_handles(process, root);
-    for (size_t i = 0; i < bequest->count && status == KERN_SUCCESS; i++) {
-        status = place_at_origin(&child, &bequest->items[i]);
+    for (size_t i = 0; i < inherited->count && status == KERN_SUCCESS; i++) {
+        status = place_at_origin(&child, &inherited->items[i]);
     }
     status = status == KERN_SUCCESS ? add_task_port(&child, name) : status;
     if (status != KERN_SUCCESS) {
@@ -45,17 +46,17 @@ static kern_return_t create(const struct task *parent, bool inherit_memory, task
     if (!is_output(child, sizeof *child)) {
         return KERN_INVALID_ARGUMENT;
     }
-    struct pieces bequest = {0};
+    struct extent_list inherited = {0};
     mach_port_t name;
-    kern_return_t status = inherit_memory ? gather_bequest(parent, &bequest) : KERN_SUCCESS;
-    status = status == KERN_SUCCESS ? regain_output(child, sizeof *child) : status;
-    status = status == KERN_SUCCESS ? spawn(&bequest, &name) : status;
+    kern_return_t status = inherit_memory ? gather_inherited(parent, &inherited) : KERN_SUCCESS;
+    status = status == KERN_SUCCESS ? refault_output(child, sizeof *child) : status;
+    status = status == KERN_SUCCESS ? spawn(&inherited, &name) : status;
     if (status == KERN_SUCCESS) {
         store_output(child, &name, sizeof name);
     } else {
-        pieces_unshare(&bequest, parent);
+        extent_list_unshare(&inherited, parent);
     }
-    pieces_close(&bequest);
+    extent_list_close(&inherited);
     return status;
 }
 

@@ -11,62 +11,62 @@ static kern_return_t make_pinnable(const struct task *task, struct map_entry *en
 {
     struct map_entry whole = *entry;
     whole.range = entry->whole;
-    struct piece copy;
-    kern_return_t status = piece_open_copy(task, &whole, &copy);
+    struct extent copy;
+    kern_return_t status = extent_open_copy(task, &whole, &copy);
     if (status != KERN_SUCCESS) {
         return status;
     }
     copy.traits.hides_write = true;
     status = place_at_origin(task, &copy);
-    piece_close(&copy);
+    extent_close(&copy);
     vmsim_range_t range = entry->range;
     return status == KERN_SUCCESS && !take_entry(task, &range, entry) ? KERN_INVALID_ADDRESS
                                                                       : status;
 }
 
-/* Adds the entry's pages to `pieces` if this is its first wiring. */
+/* Adds the entry's pages to `extents` if this is its first wiring. */
 static kern_return_t open_for_wiring(const struct task *task, struct map_entry *entry,
-                                     struct pieces *pieces)
+                                     struct extent_list *extents)
 {
     if (entry->traits.wirings > 0) {
         return entry->traits.wirings == UINT16_MAX ? KERN_RESOURCE_SHORTAGE : KERN_SUCCESS;
     }
     const bool must_move = !can_pin(&entry->traits) && !is_shared(entry) && !entry->in_subregion;
     const kern_return_t status = must_move ? make_pinnable(task, entry) : KERN_SUCCESS;
-    return status == KERN_SUCCESS ? pieces_add_open(pieces, task, entry) : status;
+    return status == KERN_SUCCESS ? extent_list_add_open(extents, task, entry) : status;
 }
 
 /* Opens the entries that are about to get their first wiring, or to lose their last. */
 static kern_return_t open_changing(const struct task *task, vmsim_range_t range,
-                                   enum direction direction, struct pieces *pieces)
+                                   enum direction direction, struct extent_list *extents)
 {
     kern_return_t status = KERN_SUCCESS;
     for (struct map_entry entry; status == KERN_SUCCESS && take_entry(task, &range, &entry);) {
         if (direction == WIRING) {
-            status = open_for_wiring(task, &entry, pieces);
+            status = open_for_wiring(task, &entry, extents);
         } else if (entry.traits.wirings == 1) {
-            status = pieces_add_open(pieces, task, &entry);
+            status = extent_list_add_open(extents, task, &entry);
         }
     }
     return status;
 }
 
 /* Shared pages that the task may never write cannot be pinned, and are only brought in. */
-static kern_return_t hold_pages(const struct piece *piece)
+static kern_return_t hold_pages(const struct extent *extent)
 {
-    const uint64_t size = range_size(piece->range);
-    return kern_status(can_pin(&piece->traits)
-                           ? vmsim_vmo_pin(caller(), piece->vmo, piece->offset, size)
-                           : vmsim_vmo_prefetch(caller(), piece->vmo, piece->offset, size));
+    const uint64_t size = range_size(extent->range);
+    return kern_status(can_pin(&extent->traits)
+                           ? vmsim_vmo_pin(caller(), extent->vmo, extent->offset, size)
+                           : vmsim_vmo_prefetch(caller(), extent->vmo, extent->offset, size));
 }
 
-/* Undoes hold_pages for the first `count` pieces. */
-static void release_pages(const struct pieces *pieces, size_t count)
+/* Undoes hold_pages for the first `count` extents. */
+static void release_pages(const struct extent_list *extents, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        const struct piece *piece = &pieces->items[i];
-        if (can_pin(&piece->traits)) {
-            vmsim_vmo_unpin(caller(), piece->vmo, piece->offset, range_size(piece->range));
+        const struct extent *extent = &extents->items[i];
+        if (can_pin(&extent->traits)) {
+            vmsim_vmo_unpin(caller(), extent->vmo, extent->offset, range_size(extent->range));
         }
     }
 }
@@ -88,30 +88,30 @@ static kern_return_t change_counts(const struct task *task, vmsim_range_t range,
 
 static kern_return_t wire_range(const struct task *task, vmsim_range_t range)
 {
-    struct pieces pieces = {0};
-    kern_return_t status = open_changing(task, range, WIRING, &pieces);
+    struct extent_list extents = {0};
+    kern_return_t status = open_changing(task, range, WIRING, &extents);
     size_t held = 0;
-    while (status == KERN_SUCCESS && held < pieces.count) {
-        status = hold_pages(&pieces.items[held]);
+    while (status == KERN_SUCCESS && held < extents.count) {
+        status = hold_pages(&extents.items[held]);
         held += status == KERN_SUCCESS;
     }
     status = status == KERN_SUCCESS ? change_counts(task, range, WIRING) : status;
     if (status != KERN_SUCCESS) {
-        release_pages(&pieces, held);
+        release_pages(&extents, held);
     }
-    pieces_close(&pieces);
+    extent_list_close(&extents);
     return status;
 }
 
 static kern_return_t unwire_range(const struct task *task, vmsim_range_t range)
 {
-    struct pieces pieces = {0};
-    kern_return_t status = open_changing(task, range, UNWIRING, &pieces);
+    struct extent_list extents = {0};
+    kern_return_t status = open_changing(task, range, UNWIRING, &extents);
     status = status == KERN_SUCCESS ? change_counts(task, range, UNWIRING) : status;
     if (status == KERN_SUCCESS) {
-        release_pages(&pieces, pieces.count);
+        release_pages(&extents, extents.count);
     }
-    pieces_close(&pieces);
+    extent_list_close(&extents);
     return status;
 }
 

@@ -1,4 +1,4 @@
-#include "compat/rtems/layout.h"
+#include "compat/rtems/area_table.h"
 
 #include "base/arith.h"
 
@@ -19,49 +19,50 @@ static vmsim_range_t whole_pages(vmsim_range_t range, uint64_t page_size)
                            range.end - range.end % page_size};
 }
 
-static bool can_add(const struct layout *layout, vmsim_range_t added)
+static bool can_add(const struct area_table *table, vmsim_range_t added)
 {
-    for (size_t i = 0; i < layout->count; i++) {
-        if (ranges_overlap(layout->areas[i].given, added)) {
+    for (size_t i = 0; i < table->count; i++) {
+        if (ranges_overlap(table->areas[i].given, added)) {
             return false;
         }
     }
-    return !range_is_empty(whole_pages(added, layout->page_size));
+    return !range_is_empty(whole_pages(added, table->page_size));
 }
 
 /* Ranges arrive in ascending order. */
-static void append(struct layout *layout, vmsim_range_t given)
+static void append(struct area_table *table, vmsim_range_t given)
 {
-    if (layout->count > 0 && layout->areas[layout->count - 1].given.end == given.start) {
-        layout->areas[layout->count - 1].given.end = given.end;
+    if (table->count > 0 && table->areas[table->count - 1].given.end == given.start) {
+        table->areas[table->count - 1].given.end = given.end;
     } else {
-        layout->areas[layout->count++].given = given;
+        table->areas[table->count++].given = given;
     }
 }
 
-static bool place_areas(struct layout *layout)
+static bool place_areas(struct area_table *table)
 {
     uint64_t next = TREE_BASE;
-    for (size_t i = 0; i < layout->count; i++) {
-        struct area *area = &layout->areas[i];
-        area->host = whole_pages(area->given, layout->page_size);
+    for (size_t i = 0; i < table->count; i++) {
+        struct area *area = &table->areas[i];
+        area->host = whole_pages(area->given, table->page_size);
         const uint64_t bytes = range_size(area->host);
-        if (!checked_range(next, layout_tree_size(layout, bytes), &area->tree) ||
+        if (!checked_range(next, area_table_tree_size(table, bytes), &area->tree) ||
             !checked_add(area->tree.end, TREE_PAGE, &next)) {
             return false;
         }
-        layout->total_bytes += bytes;
-        layout->largest_area_bytes = max_u64(layout->largest_area_bytes, bytes);
+        table->total_bytes += bytes;
+        table->largest_area_bytes = max_u64(table->largest_area_bytes, bytes);
     }
     return true;
 }
 
-vmsim_status_t layout_add(const struct layout *old, vmsim_range_t added, struct layout **layout)
+vmsim_status_t area_table_add(const struct area_table *old, vmsim_range_t added,
+                              struct area_table **table)
 {
     if (!can_add(old, added)) {
         return VMSIM_INVALID_ARGS;
     }
-    struct layout *made = calloc(1, sizeof *made + (old->count + 1) * sizeof made->areas[0]);
+    struct area_table *made = calloc(1, sizeof *made + (old->count + 1) * sizeof made->areas[0]);
     if (!made) {
         return VMSIM_NO_MEMORY;
     }
@@ -78,13 +79,13 @@ vmsim_status_t layout_add(const struct layout *old, vmsim_range_t added, struct 
         free(made);
         return VMSIM_INVALID_ARGS;
     }
-    *layout = made;
+    *table = made;
     return VMSIM_OK;
 }
 
-vmsim_range_t layout_extent(const struct layout *layout)
+vmsim_range_t area_table_range(const struct area_table *table)
 {
-    return (vmsim_range_t){TREE_BASE, layout->areas[layout->count - 1].tree.end};
+    return (vmsim_range_t){TREE_BASE, table->areas[table->count - 1].tree.end};
 }
 
 static int compare_with_range(uint64_t address, vmsim_range_t range)
@@ -105,34 +106,35 @@ static int compare_in_tree(const void *address, const void *area)
     return compare_with_range(*(const uint64_t *)address, ((const struct area *)area)->tree);
 }
 
-bool layout_to_tree(const struct layout *layout, uint64_t host, uint64_t *address)
+bool area_table_to_tree(const struct area_table *table, uint64_t host, uint64_t *address)
 {
     const struct area *area =
-        bsearch(&host, layout->areas, layout->count, sizeof *area, compare_in_host);
-    if (!area || host % layout->page_size != 0) {
+        bsearch(&host, table->areas, table->count, sizeof *area, compare_in_host);
+    if (!area || host % table->page_size != 0) {
         return false;
     }
-    *address = area->tree.start + (host - area->host.start) / layout->page_size * TREE_PAGE;
+    *address = area->tree.start + (host - area->host.start) / table->page_size * TREE_PAGE;
     return true;
 }
 
-const struct area *layout_area_at(const struct layout *layout, uint64_t address)
+const struct area *area_table_area_at(const struct area_table *table, uint64_t address)
 {
-    return bsearch(&address, layout->areas, layout->count, sizeof(struct area), compare_in_tree);
+    return bsearch(&address, table->areas, table->count, sizeof(struct area), compare_in_tree);
 }
 
-uint64_t layout_to_host(const struct layout *layout, uint64_t address)
+uint64_t area_table_to_host(const struct area_table *table, uint64_t address)
 {
-    const struct area *area = layout_area_at(layout, address);
-    return area->host.start + layout_host_size(layout, (vmsim_range_t){area->tree.start, address});
+    const struct area *area = area_table_area_at(table, address);
+    return area->host.start +
+           area_table_host_size(table, (vmsim_range_t){area->tree.start, address});
 }
 
-uint64_t layout_tree_size(const struct layout *layout, uint64_t host_bytes)
+uint64_t area_table_tree_size(const struct area_table *table, uint64_t host_bytes)
 {
-    return saturating_multiply(max_u64(divide_up(host_bytes, layout->page_size), 1), TREE_PAGE);
+    return saturating_multiply(max_u64(divide_up(host_bytes, table->page_size), 1), TREE_PAGE);
 }
 
-uint64_t layout_host_size(const struct layout *layout, vmsim_range_t range)
+uint64_t area_table_host_size(const struct area_table *table, vmsim_range_t range)
 {
-    return range_size(range) / TREE_PAGE * layout->page_size;
+    return range_size(range) / TREE_PAGE * table->page_size;
 }

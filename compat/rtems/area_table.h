@@ -5,10 +5,10 @@
  *     host   [ area   ]                              [ area ]
  *     tree   [ area         ] fence [ area    ]
  *
- * A layout only converts addresses. It knows nothing of segments, and never changes.
+ * An area table only converts addresses. It knows nothing of segments, and never changes.
  */
-#ifndef COMPAT_RTEMS_LAYOUT_H
-#define COMPAT_RTEMS_LAYOUT_H
+#ifndef COMPAT_RTEMS_AREA_TABLE_H
+#define COMPAT_RTEMS_AREA_TABLE_H
 
 #include <vmsim/types.h>
 
@@ -21,7 +21,7 @@ struct area {
     vmsim_range_t tree;
 };
 
-struct layout {
+struct area_table {
     uint64_t page_size;
     uint64_t total_bytes; /* in whole pages */
     uint64_t largest_area_bytes;
@@ -30,23 +30,24 @@ struct layout {
 };
 
 /*
- * Makes a layout with `added` and the areas of `old`; free it with free(). VMSIM_INVALID_ARGS if
+ * Makes a table with `added` and the areas of `old`; free it with free(). VMSIM_INVALID_ARGS if
  * `added` overlaps one of them or holds no whole page, or if the tree's addresses would overflow.
  */
-vmsim_status_t layout_add(const struct layout *old, vmsim_range_t added, struct layout **layout);
+vmsim_status_t area_table_add(const struct area_table *old, vmsim_range_t added,
+                              struct area_table **table);
 
 /* From the first area to the last. */
-vmsim_range_t layout_extent(const struct layout *layout);
+vmsim_range_t area_table_range(const struct area_table *table);
 
 /* False unless one of the region's pages starts at `host`. */
-bool layout_to_tree(const struct layout *layout, uint64_t host, uint64_t *address);
+bool area_table_to_tree(const struct area_table *table, uint64_t host, uint64_t *address);
 
 /* `address` is that of a page in an area. */
-const struct area *layout_area_at(const struct layout *layout, uint64_t address);
-uint64_t layout_to_host(const struct layout *layout, uint64_t address);
+const struct area *area_table_area_at(const struct area_table *table, uint64_t address);
+uint64_t area_table_to_host(const struct area_table *table, uint64_t address);
 
 /* Sizes. The first rounds up to a page or more, and saturates. */
-uint64_t layout_tree_size(const struct layout *layout, uint64_t host_bytes);
-uint64_t layout_host_size(const struct layout *layout, vmsim_range_t range);
+uint64_t area_table_tree_size(const struct area_table *table, uint64_t host_bytes);
+uint64_t area_table_host_size(const struct area_table *table, vmsim_range_t range);
 
 #endif

@@ -15,7 +15,7 @@ static void set_free_blocks(Heap_Statistics *stats, uint32_t count)
 /* How many free blocks touch the range: 0, 1 or 2. */
 static uint32_t free_neighbours(const struct heap *heap, vmsim_range_t range)
 {
-    const vmsim_range_t area = layout_area_at(heap->layout, range.start)->tree;
+    const vmsim_range_t area = area_table_area_at(heap->table, range.start)->tree;
     const bool below = range.start > area.start && !tree_is_mapped(&heap->tree, range.start - 1);
     const bool above = range.end < area.end && !tree_is_mapped(&heap->tree, range.end);
     return (below ? 1u : 0u) + (above ? 1u : 0u);
@@ -24,7 +24,7 @@ static uint32_t free_neighbours(const struct heap *heap, vmsim_range_t range)
 static void count_taken(struct heap *heap, vmsim_range_t range)
 {
     Heap_Statistics *stats = &heap->stats;
-    stats->free_size -= layout_host_size(heap->layout, range);
+    stats->free_size -= area_table_host_size(heap->table, range);
     stats->min_free_size = min_u64(stats->min_free_size, stats->free_size);
     set_free_blocks(stats, stats->free_blocks - 1 + free_neighbours(heap, range));
 }
@@ -34,19 +34,19 @@ static vmsim_status_t release(struct heap *heap, vmsim_range_t range)
     const vmsim_status_t status = tree_release(&heap->tree, range);
     if (status == VMSIM_OK) {
         Heap_Statistics *stats = &heap->stats;
-        stats->free_size += layout_host_size(heap->layout, range);
+        stats->free_size += area_table_host_size(heap->table, range);
         set_free_blocks(stats, stats->free_blocks + 1 - free_neighbours(heap, range));
     }
     return status;
 }
 
 /* Makes a heap with one area more than `old`, and no segments. */
-static vmsim_status_t build(const struct layout *old, vmsim_range_t area, struct heap *heap)
+static vmsim_status_t build(const struct area_table *old, vmsim_range_t area, struct heap *heap)
 {
     *heap = (struct heap){0};
-    vmsim_status_t status = layout_add(old, area, &heap->layout);
+    vmsim_status_t status = area_table_add(old, area, &heap->table);
     if (status == VMSIM_OK) {
-        status = tree_create(heap->layout, &heap->tree);
+        status = tree_create(heap->table, &heap->tree);
     }
     if (status != VMSIM_OK) {
         heap_destroy(heap);
@@ -56,10 +56,10 @@ static vmsim_status_t build(const struct layout *old, vmsim_range_t area, struct
 
 vmsim_status_t heap_create(struct heap *heap, vmsim_range_t area, uint64_t page_size)
 {
-    const struct layout no_areas = {.page_size = page_size};
+    const struct area_table no_areas = {.page_size = page_size};
     const vmsim_status_t status = build(&no_areas, area, heap);
     if (status == VMSIM_OK) {
-        const uint64_t size = heap->layout->total_bytes;
+        const uint64_t size = heap->table->total_bytes;
         heap->stats = (Heap_Statistics){.size = size, .free_size = size, .min_free_size = size};
         set_free_blocks(&heap->stats, 1);
     }
@@ -72,7 +72,7 @@ static vmsim_status_t copy_segments(const struct heap *from, const struct heap *
     for (vmsim_range_t old = {0};
          status == VMSIM_OK && tree_next_segment(&from->tree, old.end, &old);) {
         uint64_t start;
-        status = layout_to_tree(to->layout, layout_to_host(from->layout, old.start), &start)
+        status = area_table_to_tree(to->table, area_table_to_host(from->table, old.start), &start)
                      ? tree_claim(&to->tree, (vmsim_range_t){start, start + range_size(old)}, start)
                      : VMSIM_BAD_STATE;
     }
@@ -83,7 +83,7 @@ static vmsim_status_t copy_segments(const struct heap *from, const struct heap *
 vmsim_status_t heap_extend(struct heap *heap, vmsim_range_t area)
 {
     struct heap larger;
-    vmsim_status_t status = build(heap->layout, area, &larger);
+    vmsim_status_t status = build(heap->table, area, &larger);
     if (status != VMSIM_OK) {
         return status;
     }
@@ -92,7 +92,7 @@ vmsim_status_t heap_extend(struct heap *heap, vmsim_range_t area)
         heap_destroy(&larger);
         return status;
     }
-    const uint64_t gain = larger.layout->total_bytes - heap->layout->total_bytes;
+    const uint64_t gain = larger.table->total_bytes - heap->table->total_bytes;
     larger.stats = heap->stats;
     larger.stats.size += gain;
     larger.stats.free_size += gain;
@@ -106,14 +106,14 @@ vmsim_status_t heap_extend(struct heap *heap, vmsim_range_t area)
 void heap_destroy(struct heap *heap)
 {
     tree_destroy(&heap->tree);
-    free(heap->layout);
+    free(heap->table);
 }
 
 vmsim_status_t heap_allocate(struct heap *heap, uint64_t size, void **pointer)
 {
     vmsim_range_t segment;
     const vmsim_status_t status =
-        tree_place(&heap->tree, layout_tree_size(heap->layout, size), &segment);
+        tree_place(&heap->tree, area_table_tree_size(heap->table, size), &segment);
     if (status != VMSIM_OK) {
         heap->stats.failed_allocs++;
         return status;
@@ -121,15 +121,15 @@ vmsim_status_t heap_allocate(struct heap *heap, uint64_t size, void **pointer)
     count_taken(heap, segment);
     heap->stats.allocs++;
     heap->stats.used_blocks++;
-    heap->stats.lifetime_allocated += layout_host_size(heap->layout, segment);
-    *pointer = (void *)layout_to_host(heap->layout, segment.start);
+    heap->stats.lifetime_allocated += area_table_host_size(heap->table, segment);
+    *pointer = (void *)area_table_to_host(heap->table, segment.start);
     return VMSIM_OK;
 }
 
 bool heap_find(const struct heap *heap, const void *pointer, vmsim_range_t *segment)
 {
     uint64_t address;
-    return layout_to_tree(heap->layout, (uintptr_t)pointer, &address) &&
+    return area_table_to_tree(heap->table, (uintptr_t)pointer, &address) &&
            tree_next_segment(&heap->tree, address, segment) && segment->start == address;
 }
 
@@ -139,14 +139,14 @@ vmsim_status_t heap_free(struct heap *heap, vmsim_range_t segment)
     if (status == VMSIM_OK) {
         heap->stats.frees++;
         heap->stats.used_blocks--;
-        heap->stats.lifetime_freed += layout_host_size(heap->layout, segment);
+        heap->stats.lifetime_freed += area_table_host_size(heap->table, segment);
     }
     return status;
 }
 
 static vmsim_status_t grow(struct heap *heap, vmsim_range_t segment, uint64_t end)
 {
-    if (end > layout_area_at(heap->layout, segment.start)->tree.end) {
+    if (end > area_table_area_at(heap->table, segment.start)->tree.end) {
         return VMSIM_NO_SPACE;
     }
     const vmsim_status_t status =
@@ -159,7 +159,7 @@ static vmsim_status_t grow(struct heap *heap, vmsim_range_t segment, uint64_t en
 
 vmsim_status_t heap_resize(struct heap *heap, vmsim_range_t segment, uint64_t size)
 {
-    const uint64_t end = saturating_add(segment.start, layout_tree_size(heap->layout, size));
+    const uint64_t end = saturating_add(segment.start, area_table_tree_size(heap->table, size));
     vmsim_status_t status = VMSIM_OK;
     if (end > segment.end) {
         status = grow(heap, segment, end);
@@ -186,18 +186,18 @@ static void survey_area(const struct heap *heap, vmsim_range_t rest, Heap_Inform
     vmsim_range_t segment;
     while (tree_next_segment(&heap->tree, rest.start, &segment) && segment.start < rest.end) {
         count_block(&info->Free,
-                    layout_host_size(heap->layout, (vmsim_range_t){rest.start, segment.start}));
-        count_block(&info->Used, layout_host_size(heap->layout, segment));
+                    area_table_host_size(heap->table, (vmsim_range_t){rest.start, segment.start}));
+        count_block(&info->Used, area_table_host_size(heap->table, segment));
         rest.start = segment.end;
     }
-    count_block(&info->Free, layout_host_size(heap->layout, rest));
+    count_block(&info->Free, area_table_host_size(heap->table, rest));
 }
 
 Heap_Information_block heap_survey(const struct heap *heap)
 {
     Heap_Information_block info = {.Stats = heap->stats};
-    const struct area *areas = heap->layout->areas;
-    for (size_t i = 0; i < heap->layout->count; i++) {
+    const struct area *areas = heap->table->areas;
+    for (size_t i = 0; i < heap->table->count; i++) {
         survey_area(heap, areas[i].tree, &info);
         if (i > 0) {
             count_block(&info.Used, areas[i].host.start - areas[i - 1].host.end);

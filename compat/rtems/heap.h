@@ -1,5 +1,5 @@
 /*
- * A region's memory: its layout, its tree and its statistics. Sizes and pointers here are the
+ * A region's memory: its area table, its tree and its statistics. Sizes and pointers here are the
  * caller's, and a segment is named by its range in the tree. The memory itself is never touched.
  */
 #ifndef COMPAT_RTEMS_HEAP_H
@@ -10,7 +10,7 @@
 #include <rtems.h>
 
 struct heap {
-    struct layout *layout;
+    struct area_table *table;
     struct tree tree;
     Heap_Statistics stats;
 };

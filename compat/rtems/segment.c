@@ -41,9 +41,9 @@ static void serve_waiters(struct region *region)
 
 static uint64_t size_limit(const struct region *region)
 {
-    const struct layout *layout = region->heap.layout;
-    return current_dialect()->size_limit_sums_areas ? layout->total_bytes
-                                                    : layout->largest_area_bytes;
+    const struct area_table *table = region->heap.table;
+    return current_dialect()->size_limit_sums_areas ? table->total_bytes
+                                                    : table->largest_area_bytes;
 }
 
 rtems_status_code rtems_region_get_segment(rtems_id id, uintptr_t size, rtems_option option_set,
@@ -87,7 +87,7 @@ static rtems_status_code find_segment(rtems_id id, const void *pointer, struct f
     if (!heap_find(&found->region->heap, pointer, &found->range)) {
         return RTEMS_INVALID_ADDRESS;
     }
-    found->size = layout_host_size(found->region->heap.layout, found->range);
+    found->size = area_table_host_size(found->region->heap.table, found->range);
     return RTEMS_SUCCESSFUL;
 }
 

@@ -25,15 +25,15 @@ static vmsim_status_t add_fence(const struct tree *tree, uint64_t address)
     return status == VMSIM_OK ? vmsim_handle_close(vmsim_default_process(), fence) : status;
 }
 
-vmsim_status_t tree_create(const struct layout *layout, struct tree *tree)
+vmsim_status_t tree_create(const struct area_table *table, struct tree *tree)
 {
-    const vmsim_process_options_t options = {.range = layout_extent(layout),
+    const vmsim_process_options_t options = {.range = area_table_range(table),
                                              .policy = vmsim_default_policy()};
     struct tree made = {.base = options.range.start};
     vmsim_status_t status =
         vmsim_process_spawn(vmsim_default_process(), &options, &made.process, &made.root);
-    for (size_t i = 1; i < layout->count && status == VMSIM_OK; i++) {
-        status = add_fence(&made, layout->areas[i - 1].tree.end);
+    for (size_t i = 1; i < table->count && status == VMSIM_OK; i++) {
+        status = add_fence(&made, table->areas[i - 1].tree.end);
     }
     if (status == VMSIM_OK) {
         *tree = made;

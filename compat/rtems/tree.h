@@ -1,12 +1,12 @@
 /*
- * A region's VMAR tree: the root of a process of its own, exactly as large as its layout. A fence
- * is an empty child region, and a segment is an anonymous mapping with no access. The tree is the
- * only record of which pages are in use. Addresses and sizes here are the tree's.
+ * A region's VMAR tree: the root of a process of its own, exactly as large as its area table. A
+ * fence is an empty child region, and a segment is an anonymous mapping with no access. The tree is
+ * the only record of which pages are in use. Addresses and sizes here are the tree's.
  */
 #ifndef COMPAT_RTEMS_TREE_H
 #define COMPAT_RTEMS_TREE_H
 
-#include "compat/rtems/layout.h"
+#include "compat/rtems/area_table.h"
 
 /* Zeros stand for no tree. */
 struct tree {
@@ -15,8 +15,8 @@ struct tree {
     uint64_t base; /* of the root */
 };
 
-/* VMSIM_INVALID_ARGS if the layout is too large for an address space. */
-vmsim_status_t tree_create(const struct layout *layout, struct tree *tree);
+/* VMSIM_INVALID_ARGS if the areas are too large for an address space. */
+vmsim_status_t tree_create(const struct area_table *table, struct tree *tree);
 void tree_destroy(const struct tree *tree);
 
 /* Makes a segment where the policy chooses. */

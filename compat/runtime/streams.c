@@ -10,10 +10,10 @@
 /* glibc also has it as a macro, which does not pass the strict warnings. */
 #undef fread_unlocked
 
-enum { STREAM_PIECE = 4096 };
+enum { STREAM_CHUNK = 4096 };
 
 /* Running out of memory is the stream's error. A forbidden access is the program's own fault. */
-static bool copy_piece(void *target, const void *source, size_t size, FILE *stream)
+static bool copy_chunk(void *target, const void *source, size_t size, FILE *stream)
 {
     const vmsim_status_t status = vmsim_checked_copy(target, source, size);
     if (status == VMSIM_NO_MEMORY) {
@@ -27,23 +27,23 @@ static bool copy_piece(void *target, const void *source, size_t size, FILE *stre
 
 static size_t read_stream(uint8_t *buffer, size_t size, FILE *stream)
 {
-    uint8_t piece[STREAM_PIECE];
+    uint8_t chunk[STREAM_CHUNK];
     size_t done = 0;
-    for (size_t count = sizeof piece; done < size && count == sizeof piece; done += count) {
-        count = fread_unlocked(piece, 1, min_u64(size - done, sizeof piece), stream);
-        count = copy_piece(buffer + done, piece, count, stream) ? count : 0;
+    for (size_t count = sizeof chunk; done < size && count == sizeof chunk; done += count) {
+        count = fread_unlocked(chunk, 1, min_u64(size - done, sizeof chunk), stream);
+        count = copy_chunk(buffer + done, chunk, count, stream) ? count : 0;
     }
     return done;
 }
 
 static size_t write_stream(const uint8_t *buffer, size_t size, FILE *stream)
 {
-    uint8_t piece[STREAM_PIECE];
+    uint8_t chunk[STREAM_CHUNK];
     size_t done = 0;
-    for (size_t count = sizeof piece; done < size && count == sizeof piece; done += count) {
-        count = min_u64(size - done, sizeof piece);
-        count = copy_piece(piece, buffer + done, count, stream)
-                    ? fwrite_unlocked(piece, 1, count, stream)
+    for (size_t count = sizeof chunk; done < size && count == sizeof chunk; done += count) {
+        count = min_u64(size - done, sizeof chunk);
+        count = copy_chunk(chunk, buffer + done, count, stream)
+                    ? fwrite_unlocked(chunk, 1, count, stream)
                     : 0;
     }
     return done;

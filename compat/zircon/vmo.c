@@ -5,7 +5,7 @@
     (ZX_VMO_CHILD_SNAPSHOT | ZX_VMO_CHILD_SNAPSHOT_AT_LEAST_ON_WRITE | \
      ZX_VMO_CHILD_SNAPSHOT_MODIFIED)
 
-enum { PIECE_SIZE = 4096, PAGE_LOG2 = 12, MOST_ALIGN_LOG2 = 63 };
+enum { CHUNK_SIZE = 4096, PAGE_LOG2 = 12, MOST_ALIGN_LOG2 = 63 };
 
 zx_status_t zx_vmo_create(uint64_t size, uint32_t options, zx_handle_t *out)
 {
@@ -123,26 +123,26 @@ zx_status_t zx_vmo_create_child(zx_handle_t handle, uint32_t options, uint64_t o
 
 /*
  * The caller's buffer may be bad, or be a mapping of this very object. So the bytes go through a
- * piece of our own, and the buffer is touched only between the library's calls.
+ * bounce buffer, and the buffer is touched only between the library's calls.
  */
 
-static size_t piece_size(uint64_t offset, size_t left)
+static size_t chunk_size(uint64_t offset, size_t left)
 {
-    return min_u64(left, PIECE_SIZE - offset % PIECE_SIZE);
+    return min_u64(left, CHUNK_SIZE - offset % CHUNK_SIZE);
 }
 
 zx_status_t zx_vmo_read(zx_handle_t handle, void *buffer, uint64_t offset, size_t buffer_size)
 {
-    uint8_t piece[PIECE_SIZE];
+    uint8_t chunk[CHUNK_SIZE];
     uint8_t *target = buffer;
     vmsim_status_t status =
         vmsim_vmo_check_access(self(), handle, offset, buffer_size, VMSIM_PROT_READ);
     for (size_t done = 0, count = 0; done < buffer_size && status == VMSIM_OK; done += count) {
-        count = piece_size(offset + done, buffer_size - done);
+        count = chunk_size(offset + done, buffer_size - done);
         status =
-            buffer ? vmsim_vmo_read(self(), handle, offset + done, piece, count) : VMSIM_NOT_FOUND;
+            buffer ? vmsim_vmo_read(self(), handle, offset + done, chunk, count) : VMSIM_NOT_FOUND;
         if (status == VMSIM_OK) {
-            status = vmsim_checked_copy(target + done, piece, count);
+            status = vmsim_checked_copy(target + done, chunk, count);
         }
     }
     return translate(status);
@@ -151,19 +151,19 @@ zx_status_t zx_vmo_read(zx_handle_t handle, void *buffer, uint64_t offset, size_
 zx_status_t zx_vmo_write(zx_handle_t handle, const void *buffer, uint64_t offset,
                          size_t buffer_size)
 {
-    uint8_t piece[PIECE_SIZE];
+    uint8_t chunk[CHUNK_SIZE];
     const uint8_t *source = buffer;
     vmsim_status_t status =
         vmsim_vmo_check_access(self(), handle, offset, buffer_size, VMSIM_PROT_WRITE);
     for (size_t done = 0, count = 0; done < buffer_size && status == VMSIM_OK; done += count) {
-        count = piece_size(offset + done, buffer_size - done);
-        status = buffer ? vmsim_checked_copy(piece, source + done, count) : VMSIM_NOT_FOUND;
+        count = chunk_size(offset + done, buffer_size - done);
+        status = buffer ? vmsim_checked_copy(chunk, source + done, count) : VMSIM_NOT_FOUND;
         if (status == VMSIM_OK && done == 0 && count < buffer_size) {
             /* Running out of memory must not leave the write half done. */
             status = vmsim_vmo_commit(self(), handle, offset, buffer_size);
         }
         if (status == VMSIM_OK) {
-            status = vmsim_vmo_write(self(), handle, offset + done, piece, count);
+            status = vmsim_vmo_write(self(), handle, offset + done, chunk, count);
         }
     }
     return translate(status);

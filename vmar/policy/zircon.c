@@ -3,27 +3,27 @@
  *
  * Finding where those candidates end takes a walk over the gaps. The walk is short when the entropy
  * is small, and rarely needed when the region has few ranges; in both cases the result is exact.
- * Otherwise the draw is from the window that holds the lowest 2^entropy free slots, a slot being an
- * aligned address whose page is free. Notices keep that window's end up to date. It lacks only the
- * candidates that would replace the slots too near the end of their gap; docs/policies.md has the
- * bound.
+ * Otherwise the draw is from the "draw range", which holds the lowest 2^entropy free slots, a slot
+ * being an aligned address whose page is free. Notices keep that range's end up to date. It lacks
+ * only the candidates that would replace the slots too near the end of their gap; docs/policies.md
+ * has the bound.
  */
 #include "base/arith.h"
 #include "vmar/policy/builtin.h"
 #include "vmar/policy/candidates.h"
 
 enum { PARAM_ENTROPY, PARAM_COMPACT };
-enum { SMALL_ENTROPY = 12, FEW_RANGES = 4096, WINDOWS = 8 };
+enum { SMALL_ENTROPY = 12, FEW_RANGES = 4096, DRAW_RANGES = 8 };
 
-struct window {
+struct draw_range {
     uint64_t align; /* 0 if unused */
     vmsim_range_t range;
     uint64_t free_slots;
 };
 
 struct zircon {
-    struct window windows[WINDOWS]; /* one for each alignment and lower limit in use */
-    uint32_t next_window;
+    struct draw_range draw_ranges[DRAW_RANGES]; /* one for each alignment and lower limit in use */
+    uint32_t next_to_reuse;
 };
 
 static vmsim_status_t draw_by_counting(const vmsim_view_t *view, const vmsim_query_t *query,
@@ -60,79 +60,79 @@ static vmsim_status_t draw_exactly(const vmsim_view_t *view, const vmsim_query_t
     return candidate_draw(view, &wide, address);
 }
 
-static uint64_t slots_in(const struct window *window, vmsim_range_t range)
+static uint64_t slots_in(const struct draw_range *draw, vmsim_range_t range)
 {
-    const vmsim_range_t part = range_intersect(range, window->range);
-    return (align_up(part.end, window->align) - align_up(part.start, window->align)) /
-           window->align;
+    const vmsim_range_t part = range_intersect(range, draw->range);
+    return (align_up(part.end, draw->align) - align_up(part.start, draw->align)) / draw->align;
 }
 
 static void inserted(void *state, const vmsim_view_t *view, vmsim_range_t range, vmsim_range_t gap)
 {
     (void)view, (void)gap;
-    struct window *windows = ((struct zircon *)state)->windows;
-    for (size_t i = 0; i < WINDOWS && windows[i].align != 0; i++) {
-        windows[i].free_slots -= slots_in(&windows[i], range);
+    struct draw_range *draw_ranges = ((struct zircon *)state)->draw_ranges;
+    for (size_t i = 0; i < DRAW_RANGES && draw_ranges[i].align != 0; i++) {
+        draw_ranges[i].free_slots -= slots_in(&draw_ranges[i], range);
     }
 }
 
 static void removed(void *state, const vmsim_view_t *view, vmsim_range_t range, vmsim_range_t gap)
 {
     (void)view, (void)gap;
-    struct window *windows = ((struct zircon *)state)->windows;
-    for (size_t i = 0; i < WINDOWS && windows[i].align != 0; i++) {
-        windows[i].free_slots += slots_in(&windows[i], range);
+    struct draw_range *draw_ranges = ((struct zircon *)state)->draw_ranges;
+    for (size_t i = 0; i < DRAW_RANGES && draw_ranges[i].align != 0; i++) {
+        draw_ranges[i].free_slots += slots_in(&draw_ranges[i], range);
     }
 }
 
-static struct window *window_for(struct zircon *self, const vmsim_query_t *query)
+static struct draw_range *draw_range_for(struct zircon *self, const vmsim_query_t *query)
 {
-    for (size_t i = 0; i < WINDOWS; i++) {
-        if (self->windows[i].align == query->align && self->windows[i].range.start == query->low) {
-            return &self->windows[i];
+    for (size_t i = 0; i < DRAW_RANGES; i++) {
+        if (self->draw_ranges[i].align == query->align &&
+            self->draw_ranges[i].range.start == query->low) {
+            return &self->draw_ranges[i];
         }
     }
-    struct window *window = &self->windows[self->next_window++ % WINDOWS];
-    *window = (struct window){.align = query->align, .range = {query->low, query->low}};
-    return window;
+    struct draw_range *draw = &self->draw_ranges[self->next_to_reuse++ % DRAW_RANGES];
+    *draw = (struct draw_range){.align = query->align, .range = {query->low, query->low}};
+    return draw;
 }
 
-static void widen(struct window *window, const vmsim_view_t *view, uint64_t wanted)
+static void widen(struct draw_range *draw, const vmsim_view_t *view, uint64_t wanted)
 {
-    vmsim_query_t slot = {view->page_size, window->align, window->range.end, view->high};
+    vmsim_query_t slot = {view->page_size, draw->align, draw->range.end, view->high};
     vmsim_fit_t fit;
-    for (; window->free_slots < wanted && vmsim_lowest_fit(view, &slot, &fit);
-         slot.low = window->range.end) {
+    for (; draw->free_slots < wanted && vmsim_lowest_fit(view, &slot, &fit);
+         slot.low = draw->range.end) {
         const uint64_t in_gap =
             (min_u64(fit.gap.end, slot.high) - 1 - fit.address) / slot.align + 1;
-        const uint64_t gained = min_u64(in_gap, wanted - window->free_slots);
-        window->range.end = fit.address + (gained - 1) * slot.align + view->page_size;
-        window->free_slots += gained;
+        const uint64_t gained = min_u64(in_gap, wanted - draw->free_slots);
+        draw->range.end = fit.address + (gained - 1) * slot.align + view->page_size;
+        draw->free_slots += gained;
     }
 }
 
-static void narrow(struct window *window, const vmsim_view_t *view, uint64_t wanted)
+static void narrow(struct draw_range *draw, const vmsim_view_t *view, uint64_t wanted)
 {
-    vmsim_query_t slot = {view->page_size, window->align, window->range.start, window->range.end};
+    vmsim_query_t slot = {view->page_size, draw->align, draw->range.start, draw->range.end};
     vmsim_fit_t fit;
-    for (; window->free_slots > wanted && vmsim_highest_fit(view, &slot, &fit);
-         slot.high = window->range.end) {
+    for (; draw->free_slots > wanted && vmsim_highest_fit(view, &slot, &fit);
+         slot.high = draw->range.end) {
         const uint64_t in_gap = (fit.address - max_u64(fit.gap.start, slot.low)) / slot.align + 1;
-        const uint64_t lost = min_u64(in_gap, window->free_slots - wanted);
-        window->range.end = fit.address - (lost - 1) * slot.align;
-        window->free_slots -= lost;
+        const uint64_t lost = min_u64(in_gap, draw->free_slots - wanted);
+        draw->range.end = fit.address - (lost - 1) * slot.align;
+        draw->free_slots -= lost;
     }
 }
 
-static vmsim_status_t draw_from_window(struct zircon *self, const vmsim_view_t *view,
-                                       const vmsim_query_t *query, uint64_t eligible,
-                                       uint64_t *address)
+static vmsim_status_t draw_approximately(struct zircon *self, const vmsim_view_t *view,
+                                         const vmsim_query_t *query, uint64_t eligible,
+                                         uint64_t *address)
 {
-    struct window *window = window_for(self, query);
-    widen(window, view, eligible);
-    narrow(window, view, eligible);
+    struct draw_range *draw = draw_range_for(self, query);
+    widen(draw, view, eligible);
+    narrow(draw, view, eligible);
     vmsim_query_t inside = *query;
-    inside.high = min_u64(query->high, window->range.end - view->page_size + query->size);
+    inside.high = min_u64(query->high, draw->range.end - view->page_size + query->size);
     return candidate_draw(view, &inside, address) == VMSIM_OK
                ? VMSIM_OK
                : draw_by_counting(view, query, eligible, address);
@@ -149,7 +149,7 @@ static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_
     if (view->used_ranges <= FEW_RANGES) {
         return draw_exactly(view, &request->query, eligible, address);
     }
-    return draw_from_window(state, view, &request->query, eligible, address);
+    return draw_approximately(state, view, &request->query, eligible, address);
 }
 
 static const vmsim_policy_param_t params[] = {

@@ -287,7 +287,7 @@ MACH_TEST(extended_and_top_info_count_pages_and_tell_the_share_mode)
     EXPECT_EQ(usage_at(base).share_mode, SM_SHARED);
 }
 
-TEST(structures_have_their_documented_layout)
+TEST(structures_have_their_documented_format)
 {
     EXPECT_EQ(sizeof(vm_region_basic_info_data_64_t), 9 * sizeof(int));
     EXPECT_EQ(offsetof(struct vm_region_basic_info_64, offset), 20);

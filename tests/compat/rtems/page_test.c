@@ -17,7 +17,7 @@ static uintptr_t page_size_from(uintptr_t asked)
     return size_of(region, get(region, 1));
 }
 
-RTEMS_TEST(constants_and_layouts_are_those_of_rtems)
+RTEMS_TEST(constants_and_structures_are_those_of_rtems)
 {
     EXPECT_EQ(rtems_build_name('A', 'B', -1, 'D'), 0x4142ff44);
     EXPECT_EQ(rtems_build_id(2, 6, 1, 1), 0x32010001);

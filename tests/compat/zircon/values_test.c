@@ -1,4 +1,4 @@
-/* Zircon's constants and record layouts, its address space and handles, and how it places. */
+/* Zircon's constants and record formats, its address space and handles, and how it places. */
 #include "tests/compat/zircon/support.h"
 
 #include <zircon/status.h>
@@ -284,7 +284,7 @@ TEST(info_constants)
     expect_values(values, COUNT_OF(values));
 }
 
-TEST(layouts_of_the_small_records)
+TEST(formats_of_the_small_records)
 {
     static const struct value values[] = {
         VALUE(sizeof(zx_info_handle_basic_t), 32),
@@ -315,7 +315,7 @@ TEST(layouts_of_the_small_records)
     expect_values(values, COUNT_OF(values));
 }
 
-TEST(layout_of_the_vmo_record)
+TEST(format_of_the_vmo_record)
 {
     static const struct value values[] = {
         VALUE(sizeof(zx_info_vmo_t), 176),
@@ -347,7 +347,7 @@ TEST(layout_of_the_vmo_record)
     expect_values(values, COUNT_OF(values));
 }
 
-TEST(layout_of_the_maps_record)
+TEST(format_of_the_maps_record)
 {
     static const struct value values[] = {
         VALUE(sizeof(zx_info_maps_t), 152),
