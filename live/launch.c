@@ -1,11 +1,12 @@
 #include "live/launch.h"
 
-#include "live/record.h"
+#include "live/record_types.h"
 #include "live/syscalls.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/ptrace.h>
 #include <sys/wait.h>

@@ -4,6 +4,8 @@
  *
  * Any task may be killed at any moment. A ptrace request then fails, and a wait reports the death.
  */
+#include "live/record.h"
+
 #include "live/calls.h"
 #include "live/launch.h"
 #include "trace/events/linux_calls.h"

@@ -6,7 +6,7 @@
 #include "base/range/range_set.h"
 #include "live/fault_ring.h"
 #include "live/pagemap.h"
-#include "live/record.h"
+#include "live/record_types.h"
 #include "live/syscalls.h"
 #include "trace/text/writer.h"
 

@@ -5,6 +5,7 @@
  * fails gives the status. A page that the object shares, or does not have, is entered read-only
  * whatever the mapping allows. So a write faults again, and gets the object a page of its own.
  */
+#include "vmar/space.h"
 #include "vmar/tree.h"
 
 struct backing space_backing_at(const struct space *space, const struct mapping *mapping,

@@ -1,5 +1,6 @@
 #include "vmar/operate.h"
 
+#include "vmar/space.h"
 #include "vmar/tree.h"
 
 /* The part of one mapping that an operation concerns. */

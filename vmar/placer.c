@@ -1,6 +1,6 @@
 #include "vmar/placer.h"
 
-#include "vmar/space.h"
+#include "vmar/space_state.h"
 
 #include <inttypes.h>
 #include <stdio.h>

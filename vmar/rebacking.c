@@ -1,6 +1,6 @@
 #include "vmar/rebacking.h"
 
-#include "vmar/space.h"
+#include "vmar/space_state.h"
 
 /* The snapshot starts where the object does, so the mapping keeps its offset and its limits. */
 vmsim_status_t mapping_make_private(struct mapping *mapping)

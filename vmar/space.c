@@ -1,14 +1,7 @@
+#include "vmar/space.h"
+
 #include "vmar/placer.h"
 #include "vmar/tree.h"
-
-void space_report(const struct space *space, vmsim_event_t event)
-{
-    if (space->core->watcher) {
-        event.process = space->process;
-        event.align = max_u64(event.align, core_page_size(space->core));
-        space->core->watcher(space->core->watcher_context, &event);
-    }
-}
 
 static void invalidate_private(struct vmo_observer *observer, vmsim_range_t offsets)
 {
@@ -18,16 +11,6 @@ static void invalidate_private(struct vmo_observer *observer, vmsim_range_t offs
 static bool age_private(struct vmo_observer *observer, vmsim_range_t offsets)
 {
     return mmu_age(&CONTAINER_OF(observer, struct space, private_observer)->mmu, offsets);
-}
-
-/* Dropping pages unmaps them too. Most replays have none, and take the shorter way. */
-void space_release_range(struct space *space, vmsim_range_t range)
-{
-    if (space->private_memory->pages.count > 0) {
-        vmo_drop(space->private_memory, range);
-    } else {
-        mmu_unmap(&space->mmu, range);
-    }
 }
 
 static void set_private_memory(struct space *space, struct vmo *vmo)

@@ -8,29 +8,12 @@
 #ifndef VMAR_SPACE_H
 #define VMAR_SPACE_H
 
-#include "vmar/vmar.h"
-#include "vmcore/mmu.h"
+#include "vmar/space_state.h"
 
 struct space_options {
     vmsim_range_t range;           /* of the root region: whole pages within user space */
     vmsim_range_t placement_range; /* policies place only here: whole pages */
     vmsim_policy_config_t policy;
-};
-
-struct space {
-    struct core *core;
-    struct vmar *root;
-    struct vmar *last_searched; /* a live region or null: see vmar/region.c */
-    vmsim_range_t placement_range;
-    vmsim_policy_config_t policy; /* for requests that name no other */
-    struct rng rng;
-    struct vmo *private_memory;
-    struct vmo_observer private_observer;
-    uint64_t mappings;
-    uint64_t mapped_bytes;
-    vmsim_koid_t process; /* for the watcher */
-    bool counted;         /* scratch for vmar/census.c */
-    struct mmu mmu;
 };
 
 vmsim_status_t space_create(struct core *core, const struct space_options *options,
@@ -40,12 +23,6 @@ vmsim_status_t space_create(struct core *core, const struct space_options *optio
 vmsim_status_t space_fork(const struct space *parent, struct space **child);
 
 void space_destroy(struct space *space);
-
-/* Tells the machine's watcher, if it has one. */
-void space_report(const struct space *space, vmsim_event_t event);
-
-/* Drops the translations and the private memory in a range. */
-void space_release_range(struct space *space, vmsim_range_t range);
 
 /* Like backing_at, but names the object and offset for private memory too. */
 struct backing space_backing_at(const struct space *space, const struct mapping *mapping,

@@ -1,4 +1,5 @@
 /* An address space's invariants. */
+#include "vmar/space.h"
 #include "vmar/tree.h"
 
 struct audit {

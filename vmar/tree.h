@@ -2,7 +2,7 @@
 #ifndef VMAR_TREE_H
 #define VMAR_TREE_H
 
-#include "vmar/space.h"
+#include "vmar/space_state.h"
 
 /* A region that is in no tree yet, or null. */
 struct vmar *region_new(struct space *space, vmsim_range_t range, struct vmar_options options);

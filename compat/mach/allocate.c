@@ -1,5 +1,6 @@
 /* vm_allocate and vm_deallocate. */
 #include "compat/mach/place.h"
+#include "compat/mach/ports.h"
 
 static kern_return_t allocate(const struct task *task, uint64_t *address, uint64_t size, int flags)
 {

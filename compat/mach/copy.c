@@ -1,6 +1,7 @@
 /* vm_read, vm_read_overwrite, vm_write and vm_copy. */
 #include "compat/mach/image.h"
 #include "compat/mach/place.h"
+#include "compat/mach/ports.h"
 
 static kern_return_t map_copy(const struct span *source, vm_offset_t *data,
                               mach_msg_type_number_t *count, uint64_t *address)

@@ -1,5 +1,7 @@
 #include "compat/mach/image.h"
 
+#include "compat/mach/ports.h"
+
 /* A span with its image. The byte at `address` is at offset `address - origin` in the image. */
 struct copy_side {
     const struct span *span;

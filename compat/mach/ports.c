@@ -1,6 +1,7 @@
 #include "compat/mach/ports.h"
 
 #include "compat/mach/place.h"
+#include "compat/runtime/interface_lock.h"
 
 #include <mach/mach_port.h>
 #include <search.h>
@@ -16,6 +17,12 @@ struct port {
 };
 
 static void *ports; /* a tsearch tree, by name */
+static struct task own;
+
+const struct task *own_task(void)
+{
+    return &own;
+}
 
 static int compare_names(const void *left, const void *right)
 {
@@ -63,6 +70,36 @@ const struct task *find_task(mach_port_t name)
     }
     const struct port *port = find_port(name);
     return port && port->kind == PORT_TASK ? &port->task : NULL;
+}
+
+/* If memory is too short for this, the next call tries again. */
+static kern_return_t open_own_task(void)
+{
+    vmsim_handle_t process;
+    kern_return_t status = find_host_regions(&(struct task){.root = vmsim_default_root()});
+    if (status == KERN_SUCCESS) {
+        status = kern_status(vmsim_process_open_self(caller(), &process));
+    }
+    if (status == KERN_SUCCESS) {
+        own = task_from_handles(process, vmsim_default_root());
+    }
+    return status;
+}
+
+kern_return_t enter_task(task_t name, const struct task **task)
+{
+    interface_lock();
+    *task = find_task(name);
+    if (!*task) {
+        return MACH_SEND_INVALID_DEST;
+    }
+    return own.process ? KERN_SUCCESS : open_own_task();
+}
+
+kern_return_t leave_task(kern_return_t status)
+{
+    interface_unlock();
+    return status;
 }
 
 const struct memory_entry *find_memory(mach_port_t name)

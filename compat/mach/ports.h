@@ -13,6 +13,15 @@ struct memory_entry {
     uint64_t data_offset; /* within the first page, under MAP_MEM_USE_DATA_ADDR */
 };
 
+/* Takes the lock, even if it fails. Unless a live task has that name: MACH_SEND_INVALID_DEST. */
+kern_return_t enter_task(task_t name, const struct task **task);
+
+/* Releases the lock, and passes the status on. */
+kern_return_t leave_task(kern_return_t status);
+
+/* The task that stands for the calling process. */
+const struct task *own_task(void);
+
 /* On success the port takes over the handles. */
 kern_return_t add_task_port(const struct task *task, mach_port_t *name);
 kern_return_t add_memory_port(const struct memory_entry *memory, mach_port_t *name);

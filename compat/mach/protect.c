@@ -1,5 +1,6 @@
 /* vm_protect and vm_inherit. */
 #include "compat/mach/place.h"
+#include "compat/mach/ports.h"
 
 struct request {
     vmsim_range_t pages;

@@ -1,5 +1,6 @@
 /* The vm_region calls that take a flavour. */
 #include "compat/mach/entries.h"
+#include "compat/mach/ports.h"
 
 #include <mach/vm_map.h>
 #include <stdlib.h>

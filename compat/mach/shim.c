@@ -1,9 +1,5 @@
 #include "compat/mach/shim.h"
 
-#include "compat/mach/place.h"
-#include "compat/mach/ports.h"
-#include "compat/runtime/interface_lock.h"
-
 /* Everything in which the dialects differ. */
 static const struct dialect {
     vm_prot_t initial_protection;
@@ -11,8 +7,6 @@ static const struct dialect {
     [VMSIM_DIALECT_MANUAL] = {VM_PROT_ALL},
     [VMSIM_DIALECT_KERNEL] = {VM_PROT_DEFAULT},
 };
-
-static struct task own;
 
 vm_prot_t initial_protection(void)
 {
@@ -48,11 +42,6 @@ vmsim_process_t *caller(void)
     return vmsim_default_process();
 }
 
-const struct task *own_task(void)
-{
-    return &own;
-}
-
 struct task task_from_handles(vmsim_handle_t process, vmsim_handle_t root)
 {
     struct task task = {.handle = process, .root = root};
@@ -61,36 +50,6 @@ struct task task_from_handles(vmsim_handle_t process, vmsim_handle_t root)
     vmsim_vmar_info(caller(), root, &info);
     task.limits = info.range;
     return task;
-}
-
-/* If memory is too short for this, the next call tries again. */
-static kern_return_t open_own_task(void)
-{
-    vmsim_handle_t process;
-    kern_return_t status = find_host_regions(&(struct task){.root = vmsim_default_root()});
-    if (status == KERN_SUCCESS) {
-        status = kern_status(vmsim_process_open_self(caller(), &process));
-    }
-    if (status == KERN_SUCCESS) {
-        own = task_from_handles(process, vmsim_default_root());
-    }
-    return status;
-}
-
-kern_return_t enter_task(task_t name, const struct task **task)
-{
-    interface_lock();
-    *task = find_task(name);
-    if (!*task) {
-        return MACH_SEND_INVALID_DEST;
-    }
-    return own.process ? KERN_SUCCESS : open_own_task();
-}
-
-kern_return_t leave_task(kern_return_t status)
-{
-    interface_unlock();
-    return status;
 }
 
 bool touched_pages(uint64_t address, uint64_t size, vmsim_range_t *pages)

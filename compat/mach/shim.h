@@ -2,8 +2,8 @@
  * What the Mach calls share. Each checks what is Mach's own, calls the public API on the default
  * process, and translates the status.
  *
- * Most calls take several steps, so each runs under one lock, from enter_task to leave_task. The
- * functions of the other internal headers expect it to be held.
+ * Most calls take several steps, so each runs under one lock, from enter_task to leave_task in
+ * ports.h. The functions of the other internal headers expect it to be held.
  */
 #ifndef COMPAT_MACH_SHIM_H
 #define COMPAT_MACH_SHIM_H
@@ -29,18 +29,11 @@ struct task {
     vmsim_range_t limits;
 };
 
-/* The process that holds every handle, and the task that stands for it. */
+/* The process that holds every handle. */
 vmsim_process_t *caller(void);
-const struct task *own_task(void);
 
 /* Describes the process and the root region that these handles name. */
 struct task task_from_handles(vmsim_handle_t process, vmsim_handle_t root);
-
-/* Takes the lock, even if it fails. Unless a live task has that name: MACH_SEND_INVALID_DEST. */
-kern_return_t enter_task(task_t name, const struct task **task);
-
-/* Releases the lock, and passes the status on. */
-kern_return_t leave_task(kern_return_t status);
 
 kern_return_t kern_status(vmsim_status_t status);
 

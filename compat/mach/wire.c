@@ -3,6 +3,7 @@
  * change last, once nothing is left that could fail.
  */
 #include "compat/mach/place.h"
+#include "compat/mach/ports.h"
 
 enum direction { WIRING, UNWIRING };
 

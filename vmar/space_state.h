@@ -1,0 +1,48 @@
+/*
+ * An address space's data, and the two steps on it that never look at the region tree. Regions,
+ * mappings and placers need only these. vmar/space.h builds whole spaces on top of them.
+ */
+#ifndef VMAR_SPACE_STATE_H
+#define VMAR_SPACE_STATE_H
+
+#include "vmar/vmar.h"
+#include "vmcore/mmu.h"
+
+struct space {
+    struct core *core;
+    struct vmar *root;
+    struct vmar *last_searched; /* a live region or null: see vmar/region.c */
+    vmsim_range_t placement_range;
+    vmsim_policy_config_t policy; /* for requests that name no other */
+    struct rng rng;
+    struct vmo *private_memory;
+    struct vmo_observer private_observer;
+    uint64_t mappings;
+    uint64_t mapped_bytes;
+    vmsim_koid_t process; /* for the watcher */
+    bool counted;         /* scratch for vmar/census.c */
+    struct mmu mmu;
+};
+
+/* Tells the machine's watcher, if it has one. */
+static inline void space_report(const struct space *space, vmsim_event_t event)
+{
+    if (space->core->watcher) {
+        event.process = space->process;
+        event.align = max_u64(event.align, core_page_size(space->core));
+        space->core->watcher(space->core->watcher_context, &event);
+    }
+}
+
+/* Drops the translations and the private memory in a range. */
+static inline void space_release_range(struct space *space, vmsim_range_t range)
+{
+    /* Dropping pages unmaps them too. Most replays have none, and take the shorter way. */
+    if (space->private_memory->pages.count > 0) {
+        vmo_drop(space->private_memory, range);
+    } else {
+        mmu_unmap(&space->mmu, range);
+    }
+}
+
+#endif
