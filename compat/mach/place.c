@@ -104,8 +104,9 @@ static kern_return_t place_anywhere(const struct task *task, const struct destin
     return placement_status(map_extent(task, &placement, extent, address));
 }
 
-/* The window is at most eight ranges, and these are what lies between them. */
-static vmsim_range_t host_regions[7];
+/* The addresses inside a task's limits that the host kept when the window was reserved. */
+static vmsim_map_entry_t *host_regions;
+static size_t host_region_count;
 
 kern_return_t find_host_regions(const struct task *task)
 {
@@ -115,20 +116,26 @@ kern_return_t find_host_regions(const struct task *task)
     if (status != KERN_SUCCESS) {
         return status;
     }
-    for (size_t i = 0, found = 0; i < count && found < COUNT_OF(host_regions); i++) {
+    free(host_regions);
+    host_regions = maps;
+    host_region_count = 0;
+    for (size_t i = 0; i < count; i++) {
         if (maps[i].is_host) {
-            host_regions[found++] = maps[i].range;
+            host_regions[host_region_count++] = maps[i];
         }
     }
-    free(maps);
+    if (host_region_count == 0) {
+        free(host_regions);
+        host_regions = NULL;
+    }
     return KERN_SUCCESS;
 }
 
 static bool meets_host_region(vmsim_range_t range)
 {
     bool meets = false;
-    for (size_t i = 0; i < COUNT_OF(host_regions) && !meets; i++) {
-        meets = ranges_overlap(host_regions[i], range);
+    for (size_t i = 0; i < host_region_count && !meets; i++) {
+        meets = ranges_overlap(host_regions[i].range, range);
     }
     return meets;
 }
