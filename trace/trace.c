@@ -7,6 +7,7 @@
 #include "trace/io/errno_text.h"
 #include "trace/strace/interleave.h"
 #include "trace/strace/reader.h"
+#include "trace/text/format.h"
 #include "trace/text/reader.h"
 #include "trace/workload/workload.h"
 
@@ -72,6 +73,15 @@ static bool read_input(const char *input, uint64_t seed, struct call_sink *sink)
     return ok;
 }
 
+static bool require_memory_calls(const struct call_sink *sink)
+{
+    return sink->memory_calls > 0 ||
+           note_error(sink->notes,
+                      "no successful memory call found; record a log with strace -f -e "
+                      "trace=%%memory,%%process -o FILE COMMAND, or begin a trace of your own with "
+                      "'" TEXT_MAGIC " 1'");
+}
+
 bool trace_read(const char *input, const struct trace_options *options,
                 const struct event_sink *sink, struct trace_summary *summary)
 {
@@ -85,7 +95,8 @@ bool trace_read(const char *input, const struct trace_options *options,
     if (!calls.translator) {
         return sink_out_of_memory(&calls, 0);
     }
-    const bool ok = read_input(input, options->seed, &calls) && sink_finish(&calls);
+    const bool ok = read_input(input, options->seed, &calls) && require_memory_calls(&calls) &&
+                    sink_finish(&calls);
     sink_close(&calls);
     return ok;
 }

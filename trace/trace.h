@@ -2,22 +2,10 @@
 #ifndef TRACE_TRACE_H
 #define TRACE_TRACE_H
 
-#include "trace/events/call.h"
+#include "trace/events/reading.h"
 #include "trace/io/notes.h"
 
 #include <sys/stat.h>
-
-/* Sees each call as it becomes events: in its final order, with its task and size settled. */
-struct call_observer {
-    void (*observe)(void *context, const struct call *call); /* may be null */
-    void *context;
-};
-
-/* Told of each further share of an input that has been read. The shares add up to 1. */
-struct progress_sink {
-    void (*advance)(void *context, double share); /* may be null */
-    void *context;
-};
 
 struct trace_options {
     bool strict; /* a damaged call is an error, not a warning */
@@ -25,13 +13,6 @@ struct trace_options {
     uint64_t seed; /* of a synthetic workload that names none */
     struct call_observer observer;
     struct progress_sink progress;
-};
-
-/* What the events do not tell. */
-struct trace_summary {
-    uint64_t failed_calls;
-    uint64_t damaged_lines;
-    uint64_t highest_address; /* the end of the highest mapping that a kernel placed */
 };
 
 /*

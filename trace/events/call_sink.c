@@ -3,7 +3,6 @@
 #include "base/input_file.h"
 #include "trace/events/translator.h"
 #include "trace/io/errno_text.h"
-#include "trace/text/format.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -98,13 +97,6 @@ bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read)
 
 bool sink_finish(struct call_sink *sink)
 {
-    if (sink->memory_calls == 0) {
-        note(sink->notes, VMSIM_LEVEL_ERROR, 0,
-             "no successful memory call found; record a log with strace -f -e "
-             "trace=%%memory,%%process -o FILE COMMAND, or begin a trace of your own with "
-             "'" TEXT_MAGIC " 1'");
-        return false;
-    }
     if (sink->summary->damaged_lines > MAX_WARNINGS) {
         note(sink->notes, VMSIM_LEVEL_WARNING, 0, "%" PRIu64 " damaged lines skipped in all",
              sink->summary->damaged_lines);

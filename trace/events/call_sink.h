@@ -2,8 +2,9 @@
 #ifndef TRACE_EVENTS_CALL_SINK_H
 #define TRACE_EVENTS_CALL_SINK_H
 
+#include "trace/events/reading.h"
 #include "trace/io/line_reader.h"
-#include "trace/trace.h"
+#include "trace/io/notes.h"
 
 struct translator;
 

@@ -4,7 +4,6 @@
 
 /* A break that jumps this far, called by another guessed thread, is another process's heap. */
 #define FOREIGN_HEAP_DISTANCE GIB
-#define LARGEST_GUESSED_SEGMENT (256 * MIB)
 
 /* One call on its way to becoming events. After a failure the rest of the steps do nothing. */
 struct job {
@@ -346,14 +345,4 @@ enum translation translate_memory_call(struct recorded_space *space, const struc
         emit_bare(&job, EVENT_NOTHING);
     }
     return job.outcome;
-}
-
-/* The kernel packs mappings downwards, so a segment usually reaches the mapping above it. */
-uint64_t guess_segment_size(struct recorded_space *space, uint64_t address)
-{
-    const vmsim_range_t reach = {address + TRACE_PAGE,
-                                 address + LARGEST_GUESSED_SEGMENT + TRACE_PAGE};
-    struct piece above;
-    return layout_first_piece(&space->layout, reach, &above) ? above.range.start - address
-                                                             : TRACE_PAGE;
 }

@@ -31,7 +31,4 @@ struct recorded_space {
 enum translation translate_memory_call(struct recorded_space *space, const struct call *call,
                                        struct call_queue *queue, const struct event_sink *sink);
 
-/* The likely size of a segment attached at `address` by a log that does not give it. */
-uint64_t guess_segment_size(struct recorded_space *space, uint64_t address);
-
 #endif

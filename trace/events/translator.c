@@ -2,6 +2,7 @@
 
 #include "base/list.h"
 #include "trace/events/limits.h"
+#include "trace/events/segments.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -9,17 +10,6 @@
 struct guesses {
     uint64_t count;
     uint64_t first_line;
-};
-
-/*
- * Linux makes a segment's id of its slot and of how often that was used. A new id in a slot shows
- * that the old segment has gone, which a log of memory calls does not otherwise say.
- */
-enum { SEGMENT_SLOTS = 32768 };
-
-struct segment {
-    uint64_t id;
-    uint64_t size;
 };
 
 struct task {
@@ -34,8 +24,8 @@ struct translator {
     struct call_observer observer;
     const struct notes *notes;
     struct pool pool;
-    struct range_index tasks;    /* pid to struct task */
-    struct range_index segments; /* slot to struct segment */
+    struct range_index tasks; /* pid to struct task */
+    struct segments segments;
     struct recorded_space *dead_spaces;
     uint32_t space_count;
     uint64_t spaces_made;
@@ -59,7 +49,7 @@ struct translator *translator_create(const struct event_sink *sink, struct call_
         translator->observer = observer;
         translator->notes = notes;
         range_index_init(&translator->tasks, &translator->pool, RANGE_LOOK_UP_ONLY);
-        range_index_init(&translator->segments, &translator->pool, RANGE_LOOK_UP_ONLY);
+        segments_init(&translator->segments, &translator->pool);
     }
     return translator;
 }
@@ -218,22 +208,6 @@ static enum translation on_clone(struct translator *translator, struct task *par
     return outcome;
 }
 
-static enum translation on_shmget(struct translator *translator, const struct call *call)
-{
-    const uint64_t slot = call->result % SEGMENT_SLOTS;
-    struct segment *segment = range_index_find(&translator->segments, slot);
-    if (!segment) {
-        segment = pool_alloc(&translator->pool, sizeof *segment);
-        if (!segment || !range_index_add_key(&translator->segments, slot, segment)) {
-            return TRANSLATION_NO_MEMORY;
-        }
-    }
-    /* Looking a segment up may name any size up to its own. */
-    const uint64_t known = segment->id == call->result ? segment->size : 0;
-    *segment = (struct segment){call->result, max_u64(known, call->length)};
-    return TRANSLATED;
-}
-
 static void count_guess(struct guesses *guesses, const struct call *call)
 {
     if (guesses->count++ == 0) {
@@ -244,11 +218,9 @@ static void count_guess(struct guesses *guesses, const struct call *call)
 static void size_segment(struct translator *translator, struct recorded_space *space,
                          struct call *shmat)
 {
-    const struct segment *segment =
-        range_index_find(&translator->segments, shmat->segment % SEGMENT_SLOTS);
-    shmat->length = segment && segment->id == shmat->segment ? segment->size : 0;
+    shmat->length = segments_size(&translator->segments, shmat->segment);
     if (shmat->length == 0) {
-        shmat->length = guess_segment_size(space, shmat->result);
+        shmat->length = guess_segment_size(&space->layout, shmat->result);
         count_guess(&translator->sizes, shmat);
     }
 }
@@ -301,7 +273,9 @@ static enum translation apply(struct translator *translator, struct call *call)
     case CALL_CLONE:
         return on_clone(translator, task, call);
     case CALL_SHMGET:
-        return on_shmget(translator, call);
+        return segments_learn(&translator->segments, call->result, call->length)
+                   ? TRANSLATED
+                   : TRANSLATION_NO_MEMORY;
     case CALL_CLOSE:
         return emit(
             translator,

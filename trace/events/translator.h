@@ -13,7 +13,8 @@
 #define TRACE_EVENTS_TRANSLATOR_H
 
 #include "trace/events/memory_calls.h"
-#include "trace/trace.h"
+#include "trace/events/reading.h"
+#include "trace/io/notes.h"
 
 struct translator;
 

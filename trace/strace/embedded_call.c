@@ -1,31 +1,8 @@
-#include "trace/strace/buried.h"
+#include "trace/strace/embedded_call.h"
 
-#include "trace/io/scan.h"
-#include "trace/strace/line.h"
-
-/*
- * `at` is outside any string or <path>. So is the answer, which is the first such from `goal` on.
- */
-static const char *skip_strings(const char *at, const char *goal)
-{
-    for (; at < goal; at++) {
-        if (*at == '"' || (*at == '<' && at[1] == '/')) {
-            const char closing = *at == '"' ? '"' : '>';
-            for (at++; *at != closing && *at != '\0'; at++) {
-                at += *at == '\\' && at[1] != '\0';
-            }
-            if (*at == '\0') {
-                return at;
-            }
-        }
-    }
-    return at;
-}
-
-bool is_outside_strings(const char *text, const char *at)
-{
-    return skip_strings(text, at) == at;
-}
+#include "trace/strace/arguments.h"
+#include "trace/strace/line_ending.h"
+#include "trace/strace/tokens.h"
 
 static bool starts_with_number(const char *text)
 {

@@ -2,8 +2,8 @@
  * Calls that do not start their line. On a terminal, a program's output with no newline runs
  * straight into strace's next line, and qemu starts one thread's call while another's is blocked.
  */
-#ifndef TRACE_STRACE_BURIED_H
-#define TRACE_STRACE_BURIED_H
+#ifndef TRACE_STRACE_EMBEDDED_CALL_H
+#define TRACE_STRACE_EMBEDDED_CALL_H
 
 #include <stdbool.h>
 
@@ -12,8 +12,5 @@
  * strace's, `has_strings` keeps its strings and paths from being taken for calls.
  */
 const char *find_buried_call(const char *text, bool has_strings);
-
-/* Whether a place in the text is in none of its strings and <paths>. */
-bool is_outside_strings(const char *text, const char *at);
 
 #endif

@@ -4,9 +4,6 @@
 
 #include "trace/strace/arguments.h"
 
-/* Linux's highest. A larger number at the start of a line is a time in seconds. */
-enum { PID_LIMIT = 1 << 22 };
-
 enum line_kind {
     LINE_CALL,       /* `rest` follows the opening bracket */
     LINE_RESUMED,    /* `rest` follows "resumed>" */
@@ -29,22 +26,5 @@ struct line line_parse(const char *text);
 
 /* Where a closing "Process N attached" notice starts, or null. */
 const char *line_find_notice(const char *text, size_t length);
-
-enum ending {
-    ENDING_SUCCESS,
-    ENDING_FAILURE,    /* an error, or a task that died in the call */
-    ENDING_UNFINISHED, /* a later line has the result */
-    ENDING_MISSING,
-    ENDING_GARBLED,
-    ENDING_MIXED, /* another thread's call comes before the result, which may be either's */
-};
-
-/* How a call's line ends. `rest` is anywhere before the closing bracket. */
-enum ending line_ending(const char *rest, uint64_t *result);
-
-bool line_has_ending(const char *rest);
-
-/* Whether the line has all that strace would have written on it. */
-bool line_is_whole(const char *text);
 
 #endif

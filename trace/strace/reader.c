@@ -5,6 +5,7 @@
 #include "trace/events/linux_calls.h"
 #include "trace/io/scan.h"
 #include "trace/strace/line.h"
+#include "trace/strace/line_ending.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

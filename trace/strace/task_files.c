@@ -4,6 +4,8 @@
 #include "trace/io/line_reader.h"
 #include "trace/io/scan.h"
 #include "trace/strace/line.h"
+#include "trace/strace/line_ending.h"
+#include "trace/strace/tokens.h"
 
 #include <dirent.h>
 #include <stdlib.h>

@@ -1,0 +1,72 @@
+#include "trace/strace/line_ending.h"
+
+#include "trace/strace/tokens.h"
+
+/* A system call reports an error by returning one of the last 4095 values. */
+#define FIRST_ERROR_VALUE (UINT64_MAX - 4094)
+
+/*
+ * What follows the last ") =", or null. The arguments may hold any text, but the result does not.
+ */
+static const char *find_result(const char *bracket)
+{
+    const char *found = NULL;
+    for (const char *at = bracket; at; at = strchr(at, ')')) {
+        at++;
+        skip_spaces(&at);
+        found = scan_literal(&at, "=") ? at : found;
+    }
+    return found;
+}
+
+/* Whether the text is "PID NAME(". */
+static bool starts_another_call(const char *text)
+{
+    uint32_t pid;
+    return is_digit(*text) && scan_pid(&text, &pid) && text[name_length(text)] == '(';
+}
+
+enum ending line_ending(const char *rest, uint64_t *result)
+{
+    const size_t length = strlen(rest);
+    if (ends_with(rest, length, " ...>")) {
+        return ends_with(rest, length, "<detached ...>") ? ENDING_FAILURE : ENDING_UNFINISHED;
+    }
+    const char *bracket = *rest == ')' ? rest : strchr(rest, ')');
+    if (bracket && starts_another_call(bracket + 1) && skip_strings(rest, bracket) == bracket) {
+        return ENDING_MIXED;
+    }
+    const char *text = find_result(bracket);
+    if (!text) {
+        return ENDING_MISSING;
+    }
+    skip_spaces(&text);
+    if (*text == '?' || (*text == '-' && is_digit(text[1]))) {
+        return scan_negative_address(&text, result) ? ENDING_SUCCESS : ENDING_FAILURE;
+    }
+    if (!scan_number(&text, result)) {
+        return *text == '\0' ? ENDING_MISSING : ENDING_GARBLED;
+    }
+    /* Lines start with the pids that strace sees, which a child in a namespace does not. */
+    uint64_t outer;
+    if (scan_literal(&text, " /* ") && scan_number(&text, &outer) &&
+        scan_literal(&text, " in strace's PID NS")) {
+        *result = outer;
+    }
+    return *result >= FIRST_ERROR_VALUE ? ENDING_FAILURE : ENDING_SUCCESS;
+}
+
+bool line_has_ending(const char *rest)
+{
+    uint64_t result;
+    return line_ending(rest, &result) != ENDING_MISSING;
+}
+
+bool line_is_whole(const char *text)
+{
+    const size_t length = strlen(text);
+    return length == 0 || line_has_ending(text) || ends_with(text, length, " +++") ||
+           ends_with(text, length, " ---") || ends_with(text, length, " total") ||
+           (ends_with(text, length, "]") && strstr(text, " [0x")) ||
+           (ends_with(text, length, ")") && strstr(text, "exit"));
+}

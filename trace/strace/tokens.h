@@ -1,0 +1,52 @@
+/* The tokens of a strace line that several parts of the reader must recognise: pids and strings. */
+#ifndef TRACE_STRACE_TOKENS_H
+#define TRACE_STRACE_TOKENS_H
+
+#include "trace/io/scan.h"
+
+/* The highest pid that Linux allows. A larger number at the start of a line is a time in seconds.
+ */
+enum { PID_LIMIT = 1 << 22 };
+
+/* With -Y, the command's name follows in <>. */
+static inline bool scan_pid(const char **text, uint32_t *pid)
+{
+    const char *at = *text;
+    uint64_t value = 0;
+    for (; is_digit(*at) && value <= PID_LIMIT; at++) {
+        value = value * 10 + digit_value(*at);
+    }
+    if (at == *text || value > PID_LIMIT) {
+        return false;
+    }
+    if (*at == '<' && strchr(at, '>')) {
+        at = strchr(at, '>') + 1;
+    }
+    if (*at != ' ' && *at != '\t' && *at != ']') {
+        return false;
+    }
+    *text = at + 1;
+    *pid = (uint32_t)value;
+    return true;
+}
+
+/*
+ * `at` is outside any string or <path>. So is the answer, which is the first such from `goal` on.
+ */
+static inline const char *skip_strings(const char *at, const char *goal)
+{
+    for (; at < goal; at++) {
+        if (*at == '"' || (*at == '<' && at[1] == '/')) {
+            const char closing = *at == '"' ? '"' : '>';
+            for (at++; *at != closing && *at != '\0'; at++) {
+                at += *at == '\\' && at[1] != '\0';
+            }
+            if (*at == '\0') {
+                return at;
+            }
+        }
+    }
+    return at;
+}
+
+#endif
