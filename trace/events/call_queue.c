@@ -81,7 +81,7 @@ static bool find_predecessor(struct call_queue *queue, uint32_t position, uint64
 }
 
 /* A call under way at the head's end that takes memory and waits for no other, or else the head. */
-static uint32_t ready_taker(struct call_queue *queue)
+static uint32_t first_ready_to_take_memory(struct call_queue *queue)
 {
     const struct call *head = queue_at(queue, 0);
     for (uint32_t i = 1; i < queue->count && queue_at(queue, i)->last_line <= head->last_rival_line;
@@ -105,7 +105,7 @@ uint32_t queue_next(struct call_queue *queue)
         return 0;
     }
     if (frees_memory(head) && !takes_memory(head)) {
-        return ready_taker(queue);
+        return first_ready_to_take_memory(queue);
     }
     uint32_t position = 0;
     for (uint32_t steps = 0; steps < MAX_CHAIN; steps++) {

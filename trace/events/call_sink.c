@@ -37,7 +37,7 @@ static void report_share(struct call_sink *sink, double share)
  */
 static void report_position(struct call_sink *sink)
 {
-    FILE *file = sink->lines && !sink->detour.take ? sink->lines->source.bytes.file : NULL;
+    FILE *file = sink->lines && !sink->interceptor.take ? sink->lines->source.bytes.file : NULL;
     struct stat status;
     if (file && fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode) &&
         status.st_size > 0) {
@@ -59,8 +59,8 @@ bool sink_call(struct call_sink *sink, const struct call *call)
     if (is_memory_call(call->kind) && ++sink->memory_calls % CALLS_PER_REPORT == 0) {
         report_position(sink);
     }
-    return sink->detour.take ? sink->detour.take(sink->detour.context, call)
-                             : sink_translate(sink, call);
+    return sink->interceptor.take ? sink->interceptor.take(sink->interceptor.context, call)
+                                  : sink_translate(sink, call);
 }
 
 bool sink_damage(struct call_sink *sink, uint64_t line, const char *subject, const char *problem)

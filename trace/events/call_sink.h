@@ -9,7 +9,7 @@
 struct translator;
 
 /* Takes the calls in the translator's place, to pass them to sink_translate later. */
-struct detour {
+struct call_interceptor {
     bool (*take)(void *context, const struct call *call); /* may be null */
     void *context;
 };
@@ -21,7 +21,7 @@ struct call_sink {
     struct translator *translator;
     uint64_t memory_calls;
     struct progress_sink progress;
-    struct detour detour;
+    struct call_interceptor interceptor;
     const struct line_reader *lines; /* of the file being read, or null */
     double share_read;
 };

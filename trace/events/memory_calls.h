@@ -23,8 +23,8 @@ struct recorded_space {
     uint32_t tasks;
     bool has_guessed_threads;
     struct heap heap;
-    struct layout layout;
-    struct recorded_space *next_dead;
+    struct recorded_map map;
+    struct recorded_space *next_free;
 };
 
 /* The call has just left the queue. It becomes at least one event. */

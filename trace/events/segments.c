@@ -43,10 +43,10 @@ uint64_t segments_size(const struct segments *segments, uint64_t id)
 }
 
 /* The kernel packs mappings downwards, so a segment usually reaches the mapping above it. */
-uint64_t guess_segment_size(struct layout *layout, uint64_t address)
+uint64_t guess_segment_size(struct recorded_map *map, uint64_t address)
 {
     const vmsim_range_t reach = {address + TRACE_PAGE,
                                  address + LARGEST_GUESSED_SEGMENT + TRACE_PAGE};
-    struct piece above;
-    return layout_first_piece(layout, reach, &above) ? above.range.start - address : TRACE_PAGE;
+    struct recorded_range above;
+    return recorded_map_first(map, reach, &above) ? above.range.start - address : TRACE_PAGE;
 }

@@ -22,6 +22,6 @@ bool segments_learn(struct segments *segments, uint64_t id, uint64_t size);
 uint64_t segments_size(const struct segments *segments, uint64_t id);
 
 /* The likely size of a segment that is attached at `address`. It is at least a page. */
-uint64_t guess_segment_size(struct layout *layout, uint64_t address);
+uint64_t guess_segment_size(struct recorded_map *map, uint64_t address);
 
 #endif

@@ -26,17 +26,17 @@ struct translator {
     struct pool pool;
     struct range_index tasks; /* pid to struct task */
     struct segments segments;
-    struct recorded_space *dead_spaces;
+    struct recorded_space *free_spaces;
     uint32_t space_count;
     uint64_t spaces_made;
-    uint64_t pieces; /* of all the live spaces */
-    uint64_t line;   /* where the call in hand began */
+    uint64_t range_count; /* of all the live spaces */
+    uint64_t line;        /* where the call in hand began */
     /* Where pids with no history go: the first task's space, until its last task execs. */
-    struct recorded_space *home;
+    struct recorded_space *default_space;
     /* On a terminal, strace leaves out the pid while there is only one task. */
     bool seen_pids;
-    struct guesses threads;
-    struct guesses sizes;
+    struct guesses guessed_threads;
+    struct guesses guessed_sizes;
     struct call_queue queue;
 };
 
@@ -63,9 +63,9 @@ static enum translation emit(const struct translator *translator, const struct e
 /* A space with no tasks yet, or null. */
 static struct recorded_space *new_space(struct translator *translator)
 {
-    struct recorded_space *space = translator->dead_spaces;
+    struct recorded_space *space = translator->free_spaces;
     if (space) {
-        translator->dead_spaces = space->next_dead;
+        translator->free_spaces = space->next_free;
         *space = (struct recorded_space){.id = space->id};
     } else {
         space = pool_alloc(&translator->pool, sizeof *space);
@@ -75,16 +75,16 @@ static struct recorded_space *new_space(struct translator *translator)
         space->id = translator->space_count++;
     }
     space->serial = translator->spaces_made++;
-    layout_init(&space->layout, &translator->pool);
+    recorded_map_init(&space->map, &translator->pool);
     return space;
 }
 
-static void bury(struct translator *translator, struct recorded_space *space)
+static void free_space(struct translator *translator, struct recorded_space *space)
 {
-    translator->pieces -= space->layout.pieces.count;
-    layout_destroy(&space->layout);
-    space->next_dead = translator->dead_spaces;
-    translator->dead_spaces = space;
+    translator->range_count -= space->map.ranges.count;
+    recorded_map_destroy(&space->map);
+    space->next_free = translator->free_spaces;
+    translator->free_spaces = space;
 }
 
 static struct task *task_of(const struct translator *translator, uint32_t pid)
@@ -92,8 +92,8 @@ static struct task *task_of(const struct translator *translator, uint32_t pid)
     return range_index_find(&translator->tasks, pid);
 }
 
-static enum translation join(struct translator *translator, uint32_t pid,
-                             struct recorded_space *space)
+static enum translation add_task(struct translator *translator, uint32_t pid,
+                                 struct recorded_space *space)
 {
     struct task *task = pool_alloc(&translator->pool, sizeof *task);
     if (task && range_index_add_key(&translator->tasks, pid, task)) {
@@ -102,14 +102,14 @@ static enum translation join(struct translator *translator, uint32_t pid,
         space->tasks++;
         return TRANSLATED;
     }
-    if (space->tasks == 0 && space != translator->home) {
-        bury(translator, space);
+    if (space->tasks == 0 && space != translator->default_space) {
+        free_space(translator, space);
     }
     return TRANSLATION_NO_MEMORY;
 }
 
 /* Takes a pid out of the table. Returns its space if that is now unused, for the caller to bury. */
-static struct recorded_space *detach(struct translator *translator, uint32_t pid)
+static struct recorded_space *remove_task(struct translator *translator, uint32_t pid)
 {
     struct task *task = range_index_take_key(&translator->tasks, pid);
     if (!task) {
@@ -118,26 +118,26 @@ static struct recorded_space *detach(struct translator *translator, uint32_t pid
     struct recorded_space *space = task->space;
     list_remove(&task->group);
     pool_free(&translator->pool, task, sizeof *task);
-    return --space->tasks == 0 && space != translator->home ? space : NULL;
+    return --space->tasks == 0 && space != translator->default_space ? space : NULL;
 }
 
-static enum translation leave(struct translator *translator, uint32_t pid, enum event_kind how)
+static enum translation end_task(struct translator *translator, uint32_t pid, enum event_kind how)
 {
-    struct recorded_space *space = detach(translator, pid);
+    struct recorded_space *space = remove_task(translator, pid);
     if (!space) {
         return TRANSLATED;
     }
-    bury(translator, space);
+    free_space(translator, space);
     return emit(translator, &(struct event){.kind = how, .space = space->id});
 }
 
 static enum translation start_space(struct translator *translator, uint32_t pid)
 {
     struct recorded_space *space = new_space(translator);
-    if (!space || join(translator, pid, space) != TRANSLATED) {
+    if (!space || add_task(translator, pid, space) != TRANSLATED) {
         return TRANSLATION_NO_MEMORY;
     }
-    translator->home = translator->home ? translator->home : space;
+    translator->default_space = translator->default_space ? translator->default_space : space;
     return emit(translator, &(struct event){.kind = EVENT_START, .space = space->id});
 }
 
@@ -154,7 +154,7 @@ static void end_other_threads(struct translator *translator, struct task *task)
         if (last) {
             last->flags |= CALL_IS_LAST;
         } else {
-            detach(translator, other->pid);
+            remove_task(translator, other->pid);
         }
     }
 }
@@ -163,10 +163,10 @@ static enum translation on_exec(struct translator *translator, uint32_t pid)
 {
     struct task *task = task_of(translator, pid);
     end_other_threads(translator, task);
-    if (task && task->space == translator->home && task->space->tasks == 1) {
-        translator->home = NULL;
+    if (task && task->space == translator->default_space && task->space->tasks == 1) {
+        translator->default_space = NULL;
     }
-    const enum translation outcome = leave(translator, pid, EVENT_EXEC);
+    const enum translation outcome = end_task(translator, pid, EVENT_EXEC);
     return outcome == TRANSLATED ? start_space(translator, pid) : outcome;
 }
 
@@ -174,12 +174,12 @@ static enum translation fork_space(struct translator *translator,
                                    const struct recorded_space *parent, uint32_t pid)
 {
     struct recorded_space *child = new_space(translator);
-    if (!child || join(translator, pid, child) != TRANSLATED ||
-        !layout_copy(&child->layout, &parent->layout)) {
+    if (!child || add_task(translator, pid, child) != TRANSLATED ||
+        !recorded_map_copy(&child->map, &parent->map)) {
         return TRANSLATION_NO_MEMORY;
     }
     child->heap = parent->heap;
-    translator->pieces += child->layout.pieces.count;
+    translator->range_count += child->map.ranges.count;
     return emit(translator,
                 &(struct event){.kind = EVENT_FORK, .space = child->id, .parent = parent->id});
 }
@@ -196,9 +196,9 @@ static enum translation on_clone(struct translator *translator, struct task *par
         (known && known->first_line > call->first_line)) {
         return TRANSLATED;
     }
-    enum translation outcome = leave(translator, child, EVENT_EXIT);
+    enum translation outcome = end_task(translator, child, EVENT_EXIT);
     if (outcome == TRANSLATED) {
-        outcome = call->flags & CALL_SHARES_SPACE ? join(translator, child, parent->space)
+        outcome = call->flags & CALL_SHARES_SPACE ? add_task(translator, child, parent->space)
                                                   : fork_space(translator, parent->space, child);
     }
     if (outcome == TRANSLATED && (call->flags & CALL_SHARES_SPACE) &&
@@ -215,31 +215,31 @@ static void count_guess(struct guesses *guesses, const struct call *call)
     }
 }
 
-static void size_segment(struct translator *translator, struct recorded_space *space,
-                         struct call *shmat)
+static void fill_segment_size(struct translator *translator, struct recorded_space *space,
+                              struct call *shmat)
 {
     shmat->length = segments_size(&translator->segments, shmat->segment);
     if (shmat->length == 0) {
-        shmat->length = guess_segment_size(&space->layout, shmat->result);
-        count_guess(&translator->sizes, shmat);
+        shmat->length = guess_segment_size(&space->map, shmat->result);
+        count_guess(&translator->guessed_sizes, shmat);
     }
 }
 
 /* Gives a pid that nothing introduced a space. */
-static enum translation adopt(struct translator *translator, const struct call *call)
+static enum translation adopt_unknown_task(struct translator *translator, const struct call *call)
 {
-    if (!translator->home) {
+    if (!translator->default_space) {
         return start_space(translator, call->pid);
     }
-    translator->home->has_guessed_threads = true;
-    count_guess(&translator->threads, call);
-    return join(translator, call->pid, translator->home);
+    translator->default_space->has_guessed_threads = true;
+    count_guess(&translator->guessed_threads, call);
+    return add_task(translator, call->pid, translator->default_space);
 }
 
 /*
  * Matches a line with no pid to the only task, and a first line with one to the task that had none.
  */
-static enum translation identify(struct translator *translator, struct call *call)
+static enum translation resolve_missing_pid(struct translator *translator, struct call *call)
 {
     struct range_cursor first;
     if (!range_index_seek(&translator->tasks, 0, &first)) {
@@ -262,7 +262,7 @@ static enum translation apply(struct translator *translator, struct call *call)
 {
     struct task *task = task_of(translator, call->pid);
     if (!task) {
-        const enum translation outcome = adopt(translator, call);
+        const enum translation outcome = adopt_unknown_task(translator, call);
         if (outcome != TRANSLATED) {
             return outcome;
         }
@@ -281,15 +281,15 @@ static enum translation apply(struct translator *translator, struct call *call)
             translator,
             &(struct event){.kind = EVENT_CLOSE, .space = space->id, .content = call->content});
     case CALL_SHMAT:
-        size_segment(translator, space, call);
+        fill_segment_size(translator, space, call);
         break;
     default:
         break;
     }
-    translator->pieces -= space->layout.pieces.count;
+    translator->range_count -= space->map.ranges.count;
     const enum translation outcome =
         translate_memory_call(space, call, &translator->queue, &translator->sink);
-    translator->pieces += space->layout.pieces.count;
+    translator->range_count += space->map.ranges.count;
     return outcome;
 }
 
@@ -297,7 +297,7 @@ static enum translation apply(struct translator *translator, struct call *call)
 static enum translation check_limits(const struct translator *translator)
 {
     const char *problem = NULL;
-    if (translator->pieces > MAX_MAPPINGS) {
+    if (translator->range_count > MAX_MAPPINGS) {
         problem = PAST_LIMIT(MAX_MAPPINGS, "mappings");
     } else if (translator->space_count > MAX_SPACES) {
         problem = PAST_LIMIT(MAX_SPACES, "address spaces");
@@ -310,7 +310,7 @@ static enum translation check_limits(const struct translator *translator)
     return TRANSLATION_STOPPED;
 }
 
-static enum translation step(struct translator *translator)
+static enum translation translate_next(struct translator *translator)
 {
     struct call_queue *queue = &translator->queue;
     uint32_t position = queue_next(queue);
@@ -325,7 +325,7 @@ static enum translation step(struct translator *translator)
     struct call call;
     queue_take(queue, position, &call);
     translator->line = call.first_line;
-    enum translation outcome = task ? TRANSLATED : identify(translator, &call);
+    enum translation outcome = task ? TRANSLATED : resolve_missing_pid(translator, &call);
     if (outcome == TRANSLATED && call.kind != CALL_EXIT) {
         outcome = call.kind == CALL_EXEC ? on_exec(translator, call.pid) : apply(translator, &call);
     }
@@ -336,7 +336,7 @@ static enum translation step(struct translator *translator)
     if (outcome == TRANSLATED && (call.kind == CALL_EXIT || (call.flags & CALL_IS_LAST))) {
         end_other_threads(translator,
                           call.flags & CALL_ENDS_GROUP ? task_of(translator, call.pid) : NULL);
-        outcome = leave(translator, call.pid, EVENT_EXIT);
+        outcome = end_task(translator, call.pid, EVENT_EXIT);
     }
     return outcome == TRANSLATED ? check_limits(translator) : outcome;
 }
@@ -345,28 +345,28 @@ enum translation translator_feed(struct translator *translator, const struct cal
 {
     translator->seen_pids |= call->pid != 0;
     queue_push(&translator->queue, call);
-    return translator->queue.count == QUEUE_CAPACITY ? step(translator) : TRANSLATED;
+    return translator->queue.count == QUEUE_CAPACITY ? translate_next(translator) : TRANSLATED;
 }
 
 enum translation translator_finish(struct translator *translator)
 {
     while (translator->queue.count > 0) {
-        const enum translation outcome = step(translator);
+        const enum translation outcome = translate_next(translator);
         if (outcome != TRANSLATED) {
             return outcome;
         }
     }
-    if (translator->threads.count > 0) {
-        note(translator->notes, VMSIM_LEVEL_NOTE, translator->threads.first_line,
+    if (translator->guessed_threads.count > 0) {
+        note(translator->notes, VMSIM_LEVEL_NOTE, translator->guessed_threads.first_line,
              "%" PRIu64 " pid(s) with no clone or exec line are taken as threads of the first;"
              " record with -e trace=%%memory,%%process to tell processes apart",
-             translator->threads.count);
+             translator->guessed_threads.count);
     }
-    if (translator->sizes.count > 0) {
-        note(translator->notes, VMSIM_LEVEL_NOTE, translator->sizes.first_line,
+    if (translator->guessed_sizes.count > 0) {
+        note(translator->notes, VMSIM_LEVEL_NOTE, translator->guessed_sizes.first_line,
              "the size of %" PRIu64 " shared segment(s) is guessed from the addresses;"
              " add shmget to -e trace= to record it",
-             translator->sizes.count);
+             translator->guessed_sizes.count);
     }
     return TRANSLATED;
 }
@@ -375,13 +375,13 @@ void translator_destroy(struct translator *translator)
 {
     struct range_cursor first;
     while (range_index_seek(&translator->tasks, 0, &first)) {
-        struct recorded_space *space = detach(translator, (uint32_t)range_at(&first).start);
+        struct recorded_space *space = remove_task(translator, (uint32_t)range_at(&first).start);
         if (space) {
-            bury(translator, space);
+            free_space(translator, space);
         }
     }
-    if (translator->home) {
-        bury(translator, translator->home);
+    if (translator->default_space) {
+        free_space(translator, translator->default_space);
     }
     pool_destroy(&translator->pool);
     free(translator);

@@ -7,16 +7,16 @@
 #define LEAST_ONE_SIDED_ALIGNMENT (64 * KIB)
 
 /* The same thread's calls after a mmap, as far as they fit the pattern. */
-struct followers {
+struct later_calls {
     const struct call *overlay; /* the loader maps its file into the aligned part before it trims */
     struct call *head;
     struct call *tail;
 };
 
-static bool follow(struct followers *seen, struct call *call, vmsim_range_t whole)
+static bool match_call(struct later_calls *seen, struct call *call, vmsim_range_t mapped)
 {
     const vmsim_range_t range = call_argument_range(call);
-    if (!range_contains(whole, range) || range_is_empty(range)) {
+    if (!range_contains(mapped, range) || range_is_empty(range)) {
         return false;
     }
     if (call->kind == CALL_MMAP && (call->flags & CALL_FIXED) && !seen->overlay && !seen->head &&
@@ -24,25 +24,25 @@ static bool follow(struct followers *seen, struct call *call, vmsim_range_t whol
         seen->overlay = call;
         return true;
     }
-    if (call->kind == CALL_MUNMAP && range.start == whole.start && !seen->head) {
+    if (call->kind == CALL_MUNMAP && range.start == mapped.start && !seen->head) {
         seen->head = call;
-        return range.end < whole.end && !seen->tail;
+        return range.end < mapped.end && !seen->tail;
     }
-    if (call->kind == CALL_MUNMAP && range.end == whole.end && !seen->tail) {
+    if (call->kind == CALL_MUNMAP && range.end == mapped.end && !seen->tail) {
         seen->tail = call;
         return !seen->head;
     }
     return false;
 }
 
-static struct followers find_followers(struct call_queue *queue, const struct call *mmap)
+static struct later_calls find_later_calls(struct call_queue *queue, const struct call *mmap)
 {
-    struct followers seen = {0};
+    struct later_calls seen = {0};
     for (uint32_t i = 0; i < queue->count; i++) {
         struct call *call = queue_at(queue, i);
         /* On a terminal, the lines of the only task have no pid. */
         if ((call->pid == mmap->pid || call->pid == 0) &&
-            !follow(&seen, call, call_result_range(mmap))) {
+            !match_call(&seen, call, call_result_range(mmap))) {
             break;
         }
     }
@@ -61,18 +61,18 @@ static uint64_t alignment_for(uint64_t slack, bool by_loader)
     return is_power_of_two(slack) ? slack : 0;
 }
 
-static struct trimming explain(vmsim_range_t whole, struct followers seen)
+static struct trimming infer_trimming(vmsim_range_t mapped, struct later_calls seen)
 {
-    const struct trimming none = {.kept = whole};
-    const vmsim_range_t kept = {seen.head ? call_argument_range(seen.head).end : whole.start,
-                                seen.tail ? seen.tail->address : whole.end};
+    const struct trimming none = {.kept = mapped};
+    const vmsim_range_t kept = {seen.head ? call_argument_range(seen.head).end : mapped.start,
+                                seen.tail ? seen.tail->address : mapped.end};
     if ((!seen.head && !seen.tail) || range_is_empty(kept) ||
         (seen.overlay && (seen.overlay->address != kept.start ||
                           call_argument_range(seen.overlay).end != kept.end))) {
         return none;
     }
     const uint64_t align =
-        alignment_for(range_size(whole) - range_size(kept), seen.overlay != NULL);
+        alignment_for(range_size(mapped) - range_size(kept), seen.overlay != NULL);
     if (align == 0 || !is_aligned(kept.start, align) ||
         (align < LEAST_ONE_SIDED_ALIGNMENT && !(seen.head && seen.tail))) {
         return none;
@@ -82,16 +82,16 @@ static struct trimming explain(vmsim_range_t whole, struct followers seen)
 
 struct trimming recognise_trimming(struct call_queue *queue, const struct call *mmap)
 {
-    const vmsim_range_t whole = call_result_range(mmap);
+    const vmsim_range_t mapped = call_result_range(mmap);
     if (mmap->content.kind != VMSIM_KIND_ANONYMOUS || (mmap->flags & (CALL_FIXED | CALL_MADE_UP))) {
-        return (struct trimming){.kept = whole};
+        return (struct trimming){.kept = mapped};
     }
-    struct followers seen = find_followers(queue, mmap);
-    const struct trimming both = explain(whole, seen);
+    struct later_calls seen = find_later_calls(queue, mmap);
+    const struct trimming both = infer_trimming(mapped, seen);
     if (both.trim.align != 0 || !seen.head || !seen.tail) {
         return both;
     }
     /* The second cut may be the program's own business. */
     *(seen.head->last_line < seen.tail->last_line ? &seen.tail : &seen.head) = NULL;
-    return explain(whole, seen);
+    return infer_trimming(mapped, seen);
 }

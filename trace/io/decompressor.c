@@ -35,10 +35,10 @@ void decompressor_open(struct decompressor *source, FILE *file, const char **err
     source->end = read_file(file, source->packed, sizeof source->packed, error);
     bool ready = true;
     if (starts_with(source, "\x1f\x8b")) {
-        source->packing = PACKING_GZIP;
+        source->compression = COMPRESSION_GZIP;
         ready = inflateInit2(&source->gzip, MAX_WBITS + GZIP_HEADER) == Z_OK;
     } else if (starts_with(source, "\x28\xb5\x2f\xfd") || starts_with(source, "\x50\x2a\x4d\x18")) {
-        source->packing = PACKING_ZSTD;
+        source->compression = COMPRESSION_ZSTD;
         source->zstd = ZSTD_createDStream();
         ready = source->zstd != NULL;
     } else if (starts_with(source, "\xfd"
@@ -51,7 +51,7 @@ void decompressor_open(struct decompressor *source, FILE *file, const char **err
 
 void decompressor_close(struct decompressor *source)
 {
-    if (source->packing == PACKING_GZIP) {
+    if (source->compression == COMPRESSION_GZIP) {
         inflateEnd(&source->gzip);
     }
     ZSTD_freeDStream(source->zstd);
@@ -104,7 +104,7 @@ size_t decompressor_read(struct decompressor *source, void *buffer, size_t size,
 {
     uint8_t *bytes = buffer;
     size_t done = 0;
-    if (source->packing == PACKING_NONE) {
+    if (source->compression == COMPRESSION_NONE) {
         done = min_u64(source->end - source->start, size);
         memcpy(bytes, source->packed + source->start, done);
         source->start += done;
@@ -119,7 +119,7 @@ size_t decompressor_read(struct decompressor *source, void *buffer, size_t size,
             break;
         }
         const size_t start = source->start;
-        const size_t count = (source->packing == PACKING_GZIP ? unpack_gzip : unpack_zstd)(
+        const size_t count = (source->compression == COMPRESSION_GZIP ? unpack_gzip : unpack_zstd)(
             source, bytes + done, size - done, error);
         if (count == 0 && source->end == 0 && source->mid_stream) {
             *error = "the compressed file is truncated";

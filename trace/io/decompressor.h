@@ -8,11 +8,11 @@
 #include <zlib.h>
 #include <zstd.h>
 
-enum packing { PACKING_NONE, PACKING_GZIP, PACKING_ZSTD };
+enum compression { COMPRESSION_NONE, COMPRESSION_GZIP, COMPRESSION_ZSTD };
 
 struct decompressor {
     FILE *file;
-    enum packing packing;
+    enum compression compression;
     bool mid_stream; /* the file may not end here */
     z_stream gzip;
     ZSTD_DStream *zstd;

@@ -68,7 +68,7 @@ static char *drop_escapes(char *line, const char *end)
 }
 
 /* Returns the length. `*end` may be overwritten. */
-static size_t tidy(const struct line_reader *reader, char *line, char *end)
+static size_t clean_line(const struct line_reader *reader, char *line, char *end)
 {
     end = reader->has_escapes ? drop_escapes(line, end) : end;
     while (end > line && (end[-1] == '\r' || end[-1] == ' ' || end[-1] == '\t')) {
@@ -122,7 +122,7 @@ char *lines_next(struct line_reader *reader)
     reader->cut_off = !end;
     reader->start = end ? (size_t)(end - reader->buffer) + 1 : reader->end;
     reader->line = line;
-    reader->length = tidy(reader, line, end ? end : reader->buffer + reader->end);
+    reader->length = clean_line(reader, line, end ? end : reader->buffer + reader->end);
     return line;
 }
 
@@ -139,6 +139,6 @@ bool lines_peek(struct line_reader *reader, size_t *position, char *line, size_t
         line[length] = next;
         length += length + 1 < size && (length > 0 || next != ' ');
     }
-    tidy(reader, line, line + length);
+    clean_line(reader, line, line + length);
     return true;
 }

@@ -363,7 +363,7 @@ static size_t hash_tail(const char *text, size_t length_of_text)
  * The table is filled as the library loads, and only read after that, so threads can share it. The
  * priority puts this ahead of a statically linked program's own constructors.
  */
-__attribute__((constructor(101))) static void note_tails(void)
+__attribute__((constructor(101))) static void fill_known_tails(void)
 {
     for (size_t i = 0; i < COUNT_OF(syscalls); i++) {
         known_tails[hash_tail(syscalls[i].name, syscalls[i].name_length)] = true;

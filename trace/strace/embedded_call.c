@@ -10,7 +10,7 @@ static bool starts_with_number(const char *text)
 }
 
 /* strace writes "[pid 12] " and perhaps a time before the name, and qemu writes "12 ". */
-static const char *with_pid(const char *text, const char *name)
+static const char *start_with_pid(const char *text, const char *name)
 {
     const char *start = name;
     if (start > text && start[-1] == ' ') {
@@ -28,7 +28,7 @@ static const char *with_pid(const char *text, const char *name)
  * A memory call counts even if it is damaged, so that it is reported. The others have names that
  * are common in ordinary text, and count only on a line that ends as a call does.
  */
-const char *find_buried_call(const char *text, bool has_strings)
+const char *find_embedded_call(const char *text, bool has_strings)
 {
     const char *outside = text;
     bool may_be_any_call = true;
@@ -44,7 +44,7 @@ const char *find_buried_call(const char *text, bool has_strings)
         const bool memory = is_memory_call(syscall->kind);
         may_be_any_call = may_be_any_call && (memory || line_has_ending(open));
         if (memory ? starts_with_number(open + 1) : may_be_any_call) {
-            return with_pid(text, open - syscall->name_length);
+            return start_with_pid(text, open - syscall->name_length);
         }
     }
     return NULL;

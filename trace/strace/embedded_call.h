@@ -11,6 +11,6 @@
  * Where such a call starts, with its pid if it has one; or null. If the text may be a line of
  * strace's, `has_strings` keeps its strings and paths from being taken for calls.
  */
-const char *find_buried_call(const char *text, bool has_strings);
+const char *find_embedded_call(const char *text, bool has_strings);
 
 #endif

@@ -23,8 +23,8 @@ struct task {
 };
 
 /* Why a call cannot be next, from the least telling reason to the most. */
-enum hindrance {
-    UNHINDERED,
+enum obstacle {
+    NO_OBSTACLE,
     NAMES_UNMAPPED_MEMORY, /* which may have been mapped at exec, or inherited */
     TAKES_MAPPED_MEMORY,
     ENDS_OTHER_THREADS,
@@ -139,11 +139,11 @@ static bool is_all(const struct process *process, vmsim_range_t range, bool mapp
 }
 
 /* A call with a duration is left to the queue of calls, which has the same evidence. */
-static enum hindrance hindrance_of(const struct task *task)
+static enum obstacle obstacle_to(const struct task *task)
 {
     const struct call *call = &task->current.call;
     if (task->process->threads == 1 || task->current.time.duration > 0) {
-        return UNHINDERED;
+        return NO_OBSTACLE;
     }
     if (call->kind == CALL_EXEC || (call->flags & CALL_ENDS_GROUP)) {
         return ENDS_OTHER_THREADS;
@@ -153,7 +153,7 @@ static enum hindrance hindrance_of(const struct task *task)
     }
     return names_memory(call) && !is_all(task->process, call_argument_range(call), true)
                ? NAMES_UNMAPPED_MEMORY
-               : UNHINDERED;
+               : NO_OBSTACLE;
 }
 
 static struct task *earliest(const struct merger *merger)
@@ -174,28 +174,28 @@ static struct task *choose(struct merger *merger)
 {
     struct task *first = earliest(merger);
     struct task *best = first;
-    enum hindrance least = hindrance_of(first);
+    enum obstacle least = obstacle_to(first);
     const uint64_t deadline =
         least == NAMES_UNMAPPED_MEMORY ? first->due : first->following.time.start;
     for (struct link *at = merger->running.prev; at != &merger->running; at = at->prev) {
         struct task *task = CONTAINER_OF(at, struct task, running);
-        if (least == UNHINDERED && best->due == first->due) {
+        if (least == NO_OBSTACLE && best->due == first->due) {
             break;
         }
         if (task->process != first->process || task->due > deadline) {
             continue;
         }
-        const enum hindrance hindrance = hindrance_of(task);
-        if (hindrance < least || (hindrance == least && task->due < best->due)) {
+        const enum obstacle obstacle = obstacle_to(task);
+        if (obstacle < least || (obstacle == least && task->due < best->due)) {
             best = task;
-            least = hindrance;
+            least = obstacle;
         }
     }
     merger->conflicts += least == TAKES_MAPPED_MEMORY;
     return best;
 }
 
-static void follow_layout(struct process *process, const struct call *call)
+static void update_mapped(struct process *process, const struct call *call)
 {
     if (call->kind == CALL_EXEC) {
         range_index_clear(&process->mapped.index);
@@ -227,7 +227,7 @@ static bool end_call(struct merger *merger, struct task *task)
     struct call *call = &task->current.call;
     call->first_line = task->first_line;
     call->last_line = task->first_line == merger->line ? merger->line : ++merger->line;
-    follow_layout(task->process, call);
+    update_mapped(task->process, call);
     if (task->process->mapped.out_of_memory) {
         return sink_out_of_memory(merger->sink, 0);
     }

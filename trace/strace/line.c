@@ -81,13 +81,13 @@ static const char *find_start(const char *text, const struct line *line)
     if (line->kind == LINE_FOREIGN) {
         const char *start = strstr(text + 1, "[pid ");
         start = start ? start : strstr(text + 1, "<... ");
-        return start ? start : find_buried_call(text, false);
+        return start ? start : find_embedded_call(text, false);
     }
     /* Nothing can come before the name in a line that starts with a pid. */
     if (line->bare_pid && line->rest > text && line->rest[-1] == '(') {
-        return strchr(line->rest, '(') ? find_buried_call(text, true) : NULL;
+        return strchr(line->rest, '(') ? find_embedded_call(text, true) : NULL;
     }
-    const char *start = find_buried_call(text, true);
+    const char *start = find_embedded_call(text, true);
     const bool is_dump = start && ends_with(text, strlen(text), " |");
     return is_dump ? NULL : start;
 }
@@ -99,12 +99,12 @@ struct line line_parse(const char *text)
     if (!start) {
         return line;
     }
-    struct line buried = parse_from_start(start);
-    if (buried.pid == 0) {
-        buried.pid = line.pid;
-        buried.bare_pid = line.bare_pid;
+    struct line embedded = parse_from_start(start);
+    if (embedded.pid == 0) {
+        embedded.pid = line.pid;
+        embedded.bare_pid = line.bare_pid;
     }
-    return buried;
+    return embedded;
 }
 
 /* strace names itself as it was run, perhaps with a path. Old versions do not name themselves. */

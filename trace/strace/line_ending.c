@@ -62,7 +62,7 @@ bool line_has_ending(const char *rest)
     return line_ending(rest, &result) != ENDING_MISSING;
 }
 
-bool line_is_whole(const char *text)
+bool line_is_complete(const char *text)
 {
     const size_t length = strlen(text);
     return length == 0 || line_has_ending(text) || ends_with(text, length, " +++") ||

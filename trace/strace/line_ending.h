@@ -23,6 +23,6 @@ enum ending line_ending(const char *rest, uint64_t *result);
 bool line_has_ending(const char *rest);
 
 /* Whether the line has all that strace would have written on it. */
-bool line_is_whole(const char *text);
+bool line_is_complete(const char *text);
 
 #endif

@@ -29,7 +29,7 @@ struct reader {
     struct range_index unfinished; /* pid to struct started_call */
     char *interrupted;             /* the start of a line that a notice broke into, or null */
     unsigned interruptions;        /* of that line */
-    int64_t bare_pids;             /* calls that start with a number, less those that do not */
+    int64_t bare_pid_balance;      /* calls that start with a number, less those that do not */
     uint32_t forking;              /* the pid whose fork has so far returned only in the child */
     uint64_t last_child;
     bool cut_reported;
@@ -166,7 +166,7 @@ static bool on_task_ended(struct reader *reader, uint32_t pid, uint32_t flags)
     struct started_call interrupted;
     take_unfinished(reader, pid, &interrupted);
     /* What follows the end of a task with no pid may be another log. */
-    reader->bare_pids = pid == 0 ? 0 : reader->bare_pids;
+    reader->bare_pid_balance = pid == 0 ? 0 : reader->bare_pid_balance;
     return sink_call(reader->sink, &call);
 }
 
@@ -263,11 +263,11 @@ static void count_foreign_line(struct reader *reader)
  * Where calls have not been starting with a pid, a number there is the program's own output, unless
  * it is a new task's or begins another log.
  */
-static void doubt_pid(struct reader *reader, struct line *line)
+static void check_bare_pid(struct reader *reader, struct line *line)
 {
     if (line->pid == reader->last_child ||
         (line->kind == LINE_CALL && line->syscall->kind == CALL_EXEC)) {
-        reader->bare_pids = 0;
+        reader->bare_pid_balance = 0;
     } else {
         line->pid = 0;
     }
@@ -276,12 +276,12 @@ static void doubt_pid(struct reader *reader, struct line *line)
 static bool read_line(struct reader *reader, const char *text)
 {
     struct line line = line_parse(text);
-    if (reader->bare_pids < -1 && line.bare_pid) {
-        doubt_pid(reader, &line);
+    if (reader->bare_pid_balance < -1 && line.bare_pid) {
+        check_bare_pid(reader, &line);
     }
     switch (line.kind) {
     case LINE_CALL:
-        reader->bare_pids += line.bare_pid ? 1 : -1;
+        reader->bare_pid_balance += line.bare_pid ? 1 : -1;
         return on_call(reader, &line);
     case LINE_RESUMED:
         return on_resumed(reader, &line);
@@ -342,7 +342,7 @@ static bool read_lines(struct reader *reader)
             return false;
         }
         if (lines->cut_off && !reader->cut_reported && reader->sink->memory_calls > 0 &&
-            !line_is_whole(text)) {
+            !line_is_complete(text)) {
             note(reader->sink->notes, VMSIM_LEVEL_WARNING, lines->number,
                  "the log is cut off in the middle of this line");
         }

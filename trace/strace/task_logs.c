@@ -26,7 +26,7 @@ static bool scratch_failed(const struct call_sink *sink)
     return false;
 }
 
-static void meet_child(struct reading *reading, uint64_t pid)
+static void record_child(struct reading *reading, uint64_t pid)
 {
     const struct task_files *files = reading->logs->files;
     const struct task_file *child = task_files_at(files, pid);
@@ -59,7 +59,7 @@ static bool keep_call(void *context, const struct call *call)
     logs->detail = timed.time.detail < logs->detail ? timed.time.detail : logs->detail;
     log->starts_with_exec |= reading->calls == log->first && call->kind == CALL_EXEC;
     if (call->kind == CALL_CLONE) {
-        meet_child(reading, call->result);
+        record_child(reading, call->result);
     }
     reading->calls++;
     return fwrite(&timed, sizeof timed, 1, logs->scratch) == 1 || scratch_failed(reading->sink);
@@ -75,18 +75,18 @@ static bool read_one(struct reading *reading)
              file[-1].path, file->path);
         return false;
     }
-    const struct call_sink whole = *sink;
-    sink->notes = &(struct notes){whole.notes->sink, file->path};
-    sink->detour = (struct detour){keep_call, reading};
+    const struct call_sink saved = *sink;
+    sink->notes = &(struct notes){saved.notes->sink, file->path};
+    sink->interceptor = (struct call_interceptor){keep_call, reading};
     log->first = reading->calls;
     const bool ok = sink_read_file(sink, file->path, strace_read);
     log->end = reading->calls;
-    sink->notes = whole.notes;
-    sink->detour = whole.detour;
+    sink->notes = saved.notes;
+    sink->interceptor = saved.interceptor;
     return ok;
 }
 
-static void point_out_strays(const struct reading *reading)
+static void warn_of_odd_files(const struct reading *reading)
 {
     const struct task_logs *logs = reading->logs;
     size_t programs = 0;
@@ -116,7 +116,7 @@ bool task_logs_read(struct task_logs *logs, const struct task_files *files, stru
             return false;
         }
     }
-    point_out_strays(&reading);
+    warn_of_odd_files(&reading);
     return fflush(logs->scratch) == 0 || scratch_failed(sink);
 }
 

@@ -10,7 +10,7 @@
 #define FIRST_DATE (100000000 * SECOND)
 #define LAST_SECOND (UINT64_C(1) << 33)
 
-static bool scan_whole_part(const char **text, uint64_t *seconds)
+static bool scan_integer(const char **text, uint64_t *seconds)
 {
     return scan_digits(text, 10, seconds) && *seconds <= LAST_SECOND;
 }
@@ -32,16 +32,15 @@ static bool scan_start(const char **text, uint64_t *start)
     uint64_t minutes;
     uint64_t seconds;
     skip_spaces(text);
-    if (!scan_whole_part(text, &first)) {
+    if (!scan_integer(text, &first)) {
         return false;
     }
     if (!scan_literal(text, ":")) {
         *start = first * SECOND;
         return *start >= FIRST_DATE;
     }
-    const bool found = scan_whole_part(text, &minutes) && scan_literal(text, ":") &&
-                       scan_whole_part(text, &seconds) && first < 24 && minutes < 60 &&
-                       seconds <= 60;
+    const bool found = scan_integer(text, &minutes) && scan_literal(text, ":") &&
+                       scan_integer(text, &seconds) && first < 24 && minutes < 60 && seconds <= 60;
     *start = found ? first * HOUR + (minutes * 60 + seconds) * SECOND : 0;
     return found;
 }
@@ -50,7 +49,7 @@ static uint64_t duration_of(const char *text)
 {
     const char *at = strrchr(text, '<');
     uint64_t seconds;
-    if (!at || !scan_literal(&at, "<") || !scan_whole_part(&at, &seconds)) {
+    if (!at || !scan_literal(&at, "<") || !scan_integer(&at, &seconds)) {
         return 0;
     }
     const uint64_t duration = seconds * SECOND + scan_fraction(&at);

@@ -25,7 +25,7 @@ struct parser {
 };
 
 /* A WHERE. The name is null for an address, and `block` is null for a name that is not known. */
-struct place {
+struct where {
     uint64_t address;
     const char *name;
     bool has_offset;
@@ -81,7 +81,7 @@ static uint64_t next_size(struct parser *parser)
     return align_up(next_number(parser, TRACE_LIMIT), TRACE_PAGE);
 }
 
-static uint64_t next_real_size(struct parser *parser)
+static uint64_t next_nonzero_size(struct parser *parser)
 {
     const uint64_t size = next_size(parser);
     if (size == 0) {
@@ -99,75 +99,75 @@ static vmsim_prot_t prot_in(struct parser *parser, const char *text)
            (strchr(text, 'x') ? VMSIM_PROT_EXECUTE : 0);
 }
 
-static struct place next_place(struct parser *parser)
+static struct where next_where(struct parser *parser)
 {
     char *word = next_word(parser);
     if (digit_value(*word) < 10) {
-        return (struct place){.address = number_in(parser, word, TRACE_LIMIT)};
+        return (struct where){.address = number_in(parser, word, TRACE_LIMIT)};
     }
     char *plus = strchr(word, '+');
-    struct place place = {.address = plus ? number_in(parser, plus + 1, TRACE_LIMIT) : 0,
+    struct where where = {.address = plus ? number_in(parser, plus + 1, TRACE_LIMIT) : 0,
                           .name = word,
                           .has_offset = plus != NULL,
                           .names = scopes_names_of(&parser->scopes, parser->task)};
     if (plus) {
         *plus = '\0';
     }
-    if (!place.names) {
+    if (!where.names) {
         fail(parser, "out of memory for the name");
     }
-    place.block = place.names ? names_find(place.names, word) : NULL;
-    if (place.block && place.address >= range_size(*place.block)) {
+    where.block = where.names ? names_find(where.names, word) : NULL;
+    if (where.block && where.address >= range_size(*where.block)) {
         fail(parser, "the offset is past the end of");
     }
-    place.address += place.block ? place.block->start : 0;
-    return place;
+    where.address += where.block ? where.block->start : 0;
+    return where;
 }
 
-static void fail_at(struct parser *parser, struct place place, const char *problem)
+static void fail_at(struct parser *parser, struct where where, const char *problem)
 {
-    parser->word = place.name;
+    parser->word = where.name;
     fail(parser, problem);
 }
 
 /* The call's range would otherwise reach whichever block was named next. */
-static void need_inside(struct parser *parser, struct place place)
+static void require_inside(struct parser *parser, struct where where)
 {
-    if (place.block && place.address + parser->call.length > place.block->end) {
-        fail_at(parser, place, "the range runs past the end of");
+    if (where.block && where.address + parser->call.length > where.block->end) {
+        fail_at(parser, where, "the range runs past the end of");
     }
 }
 
-static void need_known(struct parser *parser, struct place place, uint64_t align)
+static void require_known(struct parser *parser, struct where where, uint64_t align)
 {
-    if (place.name && !place.block) {
-        fail_at(parser, place, "no block is named");
-    } else if (!is_aligned(place.address, align)) {
+    if (where.name && !where.block) {
+        fail_at(parser, where, "no block is named");
+    } else if (!is_aligned(where.address, align)) {
         fail(parser, "the place must start a page, at or before");
     }
 }
 
-static struct place next_known_place(struct parser *parser, uint64_t align)
+static struct where next_known_where(struct parser *parser, uint64_t align)
 {
-    const struct place place = next_place(parser);
-    need_known(parser, place, align);
-    parser->call.address = place.address;
-    return place;
+    const struct where where = next_where(parser);
+    require_known(parser, where, align);
+    parser->call.address = where.address;
+    return where;
 }
 
 /* Gives the name fresh addresses. */
-static uint64_t bind_name(struct parser *parser, struct place place, uint64_t size)
+static uint64_t bind_name(struct parser *parser, struct where where, uint64_t size)
 {
-    vmsim_range_t *block = place.names ? names_add(place.names, place.name) : NULL;
+    vmsim_range_t *block = where.names ? names_add(where.names, where.name) : NULL;
     uint64_t address = 0;
     if (!block) {
-        fail_at(parser, place, "out of memory for the name");
+        fail_at(parser, where, "out of memory for the name");
         return 0;
     }
-    if (strlen(place.name) > LONGEST_NAME) {
-        fail_at(parser, place, "a name has at most 1024 bytes, unlike");
+    if (strlen(where.name) > LONGEST_NAME) {
+        fail_at(parser, where, "a name has at most 1024 bytes, unlike");
     } else if (!make_up_address(&parser->made_up, size, &address)) {
-        fail_at(parser, place, "the named blocks add up to more than 896 PiB with");
+        fail_at(parser, where, "the named blocks add up to more than 896 PiB with");
     }
     *block = (vmsim_range_t){address, address + size};
     parser->call.flags |= CALL_MADE_UP;
@@ -231,8 +231,8 @@ static void read_map_option(struct parser *parser, const char *word)
 static void read_map(struct parser *parser)
 {
     struct call *call = &parser->call;
-    const struct place place = next_place(parser);
-    call->length = next_real_size(parser);
+    const struct where where = next_where(parser);
+    call->length = next_nonzero_size(parser);
     call->content.prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE;
     while (has_word(parser)) {
         read_map_option(parser, next_word(parser));
@@ -240,37 +240,37 @@ static void read_map(struct parser *parser)
     if (call->content.shared && call->content.kind != VMSIM_KIND_FILE) {
         call->content.kind = VMSIM_KIND_SHARED;
     }
-    if (place.name && !(call->flags & CALL_FIXED)) {
-        if (place.has_offset) {
-            fail_at(parser, place, "only a fixed map can have an offset from");
+    if (where.name && !(call->flags & CALL_FIXED)) {
+        if (where.has_offset) {
+            fail_at(parser, where, "only a fixed map can have an offset from");
         }
-        call->result = bind_name(parser, place, call->length);
+        call->result = bind_name(parser, where, call->length);
         return;
     }
-    need_known(parser, place, TRACE_PAGE);
-    need_inside(parser, place);
-    call->flags |= place.name ? CALL_MADE_UP : 0;
-    call->result = place.address;
-    call->address = call->flags & CALL_FIXED ? place.address : call->address;
+    require_known(parser, where, TRACE_PAGE);
+    require_inside(parser, where);
+    call->flags |= where.name ? CALL_MADE_UP : 0;
+    call->result = where.address;
+    call->address = call->flags & CALL_FIXED ? where.address : call->address;
 }
 
 static void read_unmap(struct parser *parser)
 {
-    const struct place place = next_known_place(parser, TRACE_PAGE);
+    const struct where where = next_known_where(parser, TRACE_PAGE);
     parser->call.length =
-        place.block && !has_word(parser) ? place.block->end - place.address : next_size(parser);
-    need_inside(parser, place);
-    if (place.block && range_contains(call_argument_range(&parser->call), *place.block)) {
-        names_remove(place.names, place.name);
+        where.block && !has_word(parser) ? where.block->end - where.address : next_size(parser);
+    require_inside(parser, where);
+    if (where.block && range_contains(call_argument_range(&parser->call), *where.block)) {
+        names_remove(where.names, where.name);
     }
 }
 
-static struct place next_range(struct parser *parser)
+static struct where next_range(struct parser *parser)
 {
-    const struct place place = next_known_place(parser, TRACE_PAGE);
+    const struct where where = next_known_where(parser, TRACE_PAGE);
     parser->call.length = next_size(parser);
-    need_inside(parser, place);
-    return place;
+    require_inside(parser, where);
+    return where;
 }
 
 static void read_protect(struct parser *parser)
@@ -285,38 +285,38 @@ static void read_discard(struct parser *parser)
 }
 
 /* The name goes with the pages to their new block, unless the old one only shrinks. */
-static void remap_name(struct parser *parser, struct place place)
+static void remap_name(struct parser *parser, struct where where)
 {
     struct call *call = &parser->call;
     if (call->result != call->address || (call->flags & CALL_FIXED)) {
-        fail_at(parser, place, "'to' and 'fixed' go with an address, not with");
+        fail_at(parser, where, "'to' and 'fixed' go with an address, not with");
     } else if (call->new_length > call->length || (call->flags & CALL_KEEP_SOURCE)) {
-        if (place.address != place.block->start) {
-            fail_at(parser, place, "a remap that makes a new block must start at the start of");
+        if (where.address != where.block->start) {
+            fail_at(parser, where, "a remap that makes a new block must start at the start of");
         }
-        call->result = bind_name(parser, place, call->new_length);
-    } else if (place.address + call->length == place.block->end) {
-        place.block->end = place.address + call->new_length;
+        call->result = bind_name(parser, where, call->new_length);
+    } else if (where.address + call->length == where.block->end) {
+        where.block->end = where.address + call->new_length;
     }
 }
 
 static void read_remap(struct parser *parser)
 {
     struct call *call = &parser->call;
-    const struct place place = next_range(parser);
-    call->new_length = next_real_size(parser);
+    const struct where where = next_range(parser);
+    call->new_length = next_nonzero_size(parser);
     call->result = call->address;
     while (has_word(parser)) {
         const char *word = next_word(parser);
         if (value_of(word, "to")) {
             call->result = number_in(parser, value_of(word, "to"), TRACE_LIMIT);
-            need_known(parser, (struct place){.address = call->result}, TRACE_PAGE);
+            require_known(parser, (struct where){.address = call->result}, TRACE_PAGE);
         } else {
             take_flag(parser, word, CALL_MAY_MOVE | CALL_FIXED | CALL_KEEP_SOURCE);
         }
     }
-    if (place.block) {
-        remap_name(parser, place);
+    if (where.block) {
+        remap_name(parser, where);
     }
 }
 
@@ -332,14 +332,14 @@ static void read_break(struct parser *parser)
 
 static void read_detach(struct parser *parser)
 {
-    next_known_place(parser, 1);
+    next_known_where(parser, 1);
 }
 
 static void read_touch(struct parser *parser)
 {
-    const struct place place = next_known_place(parser, 1);
+    const struct where where = next_known_where(parser, 1);
     parser->call.length = next_number(parser, TRACE_LIMIT);
-    need_inside(parser, place);
+    require_inside(parser, where);
     parser->call.content.prot = prot_in(parser, next_word(parser));
     if (!is_power_of_two(parser->call.content.prot)) {
         fail(parser, "the access must be one of r, w and x, not");

@@ -51,8 +51,8 @@ static struct scope *scope_of(struct scopes *scopes, uint32_t task)
     if (scope) {
         return scope;
     }
-    scopes->home = scopes->home ? scopes->home : new_scope(scopes);
-    return join(scopes, task, scopes->home) ? scopes->home : NULL;
+    scopes->default_scope = scopes->default_scope ? scopes->default_scope : new_scope(scopes);
+    return join(scopes, task, scopes->default_scope) ? scopes->default_scope : NULL;
 }
 
 struct names *scopes_names_of(struct scopes *scopes, uint32_t task)
@@ -78,9 +78,9 @@ static bool on_exec(struct scopes *scopes, uint32_t task)
 {
     struct scope *fresh = new_scope(scopes);
     const bool ok = join(scopes, task, fresh);
-    if (ok && (!scopes->home || scopes->home->references == 1)) {
-        release(scopes, scopes->home);
-        scopes->home = fresh;
+    if (ok && (!scopes->default_scope || scopes->default_scope->references == 1)) {
+        release(scopes, scopes->default_scope);
+        scopes->default_scope = fresh;
     } else {
         release(scopes, fresh);
     }
@@ -105,6 +105,6 @@ void scopes_destroy(struct scopes *scopes)
          more = range_index_next(&scopes->tasks, &cursor)) {
         release(scopes, item_at(&cursor));
     }
-    release(scopes, scopes->home);
+    release(scopes, scopes->default_scope);
     pool_destroy(&scopes->pool);
 }

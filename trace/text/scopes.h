@@ -13,9 +13,9 @@ struct scope;
 
 struct scopes {
     struct pool pool;
-    struct range_index tasks; /* pid to struct scope */
-    struct scope *home;       /* of tasks that no line introduces, as in the translator */
-    size_t names;             /* in all of them */
+    struct range_index tasks;    /* pid to struct scope */
+    struct scope *default_scope; /* of tasks that no line introduces, as in the translator */
+    size_t names;                /* in all of them */
 };
 
 void scopes_init(struct scopes *scopes);

@@ -38,10 +38,10 @@ static bool falling_run_is_odd(struct rng *rng, uint64_t first)
 /* Von Neumann's method: the accepted draw is the fraction, and the refusals are the whole part. */
 uint64_t draw_exponential(struct rng *rng, uint64_t mean)
 {
-    for (uint64_t whole = 0;; whole = saturating_add(whole, mean)) {
+    for (uint64_t integer_part = 0;; integer_part = saturating_add(integer_part, mean)) {
         const uint64_t fraction = rng_next(rng);
         if (falling_run_is_odd(rng, fraction)) {
-            return saturating_add(whole, ((fraction >> 32) * mean >> 32) + 1);
+            return saturating_add(integer_part, ((fraction >> 32) * mean >> 32) + 1);
         }
     }
 }

@@ -98,7 +98,7 @@ bool generator_map(struct generator *generator, struct shape shape, uint64_t due
         return false;
     }
     const struct member member = {
-        .whole = {address, address + size}, .used = part_at(address, shape.used), .due = due};
+        .range = {address, address + size}, .used = part_at(address, shape.used), .due = due};
     if (!population_add(&generator->live, member)) {
         return sink_out_of_memory(generator->sink, 0);
     }
@@ -107,9 +107,9 @@ bool generator_map(struct generator *generator, struct shape shape, uint64_t due
 
 bool generator_release(struct generator *generator, size_t slot)
 {
-    const vmsim_range_t whole = generator->live.members[slot].whole;
+    const vmsim_range_t range = generator->live.members[slot].range;
     population_remove(&generator->live, slot);
-    return emit_on_range(generator, CALL_MUNMAP, whole, 0);
+    return emit_on_range(generator, CALL_MUNMAP, range, 0);
 }
 
 bool generator_release_due(struct generator *generator, uint64_t now)

@@ -135,7 +135,7 @@ static bool all_have_effect(const struct workload_parameters *parameters, const 
     const struct {
         enum parameter which;
         enum parameter choice;
-        bool idle;
+        bool has_no_effect;
     } rules[] = {
         {PARAM_SIZE, PARAM_SIZES, ranged},
         {PARAM_MIN, PARAM_SIZES, !ranged},
@@ -146,7 +146,8 @@ static bool all_have_effect(const struct workload_parameters *parameters, const 
     };
     for (size_t i = 0; i < COUNT_OF(rules); i++) {
         const enum parameter choice = rules[i].choice;
-        if (rules[i].idle && parameters->given[rules[i].which] && parameters->taken[choice]) {
+        if (rules[i].has_no_effect && parameters->given[rules[i].which] &&
+            parameters->taken[choice]) {
             char choices[CHOICES_SIZE];
             return note_error(notes, "%s has no effect with %s=%s; the choices are%s",
                               table[rules[i].which].name, table[choice].name,

@@ -1,7 +1,7 @@
 #include "trace/workload/builtin.h"
 #include "trace/workload/distribution.h"
 
-static uint64_t last_phase(struct generator *generator, uint64_t phase)
+static uint64_t draw_last_phase(struct generator *generator, uint64_t phase)
 {
     while (rng_below(&generator->rng, 100) < generator->setting[PARAM_SURVIVE]) {
         phase++;
@@ -18,7 +18,7 @@ static bool run_phase(struct generator *generator, uint64_t phase)
     bool ok = true;
     for (uint64_t i = 0; ok && i < setting[PARAM_LIVE]; i++) {
         const struct shape shape = plain_shape(draw_uniform(&generator->rng, least, most));
-        ok = generator_map(generator, shape, last_phase(generator, phase));
+        ok = generator_map(generator, shape, draw_last_phase(generator, phase));
     }
     return ok && generator_release_due(generator, phase);
 }

@@ -9,18 +9,18 @@ static uint64_t due_at(const struct population *population, size_t position)
     return population->members[population->heap[position]].due;
 }
 
-static void seat(struct population *population, size_t position, size_t slot)
+static void put_in_heap(struct population *population, size_t position, size_t slot)
 {
     population->heap[position] = slot;
     population->members[slot].heap_position = position;
 }
 
 /* Puts `slot` into the heap, whose one vacancy is at `position`. */
-static void settle(struct population *population, size_t position, size_t slot)
+static void sift(struct population *population, size_t position, size_t slot)
 {
     const uint64_t due = population->members[slot].due;
     while (position > 0 && due < due_at(population, (position - 1) / 2)) {
-        seat(population, position, population->heap[(position - 1) / 2]);
+        put_in_heap(population, position, population->heap[(position - 1) / 2]);
         position = (position - 1) / 2;
     }
     for (size_t child = 2 * position + 1; child < population->count; child = 2 * position + 1) {
@@ -29,10 +29,10 @@ static void settle(struct population *population, size_t position, size_t slot)
         if (due <= due_at(population, child)) {
             break;
         }
-        seat(population, position, population->heap[child]);
+        put_in_heap(population, position, population->heap[child]);
         position = child;
     }
-    seat(population, position, slot);
+    put_in_heap(population, position, slot);
 }
 
 static bool grow(struct population *population)
@@ -59,7 +59,7 @@ bool population_add(struct population *population, struct member member)
     }
     const size_t last = population->count++;
     population->members[last] = member;
-    settle(population, last, last);
+    sift(population, last, last);
     return true;
 }
 
@@ -68,7 +68,7 @@ void population_remove(struct population *population, size_t slot)
     const size_t last = --population->count;
     const size_t vacancy = population->members[slot].heap_position;
     if (vacancy != last) {
-        settle(population, vacancy, population->heap[last]);
+        sift(population, vacancy, population->heap[last]);
     }
     if (slot != last) {
         population->members[slot] = population->members[last];

@@ -8,7 +8,7 @@
 #include <vmsim/types.h>
 
 struct member {
-    vmsim_range_t whole;
+    vmsim_range_t range;
     vmsim_range_t used; /* where accesses go; not empty */
     uint64_t due;       /* when it is to be released, on the workload's own clock */
     size_t heap_position;
