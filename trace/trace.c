@@ -16,7 +16,8 @@
 #include <unistd.h>
 
 /*
- * The first line that a format knows decides, so a title or a prompt above the data does no harm.
+ * Chooses the reader by the first line that any format recognises, so a title or a prompt above the
+ * data does no harm. If there is no such line near the start, the input is taken for a strace log.
  */
 static call_reader *detect(struct line_reader *lines)
 {
@@ -47,13 +48,13 @@ static void report_missing(const struct notes *notes, const char *problem)
 {
     const char *workload = workload_nearest(notes->input);
     if (workload) {
-        note(notes, VMSIM_LEVEL_ERROR, 0, "%s (did you mean the workload '%s'?)", problem,
-             workload);
+        note_error(notes, "%s (did you mean the workload '%s'?)", problem, workload);
     } else {
-        note(notes, VMSIM_LEVEL_ERROR, 0, "%s", problem);
+        note_error(notes, "%s", problem);
     }
 }
 
+/* A file wins over a workload of the same name, and a workload over the prefix of a strace -ff. */
 static bool read_input(const char *input, uint64_t seed, struct call_sink *sink)
 {
     if (input_exists(input)) {

@@ -1,4 +1,7 @@
-/* A Linux system call that succeeded, as recorded: with the recording's own addresses. */
+/*
+ * A call is a Linux system call that succeeded, as it was recorded and with the recording's own
+ * addresses. Every reader and workload produces calls, which the translator then turns into events.
+ */
 #ifndef TRACE_EVENTS_CALL_H
 #define TRACE_EVENTS_CALL_H
 
@@ -14,28 +17,27 @@ enum call_kind {
     CALL_BRK,
     CALL_SHMAT,
     CALL_SHMDT,
-    CALL_TOUCH, /* no system call: the bytes at `address` were used as content.prot says */
-                /* The rest are not memory calls. */
-    CALL_SHMGET,
+    CALL_TOUCH,  /* not a system call: bytes were used as content.prot says */
+    CALL_SHMGET, /* this kind and those after it are not memory calls */
     CALL_CLONE,
     CALL_EXEC,
     CALL_EXIT,
     CALL_CLOSE, /* content.file was closed, or opened anew */
 };
 
+/* Each comment starts with the calls that may have the flag. */
 enum call_flag {
-    CALL_FIXED = 1 << 0,        /* mmap, mremap, shmat */
-    CALL_BELOW_2G = 1 << 1,     /* mmap */
-    CALL_MAY_MOVE = 1 << 2,     /* mremap */
-    CALL_KEEP_SOURCE = 1 << 3,  /* mremap */
-    CALL_DISCARDS = 1 << 4,     /* madvise */
-    CALL_SHARES_SPACE = 1 << 5, /* clone */
-    CALL_TRIMS = 1 << 6,        /* a munmap of the slack around `trimmed` */
-    CALL_MAKES_THREAD = 1 << 7, /* clone */
-    CALL_ENDS_GROUP = 1 << 8,   /* exit */
-    CALL_IS_LAST = 1 << 9,      /* its task ends after it, with no line to say so */
-    CALL_MADE_UP =
-        1 << 10, /* mmap, mremap: no kernel chose the result, so no trimming can follow from it */
+    CALL_FIXED = 1 << 0,        /* mmap, mremap, shmat: the caller chose the address */
+    CALL_BELOW_2G = 1 << 1,     /* mmap: MAP_32BIT */
+    CALL_MAY_MOVE = 1 << 2,     /* mremap: MREMAP_MAYMOVE */
+    CALL_KEEP_SOURCE = 1 << 3,  /* mremap: MREMAP_DONTUNMAP */
+    CALL_DISCARDS = 1 << 4,     /* madvise: the pages are dropped */
+    CALL_SHARES_SPACE = 1 << 5, /* clone: CLONE_VM */
+    CALL_TRIMS = 1 << 6,        /* munmap: it removes slack from the block `trimmed` */
+    CALL_MAKES_THREAD = 1 << 7, /* clone: CLONE_THREAD */
+    CALL_ENDS_GROUP = 1 << 8,   /* exit: exit_group */
+    CALL_IS_LAST = 1 << 9,      /* any: its task ends after it, with no line to say so */
+    CALL_MADE_UP = 1 << 10,     /* mmap, mremap: vmsim chose the result, so it is never trimmed */
     CALL_IS_ACCESS = 1 << 11,   /* touch: one access of a stream, not just a page that was used */
     CALL_MAPS_ITSELF = 1 << 12, /* touch: a page that is not known is mapped first */
 };
@@ -44,17 +46,20 @@ enum call_flag {
 struct call {
     enum call_kind kind;
     uint32_t flags;
-    uint32_t pid; /* 0 if the line had none */
-    uint32_t align_log2;
-    uint64_t first_line; /* the call took effect at some moment between its two lines */
+    uint32_t pid;        /* 0 if the line had none */
+    uint32_t align_log2; /* of the result; 0 if the call asks for no alignment */
+    /* The call began on one line and ended on another, and took effect somewhere between them. */
+    uint64_t first_line;
     uint64_t last_line;
-    uint64_t last_rival_line; /* where the last call ends that was under way when this one ended */
-    uint64_t address;         /* the first argument. For shmat, the address that was asked for */
-    uint64_t length;          /* for mremap, the old one */
-    uint64_t new_length;
-    uint64_t result; /* an address, a child's pid or a segment's id */
-    uint64_t segment;
+    /* The queue sets this to the last line of the latest memory call to overlap this one's end. */
+    uint64_t last_rival_line;
+    uint64_t address;    /* the first argument. For shmat, the address that was asked for */
+    uint64_t length;     /* for mremap, the old length */
+    uint64_t new_length; /* for mremap. With CALL_TRIMS, the length that was first mapped */
+    uint64_t result;     /* an address, a child's pid or a segment's id */
+    uint64_t segment;    /* for shmat, the segment's id */
     struct content content;
+    /* The translator sets these three along with CALL_TRIMS. */
     struct trim trim;
     uint32_t trimmed;    /* a block's number */
     uint64_t trimmed_in; /* the serial number of the space that has that block */
@@ -70,12 +75,13 @@ static inline bool returns_mapping(enum call_kind kind)
     return kind == CALL_MMAP || kind == CALL_MREMAP || kind == CALL_SHMAT;
 }
 
-/* No kernel gives an address from here up. */
+/* No kernel hands out an address this high, so a made-up address cannot meet a real one. */
 #define FIRST_MADE_UP_ADDRESS (UINT64_C(1) << 57)
 
 /*
- * A recorded address for a block that never had one: above any real address, and touching no other.
- * `*used` starts at 0. False when they run out.
+ * Makes up an address for a block that no kernel ever placed, such as a workload's. The block
+ * touches no other. `*used` is the end of the last such block, and starts at 0. Returns false when
+ * the addresses run out.
  */
 static inline bool make_up_address(uint64_t *used, uint64_t size, uint64_t *address)
 {
@@ -89,7 +95,7 @@ static inline vmsim_range_t call_argument_range(const struct call *call)
     return (vmsim_range_t){call->address, call->address + call->length};
 }
 
-/* What a mmap, shmat or mremap mapped. */
+/* The range that a mmap, shmat or mremap mapped. */
 static inline vmsim_range_t call_result_range(const struct call *call)
 {
     return (vmsim_range_t){

@@ -1,16 +1,24 @@
 /*
- * A log shows when two threads' calls overlapped, but not which the kernel ran first. Their results
- * do: a mmap that reuses memory ran after the munmap that freed it, and of two mmaps the kernel,
- * working downwards, gave the higher address to the earlier. A mmap that owes nothing to a munmap
- * goes first, since it would have got the same address either way or else could not have seen it.
+ * A log shows that two threads' calls overlapped, but not which of them the kernel ran first. Their
+ * results show that:
+ *
+ *     - A mmap that reuses memory ran after the munmap that freed it.
+ *     - Of two mmaps, the earlier got the higher address, because the kernel works downwards.
+ *     - A mmap that does not reuse a munmap's memory goes before it. Either it really ran first,
+ *       or the order made no difference to its address.
  */
 #include "trace/events/call_queue.h"
 
-/* A mmap that the kernel aligns needs this much more room than it takes. */
+#include <assert.h>
+
+/*
+ * To align a large mapping, the kernel looks for a gap that is this much larger than the mapping.
+ */
 #define ALIGNMENT_PADDING (2 * MIB)
 
 void queue_push(struct call_queue *queue, const struct call *call)
 {
+    assert(queue->count < QUEUE_CAPACITY);
     for (uint32_t i = queue->count; is_memory_call(call->kind) && i > 0; i--) {
         struct call *earlier = queue_at(queue, i - 1);
         if (earlier->last_line < call->first_line) {
@@ -23,6 +31,7 @@ void queue_push(struct call_queue *queue, const struct call *call)
 
 void queue_take(struct call_queue *queue, uint32_t position, struct call *call)
 {
+    assert(position < queue->count);
     *call = *queue_at(queue, position);
     for (uint32_t i = position; i > 0; i--) {
         *queue_at(queue, i) = *queue_at(queue, i - 1);
@@ -31,6 +40,7 @@ void queue_take(struct call_queue *queue, uint32_t position, struct call *call)
     queue->count--;
 }
 
+/* Whether the kernel had to find free addresses for the call. */
 static bool takes_memory(const struct call *call)
 {
     if (call->kind == CALL_MREMAP) {
@@ -61,7 +71,10 @@ static bool must_precede(const struct call *earlier, const struct call *later)
              ranges_overlap(call_argument_range(later), call_result_range(earlier)));
 }
 
-/* Finds a call that began before the line `limit` and must precede the one at `position`. */
+/*
+ * Finds a call that had begun by the line `limit`, and that must precede the call at `position`.
+ * Only calls that overlap in time can be reordered, so the search ends after the last of those.
+ */
 static bool find_predecessor(struct call_queue *queue, uint32_t position, uint64_t limit,
                              uint32_t *found)
 {
@@ -80,7 +93,10 @@ static bool find_predecessor(struct call_queue *queue, uint32_t position, uint64
     return false;
 }
 
-/* A call under way at the head's end that takes memory and waits for no other, or else the head. */
+/*
+ * The oldest call is a munmap. Returns the position of a call that overlaps it, takes memory, and
+ * has no call that must precede it, for that goes first. Returns 0 if there is none.
+ */
 static uint32_t first_ready_to_take_memory(struct call_queue *queue)
 {
     const struct call *head = queue_at(queue, 0);
@@ -98,7 +114,8 @@ static uint32_t first_ready_to_take_memory(struct call_queue *queue)
 
 uint32_t queue_next(struct call_queue *queue)
 {
-    /* More threads than this never line up, and a made-up log could send the search in circles. */
+    assert(queue->count > 0);
+    /* No real log has a longer chain of predecessors, and a forged one could have a cycle. */
     enum { MAX_CHAIN = 64 };
     const struct call *head = queue_at(queue, 0);
     if (head->last_rival_line == 0) {

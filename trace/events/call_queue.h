@@ -1,7 +1,8 @@
 /*
- * A window on the calls to come. Three things in a log make sense only in the light of later lines:
- * the order of calls that overlap in time, a child that runs before its clone returns, and a mmap
- * that is about to be trimmed.
+ * A queue of the calls that have been read but not yet translated, which lets the translator look
+ * ahead. Three things in a log make sense only in the light of later lines: the order of calls that
+ * overlap in time, a child that runs before its clone returns, and a mmap that is about to be
+ * trimmed.
  */
 #ifndef TRACE_EVENTS_CALL_QUEUE_H
 #define TRACE_EVENTS_CALL_QUEUE_H
@@ -10,29 +11,35 @@
 
 enum { QUEUE_CAPACITY = 1024 };
 
-/* All zeros is an empty queue. Calls stand in the order in which they ended. */
+/* A ring of calls, in the order in which they ended. A struct of zeros is an empty queue. */
 struct call_queue {
     uint32_t head;
     uint32_t count;
     struct call calls[QUEUE_CAPACITY];
 };
 
+/* Positions count from the oldest call, which is at 0. */
 static inline struct call *queue_at(struct call_queue *queue, uint32_t position)
 {
     return &queue->calls[(queue->head + position) % QUEUE_CAPACITY];
 }
 
-/* The queue must not be full. */
+/* Appends a call. The queue must not be full. */
 void queue_push(struct call_queue *queue, const struct call *call);
+
+/* Removes the call at `position` and stores it in `*call`. The others keep their order. */
 void queue_take(struct call_queue *queue, uint32_t position, struct call *call);
 
 /* The position of the call that the kernel most likely ran next. The queue must not be empty. */
 uint32_t queue_next(struct call_queue *queue);
 
-/* Finds the clone that made the task behind `call`. */
+/* Finds the queued clone that created the task which made `call`. False if there is none. */
 bool queue_find_clone(struct call_queue *queue, const struct call *call, uint32_t *position);
 
-/* The task's last call in the queue, before any clone reuses its pid; or null. */
+/*
+ * Returns the task's last queued call, or null. It looks no further than a clone that reuses the
+ * pid.
+ */
 struct call *queue_last_of(struct call_queue *queue, uint32_t pid);
 
 #endif

@@ -4,6 +4,7 @@
 #include "trace/events/translator.h"
 #include "trace/io/errno_text.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>
@@ -32,8 +33,8 @@ static void report_share(struct call_sink *sink, double share)
 }
 
 /*
- * The length of a pipe, a workload or a set of files is not known, so it shows as read only at its
- * end.
+ * Reports how much of the file has been read. The length of a pipe, a workload or a set of files is
+ * not known in advance, so those report nothing until they end.
  */
 static void report_position(struct call_sink *sink)
 {
@@ -52,6 +53,8 @@ bool sink_translate(struct call_sink *sink, const struct call *call)
 
 bool sink_call(struct call_sink *sink, const struct call *call)
 {
+    assert(call->address <= TRACE_LIMIT && call->length <= TRACE_LIMIT);
+    assert(call->kind == CALL_TOUCH || is_aligned(call->length, TRACE_PAGE));
     if (returns_mapping(call->kind) && !(call->flags & CALL_MADE_UP)) {
         sink->summary->highest_address =
             max_u64(sink->summary->highest_address, call_result_range(call).end);
@@ -78,8 +81,7 @@ bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read)
 {
     FILE *file = input_open(path);
     if (!file) {
-        note(sink->notes, VMSIM_LEVEL_ERROR, 0, "%s", errno_text(errno));
-        return false;
+        return note_error(sink->notes, "%s", errno_text(errno));
     }
     struct line_reader lines;
     lines_open(&lines, file);

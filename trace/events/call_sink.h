@@ -1,4 +1,11 @@
-/* Where a reader puts the calls that it finds. Every reader has the shape of `call_reader`. */
+/*
+ * The sink takes the calls that a reader or a workload finds, and passes them to the translator. It
+ * also does what all readers have in common: it opens the file, counts damaged lines and reports
+ * progress.
+ *
+ * Every function here that returns bool returns false when the reading must stop. If an error was
+ * the cause, it has already been sent as a note.
+ */
 #ifndef TRACE_EVENTS_CALL_SINK_H
 #define TRACE_EVENTS_CALL_SINK_H
 
@@ -8,7 +15,10 @@
 
 struct translator;
 
-/* Takes the calls in the translator's place, to pass them to sink_translate later. */
+/*
+ * Receives the calls instead of the translator, so that they can be put in order first. Its owner
+ * later passes them to sink_translate.
+ */
 struct call_interceptor {
     bool (*take)(void *context, const struct call *call); /* may be null */
     void *context;
@@ -16,36 +26,44 @@ struct call_interceptor {
 
 struct call_sink {
     const struct notes *notes;
-    bool strict;
+    bool strict; /* a damaged line is an error, not a warning */
     struct trace_summary *summary;
     struct translator *translator;
-    uint64_t memory_calls;
+    uint64_t memory_calls; /* how many have been passed in so far */
     struct progress_sink progress;
     struct call_interceptor interceptor;
     const struct line_reader *lines; /* of the file being read, or null */
-    double share_read;
+    double share_read;               /* the fraction that `progress` has been told of */
 };
 
-/* In all of these, false means that the reading must stop. Any error has been reported. */
-
+/* Reads all the lines of one format, and passes each call to sink_call. */
 typedef bool call_reader(struct line_reader *lines, struct call_sink *sink);
 
-/* "-" is standard input. */
+/* Opens a file, or standard input for "-", and runs a reader on its lines. */
 bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read);
 
-/* Takes calls in the order in which they ended, and numbered by their lines from 1. */
+/*
+ * Takes the next call. Calls must come in the order in which they ended, with lines counted from 1.
+ */
 bool sink_call(struct call_sink *sink, const struct call *call);
+
+/* Passes on a call that was intercepted. sink_call has already counted it. */
 bool sink_translate(struct call_sink *sink, const struct call *call);
 
-/* A line that should have been a call: a warning, or under --strict an error. */
+/*
+ * Reports a line that should have been a call. That is a warning, or an error if `strict` is set.
+ */
 bool sink_damage(struct call_sink *sink, uint64_t line, const char *subject, const char *problem);
 
+/* Reports that memory ran out, and always returns false. */
 bool sink_out_of_memory(const struct call_sink *sink, uint64_t line);
 
-/* After the last call. An input that had no memory call is an error. */
+/* Translates the calls that are still queued. It follows the last call of a successful reading. */
 bool sink_finish(struct call_sink *sink);
 
-/* Whether the reading went well or not. */
+/*
+ * Destroys the translator and completes the progress. It ends every reading, even one that failed.
+ */
 void sink_close(struct call_sink *sink);
 
 #endif

@@ -12,7 +12,7 @@
 
 #define SPELL_OUT(number) #number
 
-/* The message for a limit above. */
+/* The text of the error for an input that exceeds one of the limits above. */
 #define PAST_LIMIT(limit, what) "the limit of " SPELL_OUT(limit) " " what " at once is passed"
 
 #endif

@@ -1,10 +1,13 @@
-/* What the arguments and results of Linux's calls mean, for a log of them or a live program. */
+/*
+ * Interprets the flags and results of Linux's system calls. The readers of logs and the live
+ * recorder share this, so that a call means the same however it was captured.
+ */
 #ifndef TRACE_EVENTS_LINUX_CALLS_H
 #define TRACE_EVENTS_LINUX_CALLS_H
 
 #include "trace/events/call.h"
 
-/* These are the same on all our architectures. */
+/* Linux's own values, which are the same on every architecture that vmsim models. */
 enum {
     LINUX_MAP_SHARED = 0x1,
     LINUX_MAP_PRIVATE = 0x2,
@@ -34,20 +37,23 @@ static inline uint64_t untagged(uint64_t address)
     return address & (bit_u64(56) - 1);
 }
 
-/* Each takes the call's word of flags, once its other arguments are in `call`. */
+/*
+ * Each of these applies the flags argument of its system call to `call`, which must already hold
+ * the other arguments.
+ */
 void apply_map_flags(struct call *call, uint64_t bits, bool has_file);
 void apply_remap_flags(struct call *call, uint64_t bits);
 void apply_advice(struct call *call, uint64_t advice);
 void apply_attach_flags(struct call *call, uint64_t bits);
 void apply_clone_flags(struct call *call, uint64_t bits);
 
-/* brk fails by returning the old break. */
+/* brk has no error code: it fails by returning the old break. */
 static inline bool is_refused_brk(const struct call *call, uint64_t result)
 {
     return call->kind == CALL_BRK && call->address != 0 && result != call->address;
 }
 
-/* Null if the call could have returned its result. */
+/* Says why the call cannot have returned `call->result`, or returns null if it can. */
 const char *call_result_problem(const struct call *call);
 
 #endif

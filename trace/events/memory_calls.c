@@ -2,10 +2,18 @@
 
 #include "trace/events/trimming.h"
 
-/* A break that jumps this far, called by another guessed thread, is another process's heap. */
+#include <assert.h>
+
+/*
+ * In a log with no clone lines, several processes are taken for threads of one. If another pid
+ * moves the break this far, it must be speaking of its own heap.
+ */
 #define FOREIGN_HEAP_DISTANCE GIB
 
-/* One call on its way to becoming events. After a failure the rest of the steps do nothing. */
+/*
+ * The state of the translation of one call. Once `outcome` is a failure, no more events are sent,
+ * so the steps need not check it after each one.
+ */
 struct call_context {
     struct recorded_space *space;
     struct recorded_map *map;
@@ -36,7 +44,10 @@ static void unmap_part(struct call_context *context, vmsim_range_t range)
     }
 }
 
-/* Emits `event` for each piece in the range. Returns whether they covered all of it. */
+/*
+ * Emits `event` once for each mapped part of the range, with that part as its extent. For an unmap,
+ * the part also leaves the map. Returns whether all of the range was mapped.
+ */
 static bool emit_for_each_part(struct call_context *context, vmsim_range_t range,
                                struct event *event)
 {
@@ -55,6 +66,9 @@ static bool emit_for_each_part(struct call_context *context, vmsim_range_t range
     return covered && range_is_empty(range);
 }
 
+/*
+ * Emits `event` for the mapped parts of a range that a call names, and marks any that is unknown.
+ */
 static void apply_to_range(struct call_context *context, vmsim_range_t range, struct event *event)
 {
     if (!emit_for_each_part(context, range, event)) {
@@ -62,14 +76,15 @@ static void apply_to_range(struct call_context *context, vmsim_range_t range, st
     }
 }
 
+/* Unmaps whatever is in the range. It is no mistake if some of it was not mapped. */
 static void emit_unmap(struct call_context *context, vmsim_range_t range)
 {
     emit_for_each_part(context, range, &(struct event){.kind = EVENT_UNMAP});
 }
 
 /*
- * Makes `range` a new block, and emits the event that creates it. Whatever the layout still has
- * there was replaced, or freed by a call that the log lacks.
+ * Makes `range` a new block, and emits the event that creates it. Anything that the map still has
+ * there is unmapped first: this call replaced it, or a call that the log lacks freed it.
  */
 static uint32_t add_block(struct call_context *context, vmsim_range_t range, struct event *event)
 {
@@ -86,7 +101,11 @@ static uint32_t add_block(struct call_context *context, vmsim_range_t range, str
     return block;
 }
 
-/* Takes a reference to the anchor, if there is one, which add_block passes to the new block. */
+/*
+ * Builds the request for a block at a fixed address. If the range overlaps an earlier block, it is
+ * anchored to that, so that it moves with it under any policy. This takes a reference to the
+ * anchor, which add_block hands to the new block.
+ */
 static struct address_request fixed_request(const struct call_context *context, vmsim_range_t range)
 {
     struct address_request request = {
@@ -103,8 +122,9 @@ static struct address_request fixed_request(const struct call_context *context, 
 }
 
 /*
- * A hint that the kernel refused was taken: by a block, which moves with the policy, or by memory
- * that the log does not show. Either way it is no more usable in a replay.
+ * Builds the request for the block that a mmap or shmat maps. A hint counts only if the kernel
+ * honoured it. If the kernel did not, the address was occupied: by a block, which moves with the
+ * policy, or by memory that the log does not show. Either way the hint is of no use in a replay.
  */
 static struct address_request request_for(const struct call_context *context,
                                           const struct call *call)
@@ -117,7 +137,7 @@ static struct address_request request_for(const struct call_context *context,
         request.kind = ADDRESS_HINTED;
         request.address = call->result;
     } else if (call->address != 0 && call->result >= FIRST_MADE_UP_ADDRESS) {
-        /* No kernel has seen this hint, so none has refused it. */
+        /* The result is made up, so no kernel has had the chance to refuse this hint. */
         request.kind = ADDRESS_HINTED;
         request.address = align_down(call->address, TRACE_PAGE);
     }
@@ -126,7 +146,10 @@ static struct address_request request_for(const struct call_context *context,
     return request;
 }
 
-/* A recording that needed only one cut may need two at another address: that call makes both. */
+/*
+ * Marks a queued munmap, which may be null, as a trim of `block`. Where the recording had slack on
+ * only one side, another address may leave it on both, so a lone munmap trims both sides.
+ */
 static void mark_trim(const struct call_context *context, struct call *munmap,
                       const struct trimming *trimming, uint32_t block, uint64_t mapped_length)
 {
@@ -142,6 +165,7 @@ static void mark_trim(const struct call_context *context, struct call *munmap,
     }
 }
 
+/* A fixed mapping over memory that is all mapped changes those blocks, and makes no new one. */
 static void on_mmap(struct call_context *context, const struct call *call, struct call_queue *queue)
 {
     const vmsim_range_t range = call_result_range(call);
@@ -168,6 +192,7 @@ static void on_mmap(struct call_context *context, const struct call *call, struc
     }
 }
 
+/* A munmap that was marked as a trim is an ordinary one if its task has since changed spaces. */
 static void on_munmap(struct call_context *context, const struct call *call)
 {
     if (!(call->flags & CALL_TRIMS) || call->trimmed_in != context->space->serial) {
@@ -182,6 +207,7 @@ static void on_munmap(struct call_context *context, const struct call *call)
     recorded_map_release(context->map, call->trimmed);
 }
 
+/* Replaces `source` by a new block at `target`, and completes and emits `event` to say so. */
 static void remap(struct call_context *context, struct recorded_range source, vmsim_range_t target,
                   struct event *event)
 {
@@ -218,15 +244,20 @@ static void on_mremap(struct call_context *context, const struct call *call)
         event.where = fixed_request(context, target);
     }
     if ((call->flags & CALL_KEEP_SOURCE) || call->length == 0) {
-        /* A source of no length shows what the new block holds, and stays where it is. */
+        /* The old mapping stays. An empty source tells the replay only what the new block holds. */
         source.range.end = source.range.start;
     } else {
-        /* The old range may span blocks that were neighbours. The first stands for them all. */
+        /* The old range may span neighbouring blocks. The first is remapped, and the rest go. */
         emit_unmap(context, (vmsim_range_t){source.range.end, old.end});
     }
     remap(context, source, target, &event);
 }
 
+/*
+ * Whether the break at `end` starts a new heap instead of resizing the known one. It does if there
+ * is no heap yet, if a mere query shows that the break has moved, if a mapping lies in the way, or
+ * if it seems to be another process's.
+ */
 static bool is_other_heap(const struct call_context *context, const struct call *call, uint64_t end)
 {
     const struct heap *heap = &context->space->heap;
@@ -238,6 +269,7 @@ static bool is_other_heap(const struct call_context *context, const struct call 
             distance >= FOREIGN_HEAP_DISTANCE);
 }
 
+/* Extends the heap's top block to `end`. If the top of the heap is not mapped, it adds a block. */
 static void grow_heap(struct call_context *context, vmsim_range_t pages, uint64_t end)
 {
     struct event event = {
@@ -274,6 +306,7 @@ static void on_brk(struct call_context *context, const struct call *call)
     *heap = (struct heap){true, {min_u64(heap->pages.start, end), end}, call->pid};
 }
 
+/* Unmaps what is left of the block that starts at the address, but no other block in its holes. */
 static void on_shmdt(struct call_context *context, const struct call *call)
 {
     struct recorded_range part;
@@ -293,6 +326,7 @@ static void on_shmdt(struct call_context *context, const struct call *call)
     }
 }
 
+/* Makes each unknown page a block of its own, at its recorded address and with every access. */
 static void map_implied_pages(struct call_context *context, vmsim_range_t pages)
 {
     for (uint64_t page = pages.start; page < pages.end; page += TRACE_PAGE) {
@@ -325,6 +359,7 @@ static void on_touch(struct call_context *context, const struct call *call)
 enum translation translate_memory_call(struct recorded_space *space, const struct call *call,
                                        struct call_queue *queue, const struct event_sink *sink)
 {
+    assert(is_memory_call(call->kind));
     struct call_context context = {space, &space->map, sink, TRANSLATED, false};
     if (call->kind == CALL_TOUCH) {
         on_touch(&context, call);

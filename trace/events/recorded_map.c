@@ -1,8 +1,10 @@
 #include "trace/events/recorded_map.h"
 
+#include <assert.h>
+
 enum { FIRST_CAPACITY = 64 };
 
-/* Above any address that is sought. */
+/* No search is ever for this address, so it marks the cursor as stale. */
 #define NO_ADDRESS UINT64_MAX
 
 void recorded_map_init(struct recorded_map *map, struct pool *pool)
@@ -31,6 +33,7 @@ static bool seek(struct recorded_map *map, uint64_t address)
     return map->found;
 }
 
+/* Returns the cursor for `address`. The edit will invalidate it, so the next seek starts afresh. */
 static struct range_cursor *cursor_for_edit(struct recorded_map *map, uint64_t address)
 {
     seek(map, address);
@@ -52,6 +55,7 @@ static bool grow_blocks(struct recorded_map *map, uint64_t capacity)
     return blocks != NULL;
 }
 
+/* Returns a number for a new block, or NO_BLOCK if memory is short. */
 static uint32_t unused_block(struct recorded_map *map)
 {
     const uint32_t first_free = map->first_free;
@@ -66,6 +70,7 @@ static uint32_t unused_block(struct recorded_map *map)
 
 void recorded_map_release(struct recorded_map *map, uint32_t block)
 {
+    assert(block == NO_BLOCK || map->blocks[block].references > 0);
     while (block != NO_BLOCK && --map->blocks[block].references == 0) {
         const uint32_t anchor = map->blocks[block].anchor;
         map->blocks[block].next_free = map->first_free;
@@ -74,9 +79,14 @@ void recorded_map_release(struct recorded_map *map, uint32_t block)
     }
 }
 
-/* The references are counted afresh, because those of queued calls stay with the original. */
+/*
+ * The references are counted afresh, because those that queued calls hold stay with the original.
+ * Each block gets one extra while the copy is built. Dropping that at the end frees the blocks that
+ * nothing in the copy refers to.
+ */
 bool recorded_map_copy(struct recorded_map *copy, const struct recorded_map *original)
 {
+    assert(copy->block_count == 0);
     if (original->block_count > 0 && !grow_blocks(copy, original->block_capacity)) {
         return false;
     }
@@ -107,6 +117,7 @@ bool recorded_map_copy(struct recorded_map *copy, const struct recorded_map *ori
 
 uint32_t recorded_map_add(struct recorded_map *map, vmsim_range_t range, uint32_t anchor)
 {
+    assert(!range_is_empty(range));
     const uint32_t block = range_index_reserve(&map->ranges, 1) ? unused_block(map) : NO_BLOCK;
     if (block == NO_BLOCK) {
         return NO_BLOCK;
@@ -115,7 +126,10 @@ uint32_t recorded_map_add(struct recorded_map *map, vmsim_range_t range, uint32_
                        (void *)(uintptr_t)block);
     map->blocks[block] =
         (struct recorded_block){.recorded = range, .anchor = anchor, .references = 1};
-    /* A block keeps only the first of a line of anchors alive. */
+    /*
+     * If the anchor has an anchor of its own, the new block refers to that one instead. Otherwise a
+     * chain of blocks, each fixed to the last, would keep all of their numbers in use.
+     */
     const uint32_t first = anchor != NO_BLOCK ? map->blocks[anchor].anchor : NO_BLOCK;
     if (first != NO_BLOCK) {
         map->blocks[block].anchor = first;
@@ -128,8 +142,10 @@ uint32_t recorded_map_add(struct recorded_map *map, vmsim_range_t range, uint32_
 bool recorded_map_unmap(struct recorded_map *map, vmsim_range_t range)
 {
     struct range_cursor *cursor = cursor_for_edit(map, range.start);
+    assert(map->found);
     const uint32_t block = block_in(item_at(cursor));
     const vmsim_range_t mapped = range_at(cursor);
+    assert(range_contains(mapped, range));
     if (!range_index_cut(&map->ranges, cursor, range)) {
         return false;
     }
@@ -159,6 +175,9 @@ bool recorded_map_covers(struct recorded_map *map, vmsim_range_t range)
     return range_is_empty(range);
 }
 
+/*
+ * Returns the block's anchor if that overlaps the range, or else the block if it does, or NO_BLOCK.
+ */
 static uint32_t overlapping_block(const struct recorded_map *map, uint32_t block,
                                   vmsim_range_t range)
 {

@@ -1,6 +1,11 @@
 /*
- * One address space as it was recorded: which block each mapped address belongs to. The mapped
- * parts of a block are its pieces. This is what turns recorded addresses into blocks and offsets.
+ * The map of one address space as it was recorded. It says which block each mapped address belongs
+ * to, and so turns recorded addresses into blocks and offsets.
+ *
+ * A block starts as one range. Unmapping its middle leaves it with two, and it dies when it has no
+ * range left and nothing else refers to it. A block that was mapped at a fixed address in a hole of
+ * another block, or across its edge, has that block as its anchor. A replay keeps the two at the
+ * same distance.
  */
 #ifndef TRACE_EVENTS_RECORDED_MAP_H
 #define TRACE_EVENTS_RECORDED_MAP_H
@@ -11,14 +16,15 @@
 #define NO_BLOCK UINT32_MAX
 
 struct recorded_block {
-    vmsim_range_t recorded; /* offsets count from its start */
+    vmsim_range_t recorded; /* all that was first mapped; offsets count from its start */
     union {
-        uint32_t anchor; /* the block that it was fixed to, or NO_BLOCK. Holds a reference */
-        uint32_t next_free;
+        uint32_t anchor;    /* a block that this holds a reference to, or NO_BLOCK */
+        uint32_t next_free; /* once it is dead: the next unused number */
     };
-    uint32_t references; /* its pieces, blocks fixed to it, and queued calls that will trim it */
+    uint32_t references; /* from its ranges, blocks anchored to it, and queued trims */
 };
 
+/* Contiguous mapped addresses that all belong to one block. */
 struct recorded_range {
     vmsim_range_t range;
     uint32_t block;
@@ -26,11 +32,11 @@ struct recorded_range {
 
 struct recorded_map {
     struct range_index ranges;     /* each item is a block's number */
-    struct recorded_block *blocks; /* by number, dead ones too */
+    struct recorded_block *blocks; /* indexed by number, and including the dead */
     uint32_t block_count;
     uint32_t block_capacity;
-    uint32_t first_free;
-    /* Most edits follow a look at the same address, and take over its cursor. */
+    uint32_t first_free; /* the block that died last, or NO_BLOCK */
+    /* The result of the last search is kept, because most edits follow one for the same address. */
     uint64_t cursor_address;
     struct range_cursor cursor;
     bool found;
@@ -39,29 +45,36 @@ struct recorded_map {
 void recorded_map_init(struct recorded_map *map, struct pool *pool);
 void recorded_map_destroy(struct recorded_map *map);
 
-/* Copies into an empty layout. This and the two below fail only when memory is short. */
+/* Copies a map into an empty one. False if memory is short. */
 bool recorded_map_copy(struct recorded_map *copy, const struct recorded_map *original);
 
 /*
- * A new block over a free range, or NO_BLOCK. It takes the number of the block that died last, if
- * any, and over the caller's reference to `anchor`.
+ * Adds a block over a range that is free and not empty, and returns its number. The number of the
+ * block that died last is reused. The new block takes over the caller's reference to `anchor`,
+ * which may be NO_BLOCK. Returns NO_BLOCK if memory is short.
  */
 uint32_t recorded_map_add(struct recorded_map *map, vmsim_range_t range, uint32_t anchor);
 
-/* Unmaps a range that lies within one piece. */
+/* Unmaps addresses that all lie within one recorded_range. False if memory is short. */
 bool recorded_map_unmap(struct recorded_map *map, vmsim_range_t range);
 
+/* Drops a reference to a block. If it was the last, the block dies and releases its anchor. */
 void recorded_map_release(struct recorded_map *map, uint32_t block);
 
-/* The lowest piece that meets `range`, cut to it. */
+/* Finds the lowest mapped part of `range` that belongs to one block. False if none is mapped. */
 bool recorded_map_first(struct recorded_map *map, vmsim_range_t range, struct recorded_range *part);
 
 /* Whether every page of the range is mapped. */
 bool recorded_map_covers(struct recorded_map *map, vmsim_range_t range);
 
-/* A live block that the range meets, counting the holes that were cut in it. Or NO_BLOCK. */
+/*
+ * Finds a live block that overlapped `range` when it was first mapped, even if that part has since
+ * been unmapped. Only the blocks on either side of the range's start, and their anchors, are tried.
+ * Returns NO_BLOCK if there is none.
+ */
 uint32_t recorded_map_block_near(struct recorded_map *map, vmsim_range_t range);
 
+/* Names the same memory as events do: by block, offset and length. */
 static inline struct extent recorded_map_extent(const struct recorded_map *map,
                                                 struct recorded_range part)
 {

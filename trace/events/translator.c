@@ -7,6 +7,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+/* How often one kind of guess was made, and where first, for a single note at the end. */
 struct guesses {
     uint64_t count;
     uint64_t first_line;
@@ -14,8 +15,8 @@ struct guesses {
 
 struct task {
     struct recorded_space *space;
-    struct link group; /* a ring of the threads of one process */
-    uint64_t first_line;
+    struct link group;   /* a ring of the threads of one process */
+    uint64_t first_line; /* of the call that brought it into its space */
     uint32_t pid;
 };
 
@@ -26,14 +27,17 @@ struct translator {
     struct pool pool;
     struct range_index tasks; /* pid to struct task */
     struct segments segments;
-    struct recorded_space *free_spaces;
-    uint32_t space_count;
-    uint64_t spaces_made;
-    uint64_t range_count; /* of all the live spaces */
-    uint64_t line;        /* where the call in hand began */
-    /* Where pids with no history go: the first task's space, until its last task execs. */
+    struct recorded_space *free_spaces; /* dead spaces, whose ids are reused */
+    uint32_t space_count;               /* how many ids have been given out */
+    uint64_t spaces_made;               /* the next serial number */
+    uint64_t range_count;               /* the mapped ranges of all the live spaces */
+    uint64_t line;                      /* the first line of the call being translated */
+    /*
+     * A pid that no clone or exec has introduced joins this space. It is the first task's, and it
+     * stays alive even with no tasks, until its last task calls exec.
+     */
     struct recorded_space *default_space;
-    /* On a terminal, strace leaves out the pid while there is only one task. */
+    /* Whether any line has had a pid. On a terminal, strace shows none while there is one task. */
     bool seen_pids;
     struct guesses guessed_threads;
     struct guesses guessed_sizes;
@@ -60,7 +64,7 @@ static enum translation emit(const struct translator *translator, const struct e
                                                                     : TRANSLATION_STOPPED;
 }
 
-/* A space with no tasks yet, or null. */
+/* Returns an empty space with no tasks, or null if memory is short. */
 static struct recorded_space *new_space(struct translator *translator)
 {
     struct recorded_space *space = translator->free_spaces;
@@ -92,6 +96,7 @@ static struct task *task_of(const struct translator *translator, uint32_t pid)
     return range_index_find(&translator->tasks, pid);
 }
 
+/* Adds a task to a space. If that fails, a space that nothing else uses is freed. */
 static enum translation add_task(struct translator *translator, uint32_t pid,
                                  struct recorded_space *space)
 {
@@ -108,7 +113,7 @@ static enum translation add_task(struct translator *translator, uint32_t pid,
     return TRANSLATION_NO_MEMORY;
 }
 
-/* Takes a pid out of the table. Returns its space if that is now unused, for the caller to bury. */
+/* Forgets a task. Returns its space if that is now unused, for the caller to free, or else null. */
 static struct recorded_space *remove_task(struct translator *translator, uint32_t pid)
 {
     struct task *task = range_index_take_key(&translator->tasks, pid);
@@ -121,6 +126,9 @@ static struct recorded_space *remove_task(struct translator *translator, uint32_
     return --space->tasks == 0 && space != translator->default_space ? space : NULL;
 }
 
+/*
+ * Removes a task. If it was the last in its space, the space ends with an event of the kind `how`.
+ */
 static enum translation end_task(struct translator *translator, uint32_t pid, enum event_kind how)
 {
     struct recorded_space *space = remove_task(translator, pid);
@@ -142,8 +150,9 @@ static enum translation start_space(struct translator *translator, uint32_t pid)
 }
 
 /*
- * With -qq no line says that the other threads have gone. One whose lines are still to come ends
- * after them. Their space outlives them all, since the task itself stays.
+ * exec and exit_group end the other threads of a process, and under strace -qq no line says so. A
+ * thread that still has calls in the queue is marked to end after the last of them. The space
+ * cannot die here, because `task` itself stays in it. A null task is ignored.
  */
 static void end_other_threads(struct translator *translator, struct task *task)
 {
@@ -190,7 +199,8 @@ static enum translation on_clone(struct translator *translator, struct task *par
     const uint32_t child = (uint32_t)call->result;
     const struct task *known = task_of(translator, child);
     /*
-     * A log made without -f never shows the child. One that ran far ahead has been placed already.
+     * A log made without -f never shows the child, so there is nothing to follow. A child that ran
+     * further ahead of its clone than the queue reaches has already been given a space.
      */
     if (!translator->seen_pids || child == 0 || child == call->pid ||
         (known && known->first_line > call->first_line)) {
@@ -225,7 +235,7 @@ static void fill_segment_size(struct translator *translator, struct recorded_spa
     }
 }
 
-/* Gives a pid that nothing introduced a space. */
+/* Puts a pid that no clone or exec introduced into the default space, starting one if need be. */
 static enum translation adopt_unknown_task(struct translator *translator, const struct call *call)
 {
     if (!translator->default_space) {
@@ -237,7 +247,9 @@ static enum translation adopt_unknown_task(struct translator *translator, const 
 }
 
 /*
- * Matches a line with no pid to the only task, and a first line with one to the task that had none.
+ * On a terminal, strace shows pids only while there are several tasks. So a call with no pid is
+ * given that of the only task. And when a new pid appears while a task is known as pid 0, that task
+ * takes the pid.
  */
 static enum translation resolve_missing_pid(struct translator *translator, struct call *call)
 {
@@ -258,6 +270,7 @@ static enum translation resolve_missing_pid(struct translator *translator, struc
     return TRANSLATED;
 }
 
+/* Emits the events of any call but an exec or an exit. */
 static enum translation apply(struct translator *translator, struct call *call)
 {
     struct task *task = task_of(translator, call->pid);
@@ -310,12 +323,15 @@ static enum translation check_limits(const struct translator *translator)
     return TRANSLATION_STOPPED;
 }
 
+/* Takes the call that ran next out of the queue, and translates it. */
 static enum translation translate_next(struct translator *translator)
 {
     struct call_queue *queue = &translator->queue;
     uint32_t position = queue_next(queue);
     /*
-     * A child's first lines may come before the line that names it. Each clone found began earlier.
+     * A child's first calls may come before the clone that creates it has returned. That clone then
+     * goes first, and so on for its own parent. The loop ends because each clone began earlier than
+     * the call before it.
      */
     const struct task *task;
     do {

@@ -18,7 +18,7 @@
 
 struct translator;
 
-/* Null if memory is short. */
+/* `notes` must outlive the translator. Returns null if memory is short. */
 struct translator *translator_create(const struct event_sink *sink, struct call_observer observer,
                                      const struct notes *notes);
 void translator_destroy(struct translator *translator);
@@ -26,7 +26,7 @@ void translator_destroy(struct translator *translator);
 /* Takes calls in the order in which they ended. Their events follow with some delay. */
 enum translation translator_feed(struct translator *translator, const struct call *call);
 
-/* Emits the remaining events, and notes on what had to be guessed. */
+/* Emits the events of the calls still queued, and sends notes on what had to be guessed. */
 enum translation translator_finish(struct translator *translator);
 
 #endif

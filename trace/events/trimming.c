@@ -6,13 +6,14 @@
  */
 #define LEAST_ONE_SIDED_ALIGNMENT (64 * KIB)
 
-/* The same thread's calls after a mmap, as far as they fit the pattern. */
+/* The calls that the same thread makes right after a mmap, as far as they fit the pattern. */
 struct later_calls {
     const struct call *overlay; /* the loader maps its file into the aligned part before it trims */
     struct call *head;
     struct call *tail;
 };
 
+/* Adds a call to `seen` if it fits the pattern. Returns whether a further call could still fit. */
 static bool match_call(struct later_calls *seen, struct call *call, vmsim_range_t mapped)
 {
     const vmsim_range_t range = call_argument_range(call);
@@ -50,8 +51,9 @@ static struct later_calls find_later_calls(struct call_queue *queue, const struc
 }
 
 /*
- * The slack is the alignment (glibc, the JVM) or one page less (jemalloc, V8). For a small library
- * the loader takes more than that.
+ * Works out the alignment from the slack that was cut off, or returns 0 if none explains it. The
+ * slack equals the alignment (glibc, the JVM) or is one page less (jemalloc, V8). The dynamic
+ * loader leaves more than that around a small library.
  */
 static uint64_t alignment_for(uint64_t slack, bool by_loader)
 {
@@ -61,6 +63,7 @@ static uint64_t alignment_for(uint64_t slack, bool by_loader)
     return is_power_of_two(slack) ? slack : 0;
 }
 
+/* States the cuts as an alignment if they look like trimming. Otherwise `trim.align` is 0. */
 static struct trimming infer_trimming(vmsim_range_t mapped, struct later_calls seen)
 {
     const struct trimming none = {.kept = mapped};
@@ -91,7 +94,7 @@ struct trimming recognise_trimming(struct call_queue *queue, const struct call *
     if (both.trim.align != 0 || !seen.head || !seen.tail) {
         return both;
     }
-    /* The second cut may be the program's own business. */
+    /* The two cuts are no trimming together. The later may be unrelated, so try the first alone. */
     *(seen.head->last_line < seen.tail->last_line ? &seen.tail : &seen.head) = NULL;
     return infer_trimming(mapped, seen);
 }

@@ -10,12 +10,12 @@
 
 struct trimming {
     struct trim trim;   /* align is 0 if the mmap is not trimmed */
-    vmsim_range_t kept; /* in the recording */
-    struct call *head;  /* the munmaps, still in the queue. One may be null */
-    struct call *tail;
+    vmsim_range_t kept; /* the recorded addresses that remain after the cuts */
+    struct call *head;  /* the munmap of the head, still in the queue; or null */
+    struct call *tail;  /* likewise for the tail */
 };
 
-/* `mmap` has just left the queue. */
+/* Looks in the queue for the munmaps that trim `mmap`, which must have just left that queue. */
 struct trimming recognise_trimming(struct call_queue *queue, const struct call *mmap);
 
 #endif

@@ -4,31 +4,39 @@
 #include "trace/io/scan.h"
 #include "trace/strace/arguments.h"
 
-/* No instruction moves more at once. */
+/* No instruction accesses more bytes at once, so a larger size means that the line is damaged. */
 enum { LARGEST_ACCESS = 1 << 16 };
 
 /*
- * Threads whose numbers differ by this much share a place. Few are ever in a memory call at once.
+ * Calls wait for their results in a table that is indexed by thread number modulo this. Two threads
+ * seldom collide, because few are ever inside a memory call at once.
  */
-enum { WAITING_PLACES = 64 };
+enum { WAITING_SLOTS = 64 };
 
-/* A call's result may come on a later line: after a blocking call, or a warning of Valgrind's. */
+/*
+ * A call whose result is still to come. That is on a later line if the call blocked, or if Valgrind
+ * printed a warning in between.
+ */
 struct waiting {
-    const struct syscall *syscall; /* null if none is */
+    const struct syscall *syscall; /* null if no call is waiting here */
     uint64_t thread;
     struct call call;
-    bool impossible; /* it can only have failed */
+    bool impossible; /* no call with its arguments could succeed */
 };
 
 struct reader {
     struct call_sink *sink;
-    uint64_t process; /* of the first line that named one */
-    bool is_mixed;    /* with another process */
-    uint64_t thread;  /* of the last line that named one */
-    struct waiting waiting[WAITING_PLACES];
+    uint64_t process; /* the first pid that the log showed */
+    bool is_mixed;    /* a second pid has been seen, and warned of */
+    uint64_t thread;  /* the thread of the last SYSCALL line */
+    struct waiting waiting[WAITING_SLOTS];
 };
 
-/* A modify is a load and a store of the same bytes, which the TLB sees as one. */
+/*
+ * Reads the letter that starts an access: I for an instruction fetch, L for a load, S for a store,
+ * or M for a load and a store of the same bytes, which the TLB sees as one write. Returns
+ * VMSIM_PROT_NONE for any other line.
+ */
 static vmsim_prot_t scan_access_kind(const char **text)
 {
     const char *at = *text;
@@ -57,6 +65,7 @@ bool lackey_knows(const char *line)
            (scan_access_kind(&line) && scan_access(line, &(struct call){0}));
 }
 
+/* Completes the waiting call if the text has its result, and otherwise leaves it waiting. */
 static bool read_result(const char *text, uint64_t line, struct waiting *waiting,
                         struct call_sink *sink)
 {
@@ -80,6 +89,7 @@ static bool read_result(const char *text, uint64_t line, struct waiting *waiting
     return problem ? sink_damage(sink, line, syscall->name, problem) : sink_call(sink, call);
 }
 
+/* Reports a waiting call, if there is one, as damaged: its result will never come. */
 static bool abandon(struct waiting *waiting, struct call_sink *sink)
 {
     const struct syscall *syscall = waiting->syscall;
@@ -88,10 +98,12 @@ static bool abandon(struct waiting *waiting, struct call_sink *sink)
            sink_damage(sink, waiting->call.first_line, syscall->name, "there is no result");
 }
 
-/* `text` follows "sys_". */
+/*
+ * Reads a call's name and arguments, and leaves it waiting for its result. `text` follows "sys_".
+ */
 static bool start_syscall(struct reader *reader, const char *text, uint64_t line)
 {
-    struct waiting *waiting = &reader->waiting[reader->thread % WAITING_PLACES];
+    struct waiting *waiting = &reader->waiting[reader->thread % WAITING_SLOTS];
     const struct syscall *syscall = syscall_find(text, name_length(text));
     const bool matters = syscall && syscall->kind < CALL_SHMAT;
     if ((matters || waiting->thread == reader->thread) && !abandon(waiting, reader->sink)) {
@@ -111,7 +123,9 @@ static bool start_syscall(struct reader *reader, const char *text, uint64_t line
     return true;
 }
 
-/* An access does not say whose it is, so processes cannot be told apart. */
+/*
+ * Warns once if the log has several processes. An access has no pid, so they cannot be separated.
+ */
 static void note_process(struct reader *reader, uint64_t process, uint64_t line)
 {
     reader->process = reader->process ? reader->process : process;
@@ -123,7 +137,11 @@ static void note_process(struct reader *reader, uint64_t process, uint64_t line)
     }
 }
 
-/* SYSCALL[7,1](9) sys_mmap ( 0x0, 8192, 3, 34, ... ) --> [pre-success] Success(0x4835000) */
+/*
+ * Reads a line that is not an access. A system call looks like this, with its pid and thread first:
+ *
+ *     SYSCALL[7,1](9) sys_mmap ( 0x0, 8192, 3, 34, ... ) --> [pre-success] Success(0x4835000)
+ */
 static bool read_syscall(struct reader *reader, const char *text, uint64_t line)
 {
     const char *at = strstr(text, "SYSCALL[");
@@ -137,7 +155,7 @@ static bool read_syscall(struct reader *reader, const char *text, uint64_t line)
     if (at && !start_syscall(reader, at + strlen(") sys_"), line)) {
         return false;
     }
-    struct waiting *waiting = &reader->waiting[reader->thread % WAITING_PLACES];
+    struct waiting *waiting = &reader->waiting[reader->thread % WAITING_SLOTS];
     return waiting->thread != reader->thread || read_result(text, line, waiting, reader->sink);
 }
 
@@ -162,7 +180,7 @@ bool lackey_read(struct line_reader *lines, struct call_sink *sink)
             ok = sink_call(sink, &call);
         }
     }
-    for (size_t i = 0; ok && i < WAITING_PLACES; i++) {
+    for (size_t i = 0; ok && i < WAITING_SLOTS; i++) {
         ok = abandon(&reader.waiting[i], sink);
     }
     return ok;

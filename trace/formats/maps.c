@@ -48,16 +48,17 @@ const char *maps_parse_line(const char *line, uint64_t number, struct call *call
     call->address = call->result = range.start;
     /* [vsyscall] is the kernel's own page, and no part of user space. */
     call->length = range.end > TRACE_LIMIT ? 0 : range_size(range);
-    /*
-     * All files can share one number, far from any descriptor, since `apart` keeps the lines apart.
-     */
+    /* All files get one number, which no descriptor has. The merge keys already tell them apart. */
     call->content.file = INT32_MAX;
     call->content.kind = inode != 0 ? VMSIM_KIND_FILE : VMSIM_KIND_ANONYMOUS;
     call->content.offset = inode != 0 ? call->content.offset % TRACE_LIMIT : 0;
     return NULL;
 }
 
-/* Other lines are smaps's details, or text around the data. */
+/*
+ * Whether the line is a mapping, though perhaps a damaged one. The other lines are the details in
+ * smaps, or text around the data. `begun` says that a mapping has been seen already.
+ */
 static bool is_meant_as_mapping(const char *line, bool begun, bool cut_off)
 {
     skip_spaces(&line);

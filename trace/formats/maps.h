@@ -1,15 +1,20 @@
-/* Reads snapshots of /proc/PID/maps and smaps. */
+/*
+ * Reads snapshots of /proc/PID/maps and smaps. Each mapping becomes a mmap at a fixed address, so a
+ * replay measures the process as it was and leaves nothing to the policy.
+ */
 #ifndef TRACE_FORMATS_MAPS_H
 #define TRACE_FORMATS_MAPS_H
 
 #include "trace/events/call_sink.h"
 
+/* Whether the line starts as a mapping does in such a snapshot. */
 bool maps_knows(const char *line);
 call_reader maps_read;
 
 /*
- * Makes one line a fixed mmap that merges with no other line's. Null if it could; otherwise why
- * not. The call has no task or line numbers yet, and a length of 0 if it is outside user space.
+ * Turns one line into a fixed mmap, with `number` as its merge key so that it merges with no other
+ * line's. Returns null, or what is wrong with the line. The call has no pid or line numbers yet,
+ * and its length is 0 if the mapping is outside user space.
  */
 const char *maps_parse_line(const char *line, uint64_t number, struct call *call);
 

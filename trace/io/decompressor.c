@@ -9,10 +9,13 @@
 
 #define DAMAGED "the compressed data is damaged"
 
-/* Added to the window size, it tells zlib to expect a gzip header. */
+/* Adding this to inflateInit2's windowBits tells zlib to expect a gzip header. */
 enum { GZIP_HEADER = 16 };
 
-/* Logs pack 10 to 50 times. An archive far beyond that could keep a reader busy for hours. */
+/*
+ * Real logs compress 10 to 50 times. A small archive that expands far more could keep a reader busy
+ * for hours, so the ratio is limited once UNCHECKED_BYTES have come out.
+ */
 enum { UNCHECKED_BYTES = 64 << 20, MAX_EXPANSION = 500 };
 
 static size_t read_file(FILE *file, void *bytes, size_t size, const char **error)
@@ -57,7 +60,7 @@ void decompressor_close(struct decompressor *source)
     ZSTD_freeDStream(source->zstd);
 }
 
-/* A file may be several gzip members in a row. */
+/* A file may be several gzip members in a row, so the stream is reset at the end of each. */
 static size_t unpack_gzip(struct decompressor *source, void *bytes, size_t size, const char **error)
 {
     z_stream *stream = &source->gzip;

@@ -1,5 +1,6 @@
 #include "trace/io/line_reader.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,6 +18,7 @@ void lines_close(struct line_reader *reader)
     free(reader->buffer);
 }
 
+/* Moves the unread text to the front of the buffer, and grows the buffer if it is still full. */
 static bool make_room(struct line_reader *reader)
 {
     if (reader->start > 0) {
@@ -42,7 +44,10 @@ static bool make_room(struct line_reader *reader)
     return true;
 }
 
-/* A NUL would hide the rest of its line. A program may print them, and a rotated log has a run. */
+/*
+ * Replaces NULs by spaces, since a NUL would hide the rest of its line. A traced program may print
+ * them, and a log that was rotated while it was open starts with a run of them.
+ */
 static void blank_nuls(char *text, size_t size)
 {
     for (char *at = memchr(text, '\0', size); at && at < text + size; at++) {
@@ -67,7 +72,10 @@ static char *drop_escapes(char *line, const char *end)
     return kept;
 }
 
-/* Returns the length. `*end` may be overwritten. */
+/*
+ * Removes control sequences and trailing white space, and ends the line with a NUL, which may go at
+ * `*end`. Returns the new length.
+ */
 static size_t clean_line(const struct line_reader *reader, char *line, char *end)
 {
     end = reader->has_escapes ? drop_escapes(line, end) : end;
@@ -78,7 +86,9 @@ static size_t clean_line(const struct line_reader *reader, char *line, char *end
     return (size_t)(end - line);
 }
 
-/* Leaves one byte spare, to terminate a last line that has no line end. */
+/*
+ * Reads more of the file. One byte is kept spare, for the NUL after a last line with no line end.
+ */
 static bool read_more(struct line_reader *reader)
 {
     if (!make_room(reader)) {
@@ -92,7 +102,10 @@ static bool read_more(struct line_reader *reader)
     return count > 0;
 }
 
-/* CR ends lines only in a file that starts with no LF: elsewhere it may be a progress bar's. */
+/*
+ * Finds the end of the next line in the buffer, or returns null. CR is taken for the line end only
+ * if the start of the file has no LF, because in other files it may come from a progress bar.
+ */
 static char *find_line_end(struct line_reader *reader)
 {
     const size_t length = reader->end - reader->start;
@@ -128,6 +141,7 @@ char *lines_next(struct line_reader *reader)
 
 bool lines_peek(struct line_reader *reader, size_t *position, char *line, size_t size)
 {
+    assert(reader->number == 0 && size > 0);
     while (reader->end < FIRST_CAPACITY / 2 && read_more(reader)) {
     }
     if (*position >= reader->end) {

@@ -12,14 +12,15 @@ struct line_reader {
     size_t capacity;
     size_t start; /* buffer[start, end) has not been returned yet */
     size_t end;
-    char newline;     /* 0 until the first line end has been seen */
-    const char *line; /* the one last returned */
-    size_t length;
-    uint64_t number;
-    bool has_escapes; /* so far */
-    bool cut_off;     /* that line had no line end */
+    char newline;     /* what ends a line; 0 until the first end is seen */
+    const char *line; /* the line that was returned last */
+    size_t length;    /* of that line */
+    uint64_t number;  /* of that line, counting from 1 */
+    bool has_escapes; /* an escape character has been seen in the file */
+    bool cut_off;     /* the file ended in that line, with no line end */
 };
 
+/* The file stays the caller's to close. An error shows when the first line is asked for. */
 void lines_open(struct line_reader *reader, FILE *file);
 void lines_close(struct line_reader *reader);
 
@@ -30,8 +31,9 @@ void lines_close(struct line_reader *reader);
 char *lines_next(struct line_reader *reader);
 
 /*
- * Looks at the lines near the start of the file without taking them. Begin with a position of 0.
- * A line loses its indent, and is cut to fit. False after the last.
+ * Copies one of the lines near the start of the file into `line`, without consuming it. `*position`
+ * starts at 0, and each call moves it on. The copy has no indent, and is cut to fit `size`. Returns
+ * false when there are no more. This may be used only before the first lines_next.
  */
 bool lines_peek(struct line_reader *reader, size_t *position, char *line, size_t size);
 

@@ -1,5 +1,6 @@
 /*
- * The words of a log line. Each function moves `*text` past what it reads, and only if it succeeds.
+ * Reads the words and numbers of a log line. Each scan_ function returns whether it found what it
+ * looks for, and only then moves `*text` past it.
  */
 #ifndef TRACE_IO_SCAN_H
 #define TRACE_IO_SCAN_H
@@ -9,7 +10,7 @@
 
 #include <string.h>
 
-/* Not <ctype.h>, whose answers depend on the locale. */
+/* These stand in for the tests of <ctype.h>, whose answers depend on the locale. */
 static inline bool is_digit(char character)
 {
     return character >= '0' && character <= '9';
@@ -77,7 +78,7 @@ static inline bool starts_with_address(const char *text)
     return strspn(text, "0123456789abcdefABCDEF") >= 8;
 }
 
-/* NULL, or a number in C's notation. False if it runs into a letter. */
+/* Reads NULL as 0, or a decimal, octal or hex number as C writes them. No letter may follow it. */
 static inline bool scan_number(const char **text, uint64_t *value)
 {
     const char *at = *text;
@@ -96,7 +97,10 @@ static inline bool scan_number(const char **text, uint64_t *value)
     return true;
 }
 
-/* qemu prints some 32-bit addresses as signed numbers. The last 4095 values are errors. */
+/*
+ * Reads a 32-bit address that qemu has printed as a negative number. Numbers from -4095 to -1 are
+ * left alone, because they are error codes.
+ */
 static inline bool scan_negative_address(const char **text, uint64_t *value)
 {
     const char *at = *text;

@@ -27,7 +27,7 @@ static bool skip_mark(struct text_source *source, const char *mark)
     return found;
 }
 
-/* Without a mark, UTF-16 shows as ASCII with a zero in every other byte. */
+/* With no byte-order mark, UTF-16 is recognised as ASCII with a zero in every other byte. */
 static bool has_zeros_at(const struct text_source *source, size_t parity)
 {
     enum { SAMPLE = 8 };
@@ -39,6 +39,7 @@ static bool has_zeros_at(const struct text_source *source, size_t parity)
     return true;
 }
 
+/* Skips any byte-order mark. Returns iconv's name for the encoding, or null if none is needed. */
 static const char *detect_encoding(struct text_source *source)
 {
     if (skip_mark(source, "\xff\xfe") || has_zeros_at(source, 1)) {
@@ -73,7 +74,7 @@ void text_close(struct text_source *source)
     }
 }
 
-/* Half a character at the end of the file is dropped: that is a log cut off in mid-line. */
+/* Half a character at the end of the file is no error, since a log may be cut off anywhere. */
 static size_t convert(struct text_source *source, char *text, size_t size)
 {
     size_t room = size;

@@ -79,6 +79,7 @@ static const struct flag_set attach_flags = {
     "the flags are not a set of SHM_ flags",
 };
 
+/* Keeps the first problem, and empties the text so that the later steps read nothing. */
 static void complain(struct arguments *arguments, const char *problem)
 {
     if (!arguments->problem) {
@@ -115,6 +116,7 @@ static uint64_t number(struct arguments *arguments, const char *problem)
     return value;
 }
 
+/* Reads a number, and caps it at TRACE_LIMIT. No call could succeed with a larger one. */
 static uint64_t bounded(struct arguments *arguments, const char *problem)
 {
     const uint64_t value = number(arguments, problem);
@@ -182,13 +184,16 @@ static uint64_t flags(struct arguments *arguments, const struct flag_set *set)
     return all;
 }
 
-/* Returns whether there is one: anonymous mappings pass -1. With -y, its path follows in <>. */
+/*
+ * Reads a file descriptor, and returns false for the -1 of an anonymous mapping. Under strace -y
+ * the file's path follows in <>, and is skipped.
+ */
 static bool descriptor(struct arguments *arguments, uint32_t *file)
 {
     const bool negative = scan_literal(&arguments->text, "-");
     const uint64_t value = number(arguments, "the file descriptor is not a number");
     if (*arguments->text == '<') {
-        /* strace escapes any '>' in the path, but -yy nests them. */
+        /* strace escapes a '>' in a path, but -yy nests <>, so look for the one that ends it. */
         const char *end = strchr(arguments->text, '>');
         for (; end && strchr(",)( ", end[1]) == NULL; end = strchr(end + 1, '>')) {
         }
@@ -225,7 +230,10 @@ static void read_mmap(struct arguments *arguments, struct call *call)
         call->length == 0 || !(bits & (LINUX_MAP_SHARED | LINUX_MAP_PRIVATE | LINUX_MAP_DROPPABLE));
 }
 
-/* qemu and old versions of strace show the offset as the kernel gets it, in pages. */
+/*
+ * qemu and old versions of strace show the offset in pages, as the kernel gets it, and newer
+ * versions show bytes. An offset that is not a multiple of the page size must be in pages.
+ */
 static void read_mmap2(struct arguments *arguments, struct call *call)
 {
     read_mmap(arguments, call);
@@ -291,7 +299,10 @@ static void read_vfork(struct arguments *arguments, struct call *call)
     call->flags |= CALL_SHARES_SPACE;
 }
 
-/* The flags' place among the arguments differs by architecture. Unlabelled, they come first. */
+/*
+ * The position of the flags differs between architectures, so they are found by their label. If
+ * there is no label, they are the first argument.
+ */
 static void read_clone(struct arguments *arguments, struct call *call)
 {
     const char *numeric = strstr(arguments->text, "flags=");
@@ -319,7 +330,9 @@ static void read_exit_group(struct arguments *arguments, struct call *call)
 
 #define NAME(text) text, sizeof(text) - 1
 
-/* The calls on descriptors come last. */
+/*
+ * The calls on descriptors must come last, because syscall_find_ending stops at the first of them.
+ */
 static const struct syscall syscalls[] = {
     {NAME("mmap"), read_mmap, CALL_MMAP, false},
     {NAME("munmap"), read_range, CALL_MUNMAP, false},
@@ -350,7 +363,10 @@ static const struct syscall syscalls[] = {
 
 enum { SHORTEST_NAME = sizeof "brk" - 1, TAIL_HASHES = 512 };
 
-/* Most calls in a full log do not matter, and their last three letters rule them out. */
+/*
+ * Most calls in a full log do not matter. A hash of the last three letters of the name rules them
+ * out without a search of the table.
+ */
 static bool known_tails[TAIL_HASHES];
 
 static size_t hash_tail(const char *text, size_t length_of_text)

@@ -1,38 +1,42 @@
-/* The arguments of the calls that matter, as strace and qemu-user print them. */
+/*
+ * Knows the system calls that bear on memory, and reads their arguments as strace, qemu-user and
+ * Valgrind print them.
+ */
 #ifndef TRACE_STRACE_ARGUMENTS_H
 #define TRACE_STRACE_ARGUMENTS_H
 
 #include "trace/events/call.h"
 
-/* The problem with a call that is `impossible`, and yet succeeded. */
+/* The message for a call whose arguments are `impossible`, but which the log shows to succeed. */
 #define IMPOSSIBLE_SUCCESS "no call with these arguments could succeed"
 
 /* The arguments of one call, being read. After the first problem, nothing more is read. */
 struct arguments {
-    const char *text;
-    const char *problem;
-    bool impossible; /* an address or length that no call could have succeeded with */
+    const char *text;    /* what is still to be read */
+    const char *problem; /* why the arguments cannot be read, or null */
+    bool impossible;     /* they can be read, but no call could succeed with them */
 };
 
 struct syscall {
     const char *name;
     size_t name_length;
-    /* Null if the arguments do not matter. Leaves `text` after the last one that does. */
+    /* Reads the arguments that matter, and leaves `text` after them. Null if none does. */
     void (*read)(struct arguments *arguments, struct call *call);
     enum call_kind kind;
     bool opens_file; /* the result is a descriptor */
 };
 
-/* Null for a call that has no bearing on memory. */
+/* Finds a call by its name. Returns null for one that has no bearing on memory. */
 const struct syscall *syscall_find(const char *name, size_t length_of_name);
 
 /*
- * The call on memory or tasks whose name ends the text, which other text may have run into. Null if
- * there is none, or the name is the last word of a longer one, as in process_madvise.
+ * Finds the call on memory or tasks whose name ends the text, even if other text runs straight into
+ * that name. Returns null if there is none, or if the name is only the last word of a longer one,
+ * as in process_madvise.
  */
 const struct syscall *syscall_find_ending(const char *text, size_t length_of_text);
 
-/* `text` follows the opening bracket. */
+/* Reads the arguments into `call`. `text` starts just after the opening bracket. */
 struct arguments syscall_read(const struct syscall *syscall, const char *text, struct call *call);
 
 #endif

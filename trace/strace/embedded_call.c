@@ -9,7 +9,10 @@ static bool starts_with_number(const char *text)
     return is_digit(*text) || scan_literal(&text, "NULL");
 }
 
-/* strace writes "[pid 12] " and perhaps a time before the name, and qemu writes "12 ". */
+/*
+ * Returns the start of the pid that goes with the call at `name`, or `name` if there is none.
+ * strace writes "[pid 12] " and perhaps a time before the name, and qemu writes "12 ".
+ */
 static const char *start_with_pid(const char *text, const char *name)
 {
     const char *start = name;

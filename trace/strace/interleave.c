@@ -4,25 +4,26 @@
 #include "base/range/range_set.h"
 #include "trace/strace/task_logs.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
 struct process {
-    struct range_set mapped; /* by its own calls: what it inherits is not known */
-    size_t threads;          /* that have calls left */
+    struct range_set mapped; /* what its own calls have mapped; what it inherits is not known */
+    size_t threads;          /* how many of its threads have calls left */
 };
 
 struct task {
     struct link running;
     struct process *process; /* null until it starts */
-    uint64_t number;         /* of `current` */
+    uint64_t number;         /* of `current`, in the task logs */
     struct timed_call current;
-    struct timed_call following; /* starts at the end of time if there is none */
+    struct timed_call following; /* if there is none, its start time is UINT64_MAX */
     uint64_t due;                /* when `current` starts or, once it has, when it ends */
-    uint64_t first_line;         /* 0 until it has started */
+    uint64_t first_line;         /* of `current` in the merged log; 0 until it has begun */
 };
 
-/* Why a call cannot be next, from the least telling reason to the most. */
+/* The reasons to think that a call cannot be the next, from the weakest to the strongest. */
 enum obstacle {
     NO_OBSTACLE,
     NAMES_UNMAPPED_MEMORY, /* which may have been mapped at exec, or inherited */
@@ -35,10 +36,10 @@ struct merger {
     struct task_logs logs;
     struct pool pool;
     struct task *tasks;        /* one for each file */
-    struct process *processes; /* each at the place of its first task */
+    struct process *processes; /* indexed like the first task of each */
     struct link running;       /* from the oldest to the youngest */
-    uint64_t line;
-    uint64_t conflicts;
+    uint64_t line;             /* the last line number given out in the merged log */
+    uint64_t conflicts;        /* calls that had to go ahead though their memory was still mapped */
     bool has_threads;
 };
 
@@ -72,7 +73,10 @@ static bool advance(struct merger *merger, struct task *task)
     return ok;
 }
 
-/* With no `process` to join, the task makes its own. */
+/*
+ * Starts a task at the time `now`, as a thread of `process`, or in a new process if that is null. A
+ * task that has started already, or that has no calls, is left alone.
+ */
 static bool start(struct merger *merger, struct task *task, struct process *process, uint64_t now)
 {
     const struct task_log *log = log_of(merger, task);
@@ -112,13 +116,14 @@ static bool start_orphans(struct merger *merger)
     return true;
 }
 
+/* Whether the call works on a range that should be mapped already. */
 static bool names_memory(const struct call *call)
 {
     return call->kind == CALL_MUNMAP || call->kind == CALL_MPROTECT || call->kind == CALL_MREMAP ||
            call->kind == CALL_MADVISE || (call->kind == CALL_MMAP && (call->flags & CALL_FIXED));
 }
 
-/* The addresses that must have been free. */
+/* Returns the addresses that must have been free for the call to give its result. */
 static vmsim_range_t taken_by(const struct call *call)
 {
     vmsim_range_t range = call_result_range(call);
@@ -130,7 +135,7 @@ static vmsim_range_t taken_by(const struct call *call)
     return range;
 }
 
-/* Whether the whole range is mapped or, as asked, the whole of it is not. */
+/* Whether all of the range is mapped or, if `mapped` is false, all of it is unmapped. */
 static bool is_all(const struct process *process, vmsim_range_t range, bool mapped)
 {
     vmsim_range_t part;
@@ -138,7 +143,10 @@ static bool is_all(const struct process *process, vmsim_range_t range, bool mapp
            (range_set_leading(&process->mapped, range, &part) == mapped && part.end == range.end);
 }
 
-/* A call with a duration is left to the queue of calls, which has the same evidence. */
+/*
+ * Says why the task's current call cannot have happened yet. A call with a duration is never held
+ * back: its overlaps reach the translator's queue, which orders them on the same evidence.
+ */
 static enum obstacle obstacle_to(const struct task *task)
 {
     const struct call *call = &task->current.call;
@@ -167,8 +175,12 @@ static struct task *earliest(const struct merger *merger)
 }
 
 /*
- * A call ran before its thread's next one began, which bounds how long it gives way. One that names
- * memory began only after the call that mapped it, so it gives way only where the times are equal.
+ * Chooses the task that goes next. That is the earliest, unless its call meets an obstacle and
+ * another thread of its process meets a weaker one.
+ *
+ * A call had run by the time its thread began the next, so it waits only for calls due by then. A
+ * call that names memory began only after the call that mapped it, so it waits only for calls with
+ * the same time.
  */
 static struct task *choose(struct merger *merger)
 {
@@ -209,6 +221,10 @@ static void update_mapped(struct process *process, const struct call *call)
     }
 }
 
+/*
+ * Gives the current call its first line. A clone's child starts here, as it may run before the
+ * clone returns.
+ */
 static bool begin_call(struct merger *merger, struct task *task)
 {
     const struct call *call = &task->current.call;
@@ -269,7 +285,7 @@ static void explain_order(const struct merger *merger)
 static bool merge(struct merger *merger)
 {
     bool ok = start_orphans(merger) && run_tasks(merger);
-    /* With reused pids, tasks can seem to be each other's parents. */
+    /* With reused pids, tasks can seem to be each other's parents, so none of them has started. */
     for (size_t i = 0; ok && i < merger->logs.files->count; i++) {
         ok = start(merger, &merger->tasks[i], NULL, 0) && run_tasks(merger);
     }
@@ -281,6 +297,7 @@ static bool merge(struct merger *merger)
 
 bool strace_interleave(const struct task_files *files, struct call_sink *sink)
 {
+    assert(files->count > 0);
     struct merger merger = {.sink = sink,
                             .tasks = calloc(files->count, sizeof *merger.tasks),
                             .processes = calloc(files->count, sizeof *merger.processes)};

@@ -15,7 +15,10 @@
 #include "trace/events/call_sink.h"
 #include "trace/strace/task_files.h"
 
-/* There is at least one file. Returns false as a call_reader does. */
+/*
+ * Passes the calls of all the files to the sink. There must be at least one file. Returns false if
+ * the reading must stop, as a call_reader does.
+ */
 bool strace_interleave(const struct task_files *files, struct call_sink *sink);
 
 #endif

@@ -3,7 +3,10 @@
 #include "trace/strace/embedded_call.h"
 #include "trace/strace/tokens.h"
 
-/* Times (-t, -tt, -ttt, -r), the call's number (-n) and the instruction pointer (-i). */
+/*
+ * Skips what options put before a call: times (-t, -tt, -ttt, -r), its number (-n) and the
+ * instruction pointer (-i).
+ */
 static void skip_decorations(const char **text)
 {
     for (skip_spaces(text); is_digit(**text) || **text == '[' || **text == '('; skip_spaces(text)) {
@@ -22,6 +25,7 @@ static void skip_decorations(const char **text)
     }
 }
 
+/* Whether the text is empty, or one of strace's own remarks: a signal, a dump or a summary. */
 static bool is_notice(const char *text)
 {
     static const char *const openings[] = {"--- ",       "+++ ",     "> ",
@@ -35,7 +39,10 @@ static bool is_notice(const char *text)
     return *text == '\0';
 }
 
-/* When a thread execs it takes over the leader's pid, and its own pid ends. */
+/*
+ * Classifies a line that is not a call. "Superseded by execve" is said when a thread execs: it
+ * takes over the leader's pid, so the pid that ends is the one named in the text.
+ */
 static void parse_notice(const char *text, struct line *line)
 {
     uint64_t superseding;
@@ -75,7 +82,7 @@ static struct line parse_from_start(const char *text)
     return line;
 }
 
-/* Where strace's own text starts in a line that is not all its own, or null. */
+/* Returns where strace's own text starts in a line that begins with something else, or null. */
 static const char *find_start(const char *text, const struct line *line)
 {
     if (line->kind == LINE_FOREIGN) {
@@ -83,7 +90,7 @@ static const char *find_start(const char *text, const struct line *line)
         start = start ? start : strstr(text + 1, "<... ");
         return start ? start : find_embedded_call(text, false);
     }
-    /* Nothing can come before the name in a line that starts with a pid. */
+    /* After a bare pid the name is certainly a call, so another call needs a second bracket. */
     if (line->bare_pid && line->rest > text && line->rest[-1] == '(') {
         return strchr(line->rest, '(') ? find_embedded_call(text, true) : NULL;
     }
@@ -107,7 +114,10 @@ struct line line_parse(const char *text)
     return embedded;
 }
 
-/* strace names itself as it was run, perhaps with a path. Old versions do not name themselves. */
+/*
+ * The notice starts with "strace: ", perhaps after the path by which strace was run. Old versions
+ * print no such prefix.
+ */
 const char *line_find_notice(const char *text, size_t length)
 {
     const char *start = ends_with(text, length, " attached") ? strstr(text, "Process ") : NULL;

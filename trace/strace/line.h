@@ -1,30 +1,33 @@
-/* The parts of one line of a strace log, apart from a call's arguments. */
+/*
+ * Reads the start of a line in a strace log, which says what kind of line it is, whose it is, and
+ * which call it shows. arguments.h and line_ending.h read the rest.
+ */
 #ifndef TRACE_STRACE_LINE_H
 #define TRACE_STRACE_LINE_H
 
 #include "trace/strace/arguments.h"
 
 enum line_kind {
-    LINE_CALL,       /* `rest` follows the opening bracket */
-    LINE_RESUMED,    /* `rest` follows "resumed>" */
-    LINE_TASK_ENDED, /* `pid` has gone */
-    /* Lines of the other kinds are searched for a buried call. */
-    LINE_RESULT,     /* qemu's, of a call on an earlier line. `rest` follows the "=" */
-    LINE_IRRELEVANT, /* strace's, but of no concern to memory */
-    LINE_FOREIGN,    /* not strace's at all */
+    LINE_CALL,       /* a call starts; `rest` follows its opening bracket */
+    LINE_RESUMED,    /* an unfinished call goes on; `rest` follows "resumed>" */
+    LINE_TASK_ENDED, /* the task `pid` has exited or was killed */
+    /* A line is of one of the kinds below only if it has no embedded call. */
+    LINE_RESULT,     /* qemu's result for a call on an earlier line; `rest` follows "=" */
+    LINE_IRRELEVANT, /* strace wrote it, but it has no bearing on memory */
+    LINE_FOREIGN,    /* strace did not write it */
 };
 
 struct line {
     enum line_kind kind;
-    uint32_t pid;  /* 0 if the line has none */
-    bool bare_pid; /* the pid is a plain number, not "[pid N]" */
-    const struct syscall *syscall;
+    uint32_t pid;                  /* 0 if the line has none */
+    bool bare_pid;                 /* the pid is a plain number, not "[pid N]" */
+    const struct syscall *syscall; /* for LINE_CALL and LINE_RESUMED */
     const char *rest;
 };
 
 struct line line_parse(const char *text);
 
-/* Where a closing "Process N attached" notice starts, or null. */
+/* Returns the start of a "Process N attached" notice that ends the line, or null. */
 const char *line_find_notice(const char *text, size_t length);
 
 #endif

@@ -6,7 +6,8 @@
 #define FIRST_ERROR_VALUE (UINT64_MAX - 4094)
 
 /*
- * What follows the last ") =", or null. The arguments may hold any text, but the result does not.
+ * Returns what follows the last ") =" from `bracket` on, or null. Only the last can be trusted,
+ * because a string among the arguments may hold any text.
  */
 static const char *find_result(const char *bracket)
 {
@@ -19,7 +20,7 @@ static const char *find_result(const char *bracket)
     return found;
 }
 
-/* Whether the text is "PID NAME(". */
+/* Whether the text starts with "PID NAME(", which is how qemu begins a call. */
 static bool starts_another_call(const char *text)
 {
     uint32_t pid;
@@ -47,7 +48,10 @@ enum ending line_ending(const char *rest, uint64_t *result)
     if (!scan_number(&text, result)) {
         return *text == '\0' ? ENDING_MISSING : ENDING_GARBLED;
     }
-    /* Lines start with the pids that strace sees, which a child in a namespace does not. */
+    /*
+     * A clone inside a pid namespace returns the child's pid there. The child's lines will have the
+     * pid that strace sees, which strace adds in a comment.
+     */
     uint64_t outer;
     if (scan_literal(&text, " /* ") && scan_number(&text, &outer) &&
         scan_literal(&text, " in strace's PID NS")) {

@@ -12,14 +12,18 @@ enum ending {
     ENDING_SUCCESS,
     ENDING_FAILURE,    /* an error, or a task that died in the call */
     ENDING_UNFINISHED, /* a later line has the result */
-    ENDING_MISSING,
-    ENDING_GARBLED,
-    ENDING_MIXED, /* another thread's call comes before the result, which may be either's */
+    ENDING_MISSING,    /* the line stops before any result */
+    ENDING_GARBLED,    /* the result is not a number */
+    ENDING_MIXED,      /* another thread's call comes before the result, which may be either's */
 };
 
-/* How a call's line ends. `rest` is anywhere before the closing bracket. */
+/*
+ * Says how a call's line ends, and on success stores the result. `rest` may point anywhere before
+ * the closing bracket of the arguments.
+ */
 enum ending line_ending(const char *rest, uint64_t *result);
 
+/* Whether line_ending would give anything but ENDING_MISSING. */
 bool line_has_ending(const char *rest);
 
 /* Whether the line has all that strace would have written on it. */

@@ -11,14 +11,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A task is announced once, so few notices ever break into one line. */
+/* A task is announced only once, so no real line is broken by more notices than this. */
 enum { MAX_INTERRUPTIONS = 8 };
 
-/* A call whose arguments have been read. */
+/* A call whose arguments have been read, but perhaps not yet its result. */
 struct started_call {
     const struct syscall *syscall;
     struct call call;
-    const char *problem;
+    const char *problem; /* as in struct arguments; reported only if the call succeeds */
     bool impossible;
 };
 
@@ -28,16 +28,16 @@ struct reader {
     struct pool pool;
     struct range_index unfinished; /* pid to struct started_call */
     char *interrupted;             /* the start of a line that a notice broke into, or null */
-    unsigned interruptions;        /* of that line */
-    int64_t bare_pid_balance;      /* calls that start with a number, less those that do not */
-    uint32_t forking;              /* the pid whose fork has so far returned only in the child */
-    uint64_t last_child;
-    bool cut_reported;
-    uint64_t foreign_lines;
+    unsigned interruptions;        /* how many notices have broken into that line */
+    int64_t bare_pid_balance;      /* calls that began with a bare pid, minus those that did not */
+    uint32_t forking;              /* a pid whose fork has so far returned only in the child */
+    uint64_t last_child;           /* the pid that the last clone returned */
+    bool cut_reported;             /* the log is cut off, and a note has said so */
+    uint64_t foreign_lines;        /* lines that strace did not write */
     uint64_t first_foreign_line;
 };
 
-/* In this file, false means that the reading must stop. */
+/* Below, a function that handles a line or a call returns false when the reading must stop. */
 
 static bool out_of_memory(const struct reader *reader)
 {
@@ -54,7 +54,9 @@ static bool damaged(struct reader *reader, uint64_t line, const struct syscall *
 }
 
 /*
- * An address cut off after a run of zeros looks whole, but begins like the log's other addresses.
+ * Whether the result on a line that was cut off has lost its last digits. Such an address can still
+ * be a multiple of the page size. It gives itself away by matching, within a sixteenth, the leading
+ * digits of the highest address so far.
  */
 static bool lacks_digits(const struct reader *reader, const struct call *call)
 {
@@ -68,7 +70,7 @@ static bool lacks_digits(const struct reader *reader, const struct call *call)
     return false;
 }
 
-/* Null if a call could have returned this. */
+/* Says why the call cannot have returned its result, or returns null if it can. */
 static const char *result_problem(const struct reader *reader, const struct call *call)
 {
     if (reader->lines->cut_off && (is_refused_brk(call, call->result) ||
@@ -93,6 +95,7 @@ static bool succeed(struct reader *reader, struct started_call *started)
     return sink_call(reader->sink, call);
 }
 
+/* Passes on a call whose last line has been read, or counts it as failed or damaged. */
 static bool finish_call(struct reader *reader, struct started_call *started, enum ending ending)
 {
     struct call *call = &started->call;
@@ -106,7 +109,10 @@ static bool finish_call(struct reader *reader, struct started_call *started, enu
     if (ending == ENDING_SUCCESS && !started->problem) {
         return succeed(reader, started);
     }
-    /* qemu's threads all show their process's pid, so nothing depends on their clones. */
+    /*
+     * Two kinds of call can be lost with no warning: one on a descriptor, and the clone of a thread
+     * under qemu, whose threads all show their process's pid anyway.
+     */
     if (call->kind == CALL_CLOSE || (ending == ENDING_MIXED && (call->flags & CALL_MAKES_THREAD))) {
         return true;
     }
@@ -139,6 +145,7 @@ static bool abandon_unfinished(struct reader *reader, uint32_t pid)
            damaged(reader, lost.call.first_line, lost.syscall, "the call is never resumed");
 }
 
+/* Keeps a call until a later line gives its result. It replaces any that its task had waiting. */
 static bool keep_unfinished(struct reader *reader, const struct started_call *started)
 {
     const uint32_t pid = started->call.pid;
@@ -165,12 +172,15 @@ static bool on_task_ended(struct reader *reader, uint32_t pid, uint32_t flags)
         .kind = CALL_EXIT, .flags = flags, .pid = pid, .first_line = line, .last_line = line};
     struct started_call interrupted;
     take_unfinished(reader, pid, &interrupted);
-    /* What follows the end of a task with no pid may be another log. */
+    /* After a task with no pid has ended, another log may follow, and that one may have pids. */
     reader->bare_pid_balance = pid == 0 ? 0 : reader->bare_pid_balance;
     return sink_call(reader->sink, &call);
 }
 
-/* qemu prints no result for an exit, and its threads have no pids to end. */
+/*
+ * qemu prints no result after an exit, which tells its lines from strace's. Its threads share one
+ * pid, so the exit of one thread must not end that pid.
+ */
 static bool on_exit_call(struct reader *reader, const struct line *line, uint32_t flags)
 {
     const bool is_qemu_thread = !(flags & CALL_ENDS_GROUP) && !strstr(line->rest, " = ?") &&
@@ -218,7 +228,10 @@ static bool on_result(struct reader *reader, const struct line *line)
     return finish_call(reader, &started, ENDING_SUCCESS);
 }
 
-/* On a terminal, a call may start with a pid and end without one, or the reverse. */
+/*
+ * Returns the pid under which the first half of a resumed call was kept. On a terminal, a call may
+ * start with a pid and end without one, or the reverse.
+ */
 static uint32_t resuming_pid(const struct reader *reader, uint32_t pid)
 {
     if (range_index_find(&reader->unfinished, pid)) {
@@ -246,7 +259,10 @@ static bool on_resumed(struct reader *reader, const struct line *line)
     } else if (kind == CALL_EXIT) {
         return true;
     } else if (kind != CALL_EXEC) {
-        /* An exec needs no first half, and has none under this pid if another thread called it. */
+        /*
+         * An exec is exempt: its arguments do not matter, and if a thread called it, its first half
+         * is under that thread's pid.
+         */
         started.problem = "the call is resumed, but its start is not in the log";
     }
     return finish_call(reader, &started, line_ending(line->rest, &started.call.result));
@@ -260,8 +276,9 @@ static void count_foreign_line(struct reader *reader)
 }
 
 /*
- * Where calls have not been starting with a pid, a number there is the program's own output, unless
- * it is a new task's or begins another log.
+ * The line starts with a number, though most calls have not. That number is the program's own
+ * output and is dropped, unless it is the pid of the newest task or the line is an exec, which
+ * begins another log.
  */
 static void check_bare_pid(struct reader *reader, struct line *line)
 {
@@ -298,7 +315,10 @@ static bool read_line(struct reader *reader, const char *text)
     return true;
 }
 
-/* On a terminal, strace announces a new task in the middle of a call, which goes on below. */
+/*
+ * On a terminal, strace may announce a new task in the middle of a call, whose rest then comes on a
+ * later line. The start of such a line is kept until then.
+ */
 static bool read_text(struct reader *reader, const char *text, size_t length)
 {
     const char *notice = line_find_notice(text, length);
@@ -311,7 +331,10 @@ static bool read_text(struct reader *reader, const char *text, size_t length)
     return reader->interrupted || out_of_memory(reader);
 }
 
-/* More notices, and the new task's own output, may come before the rest of the call. */
+/*
+ * Joins the text to the interrupted line if it is the rest of that call. More notices, and the new
+ * task's own output, may come first.
+ */
 static bool continue_interrupted(struct reader *reader, const char *text, size_t length)
 {
     const char *notice = line_find_notice(text, length);

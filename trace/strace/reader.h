@@ -14,6 +14,7 @@
 
 #include "trace/events/call_sink.h"
 
+/* Whether the line is a call that this reader has a use for. */
 bool strace_knows(const char *line);
 call_reader strace_read;
 

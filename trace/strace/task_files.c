@@ -14,7 +14,7 @@
 
 #define ANY_PID ".*"
 
-/* 0 unless the text is ".PID", ".PID.gz" or ".PID.zst". */
+/* Returns the pid if the text is ".PID", ".PID.gz" or ".PID.zst", and otherwise 0. */
 static uint32_t pid_in(const char *text)
 {
     uint64_t pid;
@@ -51,7 +51,7 @@ static bool add(struct task_files *files, const char *prefix, const char *suffix
         free(file.path);
         return true;
     }
-    /* The array is full whenever the count is a power of two. */
+    /* The capacity is not stored: the array is doubled whenever the count is a power of two. */
     struct task_file *larger = files->count == 0 || is_power_of_two(files->count)
                                    ? reallocarray(files->of, 2 * files->count + 1, sizeof *larger)
                                    : files->of;

@@ -1,5 +1,6 @@
 /*
- * The files that `strace -ff -o PREFIX` writes: PREFIX.PID for each task, perhaps compressed since.
+ * Finds the files that `strace -ff -o PREFIX` wrote. Each task has one, named PREFIX.PID, to which
+ * compression may since have added .gz or .zst.
  */
 #ifndef TRACE_STRACE_TASK_FILES_H
 #define TRACE_STRACE_TASK_FILES_H
@@ -14,27 +15,28 @@ struct task_file {
 };
 
 struct task_files {
-    struct task_file *of; /* by pid, upwards */
+    struct task_file *of; /* sorted by pid */
     size_t count;
 };
 
-/* The length of PREFIX if the path has the form of such a file's; otherwise 0. */
+/* Returns the length of PREFIX if the path is named like such a file, and otherwise 0. */
 size_t task_file_prefix(const char *path);
 
 /*
- * The files that "PREFIX" or "PREFIX.*" stands for, which are none if a file has that very name.
- * False if memory is short. task_files_destroy follows either way.
+ * Lists the files that "PREFIX" or "PREFIX.*" stands for. There are none if a file has that very
+ * name. Returns false if memory is short. The caller must call task_files_destroy in either case.
  */
 bool task_files_find(struct task_files *files, const char *input);
 void task_files_destroy(struct task_files *files);
 
-/* Null if the task has no file. */
+/* Returns the file of the task with this pid, or null if it has none. */
 const struct task_file *task_files_at(const struct task_files *files, uint64_t pid);
 
+/* How strongly a file's contents suggest that it and the other files come from one strace -ff. */
 enum kinship {
-    KINSHIP_NONE,     /* it is no strace log, or its lines have pids */
-    KINSHIP_POSSIBLE, /* it could as well be the log of a program of its own */
-    KINSHIP_PARENT,   /* it starts a task that has one of the files */
+    KINSHIP_NONE,     /* it does not: it is no strace log, or its lines have pids */
+    KINSHIP_POSSIBLE, /* it may, but it could also be the log of a separate run */
+    KINSHIP_PARENT,   /* it does: it starts a task that has one of the files */
 };
 
 /* Reads a file to see whether it belongs with the others. */

@@ -20,10 +20,9 @@ struct reading {
 
 static bool scratch_failed(const struct call_sink *sink)
 {
-    note(sink->notes, VMSIM_LEVEL_ERROR, 0,
-         "cannot keep the calls in a temporary file (set TMPDIR to choose where): %s",
-         errno_text(errno));
-    return false;
+    return note_error(sink->notes,
+                      "cannot keep the calls in a temporary file (set TMPDIR to choose where): %s",
+                      errno_text(errno));
 }
 
 static void record_child(struct reading *reading, uint64_t pid)
@@ -43,7 +42,8 @@ static bool keep_call(void *context, const struct call *call)
     struct task_logs *logs = reading->logs;
     struct task_log *log = &logs->of[reading->file];
     /*
-     * The leader's file says that a thread has taken it over. The exec that follows ends that one.
+     * The only exit with a pid is the notice, in a leader's file, that a thread has called exec and
+     * taken over. It can be dropped, because the exec that follows ends that thread.
      */
     if (call->pid != 0 && call->kind == CALL_EXIT) {
         return true;
@@ -65,15 +65,15 @@ static bool keep_call(void *context, const struct call *call)
     return fwrite(&timed, sizeof timed, 1, logs->scratch) == 1 || scratch_failed(reading->sink);
 }
 
+/* Reads one file. Meanwhile the sink sends its calls to keep_call, and its notes name that file. */
 static bool read_one(struct reading *reading)
 {
     const struct task_file *file = &reading->logs->files->of[reading->file];
     struct task_log *log = &reading->logs->of[reading->file];
     struct call_sink *sink = reading->sink;
     if (reading->file > 0 && file[-1].pid == file->pid) {
-        note(sink->notes, VMSIM_LEVEL_ERROR, 0, "%s and %s are files of the same task; remove one",
-             file[-1].path, file->path);
-        return false;
+        return note_error(sink->notes, "%s and %s are files of the same task; remove one",
+                          file[-1].path, file->path);
     }
     const struct call_sink saved = *sink;
     sink->notes = &(struct notes){saved.notes->sink, file->path};

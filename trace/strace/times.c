@@ -6,7 +6,7 @@
 #define HOUR (3600 * SECOND)
 #define DAY (24 * HOUR)
 
-/* A date from before 1973 or after 2242 is something else. */
+/* A number of seconds that would be a date before 1973 or after 2242 is not a date. */
 #define FIRST_DATE (100000000 * SECOND)
 #define LAST_SECOND (UINT64_C(1) << 33)
 
@@ -26,6 +26,7 @@ static uint64_t scan_fraction(const char **text)
     return fraction;
 }
 
+/* Reads HH:MM:SS, or the seconds since 1970, and stops before any fraction. */
 static bool scan_start(const char **text, uint64_t *start)
 {
     uint64_t first;
@@ -45,6 +46,7 @@ static bool scan_start(const char **text, uint64_t *start)
     return found;
 }
 
+/* Reads the "<SECONDS>" that -T puts at the end of a line. Returns 0 if there is none. */
 static uint64_t duration_of(const char *text)
 {
     const char *at = strrchr(text, '<');

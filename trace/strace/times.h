@@ -1,4 +1,7 @@
-/* The times that strace shows with -t, -tt, -ttt and -T, in nanoseconds. */
+/*
+ * Reads the times that strace shows with -t, -tt, -ttt and -T, by which the files of a strace -ff
+ * are put in order. All times are in nanoseconds.
+ */
 #ifndef TRACE_STRACE_TIMES_H
 #define TRACE_STRACE_TIMES_H
 
@@ -12,10 +15,16 @@ struct call_time {
     enum time_detail detail;
 };
 
-/* Of a line with no pid. The times of -r count as none: they run from a line of any task. */
+/*
+ * Reads the times on a line that has no pid. Those of -r count as none, because each is measured
+ * from the line before, which may be in any task's file.
+ */
 struct call_time time_of_line(const char *text);
 
-/* A time of day that is well before `earlier` is taken for one on a later day. */
+/*
+ * Returns `time`, which is known to come after `earlier`. If it is a time of day more than two
+ * hours before that, midnight has passed, and days are added to it.
+ */
 uint64_t time_after(uint64_t time, uint64_t earlier);
 
 #endif

@@ -8,7 +8,10 @@
  */
 enum { PID_LIMIT = 1 << 22 };
 
-/* With -Y, the command's name follows in <>. */
+/*
+ * Reads a pid and the space or bracket that ends it. Under strace -Y the command's name follows the
+ * pid in <>, and is skipped.
+ */
 static inline bool scan_pid(const char **text, uint32_t *pid)
 {
     const char *at = *text;
@@ -31,7 +34,9 @@ static inline bool scan_pid(const char **text, uint32_t *pid)
 }
 
 /*
- * `at` is outside any string or <path>. So is the answer, which is the first such from `goal` on.
+ * Returns the first position from `goal` on that is outside every "string" and <path>, or the end
+ * of the text if one of those is never closed. The search starts from `at`, which must be outside
+ * them too.
  */
 static inline const char *skip_strings(const char *at, const char *goal)
 {

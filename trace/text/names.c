@@ -1,10 +1,11 @@
 #include "trace/text/names.h"
 
+#include <assert.h>
 #include <search.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* The text follows the struct, in the same allocation. */
+/* The name's text is stored right after the struct, in the same allocation. */
 struct binding {
     const char *name;
     vmsim_range_t range;
@@ -79,6 +80,7 @@ static void copy_binding(const void *node, VISIT visit, void *context)
 
 bool names_copy(struct names *copy, const struct names *original)
 {
+    assert(copy->count == 0);
     struct copying copying = {copy, true};
     twalk_r(original->tree, copy_binding, &copying);
     return copying.ok;

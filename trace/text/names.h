@@ -1,26 +1,28 @@
 /*
- * The names of one address space in a text trace. Each stands for a made-up address, so that it can
- * be read like a recording.
+ * The names of the blocks in one address space of a text trace. Each name stands for a range of
+ * made-up addresses.
  */
 #ifndef TRACE_TEXT_NAMES_H
 #define TRACE_TEXT_NAMES_H
 
 #include <vmsim/types.h>
 
-/* Empty if all but `total` is zero. */
+/* A set of names starts as zeros, with only `total` set. */
 struct names {
     void *tree;
     size_t count;
-    size_t *total; /* the counts of all the trace's spaces */
+    size_t *total; /* the sum of the counts of all the trace's spaces, kept up to date */
 };
 
-/* The range that a name stands for, which the caller may change; or null. */
+/*
+ * Returns the range that a name stands for, which the caller may change. Null for an unknown name.
+ */
 vmsim_range_t *names_find(const struct names *names, const char *name);
 
-/* Finds the name or adds it. Null if memory is short. */
+/* Like names_find, but an unknown name is added with an empty range. Null if memory is short. */
 vmsim_range_t *names_add(struct names *names, const char *name);
 
-/* False if memory is short. */
+/* Copies the names into an empty set. False if memory is short. */
 bool names_copy(struct names *copy, const struct names *original);
 
 void names_remove(struct names *names, const char *name);

@@ -11,26 +11,31 @@
 
 enum { LONGEST_NAME = 1024 };
 
-/* After the first problem in a line, the rest of its steps do nothing that matters. */
+/*
+ * Only the first problem in a line is kept. Parsing then runs on to the end of the line and its
+ * results are thrown away, so the steps need not check for failure.
+ */
 struct parser {
     struct call_sink *sink;
     struct scopes scopes;
-    uint64_t made_up; /* the end of the addresses that names have used */
-    uint32_t task;
-    char *rest; /* of the line */
-    const char *word;
-    const char *problem;
-    const char *culprit;
+    uint64_t made_up;    /* the end of the last address made up for a name */
+    uint32_t task;       /* the one that the last `task` line named */
+    char *rest;          /* the part of the line that is still to be read */
+    const char *word;    /* the one that was read last */
+    const char *problem; /* a message that reads on into the culprit, or null */
+    const char *culprit; /* the word at which the problem was found */
     struct call call;
 };
 
-/* A WHERE. The name is null for an address, and `block` is null for a name that is not known. */
+/*
+ * What docs/formats.md calls a WHERE: an address, or the name of a block with an optional offset.
+ */
 struct where {
     uint64_t address;
-    const char *name;
+    const char *name; /* null for an address */
     bool has_offset;
-    struct names *names; /* null for an address, or if memory is short */
-    vmsim_range_t *block;
+    struct names *names;  /* null for an address, or if memory is short */
+    vmsim_range_t *block; /* null for an address, or for a name that is not known */
 };
 
 static void fail(struct parser *parser, const char *problem)
@@ -130,7 +135,7 @@ static void fail_at(struct parser *parser, struct where where, const char *probl
     fail(parser, problem);
 }
 
-/* The call's range would otherwise reach whichever block was named next. */
+/* A range must end within its named block, or it would reach whichever block was named next. */
 static void require_inside(struct parser *parser, struct where where)
 {
     if (where.block && where.address + parser->call.length > where.block->end) {
@@ -155,7 +160,7 @@ static struct where next_known_where(struct parser *parser, uint64_t align)
     return where;
 }
 
-/* Gives the name fresh addresses. */
+/* Makes the name stand for a new block of `size` bytes, and returns its made-up address. */
 static uint64_t bind_name(struct parser *parser, struct where where, uint64_t size)
 {
     vmsim_range_t *block = where.names ? names_add(where.names, where.name) : NULL;
@@ -174,7 +179,7 @@ static uint64_t bind_name(struct parser *parser, struct where where, uint64_t si
     return address;
 }
 
-/* The value of "name=value", or null if the word is something else. */
+/* Returns the value if the word is "name=value", and otherwise null. */
 static const char *value_of(const char *word, const char *name)
 {
     return strncmp(word, name, strlen(name)) == 0 && word[strlen(name)] == '='
@@ -182,7 +187,7 @@ static const char *value_of(const char *word, const char *name)
                : NULL;
 }
 
-/* Sets the flag that the word names, if `allowed` has it. */
+/* Sets the flag that the word names. It is a problem if that is not one of the `allowed` flags. */
 static void take_flag(struct parser *parser, const char *word, uint32_t allowed)
 {
     static const struct {
@@ -284,7 +289,10 @@ static void read_discard(struct parser *parser)
     next_range(parser);
 }
 
-/* The name goes with the pages to their new block, unless the old one only shrinks. */
+/*
+ * A remap that grows a named block, or keeps its source, makes a new block, and the name moves to
+ * that. A remap that only shrinks the block leaves the name where it is.
+ */
 static void remap_name(struct parser *parser, struct where where)
 {
     struct call *call = &parser->call;
@@ -371,7 +379,7 @@ static void read_close(struct parser *parser)
 
 static const struct verb {
     const char *name;
-    void (*read)(struct parser *parser); /* may be null */
+    void (*read)(struct parser *parser); /* null if the verb takes no arguments */
     enum call_kind kind;
     uint32_t flags;
 } verbs[] = {
@@ -393,7 +401,7 @@ static const struct verb {
     {"close", read_close, CALL_CLOSE, 0},
 };
 
-/* Returns whether the line is a call. */
+/* Reads a line that is not blank. Returns true if it is a call, which is then in parser->call. */
 static bool read_statement(struct parser *parser, uint64_t line)
 {
     const char *word = next_word(parser);
@@ -423,6 +431,7 @@ static bool read_statement(struct parser *parser, uint64_t line)
     return false;
 }
 
+/* Gives the call to the sink, after updating the scopes if it starts or ends a task. */
 static bool pass_on(struct parser *parser, uint64_t line)
 {
     if (!scopes_follow(&parser->scopes, &parser->call)) {

@@ -2,7 +2,7 @@
 
 struct scope {
     struct names names;
-    uint64_t references; /* its tasks, and one more for the home */
+    uint64_t references; /* one for each task, and one if it is the default scope */
 };
 
 void scopes_init(struct scopes *scopes)
@@ -11,7 +11,7 @@ void scopes_init(struct scopes *scopes)
     range_index_init(&scopes->tasks, &scopes->pool, RANGE_LOOK_UP_ONLY);
 }
 
-/* With one reference, or null. */
+/* Returns an empty scope with one reference, or null if memory is short. */
 static struct scope *new_scope(struct scopes *scopes)
 {
     struct scope *scope = pool_alloc(&scopes->pool, sizeof *scope);
@@ -21,7 +21,7 @@ static struct scope *new_scope(struct scopes *scopes)
     return scope;
 }
 
-/* Null is ignored. */
+/* Drops a reference, and frees the scope with the last one. A null scope is ignored. */
 static void release(struct scopes *scopes, struct scope *scope)
 {
     if (scope && --scope->references == 0) {
@@ -30,7 +30,7 @@ static void release(struct scopes *scopes, struct scope *scope)
     }
 }
 
-/* Moves a task to a scope, which may be null for want of memory. */
+/* Moves a task into a scope. False if memory is short, which a null scope also stands for. */
 static bool join(struct scopes *scopes, uint32_t task, struct scope *scope)
 {
     if (!scope) {
@@ -74,6 +74,7 @@ static bool on_clone(struct scopes *scopes, const struct call *call)
     return ok;
 }
 
+/* As in the translator, the new scope becomes the default if no task is left in the old default. */
 static bool on_exec(struct scopes *scopes, uint32_t task)
 {
     struct scope *fresh = new_scope(scopes);

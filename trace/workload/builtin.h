@@ -1,4 +1,6 @@
-/* The workloads. docs/workloads.md describes them. */
+/*
+ * What each workload provides, and the list of those that exist. docs/workloads.md describes them.
+ */
 #ifndef TRACE_WORKLOAD_BUILTIN_H
 #define TRACE_WORKLOAD_BUILTIN_H
 
@@ -6,9 +8,9 @@
 
 struct workload {
     const char *name;
-    const char *defaults; /* also says which parameters it takes */
+    const char *defaults; /* ":key=value" for each parameter that it takes */
     const char *summary;
-    bool (*run)(struct generator *generator); /* returns false as a call_reader does */
+    bool (*run)(struct generator *generator); /* returns false if it had to stop */
 };
 
 extern const struct workload workload_churn;

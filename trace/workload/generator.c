@@ -1,5 +1,7 @@
 #include "trace/workload/generator.h"
 
+#include <assert.h>
+
 #define READ_WRITE (VMSIM_PROT_READ | VMSIM_PROT_WRITE)
 
 enum { PID = 1, ACCESS_BYTES = 8 };
@@ -7,7 +9,10 @@ enum { PID = 1, ACCESS_BYTES = 8 };
 struct generator generator_open(const struct workload_parameters *parameters,
                                 struct call_sink *sink)
 {
-    /* A policy may have the same seed, and its choices must not follow the sizes. */
+    /*
+     * The seed is not used directly. A policy may be given the same one, and its random choices
+     * must not be correlated with the sizes.
+     */
     struct rng seeds = {parameters->of[PARAM_SEED]};
     struct generator generator = {.setting = parameters->of, .sink = sink};
     generator.rng.state = rng_next(&seeds);
@@ -41,7 +46,7 @@ static vmsim_range_t part_at(uint64_t address, vmsim_range_t pages)
     return (vmsim_range_t){address + pages.start * TRACE_PAGE, address + pages.end * TRACE_PAGE};
 }
 
-/* A block that is only partly accessible is reserved and then opened, as glibc does it. */
+/* A block that is only partly accessible is mapped with no access first, as glibc maps a stack. */
 static bool emit_map(struct generator *generator, struct shape shape, uint64_t address)
 {
     const bool all_accessible = range_size(shape.accessible) == shape.pages;
@@ -90,12 +95,14 @@ static bool use_memory(struct generator *generator, vmsim_range_t newest)
 
 bool generator_map(struct generator *generator, struct shape shape, uint64_t due)
 {
+    assert(!range_is_empty(shape.used) && range_contains(shape.accessible, shape.used));
+    assert(shape.accessible.end <= shape.pages);
     const uint64_t size = saturating_multiply(shape.pages, TRACE_PAGE);
     uint64_t address;
     if (size > TRACE_LIMIT || !make_up_address(&generator->made_up, size, &address)) {
-        note(generator->sink->notes, VMSIM_LEVEL_ERROR, 0,
-             "the blocks add up to more than a trace can name; use fewer or smaller ones");
-        return false;
+        return note_error(
+            generator->sink->notes,
+            "the blocks add up to more than a trace can name; use fewer or smaller ones");
     }
     const struct member member = {
         .range = {address, address + size}, .used = part_at(address, shape.used), .due = due};

@@ -6,22 +6,25 @@
 #include "trace/workload/access.h"
 #include "trace/workload/parameters.h"
 
-/* A block to map, in pages. Parts count from its start, and are not empty. */
+/*
+ * Describes a block to map. Its size and its two ranges are in pages. The ranges count from the
+ * start of the block, and are not empty.
+ */
 struct shape {
     uint64_t pages;
-    uint32_t align_log2;      /* of bytes; 0 for no demand */
-    vmsim_range_t accessible; /* the rest has no protection bits */
-    vmsim_range_t used;       /* within `accessible` */
+    uint32_t align_log2;      /* the alignment in bytes; 0 if any will do */
+    vmsim_range_t accessible; /* readable and writable; the rest has no access */
+    vmsim_range_t used;       /* the part of `accessible` that accesses go to */
 };
 
 struct generator {
-    const uint64_t *setting; /* by enum parameter */
+    const uint64_t *setting; /* the parameters' values, indexed by enum parameter */
     struct rng rng;
     struct population live;
     struct access_stream accesses;
     struct call_sink *sink;
-    uint64_t calls;
-    uint64_t made_up;
+    uint64_t calls;   /* how many were made; they serve as line numbers */
+    uint64_t made_up; /* the end of the last address made up for a block */
 };
 
 static inline struct shape plain_shape(uint64_t pages)
@@ -29,16 +32,23 @@ static inline struct shape plain_shape(uint64_t pages)
     return (struct shape){.pages = pages, .accessible = {0, pages}, .used = {0, pages}};
 }
 
-/* `parameters` must outlive it. */
+/* `parameters` must outlive the generator. */
 struct generator generator_open(const struct workload_parameters *parameters,
                                 struct call_sink *sink);
 void generator_close(struct generator *generator);
 
-/* In all of these, false means that the workload must stop. Any error has been reported. */
+/* The three below return false when the workload must stop. Any error has been reported by then. */
 
-/* Maps a block, and then makes the accesses that follow each new one. */
+/*
+ * Maps a block, and then makes the accesses that the workload's pattern asks for. `due` is the time
+ * at which the block is to be released, on a clock of the workload's choosing.
+ */
 bool generator_map(struct generator *generator, struct shape shape, uint64_t due);
+
+/* Unmaps the block in this slot of `live`. */
 bool generator_release(struct generator *generator, size_t slot);
+
+/* Unmaps every block that is due at or before `now`, the earliest first. */
 bool generator_release_due(struct generator *generator, uint64_t now);
 
 #endif

@@ -127,7 +127,10 @@ static bool read_pairs(const char *text, const bool *allowed, uint64_t *values, 
     return true;
 }
 
-/* A parameter that did nothing would make two runs look like an experiment. */
+/*
+ * Refuses a parameter that the other choices leave with no effect. Two runs that differed only in
+ * that would look like an experiment, and be none.
+ */
 static bool all_have_effect(const struct workload_parameters *parameters, const struct notes *notes)
 {
     const uint64_t *of = parameters->of;
@@ -158,7 +161,10 @@ static bool all_have_effect(const struct workload_parameters *parameters, const 
     return true;
 }
 
-/* A default gives way to the user's limit, so that "stacks:size=16K" needs no depth. */
+/*
+ * Keeps the parameter `part` from exceeding `limit`. A value that the user gave is an error, but a
+ * default is lowered, so that "stacks:size=16K" needs no depth.
+ */
 static bool keep_within(struct workload_parameters *parameters, enum parameter part,
                         enum parameter limit, const struct notes *notes)
 {
@@ -167,11 +173,10 @@ static bool keep_within(struct workload_parameters *parameters, enum parameter p
         return true;
     }
     if (parameters->given[part]) {
-        note(notes, VMSIM_LEVEL_ERROR, 0, "%s cannot be more than %s, which is %" PRIu64 "%s",
-             table[part].name, table[limit].name,
-             table[limit].is_size ? of[limit] * (TRACE_PAGE / KIB) : of[limit],
-             table[limit].is_size ? "K" : "");
-        return false;
+        return note_error(notes, "%s cannot be more than %s, which is %" PRIu64 "%s",
+                          table[part].name, table[limit].name,
+                          table[limit].is_size ? of[limit] * (TRACE_PAGE / KIB) : of[limit],
+                          table[limit].is_size ? "K" : "");
     }
     of[part] = of[limit];
     return true;

@@ -1,4 +1,7 @@
-/* The ":name=value" pairs after a workload's name. */
+/*
+ * The parameters of the workloads: what each means, which values it may have, and how it depends on
+ * the others. base/parameters.h reads their text.
+ */
 #ifndef TRACE_WORKLOAD_PARAMETERS_H
 #define TRACE_WORKLOAD_PARAMETERS_H
 
@@ -41,17 +44,19 @@ enum access_pattern {
 
 struct workload_parameters {
     uint64_t of[PARAMETER_KINDS]; /* sizes in pages, and choices as the enums above */
-    bool taken[PARAMETER_KINDS];  /* by this workload */
-    bool given[PARAMETER_KINDS];  /* by the user */
+    bool taken[PARAMETER_KINDS];  /* the workload has this parameter */
+    bool given[PARAMETER_KINDS];  /* the user set it */
 };
 
 /*
- * Both texts are empty or start with a colon. A workload takes the parameters in its `defaults`,
- * and those that all share. Returns false after reporting a mistake.
+ * Reads the user's `text` on top of a workload's `defaults`. Each is empty or starts with a colon.
+ * The workload takes the parameters in its defaults, and those that all workloads share. Returns
+ * false after reporting a mistake.
  */
 bool workload_parameters_read(struct workload_parameters *parameters, const char *defaults,
                               const char *text, uint64_t seed, const struct notes *notes);
 
+/* Lists every parameter with its meaning, for people to read. */
 void workload_parameters_describe(FILE *out);
 
 #endif

@@ -1,6 +1,8 @@
+/* The workload of phases, each of which maps blocks of its own size and then releases most. */
 #include "trace/workload/builtin.h"
 #include "trace/workload/distribution.h"
 
+/* Draws the phase at whose end a block is released. It survives each with the same chance. */
 static uint64_t draw_last_phase(struct generator *generator, uint64_t phase)
 {
     while (rng_below(&generator->rng, 100) < generator->setting[PARAM_SURVIVE]) {

@@ -1,5 +1,6 @@
 #include "trace/workload/population.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 enum { FIRST_CAPACITY = 64 };
@@ -15,7 +16,9 @@ static void put_in_heap(struct population *population, size_t position, size_t s
     population->members[slot].heap_position = position;
 }
 
-/* Puts `slot` into the heap, whose one vacancy is at `position`. */
+/*
+ * Puts `slot` into the heap, starting from the vacant `position` and moving up or down as needed.
+ */
 static void sift(struct population *population, size_t position, size_t slot)
 {
     const uint64_t due = population->members[slot].due;
@@ -65,6 +68,7 @@ bool population_add(struct population *population, struct member member)
 
 void population_remove(struct population *population, size_t slot)
 {
+    assert(slot < population->count);
     const size_t last = --population->count;
     const size_t vacancy = population->members[slot].heap_position;
     if (vacancy != last) {

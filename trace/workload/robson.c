@@ -24,7 +24,10 @@ static const char *mistake_in(const uint64_t *setting)
     return setting[PARAM_PEAK] / min > MAX_MAPPINGS ? "peak must be at most 16M times min" : NULL;
 }
 
-/* The nth block of a round outlives one halving for each factor of two in n. */
+/*
+ * Releases every second live block, and fills up to the peak again. The nth block of a round
+ * survives one such halving for each factor of two in n.
+ */
 static bool run_round(struct generator *generator, uint32_t round)
 {
     const uint64_t pages = generator->setting[PARAM_MIN] << round;
@@ -41,8 +44,7 @@ static bool run(struct generator *generator)
     const uint64_t *setting = generator->setting;
     const char *mistake = mistake_in(setting);
     if (mistake) {
-        note(generator->sink->notes, VMSIM_LEVEL_ERROR, 0, "%s", mistake);
-        return false;
+        return note_error(generator->sink->notes, "%s", mistake);
     }
     bool ok = true;
     for (uint32_t round = 0; ok && setting[PARAM_MIN] << round <= setting[PARAM_MAX]; round++) {

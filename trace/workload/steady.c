@@ -4,7 +4,10 @@
 
 typedef struct shape shape_maker(struct generator *generator);
 
-/* The clock counts the blocks mapped. */
+/*
+ * Returns the time at which a block that is mapped `now` is due for release. Time is counted in
+ * blocks mapped. For fifo and lifo only the order of these times matters, and random ignores them.
+ */
 static uint64_t due_time(struct generator *generator, uint64_t now)
 {
     const uint64_t live = generator->setting[PARAM_LIVE];
@@ -12,7 +15,10 @@ static uint64_t due_time(struct generator *generator, uint64_t now)
     case RELEASE_LIFO:
         return UINT64_MAX - now;
     case RELEASE_EXPONENTIAL:
-        /* The first blocks start ageing together, which is already the steady state. */
+        /*
+         * The first `live` blocks start to age together. An exponential lifetime has no memory, so
+         * that is already the steady state.
+         */
         return saturating_add(max_u64(now, live - 1), draw_exponential(&generator->rng, live));
     default:
         return now;
@@ -31,7 +37,10 @@ static bool release_burst(struct generator *generator, uint64_t most)
     return ok;
 }
 
-/* A burst is no longer than the steps left, so the run ends with `live` blocks. */
+/*
+ * Releases blocks before the next is mapped. A burst is never longer than the steps that are left,
+ * so the run ends with `live` blocks.
+ */
 static bool make_room(struct generator *generator, uint64_t now, uint64_t steps_left)
 {
     const uint64_t *setting = generator->setting;
@@ -49,7 +58,10 @@ static bool run_steadily(struct generator *generator, shape_maker *make_shape)
         if (!make_room(generator, now, end - now)) {
             return false;
         }
-        /* Both may draw, and C leaves the order of a call's arguments to the compiler. */
+        /*
+         * The shape and the due time both draw random numbers. They are separate statements because
+         * C leaves the order of arguments to the compiler.
+         */
         const struct shape shape = make_shape(generator);
         if (!generator_map(generator, shape, due_time(generator, now))) {
             return false;
@@ -105,8 +117,7 @@ static bool run_stacks(struct generator *generator)
 static bool run_reservations(struct generator *generator)
 {
     if (!is_power_of_two(generator->setting[PARAM_ALIGN])) {
-        note(generator->sink->notes, VMSIM_LEVEL_ERROR, 0, "align must be a power of two");
-        return false;
+        return note_error(generator->sink->notes, "align must be a power of two");
     }
     return run_steadily(generator, reservation_shape);
 }

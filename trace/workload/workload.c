@@ -11,7 +11,9 @@ static const struct workload *const workloads[] = {
     &workload_churn, &workload_phases, &workload_stacks, &workload_reservations, &workload_robson,
 };
 
-/* COUNT_OF(workloads) if the text names none. */
+/*
+ * Returns the index of the workload that the text names, or COUNT_OF(workloads) if there is none.
+ */
 static size_t index_of(const char *text)
 {
     const struct word name = parameters_name(text);

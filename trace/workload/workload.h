@@ -1,4 +1,7 @@
-/* Seeded synthetic workloads, written "name" or "name:param=value:param=value". */
+/*
+ * Synthetic workloads, which make up calls from a seed instead of reading them from a file. One is
+ * written as "name" or "name:key=value:key=value". docs/workloads.md describes them.
+ */
 #ifndef TRACE_WORKLOAD_WORKLOAD_H
 #define TRACE_WORKLOAD_WORKLOAD_H
 
@@ -7,16 +10,16 @@
 /* Whether the text starts with a workload's name. */
 bool workload_knows(const char *text);
 
-/* The workload that the text most likely misspells, or null. */
+/* Returns the name of the workload that the text most likely misspells, or null. */
 const char *workload_nearest(const char *text);
 
 /*
- * The text is one that workload_knows. `seed` is used unless it names one. Returns false as a
- * call_reader does.
+ * Passes a workload's calls to the sink. workload_knows must be true of the text. `seed` is used
+ * unless the text gives one. Returns false if the reading must stop, as a call_reader does.
  */
 bool workload_generate(const char *text, uint64_t seed, struct call_sink *sink);
 
-/* The workloads and their parameters, for --help. */
+/* Lists the workloads and their parameters, for people to read. */
 void workload_describe(FILE *out);
 
 #endif
