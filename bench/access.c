@@ -1,136 +1,243 @@
-/* Simulated reads that hit the TLB, misses that find their page, and first-touch faults. */
+/*
+ * Random reads and writes through the public calls, beside Unicorn's.
+ *
+ * Only aligned 8-byte reads have a fast path in vmsim, so no one kind of access stands for the
+ * rest. Every kind is timed in every setting, and the worst ratio is shown beside the best. A plain
+ * array takes the same accesses, untimed, and the contenders must agree with it.
+ */
 #include "bench/bench.h"
-#include "sim/machine.h"
 
+#include <inttypes.h>
+#include <math.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
-enum { SMALL = 256 << 10, READS = 1 << 16, REPEATS = 32, LARGE = 256 << 20 };
+#define GUEST_BASE SPACE_LOW
 
-typedef uint64_t sum_fn(void *memory, const uint64_t *addresses, uint64_t count);
+enum { ACCESSES = 1 << 19 };
 
-struct reader {
-    const char *name;
-    sum_fn *sum; /* null if it is absent */
-    void *memory;
-    struct rounds ns;
+/* The rows of the summary. */
+enum group { WORD_READS, ALIGNED_READS, UNALIGNED_READS, WRITES, GROUPS };
+
+static const char *const group_names[GROUPS] = {
+    [WORD_READS] = "aligned 8-byte reads",
+    [ALIGNED_READS] = "other aligned reads",
+    [UNALIGNED_READS] = "unaligned reads",
+    [WRITES] = "writes",
 };
 
-static uint64_t sum_by_mmu(void *mmu, const uint64_t *addresses, uint64_t count)
+static const struct kind {
+    enum group group;
+    uint32_t size;
+    bool aligned;
+} kinds[] = {
+    {ALIGNED_READS, 1, true},    {ALIGNED_READS, 2, true},    {ALIGNED_READS, 4, true},
+    {WORD_READS, 8, true},       {UNALIGNED_READS, 2, false}, {UNALIGNED_READS, 4, false},
+    {UNALIGNED_READS, 8, false}, {WRITES, 1, true},           {WRITES, 2, true},
+    {WRITES, 4, true},           {WRITES, 8, true},           {WRITES, 2, false},
+    {WRITES, 4, false},          {WRITES, 8, false},
+};
+
+/*
+ * vmsim's TLB covers 1 MiB, so the small size always hits it and the large one seldom does. The
+ * settings with threads come last, because starting a thread cannot be undone.
+ */
+static const struct setting {
+    const char *name;
+    uint64_t bytes;
+    bool threads;
+} settings[] = {
+    {"256 KiB", 256 << 10, false},
+    {"16 MiB", 16 << 20, false},
+    {"256 KiB, threads", 256 << 10, true},
+    {"16 MiB, threads", 16 << 20, true},
+};
+
+struct contender {
+    const struct memory_peer *calls; /* null if it is not installed */
+    void *memory;
+};
+
+struct contest {
+    struct contender unicorn;
+    struct contender vmsim;
+    uint8_t *expected; /* what each contender's memory must hold */
+    uint64_t bytes;
+    struct rng rng;
+    uint64_t addresses[ACCESSES];
+};
+
+struct result {
+    const struct setting *setting;
+    const struct kind *kind;
+    double unicorn_ns;
+    double vmsim_ns;
+};
+
+static void choose_addresses(struct contest *contest, const struct kind *kind)
 {
-    uint64_t total = 0;
-    for (uint64_t i = 0; i < count; i++) {
-        uint64_t word;
-        if (mmu_read(mmu, addresses[i], &word, sizeof word) != VMSIM_OK) {
-            abort();
-        }
-        total += word;
+    const uint64_t slots = contest->bytes / kind->size - (kind->aligned ? 0 : 1);
+    for (size_t i = 0; i < ACCESSES; i++) {
+        const uint64_t skew = kind->aligned ? 0 : 1 + rng_below(&contest->rng, kind->size - 1);
+        contest->addresses[i] = GUEST_BASE + rng_below(&contest->rng, slots) * kind->size + skew;
     }
-    return total;
 }
 
-static uint64_t sum_by_call(void *process, const uint64_t *addresses, uint64_t count)
+static void write_expected(struct contest *contest, const struct accesses *accesses, uint64_t value)
 {
-    uint64_t total = 0;
-    for (uint64_t i = 0; i < count; i++) {
-        uint64_t word;
-        if (vmsim_read(process, addresses[i], &word, sizeof word) != VMSIM_OK) {
-            abort();
-        }
-        total += word;
+    for (size_t i = 0; i < accesses->count; i++, value++) {
+        memcpy(contest->expected + (accesses->addresses[i] - GUEST_BASE), &value, accesses->size);
     }
-    return total;
 }
 
-static double time_reads(const struct reader *reader, const uint64_t *addresses, uint64_t expected)
+static uint64_t sum_expected(const struct contest *contest, const struct accesses *accesses)
 {
+    uint64_t sum = 0;
+    for (size_t i = 0; i < accesses->count; i++) {
+        uint64_t value = 0;
+        memcpy(&value, contest->expected + (accesses->addresses[i] - GUEST_BASE), accesses->size);
+        sum += value;
+    }
+    return sum;
+}
+
+/* Nanoseconds for each access; 0 for a contender that is absent. `value` is only for writes. */
+static double time_accesses(const struct contender *contender, const struct accesses *accesses,
+                            bool write, uint64_t value)
+{
+    if (!contender->calls) {
+        return 0;
+    }
     const uint64_t start = now_ns();
-    for (size_t repeat = 0; repeat < REPEATS; repeat++) {
-        require(reader->sum(reader->memory, addresses, READS) == expected, "a read is wrong");
+    if (write) {
+        contender->calls->write(contender->memory, accesses, value);
+    } else {
+        (void)contender->calls->sum(contender->memory, accesses);
     }
-    return (double)(now_ns() - start) / (REPEATS * READS);
+    return (double)(now_ns() - start) / (double)accesses->count;
 }
 
-static void race(struct reader *readers, size_t count, const uint64_t *words, uint64_t base)
+static void require_sum(const struct contender *contender, const struct accesses *accesses,
+                        uint64_t expected)
 {
-    uint64_t *addresses = allocate(READS, sizeof *addresses);
-    struct rng rng = {2};
-    uint64_t expected = 0;
-    for (size_t i = 0; i < READS; i++) {
-        const uint64_t word = rng_below(&rng, SMALL / sizeof *words);
-        addresses[i] = base + word * sizeof *words;
-        expected += words[word];
-    }
-    for (size_t turn = 0; turn < ROUNDS * count; turn++) {
-        struct reader *reader = &readers[turn % count];
-        reader->ns.of[turn / count] = reader->sum ? time_reads(reader, addresses, expected) : 0;
-    }
-    free(addresses);
+    require(!contender->calls || contender->calls->sum(contender->memory, accesses) == expected,
+            "a read or a write is wrong");
 }
 
-static void compare_reads(void)
+static struct result measure(struct contest *contest, const struct setting *setting,
+                             const struct kind *kind)
 {
-    const struct memory_peer *unicorn = load_peer("unicorn", "memory_peer");
-    struct simulated simulated = simulated_create(NULL);
-    uint64_t *words = allocate(SMALL, 1);
-    struct rng rng = {1};
-    for (size_t i = 0; i < SMALL / sizeof *words; i++) {
-        words[i] = rng_next(&rng);
+    const struct accesses accesses = {contest->addresses, ACCESSES, kind->size};
+    const bool write = kind->group == WRITES;
+    const uint64_t value = rng_next(&contest->rng);
+    struct rounds unicorn;
+    struct rounds vmsim;
+    choose_addresses(contest, kind);
+    for (size_t round = 0; round < ROUNDS; round++) {
+        unicorn.of[round] = time_accesses(&contest->unicorn, &accesses, write, value);
+        vmsim.of[round] = time_accesses(&contest->vmsim, &accesses, write, value);
     }
-    const uint64_t base = simulated_map(&simulated, SMALL);
-    must(vmsim_write(simulated.process, base, words, SMALL));
-    struct reader readers[] = {
-        {.name = "Unicorn's uc_mem_read",
-         .sum = unicorn ? unicorn->sum : NULL,
-         .memory = unicorn ? unicorn->create(base, words, SMALL) : NULL},
-        {.name = "mmu_read", .sum = sum_by_mmu, .memory = &simulated.process->space->mmu},
-        {.name = "vmsim_read", .sum = sum_by_call, .memory = simulated.process},
-    };
-    race(readers, COUNT_OF(readers), words, base);
-    for (size_t i = unicorn ? 0 : 1; i < COUNT_OF(readers); i++) {
-        printf("%-28s %6.1f ns", readers[i].name, median(readers[i].ns));
-        printf(unicorn ? " %6.2fx\n" : "\n", median(readers[0].ns) / median(readers[i].ns));
+    if (write) {
+        write_expected(contest, &accesses, value);
+    }
+    const uint64_t expected = sum_expected(contest, &accesses);
+    require_sum(&contest->unicorn, &accesses, expected);
+    require_sum(&contest->vmsim, &accesses, expected);
+    return (struct result){setting, kind, median(unicorn), median(vmsim)};
+}
+
+/* Both contenders start with the same random bytes, so every page is present. */
+static struct contest *contest_create(const struct memory_peer *unicorn, uint64_t bytes)
+{
+    struct contest *contest = allocate(1, sizeof *contest);
+    contest->expected = allocate(bytes, 1);
+    contest->bytes = bytes;
+    for (uint64_t i = 0; i < bytes; i++) {
+        contest->expected[i] = (uint8_t)rng_next(&contest->rng);
     }
     if (unicorn) {
-        unicorn->destroy(readers[0].memory);
+        contest->unicorn =
+            (struct contender){unicorn, unicorn->create(GUEST_BASE, contest->expected, bytes)};
     }
-    vmsim_machine_destroy(simulated.machine);
-    free(words);
+    contest->vmsim = (struct contender){&public_memory,
+                                        public_memory.create(GUEST_BASE, contest->expected, bytes)};
+    return contest;
 }
 
-/* Writes to each page in turn. There are far more than the TLB holds, so each access misses. */
-static double time_sweep(struct mmu *mmu, uint64_t base, uint64_t faults)
+static void contest_destroy(struct contest *contest)
 {
-    const uint64_t pages = LARGE / PAGE;
-    const uint64_t faults_before = mmu->faults;
-    const uint64_t misses_before = mmu->tlb_misses;
-    const uint64_t start = now_ns();
-    for (uint64_t page = 0; page < pages; page++) {
-        frame_t frame;
-        if (mmu_translate(mmu, base + page * PAGE, VMSIM_PROT_WRITE, &frame) != VMSIM_OK) {
-            abort();
+    if (contest->unicorn.calls) {
+        contest->unicorn.calls->destroy(contest->unicorn.memory);
+    }
+    contest->vmsim.calls->destroy(contest->vmsim.memory);
+    free(contest->expected);
+    free(contest);
+}
+
+/* How many times as fast as Unicorn vmsim is. */
+static double ratio(const struct result *result)
+{
+    return result->unicorn_ns / result->vmsim_ns;
+}
+
+static void print_result(const char *label, const struct result *result)
+{
+    const struct kind *kind = result->kind;
+    printf("%-6s%-17s %-9s %" PRIu32 "-byte %-5s %9.1f", label, result->setting->name,
+           kind->aligned ? "aligned" : "unaligned", kind->size,
+           kind->group == WRITES ? "write" : "read", result->vmsim_ns);
+    if (result->unicorn_ns > 0) {
+        printf(" %11.1f %6.2fx", result->unicorn_ns, ratio(result));
+    }
+    putchar('\n');
+}
+
+/* Prints the group's worst and best ratio, from one setting's result for each kind. */
+static void print_group_range(const struct result *results, enum group group)
+{
+    double worst = INFINITY;
+    double best = 0;
+    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+        if (kinds[i].group == group) {
+            worst = fmin(worst, ratio(&results[i]));
+            best = fmax(best, ratio(&results[i]));
         }
     }
-    const uint64_t elapsed = now_ns() - start;
-    require(mmu->faults - faults_before == faults && mmu->tlb_misses - misses_before == pages,
-            "the faults or misses are not the ones meant");
-    return (double)elapsed / (double)pages;
+    if (worst < best) {
+        printf("    %5.2f to %5.2f", worst, best);
+    } else {
+        printf("%18.2f", best);
+    }
 }
 
-static void compare_faults(void)
+/* `results` has a row for each setting, with one result for each kind. */
+static void print_ranges(const struct result *results)
 {
-    struct simulated simulated = simulated_create(NULL);
-    struct rounds fault;
-    struct rounds miss;
-    for (size_t round = 0; round < ROUNDS; round++) {
-        const uint64_t base = simulated_map(&simulated, LARGE);
-        fault.of[round] = time_sweep(&simulated.process->space->mmu, base, LARGE / PAGE);
-        miss.of[round] = time_sweep(&simulated.process->space->mmu, base, 0);
-        must(vmsim_vmar_unmap(simulated.process, simulated.root, base, LARGE));
+    printf("\n%-24s", "Times as fast as Unicorn");
+    for (size_t i = 0; i < COUNT_OF(settings); i++) {
+        printf("%18s", settings[i].name);
     }
-    printf("%-28s %6.1f ns\n%-28s %6.1f ns %6.2fx the miss\n", "TLB miss", median(miss),
-           "first-touch fault", median(fault), median(fault) / median(miss));
-    vmsim_machine_destroy(simulated.machine);
+    for (enum group group = 0; group < GROUPS; group++) {
+        printf("\n%-24s", group_names[group]);
+        for (size_t i = 0; i < COUNT_OF(settings); i++) {
+            print_group_range(&results[i * COUNT_OF(kinds)], group);
+        }
+    }
+    puts("\n");
+}
+
+static void print_extremes(const struct result *results)
+{
+    const struct result *worst = results;
+    const struct result *best = results;
+    for (size_t i = 1; i < COUNT_OF(settings) * COUNT_OF(kinds); i++) {
+        worst = ratio(&results[i]) < ratio(worst) ? &results[i] : worst;
+        best = ratio(&results[i]) > ratio(best) ? &results[i] : best;
+    }
+    print_result("worst", worst);
+    print_result("best", best);
 }
 
 static void *do_nothing(void *argument)
@@ -138,15 +245,39 @@ static void *do_nothing(void *argument)
     return argument;
 }
 
-void bench_access(char *const *arguments)
+/* From then on glibc treats the program as threaded, and every vmsim call takes a real lock. */
+static void start_a_thread(void)
 {
-    (void)arguments;
-    puts("\nRandom 8-byte reads in 256 KiB; then a write to each page of 256 MiB");
-    compare_reads();
-    compare_faults();
-    puts("\nThe reads again, in a program that has started a thread and so needs the lock");
     pthread_t thread;
     require(pthread_create(&thread, NULL, do_nothing, NULL) == 0, "cannot start a thread");
     pthread_join(thread, NULL);
-    compare_reads();
+}
+
+static void measure_setting(const struct memory_peer *unicorn, const struct setting *setting,
+                            struct result *results)
+{
+    if (setting->threads) {
+        start_a_thread();
+    }
+    struct contest *contest = contest_create(unicorn, setting->bytes);
+    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+        results[i] = measure(contest, setting, &kinds[i]);
+        print_result("", &results[i]);
+    }
+    contest_destroy(contest);
+}
+
+void bench_access(char *const *arguments)
+{
+    (void)arguments;
+    const struct memory_peer *unicorn = load_peer("unicorn", "memory_peer");
+    struct result results[COUNT_OF(settings) * COUNT_OF(kinds)];
+    printf("\n%-46s %9s %11s %7s\n", "Random accesses", "vmsim ns", "Unicorn ns", "ratio");
+    for (size_t i = 0; i < COUNT_OF(settings); i++) {
+        measure_setting(unicorn, &settings[i], &results[i * COUNT_OF(kinds)]);
+    }
+    if (unicorn) {
+        print_ranges(results);
+        print_extremes(results);
+    }
 }

@@ -7,7 +7,10 @@
 
 enum { GAPS = 1000000, STEPS = 200000 };
 
-/* Walls stand on the multiples of the alignment. Blocks of half that fit only off a multiple. */
+/*
+ * An index with a one-page range, a wall, at each multiple of `align`. A block of half that size
+ * fits in every gap, but at an aligned address only where a wall has been removed.
+ */
 struct field {
     struct pool pool;
     struct range_index index;
@@ -30,7 +33,7 @@ static void remove_at(struct field *field, uint64_t address)
 
 /*
  * A step removes a random wall, places a block, removes it and builds the wall again. So the index
- * keeps changing, and the one aligned place is somewhere new each time.
+ * keeps changing, and the one aligned place is somewhere new each time. Returns ns for each step.
  */
 static double time_steps(struct field *field, uint64_t align, uint32_t steps)
 {

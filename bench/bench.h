@@ -24,12 +24,13 @@ void require(bool condition, const char *problem);
 void must(vmsim_status_t status);
 void *allocate(size_t count, size_t size);
 
-/* A symbol of the peer in $VMSIM_PEERS. If that is absent, says so and returns null. */
+/* Looks `symbol` up in $VMSIM_PEERS/`name`.so. If there is none, says so and returns null. */
 const void *load_peer(const char *name, const char *symbol);
 
-/* Log-uniform from 1 to 256 pages. */
+/* A size in bytes, log-uniform from 1 to 256 whole pages. */
 uint64_t random_size(struct rng *rng);
 
+/* A machine with one process. */
 struct simulated {
     vmsim_machine_t *machine;
     vmsim_process_t *process;
@@ -40,7 +41,7 @@ struct simulated {
 /* A null policy is first fit. */
 struct simulated simulated_create(const vmsim_policy_config_t *policy);
 
-/* An anonymous mapping that merges with no other. */
+/* Makes an anonymous mapping that merges with no other, and returns its address. */
 uint64_t simulated_map(struct simulated *simulated, uint64_t size);
 
 /* vmsim's own contenders: the index on each instruction set, and the public calls. */
@@ -48,11 +49,13 @@ extern const struct index_peer index_avx512;
 extern const struct index_peer index_avx2;
 extern const struct index_peer index_portable;
 extern const struct index_peer public_calls;
+extern const struct memory_peer public_memory;
 
-/* `arguments` ends with null. */
+/* The parts. `arguments` are the words after the part's name, and end with null. */
 void bench_index(char *const *arguments);
 void bench_aligned(char *const *arguments);
 void bench_policies(char *const *arguments);
+void bench_faults(char *const *arguments);
 void bench_access(char *const *arguments);
 void bench_host(char *const *arguments);
 void bench_replay(char *const *arguments);

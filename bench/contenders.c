@@ -1,15 +1,16 @@
-/* vmsim behind the interface that the peers have. */
+/* vmsim's index and public calls, behind the interfaces of peer.h. */
 #include "base/range/range_index.h"
 #include "bench/bench.h"
 
 #include <stdlib.h>
 
+/* The index alone, with no machine around it. */
 struct bare {
     struct range_index index;
     struct pool pool;
 };
 
-/* Null if the CPU lacks the instructions. */
+/* An index that searches with this instruction set, or null if the CPU lacks it. */
 static void *create_for(enum range_isa isa)
 {
     if (!range_search_for(isa)) {
@@ -116,3 +117,41 @@ static void destroy_machine(void *index)
 
 const struct index_peer public_calls = {create_machine, map,           unmap,
                                         NULL,           machine_bytes, destroy_machine};
+
+/* First fit puts the one mapping at SPACE_LOW, so that is the only address that can be asked for.
+ */
+static void *create_memory(uint64_t address, const void *contents, uint64_t size)
+{
+    struct simulated *simulated = create_machine();
+    require(simulated_map(simulated, size) == address, "the memory is at another address");
+    must(vmsim_write(simulated->process, address, contents, size));
+    return simulated;
+}
+
+static uint64_t sum(void *memory, const struct accesses *accesses)
+{
+    const struct simulated *simulated = memory;
+    uint64_t total = 0;
+    for (uint64_t i = 0; i < accesses->count; i++) {
+        uint64_t value = 0;
+        if (vmsim_read(simulated->process, accesses->addresses[i], &value, accesses->size) !=
+            VMSIM_OK) {
+            abort();
+        }
+        total += value;
+    }
+    return total;
+}
+
+static void write_each(void *memory, const struct accesses *accesses, uint64_t value)
+{
+    const struct simulated *simulated = memory;
+    for (uint64_t i = 0; i < accesses->count; i++, value++) {
+        if (vmsim_write(simulated->process, accesses->addresses[i], &value, accesses->size) !=
+            VMSIM_OK) {
+            abort();
+        }
+    }
+}
+
+const struct memory_peer public_memory = {create_memory, sum, write_each, destroy_machine};

@@ -17,7 +17,7 @@ static void *host_map(size_t size, int prot)
     return memory;
 }
 
-/* Protections take turns, so that few neighbours merge. */
+/* Times munmap and mmap. The protections vary, so that the kernel merges few neighbours. */
 static void time_calls(void)
 {
     struct {

@@ -25,7 +25,7 @@ struct step {
 
 struct script {
     struct rng rng;
-    void *author;
+    void *author; /* the untimed index that gives the answers */
     struct block *live;
     uint64_t live_count;
     uint64_t filled;
@@ -103,6 +103,7 @@ static void play_round(struct script *script, struct contender *contenders, size
     }
 }
 
+/* A time, and how many times as fast as the maple tree's it is. 0 means not measured. */
 static void print_cell(double value, double maple)
 {
     if (value == 0) {

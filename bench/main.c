@@ -1,16 +1,20 @@
+/* Runs the part that is named on the command line, or all of them. */
 #include "bench/bench.h"
 
 #include <stdio.h>
 #include <string.h>
 
-/* `access` starts a thread, which makes every later lock dearer. */
+/*
+ * `access` starts a thread, after which every lock in this process costs more. So the parts that
+ * follow it only time other processes.
+ */
 static const struct part {
     const char *name;
     void (*run)(char *const *arguments);
 } parts[] = {
-    {"index", bench_index},     {"aligned", bench_aligned}, {"policies", bench_policies},
-    {"host", bench_host},       {"access", bench_access},   {"replay", bench_replay},
-    {"million", bench_million},
+    {"index", bench_index},   {"aligned", bench_aligned}, {"policies", bench_policies},
+    {"host", bench_host},     {"faults", bench_faults},   {"access", bench_access},
+    {"replay", bench_replay}, {"million", bench_million},
 };
 
 int main(int argc, char **argv)
@@ -28,8 +32,8 @@ int main(int argc, char **argv)
         }
     }
     if (!known) {
-        fputs("Usage: bench [index | aligned | policies [POLICY]... | host | access | replay | "
-              "million]\n"
+        fputs("Usage: bench [index | aligned | policies [POLICY]... | host | faults | access |\n"
+              "              replay | million]\n"
               "       bench log LIVE LINES\n",
               stderr);
     }

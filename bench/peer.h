@@ -12,19 +12,28 @@
 /* Ranges between SPACE_LOW and SPACE_HIGH. A contender aborts if it runs out of anything. */
 struct index_peer {
     void *(*create)(void);
-    /* Takes the lowest range that fits. `item` is aligned and not null. */
+    /* Stores `item`, an aligned pointer, at the lowest range that fits. Returns its start. */
     uint64_t (*place)(void *index, uint64_t size, void *item);
     void (*release)(void *index, uint64_t address, uint64_t size);
-    void *(*find)(void *index, uint64_t address); /* may be null */
-    uint64_t (*bytes)(void *index);
+    void *(*find)(void *index, uint64_t address); /* the item; null if there is no such call */
+    uint64_t (*bytes)(void *index);               /* of host memory in use */
     void (*destroy)(void *index);
 };
 
-/* One region of guest memory. */
+/* Accesses of `size` bytes, at most 8, to each of the addresses in turn. */
+struct accesses {
+    const uint64_t *addresses;
+    uint64_t count;
+    uint32_t size;
+};
+
+/* One region of guest memory. A contender makes one call of its own API for each access. */
 struct memory_peer {
     void *(*create)(uint64_t address, const void *contents, uint64_t size);
-    /* The sum of the 8-byte words at these addresses. */
-    uint64_t (*sum)(void *memory, const uint64_t *addresses, uint64_t count);
+    /* Reads each value into the first bytes of a zeroed word, and adds the words up. */
+    uint64_t (*sum)(void *memory, const struct accesses *accesses);
+    /* Writes the first bytes of `value` to the first address, of `value + 1` to the next... */
+    void (*write)(void *memory, const struct accesses *accesses, uint64_t value);
     void (*destroy)(void *memory);
 };
 

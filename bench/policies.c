@@ -7,12 +7,15 @@
 enum { STEPS = 200000, FEW = 100000, MANY = 1000000 };
 
 struct latency {
-    double pair; /* the mean of an unmap and a map */
-    uint64_t median;
-    uint64_t tail; /* the 99.9th percentile */
+    double pair;     /* the mean of an unmap and a map */
+    uint64_t median; /* of the map call */
+    uint64_t tail;   /* its 99.9th percentile */
 };
 
-/* Returns the time of the map call, and adds that of both calls to `total`. */
+/*
+ * Unmaps `block` unless it is empty, and maps `size` bytes as the new one. Returns the nanoseconds
+ * of the map call, and adds those of both calls to `total`.
+ */
 static uint64_t replace(struct simulated *simulated, vmsim_range_t *block, uint64_t size,
                         uint64_t *total)
 {

@@ -8,7 +8,7 @@
 
 enum { LINES = 2000000, LIVE = 10000, MILLION = 1000000 };
 
-/* A command for env(1), which a shell expands. Its log is $1. */
+/* A command to time. A shell expands it, with the log's path as $1, and runs it under env(1). */
 struct entrant {
     const char *name;
     const char *command;
@@ -16,7 +16,10 @@ struct entrant {
     struct rounds mebibytes;
 };
 
-/* The protections take turns, so that none of the first `live` mappings merge. */
+/*
+ * Writes a strace log that maps `live` blocks, and then replaces random ones until it has `lines`
+ * lines. The protections take turns, so that none of the first `live` mappings merge.
+ */
 static void write_log(FILE *out, uint64_t live, uint64_t lines)
 {
     static const char *const protections[] = {"PROT_READ|PROT_WRITE", "PROT_READ", "PROT_NONE"};
@@ -34,7 +37,7 @@ static void write_log(FILE *out, uint64_t live, uint64_t lines)
         const uint64_t size = random_size(&rng);
         const uint64_t start = index_portable.place(space, size, block);
         *block = (vmsim_range_t){start, start + size};
-        /* Upside down, as Linux places. */
+        /* The index places upwards and Linux downwards, so the addresses are mirrored. */
         fprintf(out,
                 "4242  mmap(NULL, %" PRIu64 ", %s, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = %#" PRIx64
                 "\n",
@@ -52,7 +55,10 @@ void bench_log(char *const *arguments)
     write_log(stdout, live, strtoull(arguments[1], NULL, 10));
 }
 
-/* GNU time measures the memory: a child of this process would start with its peak. */
+/*
+ * Runs the command once, and stores its time and peak memory. GNU time measures the memory, because
+ * a direct child would inherit this process's own peak.
+ */
 static void run(struct entrant *entrant, FILE *log, size_t round)
 {
     char text[256];
@@ -73,7 +79,10 @@ static void run(struct entrant *entrant, FILE *log, size_t round)
     require(entrant->mebibytes.of[round] > 0, text);
 }
 
-/* Each is shown beside the first. */
+/*
+ * Times the commands in turn, and prints each with its ratio to the first. They share one log, or
+ * have one each.
+ */
 static void contest(struct entrant *entrants, size_t count, FILE *const *logs, size_t log_count)
 {
     for (size_t turn = 0; turn < ROUNDS * count; turn++) {
@@ -125,11 +134,11 @@ void bench_replay(char *const *arguments)
     };
     contest(jobs, COUNT_OF(jobs), logs, 1);
     struct entrant allocators[] = {
-        {.name = "glibc's malloc", .command = "LD_PRELOAD=libc.so.6 " REPLAY "first-fit"},
         {.name = "jemalloc", .command = "LD_PRELOAD=libjemalloc.so.2 " REPLAY "first-fit"},
+        {.name = "glibc's malloc", .command = "LD_PRELOAD=libc.so.6 " REPLAY "first-fit"},
         {.name = "tcmalloc", .command = "LD_PRELOAD=libtcmalloc_minimal.so.4 " REPLAY "first-fit"},
     };
-    /* The loader only warns of a library that it cannot find. */
+    /* The loader only warns of a missing library, and would leave the default allocator timed. */
     require(system("test -z \"$(LD_PRELOAD='libjemalloc.so.2 libtcmalloc_minimal.so.4' /bin/true "
                    "2>&1)\"") == 0,
             "jemalloc or tcmalloc is missing");

@@ -8,11 +8,11 @@
 
 #define FREE_LIST_BYTES (UINT64_C(1) << 30)
 
-/* Start with only the size set. */
+/* Initialise with `size`, the bytes in a block, and the rest zero. */
 struct free_list {
     uint64_t size;
     char *arena;
-    uint64_t cut;
+    uint64_t cut; /* bytes of the arena handed out so far */
     uint64_t in_use;
     void **free;
 };

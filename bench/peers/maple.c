@@ -8,7 +8,7 @@
 static struct free_list nodes = {.size = sizeof(struct maple_node)};
 static struct maple_tree only_tree;
 
-/* The slab calls that the tree makes. */
+/* The tree gets its nodes through these slab calls, which here use the free list. */
 
 void *kmem_cache_alloc_lru(struct kmem_cache *cachep, struct list_lru *lru, int flags)
 {

@@ -8,8 +8,8 @@ struct area {
     uint64_t start;
     uint64_t end;
     struct rb_node node;
-    uint64_t gap; /* the free bytes just below `start` */
-    uint64_t widest;
+    uint64_t gap;    /* the free bytes just below `start` */
+    uint64_t widest; /* the largest gap in this subtree */
     void *item;
 };
 

@@ -1,4 +1,4 @@
-/* Unicorn's guest memory, read through its API. */
+/* Unicorn's guest memory, read and written through its API. */
 #include "bench/peer.h"
 
 #include <stdlib.h>
@@ -15,17 +15,26 @@ static void *create(uint64_t address, const void *contents, uint64_t size)
     return engine;
 }
 
-static uint64_t sum(void *engine, const uint64_t *addresses, uint64_t count)
+static uint64_t sum(void *engine, const struct accesses *accesses)
 {
     uint64_t total = 0;
-    for (uint64_t i = 0; i < count; i++) {
-        uint64_t word;
-        if (uc_mem_read(engine, addresses[i], &word, sizeof word) != UC_ERR_OK) {
+    for (uint64_t i = 0; i < accesses->count; i++) {
+        uint64_t value = 0;
+        if (uc_mem_read(engine, accesses->addresses[i], &value, accesses->size) != UC_ERR_OK) {
             abort();
         }
-        total += word;
+        total += value;
     }
     return total;
+}
+
+static void write_each(void *engine, const struct accesses *accesses, uint64_t value)
+{
+    for (uint64_t i = 0; i < accesses->count; i++, value++) {
+        if (uc_mem_write(engine, accesses->addresses[i], &value, accesses->size) != UC_ERR_OK) {
+            abort();
+        }
+    }
 }
 
 static void destroy(void *engine)
@@ -33,4 +42,4 @@ static void destroy(void *engine)
     uc_close(engine);
 }
 
-const struct memory_peer memory_peer = {create, sum, destroy};
+const struct memory_peer memory_peer = {create, sum, write_each, destroy};
