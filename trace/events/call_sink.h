@@ -42,17 +42,13 @@ typedef bool call_reader(struct line_reader *lines, struct call_sink *sink);
 /* Opens a file, or standard input for "-", and runs a reader on its lines. */
 bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read);
 
-/*
- * Takes the next call. Calls must come in the order in which they ended, with lines counted from 1.
- */
+/* Takes the next call. Calls come in the order in which they ended, and lines count from 1. */
 bool sink_call(struct call_sink *sink, const struct call *call);
 
 /* Passes on a call that was intercepted. sink_call has already counted it. */
 bool sink_translate(struct call_sink *sink, const struct call *call);
 
-/*
- * Reports a line that should have been a call. That is a warning, or an error if `strict` is set.
- */
+/* Reports a line that should have been a call: as a warning, or as an error if `strict` is set. */
 bool sink_damage(struct call_sink *sink, uint64_t line, const char *subject, const char *problem);
 
 /* Reports that memory ran out, and always returns false. */
@@ -61,9 +57,7 @@ bool sink_out_of_memory(const struct call_sink *sink, uint64_t line);
 /* Translates the calls that are still queued. It follows the last call of a successful reading. */
 bool sink_finish(struct call_sink *sink);
 
-/*
- * Destroys the translator and completes the progress. It ends every reading, even one that failed.
- */
+/* Destroys the translator and completes the progress. It must follow a failed reading too. */
 void sink_close(struct call_sink *sink);
 
 #endif

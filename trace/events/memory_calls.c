@@ -66,9 +66,7 @@ static bool emit_for_each_part(struct call_context *context, vmsim_range_t range
     return covered && range_is_empty(range);
 }
 
-/*
- * Emits `event` for the mapped parts of a range that a call names, and marks any that is unknown.
- */
+/* Emits `event` for the mapped parts of a range, and EVENT_UNKNOWN if any of it is not mapped. */
 static void apply_to_range(struct call_context *context, vmsim_range_t range, struct event *event)
 {
     if (!emit_for_each_part(context, range, event)) {

@@ -14,8 +14,7 @@ struct segments {
 
 void segments_init(struct segments *segments, struct pool *pool);
 
-/* Takes note of a shmget that asked for `size` bytes and returned `id`. False if memory is short.
- */
+/* Records a shmget that asked for `size` bytes and returned `id`. False if memory is short. */
 bool segments_learn(struct segments *segments, uint64_t id, uint64_t size);
 
 /* The size of a segment, or 0 if no shmget has given it. */

@@ -4,8 +4,7 @@
 
 #include "trace/io/scan.h"
 
-/* The highest pid that Linux allows. A larger number at the start of a line is a time in seconds.
- */
+/* Linux's highest pid. A larger number at the start of a line is a time in seconds. */
 enum { PID_LIMIT = 1 << 22 };
 
 /*
