@@ -36,7 +36,7 @@ lib_LTLIBRARIES = libvmsim.la
 libvmsim_la_SOURCES =
 libvmsim_la_LIBADD = libmachine.la
 libvmsim_la_LDFLAGS = $(LIBRARY_FLAGS)
-pkginclude_HEADERS = include/vmsim/lab.h include/vmsim/policy.h include/vmsim/types.h include/vmsim/vmsim.h
+pkginclude_HEADERS = include/vmsim/policy.h include/vmsim/types.h include/vmsim/vmsim.h
 
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = pkgconfig/vmsim.pc
@@ -55,9 +55,18 @@ install-exec-hook:
 # The readers and the lab.
 noinst_LTLIBRARIES += liblab.la
 liblab_la_LIBADD = $(JSON_LIBS) $(UNPACK_LIBS) -lm
-liblab_la_SOURCES = base/scratch.c base/scratch.h
+liblab_la_SOURCES = base/clock.h base/json_builder.c base/json_builder.h \
+	base/scratch.c base/scratch.h
 liblab_la_SOURCES += base/proc_field.c base/proc_field.h
 LAB_LIBS = liblab.la libmachine.la
+
+# The policies come from libvmsim, so a program that uses both libraries has one set of them.
+lib_LTLIBRARIES += libvmsim-lab.la
+libvmsim_lab_la_SOURCES =
+libvmsim_lab_la_LIBADD = liblab.la libengine.la libvmsim.la
+libvmsim_lab_la_LDFLAGS = $(LIBRARY_FLAGS)
+pkginclude_HEADERS += include/vmsim/lab.h
+pkgconfig_DATA += pkgconfig/vmsim-lab.pc
 
 include trace/trace.am
 include lab/lab.am

@@ -51,5 +51,5 @@ AS_IF([test "$enable_werror" = yes], [WERROR=-Werror])
 AC_SUBST([WERROR])
 
 AC_CONFIG_FILES([Makefile pkgconfig/vmsim.pc pkgconfig/vmsim-runtime.pc pkgconfig/vmsim-zircon.pc
-    pkgconfig/vmsim-mach.pc pkgconfig/vmsim-haiku.pc pkgconfig/vmsim-rtems.pc])
+    pkgconfig/vmsim-lab.pc pkgconfig/vmsim-mach.pc pkgconfig/vmsim-haiku.pc pkgconfig/vmsim-rtems.pc])
 AC_OUTPUT

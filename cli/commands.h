@@ -4,14 +4,14 @@
 
 #include "cli/options.h"
 
-enum exit_status command_compare(struct settings *settings);
-enum exit_status command_replay(struct settings *settings);
-enum exit_status command_validate(struct settings *settings);
-enum exit_status command_merge(struct settings *settings);
-enum exit_status command_entropy(struct settings *settings);
-enum exit_status command_record(struct settings *settings);
-enum exit_status command_convert(struct settings *settings);
-enum exit_status command_generate(struct settings *settings);
-enum exit_status command_policies(struct settings *settings);
+enum exit_status command_compare(const struct settings *settings);
+enum exit_status command_replay(const struct settings *settings);
+enum exit_status command_validate(const struct settings *settings);
+enum exit_status command_merge(const struct settings *settings);
+enum exit_status command_entropy(const struct settings *settings);
+enum exit_status command_record(const struct settings *settings);
+enum exit_status command_convert(const struct settings *settings);
+enum exit_status command_generate(const struct settings *settings);
+enum exit_status command_policies(const struct settings *settings);
 
 #endif

@@ -1,7 +1,9 @@
 #include "base/nearest.h"
+/* The table of subcommands, their help, and the entry point. */
+#include "base/arith.h"
 #include "cli/commands.h"
 #include "cli/host_memory.h"
-#include "trace/workload/workload.h"
+#include "cli/report/format.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -22,7 +24,7 @@ struct command {
     const char *summary;
     const char *example;
     uint32_t options;
-    enum exit_status (*run)(struct settings *settings);
+    enum exit_status (*run)(const struct settings *settings);
 };
 
 static const struct command commands[] = {
@@ -86,7 +88,7 @@ static void print_help(const struct command *command)
     options_describe(stdout, command->options);
     if (command->run == command_generate) {
         putchar('\n');
-        workload_describe(stdout);
+        vmsim_workloads_describe(write_to_stream, stdout);
     }
     printf("\nExample: vmsim %s %s\n", command->name, command->example);
 }
@@ -101,7 +103,7 @@ static enum exit_status run_command(const struct command *command, int argc, cha
         print_help(command);
     } else {
         if (!settings.runs_command) {
-            host_memory_limit(settings.sweep.jobs);
+            host_memory_limit(vmsim_sweep_jobs(settings.sweep));
         }
         status = command->run(&settings);
     }

@@ -1,15 +1,10 @@
 #include "cli/notes.h"
 
-#include "base/input_file.h"
+#include "cli/report/format.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
-
-const char *input_label(const char *input)
-{
-    return is_standard_input(input) ? "standard input" : input;
-}
 
 void print_note(void *stream, const vmsim_note_t *note)
 {
@@ -22,6 +17,15 @@ void print_note(void *stream, const vmsim_note_t *note)
     }
     fprintf(stream, "vmsim: %s%s%s%s: %s\n", note->input ? input_label(note->input) : "", line,
             note->input ? ": " : "", levels[note->level], note->text);
+}
+
+void print_sweep_note(void *stream, const vmsim_note_t *note)
+{
+    if (!note->input && note->level == VMSIM_LEVEL_ERROR) {
+        fprintf(stream, "vmsim: %s\n", note->text);
+    } else {
+        print_note(stream, note);
+    }
 }
 
 bool complain(const char *format, ...)

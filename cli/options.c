@@ -1,20 +1,12 @@
 #include "cli/options.h"
 
 #include "base/nearest.h"
-#include "base/number.h"
-#include "cli/inputs.h"
-#include "cli/policy_list.h"
-#include "sim/machine.h"
 
 #include <getopt.h>
-#include <inttypes.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_SEEDS = 10000000, MAX_JOBS = 4096 };
-
-/* getopt_long's own return values are characters. */
+/* getopt_long returns a character for a short option, so the long ones are numbered above those. */
 enum { FIRST_OPTION_VALUE = 256 };
 
 struct option_info {
@@ -63,22 +55,6 @@ void options_describe(FILE *out, uint32_t allowed)
     }
 }
 
-static bool parse_number(enum option_id id, const char *text, uint64_t least, uint64_t most,
-                         uint64_t *value)
-{
-    return (number_parse(text, strlen(text), value) && *value >= least && *value <= most) ||
-           complain("--%s takes a number from %" PRIu64 " to %" PRIu64 ", not '%s'",
-                    option_table[id].name, least, most, text);
-}
-
-static bool parse_count(enum option_id id, const char *text, uint64_t most, size_t *count)
-{
-    uint64_t value = 0;
-    const bool ok = parse_number(id, text, 1, most, &value);
-    *count = value;
-    return ok;
-}
-
 static bool parse_format(const char *text, enum output_format *format)
 {
     static const char *const names[] = {
@@ -91,156 +67,41 @@ static bool parse_format(const char *text, enum output_format *format)
     return complain("unknown format '%s'; choose from table, csv, json", text);
 }
 
-static bool parse_hints(const char *text, bool *ignore)
-{
-    *ignore = strcmp(text, "ignore") == 0;
-    return *ignore || strcmp(text, "honour") == 0 || strcmp(text, "honor") == 0 ||
-           complain("--hints takes honour or ignore, not '%s'", text);
-}
-
-static bool parse_arch(const char *text, const struct arch **arch)
-{
-    *arch = arch_find(text);
-    if (!*arch) {
-        struct nearest nearest = {.word = text, .length = strlen(text)};
-        for (size_t i = 0; arch_at(i); i++) {
-            nearest_offer(&nearest, arch_at(i)->name);
-        }
-        fprintf(stderr, "vmsim: unknown architecture '%s'", text);
-        if (nearest.name) {
-            fprintf(stderr, " (did you mean '%s'?)", nearest.name);
-        }
-        fputs("; choose from", stderr);
-        for (size_t i = 0; arch_at(i); i++) {
-            fprintf(stderr, " %s%c", arch_at(i)->name, arch_at(i + 1) ? ',' : '\n');
-        }
-    }
-    return *arch != NULL;
-}
-
-static bool parse_range(const char *text, vmsim_range_t *range)
-{
-    const size_t low_length = strcspn(text, "-");
-    const char *high = text + low_length + (text[low_length] == '-');
-    return (number_parse(text, low_length, &range->start) &&
-            number_parse(high, strlen(high), &range->end) && range->start < range->end) ||
-           complain("--range takes LO-HI with LO below HI, such as 0x10000-4G, not '%s'", text);
-}
-
-static bool parse_shard(const char *text, struct shard *shard)
-{
-    const size_t length = strcspn(text, "/");
-    return (text[length] == '/' && number_parse(text, length, &shard->number) &&
-            number_parse(text + length + 1, strlen(text) - length - 1, &shard->count) &&
-            shard->number >= 1 && shard->number <= shard->count && shard->count <= MAX_SHARDS) ||
-           complain("--shard takes K/N with K from 1 to N, such as 3/8, not '%s'", text);
-}
-
 static const char *stream_or_path(const char *text)
 {
     return strcmp(text, "-") == 0 ? "/dev/stdout" : text;
 }
 
+/* `text` is null for a switch. The lab knows most options under the same names. */
 static bool parse_option(struct settings *settings, enum option_id id, const char *text)
 {
-    struct sweep *sweep = &settings->sweep;
     switch (id) {
     case OPTION_POLICY:
-        return settings_add_policies(settings, text);
-    case OPTION_SEED:
-        return parse_number(id, text, 0, UINT64_MAX, &sweep->replay.seed);
-    case OPTION_TLB:
-        return tlb_shape_parse(text, &sweep->replay.tlb) ||
-               complain(
-                   "--tlb takes one or two levels of ENTRIESxWAYS, such as 64x4,1536x12, not '%s'",
-                   text);
-    case OPTION_FIT:
-        return parse_number(id, text, 1, TRACE_LIMIT, &sweep->replay.fit_size);
+        return vmsim_sweep_add_policies(settings->sweep, text) == VMSIM_OK;
     case OPTION_HTML:
         settings->html_path = stream_or_path(text);
-        settings->sweep.timelines = true;
-        return true;
-    case OPTION_MAPS:
-        sweep->replay.maps = stdout;
-        return true;
-    case OPTION_ENTROPY:
-        return parse_count(id, text, MAX_SEEDS, &sweep->entropy_seeds);
+        return vmsim_sweep_set(settings->sweep, "history", "on") == VMSIM_OK;
     case OPTION_OUTPUT:
         settings->output_path = strcmp(text, "-") == 0 ? NULL : text;
         return true;
-    case OPTION_SEEDS:
-        settings->seeds_given = true;
-        return parse_count(id, text, MAX_SEEDS, &sweep->seed_count);
-    case OPTION_JOBS:
-        return parse_count(id, text, MAX_JOBS, &sweep->jobs);
-    case OPTION_SHARD:
-        return parse_shard(text, &sweep->shard);
-    case OPTION_FORMAT:
-        settings->format_given = true;
-        return parse_format(text, &settings->format);
-    case OPTION_ARCH:
-        return parse_arch(text, &sweep->replay.arch);
-    case OPTION_RANGE:
-        return parse_range(text, &sweep->replay.placement_range);
-    case OPTION_MEMORY:
-        return parse_number(id, text, ARCH_MAX_PAGE_SIZE, FRAMES_MAX * TRACE_PAGE,
-                            &sweep->replay.memory_bytes);
-    case OPTION_HINTS:
-        return parse_hints(text, &sweep->replay.ignore_hints);
     case OPTION_PLACEMENTS:
         settings->placements_path = stream_or_path(text);
         return true;
-    default:
-        sweep->trace.strict |= id == OPTION_STRICT;
-        sweep->replay.huge_pages |= id == OPTION_HUGE_PAGES;
-        sweep->replay.timed |= id == OPTION_TIME;
-        settings->resume |= id == OPTION_RESUME;
-        settings->help |= id == OPTION_HELP;
+    case OPTION_FORMAT:
+        settings->format_given = true;
+        return parse_format(text, &settings->format);
+    case OPTION_MAPS:
+        settings->maps = true;
         return true;
+    case OPTION_HELP:
+        settings->help = true;
+        return true;
+    default:
+        settings->resume |= id == OPTION_RESUME;
+        settings->seed = id == OPTION_SEED ? text : settings->seed;
+        return vmsim_sweep_set(settings->sweep, option_table[id].name,
+                               option_table[id].argument ? text : "on") == VMSIM_OK;
     }
-}
-
-/* Cuts the range to whole pages of user space, so that 0-4G means what it says on any machine. */
-static bool fit_window(struct replay_options *replay)
-{
-    const uint64_t page_size = arch_page_size(replay->arch);
-    const vmsim_range_t user = arch_user_range(replay->arch);
-    const vmsim_range_t inside = range_intersect(replay->placement_range, user);
-    replay->placement_range = (vmsim_range_t){align_up(min_u64(inside.start, user.end), page_size),
-                                              align_down(min_u64(inside.end, user.end), page_size)};
-    return !range_is_empty(replay->placement_range) ||
-           complain("--range holds no page of %s's user space, 0x%" PRIx64 "-0x%" PRIx64,
-                    replay->arch->name, user.start, user.end);
-}
-
-static bool seeds_fit(const struct sweep *sweep)
-{
-    return sweep->seed_count - 1 <= UINT64_MAX - sweep->replay.seed ||
-           complain("--seed and --seeds go past the last seed, %" PRIu64, UINT64_MAX);
-}
-
-static size_t usable_cores(void)
-{
-    cpu_set_t cores;
-    const int count = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-    return (size_t)count;
-}
-
-static struct settings default_settings(void)
-{
-    return (struct settings){
-        .sweep =
-            {
-                .seed_count = 1,
-                .jobs = usable_cores(),
-                .replay = {.arch = arch_at(0),
-                           .placement_range = {0, UINT64_MAX},
-                           .memory_bytes = DEFAULT_MEMORY_BYTES,
-                           .seed = 1,
-                           .tlb = DEFAULT_TLB_SHAPE},
-                .trace = {.notes = {print_note, stderr}, .seed = 1},
-            },
-    };
 }
 
 static enum option_id id_of(int value)
@@ -296,6 +157,7 @@ static bool parse_options(struct settings *settings, uint32_t allowed, int argc,
     return true;
 }
 
+/* Writes a space, and then the word in quotes if a shell would need them. */
 static void put_quoted(FILE *out, const char *word)
 {
     const bool plain =
@@ -326,39 +188,37 @@ static char *command_line(int argc, char **argv)
     return text;
 }
 
+/* Without --format, the ending of the output's name chooses one. */
+static void choose_format_by_name(struct settings *settings)
+{
+    const char *ending = settings->output_path ? strrchr(settings->output_path, '.') : NULL;
+    if (!settings->format_given && ending &&
+        (strcmp(ending, ".json") == 0 || strcmp(ending, ".csv") == 0)) {
+        parse_format(ending + 1, &settings->format);
+    }
+}
+
 bool settings_parse(struct settings *settings, uint32_t allowed, int argc, char **argv)
 {
-    *settings = default_settings();
-    settings->command = command_line(argc, argv);
+    *settings = (struct settings){.command = command_line(argc, argv),
+                                  .runs_command = (allowed & WITH_COMMAND) != 0};
     if (!settings->command) {
         return complain("out of memory");
     }
-    if (!parse_options(settings, allowed, argc, argv)) {
+    if (vmsim_sweep_create(print_sweep_note, stderr, &settings->sweep) != VMSIM_OK ||
+        !parse_options(settings, allowed, argc, argv)) {
         return false;
     }
-    const char *ending = settings->output_path && !settings->format_given
-                             ? strrchr(settings->output_path, '.')
-                             : NULL;
-    if (ending && (strcmp(ending, ".json") == 0 || strcmp(ending, ".csv") == 0)) {
-        parse_format(ending + 1, &settings->format);
-    }
-    settings->runs_command = (allowed & WITH_COMMAND) != 0;
-    settings->reads_inputs = (allowed & WITH_INPUTS) != 0;
-    settings->sweep.inputs = argv + optind;
-    settings->sweep.input_count = (size_t)(argc - optind);
-    if (settings->reads_inputs) {
-        settings->sweep.input_count =
-            inputs_join_task_files(argv + optind, settings->sweep.input_count);
-    }
-    return seeds_fit(&settings->sweep) && fit_window(&settings->sweep.replay);
+    choose_format_by_name(settings);
+    settings->operands = argv + optind;
+    settings->operand_count = (size_t)(argc - optind);
+    const size_t inputs = allowed & WITH_INPUTS ? settings->operand_count : 0;
+    return vmsim_sweep_add_inputs(settings->sweep, operand_texts(settings), inputs) == VMSIM_OK &&
+           vmsim_sweep_check(settings->sweep) == VMSIM_OK;
 }
 
-void settings_destroy(struct settings *settings)
+void settings_destroy(const struct settings *settings)
 {
-    for (size_t i = 0; i < settings->sweep.policy_count; i++) {
-        free(settings->policy_names[i]);
-    }
-    free(settings->policy_names);
-    free(settings->policies);
+    vmsim_sweep_destroy(settings->sweep);
     free(settings->command);
 }

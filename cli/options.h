@@ -3,7 +3,8 @@
 #define CLI_OPTIONS_H
 
 #include "cli/notes.h"
-#include "lab/sweep/sweep.h"
+
+#include <stdio.h>
 
 enum exit_status { EXIT_OK = 0, EXIT_BAD_RUN = 1, EXIT_BAD_USAGE = 2 };
 
@@ -33,41 +34,49 @@ enum option_id {
     OPTION_COUNT,
 };
 
-/* For sets of options. */
+/* A set of options is these bits, joined with |. */
 #define WITH(option) (1u << (option))
 
-/* Not an option: everything from the first operand on is left alone, as a command to run. */
+/* In a set of options: everything from the first operand on is left alone, as a command to run. */
 #define WITH_COMMAND (1u << OPTION_COUNT)
 
-/* Nor is this: the operands are INPUTs. */
+/* In a set of options: the operands are INPUTs. */
 #define WITH_INPUTS (WITH_COMMAND << 1)
 
 enum output_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON };
 
 struct settings {
-    struct sweep sweep;
-    struct named_policy *policies; /* what sweep.policies points at */
-    char **policy_names;
+    vmsim_sweep_t
+        *sweep; /* has the policies, the lab's options, and the operands if they are INPUTs */
+    char *const *operands; /* followed by a null */
+    size_t operand_count;
     enum output_format format;
     const char *placements_path;
-    const char *output_path;
+    const char *output_path; /* null for standard output */
     const char *html_path;
-    char *command;     /* as it could be typed again */
+    const char *seed;  /* as typed, or null */
+    char *command;     /* the whole command line, as it could be typed again */
     bool runs_command; /* the operands are a command */
-    bool reads_inputs; /* they are INPUTs */
-    bool seeds_given;
     bool format_given;
+    bool maps;
     bool resume;
     bool help;
 };
+
+/* C does not add the inner const by itself. */
+static inline const char *const *operand_texts(const struct settings *settings)
+{
+    return (const char *const *)settings->operands;
+}
 
 /*
  * Reads a subcommand's arguments, of which argv[0] is its name. Returns false after explaining a
  * mistake. Either way, settings_destroy follows.
  */
 bool settings_parse(struct settings *settings, uint32_t allowed, int argc, char **argv);
-void settings_destroy(struct settings *settings);
+void settings_destroy(const struct settings *settings);
 
+/* Prints a line of help for each option in the set. */
 void options_describe(FILE *out, uint32_t allowed);
 
 #endif

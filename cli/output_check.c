@@ -1,5 +1,6 @@
 #include "cli/output_check.h"
 
+#include "base/arith.h"
 #include "cli/output_file.h"
 
 #include <limits.h>
@@ -7,63 +8,38 @@
 #include <string.h>
 #include <unistd.h>
 
-struct search {
-    struct stat output;
-    bool found;
-};
-
-static void compare(void *context, const struct stat *input)
-{
-    struct search *search = context;
-    search->found |= is_same_file(&search->output, input);
-}
-
-/* The path is the `length` characters at `text`, and then any `name` as a last part. */
-static void compare_named(struct search *search, const char *text, size_t length, const char *name)
+/* The path is the `length` characters at `folder`, and then the name. No folder is the current one.
+ */
+static bool is_in_folder(const struct stat *file, const char *folder, size_t length,
+                         const char *name)
 {
     char path[PATH_MAX];
-    struct stat input;
-    snprintf(path, sizeof path, "%.*s%s%s", (int)length, text, length > 0 && *name ? "/" : "",
-             name);
-    if (stat(path, &input) == 0) {
-        compare(search, &input);
-    }
+    struct stat found;
+    snprintf(path, sizeof path, "%.*s%s%s", (int)length, folder, length > 0 ? "/" : "", name);
+    return stat(path, &found) == 0 && is_same_file(file, &found);
 }
 
-static void compare_programs(struct search *search, const char *name)
+static bool is_on_search_path(const struct stat *file, const char *program)
 {
-    for (const char *folder = getenv("PATH"); folder; folder = strchr(folder, ':')) {
+    bool found = false;
+    for (const char *folder = getenv("PATH"); folder && !found; folder = strchr(folder, ':')) {
         folder += *folder == ':';
-        compare_named(search, folder, strcspn(folder, ":"), name);
+        found = is_in_folder(file, folder, strcspn(folder, ":"), program);
     }
+    return found;
 }
 
 /* The inputs are the operands, standard input, plug-ins, and a program that is to be run. */
-static bool is_an_input(const struct settings *settings, const struct stat *output)
+static bool is_an_input(const struct settings *settings, const struct stat *file)
 {
-    const struct sweep *sweep = &settings->sweep;
-    struct search search = {.output = *output};
-    struct stat input;
-    if (fstat(STDIN_FILENO, &input) == 0) {
-        compare(&search, &input);
+    struct stat standard_input;
+    bool found = vmsim_sweep_reads_file(settings->sweep, file->st_dev, file->st_ino) ||
+                 (fstat(STDIN_FILENO, &standard_input) == 0 && is_same_file(file, &standard_input));
+    for (size_t i = 0; i < settings->operand_count; i++) {
+        found |= is_in_folder(file, "", 0, settings->operands[i]);
     }
-    for (size_t i = 0; i < sweep->input_count; i++) {
-        if (settings->reads_inputs) {
-            trace_for_each_file(sweep->inputs[i], compare, &search);
-        } else {
-            compare_named(&search, sweep->inputs[i], strlen(sweep->inputs[i]), "");
-        }
-    }
-    for (size_t i = 0; i < sweep->policy_count; i++) {
-        const char *policy = sweep->policies[i].name;
-        if (strchr(policy, '/')) {
-            compare_named(&search, policy, strcspn(policy, ":"), "");
-        }
-    }
-    if (settings->runs_command && sweep->input_count > 0) {
-        compare_programs(&search, sweep->inputs[0]);
-    }
-    return search.found;
+    return found || (settings->runs_command && settings->operand_count > 0 &&
+                     is_on_search_path(file, settings->operands[0]));
 }
 
 /* Opening and closing a pipe would end its reader, so a pipe is not tried. */
@@ -85,7 +61,7 @@ static bool can_write(const struct settings *settings, const char *path)
     return ok;
 }
 
-static bool are_apart(const char *first, const char *second)
+static bool are_different_files(const char *first, const char *second)
 {
     char *one = output_target(first);
     char *other = output_target(second);
@@ -105,7 +81,7 @@ bool outputs_check(const struct settings *settings, const char *journal)
             return false;
         }
         for (size_t j = 0; paths[i] && j < i; j++) {
-            if (paths[j] && !are_apart(paths[j], paths[i])) {
+            if (paths[j] && !are_different_files(paths[j], paths[i])) {
                 return false;
             }
         }

@@ -11,7 +11,7 @@
 
 #define OWN_FILES "/proc/self/fd"
 
-/* Standard output or error if that is the file, as with /dev/stdout; otherwise -1. */
+/* The descriptor of standard output or error if it is open on this file; otherwise -1. */
 static int standard_stream_of(const struct stat *file)
 {
     for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO; stream++) {
@@ -115,7 +115,7 @@ static int open_descriptor(struct output_file *file)
     if (!S_ISREG(existing.st_mode)) {
         return open(file->path, O_WRONLY | O_CLOEXEC);
     }
-    /* A rename would replace even a file that is marked read-only. */
+    /* The access is checked here because the final rename would replace even a read-only file. */
     const int descriptor = access(file->path, W_OK) == 0 ? open_temporary(file) : -1;
     if (descriptor >= 0) {
         fchmod(descriptor, existing.st_mode & ACCESSPERMS);
@@ -147,7 +147,8 @@ bool output_open(struct output_file *file, const char *path)
     return file->stream != NULL;
 }
 
-/* Some file systems report a full disk only when the data goes out. */
+/* Gives the file its temporary name, after a sync: some file systems report a full disk only then.
+ */
 static bool save_temporary(struct output_file *file)
 {
     char own_name[64];

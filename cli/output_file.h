@@ -15,7 +15,7 @@ struct output_file {
     const char *path;
     char *target;    /* the path with links resolved; null when writing directly */
     char *temporary; /* the name that it has just before it takes the target's place */
-    bool is_named;   /* it has that name already */
+    bool is_named;   /* a file with the temporary name exists */
 };
 
 /* Returns false after explaining why. A program that the command runs does not inherit it. */
@@ -29,12 +29,12 @@ bool output_close(struct output_file *file, bool keep);
 /* Whether the path is another name for the command's standard output. */
 bool output_is_standard(const char *path);
 
-/* Whether the path is written directly, and so has no folder to keep anything beside it in. */
+/* Whether the path is a pipe, a device or a standard stream. Nothing can be kept beside those. */
 bool output_is_stream(const char *path);
 
 /*
- * The absolute name that a file written there gets, through any links. Null, with errno set, if
- * none.
+ * The absolute name that a file written to the path would get, with every link followed. The caller
+ * frees it. Null, with errno set, on failure.
  */
 char *output_target(const char *path);
 

@@ -1,7 +1,9 @@
 #include "cli/progress.h"
 
+#include "base/clock.h"
+
 #include <math.h>
-#include <time.h>
+#include <stdio.h>
 #include <unistd.h>
 
 enum { BAR_WIDTH = 30 };
@@ -12,49 +14,38 @@ enum { BAR_WIDTH = 30 };
 
 static double now(void)
 {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
-}
-
-void progress_begin(struct progress *progress, FILE *stream, double total)
-{
-    const bool is_terminal = fileno(stream) >= 0 && isatty(fileno(stream));
-    *progress =
-        (struct progress){is_terminal ? stream : NULL, total, 0, now(), now() + FIRST_DELAY, false};
+    return (double)clock_now_ns() / 1e9;
 }
 
 /* The cursor goes back to the start, so that a note overwrites the bar instead of joining it. */
-static void draw(struct progress *progress, double time)
+static void draw(void *context, double share)
 {
-    const double share = fmin(progress->done / progress->total, 1);
-    const long left = lround((time - progress->started) * (1 - share) / share);
-    char bar[BAR_WIDTH + 1] = {0};
-    for (int i = 0; i < BAR_WIDTH; i++) {
-        bar[i] = "-#"[i < share * BAR_WIDTH];
-    }
-    fprintf(progress->terminal, "[%s] %3.0f%%, about %ld:%02ld left" ERASE_LINE "\r", bar,
-            floor(share * 100), left / 60, left % 60);
-    progress->drawn = true;
-    progress->next_draw = time + REDRAW_DELAY;
-}
-
-void progress_add(struct progress *progress, double work)
-{
-    if (!progress || !progress->terminal) {
+    struct progress_bar *bar = context;
+    const double time = now();
+    if (share <= 0 || time < bar->next_draw) {
         return;
     }
-    flockfile(progress->terminal);
-    progress->done += work;
-    if (progress->done > 0 && now() >= progress->next_draw) {
-        draw(progress, now());
+    const long left = lround((time - bar->started) * (1 - share) / share);
+    char cells[BAR_WIDTH + 1] = {0};
+    for (int i = 0; i < BAR_WIDTH; i++) {
+        cells[i] = "-#"[i < share * BAR_WIDTH];
     }
-    funlockfile(progress->terminal);
+    fprintf(stderr, "[%s] %3.0f%%, about %ld:%02ld left" ERASE_LINE "\r", cells, floor(share * 100),
+            left / 60, left % 60);
+    bar->drawn = true;
+    bar->next_draw = time + REDRAW_DELAY;
 }
 
-void progress_end(struct progress *progress)
+void progress_bar_begin(struct progress_bar *bar, vmsim_sweep_t *sweep)
 {
-    if (progress->drawn) {
-        fputs(ERASE_LINE, progress->terminal);
+    *bar = (struct progress_bar){now(), now() + FIRST_DELAY, false};
+    vmsim_sweep_on_progress(sweep, isatty(STDERR_FILENO) ? draw : NULL, bar);
+}
+
+void progress_bar_end(const struct progress_bar *bar, vmsim_sweep_t *sweep)
+{
+    vmsim_sweep_on_progress(sweep, NULL, NULL);
+    if (bar->drawn) {
+        fputs(ERASE_LINE, stderr);
     }
 }

@@ -1,26 +1,17 @@
-/*
- * A progress bar with an estimate. It appears only on a terminal, and only once a second has
- * passed.
- */
+/* A progress bar with an estimate of the time left. It appears once a second has passed. */
 #ifndef CLI_PROGRESS_H
 #define CLI_PROGRESS_H
 
-#include <stdbool.h>
-#include <stdio.h>
+#include <vmsim/lab.h>
 
-struct progress {
-    FILE *terminal; /* null if there is none. Its lock guards the rest */
-    double total;
-    double done;
-    double started;
+struct progress_bar {
+    double started; /* in seconds, like the next */
     double next_draw;
     bool drawn;
 };
 
-void progress_begin(struct progress *progress, FILE *stream, double total);
-
-/* Threads may call it at once. `progress` may be null. */
-void progress_add(struct progress *progress, double work);
-void progress_end(struct progress *progress);
+/* Shows the sweep's progress on standard error if that is a terminal, until progress_bar_end. */
+void progress_bar_begin(struct progress_bar *bar, vmsim_sweep_t *sweep);
+void progress_bar_end(const struct progress_bar *bar, vmsim_sweep_t *sweep);
 
 #endif

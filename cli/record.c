@@ -1,3 +1,4 @@
+/* The record command. */
 #include "live/record.h"
 
 #include "cli/commands.h"
@@ -50,10 +51,10 @@ static void report_gaps(const struct record_result *result)
                " MADV_WIPEONFORK, remap_file_pages or io_setup)");
 }
 
-enum exit_status command_record(struct settings *settings)
+enum exit_status command_record(const struct settings *settings)
 {
-    char *const *command = settings->sweep.inputs;
-    if (!settings->output_path || settings->sweep.input_count == 0) {
+    char *const *command = settings->operands;
+    if (!settings->output_path || settings->operand_count == 0) {
         complain("record needs -o FILE and a command to run");
         return EXIT_BAD_USAGE;
     }
@@ -75,6 +76,6 @@ enum exit_status command_record(struct settings *settings)
     if (result.started && !kept) {
         return EXIT_BAD_RUN;
     }
-    /* Returned, a program's status of 2 would be taken for a mistake in our own usage. */
+    /* This exits here because main would take a returned status of 2 for a mistake in usage. */
     exit(result.exit_status);
 }

@@ -2,33 +2,46 @@
 
 #include "cli/html/html.h"
 #include "cli/output_file.h"
-#include "cli/report/report.h"
 
-static bool print(FILE *out, enum output_format format, const struct results *results,
+#include <stdlib.h>
+#include <unistd.h>
+
+static bool wants_colour(const struct settings *settings)
+{
+    const char *refusal = getenv("NO_COLOR");
+    return !settings->output_path && isatty(STDOUT_FILENO) && !(refusal && *refusal);
+}
+
+static bool print(FILE *out, const struct settings *settings, const vmsim_results_t *results,
                   table_printer *print_table)
 {
-    if (format == FORMAT_JSON) {
+    if (settings->format == FORMAT_JSON) {
         return json_runs(out, results) || complain("out of memory");
     }
-    (format == FORMAT_CSV ? csv_runs : print_table)(out, results);
+    if (settings->format == FORMAT_CSV) {
+        csv_runs(out, results);
+    } else {
+        print_table((struct table_output){out, wants_colour(settings)}, results);
+    }
     return true;
 }
 
-bool outputs_write(const struct settings *settings, const struct results *results,
+static bool write_report(const struct settings *settings, const vmsim_results_t *results)
+{
+    struct output_file file;
+    return output_open(&file, settings->html_path) &&
+           output_close(&file, html_report(file.stream, results, settings->command) ||
+                                   complain("out of memory"));
+}
+
+bool outputs_write(const struct settings *settings, const vmsim_results_t *results,
                    table_printer *print_table)
 {
     struct output_file file;
-    bool ok =
+    const bool printed =
         settings->output_path
             ? output_open(&file, settings->output_path) &&
-                  output_close(&file, print(file.stream, settings->format, results, print_table))
-            : print(stdout, settings->format, results, print_table);
-    if (settings->html_path) {
-        if (!output_open(&file, settings->html_path)) {
-            return false;
-        }
-        html_report(file.stream, results, settings->command);
-        ok &= output_close(&file, true);
-    }
-    return ok;
+                  output_close(&file, print(file.stream, settings, results, print_table))
+            : print(stdout, settings, results, print_table);
+    return (!settings->html_path || write_report(settings, results)) && printed;
 }

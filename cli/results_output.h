@@ -1,13 +1,12 @@
-/* Sends results where the options say: standard output or a file, and the report. */
+/* Sends results where the options say: standard output or a file, and the HTML report. */
 #ifndef CLI_RESULTS_OUTPUT_H
 #define CLI_RESULTS_OUTPUT_H
 
 #include "cli/options.h"
-
-typedef void table_printer(FILE *out, const struct results *results);
+#include "cli/report/report.h"
 
 /* Returns false after explaining why. */
-bool outputs_write(const struct settings *settings, const struct results *results,
+bool outputs_write(const struct settings *settings, const vmsim_results_t *results,
                    table_printer *print_table);
 
 #endif

@@ -174,6 +174,7 @@ static const vmsim_view_t *current_view(struct placer *placer)
     const struct vmar *region = placer->region;
     const uint64_t guards =
         saturating_multiply(region->children.count + 1, 2 * guard_bytes(placer));
+    placer->view.mmap_base = region->space->mmap_base;
     placer->view.used_ranges = region->children.count;
     placer->view.used_bytes =
         min_u64(saturating_add(region->used_bytes, guards), range_size(region->child.range));

@@ -102,6 +102,7 @@ vmsim_status_t space_fork(const struct space *parent, struct space **child)
     if (status != VMSIM_OK) {
         return status;
     }
+    created->mmap_base = parent->mmap_base;
     struct vmo *memory;
     status = vmo_snapshot(parent->private_memory, 0, options.range.end, 0, &memory);
     if (status == VMSIM_OK) {

@@ -14,6 +14,7 @@ struct space {
     struct vmar *last_searched; /* a live region or null: see vmar/region.c */
     vmsim_range_t placement_range;
     vmsim_policy_config_t policy; /* for requests that name no other */
+    uint64_t mmap_base;           /* shown to policies, or 0. A fork keeps it */
     struct rng rng;
     struct vmo *private_memory;
     struct vmo_observer private_observer;

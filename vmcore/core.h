@@ -9,6 +9,9 @@
 
 enum { DIAGNOSTIC_SIZE = 320 };
 
+/* The physical memory of a machine or a replay that names no size. */
+#define DEFAULT_MEMORY_BYTES (1024 * GIB)
+
 /* What the objects' layer needs to find a frame when none is free. */
 struct reclaim_state {
     struct link clock; /* objects that hold pages. The hand is in the first */

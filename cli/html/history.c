@@ -4,106 +4,139 @@
  */
 #include "cli/html/history.h"
 
-#include <inttypes.h>
+#include "base/arith.h"
+
+#include <stdlib.h>
 
 /* Addresses and sizes go in this unit, which also keeps them exact in a JavaScript number. */
 enum { SMALLEST_PAGE = 4096 };
 
+/* These go above the three bits of a protection. page/model.js has the same values. */
+enum trait { TRAIT_FILE = 1 << 3, TRAIT_SHARED = 1 << 4, TRAIT_PLACED = 1 << 5 };
+
+/* The curves in the order of page/model.js. */
+enum { CURVE_COUNT = 5 };
+
+/* Each string is packed twice: first with no `text`, to learn its length. */
 struct packer {
-    FILE *out; /* null to measure only */
+    char *text;
     size_t length;
+    vmsim_rectangle_t previous;
 };
+
+/* Packs one whole string, for the picture at that stride or for the curves. */
+typedef void pack_fn(struct packer *packer, const vmsim_history_t *history, uint64_t stride);
 
 static void pack(struct packer *packer, uint64_t number)
 {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     do {
-        if (packer->out) {
-            fputc(digits[number % 32 + (number >= 32 ? 32 : 0)], packer->out);
+        if (packer->text) {
+            packer->text[packer->length] = digits[number % 32 + (number >= 32 ? 32 : 0)];
         }
         packer->length++;
         number /= 32;
     } while (number > 0);
 }
 
-/* Twice the distance, plus 1 if it is downwards. */
+/* A difference is packed as twice its size, plus 1 if it is negative. */
 static void pack_step(struct packer *packer, uint64_t from, uint64_t to)
 {
     pack(packer, to >= from ? 2 * (to - from) : 2 * (from - to) + 1);
 }
 
-static void pack_rectangle(struct packer *packer, const struct rectangle *rectangle,
-                           const struct rectangle *previous)
+static uint32_t traits_of(const vmsim_rectangle_t *rectangle)
 {
-    const struct band *band = &rectangle->band;
-    pack_step(packer, previous->born, rectangle->born);
-    pack(packer, rectangle->died == STILL_MAPPED ? 0 : rectangle->died - rectangle->born + 1);
-    pack_step(packer, previous->band.range.start / SMALLEST_PAGE,
-              band->range.start / SMALLEST_PAGE);
-    pack(packer, range_size(band->range) / SMALLEST_PAGE);
-    pack(packer, band->traits);
-    pack(packer, band->pieces);
-    if (band->pieces > 1) {
-        pack(packer, band->mapped_bytes / SMALLEST_PAGE);
-    }
+    return rectangle->prot | (rectangle->kind == VMSIM_KIND_FILE ? TRAIT_FILE : 0) |
+           (rectangle->kind == VMSIM_KIND_SHARED ? TRAIT_SHARED : 0) |
+           (rectangle->placed ? TRAIT_PLACED : 0);
 }
 
-static size_t pack_picture(FILE *out, const struct picture *picture, uint64_t stride)
+static void pack_rectangle(void *context, const vmsim_rectangle_t *rectangle)
 {
-    const struct rectangles *lists[] = {&picture->ended, &picture->open};
-    struct packer packer = {.out = out};
-    struct rectangle previous = {0};
-    for (size_t list = 0; list < COUNT_OF(lists); list++) {
-        for (size_t i = 0; i < lists[list]->count; i++) {
-            const struct rectangle *rectangle = &lists[list]->of[i];
-            if (picture_keeps(picture, rectangle, stride)) {
-                pack_rectangle(&packer, rectangle, &previous);
-                previous = *rectangle;
-            }
-        }
+    struct packer *packer = context;
+    pack_step(packer, packer->previous.born, rectangle->born);
+    pack(packer, rectangle->died == VMSIM_STILL_MAPPED ? 0 : rectangle->died - rectangle->born + 1);
+    pack_step(packer, packer->previous.range.start / SMALLEST_PAGE,
+              rectangle->range.start / SMALLEST_PAGE);
+    pack(packer, range_size(rectangle->range) / SMALLEST_PAGE);
+    pack(packer, traits_of(rectangle));
+    pack(packer, rectangle->ranges);
+    if (rectangle->ranges > 1) {
+        pack(packer, rectangle->mapped_bytes / SMALLEST_PAGE);
     }
-    return packer.length;
+    packer->previous = *rectangle;
 }
 
-static size_t pack_curves(FILE *out, const struct curves *curves)
+static void pack_picture(struct packer *packer, const vmsim_history_t *history, uint64_t stride)
 {
-    struct packer packer = {.out = out};
-    for (enum curve curve = 0; curve < CURVE_COUNT; curve++) {
+    vmsim_history_visit(history, stride, pack_rectangle, packer);
+}
+
+static void pack_curves(struct packer *packer, const vmsim_history_t *history, uint64_t stride)
+{
+    (void)stride;
+    for (size_t curve = 0; curve < CURVE_COUNT; curve++) {
         uint64_t previous = 0;
-        for (size_t i = 0; i < curves->count; i++) {
-            const uint64_t pages = curves->points[i].bytes[curve] / SMALLEST_PAGE;
-            pack_step(&packer, previous, pages);
-            previous = pages;
+        const vmsim_sample_t *point;
+        for (size_t i = 0; (point = vmsim_history_point(history, i)); i++) {
+            const uint64_t bytes[CURVE_COUNT] = {
+                point->mapped_bytes, point->span_bytes, point->largest_hole_bytes,
+                point->page_table_bound_bytes, point->page_table_bytes};
+            pack_step(packer, previous, bytes[curve] / SMALLEST_PAGE);
+            previous = bytes[curve] / SMALLEST_PAGE;
         }
     }
+}
+
+static size_t packed_length(pack_fn *pack_all, const vmsim_history_t *history, uint64_t stride)
+{
+    struct packer packer = {0};
+    pack_all(&packer, history, stride);
     return packer.length;
 }
 
-static void print_picture(FILE *out, const struct history *history, size_t budget)
+/* Null if memory is short. */
+static json_object *new_packed(pack_fn *pack_all, const vmsim_history_t *history, uint64_t stride)
 {
-    const struct picture *picture = &history->picture;
-    uint64_t stride = picture->stride;
-    for (; pack_picture(NULL, picture, stride) > budget; stride *= 2) {
-        if (stride > history->events) {
-            fputs("null", out);
+    struct packer packer = {.text = calloc(packed_length(pack_all, history, stride) + 1, 1)};
+    if (!packer.text) {
+        return NULL;
+    }
+    pack_all(&packer, history, stride);
+    json_object *string = json_object_new_string(packer.text);
+    free(packer.text);
+    return string;
+}
+
+static void put_picture(struct json_builder *builder, json_object *object,
+                        const vmsim_history_t *history, size_t budget)
+{
+    const vmsim_history_info_t *info = vmsim_history_info(history);
+    uint64_t stride = info->picture_stride;
+    for (; packed_length(pack_picture, history, stride) > budget; stride *= 2) {
+        if (stride > info->events) {
+            json_put_null(builder, object, "picture");
             return;
         }
     }
-    fprintf(out, "{\"stride\":%" PRIu64 ",\"rectangles\":\"", stride);
-    pack_picture(out, picture, stride);
-    fputs("\"}", out);
+    json_object *picture = json_put(builder, object, "picture", json_object_new_object());
+    json_put(builder, picture, "stride", json_object_new_uint64(stride));
+    json_put(builder, picture, "rectangles", new_packed(pack_picture, history, stride));
 }
 
-void print_history(FILE *out, const struct history *history, size_t budget)
+void put_history(struct json_builder *builder, json_object *object, const vmsim_history_t *history,
+                 size_t budget)
 {
-    fprintf(out, "{\"ordinal\":%" PRIu64 ",\"events\":%" PRIu64 ",\"holes\":[", history->ordinal,
-            history->events);
-    for (size_t i = 0; i < HOLE_CLASSES; i++) {
-        fprintf(out, "%s%" PRIu64, i > 0 ? "," : "", history->holes[i]);
+    const vmsim_history_info_t *info = vmsim_history_info(history);
+    json_put(builder, object, "ordinal", json_object_new_uint64(info->space));
+    json_put(builder, object, "events", json_object_new_uint64(info->events));
+    json_object *holes = json_put(builder, object, "holes", json_object_new_array());
+    for (size_t i = 0; i < VMSIM_HOLE_CLASSES; i++) {
+        json_append(builder, holes, json_object_new_uint64(info->holes[i]));
     }
-    fprintf(out, "],\"curveStride\":%" PRIu64 ",\"curves\":\"", history->curves.stride);
-    const size_t spent = pack_curves(out, &history->curves);
-    fputs("\",\"picture\":", out);
-    print_picture(out, history, budget - min_u64(budget, spent));
-    fputc('}', out);
+    json_put(builder, object, "curveStride", json_object_new_uint64(info->point_stride));
+    json_put(builder, object, "curves", new_packed(pack_curves, history, 0));
+    put_picture(builder, object, history,
+                budget - min_u64(budget, packed_length(pack_curves, history, 0)));
 }

@@ -2,11 +2,12 @@
 #ifndef CLI_HTML_HISTORY_H
 #define CLI_HTML_HISTORY_H
 
-#include "lab/history/history.h"
+#include "base/json_builder.h"
 
-#include <stdio.h>
+#include <vmsim/lab.h>
 
-/* Thins the picture until the object takes about `budget` bytes, or else leaves the picture out. */
-void print_history(FILE *out, const struct history *history, size_t budget);
+/* Fills `object`. It thins the picture until all takes about `budget` bytes, or leaves it out. */
+void put_history(struct json_builder *builder, json_object *object, const vmsim_history_t *history,
+                 size_t budget);
 
 #endif

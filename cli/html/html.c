@@ -2,141 +2,167 @@
 
 #include "cli/html/history.h"
 #include "cli/html/page.h"
-#include "cli/notes.h"
 #include "cli/report/format.h"
-#include "lab/metrics/statistics.h"
-#include "trace/io/notes.h"
 
 #include <inttypes.h>
 #include <string.h>
 
-/* Shared by all the histories. With Chart.js and the tables, the page stays under 5 MB. */
+/* Bytes for all the histories together. With Chart.js and the tables, the page stays under 5 MB. */
 enum { HISTORY_BUDGET = 4000000 };
 
-static const char *const unit_names[] = {
-    [UNIT_COUNT] = "count",    [UNIT_BYTES] = "bytes", [UNIT_RATIO] = "ratio",
-    [UNIT_NANOSECONDS] = "ns", [UNIT_BITS] = "bits",
-};
-
-/*
- * With no "<" in it, no text can end the script element or open a comment there. The browser
- * replaces bytes that are not UTF-8 before it reads the JSON.
- */
-static void print_text(FILE *out, const char *key, const char *text)
+/* A null text is written as an empty one. */
+static void put_text(struct json_builder *builder, json_object *object, const char *key,
+                     const char *text)
 {
-    fprintf(out, "\"%s\":\"", key);
-    for (; text && *text; text++) {
-        const unsigned char byte = (unsigned char)*text;
-        if (byte < ' ' || strchr("\"\\<>&", byte)) {
-            fprintf(out, "\\u%04x", byte);
+    json_put(builder, object, key, json_new_name(text ? text : ""));
+}
+
+/* A seed is a string, because JavaScript would round a large number. */
+static void put_seed(struct json_builder *builder, const char *key, const vmsim_run_t *run)
+{
+    struct text digits;
+    snprintf(digits.of, sizeof digits.of, "%" PRIu64, vmsim_run_seed(run));
+    put_text(builder, builder->root, key, digits.of);
+}
+
+static void put_metrics(struct json_builder *builder)
+{
+    static const char *const unit_names[] = {
+        [VMSIM_UNIT_COUNT] = "count",    [VMSIM_UNIT_BYTES] = "bytes", [VMSIM_UNIT_RATIO] = "ratio",
+        [VMSIM_UNIT_NANOSECONDS] = "ns", [VMSIM_UNIT_BITS] = "bits",
+    };
+    json_object *list = json_put(builder, builder->root, "metrics", json_object_new_array());
+    const vmsim_metric_t *metric;
+    for (size_t i = 0; (metric = vmsim_metric_at(i)); i++) {
+        json_object *object = json_append(builder, list, json_object_new_object());
+        put_text(builder, object, "name", metric->name);
+        put_text(builder, object, "meaning", metric->meaning);
+        put_text(builder, object, "unit", unit_names[metric->unit]);
+    }
+}
+
+static json_object *new_real(double value, int digits)
+{
+    struct text text;
+    snprintf(text.of, sizeof text.of, "%.*g", digits, value);
+    return json_object_new_double_s(value, text.of);
+}
+
+/* For each metric: its mean over the finished seeds with the margin of that, or else null. */
+static void put_figures(struct json_builder *builder, json_object *row,
+                        const vmsim_results_t *results, size_t input, size_t policy)
+{
+    json_object *list = json_put(builder, row, "figures", json_object_new_array());
+    for (size_t i = 0; vmsim_metric_at(i); i++) {
+        double mean;
+        double margin;
+        if (vmsim_results_mean(results, input, policy, vmsim_metric_at(i)->name, &mean, &margin) >
+            0) {
+            json_object *pair = json_append(builder, list, json_object_new_array_ext(2));
+            json_append(builder, pair, new_real(mean, 17));
+            json_append(builder, pair, new_real(margin, 4));
         } else {
-            fputc(byte, out);
+            json_append_null(builder, list);
         }
     }
-    fputs("\",", out);
 }
 
-static const char *comma_before(size_t index)
+/* Null if there is a history to draw. */
+static const char *why_not_drawn(const vmsim_run_t *run, const vmsim_history_t **history)
 {
-    return index > 0 ? "," : "";
-}
-
-static void print_metrics(FILE *out)
-{
-    for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
-        fprintf(out, "%s{", comma_before(metric));
-        print_text(out, "name", metric_table[metric].name);
-        print_text(out, "meaning", metric_table[metric].meaning);
-        fprintf(out, "\"unit\":\"%s\"}", unit_names[metric_table[metric].unit]);
-    }
-}
-
-/* The mean over the finished seeds and its margin, or null. */
-static void print_figure(FILE *out, struct running_mean mean)
-{
-    if (mean.count > 0) {
-        fprintf(out, "[%.17g,%.4g]", mean.mean, mean_margin(&mean));
-    } else {
-        fputs("null", out);
-    }
-}
-
-/* Null if the run has a history to draw. */
-static const char *why_not_drawn(const struct run *run)
-{
-    if (!run->finished) {
-        return "the run with the first seed did not finish";
-    }
-    if (!run->timeline) {
-        return "the figures were merged or resumed, and those keep no history";
-    }
-    if (run->timeline->incomplete) {
+    switch (vmsim_run_history(run, history)) {
+    case VMSIM_OK:
+        return NULL;
+    case VMSIM_NO_MEMORY:
         return "memory ran short while its history was recorded";
+    case VMSIM_NOT_FOUND:
+        return "the input has no events";
+    default:
+        return vmsim_run_finished(run)
+                   ? "the figures were merged or resumed, and those keep no history"
+                   : "the run with the first seed did not finish";
     }
-    return run->timeline->fullest ? NULL : "the input has no events";
 }
 
-/* The runs of one input and policy. */
-static void print_row(FILE *out, const struct results *results, const struct run *runs,
-                      size_t budget)
+static void put_row(struct json_builder *builder, json_object *row, const vmsim_results_t *results,
+                    size_t input, size_t policy)
 {
     size_t finished = 0;
-    for (size_t i = 0; i < results->seeds; i++) {
-        finished += runs[i].finished;
+    for (size_t seed = 0; seed < vmsim_results_seeds(results); seed++) {
+        finished += vmsim_run_finished(vmsim_results_run(results, input, policy, seed));
     }
-    const vmsim_policy_t *policy = runs->policy->config.policy;
-    fputc('{', out);
-    print_text(out, "policy", runs->policy->name);
-    print_text(out, "summary", policy ? policy->summary : NULL);
-    print_text(out, "whyNotDrawn", why_not_drawn(runs));
-    fprintf(out, "\"finished\":%zu,\"figures\":[", finished);
-    for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
-        fputs(comma_before(metric), out);
-        print_figure(out, spread_of(results, runs, metric));
+    const vmsim_run_t *first = vmsim_results_run(results, input, policy, 0);
+    const vmsim_policy_config_t *config = vmsim_run_config(first);
+    const vmsim_history_t *history;
+    put_text(builder, row, "policy", vmsim_run_policy(first));
+    put_text(builder, row, "summary", config ? config->policy->summary : NULL);
+    put_text(builder, row, "whyNotDrawn", why_not_drawn(first, &history));
+    json_put(builder, row, "finished", json_object_new_uint64(finished));
+    put_figures(builder, row, results, input, policy);
+    if (history) {
+        const size_t rows = vmsim_results_inputs(results) * vmsim_results_policies(results);
+        json_put(builder, row, "spaces",
+                 json_object_new_uint64(whole_or_zero(first, "address_spaces")));
+        put_history(builder, json_put(builder, row, "history", json_object_new_object()), history,
+                    HISTORY_BUDGET / rows);
     }
-    fputc(']', out);
-    if (!why_not_drawn(runs)) {
-        fprintf(out, ",\"spaces\":%" PRIu64 ",\"history\":", runs->timeline->spaces);
-        print_history(out, runs->timeline->fullest, budget);
-    }
-    fputs("}\n", out);
 }
 
-static void print_input(FILE *out, const struct results *results, size_t input)
+static void put_inputs(struct json_builder *builder, const vmsim_results_t *results)
 {
-    const size_t budget = HISTORY_BUDGET / (results->inputs * results->policies);
-    fputc('{', out);
-    print_text(out, "name", input_label(results_at(results, input, 0)->input));
-    fputs("\"rows\":[", out);
-    for (size_t policy = 0; policy < results->policies; policy++) {
-        fputs(comma_before(policy), out);
-        print_row(out, results, results_at(results, input, policy), budget);
+    json_object *list = json_put(builder, builder->root, "inputs", json_object_new_array());
+    for (size_t input = 0; input < vmsim_results_inputs(results); input++) {
+        json_object *object = json_append(builder, list, json_object_new_object());
+        put_text(builder, object, "name",
+                 input_label(vmsim_run_input(vmsim_results_run(results, input, 0, 0))));
+        json_object *rows = json_put(builder, object, "rows", json_object_new_array());
+        for (size_t policy = 0; policy < vmsim_results_policies(results); policy++) {
+            put_row(builder, json_append(builder, rows, json_object_new_object()), results, input,
+                    policy);
+        }
     }
-    fputs("]}", out);
 }
 
-static void print_data(FILE *out, const struct results *results, const char *command)
+static struct json_builder build_data(const vmsim_results_t *results, const char *command)
 {
-    fputc('{', out);
-    print_text(out, "version", PACKAGE_VERSION);
-    print_text(out, "command", command);
-    /* Seeds are strings, because JavaScript would round large ones. */
-    fprintf(out, "\"seeds\":%zu,\"firstSeed\":\"%" PRIu64 "\",\"lastSeed\":\"%" PRIu64 "\",",
-            results->seeds, results->runs[0].seed, results->runs[results->seeds - 1].seed);
-    fputs("\"metrics\":[", out);
-    print_metrics(out);
-    fputs("],\"inputs\":[", out);
-    for (size_t input = 0; input < results->inputs; input++) {
-        fputs(comma_before(input), out);
-        print_input(out, results, input);
-    }
-    fputs("]}", out);
+    const size_t seeds = vmsim_results_seeds(results);
+    struct json_builder builder = json_begin();
+    put_text(&builder, builder.root, "version", PACKAGE_VERSION);
+    put_text(&builder, builder.root, "command", command);
+    json_put(&builder, builder.root, "seeds", json_object_new_uint64(seeds));
+    put_seed(&builder, "firstSeed", vmsim_results_at(results, 0));
+    put_seed(&builder, "lastSeed", vmsim_results_at(results, seeds - 1));
+    put_metrics(&builder);
+    put_inputs(&builder, results);
+    return builder;
 }
 
-void html_report(FILE *out, const struct results *results, const char *command)
+/*
+ * With no "<" in it, no name can end the script element or open a comment there. These characters
+ * occur only inside JSON's strings, where an escape means the same.
+ */
+static void print_for_script(FILE *out, const char *json)
 {
-    const char *rest = strstr(html_page, HTML_DATA_TAG) + strlen(HTML_DATA_TAG);
-    fwrite(html_page, 1, (size_t)(rest - html_page), out);
-    print_data(out, results, command);
-    fputs(rest, out);
+    while (*json != '\0') {
+        const size_t plain = strcspn(json, "<>&");
+        fwrite(json, 1, plain, out);
+        json += plain;
+        if (*json != '\0') {
+            fprintf(out, "\\u%04x", (unsigned char)*json++);
+        }
+    }
+}
+
+bool html_report(FILE *out, const vmsim_results_t *results, const char *command)
+{
+    const struct json_builder builder = build_data(results, command);
+    const char *data = json_text(&builder, JSON_C_TO_STRING_PLAIN | JSON_C_TO_STRING_NOSLASHESCAPE);
+    if (data) {
+        const char *rest = strstr(html_page, HTML_DATA_TAG) + strlen(HTML_DATA_TAG);
+        fwrite(html_page, 1, (size_t)(rest - html_page), out);
+        print_for_script(out, data);
+        fputs(rest, out);
+    }
+    json_object_put(builder.root);
+    return data != NULL;
 }

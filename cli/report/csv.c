@@ -1,3 +1,4 @@
+/* The CSV output. */
 #include "cli/report/format.h"
 #include "cli/report/report.h"
 
@@ -19,37 +20,40 @@ static void print_text(FILE *out, const char *text)
     fputs(quoted ? "\"" : "", out);
 }
 
-static void print_run(FILE *out, const struct results *results, const struct run *run)
+static void print_run(FILE *out, const vmsim_results_t *results, const vmsim_run_t *run)
 {
-    print_text(out, run->input);
+    print_text(out, vmsim_run_input(run));
     fputc(',', out);
-    print_text(out, run->policy->name);
-    fprintf(out, ",%" PRIu64, run->seed);
-    for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
-        if (metric_is_shown(results, metric)) {
-            fprintf(out, ",%s", format_exact(metric, run->metrics.of[metric]).of);
+    print_text(out, vmsim_run_policy(run));
+    fprintf(out, ",%" PRIu64, vmsim_run_seed(run));
+    for (size_t i = 0; vmsim_metric_at(i); i++) {
+        if (vmsim_results_have(results, vmsim_metric_at(i)->name)) {
+            struct text figure;
+            vmsim_run_text(run, vmsim_metric_at(i)->name, figure.of);
+            fprintf(out, ",%s", figure.of);
         }
     }
     fputc('\n', out);
 }
 
-void csv_runs(FILE *out, const struct results *results)
+void csv_runs(FILE *out, const vmsim_results_t *results)
 {
     fputs("input,policy,seed", out);
-    for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
-        if (metric_is_shown(results, metric)) {
-            fprintf(out, ",%s", metric_table[metric].name);
+    for (size_t i = 0; vmsim_metric_at(i); i++) {
+        if (vmsim_results_have(results, vmsim_metric_at(i)->name)) {
+            fprintf(out, ",%s", vmsim_metric_at(i)->name);
         }
     }
     fputc('\n', out);
-    for (size_t i = 0; i < results_count(results); i++) {
-        if (results->runs[i].finished) {
-            print_run(out, results, &results->runs[i]);
+    const vmsim_run_t *run;
+    for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
+        if (vmsim_run_finished(run)) {
+            print_run(out, results, run);
         }
     }
 }
 
-static void print_bits(FILE *out, const struct entropy *entropy)
+static void print_bits(FILE *out, const vmsim_bits_t *entropy)
 {
     fprintf(out, ",%.3f,%.3f,", entropy->bits, entropy->low);
     if (!entropy->lower_bound) {
@@ -57,20 +61,20 @@ static void print_bits(FILE *out, const struct entropy *entropy)
     }
 }
 
-void csv_entropy(FILE *out, const struct entropy_results *results)
+void csv_entropy(FILE *out, const struct entropy_report *report)
 {
     fputs("event,size,samples,bits,low,high,given_previous_bits,given_previous_low,given_previous_"
           "high\n",
           out);
-    for (size_t i = 0; i < results->count; i++) {
-        const struct entropy_object *object = &results->objects[i];
+    const vmsim_entropy_object_t *object;
+    for (size_t i = 0; (object = vmsim_entropy_at(report->entropy, i)); i++) {
         fprintf(out, "%" PRIu64 ",%" PRIu64 ",%" PRIu64, object->event, object->size,
                 object->samples);
-        print_bits(out, &object->address);
-        if (i > 0) {
-            print_bits(out, &object->given_previous);
+        print_bits(out, object->address);
+        if (object->given_previous) {
+            print_bits(out, object->given_previous);
         }
-        fputs(i > 0 ? "\n" : ",,,\n", out);
+        fputs(object->given_previous ? "\n" : ",,,\n", out);
     }
 }
 

@@ -1,12 +1,13 @@
 #include "cli/report/format.h"
 
 #include "base/arith.h"
+#include "base/input_file.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 
-/* A mean over seeds may have a fraction. */
+/* Commas part the thousands. A small mean over seeds keeps one decimal. */
 static struct text format_count(double value)
 {
     char digits[32];
@@ -39,35 +40,23 @@ static struct text format_bytes(double value)
     return text;
 }
 
-struct text format_human(enum metric_unit unit, double value)
+struct text format_human(vmsim_unit_t unit, double value)
 {
     struct text text;
     switch (unit) {
-    case UNIT_COUNT:
+    case VMSIM_UNIT_COUNT:
         return format_count(value);
-    case UNIT_BYTES:
+    case VMSIM_UNIT_BYTES:
         return format_bytes(value);
-    case UNIT_RATIO:
+    case VMSIM_UNIT_RATIO:
         snprintf(text.of, sizeof text.of, "%.1f%%", value * 100);
         break;
-    case UNIT_BITS:
+    case VMSIM_UNIT_BITS:
         snprintf(text.of, sizeof text.of, "%.1f bits", value);
         break;
-    case UNIT_NANOSECONDS:
+    case VMSIM_UNIT_NANOSECONDS:
         snprintf(text.of, sizeof text.of, "%.0f ns", value);
         break;
-    }
-    return text;
-}
-
-struct text format_exact(enum metric metric, struct figure figure)
-{
-    struct text text = {{0}};
-    if (figure.known && metric_is_whole(metric)) {
-        snprintf(text.of, sizeof text.of, "%" PRIu64, figure.whole);
-    } else if (figure.known) {
-        snprintf(text.of, sizeof text.of, "%.*f", metric_table[metric].unit == UNIT_RATIO ? 12 : 1,
-                 figure.real);
     }
     return text;
 }
@@ -83,14 +72,28 @@ struct text format_param(const vmsim_policy_param_t *param, uint64_t value)
     return text;
 }
 
-struct running_mean spread_of(const struct results *results, const struct run *runs,
-                              enum metric metric)
+const char *input_label(const char *input)
 {
-    struct running_mean spread = {0};
-    for (size_t i = 0; i < results->seeds; i++) {
-        if (runs[i].finished && runs[i].metrics.of[metric].known) {
-            mean_add(&spread, figure_value(metric, runs[i].metrics.of[metric]));
-        }
-    }
-    return spread;
+    return is_standard_input(input) ? "standard input" : input;
+}
+
+int width_of(const char *text)
+{
+    return (int)min_u64(strlen(text), INT16_MAX);
+}
+
+int wider(int width, const char *text)
+{
+    return width_of(text) > width ? width_of(text) : width;
+}
+
+uint64_t whole_or_zero(const vmsim_run_t *run, const char *metric)
+{
+    uint64_t value;
+    return vmsim_run_whole(run, metric, &value) == VMSIM_OK ? value : 0;
+}
+
+bool write_to_stream(void *stream, const char *text, size_t size)
+{
+    return fwrite(text, 1, size, stream) == size && !ferror(stream);
 }

@@ -1,36 +1,33 @@
-/* Values as text. */
+/* Names and values as text, for all the forms of output. */
 #ifndef CLI_REPORT_FORMAT_H
 #define CLI_REPORT_FORMAT_H
 
-#include "lab/metrics/statistics.h"
-#include "lab/results/results.h"
+#include <vmsim/lab.h>
 
+/* A short text that can be returned by value. */
 struct text {
-    char of[64];
+    char of[VMSIM_FIGURE_SIZE];
 };
 
 /* For people: "12,345", "1.50 GiB", "3.2%". */
-struct text format_human(enum metric_unit unit, double value);
-
-/* For programs: plain digits. Empty if the figure is not known. */
-struct text format_exact(enum metric metric, struct figure figure);
+struct text format_human(vmsim_unit_t unit, double value);
 
 /* A parameter's value as one would type it. */
 struct text format_param(const vmsim_policy_param_t *param, uint64_t value);
 
-/* Over the seeds of one input and policy that give the figure. */
-struct running_mean spread_of(const struct results *results, const struct run *runs,
-                              enum metric metric);
+/* How people are told of an input. Output for programs has the name as it was typed. */
+const char *input_label(const char *input);
 
-/* Timing differs from run to run, so it appears only when asked for. */
-static inline bool metric_is_shown(const struct results *results, enum metric metric)
-{
-    return metric != METRIC_NS_PER_PLACEMENT || results->timed;
-}
+/* The columns that a text takes, as printf's "%*s" wants them. */
+int width_of(const char *text);
 
-static inline double figure_value(enum metric metric, struct figure figure)
-{
-    return metric_is_whole(metric) ? (double)figure.whole : figure.real;
-}
+/* The width, or the text's if that is more. */
+int wider(int width, const char *text);
+
+/* A count, or 0 if the run lacks the figure. */
+uint64_t whole_or_zero(const vmsim_run_t *run, const char *metric);
+
+/* Writes to the FILE that `stream` points at, and stops once that has an error. */
+vmsim_write_fn write_to_stream;
 
 #endif

@@ -2,27 +2,41 @@
 #ifndef CLI_REPORT_REPORT_H
 #define CLI_REPORT_REPORT_H
 
-#include "cli/notes.h"
-#include "lab/sweep/entropy.h"
-
 #include <stdio.h>
+#include <vmsim/lab.h>
+
+struct entropy_report {
+    const char *input;
+    const char *policy;
+    const vmsim_entropy_t *entropy;
+};
+
+struct table_output {
+    FILE *stream;
+    bool colour;
+};
+
+typedef void table_printer(struct table_output output, const vmsim_results_t *results);
 
 /* One table for each input, with a row for each policy and the best value of each column marked. */
-void table_comparison(FILE *out, const struct results *results);
+table_printer table_comparison;
 
 /* Every figure of each run. */
-void table_details(FILE *out, const struct results *results);
-void table_validation(FILE *out, const struct results *results);
-void table_entropy(FILE *out, const struct entropy_results *results);
+table_printer table_details;
+
+/* For each input, how many of the recorded addresses were predicted. */
+table_printer table_validation;
+
+void table_entropy(FILE *out, const struct entropy_report *report);
 void table_policies(FILE *out);
 
-void csv_runs(FILE *out, const struct results *results);
-void csv_entropy(FILE *out, const struct entropy_results *results);
+void csv_runs(FILE *out, const vmsim_results_t *results);
+void csv_entropy(FILE *out, const struct entropy_report *report);
 void csv_policies(FILE *out);
 
-/* False if memory is short. */
-bool json_runs(FILE *out, const struct results *results);
-bool json_entropy(FILE *out, const struct entropy_results *results);
+/* False if memory is short. Write errors stay on the stream. */
+bool json_runs(FILE *out, const vmsim_results_t *results);
+bool json_entropy(FILE *out, const struct entropy_report *report);
 bool json_policies(FILE *out);
 
 #endif

@@ -74,6 +74,8 @@ struct vmsim_view {
     uint64_t page_size;
     uint64_t huge_page_size; /* the bytes that one last-level page table covers */
     uint32_t address_bits;
+    /* Where the modelled process starts its mappings, as Linux's mmap_base; 0 if that is open. */
+    uint64_t mmap_base;
 };
 
 /* The lowest address that satisfies the query, or false. It takes logarithmic time, but with both

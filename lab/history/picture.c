@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-/* A look takes time in proportion to the pieces, so a crowded space gets fewer. */
-enum { ROOMY_LOOKS = 8192, ROOMY_BANDS = 2048, CROWDED_LOOKS = 128, CROWDED_BANDS = 96 };
+/* An update takes time in proportion to the ranges, so a crowded space gets fewer updates. */
+enum { ROOMY_UPDATES = 8192, ROOMY_BANDS = 2048, CROWDED_UPDATES = 128, CROWDED_BANDS = 96 };
 
 void picture_init(struct picture *picture)
 {
@@ -51,24 +51,25 @@ static bool append(struct rectangles *list, struct rectangle rectangle)
 static bool same_band(const struct band *a, const struct band *b)
 {
     return a->range.start == b->range.start && a->range.end == b->range.end &&
-           a->mapped_bytes == b->mapped_bytes && a->pieces == b->pieces && a->traits == b->traits;
+           a->mapped_bytes == b->mapped_bytes && a->ranges == b->ranges && a->traits == b->traits;
 }
 
 /* Makes the open rectangles show `bands`. Both are in address order, so one pass pairs them. */
-static bool show(struct picture *picture, const struct band *bands, size_t count, uint64_t time)
+static bool replace_open(struct picture *picture, const struct band *bands, size_t count,
+                         uint64_t time)
 {
     struct rectangles now = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < count; i++) {
-        ok = append(&now, (struct rectangle){bands[i], time, STILL_MAPPED});
+        ok = append(&now, (struct rectangle){bands[i], time, VMSIM_STILL_MAPPED});
     }
-    for (size_t i = 0, twin = 0; ok && i < picture->open.count; i++) {
+    for (size_t i = 0, match = 0; ok && i < picture->open.count; i++) {
         const struct rectangle *old = &picture->open.of[i];
-        while (twin < now.count && now.of[twin].band.range.start < old->band.range.start) {
-            twin++;
+        while (match < now.count && now.of[match].band.range.start < old->band.range.start) {
+            match++;
         }
-        if (twin < now.count && same_band(&now.of[twin].band, &old->band)) {
-            now.of[twin].born = old->born;
+        if (match < now.count && same_band(&now.of[match].band, &old->band)) {
+            now.of[match].born = old->born;
         } else {
             ok = append(&picture->ended, (struct rectangle){old->band, old->born, time});
         }
@@ -91,29 +92,31 @@ static void double_stride(struct picture *picture)
     ended->count = kept;
 }
 
-/* A stride beyond `time` leaves only the first, fullest and latest looks, so this ends. */
+/* The loop ends, because a stride beyond `time` keeps only the first, fullest and latest updates.
+ */
 static void thin(struct picture *picture, uint64_t time)
 {
-    _Static_assert(3 * ROOMY_BANDS <= PICTURE_MAX_RECTANGLES, "three looks must fit");
-    const uint64_t looks = picture->crowded ? CROWDED_LOOKS : ROOMY_LOOKS;
-    while (time / picture->stride > looks ||
+    _Static_assert(3 * ROOMY_BANDS <= PICTURE_MAX_RECTANGLES, "three updates must fit");
+    const uint64_t updates = picture->crowded ? CROWDED_UPDATES : ROOMY_UPDATES;
+    while (time / picture->stride > updates ||
            picture->ended.count + picture->open.count > PICTURE_MAX_RECTANGLES) {
         double_stride(picture);
     }
 }
 
-bool picture_look(struct picture *picture, const struct range_index *pieces, uint64_t time,
-                  uint64_t mapped_bytes)
+bool picture_update(struct picture *picture, const struct range_index *map, uint64_t time,
+                    uint64_t mapped_bytes)
 {
     picture->crowded |=
-        pieces->count > ROOMY_BANDS || picture->ended.count + ROOMY_BANDS > PICTURE_MAX_RECTANGLES;
+        map->count > ROOMY_BANDS || picture->ended.count + ROOMY_BANDS > PICTURE_MAX_RECTANGLES;
     if (is_fullest(picture, mapped_bytes)) {
         picture->fullest_time = time;
         picture->fullest_bytes = mapped_bytes;
     }
-    const size_t limit = picture->crowded ? CROWDED_BANDS : pieces->count + 1;
+    const size_t limit = picture->crowded ? CROWDED_BANDS : map->count + 1;
     struct band *bands = malloc(limit * sizeof *bands);
-    const bool ok = bands && show(picture, bands, pieces_to_bands(pieces, bands, limit), time);
+    const bool ok =
+        bands && replace_open(picture, bands, unmerged_to_bands(map, bands, limit), time);
     free(bands);
     thin(picture, time);
     return ok;

@@ -1,53 +1,107 @@
 #include "lab/metrics/metrics.h"
 
-const struct metric_info metric_table[METRIC_COUNT] = {
-    [METRIC_EVENTS] = {"events", UNIT_COUNT, "memory calls, touches and accesses replayed"},
-    [METRIC_PLACEMENTS] = {"placements", UNIT_COUNT, "addresses asked of the policy"},
-    [METRIC_FAILED_PLACEMENTS] = {"failed_placements", UNIT_COUNT, "placements that found no room"},
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+const vmsim_metric_t metric_table[METRIC_COUNT] = {
+    [METRIC_EVENTS] = {"events", VMSIM_UNIT_COUNT, "memory calls, touches and accesses replayed"},
+    [METRIC_PLACEMENTS] = {"placements", VMSIM_UNIT_COUNT, "addresses asked of the policy"},
+    [METRIC_FAILED_PLACEMENTS] = {"failed_placements", VMSIM_UNIT_COUNT,
+                                  "placements that found no room"},
     [METRIC_FAILED_BY_FRAGMENTATION] =
-        {"failed_by_fragmentation", UNIT_COUNT,
+        {"failed_by_fragmentation", VMSIM_UNIT_COUNT,
          "failures with enough free space in all; the rest were too big"},
-    [METRIC_MATCHED_ADDRESSES] = {"matched_addresses", UNIT_COUNT, "placements predicted exactly"},
-    [METRIC_PEAK_MAPPED_BYTES] = {"peak_mapped_bytes", UNIT_BYTES, "most memory mapped at once"},
-    [METRIC_FINAL_MAPPED_BYTES] = {"final_mapped_bytes", UNIT_BYTES,
+    [METRIC_MATCHED_ADDRESSES] = {"matched_addresses", VMSIM_UNIT_COUNT,
+                                  "placements predicted exactly"},
+    [METRIC_PEAK_MAPPED_BYTES] = {"peak_mapped_bytes", VMSIM_UNIT_BYTES,
+                                  "most memory mapped at once"},
+    [METRIC_FINAL_MAPPED_BYTES] = {"final_mapped_bytes", VMSIM_UNIT_BYTES,
                                    "mapped at exit or end of input"},
-    [METRIC_PEAK_MAPPINGS] = {"peak_mappings", UNIT_COUNT, "most mappings at once, after merging"},
-    [METRIC_PEAK_SPAN_BYTES] = {"peak_span_bytes", UNIT_BYTES,
+    [METRIC_PEAK_MAPPINGS] = {"peak_mappings", VMSIM_UNIT_COUNT,
+                              "most mappings at once, after merging"},
+    [METRIC_PEAK_SPAN_BYTES] = {"peak_span_bytes", VMSIM_UNIT_BYTES,
                                 "widest spread of the blocks that the policy placed"},
-    [METRIC_FRAGMENTATION] = {"fragmentation", UNIT_RATIO,
+    [METRIC_FRAGMENTATION] = {"fragmentation", VMSIM_UNIT_RATIO,
                               "share of that span beyond the blocks' own peak"},
-    [METRIC_MIN_LARGEST_HOLE_BYTES] = {"min_largest_hole_bytes", UNIT_BYTES,
+    [METRIC_MIN_LARGEST_HOLE_BYTES] = {"min_largest_hole_bytes", VMSIM_UNIT_BYTES,
                                        "largest request that fitted at the worst moment"},
-    [METRIC_PEAK_PAGE_TABLE_BYTES] = {"peak_page_table_bytes", UNIT_BYTES,
+    [METRIC_PEAK_PAGE_TABLE_BYTES] = {"peak_page_table_bytes", VMSIM_UNIT_BYTES,
                                       "page tables really held"},
-    [METRIC_PEAK_PAGE_TABLE_BOUND_BYTES] = {"peak_page_table_bound_bytes", UNIT_BYTES,
+    [METRIC_PEAK_PAGE_TABLE_BOUND_BYTES] = {"peak_page_table_bound_bytes", VMSIM_UNIT_BYTES,
                                             "page tables if every accessible page were touched"},
-    [METRIC_TLB_MISSES] = {"tlb_misses", UNIT_COUNT, "misses in the last TLB level"},
-    [METRIC_PEAK_PLACED_BYTES] = {"peak_placed_bytes", UNIT_BYTES,
+    [METRIC_TLB_MISSES] = {"tlb_misses", VMSIM_UNIT_COUNT, "misses in the last TLB level"},
+    [METRIC_PEAK_PLACED_BYTES] = {"peak_placed_bytes", VMSIM_UNIT_BYTES,
                                   "most memory in blocks that the policy placed"},
-    [METRIC_ADDRESS_SPACES] = {"address_spaces", UNIT_COUNT,
+    [METRIC_ADDRESS_SPACES] = {"address_spaces", VMSIM_UNIT_COUNT,
                                "the first, and one for each fork and exec"},
-    [METRIC_HONOURED_HINTS] = {"honoured_hints", UNIT_COUNT,
+    [METRIC_HONOURED_HINTS] = {"honoured_hints", VMSIM_UNIT_COUNT,
                                "mappings that went where the program asked"},
-    [METRIC_RELOCATED] = {"relocated", UNIT_COUNT,
+    [METRIC_RELOCATED] = {"relocated", VMSIM_UNIT_COUNT,
                           "fixed mappings and heaps that had to go elsewhere"},
-    [METRIC_TRIMMED_BLOCKS] = {"trimmed_blocks", UNIT_COUNT,
+    [METRIC_TRIMMED_BLOCKS] = {"trimmed_blocks", VMSIM_UNIT_COUNT,
                                "blocks mapped too large, then trimmed to align"},
-    [METRIC_FAILED_REMAPS] = {"failed_remaps", UNIT_COUNT,
+    [METRIC_FAILED_REMAPS] = {"failed_remaps", VMSIM_UNIT_COUNT,
                               "mremaps that could neither grow nor move"},
-    [METRIC_SKIPPED_EVENTS] = {"skipped_events", UNIT_COUNT,
+    [METRIC_SKIPPED_EVENTS] = {"skipped_events", VMSIM_UNIT_COUNT,
                                "calls on memory whose placement had failed"},
-    [METRIC_UNKNOWN_RANGES] = {"unknown_ranges", UNIT_COUNT, "calls on memory never seen mapped"},
-    [METRIC_FAILED_CALLS] = {"failed_calls", UNIT_COUNT, "calls that failed in the recording"},
-    [METRIC_DAMAGED_LINES] = {"damaged_lines", UNIT_COUNT, "calls that could not be read"},
-    [METRIC_BASE_SAMPLES] = {"base_samples", UNIT_COUNT, "placements that the base was taken from"},
-    [METRIC_FINAL_HOLES] = {"final_holes", UNIT_COUNT, "gaps between the placed blocks at the end"},
-    [METRIC_FURTHER_BLOCKS] = {"further_blocks", UNIT_COUNT,
+    [METRIC_UNKNOWN_RANGES] = {"unknown_ranges", VMSIM_UNIT_COUNT,
+                               "calls on memory never seen mapped"},
+    [METRIC_FAILED_CALLS] = {"failed_calls", VMSIM_UNIT_COUNT,
+                             "calls that failed in the recording"},
+    [METRIC_DAMAGED_LINES] = {"damaged_lines", VMSIM_UNIT_COUNT, "calls that could not be read"},
+    [METRIC_BASE_SAMPLES] = {"base_samples", VMSIM_UNIT_COUNT,
+                             "placements that the base was taken from"},
+    [METRIC_FINAL_HOLES] = {"final_holes", VMSIM_UNIT_COUNT,
+                            "gaps between the placed blocks at the end"},
+    [METRIC_FURTHER_BLOCKS] = {"further_blocks", VMSIM_UNIT_COUNT,
                                "more blocks of the --fit size that would fit at the end"},
-    [METRIC_ENTROPY_BITS] = {"entropy_bits", UNIT_BITS,
+    [METRIC_ENTROPY_BITS] = {"entropy_bits", VMSIM_UNIT_BITS,
                              "mean bits of a placement's address, or a lower bound"},
-    [METRIC_ENTROPY_GIVEN_PREVIOUS_BITS] = {"entropy_given_previous_bits", UNIT_BITS,
+    [METRIC_ENTROPY_GIVEN_PREVIOUS_BITS] = {"entropy_given_previous_bits", VMSIM_UNIT_BITS,
                                             "the same once the previous address is known"},
-    [METRIC_NS_PER_PLACEMENT] = {"ns_per_placement", UNIT_NANOSECONDS,
+    [METRIC_NS_PER_PLACEMENT] = {"ns_per_placement", VMSIM_UNIT_NANOSECONDS,
                                  "host time to choose and map"},
 };
+
+enum metric metric_named(const char *name)
+{
+    enum metric metric = name ? 0 : METRIC_COUNT;
+    while (metric < METRIC_COUNT && strcmp(metric_table[metric].name, name) != 0) {
+        metric++;
+    }
+    return metric;
+}
+
+const vmsim_metric_t *vmsim_metric_at(size_t index)
+{
+    return index < METRIC_COUNT ? &metric_table[index] : NULL;
+}
+
+const vmsim_metric_t *vmsim_metric_find(const char *name)
+{
+    return vmsim_metric_at(metric_named(name));
+}
+
+/* The calling program's locale chooses printf's decimal separator, and JSON allows only a point. */
+static void use_decimal_point(char *number)
+{
+    static const char digits[] = "0123456789";
+    char *separator = number + strspn(number, digits);
+    const char *fraction = separator + strcspn(separator, digits);
+    if (fraction > separator) {
+        *separator = '.';
+        memmove(separator + 1, fraction, strlen(fraction) + 1);
+    }
+}
+
+void figure_format(enum metric metric, struct figure figure, char text[VMSIM_FIGURE_SIZE])
+{
+    if (metric_is_whole(metric)) {
+        snprintf(text, VMSIM_FIGURE_SIZE, "%" PRIu64, figure.whole);
+        return;
+    }
+    const int decimals = metric_table[metric].unit == VMSIM_UNIT_RATIO ? 12 : 1;
+    snprintf(text, VMSIM_FIGURE_SIZE, "%.*f", decimals, figure.real);
+    use_decimal_point(text + (text[0] == '-'));
+}

@@ -2,8 +2,7 @@
 #ifndef LAB_METRICS_METRICS_H
 #define LAB_METRICS_METRICS_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include <vmsim/lab.h>
 
 /* In the order of the output. */
 enum metric {
@@ -40,22 +39,14 @@ enum metric {
     METRIC_COUNT,
 };
 
-enum metric_unit { UNIT_COUNT, UNIT_BYTES, UNIT_RATIO, UNIT_NANOSECONDS, UNIT_BITS };
-
-struct metric_info {
-    const char *name;
-    enum metric_unit unit;
-    const char *meaning;
-};
-
-extern const struct metric_info metric_table[METRIC_COUNT];
+extern const vmsim_metric_t metric_table[METRIC_COUNT];
 
 /* A figure that the input cannot support is not known, which is not the same as 0. */
 struct figure {
     bool known;
     union {
         uint64_t whole; /* counts and bytes */
-        double real;    /* ratios and times */
+        double real;    /* ratios, times and bits */
     };
 };
 
@@ -65,7 +56,8 @@ struct metrics {
 
 static inline bool metric_is_whole(enum metric metric)
 {
-    return metric_table[metric].unit == UNIT_COUNT || metric_table[metric].unit == UNIT_BYTES;
+    return metric_table[metric].unit == VMSIM_UNIT_COUNT ||
+           metric_table[metric].unit == VMSIM_UNIT_BYTES;
 }
 
 static inline struct figure whole_figure(uint64_t value)
@@ -77,5 +69,16 @@ static inline struct figure real_figure(double value)
 {
     return (struct figure){.known = true, .real = value};
 }
+
+static inline double figure_value(enum metric metric, struct figure figure)
+{
+    return metric_is_whole(metric) ? (double)figure.whole : figure.real;
+}
+
+/* METRIC_COUNT if no metric has that name. */
+enum metric metric_named(const char *name);
+
+/* Writes a known figure as result files spell it, in any locale. */
+void figure_format(enum metric metric, struct figure figure, char text[VMSIM_FIGURE_SIZE]);
 
 #endif

@@ -11,21 +11,21 @@
 #ifndef LAB_METRICS_PLACED_SET_H
 #define LAB_METRICS_PLACED_SET_H
 
-#include "lab/metrics/table_bound.h"
+#include "base/range/range_set.h"
 #include "vmar/space.h"
 
-enum { HOLE_CLASSES = 64 };
+#include <vmsim/lab.h>
 
 struct placed_set {
     const struct range_index *mappings;
-    struct page_set zones;
+    struct range_set zones;
     uint64_t bytes;
 };
 
 void placed_set_init(struct placed_set *set, const struct space *space);
 void placed_set_destroy(struct placed_set *set);
 
-/* These three follow the change to the space, and fail only when memory is short. */
+/* Call these three after the space has changed. They return false if memory is short. */
 bool placed_set_copy(struct placed_set *set, const struct placed_set *original);
 bool placed_set_mapped(struct placed_set *set, vmsim_range_t range, bool placed);
 bool placed_set_unmapped(struct placed_set *set, vmsim_range_t range); /* all of it was mapped */
@@ -33,10 +33,10 @@ bool placed_set_unmapped(struct placed_set *set, vmsim_range_t range); /* all of
 /* From the lowest placed page to the highest. */
 static inline uint64_t placed_set_span(const struct placed_set *set)
 {
-    return range_size(range_index_extent(&set->zones.runs));
+    return range_size(range_index_extent(&set->zones.index));
 }
 
-/* Walks the mappings. Adds each hole between placed pages to its class: log2 of its size. */
-void placed_set_count_holes(const struct placed_set *set, uint64_t holes[HOLE_CLASSES]);
+/* Counts each hole between placed pages in holes[log2 of its size]. It walks all the mappings. */
+void placed_set_count_holes(const struct placed_set *set, uint64_t holes[VMSIM_HOLE_CLASSES]);
 
 #endif

@@ -8,7 +8,7 @@
 /* The normal distribution's 97.5th percentile. */
 #define Z 1.959964
 
-/* With fewer, the interval is wider than three bits. */
+/* With fewer collisions than this, the interval would be wider than three bits. */
 enum { LEAST_COLLISIONS = 5 };
 
 /* Welford's method. */
@@ -20,7 +20,7 @@ void mean_add(struct running_mean *mean, double value)
     mean->squares += distance * (value - mean->mean);
 }
 
-/* A table for the first few, where the series in 1/n is poor. */
+/* Student's 97.5th percentile, from a series in 1/n. That is poor below 10, so those are listed. */
 static double student_t(double degrees)
 {
     static const double first[] = {12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262};
@@ -51,7 +51,7 @@ static double bits_of(double collisions, double pairs)
  * Rare collisions are a Poisson count. Common ones vary more than that if some values are likelier
  * than others, and the number of equal triples says by how much.
  */
-struct entropy entropy_estimate(uint64_t *samples, size_t count)
+vmsim_bits_t entropy_estimate(uint64_t *samples, size_t count)
 {
     qsort(samples, count, sizeof *samples, compare_u64);
     uint64_t collisions = 0;
@@ -66,12 +66,12 @@ struct entropy entropy_estimate(uint64_t *samples, size_t count)
     const double seen = (double)collisions;
     if (collisions < LEAST_COLLISIONS) {
         const double low = bits_of(poisson_limit(seen + 1, Z), pairs);
-        return (struct entropy){low, low, INFINITY, collisions, true};
+        return (vmsim_bits_t){low, low, INFINITY, collisions, true};
     }
     const double chance = seen / pairs;
     const double excess = 6 * triples - n * (n - 1) * (n - 2) * chance * chance;
     const double scale = 1 + fmax(excess, 0) / seen;
-    return (struct entropy){
+    return (vmsim_bits_t){
         .bits = bits_of(seen, pairs),
         .low = bits_of(scale * poisson_limit(seen / scale + 1, Z), pairs),
         .high = bits_of(scale * poisson_limit(seen / scale, -Z), pairs),

@@ -1,24 +1,30 @@
-/* A set of pages that knows its extent, and how many page tables would map it. */
+/*
+ * The page tables that an address space would hold if every accessible page were touched.
+ *
+ * A lowest-level table is needed for each table span (2 MiB on x86-64) that holds an accessible
+ * page, so the set of those spans decides the count at every level. That set seldom changes, and
+ * the count is corrected each time it does.
+ */
 #ifndef LAB_METRICS_TABLE_BOUND_H
 #define LAB_METRICS_TABLE_BOUND_H
 
-#include "base/range/range_index.h"
-#include "vmcore/core.h"
+#include "base/range/range_set.h"
+#include "vmar/space.h"
 
-struct page_set {
-    struct range_index runs; /* no two touch */
-    const struct arch *arch;
-    uint64_t tables; /* below the root */
+struct table_bound {
+    const struct space *space; /* its root holds only mappings */
+    struct range_set spans;
+    uint64_t tables; /* below the root table */
 };
 
-void page_set_init(struct page_set *set, struct core *core);
-void page_set_destroy(struct page_set *set);
+void table_bound_init(struct table_bound *bound, const struct space *space);
+void table_bound_destroy(struct table_bound *bound);
 
-bool page_set_has(const struct page_set *set, uint64_t address);
+/* The calls below return false if memory is short. This one is for the new bound of a fork. */
+bool table_bound_copy(struct table_bound *bound, const struct table_bound *original);
 
-/* The range may be partly in the set already. These fail only when memory is short. */
-bool page_set_add(struct page_set *set, vmsim_range_t range);
-bool page_set_remove(struct page_set *set, vmsim_range_t range);
-bool page_set_add_all(struct page_set *set, const struct page_set *other);
+/* Call these after the space has changed, for a range that now has some access, or none. */
+bool table_bound_add(struct table_bound *bound, vmsim_range_t range);
+bool table_bound_remove(struct table_bound *bound, vmsim_range_t range);
 
 #endif

@@ -48,10 +48,10 @@ void tlb_model_close(struct tlb_model *model, struct pool *pool)
 }
 
 /*
- * Moves the tag to the front of its set. Failing that it takes an empty entry's place, or the
- * oldest's.
+ * Returns whether the tag was in the set. Either way it ends up first, as the most recently used;
+ * on a miss it takes the place of an empty entry, or else of the least recently used.
  */
-static bool hits(uint64_t *set, uint32_t ways, uint64_t tag)
+static bool look_up(uint64_t *set, uint32_t ways, uint64_t tag)
 {
     uint32_t way = 0;
     uint32_t victim = ways - 1;
@@ -70,8 +70,8 @@ bool tlb_model_access(struct tlb_model *model, uint64_t address, uint32_t shift)
     model->shifts |= bit_u64(shift);
     for (size_t level = 0; level < TLB_LEVELS; tags += model->shape.entries[level++]) {
         const uint32_t ways = model->shape.ways[level];
-        if (ways > 0 && hits(tags + page % (model->shape.entries[level] / ways) * ways, ways,
-                             page << shift | shift)) {
+        if (ways > 0 && look_up(tags + page % (model->shape.entries[level] / ways) * ways, ways,
+                                page << shift | shift)) {
             return false;
         }
     }

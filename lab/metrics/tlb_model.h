@@ -17,7 +17,7 @@ struct tlb_shape {
 
 #define DEFAULT_TLB_SHAPE ((struct tlb_shape){{64, 1536}, {4, 12}})
 
-/* All zeros until the first access. */
+/* All zeros until tlb_model_open. Only a shoot-down and a close may come before that. */
 struct tlb_model {
     struct tlb_shape shape;
     uint64_t *tags;  /* both levels, set by set, the most recently used first */
@@ -27,6 +27,7 @@ struct tlb_model {
 /* Reads "ENTRIESxWAYS", or two of those with a comma between. */
 bool tlb_shape_parse(const char *text, struct tlb_shape *shape);
 
+/* False if memory is short. */
 bool tlb_model_open(struct tlb_model *model, struct pool *pool, struct tlb_shape shape);
 void tlb_model_close(struct tlb_model *model, struct pool *pool);
 

@@ -1,25 +1,17 @@
-/* Where a new or growing block goes: the replay rules that involve the policy. */
+/* Where a new block goes: at the address that the program asked for, or where the policy says. */
 #ifndef LAB_REPLAY_PLACE_BLOCK_H
 #define LAB_REPLAY_PLACE_BLOCK_H
 
-#include "lab/replay/replay.h"
-#include "lab/replay/replay_space.h"
+#include "lab/replay/event_context.h"
 
-/* What the handling of one event works with. */
-struct event_context {
-    const struct replay_options *options;
-    struct metrics *metrics;
-    struct replay_space *space;
-    bool *skipped; /* set when the event concerns a block that found no room */
-};
-
-static inline void count_one(const struct event_context *context, enum metric metric)
-{
-    context->metrics->of[metric].whole++;
-}
-
-/* Finding no room is a result and returns VMSIM_OK. */
+/* Replays an EVENT_MAP. Finding no room is a result, not an error, so that is VMSIM_OK too. */
 vmsim_status_t replay_map(const struct event_context *context, const struct event *event);
-vmsim_status_t replay_remap(const struct event_context *context, const struct event *event);
+
+/*
+ * Finds room for the event's block, which will hold `content`, and maps nothing. `location` gets
+ * size 0 if there is no room.
+ */
+vmsim_status_t find_location(const struct event_context *context, const struct event *event,
+                             const struct content *content, struct block_location *location);
 
 #endif

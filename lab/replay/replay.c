@@ -1,15 +1,22 @@
 #include "lab/replay/replay.h"
 
+#include "base/clock.h"
+#include "lab/replay/change_block.h"
 #include "lab/replay/final_maps.h"
+#include "lab/replay/place_block.h"
+#include "lab/replay/remap_block.h"
 #include "lab/replay/touch.h"
 #include "trace/events/limits.h"
 
+#include <assert.h>
 #include <stdlib.h>
-#include <time.h>
 
 enum { FIRST_SPACE_CAPACITY = 16 };
 
-/* Beside entering this many pages, an audit costs nothing. */
+/*
+ * A touch or fork of this many pages has the limits checked before it starts. The check visits
+ * every space, so it then costs less than the step itself.
+ */
 enum { MANY_PAGES = MAX_SPACES };
 
 struct replay {
@@ -17,18 +24,18 @@ struct replay {
     struct metrics metrics;
     struct replay_space **spaces; /* by the events' space number */
     size_t space_capacity;
-    /* Peaks are taken between calls: the events of one call pass through states that never were. */
-    struct replay_space *unsampled;
-    bool call_skipped;
+    struct replay_space *calling; /* the space whose call is under way, or null */
+    bool call_skipped;            /* that call has met memory that found no room */
     uint64_t placement_ns;
-    uint64_t next_audit; /* the bytes in the pool at which the limits are checked again */
-    const char *past_limit;
+    uint64_t next_check;    /* the bytes in the pool at which the limits are checked again */
+    const char *past_limit; /* the message, once a limit is passed */
     vmsim_status_t status;
     struct core core;
 };
 
 struct replay *replay_create(const struct replay_options *options)
 {
+    /* These are known for every input, even if they stay 0. */
     static const enum metric counted[] = {
         METRIC_EVENTS,
         METRIC_PLACEMENTS,
@@ -44,6 +51,7 @@ struct replay *replay_create(const struct replay_options *options)
         METRIC_SKIPPED_EVENTS,
         METRIC_UNKNOWN_RANGES,
     };
+    assert(range_contains(arch_user_range(options->arch), options->placement_range));
     struct replay *replay = calloc(1, sizeof *replay);
     if (!replay ||
         core_init(&replay->core, options->arch, options->memory_bytes, options->seed) != VMSIM_OK) {
@@ -72,16 +80,32 @@ void replay_destroy(struct replay *replay)
     free(replay);
 }
 
+static void sample_space(struct replay *replay, struct replay_space *space)
+{
+    const struct replay_observer *observer = &replay->options.observer;
+    space_stats_update_peaks(&space->stats, &replay->metrics);
+    if (!space->recorder && !observer->sampled) {
+        return;
+    }
+    vmsim_sample_t sample = space_stats_sample(&space->stats);
+    sample.event = replay->metrics.of[METRIC_EVENTS].whole;
+    sample.space = space->number;
+    if (space->recorder) {
+        history_sample(space->recorder, &sample);
+    }
+    if (observer->sampled) {
+        observer->sampled(observer->context, &sample);
+    }
+}
+
+/* One call may be several events. The states between them never existed, so they set no peak. */
 static void end_call(struct replay *replay)
 {
-    if (replay->unsampled) {
-        space_stats_sample(&replay->unsampled->stats, &replay->metrics);
-        if (replay->unsampled->recorder) {
-            history_sample(replay->unsampled->recorder);
-        }
+    if (replay->calling) {
+        sample_space(replay, replay->calling);
     }
     replay->metrics.of[METRIC_SKIPPED_EVENTS].whole += replay->call_skipped;
-    replay->unsampled = NULL;
+    replay->calling = NULL;
     replay->call_skipped = false;
 }
 
@@ -89,7 +113,7 @@ static void end_call(struct replay *replay)
  * Checks the limits, as they will stand with `coming_pages` more. Adding up the spaces takes time,
  * so it is done only before a large step, and when their memory has grown by a sixteenth.
  */
-static vmsim_status_t audit(struct replay *replay, uint64_t coming_pages)
+static vmsim_status_t check_limits(struct replay *replay, uint64_t coming_pages)
 {
     const uint64_t bytes = replay->core.pool.bytes_in_use;
     uint64_t mappings = 0;
@@ -99,7 +123,7 @@ static vmsim_status_t audit(struct replay *replay, uint64_t coming_pages)
         mappings += space ? max_u64(space->vm->mappings, space->files.count) : 0;
         pages += space ? space->vm->mmu.tables.pages : 0;
     }
-    replay->next_audit = bytes + bytes / 16;
+    replay->next_check = bytes + bytes / 16;
     if (mappings > MAX_MAPPINGS) {
         replay->past_limit = PAST_LIMIT(MAX_MAPPINGS, "mappings or mapped files");
     } else if (pages > max_u64(MAX_TOUCHED_PAGES, replay->core.frames.total)) {
@@ -112,14 +136,14 @@ static vmsim_status_t fork_space(struct replay *replay, const struct replay_spac
                                  struct replay_space **child)
 {
     const uint64_t inherited = parent->vm->private_memory->pages.count;
-    vmsim_status_t status = inherited >= MANY_PAGES ? audit(replay, inherited) : VMSIM_OK;
+    vmsim_status_t status = inherited >= MANY_PAGES ? check_limits(replay, inherited) : VMSIM_OK;
     if (status == VMSIM_OK) {
         status = replay_space_fork(parent, child);
     }
-    return status == VMSIM_OK ? touch_inherited((*child)->vm) : status;
+    return status == VMSIM_OK ? enter_inherited_pages((*child)->vm) : status;
 }
 
-static vmsim_status_t start_space(struct replay *replay, const struct event *event)
+static vmsim_status_t create_space(struct replay *replay, const struct event *event)
 {
     if (event->space >= replay->space_capacity) {
         const size_t capacity = max_u64(FIRST_SPACE_CAPACITY, UINT64_C(2) * event->space);
@@ -133,7 +157,7 @@ static vmsim_status_t start_space(struct replay *replay, const struct event *eve
         replay->spaces = spaces;
         replay->space_capacity = capacity;
     }
-    replay->metrics.of[METRIC_ADDRESS_SPACES].whole++;
+    assert(!replay->spaces[event->space]);
     if (event->kind == EVENT_FORK) {
         return fork_space(replay, replay->spaces[event->parent], &replay->spaces[event->space]);
     }
@@ -142,102 +166,50 @@ static vmsim_status_t start_space(struct replay *replay, const struct event *eve
     return replay_space_create(&replay->core, &options, &replay->spaces[event->space]);
 }
 
-static vmsim_status_t start_tracked_space(struct replay *replay, const struct event *event)
+static vmsim_status_t start_space(struct replay *replay, const struct event *event)
 {
-    const vmsim_status_t status = start_space(replay, event);
-    if (status == VMSIM_OK && replay->options.timeline) {
-        struct replay_space *space = replay->spaces[event->space];
+    const vmsim_status_t status = create_space(replay, event);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    struct replay_space *space = replay->spaces[event->space];
+    space->number = ++replay->metrics.of[METRIC_ADDRESS_SPACES].whole;
+    if (replay->options.history) {
         space->recorder = history_open(
-            replay->options.timeline, &space->stats,
+            replay->options.history, &space->stats,
             event->kind == EVENT_FORK ? replay->spaces[event->parent]->recorder : NULL);
     }
-    return status;
+    return VMSIM_OK;
 }
 
-static void conclude(struct replay *replay, const struct replay_space *space)
+static void finish_space(struct replay *replay, const struct replay_space *space)
 {
-    space_stats_conclude(&space->stats, replay->options.fit_size, &replay->metrics);
-    if (replay->options.maps) {
-        print_maps(replay->options.maps, space->vm);
+    const struct replay_observer *observer = &replay->options.observer;
+    space_stats_finish(&space->stats, replay->options.fit_size, &replay->metrics);
+    if (observer->space_ended) {
+        observer->space_ended(observer->context, &(vmsim_final_space_t){space->vm});
     }
 }
 
+/* A space that is left by an exec has no final figures: the program goes on in the next one. */
 static void end_space(struct replay *replay, const struct event *event)
 {
     if (event->kind == EVENT_EXIT) {
-        conclude(replay, replay->spaces[event->space]);
+        finish_space(replay, replay->spaces[event->space]);
     }
     replay_space_destroy(replay->spaces[event->space]);
     replay->spaces[event->space] = NULL;
-}
-
-/*
- *     base - lead      base             base + size
- *          [   head    |  aligned part  |   tail    ]      all of it: the event's length
- */
-static vmsim_status_t trim(struct replay_space *space, const struct event *event)
-{
-    const struct block_location location = space->blocks[event->extent.block];
-    const uint64_t start = location.base - location.lead;
-    vmsim_status_t status = VMSIM_OK;
-    if (event->trim.sides & TRIM_HEAD) {
-        status = replay_space_unmap(space, (vmsim_range_t){start, location.base});
-    }
-    if (status == VMSIM_OK && (event->trim.sides & TRIM_TAIL) && location.size != 0) {
-        status = replay_space_unmap(
-            space, (vmsim_range_t){location.base + location.size,
-                                   start + replay_space_round(space, event->extent.length)});
-    }
-    return status;
-}
-
-static vmsim_status_t overlay(struct replay_space *space, vmsim_range_t range,
-                              const struct content *content)
-{
-    struct backing backing;
-    vmsim_status_t status = replay_space_backing(space, content, &backing);
-    if (status == VMSIM_OK) {
-        status = replay_space_overlay(space, range, &backing);
-        backing_release(&backing);
-    }
-    return status;
-}
-
-static vmsim_status_t change_block(const struct event_context *context, const struct event *event)
-{
-    struct replay_space *space = context->space;
-    const vmsim_range_t range = replay_space_locate(space, &event->extent);
-    *context->skipped |= event->extent.offset >= space->blocks[event->extent.block].size;
-    switch (event->kind) {
-    case EVENT_OVERLAY:
-        return overlay(space, range, &event->content);
-    case EVENT_PROTECT:
-        return replay_space_protect(space, range, event->content.prot);
-    case EVENT_DISCARD:
-        return replay_space_discard(space, range);
-    case EVENT_TRIM:
-        return trim(space, event);
-    default:
-        return replay_space_unmap(space, range);
-    }
-}
-
-static uint64_t now_ns(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * UINT64_C(1000000000) + (uint64_t)now.tv_nsec;
 }
 
 static vmsim_status_t add_block(struct replay *replay, const struct event_context *context,
                                 const struct event *event)
 {
     const uint64_t placements = replay->metrics.of[METRIC_PLACEMENTS].whole;
-    const uint64_t started = replay->options.timed ? now_ns() : 0;
+    const uint64_t started = replay->options.timed ? clock_now_ns() : 0;
     const vmsim_status_t status =
         event->kind == EVENT_MAP ? replay_map(context, event) : replay_remap(context, event);
     if (replay->options.timed && replay->metrics.of[METRIC_PLACEMENTS].whole > placements) {
-        replay->placement_ns += now_ns() - started;
+        replay->placement_ns += clock_now_ns() - started;
     }
     return status;
 }
@@ -253,7 +225,8 @@ static vmsim_status_t touch(struct replay *replay, const struct event_context *c
     }
     struct page_table *tables = &context->space->vm->mmu.tables;
     const vmsim_status_t status =
-        pages >= MANY_PAGES ? audit(replay, pages - page_table_count(tables, range)) : VMSIM_OK;
+        pages >= MANY_PAGES ? check_limits(replay, pages - page_table_count(tables, range))
+                            : VMSIM_OK;
     return status == VMSIM_OK ? replay_touch(context, event, range) : status;
 }
 
@@ -265,7 +238,7 @@ static vmsim_status_t play_call(struct replay *replay, const struct event *event
         end_call(replay);
         count_one(&context, METRIC_EVENTS);
     }
-    replay->unsampled = context.space;
+    replay->calling = context.space;
     switch (event->kind) {
     case EVENT_MAP:
     case EVENT_REMAP:
@@ -279,7 +252,7 @@ static vmsim_status_t play_call(struct replay *replay, const struct event *event
     case EVENT_NOTHING:
         return VMSIM_OK;
     default:
-        return change_block(&context, event);
+        return replay_change(&context, event);
     }
 }
 
@@ -288,7 +261,7 @@ static vmsim_status_t play(struct replay *replay, const struct event *event)
     switch (event->kind) {
     case EVENT_START:
     case EVENT_FORK:
-        return start_tracked_space(replay, event);
+        return start_space(replay, event);
     case EVENT_EXIT:
     case EVENT_EXEC:
         end_call(replay);
@@ -305,14 +278,15 @@ static vmsim_status_t play(struct replay *replay, const struct event *event)
 bool replay_accept(void *replay, const struct event *event)
 {
     struct replay *self = replay;
+    assert(self->status == VMSIM_OK);
     self->status = play(self, event);
-    if (self->status == VMSIM_OK && self->core.pool.bytes_in_use > self->next_audit) {
-        self->status = audit(self, 0);
+    if (self->status == VMSIM_OK && self->core.pool.bytes_in_use > self->next_check) {
+        self->status = check_limits(self, 0);
     }
     return self->status == VMSIM_OK;
 }
 
-/* A program frees its blocks in any order, so their landings are seldom in the cache. */
+/* A program frees its blocks in any order, so their locations are seldom in the cache. */
 static void prefetch_location(const struct replay *replay, const struct event *event)
 {
     const struct replay_space *space =
@@ -352,10 +326,11 @@ const char *replay_error(const struct replay *replay)
 
 void replay_finish(struct replay *replay, struct metrics *metrics)
 {
+    assert(replay->status == VMSIM_OK);
     end_call(replay);
     for (size_t i = 0; i < replay->space_capacity; i++) {
         if (replay->spaces[i]) {
-            conclude(replay, replay->spaces[i]);
+            finish_space(replay, replay->spaces[i]);
         }
     }
     *metrics = replay->metrics;

@@ -1,7 +1,5 @@
 #include "lab/replay/replay_space.h"
 
-#include "lab/replay/final_maps.h"
-
 #include <assert.h>
 #include <string.h>
 
@@ -63,7 +61,7 @@ static bool inherit(struct replay_space *child, const struct replay_space *paren
         }
         object_retain(&file->object);
     }
-    child->highest_base = parent->highest_base;
+    child->highest_possible_base = parent->highest_possible_base;
     return space_stats_copy(&child->stats, &parent->stats);
 }
 
@@ -82,6 +80,12 @@ vmsim_status_t replay_space_fork(const struct replay_space *parent, struct repla
     return status;
 }
 
+/* Linux never merges a shared mapping of a file with a private one, so each kind has an object. */
+static uint64_t file_key(uint32_t file, bool shared)
+{
+    return UINT64_C(2) * file + shared;
+}
+
 static void close_files(struct replay_space *space, vmsim_range_t keys)
 {
     struct range_cursor cursor;
@@ -95,7 +99,7 @@ static void close_files(struct replay_space *space, vmsim_range_t keys)
 
 void replay_space_close_file(struct replay_space *space, uint32_t file)
 {
-    close_files(space, (vmsim_range_t){UINT64_C(2) * file, UINT64_C(2) * file + 2});
+    close_files(space, (vmsim_range_t){file_key(file, false), file_key(file, true) + 1});
 }
 
 void replay_space_destroy(struct replay_space *space)
@@ -123,8 +127,16 @@ vmsim_status_t replay_space_set_block(struct replay_space *space, uint32_t block
     return VMSIM_OK;
 }
 
+bool replay_space_is_free(const struct replay_space *space, uint64_t address, uint64_t size)
+{
+    vmsim_range_t range;
+    return is_aligned(address, core_page_size(space->vm->core)) &&
+           checked_range(address, size, &range) && vmar_is_free(space->vm->root, range);
+}
+
 vmsim_range_t replay_space_locate(const struct replay_space *space, const struct extent *extent)
 {
+    assert(extent->block < space->block_capacity);
     const struct block_location *location = &space->blocks[extent->block];
     const uint64_t start = replay_space_round(space, extent->offset);
     const uint64_t end = replay_space_round(space, extent->offset + extent->length);
@@ -132,11 +144,11 @@ vmsim_range_t replay_space_locate(const struct replay_space *space, const struct
                            location->base + min_u64(end, location->size)};
 }
 
-/* Linux never merges a shared mapping of a file with a private one, so each has its own object. */
+/* Gives a reference to the file's object, which the first mapping creates. */
 static vmsim_status_t find_file(struct replay_space *space, const struct content *content,
                                 struct vmo **vmo)
 {
-    const uint64_t key = UINT64_C(2) * content->file + content->shared;
+    const uint64_t key = file_key(content->file, content->shared);
     *vmo = range_index_find(&space->files, key);
     if (!*vmo) {
         const vmsim_status_t status = vmo_create(space->vm->core, VMSIM_VMO_MAX_SIZE, 0, vmo);
@@ -152,29 +164,37 @@ static vmsim_status_t find_file(struct replay_space *space, const struct content
     return VMSIM_OK;
 }
 
+static const char *object_name(const struct content *content)
+{
+    if (content->kind != VMSIM_KIND_FILE) {
+        return "[shared]";
+    }
+    return content->shared ? "[shared file]" : "[file]";
+}
+
 vmsim_status_t replay_space_backing(struct replay_space *space, const struct content *content,
                                     struct backing *backing)
 {
     *backing = (struct backing){
         .prot = content->prot, .max_prot = VMSIM_PROT_ALL, .tag = content->merge_key};
     vmsim_status_t status = VMSIM_OK;
-    const char *name = SHARED_PREFIX "]";
     if (content->kind == VMSIM_KIND_FILE) {
         backing->offset = replay_space_round(space, content->offset);
-        name = content->shared ? SHARED_PREFIX " file]" : "[file]";
+        backing->flags = content->shared ? BACKING_SHARED : 0;
         status = find_file(space, content, &backing->vmo);
     } else if (content->kind == VMSIM_KIND_SHARED) {
+        backing->flags = BACKING_SHARED;
         status = vmo_create(space->vm->core, VMSIM_VMO_MAX_SIZE, 0, &backing->vmo);
     }
     if (status == VMSIM_OK && backing->vmo) {
-        object_set_name(&backing->vmo->object, name);
+        object_set_name(&backing->vmo->object, object_name(content));
     }
     return status;
 }
 
-static vmsim_status_t gauged(bool recorded)
+static vmsim_status_t ok_or_no_memory(bool ok)
 {
-    return recorded ? VMSIM_OK : VMSIM_NO_MEMORY;
+    return ok ? VMSIM_OK : VMSIM_NO_MEMORY;
 }
 
 static uint32_t traits_of(const struct backing *backing)
@@ -182,9 +202,7 @@ static uint32_t traits_of(const struct backing *backing)
     if (!backing->vmo) {
         return backing->prot;
     }
-    const bool shared =
-        strncmp(backing->vmo->object.name, SHARED_PREFIX, strlen(SHARED_PREFIX)) == 0;
-    return backing->prot | (shared ? TRAIT_SHARED : TRAIT_FILE);
+    return backing->prot | (backing->flags & BACKING_SHARED ? TRAIT_SHARED : TRAIT_FILE);
 }
 
 vmsim_status_t replay_space_map(struct replay_space *space, vmsim_range_t range,
@@ -200,18 +218,19 @@ vmsim_status_t replay_space_map(struct replay_space *space, vmsim_range_t range,
     if (space->recorder) {
         history_mapped(space->recorder, range, traits_of(backing) | (placed ? TRAIT_PLACED : 0));
     }
-    return gauged(space_stats_mapped(&space->stats, range, backing->prot, placed));
+    return ok_or_no_memory(space_stats_mapped(&space->stats, range, backing->prot, placed));
 }
 
-/* Follows a mapped range whose traits in `mask` have become `traits`. */
-static vmsim_status_t note_change(struct replay_space *space, vmsim_range_t range, uint32_t mask,
-                                  uint32_t traits)
+/* Tells the history, the TLB and the statistics that the range's traits in `mask` are now `traits`.
+ */
+static vmsim_status_t report_change(struct replay_space *space, vmsim_range_t range, uint32_t mask,
+                                    uint32_t traits)
 {
     if (space->recorder) {
         history_changed(space->recorder, range, mask, traits);
     }
     tlb_model_shoot_down(&space->tlb, range);
-    return gauged(space_stats_protected(&space->stats, range, traits & VMSIM_PROT_ALL));
+    return ok_or_no_memory(space_stats_protected(&space->stats, range, traits & VMSIM_PROT_ALL));
 }
 
 vmsim_status_t replay_space_overlay(struct replay_space *space, vmsim_range_t range,
@@ -222,7 +241,7 @@ vmsim_status_t replay_space_overlay(struct replay_space *space, vmsim_range_t ra
     }
     const uint32_t mask = VMSIM_PROT_ALL | TRAIT_FILE | TRAIT_SHARED;
     const vmsim_status_t status = vmar_map(space->vm->root, range, backing, OVERLAP_OVERWRITE);
-    return status == VMSIM_OK ? note_change(space, range, mask, traits_of(backing)) : status;
+    return status == VMSIM_OK ? report_change(space, range, mask, traits_of(backing)) : status;
 }
 
 vmsim_status_t replay_space_unmap(struct replay_space *space, vmsim_range_t range)
@@ -240,7 +259,7 @@ vmsim_status_t replay_space_unmap(struct replay_space *space, vmsim_range_t rang
         history_unmapped(space->recorder, range);
     }
     tlb_model_shoot_down(&space->tlb, range);
-    return gauged(space_stats_unmapped(&space->stats, range));
+    return ok_or_no_memory(space_stats_unmapped(&space->stats, range));
 }
 
 vmsim_status_t replay_space_protect(struct replay_space *space, vmsim_range_t range,
@@ -250,7 +269,7 @@ vmsim_status_t replay_space_protect(struct replay_space *space, vmsim_range_t ra
         return VMSIM_OK;
     }
     const vmsim_status_t status = vmar_protect(space->vm->root, range, prot, REACH_OWN_MAPPINGS);
-    return status == VMSIM_OK ? note_change(space, range, VMSIM_PROT_ALL, prot) : status;
+    return status == VMSIM_OK ? report_change(space, range, VMSIM_PROT_ALL, prot) : status;
 }
 
 vmsim_status_t replay_space_discard(struct replay_space *space, vmsim_range_t range)

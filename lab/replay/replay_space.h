@@ -1,6 +1,7 @@
 /*
- * A space is one address space of a replay: the real space, where each block landed in it, and its
- * stats. Every change to the space goes through here, so that the stats misses none.
+ * One address space of a replay: the engine's space, where each block lies in it, and its
+ * statistics. Every change to the space goes through here, so that the statistics, the history and
+ * the TLB model miss none.
  */
 #ifndef LAB_REPLAY_REPLAY_SPACE_H
 #define LAB_REPLAY_REPLAY_SPACE_H
@@ -13,21 +14,28 @@
 /* Where a block is under this policy. */
 struct block_location {
     uint64_t base;
-    /* Events beyond this are skipped: 0 if it found no room, less if it could not grow. */
+    /* 0 if it found no room, and less than recorded if it could not grow. Events past it are
+     * skipped. */
     uint64_t size;
-    uint64_t lead : 63; /* the slack below `base`, for a block that will be trimmed */
-    bool placed : 1;    /* by the policy, or fixed to a block that was */
+    uint64_t head : 63; /* the bytes mapped below `base`, which a trim will cut off */
+    bool placed : 1;    /* the policy chose its address, or that of the block it is fixed to */
 };
+
+static inline vmsim_range_t location_range(struct block_location location)
+{
+    return (vmsim_range_t){location.base, location.base + location.size};
+}
 
 struct replay_space {
     struct space *vm;
+    uint64_t number; /* the run's spaces count from 1 */
     struct space_stats stats;
-    struct history_recorder *recorder; /* null unless the run has a timeline */
+    struct history_recorder *recorder; /* null unless the run keeps a history */
     struct tlb_model tlb;
-    struct block_location *blocks;
+    struct block_location *blocks; /* by block number */
     size_t block_capacity;
-    uint64_t highest_base;    /* when validating: how far Linux's base may yet prove to reach */
-    struct range_index files; /* descriptor, doubled and plus 1 if shared, to struct vmo */
+    uint64_t highest_possible_base; /* see mmap_base.h */
+    struct range_index files;       /* the object of each open file: see file_key */
 };
 
 vmsim_status_t replay_space_create(struct core *core, const struct space_options *options,
@@ -47,12 +55,18 @@ static inline uint64_t replay_space_round(const struct replay_space *space, uint
     return align_up(offset, core_page_size(space->vm->core));
 }
 
-/* The extent's addresses, as far as its block has them. */
+/* Whether the range starts on a page, lies in user space and holds no mapping. */
+bool replay_space_is_free(const struct replay_space *space, uint64_t address, uint64_t size);
+
+/* Where the extent lies now, cut to the part of its block that found room. */
 vmsim_range_t replay_space_locate(const struct replay_space *space, const struct extent *extent);
 
-/* The backing holds a reference to its object, if it has one, which backing_release drops. */
+/* What a mapping of `content` shows. It holds a reference to any object, until backing_release. */
 vmsim_status_t replay_space_backing(struct replay_space *space, const struct content *content,
                                     struct backing *backing);
+
+/* Later mappings with this file number are of another file, and so do not merge with earlier ones.
+ */
 void replay_space_close_file(struct replay_space *space, uint32_t file);
 
 static inline void backing_release(const struct backing *backing)
@@ -62,8 +76,7 @@ static inline void backing_release(const struct backing *backing)
     }
 }
 
-/* The range of replay_space_map is free. The others take a mapped range. All accept an empty one.
- */
+/* The first takes a free range, and the others a wholly mapped one. All accept an empty range. */
 vmsim_status_t replay_space_map(struct replay_space *space, vmsim_range_t range,
                                 const struct backing *backing, bool placed);
 vmsim_status_t replay_space_overlay(struct replay_space *space, vmsim_range_t range,

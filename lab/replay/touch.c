@@ -2,7 +2,10 @@
 
 #include "vmar/operate.h"
 
-/* A huge page needs anonymous memory that covers all of it with one protection. */
+/*
+ * log2 of the size of the page that the TLB would hold. It is a huge page only if one anonymous
+ * mapping covers all of that page.
+ */
 static uint32_t page_shift_at(const struct event_context *context, uint64_t address)
 {
     const struct arch *arch = context->options->arch;
@@ -60,8 +63,8 @@ vmsim_status_t replay_touch(const struct event_context *context, const struct ev
     return status;
 }
 
-/* It clears the old entry first, so that the tables never count a page twice. */
-vmsim_status_t touch_again(struct space *space, vmsim_range_t from, uint64_t to)
+/* Each old entry is cleared first, so that the tables never count a page twice. */
+vmsim_status_t move_touched_pages(struct space *space, vmsim_range_t from, uint64_t to)
 {
     const uint64_t page_size = core_page_size(space->core);
     vmsim_status_t status = VMSIM_OK;
@@ -77,7 +80,7 @@ vmsim_status_t touch_again(struct space *space, vmsim_range_t from, uint64_t to)
     return status;
 }
 
-vmsim_status_t touch_inherited(struct space *child)
+vmsim_status_t enter_inherited_pages(struct space *child)
 {
     vmsim_status_t status = VMSIM_OK;
     const bool has_pages = child->private_memory->pages.count > 0;

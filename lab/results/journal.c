@@ -13,18 +13,17 @@ enum { LONGEST_LINE = 1 << 16 };
 
 static bool fail(const struct journal *journal, const char *problem)
 {
-    note(&(struct notes){journal->messages, journal->path}, VMSIM_LEVEL_ERROR, 0, "%s", problem);
-    return false;
+    return note_error(&(struct notes){journal->notes, journal->path}, "%s", problem);
 }
 
-static bool restore(const char *line, struct results *results)
+static bool restore(const char *line, vmsim_results_t *results)
 {
     json_object *entry = json_tokener_parse(line);
     uint64_t index;
     bool ok = json_whole(json_object_object_get(entry, "index"), &index) &&
               index < results_count(results);
     if (ok) {
-        struct run run = results->runs[index];
+        vmsim_run_t run = results->runs[index];
         const char *wrong_field;
         ok = json_to_run(json_object_object_get(entry, "run"), &run, &wrong_field) &&
              run.seed == results->runs[index].seed;
@@ -35,36 +34,38 @@ static bool restore(const char *line, struct results *results)
 }
 
 /*
- * Reads up to the first line that is not whole, and cuts the file there. Those runs are made again.
+ * Restores runs up to the first damaged line, and cuts the file there. The later runs are made
+ * again.
  */
-static bool load(const struct journal *journal, const char *header, struct results *results)
+static bool load(const struct journal *journal, const char *header, vmsim_results_t *results)
 {
     char line[LONGEST_LINE];
-    off_t good = 0;
-    bool ours = true;
-    while (ours && fgets(line, sizeof line, journal->file) && strchr(line, '\n')) {
-        ours = good > 0 || strcmp(line, header) == 0;
-        if (good > 0 && !restore(line, results)) {
+    off_t whole_bytes = 0;
+    bool same_sweep = true;
+    while (same_sweep && fgets(line, sizeof line, journal->file) && strchr(line, '\n')) {
+        same_sweep = whole_bytes > 0 || strcmp(line, header) == 0;
+        if (whole_bytes > 0 && !restore(line, results)) {
             break;
         }
-        good += (off_t)strlen(line);
+        whole_bytes += (off_t)strlen(line);
     }
-    if (!ours) {
-        return fail(journal, "it is from a different command or input, or has been edited; leave "
+    if (!same_sweep) {
+        return fail(journal, "it is from a different command, input or build of a plug-in, or has "
+                             "been edited; leave "
                              "out --resume to start afresh");
     }
-    return (ftruncate(fileno(journal->file), good) == 0 &&
-            fseeko(journal->file, good, SEEK_SET) == 0) ||
+    return (ftruncate(fileno(journal->file), whole_bytes) == 0 &&
+            fseeko(journal->file, whole_bytes, SEEK_SET) == 0) ||
            fail(journal, strerror(errno));
 }
 
-bool journal_open(struct journal *journal, const char *path, struct results *results, bool resume,
-                  struct note_sink messages)
+bool journal_open(struct journal *journal, const char *path, vmsim_results_t *results, bool resume,
+                  struct note_sink notes)
 {
-    *journal = (struct journal){.path = path, .results = results, .messages = messages};
+    *journal = (struct journal){.path = path, .results = results, .notes = notes};
     char header[128];
     snprintf(header, sizeof header,
-             "{\"schema\":%d,\"sweep\":\"%016" PRIx64 "\",\"shard\":\"%zu/%zu\"}\n", JSON_SCHEMA,
+             "{\"schema\":%d,\"sweep\":\"%016" PRIx64 "\",\"shard\":\"%zu/%zu\"}\n", RESULT_SCHEMA,
              results->fingerprint, results->shard.number, results->shard.count);
     journal->file = fopen(journal->path, resume && access(journal->path, F_OK) == 0 ? "r+" : "w+");
     if (!journal->file) {
@@ -79,29 +80,26 @@ bool journal_open(struct journal *journal, const char *path, struct results *res
 }
 
 /* A failure is said once. The sweep goes on, since its output may still be written. */
-void journal_add(void *journal, const struct run *run)
+void journal_add(const struct journal *journal, const vmsim_run_t *run)
 {
-    const struct journal *self = journal;
-    json_object *object = json_from_run(self->results, run);
+    json_object *object = json_from_run(journal->results, run);
     const char *text =
         object ? json_object_to_json_string_ext(object, JSON_C_TO_STRING_PLAIN) : NULL;
-    flockfile(self->file);
-    if (text && !ferror(self->file) &&
-        (fprintf(self->file, "{\"index\":%td,\"run\":%s}\n", run - self->results->runs, text) < 0 ||
-         fflush(self->file) != 0)) {
-        note(&(struct notes){self->messages, self->path}, VMSIM_LEVEL_WARNING, 0,
+    flockfile(journal->file);
+    if (text && !ferror(journal->file) &&
+        (fprintf(journal->file, "{\"index\":%td,\"run\":%s}\n", run - journal->results->runs,
+                 text) < 0 ||
+         fflush(journal->file) != 0)) {
+        note(&(struct notes){journal->notes, journal->path}, VMSIM_LEVEL_WARNING, 0,
              "%s; later runs cannot be resumed", strerror(errno));
     }
-    funlockfile(self->file);
+    funlockfile(journal->file);
     json_object_put(object);
 }
 
-void journal_close(struct journal *journal, bool is_spent)
+void journal_close(const struct journal *journal)
 {
     if (journal->file) {
         fclose(journal->file);
-    }
-    if (journal->file && is_spent) {
-        unlink(journal->path);
     }
 }

@@ -1,6 +1,6 @@
 /*
- * The finished runs of a sweep, saved one JSON line at a time in FILE.partial, so that a kill loses
- * only the runs under way. The first line names the sweep.
+ * The finished runs of a sweep, saved one JSON line at a time, so that a kill loses
+ * only the runs under way. The first line holds the sweep's fingerprint.
  */
 #ifndef LAB_RESULTS_JOURNAL_H
 #define LAB_RESULTS_JOURNAL_H
@@ -10,25 +10,24 @@
 
 #include <stdio.h>
 
-#define JOURNAL_SUFFIX ".partial"
-
 struct journal {
     FILE *file;
     const char *path;
-    const struct results *results;
-    struct note_sink messages;
+    const vmsim_results_t *results;
+    struct note_sink notes;
 };
 
 /*
- * With `resume`, first puts the saved runs into the planned results. Returns false after an error.
+ * With `resume`, first puts the saved runs into the results, whose grid and fingerprint are set.
+ * Returns false after a note of the error. journal_close follows either way.
  */
-bool journal_open(struct journal *journal, const char *path, struct results *results, bool resume,
-                  struct note_sink messages);
+bool journal_open(struct journal *journal, const char *path, vmsim_results_t *results, bool resume,
+                  struct note_sink notes);
 
-/* A sweep's `on_finished`. */
-void journal_add(void *journal, const struct run *run);
+/* Saves a finished run of those results. Threads may call it at once. */
+void journal_add(const struct journal *journal, const vmsim_run_t *run);
 
-/* A journal that has no more use is removed. */
-void journal_close(struct journal *journal, bool is_spent);
+/* The file stays. Only the caller knows when the results are safe elsewhere. */
+void journal_close(const struct journal *journal);
 
 #endif

@@ -1,4 +1,4 @@
-/* One run as a JSON object, both ways. */
+/* Turns one run into a JSON object and back, for result files and for the journal. */
 #ifndef LAB_RESULTS_JSON_RUN_H
 #define LAB_RESULTS_JSON_RUN_H
 
@@ -6,16 +6,21 @@
 
 #include <json.h>
 
-enum { JSON_SCHEMA = 1 };
+enum { RESULT_SCHEMA = 1 };
 
 /* Null if memory is short. */
-json_object *json_from_run(const struct results *results, const struct run *run);
+json_object *json_from_run(const vmsim_results_t *results, const vmsim_run_t *run);
 
-/* Reads the seed and the metrics; an absent metric is not known. Names a wrong field, if any. */
-bool json_to_run(json_object *object, struct run *run, const char **wrong_field);
+/*
+ * Reads the seed and the metrics, and marks the run finished. A metric that is absent is not known.
+ * On failure `*wrong_field` names the field that could not be read.
+ */
+bool json_to_run(json_object *object, vmsim_run_t *run, const char **wrong_field);
 
 /* A member, if it is there and has the type; otherwise null. */
 json_object *json_member(json_object *object, const char *key, json_type type);
+
+/* False unless the value is a whole number that is not negative. */
 bool json_whole(json_object *value, uint64_t *number);
 
 #endif

@@ -1,354 +1,324 @@
-#include "lab/results/merge.h"
-
-#include "base/arith.h"
+/*
+ * Joins result files into one grid. Shards describe the grid of their sweep, and give each run's
+ * index in it. For other files the grid is every input, policy and seed that their runs mention.
+ */
 #include "lab/results/json_run.h"
-#include "lab/results/result_file.h"
-#include "trace/io/notes.h"
+#include "lab/results/merge_checks.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
-#define MALFORMED "this is not a result file of vmsim, or it has been damaged"
+/* The grid has a cell for every combination, so a short file could otherwise ask for gigabytes. */
+enum { FEW_CELLS = 1 << 16, MAX_CELLS_FOR_A_RUN = 1024 };
 
-/* Each input, policy and seed gets a place, so a short file could otherwise ask for gigabytes. */
-enum { FEW_PLACES = 1 << 16, MAX_PLACES_FOR_A_RUN = 1024 };
-
-enum { MAX_MISSING_NAMED = 20 };
-
-struct job {
-    struct merged *merged;
-    char *const *paths;
-    size_t count;
-    struct note_sink messages;
-    uint64_t first_seed; /* of shards, whose seeds are consecutive */
-    uint64_t *seeds;     /* of other files: those that occur, in order */
-    uint64_t seed_count;
-    json_object *input_places; /* of other files: each name's place in its list */
-    json_object *policy_places;
+/* The inputs or the policies. */
+struct axis {
+    json_object *names;   /* an array */
+    json_object *indexes; /* from each name to its index there. Null for shards */
 };
 
-static bool reject(const struct job *job, size_t file, const char *problem)
+struct merge {
+    struct result_files files;
+    bool sharded;
+    struct axis inputs;
+    struct axis policies;
+    uint64_t first_seed; /* of shards, whose seeds are consecutive */
+    uint64_t *seeds;     /* of other files: those that occur, ascending */
+    uint64_t seed_count;
+    vmsim_results_t *results;
+    size_t *source_files; /* for each finished run, the file that it came from */
+};
+
+static bool reject(const struct merge *merge, size_t file, const char *problem)
 {
-    note(&(struct notes){job->messages, job->paths[file]}, VMSIM_LEVEL_ERROR, 0, "%s", problem);
-    return false;
+    return result_file_reject(&merge->files, file, problem);
 }
 
-static bool reject_field(const struct job *job, size_t file, size_t run, const char *field)
+static bool reject_field(const struct merge *merge, size_t file, size_t run, const char *field)
 {
-    note(&(struct notes){job->messages, job->paths[file]}, VMSIM_LEVEL_ERROR, 0,
-         "in run %zu, \"%s\" is not a number of the kind that vmsim writes", run + 1, field);
-    return false;
+    const struct notes notes = result_file_notes(&merge->files, file);
+    return note_error(&notes, "in run %zu, \"%s\" is not a number of the kind that vmsim writes",
+                      run + 1, field);
 }
 
-static bool read_document(const struct job *job, size_t index)
+static json_object *runs_of(const struct merge *merge, size_t file)
 {
-    json_object *document;
-    const char *problem = result_file_read(job->paths[index], &document);
-    if (json_object_array_add(job->merged->documents, document) != 0) {
-        json_object_put(document);
-        problem = "out of memory";
-    }
-    return !problem || reject(job, index, problem);
+    return result_file_part(&merge->files, file, "runs");
 }
 
-static json_object *part_of(const struct job *job, size_t file, const char *key)
-{
-    return json_object_object_get(json_object_array_get_idx(job->merged->documents, file), key);
-}
-
-static size_t count_runs(const struct job *job)
+static size_t count_runs(const struct merge *merge)
 {
     size_t count = 0;
-    for (size_t file = 0; file < job->count; file++) {
-        count += json_object_array_length(part_of(job, file, "runs"));
+    for (size_t file = 0; file < merge->files.count; file++) {
+        count += json_object_array_length(runs_of(merge, file));
     }
     return count;
 }
 
-static bool same_member(json_object *a, json_object *b, const char *key)
+static bool axis_create(struct axis *axis)
 {
-    return json_object_equal(json_object_object_get(a, key), json_object_object_get(b, key));
+    *axis = (struct axis){json_object_new_array(), json_object_new_object()};
+    return axis->names && axis->indexes;
 }
 
-/* `seen` has, for each shard, the number of its file plus 1. */
-static bool check_shard(const struct job *job, size_t file, size_t *seen, uint64_t shards)
+static void axis_destroy(const struct axis *axis)
 {
-    const struct notes notes = {job->messages, job->paths[file]};
-    json_object *shard = part_of(job, file, "shard");
-    json_object *first = part_of(job, 0, "shard");
-    uint64_t number;
-    if (!shard || !same_member(shard, first, "sweep") || !same_member(shard, first, "count")) {
-        note(&notes, VMSIM_LEVEL_ERROR, 0, "mismatched shard: it is not from the same sweep as %s",
-             job->paths[0]);
-        return false;
-    }
-    if (!json_whole(json_object_object_get(shard, "number"), &number) || number == 0 ||
-        number > shards) {
-        return reject(job, file, MALFORMED);
-    }
-    if (seen[number - 1]) {
-        note(&notes, VMSIM_LEVEL_ERROR, 0,
-             "repeated shard %" PRIu64 "/%" PRIu64 ": it is also in %s", number, shards,
-             job->paths[seen[number - 1] - 1]);
-        return false;
-    }
-    seen[number - 1] = file + 1;
-    return true;
+    json_object_put(axis->names);
+    json_object_put(axis->indexes);
 }
 
-static bool check_shards(const struct job *job)
-{
-    uint64_t shards;
-    const bool sane =
-        json_whole(json_object_object_get(part_of(job, 0, "shard"), "count"), &shards) &&
-        shards > 0 && shards <= MAX_SHARDS;
-    size_t *seen = sane ? calloc(shards, sizeof *seen) : NULL;
-    if (!seen) {
-        return reject(job, 0, MALFORMED);
-    }
-    bool ok = true;
-    for (size_t file = 0; file < job->count; file++) {
-        ok &= check_shard(job, file, seen, shards);
-    }
-    uint64_t missing = 0;
-    for (uint64_t number = 1; number <= shards; number++) {
-        if (!seen[number - 1] && ++missing <= MAX_MISSING_NAMED) {
-            note(&(struct notes){job->messages, NULL}, VMSIM_LEVEL_ERROR, 0,
-                 "missing shard %" PRIu64 "/%" PRIu64 "", number, shards);
-        }
-    }
-    if (missing > MAX_MISSING_NAMED) {
-        note(&(struct notes){job->messages, NULL}, VMSIM_LEVEL_ERROR, 0,
-             "%" PRIu64 " shards are missing in all", missing);
-    }
-    free(seen);
-    return ok && missing == 0;
-}
-
-/* Adds the name to the list if it is new. False if memory is short. */
-static bool enrol(json_object *list, json_object *places, json_object *name)
+/* Adds the name if it is new. False if memory is short. */
+static bool axis_add(const struct axis *axis, json_object *name)
 {
     const char *text = json_object_get_string(name);
-    if (json_object_object_get_ex(places, text, NULL)) {
+    if (json_object_object_get_ex(axis->indexes, text, NULL)) {
         return true;
     }
-    json_object *place = json_object_new_uint64(json_object_array_length(list));
-    if (!place || json_object_object_add(places, text, place) != 0) {
-        json_object_put(place);
+    json_object *index = json_object_new_uint64(json_object_array_length(axis->names));
+    if (!index || json_object_object_add(axis->indexes, text, index) != 0) {
+        json_object_put(index);
         return false;
     }
-    return json_object_array_add(list, name) == 0 && json_object_get(name);
+    return json_object_array_add(axis->names, name) == 0 && json_object_get(name);
 }
 
-static size_t place_of(json_object *places, json_object *run, const char *key)
+static size_t axis_index(const struct axis *axis, json_object *name)
 {
-    const char *name = json_object_get_string(json_object_object_get(run, key));
-    return json_object_get_uint64(json_object_object_get(places, name));
+    return json_object_get_uint64(
+        json_object_object_get(axis->indexes, json_object_get_string(name)));
 }
 
-/* A shard says what the whole sweep was. */
-static bool take_axes_from_shard(struct job *job)
+static bool take_axes_from_shard(struct merge *merge)
 {
-    json_object *shard = part_of(job, 0, "shard");
-    job->merged->inputs = json_object_get(json_member(shard, "inputs", json_type_array));
-    job->merged->policy_names = json_object_get(json_member(shard, "policies", json_type_array));
-    const bool ok = json_whole(json_object_object_get(shard, "first_seed"), &job->first_seed) &&
-                    json_whole(json_object_object_get(shard, "seeds"), &job->seed_count) &&
-                    job->seed_count > 0 && job->seed_count - 1 <= UINT64_MAX - job->first_seed &&
-                    job->merged->inputs && job->merged->policy_names;
-    return ok || reject(job, 0, MALFORMED);
+    json_object *shard = result_file_part(&merge->files, 0, "shard");
+    merge->inputs.names = json_object_get(json_member(shard, "inputs", json_type_array));
+    merge->policies.names = json_object_get(json_member(shard, "policies", json_type_array));
+    const bool ok = json_whole(json_object_object_get(shard, "first_seed"), &merge->first_seed) &&
+                    json_whole(json_object_object_get(shard, "seeds"), &merge->seed_count) &&
+                    merge->seed_count > 0 &&
+                    merge->seed_count - 1 <= UINT64_MAX - merge->first_seed &&
+                    merge->inputs.names && merge->policies.names;
+    return ok || reject(merge, 0, MALFORMED);
 }
 
-static void keep_distinct_seeds(struct job *job, size_t count)
+static void keep_distinct_seeds(struct merge *merge)
 {
-    qsort(job->seeds, count, sizeof *job->seeds, compare_u64);
+    const size_t count = merge->seed_count;
+    qsort(merge->seeds, count, sizeof *merge->seeds, compare_u64);
+    merge->seed_count = 0;
     for (size_t i = 0; i < count; i++) {
-        if (i == 0 || job->seeds[i] != job->seeds[job->seed_count - 1]) {
-            job->seeds[job->seed_count++] = job->seeds[i];
+        if (i == 0 || merge->seeds[i] != merge->seeds[merge->seed_count - 1]) {
+            merge->seeds[merge->seed_count++] = merge->seeds[i];
         }
     }
 }
 
-/* Other files have only their runs to go by. */
-static bool take_axes_from_runs(struct job *job)
+static bool extend_axes(struct merge *merge, size_t file)
 {
-    job->merged->inputs = json_object_new_array();
-    job->merged->policy_names = json_object_new_array();
-    job->input_places = json_object_new_object();
-    job->policy_places = json_object_new_object();
-    const size_t count = count_runs(job);
-    job->seeds = calloc(count + 1, sizeof *job->seeds);
-    if (!job->seeds || !job->merged->inputs || !job->merged->policy_names || !job->input_places ||
-        !job->policy_places) {
-        return reject(job, 0, "out of memory");
+    json_object *runs = runs_of(merge, file);
+    if (result_file_part(&merge->files, file, "shard")) {
+        return reject(merge, file, "mismatched shard: the first file is not a shard");
     }
-    uint64_t *seed = job->seeds;
-    for (size_t file = 0; file < job->count; file++) {
-        json_object *runs = part_of(job, file, "runs");
-        if (part_of(job, file, "shard")) {
-            return reject(job, file, "mismatched shard: the first file is not a shard");
-        }
-        for (size_t i = 0; i < json_object_array_length(runs); i++) {
-            json_object *run = json_object_array_get_idx(runs, i);
-            if (!json_whole(json_object_object_get(run, "seed"), seed++)) {
-                return reject_field(job, file, i, "seed");
-            }
-            json_object *input = json_member(run, "input", json_type_string);
-            json_object *policy = json_member(run, "policy", json_type_string);
-            if (!input || !policy) {
-                return reject(job, file, MALFORMED);
-            }
-            if (!enrol(job->merged->inputs, job->input_places, input) ||
-                !enrol(job->merged->policy_names, job->policy_places, policy)) {
-                return reject(job, file, "out of memory");
-            }
-        }
-    }
-    keep_distinct_seeds(job, count);
-    return count > 0 || reject(job, 0, "there are no runs");
-}
-
-static const char *name_at(json_object *list, size_t place)
-{
-    json_object *name = json_object_array_get_idx(list, place);
-    return json_object_is_type(name, json_type_string) ? json_object_get_string(name) : NULL;
-}
-
-static bool lay_out(const struct job *job)
-{
-    struct merged *merged = job->merged;
-    struct results *results = &merged->results;
-    results->inputs = json_object_array_length(merged->inputs);
-    results->policies = json_object_array_length(merged->policy_names);
-    results->seeds = job->seed_count;
-    const uint64_t count = saturating_multiply(results->inputs * results->policies, results->seeds);
-    if (count == 0 || count > FEW_PLACES + MAX_PLACES_FOR_A_RUN * count_runs(job)) {
-        return reject(job, 0,
-                      count == 0
-                          ? "there are no runs"
-                          : "under 0.1% of the combinations of input, policy and seed have a run");
-    }
-    merged->policies = calloc(results->policies, sizeof *merged->policies);
-    results->runs = calloc(count, sizeof *results->runs);
-    for (size_t i = 0; merged->policies && results->runs && i < count; i++) {
-        const size_t policy = i / results->seeds % results->policies;
-        merged->policies[policy].name = name_at(merged->policy_names, policy);
-        results->runs[i].policy = &merged->policies[policy];
-        results->runs[i].seed =
-            job->seeds ? job->seeds[i % results->seeds] : job->first_seed + i % results->seeds;
-        results->runs[i].input = name_at(merged->inputs, i / results->seeds / results->policies);
-        if (!results->runs[i].input || !merged->policies[policy].name) {
-            return reject(job, 0, MALFORMED);
-        }
-    }
-    return (merged->policies && results->runs) || reject(job, 0, "out of memory");
-}
-
-static bool index_of(const struct job *job, size_t file, size_t position, uint64_t *index)
-{
-    const struct merged *merged = job->merged;
-    json_object *shard = part_of(job, file, "shard");
-    if (shard) {
-        json_object *indexes = json_member(shard, "indexes", json_type_array);
-        return indexes && json_whole(json_object_array_get_idx(indexes, position), index) &&
-               *index < results_count(&merged->results);
-    }
-    json_object *run = json_object_array_get_idx(part_of(job, file, "runs"), position);
-    const struct run *first =
-        results_at(&merged->results, place_of(job->input_places, run, "input"),
-                   place_of(job->policy_places, run, "policy"));
-    const uint64_t seed = json_object_get_uint64(json_object_object_get(run, "seed"));
-    const uint64_t *place =
-        job->seeds ? bsearch(&seed, job->seeds, job->seed_count, sizeof seed, compare_u64) : NULL;
-    *index = place ? (uint64_t)(first - merged->results.runs) + (uint64_t)(place - job->seeds) : 0;
-    return place != NULL;
-}
-
-static bool take_runs(const struct job *job, size_t file)
-{
-    struct results *results = &job->merged->results;
-    json_object *runs = part_of(job, file, "runs");
     for (size_t i = 0; i < json_object_array_length(runs); i++) {
         json_object *run = json_object_array_get_idx(runs, i);
-        uint64_t index;
-        if (!index_of(job, file, i, &index)) {
-            return reject(job, file, MALFORMED);
+        if (!json_whole(json_object_object_get(run, "seed"), &merge->seeds[merge->seed_count++])) {
+            return reject_field(merge, file, i, "seed");
         }
-        if (results->runs[index].finished) {
-            return reject(job, file, "repeated run: an input, policy and seed has come before");
+        json_object *input = json_member(run, "input", json_type_string);
+        json_object *policy = json_member(run, "policy", json_type_string);
+        if (!input || !policy) {
+            return reject(merge, file, MALFORMED);
         }
-        const char *wrong_field;
-        if (!json_to_run(run, &results->runs[index], &wrong_field)) {
-            return reject_field(job, file, i, wrong_field);
+        if (!axis_add(&merge->inputs, input) || !axis_add(&merge->policies, policy)) {
+            return reject(merge, file, "out of memory");
         }
-        results->timed |=
-            json_object_object_get_ex(run, metric_table[METRIC_NS_PER_PLACEMENT].name, NULL);
     }
     return true;
 }
 
-/* A pipe has no size to name it by, so this is all that shows if shards read different ones. */
-static bool inputs_agree(const struct job *job)
+static bool take_axes_from_runs(struct merge *merge)
 {
-    const struct results *results = &job->merged->results;
-    const struct run *previous = NULL;
-    for (const struct run *run = results->runs; run < results->runs + results_count(results);
-         run++) {
-        if (run->finished && previous && previous->input == run->input &&
-            previous->metrics.of[METRIC_EVENTS].whole != run->metrics.of[METRIC_EVENTS].whole) {
-            note(&(struct notes){job->messages, run->input}, VMSIM_LEVEL_ERROR, 0,
-                 "mismatched shards: they did not read the same events from it");
+    merge->seeds = calloc(count_runs(merge) + 1, sizeof *merge->seeds);
+    if (!merge->seeds || !axis_create(&merge->inputs) || !axis_create(&merge->policies)) {
+        return reject(merge, 0, "out of memory");
+    }
+    for (size_t file = 0; file < merge->files.count; file++) {
+        if (!extend_axes(merge, file)) {
             return false;
         }
-        previous = run->finished ? run : previous;
+    }
+    keep_distinct_seeds(merge);
+    return true;
+}
+
+static bool copy_names(const struct merge *merge, const struct axis *axis,
+                       bool (*set_name)(vmsim_results_t *results, size_t index, const char *name))
+{
+    for (size_t i = 0; i < json_object_array_length(axis->names); i++) {
+        json_object *name = json_object_array_get_idx(axis->names, i);
+        if (!json_object_is_type(name, json_type_string)) {
+            return reject(merge, 0, MALFORMED);
+        }
+        if (!set_name(merge->results, i, json_object_get_string(name))) {
+            return reject(merge, 0, "out of memory");
+        }
     }
     return true;
 }
 
-static void point_out_failed_runs(const struct job *job)
+static bool create_grid(struct merge *merge)
 {
-    const struct results *results = &job->merged->results;
+    const size_t inputs = json_object_array_length(merge->inputs.names);
+    const size_t policies = json_object_array_length(merge->policies.names);
+    const uint64_t cells = saturating_multiply(inputs * policies, merge->seed_count);
+    if (cells == 0) {
+        return reject(merge, 0, "there are no runs");
+    }
+    if (cells > FEW_CELLS + MAX_CELLS_FOR_A_RUN * count_runs(merge)) {
+        return reject(merge, 0,
+                      "under 0.1% of the combinations of input, policy and seed have a run");
+    }
+    merge->results = results_create(inputs, policies, merge->seed_count);
+    merge->source_files = calloc(cells, sizeof *merge->source_files);
+    if (!merge->results || !merge->source_files) {
+        return reject(merge, 0, "out of memory");
+    }
+    for (size_t i = 0; i < cells; i++) {
+        const size_t seed = i % merge->seed_count;
+        merge->results->runs[i].seed =
+            merge->sharded ? merge->first_seed + seed : merge->seeds[seed];
+    }
+    return copy_names(merge, &merge->inputs, results_name_input) &&
+           copy_names(merge, &merge->policies, results_name_policy);
+}
+
+/* The cell for the run at `position` in a file's list, or null if the file gives a wrong one. */
+static vmsim_run_t *cell_for(const struct merge *merge, size_t file, size_t position)
+{
+    if (merge->sharded) {
+        json_object *indexes =
+            json_member(result_file_part(&merge->files, file, "shard"), "indexes", json_type_array);
+        uint64_t index;
+        return indexes && json_whole(json_object_array_get_idx(indexes, position), &index) &&
+                       index < results_count(merge->results)
+                   ? &merge->results->runs[index]
+                   : NULL;
+    }
+    json_object *run = json_object_array_get_idx(runs_of(merge, file), position);
+    vmsim_run_t *row = results_row(
+        merge->results, axis_index(&merge->inputs, json_object_object_get(run, "input")),
+        axis_index(&merge->policies, json_object_object_get(run, "policy")));
+    const uint64_t seed = json_object_get_uint64(json_object_object_get(run, "seed"));
+    const uint64_t *found =
+        bsearch(&seed, merge->seeds, merge->seed_count, sizeof seed, compare_u64);
+    return found ? row + (found - merge->seeds) : NULL;
+}
+
+/* Host time is left out, since it is never the same twice. */
+static bool same_figures(const vmsim_run_t *a, const vmsim_run_t *b)
+{
+    bool same = true;
+    for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
+        const struct figure one = a->metrics.of[metric];
+        const struct figure other = b->metrics.of[metric];
+        same &= metric == METRIC_NS_PER_PLACEMENT ||
+                (one.known == other.known &&
+                 (metric_is_whole(metric) ? one.whole == other.whole : one.real == other.real));
+    }
+    return same;
+}
+
+/*
+ * Release 0.1.0 wrote a run twice if its policy or input was named twice, so a file may repeat its
+ * own runs. A repeat from another file, or with other figures, is an error.
+ */
+static bool take_runs(const struct merge *merge, size_t file)
+{
+    json_object *runs = runs_of(merge, file);
+    size_t repeats = 0;
+    for (size_t i = 0; i < json_object_array_length(runs); i++) {
+        json_object *object = json_object_array_get_idx(runs, i);
+        vmsim_run_t *cell = cell_for(merge, file, i);
+        if (!cell) {
+            return reject(merge, file, MALFORMED);
+        }
+        vmsim_run_t run = *cell;
+        const char *wrong_field;
+        if (!json_to_run(object, &run, &wrong_field)) {
+            return reject_field(merge, file, i, wrong_field);
+        }
+        size_t *source = &merge->source_files[cell - merge->results->runs];
+        if (cell->finished && (*source != file || !same_figures(cell, &run))) {
+            return reject(merge, file, "repeated run: an input, policy and seed has come before");
+        }
+        repeats += cell->finished;
+        *cell = run;
+        *source = file;
+        merge->results->timed |=
+            json_object_object_get_ex(object, metric_table[METRIC_NS_PER_PLACEMENT].name, NULL);
+    }
+    if (repeats > 0) {
+        const struct notes notes = result_file_notes(&merge->files, file);
+        note(&notes, VMSIM_LEVEL_NOTE, 0, "%zu run(s) repeat earlier ones in it, and count once",
+             repeats);
+    }
+    return true;
+}
+
+static void point_out_failed_runs(const struct merge *merge)
+{
     size_t failed = 0;
-    for (size_t i = 0; i < results_count(results); i++) {
-        failed += !results->runs[i].finished;
+    for (size_t i = 0; i < results_count(merge->results); i++) {
+        failed += !merge->results->runs[i].finished;
     }
     if (failed > 0) {
-        note(&(struct notes){job->messages, NULL}, VMSIM_LEVEL_WARNING, 0,
+        note(&(struct notes){merge->files.notes, NULL}, VMSIM_LEVEL_WARNING, 0,
              "%zu run(s) failed in their shards, and are left out", failed);
     }
 }
 
-bool merge_files(struct merged *merged, char *const *paths, size_t count, struct note_sink messages)
+static bool fill_grid(struct merge *merge)
 {
-    *merged = (struct merged){.documents = json_object_new_array()};
-    struct job job = {.merged = merged, .paths = paths, .count = count, .messages = messages};
-    bool ok = merged->documents || reject(&job, 0, "out of memory");
-    for (size_t file = 0; merged->documents && file < count; file++) {
-        ok &= read_document(&job, file);
+    merge->sharded = result_file_part(&merge->files, 0, "shard") != NULL;
+    bool ok = merge->sharded ? check_shards(&merge->files) && take_axes_from_shard(merge)
+                             : take_axes_from_runs(merge);
+    ok = ok && create_grid(merge);
+    for (size_t file = 0; ok && file < merge->files.count; file++) {
+        ok = take_runs(merge, file);
     }
-    const bool sharded = ok && part_of(&job, 0, "shard");
-    ok = ok &&
-         (sharded ? check_shards(&job) && take_axes_from_shard(&job) : take_axes_from_runs(&job)) &&
-         lay_out(&job);
-    for (size_t file = 0; ok && file < count; file++) {
-        ok = take_runs(&job, file);
+    if (ok && merge->sharded) {
+        if (!check_shard_inputs(&merge->files, merge->results)) {
+            return false;
+        }
+        point_out_failed_runs(merge);
     }
-    ok = ok && (!sharded || inputs_agree(&job));
-    if (ok && sharded) {
-        point_out_failed_runs(&job);
-    }
-    free(job.seeds);
-    json_object_put(job.input_places);
-    json_object_put(job.policy_places);
     return ok;
 }
 
-void merge_destroy(struct merged *merged)
+vmsim_status_t vmsim_results_read(const char *const *paths, size_t count, vmsim_note_fn *on_note,
+                                  void *context, vmsim_results_t **results)
 {
-    free(merged->results.runs);
-    free(merged->policies);
-    json_object_put(merged->inputs);
-    json_object_put(merged->policy_names);
-    json_object_put(merged->documents);
+    bool valid = results && paths && count > 0;
+    for (size_t i = 0; valid && i < count; i++) {
+        valid = paths[i] != NULL;
+    }
+    if (!valid) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct merge merge = {.files = {paths, count, {on_note, context}, NULL}};
+    struct plugin_builds plugins = {0};
+    const bool ok = result_files_read(&merge.files) && check_plugins(&merge.files, &plugins) &&
+                    fill_grid(&merge);
+    if (ok) {
+        merge.results->plugins = plugins;
+    } else {
+        plugin_builds_destroy(&plugins);
+        vmsim_results_destroy(merge.results);
+    }
+    *results = ok ? merge.results : NULL;
+    free(merge.source_files);
+    free(merge.seeds);
+    axis_destroy(&merge.inputs);
+    axis_destroy(&merge.policies);
+    json_object_put(merge.files.documents);
+    return ok ? VMSIM_OK : VMSIM_BAD_STATE;
 }

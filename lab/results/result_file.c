@@ -6,7 +6,7 @@
 
 #include <errno.h>
 
-/* json-c writes no longer a text. */
+/* json-c keeps lengths in an int, so vmsim cannot have written a longer file. */
 enum { MAX_FILE_BYTES = INT32_MAX };
 
 static bool is_blank(const char *text, size_t size)
@@ -32,7 +32,7 @@ static const char *parse_text(struct text_source *source, json_tokener *tokener,
         if (!*document) {
             errno = 0;
             *document = json_tokener_parse_ex(tokener, text, (int)size);
-            /* json-c has no status for this, and may go on with a string that it has cut. */
+            /* json-c reports a failed allocation only in errno, and may go on with a cut string. */
             if (errno == ENOMEM) {
                 return "out of memory";
             }
@@ -65,7 +65,7 @@ static const char *parse(FILE *file, json_object **document)
     return problem;
 }
 
-static const char *outline_problem(json_object *document)
+static const char *check_top_level(json_object *document)
 {
     json_object *schema = json_object_object_get(document, "schema");
     uint64_t version;
@@ -75,10 +75,10 @@ static const char *outline_problem(json_object *document)
     if (!json_whole(schema, &version)) {
         return "\"schema\" is not a whole number";
     }
-    return version == JSON_SCHEMA ? NULL : "it has a schema that this vmsim does not know";
+    return version == RESULT_SCHEMA ? NULL : "it has a schema that this vmsim does not know";
 }
 
-const char *result_file_read(const char *path, json_object **document)
+static const char *read_document(const char *path, json_object **document)
 {
     *document = NULL;
     FILE *file = input_open(path);
@@ -87,5 +87,35 @@ const char *result_file_read(const char *path, json_object **document)
     }
     const char *problem = parse(file, document);
     input_close(file);
-    return problem ? problem : outline_problem(*document);
+    return problem ? problem : check_top_level(*document);
+}
+
+bool result_file_reject(const struct result_files *files, size_t file, const char *problem)
+{
+    const struct notes notes = result_file_notes(files, file);
+    return note_error(&notes, "%s", problem);
+}
+
+bool result_files_read(struct result_files *files)
+{
+    files->documents = json_object_new_array();
+    if (!files->documents) {
+        return result_file_reject(files, 0, "out of memory");
+    }
+    bool ok = true;
+    for (size_t file = 0; file < files->count; file++) {
+        json_object *document;
+        const char *problem = read_document(files->paths[file], &document);
+        if (json_object_array_add(files->documents, document) != 0) {
+            json_object_put(document);
+            problem = "out of memory";
+        }
+        ok &= !problem || result_file_reject(files, file, problem);
+    }
+    return ok;
+}
+
+json_object *result_file_part(const struct result_files *files, size_t file, const char *key)
+{
+    return json_object_object_get(json_object_array_get_idx(files->documents, file), key);
 }

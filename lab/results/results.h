@@ -1,55 +1,74 @@
-/* One input replayed under one policy with one seed. */
+/* Results: a grid of runs, with one for each input, policy and seed. It owns all that it points to.
+ */
 #ifndef LAB_RESULTS_RESULTS_H
 #define LAB_RESULTS_RESULTS_H
 
 #include "lab/history/history.h"
 #include "lab/metrics/metrics.h"
-
-#include <vmsim/policy.h>
+#include "lab/results/plugin_builds.h"
 
 struct named_policy {
-    const char *name; /* as the user wrote it */
-    vmsim_policy_config_t config;
+    char *name;                   /* as the user wrote it */
+    vmsim_policy_config_t config; /* all zeros if the name came from a result file */
 };
 
-struct run {
+struct vmsim_run {
     const char *input;
     const struct named_policy *policy;
     uint64_t seed;
-    bool finished; /* if not, the metrics mean nothing, and the cause has been reported */
+    bool finished; /* if not, the metrics mean nothing */
+    bool has_history;
+    struct kept_history history;
     struct metrics metrics;
-    struct timeline *timeline; /* of the first seed, when there is to be a report; otherwise null */
 };
 
 enum { MAX_SHARDS = 1000000 };
 
-/* Every `count`th run, from the `number`th on. All zeros is no sharding. */
+/* One share of a sweep: every `count`th run, from the `number`th on. All zeros is the whole sweep.
+ */
 struct shard {
     size_t number;
     size_t count;
 };
 
-/* The runs stand in the order input, policy, seed. */
-struct results {
-    struct run *runs;
+struct vmsim_results {
+    vmsim_run_t *runs; /* in the order input, policy, seed */
     size_t inputs;
     size_t policies;
     size_t seeds;
+    char **input_names;
+    struct named_policy *named_policies;
     bool timed;
-    bool colour; /* in tables */
     struct shard shard;
-    uint64_t fingerprint; /* of all that the figures depend on */
+    uint64_t fingerprint; /* a hash of all that the figures depend on */
+    struct plugin_builds plugins;
 };
 
-static inline size_t results_count(const struct results *results)
+/*
+ * A grid of unfinished runs, whose names and seeds are still to be set. No count may be 0. Returns
+ * null if memory is short.
+ */
+vmsim_results_t *results_create(size_t inputs, size_t policies, size_t seeds);
+
+/* These copy the name, and return false if memory is short. Call them once for each index. */
+bool results_name_input(vmsim_results_t *results, size_t input, const char *name);
+bool results_name_policy(vmsim_results_t *results, size_t policy, const char *name);
+
+static inline size_t results_count(const vmsim_results_t *results)
 {
     return results->inputs * results->policies * results->seeds;
 }
 
 /* The first of the runs of one input and policy. */
-static inline struct run *results_at(const struct results *results, size_t input, size_t policy)
+static inline vmsim_run_t *results_row(const vmsim_results_t *results, size_t input, size_t policy)
 {
     return &results->runs[(input * results->policies + policy) * results->seeds];
+}
+
+/* Host time differs from run to run, so it is a field only if it was asked for. */
+static inline bool results_have(const vmsim_results_t *results, enum metric metric)
+{
+    return metric != METRIC_NS_PER_PLACEMENT || results->timed;
 }
 
 #endif

@@ -1,86 +1,104 @@
 #include "lab/sweep/entropy.h"
 
+#include "lab/metrics/statistics.h"
 #include "lab/sweep/parallel.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
 
-/* 200,000 seeds give 28 bits to within half a bit. */
+/*
+ * 200,000 seeds measure 28 bits to within half a bit. A long input gets fewer, so that about
+ * USUAL_EVENTS are replayed in all.
+ */
 enum { USUAL_SEEDS = 200000, USUAL_EVENTS = 50000000, FEWEST_SEEDS = 2, MAX_SAMPLES = 1 << 29 };
 
-struct study {
-    const struct sweep *sweep;
-    struct spool *spool;
-    struct entropy_results *results;
+/* An object, with the estimates that it points to. */
+struct measured_object {
+    vmsim_entropy_object_t object;
+    vmsim_bits_t address;
+    vmsim_bits_t given_previous;
+};
+
+struct vmsim_entropy {
+    size_t seeds; /* if it starts as 0, a number is chosen to suit the input */
+    struct measured_object *objects;
+    size_t count;
     size_t capacity;
+};
+
+struct measurement {
+    struct replay_options options; /* with the first seed */
+    size_t jobs;
+    struct notes notes;
+    struct event_queue *queue;
+    vmsim_entropy_t *entropy;
     uint64_t *addresses; /* object by object, one for each seed; 0 where it was not placed */
     atomic_bool failed;
 };
 
+/* The replay under one seed. */
 struct sampling {
-    struct study *study;
-    size_t seed;
-    size_t next; /* object */
+    struct measurement *measurement;
+    size_t seed; /* counts from the first */
+    size_t next_object;
 };
 
-static void fail(struct study *study, const char *cause)
+/* Only the first failure gets a note, since every seed would repeat it. */
+static void fail(struct measurement *measurement, const char *cause)
 {
-    if (!atomic_exchange(&study->failed, true)) {
-        note(&(struct notes){study->sweep->trace.notes, study->results->input}, VMSIM_LEVEL_ERROR,
-             0, "%s", cause);
+    if (!atomic_exchange(&measurement->failed, true)) {
+        note_error(&measurement->notes, "%s", cause);
     }
 }
 
-static void list_object(void *context, const struct placement_record *record)
+static void list_object(void *context, const vmsim_placed_t *placed)
 {
-    struct study *study = context;
-    struct entropy_results *results = study->results;
-    if (results->count == study->capacity) {
-        struct entropy_object *objects =
-            reallocarray(results->objects, 2 * study->capacity + 1, sizeof *objects);
+    struct measurement *measurement = context;
+    vmsim_entropy_t *entropy = measurement->entropy;
+    if (entropy->count == entropy->capacity) {
+        const size_t capacity = 2 * entropy->capacity + 1;
+        struct measured_object *objects = reallocarray(entropy->objects, capacity, sizeof *objects);
         if (!objects) {
-            fail(study, "out of memory");
+            fail(measurement, "out of memory");
             return;
         }
-        results->objects = objects;
-        study->capacity = 2 * study->capacity + 1;
+        entropy->objects = objects;
+        entropy->capacity = capacity;
     }
-    results->objects[results->count++] =
-        (struct entropy_object){.event = record->event, .size = record->size};
+    entropy->objects[entropy->count++] =
+        (struct measured_object){.object = {.event = placed->event, .size = placed->size}};
 }
 
-static void take_sample(void *context, const struct placement_record *record)
+static void take_sample(void *context, const vmsim_placed_t *placed)
 {
     struct sampling *sampling = context;
-    const struct entropy_results *results = sampling->study->results;
-    while (sampling->next < results->count &&
-           results->objects[sampling->next].event < record->event) {
-        sampling->next++;
+    const vmsim_entropy_t *entropy = sampling->measurement->entropy;
+    size_t next = sampling->next_object;
+    while (next < entropy->count && entropy->objects[next].object.event < placed->event) {
+        next++;
     }
-    if (sampling->next < results->count &&
-        results->objects[sampling->next].event == record->event && !record->failed) {
-        sampling->study->addresses[sampling->next * results->seeds + sampling->seed] =
-            record->address;
+    if (next < entropy->count && entropy->objects[next].object.event == placed->event &&
+        !placed->failed) {
+        sampling->measurement->addresses[next * entropy->seeds + sampling->seed] = placed->address;
     }
+    sampling->next_object = next;
 }
 
-/* Returns the number of events. */
-static uint64_t play(struct study *study, size_t seed,
-                     void (*on_placement)(void *, const struct placement_record *), void *context)
+/* Returns the number of events. Touches are passed over, so the machine needs almost no memory. */
+static uint64_t replay_seed(struct measurement *measurement, size_t seed,
+                            struct replay_observer observer)
 {
-    struct replay_options options = study->sweep->replay;
-    options.policy = study->sweep->policies->config;
+    struct replay_options options = measurement->options;
     options.seed += seed;
-    options.on_placement = on_placement;
-    options.context = context;
+    options.observer = observer;
     options.addresses_only = true;
     options.memory_bytes = ARCH_MAX_PAGE_SIZE;
     struct metrics metrics = {0};
     struct replay *replay = replay_create(&options);
-    if (!replay || spool_play(study->spool, replay, NULL) != 0) {
-        fail(study, "out of memory, or the temporary file cannot be read");
+    if (!replay || event_queue_play(measurement->queue, replay, NULL) != 0) {
+        fail(measurement, "out of memory, or the temporary file cannot be read");
     } else if (replay_error(replay)) {
-        fail(study, replay_error(replay));
+        fail(measurement, replay_error(replay));
     } else {
         replay_finish(replay, &metrics);
     }
@@ -92,105 +110,169 @@ static uint64_t play(struct study *study, size_t seed,
 
 static void sample_seed(void *context, size_t seed)
 {
-    struct study *study = context;
-    if (!atomic_load(&study->failed)) {
-        play(study, seed, take_sample, &(struct sampling){study, seed, 0});
+    struct sampling sampling = {context, seed, 0};
+    if (!atomic_load(&sampling.measurement->failed)) {
+        replay_seed(sampling.measurement, seed,
+                    (struct replay_observer){take_sample, .context = &sampling});
     }
 }
 
-/* Of an object's addresses, or of their distances from `base`'s. */
-static struct entropy estimate(const uint64_t *addresses, const uint64_t *base, size_t seeds,
-                               uint64_t *scratch, uint64_t *samples)
+/*
+ * The entropy of an object's addresses; or, if `origins` is not null, of their distances from
+ * those. `samples` gets the number of seeds that gave a value.
+ */
+static vmsim_bits_t estimate(const uint64_t *addresses, const uint64_t *origins, size_t seeds,
+                             uint64_t *scratch, uint64_t *samples)
 {
     *samples = 0;
     for (size_t seed = 0; seed < seeds; seed++) {
-        if (addresses[seed] != 0 && (!base || base[seed] != 0)) {
-            scratch[(*samples)++] = addresses[seed] - (base ? base[seed] : 0);
+        if (addresses[seed] != 0 && (!origins || origins[seed] != 0)) {
+            scratch[(*samples)++] = addresses[seed] - (origins ? origins[seed] : 0);
         }
     }
     return entropy_estimate(scratch, *samples);
 }
 
-static void assess_object(void *context, size_t index)
+static void estimate_object(void *context, size_t index)
 {
-    struct study *study = context;
-    const size_t seeds = study->results->seeds;
-    struct entropy_object *object = &study->results->objects[index];
-    const uint64_t *addresses = study->addresses + index * seeds;
+    struct measurement *measurement = context;
+    const size_t seeds = measurement->entropy->seeds;
+    struct measured_object *measured = &measurement->entropy->objects[index];
+    const uint64_t *addresses = measurement->addresses + index * seeds;
     uint64_t *scratch = calloc(seeds, sizeof *scratch);
     if (!scratch) {
-        fail(study, "out of memory");
+        fail(measurement, "out of memory");
         return;
     }
-    uint64_t pairs;
-    object->address = estimate(addresses, NULL, seeds, scratch, &object->samples);
+    measured->address = estimate(addresses, NULL, seeds, scratch, &measured->object.samples);
+    measured->object.address = &measured->address;
     if (index > 0) {
-        /* Knowing another address cannot make this one harder to guess. */
-        const struct entropy distance =
+        uint64_t pairs;
+        const vmsim_bits_t distance =
             estimate(addresses, addresses - seeds, seeds, scratch, &pairs);
-        object->given_previous = distance.bits < object->address.bits ? distance : object->address;
+        /* Knowing another address cannot make this one harder to guess. */
+        measured->given_previous =
+            distance.bits < measured->address.bits ? distance : measured->address;
+        measured->object.given_previous = &measured->given_previous;
     }
     free(scratch);
 }
 
-static void sample_all(struct study *study)
+/* Returns false after a note of the error. */
+static bool measure(struct measurement *measurement)
 {
-    struct entropy_results *results = study->results;
-    const uint64_t events = play(study, 0, list_object, study);
-    if (results->seeds == 0) {
-        results->seeds =
+    vmsim_entropy_t *entropy = measurement->entropy;
+    const uint64_t events =
+        replay_seed(measurement, 0, (struct replay_observer){list_object, .context = measurement});
+    if (entropy->seeds == 0) {
+        entropy->seeds =
             max_u64(FEWEST_SEEDS, min_u64(USUAL_SEEDS, USUAL_EVENTS / max_u64(events, 1)));
     }
-    if (results->count == 0 || results->seeds > MAX_SAMPLES / results->count) {
-        fail(study, results->count ? "seeds times placements may be at most 2^29"
-                                   : "the input leaves no address to the policy");
-        return;
+    if (entropy->count == 0 || entropy->seeds > MAX_SAMPLES / entropy->count) {
+        fail(measurement, entropy->count ? "seeds times placements may be at most 2^29"
+                                         : "the input leaves no address to the policy");
+        return false;
     }
-    study->addresses = calloc(results->count * results->seeds, sizeof *study->addresses);
-    if (!study->addresses) {
-        fail(study, "out of memory");
-        return;
+    measurement->addresses =
+        calloc(entropy->count * entropy->seeds, sizeof *measurement->addresses);
+    if (!measurement->addresses) {
+        fail(measurement, "out of memory");
+        return false;
     }
-    in_parallel(study->sweep->jobs, results->seeds, sample_seed, study);
-    in_parallel(study->sweep->jobs, results->count, assess_object, study);
-    free(study->addresses);
+    in_parallel(measurement->jobs, entropy->seeds, sample_seed, measurement);
+    in_parallel(measurement->jobs, entropy->count, estimate_object, measurement);
+    free(measurement->addresses);
+    return !atomic_load(&measurement->failed);
 }
 
-bool entropy_measure(const struct sweep *sweep, struct entropy_results *results)
+/* It takes one job, because the sweep's other runs have the rest. */
+bool entropy_add_to_run(const vmsim_sweep_t *sweep, struct event_queue *queue, vmsim_run_t *run)
 {
-    *results = (struct entropy_results){sweep->inputs[0], sweep->policies->name, sweep->seed_count,
-                                        NULL, 0};
-    struct spool spool;
-    spool_init(&spool);
-    struct study study = {.sweep = sweep, .spool = &spool, .results = results};
-    struct trace_summary summary;
-    const bool read = spool_fill(&spool, results->input, &sweep->trace, &summary);
-    if (read) {
-        sample_all(&study);
-    }
-    spool_destroy(&spool);
-    return read && !atomic_load(&study.failed);
-}
-
-bool entropy_summarise(const struct sweep *sweep, struct spool *spool, struct run *run)
-{
-    struct sweep one = *sweep;
-    one.policies = run->policy;
-    one.jobs = 1;
-    struct entropy_results results = {run->input, run->policy->name, sweep->entropy_seeds, NULL, 0};
-    struct study study = {.sweep = &one, .spool = spool, .results = &results};
-    sample_all(&study);
+    vmsim_entropy_t entropy = {.seeds = sweep->options.entropy_seeds};
+    const bool ok = measure(&(struct measurement){
+        .options = options_for_run(&sweep->options, &run->policy->config, run->seed),
+        .jobs = 1,
+        .notes = sweep_notes(sweep, run->input),
+        .queue = queue,
+        .entropy = &entropy,
+    });
     struct running_mean alone = {0};
     struct running_mean given = {0};
-    for (size_t i = 0; i < results.count; i++) {
-        mean_add(&alone, results.objects[i].address.bits);
+    for (size_t i = 0; i < entropy.count; i++) {
+        mean_add(&alone, entropy.objects[i].address.bits);
         if (i > 0) {
-            mean_add(&given, results.objects[i].given_previous.bits);
+            mean_add(&given, entropy.objects[i].given_previous.bits);
         }
     }
     run->metrics.of[METRIC_ENTROPY_BITS] = real_figure(alone.mean);
     run->metrics.of[METRIC_ENTROPY_GIVEN_PREVIOUS_BITS] =
         given.count > 0 ? real_figure(given.mean) : (struct figure){0};
-    free(results.objects);
-    return !atomic_load(&study.failed);
+    free(entropy.objects);
+    return ok;
+}
+
+static vmsim_status_t read_and_measure(const vmsim_sweep_t *sweep, vmsim_entropy_t **entropy)
+{
+    const struct sweep_options *options = &sweep->options;
+    struct measurement measurement = {
+        .options = options_for_run(options, sweep->policies.configs, options->replay.seed),
+        .jobs = options->jobs,
+        .notes = sweep_notes(sweep, sweep->inputs.of[0]),
+        .queue = event_queue_create(QUEUE_PLAYED_OFTEN),
+        .entropy = calloc(1, sizeof **entropy),
+    };
+    vmsim_status_t status = VMSIM_NO_MEMORY;
+    if (measurement.queue && measurement.entropy) {
+        const struct trace_options trace = sweep_trace_options(sweep);
+        struct trace_summary summary;
+        measurement.entropy->seeds = options->seeds;
+        const bool ok =
+            event_queue_fill(measurement.queue, sweep->inputs.of[0], &trace, &summary) &&
+            measure(&measurement);
+        status = ok ? VMSIM_OK : VMSIM_BAD_STATE;
+    } else {
+        fail(&measurement, "out of memory");
+    }
+    event_queue_destroy(measurement.queue);
+    if (status == VMSIM_OK) {
+        *entropy = measurement.entropy;
+    } else {
+        vmsim_entropy_destroy(measurement.entropy);
+    }
+    return status;
+}
+
+vmsim_status_t vmsim_sweep_entropy(const vmsim_sweep_t *sweep, vmsim_entropy_t **entropy)
+{
+    if (!entropy) {
+        return VMSIM_INVALID_ARGS;
+    }
+    *entropy = NULL;
+    if (vmsim_sweep_check(sweep) != VMSIM_OK) {
+        return VMSIM_INVALID_ARGS;
+    }
+    if (sweep->inputs.count != 1 || sweep->policies.names.count != 1) {
+        const struct notes notes = sweep_notes(sweep, NULL);
+        note_error(&notes, "entropy needs one INPUT and one --policy");
+        return VMSIM_INVALID_ARGS;
+    }
+    return read_and_measure(sweep, entropy);
+}
+
+void vmsim_entropy_destroy(vmsim_entropy_t *entropy)
+{
+    if (entropy) {
+        free(entropy->objects);
+        free(entropy);
+    }
+}
+
+size_t vmsim_entropy_seeds(const vmsim_entropy_t *entropy)
+{
+    return entropy ? entropy->seeds : 0;
+}
+
+const vmsim_entropy_object_t *vmsim_entropy_at(const vmsim_entropy_t *entropy, size_t index)
+{
+    return entropy && index < entropy->count ? &entropy->objects[index].object : NULL;
 }

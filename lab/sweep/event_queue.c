@@ -2,134 +2,259 @@
 
 #include "base/scratch.h"
 
+#include <assert.h>
 #include <errno.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { BATCH_EVENTS = 8192 };
-#define BATCH_BYTES (BATCH_EVENTS * sizeof(struct event))
+enum { BATCH_EVENTS = 1024, BATCHES_IN_MEMORY = 8 };
 
-void spool_init(struct spool *spool)
-{
-    *spool = (struct spool){.state = SPOOL_FILLING};
-    pthread_mutex_init(&spool->lock, NULL);
-    pthread_cond_init(&spool->changed, NULL);
-}
+struct batch {
+    struct event events[BATCH_EVENTS];
+    size_t count;
+};
 
-void spool_destroy(struct spool *spool)
+enum queue_state { QUEUE_FILLING, QUEUE_COMPLETE, QUEUE_FAILED };
+
+/* What the reader has done so far. */
+struct published {
+    uint64_t batches;
+    enum queue_state state;
+};
+
+struct event_queue {
+    enum queue_kind kind;
+    struct batch in_memory[BATCHES_IN_MEMORY];
+    FILE *file; /* set before the first batch that lies in it is published */
+
+    /* The reader's alone. */
+    struct batch *filling;
+    struct batch bound_for_file;
+    struct replay *on_same_thread; /* if set, the reader itself plays each batch to it */
+    int error;                     /* an errno value, if a batch could not be saved */
+
+    pthread_mutex_t lock; /* guards the rest */
+    pthread_cond_t changed;
+    struct published published;
+    uint64_t played; /* these two are for a QUEUE_PLAYED_ONCE */
+    bool refused;
+};
+
+struct event_queue *event_queue_create(enum queue_kind kind)
 {
-    pthread_cond_destroy(&spool->changed);
-    pthread_mutex_destroy(&spool->lock);
-    if (spool->file) {
-        fclose(spool->file);
+    struct event_queue *queue = calloc(1, sizeof *queue);
+    if (queue) {
+        queue->kind = kind;
+        queue->filling = queue->in_memory;
+        pthread_mutex_init(&queue->lock, NULL);
+        pthread_cond_init(&queue->changed, NULL);
     }
-    free(spool->tail);
+    return queue;
 }
 
-static void announce(struct spool *spool, uint64_t new_batches, enum spool_state state)
+void event_queue_destroy(struct event_queue *queue)
 {
-    pthread_mutex_lock(&spool->lock);
-    spool->batches += new_batches;
-    spool->state = state;
-    pthread_cond_broadcast(&spool->changed);
-    pthread_mutex_unlock(&spool->lock);
-}
-
-static bool write_batch(struct spool *spool)
-{
-    if (!spool->file) {
-        spool->file = scratch_open();
+    if (!queue) {
+        return;
     }
-    if (!spool->file || fwrite(spool->tail, BATCH_BYTES, 1, spool->file) != 1 ||
-        fflush(spool->file) != 0) {
+    pthread_cond_destroy(&queue->changed);
+    pthread_mutex_destroy(&queue->lock);
+    if (queue->file) {
+        fclose(queue->file);
+    }
+    free(queue);
+}
+
+/* Null if the batch with that number belongs in the file. */
+static struct batch *batch_in_memory(struct event_queue *queue, uint64_t number)
+{
+    return queue->kind == QUEUE_PLAYED_ONCE || number < BATCHES_IN_MEMORY
+               ? &queue->in_memory[number % BATCHES_IN_MEMORY]
+               : NULL;
+}
+
+static bool save_batch(struct event_queue *queue)
+{
+    if (!queue->file) {
+        queue->file = scratch_open();
+    }
+    const bool saved = queue->file &&
+                       fwrite(queue->filling, sizeof(struct batch), 1, queue->file) == 1 &&
+                       fflush(queue->file) == 0;
+    queue->error = saved ? 0 : errno;
+    return saved;
+}
+
+static bool is_full(const struct event_queue *queue)
+{
+    return queue->kind == QUEUE_PLAYED_ONCE && !queue->refused &&
+           queue->published.batches - queue->played == BATCHES_IN_MEMORY;
+}
+
+/* Hands over the batch that is being filled, and starts the next. False if the reading must stop.
+ */
+static bool publish_batch(struct event_queue *queue)
+{
+    struct batch *batch = queue->filling;
+    if (queue->on_same_thread) {
+        queue->refused = queue->refused ||
+                         !replay_accept_all(queue->on_same_thread, batch->events, batch->count);
+        batch->count = 0;
+        return !queue->refused;
+    }
+    if (batch == &queue->bound_for_file && !save_batch(queue)) {
         return false;
     }
-    announce(spool, 1, SPOOL_FILLING);
-    spool->tail_count = 0;
+    pthread_mutex_lock(&queue->lock);
+    struct batch *next = batch_in_memory(queue, ++queue->published.batches);
+    pthread_cond_broadcast(&queue->changed);
+    while (is_full(queue)) {
+        pthread_cond_wait(&queue->changed, &queue->lock);
+    }
+    const bool wanted = !queue->refused;
+    pthread_mutex_unlock(&queue->lock);
+    queue->filling = next ? next : &queue->bound_for_file;
+    queue->filling->count = 0;
+    return wanted;
+}
+
+static bool push_event(void *context, const struct event *event)
+{
+    struct event_queue *queue = context;
+    if (queue->filling->count == BATCH_EVENTS && !publish_batch(queue)) {
+        return false;
+    }
+    queue->filling->events[queue->filling->count++] = *event;
     return true;
 }
 
-static bool keep_event(void *spool, const struct event *event)
+/* The events before an error are published too, so a run sees the same ones with any threads. */
+static bool fill(struct event_queue *queue, const char *input, const struct trace_options *options,
+                 struct trace_summary *summary)
 {
-    struct spool *self = spool;
-    if (!self->tail) {
-        self->tail = malloc(BATCH_BYTES);
+    bool ok = trace_read(input, options, &(struct event_sink){push_event, queue}, summary);
+    if (queue->error != 0 || !publish_batch(queue)) {
+        ok = false;
     }
-    if (!self->tail || (self->tail_count == BATCH_EVENTS && !write_batch(self))) {
-        self->error = errno;
-        return false;
+    if (queue->error != 0) {
+        note_error(&(struct notes){options->notes, input},
+                   "cannot keep the events in a temporary file (set TMPDIR to choose where): %s",
+                   strerror(queue->error));
     }
-    self->tail[self->tail_count++] = *event;
-    return true;
-}
-
-bool spool_fill(struct spool *spool, const char *input, const struct trace_options *options,
-                struct trace_summary *summary)
-{
-    const bool ok = trace_read(input, options, &(struct event_sink){keep_event, spool}, summary);
-    if (spool->error != 0) {
-        note(&(struct notes){options->notes, input}, VMSIM_LEVEL_ERROR, 0,
-             "cannot keep the events in a temporary file (set TMPDIR to choose where): %s",
-             strerror(spool->error));
-    }
-    announce(spool, 0, ok ? SPOOL_COMPLETE : SPOOL_ABANDONED);
+    pthread_mutex_lock(&queue->lock);
+    queue->published.state = ok ? QUEUE_COMPLETE : QUEUE_FAILED;
+    pthread_cond_broadcast(&queue->changed);
+    pthread_mutex_unlock(&queue->lock);
     return ok;
 }
 
-/* Waits until there are more than `played` batches, or no more will come. */
-static enum spool_state await_batch(struct spool *spool, uint64_t played, uint64_t *batches)
+bool event_queue_fill(struct event_queue *queue, const char *input,
+                      const struct trace_options *options, struct trace_summary *summary)
 {
-    pthread_mutex_lock(&spool->lock);
-    while (spool->batches == played && spool->state == SPOOL_FILLING) {
-        pthread_cond_wait(&spool->changed, &spool->lock);
-    }
-    *batches = spool->batches;
-    const enum spool_state state = spool->state;
-    pthread_mutex_unlock(&spool->lock);
-    return state;
+    assert(queue->kind == QUEUE_PLAYED_OFTEN);
+    return fill(queue, input, options, summary);
 }
 
-/* `*events` starts null, and is the caller's to free. */
-static int load_batch(const struct spool *spool, uint64_t number, struct event **events)
+/* Waits until the batch with that number is published, or until no more will be. */
+static struct published await_batch(struct event_queue *queue, uint64_t number)
 {
-    *events = *events ? *events : malloc(BATCH_BYTES);
-    if (!*events) {
+    pthread_mutex_lock(&queue->lock);
+    while (queue->published.batches == number && queue->published.state == QUEUE_FILLING) {
+        pthread_cond_wait(&queue->changed, &queue->lock);
+    }
+    const struct published published = queue->published;
+    pthread_mutex_unlock(&queue->lock);
+    return published;
+}
+
+static void release_batch(struct event_queue *queue, bool accepted)
+{
+    pthread_mutex_lock(&queue->lock);
+    queue->played++;
+    queue->refused = !accepted;
+    pthread_cond_broadcast(&queue->changed);
+    pthread_mutex_unlock(&queue->lock);
+}
+
+/* Reads a batch from the file into `*buffer`, which the first call allocates. Returns an errno. */
+static int load_batch(const struct event_queue *queue, uint64_t number, struct batch **buffer)
+{
+    *buffer = *buffer ? *buffer : malloc(sizeof **buffer);
+    if (!*buffer) {
         return ENOMEM;
     }
-    const ssize_t count =
-        pread(fileno(spool->file), *events, BATCH_BYTES, (off_t)(number * BATCH_BYTES));
+    const ssize_t count = pread(fileno(queue->file), *buffer, sizeof **buffer,
+                                (off_t)((number - BATCHES_IN_MEMORY) * sizeof **buffer));
     if (count < 0) {
         return errno;
     }
-    return count == (ssize_t)BATCH_BYTES ? 0 : EIO;
+    return count == (ssize_t)sizeof **buffer ? 0 : EIO;
 }
 
-int spool_play(struct spool *spool, struct replay *replay, struct progress *progress)
+int event_queue_play(struct event_queue *queue, struct replay *replay, struct progress *progress)
 {
-    struct event *events = NULL;
-    double shown = 0;
+    struct batch *buffer = NULL;
+    double reported = 0;
     int error = 0;
-    for (uint64_t played = 0, batches; error == 0; played++) {
-        const enum spool_state state = await_batch(spool, played, &batches);
-        if (state == SPOOL_ABANDONED) {
-            error = ECANCELED;
+    bool accepted = true;
+    for (uint64_t number = 0; accepted; number++) {
+        const struct published published = await_batch(queue, number);
+        const bool failed = published.state == QUEUE_FAILED;
+        if (number == published.batches || (failed && queue->kind == QUEUE_PLAYED_OFTEN)) {
+            error = failed ? ECANCELED : 0;
             break;
         }
-        if (played == batches) {
-            replay_accept_all(replay, spool->tail, spool->tail_count);
-            break;
+        const struct batch *batch = batch_in_memory(queue, number);
+        if (!batch) {
+            error = load_batch(queue, number, &buffer);
+            batch = buffer;
         }
-        error = load_batch(spool, played, &events);
-        if (error == 0 && !replay_accept_all(replay, events, BATCH_EVENTS)) {
-            break;
+        accepted = error == 0 && replay_accept_all(replay, batch->events, batch->count);
+        if (queue->kind == QUEUE_PLAYED_ONCE) {
+            release_batch(queue, accepted);
         }
-        /* Until the spool is complete, nobody knows what share of it a batch is. */
-        const double share = state == SPOOL_COMPLETE ? (double)played / (double)batches : 0;
-        progress_add(progress, share - shown);
-        shown = share;
+        /* Until the queue is complete, nobody knows what share of it a batch is. */
+        if (published.state == QUEUE_COMPLETE) {
+            const double share = (double)number / (double)published.batches;
+            progress_add(progress, share - reported);
+            reported = share;
+        }
     }
-    progress_add(progress, 1 - shown);
-    free(events);
+    progress_add(progress, 1 - reported);
+    free(buffer);
     return error;
+}
+
+struct reading {
+    struct event_queue *queue;
+    const char *input;
+    const struct trace_options *options;
+    struct trace_summary *summary;
+    bool ok;
+};
+
+static void *read_input(void *context)
+{
+    struct reading *reading = context;
+    reading->ok = fill(reading->queue, reading->input, reading->options, reading->summary);
+    return NULL;
+}
+
+bool event_queue_stream(struct event_queue *queue, const char *input,
+                        const struct trace_options *options, struct replay *replay, bool threaded,
+                        struct trace_summary *summary)
+{
+    assert(queue->kind == QUEUE_PLAYED_ONCE);
+    struct reading reading = {queue, input, options, summary, false};
+    pthread_t reader;
+    if (threaded && pthread_create(&reader, NULL, read_input, &reading) == 0) {
+        event_queue_play(queue, replay, NULL);
+        pthread_join(reader, NULL);
+    } else {
+        queue->on_same_thread = replay;
+        read_input(&reading);
+    }
+    return reading.ok && !queue->refused;
 }

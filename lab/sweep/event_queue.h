@@ -1,41 +1,49 @@
 /*
- * An input's events, kept so that many runs can replay them after one reading, even of a pipe.
- * All but the last few thousand go to an unnamed file in TMPDIR, so memory does not follow the
- * length of the input. Runs may start while it fills, and follow the reader.
+ * Carries an input's events from its reader to the runs that replay them, in batches, so that an
+ * input is read once, even from a pipe, and memory does not follow its length. A run may start
+ * while the queue is still being filled, and then follows the reader.
+ *
+ * A few batches fit in memory. What happens when those are full depends on the queue's kind.
  */
 #ifndef LAB_SWEEP_EVENT_QUEUE_H
 #define LAB_SWEEP_EVENT_QUEUE_H
 
-#include "cli/progress.h"
 #include "lab/replay/replay.h"
+#include "lab/sweep/progress.h"
 #include "trace/trace.h"
 
-#include <pthread.h>
-
-enum spool_state { SPOOL_FILLING, SPOOL_COMPLETE, SPOOL_ABANDONED };
-
-struct spool {
-    FILE *file;
-    struct event *tail; /* the reader's alone until the spool is complete, like the two below */
-    size_t tail_count;
-    int error;            /* an errno value, if an event could not be kept */
-    pthread_mutex_t lock; /* guards the rest */
-    pthread_cond_t changed;
-    uint64_t batches; /* in the file */
-    enum spool_state state;
+enum queue_kind {
+    QUEUE_PLAYED_ONCE,  /* the reader waits for the one run to finish a batch, and reuses it */
+    QUEUE_PLAYED_OFTEN, /* the later batches go to an unnamed file in TMPDIR */
 };
 
-void spool_init(struct spool *spool);
-void spool_destroy(struct spool *spool);
+struct event_queue;
 
-/* Reads an input into the spool. Returns false after reporting an error. */
-bool spool_fill(struct spool *spool, const char *input, const struct trace_options *options,
-                struct trace_summary *summary);
+/* Null if memory is short. */
+struct event_queue *event_queue_create(enum queue_kind kind);
+
+/* No thread may still be using it. Null is ignored. */
+void event_queue_destroy(struct event_queue *queue);
+
+/* Reads the whole input into a QUEUE_PLAYED_OFTEN. Returns false after a note of the error. */
+bool event_queue_fill(struct event_queue *queue, const char *input,
+                      const struct trace_options *options, struct trace_summary *summary);
 
 /*
- * Returns 0, also when the replay fails; ECANCELED if spool_fill failed; or another errno value.
- * Threads may play a spool at once. It waits for spool_fill, which some thread must have begun.
+ * Gives every event to the replay, stopping early if that refuses one. Any number of threads may
+ * play a QUEUE_PLAYED_OFTEN, once some thread has begun to fill it. Each play adds 1 to `progress`,
+ * which may be null.
+ *
+ * Returns 0, even if the replay refused; ECANCELED if the filling failed; or another errno value.
  */
-int spool_play(struct spool *spool, struct replay *replay, struct progress *progress);
+int event_queue_play(struct event_queue *queue, struct replay *replay, struct progress *progress);
+
+/*
+ * Fills and plays a QUEUE_PLAYED_ONCE. If `threaded`, the reader gets a thread of its own;
+ * otherwise the two take turns. Returns false if the reading failed or the replay refused.
+ */
+bool event_queue_stream(struct event_queue *queue, const char *input,
+                        const struct trace_options *options, struct replay *replay, bool threaded,
+                        struct trace_summary *summary);
 
 #endif

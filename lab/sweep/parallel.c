@@ -6,7 +6,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-struct job {
+struct loop {
     void (*work)(void *context, size_t index);
     void *context;
     size_t count;
@@ -15,26 +15,26 @@ struct job {
 
 static void *take_work(void *context)
 {
-    struct job *job = context;
-    for (size_t i; (i = atomic_fetch_add(&job->next, 1)) < job->count;) {
-        job->work(job->context, i);
+    struct loop *loop = context;
+    for (size_t i; (i = atomic_fetch_add(&loop->next, 1)) < loop->count;) {
+        loop->work(loop->context, i);
     }
     return NULL;
 }
 
-/* Threads that the host refuses only make it slower. */
+/* The caller's thread works too, so the loop still ends if the host refuses every other thread. */
 void in_parallel(size_t jobs, size_t count, void (*work)(void *context, size_t index),
                  void *context)
 {
-    struct job job = {work, context, count, 0};
+    struct loop loop = {work, context, count, 0};
     const size_t wanted = min_u64(jobs, count);
     pthread_t *threads = wanted > 1 ? calloc(wanted - 1, sizeof *threads) : NULL;
     size_t started = 0;
     while (threads && started < wanted - 1 &&
-           pthread_create(&threads[started], NULL, take_work, &job) == 0) {
+           pthread_create(&threads[started], NULL, take_work, &loop) == 0) {
         started++;
     }
-    take_work(&job);
+    take_work(&loop);
     for (size_t i = 0; i < started; i++) {
         pthread_join(threads[i], NULL);
     }

@@ -1,3 +1,4 @@
+/* A parallel loop. */
 #ifndef LAB_SWEEP_PARALLEL_H
 #define LAB_SWEEP_PARALLEL_H
 

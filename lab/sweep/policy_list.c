@@ -1,111 +1,189 @@
-#include "cli/policy_list.h"
+#include "lab/sweep/policy_list.h"
 
 #include "base/number.h"
+#include "base/parameters.h"
+#include "lab/sweep/fingerprint.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_POLICIES = 100000, MAX_TEXT = 4096 + 256 };
+/* A number in a range may be longer when it is written out, so a text has room to grow. */
+enum { MAX_POLICIES = 100000, LONGEST_TEXT = 2175, TEXT_SIZE = 2 * (LONGEST_TEXT + 1) };
 
-/* A policy's text with one value cut out: what lies between `head` characters and `tail`. */
-struct cut {
-    const char *text;
-    int head;
-    const char *tail;
+/* One call of policy_list_parse. */
+struct expansion {
+    struct policy_list *list;
+    const struct notes *notes;
+    size_t combinations; /* with the repeats, so that those cannot make the work endless */
+    size_t repeats;
 };
 
-static bool expand(struct settings *settings, const char *text);
-
-static bool add(struct settings *settings, const char *text)
+static vmsim_status_t out_of_memory(const struct notes *notes)
 {
-    struct named_policy policy = {0};
+    note_error(notes, "out of memory");
+    return VMSIM_NO_MEMORY;
+}
+
+vmsim_status_t policy_list_add(struct policy_list *list, const char *name,
+                               const vmsim_policy_config_t *config, const struct notes *notes)
+{
+    const size_t count = list->names.count;
+    vmsim_policy_config_t *configs = reallocarray(list->configs, count + 1, sizeof *configs);
+    if (!configs) {
+        return out_of_memory(notes);
+    }
+    list->configs = configs;
+    configs[count] = *config;
+    return name_list_add(&list->names, name) ? VMSIM_OK : out_of_memory(notes);
+}
+
+/* If the text names a plug-in that is new to the list, notes which build of it was loaded. */
+static vmsim_status_t identify_plugin(const struct expansion *expansion, const char *text,
+                                      const vmsim_policy_t *policy)
+{
+    struct plugin_builds *plugins = &expansion->list->plugins;
+    char path[TEXT_SIZE];
+    snprintf(path, sizeof path, "%.*s", (int)parameters_name(text).length, text);
+    if (!strchr(path, '/') || plugin_builds_find(plugins, path)) {
+        return VMSIM_OK;
+    }
+    uint64_t fingerprint;
+    if (!fingerprint_plugin(path, policy, expansion->notes, &fingerprint)) {
+        return VMSIM_INVALID_ARGS;
+    }
+    return plugin_builds_add(plugins, path, fingerprint) ? VMSIM_OK
+                                                         : out_of_memory(expansion->notes);
+}
+
+/* The text has one value for each parameter. */
+static vmsim_status_t add_one(struct expansion *expansion, const char *text)
+{
+    vmsim_policy_config_t config;
     char error[1024];
-    if (vmsim_policy_parse(text, &policy.config, error, sizeof error) != VMSIM_OK) {
-        return complain("%s", error);
+    if (vmsim_policy_parse(text, &config, error, sizeof error) != VMSIM_OK) {
+        note_error(expansion->notes, "%s", error);
+        return VMSIM_INVALID_ARGS;
     }
-    if (settings->sweep.policy_count == MAX_POLICIES) {
-        return complain("--policy gives more than %d combinations", MAX_POLICIES);
+    if (++expansion->combinations > MAX_POLICIES) {
+        note_error(expansion->notes, "--policy gives more than %d combinations", MAX_POLICIES);
+        return VMSIM_INVALID_ARGS;
     }
-    struct named_policy *policies =
-        reallocarray(settings->policies, settings->sweep.policy_count + 1, sizeof *policies);
-    char **names =
-        reallocarray(settings->policy_names, settings->sweep.policy_count + 1, sizeof *names);
-    settings->sweep.policies = settings->policies = policies ? policies : settings->policies;
-    settings->policy_names = names ? names : settings->policy_names;
-    char *name = policies && names ? strdup(text) : NULL;
-    if (!name) {
-        return complain("out of memory");
+    if (name_list_has(&expansion->list->names, text)) {
+        if (expansion->repeats++ == 0) {
+            note(expansion->notes, VMSIM_LEVEL_NOTE, 0,
+                 "the policy %s is given twice; each policy runs once", text);
+        }
+        return VMSIM_OK;
     }
-    policy.name = names[settings->sweep.policy_count] = name;
-    policies[settings->sweep.policy_count++] = policy;
-    return true;
+    const vmsim_status_t status = identify_plugin(expansion, text, config.policy);
+    return status == VMSIM_OK ? policy_list_add(expansion->list, text, &config, expansion->notes)
+                              : status;
 }
 
-static bool expand_with(struct settings *settings, struct cut cut, const char *value, size_t length)
+static vmsim_status_t expand(struct expansion *expansion, const char *text);
+
+/* Expands the text with `value` in the place of `old`, which is a part of it. */
+static vmsim_status_t expand_with(struct expansion *expansion, const char *text, struct word old,
+                                  struct word value)
 {
-    char text[MAX_TEXT];
-    snprintf(text, sizeof text, "%.*s%.*s%s", cut.head, cut.text, (int)length, value, cut.tail);
-    return expand(settings, text);
+    char changed[TEXT_SIZE];
+    snprintf(changed, sizeof changed, "%.*s%.*s%s", (int)(old.text - text), text, (int)value.length,
+             value.text, old.text + old.length);
+    return expand(expansion, changed);
 }
 
-static bool expand_range(struct settings *settings, struct cut cut, const char *dots)
+static vmsim_status_t expand_choices(struct expansion *expansion, const char *text,
+                                     struct word choices)
 {
-    const char *value = cut.text + cut.head;
+    vmsim_status_t status = VMSIM_OK;
+    for (const char *choice = choices.text;
+         status == VMSIM_OK && choice <= choices.text + choices.length;) {
+        const size_t length = strcspn(choice, "+:");
+        status = expand_with(expansion, text, choices, (struct word){choice, length});
+        choice += length + 1;
+    }
+    return status;
+}
+
+static vmsim_status_t expand_range(struct expansion *expansion, const char *text, struct word range,
+                                   const char *dots)
+{
+    const size_t low_length = (size_t)(dots - range.text);
     uint64_t number;
     uint64_t last;
-    if (!number_parse(value, (size_t)(dots - value), &number) ||
-        !number_parse(dots + 2, (size_t)(cut.tail - dots) - 2, &last) || number > last) {
-        return complain("a range of values is written LOW..HIGH, unlike the one in '%s'", cut.text);
+    if (!number_parse(range.text, low_length, &number) ||
+        !number_parse(dots + 2, range.length - low_length - 2, &last) || number > last) {
+        note_error(expansion->notes,
+                   "a range of values is written LOW..HIGH, unlike the one in '%s'", text);
+        return VMSIM_INVALID_ARGS;
     }
     for (;; number++) {
         char digits[24];
         snprintf(digits, sizeof digits, "%" PRIu64, number);
-        if (!expand_with(settings, cut, digits, strlen(digits))) {
-            return false;
-        }
-        if (number == last) {
-            return true;
+        const vmsim_status_t status =
+            expand_with(expansion, text, range, (struct word){digits, strlen(digits)});
+        if (status != VMSIM_OK || number == last) {
+            return status;
         }
     }
 }
 
-/* Each level of recursion settles one value, and a policy has few. */
-static bool expand(struct settings *settings, const char *text)
+/*
+ * Each level of recursion settles the first parameter that has several values. Only as many are
+ * looked at as a policy can have, with its guard, which bounds the depth.
+ */
+static vmsim_status_t expand(struct expansion *expansion, const char *text)
 {
-    const char *sign = strchr(text + strcspn(text, ":"), '=');
-    for (int seen = 0; sign && seen <= VMSIM_POLICY_MAX_PARAMS;
-         sign = strchr(sign + 1, '='), seen++) {
-        const char *value = sign + 1;
-        const struct cut cut = {text, (int)(value - text), value + strcspn(value, ":")};
-        const char *dots = memmem(value, (size_t)(cut.tail - value), "..", 2);
-        if (value + strcspn(value, "+:") == cut.tail) {
-            if (dots) {
-                return expand_range(settings, cut, dots);
-            }
-            continue;
+    const char *rest = text + parameters_name(text).length;
+    struct key_value pair;
+    for (size_t seen = 0; seen <= VMSIM_POLICY_MAX_PARAMS && parameters_next(&rest, &pair);
+         seen++) {
+        if (memchr(pair.value.text, '+', pair.value.length)) {
+            return expand_choices(expansion, text, pair.value);
         }
-        bool ok = true;
-        for (; ok && value <= cut.tail; value += strcspn(value, "+:") + 1) {
-            ok = expand_with(settings, cut, value, strcspn(value, "+:"));
+        const char *dots = memmem(pair.value.text, pair.value.length, "..", 2);
+        if (dots) {
+            return expand_range(expansion, text, pair.value, dots);
         }
-        return ok;
     }
-    return add(settings, text);
+    return add_one(expansion, text);
 }
 
-bool settings_add_policies(struct settings *settings, const char *list)
+static vmsim_status_t expand_each(struct expansion *expansion, const char *text)
 {
-    for (const char *item = list;; item += strcspn(item, ",") + 1) {
+    for (const char *item = text;; item += strcspn(item, ",") + 1) {
         const size_t length = strcspn(item, ",");
-        if (length >= MAX_TEXT / 2) {
-            return complain("a policy's text is too long");
+        if (length > LONGEST_TEXT) {
+            note_error(expansion->notes, "a policy's text is too long");
+            return VMSIM_INVALID_ARGS;
         }
-        if (!expand_with(settings, (struct cut){"", 0, ""}, item, length)) {
-            return false;
-        }
-        if (item[length] == '\0') {
-            return true;
+        char one[TEXT_SIZE];
+        snprintf(one, sizeof one, "%.*s", (int)length, item);
+        const vmsim_status_t status = expand(expansion, one);
+        if (status != VMSIM_OK || item[length] == '\0') {
+            return status;
         }
     }
+}
+
+vmsim_status_t policy_list_parse(struct policy_list *list, const char *text,
+                                 const struct notes *notes)
+{
+    const size_t policies = list->names.count;
+    const size_t plugins = list->plugins.count;
+    const vmsim_status_t status = expand_each(&(struct expansion){list, notes, policies, 0}, text);
+    if (status != VMSIM_OK) {
+        name_list_truncate(&list->names, policies);
+        plugin_builds_truncate(&list->plugins, plugins);
+    }
+    return status;
+}
+
+void policy_list_destroy(struct policy_list *list)
+{
+    name_list_destroy(&list->names);
+    plugin_builds_destroy(&list->plugins);
+    free(list->configs);
 }

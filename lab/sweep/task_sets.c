@@ -1,77 +1,86 @@
-#include "cli/inputs.h"
+#include "lab/sweep/task_sets.h"
 
-#include "cli/notes.h"
-#include "trace/io/notes.h"
 #include "trace/strace/task_files.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-static bool has_prefix(const char *input, const char *pattern)
+/* What has become of an input whose name looks like a task's file. */
+enum fate { FATE_UNDECIDED, FATE_ALONE, FATE_JOINED };
+
+static bool matches(const char *input, const char *pattern)
 {
     const size_t length = task_file_prefix(input);
     return length == strlen(pattern) - strlen(".*") && strncmp(input, pattern, length) == 0;
 }
 
-/* Whether the operands with this prefix are one whole recording. If they may be, a note says so. */
-static bool form_one_log(char *const *inputs, size_t count, const char *pattern)
+/*
+ * Whether the inputs that match the pattern are all the files of one recording. If they may be part
+ * of one, or the whole of one that does not show it, a note says how to join them.
+ */
+static bool form_one_log(const char *const *inputs, size_t count, const char *pattern,
+                         struct note_sink notes)
 {
     struct task_files files;
     enum kinship kinship =
         task_files_find(&files, pattern) && files.count > 1 ? KINSHIP_POSSIBLE : KINSHIP_NONE;
     size_t named = 0;
     for (size_t i = 0; i < count; i++) {
-        if (has_prefix(inputs[i], pattern)) {
+        if (matches(inputs[i], pattern)) {
             named++;
             kinship = kinship == KINSHIP_POSSIBLE ? task_file_kinship(&files, inputs[i]) : kinship;
         }
     }
-    const bool whole = named == files.count;
-    if (kinship == (whole ? KINSHIP_POSSIBLE : KINSHIP_PARENT)) {
-        note(&(struct notes){{print_note, stderr}, inputs[0]}, VMSIM_LEVEL_NOTE, 0,
+    const bool all_named = named == files.count;
+    if (kinship == (all_named ? KINSHIP_POSSIBLE : KINSHIP_PARENT)) {
+        note(&(struct notes){notes, inputs[0]}, VMSIM_LEVEL_NOTE, 0,
              "this is replayed on its own; to join the files of a strace -ff, give '%s' in quotes",
              pattern);
     }
     task_files_destroy(&files);
-    return whole && kinship == KINSHIP_PARENT;
+    return all_named && kinship == KINSHIP_PARENT;
 }
 
-static bool came_before(char *const *inputs, size_t position, const char *pattern)
+/*
+ * Decides for the first input and all that share its prefix. Returns their pattern, which the
+ * caller frees, if they are joined; otherwise null.
+ */
+static char *decide(const char *const *inputs, size_t count, enum fate *fates,
+                    struct note_sink notes)
 {
-    for (size_t i = 0; i < position; i++) {
-        if (has_prefix(inputs[i], pattern)) {
-            return true;
-        }
+    const size_t length = task_file_prefix(inputs[0]);
+    char *pattern;
+    if (length == 0 || asprintf(&pattern, "%.*s.*", (int)length, inputs[0]) < 0) {
+        return NULL;
     }
-    return false;
-}
-
-/* The pattern is no longer than the first file's name, whose memory it takes. */
-static size_t replace_files(char **inputs, size_t count, const char *pattern)
-{
-    size_t kept = 1;
-    for (size_t i = 1; i < count; i++) {
-        if (!has_prefix(inputs[i], pattern)) {
-            inputs[kept++] = inputs[i];
-        }
-    }
-    memcpy(inputs[0], pattern, strlen(pattern) + 1);
-    return kept;
-}
-
-size_t inputs_join_task_files(char **inputs, size_t count)
-{
+    const enum fate fate = form_one_log(inputs, count, pattern, notes) ? FATE_JOINED : FATE_ALONE;
     for (size_t i = 0; i < count; i++) {
-        const size_t length = task_file_prefix(inputs[i]);
-        char *pattern;
-        if (length == 0 || asprintf(&pattern, "%.*s.*", (int)length, inputs[i]) < 0) {
-            continue;
-        }
-        if (!came_before(inputs, i, pattern) && form_one_log(inputs + i, count - i, pattern)) {
-            count = i + replace_files(inputs + i, count - i, pattern);
+        fates[i] = matches(inputs[i], pattern) ? fate : fates[i];
+    }
+    if (fate == FATE_JOINED) {
+        return pattern;
+    }
+    free(pattern);
+    return NULL;
+}
+
+bool join_task_sets(const char *const *inputs, size_t count, struct note_sink notes,
+                    bool (*add)(void *context, const char *input), void *context)
+{
+    enum fate *fates = calloc(count + 1, sizeof *fates);
+    if (!fates) {
+        return note_error(&(struct notes){notes, NULL}, "out of memory");
+    }
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++) {
+        char *pattern =
+            fates[i] == FATE_UNDECIDED ? decide(inputs + i, count - i, fates + i, notes) : NULL;
+        if (pattern || fates[i] != FATE_JOINED) {
+            ok = add(context, pattern ? pattern : inputs[i]);
         }
         free(pattern);
     }
-    return count;
+    free(fates);
+    return ok;
 }

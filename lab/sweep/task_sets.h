@@ -1,14 +1,17 @@
-/* What a command's operands stand for. */
-#ifndef CLI_INPUTS_H
-#define CLI_INPUTS_H
+/*
+ * `strace -ff -o PREFIX` writes a file for each task, and a shell turns "PREFIX.*" into the list of
+ * them. This puts the pattern back, so that the files are read as the one log that they are.
+ */
+#ifndef LAB_SWEEP_TASK_SETS_H
+#define LAB_SWEEP_TASK_SETS_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "trace/io/notes.h"
 
 /*
- * A shell turns "PREFIX.*" into the files of a `strace -ff`. Where the operands are all the files
- * of one such recording, this puts the pattern back in their place. Returns how many are left.
+ * Calls `add` for each input in order, but once with the pattern for all the files of one
+ * recording. Returns false if `add` does, or after noting that memory is short.
  */
-size_t inputs_join_task_files(char **inputs, size_t count);
+bool join_task_sets(const char *const *inputs, size_t count, struct note_sink notes,
+                    bool (*add)(void *context, const char *input), void *context);
 
 #endif

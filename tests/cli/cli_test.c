@@ -353,7 +353,7 @@ TEST(runs_from_another_standard_input_are_not_joined)
     EXPECT_EQ(shell("set -- compare - missing -o r.json; vmsim \"$@\" <log; cat log log >twice\n"
                     "vmsim \"$@\" --resume <twice 2>&1; cat log | vmsim \"$@\" --resume"),
               2);
-    EXPECT_TEXT(output, "it is from a different command or input");
+    EXPECT_TEXT(output, "it is from a different command, input or build");
 }
 
 TEST(a_sweep_in_which_no_run_finishes_leaves_no_file)

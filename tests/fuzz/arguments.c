@@ -1,5 +1,6 @@
 /* What is typed on a command line: options, policies and workloads. */
 #include "cli/options.h"
+#include "lab/sweep/sweep.h"
 #include "tests/fuzz/targets.h"
 #include "trace/workload/workload.h"
 
@@ -28,11 +29,10 @@ static bool may_be_path(const char *word)
 
 static void try_settings(const struct settings *settings)
 {
-    const struct sweep *sweep = &settings->sweep;
-    for (size_t i = 0; i < sweep->policy_count && i < MAX_REPLAYS; i++) {
-        struct replay_options options = sweep->replay;
-        options.policy = sweep->policies[i].config;
-        options.maps = NULL;
+    const vmsim_sweep_t *sweep = settings->sweep;
+    for (size_t i = 0; i < sweep->policies.names.count && i < MAX_REPLAYS; i++) {
+        const struct replay_options options = options_for_run(
+            &sweep->options, &sweep->policies.configs[i], sweep->options.replay.seed);
         replay_input("churn:live=6:steps=12:max=4M:access=random:accesses=2", options);
     }
 }

@@ -32,6 +32,19 @@ static bool drop_event(void *context, const struct event *event)
     return true;
 }
 
+static void check_mapping(void *context, const vmsim_final_mapping_t *mapping)
+{
+    uint64_t *previous_end = context;
+    require(mapping->range.start >= *previous_end, "the final mappings ascend");
+    *previous_end = mapping->range.end;
+}
+
+static void visit_space(void *context, const vmsim_final_space_t *space)
+{
+    (void)context;
+    vmsim_final_space_visit(space, check_mapping, &(uint64_t){0});
+}
+
 struct replay_options options_for(size_t size)
 {
     size_t policies = 1;
@@ -49,7 +62,7 @@ struct replay_options options_for(size_t size)
                                      .tlb = DEFAULT_TLB_SHAPE,
                                      .huge_pages = size % 5 == 0,
                                      .validate = size % 7 == 0,
-                                     .maps = size % 3 == 0 ? nowhere : NULL};
+                                     .observer.space_ended = size % 3 == 0 ? visit_space : NULL};
     const char *name = options.validate ? "linux" : vmsim_policy_at(size % policies)->name;
     vmsim_policy_parse(name, &options.policy, NULL, 0);
     return options;
@@ -59,7 +72,8 @@ void replay_input(const char *input, struct replay_options options)
 {
     const struct path converted = scratch_path("converted");
     FILE *out = fopen(converted.of, "w");
-    options.timeline = options.maps ? timeline_create() : NULL;
+    struct kept_history history = {0};
+    options.history = options.observer.space_ended ? &history : NULL;
     struct playing playing = {.replay = replay_create(&options)};
     require(out && playing.replay, "a replay can start");
     struct text_writer writer = text_begin(out);
@@ -78,7 +92,7 @@ void replay_input(const char *input, struct replay_options options)
                 "what convert writes can be read");
     }
     replay_destroy(playing.replay);
-    timeline_destroy(options.timeline);
+    kept_history_destroy(&history);
     unlink(converted.of);
 }
 

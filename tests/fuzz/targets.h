@@ -7,6 +7,7 @@
 #include "cli/notes.h"
 #include "lab/replay/replay.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 struct bytes {

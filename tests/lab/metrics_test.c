@@ -111,8 +111,8 @@ static struct snapshot measure(void)
 /* Unless it `rounds_up`, a policy fails only where no hole is large enough. */
 static void compare_with_model(const struct outcome *o, bool rounds_up)
 {
-    const struct placement_record *record_of[CALLS] = {0};
-    const struct placement_record *next = o->placements;
+    const vmsim_placed_t *record_of[CALLS] = {0};
+    const vmsim_placed_t *next = o->placements;
     struct snapshot now = measure();
     struct snapshot worst = now;
     uint64_t failed = 0;
@@ -121,7 +121,7 @@ static void compare_with_model(const struct outcome *o, bool rounds_up)
         const struct step *step = &steps[call];
         const uint64_t size = step->units * UNIT;
         record_of[call] = step->kind == MAP ? next++ : NULL;
-        const struct placement_record *record = record_of[step->block];
+        const vmsim_placed_t *record = record_of[step->block];
         if (!record->failed) {
             memset(window + (record->address + step->first * UNIT - WINDOW_START) / PAGE,
                    (int)step->state, size / PAGE);

@@ -34,7 +34,7 @@ static uint64_t tables_needed(void)
 
 static void expect_agreement(const struct space_stats *stats)
 {
-    uint64_t expected_holes[HOLE_CLASSES] = {0};
+    uint64_t expected_holes[VMSIM_HOLE_CLASSES] = {0};
     uint64_t count = 0;
     size_t first = 0;
     size_t end = 0;
@@ -48,7 +48,7 @@ static void expect_agreement(const struct space_stats *stats)
             end = i + 1;
         }
     }
-    uint64_t holes[HOLE_CLASSES] = {0};
+    uint64_t holes[VMSIM_HOLE_CLASSES] = {0};
     placed_set_count_holes(&stats->placed, holes);
     EXPECT(memcmp(holes, expected_holes, sizeof holes) == 0);
     EXPECT_EQ(stats->placed.bytes, count * UNIT);

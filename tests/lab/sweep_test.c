@@ -26,30 +26,27 @@ static char *long_log(const char *last_line)
     return path;
 }
 
-/* Round 0 is a lone run on one thread, 1 on two, 2 a spool on one, and 3 a spool on four. */
-static struct results sweep_in_round(int round, const char *last_line, const vmsim_policy_t *policy)
+/* Round 0 is a lone run on one thread, and 1 on two. 2 is five runs on one, and 3 on four. */
+static vmsim_results_t *sweep_in_round(int round, const char *last_line,
+                                       const vmsim_policy_t *policy)
 {
-    static const size_t jobs[] = {1, 2, 1, 4};
-    static struct named_policy named = {.name = "first-fit"};
-    EXPECT_OK(vmsim_policy_parse(named.name, &named.config, NULL, 0));
-    named.config.policy = policy ? policy : named.config.policy;
-    const struct sweep sweep = {
-        .inputs = (char *[]){long_log(last_line)},
-        .input_count = 1,
-        .policies = &named,
-        .policy_count = 1,
-        .seed_count = round < 2 ? 1 : 5,
-        .jobs = jobs[round],
-        .replay = {.arch = arch_at(0),
-                   .placement_range = arch_user_range(arch_at(0)),
-                   .memory_bytes = GIB},
-        .trace = {.strict = true,
-                  .notes = {print_note, fmemopen(messages, sizeof messages - 1, "w")}},
-    };
-    struct results results;
-    EXPECT(sweep_plan(&sweep, &results));
-    sweep_perform(&sweep, &results);
-    fclose(sweep.trace.notes.context);
+    static const int jobs[] = {1, 2, 1, 4};
+    FILE *stream = fmemopen(messages, sizeof messages - 1, "w");
+    vmsim_sweep_t *sweep;
+    vmsim_policy_config_t config;
+    EXPECT_OK(vmsim_sweep_create(print_note, stream, &sweep));
+    EXPECT_OK(vmsim_sweep_add_input(sweep, long_log(last_line)));
+    EXPECT_OK(policy ? vmsim_policy_configure(policy, &config)
+                     : vmsim_policy_parse("first-fit", &config, NULL, 0));
+    EXPECT_OK(vmsim_sweep_add_config(sweep, config.policy->name, &config));
+    set_option(sweep, "seeds", round < 2 ? "1" : "5");
+    set_option(sweep, "jobs", "%d", jobs[round]);
+    set_option(sweep, "strict", "on");
+    vmsim_results_t *results;
+    EXPECT_EQ(vmsim_sweep_run(sweep, &results),
+              policy || last_line[0] ? VMSIM_BAD_STATE : VMSIM_OK);
+    vmsim_sweep_destroy(sweep);
+    fclose(stream);
     return results;
 }
 
@@ -64,25 +61,25 @@ static size_t lines_in(const char *text)
 
 TEST_EACH(every_run_gets_every_event_in_order, 4)
 {
-    struct results results = sweep_in_round(_i, "", NULL);
-    for (const struct run *run = results.runs; run < results.runs + results.seeds; run++) {
+    vmsim_results_t *results = sweep_in_round(_i, "", NULL);
+    for (const vmsim_run_t *run = results->runs; run < results->runs + results->seeds; run++) {
         EXPECT(run->finished);
         EXPECT_EQ(run->metrics.of[METRIC_EVENTS].whole, 2 * BLOCKS - BLOCKS / 10);
         EXPECT_EQ(run->metrics.of[METRIC_FINAL_MAPPED_BYTES].whole, BLOCKS / 10 * PAGE);
         EXPECT_EQ(run->metrics.of[METRIC_PEAK_SPAN_BYTES].whole, (BLOCKS / 10 + 1) * PAGE);
     }
-    results_destroy(&results);
+    vmsim_results_destroy(results);
 }
 
 TEST_EACH(a_late_error_in_the_input_fails_every_run_and_is_reported_once, 4)
 {
-    struct results results = sweep_in_round(_i, "munmap(0x10000) = 0\n", NULL);
-    for (const struct run *run = results.runs; run < results.runs + results.seeds; run++) {
+    vmsim_results_t *results = sweep_in_round(_i, "munmap(0x10000) = 0\n", NULL);
+    for (const vmsim_run_t *run = results->runs; run < results->runs + results->seeds; run++) {
         EXPECT(!run->finished);
     }
     EXPECT_TEXT(messages, "an argument is missing");
     EXPECT_EQ(lines_in(messages), 1);
-    results_destroy(&results);
+    vmsim_results_destroy(results);
 }
 
 static vmsim_status_t choose_badly_later(void *state, const vmsim_view_t *view,
@@ -97,13 +94,15 @@ static vmsim_status_t choose_badly_later(void *state, const vmsim_view_t *view,
 
 TEST_EACH(a_run_that_fails_midway_stops_without_hanging_its_reader, 4)
 {
-    static const vmsim_policy_t policy = {
-        .name = "late", .state_size = sizeof(uint64_t), .choose = choose_badly_later};
-    struct results results = sweep_in_round(_i, "", &policy);
-    for (const struct run *run = results.runs; run < results.runs + results.seeds; run++) {
+    static const vmsim_policy_t policy = {.version = VMSIM_POLICY_VERSION,
+                                          .name = "late",
+                                          .state_size = sizeof(uint64_t),
+                                          .choose = choose_badly_later};
+    vmsim_results_t *results = sweep_in_round(_i, "", &policy);
+    for (const vmsim_run_t *run = results->runs; run < results->runs + results->seeds; run++) {
         EXPECT(!run->finished);
     }
     EXPECT_TEXT(messages, "which is misaligned");
-    EXPECT_EQ(lines_in(messages), results.seeds);
-    results_destroy(&results);
+    EXPECT_EQ(lines_in(messages), results->seeds);
+    vmsim_results_destroy(results);
 }

@@ -3,8 +3,12 @@
 #define TESTS_SUPPORT_LOGS_H
 
 #include "cli/notes.h"
-#include "lab/sweep/sweep.h"
+#include "lab/replay/replay.h"
+#include "lab/results/results.h"
 #include "tests/support/harness.h"
+#include "trace/trace.h"
+
+#include <stdio.h>
 
 #define ANON "PROT_READ|PROT_WRITE, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0"
 #define RESERVE "PROT_NONE, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0"
@@ -32,10 +36,22 @@ struct trial {
 struct outcome {
     bool ok;
     struct metrics metrics;
-    struct placement_record placements[MAX_RECORDS];
+    vmsim_placed_t placements[MAX_RECORDS];
     size_t placement_count;
     char messages[4096];
 };
+
+/* A log in memory, with a path that opens it until the descriptor is closed. */
+struct log_file {
+    int descriptor;
+    char path[32];
+};
+
+struct log_file log_file_create(const char *log, size_t length);
+
+/* Expects the option to be accepted. */
+__attribute__((format(printf, 3, 4))) void set_option(vmsim_sweep_t *sweep, const char *option,
+                                                      const char *format, ...);
 
 /* The outcome lasts until the next call. */
 const struct outcome *replay_log(const char *log, struct trial trial);

@@ -277,7 +277,7 @@ TEST(the_entropy_interval_covers_the_truth_and_few_collisions_give_a_bound)
         for (size_t i = 0; i < SAMPLES; i++) {
             samples[i] = one_in(&rng, 2) ? rng_below(&rng, 64) : 64 + rng_below(&rng, 4096);
         }
-        const struct entropy entropy = entropy_estimate(samples, SAMPLES);
+        const vmsim_bits_t entropy = entropy_estimate(samples, SAMPLES);
         covered += entropy.low <= truth && truth <= entropy.high;
     }
     EXPECT(covered >= 180 && covered < 200);
@@ -285,7 +285,7 @@ TEST(the_entropy_interval_covers_the_truth_and_few_collisions_give_a_bound)
         samples[i] = i;
     }
     /* No event in 1,999,000 trials bounds the mean by 3.69. */
-    const struct entropy none = entropy_estimate(samples, SAMPLES);
+    const vmsim_bits_t none = entropy_estimate(samples, SAMPLES);
     EXPECT(none.lower_bound && fabs(none.bits - log2(1999000 / 3.69)) < 0.02);
 }
 

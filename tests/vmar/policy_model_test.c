@@ -1,6 +1,5 @@
 /* Each policy against a naive model that tries every address, with and without a guard. */
 #include "tests/vmar/policy_lab.h"
-#include "vmar/policy/builtin.h"
 
 #define NOWHERE UINT64_MAX
 
@@ -120,7 +119,7 @@ static uint64_t worst(struct model *model)
 
 static uint64_t below_base(struct model *model)
 {
-    const uint64_t base = model->lab.space->policy.params[LINUX_BASE];
+    const uint64_t base = model->lab.space->mmap_base;
     size_t i = model->count - 1;
     while (i > 0 && model->candidates[i] + model->request.query.size > base) {
         i--;
@@ -315,7 +314,7 @@ TEST_EACH(each_policy_matches_a_naive_model, 4 * COUNT_OF(rules))
     lab->guard = _i % 4 < 2 ? 0 : 1 + (uint64_t)_i % 2;
     lab->space->policy.guard_pages = lab->guard * lab->unit / PAGE;
     if (rule == below_base) {
-        lab->space->policy.params[LINUX_BASE] = lab->base + 400 * lab->unit;
+        lab->space->mmap_base = lab->base + 400 * lab->unit;
     }
     if (rule == haiku && lab->guard != 0) {
         rule = any; /* guards count towards its half-full test only roughly */

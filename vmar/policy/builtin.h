@@ -18,6 +18,4 @@ extern const vmsim_policy_t policy_xnu;
 extern const vmsim_policy_t policy_haiku;
 extern const vmsim_policy_t policy_clustered;
 
-enum linux_param { LINUX_THP, LINUX_BITS, LINUX_COMPAT_BITS, LINUX_BASE };
-
 #endif

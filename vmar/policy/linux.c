@@ -6,6 +6,7 @@
 #include "base/arith.h"
 #include "vmar/policy/builtin.h"
 
+enum linux_param { LINUX_THP, LINUX_BITS, LINUX_COMPAT_BITS, LINUX_BASE };
 enum thp_rule { THP_MULTIPLES, THP_ALL, THP_OFF };
 
 /* With five-level tables, Linux still starts below the four-level limit. */
@@ -13,7 +14,7 @@ enum { FOUR_LEVEL_BITS = 48 };
 #define FOUR_LEVEL_TOP (UINT64_C(1) << 47)
 
 struct linux_state {
-    uint64_t base; /* 0 until it is drawn */
+    uint64_t drawn_base; /* 0 until one is needed */
 };
 
 static bool is_32_bit(const vmsim_view_t *view)
@@ -82,17 +83,29 @@ static bool search_padded(const vmsim_view_t *view, const vmsim_request_t *reque
     return is_aligned(*address, request->query.align);
 }
 
+/* The user's base comes first, then the process's own. With neither, one is drawn and kept. */
+static uint64_t base_of(struct linux_state *state, const vmsim_view_t *view)
+{
+    if (view->params[LINUX_BASE] != 0) {
+        return view->params[LINUX_BASE];
+    }
+    if (view->mmap_base != 0) {
+        return view->mmap_base;
+    }
+    if (state->drawn_base == 0) {
+        state->drawn_base = draw_base(view);
+    }
+    return state->drawn_base;
+}
+
 static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_request_t *request,
                              uint64_t *address)
 {
-    struct linux_state *self = state;
-    if (self->base == 0) {
-        self->base = view->params[LINUX_BASE] ? view->params[LINUX_BASE] : draw_base(view);
-    }
-    if (wants_huge_alignment(view, request) && search_padded(view, request, self->base, address)) {
+    const uint64_t base = base_of(state, view);
+    if (wants_huge_alignment(view, request) && search_padded(view, request, base, address)) {
         return VMSIM_OK;
     }
-    return search(view, &request->query, self->base, address) ? VMSIM_OK : VMSIM_NO_SPACE;
+    return search(view, &request->query, base, address) ? VMSIM_OK : VMSIM_NO_SPACE;
 }
 
 static const char *const thp_words[] = {

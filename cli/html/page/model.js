@@ -7,7 +7,7 @@
  * @typedef {{start: number, end: number}} Interval half-open
  * @typedef {{name: string, colour: string}} Kind
  * @typedef {Interval & {born: number, died: number, drawn: Interval, kind: Kind,
- *   protection: string, placed: boolean, pieces: number, mapped: number}} Block
+ *   protection: string, placed: boolean, ranges: number, mapped: number}} Block
  *   `died` is Infinity if it outlived the input. `drawn` is the time that it is drawn over
  * @typedef {{ordinal: number, events: number, holes: number[], curveStride: number,
  *   curves: Object<string, number[]>, picture: ?{stride: number, blocks: Block[]}}} SpaceHistory
@@ -91,11 +91,11 @@ function readBlocks({rectangles, stride}) {
     start += numbers.step() * PAGE;
     const size = numbers.number() * PAGE;
     const traits = numbers.number();
-    const pieces = numbers.number();
+    const ranges = numbers.number();
     const died = life ? born + life - 1 : Infinity;
     blocks.push({
-      start, end: start + size, born, died, pieces,
-      mapped: pieces > 1 ? numbers.number() * PAGE : size,
+      start, end: start + size, born, died, ranges,
+      mapped: ranges > 1 ? numbers.number() * PAGE : size,
       drawn: drawnTime(born, died, stride),
       kind: kindOf(traits),
       protection: [...'rwx'].map((letter, bit) => (traits & (1 << bit) ? letter : '-')).join(''),

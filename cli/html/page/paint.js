@@ -33,7 +33,7 @@ function layOut(blocks, view, width) {
   const axis = new AddressAxis(visible, plot.top + plot.height, plot.height);
   const scale = plot.width / (view.time.end - view.time.start);
   /* Among bands, shade means density, which bars thickened to a whole pixel would overstate. */
-  const leastHeight = visible.some(({block}) => block.pieces > 1) ? 0.1 : 1;
+  const leastHeight = visible.some(({block}) => block.ranges > 1) ? 0.1 : 1;
   const bars = visible.map(({block, time, start, end}) => ({
     block,
     left: plot.left + scale * (time.start - view.time.start),
@@ -64,7 +64,7 @@ function fixedPattern(context) {
 function paintBars(context, {bars}) {
   const hatching = fixedPattern(context);
   for (const {block, left, top, width, height} of bars) {
-    const seam = height > 4 && block.pieces === 1 ? 0.5 : 0;
+    const seam = height > 4 && block.ranges === 1 ? 0.5 : 0;
     context.globalAlpha = 0.25 + 0.75 * block.mapped / (block.end - block.start);
     context.fillStyle = block.kind.colour;
     context.fillRect(left, top + seam, width, height - seam);

@@ -16,8 +16,8 @@ function describeBlock(block, stride) {
   const what = `${block.protection} (${block.kind.name})`;
   return [
     `${formatAddress(block.start)}\u2013${formatAddress(block.end)}`,
-    block.pieces > 1 ?
-      `${formatCount(block.pieces)} blocks, ${formatBytes(block.mapped)} of ${size}\n` +
+    block.ranges > 1 ?
+      `${formatCount(block.ranges)} blocks, ${formatBytes(block.mapped)} of ${size}\n` +
         `the largest is ${what}` :
       `${size}, ${what}`,
     `from event ${formatCount(block.born)} to ${until}` +
@@ -34,7 +34,7 @@ function describeCosts({curves}) {
 
 /** @param {{stride: number, blocks: Block[]}} picture */
 function describeReduction({stride, blocks}) {
-  const banded = blocks.some(({pieces}) => pieces > 1);
+  const banded = blocks.some(({ranges}) => ranges > 1);
   return (stride > 1 ? ` Sampled every ${formatCount(stride)} events.` : '') +
     (banded ? ' Neighbours are joined into bands; paler is emptier.' : '');
 }

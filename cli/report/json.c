@@ -1,0 +1,111 @@
+/* The JSON output. Result files are the lab's to write, since it also reads them. */
+#include "base/json_builder.h"
+#include "cli/report/format.h"
+#include "cli/report/report.h"
+
+enum { SCHEMA = 1 };
+
+/* Starts the document, and returns its list. */
+static json_object *begin(struct json_builder *builder, const char *list_name)
+{
+    *builder = json_begin();
+    json_put(builder, builder->root, "schema", json_object_new_int(SCHEMA));
+    return json_put(builder, builder->root, list_name, json_object_new_array());
+}
+
+static bool finish(FILE *out, const struct json_builder *builder)
+{
+    const char *text = json_text(builder, JSON_FILE_STYLE);
+    if (text) {
+        fprintf(out, "%s\n", text);
+    }
+    json_object_put(builder->root);
+    return text != NULL;
+}
+
+bool json_runs(FILE *out, const vmsim_results_t *results)
+{
+    return vmsim_results_write(results, write_to_stream, out) != VMSIM_NO_MEMORY;
+}
+
+static json_object *new_bits(double bits)
+{
+    struct text text;
+    snprintf(text.of, sizeof text.of, "%.3f", bits);
+    return json_object_new_double_s(bits, text.of);
+}
+
+static void put_entropy(struct json_builder *builder, json_object *object,
+                        const vmsim_bits_t *entropy)
+{
+    json_put(builder, object, "bits", new_bits(entropy->bits));
+    json_put(builder, object, "lower_bound", json_object_new_boolean(entropy->lower_bound));
+    json_put(builder, object, "low", new_bits(entropy->low));
+    if (entropy->lower_bound) {
+        json_put_null(builder, object, "high");
+    } else {
+        json_put(builder, object, "high", new_bits(entropy->high));
+    }
+    json_put(builder, object, "collisions", json_object_new_uint64(entropy->collisions));
+}
+
+bool json_entropy(FILE *out, const struct entropy_report *report)
+{
+    struct json_builder builder;
+    json_object *list = begin(&builder, "objects");
+    json_put(&builder, builder.root, "input", json_new_name(report->input));
+    json_put(&builder, builder.root, "policy", json_new_name(report->policy));
+    json_put(&builder, builder.root, "seeds",
+             json_object_new_uint64(vmsim_entropy_seeds(report->entropy)));
+    for (size_t i = 0; vmsim_entropy_at(report->entropy, i); i++) {
+        const vmsim_entropy_object_t *placed = vmsim_entropy_at(report->entropy, i);
+        json_object *object = json_append(&builder, list, json_object_new_object());
+        json_put(&builder, object, "event", json_object_new_uint64(placed->event));
+        json_put(&builder, object, "size", json_object_new_uint64(placed->size));
+        json_put(&builder, object, "samples", json_object_new_uint64(placed->samples));
+        put_entropy(&builder, object, placed->address);
+        if (placed->given_previous) {
+            put_entropy(&builder,
+                        json_put(&builder, object, "given_previous", json_object_new_object()),
+                        placed->given_previous);
+        } else {
+            json_put_null(&builder, object, "given_previous");
+        }
+    }
+    return finish(out, &builder);
+}
+
+static void append_param(struct json_builder *builder, json_object *list,
+                         const vmsim_policy_param_t *param)
+{
+    json_object *object = json_append(builder, list, json_object_new_object());
+    json_put(builder, object, "name", json_object_new_string(param->name));
+    json_put(builder, object, "summary", json_object_new_string(param->summary));
+    if (!param->words) {
+        json_put(builder, object, "default", json_object_new_uint64(param->initial));
+        json_put(builder, object, "maximum", json_object_new_uint64(param->maximum));
+        return;
+    }
+    json_put(builder, object, "default", json_object_new_string(param->words[param->initial]));
+    json_object *values = json_put(builder, object, "values", json_object_new_array());
+    for (uint64_t value = 0; value <= param->maximum; value++) {
+        json_append(builder, values, json_object_new_string(param->words[value]));
+    }
+}
+
+bool json_policies(FILE *out)
+{
+    struct json_builder builder;
+    json_object *list = begin(&builder, "policies");
+    for (size_t i = 0; vmsim_policy_at(i); i++) {
+        const vmsim_policy_t *policy = vmsim_policy_at(i);
+        json_object *object = json_append(&builder, list, json_object_new_object());
+        json_put(&builder, object, "name", json_object_new_string(policy->name));
+        json_put(&builder, object, "summary", json_object_new_string(policy->summary));
+        json_object *params = json_put(&builder, object, "parameters", json_object_new_array());
+        for (size_t p = 0; p < policy->param_count; p++) {
+            append_param(&builder, params, &policy->params[p]);
+        }
+    }
+    return finish(out, &builder);
+}

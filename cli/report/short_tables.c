@@ -1,0 +1,129 @@
+/* The tables that only list figures: of one run, of a validation, of entropy, and of the policies.
+ */
+#include "cli/report/format.h"
+#include "cli/report/report.h"
+
+#include <inttypes.h>
+
+static void print_details(FILE *out, const vmsim_run_t *run)
+{
+    fprintf(out, "%s under %s, seed %" PRIu64 "\n", input_label(vmsim_run_input(run)),
+            vmsim_run_policy(run), vmsim_run_seed(run));
+    const vmsim_metric_t *metric;
+    for (size_t i = 0; (metric = vmsim_metric_at(i)); i++) {
+        double value;
+        if (vmsim_run_real(run, metric->name, &value) == VMSIM_OK) {
+            fprintf(out, "%-27s %11s   %s\n", metric->name, format_human(metric->unit, value).of,
+                    metric->meaning);
+        }
+    }
+}
+
+void table_details(struct table_output output, const vmsim_results_t *results)
+{
+    const vmsim_run_t *run;
+    for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
+        if (vmsim_run_finished(run)) {
+            print_details(output.stream, run);
+        }
+    }
+}
+
+static void print_validation(FILE *out, const vmsim_run_t *run, int name_width)
+{
+    const uint64_t placements = whole_or_zero(run, "placements");
+    const uint64_t matched = whole_or_zero(run, "matched_addresses");
+    fprintf(out, "%-*s   %10s   %9s   ", name_width, input_label(vmsim_run_input(run)),
+            format_human(VMSIM_UNIT_COUNT, (double)placements).of,
+            format_human(VMSIM_UNIT_COUNT, (double)matched).of);
+    if (placements > 0) {
+        /* Rounded down, so that 100% means all. */
+        const uint64_t hundredths = matched * 10000 / placements;
+        fprintf(out, "%3" PRIu64 ".%02" PRIu64 "%%", hundredths / 100, hundredths % 100);
+    } else {
+        fprintf(out, "%7s", "-");
+    }
+    fprintf(out, "   %5" PRIu64 "\n", whole_or_zero(run, "base_samples"));
+}
+
+void table_validation(struct table_output output, const vmsim_results_t *results)
+{
+    int name_width = width_of("input");
+    bool any = false;
+    const vmsim_run_t *run;
+    for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
+        name_width = wider(name_width, input_label(vmsim_run_input(run)));
+        any |= vmsim_run_finished(run);
+    }
+    if (!any) {
+        return;
+    }
+    fprintf(output.stream, "%-*s   placements     matched     share   bases\n", name_width,
+            "input");
+    for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
+        if (vmsim_run_finished(run)) {
+            print_validation(output.stream, run, name_width);
+        }
+    }
+    fprintf(output.stream,
+            "\nmatched: recorded addresses that %s predicted exactly.\n"
+            "bases: placements that gave a program's base away, and so prove nothing.\n",
+            vmsim_run_policy(vmsim_results_at(results, 0)));
+}
+
+static struct text bits_text(const vmsim_bits_t *entropy)
+{
+    struct text text;
+    if (entropy->lower_bound) {
+        snprintf(text.of, sizeof text.of, "at least %.1f", entropy->low);
+    } else {
+        snprintf(text.of, sizeof text.of, "%.1f (%.1f to %.1f)", entropy->bits, entropy->low,
+                 entropy->high);
+    }
+    return text;
+}
+
+void table_entropy(FILE *out, const struct entropy_report *report)
+{
+    fprintf(out, "%s under %s, %zu seeds\n%8s %10s %22s %22s\n", input_label(report->input),
+            report->policy, vmsim_entropy_seeds(report->entropy), "event", "size", "bits",
+            "given the previous");
+    const vmsim_entropy_object_t *object;
+    for (size_t i = 0; (object = vmsim_entropy_at(report->entropy, i)); i++) {
+        fprintf(out, "%8" PRIu64 " %10s %22s %22s\n", object->event,
+                format_human(VMSIM_UNIT_BYTES, (double)object->size).of,
+                bits_text(object->address).of,
+                object->given_previous ? bits_text(object->given_previous).of : "-");
+    }
+    fputs("\nbits: collision entropy of the address across seeds, with its 95% interval.\n"
+          "given the previous: the bits left once the address on the line above is known.\n"
+          "at least: too few seeds collided for an estimate, so this is a lower bound; raise "
+          "--seeds.\n",
+          out);
+}
+
+static void print_param(FILE *out, const vmsim_policy_param_t *param)
+{
+    const int length =
+        fprintf(out, "  :%s=%s", param->name, format_param(param, param->initial).of);
+    fprintf(out, "%*s%s", length < 20 ? 20 - length : 1, "", param->summary);
+    for (uint64_t value = 0; param->words && value <= param->maximum; value++) {
+        fprintf(out, "%s%s", value == 0 ? ": " : ", ", param->words[value]);
+    }
+    fputc('\n', out);
+}
+
+void table_policies(FILE *out)
+{
+    for (size_t i = 0; vmsim_policy_at(i); i++) {
+        const vmsim_policy_t *policy = vmsim_policy_at(i);
+        fprintf(out, "%-19s %s\n", policy->name, policy->summary);
+        for (size_t p = 0; p < policy->param_count; p++) {
+            print_param(out, &policy->params[p]);
+        }
+    }
+    fputs("\nParameters are shown with their defaults. Example: --policy linux:thp=off\n"
+          "Any policy also takes :guard=N, the free pages to keep on each side of a block.\n"
+          "A name with a slash in it is the path of a plug-in.\n",
+          out);
+}

@@ -1,0 +1,10 @@
+/* A block that changes its size or its place: mremap, and a heap that brk grows. */
+#ifndef LAB_REPLAY_REMAP_BLOCK_H
+#define LAB_REPLAY_REMAP_BLOCK_H
+
+#include "lab/replay/event_context.h"
+
+/* Replays an EVENT_REMAP. A block that can neither grow nor move keeps its old size and place. */
+vmsim_status_t replay_remap(const struct event_context *context, const struct event *event);
+
+#endif

@@ -1,0 +1,95 @@
+/* The public calls that read one run. */
+#include "lab/results/results.h"
+
+const char *vmsim_run_input(const vmsim_run_t *run)
+{
+    return run ? run->input : NULL;
+}
+
+const char *vmsim_run_policy(const vmsim_run_t *run)
+{
+    return run ? run->policy->name : NULL;
+}
+
+uint64_t vmsim_run_seed(const vmsim_run_t *run)
+{
+    return run ? run->seed : 0;
+}
+
+const vmsim_policy_config_t *vmsim_run_config(const vmsim_run_t *run)
+{
+    return run && run->policy->config.policy ? &run->policy->config : NULL;
+}
+
+bool vmsim_run_finished(const vmsim_run_t *run)
+{
+    return run && run->finished;
+}
+
+/* VMSIM_OK if the run has a figure for the name, whose metric is then in `*metric`. */
+static vmsim_status_t find_figure(const vmsim_run_t *run, const char *name, enum metric *metric)
+{
+    if (!run || !name) {
+        return VMSIM_INVALID_ARGS;
+    }
+    *metric = metric_named(name);
+    if (*metric == METRIC_COUNT) {
+        return VMSIM_NOT_FOUND;
+    }
+    return run->finished && run->metrics.of[*metric].known ? VMSIM_OK : VMSIM_UNAVAILABLE;
+}
+
+vmsim_status_t vmsim_run_real(const vmsim_run_t *run, const char *metric, double *value)
+{
+    enum metric named;
+    const vmsim_status_t status = value ? find_figure(run, metric, &named) : VMSIM_INVALID_ARGS;
+    if (status == VMSIM_OK) {
+        *value = figure_value(named, run->metrics.of[named]);
+    }
+    return status;
+}
+
+vmsim_status_t vmsim_run_whole(const vmsim_run_t *run, const char *metric, uint64_t *value)
+{
+    enum metric named;
+    const vmsim_status_t status = value ? find_figure(run, metric, &named) : VMSIM_INVALID_ARGS;
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    if (!metric_is_whole(named)) {
+        return VMSIM_WRONG_TYPE;
+    }
+    *value = run->metrics.of[named].whole;
+    return VMSIM_OK;
+}
+
+vmsim_status_t vmsim_run_text(const vmsim_run_t *run, const char *metric,
+                              char text[VMSIM_FIGURE_SIZE])
+{
+    if (!text) {
+        return VMSIM_INVALID_ARGS;
+    }
+    text[0] = '\0';
+    enum metric named;
+    const vmsim_status_t status = find_figure(run, metric, &named);
+    if (status == VMSIM_OK) {
+        figure_format(named, run->metrics.of[named], text);
+    }
+    return status;
+}
+
+vmsim_status_t vmsim_run_history(const vmsim_run_t *run, const vmsim_history_t **history)
+{
+    if (!run || !history) {
+        return VMSIM_INVALID_ARGS;
+    }
+    *history = NULL;
+    if (!run->finished || !run->has_history) {
+        return VMSIM_UNAVAILABLE;
+    }
+    if (run->history.incomplete) {
+        return VMSIM_NO_MEMORY;
+    }
+    *history = run->history.fullest;
+    return *history ? VMSIM_OK : VMSIM_NOT_FOUND;
+}

@@ -1,0 +1,229 @@
+#include "lab/sweep/options.h"
+
+#include "base/nearest.h"
+#include "base/number.h"
+#include "trace/events/event.h"
+
+#include <inttypes.h>
+#include <sched.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { MAX_SEEDS = 10000000, MAX_JOBS = 4096 };
+
+/* One call of options_set. */
+struct setting {
+    struct sweep_options *options;
+    const char *name;
+    const char *value;
+    const struct notes *notes;
+};
+
+static size_t usable_cores(void)
+{
+    cpu_set_t cores;
+    const int count = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+    return (size_t)count;
+}
+
+void options_init(struct sweep_options *options)
+{
+    *options = (struct sweep_options){
+        .replay = {.arch = arch_at(0),
+                   .placement_range = {0, UINT64_MAX},
+                   .memory_bytes = DEFAULT_MEMORY_BYTES,
+                   .seed = 1,
+                   .tlb = DEFAULT_TLB_SHAPE},
+        .jobs = usable_cores(),
+        .workload_seed = 1,
+    };
+}
+
+static bool refuse(const struct setting *setting, const char *expected)
+{
+    return note_error(setting->notes, "--%s takes %s, not '%s'", setting->name, expected,
+                      setting->value);
+}
+
+static bool set_number(const struct setting *setting, uint64_t least, uint64_t most,
+                       uint64_t *number)
+{
+    char expected[64];
+    snprintf(expected, sizeof expected, "a number from %" PRIu64 " to %" PRIu64, least, most);
+    return (number_parse(setting->value, strlen(setting->value), number) && *number >= least &&
+            *number <= most) ||
+           refuse(setting, expected);
+}
+
+static bool set_switch(const struct setting *setting, bool *on)
+{
+    *on = strcmp(setting->value, "on") == 0;
+    return *on || strcmp(setting->value, "off") == 0 || refuse(setting, "on or off");
+}
+
+/* Reads two numbers with the separator between them. */
+static bool parse_pair(const char *text, char separator, uint64_t *first, uint64_t *second)
+{
+    const char *middle = strchr(text, separator);
+    return middle && number_parse(text, (size_t)(middle - text), first) &&
+           number_parse(middle + 1, strlen(middle + 1), second);
+}
+
+static bool set_range(const struct setting *setting)
+{
+    vmsim_range_t *range = &setting->options->replay.placement_range;
+    return (parse_pair(setting->value, '-', &range->start, &range->end) &&
+            range->start < range->end) ||
+           refuse(setting, "LO-HI with LO below HI, such as 0x10000-4G");
+}
+
+static bool set_shard(const struct setting *setting)
+{
+    struct shard *shard = &setting->options->shard;
+    return (parse_pair(setting->value, '/', &shard->number, &shard->count) && shard->number >= 1 &&
+            shard->number <= shard->count && shard->count <= MAX_SHARDS) ||
+           refuse(setting, "K/N with K from 1 to N, such as 3/8");
+}
+
+static bool set_tlb(const struct setting *setting)
+{
+    return tlb_shape_parse(setting->value, &setting->options->replay.tlb) ||
+           refuse(setting, "one or two levels of ENTRIESxWAYS, such as 64x4,1536x12");
+}
+
+static bool set_hints(const struct setting *setting)
+{
+    const char *value = setting->value;
+    setting->options->replay.ignore_hints = strcmp(value, "ignore") == 0;
+    return setting->options->replay.ignore_hints || strcmp(value, "honour") == 0 ||
+           strcmp(value, "honor") == 0 || refuse(setting, "honour or ignore");
+}
+
+static bool set_arch(const struct setting *setting)
+{
+    setting->options->replay.arch = arch_find(setting->value);
+    if (setting->options->replay.arch) {
+        return true;
+    }
+    struct nearest nearest = {.word = setting->value, .length = strlen(setting->value)};
+    char choices[256] = "";
+    for (size_t i = 0; arch_at(i); i++) {
+        const size_t used = strlen(choices);
+        snprintf(choices + used, sizeof choices - used, "%s%s", i > 0 ? ", " : "",
+                 arch_at(i)->name);
+        nearest_offer(&nearest, arch_at(i)->name);
+    }
+    if (nearest.name) {
+        return note_error(setting->notes,
+                          "unknown architecture '%s' (did you mean '%s'?); choose from %s",
+                          setting->value, nearest.name, choices);
+    }
+    return note_error(setting->notes, "unknown architecture '%s'; choose from %s", setting->value,
+                      choices);
+}
+
+static bool set_journal(const struct setting *setting)
+{
+    char *path = setting->options->journal;
+    return snprintf(path, PATH_MAX, "%s", setting->value) < PATH_MAX ||
+           note_error(setting->notes, "the journal's path is too long");
+}
+
+/* An option has its own setter, or else is a switch, or else a number within bounds. */
+struct option {
+    const char *name;
+    bool (*set)(const struct setting *setting);
+    bool *on;
+    uint64_t *number;
+    uint64_t least;
+    uint64_t most;
+};
+
+static vmsim_status_t apply(const struct setting *setting)
+{
+    struct sweep_options *options = setting->options;
+    struct replay_options *replay = &options->replay;
+    const struct option table[] = {
+        {"arch", .set = set_arch},
+        {"range", .set = set_range},
+        {"hints", .set = set_hints},
+        {"tlb", .set = set_tlb},
+        {"shard", .set = set_shard},
+        {"journal", .set = set_journal},
+        {"seed", .number = &replay->seed, 0, UINT64_MAX},
+        {"workload-seed", .number = &options->workload_seed, 0, UINT64_MAX},
+        {"seeds", .number = &options->seeds, 1, MAX_SEEDS},
+        {"entropy", .number = &options->entropy_seeds, 1, MAX_SEEDS},
+        {"jobs", .number = &options->jobs, 1, MAX_JOBS},
+        {"fit", .number = &replay->fit_size, 1, TRACE_LIMIT},
+        {"memory", .number = &replay->memory_bytes, ARCH_MAX_PAGE_SIZE, FRAMES_MAX * TRACE_PAGE},
+        {"huge-pages", .on = &replay->huge_pages},
+        {"time", .on = &replay->timed},
+        {"validate", .on = &replay->validate},
+        {"strict", .on = &options->strict},
+        {"history", .on = &options->history},
+        {"resume", .on = &options->resume},
+    };
+    struct nearest nearest = {.word = setting->name, .length = strlen(setting->name)};
+    for (const struct option *option = table; option < table + COUNT_OF(table); option++) {
+        if (strcmp(setting->name, option->name) == 0) {
+            const bool ok = option->set ? option->set(setting)
+                            : option->on
+                                ? set_switch(setting, option->on)
+                                : set_number(setting, option->least, option->most, option->number);
+            return ok ? VMSIM_OK : VMSIM_INVALID_ARGS;
+        }
+        nearest_offer(&nearest, option->name);
+    }
+    if (nearest.name) {
+        note_error(setting->notes, "unknown option '%s' (did you mean '%s'?)", setting->name,
+                   nearest.name);
+    } else {
+        note_error(setting->notes, "unknown option '%s'", setting->name);
+    }
+    return VMSIM_NOT_FOUND;
+}
+
+/* The setters work on a copy, so a bad value changes nothing. */
+vmsim_status_t options_set(struct sweep_options *options, const char *name, const char *value,
+                           const struct notes *notes)
+{
+    struct sweep_options changed = *options;
+    const vmsim_status_t status = apply(&(struct setting){&changed, name, value, notes});
+    if (status == VMSIM_OK) {
+        *options = changed;
+    }
+    return status;
+}
+
+/* The whole pages of user space in the user's range, so that 0-4G is usable on any machine. */
+static vmsim_range_t usable_range(const struct replay_options *replay)
+{
+    const uint64_t page_size = arch_page_size(replay->arch);
+    const vmsim_range_t user = arch_user_range(replay->arch);
+    const vmsim_range_t inside = range_intersect(replay->placement_range, user);
+    return (vmsim_range_t){align_up(min_u64(inside.start, user.end), page_size),
+                           align_down(min_u64(inside.end, user.end), page_size)};
+}
+
+bool options_check(const struct sweep_options *options, const struct notes *notes)
+{
+    const struct replay_options *replay = &options->replay;
+    if (options_seeds(options) - 1 > UINT64_MAX - replay->seed) {
+        return note_error(notes, "--seed and --seeds go past the last seed, %" PRIu64, UINT64_MAX);
+    }
+    const vmsim_range_t user = arch_user_range(replay->arch);
+    return !range_is_empty(usable_range(replay)) ||
+           note_error(notes, "--range holds no page of %s's user space, 0x%" PRIx64 "-0x%" PRIx64,
+                      replay->arch->name, user.start, user.end);
+}
+
+struct replay_options options_for_run(const struct sweep_options *options,
+                                      const vmsim_policy_config_t *policy, uint64_t seed)
+{
+    struct replay_options replay = options->replay;
+    replay.placement_range = usable_range(&replay);
+    replay.policy = *policy;
+    replay.seed = seed;
+    return replay;
+}

@@ -1,0 +1,110 @@
+#include "lab/sweep/plan.h"
+
+#include "lab/sweep/fingerprint.h"
+
+#include <vmsim/vmsim.h>
+
+static void add_options(uint64_t *hash, const vmsim_sweep_t *sweep)
+{
+    const struct sweep_options *options = &sweep->options;
+    const struct replay_options replay =
+        options_for_run(options, sweep->policies.configs, options->replay.seed);
+    const uint64_t values[] = {options_seeds(options),
+                               options->entropy_seeds,
+                               options->strict,
+                               options->workload_seed,
+                               replay.seed,
+                               replay.placement_range.start,
+                               replay.placement_range.end,
+                               replay.memory_bytes,
+                               replay.fit_size,
+                               replay.tlb.entries[0],
+                               replay.tlb.ways[0],
+                               replay.tlb.entries[1],
+                               replay.tlb.ways[1],
+                               replay.huge_pages,
+                               replay.ignore_hints,
+                               replay.timed,
+                               replay.validate};
+    fingerprint_add_text(hash, replay.arch->name);
+    for (size_t i = 0; i < COUNT_OF(values); i++) {
+        fingerprint_add(hash, values[i]);
+    }
+}
+
+static void add_file_size(void *total, const struct stat *file)
+{
+    uint64_t *bytes = total;
+    *bytes += (uint64_t)file->st_size;
+}
+
+/* An input counts by its name and size, which are the same on every node of a cluster. */
+static void add_inputs(uint64_t *hash, const struct name_list *inputs)
+{
+    for (size_t i = 0; i < inputs->count; i++) {
+        uint64_t size = 0;
+        trace_for_each_file(inputs->of[i], add_file_size, &size);
+        fingerprint_add_text(hash, inputs->of[i]);
+        fingerprint_add(hash, size);
+    }
+}
+
+static void add_policies(uint64_t *hash, const struct policy_list *policies)
+{
+    for (size_t i = 0; i < policies->names.count; i++) {
+        const vmsim_policy_config_t *config = &policies->configs[i];
+        fingerprint_add_text(hash, policies->names.of[i]);
+        fingerprint_add(hash, config->guard_pages);
+        for (size_t param = 0; param < config->policy->param_count; param++) {
+            fingerprint_add(hash, config->params[param]);
+        }
+    }
+    for (size_t i = 0; i < policies->plugins.count; i++) {
+        fingerprint_add(hash, policies->plugins.of[i].fingerprint);
+    }
+}
+
+static uint64_t sweep_fingerprint(const vmsim_sweep_t *sweep)
+{
+    uint64_t hash = 0;
+    fingerprint_add_text(&hash, vmsim_version());
+    add_options(&hash, sweep);
+    add_inputs(&hash, &sweep->inputs);
+    add_policies(&hash, &sweep->policies);
+    return hash;
+}
+
+static bool copy_names(const vmsim_sweep_t *sweep, vmsim_results_t *results)
+{
+    const struct plugin_builds *plugins = &sweep->policies.plugins;
+    bool ok = true;
+    for (size_t i = 0; ok && i < results->inputs; i++) {
+        ok = results_name_input(results, i, sweep->inputs.of[i]);
+    }
+    for (size_t i = 0; ok && i < results->policies; i++) {
+        results->named_policies[i].config = sweep->policies.configs[i];
+        ok = results_name_policy(results, i, sweep->policies.names.of[i]);
+    }
+    for (size_t i = 0; ok && i < plugins->count; i++) {
+        ok = plugin_builds_add(&results->plugins, plugins->of[i].path, plugins->of[i].fingerprint);
+    }
+    return ok;
+}
+
+vmsim_results_t *sweep_plan(const vmsim_sweep_t *sweep)
+{
+    const struct sweep_options *options = &sweep->options;
+    vmsim_results_t *results =
+        results_create(sweep->inputs.count, sweep->policies.names.count, options_seeds(options));
+    if (!results || !copy_names(sweep, results)) {
+        vmsim_results_destroy(results);
+        return NULL;
+    }
+    results->timed = options->replay.timed;
+    results->shard = options->shard;
+    results->fingerprint = sweep_fingerprint(sweep);
+    for (size_t i = 0; i < results_count(results); i++) {
+        results->runs[i].seed = options->replay.seed + i % results->seeds;
+    }
+    return results;
+}

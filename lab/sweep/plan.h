@@ -1,0 +1,10 @@
+/* Lists a sweep's runs, none of them made yet. */
+#ifndef LAB_SWEEP_PLAN_H
+#define LAB_SWEEP_PLAN_H
+
+#include "lab/sweep/sweep.h"
+
+/* The sweep has passed its check, and has an input and a policy. Null if memory is short. */
+vmsim_results_t *sweep_plan(const vmsim_sweep_t *sweep);
+
+#endif
