@@ -5,9 +5,9 @@
  * policies and some options; running it makes a run for every combination, and gives results.
  * docs/lab.md has an example.
  *
- * The library never prints or exits. A call that fails returns a status, after telling the note
- * callback why. A null pointer where an object is needed is VMSIM_INVALID_ARGS; calls that return
- * no status then give null, 0 or false.
+ * The library never prints or exits. A call that fails returns a status, and if it has a note
+ * callback it tells that why. A null pointer where an object is needed is VMSIM_INVALID_ARGS, with
+ * no note; calls that return no status then give null, 0 or false.
  *
  * Objects share nothing. Any number of threads may use one object at once through the calls that
  * take it as const. Callbacks come from the library's own threads too, but never two at once for
@@ -176,7 +176,8 @@ VMSIM_API void vmsim_sweep_on_progress(vmsim_sweep_t *sweep, vmsim_progress_fn *
 /*
  * Makes the runs, which give the same figures with any number of jobs. A run that fails gets a note
  * and costs no other; the status is then VMSIM_BAD_STATE. With that or VMSIM_OK, `*results` is the
- * caller's to destroy. With any other status nothing was run, and it is null.
+ * caller's to destroy. With any other status nothing was run, and it is null. VMSIM_UNAVAILABLE
+ * means that the journal cannot be used.
  */
 VMSIM_API vmsim_status_t vmsim_sweep_run(const vmsim_sweep_t *sweep, vmsim_results_t **results);
 

@@ -316,7 +316,7 @@ VMSIM_API vmsim_status_t vmsim_vmo_read(vmsim_process_t *process, vmsim_handle_t
 VMSIM_API vmsim_status_t vmsim_vmo_write(vmsim_process_t *process, vmsim_handle_t vmo,
                                          uint64_t offset, const void *buffer, size_t size);
 
-/* The checks of a read or a write alone, for callers that transfer in pieces. */
+/* The checks of a read or a write alone, for callers that transfer in chunks. */
 VMSIM_API vmsim_status_t vmsim_vmo_check_access(vmsim_process_t *process, vmsim_handle_t vmo,
                                                 uint64_t offset, uint64_t size,
                                                 vmsim_prot_t access);

@@ -11,7 +11,8 @@ void point_out_many_mappings(const struct notes *notes, const vmsim_run_t *runs,
         if (run->finished && peak > USUAL_MAP_COUNT && run->policy != reported) {
             note(notes, VMSIM_LEVEL_NOTE, 0,
                  "under %s the peak of %" PRIu64
-                 " mappings is above Linux's usual vm.max_map_count of 65,530",
+                 " mappings is above Linux's usual vm.max_map_count of 65,530,"
+                 " and Linux may count more",
                  run->policy->name, peak);
             reported = run->policy;
         }

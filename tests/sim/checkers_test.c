@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* An object of two written pages, mapped as a writable page and then a read-only one. */
-struct scene {
+struct specimen {
     struct fixture f;
     struct space *space;
     struct mapping *writable;
@@ -17,27 +17,27 @@ struct scene {
     struct frame_state *first_frame;
 };
 
-static struct scene open_scene(void)
+static struct specimen open_specimen(void)
 {
-    struct scene scene = {.f = fixture_open(NULL, NULL)};
-    const uint64_t address = map_vmo(&scene.f, new_vmo(&scene.f, 2 * PAGE, 0), 2 * PAGE, RW);
-    poke(&scene.f, address, 1);
-    poke(&scene.f, address + PAGE, 2);
-    EXPECT_OK(
-        vmsim_vmar_protect(scene.f.process, scene.f.root, address + PAGE, PAGE, VMSIM_PROT_READ));
-    scene.space = scene.f.process->space;
-    scene.writable = vmar_find_mapping(scene.space->root, address);
-    scene.read_only = vmar_find_mapping(scene.space->root, address + PAGE);
-    scene.vmo = scene.writable->backing.vmo;
-    scene.first_frame = page_state(scene.space->core, page_list_get(&scene.vmo->pages, 0));
-    return scene;
+    struct specimen specimen = {.f = fixture_open(NULL, NULL)};
+    const uint64_t address = map_vmo(&specimen.f, new_vmo(&specimen.f, 2 * PAGE, 0), 2 * PAGE, RW);
+    poke(&specimen.f, address, 1);
+    poke(&specimen.f, address + PAGE, 2);
+    EXPECT_OK(vmsim_vmar_protect(specimen.f.process, specimen.f.root, address + PAGE, PAGE,
+                                 VMSIM_PROT_READ));
+    specimen.space = specimen.f.process->space;
+    specimen.writable = vmar_find_mapping(specimen.space->root, address);
+    specimen.read_only = vmar_find_mapping(specimen.space->root, address + PAGE);
+    specimen.vmo = specimen.writable->backing.vmo;
+    specimen.first_frame = page_state(specimen.space->core, page_list_get(&specimen.vmo->pages, 0));
+    return specimen;
 }
 
-static void expect_complaint(const struct scene *scene, const char *words)
+static void expect_complaint(const struct specimen *specimen, const char *words)
 {
     char text[200];
-    EXPECT_EQ(vmsim_machine_check(scene->f.machine), VMSIM_BAD_STATE);
-    EXPECT_OK(vmsim_machine_diagnostic(scene->f.machine, text, sizeof text));
+    EXPECT_EQ(vmsim_machine_check(specimen->f.machine), VMSIM_BAD_STATE);
+    EXPECT_OK(vmsim_machine_diagnostic(specimen->f.machine, text, sizeof text));
     EXPECT_TEXT(text, words);
 }
 
@@ -52,7 +52,7 @@ static void expect_complaint(const struct scene *scene, const char *words)
 
 TEST(the_check_notices_a_spoilt_region_tree)
 {
-    struct scene s = open_scene();
+    struct specimen s = open_specimen();
     SPOIL(s.writable->backing.max_prot, VMSIM_PROT_READ, "more than its ceiling");
     SPOIL(s.read_only->backing.prot, RW, "have not merged");
     SPOIL(s.read_only->child.range.end, s.read_only->child.range.end + PAGE, "index entry");
@@ -64,7 +64,7 @@ TEST(the_check_notices_a_spoilt_region_tree)
 
 TEST(the_check_notices_page_tables_that_disagree_with_the_tree)
 {
-    struct scene s = open_scene();
+    struct specimen s = open_specimen();
     struct page_table *tables = &s.space->mmu.tables;
     pte_t *entry = page_table_find(tables, s.read_only->child.range.start);
     SPOIL(s.read_only->backing.offset, 0, "a frame that the object does not");
@@ -81,7 +81,7 @@ TEST(the_check_notices_page_tables_that_disagree_with_the_tree)
 
 TEST(the_check_notices_spoilt_objects_frames_and_handles)
 {
-    struct scene s = open_scene();
+    struct specimen s = open_specimen();
     SPOIL(s.vmo->size, PAGE, "beyond its size");
     SPOIL(s.vmo->discarded, true, "after a discard");
     SPOIL(s.vmo->swapped_pages, 1, "miscounts its swapped or pinned");

@@ -138,7 +138,7 @@ function historyPlans(rows) {
     curvePlan(rows, 'mapped', 'Mapped memory', 'The same under every policy, unless calls fail.'),
     curvePlan(rows, 'span', 'Span', 'From the lowest block that the policy placed to the highest.'),
     curvePlan(rows, 'largestHole', 'Largest hole', 'The largest request that would still fit.'),
-    curvePlan(rows, 'tableBound', 'Page tables, upper bound',
+    curvePlan(rows, 'tableBound', 'Page tables if all were touched',
       'What they would take if every accessible page were touched.'),
     ...touched ? [curvePlan(rows, 'tables', 'Page tables held', 'For the pages touched.')] : [],
     ...holePlans(rows),

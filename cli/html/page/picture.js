@@ -29,7 +29,8 @@ function describeBlock(block, stride) {
 /** @param {SpaceHistory} history */
 function describeCosts({curves}) {
   const peak = (curve) => formatBytes(Math.max(...curve));
-  return `spread over ${peak(curves.span)}; page tables up to ${peak(curves.tableBound)}`;
+  return `spread over ${peak(curves.span)}; ` +
+    `page tables ${peak(curves.tableBound)} if all were touched`;
 }
 
 /** @param {{stride: number, blocks: Block[]}} picture */
