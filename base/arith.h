@@ -1,4 +1,7 @@
-/* Address arithmetic. Functions that can overflow return false when they would. */
+/*
+ * Arithmetic on addresses, sizes and half-open ranges. An alignment is always a power of two. The
+ * checked_ functions return false on overflow, and the saturating_ ones return UINT64_MAX.
+ */
 #ifndef BASE_ARITH_H
 #define BASE_ARITH_H
 
@@ -22,7 +25,7 @@ static inline uint64_t max_u64(uint64_t a, uint64_t b)
     return a > b ? a : b;
 }
 
-/* For qsort and bsearch. */
+/* Compares two uint64_t values, for qsort and bsearch. */
 static inline int compare_u64(const void *a, const void *b)
 {
     const uint64_t *x = a;
@@ -61,7 +64,7 @@ static inline uint64_t align_down(uint64_t value, uint64_t align)
     return value & ~(align - 1);
 }
 
-/* For values known to be at most 2^63, as all simulated addresses are. */
+/* This does not check for overflow. It is safe up to 2^63, and so for any simulated address. */
 static inline uint64_t align_up(uint64_t value, uint64_t align)
 {
     return align_down(value + (align - 1), align);
@@ -95,7 +98,10 @@ static inline uint64_t saturating_multiply(uint64_t a, uint64_t b)
     return checked_multiply(a, b, &product) ? product : UINT64_MAX;
 }
 
-/* `denominator` is not 0. */
+/*
+ * Divides bytes among `denominator` holders, which must not be 0. The remainder is kept in units of
+ * 2^-63 bytes, so that many small shares add up to the right total.
+ */
 static inline vmsim_share_t share_divide(uint64_t bytes, uint64_t denominator)
 {
     return (vmsim_share_t){bytes / denominator, bit_u64(63) / denominator * (bytes % denominator)};
@@ -129,7 +135,7 @@ static inline bool range_contains(vmsim_range_t outer, vmsim_range_t inner)
     return outer.start <= inner.start && inner.end <= outer.end;
 }
 
-/* Ranges that do not meet give one of size 0. */
+/* The intersection of ranges that do not overlap has size 0. */
 static inline vmsim_range_t range_intersect(vmsim_range_t a, vmsim_range_t b)
 {
     const uint64_t start = max_u64(a.start, b.start);

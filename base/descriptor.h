@@ -6,8 +6,8 @@
 #include <unistd.h>
 
 /*
- * Trades a descriptor for a high one if it can. That leaves the program the numbers that it
- * expects, and may close. -1 is passed through.
+ * Moves a descriptor to a high number if it can, and returns the number to use. The program then
+ * still gets the low numbers that it expects, and can close them without harm. -1 stays -1.
  */
 static inline int descriptor_raise(int file)
 {

@@ -13,7 +13,7 @@ static inline bool is_standard_input(const char *input)
     return strcmp(input, "-") == 0;
 }
 
-/* These two set errno if they fail. */
+/* input_status and input_open set errno if they fail. */
 static inline bool input_status(const char *input, struct stat *status)
 {
     return (is_standard_input(input) ? fstat(STDIN_FILENO, status) : stat(input, status)) == 0;

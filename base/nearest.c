@@ -4,18 +4,18 @@
 
 #include <string.h>
 
-enum { LONGEST = 32 };
+enum { LONGEST_NAME = 32 };
 
-/* Capitals make no difference. */
+/* Compares without regard to case. */
 static bool same_letter(char a, char b)
 {
     return (a | 0x20) == (b | 0x20);
 }
 
-/* Insertions, deletions, changes and swaps of neighbours. */
+/* Counts the insertions, deletions, changes and swaps of neighbours that turn `a` into `b`. */
 static size_t edit_distance(const char *a, size_t a_length, const char *b, size_t b_length)
 {
-    size_t cost[LONGEST + 1][LONGEST + 1];
+    size_t cost[LONGEST_NAME + 1][LONGEST_NAME + 1];
     for (size_t i = 0; i <= a_length; i++) {
         for (size_t j = 0; j <= b_length; j++) {
             cost[i][j] = i + j;
@@ -36,13 +36,13 @@ static size_t edit_distance(const char *a, size_t a_length, const char *b, size_
 void nearest_offer(struct nearest *nearest, const char *name)
 {
     const size_t length = strlen(name);
-    if (length > LONGEST || nearest->length > LONGEST) {
+    if (length > LONGEST_NAME || nearest->length > LONGEST_NAME) {
         return;
     }
     const size_t distance = edit_distance(nearest->word, nearest->length, name, length);
-    const bool is_part =
+    const bool is_substring =
         nearest->length >= 3 && memmem(name, length, nearest->word, nearest->length);
-    if ((distance <= (length + 2) / 3 || is_part) &&
+    if ((distance <= (length + 2) / 3 || is_substring) &&
         (!nearest->name || distance < nearest->distance)) {
         nearest->name = name;
         nearest->distance = distance;

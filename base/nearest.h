@@ -12,6 +12,7 @@ struct nearest {
     size_t distance;
 };
 
+/* Keeps `name` if it resembles the word, and more closely than any name offered before. */
 void nearest_offer(struct nearest *nearest, const char *name);
 
 #endif

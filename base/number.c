@@ -4,7 +4,8 @@
 
 #include <strings.h>
 
-static bool spells(const char *text, size_t length, const char *word, size_t word_length)
+static bool equals_ignoring_case(const char *text, size_t length, const char *word,
+                                 size_t word_length)
 {
     return length == word_length && strncasecmp(text, word, length) == 0;
 }
@@ -13,14 +14,14 @@ static bool parse_unit(const char *text, size_t length, uint64_t *unit)
 {
     static const char prefixes[] = {'k', 'm', 'g', 't', 'p'};
     *unit = 1;
-    if (length == 0 || spells(text, length, "B", 1)) {
+    if (length == 0 || equals_ignoring_case(text, length, "B", 1)) {
         return true;
     }
     for (size_t i = 0; i < COUNT_OF(prefixes); i++) {
         *unit *= KIB;
-        if (spells(text, 1, &prefixes[i], 1)) {
-            return length == 1 || spells(text + 1, length - 1, "B", 1) ||
-                   spells(text + 1, length - 1, "iB", 2);
+        if (equals_ignoring_case(text, 1, &prefixes[i], 1)) {
+            return length == 1 || equals_ignoring_case(text + 1, length - 1, "B", 1) ||
+                   equals_ignoring_case(text + 1, length - 1, "iB", 2);
         }
     }
     return false;
@@ -28,7 +29,7 @@ static bool parse_unit(const char *text, size_t length, uint64_t *unit)
 
 bool number_parse(const char *text, size_t length, uint64_t *value)
 {
-    const bool hex = length > 2 && spells(text, 2, "0x", 2);
+    const bool hex = length > 2 && equals_ignoring_case(text, 2, "0x", 2);
     const uint32_t base = hex ? 16 : 10;
     const size_t first = hex ? 2 : 0;
     uint64_t number = 0;

@@ -14,12 +14,16 @@
 #define ASAN_UNPOISON_MEMORY_REGION(memory, size) ((void)(memory), (void)(size))
 #endif
 
+/*
+ * A request is rounded up to its size class. Small classes are evenly spaced, and larger ones are
+ * spaced in proportion to their size, so that little is wasted in either case.
+ */
 enum {
     CACHE_LINE = 64,
-    FINE_STEP = 16, /* between classes up to FINE_LIMIT */
+    FINE_STEP = 16, /* the spacing of the classes up to FINE_LIMIT */
     FINE_SHIFT = 10,
     FINE_LIMIT = 1 << FINE_SHIFT,
-    COARSE_BITS = 4, /* above it, 16 classes to each doubling */
+    COARSE_BITS = 4, /* above FINE_LIMIT, each doubling of size has 16 classes */
     LARGEST_CLASS = 128 << 10,
     FIRST_SLAB = 256 << 10,
     HUGE_SLAB = 2 << 20,
@@ -64,9 +68,7 @@ static bool add_slab(struct pool *pool)
         return false;
     }
     if (size == HUGE_SLAB) {
-        /*
-         * Large indexes are bound by host TLB misses. If the host declines, they only run slower.
-         */
+        /* Host TLB misses limit the speed of a large index. If this fails, it only runs slower. */
         (void)madvise(slab, size, MADV_HUGEPAGE);
     }
     *slab = (struct pool_slab){.next = pool->slabs, .size = size};
@@ -107,12 +109,12 @@ static void *pop(struct pool_block **list)
     return block;
 }
 
-static void *obtain(struct pool *pool, struct pool_class *class, size_t size)
+static void *reuse_or_cut(struct pool *pool, struct pool_class *class, size_t size)
 {
     return class->free ? pop(&class->free) : cut_from_slab(pool, size);
 }
 
-static void *hand_out(struct pool *pool, void *block, size_t size)
+static void *zero_and_count(struct pool *pool, void *block, size_t size)
 {
     ASAN_UNPOISON_MEMORY_REGION(block, size);
     pool->bytes_in_use += size;
@@ -138,8 +140,8 @@ void *pool_alloc(struct pool *pool, size_t size)
         pool->bytes_in_use += memory ? size : 0;
         return memory;
     }
-    void *block = obtain(pool, class_of(pool, size), size);
-    return block ? hand_out(pool, block, size) : NULL;
+    void *block = reuse_or_cut(pool, class_of(pool, size), size);
+    return block ? zero_and_count(pool, block, size) : NULL;
 }
 
 void pool_free(struct pool *pool, void *block, size_t size)
@@ -172,7 +174,7 @@ bool pool_reserve(struct pool *pool, size_t size, size_t count)
     }
     struct pool_class *class = class_of(pool, size);
     for (; class->reserved_count < count; class->reserved_count++) {
-        void *block = obtain(pool, class, size);
+        void *block = reuse_or_cut(pool, class, size);
         if (!block) {
             return false;
         }
@@ -186,7 +188,7 @@ void *pool_take(struct pool *pool, size_t size)
     struct pool_class *class = class_of(pool, size);
     assert(class->reserved_count > 0);
     class->reserved_count--;
-    return hand_out(pool, pop(&class->reserved), size);
+    return zero_and_count(pool, pop(&class->reserved), size);
 }
 
 void pool_destroy(struct pool *pool)

@@ -28,19 +28,26 @@ struct pool {
     struct pool_slab *slabs;
     size_t slab_used; /* bytes cut from the newest slab */
     uint64_t bytes_in_use;
-    /* When not 0, counts requests down, and refuses the one that reaches 0. */
+    /*
+     * Tests inject failure with these. Unless `fail_countdown` is 0, each request lowers it, and
+     * the request that brings it to 0 fails. It then restarts from `next_countdown`, so a value of
+     * 1 there makes every later request fail too.
+     */
     uint64_t fail_countdown;
-    uint64_t next_countdown; /* takes its place after each refusal, so 1 refuses all the rest */
+    uint64_t next_countdown;
     struct pool_class classes[POOL_CLASSES];
 };
 
 /* Returns the slabs to the host. Blocks above 128 KiB are not in slabs: free those first. */
 void pool_destroy(struct pool *pool);
 
-/* A zeroed block, or null. Sizes that are multiples of 64 start on a cache line. */
+/*
+ * Returns a zeroed block, or null. `size` must not be 0. A block whose size is a multiple of 64
+ * starts on a cache line.
+ */
 void *pool_alloc(struct pool *pool, size_t size);
 
-/* `size` is the size that was asked for. Null is ignored. */
+/* `size` must be the size that the block was allocated with. A null block is ignored. */
 void pool_free(struct pool *pool, void *block, size_t size);
 
 /*
@@ -51,6 +58,8 @@ void *pool_grow(struct pool *pool, void *block, size_t old_size, size_t new_size
 
 /* Makes sure that the next `count` calls of pool_take for this size have a block. */
 bool pool_reserve(struct pool *pool, size_t size, size_t count);
+
+/* Returns a zeroed block that pool_reserve has set aside, and so cannot fail. */
 void *pool_take(struct pool *pool, size_t size);
 
 #endif

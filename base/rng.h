@@ -25,7 +25,10 @@ static inline uint64_t rng_next(struct rng *rng)
     return rng_at(rng->state, 0);
 }
 
-/* Exactly uniform in [0, bound): a remainder would favour the small values. */
+/*
+ * Returns a value that is exactly uniform in [0, bound). A draw that is too large is repeated,
+ * because taking a remainder would favour the small values.
+ */
 static inline uint64_t rng_below(struct rng *rng, uint64_t bound)
 {
     if (bound <= 1) {

@@ -1,10 +1,12 @@
-/* Room on disk for what would not fit in memory. */
+/* Temporary files, for data that would not fit in memory. */
 #ifndef BASE_SCRATCH_H
 #define BASE_SCRATCH_H
 
 #include <stdio.h>
 
-/* A file in TMPDIR that goes when it is closed. Null, with errno set, on failure. */
+/*
+ * Opens a file in TMPDIR that is deleted when it is closed. Returns null and sets errno on failure.
+ */
 FILE *scratch_open(void);
 
 #endif

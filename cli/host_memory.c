@@ -15,7 +15,7 @@
 #define THREAD_STACK MIB
 #define RESERVED_BY_JOB (8 * MIB) /* its stack, and what the allocator sets aside for it */
 
-/* The least that the process's control group and those above it allow. */
+/* Returns the lowest memory limit among the process's control group and the groups above it. */
 static uint64_t group_limit(void)
 {
     char group[PATH_MAX] = "";
@@ -62,8 +62,8 @@ void host_memory_limit(size_t jobs)
     const uint64_t usable = saturating_add(min_u64(host.totalram * host.mem_unit, group_limit()),
                                            host.totalswap * host.mem_unit);
     /*
-     * These count towards the limit, but are mostly never touched. A sanitizer starts with
-     * terabytes.
+     * What is mapped already, and what the jobs will reserve, counts towards the limit but is
+     * mostly never touched. So it is added on top: a sanitizer starts with terabytes.
      */
     const uint64_t reserved = saturating_add(
         proc_field_number("/proc/self/status", "VmData:", UINT64_MAX), jobs * RESERVED_BY_JOB);

@@ -1,7 +1,7 @@
 /* The range index's invariants, recomputed without the vector code. */
 #include "base/range/range_node.h"
 
-static uint64_t most_room(const struct range_node *node, uint32_t level, uint64_t align)
+static uint64_t largest_aligned_room(const struct range_node *node, uint32_t level, uint64_t align)
 {
     uint64_t room = 0;
     for (uint32_t slot = 0; slot < node->count; slot++) {
@@ -9,7 +9,7 @@ static uint64_t most_room(const struct range_node *node, uint32_t level, uint64_
             room = max_u64(room, aligned_room(gap_after(node, slot), align));
         }
         if (level > 0) {
-            room = max_u64(room, most_room(node->item[slot], level - 1, align));
+            room = max_u64(room, largest_aligned_room(node->item[slot], level - 1, align));
         }
     }
     return room;
@@ -25,12 +25,13 @@ static const char *check_summary(const struct range_index *index, const struct r
     if (branch->node.start[slot] != child->start[0] ||
         branch->node.end[slot] != child->end[child->count - 1] ||
         branch->gap[slot] !=
-            (index->grain != RANGE_LOOK_UP_ONLY ? most_room(child, level - 1, 1) : 0)) {
+            (index->grain != RANGE_LOOK_UP_ONLY ? largest_aligned_room(child, level - 1, 1) : 0)) {
         return "an index branch describes its child wrongly";
     }
     for (uint32_t way = 0; way < RANGE_NOTE_WAYS; way++) {
         if ((branch->noted[way] >> slot & 1) &&
-            branch->note[way][slot] < most_room(child, level - 1, branch->note_align[way])) {
+            branch->note[way][slot] <
+                largest_aligned_room(child, level - 1, branch->note_align[way])) {
             return "an alignment note hides a gap";
         }
     }

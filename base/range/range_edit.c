@@ -10,7 +10,7 @@ enum { REFILL_BELOW = RANGE_FANOUT / 2 };
 /* A full leaf shares with a sibling instead of splitting, if the two have no more than this. */
 enum { SPILL_LIMIT = 2 * RANGE_FANOUT - 4 };
 
-/* One slot's contents. `gap` counts in branches only. */
+/* The contents of one slot. Only branches use `gap`. */
 struct entry {
     vmsim_range_t range;
     void *item;
@@ -22,6 +22,7 @@ static size_t node_size(uint32_t level)
     return level == 0 ? sizeof(struct range_node) : sizeof(struct range_branch);
 }
 
+/* Returns the entry that describes `node` in its parent. */
 static struct entry summarise(const struct range_index *index, struct range_node *node,
                               uint32_t level)
 {
@@ -50,7 +51,7 @@ static void forget_notes(struct range_node *node, uint32_t slots)
     }
 }
 
-/* Forgets whatever a change at the cursor could make untrue. */
+/* Drops the cached search result and the alignment notes that an edit here could make untrue. */
 static void begin_edit(struct range_index *index, const struct range_cursor *cursor)
 {
     index->found_gap = (vmsim_range_t){0, 0};
@@ -64,7 +65,9 @@ struct position {
     uint32_t slot;
 };
 
-/* Notes do not travel with their slots: branches change shape too rarely for that to pay. */
+/*
+ * Moving slots drops both nodes' notes. Branches change shape too rarely to make moving them pay.
+ */
 static void move_slots(struct position to, struct position from, uint32_t count, uint32_t level)
 {
     memmove(to.node->start + to.slot, from.node->start + from.slot, count * sizeof(uint64_t));
@@ -78,7 +81,7 @@ static void move_slots(struct position to, struct position from, uint32_t count,
     }
 }
 
-static void open_slot(struct range_node *node, uint32_t level, uint32_t slot, struct entry entry)
+static void insert_slot(struct range_node *node, uint32_t level, uint32_t slot, struct entry entry)
 {
     move_slots((struct position){node, slot + 1}, (struct position){node, slot}, node->count - slot,
                level);
@@ -86,7 +89,7 @@ static void open_slot(struct range_node *node, uint32_t level, uint32_t slot, st
     store(node, level, slot, entry);
 }
 
-static void close_slot(struct range_node *node, uint32_t level, uint32_t slot)
+static void delete_slot(struct range_node *node, uint32_t level, uint32_t slot)
 {
     node->count--;
     move_slots((struct position){node, slot}, (struct position){node, slot + 1}, node->count - slot,
@@ -94,8 +97,8 @@ static void close_slot(struct range_node *node, uint32_t level, uint32_t slot)
 }
 
 /* Moves slots between two neighbours until the left one has `left_count`. */
-static void share_out(struct range_node *left, struct range_node *right, uint32_t level,
-                      uint32_t left_count)
+static void redistribute(struct range_node *left, struct range_node *right, uint32_t level,
+                         uint32_t left_count)
 {
     const uint32_t right_count = left->count + right->count - left_count;
     const struct position right_front = {right, 0};
@@ -118,7 +121,7 @@ static void even_out(const struct range_index *index, struct range_node *parent,
 {
     struct range_node *left = parent->item[slot];
     struct range_node *right = parent->item[slot + 1];
-    share_out(left, right, level, (left->count + right->count) / 2);
+    redistribute(left, right, level, (left->count + right->count) / 2);
     store(parent, level + 1, slot, summarise(index, left, level));
     store(parent, level + 1, slot + 1, summarise(index, right, level));
     forget_notes(parent, 3u << slot);
@@ -146,11 +149,11 @@ static struct range_node *split(struct range_index *index, struct position at, u
 {
     struct range_node *right = pool_take(index->pool, node_size(level));
     const uint32_t kept = split_point(at.slot);
-    share_out(at.node, right, level, kept);
+    redistribute(at.node, right, level, kept);
     if (at.slot <= kept) {
-        open_slot(at.node, level, at.slot, entry);
+        insert_slot(at.node, level, at.slot, entry);
     } else {
-        open_slot(right, level, at.slot - kept, entry);
+        insert_slot(right, level, at.slot - kept, entry);
     }
     return right;
 }
@@ -159,7 +162,7 @@ static void add_root(struct range_index *index, struct entry first)
 {
     assert(index->height < RANGE_MAX_HEIGHT);
     index->root = pool_take(index->pool, node_size(index->height));
-    open_slot(index->root, index->height, 0, first);
+    insert_slot(index->root, index->height, 0, first);
     index->height++;
 }
 
@@ -179,12 +182,12 @@ static void split_and_insert(struct range_index *index, const struct range_curso
             at = (struct position){cursor->node[level + 1], cursor->slot[level + 1] + 1};
         }
     }
-    open_slot(at.node, level, at.slot, entry);
+    insert_slot(at.node, level, at.slot, entry);
     index->search->refresh_path(index, cursor, level);
 }
 
 /* Moves some of a full leaf's ranges to a sibling that has room. The cursor keeps its place. */
-static bool spill(struct range_index *index, struct range_cursor *cursor)
+static bool spill_to_sibling(struct range_index *index, struct range_cursor *cursor)
 {
     if (index->height < 2) {
         return false;
@@ -220,7 +223,7 @@ void range_index_insert(struct range_index *index, struct range_cursor *cursor, 
         return;
     }
     begin_edit(index, cursor);
-    if (cursor->node[0]->count < RANGE_FANOUT || spill(index, cursor)) {
+    if (cursor->node[0]->count < RANGE_FANOUT || spill_to_sibling(index, cursor)) {
         index->search->insert_in_leaf(index, cursor, range, item);
     } else {
         split_and_insert(index, cursor, entry);
@@ -236,9 +239,9 @@ static void rebalance(struct range_index *index, struct range_node *parent, uint
     struct range_node *right = parent->item[left_slot + 1];
     const uint32_t total = left->count + right->count;
     if (total <= RANGE_FANOUT) {
-        share_out(left, right, level, total);
+        redistribute(left, right, level, total);
         pool_free(index->pool, right, node_size(level));
-        close_slot(parent, level + 1, left_slot + 1);
+        delete_slot(parent, level + 1, left_slot + 1);
         store(parent, level + 1, left_slot, summarise(index, left, level));
     } else {
         even_out(index, parent, left_slot, level);
@@ -263,7 +266,7 @@ void range_index_remove(struct range_index *index, struct range_cursor *cursor)
         index->search->remove_from_leaf(index, cursor);
         return;
     }
-    close_slot(cursor->node[0], 0, cursor->slot[0]);
+    delete_slot(cursor->node[0], 0, cursor->slot[0]);
     uint32_t level = 0;
     for (; level + 1 < index->height && cursor->node[level]->count < REFILL_BELOW; level++) {
         rebalance(index, cursor->node[level + 1], cursor->slot[level + 1], level);

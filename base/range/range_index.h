@@ -30,7 +30,7 @@ enum { RANGE_FANOUT = 32, RANGE_MIN_FILL = 10, RANGE_MAX_HEIGHT = 12 };
 struct range_node {
     _Alignas(64) uint64_t end[RANGE_FANOUT];
     void *item[RANGE_FANOUT];         /* in a branch, the children */
-    uint64_t start[RANGE_FANOUT + 1]; /* the spare lets a vector load start one slot late */
+    uint64_t start[RANGE_FANOUT + 1]; /* the extra word lets a vector load begin at slot 1 */
     uint32_t count;
 };
 
@@ -49,8 +49,11 @@ struct range_index {
     uint64_t count;
     uint64_t grain;
     uint32_t height; /* 0 when empty, 1 when the root is a leaf */
-    bool has_notes;  /* an aligned search has been made */
-    /* A placement seeks to the gap that it has just found. Any edit empties `found_gap`. */
+    bool has_notes;  /* an aligned search has been made, so edits must drop stale notes */
+    /*
+     * The gap that the latest search found, and the path to it. A placement next seeks to that gap,
+     * and so saves a second descent. Any edit empties `found_gap`.
+     */
     vmsim_range_t found_gap;
     struct range_cursor found_path;
 };
@@ -60,15 +63,13 @@ enum range_isa { RANGE_PORTABLE, RANGE_AVX2, RANGE_AVX512 };
 /* The search code for an instruction set, or null if this CPU or build lacks it. */
 const struct range_search *range_search_for(enum range_isa isa);
 
-/*
- * As the grain of an index that is never asked about its gaps, and so need not keep track of them.
- */
+/* Give this as the grain of an index that is never searched for gaps, so that it tracks none. */
 enum { RANGE_LOOK_UP_ONLY = 0 };
 
 /* Uses the widest search that the CPU has. Every start and end will be a multiple of `grain`. */
 void range_index_init(struct range_index *index, struct pool *pool, uint64_t grain);
 
-/* Forgets all ranges. The items are the caller's. */
+/* Removes all ranges. It does not free their items, which belong to the caller. */
 void range_index_clear(struct range_index *index);
 
 /* The item whose range holds `address`, or null. */
@@ -78,10 +79,10 @@ void *range_index_find(const struct range_index *index, uint64_t address);
 bool range_index_seek(const struct range_index *index, uint64_t address,
                       struct range_cursor *cursor);
 
-/* False past the last range. */
+/* Moves to the next range. Returns false if that takes the cursor past the last one. */
 bool range_index_next(const struct range_index *index, struct range_cursor *cursor);
 
-/* False, without moving, if there is no earlier range. */
+/* Moves to the previous range. Returns false, without moving, if there is none. */
 bool range_index_prev(const struct range_index *index, struct range_cursor *cursor);
 
 /* The range before the cursor and its item, without moving. False if there is none. */
@@ -99,7 +100,7 @@ static inline void *item_at(const struct range_cursor *cursor)
     return cursor->node[0]->item[cursor->slot[0]];
 }
 
-/* From the first start to the last end. Empty if the index is. */
+/* Returns the range from the first start to the last end, which is empty if the index is. */
 static inline vmsim_range_t range_index_extent(const struct range_index *index)
 {
     const struct range_node *root = index->root;
@@ -107,16 +108,24 @@ static inline vmsim_range_t range_index_extent(const struct range_index *index)
                 : (vmsim_range_t){0, 0};
 }
 
-/* Makes sure that the next `inserts` insertions, into any index this tall, have their nodes. */
+/*
+ * Sets nodes aside so that the next `inserts` insertions cannot fail. They may go into any index
+ * that shares this one's pool and is no taller.
+ */
 bool range_index_reserve(struct range_index *index, uint32_t inserts);
 
-/* Inserts a free range just before the cursor, which a seek to its start has placed. */
+/*
+ * Inserts a range just before the cursor, which must be where a seek to the range's start would put
+ * it. The range must be free and not empty, and range_index_reserve must have come first.
+ */
 void range_index_insert(struct range_index *index, struct range_cursor *cursor, vmsim_range_t range,
                         void *item);
+
+/* Removes the range at the cursor. It needs no memory, and so cannot fail. */
 void range_index_remove(struct range_index *index, struct range_cursor *cursor);
 
 /*
- * Changes the range at the cursor, within the room between its neighbours. The cursor stays good.
+ * Changes the range at the cursor, which must not come to overlap another. The cursor stays valid.
  */
 void range_index_resize(struct range_index *index, struct range_cursor *cursor,
                         vmsim_range_t range);
@@ -127,7 +136,7 @@ void range_index_resize(struct range_index *index, struct range_cursor *cursor,
  */
 bool range_index_cut(struct range_index *index, struct range_cursor *cursor, vmsim_range_t cut);
 
-/* Reserves, seeks and inserts. False if memory is short. */
+/* Reserves, seeks and inserts in one call. The range must be free. False if memory is short. */
 bool range_index_add(struct range_index *index, vmsim_range_t range, void *item);
 
 /* An index can serve as a table, in which a key is a range of one. range_index_find looks it up. */
@@ -136,7 +145,7 @@ static inline bool range_index_add_key(struct range_index *index, uint64_t key, 
     return range_index_add(index, (vmsim_range_t){key, key + 1}, item);
 }
 
-/* Removes the key, and returns its item; or null. */
+/* Removes the key and returns its item, or returns null if the key is absent. */
 static inline void *range_index_take_key(struct range_index *index, uint64_t key)
 {
     struct range_cursor cursor;
@@ -157,7 +166,7 @@ bool range_index_lowest_fit(struct range_index *index, const vmsim_query_t *quer
 bool range_index_highest_fit(struct range_index *index, const vmsim_query_t *query,
                              vmsim_fit_t *fit);
 
-/* The most free bytes in a row within `bounds`. */
+/* Returns the size of the largest gap, counting only the part of each that is within `bounds`. */
 uint64_t range_index_largest_gap(const struct range_index *index, vmsim_range_t bounds);
 
 /* Null if order, fill, summaries and notes are all right; otherwise what is wrong. */

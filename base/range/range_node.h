@@ -10,9 +10,12 @@ enum { RANGE_NOTE_WAYS = 4 };
 struct range_branch {
     struct range_node node;
     _Alignas(64) uint64_t gap[RANGE_FANOUT]; /* the largest gap inside each child */
-    /* No gap inside the child has more bytes than this from an aligned address on. */
+    /*
+     * A note is an upper bound on the bytes that any gap inside a child offers from an aligned
+     * address on. Each way, as in a set-associative cache, holds the notes for one alignment.
+     */
     _Alignas(64) uint64_t note[RANGE_NOTE_WAYS][RANGE_FANOUT];
-    uint32_t noted[RANGE_NOTE_WAYS]; /* the slots whose note is good */
+    uint32_t noted[RANGE_NOTE_WAYS]; /* one bit for each slot whose note is valid */
     uint64_t note_align[RANGE_NOTE_WAYS];
     uint32_t next_way;
 };
@@ -21,17 +24,15 @@ struct range_branch {
 struct range_search {
     bool (*seek)(const struct range_index *index, uint64_t address, struct range_cursor *cursor);
     void *(*find)(const struct range_index *index, uint64_t address);
-    /* These two try only the gaps between ranges. */
+    /* lowest_fit and highest_fit try only the gaps between ranges, not the two outermost ones. */
     bool (*lowest_fit)(struct range_index *index, const vmsim_query_t *query, vmsim_fit_t *fit);
     bool (*highest_fit)(struct range_index *index, const vmsim_query_t *query, vmsim_fit_t *fit);
     /* The largest gap in or between the slots from `first` to `last`. */
     uint64_t (*widest)(struct range_node *node, uint32_t level, uint32_t first, uint32_t last);
-    /* Carries a change in the node at `level` up the path, for as long as it shows. */
+    /* Updates the summaries above the node at `level`, and stops at the first that is unchanged. */
     void (*refresh_path)(const struct range_index *index, const struct range_cursor *cursor,
                          uint32_t level);
-    /*
-     * The usual edits, which leave the leaf neither too full nor too empty. They refresh the path.
-     */
+    /* These make the common edits, which need no split or merge, and update the summaries above. */
     void (*insert_in_leaf)(const struct range_index *index, const struct range_cursor *cursor,
                            vmsim_range_t range, void *item);
     void (*remove_from_leaf)(const struct range_index *index, const struct range_cursor *cursor);
@@ -57,6 +58,7 @@ static inline vmsim_range_t gap_after(const struct range_node *node, uint32_t sl
     return (vmsim_range_t){node->end[slot], node->start[slot + 1]};
 }
 
+/* Returns how many bytes of the gap lie at or above its first aligned address. */
 static inline uint64_t aligned_room(vmsim_range_t gap, uint64_t align)
 {
     return gap.end - min_u64(align_up(gap.start, align), gap.end);
@@ -64,7 +66,10 @@ static inline uint64_t aligned_room(vmsim_range_t gap, uint64_t align)
 
 enum range_direction { RANGE_UPWARDS, RANGE_DOWNWARDS };
 
-/* Places the query at the near end of one gap. Its limits are at most RANGE_LIMIT. */
+/*
+ * Finds the lowest address in one gap that satisfies the query, or the highest when searching
+ * downwards. The query's limits must be at most RANGE_LIMIT.
+ */
 static inline bool fit_in_gap(vmsim_range_t gap, const vmsim_query_t *query,
                               enum range_direction direction, vmsim_fit_t *fit)
 {

@@ -1,3 +1,4 @@
+/* The primitives of search_template.h for AVX2, which compares four slots at a time. */
 #include "base/range/lanes_memmove.h"
 #include "base/range/range_node.h"
 
@@ -27,7 +28,7 @@ static inline __m256i larger(__m256i a, __m256i b)
 }
 
 /* Zeroes the values whose bit among the low four of `lanes` is clear. */
-static inline __m256i keep(__m256i values, uint32_t lanes)
+static inline __m256i mask_lanes(__m256i values, uint32_t lanes)
 {
     const __m256i bits = _mm256_set_epi64x(8, 4, 2, 1);
     const __m256i chosen = _mm256_and_si256(_mm256_set1_epi64x(lanes), bits);
@@ -66,7 +67,7 @@ static inline uint64_t lanes_max(const uint64_t *values, uint32_t lanes)
     __m256i largest = _mm256_setzero_si256();
 #pragma GCC unroll 8
     for (uint32_t i = 0; i < RANGE_FANOUT; i += WIDTH) {
-        largest = larger(largest, keep(load(values + i), lanes >> i));
+        largest = larger(largest, mask_lanes(load(values + i), lanes >> i));
     }
     return largest_of(largest);
 }
@@ -76,8 +77,8 @@ static inline uint64_t gaps_max(const struct range_node *node, uint32_t lanes)
     __m256i largest = _mm256_setzero_si256();
 #pragma GCC unroll 8
     for (uint32_t i = 0; i < RANGE_FANOUT; i += WIDTH) {
-        const __m256i apart = gaps_from(node, i);
-        largest = larger(largest, keep(apart, lanes >> i));
+        const __m256i gaps = gaps_from(node, i);
+        largest = larger(largest, mask_lanes(gaps, lanes >> i));
     }
     return largest_of(largest);
 }

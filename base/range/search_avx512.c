@@ -1,3 +1,4 @@
+/* The primitives of search_template.h for AVX-512, which compares eight slots at a time. */
 #include "base/range/range_node.h"
 
 #include <immintrin.h>
@@ -80,7 +81,7 @@ static inline uint64_t gaps_max(const struct range_node *node, uint32_t lanes)
     return _mm512_reduce_max_epu64(largest);
 }
 
-/* These two move all the lanes, which costs less than a branch on how many there are. */
+/* Insertion and deletion rewrite every lane, which costs less than a branch on the count. */
 static inline void lanes_insert(void *words, uint32_t slot, uint32_t count, uint64_t word)
 {
     (void)count;

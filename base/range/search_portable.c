@@ -1,3 +1,4 @@
+/* The primitives of search_template.h in plain C, for any CPU. */
 #include "base/range/lanes_memmove.h"
 #include "base/range/range_node.h"
 

@@ -11,10 +11,16 @@
  *   lanes_delete(words, slot, count)       moves the words after `slot` down
  */
 
-/* Beyond about this many, a leaf comes from memory. Below it, a prefetch only slows a look-up. */
+/*
+ * In an index with more ranges than about this, a leaf is unlikely to be in the CPU's cache. In a
+ * smaller one, a prefetch only slows a look-up.
+ */
 enum { RANGES_IN_CACHE = 1 << 18 };
 
-/* A node is read in steps that depend on each other. Asked for at once, its lines come together. */
+/*
+ * Each read of a node depends on the one before, so its cache misses would come one after another.
+ * Prefetching lets them overlap.
+ */
 static inline void prefetch_node(const struct range_node *node)
 {
 #pragma GCC unroll 4
@@ -24,7 +30,10 @@ static inline void prefetch_node(const struct range_node *node)
     }
 }
 
-/* For the lowest branches, which are too many for a core's own cache. An edit needs their gaps. */
+/*
+ * The branches just above the leaves are too many to stay in a core's cache. This also prefetches
+ * their gaps, which an edit will need.
+ */
 static inline void prefetch_branch(struct range_node *node)
 {
     prefetch_node(node);
@@ -103,8 +112,12 @@ static inline void refresh_path(const struct range_index *index, const struct ra
     }
 }
 
-/* Whether the leaf's parent will not notice if the gap before `slot` gets narrower. */
-static inline bool is_minor_gap(const struct range_index *index, const struct range_cursor *cursor)
+/*
+ * An insertion between two ranges of a leaf, into a gap that is not the leaf's largest, leaves the
+ * leaf's summary in its parent as it is. This tells whether the cursor is at such a place.
+ */
+static inline bool insertion_keeps_summary(const struct range_index *index,
+                                           const struct range_cursor *cursor)
 {
     const struct range_node *leaf = cursor->node[0];
     const uint32_t slot = cursor->slot[0];
@@ -117,14 +130,14 @@ static inline bool is_minor_gap(const struct range_index *index, const struct ra
 static void insert_in_leaf(const struct range_index *index, const struct range_cursor *cursor,
                            vmsim_range_t range, void *item)
 {
-    const bool unnoticed = is_minor_gap(index, cursor);
+    const bool summary_holds = insertion_keeps_summary(index, cursor);
     struct range_node *leaf = cursor->node[0];
     const uint32_t slot = cursor->slot[0];
     const uint32_t count = leaf->count++;
     lanes_insert(leaf->start, slot, count, range.start);
     lanes_insert(leaf->end, slot, count, range.end);
     lanes_insert(leaf->item, slot, count, (uintptr_t)item);
-    if (!unnoticed) {
+    if (!summary_holds) {
         refresh_path(index, cursor, 0);
     }
 }
@@ -182,6 +195,7 @@ static uint64_t room_bound(struct range_node *node, uint32_t level, uint64_t ali
     return max_u64(room, lanes_max(branch->gap, slots_below(node->count) & ~noted));
 }
 
+/* Records how little a child offers at this alignment, after a search of it has failed. */
 static void note_miss(struct range_branch *branch, uint32_t level, uint32_t slot, uint64_t align)
 {
     const uint32_t way = way_for(branch, align);
@@ -223,7 +237,7 @@ static inline struct candidates find_candidates(struct range_node *node, uint32_
     return found;
 }
 
-struct fit_job {
+struct fit_search {
     const vmsim_query_t *query;
     enum range_direction direction;
     bool aligned;
@@ -231,25 +245,25 @@ struct fit_job {
 };
 
 /* Recursion is bounded by the height of the tree. */
-static bool fit_under(const struct fit_job *job, struct range_node *node, uint32_t level)
+static bool fit_under(const struct fit_search *search, struct range_node *node, uint32_t level)
 {
-    const bool upwards = job->direction == RANGE_UPWARDS;
-    struct candidates left = find_candidates(node, level, job->query, job->aligned);
+    const bool upwards = search->direction == RANGE_UPWARDS;
+    struct candidates left = find_candidates(node, level, search->query, search->aligned);
     while (left.inside | left.after) {
         const uint32_t any = left.inside | left.after;
         const uint32_t slot = upwards ? lowest_bit(any) : highest_bit(any);
         const uint32_t bit = 1u << slot;
         /* A slot's child lies below the gap after it. */
         if (upwards ? left.inside & bit : ~left.after & bit) {
-            if (fit_under(job, node->item[slot], level - 1)) {
+            if (fit_under(search, node->item[slot], level - 1)) {
                 return true;
             }
-            if (job->aligned) {
-                note_miss(as_branch(node), level, slot, job->query->align);
+            if (search->aligned) {
+                note_miss(as_branch(node), level, slot, search->query->align);
             }
             left.inside &= ~bit;
         } else {
-            if (fit_in_gap(gap_after(node, slot), job->query, job->direction, job->fit)) {
+            if (fit_in_gap(gap_after(node, slot), search->query, search->direction, search->fit)) {
                 return true;
             }
             left.after &= ~bit;
@@ -295,7 +309,7 @@ static inline bool fit_towards(enum range_direction direction, struct range_inde
         range_contains((vmsim_range_t){query->low, query->high}, range_index_extent(index))) {
         return fit_directly(index, query, direction, fit);
     }
-    return fit_under(&(struct fit_job){query, direction, aligned, fit}, index->root,
+    return fit_under(&(struct fit_search){query, direction, aligned, fit}, index->root,
                      index->height - 1);
 }
 
