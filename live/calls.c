@@ -26,7 +26,7 @@ static bool join_new_space(struct tracee *task)
         return false;
     }
     list_init(&space->tasks);
-    range_set_init(&space->written, &space->pool);
+    range_set_init(&space->recorded_touches, &space->pool);
     range_set_init(&space->write_only, &space->pool);
     space->pagemap =
         (struct pagemap){proc_open(task->tid, "pagemap"), task->recorder->options.pagemap_scan};
@@ -44,7 +44,7 @@ static void leave_space(struct tracee *task)
     if (!list_is_empty(&space->tasks)) {
         return;
     }
-    if (space->written.out_of_memory || space->write_only.out_of_memory) {
+    if (space->recorded_touches.out_of_memory || space->write_only.out_of_memory) {
         task->recorder->result.error = ENOMEM;
     }
     if (space->pagemap.descriptor >= 0) {
@@ -54,6 +54,7 @@ static void leave_space(struct tracee *task)
     free(space);
 }
 
+/* Keeps track of write-only memory, where a touch must be recorded as a write. */
 static void note_protection(struct traced_space *space, vmsim_range_t range, vmsim_prot_t prot)
 {
     if ((prot & VMSIM_PROT_WRITE) && !(prot & VMSIM_PROT_READ)) {
@@ -63,14 +64,15 @@ static void note_protection(struct traced_space *space, vmsim_range_t range, vms
     }
 }
 
+/* A new mapping has no touched pages, and may limit how far the stack can grow. */
 static void note_mapping(struct traced_space *space, vmsim_range_t range, vmsim_prot_t prot)
 {
-    struct landmarks *landmarks = &space->landmarks;
-    landmarks->top = max_u64(landmarks->top, range.end);
-    if (range.end <= landmarks->stack.start) {
-        landmarks->stack.floor = max_u64(landmarks->stack.floor, range.end);
+    struct traced_layout *layout = &space->layout;
+    layout->top = max_u64(layout->top, range.end);
+    if (range.end <= layout->stack.start) {
+        layout->stack.floor = max_u64(layout->stack.floor, range.end);
     }
-    range_set_remove(&space->written, range);
+    range_set_remove(&space->recorded_touches, range);
     note_protection(space, range, prot);
 }
 
@@ -78,26 +80,27 @@ static void note_remap(struct traced_space *space, const struct call *call)
 {
     vmsim_range_t part;
     const bool write_only = range_set_leading(&space->write_only, call_argument_range(call), &part);
-    range_set_remove(&space->written, call_argument_range(call));
+    range_set_remove(&space->recorded_touches, call_argument_range(call));
     note_mapping(space, call_result_range(call), write_only ? VMSIM_PROT_WRITE : VMSIM_PROT_READ);
 }
 
 static void note_break(struct traced_space *space, uint64_t address)
 {
-    const uint64_t old_end = space->landmarks.heap_end;
+    const uint64_t old_end = space->layout.heap_end;
     const uint64_t end = align_up(address, TRACE_PAGE);
     if (old_end != 0) {
         note_mapping(space, (vmsim_range_t){min_u64(old_end, end), max_u64(old_end, end)},
                      VMSIM_PROT_READ);
     }
-    space->landmarks.heap_end = end;
+    space->layout.heap_end = end;
 }
 
+/* Returns the addresses whose pages the task's call may take away. */
 static vmsim_range_t dropped_range(const struct tracee *task)
 {
     const struct call *call = &task->request.call;
     if (call->kind == CALL_BRK) {
-        return (vmsim_range_t){call->address, task->space->landmarks.heap_end};
+        return (vmsim_range_t){call->address, task->space->layout.heap_end};
     }
     return call_argument_range(call);
 }
@@ -114,7 +117,7 @@ void calls_begin(struct tracee *task)
                (call->flags & CALL_DISCARDS) || (call->kind == CALL_BRK && call->address != 0)) {
         touches_before_drop(task, dropped_range(task));
     } else if (call->kind == CALL_MPROTECT || call->kind == CALL_MADVISE) {
-        /* Afterwards the pages may be out of reach, or the kernel free to reclaim them. */
+        /* These calls can hide pages from a later search or let the kernel reclaim them. */
         touches_collect(task, call_argument_range(call));
     } else if (range_is_empty(request->replaced)) {
         touches_drain(task);
@@ -139,7 +142,7 @@ void calls_succeed(struct tracee *task, uint64_t result)
     } else if (call->kind == CALL_BRK) {
         note_break(space, result);
     } else if (call->kind != CALL_MADVISE || (call->flags & CALL_DISCARDS)) {
-        range_set_remove(&space->written, call_argument_range(call));
+        range_set_remove(&space->recorded_touches, call_argument_range(call));
     }
     if (task->request.populates) {
         touches_collect(task, returns_mapping(call->kind) ? call_result_range(call)
@@ -148,9 +151,9 @@ void calls_succeed(struct tracee *task, uint64_t result)
     task->recorder->result.inexpressible_calls += task->request.inexpressible;
 }
 
-static void inherit(struct traced_space *child, const struct traced_space *parent)
+static void copy_from_parent(struct traced_space *child, const struct traced_space *parent)
 {
-    child->landmarks = parent->landmarks;
+    child->layout = parent->layout;
     vmsim_range_t part;
     for (vmsim_range_t rest = {0, TRACE_LIMIT}; !range_is_empty(rest); rest.start = part.end) {
         if (range_set_leading(&parent->write_only, rest, &part)) {
@@ -167,18 +170,18 @@ void calls_clone(struct tracee *parent, struct tracee *child)
     if (call->flags & CALL_SHARES_SPACE) {
         join_space(child, parent->space);
     } else if (join_new_space(child)) {
-        inherit(child->space, parent->space);
+        copy_from_parent(child->space, parent->space);
         touches_collect_all(child);
     }
 }
 
 static void write_initial_mappings(struct tracee *task)
 {
-    struct landmarks *landmarks = &task->space->landmarks;
+    struct traced_layout *layout = &task->space->layout;
     struct proc_maps maps = proc_maps_open(task->tid);
     for (struct call mapping; proc_maps_next(&maps, &mapping);) {
         if (proc_maps_at_stack(&maps)) {
-            landmarks->stack = (struct main_stack){mapping.result, landmarks->top, mapping.content};
+            layout->stack = (struct main_stack){mapping.result, layout->top, mapping.content};
         }
         write_call(task, mapping);
         note_mapping(task->space, call_result_range(&mapping), mapping.content.prot);

@@ -4,19 +4,23 @@
 
 #include "live/state.h"
 
-/* The task is about to make the call in its `request`. */
+/* Writes what must precede the call in the task's `request`, which is about to run. */
 void calls_begin(struct tracee *task);
 
-/* That call was a memory call, and has succeeded. */
+/* Writes the memory call in the task's `request`, which has just returned `result`. */
 void calls_succeed(struct tracee *task, uint64_t result);
 
-/* That call has made `child`, which has an id and has not run yet. */
+/*
+ * Writes the parent's clone, and gives `child` its space. The child has an id and has not run yet.
+ */
 void calls_clone(struct tracee *parent, struct tracee *child);
 
-/* The task has a new space, of which the trace knows nothing. */
+/* Gives the task a new space, and writes an exec and the mappings that the space starts with. */
 void calls_exec(struct tracee *task);
 
-/* `has_memory` is false if the task is already dead, and its pages are gone. */
+/*
+ * Writes the task's exit. `has_memory` is false if the task is already dead and its pages are gone.
+ */
 void calls_exit(struct tracee *task, bool has_memory);
 
 #endif

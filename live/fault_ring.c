@@ -8,12 +8,12 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-/* Rings count as locked memory, of which a user's usual 8 MiB is enough for 60 threads. */
+/* Rings count as locked memory. At this size, the usual limit of 8 MiB allows about 60 threads. */
 #define DATA_BYTES (32 * TRACE_PAGE)
 #define RING_BYTES (TRACE_PAGE + DATA_BYTES)
 
 /* Room for a sample, and for the record of lost ones that may have to precede it. */
-enum { LEAST_ROOM = 64 };
+enum { ROOM_FOR_SAMPLE = 64 };
 
 bool fault_ring_open(struct fault_ring *ring, pid_t tid)
 {
@@ -55,7 +55,7 @@ static uint64_t unread_bytes(const struct fault_ring *ring)
 
 bool fault_ring_is_full(const struct fault_ring *ring)
 {
-    return unread_bytes(ring) > DATA_BYTES - LEAST_ROOM;
+    return unread_bytes(ring) > DATA_BYTES - ROOM_FOR_SAMPLE;
 }
 
 /* Records are made of 8-byte words, so a record may wrap around but a word never does. */

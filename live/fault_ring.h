@@ -15,8 +15,10 @@ struct fault_ring {
 bool fault_ring_open(struct fault_ring *ring, pid_t tid);
 void fault_ring_close(struct fault_ring *ring);
 
-/* A full ring drops the faults that follow. */
+/* The kernel drops faults while a ring is full, so a full ring means that some may be missing. */
 bool fault_ring_is_full(const struct fault_ring *ring);
+
+/* Takes the oldest fault from the ring. Returns false if there is none. */
 bool fault_ring_take(struct fault_ring *ring, uint64_t *address);
 
 #endif

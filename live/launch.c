@@ -21,7 +21,10 @@ static const int ending_signals[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 static struct sigaction original_actions[COUNT_OF(ending_signals)];
 static volatile sig_atomic_t signal_target;
 
-/* What a terminal sends has reached the child already, with the rest of its process group. */
+/*
+ * A signal that a terminal sends goes to the whole process group, so the child has it already. A
+ * hang-up may reach only the session's leader, and so is always forwarded.
+ */
 static void forward_signal(int number, siginfo_t *origin, void *context)
 {
     (void)context;
@@ -49,14 +52,14 @@ void launch_forget_child(void)
     }
 }
 
-/* The parent closes its end of the gate once it is tracing. */
+/* The child waits on the pipe `gate`, which the parent closes once it is tracing. */
 static _Noreturn void run_child(char *const *command, const int gate[2])
 {
     char nothing;
     close(gate[1]);
     while (read(gate[0], &nothing, 1) < 0 && errno == EINTR) {
     }
-    /* vmsim ignores these two, and exec would pass that on. */
+    /* vmsim ignores these two signals, and the command would inherit that through exec. */
     signal(SIGPIPE, SIG_DFL);
     signal(SIGXFSZ, SIG_DFL);
     const char *step = "filter the system calls of";

@@ -6,13 +6,12 @@
 
 /*
  * Returns the child's pid, or -1 with errno set. A child that cannot run the command says why, and
- * exits with RECORD_CANNOT_RUN. From then on, signals that would end this process are the child's.
+ * exits with RECORD_CANNOT_RUN. After a launch, the signals that would end this process are
+ * forwarded to the child instead.
  */
 pid_t launch_traced(char *const *command);
 
-/*
- * The child has been reaped, so its pid is no longer its own. Those signals end this process again.
- */
+/* Stops forwarding signals. Call it once the child is reaped, since its pid may then be reused. */
 void launch_forget_child(void);
 
 #endif

@@ -32,7 +32,7 @@ enum { SCAN_PRESENT = 1 << 3, SCAN_SWAPPED = 1 << 4 };
 enum { ENTRY_SWAPPED_BIT = 62, ENTRY_PRESENT_BIT = 63 };
 enum { RUNS_PER_SCAN = 256, ENTRIES_PER_READ = 4096 };
 
-/* The kernel walks its tables, so empty stretches cost nothing. */
+/* Searches with PAGEMAP_SCAN. The kernel walks its own tables, so empty stretches cost nothing. */
 static bool scan(int descriptor, vmsim_range_t range, struct page_visitor visitor)
 {
     struct scan_run runs[RUNS_PER_SCAN] = {0};
@@ -60,6 +60,7 @@ static bool scan(int descriptor, vmsim_range_t range, struct page_visitor visito
     return true;
 }
 
+/* Searches by reading one entry for every page of the range. */
 static bool read_entries(int descriptor, vmsim_range_t range, struct page_visitor visitor)
 {
     const uint64_t in_use = bit_u64(ENTRY_PRESENT_BIT) | bit_u64(ENTRY_SWAPPED_BIT);
@@ -81,6 +82,7 @@ static bool read_entries(int descriptor, vmsim_range_t range, struct page_visito
     return true;
 }
 
+/* Reads the entries of accessible mappings only, since a large range is mostly holes. */
 static bool read_mappings(int descriptor, pid_t tid, vmsim_range_t range,
                           struct page_visitor visitor)
 {

@@ -10,13 +10,14 @@
 #define PAGEMAP_LARGEST_READ (16 * GIB)
 
 struct page_visitor {
-    bool (*visit)(void *context, vmsim_range_t pages); /* false if it needs no more */
+    bool (*visit)(void *context, vmsim_range_t pages); /* returns false to stop the search */
     void *context;
 };
 
 struct pagemap {
-    int descriptor; /* of /proc/PID/pagemap, which stays with the space that it was opened for */
-    bool may_scan;  /* try PAGEMAP_SCAN */
+    /* This is /proc/PID/pagemap. It refers to the space that the task had when it was opened. */
+    int descriptor;
+    bool may_scan; /* false once PAGEMAP_SCAN is known to be missing, or if it is not wanted */
 };
 
 /*

@@ -10,14 +10,15 @@
 /* Opens /proc/TID/NAME for reading, or returns -1. */
 int proc_open(pid_t tid, const char *name);
 
-/* VmPTE, or 0 if it cannot be read. */
+/* Returns the size of the task's page tables (VmPTE), or 0 if that cannot be read. */
 uint64_t proc_page_table_bytes(pid_t tid);
 
 /* A number for the file behind a descriptor, which is the same however the file was opened. */
 uint32_t proc_file_number(pid_t tid, uint32_t descriptor);
 
+/* A reader of /proc/TID/maps. */
 struct proc_maps {
-    FILE *file; /* null if they cannot be read; there are then no mappings */
+    FILE *file; /* null if it could not be opened, and then it yields no mappings */
     char *line;
     size_t capacity;
     uint64_t line_number;

@@ -1,6 +1,8 @@
 /*
- * The tasks of one space make their watched calls one at a time, so that the trace has them in the
- * kernel's order, and no search of the page tables sees a mapping that is not written yet.
+ * The ptrace loop, which follows every task from one stop to the next.
+ *
+ * The tasks of one space make their watched calls one at a time. That puts the calls in the trace
+ * in the kernel's order, and no search of the page tables sees a mapping that the trace lacks.
  *
  * Any task may be killed at any moment. A ptrace request then fails, and a wait reports the death.
  */
@@ -67,17 +69,17 @@ static struct tracee *add_task(struct recorder *recorder, pid_t tid)
         recorder->result.error = ENOMEM;
         return NULL;
     }
-    recorder->unreported_tasks++;
+    recorder->tasks_without_id++;
     return task;
 }
 
 static void give_id(struct tracee *task)
 {
     task->id = ++task->recorder->last_id;
-    task->recorder->unreported_tasks--;
+    task->recorder->tasks_without_id--;
 }
 
-static bool read_request(struct tracee *task)
+static bool decode_request(struct tracee *task)
 {
     struct __ptrace_syscall_info info;
     if (!syscall_info(task, &info)) {
@@ -90,7 +92,8 @@ static bool read_request(struct tracee *task)
 }
 
 /*
- * A queued task that was killed has left its stop. It must stay in the next until a wait sees it.
+ * Tells whether the task is still stopped on entry to its call. One that was killed while it was
+ * queued has moved on to its exit stop, and must not be resumed before a wait has reported that.
  */
 static bool is_at_call(const struct tracee *task)
 {
@@ -102,30 +105,33 @@ static void begin_call(struct tracee *task)
 {
     calls_begin(task);
     /* An exec waits for the other threads to die, so it cannot make them wait. */
-    const bool takes_turn = task->request.call.kind != CALL_EXEC;
-    if (takes_turn) {
-        task->space->caller = task;
+    const bool runs_alone = task->request.call.kind != CALL_EXEC;
+    if (runs_alone) {
+        task->space->task_in_call = task;
         task->recorder->clones_under_way += task->request.call.kind == CALL_CLONE;
     }
     if (is_at_call(task)) {
-        ptrace(takes_turn ? PTRACE_SYSCALL : PTRACE_CONT, task->tid, NULL, NULL);
+        ptrace(runs_alone ? PTRACE_SYSCALL : PTRACE_CONT, task->tid, NULL, NULL);
     }
 }
 
-static bool is_caller(const struct tracee *task)
+static bool is_in_call(const struct tracee *task)
 {
-    return task->space && task->space->caller == task;
+    return task->space && task->space->task_in_call == task;
 }
 
-/* The task goes to the back of its space's list, so that none starves. */
-static void end_turn(struct tracee *task)
+/*
+ * Lets the next queued task of the space make its call. The task that has finished goes to the back
+ * of the list, so that none starves.
+ */
+static void finish_call(struct tracee *task)
 {
     struct traced_space *space = task->space;
-    space->caller = NULL;
+    space->task_in_call = NULL;
     task->recorder->clones_under_way -= task->request.call.kind == CALL_CLONE;
     list_remove(&task->in_space);
     list_append(&space->tasks, &task->in_space);
-    for (struct link *link = space->tasks.next; link != &space->tasks && !space->caller;
+    for (struct link *link = space->tasks.next; link != &space->tasks && !space->task_in_call;
          link = link->next) {
         struct tracee *next = CONTAINER_OF(link, struct tracee, in_space);
         if (next->queued) {
@@ -137,9 +143,9 @@ static void end_turn(struct tracee *task)
 
 static void on_call_entry(struct tracee *task)
 {
-    if (!task->space || !read_request(task)) {
+    if (!task->space || !decode_request(task)) {
         resume(task->tid, 0);
-    } else if (task->space->caller) {
+    } else if (task->space->task_in_call) {
         task->queued = true;
     } else {
         begin_call(task);
@@ -160,7 +166,7 @@ static void on_call_return(struct tracee *task)
         calls_succeed(task, result);
     }
     resume(task->tid, 0);
-    end_turn(task);
+    finish_call(task);
 }
 
 /* The child's first stop and its parent's report come in either order. It runs after both. */
@@ -179,14 +185,17 @@ static void on_clone(struct tracee *parent)
         }
     }
     resume(parent->tid, 0);
-    end_turn(parent);
+    finish_call(parent);
 }
 
-/* A child that no parent will report, because that was killed or foreign, starts from its maps. */
+/*
+ * Starts the children that no parent will report, because the parent was killed or runs another
+ * instruction set. Each is recorded as if it had just called exec, with the mappings that it has.
+ */
 static void adopt_orphans(struct recorder *recorder)
 {
     struct range_cursor cursor;
-    for (uint64_t key = 0; recorder->unreported_tasks > 0 && recorder->clones_under_way == 0 &&
+    for (uint64_t key = 0; recorder->tasks_without_id > 0 && recorder->clones_under_way == 0 &&
                            range_index_seek(&recorder->tasks, key, &cursor);
          key = range_at(&cursor).end) {
         struct tracee *task = item_at(&cursor);
@@ -201,13 +210,13 @@ static void adopt_orphans(struct recorder *recorder)
 static void end_task(struct tracee *task, bool has_memory)
 {
     task->queued = false;
-    if (is_caller(task)) {
-        end_turn(task);
+    if (is_in_call(task)) {
+        finish_call(task);
     }
     if (task->space) {
         calls_exit(task, has_memory);
     }
-    task->recorder->unreported_tasks -= task->id == 0;
+    task->recorder->tasks_without_id -= task->id == 0;
     unindex_task(task);
     pool_free(&task->recorder->pool, task, sizeof *task);
 }
@@ -249,9 +258,9 @@ static void on_stop(struct recorder *recorder, pid_t tid, int event, uint32_t si
         add_task(recorder, tid);
     } else if (event == PTRACE_EVENT_SECCOMP) {
         on_call_entry(task);
-    } else if (made_child && is_caller(task)) {
+    } else if (made_child && is_in_call(task)) {
         on_clone(task);
-    } else if (signal_number == SYSCALL_STOP && is_caller(task)) {
+    } else if (signal_number == SYSCALL_STOP && is_in_call(task)) {
         on_call_return(task);
     } else if (event == PTRACE_EVENT_STOP && signal_number != SIGTRAP) {
         /* Job control has stopped it, and it stays so until SIGCONT. */
@@ -275,7 +284,7 @@ static void on_death(struct recorder *recorder, pid_t tid, int status, pid_t *co
     }
 }
 
-static void follow(struct recorder *recorder, pid_t command)
+static void follow_tasks(struct recorder *recorder, pid_t command)
 {
     int status;
     for (pid_t tid; recorder->result.error == 0 && (tid = waitpid(-1, &status, __WALL)) > 0;) {
@@ -302,7 +311,7 @@ struct record_result record_command(char *const *command, struct record_options 
     struct tracee *first = add_task(&recorder, child);
     if (first) {
         give_id(first);
-        follow(&recorder, child);
+        follow_tasks(&recorder, child);
     }
     for (struct range_cursor left; range_index_seek(&recorder.tasks, 0, &left);) {
         end_task(item_at(&left), false);

@@ -10,15 +10,18 @@
 #include "live/syscalls.h"
 #include "trace/text/writer.h"
 
-/* The kernel grows the stack with no call: a page in use between `floor` and `start` shows it. */
+/*
+ * The kernel grows the main stack without a system call. The recorder learns of it when a page
+ * between `floor` and `start` turns out to be in use.
+ */
 struct main_stack {
     uint64_t start;
     uint64_t floor; /* the highest end of any mapping made below it */
     struct content content;
 };
 
-/* The part of a space that a fork copies. */
-struct landmarks {
+/* What the recorder needs to know of a space's layout. A fork copies it to the child. */
+struct traced_layout {
     struct main_stack stack;
     uint64_t heap_end;
     uint64_t top; /* no mapping ends above this */
@@ -26,13 +29,14 @@ struct landmarks {
 
 struct traced_space {
     struct link tasks;
-    struct tracee *caller; /* the one task that is inside a watched call, or null */
-    struct landmarks landmarks;
+    struct tracee *task_in_call; /* the one task that is inside a watched call, or null */
+    struct traced_layout layout;
     struct pagemap pagemap;
     struct pool pool;
-    struct range_set written;    /* pages whose touch is in the trace and still holds */
-    struct range_set write_only; /* where a replay would refuse a read */
-    bool missed_faults;          /* since the whole space was last searched */
+    struct range_set
+        recorded_touches;        /* pages whose touch is in the trace, until a call drops them */
+    struct range_set write_only; /* mappings in which a replay would refuse a read */
+    bool missed_faults;          /* a fault event may have been lost since the last whole search */
     uint64_t peak_page_table_bytes;
 };
 
@@ -43,8 +47,8 @@ struct tracee {
     struct traced_space *space; /* null until then, and before the command's own exec */
     struct link in_space;
     struct fault_ring faults;
-    struct request request; /* while it is its space's caller */
-    bool queued;            /* stopped at a call, until the caller has finished */
+    struct request request; /* the watched call that it is making, or waiting to make */
+    bool queued;            /* stopped on entry to a call, while another task's call runs */
 };
 
 struct recorder {
@@ -54,12 +58,13 @@ struct recorder {
     struct pool pool;
     struct range_index tasks; /* tid to struct tracee */
     uint32_t last_id;
-    uint32_t unreported_tasks;
+    uint32_t tasks_without_id;
     uint32_t clones_under_way;
     uint64_t failed_calls;
     uint64_t peak_page_table_bytes;
 };
 
+/* Writes one line of the trace on the task's behalf. */
 static inline void write_call(const struct tracee *task, struct call call)
 {
     call.pid = task->id;

@@ -111,6 +111,7 @@ static void decode_clone3(struct request *request, pid_t tid, const uint64_t *ar
     decode_clone(request, tid, &flags);
 }
 
+/* The watched calls: those that change an address space, or which tasks share one. */
 static const struct watched {
     uint32_t number;
     enum call_kind kind;

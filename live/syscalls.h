@@ -12,7 +12,7 @@ struct raw_syscall {
     uint64_t arguments[6];
 };
 
-/* A call that has begun. Its arguments are not known to be sound until it succeeds. */
+/* A call as it was decoded on entry. Its arguments may be nonsense unless it goes on to succeed. */
 struct request {
     struct call call;
     vmsim_range_t replaced; /* what a fixed mmap or mremap takes over */
@@ -20,13 +20,16 @@ struct request {
     bool inexpressible;     /* it has an effect that a trace cannot show */
 };
 
-/* Makes this process and its descendants stop for their tracer at those calls. Sets errno. */
+/*
+ * Installs a seccomp filter that stops this process and its descendants for their tracer at each
+ * watched call. Returns false and sets errno on failure.
+ */
 bool syscalls_install_filter(void);
 
 /* False for the calls of another instruction set, such as a 32-bit program's. */
 bool syscall_is_native(const struct raw_syscall *raw);
 
-/* `tid` is stopped on entry to the call. False if it is not one of ours. */
+/* Decodes the call that `tid` is stopped on entry to. Returns false if it is not a watched call. */
 bool syscall_decode(pid_t tid, const struct raw_syscall *raw, struct request *request);
 
 #endif

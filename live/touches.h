@@ -1,7 +1,9 @@
 /*
- * Writes `touch` lines. Fault events give the order of first use. The page tables give the rest:
- * what the kernel mapped unasked, or touched on the program's behalf. Each page is written once,
- * until a call drops it. The task passed in is stopped, and has a space.
+ * Writes the trace's `touch` lines, which say which pages a program used.
+ *
+ * Fault events give the order of first use. The page tables give the rest: the pages that the
+ * kernel mapped unasked, or touched on the program's behalf. A page is written to the trace once,
+ * and again only after a call has dropped it. The task passed in must be stopped, and have a space.
  */
 #ifndef LIVE_TOUCHES_H
 #define LIVE_TOUCHES_H
@@ -11,7 +13,9 @@
 /* Writes the faults that the space's tasks have had since the last time. */
 void touches_drain(struct tracee *task);
 
-/* The same, and then the other pages present in a range, or in the whole space. */
+/*
+ * These drain the faults, and then write the other pages present in a range or in the whole space.
+ */
 void touches_collect(struct tracee *task, vmsim_range_t range);
 void touches_collect_all(struct tracee *task);
 
