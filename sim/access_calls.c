@@ -10,7 +10,7 @@
 #define HOST_HAS_ONE_THREAD false
 #endif
 
-/* The process may be killed between one chunk and the next. */
+/* Each of these checks that the process still lives, since it may be killed between two chunks. */
 
 static inline vmsim_status_t read_chunk(void *target, uint64_t at, uint8_t *bytes, size_t size)
 {
@@ -30,10 +30,11 @@ static vmsim_status_t write_chunk(void *target, uint64_t at, uint8_t *bytes, siz
     return process->space ? mmu_write(&process->space->mmu, at, bytes, size) : VMSIM_BAD_STATE;
 }
 
-/* These two stay out of line, so that a read that takes no lock needs no stack frame. */
+/* The two slow paths of vmsim_read stay out of line, so that its fast path needs no stack frame. */
 
-__attribute__((noinline)) static vmsim_status_t load(vmsim_process_t *process, chunk_mover *move,
-                                                     uint64_t address, void *buffer, size_t size)
+__attribute__((noinline)) static vmsim_status_t load_in_chunks(vmsim_process_t *process,
+                                                               chunk_copier *move, uint64_t address,
+                                                               void *buffer, size_t size)
 {
     if (!process || (!buffer && size > 0)) {
         return VMSIM_INVALID_ARGS;
@@ -42,8 +43,8 @@ __attribute__((noinline)) static vmsim_status_t load(vmsim_process_t *process, c
                               buffer);
 }
 
-__attribute__((noinline)) static vmsim_status_t read_word(vmsim_process_t *process,
-                                                          uint64_t address, void *buffer)
+__attribute__((noinline)) static vmsim_status_t read_word_with_lock(vmsim_process_t *process,
+                                                                    uint64_t address, void *buffer)
 {
     uint8_t word[sizeof(uint64_t)];
     machine_lock(process->machine);
@@ -55,17 +56,20 @@ __attribute__((noinline)) static vmsim_status_t read_word(vmsim_process_t *proce
     return status;
 }
 
-/* A whole word is the usual read, and lies in one page. It needs no bounce buffer. */
+/*
+ * An aligned 8-byte read lies in one page, and so needs no bounce buffer. If the TLB has the page
+ * and the host process has only one thread, it needs no lock either.
+ */
 vmsim_status_t vmsim_read(vmsim_process_t *process, uint64_t address, void *buffer, size_t size)
 {
     if (size != sizeof(uint64_t) || !is_aligned(address, size) || !process || !buffer) {
-        return load(process, read_chunk, address, buffer, size);
+        return load_in_chunks(process, read_chunk, address, buffer, size);
     }
     const uint8_t *bytes = HOST_HAS_ONE_THREAD && process->space
                                ? mmu_cached_bytes(&process->space->mmu, address)
                                : NULL;
     if (!bytes) {
-        return read_word(process, address, buffer);
+        return read_word_with_lock(process, address, buffer);
     }
     /* Storing to the buffer may fault and evict this page, so the word is loaded first. */
     uint64_t word;
@@ -76,7 +80,7 @@ vmsim_status_t vmsim_read(vmsim_process_t *process, uint64_t address, void *buff
 
 vmsim_status_t vmsim_fetch(vmsim_process_t *process, uint64_t address, void *buffer, size_t size)
 {
-    return load(process, fetch_chunk, address, buffer, size);
+    return load_in_chunks(process, fetch_chunk, address, buffer, size);
 }
 
 vmsim_status_t vmsim_write(vmsim_process_t *process, uint64_t address, const void *buffer,

@@ -11,7 +11,7 @@ vmsim_status_t vmsim_handle_close(vmsim_process_t *process, vmsim_handle_t handl
     if (!process) {
         return VMSIM_INVALID_ARGS;
     }
-    /* The handle may be all that keeps the process itself. */
+    /* Closing the handle may free the process itself, so the machine is noted first. */
     vmsim_machine_t *machine = process->machine;
     machine_lock(machine);
     const vmsim_status_t status = handle_close(&process->handles, handle);
@@ -19,6 +19,7 @@ vmsim_status_t vmsim_handle_close(vmsim_process_t *process, vmsim_handle_t handl
     return status;
 }
 
+/* Makes a handle from another, by duplicating it or by replacing it. */
 static vmsim_status_t derive(vmsim_process_t *process, derive_fn *make, vmsim_handle_t handle,
                              vmsim_rights_t rights, vmsim_handle_t *derived)
 {

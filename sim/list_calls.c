@@ -1,4 +1,6 @@
-/* The public calls that describe many things at one moment. */
+/*
+ * The public calls that list mappings and objects. Each list is taken under one hold of the lock.
+ */
 #include "sim/machine.h"
 #include "vmar/census.h"
 
@@ -9,10 +11,10 @@ struct listing {
     uint8_t *items;
     size_t item_size;
     size_t capacity;
-    size_t count; /* goes on past the capacity */
+    size_t count; /* of all items, including those that did not fit */
 };
 
-/* Where the next item goes, or null if it is only to be counted. */
+/* Counts one more item, and returns where to store it, or null if there is no room for it. */
 static void *next_item(struct listing *listing)
 {
     const size_t index = listing->count++;
@@ -40,8 +42,9 @@ static vmsim_status_t gather(struct listing *listing, lister *list, struct objec
     return VMSIM_OK;
 }
 
-static void deliver(vmsim_machine_t *machine, const struct listing *listing, void *items,
-                    size_t *count)
+/* This writes to the caller's memory, so call it without the lock. */
+static void copy_out_and_free(vmsim_machine_t *machine, const struct listing *listing, void *items,
+                              size_t *count)
 {
     if (listing->capacity > 0) {
         memcpy(items, listing->items, listing->capacity * listing->item_size);
@@ -99,7 +102,7 @@ static void describe_mapping(vmsim_map_entry_t *entry, const struct mapping *map
     }
 }
 
-static void measure_mapping(vmsim_map_entry_t *entry, const struct mapping *mapping)
+static void add_mapping_usage(vmsim_map_entry_t *entry, const struct mapping *mapping)
 {
     const struct backing backing =
         space_backing_at(mapping->child.parent->space, mapping, entry->range.start);
@@ -119,7 +122,7 @@ static void describe_child(vmsim_map_entry_t *entry, struct vmar_child *child, u
     entry->depth = depth;
     if (child->kind == CHILD_MAPPING) {
         describe_mapping(entry, as_mapping(child));
-        measure_mapping(entry, as_mapping(child));
+        add_mapping_usage(entry, as_mapping(child));
         return;
     }
     const struct vmar *region = as_region(child);
@@ -141,8 +144,11 @@ static void list_maps(struct listing *listing, struct object *subject)
     }
 }
 
-/* The live region that a handle to a region or a process stands for. It needs INSPECT. */
-static vmsim_status_t region_behind(const struct capability *handle, struct vmar **region)
+/*
+ * Finds the live region that a handle names, or the root region if it names a process. The handle
+ * needs VMSIM_RIGHT_INSPECT.
+ */
+static vmsim_status_t region_to_inspect(const struct capability *handle, struct vmar **region)
 {
     struct object *object = handle->object;
     const vmsim_object_type_t type = object->class->type;
@@ -172,18 +178,19 @@ vmsim_status_t vmsim_list_maps(vmsim_process_t *caller, vmsim_handle_t vmar_or_p
     struct vmar *region;
     vmsim_status_t status = enter_object(caller, vmar_or_process, VMSIM_OBJECT_ANY, 0, &found);
     if (status == VMSIM_OK) {
-        status = region_behind(&found, &region);
+        status = region_to_inspect(&found, &region);
     }
     if (status == VMSIM_OK) {
         status = gather(&listing, list_maps, &region->object, capacity);
     }
     if (leave(caller, status) == VMSIM_OK) {
-        deliver(caller->machine, &listing, entries, count);
+        copy_out_and_free(caller->machine, &listing, entries, count);
     }
     return status;
 }
 
-static vmsim_status_t find(const struct vmar *region, uint64_t address, vmsim_map_entry_t *entry)
+static vmsim_status_t describe_next_mapping(const struct vmar *region, uint64_t address,
+                                            vmsim_map_entry_t *entry)
 {
     const struct mapping *mapping = vmar_next_mapping(region, address);
     if (!mapping) {
@@ -205,10 +212,10 @@ vmsim_status_t vmsim_vmar_find(vmsim_process_t *process, vmsim_handle_t vmar, ui
     vmsim_map_entry_t now = {0};
     vmsim_status_t status = enter_object(process, vmar, VMSIM_OBJECT_VMAR, 0, &found);
     if (status == VMSIM_OK) {
-        status = region_behind(&found, &region);
+        status = region_to_inspect(&found, &region);
     }
     if (status == VMSIM_OK) {
-        status = find(region, address, &now);
+        status = describe_next_mapping(region, address, &now);
     }
     if (leave(process, status) == VMSIM_OK) {
         *entry = now;
@@ -257,7 +264,7 @@ vmsim_status_t vmsim_list_vmos(vmsim_process_t *caller, vmsim_handle_t process,
                                : VMSIM_BAD_STATE;
     }
     if (leave(caller, status) == VMSIM_OK) {
-        deliver(caller->machine, &listing, vmos, count);
+        copy_out_and_free(caller->machine, &listing, vmos, count);
     }
     return status;
 }

@@ -1,3 +1,4 @@
+/* The public calls that create, destroy, describe and check a machine. */
 #include "sim/machine.h"
 
 #include <stdio.h>
@@ -42,7 +43,7 @@ vmsim_status_t vmsim_machine_create(const vmsim_machine_options_t *options,
     }
     pthread_mutex_init(&created->lock, NULL);
     list_init(&created->processes);
-    list_init(&created->kept);
+    list_init(&created->deferred);
     status = core_add_swap(&created->core, chosen.swap_bytes);
     if (status == VMSIM_OK && (chosen.flags & VMSIM_MACHINE_HOST_WINDOW)) {
         status = open_window(created);
@@ -82,7 +83,7 @@ vmsim_status_t vmsim_machine_info(vmsim_machine_t *machine, vmsim_machine_info_t
         .total_frames = core->frames.total,
         .used_frames = core->frames.in_use,
         .total_swap_slots = core_swap_slots(core),
-        /* A page with a twin may be in the slot that is kept back. */
+        /* A page that is also in memory may occupy the spare slot, which callers never see. */
         .used_swap_slots = min_u64(core->swap.in_use, core_swap_slots(core)),
         .objects = core->objects_alive,
         .bookkeeping_bytes = core->pool.bytes_in_use,

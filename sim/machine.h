@@ -20,18 +20,22 @@
     (VMSIM_RIGHT_DUPLICATE | VMSIM_RIGHT_TRANSFER | VMSIM_RIGHT_WAIT | VMSIM_RIGHT_INSPECT)
 #define PROPERTY_RIGHTS (VMSIM_RIGHT_GET_PROPERTY | VMSIM_RIGHT_SET_PROPERTY)
 
-/* Data passes between a caller and the machine in chunks of at most this, each within a page. */
+/*
+ * Data passes between a caller and the machine through a bounce buffer of this size. It moves in
+ * chunks that each lie within one page, and the lock is released between them.
+ */
 enum { BOUNCE_SIZE = 4096 };
 
 struct vmsim_machine {
     pthread_mutex_t lock;
     struct link processes;
-    struct link kept; /* processes that are about to be released: see close_handles in process.c */
-    bool releasing;   /* that list is being worked off */
-    struct object *job; /* null while it has no handle */
+    struct link deferred; /* processes whose release is put off: see close_handles in process.c */
+    bool releasing;       /* a call is already releasing the deferred processes */
+    struct object *job;   /* null while it has no handle */
     struct window window;
-    _Atomic(vmsim_process_t *) bound; /* to the window. Changed under the lock, read without */
-    int file_for_child;               /* during a fork */
+    /* The process that is bound to the window. It is changed under the lock, but read without. */
+    _Atomic(vmsim_process_t *) bound;
+    int file_for_child; /* the child's copy of the memory file, during a host fork */
     struct core core;
 };
 
@@ -39,7 +43,7 @@ struct vmsim_process {
     struct object object;
     vmsim_machine_t *machine;
     struct link link;
-    struct link kept;
+    struct link deferred;
     bool held_by_creator; /* vmsim_process_create gave out a pointer, which is a reference */
     struct space *space;  /* null once it has ended */
     struct handle_table handles;
@@ -56,9 +60,10 @@ static inline void machine_unlock(vmsim_machine_t *machine)
 }
 
 /*
- * For a call that leaves the null check to them. After one of the `enter` functions, whatever it
- * returned, comes one of the `leave` functions. Between them the lock is held, unless the process
- * is null.
+ * A public call begins with one of the `enter` functions, which takes the machine's lock and checks
+ * the call's first arguments. Whatever that returns, the call must end with one of the `leave`
+ * functions, which releases the lock. A null process is VMSIM_INVALID_ARGS, and then neither
+ * function touches a lock.
  */
 
 static inline vmsim_status_t enter(vmsim_process_t *process)
@@ -70,13 +75,14 @@ static inline vmsim_status_t enter(vmsim_process_t *process)
     return VMSIM_OK;
 }
 
-/* VMSIM_BAD_STATE if the process has ended. */
+/* Also checks that the process still has its address space, and gives VMSIM_BAD_STATE if not. */
 static inline vmsim_status_t enter_space(vmsim_process_t *process)
 {
     const vmsim_status_t status = enter(process);
     return status == VMSIM_OK && !process->space ? VMSIM_BAD_STATE : status;
 }
 
+/* Also looks up a handle, which must have this type and these rights. */
 static inline vmsim_status_t enter_object(vmsim_process_t *process, vmsim_handle_t handle,
                                           vmsim_object_type_t type, vmsim_rights_t needed,
                                           struct capability *found)
@@ -86,10 +92,11 @@ static inline vmsim_status_t enter_object(vmsim_process_t *process, vmsim_handle
                               : status;
 }
 
+/* Also looks up a handle to a process, which must have these rights. */
 vmsim_status_t enter_process(vmsim_process_t *caller, vmsim_handle_t handle, vmsim_rights_t needed,
                              vmsim_process_t **process);
 
-/* Returns `status`. */
+/* Returns `status`, so that it can end a call in one statement. */
 static inline vmsim_status_t leave(vmsim_process_t *process, vmsim_status_t status)
 {
     if (process) {
@@ -98,6 +105,7 @@ static inline vmsim_status_t leave(vmsim_process_t *process, vmsim_status_t stat
     return status;
 }
 
+/* On success, also stores a new handle through the caller's pointer once the lock is released. */
 static inline vmsim_status_t leave_with_handle(vmsim_process_t *process, vmsim_status_t status,
                                                vmsim_handle_t handle, vmsim_handle_t *result)
 {
@@ -107,6 +115,7 @@ static inline vmsim_status_t leave_with_handle(vmsim_process_t *process, vmsim_s
     return status;
 }
 
+/* Gives the process a new handle to the object. */
 static inline vmsim_status_t open_object(vmsim_process_t *process, struct object *object,
                                          vmsim_rights_t rights, vmsim_handle_t *handle)
 {
@@ -117,9 +126,12 @@ static inline vmsim_status_t open_object(vmsim_process_t *process, struct object
     return status;
 }
 
-/* Trades the reference to a new object for a handle. On failure the object is gone. */
-static inline vmsim_status_t hand_over(vmsim_process_t *process, struct object *object,
-                                       vmsim_rights_t rights, vmsim_handle_t *handle)
+/*
+ * Gives the process a handle to a new object, and drops the creator's reference. So on failure the
+ * object is freed.
+ */
+static inline vmsim_status_t open_new_object(vmsim_process_t *process, struct object *object,
+                                             vmsim_rights_t rights, vmsim_handle_t *handle)
 {
     const vmsim_status_t status = open_object(process, object, rights, handle);
     object_release(object);
@@ -139,29 +151,33 @@ static inline vmsim_prot_t access_in(vmsim_rights_t rights)
     return (rights >> ACCESS_RIGHTS_SHIFT) & VMSIM_PROT_ALL;
 }
 
+/* Whether this is one or more of read, write and execute, and nothing else. */
 static inline bool is_access(vmsim_prot_t access)
 {
     return access != VMSIM_PROT_NONE && !(access & ~VMSIM_PROT_ALL);
 }
 
-/* `process` may be null. */
+/* Binds a live process to the host window, or unbinds the window if `process` is null. */
 void machine_bind(vmsim_machine_t *machine, vmsim_process_t *process);
 
-/* The rights of a new handle to a region. They are what holds a region to its `can_map`. */
+/* Returns the rights of a new handle to a region. Only these rights enforce its `can_map`. */
 vmsim_rights_t vmar_rights(const struct vmar *region);
 
-/* Moves one chunk between `bytes` and the position `at` of some target, under the lock. */
-typedef vmsim_status_t chunk_mover(void *target, uint64_t at, uint8_t *bytes, size_t size);
+/*
+ * Copies one chunk between `bytes` and the position `at` in a process or an object. It is called
+ * with the lock held.
+ */
+typedef vmsim_status_t chunk_copier(void *target, uint64_t at, uint8_t *bytes, size_t size);
 
 struct transfer {
     vmsim_machine_t *machine;
-    chunk_mover *move;
+    chunk_copier *move;
     void *target;
     uint64_t at;
     size_t size;
 };
 
-/* Call these without the lock. They stop at the first chunk that fails. */
+/* These take the lock for each chunk, so call them without it. They stop at the first failure. */
 vmsim_status_t transfer_to_caller(const struct transfer *transfer, uint8_t *buffer);
 vmsim_status_t transfer_from_caller(const struct transfer *transfer, const uint8_t *buffer);
 

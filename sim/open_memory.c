@@ -3,7 +3,7 @@
 #include "vmar/census.h"
 #include "vmar/rebacking.h"
 
-static vmsim_rights_t rights_to(const struct mapping *mapping, vmsim_memory_use_t use)
+static vmsim_rights_t rights_for_use(const struct mapping *mapping, vmsim_memory_use_t use)
 {
     if (use == VMSIM_MEMORY_SHARE) {
         return VMSIM_RIGHT_READ | VMSIM_RIGHT_MAP | VMSIM_RIGHT_DUPLICATE |
@@ -12,8 +12,13 @@ static vmsim_rights_t rights_to(const struct mapping *mapping, vmsim_memory_use_
     return use == VMSIM_MEMORY_WRITE ? VMSIM_RIGHT_WRITE : VMSIM_RIGHT_READ;
 }
 
-/* Makes sure that the mapping has an object, which may be used so. That may replace the mapping. */
-static vmsim_status_t prepare(struct mapping *mapping, vmsim_range_t range, vmsim_memory_use_t use)
+/*
+ * Makes sure that the mapping has an object that allows this use. Anonymous memory is given an
+ * object, and memory that may not be written is given a private copy. Either replaces the mapping,
+ * so the caller must look it up again.
+ */
+static vmsim_status_t ensure_usable_object(struct mapping *mapping, vmsim_range_t range,
+                                           vmsim_memory_use_t use)
 {
     const uint64_t page_size = core_page_size(mapping->child.parent->object.core);
     if (!mapping->backing.vmo) {
@@ -33,12 +38,12 @@ static vmsim_status_t open_memory(vmsim_process_t *caller, const struct space *s
     struct mapping *mapping = vmar_find_mapping(space->root, range.start);
     vmsim_status_t status = mapping ? handle_reserve(&caller->handles) : VMSIM_NOT_FOUND;
     if (status == VMSIM_OK) {
-        status = prepare(mapping, range, use);
+        status = ensure_usable_object(mapping, range, use);
     }
     if (status == VMSIM_OK) {
         mapping = vmar_find_mapping(space->root, range.start);
-        memory->vmo =
-            handle_open(&caller->handles, &mapping->backing.vmo->object, rights_to(mapping, use));
+        memory->vmo = handle_open(&caller->handles, &mapping->backing.vmo->object,
+                                  rights_for_use(mapping, use));
         memory->offset = backing_at(mapping, range.start).offset;
         memory->size = mapping_run_end(mapping, range.end) - range.start;
     }

@@ -1,4 +1,4 @@
-/* The lives of processes. */
+/* The public calls that create, end and describe processes, and the machine's one job. */
 #include "sim/machine.h"
 #include "vmar/policy/builtin.h"
 
@@ -10,43 +10,45 @@
     (TASK_RIGHTS | VMSIM_RIGHT_GET_POLICY | VMSIM_RIGHT_SET_POLICY | VMSIM_RIGHT_MANAGE_JOB)
 
 /* A process's options, copied and checked. */
-struct plan {
+struct process_config {
     struct space_options space;
     bool in_window;
 };
 
-static bool make_plan(const vmsim_machine_t *machine, const vmsim_process_options_t *options,
-                      struct plan *plan)
+static bool configure(const vmsim_machine_t *machine, const vmsim_process_options_t *options,
+                      struct process_config *config)
 {
     const struct arch *arch = machine->core.arch;
     const vmsim_process_options_t asked = options ? *options : (vmsim_process_options_t){0};
-    plan->in_window = asked.flags == VMSIM_PROCESS_IN_WINDOW && machine->window.segments.count > 0;
+    config->in_window =
+        asked.flags == VMSIM_PROCESS_IN_WINDOW && machine->window.segments.count > 0;
     vmsim_range_t range =
         asked.range.start == 0 && asked.range.end == 0 ? arch_user_range(arch) : asked.range;
-    range = plan->in_window ? window_extent(&machine->window) : range;
-    plan->space = (struct space_options){.range = range, .placement_range = range};
+    range = config->in_window ? window_extent(&machine->window) : range;
+    config->space = (struct space_options){.range = range, .placement_range = range};
     if (asked.policy) {
-        plan->space.policy = *asked.policy;
+        config->space.policy = *asked.policy;
     } else {
-        vmsim_policy_configure(&policy_first_fit, &plan->space.policy);
+        vmsim_policy_configure(&policy_first_fit, &config->space.policy);
     }
-    return (asked.flags == 0 || plan->in_window) &&
-           vmsim_policy_config_is_valid(&plan->space.policy) && !range_is_empty(range) &&
+    return (asked.flags == 0 || config->in_window) &&
+           vmsim_policy_config_is_valid(&config->space.policy) && !range_is_empty(range) &&
            range.start > 0 && range.end <= arch->user_end &&
            is_aligned(range.start | range.end, arch_page_size(arch));
 }
 
-static void keep_for_later(vmsim_process_t *process)
+static void defer_release(vmsim_process_t *process)
 {
-    if (list_is_empty(&process->kept)) {
+    if (list_is_empty(&process->deferred)) {
         object_retain(&process->object);
-        list_append(&process->machine->kept, &process->kept);
+        list_append(&process->machine->deferred, &process->deferred);
     }
 }
 
 /*
- * A process may hold the last handle to another, and that one to a third. So that such a chain
- * takes no stack, they are all kept alive on a list, which only the outermost call works off.
+ * A process may hold the last handle to another, and that one to a third. Releasing such a chain by
+ * recursion could overflow the stack. So the processes are kept alive on the machine's deferred
+ * list, and only the outermost call releases them.
  */
 static void close_handles(vmsim_process_t *process)
 {
@@ -54,7 +56,7 @@ static void close_handles(vmsim_process_t *process)
     struct capability held;
     for (uint32_t position = 0; handle_next(&process->handles, &position, &held);) {
         if (held.object->class->type == VMSIM_OBJECT_PROCESS && held.object != &process->object) {
-            keep_for_later(CONTAINER_OF(held.object, vmsim_process_t, object));
+            defer_release(CONTAINER_OF(held.object, vmsim_process_t, object));
         }
     }
     handle_close_all(&process->handles);
@@ -62,22 +64,25 @@ static void close_handles(vmsim_process_t *process)
         return;
     }
     machine->releasing = true;
-    while (!list_is_empty(&machine->kept)) {
-        vmsim_process_t *next = CONTAINER_OF(machine->kept.next, vmsim_process_t, kept);
-        list_remove(&next->kept);
+    while (!list_is_empty(&machine->deferred)) {
+        vmsim_process_t *next = CONTAINER_OF(machine->deferred.next, vmsim_process_t, deferred);
+        list_remove(&next->deferred);
         object_release(&next->object);
     }
     machine->releasing = false;
 }
 
-/* Frees its address space and closes its handles. */
+/*
+ * Frees the process's address space and closes its handles. Its object lives on while it is held.
+ */
 static void process_end(vmsim_process_t *process)
 {
     if (atomic_load(&process->machine->bound) == process) {
         machine_bind(process->machine, NULL);
     }
     if (process->space) {
-        if (process->space->process != 0) { /* its start was reported */
+        /* The watcher hears of the end only if it heard of the start. */
+        if (process->space->process != 0) {
             space_report(process->space, (vmsim_event_t){.kind = VMSIM_EVENT_END});
         }
         space_destroy(process->space);
@@ -95,7 +100,7 @@ static void finish_process(struct object *object)
 }
 
 /* Fills the addresses between the window's segments, so that nothing is ever placed there. */
-static vmsim_status_t keep_host_out(struct vmar *root, const struct host_segments *segments)
+static vmsim_status_t reserve_host_regions(struct vmar *root, const struct host_segments *segments)
 {
     vmsim_status_t status = VMSIM_OK;
     for (size_t i = 1; i < segments->count && status == VMSIM_OK; i++) {
@@ -107,8 +112,8 @@ static vmsim_status_t keep_host_out(struct vmar *root, const struct host_segment
     return status;
 }
 
-/* Null if memory is short. */
-static vmsim_process_t *new_process(vmsim_machine_t *machine, const struct plan *plan)
+/* Returns a process with one reference and no handles, or null if memory is short. */
+static vmsim_process_t *new_process(vmsim_machine_t *machine, const struct process_config *config)
 {
     static const struct object_class class = {VMSIM_OBJECT_PROCESS, sizeof(vmsim_process_t),
                                               finish_process};
@@ -117,12 +122,12 @@ static vmsim_process_t *new_process(vmsim_machine_t *machine, const struct plan 
         return NULL;
     }
     process->machine = machine;
-    list_init(&process->kept);
+    list_init(&process->deferred);
     list_append(&machine->processes, &process->link);
     handle_table_init(&process->handles, &machine->core.pool, process->object.koid);
-    if (space_create(&machine->core, &plan->space, &process->space) != VMSIM_OK ||
-        (plan->in_window &&
-         keep_host_out(process->space->root, &machine->window.segments) != VMSIM_OK)) {
+    if (space_create(&machine->core, &config->space, &process->space) != VMSIM_OK ||
+        (config->in_window &&
+         reserve_host_regions(process->space->root, &machine->window.segments) != VMSIM_OK)) {
         object_release(&process->object);
         return NULL;
     }
@@ -142,13 +147,13 @@ vmsim_status_t vmsim_process_create(vmsim_machine_t *machine,
                                     const vmsim_process_options_t *options,
                                     vmsim_process_t **process, vmsim_handle_t *root)
 {
-    struct plan plan;
-    if (!machine || !process || !root || !make_plan(machine, options, &plan)) {
+    struct process_config config;
+    if (!machine || !process || !root || !configure(machine, options, &config)) {
         return VMSIM_INVALID_ARGS;
     }
     vmsim_handle_t handle = VMSIM_HANDLE_INVALID;
     machine_lock(machine);
-    vmsim_process_t *created = new_process(machine, &plan);
+    vmsim_process_t *created = new_process(machine, &config);
     const vmsim_status_t status = created ? open_root(created, created, &handle) : VMSIM_NO_MEMORY;
     if (status == VMSIM_OK) {
         created->held_by_creator = true;
@@ -181,10 +186,10 @@ void vmsim_process_destroy(vmsim_process_t *process)
     machine_unlock(machine);
 }
 
-static vmsim_status_t spawn(vmsim_process_t *caller, const struct plan *plan,
+static vmsim_status_t spawn(vmsim_process_t *caller, const struct process_config *config,
                             vmsim_handle_t *process, vmsim_handle_t *root)
 {
-    vmsim_process_t *created = new_process(caller->machine, plan);
+    vmsim_process_t *created = new_process(caller->machine, config);
     if (!created) {
         return VMSIM_NO_MEMORY;
     }
@@ -202,13 +207,13 @@ static vmsim_status_t spawn(vmsim_process_t *caller, const struct plan *plan,
 vmsim_status_t vmsim_process_spawn(vmsim_process_t *caller, const vmsim_process_options_t *options,
                                    vmsim_handle_t *process, vmsim_handle_t *root)
 {
-    struct plan plan;
-    if (!caller || !process || !root || !make_plan(caller->machine, options, &plan)) {
+    struct process_config config;
+    if (!caller || !process || !root || !configure(caller->machine, options, &config)) {
         return VMSIM_INVALID_ARGS;
     }
     vmsim_handle_t handles[2];
     machine_lock(caller->machine);
-    const vmsim_status_t status = leave(caller, spawn(caller, &plan, &handles[0], &handles[1]));
+    const vmsim_status_t status = leave(caller, spawn(caller, &config, &handles[0], &handles[1]));
     if (status == VMSIM_OK) {
         *process = handles[0];
         *root = handles[1];
@@ -232,7 +237,7 @@ static void finish_job(struct object *job)
     CONTAINER_OF(job->core, vmsim_machine_t, core)->job = NULL;
 }
 
-/* The job exists while it has handles. */
+/* The job is created for its first handle, and freed with its last. */
 static vmsim_status_t open_job(vmsim_process_t *caller, vmsim_handle_t *handle)
 {
     static const struct object_class class = {VMSIM_OBJECT_JOB, sizeof(struct object), finish_job};
@@ -241,7 +246,8 @@ static vmsim_status_t open_job(vmsim_process_t *caller, vmsim_handle_t *handle)
         return open_object(caller, machine->job, JOB_RIGHTS, handle);
     }
     machine->job = object_create(&machine->core, &class);
-    return machine->job ? hand_over(caller, machine->job, JOB_RIGHTS, handle) : VMSIM_NO_MEMORY;
+    return machine->job ? open_new_object(caller, machine->job, JOB_RIGHTS, handle)
+                        : VMSIM_NO_MEMORY;
 }
 
 vmsim_status_t vmsim_job_open(vmsim_process_t *caller, vmsim_handle_t *job)
@@ -288,7 +294,7 @@ vmsim_status_t vmsim_process_kill(vmsim_process_t *caller, vmsim_handle_t proces
     if (status != VMSIM_OK) {
         return leave(caller, status);
     }
-    /* Its handles may be all that keeps it, or the caller, alive. */
+    /* Closing the target's handles may drop the last reference to the target or to the caller. */
     vmsim_machine_t *machine = caller->machine;
     object_retain(&target->object);
     process_end(target);

@@ -1,3 +1,4 @@
+/* The text of each status. */
 #include "base/arith.h"
 
 #include <vmsim/types.h>

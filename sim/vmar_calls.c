@@ -6,13 +6,13 @@
 #define VMAR_FLAGS (VMSIM_PROT_ALL | VMSIM_VMAR_CAN_MAP_SPECIFIC | VMSIM_VMAR_COMPACT)
 
 /* A region, with the rights of the handle that named it. */
-struct named_region {
+struct region_handle {
     struct vmar *region;
     vmsim_rights_t rights;
 };
 
-/* A placement that points at nothing of the caller's. */
-struct own_placement {
+/* A copy of the caller's placement and its policy, which is safe to read under the lock. */
+struct placement_copy {
     vmsim_placement_t placement;
     vmsim_policy_config_t policy;
 };
@@ -26,7 +26,7 @@ struct map_call {
     uint32_t flags;
     vmsim_prot_t never;
     uint32_t tag;
-    struct own_placement where;
+    struct placement_copy where;
 };
 
 vmsim_rights_t vmar_rights(const struct vmar *region)
@@ -40,31 +40,31 @@ static enum reach reach_of(vmsim_rights_t rights)
     return rights & VMSIM_RIGHT_OP_CHILDREN ? REACH_CHILD_REGIONS : REACH_OWN_MAPPINGS;
 }
 
-static void copy_placement(const vmsim_placement_t *placement, struct own_placement *own)
+static void copy_placement(const vmsim_placement_t *placement, struct placement_copy *copy)
 {
-    own->placement = placement ? *placement : (vmsim_placement_t){0};
-    if (own->placement.policy) {
-        own->policy = *own->placement.policy;
-        own->placement.policy = &own->policy;
+    copy->placement = placement ? *placement : (vmsim_placement_t){0};
+    if (copy->placement.policy) {
+        copy->policy = *copy->placement.policy;
+        copy->placement.policy = &copy->policy;
     }
 }
 
 static vmsim_status_t find_region(const vmsim_process_t *process, vmsim_handle_t handle,
-                                  vmsim_rights_t needed, struct named_region *named)
+                                  vmsim_rights_t needed, struct region_handle *held)
 {
     struct capability found;
     const vmsim_status_t status =
         handle_lookup(&process->handles, handle, VMSIM_OBJECT_VMAR, needed, &found);
     if (status == VMSIM_OK) {
-        *named =
-            (struct named_region){CONTAINER_OF(found.object, struct vmar, object), found.rights};
+        *held =
+            (struct region_handle){CONTAINER_OF(found.object, struct vmar, object), found.rights};
     }
     return status;
 }
 
 /* Passes on the status of a change to a live region, and reports the change if it was made. */
-static vmsim_status_t reported(vmsim_status_t status, const struct vmar *region,
-                               vmsim_event_t event)
+static vmsim_status_t report_if_ok(vmsim_status_t status, const struct vmar *region,
+                                   vmsim_event_t event)
 {
     if (status == VMSIM_OK) {
         event.nested = region->child.parent != NULL;
@@ -85,8 +85,8 @@ static vmsim_status_t allocate(vmsim_process_t *process, vmsim_handle_t parent, 
                                uint32_t flags, const vmsim_placement_t *placement,
                                struct vmar **child)
 {
-    struct named_region named;
-    vmsim_status_t status = find_region(process, parent, rights_for(flags), &named);
+    struct region_handle held;
+    vmsim_status_t status = find_region(process, parent, rights_for(flags), &held);
     if (status != VMSIM_OK) {
         return status;
     }
@@ -102,12 +102,12 @@ static vmsim_status_t allocate(vmsim_process_t *process, vmsim_handle_t parent, 
     };
     const struct occupant occupant = {.size = size, .kind = VMSIM_KIND_REGION};
     vmsim_range_t range;
-    status = placement_resolve(named.region, placement, &occupant, &range);
+    status = placement_resolve(held.region, placement, &occupant, &range);
     if (status == VMSIM_OK) {
         status = handle_reserve(&process->handles);
     }
-    return status == VMSIM_OK ? reported(vmar_create(named.region, range, options, child),
-                                         named.region, placement_event(placement, range))
+    return status == VMSIM_OK ? report_if_ok(vmar_create(held.region, range, options, child),
+                                             held.region, placement_event(placement, range))
                               : status;
 }
 
@@ -118,7 +118,7 @@ vmsim_status_t vmsim_vmar_allocate(vmsim_process_t *process, vmsim_handle_t pare
     if (!process || !child || !address) {
         return VMSIM_INVALID_ARGS;
     }
-    struct own_placement where;
+    struct placement_copy where;
     copy_placement(placement, &where);
     struct vmar *region;
     machine_lock(process->machine);
@@ -136,13 +136,16 @@ vmsim_status_t vmsim_vmar_allocate(vmsim_process_t *process, vmsim_handle_t pare
     return VMSIM_OK;
 }
 
-/* Finds the region and the object, and from their handles the mapping's ceiling. */
+/*
+ * Looks up the region and the object. The rights that both handles have become the mapping's
+ * maximum protection, less what the caller has ruled out.
+ */
 static vmsim_status_t authorise_map(const vmsim_process_t *process, const struct map_call *call,
                                     struct vmar **region, struct backing *backing)
 {
-    struct named_region named;
+    struct region_handle held;
     struct capability object = {NULL, rights_for(VMSIM_PROT_ALL)};
-    vmsim_status_t status = find_region(process, call->vmar, 0, &named);
+    vmsim_status_t status = find_region(process, call->vmar, 0, &held);
     if (status == VMSIM_OK && call->vmo) {
         status = handle_lookup(&process->handles, *call->vmo, VMSIM_OBJECT_VMO, VMSIM_RIGHT_MAP,
                                &object);
@@ -150,12 +153,12 @@ static vmsim_status_t authorise_map(const vmsim_process_t *process, const struct
     if (status != VMSIM_OK) {
         return status;
     }
-    *region = named.region;
+    *region = held.region;
     *backing = (struct backing){
         .vmo = object.object ? as_vmo(object.object) : NULL,
         .offset = call->vmo_offset,
         .prot = call->prot,
-        .max_prot = access_in(named.rights & object.rights) & ~call->never,
+        .max_prot = access_in(held.rights & object.rights) & ~call->never,
         .tag = call->tag,
         .flags = call->flags & VMSIM_MAP_FAULT_BEYOND_STREAM ? BACKING_FAULTS_BEYOND_STREAM : 0,
     };
@@ -199,7 +202,7 @@ static vmsim_status_t map_locked(const vmsim_process_t *process, const struct ma
     event.has_object = backing.vmo != NULL;
     const enum overlap_rule rule =
         placement->flags & VMSIM_PLACE_OVERWRITE ? OVERLAP_OVERWRITE : OVERLAP_REFUSE;
-    return reported(vmar_map(region, *range, &backing, rule), region, event);
+    return report_if_ok(vmar_map(region, *range, &backing, rule), region, event);
 }
 
 static vmsim_status_t map(vmsim_process_t *process, struct map_call *call,
@@ -247,40 +250,43 @@ vmsim_status_t vmsim_vmar_unmap(vmsim_process_t *process, vmsim_handle_t vmar, u
     if (!process) {
         return VMSIM_INVALID_ARGS;
     }
-    struct named_region named;
+    struct region_handle held;
     vmsim_range_t range;
     machine_lock(process->machine);
-    vmsim_status_t status = find_region(process, vmar, 0, &named);
+    vmsim_status_t status = find_region(process, vmar, 0, &held);
     if (status == VMSIM_OK) {
-        status = placement_existing(named.region, address, size, &range);
+        status = placement_existing(held.region, address, size, &range);
     }
     if (status == VMSIM_OK) {
-        status = reported(vmar_unmap(named.region, range, reach_of(named.rights)), named.region,
-                          (vmsim_event_t){.kind = VMSIM_EVENT_UNMAP, .range = range});
+        status = report_if_ok(vmar_unmap(held.region, range, reach_of(held.rights)), held.region,
+                              (vmsim_event_t){.kind = VMSIM_EVENT_UNMAP, .range = range});
     }
     machine_unlock(process->machine);
     return status;
 }
 
-/* A lower ceiling leaves each mapping with a protection of its own. */
+/*
+ * Lowering the maximum protection can leave each mapping with a different protection, so each is
+ * reported on its own.
+ */
 static void report_protections(const struct vmar *region, vmsim_range_t range)
 {
     for (const struct mapping *mapping; (mapping = vmar_next_mapping(region, range.start)) &&
                                         ranges_overlap(mapping->child.range, range);
          range.start = min_u64(mapping->child.range.end, range.end)) {
-        reported(VMSIM_OK, region,
-                 (vmsim_event_t){.kind = VMSIM_EVENT_PROTECT,
-                                 .prot = mapping->backing.prot,
-                                 .range = range_intersect(range, mapping->child.range)});
+        report_if_ok(VMSIM_OK, region,
+                     (vmsim_event_t){.kind = VMSIM_EVENT_PROTECT,
+                                     .prot = mapping->backing.prot,
+                                     .range = range_intersect(range, mapping->child.range)});
     }
 }
 
 static vmsim_status_t change_locked(const vmsim_process_t *process, vmsim_handle_t vmar,
                                     uint64_t address, uint64_t size, const vmsim_change_t *change)
 {
-    struct named_region named;
+    struct region_handle held;
     vmsim_range_t range;
-    vmsim_status_t status = find_region(process, vmar, rights_for(change->prot), &named);
+    vmsim_status_t status = find_region(process, vmar, rights_for(change->prot), &held);
     if (status != VMSIM_OK) {
         return status;
     }
@@ -288,18 +294,18 @@ static vmsim_status_t change_locked(const vmsim_process_t *process, vmsim_handle
         (change->flags & ~(VMSIM_CHANGE_PROT | VMSIM_CHANGE_SKIP_HOLES))) {
         return VMSIM_INVALID_ARGS;
     }
-    status = placement_existing(named.region, address, size, &range);
+    status = placement_existing(held.region, address, size, &range);
     if (status != VMSIM_OK) {
         return status;
     }
-    status = vmar_change(named.region, range, change, reach_of(named.rights));
+    status = vmar_change(held.region, range, change, reach_of(held.rights));
     if (change->flags & VMSIM_CHANGE_PROT) {
         const vmsim_event_t event = {
             .kind = VMSIM_EVENT_PROTECT, .prot = change->prot & ~change->never, .range = range};
-        return reported(status, named.region, event);
+        return report_if_ok(status, held.region, event);
     }
     if (status == VMSIM_OK && change->never != 0 && process->machine->core.watcher) {
-        report_protections(named.region, range);
+        report_protections(held.region, range);
     }
     return status;
 }
@@ -331,22 +337,21 @@ static vmsim_status_t operate(const vmsim_process_t *process, vmsim_handle_t vma
         [VMSIM_OP_ZERO] = VMSIM_RIGHT_WRITE,     [VMSIM_OP_PREFETCH] = VMSIM_RIGHT_READ,
         [VMSIM_OP_MAP_RANGE] = VMSIM_RIGHT_READ, [VMSIM_OP_NONE] = 0};
     const uint64_t page_size = core_page_size(&process->machine->core);
-    struct named_region named;
+    struct region_handle held;
     vmsim_range_t range;
     const vmsim_status_t status =
-        op > VMSIM_OP_NONE ? VMSIM_INVALID_ARGS : find_region(process, vmar, needed[op], &named);
+        op > VMSIM_OP_NONE ? VMSIM_INVALID_ARGS : find_region(process, vmar, needed[op], &held);
     if (status != VMSIM_OK) {
         return status;
     }
     if (!is_aligned(address, page_size) || size == 0 || !checked_align_up(size, page_size, &size)) {
         return VMSIM_INVALID_ARGS;
     }
-    if (!checked_range(address, size, &range) ||
-        !range_contains(named.region->child.range, range)) {
+    if (!checked_range(address, size, &range) || !range_contains(held.region->child.range, range)) {
         return VMSIM_OUT_OF_RANGE;
     }
-    return named.region->space ? vmar_operate(named.region, range, op, reach_of(named.rights))
-                               : VMSIM_BAD_STATE;
+    return held.region->space ? vmar_operate(held.region, range, op, reach_of(held.rights))
+                              : VMSIM_BAD_STATE;
 }
 
 vmsim_status_t vmsim_vmar_operate(vmsim_process_t *process, vmsim_handle_t vmar,
@@ -358,21 +363,21 @@ vmsim_status_t vmsim_vmar_operate(vmsim_process_t *process, vmsim_handle_t vmar,
 
 static vmsim_status_t destroy(const vmsim_process_t *process, vmsim_handle_t vmar)
 {
-    struct named_region named;
-    const vmsim_status_t status = find_region(process, vmar, VMSIM_RIGHT_OP_CHILDREN, &named);
+    struct region_handle held;
+    const vmsim_status_t status = find_region(process, vmar, VMSIM_RIGHT_OP_CHILDREN, &held);
     if (status != VMSIM_OK) {
         return status;
     }
-    if (!named.region->space) {
+    if (!held.region->space) {
         return VMSIM_BAD_STATE;
     }
-    if (!named.region->child.parent) {
+    if (!held.region->child.parent) {
         return VMSIM_NOT_SUPPORTED;
     }
-    const struct vmar_child gone = named.region->child;
-    vmar_destroy(named.region);
-    return reported(VMSIM_OK, gone.parent,
-                    (vmsim_event_t){.kind = VMSIM_EVENT_UNMAP, .range = gone.range});
+    const struct vmar_child gone = held.region->child;
+    vmar_destroy(held.region);
+    return report_if_ok(VMSIM_OK, gone.parent,
+                        (vmsim_event_t){.kind = VMSIM_EVENT_UNMAP, .range = gone.range});
 }
 
 vmsim_status_t vmsim_vmar_destroy(vmsim_process_t *process, vmsim_handle_t vmar)
@@ -387,16 +392,16 @@ vmsim_status_t vmsim_vmar_info(vmsim_process_t *process, vmsim_handle_t vmar,
     if (!process || !info) {
         return VMSIM_INVALID_ARGS;
     }
-    struct named_region named;
+    struct region_handle held;
     vmsim_vmar_info_t now = {0};
     machine_lock(process->machine);
-    const vmsim_status_t status = find_region(process, vmar, VMSIM_RIGHT_INSPECT, &named);
+    const vmsim_status_t status = find_region(process, vmar, VMSIM_RIGHT_INSPECT, &held);
     if (status == VMSIM_OK) {
-        const struct vmar_options options = named.region->options;
-        now.range = named.region->child.range;
+        const struct vmar_options options = held.region->options;
+        now.range = held.region->child.range;
         now.flags = options.can_map | (options.can_map_specific ? VMSIM_VMAR_CAN_MAP_SPECIFIC : 0) |
                     (options.compact ? VMSIM_VMAR_COMPACT : 0);
-        now.destroyed = !named.region->space;
+        now.destroyed = !held.region->space;
     }
     machine_unlock(process->machine);
     if (status == VMSIM_OK) {

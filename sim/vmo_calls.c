@@ -45,7 +45,7 @@ static vmsim_status_t begin_transfer(vmsim_process_t *process, vmsim_handle_t ha
     if (status == VMSIM_OK) {
         status = vmo_check_transfer(vmo, transfer->at, transfer->size);
     }
-    /* A single chunk is written whole or not at all as it is. */
+    /* A write of several chunks gets all its memory first, so that it cannot fail half-way. */
     if (status == VMSIM_OK && writing &&
         transfer->size > BOUNCE_SIZE - transfer->at % BOUNCE_SIZE) {
         status = vmo_prepare_write(vmo, transfer->at, transfer->size);
@@ -148,6 +148,7 @@ vmsim_status_t vmsim_vmo_physical_address(vmsim_process_t *process, vmsim_handle
     return status;
 }
 
+/* Locking a discardable object needs either the right to read or the right to write. */
 static vmsim_status_t enter_for_locking(vmsim_process_t *process, vmsim_handle_t handle,
                                         struct vmo **vmo)
 {

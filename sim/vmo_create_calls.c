@@ -31,7 +31,7 @@ vmsim_status_t vmsim_vmo_create(vmsim_process_t *process, uint64_t size, uint32_
         status = vmo_create(&process->machine->core, size, flags & ~VMSIM_VMO_EXECUTABLE, &created);
     }
     if (status == VMSIM_OK) {
-        status = hand_over(process, &created->object, rights, &handle);
+        status = open_new_object(process, &created->object, rights, &handle);
     }
     return leave_with_handle(process, status, handle, vmo);
 }
@@ -51,7 +51,7 @@ vmsim_status_t vmsim_vmo_create_contiguous(vmsim_process_t *process, uint64_t si
     machine_lock(process->machine);
     vmsim_status_t status = vmo_create_contiguous(core, &run, &created);
     if (status == VMSIM_OK) {
-        status = hand_over(process, &created->object, VMO_RIGHTS, &handle);
+        status = open_new_object(process, &created->object, VMO_RIGHTS, &handle);
     }
     return leave_with_handle(process, status, handle, vmo);
 }
@@ -111,8 +111,8 @@ vmsim_status_t vmsim_vmo_create_child(vmsim_process_t *process, vmsim_handle_t p
     if (status == VMSIM_OK) {
         object_set_name(&created->object,
                         found.rights & VMSIM_RIGHT_GET_PROPERTY ? found.object->name : "");
-        status =
-            hand_over(process, &created->object, child_rights(found.rights, &request), &handle);
+        status = open_new_object(process, &created->object, child_rights(found.rights, &request),
+                                 &handle);
     }
     return leave_with_handle(process, status, handle, child);
 }

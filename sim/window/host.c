@@ -14,7 +14,7 @@
 #define SMALLEST_SEGMENT MIB
 #define SMALLEST_WINDOW (16 * MIB)
 
-/* A heap that outgrows this goes on through mmap. */
+/* This much is left free above the program's heap. Past it, malloc falls back on mmap. */
 #define HEAP_ROOM GIB
 
 enum { RESERVATION = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE };
@@ -23,7 +23,7 @@ enum { RESERVATION = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE };
 extern void thread_sanitizer_init(void) __asm__("__tsan_init")
     __attribute__((weak, visibility("default")));
 
-/* A raw call, because sanitizers would rewrite their shadow of the whole range. */
+/* This bypasses libc's mmap, because a sanitizer would rewrite its shadow of the whole range. */
 static bool map_at(vmsim_range_t range, int prot, int flags, int file, uint64_t offset)
 {
     const long result = syscall(SYS_mmap, range.start, range_size(range), (long)prot, (long)flags,
@@ -59,6 +59,7 @@ static void add_segment(struct host_segments *segments, vmsim_range_t range)
     }
 }
 
+/* Adds a free range, less the room that is left for the program's heap. */
 static void add_gap(struct host_segments *segments, vmsim_range_t gap)
 {
     const uint64_t heap = align_down((uintptr_t)sbrk(0), HOST_PAGE);
@@ -122,7 +123,7 @@ void host_release(struct host_segments *segments)
     }
 }
 
-bool host_blank(vmsim_range_t range)
+bool host_revoke_access(vmsim_range_t range)
 {
     return map_at(range, PROT_NONE, RESERVATION | MAP_FIXED, -1, 0);
 }
@@ -130,9 +131,9 @@ bool host_blank(vmsim_range_t range)
 /* At the limit the host refuses even a mapping that would lower the count, but not an unmap. */
 void host_reset_segment(vmsim_range_t segment)
 {
-    if (!host_blank(segment)) {
+    if (!host_revoke_access(segment)) {
         unmap(segment);
-        host_blank(segment);
+        host_revoke_access(segment);
     }
 }
 

@@ -6,7 +6,7 @@
 
 #define HOST_PAGE UINT64_C(4096)
 
-/* Below where Linux puts position-independent programs, and AddressSanitizer its heap. */
+/* The window ends below position-independent programs and AddressSanitizer's heap. */
 #define WINDOW_TOP (UINT64_C(1) << 46)
 
 enum { MAX_HOST_SEGMENTS = 8 };
@@ -20,20 +20,22 @@ struct host_segments {
     size_t count;
 };
 
-/* Takes the free addresses from as low as the host allows. False if they are too few to use. */
+/*
+ * Reserves the host's free addresses, from the lowest that it allows. False if there are too few.
+ */
 bool host_reserve(struct host_segments *segments);
 void host_release(struct host_segments *segments);
 
-/* Takes all access from part of a segment. That can fail at the limit on mappings. */
-bool host_blank(vmsim_range_t range);
+/* Makes part of a segment inaccessible again. That can fail at the host's limit on mappings. */
+bool host_revoke_access(vmsim_range_t range);
 
-/* The same for a whole segment, which the limit cannot stop. */
+/* Makes a whole segment inaccessible again. This works even at the host's limit on mappings. */
 void host_reset_segment(vmsim_range_t segment);
 
-/* A `file` of -1 maps zeros. */
+/* Maps one page of `file` at `address`, or a page of zeros if `file` is -1. */
 bool host_map_page(uint64_t address, int prot, int file, uint64_t offset);
 
-/* vm.max_map_count */
+/* Returns how many mappings the host allows a process (vm.max_map_count). */
 uint64_t host_mapping_limit(void);
 
 #endif

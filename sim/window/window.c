@@ -2,7 +2,7 @@
 
 #include <sys/mman.h>
 
-/* Mapping or unmapping inside a host mapping can make it three. */
+/* A change in the middle of a host mapping splits it in three, which adds two to the count. */
 enum { SPLIT_COST = 2 };
 
 void window_flush(struct window *window)
@@ -10,7 +10,7 @@ void window_flush(struct window *window)
     for (size_t i = 0; i < window->segments.count; i++) {
         host_reset_segment(window->segments.ranges[i]);
     }
-    window->spent = 0;
+    window->mappings_used = 0;
     window->run.end = 0;
 }
 
@@ -18,11 +18,11 @@ static void shoot_down(struct outer_tlb *tlb, vmsim_range_t range)
 {
     struct window *window = CONTAINER_OF(tlb, struct window, tlb);
     window->run.end = 0;
-    for (size_t i = 0; i < window->segments.count && window->spent > 0; i++) {
+    for (size_t i = 0; i < window->segments.count && window->mappings_used > 0; i++) {
         const vmsim_range_t part = range_intersect(range, window->segments.ranges[i]);
         if (!range_is_empty(part)) {
-            window->spent += SPLIT_COST;
-            if (window->spent > window->budget || !host_blank(part)) {
+            window->mappings_used += SPLIT_COST;
+            if (window->mappings_used > window->mapping_budget || !host_revoke_access(part)) {
                 window_flush(window);
             }
         }
@@ -31,8 +31,8 @@ static void shoot_down(struct outer_tlb *tlb, vmsim_range_t range)
 
 vmsim_status_t window_open(struct window *window)
 {
-    /* The other half is the program's. */
-    *window = (struct window){.tlb = {shoot_down}, .budget = host_mapping_limit() / 2};
+    /* Half of the host's limit on mappings is left for the program. */
+    *window = (struct window){.tlb = {shoot_down}, .mapping_budget = host_mapping_limit() / 2};
     return host_reserve(&window->segments) ? VMSIM_OK : VMSIM_UNAVAILABLE;
 }
 
@@ -64,19 +64,20 @@ void window_bind(struct window *window, struct mmu *mmu)
     }
 }
 
+/* A clean page is not writable in the host, so that the first write faults and marks it dirty. */
 static int host_protection(pte_t pte)
 {
     return (pte & PTE_READ ? PROT_READ : 0) | (pte & PTE_EXECUTE ? PROT_EXEC : 0) |
            ((pte & PTE_WRITE) && (pte & PTE_DIRTY) ? PROT_WRITE : 0);
 }
 
-static bool enter_page(struct window *window, uint64_t page, frame_t frame, int prot)
+static bool map_in_host(struct window *window, uint64_t page, frame_t frame, int prot)
 {
     const struct frames *frames = &window->bound->core->frames;
     const bool zeros = frame == ZERO_FRAME;
     const bool continues =
         page == window->run.end && frame == window->run.next_frame && prot == window->run.prot;
-    window->spent += continues ? 0 : SPLIT_COST;
+    window->mappings_used += continues ? 0 : SPLIT_COST;
     window->run.end = page + HOST_PAGE;
     window->run.next_frame = zeros ? ZERO_FRAME : frame + 1;
     window->run.prot = prot;
@@ -93,15 +94,16 @@ vmsim_status_t window_fault(struct window *window, uint64_t address, vmsim_prot_
     if (status != VMSIM_OK) {
         return status;
     }
-    /* From here the host sees the frame's bytes directly, so they must be real. */
+    /* The host is about to access the frame directly, so the frame needs host memory. */
     if (frame != ZERO_FRAME && !frame_writable_bytes(&window->bound->core->frames, frame)) {
         return VMSIM_NO_MEMORY;
     }
     const uint64_t page = align_down(address, HOST_PAGE);
     const int prot = host_protection(*page_table_find(&window->bound->tables, page));
-    if (window->spent + SPLIT_COST <= window->budget && enter_page(window, page, frame, prot)) {
+    if (window->mappings_used + SPLIT_COST <= window->mapping_budget &&
+        map_in_host(window, page, frame, prot)) {
         return VMSIM_OK;
     }
     window_flush(window);
-    return enter_page(window, page, frame, prot) ? VMSIM_OK : VMSIM_NO_MEMORY;
+    return map_in_host(window, page, frame, prot) ? VMSIM_OK : VMSIM_NO_MEMORY;
 }

@@ -18,13 +18,13 @@ struct window {
     struct outer_tlb tlb;
     struct host_segments segments; /* never change once it is open, so they need no lock */
     struct mmu *bound;             /* may be null */
-    uint64_t budget;               /* of host mappings */
-    uint64_t spent;                /* at least as many as the window has */
+    uint64_t mapping_budget;       /* how many host mappings the window may have */
+    uint64_t mappings_used;        /* an upper bound on how many it has now */
     struct {
         uint64_t end;
         frame_t next_frame;
         int prot;
-    } run; /* the last pages mapped. The host merges a page that continues them */
+    } run; /* the latest pages mapped; a page that continues them costs no new host mapping */
 };
 
 /* VMSIM_UNAVAILABLE if the host has no room, as when another machine has the window. */
@@ -39,9 +39,15 @@ static inline vmsim_range_t window_extent(const struct window *window)
 
 bool window_contains(const struct window *window, uint64_t address);
 
-/* `mmu` may be null. */
+/* Makes the window show this MMU's address space, or none if `mmu` is null. */
 void window_bind(struct window *window, struct mmu *mmu);
+
+/* Drops every page that the host has mapped. Each comes back with its next fault. */
 void window_flush(struct window *window);
+
+/*
+ * Serves a host fault. VMSIM_NOT_FOUND if no space is bound or the address is outside the window.
+ */
 vmsim_status_t window_fault(struct window *window, uint64_t address, vmsim_prot_t access);
 
 #endif
