@@ -15,12 +15,13 @@ struct occupant {
     uint64_t offset;
 };
 
-/* The checks that need no region. */
+/* Checks the flags, the alignment and the policy, none of which depends on the region. */
 vmsim_status_t placement_check_form(const vmsim_placement_t *placement);
 
 /*
- * A specific range may still be in use: mapping or creating there finds that out. The region may
- * have been destroyed (VMSIM_BAD_STATE).
+ * Finds the range for a new child: at the given offset, or where the policy chooses. A range at a
+ * given offset may be in use, which vmar_map or vmar_create then reports. A region that has been
+ * destroyed is VMSIM_BAD_STATE.
  */
 vmsim_status_t placement_resolve(struct vmar *region, const vmsim_placement_t *placement,
                                  const struct occupant *occupant, vmsim_range_t *range);

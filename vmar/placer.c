@@ -182,8 +182,8 @@ static const vmsim_view_t *current_view(struct placer *placer)
 }
 
 /* Null if the answer is good. */
-static const char *objection(const struct placer *placer, const vmsim_query_t *query,
-                             vmsim_status_t status, uint64_t address)
+static const char *problem_with_answer(const struct placer *placer, const vmsim_query_t *query,
+                                       vmsim_status_t status, uint64_t address)
 {
     if (status != VMSIM_OK) {
         return status == VMSIM_NO_SPACE || status == VMSIM_NO_MEMORY
@@ -214,7 +214,7 @@ static vmsim_status_t ask(struct placer *placer, const vmsim_request_t *request,
     uint64_t answer = 0;
     const vmsim_status_t status =
         policy->choose(placer->state, current_view(placer), request, &answer);
-    const char *problem = objection(placer, query, status, answer);
+    const char *problem = problem_with_answer(placer, query, status, answer);
     if (problem) {
         (void)snprintf(placer->region->object.core->diagnostic, DIAGNOSTIC_SIZE,
                        "policy '%.64s' was asked for 0x%" PRIx64 " bytes aligned to 0x%" PRIx64

@@ -20,7 +20,10 @@ vmsim_status_t placer_choose(struct vmar *region, const vmsim_policy_config_t *c
 
 enum placer_notice { PLACER_INSERTED, PLACER_REMOVED };
 
+/* Whether any of the region's policies has a hook for this notice. */
 bool placers_listen(const struct vmar *region, enum placer_notice notice);
+
+/* Calls those hooks. `gap` is the free range that `range` was taken from, or has become part of. */
 void placers_tell(struct vmar *region, enum placer_notice notice, vmsim_range_t range,
                   vmsim_range_t gap);
 

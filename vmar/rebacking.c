@@ -18,7 +18,10 @@ vmsim_status_t mapping_make_private(struct mapping *mapping)
     return status;
 }
 
-/* A snapshot whose original then lets go has the pages to itself, and either step can be undone. */
+/*
+ * The pages move by way of a snapshot: once the overwrite has dropped them from private memory, the
+ * snapshot is their only holder. If either step fails, private memory still has them.
+ */
 vmsim_status_t mapping_give_object(struct mapping *mapping, vmsim_range_t range)
 {
     struct vmar *region = mapping->child.parent;

@@ -1,4 +1,4 @@
-/* Putting another object behind a mapping, with the same bytes. Either replaces the mapping. */
+/* Puts another object with the same bytes behind a mapping. On success the old mapping is gone. */
 #ifndef VMAR_REBACKING_H
 #define VMAR_REBACKING_H
 

@@ -73,7 +73,7 @@ static vmsim_status_t copy_child(struct vmar_child *child, struct vmar **target)
     return vmar_create(*target, child->range, as_region(child)->options, target);
 }
 
-/* Policy state follows a region's contents, so that it hears no notices for them. */
+/* A region's policy state is copied after its children, so that it gets no notices for them. */
 static vmsim_status_t copy_tree(struct vmar *root, struct vmar *target)
 {
     struct vmar *source = root;

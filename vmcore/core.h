@@ -1,4 +1,8 @@
-/* What all the objects and address spaces of one machine share. Two machines share nothing. */
+/*
+ * A machine's core: the architecture, frames, swap, pool and generator that all its objects and
+ * address spaces share. Two machines share nothing, so they can run in parallel. Nothing in the
+ * engine takes a lock: whoever owns a core lets one thread use it at a time.
+ */
 #ifndef VMCORE_CORE_H
 #define VMCORE_CORE_H
 
@@ -12,7 +16,7 @@ enum { DIAGNOSTIC_SIZE = 320 };
 /* The physical memory of a machine or a replay that names no size. */
 #define DEFAULT_MEMORY_BYTES (1024 * GIB)
 
-/* What the objects' layer needs to find a frame when none is free. */
+/* What vmo/reclaim.c needs to find a frame when none is free. */
 struct reclaim_state {
     struct link clock; /* objects that hold pages. The hand is in the first */
     uint64_t clock_length;

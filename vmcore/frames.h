@@ -23,7 +23,9 @@ typedef uint32_t frame_t;
 
 struct frame_chunk;
 
-/* The allocator keeps `references`. The rest is its users', and is 0 in a free frame. */
+/*
+ * The allocator maintains `references`. The other fields belong to vmo/, and are 0 in a free frame.
+ */
 struct frame_state {
     uint32_t references;
     uint32_t twin;
@@ -54,10 +56,13 @@ vmsim_status_t frames_init(struct frames *frames, struct pool *pool, uint32_t pa
                            uint64_t bytes);
 void frames_destroy(struct frames *frames);
 
-/* Keeps the bytes in a memory file, so that the host can map frames elsewhere. Call it first. */
+/*
+ * Keeps the frames' bytes in a memory file, so that the host can map them at other addresses too.
+ * Call it before any frame is allocated.
+ */
 vmsim_status_t frames_share(struct frames *frames);
 
-/* A new memory file with the same data, or -1. Adopting one closes the old. */
+/* Returns a new memory file with the same data, or -1. Adopting a file closes the old one. */
 int frames_copy_file(const struct frames *frames);
 bool frames_adopt_file(struct frames *frames, int file);
 
@@ -71,7 +76,7 @@ void frame_retain(struct frames *frames, frame_t frame);
 void frame_release(struct frames *frames, frame_t frame);
 uint32_t frame_references(const struct frames *frames, frame_t frame);
 
-/* The frame is in use. */
+/* The frame must be in use. */
 struct frame_state *frame_state(const struct frames *frames, frame_t frame);
 
 /* Whether it has been written since it was allocated. */

@@ -3,7 +3,7 @@
 #include <assert.h>
 #include <string.h>
 
-/* The bits of each entry to keep. */
+/* One pass over a range of entries, which clears every bit that is not in `keep`. */
 struct masking {
     struct mmu *mmu;
     pte_t keep;

@@ -37,7 +37,7 @@ static inline const uint8_t *tlb_find_bytes(const struct tlb *tlb, uint64_t page
     return entry->page == page ? entry->bytes : NULL;
 }
 
-/* The page is in the TLB. */
+/* The page must be in the TLB already. */
 static inline void tlb_fill_bytes(struct tlb *tlb, uint64_t page, const uint8_t *bytes)
 {
     tlb->entries[page % TLB_ENTRIES].bytes = bytes;

@@ -52,14 +52,14 @@ static uint32_t remove_marker(void *context, uint64_t index, page_t page)
     return page == MARKER ? 0 : page;
 }
 
-static uint32_t vacate(void *context, uint64_t index, page_t page)
+static uint32_t remove_from_source(void *context, uint64_t index, page_t page)
 {
     struct move *move = context;
     move->source->swapped_pages -= page_in_swap(page);
     return move->source == move->target && page_list_get(&move->moving, index) ? MARKER : 0;
 }
 
-static uint32_t settle(void *context, uint64_t index, page_t old)
+static uint32_t install_moved_page(void *context, uint64_t index, page_t old)
 {
     struct move *move = context;
     const page_t page = page_list_get(&move->moving, index);
@@ -71,7 +71,7 @@ static uint32_t settle(void *context, uint64_t index, page_t old)
     return page;
 }
 
-static uint32_t forget(void *context, uint64_t index, page_t page)
+static uint32_t remove_entry(void *context, uint64_t index, page_t page)
 {
     (void)context, (void)index, (void)page;
     return 0;
@@ -97,9 +97,10 @@ vmsim_status_t vmo_move(struct vmo *target, uint64_t target_offset, struct vmo *
     if (status == VMSIM_OK) {
         owner_invalidate(move.source, from);
         owner_invalidate(move.target, to);
-        page_list_edit(&move.source->pages, from, vacate, &move);
+        page_list_edit(&move.source->pages, from, remove_from_source, &move);
     }
-    page_list_edit(&move.target->pages, to, status == VMSIM_OK ? settle : remove_marker, &move);
-    page_list_edit(&move.moving, to, forget, NULL);
+    page_list_edit(&move.target->pages, to, status == VMSIM_OK ? install_moved_page : remove_marker,
+                   &move);
+    page_list_edit(&move.moving, to, remove_entry, NULL);
     return status;
 }

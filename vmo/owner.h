@@ -1,4 +1,7 @@
-/* The steps that the files of this layer share. Higher layers use vmo/vmo.h. */
+/*
+ * What the files of vmo/ share. An owner is an object that holds its own pages, unlike a slice or a
+ * reference. An index is a page number within an owner. Higher layers use vmo/vmo.h.
+ */
 #ifndef VMO_OWNER_H
 #define VMO_OWNER_H
 
@@ -44,7 +47,10 @@ static inline vmsim_status_t locate(const struct vmo *vmo, uint64_t offset, uint
     return VMSIM_OK;
 }
 
-/* Takes the lowest page off the front of `indexes`, and returns it; or 0. It was at start - 1. */
+/*
+ * Returns the lowest page in `indexes`, or 0 if there is none, and moves the start of `indexes`
+ * past it. So the page's own index is `indexes->start - 1` afterwards.
+ */
 static inline page_t take_next_page(const struct vmo *owner, vmsim_range_t *indexes)
 {
     uint64_t index = 0;
@@ -56,6 +62,7 @@ static inline page_t take_next_page(const struct vmo *owner, vmsim_range_t *inde
 /* An object with no pages. It owns them if `owner` is null. */
 struct vmo *vmo_new(struct core *core, struct vmo *owner, uint32_t flags);
 
+/* Makes every mapping of the owner drop its translations of these pages. */
 void owner_invalidate(struct vmo *owner, vmsim_range_t indexes);
 
 /* Takes over a reference to `page`, and releases the one that was there. Replacing cannot fail. */
@@ -70,7 +77,7 @@ bool make_room(struct vmo *requester, uint64_t pages);
 vmsim_status_t obtain_frame(struct vmo *requester, frame_t *frame);
 vmsim_status_t obtain_run(struct vmo *requester, const struct frame_run *run, frame_t *first);
 
-/* The bytes of a page of the object, made its own. */
+/* Finds the bytes of the page that holds `offset`, after making that page private to the object. */
 vmsim_status_t vmo_writable_bytes(struct vmo *vmo, uint64_t offset, uint8_t **bytes);
 
 #endif

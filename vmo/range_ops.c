@@ -1,4 +1,4 @@
-/* Operations on a range of an object. Each passes to the owner's offsets first. */
+/* Operations on a range of an object. Each first converts the range to the owner's offsets. */
 #include "vmo/owner.h"
 
 #include <string.h>
@@ -74,8 +74,10 @@ vmsim_status_t vmo_decommit(struct vmo *vmo, uint64_t offset, uint64_t size)
     return VMSIM_OK;
 }
 
-/* Zeroes bytes within one page, where it stands. With `really` unset, only gets ready to. */
-static vmsim_status_t clear_bytes(struct vmo *owner, vmsim_range_t offsets, bool really)
+/*
+ * Zeroes bytes within one page. Without `clear_now`, it only makes the page private and writable.
+ */
+static vmsim_status_t clear_bytes(struct vmo *owner, vmsim_range_t offsets, bool clear_now)
 {
     if (range_is_empty(offsets) ||
         !page_list_get(&owner->pages, offsets.start >> page_shift_of(owner))) {
@@ -83,7 +85,7 @@ static vmsim_status_t clear_bytes(struct vmo *owner, vmsim_range_t offsets, bool
     }
     uint8_t *bytes;
     const vmsim_status_t status = vmo_writable_bytes(owner, offsets.start, &bytes);
-    if (status == VMSIM_OK && really) {
+    if (status == VMSIM_OK && clear_now) {
         memset(bytes + offsets.start % page_size_of(owner), 0, range_size(offsets));
     }
     return status;

@@ -137,8 +137,11 @@ static bool evict_one(struct core *core)
     return false;
 }
 
-/* Points an owner's shares in swap at their twins, and marks the frames that it cannot give up. */
-static void regroup(struct vmo *owner, bool stays)
+/*
+ * Moves each of the owner's swapped pages back to its twin frame if it has one, which can free the
+ * slot. If the owner is unswappable, this also sets `stays` on its frames to the given value.
+ */
+static void return_to_twins(struct vmo *owner, bool stays)
 {
     struct core *core = core_of(owner);
     vmsim_range_t rest = {0, UINT64_MAX};
@@ -155,11 +158,11 @@ static void regroup(struct vmo *owner, bool stays)
     }
 }
 
-static void regroup_all(struct core *core, bool stays)
+static void return_all_to_twins(struct core *core, bool stays)
 {
     struct link *clock = &core->reclaim.clock;
     for (struct link *link = clock->next; link != clock; link = link->next) {
-        regroup(CONTAINER_OF(link, struct vmo, clock), stays);
+        return_to_twins(CONTAINER_OF(link, struct vmo, clock), stays);
     }
 }
 
@@ -173,9 +176,9 @@ static bool evict_one_despite_twins(struct core *core)
     if (core->reclaim.twins == 0 || core->swap.in_use < core->swap.total) {
         return false;
     }
-    regroup_all(core, true);
+    return_all_to_twins(core, true);
     const bool freed = evict_one(core);
-    regroup_all(core, false);
+    return_all_to_twins(core, false);
     return freed;
 }
 

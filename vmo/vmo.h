@@ -142,7 +142,10 @@ vmsim_status_t vmo_write(struct vmo *vmo, uint64_t offset, const void *buffer, s
 typedef vmsim_status_t vmo_range_op(struct vmo *vmo, uint64_t offset, uint64_t size);
 vmo_range_op vmo_commit, vmo_decommit, vmo_zero, vmo_prefetch, vmo_pin, vmo_unpin;
 
-/* Like a decommit, on an owner with no pins, but also beside a snapshot. */
+/*
+ * Frees the pages of a range, none of which may be pinned. Unlike a decommit, it is allowed on an
+ * object that has snapshots.
+ */
 void vmo_drop(struct vmo *owner, vmsim_range_t offsets);
 
 /* move.c */

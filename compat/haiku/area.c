@@ -66,7 +66,7 @@ static vmsim_koid_t object_of(const struct area *area)
     return object.koid;
 }
 
-/* A clone has the same object, but another origin. */
+/* A clone maps the same object, so the mapping's base address must match too. */
 static bool is_own(const struct area *area, vmsim_koid_t object, const vmsim_map_entry_t *mapping)
 {
     return mapping->koid == object && origin_of(mapping) == area->base;

@@ -21,7 +21,7 @@ struct area {
     struct index_entry by_name;
 };
 
-/* The three access bits are the library's. */
+/* Haiku's read, write and execute bits have the same values as the library's. */
 static inline vmsim_prot_t access_of(uint32 protection)
 {
     return protection & VMSIM_PROT_ALL;
@@ -51,7 +51,7 @@ struct view area_view(const struct area *area, vmsim_range_t addresses);
 /* Enters a resident store's pages in the page tables. */
 void area_map_resident_pages(const struct area *area);
 
-/* Whether the dialect shields it from the current team. */
+/* Whether the area belongs to another team, and the dialect protects it from the current one. */
 bool area_is_guarded(const struct area *area);
 
 /* These give null if there is no such area. */

@@ -43,7 +43,8 @@ static status_t describe(const struct area *area, area_info *result)
         .lock = dialect()->reports_reduced_lock ? store->reduced_lock : store->lock,
         .protection = area->protection,
         .team = area->owner,
-        .ram_size = min_u64(object.committed_bytes, store->size), /* a run may be longer */
+        /* A contiguous object that could not be shrunk is larger than its store. */
+        .ram_size = min_u64(object.committed_bytes, store->size),
         .copy_count = saturated(object.pages_copied),
         .in_count = saturated(object.pages_in),
         .out_count = saturated(object.pages_out),

@@ -78,7 +78,10 @@ static status_t map_resident_pages(const struct area *area, vmsim_range_t addres
     return B_OK;
 }
 
-/* A run cannot change its length, so another, which this takes over, is mapped in its place. */
+/*
+ * A contiguous object cannot be resized, so another is mapped in its place. This takes over the
+ * handle `run`, and closes it on failure.
+ */
 static status_t replace_contiguous(struct store *store, vmsim_handle_t run, uint64_t size)
 {
     const vmsim_range_t all = {0, mapped_size_of(size)};
@@ -137,7 +140,7 @@ static status_t shrink(struct store *store, uint64_t size)
     if (!store_is_contiguous(store)) {
         status = store_resize_object(store, size);
     } else if (store_copy_contiguous(store, size, &run) == B_OK) {
-        /* Otherwise the long run stays: shrinking must not fail for want of frames. */
+        /* If no copy can be made the larger object stays, since shrinking must not fail. */
         status = replace_contiguous(store, run, size);
     }
     return status == B_OK

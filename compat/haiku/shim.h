@@ -44,7 +44,7 @@ status_t translate(vmsim_status_t status);
 /* Applies the dialect's rule to a size or an address. False if it is refused, or overflows. */
 bool whole_pages(uint64_t value, uint64_t *rounded);
 
-/* In these three, a pointer that cannot be used is B_BAD_ADDRESS. */
+/* In the next three functions, a pointer that cannot be used is B_BAD_ADDRESS. */
 status_t copy_checked(void *target, const void *source, size_t size);
 
 /* Also proves that the variable can be written, so that a call can fail before it has begun. */

@@ -13,7 +13,7 @@ struct view {
     vmsim_prot_t never;
 };
 
-/* Where a new mapping may go. */
+/* Where a new mapping may go: Haiku's address specification, reduced to three cases. */
 struct address_spec {
     enum { ADDRESS_ANYWHERE, ADDRESS_EXACT, ADDRESS_AT_OR_ABOVE } kind;
     uint64_t address;
@@ -26,8 +26,8 @@ status_t address_spec_parse(uint32 spec, uint64_t address, struct address_spec *
 status_t address_spec_check(const struct team *team, struct address_spec where, uint64_t size);
 
 /*
- * Maps in free addresses only, and an exact address must not lie below the space. The
- * status is the library's, since Haiku's would not tell a lack of room from a lack of memory.
+ * Maps at free addresses only. An exact address must not lie below the team's space. The status is
+ * the library's, since Haiku's would not tell a lack of room from a lack of memory.
  */
 vmsim_status_t space_place(const struct team *team, struct address_spec where,
                            const struct view *view, uint64_t *address);

@@ -72,7 +72,10 @@ static void choose_lock(struct store *store, uint32 lock, uint64_t size)
     }
 }
 
-/* Makes an object of the kind that the store's lock mode needs. There are no empty runs. */
+/*
+ * Makes the object that the store's lock mode needs. A contiguous object cannot be empty, so size 0
+ * always gets an ordinary one.
+ */
 static status_t create_object(const struct store *store, const char *name, uint64_t size,
                               vmsim_handle_t *object)
 {

@@ -14,9 +14,13 @@
 struct store {
     vmsim_handle_t vmo;
     uint64_t size;
-    uint32 lock;             /* one of the Be Book's five */
-    uint32 reduced_lock;     /* Haiku's name for it: never B_LOMEM, and a lone page is no run */
-    uint64_t physical_limit; /* of a run; 0 for none */
+    uint32 lock; /* one of the five lock modes in the Be Book */
+    /*
+     * The lock mode that today's Haiku would report. It reports B_LOMEM as B_CONTIGUOUS, and a
+     * single contiguous page with no physical limit as B_FULL_LOCK.
+     */
+    uint32 reduced_lock;
+    uint64_t physical_limit; /* contiguous memory must end at or below this; 0 for no limit */
     bool is_charged;
     bool overcommits; /* is never charged */
     struct link areas;
@@ -32,7 +36,7 @@ void store_free_if_unused(struct store *store);
 /* Whether all its pages are in memory for all its life. */
 bool store_is_resident(const struct store *store);
 
-/* Whether it is one run of physical memory. The object of such a store cannot be resized. */
+/* Whether its memory is physically contiguous. The object of such a store cannot be resized. */
 bool store_is_contiguous(const struct store *store);
 
 /* Whether it could be charged for this size. */
@@ -41,10 +45,12 @@ bool store_can_afford(const struct store *store, uint64_t size);
 /* Records a size, and whether it is charged. Leaves the object as it is. */
 void store_account(struct store *store, uint64_t size, bool is_charged);
 
-/* Resizes the object of a store that is not a run. Leaves the record as it is. */
+/* Resizes the object of a store that is not contiguous. Leaves the record as it is. */
 status_t store_resize_object(const struct store *store, uint64_t size);
 
-/* Makes another run with the store's name and limit, and as much of its data as fits. */
+/*
+ * Makes a new contiguous object with the store's name and limit, and as much of its data as fits.
+ */
 status_t store_copy_contiguous(const struct store *store, uint64_t size, vmsim_handle_t *copy);
 
 #endif

@@ -1,12 +1,14 @@
 /*
  * A task's mappings, seen as the entries of a Mach map. The library holds all their state: the
- * maximum protection is a mapping's ceiling, and the rest is packed into its tag.
+ * maximum protection is a mapping's max_prot, called its ceiling here, and the rest is packed into
+ * its tag.
  */
 #ifndef COMPAT_MACH_ENTRIES_H
 #define COMPAT_MACH_ENTRIES_H
 
 #include "compat/mach/shim.h"
 
+/* The attributes of a map entry. */
 struct traits {
     vm_prot_t protection;
     vm_prot_t maximum;
@@ -25,13 +27,16 @@ struct map_entry {
     struct traits traits;
     vmsim_koid_t object; /* 0 for anonymous memory */
     uint64_t offset;     /* of `range`, in the object */
-    bool in_subregion;   /* which another interface made */
+    bool in_subregion;   /* it lies in a child region, which only another interface can make */
 };
 
 /* Describes the lowest entry that meets `rest`, and moves the start of `rest` past it. */
 bool take_entry(const struct task *task, vmsim_range_t *rest, struct map_entry *entry);
 
-/* Whichever comes first: KERN_INVALID_ADDRESS for a hole, or KERN_PROTECTION_FAILURE. */
+/*
+ * Checks that the whole range is mapped with this access. The lowest problem gives the status:
+ * KERN_INVALID_ADDRESS for a hole, or KERN_PROTECTION_FAILURE.
+ */
 kern_return_t check_access(const struct task *task, vmsim_range_t range, vm_prot_t access);
 
 /*
@@ -40,7 +45,7 @@ kern_return_t check_access(const struct task *task, vmsim_range_t range, vm_prot
  */
 kern_return_t isolate_entries(const struct task *task, vmsim_range_t range);
 
-/* The first can only lower the ceiling. The last skips holes. */
+/* set_traits can lower the ceiling but not raise it. Only set_inheritance skips holes. */
 kern_return_t set_traits(const struct task *task, vmsim_range_t range, const struct traits *traits);
 kern_return_t set_owns_pages(const struct task *task, vmsim_range_t range, bool owns_pages);
 kern_return_t set_inheritance(const struct task *task, vmsim_range_t range,

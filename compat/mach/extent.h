@@ -1,6 +1,6 @@
 /*
- * Memory on its way from one place to another. An extent holds part of one object through a handle,
- * so it outlasts the mapping that it came from.
+ * Memory on its way from one mapping to another. An extent is a range of pages of one VM object. It
+ * holds the object through a handle, so it outlasts the mapping that it came from.
  */
 #ifndef COMPAT_MACH_EXTENT_H
 #define COMPAT_MACH_EXTENT_H
@@ -10,12 +10,15 @@
 struct extent {
     vmsim_handle_t vmo; /* VMSIM_HANDLE_INVALID for fresh zeros */
     uint64_t offset;
-    vmsim_range_t range; /* where it came from */
+    vmsim_range_t range; /* the addresses that it came from */
     struct traits traits;
-    bool was_owned; /* by its source, until it was shared */
+    bool was_owned; /* its source mapping had `owns_pages` set before this shared the pages */
 };
 
-/* In ascending order. Start from zeros, and end with extent_list_close whatever has failed. */
+/*
+ * Extents in ascending order of address. All zeros is an empty list. Call extent_list_close at the
+ * end, even after a failure.
+ */
 struct extent_list {
     struct extent *items;
     size_t count;
@@ -58,10 +61,10 @@ kern_return_t extent_list_add_range(struct extent_list *extents, const struct ta
 kern_return_t extent_list_add_part(struct extent_list *extents, const struct extent_list *whole,
                                    vmsim_range_t offsets);
 
-/* After a failure: gives the task back the pages that nobody has come to share after all. */
+/* Undoes the sharing after a failed call: the task's mappings own their pages again. */
 void extent_list_unshare(const struct extent_list *extents, const struct task *task);
 
-/* From the start of the first to the end of the last. There is at least one. */
+/* Returns the range from the first extent's start to the last one's end. The list is not empty. */
 vmsim_range_t extent_list_range(const struct extent_list *extents);
 
 void extent_list_close(struct extent_list *extents);

@@ -2,7 +2,10 @@
 
 #include "compat/mach/ports.h"
 
-/* A span with its image. The byte at `address` is at offset `address - origin` in the image. */
+/*
+ * The source or the target of a copy, with the image that the data passes through. The byte at
+ * `address` is at offset `address - origin` in the image.
+ */
 struct copy_side {
     const struct span *span;
     vmsim_handle_t image;

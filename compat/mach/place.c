@@ -9,7 +9,10 @@ bool destination_wraps(const struct destination *destination, uint64_t size)
            !checked_range(align_down(destination->address, MACH_PAGE), size, &range);
 }
 
-/* Opens what needs more than an unmap: pinned pages, and pages that would outlive their use. */
+/*
+ * Collects the extents that need work once the range is unmapped: pinned pages must be unpinned,
+ * and pages that only their mapping could reach must be freed.
+ */
 static kern_return_t open_outgoing(const struct task *task, vmsim_range_t range,
                                    struct extent_list *outgoing)
 {

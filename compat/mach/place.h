@@ -11,7 +11,10 @@ struct destination {
     int flags;
 };
 
-/* Call it before the first placement. All tasks have the same host regions, for good. */
+/*
+ * Notes which addresses the host has kept for itself. Call it before the first placement. All tasks
+ * have the same host regions, and they never change.
+ */
 kern_return_t find_host_regions(const struct task *task);
 
 /* Whether the destination is fixed, and `size` bytes of whole pages there would pass 2^64. */

@@ -37,7 +37,7 @@ struct task task_from_handles(vmsim_handle_t process, vmsim_handle_t root);
 
 kern_return_t kern_status(vmsim_status_t status);
 
-/* Of memory from vm_allocate, in the current dialect. */
+/* Returns the protection that vm_allocate gives new memory in the current dialect. */
 vm_prot_t initial_protection(void);
 
 /* The pages that the bytes touch. False if they wrap, or their end rounds up to 0. */

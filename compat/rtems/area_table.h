@@ -36,7 +36,7 @@ struct area_table {
 vmsim_status_t area_table_add(const struct area_table *old, vmsim_range_t added,
                               struct area_table **table);
 
-/* From the first area to the last. */
+/* Returns the tree's addresses from the start of the first area to the end of the last. */
 vmsim_range_t area_table_range(const struct area_table *table);
 
 /* False unless one of the region's pages starts at `host`. */
@@ -46,7 +46,7 @@ bool area_table_to_tree(const struct area_table *table, uint64_t host, uint64_t 
 const struct area *area_table_area_at(const struct area_table *table, uint64_t address);
 uint64_t area_table_to_host(const struct area_table *table, uint64_t address);
 
-/* Sizes. The first rounds up to a page or more, and saturates. */
+/* These convert sizes. A size in the tree is rounded up to at least one page, and saturates. */
 uint64_t area_table_tree_size(const struct area_table *table, uint64_t host_bytes);
 uint64_t area_table_host_size(const struct area_table *table, vmsim_range_t range);
 

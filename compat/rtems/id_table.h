@@ -22,10 +22,10 @@ struct id_table {
 /* Makes sure that one id can be added: RTEMS_TOO_MANY or RTEMS_NO_MEMORY if not. */
 rtems_status_code id_table_reserve(struct id_table *table, uint32_t maximum);
 
-/* Follows a reservation with the same maximum. */
+/* Call id_table_reserve first, with the same maximum. */
 rtems_id id_table_add(struct id_table *table, uint32_t maximum, rtems_name name, void *object);
 
-/* The id is in use. */
+/* The id must be in use. */
 void id_table_remove(struct id_table *table, rtems_id id);
 
 /* Null unless the id is in use. */

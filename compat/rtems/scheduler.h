@@ -35,11 +35,11 @@ static inline bool is_task(const struct thread *thread)
     return thread->id != RTEMS_ID_NONE;
 }
 
-/* For calls that must not preempt their caller. */
+/* These take and release the lock, for calls that must not preempt their caller. */
 void scheduler_lock(void);
 void scheduler_unlock(void);
 
-/* The same, with a dispatch inside each. `status` is passed through. */
+/* These do so too, and each also dispatches. leave_directive returns `status`. */
 void enter_directive(void);
 rtems_status_code leave_directive(rtems_status_code status);
 

@@ -9,7 +9,7 @@
 /* The host's libc and sanitizers need far more stack than an embedded program asks for. */
 #define HOST_STACK_BYTES (8 * MIB)
 
-/* Its host thread frees it. */
+/* A task is freed by its own host thread. */
 struct task {
     struct thread thread;
     rtems_task_entry entry;

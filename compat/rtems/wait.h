@@ -30,7 +30,7 @@ rtems_status_code wait_on(struct wait *wait, struct wait_queue *queue, rtems_int
 /* Makes the thread ready. It does not dispatch. */
 void wait_end(struct wait *wait, rtems_status_code outcome);
 
-/* After a change of the thread's priority. */
+/* Moves a wait to its new place in its queue, after its thread's priority has changed. */
 void wait_requeue(struct wait *wait);
 
 #endif

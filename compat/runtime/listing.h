@@ -1,4 +1,4 @@
-/* For the interfaces, which need the whole of a list that the library gives in part. */
+/* Fetches the whole of a list from a library call that fills only as much as it has room for. */
 #ifndef COMPAT_RUNTIME_LISTING_H
 #define COMPAT_RUNTIME_LISTING_H
 

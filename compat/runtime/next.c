@@ -3,7 +3,7 @@
 #include <dlfcn.h>
 #include <stdatomic.h>
 
-/* In a cache, a definition that was looked for in vain. */
+/* A cache holds this function's address once the look-up has found no definition. */
 static void absent(void)
 {
 }

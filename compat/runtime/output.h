@@ -1,4 +1,4 @@
-/* For the interfaces, which try a call's outputs first so that they have nothing to undo. */
+/* Tests a call's output pointers before the call acts, so that a bad one leaves nothing to undo. */
 #ifndef COMPAT_RUNTIME_OUTPUT_H
 #define COMPAT_RUNTIME_OUTPUT_H
 

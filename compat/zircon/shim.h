@@ -16,13 +16,16 @@
 /* The default process, once it has the handles that a Zircon program starts with. */
 vmsim_process_t *self(void);
 
-/* In the current dialect. */
+/* Returns Zircon's status for one of the library's, in the current dialect. */
 zx_status_t translate(vmsim_status_t status);
 
 /* VMSIM_POLICY's choice, or else Zircon's own. */
 const vmsim_policy_config_t *placement_policy(void);
 
-/* A handle's checks alone, for where Zircon makes them before others. `info` may be null. */
+/*
+ * Checks a handle's type and rights, for calls in which Zircon does so before it checks the other
+ * arguments. `info` may be null.
+ */
 zx_status_t require(zx_handle_t handle, vmsim_object_type_t type, zx_rights_t rights,
                     vmsim_handle_info_t *info);
 
@@ -32,7 +35,7 @@ zx_status_t copy_checked(void *target, const void *source, size_t size);
 /* Passes on a call's status, or its new handle. A handle that cannot be stored is closed. */
 zx_status_t give_handle(vmsim_status_t status, const zx_handle_t *handle, zx_handle_t *out);
 
-/* These outlast the handles that the program started with. */
+/* The koids of the process and its job, which stay known after their handles are closed. */
 zx_koid_t own_koid(void);
 zx_koid_t job_koid(void);
 

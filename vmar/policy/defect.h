@@ -4,7 +4,10 @@
 
 #include <vmsim/policy.h>
 
-/* Null, or words that follow the policy's name. The policy has this library's version. */
+/*
+ * Returns null if the policy is sound, or else the problem, worded to follow the policy's name in a
+ * message. The caller has checked that the policy has this library's version.
+ */
 const char *policy_defect(const vmsim_policy_t *policy);
 
 #endif
