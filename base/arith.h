@@ -5,6 +5,8 @@
 #ifndef BASE_ARITH_H
 #define BASE_ARITH_H
 
+#include "base/slow_assert.h"
+
 #include <vmsim/types.h>
 
 #define KIB (UINT64_C(1) << 10)
@@ -35,6 +37,7 @@ static inline int compare_u64(const void *a, const void *b)
 
 static inline uint64_t bit_u64(uint32_t shift)
 {
+    slow_assert(shift < 64);
     return UINT64_C(1) << shift;
 }
 
@@ -46,11 +49,13 @@ static inline bool is_power_of_two(uint64_t value)
 /* The position of the highest set bit. `value` is not 0. */
 static inline uint32_t highest_bit(uint64_t value)
 {
+    slow_assert(value != 0);
     return 63u - (uint32_t)__builtin_clzll(value);
 }
 
 static inline uint32_t lowest_bit(uint64_t value)
 {
+    slow_assert(value != 0);
     return (uint32_t)__builtin_ctzll(value);
 }
 
@@ -104,6 +109,7 @@ static inline uint64_t saturating_multiply(uint64_t a, uint64_t b)
  */
 static inline vmsim_share_t share_divide(uint64_t bytes, uint64_t denominator)
 {
+    slow_assert(denominator != 0);
     return (vmsim_share_t){bytes / denominator, bit_u64(63) / denominator * (bytes % denominator)};
 }
 

@@ -159,6 +159,7 @@ void pool_free(struct pool *pool, void *block, size_t size)
 
 void *pool_grow(struct pool *pool, void *block, size_t old_size, size_t new_size)
 {
+    assert(old_size <= new_size);
     void *larger = pool_alloc(pool, new_size);
     if (larger && block) {
         memcpy(larger, block, old_size);

@@ -8,6 +8,7 @@ enum { FIRST_KOID = 1024 };
 
 void *object_create(struct core *core, const struct object_class *class)
 {
+    assert(class->size >= sizeof(struct object));
     struct object *object = pool_alloc(&core->pool, class->size);
     if (object) {
         *object = (struct object){
@@ -27,6 +28,7 @@ void object_release(struct object *object)
     if (--object->references > 0) {
         return;
     }
+    assert(object->handle_count == 0);
     if (object->class->finish) {
         object->class->finish(object);
     }

@@ -10,6 +10,8 @@
 
 #include "vmcore/core.h"
 
+#include <assert.h>
+
 struct object;
 
 struct object_class {
@@ -33,6 +35,7 @@ void *object_create(struct core *core, const struct object_class *class);
 
 static inline void object_retain(struct object *object)
 {
+    assert(object->references > 0);
     object->references++;
 }
 

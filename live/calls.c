@@ -3,6 +3,7 @@
 #include "live/proc.h"
 #include "live/touches.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -164,6 +165,7 @@ static void copy_from_parent(struct traced_space *child, const struct traced_spa
 
 void calls_clone(struct tracee *parent, struct tracee *child)
 {
+    assert(child->id != 0 && !child->space);
     struct call *call = &parent->request.call;
     call->result = child->id;
     write_call(parent, *call);

@@ -12,6 +12,7 @@
 #include "live/launch.h"
 #include "trace/events/linux_calls.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>
@@ -126,6 +127,7 @@ static bool is_in_call(const struct tracee *task)
  */
 static void finish_call(struct tracee *task)
 {
+    assert(is_in_call(task));
     struct traced_space *space = task->space;
     space->task_in_call = NULL;
     task->recorder->clones_under_way -= task->request.call.kind == CALL_CLONE;

@@ -33,10 +33,9 @@ struct traced_space {
     struct traced_layout layout;
     struct pagemap pagemap;
     struct pool pool;
-    struct range_set
-        recorded_touches;        /* pages whose touch is in the trace, until a call drops them */
-    struct range_set write_only; /* mappings in which a replay would refuse a read */
-    bool missed_faults;          /* a fault event may have been lost since the last whole search */
+    struct range_set recorded_touches; /* pages whose touch is in the trace and still holds */
+    struct range_set write_only;       /* mappings in which a replay would refuse a read */
+    bool missed_faults; /* a fault event may have been lost since the last whole search */
     uint64_t peak_page_table_bytes;
 };
 

@@ -2,6 +2,8 @@
 
 #include "live/proc.h"
 
+#include <assert.h>
+
 /* Consecutive touched pages, which are gathered so that they make one line of the trace. */
 struct page_run {
     struct tracee *task;
@@ -79,6 +81,7 @@ static void drain_task(struct tracee *task)
 
 void touches_drain(struct tracee *task)
 {
+    assert(task->space);
     struct link *tasks = &task->space->tasks;
     for (struct link *link = tasks->next; link != tasks; link = link->next) {
         drain_task(CONTAINER_OF(link, struct tracee, in_space));

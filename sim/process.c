@@ -72,9 +72,7 @@ static void close_handles(vmsim_process_t *process)
     machine->releasing = false;
 }
 
-/*
- * Frees the process's address space and closes its handles. Its object lives on while it is held.
- */
+/* Frees the process's address space and closes its handles. Whoever holds it keeps its object. */
 static void process_end(vmsim_process_t *process)
 {
     if (atomic_load(&process->machine->bound) == process) {

@@ -1,10 +1,12 @@
 /* The public calls for real pointers. */
 #include "sim/machine.h"
 
+#include <assert.h>
 #include <unistd.h>
 
 void machine_bind(vmsim_machine_t *machine, vmsim_process_t *process)
 {
+    assert(!process || (process->machine == machine && process->space));
     window_bind(&machine->window, process ? &process->space->mmu : NULL);
     atomic_store(&machine->bound, process);
 }

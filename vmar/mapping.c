@@ -1,6 +1,8 @@
 /* Mappings: map, unmap and protect, with the splitting and merging that they cause. */
 #include "vmar/tree.h"
 
+#include <assert.h>
+
 /* Sets aside all that so many new mappings need, so that a change cannot fail once it has begun. */
 static bool reserve_mappings(struct vmar *region, uint32_t count)
 {
@@ -242,6 +244,7 @@ static void clear_range(struct vmar *region, struct range_cursor *cursor, vmsim_
 vmsim_status_t vmar_map(struct vmar *region, vmsim_range_t range, const struct backing *backing,
                         enum overlap_rule rule)
 {
+    assert(region_accepts(region, range));
     struct range_cursor cursor;
     bool has_next = range_index_seek(&region->children, range.start, &cursor);
     const bool occupied = has_next && range_at(&cursor).start < range.end;
@@ -264,6 +267,7 @@ vmsim_status_t vmar_map(struct vmar *region, vmsim_range_t range, const struct b
 
 vmsim_status_t vmar_unmap(struct vmar *region, vmsim_range_t range, enum reach reach)
 {
+    assert(region_accepts(region, range));
     struct range_cursor cursor;
     if (!range_index_seek(&region->children, range.start, &cursor) ||
         range_at(&cursor).start >= range.end) {
@@ -348,6 +352,7 @@ static void split_at(struct vmar *region, uint64_t address)
 vmsim_status_t vmar_change(struct vmar *region, vmsim_range_t range, const vmsim_change_t *change,
                            enum reach reach)
 {
+    assert(region_accepts(region, range));
     struct mapping *ends[2] = {NULL, NULL};
     const vmsim_status_t status = check_change(region, range, change, reach, ends);
     if (status != VMSIM_OK || !ends[0]) {

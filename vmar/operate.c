@@ -3,6 +3,8 @@
 #include "vmar/space.h"
 #include "vmar/tree.h"
 
+#include <assert.h>
+
 /* The part of one mapping that an operation concerns. */
 struct part {
     struct space *space;
@@ -47,6 +49,7 @@ static vmsim_status_t apply(const struct part *part, vmsim_range_op_t op)
 vmsim_status_t vmar_operate(struct vmar *region, vmsim_range_t range, vmsim_range_op_t op,
                             enum reach reach)
 {
+    assert(region_accepts(region, range));
     const bool may_descend = reach == REACH_CHILD_REGIONS && op != VMSIM_OP_COMMIT &&
                              op != VMSIM_OP_DECOMMIT && op != VMSIM_OP_PREFETCH;
     vmsim_status_t status = VMSIM_OK;

@@ -1,5 +1,6 @@
 #include "vmar/placement.h"
 
+#include "base/slow_assert.h"
 #include "vmar/placer.h"
 
 #define PLACE_FLAGS (PLACE_AT_OFFSET | VMSIM_PLACE_OFFSET_IS_UPPER_LIMIT)
@@ -45,6 +46,7 @@ static vmsim_status_t check_request(const struct vmar *region, const vmsim_place
 vmsim_status_t placement_resolve(struct vmar *region, const vmsim_placement_t *placement,
                                  const struct occupant *occupant, vmsim_range_t *range)
 {
+    slow_assert(is_aligned(occupant->size, core_page_size(region->object.core)));
     vmsim_status_t status = check_request(region, placement, occupant);
     if (status != VMSIM_OK) {
         return status;

@@ -2,6 +2,7 @@
 
 #include "vmar/space_state.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -230,6 +231,7 @@ static vmsim_status_t ask(struct placer *placer, const vmsim_request_t *request,
 vmsim_status_t placer_choose(struct vmar *region, const vmsim_policy_config_t *config,
                              const vmsim_request_t *request, uint64_t *address)
 {
+    assert(region->space);
     struct placer *placer = placer_for(region, config ? config : &region->space->policy);
     if (!placer) {
         return VMSIM_NO_MEMORY;

@@ -2,9 +2,12 @@
 
 #include "vmar/space_state.h"
 
+#include <assert.h>
+
 /* The snapshot starts where the object does, so the mapping keeps its offset and its limits. */
 vmsim_status_t mapping_make_private(struct mapping *mapping)
 {
+    assert(mapping->backing.vmo);
     struct backing backing = mapping->backing;
     const struct vmo *original = backing.vmo;
     vmsim_status_t status = vmo_snapshot(backing.vmo, 0, vmo_size(original), 0, &backing.vmo);
@@ -24,6 +27,7 @@ vmsim_status_t mapping_make_private(struct mapping *mapping)
  */
 vmsim_status_t mapping_give_object(struct mapping *mapping, vmsim_range_t range)
 {
+    assert(!mapping->backing.vmo && range_contains(mapping->child.range, range));
     struct vmar *region = mapping->child.parent;
     struct backing backing = mapping->backing;
     vmsim_status_t status = vmo_snapshot(region->space->private_memory, range.start,

@@ -4,8 +4,11 @@
  * A search that enters a child region starts from the last one that such a search ended in. A walk
  * in address order then takes each step between two levels once, not once for every mapping below.
  */
+#include "base/slow_assert.h"
 #include "vmar/placer.h"
 #include "vmar/tree.h"
+
+#include <assert.h>
 
 struct vmar *region_new(struct space *space, vmsim_range_t range, struct vmar_options options)
 {
@@ -37,12 +40,14 @@ vmsim_range_t region_gap_at(const struct vmar *region, const struct range_cursor
 
 void region_taken(struct vmar *region, vmsim_range_t range, vmsim_range_t gap)
 {
+    slow_assert(range_contains(gap, range));
     region->used_bytes += range_size(range);
     placers_tell(region, PLACER_INSERTED, range, gap);
 }
 
 void region_freed(struct vmar *region, vmsim_range_t range)
 {
+    slow_assert(vmar_is_free(region, range));
     region->used_bytes -= range_size(range);
     if (placers_listen(region, PLACER_REMOVED)) {
         struct range_cursor cursor;
@@ -54,6 +59,7 @@ void region_freed(struct vmar *region, vmsim_range_t range)
 vmsim_status_t vmar_create(struct vmar *parent, vmsim_range_t range, struct vmar_options options,
                            struct vmar **region)
 {
+    assert(region_accepts(parent, range));
     struct range_cursor cursor;
     const bool has_next = range_index_seek(&parent->children, range.start, &cursor);
     if (has_next && range_at(&cursor).start < range.end) {
@@ -110,6 +116,7 @@ void region_dismantle(struct vmar *region)
 
 void vmar_destroy(struct vmar *region)
 {
+    assert(region->space && region->child.parent && !region->options.permanent);
     struct vmar *parent = region->child.parent;
     const vmsim_range_t range = region->child.range;
     struct range_cursor cursor;
@@ -145,6 +152,7 @@ static struct vmar *shortcut(struct vmar *child, uint64_t address)
 
 struct mapping *vmar_find_mapping(const struct vmar *region, uint64_t address)
 {
+    slow_assert(region->space);
     struct vmar_child *child = range_index_find(&region->children, address);
     if (child && child->kind == CHILD_REGION) {
         child = &shortcut(as_region(child), address)->child;
@@ -158,6 +166,7 @@ struct mapping *vmar_find_mapping(const struct vmar *region, uint64_t address)
 
 struct mapping *vmar_next_mapping(const struct vmar *region, uint64_t address)
 {
+    slow_assert(region->space);
     const struct vmar *current = region;
     for (struct range_cursor cursor;;) {
         if (range_index_seek(&current->children, address, &cursor)) {

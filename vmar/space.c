@@ -3,6 +3,8 @@
 #include "vmar/placer.h"
 #include "vmar/tree.h"
 
+#include <assert.h>
+
 static void invalidate_private(struct vmo_observer *observer, vmsim_range_t offsets)
 {
     mmu_unmap(&CONTAINER_OF(observer, struct space, private_observer)->mmu, offsets);
@@ -30,6 +32,8 @@ static void set_private_memory(struct space *space, struct vmo *vmo)
 vmsim_status_t space_create(struct core *core, const struct space_options *options,
                             struct space **space)
 {
+    assert(!range_is_empty(options->range) && options->range.end <= core->arch->user_end);
+    assert(is_aligned(options->range.start | options->range.end, core_page_size(core)));
     struct space *created = pool_alloc(&core->pool, sizeof *created);
     if (!created) {
         return VMSIM_NO_MEMORY;

@@ -4,6 +4,14 @@
 
 #include "vmar/space_state.h"
 
+/* The contract of vmar/vmar.h: the region is live, and the range is one or more of its pages. */
+static inline bool region_accepts(const struct vmar *region, vmsim_range_t range)
+{
+    const uint64_t page_size = region->children.grain;
+    return region->space && range.start < range.end && range_contains(region->child.range, range) &&
+           is_aligned(range.start | range.end, page_size);
+}
+
 /* A region that is in no tree yet, or null. */
 struct vmar *region_new(struct space *space, vmsim_range_t range, struct vmar_options options);
 

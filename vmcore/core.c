@@ -1,5 +1,7 @@
 #include "vmcore/core.h"
 
+#include <assert.h>
+
 vmsim_status_t core_init(struct core *core, const struct arch *arch, uint64_t memory_bytes,
                          uint64_t seed)
 {
@@ -16,6 +18,7 @@ vmsim_status_t core_init(struct core *core, const struct arch *arch, uint64_t me
 
 vmsim_status_t core_add_swap(struct core *core, uint64_t bytes)
 {
+    assert(core->swap.total == 0 && core->frames.in_use == 0);
     struct frames swap = core->swap;
     const uint64_t page_size = core_page_size(core);
     const vmsim_status_t status = bytes < page_size

@@ -1,8 +1,8 @@
 #include "vmcore/frames.h"
 
-#include "vmcore/arch.h"
-
 #include "base/descriptor.h"
+#include "base/slow_assert.h"
+#include "vmcore/arch.h"
 
 #include <assert.h>
 #include <string.h>
@@ -204,6 +204,7 @@ uint32_t frame_references(const struct frames *frames, frame_t frame)
 
 struct frame_state *frame_state(const struct frames *frames, frame_t frame)
 {
+    slow_assert(frame_references(frames, frame) > 0);
     return &chunk_of(frames, frame)->state[frame % CHUNK_FRAMES];
 }
 
@@ -249,6 +250,7 @@ static int new_file(const struct frames *frames)
 
 vmsim_status_t frames_share(struct frames *frames)
 {
+    assert(frames->file < 0 && frames->in_use == 0);
     frames->file = new_file(frames);
     return frames->file >= 0 ? VMSIM_OK : VMSIM_NO_MEMORY;
 }
@@ -285,6 +287,7 @@ int frames_copy_file(const struct frames *frames)
 
 bool frames_adopt_file(struct frames *frames, int file)
 {
+    assert(frames->file >= 0 && file >= 0);
     close(frames->file);
     frames->file = file;
     for (uint32_t index = 0; index < chunk_count(frames); index++) {
@@ -298,6 +301,7 @@ bool frames_adopt_file(struct frames *frames, int file)
 
 uint8_t *frame_writable_bytes(struct frames *frames, frame_t frame)
 {
+    slow_assert(frame_references(frames, frame) > 0);
     struct frame_chunk *chunk = chunk_of(frames, frame);
     if (!chunk->bytes && !map_bytes(frames, chunk, frame / CHUNK_FRAMES)) {
         return NULL;

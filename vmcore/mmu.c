@@ -27,7 +27,9 @@ static uint64_t page_number(const struct mmu *mmu, uint64_t address)
 vmsim_status_t mmu_map(struct mmu *mmu, uint64_t address, frame_t frame, vmsim_prot_t prot)
 {
     const pte_t *old = page_table_find(&mmu->tables, address);
-    const pte_t history = old && pte_frame(*old) == frame ? *old & (PTE_ACCESSED | PTE_DIRTY) : 0;
+    const bool same_frame = old && pte_frame(*old) == frame;
+    assert(!mmu->outer || !old || (same_frame && (*old & VMSIM_PROT_ALL & ~prot) == 0));
+    const pte_t history = same_frame ? *old & (PTE_ACCESSED | PTE_DIRTY) : 0;
     tlb_shoot_down(&mmu->tlb, page_number(mmu, address));
     return page_table_set(&mmu->tables, address, pte_make(frame, prot) | history);
 }

@@ -37,7 +37,10 @@ struct mmu {
 
 void mmu_init(struct mmu *mmu, struct core *core, mmu_fault_handler *handle_fault);
 
-/* A page that is mapped already may only gain access. To change its frame, unmap it first. */
+/*
+ * Maps one page. This does not shoot down the outer TLB. So if there is one, a page that is mapped
+ * already may only gain access: to change its frame, unmap it first.
+ */
 vmsim_status_t mmu_map(struct mmu *mmu, uint64_t address, frame_t frame, vmsim_prot_t prot);
 void mmu_unmap(struct mmu *mmu, vmsim_range_t range);
 

@@ -2,6 +2,7 @@
 #ifndef VMCORE_TLB_H
 #define VMCORE_TLB_H
 
+#include "base/slow_assert.h"
 #include "vmcore/page_table.h"
 
 enum { TLB_ENTRIES = 256 };
@@ -40,6 +41,7 @@ static inline const uint8_t *tlb_find_bytes(const struct tlb *tlb, uint64_t page
 /* The page must be in the TLB already. */
 static inline void tlb_fill_bytes(struct tlb *tlb, uint64_t page, const uint8_t *bytes)
 {
+    slow_assert(tlb_find(tlb, page) != 0);
     tlb->entries[page % TLB_ENTRIES].bytes = bytes;
 }
 

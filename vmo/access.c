@@ -1,6 +1,7 @@
 /* Getting at pages: demand-zero, copy-on-write and coming in from swap. */
 #include "vmo/owner.h"
 
+#include <assert.h>
 #include <string.h>
 
 /* Gives the owner a page of its own at `index`: zeros, or a copy of the one that it shares. */
@@ -114,8 +115,14 @@ vmsim_status_t vmo_check_transfer(struct vmo *vmo, uint64_t offset, uint64_t siz
     return vmo->cache_policy != 0 ? VMSIM_BAD_STATE : locate(vmo, offset, size, &offsets);
 }
 
+static bool is_within_one_page(const struct vmo *vmo, uint64_t offset, size_t size)
+{
+    return size > 0 && size <= page_size_of(vmo) - (offset & (page_size_of(vmo) - 1));
+}
+
 vmsim_status_t vmo_read(struct vmo *vmo, uint64_t offset, void *buffer, size_t size)
 {
+    assert(is_within_one_page(vmo, offset, size));
     struct vmo_page page;
     vmsim_status_t status = vmo_check_transfer(vmo, offset, size);
     status = status == VMSIM_OK ? vmo_page(vmo, offset, false, &page) : status;
@@ -150,6 +157,7 @@ vmsim_status_t vmo_prepare_write(struct vmo *vmo, uint64_t offset, uint64_t size
 
 vmsim_status_t vmo_write(struct vmo *vmo, uint64_t offset, const void *buffer, size_t size)
 {
+    assert(is_within_one_page(vmo, offset, size));
     uint8_t *bytes;
     vmsim_status_t status = vmo_check_transfer(vmo, offset, size);
     status = status == VMSIM_OK ? vmo_writable_bytes(vmo, offset, &bytes) : status;

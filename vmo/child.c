@@ -1,6 +1,8 @@
 /* Snapshots, slices and references. Their checks are in Zircon's order. */
 #include "vmo/owner.h"
 
+#include <assert.h>
+
 static void adopt(struct vmo *parent, struct vmo *child)
 {
     child->parent = parent;
@@ -27,6 +29,7 @@ static vmsim_status_t share_pages(struct vmo *child, struct vmo *owner, vmsim_ra
 vmsim_status_t vmo_snapshot(struct vmo *parent, uint64_t offset, uint64_t size, uint32_t flags,
                             struct vmo **child)
 {
+    assert((flags & ~(VMSIM_VMO_RESIZABLE | VMSIM_VMO_IMMUTABLE)) == 0);
     uint64_t end;
     if ((parent->flags & VMSIM_VMO_CONTIGUOUS) || !is_aligned(offset, page_size_of(parent))) {
         return VMSIM_INVALID_ARGS;
@@ -87,6 +90,7 @@ vmsim_status_t vmo_slice(struct vmo *parent, uint64_t offset, uint64_t size, str
 
 vmsim_status_t vmo_reference(struct vmo *parent, uint32_t flags, struct vmo **child)
 {
+    assert((flags & ~VMSIM_VMO_RESIZABLE) == 0);
     if ((parent->flags & (VMSIM_VMO_SLICE | VMSIM_VMO_CONTIGUOUS)) ||
         (flags & ~parent->flags & VMSIM_VMO_RESIZABLE)) {
         return VMSIM_NOT_SUPPORTED;

@@ -4,6 +4,8 @@
  */
 #include "vmo/owner.h"
 
+#include <assert.h>
+
 /* No frame has this number. */
 #define MARKER (PAGE_IN_SWAP - 1)
 
@@ -80,6 +82,7 @@ static uint32_t remove_entry(void *context, uint64_t index, page_t page)
 vmsim_status_t vmo_move(struct vmo *target, uint64_t target_offset, struct vmo *source,
                         uint64_t source_offset, uint64_t size)
 {
+    assert(is_aligned(target_offset | source_offset | size, page_size_of(target)));
     if (target == source && target_offset == source_offset) {
         return VMSIM_OK;
     }

@@ -1,10 +1,14 @@
 /* An object's life, its sizes, and the upkeep of its page list. */
+#include "base/slow_assert.h"
 #include "vmo/owner.h"
+
+#include <assert.h>
 
 enum { MAX_CACHE_POLICY = 3 };
 
 void owner_invalidate(struct vmo *owner, vmsim_range_t indexes)
 {
+    slow_assert(owner->owner == owner);
     for (struct link *link = owner->observers.next; link != &owner->observers; link = link->next) {
         struct vmo_observer *observer = CONTAINER_OF(link, struct vmo_observer, link);
         observer->calls->invalidate(observer, offsets_of(owner, indexes));
@@ -22,6 +26,7 @@ static uint32_t release_page(void *context, uint64_t index, page_t page)
 
 vmsim_status_t owner_set_page(struct vmo *owner, uint64_t index, page_t page)
 {
+    assert(owner->owner == owner);
     const page_t old = page_list_get(&owner->pages, index);
     if (page_list_set(&owner->pages, index, page) != VMSIM_OK) {
         page_release(core_of(owner), page);
@@ -38,6 +43,7 @@ vmsim_status_t owner_set_page(struct vmo *owner, uint64_t index, page_t page)
 
 void vmo_drop(struct vmo *owner, vmsim_range_t offsets)
 {
+    assert(owner->owner == owner);
     owner_invalidate(owner, indexes_of(owner, offsets));
     page_list_edit(&owner->pages, indexes_of(owner, offsets), release_page, owner);
 }
@@ -69,6 +75,7 @@ static void leave_relatives(struct vmo *vmo)
 
 void vmo_disown(struct vmo *snapshot)
 {
+    assert(snapshot->flags & VMSIM_VMO_SNAPSHOT);
     leave_relatives(snapshot);
     snapshot->parent = NULL;
     snapshot->flags &= ~VMSIM_VMO_SNAPSHOT;
@@ -91,6 +98,7 @@ static void finish_vmo(struct object *object)
 
 struct vmo *vmo_new(struct core *core, struct vmo *owner, uint32_t flags)
 {
+    assert(!owner || owner->owner == owner);
     static const struct object_class class = {VMSIM_OBJECT_VMO, sizeof(struct vmo), finish_vmo};
     struct vmo *vmo = object_create(core, &class);
     if (!vmo) {

@@ -1,5 +1,6 @@
 #include "vmo/page.h"
 
+#include <assert.h>
 #include <string.h>
 
 static struct frames *home_of(struct core *core, page_t page)
@@ -43,6 +44,7 @@ void page_release(struct core *core, page_t page)
 
 bool page_copy(struct core *core, page_t target, page_t source)
 {
+    assert(page_holders(core, target) == 1);
     if (!frame_has_data(home_of(core, source), page_frame(source))) {
         return true;
     }
@@ -55,6 +57,8 @@ bool page_copy(struct core *core, page_t target, page_t source)
 
 bool page_make_twin(struct core *core, page_t fresh, page_t page)
 {
+    assert(page_in_swap(fresh) != page_in_swap(page));
+    assert(!page_state(core, fresh)->twin && !page_state(core, page)->twin);
     if (!page_copy(core, fresh, page)) {
         page_release(core, fresh);
         return false;

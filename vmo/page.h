@@ -13,6 +13,7 @@
 #ifndef VMO_PAGE_H
 #define VMO_PAGE_H
 
+#include "base/slow_assert.h"
 #include "vmcore/core.h"
 
 /* 0 for no page; a frame number plus 1; or the same for a slot, with PAGE_IN_SWAP. */
@@ -33,6 +34,7 @@ static inline bool page_in_swap(page_t page)
 /* Its frame, or its slot. */
 static inline frame_t page_frame(page_t page)
 {
+    slow_assert(page != 0);
     return (page & ~PAGE_IN_SWAP) - 1;
 }
 

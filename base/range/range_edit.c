@@ -1,5 +1,6 @@
 /* Changing the range index: insertion, removal, and the splits and merges that keep it balanced. */
 #include "base/range/range_node.h"
+#include "base/slow_assert.h"
 
 #include <assert.h>
 #include <string.h>
@@ -212,10 +213,38 @@ static bool spill_to_sibling(struct range_index *index, struct range_cursor *cur
     return false;
 }
 
+static bool is_at_range(const struct range_index *index, const struct range_cursor *cursor)
+{
+    return index->root && cursor->slot[0] < cursor->node[0]->count;
+}
+
+static bool respects_grain(const struct range_index *index, vmsim_range_t range)
+{
+    return index->grain == RANGE_LOOK_UP_ONLY || is_aligned(range.start | range.end, index->grain);
+}
+
+static bool previous_ends_by(const struct range_index *index, const struct range_cursor *cursor,
+                             uint64_t address)
+{
+    vmsim_range_t previous;
+    void *item;
+    return !range_index_peek_back(index, cursor, &previous, &item) || previous.end <= address;
+}
+
+static bool next_starts_from(const struct range_index *index, const struct range_cursor *cursor,
+                             uint64_t address)
+{
+    struct range_cursor next = *cursor;
+    return !range_index_next(index, &next) || range_at(&next).start >= address;
+}
+
 void range_index_insert(struct range_index *index, struct range_cursor *cursor, vmsim_range_t range,
                         void *item)
 {
     assert(range.start < range.end && range.end <= RANGE_LIMIT);
+    slow_assert(respects_grain(index, range));
+    slow_assert(previous_ends_by(index, cursor, range.start));
+    slow_assert(!is_at_range(index, cursor) || range.end <= range_at(cursor).start);
     const struct entry entry = {range, item, 0};
     index->count++;
     if (!index->root) {
@@ -260,6 +289,7 @@ static void drop_needless_root(struct range_index *index)
 
 void range_index_remove(struct range_index *index, struct range_cursor *cursor)
 {
+    slow_assert(is_at_range(index, cursor));
     index->count--;
     begin_edit(index, cursor);
     if (cursor->node[0]->count > REFILL_BELOW) {
@@ -278,6 +308,9 @@ void range_index_remove(struct range_index *index, struct range_cursor *cursor)
 void range_index_resize(struct range_index *index, struct range_cursor *cursor, vmsim_range_t range)
 {
     assert(range.start < range.end && range.end <= RANGE_LIMIT);
+    slow_assert(is_at_range(index, cursor) && respects_grain(index, range));
+    slow_assert(previous_ends_by(index, cursor, range.start));
+    slow_assert(next_starts_from(index, cursor, range.end));
     begin_edit(index, cursor);
     store(cursor->node[0], 0, cursor->slot[0], (struct entry){range, item_at(cursor), 0});
     index->search->refresh_path(index, cursor, 0);
@@ -285,6 +318,7 @@ void range_index_resize(struct range_index *index, struct range_cursor *cursor, 
 
 bool range_index_cut(struct range_index *index, struct range_cursor *cursor, vmsim_range_t cut)
 {
+    slow_assert(is_at_range(index, cursor) && range_contains(range_at(cursor), cut));
     const vmsim_range_t below = {range_at(cursor).start, cut.start};
     const vmsim_range_t above = {cut.end, range_at(cursor).end};
     if (range_is_empty(below) && range_is_empty(above)) {

@@ -1,5 +1,8 @@
 /* Reading the range index: look-ups, cursors and searches for room. */
 #include "base/range/range_node.h"
+#include "base/slow_assert.h"
+
+#include <assert.h>
 
 const struct range_search *range_search_for(enum range_isa isa)
 {
@@ -16,6 +19,7 @@ const struct range_search *range_search_for(enum range_isa isa)
 
 void range_index_init(struct range_index *index, struct pool *pool, uint64_t grain)
 {
+    assert(grain == RANGE_LOOK_UP_ONLY || is_power_of_two(grain));
     static const enum range_isa widest_first[] = {RANGE_AVX512, RANGE_AVX2, RANGE_PORTABLE};
     *index = (struct range_index){.pool = pool, .grain = grain};
     for (size_t i = 0; i < COUNT_OF(widest_first) && !index->search; i++) {
@@ -105,6 +109,7 @@ bool range_index_peek_back(const struct range_index *index, const struct range_c
 static bool find_fit(struct range_index *index, const vmsim_query_t *asked,
                      enum range_direction direction, vmsim_fit_t *fit)
 {
+    slow_assert(index->grain != RANGE_LOOK_UP_ONLY && is_power_of_two(asked->align));
     const vmsim_query_t query = {asked->size, asked->align, asked->low,
                                  min_u64(asked->high, RANGE_LIMIT)};
     if (query.size == 0 || query.low >= query.high || query.size > query.high - query.low) {
@@ -174,6 +179,7 @@ static uint64_t largest_under(const struct range_index *index, struct range_node
 
 uint64_t range_index_largest_gap(const struct range_index *index, vmsim_range_t bounds)
 {
+    slow_assert(index->grain != RANGE_LOOK_UP_ONLY);
     const vmsim_range_t extent = range_index_extent(index);
     const uint64_t outer = max_u64(bytes_within((vmsim_range_t){0, extent.start}, bounds),
                                    bytes_within((vmsim_range_t){extent.end, RANGE_LIMIT}, bounds));

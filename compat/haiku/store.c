@@ -1,5 +1,6 @@
 #include "compat/haiku/store.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #define LOW_MEMORY_LIMIT (16 * MIB)
@@ -106,6 +107,7 @@ static status_t create_object(const struct store *store, const char *name, uint6
 status_t store_create(const char *name, uint64_t size, uint32 lock, uint32 protection,
                       struct store **store)
 {
+    assert(size > 0 && is_aligned(size, B_PAGE_SIZE));
     if (lock > B_32_BIT_CONTIGUOUS) {
         return B_BAD_VALUE;
     }
@@ -142,6 +144,7 @@ void store_free_if_unused(struct store *store)
 
 status_t store_resize_object(const struct store *store, uint64_t size)
 {
+    assert(!store_is_contiguous(store));
     vmsim_process_t *self = vmsim_default_process();
     vmsim_status_t status = vmsim_vmo_resize(self, store->vmo, size);
     if (status == VMSIM_OK && store->lock == B_FULL_LOCK && size > store->size) {

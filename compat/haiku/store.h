@@ -48,9 +48,7 @@ void store_account(struct store *store, uint64_t size, bool is_charged);
 /* Resizes the object of a store that is not contiguous. Leaves the record as it is. */
 status_t store_resize_object(const struct store *store, uint64_t size);
 
-/*
- * Makes a new contiguous object with the store's name and limit, and as much of its data as fits.
- */
+/* Makes a contiguous object with the store's name and limit, and as much of its data as fits. */
 status_t store_copy_contiguous(const struct store *store, uint64_t size, vmsim_handle_t *copy);
 
 #endif

@@ -1,5 +1,6 @@
 #include "compat/haiku/team.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 enum { FIRST_TEAM = B_SYSTEM_TEAM + 1 };
@@ -79,6 +80,7 @@ status_t team_make_current(struct team *team)
 
 void team_retire(struct team *team)
 {
+    assert(team != team_current());
     index_remove(&living, &team->by_id);
     team_release(team);
 }
@@ -90,6 +92,7 @@ void team_retain(struct team *team)
 
 void team_release(struct team *team)
 {
+    assert(team->references > 0);
     if (--team->references == 0) {
         vmsim_handle_close(vmsim_default_process(), team->root);
         vmsim_handle_close(vmsim_default_process(), team->process);

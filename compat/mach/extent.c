@@ -1,5 +1,6 @@
 #include "compat/mach/extent.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -238,6 +239,7 @@ void extent_list_unshare(const struct extent_list *extents, const struct task *t
 
 vmsim_range_t extent_list_range(const struct extent_list *extents)
 {
+    assert(extents->count > 0);
     return (vmsim_range_t){extents->items[0].range.start,
                            extents->items[extents->count - 1].range.end};
 }

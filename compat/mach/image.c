@@ -2,6 +2,8 @@
 
 #include "compat/mach/ports.h"
 
+#include <assert.h>
+
 /*
  * The source or the target of a copy, with the image that the data passes through. The byte at
  * `address` is at offset `address - origin` in the image.
@@ -103,6 +105,7 @@ static kern_return_t capture_extent(const struct copy_side *from, const struct e
 
 kern_return_t span_capture(const struct span *source, struct extent *image)
 {
+    assert(source->size > 0);
     const vmsim_range_t pages = {align_down(source->address, MACH_PAGE),
                                  align_up(source->address + source->size, MACH_PAGE)};
     kern_return_t status = extent_create(pages, image);

@@ -2,6 +2,7 @@
 
 #include "base/arith.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 /* A root cannot start at 0. This base suits a policy that aligns to huge pages. */
@@ -125,6 +126,7 @@ const struct area *area_table_area_at(const struct area_table *table, uint64_t a
 uint64_t area_table_to_host(const struct area_table *table, uint64_t address)
 {
     const struct area *area = area_table_area_at(table, address);
+    assert(area);
     return area->host.start +
            area_table_host_size(table, (vmsim_range_t){area->tree.start, address});
 }

@@ -1,5 +1,6 @@
 #include "compat/rtems/id_table.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 enum { CLASSIC_API = 2, LOCAL_NODE = 1, LAST_INDEX = 0xffff, FIRST_CAPACITY = 16 };
@@ -61,6 +62,7 @@ rtems_id id_table_add(struct id_table *table, uint32_t maximum, rtems_name name,
 
 void id_table_remove(struct id_table *table, rtems_id id)
 {
+    assert(id_table_get(table, id));
     const uint32_t index = index_of(id);
     *slot_at(table, index) = (struct id_slot){0};
     if (table->oldest_freed == 0) {

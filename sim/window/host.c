@@ -1,5 +1,6 @@
 #include "sim/window/host.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -139,6 +140,7 @@ void host_reset_segment(vmsim_range_t segment)
 
 bool host_map_page(uint64_t address, int prot, int file, uint64_t offset)
 {
+    assert(is_aligned(address | offset, HOST_PAGE));
     const int source = file < 0 ? RESERVATION : MAP_SHARED;
     return map_at((vmsim_range_t){address, address + HOST_PAGE}, prot,
                   source | MAP_FIXED | MAP_POPULATE, file, offset);

@@ -13,6 +13,8 @@
 #include "sim/window/host.h"
 #include "vmcore/mmu.h"
 
+#include <assert.h>
+
 /* All zeros is no window. */
 struct window {
     struct outer_tlb tlb;
@@ -33,6 +35,7 @@ void window_close(struct window *window);
 
 static inline vmsim_range_t window_extent(const struct window *window)
 {
+    assert(window->segments.count > 0);
     const struct host_segments *segments = &window->segments;
     return (vmsim_range_t){segments->ranges[0].start, segments->ranges[segments->count - 1].end};
 }
@@ -45,9 +48,7 @@ void window_bind(struct window *window, struct mmu *mmu);
 /* Drops every page that the host has mapped. Each comes back with its next fault. */
 void window_flush(struct window *window);
 
-/*
- * Serves a host fault. VMSIM_NOT_FOUND if no space is bound or the address is outside the window.
- */
+/* Serves a host fault. VMSIM_NOT_FOUND if nothing is bound or the address is not in the window. */
 vmsim_status_t window_fault(struct window *window, uint64_t address, vmsim_prot_t access);
 
 #endif

@@ -1,6 +1,7 @@
 #include "vmar/policy/gap_set.h"
 
 #include "base/arith.h"
+#include "base/slow_assert.h"
 
 struct gap {
     RB_ENTRY(gap) links;
@@ -20,6 +21,7 @@ RB_GENERATE_INTERNAL(gap_tree, gap, links, compare_gaps, __attribute__((unused))
 
 uint64_t gap_set_class_width(const struct gap_set *set, uint64_t size)
 {
+    slow_assert(size != 0);
     return max_u64(bit_u64(highest_bit(size)) >> set->class_bits, 1);
 }
 
