@@ -2,12 +2,20 @@
 
 #include "base/arith.h"
 
-#include <strings.h>
+/* Not tolower, which follows the locale: in a Turkish one, "KIB" would not be "KiB". */
+static int ascii_lower(char character)
+{
+    return character >= 'A' && character <= 'Z' ? character - 'A' + 'a' : character;
+}
 
 static bool equals_ignoring_case(const char *text, size_t length, const char *word,
                                  size_t word_length)
 {
-    return length == word_length && strncasecmp(text, word, length) == 0;
+    bool equal = length == word_length;
+    for (size_t i = 0; equal && i < length; i++) {
+        equal = ascii_lower(text[i]) == ascii_lower(word[i]);
+    }
+    return equal;
 }
 
 static bool parse_unit(const char *text, size_t length, uint64_t *unit)

@@ -108,8 +108,9 @@ class ReportTest(unittest.TestCase):
                   "--entropy", "8", "--seeds", "2")
         self.assertEqual(len(self.views()), 2)
         titles = [chart.get_attribute("aria-label") for chart in self.find_all(".chart canvas")]
-        self.assertLessEqual({"Mapped memory", "Span", "Largest hole", "Page tables if all were touched",
-                              "Sizes of holes", "Entropy against page-table cost"}, set(titles))
+        self.assertLessEqual({"Mapped memory", "Span", "Largest hole", "Sizes of holes",
+                              "Page tables if all were touched",
+                              "Entropy against page-table cost"}, set(titles))
         self.assertIn("--entropy 8", self.find("#command").text)
         Select(self.find("#input")).select_by_index(1)
         self.assertIn("most mapped at its peak", self.find("#space-note").text)
