@@ -168,12 +168,10 @@ void *pool_grow(struct pool *pool, void *block, size_t old_size, size_t new_size
     return larger;
 }
 
-bool pool_reserve(struct pool *pool, size_t size, size_t count)
+/* Kept out of line, so that a reserve that is full already costs no more than the test. */
+__attribute__((noinline)) static bool fill_reserve(struct pool *pool, struct pool_class *class,
+                                                   size_t size, size_t count)
 {
-    if (failure_is_due(pool)) {
-        return false;
-    }
-    struct pool_class *class = class_of(pool, size);
     for (; class->reserved_count < count; class->reserved_count++) {
         void *block = reuse_or_cut(pool, class, size);
         if (!block) {
@@ -182,6 +180,15 @@ bool pool_reserve(struct pool *pool, size_t size, size_t count)
         push(&class->reserved, block, size);
     }
     return true;
+}
+
+bool pool_reserve(struct pool *pool, size_t size, size_t count)
+{
+    if (failure_is_due(pool)) {
+        return false;
+    }
+    struct pool_class *class = class_of(pool, size);
+    return class->reserved_count >= count || fill_reserve(pool, class, size, count);
 }
 
 void *pool_take(struct pool *pool, size_t size)

@@ -16,10 +16,15 @@ static inline bool is_digit(char character)
     return character >= '0' && character <= '9';
 }
 
+/* It is a table because most characters of a log are tested, and no branch could predict them. */
 static inline bool is_name_character(char character)
 {
-    return (character >= 'A' && character <= 'Z') || (character >= 'a' && character <= 'z') ||
-           character == '_' || is_digit(character);
+    /* Each member stands at its own code. The rest are dots and NULs, which sort below them. */
+    static const char members[UINT8_MAX + 1] = "................................"
+                                               "................0123456789......"
+                                               ".ABCDEFGHIJKLMNOPQRSTUVWXYZ...._"
+                                               ".abcdefghijklmnopqrstuvwxyz";
+    return members[(unsigned char)character] > '.';
 }
 
 static inline void skip_spaces(const char **text)
@@ -62,7 +67,11 @@ static inline bool scan_digits(const char **text, uint32_t base, uint64_t *value
     const char *at = *text;
     uint64_t number = 0;
     for (uint32_t digit; (digit = digit_value(*at)) < base; at++) {
-        if (!checked_multiply(number, base, &number) || !checked_add(number, digit, &number)) {
+        /* No base is above 16, so one more digit cannot overflow a number below 2^60. */
+        if (number < bit_u64(60)) {
+            number = number * base + digit;
+        } else if (!checked_multiply(number, base, &number) ||
+                   !checked_add(number, digit, &number)) {
             return false;
         }
     }
