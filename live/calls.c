@@ -115,7 +115,8 @@ void calls_begin(struct tracee *task)
         (call->kind == CALL_CLONE && !(call->flags & CALL_SHARES_SPACE))) {
         touches_collect_all(task);
     } else if (call->kind == CALL_MUNMAP || call->kind == CALL_MREMAP || call->kind == CALL_SHMDT ||
-               (call->flags & CALL_DISCARDS) || (call->kind == CALL_BRK && call->address != 0)) {
+               call->content.advice == ADVICE_DONTNEED ||
+               (call->kind == CALL_BRK && call->address != 0)) {
         touches_before_drop(task, dropped_range(task));
     } else if (call->kind == CALL_MPROTECT || call->kind == CALL_MADVISE) {
         /* These calls can hide pages from a later search or let the kernel reclaim them. */
@@ -142,7 +143,7 @@ void calls_succeed(struct tracee *task, uint64_t result)
         note_protection(space, call_argument_range(call), call->content.prot);
     } else if (call->kind == CALL_BRK) {
         note_break(space, result);
-    } else if (call->kind != CALL_MADVISE || (call->flags & CALL_DISCARDS)) {
+    } else if (call->kind != CALL_MADVISE || call->content.advice == ADVICE_DONTNEED) {
         range_set_remove(&space->recorded_touches, call_argument_range(call));
     }
     if (task->request.populates) {

@@ -50,6 +50,7 @@ enum backing_flag {
     BACKING_FAULTS_BEYOND_STREAM = 1 << 0,
     BACKING_PRIVATE_COPY = 1 << 1, /* a snapshot that was made for a debugger to write to */
     BACKING_SHARED = 1 << 2,       /* a replayed MAP_SHARED mapping. The engine only compares it */
+    BACKING_FIRST_FREE_FLAG = 1 << 3, /* this bit and those above are the caller's */
 };
 
 /* What a mapping shows. */

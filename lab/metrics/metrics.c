@@ -63,6 +63,17 @@ const vmsim_metric_t metric_table[METRIC_COUNT] = {
                                             "the same once the previous address is known"},
     [METRIC_NS_PER_PLACEMENT] = {"ns_per_placement", VMSIM_UNIT_NANOSECONDS,
                                  "host time to choose and map"},
+    [METRIC_FINAL_MAPPINGS] = {"final_mappings", VMSIM_UNIT_COUNT,
+                               "mappings at exit or end of input"},
+    [METRIC_PEAK_ACCESSIBLE_BYTES] = {"peak_accessible_bytes", VMSIM_UNIT_BYTES,
+                                      "most memory mapped with any access"},
+    [METRIC_RECORDED_FAILURES] = {"recorded_failures", VMSIM_UNIT_COUNT,
+                                  "calls that the recording's kernel refused for want of room"},
+    [METRIC_REFUSED_CALLS] = {"refused_calls", VMSIM_UNIT_COUNT,
+                              "calls that pass a limit, or are invalid on this architecture"},
+    [METRIC_FIXED_COLLISIONS] =
+        {"fixed_collisions", VMSIM_UNIT_COUNT,
+         "fixed requests that met a block which they did not meet when recorded"},
 };
 
 enum metric metric_named(const char *name)

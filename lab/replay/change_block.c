@@ -46,7 +46,7 @@ vmsim_status_t replay_change(const struct event_context *context, const struct e
         return overlay(space, range, &event->content);
     case EVENT_PROTECT:
         return replay_space_protect(space, range, event->content.prot);
-    case EVENT_DISCARD:
+    case EVENT_ADVISE:
         return replay_space_discard(space, range);
     case EVENT_TRIM:
         return trim(space, event);

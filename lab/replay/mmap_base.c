@@ -18,14 +18,15 @@ void infer_mmap_base(const struct event_context *context, const struct address_r
     struct replay_space *space = context->space;
     const uint64_t base = space->vm->mmap_base;
     const uint64_t end = where->recorded + request->query.size;
-    const bool reveals_base = base == 0 || (base < end && end <= space->highest_possible_base);
+    const bool reveals_base =
+        base == 0 || (base < end && end <= space->layout.highest_possible_base);
     if (!reveals_base || where->below_2g || user_gave_base(&context->options->policy)) {
         return;
     }
     const uint64_t huge = arch_table_span(context->options->arch);
     const bool aligned =
         request->query.size >= huge && is_aligned(where->recorded - request->offset, huge);
-    space->highest_possible_base = aligned ? end + huge : 0;
+    space->layout.highest_possible_base = aligned ? end + huge : 0;
     space->vm->mmap_base = end;
     count_one(context, METRIC_BASE_SAMPLES);
 }

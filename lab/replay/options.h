@@ -3,6 +3,7 @@
 #define LAB_REPLAY_OPTIONS_H
 
 #include "lab/history/history.h"
+#include "lab/linux/options.h"
 #include "lab/metrics/tlb_model.h"
 
 /* Any of the three may be null. */
@@ -14,6 +15,7 @@ struct replay_observer {
 };
 
 struct replay_options {
+    struct linux_options kernel;
     const struct arch *arch;
     vmsim_range_t placement_range; /* where the policy may place: whole pages of user space */
     uint64_t memory_bytes;

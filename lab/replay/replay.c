@@ -163,7 +163,8 @@ static vmsim_status_t create_space(struct replay *replay, const struct event *ev
     }
     const struct space_options options = {arch_user_range(replay->options.arch),
                                           replay->options.placement_range, replay->options.policy};
-    return replay_space_create(&replay->core, &options, &replay->spaces[event->space]);
+    return replay_space_create(&replay->core, &options, &replay->options.kernel,
+                               &replay->spaces[event->space]);
 }
 
 static vmsim_status_t start_space(struct replay *replay, const struct event *event)
@@ -249,6 +250,8 @@ static vmsim_status_t play_call(struct replay *replay, const struct event *event
     case EVENT_UNKNOWN:
         count_one(&context, METRIC_UNKNOWN_RANGES);
         return VMSIM_OK;
+    case EVENT_REFUSED:
+    case EVENT_JOIN:
     case EVENT_NOTHING:
         return VMSIM_OK;
     default:
@@ -267,6 +270,8 @@ static vmsim_status_t play(struct replay *replay, const struct event *event)
         end_call(replay);
         end_space(replay, event);
         return VMSIM_OK;
+    case EVENT_SETTING:
+        return replay_space_set(replay->spaces[event->space], event->setting);
     case EVENT_CLOSE:
         replay_space_close_file(replay->spaces[event->space], event->content.file);
         return VMSIM_OK;

@@ -11,7 +11,8 @@ static struct pool *pool_of(const struct replay_space *space)
 }
 
 /* Takes over `vm`, and destroys it on failure. */
-static vmsim_status_t wrap(struct space *vm, struct replay_space **space)
+static vmsim_status_t wrap(struct space *vm, const struct linux_options *kernel,
+                           struct replay_space **space)
 {
     *space = pool_alloc(&vm->core->pool, sizeof **space);
     if (!*space) {
@@ -19,17 +20,18 @@ static vmsim_status_t wrap(struct space *vm, struct replay_space **space)
         return VMSIM_NO_MEMORY;
     }
     (*space)->vm = vm;
+    (*space)->kernel = kernel;
     space_stats_init(&(*space)->stats, vm);
     range_index_init(&(*space)->files, &vm->core->pool, RANGE_LOOK_UP_ONLY);
     return VMSIM_OK;
 }
 
 vmsim_status_t replay_space_create(struct core *core, const struct space_options *options,
-                                   struct replay_space **space)
+                                   const struct linux_options *kernel, struct replay_space **space)
 {
     struct space *vm;
     const vmsim_status_t status = space_create(core, options, &vm);
-    return status == VMSIM_OK ? wrap(vm, space) : status;
+    return status == VMSIM_OK ? wrap(vm, kernel, space) : status;
 }
 
 static bool grow_blocks(struct replay_space *space, size_t capacity)
@@ -61,7 +63,8 @@ static bool inherit(struct replay_space *child, const struct replay_space *paren
         }
         object_retain(&file->object);
     }
-    child->highest_possible_base = parent->highest_possible_base;
+    memcpy(child->settings, parent->settings, sizeof child->settings);
+    child->layout = parent->layout;
     return space_stats_copy(&child->stats, &parent->stats);
 }
 
@@ -70,7 +73,7 @@ vmsim_status_t replay_space_fork(const struct replay_space *parent, struct repla
     struct space *vm;
     vmsim_status_t status = space_fork(parent->vm, &vm);
     if (status == VMSIM_OK) {
-        status = wrap(vm, child);
+        status = wrap(vm, parent->kernel, child);
     }
     if (status == VMSIM_OK && !inherit(*child, parent)) {
         replay_space_destroy(*child);
@@ -276,5 +279,11 @@ vmsim_status_t replay_space_discard(struct replay_space *space, vmsim_range_t ra
 {
     space_release_range(space->vm, range);
     tlb_model_shoot_down(&space->tlb, range);
+    return VMSIM_OK;
+}
+
+vmsim_status_t replay_space_set(struct replay_space *space, struct setting_change setting)
+{
+    space->settings[setting.kind] = setting.value;
     return VMSIM_OK;
 }

@@ -7,6 +7,8 @@
 #define LAB_REPLAY_REPLAY_SPACE_H
 
 #include "lab/history/history.h"
+#include "lab/linux/layout.h"
+#include "lab/linux/options.h"
 #include "lab/metrics/space_stats.h"
 #include "lab/metrics/tlb_model.h"
 #include "trace/events/event.h"
@@ -28,18 +30,22 @@ static inline vmsim_range_t location_range(struct block_location location)
 
 struct replay_space {
     struct space *vm;
+    const struct linux_options *kernel;
+    /* The value of each setting that has been given, by kind. A fork keeps them. */
+    uint64_t settings[SETTING_COUNT];
     uint64_t number; /* the run's spaces count from 1 */
     struct space_stats stats;
     struct history_recorder *recorder; /* null unless the run keeps a history */
     struct tlb_model tlb;
     struct block_location *blocks; /* by block number */
     size_t block_capacity;
-    uint64_t highest_possible_base; /* see mmap_base.h */
-    struct range_index files;       /* the object of each open file: see file_key */
+    struct layout layout;
+    struct range_index files; /* the object of each open file: see file_key */
 };
 
+/* `kernel` must outlive the space. */
 vmsim_status_t replay_space_create(struct core *core, const struct space_options *options,
-                                   struct replay_space **space);
+                                   const struct linux_options *kernel, struct replay_space **space);
 vmsim_status_t replay_space_fork(const struct replay_space *parent, struct replay_space **child);
 void replay_space_destroy(struct replay_space *space);
 
@@ -75,6 +81,9 @@ static inline void backing_release(const struct backing *backing)
         object_release(&backing->vmo->object);
     }
 }
+
+/* Takes an EVENT_SETTING. */
+vmsim_status_t replay_space_set(struct replay_space *space, struct setting_change setting);
 
 /* The first takes a free range, and the others a wholly mapped one. All accept an empty range. */
 vmsim_status_t replay_space_map(struct replay_space *space, vmsim_range_t range,

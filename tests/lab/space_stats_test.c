@@ -87,7 +87,7 @@ TEST_EACH(the_stats_agree_with_a_count_after_every_change_and_fork, 4)
     memset(units, 0, sizeof units);
     EXPECT_OK(vmsim_policy_parse("first-fit", &options.policy, NULL, 0));
     EXPECT_OK(core_init(&core, arch_at(0), GIB, 1));
-    EXPECT_OK(replay_space_create(&core, &options, &space));
+    EXPECT_OK(replay_space_create(&core, &options, &(struct linux_options){0}, &space));
     for (size_t step = 0; step < STEPS; step++) {
         change_at_random(space, &rng, UINT64_C(2) << _i);
         if (one_in(&rng, 100)) {

@@ -1,5 +1,5 @@
 /*
- * A call is a Linux system call that succeeded, as it was recorded and with the recording's own
+ * A call is a Linux system call, as it was recorded and with the recording's own
  * addresses. Every reader and workload produces calls, which the translator then turns into events.
  */
 #ifndef TRACE_EVENTS_CALL_H
@@ -13,7 +13,7 @@ enum call_kind {
     CALL_MUNMAP,
     CALL_MPROTECT,
     CALL_MREMAP,
-    CALL_MADVISE,
+    CALL_MADVISE, /* or any other call that gives a range content.advice */
     CALL_BRK,
     CALL_SHMAT,
     CALL_SHMDT,
@@ -22,7 +22,8 @@ enum call_kind {
     CALL_CLONE,
     CALL_EXEC,
     CALL_EXIT,
-    CALL_CLOSE, /* content.file was closed, or opened anew */
+    CALL_SETTING, /* `setting` now holds for the task's space */
+    CALL_CLOSE,   /* content.file was closed, or opened anew */
 };
 
 /* Each comment starts with the calls that may have the flag. */
@@ -31,7 +32,7 @@ enum call_flag {
     CALL_BELOW_2G = 1 << 1,     /* mmap: MAP_32BIT */
     CALL_MAY_MOVE = 1 << 2,     /* mremap: MREMAP_MAYMOVE */
     CALL_KEEP_SOURCE = 1 << 3,  /* mremap: MREMAP_DONTUNMAP */
-    CALL_DISCARDS = 1 << 4,     /* madvise: the pages are dropped */
+    CALL_NO_REPLACE = 1 << 4,   /* mmap: MAP_FIXED_NOREPLACE, along with CALL_FIXED */
     CALL_SHARES_SPACE = 1 << 5, /* clone: CLONE_VM */
     CALL_TRIMS = 1 << 6,        /* munmap: it removes slack from the block `trimmed` */
     CALL_MAKES_THREAD = 1 << 7, /* clone: CLONE_THREAD */
@@ -42,12 +43,23 @@ enum call_flag {
     CALL_MAPS_ITSELF = 1 << 12, /* touch: a page that is not known is mapped first */
 };
 
+/* How a memory call failed. Readers only count a call that failed in any other way. */
+enum call_error {
+    CALL_SUCCEEDED,
+    CALL_NO_MEMORY, /* ENOMEM or EAGAIN, or a refused brk: no room, a limit, or a hole in the range
+                     */
+    CALL_TAKEN,     /* EEXIST, from MAP_FIXED_NOREPLACE */
+    CALL_DENIED,    /* EINVAL, EPERM or EACCES from a protect or advise, which may have begun */
+};
+
 /* Addresses and lengths are at most TRACE_LIMIT, and lengths are whole pages, except in a touch. */
 struct call {
     enum call_kind kind;
     uint32_t flags;
-    uint32_t pid;        /* 0 if the line had none */
-    uint32_t align_log2; /* of the result; 0 if the call asks for no alignment */
+    enum call_error error; /* if it is set, `result` is 0 */
+    enum block_role role;  /* of a fixed mmap that stands for what exec mapped */
+    uint32_t pid;          /* 0 if the line had none */
+    uint32_t align_log2;   /* of the result; 0 if the call asks for no alignment */
     /* The call began on one line and ended on another, and took effect somewhere between them. */
     uint64_t first_line;
     uint64_t last_line;
@@ -59,6 +71,7 @@ struct call {
     uint64_t result;     /* an address, a child's pid or a segment's id */
     uint64_t segment;    /* for shmat, the segment's id */
     struct content content;
+    struct setting_change setting;
     /* The translator sets these three along with CALL_TRIMS. */
     struct trim trim;
     uint32_t trimmed;    /* a block's number */

@@ -29,11 +29,14 @@ enum event_kind {
     EVENT_OVERLAY, /* `extent` now holds `content` */
     EVENT_UNMAP,   /* `extent` is unmapped */
     EVENT_PROTECT, /* `extent` gets content.prot */
-    EVENT_DISCARD, /* `extent` loses its pages */
+    EVENT_ADVISE,  /* `extent` gets content.advice */
     EVENT_TOUCH,   /* the pages of `extent` are used as content.prot says */
     EVENT_ACCESS,  /* the same, as one access of a stream */
     EVENT_TRIM,    /* an over-sized block loses its slack on `trim.sides` */
     EVENT_REMAP,   /* `source` becomes the new block `extent`, placed as `where` asks */
+    EVENT_JOIN,    /* `extent` follows `source` in the old range of this call's coming remap */
+    EVENT_REFUSED, /* the recording's kernel refused a block of extent.length, as `where` asked */
+    EVENT_SETTING, /* the space gets `setting`. It is no memory call, and begins none */
     EVENT_CLOSE,   /* content.file will next name another file */
     EVENT_NOTHING, /* a call that changes no mapping */
     EVENT_UNKNOWN, /* a call that names memory never seen mapped */
@@ -46,11 +49,23 @@ struct extent {
     uint32_t block;
 };
 
+/* What exec or brk made a block for. The kernel, not the program, chose such a block's address. */
+enum block_role {
+    ROLE_NONE,
+    ROLE_EXECUTABLE,
+    ROLE_LOADER,
+    ROLE_VDSO,
+    ROLE_STACK,
+    ROLE_HEAP,
+    ROLE_COUNT
+};
+
 enum address_rule {
     ADDRESS_ANYWHERE, /* the policy chooses. A remap first tries to grow in place */
     ADDRESS_HINTED,   /* `address` if it is free and hints count; otherwise the policy chooses */
     ADDRESS_FIXED,    /* `address` if it is free; otherwise the block is relocated */
     ADDRESS_ANCHORED, /* like ADDRESS_FIXED, at `distance` from the block `anchor` */
+    ADDRESS_NEAR,     /* like ADDRESS_HINTED, at `distance` from the block `anchor` */
     ADDRESS_IN_PLACE, /* a remap that may not move */
 };
 
@@ -64,7 +79,76 @@ struct address_request {
     enum address_rule kind;
     uint32_t anchor;
     uint32_t align_log2;
+    enum block_role role;
     bool below_2g;
+    bool no_replace; /* MAP_FIXED_NOREPLACE: a taken address fails, and overwrites nothing */
+};
+
+/* What else Linux knows about a new mapping. The first seven are the MAP_ flags of those names. */
+enum content_flag {
+    CONTENT_STACK = 1 << 0,
+    CONTENT_NORESERVE = 1 << 1,
+    CONTENT_LOCKED = 1 << 2,
+    CONTENT_POPULATE = 1 << 3,
+    CONTENT_GROWSDOWN = 1 << 4,
+    CONTENT_HUGETLB = 1 << 5,
+    CONTENT_DROPPABLE = 1 << 6,
+    CONTENT_SHMEM = 1 << 7, /* the file is in memory, as a memfd is, so it gets no huge alignment */
+    CONTENT_SPECIAL = 1 << 8, /* the vDSO, or a device's memory: it merges with nothing */
+    CONTENT_GROWTH = 1 << 9,  /* no call: the grows-down mapping just above has grown over it */
+};
+
+/* madvise's advice, and the other calls that only mark a range. */
+enum advice {
+    ADVICE_NONE, /* changes no mapping and no page table */
+    ADVICE_DONTNEED,
+    ADVICE_DONTNEED_LOCKED,
+    ADVICE_REMOVE,
+    ADVICE_NORMAL,
+    ADVICE_RANDOM,
+    ADVICE_SEQUENTIAL,
+    ADVICE_DONTFORK,
+    ADVICE_DOFORK,
+    ADVICE_WIPEONFORK,
+    ADVICE_KEEPONFORK,
+    ADVICE_DONTDUMP,
+    ADVICE_DODUMP,
+    ADVICE_MERGEABLE,
+    ADVICE_UNMERGEABLE,
+    ADVICE_HUGEPAGE,
+    ADVICE_NOHUGEPAGE,
+    ADVICE_POPULATE_READ,
+    ADVICE_POPULATE_WRITE,
+    ADVICE_GUARD_INSTALL,
+    ADVICE_LOCK,          /* mlock */
+    ADVICE_LOCK_ON_FAULT, /* mlock2 with MLOCK_ONFAULT */
+    ADVICE_UNLOCK,        /* munlock */
+    ADVICE_SEAL,          /* mseal */
+    ADVICE_NAME,          /* PR_SET_VMA_ANON_NAME. merge_key stands for the name, and 0 for none */
+    ADVICE_COUNT,
+};
+
+/* Something that holds for a whole address space. */
+enum setting_kind {
+    /* What the program set. The limits and the layout last through fork and exec. */
+    SETTING_LOCK_ALL,      /* mlockall's MCL_ flags, or 0 for munlockall */
+    SETTING_ADDRESS_LIMIT, /* RLIMIT_AS in bytes, or UINT64_MAX for none */
+    SETTING_STACK_LIMIT,   /* RLIMIT_STACK, likewise */
+    SETTING_LEGACY_LAYOUT, /* 1 under the personality ADDR_COMPAT_LAYOUT */
+    /* What the input is like. These last through fork and exec too. */
+    SETTING_SHOWS_WRITES, /* 1 if it has a touch for each first write, so none need be assumed */
+    SETTING_NOT_LINUX,    /* 1 if no Linux process made it, so that Linux's rules do not apply */
+    /* The recording kernel's own peaks for the space so far, for `validate`. */
+    SETTING_SEEN_MAPPINGS,
+    SETTING_SEEN_TABLE_BYTES,
+    SETTING_COUNT,
+};
+
+enum { LOCK_ALL_CURRENT = 1, LOCK_ALL_FUTURE = 2, LOCK_ALL_ON_FAULT = 4 };
+
+struct setting_change {
+    uint64_t value;
+    enum setting_kind kind;
 };
 
 /* What a mapping holds, and how it may be used. */
@@ -74,7 +158,9 @@ struct content {
     vmsim_prot_t prot;
     uint32_t file;
     uint32_t merge_key; /* neighbours merge only if their keys are equal */
-    bool shared;        /* for a file: writes to the mapping reach the file */
+    uint32_t flags;     /* a set of enum content_flag */
+    enum advice advice;
+    bool shared; /* for a file: writes to the mapping reach the file */
 };
 
 enum trim_side { TRIM_HEAD = 1, TRIM_TAIL = 2 };
@@ -87,6 +173,11 @@ enum trim_side { TRIM_HEAD = 1, TRIM_TAIL = 2 };
 struct trim {
     uint64_t align; /* 0 for an ordinary block */
     uint64_t keep;
+    /*
+     * The program first maps only `keep` bytes, and maps the larger size only if those come out
+     * misaligned. The event stands for that whole exchange, whichever way it went in the recording.
+     */
+    bool tries_exact_size;
     uint32_t sides; /* for EVENT_TRIM, a set of enum trim_side */
 };
 
@@ -95,6 +186,13 @@ struct event {
     uint32_t space;
     bool begins_call; /* this is the first of the events that one call became */
     bool heap;        /* a map or remap made by brk */
+    /*
+     * A protect or advise whose call failed with EINVAL, EPERM or EACCES. Linux keeps what it did
+     * before the mapping that refused; if no mapping would refuse, the call did nothing.
+     */
+    bool denied;
+    bool keeps_source; /* a remap with MREMAP_DONTUNMAP */
+    uint64_t line;     /* of its call in the input, or 0 */
     struct extent extent;
     struct address_request where;
     struct content content;
@@ -102,6 +200,7 @@ struct event {
         struct trim trim;
         struct extent source;
         uint32_t parent;
+        struct setting_change setting;
     };
 };
 

@@ -32,7 +32,7 @@ void apply_advice(struct call *call, uint64_t advice)
 {
     if (advice == LINUX_MADV_DONTNEED || advice == LINUX_MADV_REMOVE ||
         advice == LINUX_MADV_DONTNEED_LOCKED) {
-        call->flags |= CALL_DISCARDS;
+        call->content.advice = ADVICE_DONTNEED;
     }
 }
 

@@ -368,8 +368,9 @@ enum translation translate_memory_call(struct recorded_space *space, const struc
     } else if (call->kind == CALL_MPROTECT) {
         apply_to_range(&context, call_argument_range(call),
                        &(struct event){.kind = EVENT_PROTECT, .content.prot = call->content.prot});
-    } else if (call->kind == CALL_MADVISE && (call->flags & CALL_DISCARDS)) {
-        apply_to_range(&context, call_argument_range(call), &(struct event){.kind = EVENT_DISCARD});
+    } else if (call->kind == CALL_MADVISE && call->content.advice != ADVICE_NONE) {
+        apply_to_range(&context, call_argument_range(call),
+                       &(struct event){.kind = EVENT_ADVISE, .content = call->content});
     } else if (call->kind == CALL_MREMAP) {
         on_mremap(&context, call);
     } else if (call->kind == CALL_BRK) {

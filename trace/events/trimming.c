@@ -80,7 +80,8 @@ static struct trimming infer_trimming(vmsim_range_t mapped, struct later_calls s
         (align < LEAST_ONE_SIDED_ALIGNMENT && !(seen.head && seen.tail))) {
         return none;
     }
-    return (struct trimming){{align, range_size(kept), 0}, kept, seen.head, seen.tail};
+    return (struct trimming){
+        {.align = align, .keep = range_size(kept)}, kept, seen.head, seen.tail};
 }
 
 struct trimming recognise_trimming(struct call_queue *queue, const struct call *mmap)

@@ -286,6 +286,7 @@ static void read_protect(struct parser *parser)
 
 static void read_discard(struct parser *parser)
 {
+    call->content.advice = ADVICE_DONTNEED;
     next_range(parser);
 }
 
@@ -388,7 +389,7 @@ static const struct verb {
     {"map", read_map, CALL_MMAP, 0},
     {"unmap", read_unmap, CALL_MUNMAP, 0},
     {"protect", read_protect, CALL_MPROTECT, 0},
-    {"discard", read_discard, CALL_MADVISE, CALL_DISCARDS},
+    {"discard", read_discard, CALL_MADVISE, 0},
     {"advise", NULL, CALL_MADVISE, 0},
     {"remap", read_remap, CALL_MREMAP, 0},
     {"break", read_break, CALL_BRK, 0},

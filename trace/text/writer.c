@@ -143,7 +143,7 @@ static void put_call(struct buffer *buffer, const struct call *call)
         put_remap(buffer, call);
         break;
     case CALL_MADVISE:
-        if (call->flags & CALL_DISCARDS) {
+        if (call->content.advice == ADVICE_DONTNEED) {
             put_range(buffer, "discard", call->address, call->length);
         } else {
             put(buffer, "advise");
@@ -170,6 +170,8 @@ static void put_call(struct buffer *buffer, const struct call *call)
         break;
     case CALL_CLOSE:
         put_decimal(buffer, "close ", call->content.file);
+        break;
+    case CALL_SETTING:
         break;
     case CALL_SHMGET:
         put_decimal(buffer, "# segment ", call->result);
