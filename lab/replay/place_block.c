@@ -64,35 +64,88 @@ static vmsim_status_t ask_policy(const struct event_context *context,
     return VMSIM_OK;
 }
 
+/* Where the program asks for the block in this run. False if its anchor found no room. */
+static bool find_wanted(const struct replay_space *space, const struct address_request *where,
+                        struct block_location *wanted)
+{
+    if (where->kind != ADDRESS_ANCHORED && where->kind != ADDRESS_NEAR) {
+        wanted->base = replay_space_round(space, where->address);
+        return true;
+    }
+    const struct block_location *anchor = &space->blocks[where->anchor];
+    /* A negative distance wraps round, and so does the sum. */
+    wanted->base = anchor->base + replay_space_round(space, (uint64_t)where->distance);
+    wanted->placed = anchor->placed;
+    return anchor->size != 0;
+}
+
+/*
+ * Whether a fixed request has another block in its way. Whatever it met in the recording has been
+ * unmapped by now. With larger pages than the recording's, rounding alone makes neighbours share a
+ * page, so the page at each end is left out.
+ */
+static bool collides(const struct replay_space *space, struct block_location wanted)
+{
+    const uint64_t page = core_page_size(space->vm->core);
+    const uint64_t margin = page > TRACE_PAGE ? page : 0;
+    vmsim_range_t range;
+    return checked_range(wanted.base, wanted.size, &range) &&
+           range_contains(space->vm->root->child.range, range) && wanted.size > 2 * margin &&
+           !replay_space_is_free(space, wanted.base + margin, wanted.size - 2 * margin);
+}
+
+static vmsim_status_t place_fixed(const struct event_context *context, const struct event *event,
+                                  const vmsim_request_t *request, struct block_location *location)
+{
+    struct block_location wanted = {.size = request->query.size};
+    if (!find_wanted(context->space, &event->where, &wanted)) {
+        *context->skipped = true;
+        return VMSIM_OK;
+    }
+    if (replay_space_is_free(context->space, wanted.base, wanted.size)) {
+        *location = wanted;
+        return VMSIM_OK;
+    }
+    if (!event->heap && event->where.role == ROLE_NONE && collides(context->space, wanted)) {
+        count_one(context, METRIC_FIXED_COLLISIONS);
+    }
+    const vmsim_status_t status = ask_policy(context, &event->where, request, location);
+    context->metrics->of[METRIC_RELOCATED].whole += location->size != 0;
+    return status;
+}
+
+static vmsim_status_t place_hinted(const struct event_context *context,
+                                   const struct address_request *where, vmsim_request_t *request,
+                                   struct block_location *location)
+{
+    struct block_location wanted = {.size = request->query.size};
+    if (find_wanted(context->space, where, &wanted)) {
+        /* Under `validate`, a hint that the recording's kernel refused must not move the block. */
+        const bool strays = context->options->validate && where->kind == ADDRESS_NEAR &&
+                            wanted.base != where->recorded;
+        if (!strays && replay_space_is_free(context->space, wanted.base, wanted.size)) {
+            count_one(context, METRIC_HONOURED_HINTS);
+            *location = wanted;
+            return VMSIM_OK;
+        }
+        request->hint = where->kind == ADDRESS_NEAR ? wanted.base : where->address;
+    }
+    return ask_policy(context, where, request, location);
+}
+
 vmsim_status_t find_location(const struct event_context *context, const struct event *event,
                              const struct content *content, struct block_location *location)
 {
     const struct address_request *where = &event->where;
-    const vmsim_request_t request = request_for(context, event, content);
-    const uint64_t size = request.query.size;
-    struct block_location wanted = {.base = replay_space_round(context->space, where->address),
-                                    .size = size};
+    vmsim_request_t request = request_for(context, event, content);
     *location = (struct block_location){0};
-    if (where->kind == ADDRESS_ANCHORED) {
-        const struct block_location *anchor = &context->space->blocks[where->anchor];
-        if (anchor->size == 0) {
-            *context->skipped = true;
-            return VMSIM_OK;
-        }
-        /* A negative distance wraps round, and so does the sum. */
-        wanted.base = anchor->base + replay_space_round(context->space, (uint64_t)where->distance);
-        wanted.placed = anchor->placed;
+    if (where->kind == ADDRESS_FIXED || where->kind == ADDRESS_ANCHORED) {
+        return place_fixed(context, event, &request, location);
     }
-    const bool fixed = where->kind == ADDRESS_FIXED || where->kind == ADDRESS_ANCHORED;
-    const bool hinted = where->kind == ADDRESS_HINTED && !context->options->ignore_hints;
-    if ((fixed || hinted) && replay_space_is_free(context->space, wanted.base, size)) {
-        context->metrics->of[METRIC_HONOURED_HINTS].whole += hinted;
-        *location = wanted;
-        return VMSIM_OK;
-    }
-    const vmsim_status_t status = ask_policy(context, where, &request, location);
-    context->metrics->of[METRIC_RELOCATED].whole += fixed && location->size != 0;
-    return status;
+    const bool hinted = where->kind == ADDRESS_HINTED || where->kind == ADDRESS_NEAR;
+    return hinted && !context->options->ignore_hints
+               ? place_hinted(context, where, &request, location)
+               : ask_policy(context, where, &request, location);
 }
 
 static vmsim_status_t map_content(struct replay_space *space, vmsim_range_t range,
