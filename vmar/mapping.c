@@ -179,6 +179,7 @@ static void fill_gap(struct vmar *region, struct range_cursor *cursor, bool has_
         insert_mapping(region, cursor, range, backing);
     }
     region->space->mapped_bytes += range_size(range);
+    region->space->accessible_bytes += accessible_size(backing, range);
     region_taken(region, range, gap);
 }
 
@@ -211,6 +212,7 @@ static void cut_mapping(struct vmar *region, struct range_cursor *cursor, vmsim_
 {
     const vmsim_range_t whole = range_at(cursor);
     space_release_range(region->space, cut);
+    region->space->accessible_bytes -= accessible_size(&as_mapping(item_at(cursor))->backing, cut);
     if (splits_child(cursor, cut)) {
         split_mapping(cursor, cut);
     } else if (whole.start < cut.start) {
@@ -376,7 +378,9 @@ vmsim_status_t vmar_change(struct vmar *region, vmsim_range_t range, const vmsim
     }
     vmsim_range_t rest = range;
     for (struct mapping *mapping; (mapping = first_in(region, rest));) {
+        region->space->accessible_bytes -= accessible_size(&mapping->backing, mapping->child.range);
         mapping->backing = changed(mapping->backing, change);
+        region->space->accessible_bytes += accessible_size(&mapping->backing, mapping->child.range);
         rest.start = mapping->child.range.end;
         merge_at(mapping->child.parent, mapping->child.range.start);
     }

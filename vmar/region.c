@@ -90,6 +90,8 @@ static void empty_region(struct vmar *region, struct vmar **doomed)
         struct vmar_child *child = item_at(&cursor);
         if (child->kind == CHILD_MAPPING) {
             region->space->mapped_bytes -= range_size(child->range);
+            region->space->accessible_bytes -=
+                accessible_size(&as_mapping(child)->backing, child->range);
             mapping_free(as_mapping(child));
         } else {
             as_region(child)->next_doomed = *doomed;

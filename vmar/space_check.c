@@ -6,6 +6,7 @@ struct audit {
     struct space *space;
     uint64_t mappings;
     uint64_t mapped_bytes;
+    uint64_t accessible_bytes;
     const char *problem;
 };
 
@@ -87,13 +88,15 @@ const char *space_check(struct space *space)
         } else {
             audit.mappings++;
             audit.mapped_bytes += range_size(child->range);
+            audit.accessible_bytes += accessible_size(&as_mapping(child)->backing, child->range);
         }
     }
     page_table_edit(&space->mmu.tables, (vmsim_range_t){0, UINT64_MAX}, audit_entry, &audit);
     if (audit.problem) {
         return audit.problem;
     }
-    if (audit.mappings != space->mappings || audit.mapped_bytes != space->mapped_bytes) {
+    if (audit.mappings != space->mappings || audit.mapped_bytes != space->mapped_bytes ||
+        audit.accessible_bytes != space->accessible_bytes) {
         return "a space miscounts its mappings";
     }
     return NULL;

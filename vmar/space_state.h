@@ -20,8 +20,9 @@ struct space {
     struct vmo_observer private_observer;
     uint64_t mappings;
     uint64_t mapped_bytes;
-    vmsim_koid_t process; /* for the watcher */
-    bool counted;         /* scratch for vmar/census.c */
+    uint64_t accessible_bytes; /* the part of those with any protection but none */
+    vmsim_koid_t process;      /* for the watcher */
+    bool counted;              /* scratch for vmar/census.c */
     struct mmu mmu;
 };
 

@@ -93,6 +93,12 @@ static inline struct backing backing_at(const struct mapping *mapping, uint64_t 
     return backing;
 }
 
+/* What `range` adds to a space's accessible bytes when it has this backing. */
+static inline uint64_t accessible_size(const struct backing *backing, vmsim_range_t range)
+{
+    return backing->prot == VMSIM_PROT_NONE ? 0 : range_size(range);
+}
+
 /*
  * Below, a region must be live, and a range must be whole pages, not empty and inside the region.
  * vmar/placement.h turns a caller's request into such a range.
