@@ -1,6 +1,6 @@
-#include "base/nearest.h"
 /* The table of subcommands, their help, and the entry point. */
 #include "base/arith.h"
+#include "base/nearest.h"
 #include "cli/commands.h"
 #include "cli/host_memory.h"
 #include "cli/report/format.h"
@@ -12,11 +12,12 @@
 
 #define COMMON_OPTIONS \
     (WITH(OPTION_FORMAT) | WITH(OPTION_ARCH) | WITH(OPTION_RANGE) | WITH(OPTION_MEMORY) | \
-     WITH(OPTION_HELP))
+     WITH(OPTION_LAYOUT) | WITH(OPTION_LEGACY_LAYOUT) | WITH(OPTION_STACK_LIMIT) | \
+     WITH(OPTION_ADDRESS_LIMIT) | WITH(OPTION_MAX_MAP_COUNT) | WITH(OPTION_HELP))
 #define REPLAY_OPTIONS \
     (COMMON_OPTIONS | WITH(OPTION_POLICY) | WITH(OPTION_SEED) | WITH(OPTION_HINTS) | \
      WITH(OPTION_STRICT) | WITH(OPTION_TIME) | WITH(OPTION_TLB) | WITH(OPTION_HUGE_PAGES) | \
-     WITH(OPTION_FIT) | WITH_INPUTS)
+     WITH(OPTION_FIT) | WITH(OPTION_PAGE_TABLES) | WITH_INPUTS)
 
 struct command {
     const char *name;

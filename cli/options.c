@@ -1,5 +1,6 @@
 #include "cli/options.h"
 
+#include "base/arith.h"
 #include "base/nearest.h"
 
 #include <getopt.h>
@@ -37,11 +38,26 @@ static const struct option_info option_table[OPTION_COUNT] = {
     [OPTION_ARCH] = {"arch", "A", "the architecture; default x86-64"},
     [OPTION_RANGE] = {"range", "LO-HI", "where policies may place, such as 1G-3G; HI is excluded"},
     [OPTION_MEMORY] = {"memory", "SIZE", "the machine's physical memory; default 1T"},
+    [OPTION_LAYOUT] = {"layout", "L",
+                       "fresh (default): each seed draws exec's addresses; or recorded"},
+    [OPTION_LEGACY_LAYOUT] = {"legacy-layout", NULL, "map from the bottom up, as under setarch -L"},
+    [OPTION_STACK_LIMIT] = {"stack-limit", "SIZE",
+                            "RLIMIT_STACK, or unlimited; default the recording's, or 8M"},
+    [OPTION_ADDRESS_LIMIT] = {"address-limit", "SIZE", "refuse calls that pass this RLIMIT_AS"},
+    [OPTION_MAX_MAP_COUNT] = {"max-map-count", "N", "refuse calls that pass this vm.max_map_count"},
+    [OPTION_PAGE_TABLES] = {"page-tables", "R",
+                            "when tables are freed: linux (default), linux-6.12 or eager"},
     [OPTION_HINTS] = {"hints", "H", "honour (default) or ignore the addresses that mmap suggests"},
     [OPTION_STRICT] = {"strict", NULL, "stop at a damaged call instead of skipping it"},
     [OPTION_TIME] = {"time", NULL, "also measure host time for each placement"},
     [OPTION_HELP] = {"help", NULL, "show this help"},
 };
+
+/* These were unambiguous in an earlier release, so they keep their meanings. */
+static const struct {
+    const char *name;
+    enum option_id id;
+} abbreviations[] = {{"a", OPTION_ARCH}, {"ma", OPTION_MAPS}, {"st", OPTION_STRICT}};
 
 void options_describe(FILE *out, uint32_t allowed)
 {
@@ -50,7 +66,7 @@ void options_describe(FILE *out, uint32_t allowed)
         if (allowed & WITH(id)) {
             const int length =
                 fprintf(out, "  --%s %s", option->name, option->argument ? option->argument : "");
-            fprintf(out, "%*s%s\n", 22 - length, "", option->help);
+            fprintf(out, "%*s%s\n", 24 - length, "", option->help);
         }
     }
 }
@@ -126,14 +142,22 @@ static bool refuse_option(const char *typed, uint32_t allowed)
                : complain("unknown option '%s'", typed);
 }
 
+static struct option long_option(const char *name, enum option_id id)
+{
+    return (struct option){.name = name,
+                           .has_arg = option_table[id].argument ? required_argument : no_argument,
+                           .val = FIRST_OPTION_VALUE + (int)id};
+}
+
 /* All options are known to getopt, so that --seed is never taken as short for --seeds. */
 static bool parse_options(struct settings *settings, uint32_t allowed, int argc, char **argv)
 {
-    struct option known[OPTION_COUNT + 1] = {{0}};
-    for (int id = 0; id < OPTION_COUNT; id++) {
-        known[id].name = option_table[id].name;
-        known[id].has_arg = option_table[id].argument ? required_argument : no_argument;
-        known[id].val = FIRST_OPTION_VALUE + id;
+    struct option known[OPTION_COUNT + COUNT_OF(abbreviations) + 1] = {{0}};
+    for (enum option_id id = 0; id < OPTION_COUNT; id++) {
+        known[id] = long_option(option_table[id].name, id);
+    }
+    for (size_t i = 0; i < COUNT_OF(abbreviations); i++) {
+        known[OPTION_COUNT + i] = long_option(abbreviations[i].name, abbreviations[i].id);
     }
     opterr = 0;
     for (int value; (value = getopt_long(argc, argv, allowed & WITH_COMMAND ? "+:ho:" : ":ho:",

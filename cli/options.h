@@ -24,6 +24,12 @@ enum option_id {
     OPTION_ARCH,
     OPTION_RANGE,
     OPTION_MEMORY,
+    OPTION_LAYOUT,
+    OPTION_LEGACY_LAYOUT,
+    OPTION_STACK_LIMIT,
+    OPTION_ADDRESS_LIMIT,
+    OPTION_MAX_MAP_COUNT,
+    OPTION_PAGE_TABLES,
     OPTION_HINTS,
     OPTION_TLB,
     OPTION_HUGE_PAGES,
@@ -42,6 +48,8 @@ enum option_id {
 
 /* In a set of options: the operands are INPUTs. */
 #define WITH_INPUTS (WITH_COMMAND << 1)
+
+_Static_assert(OPTION_COUNT + 2 <= 32, "a set of options must fit in a uint32_t");
 
 enum output_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON };
 

@@ -99,6 +99,49 @@ static bool set_hints(const struct setting *setting)
            strcmp(value, "honor") == 0 || refuse(setting, "honour or ignore");
 }
 
+static bool set_layout(const struct setting *setting)
+{
+    const bool recorded = strcmp(setting->value, "recorded") == 0;
+    setting->options->replay.kernel.layout = recorded ? LAYOUT_RECORDED : LAYOUT_FRESH;
+    return recorded || strcmp(setting->value, "fresh") == 0 || refuse(setting, "fresh or recorded");
+}
+
+const char *table_rule_name(enum table_rule rule)
+{
+    static const char *const names[] = {
+        [TABLES_RECLAIMED] = "linux", [TABLES_UNMAPPED] = "linux-6.12", [TABLES_EAGER] = "eager"};
+    return names[rule];
+}
+
+static bool set_page_tables(const struct setting *setting)
+{
+    for (enum table_rule rule = TABLES_RECLAIMED; rule <= TABLES_EAGER; rule++) {
+        if (strcmp(setting->value, table_rule_name(rule)) == 0) {
+            setting->options->replay.kernel.tables = rule;
+            return true;
+        }
+    }
+    return refuse(setting, "linux, linux-6.12 or eager");
+}
+
+static bool set_resource_limit(const struct setting *setting, uint64_t *bytes)
+{
+    *bytes = UINT64_MAX;
+    return strcmp(setting->value, "unlimited") == 0 ||
+           (number_parse(setting->value, strlen(setting->value), bytes) && *bytes > 0) ||
+           refuse(setting, "a size above 0, such as 512M, or unlimited");
+}
+
+static bool set_stack_limit(const struct setting *setting)
+{
+    return set_resource_limit(setting, &setting->options->replay.kernel.stack_limit);
+}
+
+static bool set_address_limit(const struct setting *setting)
+{
+    return set_resource_limit(setting, &setting->options->replay.kernel.address_limit);
+}
+
 static bool set_arch(const struct setting *setting)
 {
     setting->options->replay.arch = arch_find(setting->value);
@@ -150,6 +193,12 @@ static vmsim_status_t apply(const struct setting *setting)
         {"tlb", .set = set_tlb},
         {"shard", .set = set_shard},
         {"journal", .set = set_journal},
+        {"layout", .set = set_layout},
+        {"page-tables", .set = set_page_tables},
+        {"stack-limit", .set = set_stack_limit},
+        {"address-limit", .set = set_address_limit},
+        {"max-map-count", .number = &replay->kernel.max_map_count, 1, INT32_MAX},
+        {"legacy-layout", .on = &replay->kernel.legacy_layout},
         {"seed", .number = &replay->seed, 0, UINT64_MAX},
         {"workload-seed", .number = &options->workload_seed, 0, UINT64_MAX},
         {"seeds", .number = &options->seeds, 1, MAX_SEEDS},
@@ -225,5 +274,8 @@ struct replay_options options_for_run(const struct sweep_options *options,
     replay.placement_range = usable_range(&replay);
     replay.policy = *policy;
     replay.seed = seed;
+    if (replay.validate) {
+        replay.kernel.layout = LAYOUT_RECORDED;
+    }
     return replay;
 }

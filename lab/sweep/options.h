@@ -28,6 +28,9 @@ void options_init(struct sweep_options *options);
 vmsim_status_t options_set(struct sweep_options *options, const char *name, const char *value,
                            const struct notes *notes);
 
+/* The value of the option "page-tables" that chooses this rule. */
+const char *table_rule_name(enum table_rule rule);
+
 /* Returns false, after a note, if options that are each valid contradict one another. */
 bool options_check(const struct sweep_options *options, const struct notes *notes);
 

@@ -25,7 +25,13 @@ static void add_options(uint64_t *hash, const vmsim_sweep_t *sweep)
                                replay.huge_pages,
                                replay.ignore_hints,
                                replay.timed,
-                               replay.validate};
+                               replay.validate,
+                               replay.kernel.layout,
+                               replay.kernel.tables,
+                               replay.kernel.legacy_layout,
+                               replay.kernel.stack_limit,
+                               replay.kernel.address_limit,
+                               replay.kernel.max_map_count};
     fingerprint_add_text(hash, replay.arch->name);
     for (size_t i = 0; i < COUNT_OF(values); i++) {
         fingerprint_add(hash, values[i]);
