@@ -286,7 +286,7 @@ static void read_protect(struct parser *parser)
 
 static void read_discard(struct parser *parser)
 {
-    call->content.advice = ADVICE_DONTNEED;
+    parser->call.content.advice = ADVICE_DONTNEED;
     next_range(parser);
 }
 
