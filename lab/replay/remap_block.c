@@ -98,6 +98,7 @@ vmsim_status_t replay_remap(const struct event_context *context, const struct ev
         return replay_space_set_block(space, event->extent.block, (struct block_location){0});
     }
     struct move move = {.source = replay_space_locate(space, &event->source)};
+    move.source.end = event->keeps_source ? move.source.start : move.source.end;
     move.extension = extension_of(space, event, move.source);
     move.target =
         (struct block_location){move.source.start, range_size(move.source), 0, old.placed};

@@ -237,7 +237,7 @@ static vmsim_status_t play_call(struct replay *replay, const struct event *event
                                           replay->spaces[event->space], &replay->call_skipped};
     if (event->begins_call) {
         end_call(replay);
-        count_one(&context, METRIC_EVENTS);
+        replay->metrics.of[METRIC_EVENTS].whole += !event->failed;
     }
     replay->calling = context.space;
     switch (event->kind) {
@@ -250,8 +250,12 @@ static vmsim_status_t play_call(struct replay *replay, const struct event *event
     case EVENT_UNKNOWN:
         count_one(&context, METRIC_UNKNOWN_RANGES);
         return VMSIM_OK;
-    case EVENT_REFUSED:
     case EVENT_JOIN:
+        return event->keeps_source
+                   ? VMSIM_OK
+                   : replay_space_unmap(context.space,
+                                        replay_space_locate(context.space, &event->extent));
+    case EVENT_REFUSED:
     case EVENT_NOTHING:
         return VMSIM_OK;
     default:

@@ -19,7 +19,8 @@
 void queue_push(struct call_queue *queue, const struct call *call)
 {
     assert(queue->count < QUEUE_CAPACITY);
-    for (uint32_t i = queue->count; is_memory_call(call->kind) && i > 0; i--) {
+    const bool can_race = is_memory_call(call->kind) && call->error == CALL_SUCCEEDED;
+    for (uint32_t i = queue->count; can_race && i > 0; i--) {
         struct call *earlier = queue_at(queue, i - 1);
         if (earlier->last_line < call->first_line) {
             break;
@@ -43,6 +44,9 @@ void queue_take(struct call_queue *queue, uint32_t position, struct call *call)
 /* Whether the kernel had to find free addresses for the call. */
 static bool takes_memory(const struct call *call)
 {
+    if (call->error != CALL_SUCCEEDED) {
+        return false;
+    }
     if (call->kind == CALL_MREMAP) {
         return call->result != call->address || call->new_length > call->length;
     }
@@ -51,7 +55,8 @@ static bool takes_memory(const struct call *call)
 
 static bool frees_memory(const struct call *call)
 {
-    return call->kind == CALL_MUNMAP || call->kind == CALL_MREMAP;
+    return (call->kind == CALL_MUNMAP || call->kind == CALL_MREMAP) &&
+           call->error == CALL_SUCCEEDED;
 }
 
 /* Whether `later`, which takes memory, got its address because `earlier` had run. */

@@ -181,17 +181,26 @@ struct trim {
     uint32_t sides; /* for EVENT_TRIM, a set of enum trim_side */
 };
 
+/*
+ * An EVENT_REFUSED of length 0 is a call that asked for no block, and so must have met a limit, or
+ * one whose size the input does not show. That of a mremap has its `source`, if that is known.
+ */
 struct event {
     enum event_kind kind;
     uint32_t space;
     bool begins_call; /* this is the first of the events that one call became */
-    bool heap;        /* a map or remap made by brk */
+    bool heap;        /* a map or remap made by brk, or its refusal */
+    /*
+     * Its call failed in the recording, as that of every EVENT_REFUSED did. The first event of such
+     * a call has `begins_call` like any other, but the `events` metric does not count the call.
+     */
+    bool failed;
     /*
      * A protect or advise whose call failed with EINVAL, EPERM or EACCES. Linux keeps what it did
      * before the mapping that refused; if no mapping would refuse, the call did nothing.
      */
     bool denied;
-    bool keeps_source; /* a remap with MREMAP_DONTUNMAP */
+    bool keeps_source; /* a remap with MREMAP_DONTUNMAP, or one of its joins */
     uint64_t line;     /* of its call in the input, or 0 */
     struct extent extent;
     struct address_request where;

@@ -1,5 +1,7 @@
 #include "trace/events/memory_calls.h"
 
+#include "trace/events/failed_calls.h"
+#include "trace/events/requests.h"
 #include "trace/events/trimming.h"
 
 #include <assert.h>
@@ -9,140 +11,6 @@
  * moves the break this far, it must be speaking of its own heap.
  */
 #define FOREIGN_HEAP_DISTANCE GIB
-
-/*
- * The state of the translation of one call. Once `outcome` is a failure, no more events are sent,
- * so the steps need not check it after each one.
- */
-struct call_context {
-    struct recorded_space *space;
-    struct recorded_map *map;
-    const struct event_sink *sink;
-    enum translation outcome;
-    bool has_emitted;
-};
-
-static void emit(struct call_context *context, struct event *event)
-{
-    event->space = context->space->id;
-    event->begins_call = !context->has_emitted;
-    context->has_emitted = true;
-    if (context->outcome == TRANSLATED && !context->sink->accept(context->sink->context, event)) {
-        context->outcome = TRANSLATION_STOPPED;
-    }
-}
-
-static void emit_bare(struct call_context *context, enum event_kind kind)
-{
-    emit(context, &(struct event){.kind = kind});
-}
-
-static void unmap_part(struct call_context *context, vmsim_range_t range)
-{
-    if (!recorded_map_unmap(context->map, range)) {
-        context->outcome = TRANSLATION_NO_MEMORY;
-    }
-}
-
-/*
- * Emits `event` once for each mapped part of the range, with that part as its extent. For an unmap,
- * the part also leaves the map. Returns whether all of the range was mapped.
- */
-static bool emit_for_each_part(struct call_context *context, vmsim_range_t range,
-                               struct event *event)
-{
-    bool covered = true;
-    struct recorded_range part;
-    while (context->outcome == TRANSLATED && recorded_map_first(context->map, range, &part)) {
-        covered &= part.range.start == range.start;
-        event->extent = recorded_map_extent(context->map, part);
-        emit(context, event);
-        event->content.offset += range_size(part.range);
-        if (event->kind == EVENT_UNMAP) {
-            unmap_part(context, part.range);
-        }
-        range.start = part.range.end;
-    }
-    return covered && range_is_empty(range);
-}
-
-/* Emits `event` for the mapped parts of a range, and EVENT_UNKNOWN if any of it is not mapped. */
-static void apply_to_range(struct call_context *context, vmsim_range_t range, struct event *event)
-{
-    if (!emit_for_each_part(context, range, event)) {
-        emit_bare(context, EVENT_UNKNOWN);
-    }
-}
-
-/* Unmaps whatever is in the range. It is no mistake if some of it was not mapped. */
-static void emit_unmap(struct call_context *context, vmsim_range_t range)
-{
-    emit_for_each_part(context, range, &(struct event){.kind = EVENT_UNMAP});
-}
-
-/*
- * Makes `range` a new block, and emits the event that creates it. Anything that the map still has
- * there is unmapped first: this call replaced it, or a call that the log lacks freed it.
- */
-static uint32_t add_block(struct call_context *context, vmsim_range_t range, struct event *event)
-{
-    const uint32_t anchor = event->where.kind == ADDRESS_ANCHORED ? event->where.anchor : NO_BLOCK;
-    emit_unmap(context, range);
-    const uint32_t block =
-        context->outcome == TRANSLATED ? recorded_map_add(context->map, range, anchor) : NO_BLOCK;
-    if (block != NO_BLOCK) {
-        event->extent.block = block;
-        emit(context, event);
-    } else if (context->outcome == TRANSLATED) {
-        context->outcome = TRANSLATION_NO_MEMORY;
-    }
-    return block;
-}
-
-/*
- * Builds the request for a block at a fixed address. If the range overlaps an earlier block, it is
- * anchored to that, so that it moves with it under any policy. This takes a reference to the
- * anchor, which add_block hands to the new block.
- */
-static struct address_request fixed_request(const struct call_context *context, vmsim_range_t range)
-{
-    struct address_request request = {
-        .kind = ADDRESS_FIXED, .address = range.start, .recorded = range.start};
-    const uint32_t near = recorded_map_block_near(context->map, range);
-    if (near != NO_BLOCK) {
-        struct recorded_block *anchor = &context->map->blocks[near];
-        anchor->references++;
-        request.kind = ADDRESS_ANCHORED;
-        request.anchor = near;
-        request.distance = (int64_t)range.start - (int64_t)anchor->recorded.start;
-    }
-    return request;
-}
-
-/*
- * Builds the request for the block that a mmap or shmat maps. A hint counts only if the kernel
- * honoured it. If the kernel did not, the address was occupied: by a block, which moves with the
- * policy, or by memory that the log does not show. Either way the hint is of no use in a replay.
- */
-static struct address_request request_for(const struct call_context *context,
-                                          const struct call *call)
-{
-    struct address_request request = {.address = call->address, .recorded = call->result};
-    if (call->flags & CALL_FIXED) {
-        request = fixed_request(context, call_result_range(call));
-    } else if (call->address != 0 && (call->result == align_down(call->address, TRACE_PAGE) ||
-                                      call->result == align_up(call->address, TRACE_PAGE))) {
-        request.kind = ADDRESS_HINTED;
-        request.address = call->result;
-    } else if (call->address != 0 && call->result >= FIRST_MADE_UP_ADDRESS) {
-        /* The result is made up, so no kernel has had the chance to refuse this hint. */
-        request.kind = ADDRESS_HINTED;
-        request.address = align_down(call->address, TRACE_PAGE);
-    }
-    request.align_log2 = call->align_log2;
-    request.below_2g = (call->flags & CALL_BELOW_2G) != 0;
-    return request;
-}
 
 /*
  * Marks a queued munmap, which may be null, as a trim of `block`. Where the recording had slack on
@@ -167,7 +35,8 @@ static void mark_trim(const struct call_context *context, struct call *munmap,
 static void on_mmap(struct call_context *context, const struct call *call, struct call_queue *queue)
 {
     const vmsim_range_t range = call_result_range(call);
-    if ((call->flags & CALL_FIXED) && recorded_map_covers(context->map, range)) {
+    if ((call->flags & CALL_FIXED) && call->role == ROLE_NONE &&
+        recorded_map_covers(context->map, range)) {
         emit_for_each_part(context, range,
                            &(struct event){.kind = EVENT_OVERLAY, .content = call->content});
         return;
@@ -183,7 +52,7 @@ static void on_mmap(struct call_context *context, const struct call *call, struc
     if (trimming.trim.align != 0) {
         emit_unmap(context, range);
     }
-    const uint32_t block = add_block(context, trimming.kept, &event);
+    const uint32_t block = emit_new_block(context, trimming.kept, &event);
     if (block != NO_BLOCK) {
         mark_trim(context, trimming.head, &trimming, block, call->length);
         mark_trim(context, trimming.tail, &trimming, block, call->length);
@@ -197,11 +66,11 @@ static void on_munmap(struct call_context *context, const struct call *call)
         apply_to_range(context, call_argument_range(call), &(struct event){.kind = EVENT_UNMAP});
         return;
     }
-    emit(context, &(struct event){
-                      .kind = EVENT_TRIM,
-                      .extent = {.length = call->new_length, .block = call->trimmed},
-                      .trim = call->trim,
-                  });
+    emit_event(context, &(struct event){
+                            .kind = EVENT_TRIM,
+                            .extent = {.length = call->new_length, .block = call->trimmed},
+                            .trim = call->trim,
+                        });
     recorded_map_release(context->map, call->trimmed);
 }
 
@@ -213,10 +82,29 @@ static void remap(struct call_context *context, struct recorded_range source, vm
     event->source = recorded_map_extent(context->map, source);
     event->extent.length = range_size(target);
     event->where.recorded = target.start;
-    if (!range_is_empty(source.range)) {
-        unmap_part(context, source.range);
+    if (!range_is_empty(source.range) && !event->keeps_source) {
+        forget_part(context, source.range);
     }
-    add_block(context, target, event);
+    emit_new_block(context, target, event);
+}
+
+/*
+ * Unmaps what a mremap replaces or leaves behind. Its old range may span neighbouring blocks, of
+ * which `source` is the first, and the others are then joined to that.
+ */
+static void prepare_move(struct call_context *context, struct recorded_range source,
+                         bool keeps_source)
+{
+    const vmsim_range_t old = call_argument_range(context->call);
+    const vmsim_range_t target = call_result_range(context->call);
+    const uint64_t carried_end = old.start + min_u64(range_size(old), range_size(target));
+    emit_unmap(context, (vmsim_range_t){target.start, min_u64(target.end, old.start)});
+    emit_unmap(context, (vmsim_range_t){carried_end, old.end});
+    emit_unmap(context, (vmsim_range_t){max_u64(target.start, old.end), target.end});
+    emit_for_each_part(context, (vmsim_range_t){source.range.end, carried_end},
+                       &(struct event){.kind = EVENT_JOIN,
+                                       .keeps_source = keeps_source,
+                                       .source = recorded_map_extent(context->map, source)});
 }
 
 static void on_mremap(struct call_context *context, const struct call *call)
@@ -241,12 +129,12 @@ static void on_mremap(struct call_context *context, const struct call *call)
     if (call->flags & CALL_FIXED) {
         event.where = fixed_request(context, target);
     }
-    if ((call->flags & CALL_KEEP_SOURCE) || call->length == 0) {
+    if (call->length == 0) {
         /* The old mapping stays. An empty source tells the replay only what the new block holds. */
         source.range.end = source.range.start;
     } else {
-        /* The old range may span neighbouring blocks. The first is remapped, and the rest go. */
-        emit_unmap(context, (vmsim_range_t){source.range.end, old.end});
+        event.keeps_source = (call->flags & CALL_KEEP_SOURCE) && !ranges_overlap(old, target);
+        prepare_move(context, source, event.keeps_source);
     }
     remap(context, source, target, &event);
 }
@@ -273,6 +161,7 @@ static void grow_heap(struct call_context *context, vmsim_range_t pages, uint64_
     struct event event = {
         .kind = EVENT_MAP,
         .heap = true,
+        .where.role = ROLE_HEAP,
         .content = {.kind = VMSIM_KIND_ANONYMOUS, .prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE},
     };
     struct recorded_range top = {.range = {0, 0}};
@@ -285,8 +174,8 @@ static void grow_heap(struct call_context *context, vmsim_range_t pages, uint64_
     }
     event.extent.length = end - pages.end;
     event.where = (struct address_request){
-        .kind = ADDRESS_FIXED, .address = pages.end, .recorded = pages.end};
-    add_block(context, (vmsim_range_t){pages.end, end}, &event);
+        .kind = ADDRESS_FIXED, .address = pages.end, .recorded = pages.end, .role = ROLE_HEAP};
+    emit_new_block(context, (vmsim_range_t){pages.end, end}, &event);
 }
 
 /* The heap starts at the first break that the log shows. */
@@ -329,7 +218,7 @@ static void map_implied_pages(struct call_context *context, vmsim_range_t pages)
 {
     for (uint64_t page = pages.start; page < pages.end; page += TRACE_PAGE) {
         if (!recorded_map_covers(context->map, (vmsim_range_t){page, page + TRACE_PAGE})) {
-            add_block(
+            emit_new_block(
                 context, (vmsim_range_t){page, page + TRACE_PAGE},
                 &(struct event){.kind = EVENT_MAP,
                                 .extent.length = TRACE_PAGE,
@@ -358,7 +247,11 @@ enum translation translate_memory_call(struct recorded_space *space, const struc
                                        struct call_queue *queue, const struct event_sink *sink)
 {
     assert(is_memory_call(call->kind));
-    struct call_context context = {space, &space->map, sink, TRANSLATED, false};
+    struct call_context context = {call, space, &space->map, sink, TRANSLATED, false};
+    if (call->error != CALL_SUCCEEDED) {
+        translate_failed_call(&context, call);
+        return context.outcome;
+    }
     if (call->kind == CALL_TOUCH) {
         on_touch(&context, call);
     } else if (call->kind == CALL_MMAP || call->kind == CALL_SHMAT) {

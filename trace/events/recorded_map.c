@@ -166,13 +166,13 @@ bool recorded_map_first(struct recorded_map *map, vmsim_range_t range, struct re
     return true;
 }
 
-bool recorded_map_covers(struct recorded_map *map, vmsim_range_t range)
+uint64_t recorded_map_first_hole(struct recorded_map *map, vmsim_range_t range)
 {
     struct recorded_range part;
     while (recorded_map_first(map, range, &part) && part.range.start == range.start) {
         range.start = part.range.end;
     }
-    return range_is_empty(range);
+    return range.start;
 }
 
 /*

@@ -64,8 +64,14 @@ void recorded_map_release(struct recorded_map *map, uint32_t block);
 /* Finds the lowest mapped part of `range` that belongs to one block. False if none is mapped. */
 bool recorded_map_first(struct recorded_map *map, vmsim_range_t range, struct recorded_range *part);
 
+/* The lowest address of the range that is not mapped, or its end if there is none. */
+uint64_t recorded_map_first_hole(struct recorded_map *map, vmsim_range_t range);
+
 /* Whether every page of the range is mapped. */
-bool recorded_map_covers(struct recorded_map *map, vmsim_range_t range);
+static inline bool recorded_map_covers(struct recorded_map *map, vmsim_range_t range)
+{
+    return recorded_map_first_hole(map, range) >= range.end;
+}
 
 /*
  * Finds a live block that overlapped `range` when it was first mapped, even if that part has since

@@ -39,6 +39,7 @@ struct translator {
     struct recorded_space *default_space;
     /* Whether any line has had a pid. On a terminal, strace shows none while there is one task. */
     bool seen_pids;
+    struct lasting_settings input_settings; /* those that describe the input, for a new process */
     struct guesses guessed_threads;
     struct guesses guessed_sizes;
     struct call_queue queue;
@@ -58,8 +59,9 @@ struct translator *translator_create(const struct event_sink *sink, struct call_
     return translator;
 }
 
-static enum translation emit(const struct translator *translator, const struct event *event)
+static enum translation emit(const struct translator *translator, struct event *event)
 {
+    event->line = translator->line;
     return translator->sink.accept(translator->sink.context, event) ? TRANSLATED
                                                                     : TRANSLATION_STOPPED;
 }
@@ -139,14 +141,50 @@ static enum translation end_task(struct translator *translator, uint32_t pid, en
     return emit(translator, &(struct event){.kind = how, .space = space->id});
 }
 
-static enum translation start_space(struct translator *translator, uint32_t pid)
+static void keep_setting(struct lasting_settings *settings, struct setting_change setting)
+{
+    settings->given |= 1u << setting.kind;
+    settings->values[setting.kind] = setting.value;
+}
+
+static enum translation on_setting(struct translator *translator, struct recorded_space *space,
+                                   struct setting_change setting)
+{
+    switch (setting.kind) {
+    case SETTING_SHOWS_WRITES:
+    case SETTING_NOT_LINUX:
+        keep_setting(&translator->input_settings, setting);
+        keep_setting(&space->settings, setting);
+        break;
+    case SETTING_ADDRESS_LIMIT:
+    case SETTING_STACK_LIMIT:
+    case SETTING_LEGACY_LAYOUT:
+        keep_setting(&space->settings, setting);
+        break;
+    default:
+        break;
+    }
+    return emit(translator,
+                &(struct event){.kind = EVENT_SETTING, .space = space->id, .setting = setting});
+}
+
+static enum translation start_space(struct translator *translator, uint32_t pid,
+                                    struct lasting_settings inherited)
 {
     struct recorded_space *space = new_space(translator);
     if (!space || add_task(translator, pid, space) != TRANSLATED) {
         return TRANSLATION_NO_MEMORY;
     }
     translator->default_space = translator->default_space ? translator->default_space : space;
-    return emit(translator, &(struct event){.kind = EVENT_START, .space = space->id});
+    enum translation outcome =
+        emit(translator, &(struct event){.kind = EVENT_START, .space = space->id});
+    for (enum setting_kind kind = 0; kind < SETTING_COUNT && outcome == TRANSLATED; kind++) {
+        if (inherited.given & (1u << kind)) {
+            outcome = on_setting(translator, space,
+                                 (struct setting_change){inherited.values[kind], kind});
+        }
+    }
+    return outcome;
 }
 
 /*
@@ -171,12 +209,14 @@ static void end_other_threads(struct translator *translator, struct task *task)
 static enum translation on_exec(struct translator *translator, uint32_t pid)
 {
     struct task *task = task_of(translator, pid);
+    const struct lasting_settings inherited =
+        task ? task->space->settings : translator->input_settings;
     end_other_threads(translator, task);
     if (task && task->space == translator->default_space && task->space->tasks == 1) {
         translator->default_space = NULL;
     }
     const enum translation outcome = end_task(translator, pid, EVENT_EXEC);
-    return outcome == TRANSLATED ? start_space(translator, pid) : outcome;
+    return outcome == TRANSLATED ? start_space(translator, pid, inherited) : outcome;
 }
 
 static enum translation fork_space(struct translator *translator,
@@ -188,6 +228,7 @@ static enum translation fork_space(struct translator *translator,
         return TRANSLATION_NO_MEMORY;
     }
     child->heap = parent->heap;
+    child->settings = parent->settings;
     translator->range_count += child->map.ranges.count;
     return emit(translator,
                 &(struct event){.kind = EVENT_FORK, .space = child->id, .parent = parent->id});
@@ -229,7 +270,7 @@ static void fill_segment_size(struct translator *translator, struct recorded_spa
                               struct call *shmat)
 {
     shmat->length = segments_size(&translator->segments, shmat->segment);
-    if (shmat->length == 0) {
+    if (shmat->length == 0 && shmat->error == CALL_SUCCEEDED) {
         shmat->length = guess_segment_size(&space->map, shmat->result);
         count_guess(&translator->guessed_sizes, shmat);
     }
@@ -239,7 +280,7 @@ static void fill_segment_size(struct translator *translator, struct recorded_spa
 static enum translation adopt_unknown_task(struct translator *translator, const struct call *call)
 {
     if (!translator->default_space) {
-        return start_space(translator, call->pid);
+        return start_space(translator, call->pid, translator->input_settings);
     }
     translator->default_space->has_guessed_threads = true;
     count_guess(&translator->guessed_threads, call);
@@ -289,6 +330,8 @@ static enum translation apply(struct translator *translator, struct call *call)
         return segments_learn(&translator->segments, call->result, call->length)
                    ? TRANSLATED
                    : TRANSLATION_NO_MEMORY;
+    case CALL_SETTING:
+        return on_setting(translator, space, call->setting);
     case CALL_CLOSE:
         return emit(
             translator,

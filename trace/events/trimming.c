@@ -42,8 +42,8 @@ static struct later_calls find_later_calls(struct call_queue *queue, const struc
     for (uint32_t i = 0; i < queue->count; i++) {
         struct call *call = queue_at(queue, i);
         /* On a terminal, the lines of the only task have no pid. */
-        if ((call->pid == mmap->pid || call->pid == 0) &&
-            !match_call(&seen, call, call_result_range(mmap))) {
+        if ((call->pid == mmap->pid || call->pid == 0) && call->error == CALL_SUCCEEDED &&
+            call->kind != CALL_SETTING && !match_call(&seen, call, call_result_range(mmap))) {
             break;
         }
     }

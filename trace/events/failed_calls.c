@@ -1,0 +1,92 @@
+#include "trace/events/failed_calls.h"
+
+#include "trace/events/requests.h"
+
+/* The part of a failed protect's or advise's range that the kernel may have got through. */
+static vmsim_range_t range_reached(struct recorded_map *map, const struct call *call)
+{
+    const vmsim_range_t range = call_argument_range(call);
+    const vmsim_range_t before_hole = {range.start, recorded_map_first_hole(map, range)};
+    if (call->kind == CALL_MPROTECT) {
+        return before_hole;
+    }
+    switch (call->content.advice) {
+    case ADVICE_SEAL:
+        return (vmsim_range_t){range.start, range.start};
+    case ADVICE_LOCK:
+    case ADVICE_LOCK_ON_FAULT:
+    case ADVICE_UNLOCK:
+    case ADVICE_POPULATE_READ:
+    case ADVICE_POPULATE_WRITE:
+        return before_hole;
+    default:
+        /* madvise steps over holes, and reports them at the end. */
+        return range;
+    }
+}
+
+static void on_failed_change(struct call_context *context, const struct call *call)
+{
+    if (call->error == CALL_NO_MEMORY &&
+        recorded_map_covers(context->map, call_argument_range(call))) {
+        emit_bare(context, EVENT_REFUSED);
+        return;
+    }
+    emit_for_each_part(
+        context, range_reached(context->map, call),
+        &(struct event){.kind = call->kind == CALL_MPROTECT ? EVENT_PROTECT : EVENT_ADVISE,
+                        .denied = call->error == CALL_DENIED,
+                        .content = call->content});
+}
+
+static void describe_mremap(const struct call_context *context, const struct call *call,
+                            struct event *event)
+{
+    struct recorded_range source;
+    event->extent.length = call->new_length;
+    event->where.kind = call->flags & CALL_MAY_MOVE ? ADDRESS_ANYWHERE : ADDRESS_IN_PLACE;
+    event->keeps_source = (call->flags & CALL_KEEP_SOURCE) != 0;
+    if (recorded_map_first(context->map, call_argument_range(call), &source)) {
+        event->source = recorded_map_extent(context->map, source);
+    }
+}
+
+static void describe_brk(const struct heap *heap, const struct call *call, struct event *event)
+{
+    const uint64_t end = align_up(call->address, TRACE_PAGE);
+    event->heap = true;
+    event->content.prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE;
+    event->where.role = ROLE_HEAP;
+    if (heap->known && end > heap->pages.end) {
+        event->extent.length = end - heap->pages.end;
+        event->where.kind = ADDRESS_FIXED;
+        event->where.address = heap->pages.end;
+    }
+}
+
+static void on_refusal(struct call_context *context, const struct call *call)
+{
+    struct event event = {.kind = EVENT_REFUSED, .content = call->content};
+    if (call->kind == CALL_MMAP || call->kind == CALL_SHMAT) {
+        event.extent.length = call->length;
+        event.where = request_for(context, call);
+    } else if (call->kind == CALL_MREMAP) {
+        describe_mremap(context, call, &event);
+    } else if (call->kind == CALL_BRK) {
+        describe_brk(&context->space->heap, call, &event);
+    }
+    emit_event(context, &event);
+    release_request(context, &event.where);
+}
+
+void translate_failed_call(struct call_context *context, const struct call *call)
+{
+    if (call->kind == CALL_MADVISE && call->content.advice == ADVICE_NONE) {
+        return;
+    }
+    if (call->kind == CALL_MPROTECT || call->kind == CALL_MADVISE) {
+        on_failed_change(context, call);
+    } else if (call->error != CALL_DENIED) {
+        on_refusal(context, call);
+    }
+}

@@ -1,0 +1,31 @@
+/* What the translator knows about one address space of the recorded program. */
+#ifndef TRACE_EVENTS_RECORDED_SPACE_H
+#define TRACE_EVENTS_RECORDED_SPACE_H
+
+#include "trace/events/recorded_map.h"
+
+/* The memory that brk manages. */
+struct heap {
+    bool known; /* a brk has been seen */
+    vmsim_range_t pages;
+    uint32_t last_caller; /* the pid of the last brk */
+};
+
+/* The settings that a new program inherits. */
+struct lasting_settings {
+    uint32_t given; /* a bit for each enum setting_kind */
+    uint64_t values[SETTING_COUNT];
+};
+
+struct recorded_space {
+    uint64_t serial;          /* identifies the space for good, whereas its id is reused */
+    uint32_t id;              /* the number that events know it by */
+    uint32_t tasks;           /* how many run in it */
+    bool has_guessed_threads; /* some of those may really be other processes */
+    struct heap heap;
+    struct lasting_settings settings;
+    struct recorded_map map;
+    struct recorded_space *next_free;
+};
+
+#endif
