@@ -118,7 +118,7 @@ TEST(two_outputs_cannot_share_a_file)
 TEST(standard_output_by_name_is_added_to_and_not_replaced)
 {
     EXPECT_SUCCESS("vmsim convert in -o /dev/stdout >>out; head -n 2 out");
-    ck_assert_str_eq(output, "earlier\nvmsim-trace 1\n");
+    ck_assert_str_eq(output, "earlier\nvmsim-trace 2\n");
 }
 
 /* The pipe opens only once the command has its output open. */

@@ -53,7 +53,7 @@ TEST(a_mistake_in_a_text_trace_is_an_error_that_names_it)
         {"touch a 1 rw", "one of r, w and x"},
         {"exec now", "should end before 'now'"},
         {"map b 0xffffffffffffffff", "too large"},
-        {"vmsim-trace 2", "reads version 1"},
+        {"vmsim-trace 3", "reads versions 1 and 2"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         char log[200];

@@ -23,7 +23,7 @@ static bool collect(void *context, const char *text, size_t size)
 TEST(the_longest_call_comes_out_in_one_write)
 {
     struct output output = {.writes_allowed = 2};
-    struct text_writer writer = text_begin_with(collect, &output);
+    struct text_writer writer = text_begin_with(collect, &output, TEXT_VERSION_1);
     text_write_call(&writer, &(struct call){.kind = CALL_MMAP,
                                             .flags = CALL_BELOW_2G | CALL_MADE_UP,
                                             .pid = UINT32_MAX,
@@ -46,7 +46,7 @@ TEST_EACH(nothing_is_written_after_a_write_that_fails, 5)
     static const char *const lines[] = {"vmsim-trace 1\n", "unmap 0x0 0\n", "task 2\nexec\n",
                                         "skipped 3 0\n"};
     struct output output = {.writes_allowed = _i};
-    struct text_writer writer = text_begin_with(collect, &output);
+    struct text_writer writer = text_begin_with(collect, &output, TEXT_VERSION_1);
     text_write_call(&writer, &(struct call){.kind = CALL_MUNMAP, .pid = 1});
     text_write_call(&writer, &(struct call){.kind = CALL_EXEC, .pid = 2});
     text_write_skipped(&writer, 0, 0);

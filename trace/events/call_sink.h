@@ -42,7 +42,10 @@ typedef bool call_reader(struct line_reader *lines, struct call_sink *sink);
 /* Opens a file, or standard input for "-", and runs a reader on its lines. */
 bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read);
 
-/* Takes the next call. Calls come in the order in which they ended, and lines count from 1. */
+/*
+ * Takes the next call, and counts it if it failed. Calls come in the order in which they ended, and
+ * lines count from 1.
+ */
 bool sink_call(struct call_sink *sink, const struct call *call);
 
 /* Passes on a call that was intercepted. sink_call has already counted it. */

@@ -63,10 +63,16 @@ static void watch(void *context, const vmsim_event_t *event)
 {
     const struct call call = call_for(event);
     text_write_call(context, &call);
+    if (call.kind == CALL_EXEC) {
+        text_write_call(context,
+                        &(struct call){.kind = CALL_SETTING,
+                                       .pid = call.pid,
+                                       .setting = {.kind = SETTING_NOT_LINUX, .value = 1}});
+    }
 }
 
 bool trace_machine(vmsim_machine_t *machine, trace_output_fn *output)
 {
-    writer = text_begin_with(output, NULL);
+    writer = text_begin_with(output, NULL, TEXT_VERSION_2);
     return !writer.failed && vmsim_machine_watch(machine, watch, &writer) == VMSIM_OK;
 }

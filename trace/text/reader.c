@@ -18,6 +18,7 @@ enum { LONGEST_NAME = 1024 };
 struct parser {
     struct call_sink *sink;
     struct scopes scopes;
+    enum text_version version;
     uint64_t made_up;    /* the end of the last address made up for a name */
     uint32_t task;       /* the one that the last `task` line named */
     char *rest;          /* the part of the line that is still to be read */
@@ -65,6 +66,14 @@ static char *next_word(struct parser *parser)
     return word;
 }
 
+static void require_end(struct parser *parser)
+{
+    if (has_word(parser)) {
+        next_word(parser);
+        fail(parser, "the line should end before");
+    }
+}
+
 static uint64_t number_in(struct parser *parser, const char *text, uint64_t most)
 {
     uint64_t value = 0;
@@ -102,6 +111,34 @@ static vmsim_prot_t prot_in(struct parser *parser, const char *text)
     }
     return (strchr(text, 'r') ? VMSIM_PROT_READ : 0) | (strchr(text, 'w') ? VMSIM_PROT_WRITE : 0) |
            (strchr(text, 'x') ? VMSIM_PROT_EXECUTE : 0);
+}
+
+/* Returns the position of the text among the words, or `count` if it is not one of them. */
+static uint32_t find_word(const char *text, const char *const *words, uint32_t count)
+{
+    uint32_t i = 0;
+    while (i < count && !(words[i] && strcmp(text, words[i]) == 0)) {
+        i++;
+    }
+    return i;
+}
+
+static uint32_t word_in(struct parser *parser, const char *text, const char *const *words,
+                        uint32_t count, const char *problem)
+{
+    const uint32_t position = find_word(text, words, count);
+    if (position == count) {
+        fail(parser, problem);
+        return 0;
+    }
+    return position;
+}
+
+static void require_version_2(struct parser *parser)
+{
+    if (parser->version < TEXT_VERSION_2) {
+        fail(parser, "the trace must begin with '" TEXT_MAGIC " 2' to use");
+    }
 }
 
 static struct where next_where(struct parser *parser)
@@ -206,6 +243,27 @@ static void take_flag(struct parser *parser, const char *word, uint32_t allowed)
     fail(parser, "this line has no option");
 }
 
+/* Returns false if the word is not one of the options that version 2 added to `map`. */
+static bool take_linux_option(struct parser *parser, const char *word)
+{
+    struct call *call = &parser->call;
+    const uint32_t bit = find_word(word, text_content_flags, TEXT_CONTENT_FLAGS);
+    if (bit < TEXT_CONTENT_FLAGS) {
+        call->content.flags |= UINT32_C(1) << bit;
+        call->flags |= call->content.flags & CONTENT_GROWTH ? CALL_FIXED : 0;
+    } else if (strcmp(word, "noreplace") == 0) {
+        call->flags |= CALL_FIXED | CALL_NO_REPLACE;
+    } else if (value_of(word, "role")) {
+        call->role = word_in(parser, value_of(word, "role"), text_roles, ROLE_COUNT,
+                             "a role is executable, loader, vdso or stack, unlike");
+        call->flags |= CALL_FIXED;
+    } else {
+        return false;
+    }
+    require_version_2(parser);
+    return true;
+}
+
 static void read_map_option(struct parser *parser, const char *word)
 {
     struct call *call = &parser->call;
@@ -228,7 +286,7 @@ static void read_map_option(struct parser *parser, const char *word)
         }
     } else if (strcmp(word, "shared") == 0) {
         call->content.shared = true;
-    } else {
+    } else if (!take_linux_option(parser, word)) {
         take_flag(parser, word, CALL_FIXED | CALL_BELOW_2G | CALL_MADE_UP);
     }
 }
@@ -244,6 +302,11 @@ static void read_map(struct parser *parser)
     }
     if (call->content.shared && call->content.kind != VMSIM_KIND_FILE) {
         call->content.kind = VMSIM_KIND_SHARED;
+    }
+    if (call->error && !(call->flags & CALL_FIXED)) {
+        /* There is no block, so a name is given to nothing, and an address is only a hint. */
+        call->address = where.name || where.address == 0 ? call->address : where.address;
+        return;
     }
     if (where.name && !(call->flags & CALL_FIXED)) {
         if (where.has_offset) {
@@ -265,7 +328,8 @@ static void read_unmap(struct parser *parser)
     parser->call.length =
         where.block && !has_word(parser) ? where.block->end - where.address : next_size(parser);
     require_inside(parser, where);
-    if (where.block && range_contains(call_argument_range(&parser->call), *where.block)) {
+    if (where.block && !parser->call.error &&
+        range_contains(call_argument_range(&parser->call), *where.block)) {
         names_remove(where.names, where.name);
     }
 }
@@ -282,12 +346,66 @@ static void read_protect(struct parser *parser)
 {
     next_range(parser);
     parser->call.content.prot = prot_in(parser, next_word(parser));
+    if (parser->version >= TEXT_VERSION_2 && has_word(parser)) {
+        parser->call.content.flags = CONTENT_GROWSDOWN;
+        if (strcmp(next_word(parser), "growsdown") != 0) {
+            fail(parser, "this line has no option");
+        }
+    }
 }
 
 static void read_discard(struct parser *parser)
 {
     parser->call.content.advice = ADVICE_DONTNEED;
     next_range(parser);
+}
+
+static void read_advise(struct parser *parser)
+{
+    struct content *content = &parser->call.content;
+    if (parser->version < TEXT_VERSION_2 || !has_word(parser)) {
+        return;
+    }
+    next_range(parser);
+    content->advice =
+        word_in(parser, next_word(parser), text_advice, ADVICE_COUNT, "there is no advice called");
+    if (content->advice == ADVICE_NAME && has_word(parser)) {
+        const char *name = value_of(next_word(parser), "name");
+        if (!name) {
+            fail(parser, "this line has no option");
+            return;
+        }
+        content->merge_key = number_in(parser, name, INT32_MAX) & INT32_MAX;
+    }
+}
+
+static uint64_t largest_value(enum setting_kind kind)
+{
+    switch (kind) {
+    case SETTING_LOCK_ALL:
+        return LOCK_ALL_CURRENT | LOCK_ALL_FUTURE | LOCK_ALL_ON_FAULT;
+    case SETTING_ADDRESS_LIMIT:
+    case SETTING_STACK_LIMIT:
+        return UINT64_MAX;
+    case SETTING_SEEN_MAPPINGS:
+    case SETTING_SEEN_TABLE_BYTES:
+        return TRACE_LIMIT;
+    default:
+        return 1;
+    }
+}
+
+static void read_set(struct parser *parser)
+{
+    struct setting_change *setting = &parser->call.setting;
+    require_version_2(parser);
+    setting->kind = word_in(parser, next_word(parser), text_settings, SETTING_COUNT,
+                            "there is no setting called");
+    const uint64_t most = largest_value(setting->kind);
+    const char *value = next_word(parser);
+    setting->value = most == UINT64_MAX && strcmp(value, TEXT_UNLIMITED) == 0
+                         ? UINT64_MAX
+                         : number_in(parser, value, most);
 }
 
 /*
@@ -324,7 +442,7 @@ static void read_remap(struct parser *parser)
             take_flag(parser, word, CALL_MAY_MOVE | CALL_FIXED | CALL_KEEP_SOURCE);
         }
     }
-    if (where.block) {
+    if (where.block && !call->error) {
         remap_name(parser, where);
     }
 }
@@ -390,7 +508,7 @@ static const struct verb {
     {"unmap", read_unmap, CALL_MUNMAP, 0},
     {"protect", read_protect, CALL_MPROTECT, 0},
     {"discard", read_discard, CALL_MADVISE, 0},
-    {"advise", NULL, CALL_MADVISE, 0},
+    {"advise", read_advise, CALL_MADVISE, 0},
     {"remap", read_remap, CALL_MREMAP, 0},
     {"break", read_break, CALL_BRK, 0},
     {"detach", read_detach, CALL_SHMDT, 0},
@@ -400,7 +518,61 @@ static const struct verb {
     {"exec", NULL, CALL_EXEC, 0},
     {"exit", read_exit, CALL_EXIT, 0},
     {"close", read_close, CALL_CLOSE, 0},
+    {"set", read_set, CALL_SETTING, 0},
 };
+
+static bool can_fail(enum call_kind kind)
+{
+    return is_memory_call(kind) && kind != CALL_TOUCH && kind != CALL_SHMDT;
+}
+
+/*
+ * Reads `failed=` and all that follows it, and cuts that off the line. It is read first because a
+ * call that failed must leave the names as they are.
+ */
+static void take_error(struct parser *parser)
+{
+    char *const arguments = parser->rest;
+    char *const option = strstr(arguments, "failed=");
+    if (!option || (option > arguments && !strchr(SPACES, option[-1]))) {
+        return;
+    }
+    parser->rest = option;
+    parser->call.error = word_in(parser, value_of(next_word(parser), "failed"), text_errors,
+                                 TEXT_ERRORS, "a failure is no-memory, taken or denied, unlike");
+    require_end(parser);
+    if (!parser->problem) {
+        *option = '\0';
+        parser->rest = arguments;
+    }
+}
+
+static void read_call(struct parser *parser, const struct verb *verb, uint64_t line)
+{
+    parser->call = (struct call){.kind = verb->kind,
+                                 .flags = verb->flags,
+                                 .pid = parser->task,
+                                 .first_line = line,
+                                 .last_line = line};
+    if (parser->version >= TEXT_VERSION_2 && can_fail(verb->kind)) {
+        take_error(parser);
+    }
+    if (verb->read) {
+        verb->read(parser);
+    }
+    if (parser->call.error) {
+        parser->call.result = 0;
+    }
+}
+
+static void read_version(struct parser *parser)
+{
+    const uint64_t version = next_number(parser, UINT32_MAX);
+    if (version != TEXT_VERSION_1 && version != TEXT_VERSION_2) {
+        fail(parser, "this vmsim reads versions 1 and 2 of the format, not");
+    }
+    parser->version = version == TEXT_VERSION_2 ? TEXT_VERSION_2 : TEXT_VERSION_1;
+}
 
 /* Reads a line that is not blank. Returns true if it is a call, which is then in parser->call. */
 static bool read_statement(struct parser *parser, uint64_t line)
@@ -408,14 +580,7 @@ static bool read_statement(struct parser *parser, uint64_t line)
     const char *word = next_word(parser);
     for (const struct verb *verb = verbs; verb < verbs + COUNT_OF(verbs); verb++) {
         if (strcmp(word, verb->name) == 0) {
-            parser->call = (struct call){.kind = verb->kind,
-                                         .flags = verb->flags,
-                                         .pid = parser->task,
-                                         .first_line = line,
-                                         .last_line = line};
-            if (verb->read) {
-                verb->read(parser);
-            }
+            read_call(parser, verb, line);
             return true;
         }
     }
@@ -426,8 +591,8 @@ static bool read_statement(struct parser *parser, uint64_t line)
         parser->sink->summary->damaged_lines += next_number(parser, UINT32_MAX);
     } else if (strcmp(word, TEXT_MAGIC) != 0) {
         fail(parser, "a line cannot start with");
-    } else if (next_number(parser, UINT32_MAX) != TEXT_VERSION) {
-        fail(parser, "this vmsim reads version 1 of the format, not");
+    } else {
+        read_version(parser);
     }
     return false;
 }
@@ -450,10 +615,7 @@ static bool read_line(struct parser *parser, char *text, const struct line_reade
     text[strcspn(text, "#")] = '\0';
     parser->rest = text;
     const bool is_call = has_word(parser) && read_statement(parser, lines->number);
-    if (has_word(parser)) {
-        next_word(parser);
-        fail(parser, "the line should end before");
-    }
+    require_end(parser);
     if (parser->problem && lines->cut_off && parser->sink->memory_calls > 0) {
         return sink_damage(parser->sink, lines->number, "last line", "it is wrong, or was cut off");
     }

@@ -1,14 +1,13 @@
 #include "trace/text/writer.h"
 
-#include "trace/text/format.h"
-
 #include <assert.h>
 #include <string.h>
 
-/* The longest text is a `task` line and a `map` line with every option, which is 209 bytes. */
+/* The longest text is a `task` line and a `map` line with every option, which is under 350 bytes.
+ */
 struct buffer {
     size_t length;
-    char text[256];
+    char text[384];
 };
 
 static void put_bytes(struct buffer *buffer, const char *bytes, size_t count)
@@ -77,10 +76,17 @@ static void put_option(struct buffer *buffer, const char *prefix, uint64_t value
     }
 }
 
+static void put_content_flags(struct buffer *buffer, uint32_t flags)
+{
+    for (uint32_t bit = 0; bit < TEXT_CONTENT_FLAGS; bit++) {
+        put_flag(buffer, flags & bit_u64(bit), text_content_flags[bit]);
+    }
+}
+
 static void put_map(struct buffer *buffer, const struct call *call)
 {
     const struct content *content = &call->content;
-    put_range(buffer, "map", call->result, call->length);
+    put_range(buffer, "map", call->error ? call->address : call->result, call->length);
     put_prot(buffer, " prot=", content->prot);
     if (content->kind == VMSIM_KIND_FILE) {
         put_decimal(buffer, " file=", content->file);
@@ -93,19 +99,54 @@ static void put_map(struct buffer *buffer, const struct call *call)
     put_flag(buffer, call->flags & CALL_FIXED, "fixed");
     put_flag(buffer, call->flags & CALL_BELOW_2G, "below-2g");
     put_flag(buffer, call->flags & CALL_MADE_UP, "untrimmed");
-    put_option(buffer, " hint=", call->flags & CALL_FIXED ? 0 : call->address);
+    put_option(buffer, " hint=", (call->flags & CALL_FIXED) || call->error ? 0 : call->address);
     put_option(buffer, " align=", call->align_log2 ? bit_u64(call->align_log2) : 0);
     put_option(buffer, " apart=", content->merge_key);
+    put_content_flags(buffer, content->flags);
+    put_flag(buffer, call->flags & CALL_NO_REPLACE, "noreplace");
+    if (text_roles[call->role]) {
+        put(buffer, " role=");
+        put(buffer, text_roles[call->role]);
+    }
 }
 
 static void put_remap(struct buffer *buffer, const struct call *call)
 {
     put_range(buffer, "remap", call->address, call->length);
     put_decimal(buffer, " ", call->new_length);
-    put_hex(buffer, " to=", call->result);
+    if (!call->error) {
+        put_hex(buffer, " to=", call->result);
+    }
     put_flag(buffer, call->flags & CALL_MAY_MOVE, "may-move");
     put_flag(buffer, call->flags & CALL_FIXED, "fixed");
     put_flag(buffer, call->flags & CALL_KEEP_SOURCE, "keep");
+}
+
+static void put_advice(struct buffer *buffer, const struct call *call)
+{
+    const enum advice advice = call->content.advice;
+    if (advice == ADVICE_DONTNEED && !call->error) {
+        put_range(buffer, "discard", call->address, call->length);
+    } else if (advice == ADVICE_NONE && call->length == 0) {
+        put(buffer, "advise");
+    } else {
+        put_range(buffer, "advise", call->address, call->length);
+        put_flag(buffer, true, text_advice[advice]);
+        if (advice == ADVICE_NAME) {
+            put_decimal(buffer, " name=", call->content.merge_key);
+        }
+    }
+}
+
+static void put_setting(struct buffer *buffer, struct setting_change setting)
+{
+    put(buffer, "set ");
+    put(buffer, text_settings[setting.kind]);
+    if (setting.value == UINT64_MAX) {
+        put(buffer, " " TEXT_UNLIMITED);
+    } else {
+        put_decimal(buffer, " ", setting.value);
+    }
 }
 
 static void put_touch(struct buffer *buffer, const struct call *call)
@@ -138,19 +179,16 @@ static void put_call(struct buffer *buffer, const struct call *call)
     case CALL_MPROTECT:
         put_range(buffer, "protect", call->address, call->length);
         put_prot(buffer, " ", call->content.prot);
+        put_content_flags(buffer, call->content.flags & CONTENT_GROWSDOWN);
         break;
     case CALL_MREMAP:
         put_remap(buffer, call);
         break;
     case CALL_MADVISE:
-        if (call->content.advice == ADVICE_DONTNEED) {
-            put_range(buffer, "discard", call->address, call->length);
-        } else {
-            put(buffer, "advise");
-        }
+        put_advice(buffer, call);
         break;
     case CALL_BRK:
-        put_hex(buffer, "break ", call->result);
+        put_hex(buffer, "break ", call->error ? call->address : call->result);
         put_flag(buffer, call->address == 0, "query");
         break;
     case CALL_SHMDT:
@@ -172,6 +210,7 @@ static void put_call(struct buffer *buffer, const struct call *call)
         put_decimal(buffer, "close ", call->content.file);
         break;
     case CALL_SETTING:
+        put_setting(buffer, call->setting);
         break;
     case CALL_SHMGET:
         put_decimal(buffer, "# segment ", call->result);
@@ -189,12 +228,12 @@ static void finish(struct text_writer *writer, struct buffer *buffer)
         writer->failed || !writer->write(writer->context, buffer->text, buffer->length);
 }
 
-struct text_writer text_begin_with(vmsim_write_fn *write, void *context)
+struct text_writer text_begin_with(vmsim_write_fn *write, void *context, enum text_version version)
 {
     assert(write);
     struct text_writer writer = {.write = write, .context = context, .task = TEXT_FIRST_TASK};
     struct buffer buffer = {0};
-    put_decimal(&buffer, TEXT_MAGIC " ", TEXT_VERSION);
+    put_decimal(&buffer, TEXT_MAGIC " ", version);
     finish(&writer, &buffer);
     return writer;
 }
@@ -208,7 +247,7 @@ static bool write_to_stream(void *stream, const char *text, size_t size)
 
 struct text_writer text_begin(FILE *out)
 {
-    struct text_writer writer = text_begin_with(write_to_stream, out);
+    struct text_writer writer = text_begin_with(write_to_stream, out, TEXT_VERSION_2);
     writer.out = out;
     return writer;
 }
@@ -216,18 +255,26 @@ struct text_writer text_begin(FILE *out)
 void text_write_call(void *writer, const struct call *call)
 {
     struct text_writer *self = writer;
-    struct buffer buffer = {0};
+    struct buffer buffer;
+    buffer.length = 0;
     if (call->pid != self->task) {
         put_decimal(&buffer, "task ", call->pid);
         put(&buffer, "\n");
         self->task = call->pid;
     }
     put_call(&buffer, call);
+    if (call->error) {
+        put(&buffer, " failed=");
+        put(&buffer, text_errors[call->error]);
+        self->failed_calls++;
+    }
     finish(self, &buffer);
 }
 
 void text_write_skipped(struct text_writer *writer, uint64_t failed_calls, uint64_t damaged_lines)
 {
+    assert(failed_calls >= writer->failed_calls);
+    failed_calls -= writer->failed_calls;
     if (failed_calls > 0 || damaged_lines > 0) {
         struct buffer buffer = {0};
         put_decimal(&buffer, "skipped ", failed_calls);
