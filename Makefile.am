@@ -86,6 +86,7 @@ dist_trace_DATA = traces/README.md traces/gcc.strace traces/java.strace traces/j
 include tests/tests.am
 include tests/failure/failure.am
 include tests/fuzz/fuzz.am
+include tests/fidelity/fidelity.am
 include tests/model/model.am
 include compat/compat.am
 include bench/bench.am

@@ -319,6 +319,12 @@ bool replay_accept_all(struct replay *replay, const struct event *events, size_t
     return true;
 }
 
+const struct space *replay_calling_space(const struct replay *replay)
+{
+    assert(replay->calling);
+    return replay->calling->vm;
+}
+
 const char *replay_error(const struct replay *replay)
 {
     if (replay->past_limit) {

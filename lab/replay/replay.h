@@ -11,6 +11,7 @@
 #include "trace/events/event.h"
 
 struct replay;
+struct space;
 
 /* Null if memory is short. */
 struct replay *replay_create(const struct replay_options *options);
@@ -21,6 +22,9 @@ bool replay_accept(void *replay, const struct event *event);
 
 /* The same for each event in turn. It is quicker, because it fetches ahead. */
 bool replay_accept_all(struct replay *replay, const struct event *events, size_t count);
+
+/* The space that a sample is about. Only the observer's `sampled` may ask. */
+const struct space *replay_calling_space(const struct replay *replay);
 
 /* Why the replay refused an event, or null if it has not. */
 const char *replay_error(const struct replay *replay);
