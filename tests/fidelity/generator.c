@@ -296,9 +296,18 @@ static struct call draw_lock_all(struct generator *self)
     return (struct call){.kind = CALL_SETTING, .setting = {value, SETTING_LOCK_ALL}};
 }
 
+static bool allows(const struct listing *mappings, uint64_t address, vmsim_prot_t access)
+{
+    const struct listed *mapping = listing_next(mappings, address);
+    return mapping && (mapping->prot & access);
+}
+
 static struct call draw_touch(struct generator *self, vmsim_prot_t access)
 {
-    const vmsim_range_t range = range_in_mapping(self);
+    vmsim_range_t range = range_in_mapping(self);
+    for (int tries = 0; tries < 3 && !allows(self->mappings, range.start, access); tries++) {
+        range = range_in_mapping(self);
+    }
     uint64_t address = chance(self, 50) ? range.start : range.end - PAGE;
     if (may_draw(self, STEP_GROWSDOWN) && chance(self, 25)) {
         address = range.start - few_pages(self);
