@@ -111,6 +111,25 @@ static bool view_highest_fit(const vmsim_view_t *view, const vmsim_query_t *quer
     return fit_in_region(view, query, FROM_TOP, fit);
 }
 
+uint64_t placer_gap_start(const struct vmar *region, uint64_t address)
+{
+    const struct space *space = region->space;
+    struct range_cursor cursor;
+    if (space->gap_flags == 0 || !range_index_seek(&region->children, address, &cursor)) {
+        return UINT64_MAX;
+    }
+    struct vmar_child *above = item_at(&cursor);
+    if (above->kind != CHILD_MAPPING || !(as_mapping(above)->backing.flags & space->gap_flags)) {
+        return UINT64_MAX;
+    }
+    return above->range.start - min_u64(above->range.start, space->gap_bytes);
+}
+
+static uint64_t view_stack_gap_start(const vmsim_view_t *view, uint64_t address)
+{
+    return placer_gap_start(region_of(view), address);
+}
+
 static uint64_t view_random_below(const vmsim_view_t *view, uint64_t bound)
 {
     return rng_below(&region_of(view)->space->rng, bound);
@@ -133,8 +152,9 @@ static size_t placer_size(const vmsim_policy_t *policy)
 
 static struct placer *add_placer(struct vmar *region, const vmsim_policy_config_t *config)
 {
-    static const vmsim_view_calls_t calls = {view_lowest_fit, view_highest_fit, view_random_below,
-                                             view_allocate, view_release};
+    static const vmsim_view_calls_t calls = {view_lowest_fit,   view_highest_fit,
+                                             view_random_below, view_allocate,
+                                             view_release,      view_stack_gap_start};
     struct placer *placer = pool_alloc(region->children.pool, placer_size(config->policy));
     if (!placer) {
         return NULL;
@@ -151,6 +171,7 @@ static struct placer *add_placer(struct vmar *region, const vmsim_policy_config_
         .page_size = arch_page_size(arch),
         .huge_page_size = arch_table_span(arch),
         .address_bits = arch->address_bits,
+        .kernel = &region->space->kernel,
     };
     placer->region = region;
     placer->next = region->placers;

@@ -18,6 +18,9 @@
 vmsim_status_t placer_choose(struct vmar *region, const vmsim_policy_config_t *config,
                              const vmsim_request_t *request, uint64_t *address);
 
+/* What vmsim_stack_gap_start tells a policy. */
+uint64_t placer_gap_start(const struct vmar *region, uint64_t address);
+
 enum placer_notice { PLACER_INSERTED, PLACER_REMOVED };
 
 /* Whether any of the region's policies has a hook for this notice. */

@@ -107,6 +107,9 @@ vmsim_status_t space_fork(const struct space *parent, struct space **child)
         return status;
     }
     created->mmap_base = parent->mmap_base;
+    created->kernel = parent->kernel;
+    created->gap_flags = parent->gap_flags;
+    created->gap_bytes = parent->gap_bytes;
     struct vmo *memory;
     status = vmo_snapshot(parent->private_memory, 0, options.range.end, 0, &memory);
     if (status == VMSIM_OK) {

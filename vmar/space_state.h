@@ -15,6 +15,9 @@ struct space {
     vmsim_range_t placement_range;
     vmsim_policy_config_t policy; /* for requests that name no other */
     uint64_t mmap_base;           /* shown to policies, or 0. A fork keeps it */
+    vmsim_kernel_t kernel;        /* likewise, as are the next two */
+    uint32_t gap_flags;           /* a mapping with any of these backing flags wants */
+    uint64_t gap_bytes;           /* this many free bytes under it */
     struct rng rng;
     struct vmo *private_memory;
     struct vmo_observer private_observer;

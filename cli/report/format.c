@@ -66,6 +66,8 @@ struct text format_param(const vmsim_policy_param_t *param, uint64_t value)
     struct text text;
     if (param->words) {
         snprintf(text.of, sizeof text.of, "%s", param->words[value]);
+    } else if (value > param->maximum) {
+        snprintf(text.of, sizeof text.of, "auto");
     } else {
         snprintf(text.of, sizeof text.of, "%" PRIu64, value);
     }

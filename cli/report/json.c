@@ -82,7 +82,9 @@ static void append_param(struct json_builder *builder, json_object *list,
     json_put(builder, object, "name", json_object_new_string(param->name));
     json_put(builder, object, "summary", json_object_new_string(param->summary));
     if (!param->words) {
-        json_put(builder, object, "default", json_object_new_uint64(param->initial));
+        json_put(builder, object, "default",
+                 param->initial > param->maximum ? json_object_new_string("auto")
+                                                 : json_object_new_uint64(param->initial));
         json_put(builder, object, "maximum", json_object_new_uint64(param->maximum));
         return;
     }

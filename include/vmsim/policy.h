@@ -24,6 +24,9 @@ extern "C" {
 #define VMSIM_POLICY_MAX_PARAMS 8
 #define VMSIM_POLICY_MAX_GUARD UINT32_MAX
 
+/* A numeric parameter with this initial value takes it as "auto", whatever its maximum. */
+#define VMSIM_POLICY_AUTO UINT64_MAX
+
 typedef enum vmsim_request_kind {
     VMSIM_KIND_ANONYMOUS = 0, /* private zero-filled memory */
     VMSIM_KIND_FILE = 1,
@@ -53,6 +56,15 @@ typedef struct vmsim_fit {
     vmsim_range_t gap; /* the whole free range around it, not cut to the query's limits */
 } vmsim_fit_t;
 
+/* What a replay's model of Linux says of the process. Without that model it is all zeros. */
+typedef struct vmsim_kernel {
+    uint64_t window_end;     /* only a hint above this gets an address above it */
+    uint64_t upward_base;    /* where a bottom-up search starts */
+    uint64_t huge_page_size; /* on i386 it is not the view's, because the kernel is a 64-bit one */
+    uint32_t random_bits;    /* in the base */
+    bool bottom_up;          /* for this request: the legacy layout, or MAP_32BIT */
+} vmsim_kernel_t;
+
 typedef struct vmsim_view vmsim_view_t;
 
 /* Reached through the wrappers below. With this table a policy needs no library to link to. */
@@ -62,6 +74,7 @@ typedef struct vmsim_view_calls {
     uint64_t (*random_below)(const vmsim_view_t *view, uint64_t bound);
     void *(*allocate)(const vmsim_view_t *view, size_t size);
     void (*release)(const vmsim_view_t *view, void *memory, size_t size);
+    uint64_t (*stack_gap_start)(const vmsim_view_t *view, uint64_t address);
 } vmsim_view_calls_t;
 
 struct vmsim_view {
@@ -76,6 +89,7 @@ struct vmsim_view {
     uint32_t address_bits;
     /* Where the modelled process starts its mappings, as Linux's mmap_base; 0 if that is open. */
     uint64_t mmap_base;
+    const vmsim_kernel_t *kernel; /* never null */
 };
 
 /* The lowest address that satisfies the query, or false. It takes logarithmic time, but with both
@@ -90,6 +104,15 @@ static inline bool vmsim_highest_fit(const vmsim_view_t *view, const vmsim_query
                                      vmsim_fit_t *fit)
 {
     return view->calls->highest_fit(view, query, fit);
+}
+
+/*
+ * Linux keeps a gap free under a mapping that grows down. If the first mapping above a free address
+ * is such a one, this is where its gap starts. Otherwise it is UINT64_MAX.
+ */
+static inline uint64_t vmsim_stack_gap_start(const vmsim_view_t *view, uint64_t address)
+{
+    return view->calls->stack_gap_start(view, address);
 }
 
 /* Exactly uniform in [0, bound), from the address space's seeded generator. 0 if bound is 0. */

@@ -23,7 +23,8 @@ bool space_stats_copy(struct space_stats *stats, const struct space_stats *origi
 
 static vmsim_range_t low_placement_range(const struct space_stats *stats)
 {
-    return range_intersect(stats->space->placement_range, (vmsim_range_t){0, LOW_MEMORY_END});
+    return range_intersect(stats->space->placement_range,
+                           (vmsim_range_t){LOW_MEMORY_START, LOW_MEMORY_END});
 }
 
 bool space_stats_mapped(struct space_stats *stats, vmsim_range_t range, vmsim_prot_t prot,

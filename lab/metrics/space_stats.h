@@ -9,7 +9,8 @@
 #include "lab/metrics/placed_set.h"
 #include "lab/metrics/table_bound.h"
 
-/* MAP_32BIT's limit. */
+/* MAP_32BIT's window. */
+#define LOW_MEMORY_START GIB
 #define LOW_MEMORY_END (2 * GIB)
 
 struct space_stats {
@@ -17,7 +18,7 @@ struct space_stats {
     struct placed_set placed;
     struct table_bound accessible;
     uint64_t used_bytes;     /* mapped within the placement range */
-    uint64_t low_used_bytes; /* the part of those below LOW_MEMORY_END */
+    uint64_t low_used_bytes; /* the part of those in MAP_32BIT's window */
     bool grown;              /* something was mapped since the peaks were last updated */
 };
 

@@ -1,32 +1,44 @@
 #include "lab/replay/mmap_base.h"
 
-#include <string.h>
-
-static bool user_gave_base(const vmsim_policy_config_t *config)
+static bool reveals_base(const struct replay_space *space, vmsim_range_t recorded)
 {
-    for (size_t i = 0; i < config->policy->param_count; i++) {
-        if (strcmp(config->policy->params[i].name, "base") == 0) {
-            return config->params[i] != 0;
-        }
+    const struct layout *layout = &space->layout;
+    const uint64_t base = space->vm->mmap_base;
+    if (base == 0) {
+        return true;
     }
-    return false;
+    return layout->bottom_up
+               ? recorded.start < base && recorded.start >= layout->furthest_possible_base
+               : recorded.end > base && recorded.end <= layout->furthest_possible_base;
 }
 
 void infer_mmap_base(const struct event_context *context, const struct address_request *where,
                      const vmsim_request_t *request)
 {
     struct replay_space *space = context->space;
-    const uint64_t base = space->vm->mmap_base;
-    const uint64_t end = where->recorded + request->query.size;
-    const bool reveals_base =
-        base == 0 || (base < end && end <= space->layout.highest_possible_base);
-    if (!reveals_base || where->below_2g || user_gave_base(&context->options->policy)) {
+    struct layout *layout = &space->layout;
+    const vmsim_range_t recorded = {where->recorded, where->recorded + request->query.size};
+    if (!reveals_base(space, recorded) || layout_given_base(space->vm) != 0) {
         return;
     }
-    const uint64_t huge = arch_table_span(context->options->arch);
+    const uint64_t huge = layout->rules->huge_page_size;
     const bool aligned =
-        request->query.size >= huge && is_aligned(where->recorded - request->offset, huge);
-    space->layout.highest_possible_base = aligned ? end + huge : 0;
-    space->vm->mmap_base = end;
+        request->query.size >= huge && is_aligned(recorded.start - request->offset, huge);
+    const uint64_t doubt = aligned ? huge : 0;
+    layout->furthest_possible_base =
+        layout->bottom_up ? recorded.start - min_u64(recorded.start, doubt) : recorded.end + doubt;
+    layout_show_base(layout, space->vm, layout->bottom_up ? recorded.start : recorded.end);
     count_one(context, METRIC_BASE_SAMPLES);
+}
+
+uint64_t infer_low_window_start(const struct event_context *context,
+                                const struct address_request *where)
+{
+    const uint64_t page = core_page_size(context->space->vm->core);
+    const uint64_t last = LOW_MEMORY_START + LOW_WINDOW_SPREAD - page;
+    if (where->recorded < LOW_MEMORY_START || where->recorded > last) {
+        return last;
+    }
+    count_one(context, METRIC_BASE_SAMPLES);
+    return align_down(where->recorded, page);
 }

@@ -3,7 +3,7 @@
  *
  * A log does not show the base, but the first mapping that the kernel places ends there. If that
  * mapping was aligned to a huge page it may end up to a huge page lower, and then the first later
- * mapping to end above it gives the true base.
+ * mapping to end above it gives the true base. In the bottom-up layout all this is mirrored.
  */
 #ifndef LAB_REPLAY_MMAP_BASE_H
 #define LAB_REPLAY_MMAP_BASE_H
@@ -16,5 +16,12 @@
  */
 void infer_mmap_base(const struct event_context *context, const struct address_request *where,
                      const vmsim_request_t *request);
+
+/*
+ * The kernel draws the start of a MAP_32BIT search anew for each call. This returns one that agrees
+ * with the recorded address. If it is that address itself, it counts among base_samples.
+ */
+uint64_t infer_low_window_start(const struct event_context *context,
+                                const struct address_request *where);
 
 #endif

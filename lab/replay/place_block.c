@@ -1,7 +1,20 @@
 #include "lab/replay/place_block.h"
 
-#include "lab/replay/mmap_base.h"
-#include "vmar/placer.h"
+#include "lab/linux/exec_blocks.h"
+#include "lab/linux/vma.h"
+#include "lab/replay/ask_policy.h"
+
+/* A file in memory is placed as shared anonymous memory is, with no huge-page alignment. */
+static bool is_shared_memory(const struct replay_space *space, const struct event *event,
+                             const struct content *content)
+{
+    if (content->kind != VMSIM_KIND_FILE || event->kind != EVENT_REMAP) {
+        return content->flags & CONTENT_SHMEM;
+    }
+    const struct mapping *source =
+        vmar_find_mapping(space->vm->root, replay_space_locate(space, &event->source).start);
+    return source && (source->backing.flags & VMA_SHMEM);
+}
 
 static vmsim_request_t request_for(const struct event_context *context, const struct event *event,
                                    const struct content *content)
@@ -10,71 +23,34 @@ static vmsim_request_t request_for(const struct event_context *context, const st
     const bool has_hint = where->kind == ADDRESS_ANYWHERE || where->kind == ADDRESS_HINTED;
     return (vmsim_request_t){
         .query = {.size = replay_space_round(context->space, event->extent.length),
-                  .align = replay_space_round(context->space, bit_u64(where->align_log2)),
-                  .high = where->below_2g ? LOW_MEMORY_END : UINT64_MAX},
+                  .align = replay_space_round(context->space, bit_u64(where->align_log2))},
         .hint = has_hint && !context->options->ignore_hints ? where->address : 0,
         .offset = replay_space_round(context->space, content->offset),
-        .kind = content->kind,
+        .kind =
+            is_shared_memory(context->space, event, content) ? VMSIM_KIND_SHARED : content->kind,
     };
 }
 
-static void count_failure(const struct event_context *context, const struct address_request *where,
-                          uint64_t size)
-{
-    count_one(context, METRIC_FAILED_PLACEMENTS);
-    if (space_stats_free_bytes(&context->space->stats, where->below_2g) >= size) {
-        count_one(context, METRIC_FAILED_BY_FRAGMENTATION);
-    }
-}
-
-/* `location` is left as it is if there is no room. */
-static vmsim_status_t ask_policy(const struct event_context *context,
-                                 const struct address_request *where,
-                                 const vmsim_request_t *request, struct block_location *location)
-{
-    const struct replay_options *options = context->options;
-    vmsim_placed_t placed = {.event = context->metrics->of[METRIC_EVENTS].whole,
-                             .size = request->query.size};
-    if (options->validate) {
-        infer_mmap_base(context, where, request);
-    }
-    const vmsim_status_t status =
-        placer_choose(context->space->vm->root, NULL, request, &placed.address);
-    if (status != VMSIM_OK && status != VMSIM_NO_SPACE) {
-        return status;
-    }
-    placed.failed = status == VMSIM_NO_SPACE;
-    placed.address = placed.failed ? 0 : placed.address;
-    count_one(context, METRIC_PLACEMENTS);
-    if (options->observer.placed) {
-        options->observer.placed(options->observer.context, &placed);
-    }
-    if (options->validate && !placed.failed && placed.address == where->recorded) {
-        count_one(context, METRIC_MATCHED_ADDRESSES);
-    }
-    if (options->validate && replay_space_is_free(context->space, where->recorded, placed.size)) {
-        *location =
-            (struct block_location){.base = where->recorded, .size = placed.size, .placed = true};
-    } else if (placed.failed) {
-        count_failure(context, where, placed.size);
-    } else {
-        *location =
-            (struct block_location){.base = placed.address, .size = placed.size, .placed = true};
-    }
-    return VMSIM_OK;
-}
-
 /* Where the program asks for the block in this run. False if its anchor found no room. */
-static bool find_wanted(const struct replay_space *space, const struct address_request *where,
+static bool find_wanted(struct replay_space *space, const struct event *event,
                         struct block_location *wanted)
 {
+    const struct address_request *where = &event->where;
+    const uint64_t page = core_page_size(space->vm->core);
+    if (where->kind == ADDRESS_FIXED && event->kind == EVENT_MAP) {
+        wanted->base = exec_block_address(&space->layout, event, page);
+        return true;
+    }
     if (where->kind != ADDRESS_ANCHORED && where->kind != ADDRESS_NEAR) {
         wanted->base = replay_space_round(space, where->address);
         return true;
     }
     const struct block_location *anchor = &space->blocks[where->anchor];
-    /* A negative distance wraps round, and so does the sum. */
-    wanted->base = anchor->base + replay_space_round(space, (uint64_t)where->distance);
+    /* A negative distance wraps round, and so does the sum. A stack grows by whole pages. */
+    const uint64_t distance = (uint64_t)where->distance;
+    wanted->base =
+        anchor->base + (event->content.flags & CONTENT_GROWTH ? align_down(distance, page)
+                                                              : align_up(distance, page));
     wanted->placed = anchor->placed;
     return anchor->size != 0;
 }
@@ -95,10 +71,10 @@ static bool collides(const struct replay_space *space, struct block_location wan
 }
 
 static vmsim_status_t place_fixed(const struct event_context *context, const struct event *event,
-                                  const vmsim_request_t *request, struct block_location *location)
+                                  vmsim_request_t *request, struct block_location *location)
 {
     struct block_location wanted = {.size = request->query.size};
-    if (!find_wanted(context->space, &event->where, &wanted)) {
+    if (!find_wanted(context->space, event, &wanted)) {
         *context->skipped = true;
         return VMSIM_OK;
     }
@@ -114,16 +90,27 @@ static vmsim_status_t place_fixed(const struct event_context *context, const str
     return status;
 }
 
-static vmsim_status_t place_hinted(const struct event_context *context,
-                                   const struct address_request *where, vmsim_request_t *request,
-                                   struct block_location *location)
+static bool grants_hint(const struct event_context *context, const struct address_request *where,
+                        struct block_location wanted)
 {
+    const struct replay_space *space = context->space;
+    /* Under `validate`, a hint that the recording's kernel refused must not move the block. */
+    if (context->options->validate && where->kind != ADDRESS_HINTED &&
+        wanted.base != where->recorded) {
+        return false;
+    }
+    return replay_space_is_free(space, wanted.base, wanted.size) &&
+           layout_allows_hint(&space->layout, space->vm, location_range(wanted)) &&
+           (!wants_low_memory(space, where) || location_range(wanted).end <= LOW_MEMORY_END);
+}
+
+static vmsim_status_t place_hinted(const struct event_context *context, const struct event *event,
+                                   vmsim_request_t *request, struct block_location *location)
+{
+    const struct address_request *where = &event->where;
     struct block_location wanted = {.size = request->query.size};
-    if (find_wanted(context->space, where, &wanted)) {
-        /* Under `validate`, a hint that the recording's kernel refused must not move the block. */
-        const bool strays = context->options->validate && where->kind == ADDRESS_NEAR &&
-                            wanted.base != where->recorded;
-        if (!strays && replay_space_is_free(context->space, wanted.base, wanted.size)) {
+    if (find_wanted(context->space, event, &wanted)) {
+        if (grants_hint(context, where, wanted)) {
             count_one(context, METRIC_HONOURED_HINTS);
             *location = wanted;
             return VMSIM_OK;
@@ -133,18 +120,42 @@ static vmsim_status_t place_hinted(const struct event_context *context,
     return ask_policy(context, where, request, location);
 }
 
+/* A hint that the recording refused is tried again only if it was too high for that kernel. */
+static bool has_usable_hint(const struct event *event)
+{
+    const struct address_request *where = &event->where;
+    if (where->kind == ADDRESS_ANYWHERE) {
+        return where->address != 0 && !where->below_2g &&
+               hint_was_out_of_reach(where->address, event->extent.length, where->recorded);
+    }
+    return where->kind == ADDRESS_HINTED || where->kind == ADDRESS_NEAR;
+}
+
+/* The layout is drawn at the first block, because the space's settings come before that. */
+static void prepare_layout(const struct event_context *context, const struct content *content)
+{
+    struct replay_space *space = context->space;
+    if (!space->layout.rules) {
+        layout_begin(&space->layout, space->vm, space->kernel, space->settings,
+                     context->options->validate);
+    }
+    if (content->flags & CONTENT_GROWSDOWN) {
+        layout_expect_guard_gaps(space->vm);
+    }
+}
+
 vmsim_status_t find_location(const struct event_context *context, const struct event *event,
                              const struct content *content, struct block_location *location)
 {
     const struct address_request *where = &event->where;
     vmsim_request_t request = request_for(context, event, content);
     *location = (struct block_location){0};
+    prepare_layout(context, content);
     if (where->kind == ADDRESS_FIXED || where->kind == ADDRESS_ANCHORED) {
         return place_fixed(context, event, &request, location);
     }
-    const bool hinted = where->kind == ADDRESS_HINTED || where->kind == ADDRESS_NEAR;
-    return hinted && !context->options->ignore_hints
-               ? place_hinted(context, where, &request, location)
+    return !context->options->ignore_hints && has_usable_hint(event)
+               ? place_hinted(context, event, &request, location)
                : ask_policy(context, where, &request, location);
 }
 

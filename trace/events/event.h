@@ -182,6 +182,17 @@ struct trim {
 };
 
 /*
+ * For a block that exec mapped: the spans, in TRACE_PAGEs, of the blocks from this one on that have
+ * its own role, the loader's and the executable's.
+ */
+struct exec_images {
+    uint64_t zero; /* shares its place with trim.align, so the block reads as untrimmed */
+    uint32_t own_pages;
+    uint32_t loader_pages;
+    uint32_t executable_pages;
+};
+
+/*
  * An EVENT_REFUSED of length 0 is a call that asked for no block, and so must have met a limit, or
  * one whose size the input does not show. That of a mremap has its `source`, if that is known.
  */
@@ -208,6 +219,7 @@ struct event {
     union {
         struct trim trim;
         struct extent source;
+        struct exec_images images; /* of a map with one of exec's roles */
         uint32_t parent;
         struct setting_change setting;
     };

@@ -1,5 +1,6 @@
 #include "trace/events/memory_calls.h"
 
+#include "trace/events/exec_images.h"
 #include "trace/events/failed_calls.h"
 #include "trace/events/requests.h"
 #include "trace/events/trimming.h"
@@ -51,6 +52,8 @@ static void on_mmap(struct call_context *context, const struct call *call, struc
     };
     if (trimming.trim.align != 0) {
         emit_unmap(context, range);
+    } else if (call->role != ROLE_NONE) {
+        event.images = measure_exec_images(queue, call);
     }
     const uint32_t block = emit_new_block(context, trimming.kept, &event);
     if (block != NO_BLOCK) {

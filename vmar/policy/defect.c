@@ -10,7 +10,10 @@ static const char *param_defect(const vmsim_policy_param_t *param)
     if (strcmp(param->name, "guard") == 0) {
         return "has a parameter called guard, a name that is taken";
     }
-    return param->initial > param->maximum ? "has a parameter that starts above its maximum" : NULL;
+    const bool automatic = param->initial == VMSIM_POLICY_AUTO && !param->words;
+    return param->initial > param->maximum && !automatic
+               ? "has a parameter that starts above its maximum"
+               : NULL;
 }
 
 const char *policy_defect(const vmsim_policy_t *policy)

@@ -1,7 +1,7 @@
 /*
- * Linux's placement: top-down from a base that is randomised once for each region, with
- * large mappings moved up to a huge-page boundary. When nothing fits below the base it goes
- * bottom-up.
+ * Linux's placement: top-down from a random base, with large mappings moved up to a huge-page
+ * boundary. When nothing fits below the base it goes bottom-up. In a replay, the model of Linux
+ * gives it the base. Otherwise it draws one for each region, as x86 would.
  */
 #include "base/arith.h"
 #include "vmar/policy/builtin.h"
@@ -13,6 +13,8 @@ enum thp_rule { THP_MULTIPLES, THP_ALL, THP_OFF };
 enum { FOUR_LEVEL_BITS = 48 };
 #define FOUR_LEVEL_TOP (UINT64_C(1) << 47)
 
+enum { X86_BITS = 28, X86_COMPAT_BITS = 8 };
+
 struct linux_state {
     uint64_t drawn_base; /* 0 until one is needed */
 };
@@ -20,6 +22,24 @@ struct linux_state {
 static bool is_32_bit(const vmsim_view_t *view)
 {
     return view->address_bits <= 32;
+}
+
+/* The model has already taken the parameters into account. */
+static uint64_t random_bits(const vmsim_view_t *view)
+{
+    if (view->kernel->random_bits != 0) {
+        return view->kernel->random_bits;
+    }
+    const uint64_t bits = view->params[is_32_bit(view) ? LINUX_COMPAT_BITS : LINUX_BITS];
+    if (bits != VMSIM_POLICY_AUTO) {
+        return bits;
+    }
+    return is_32_bit(view) ? X86_COMPAT_BITS : X86_BITS;
+}
+
+static uint64_t huge_page_size(const vmsim_view_t *view)
+{
+    return view->kernel->huge_page_size != 0 ? view->kernel->huge_page_size : view->huge_page_size;
 }
 
 /*
@@ -32,15 +52,15 @@ static uint64_t draw_base(const vmsim_view_t *view)
     const uint64_t top = stay_low ? min_u64(view->high, FOUR_LEVEL_TOP) : view->high;
     const uint64_t extent = bit_u64(highest_bit(top - view->low - 1) + 1);
     const uint64_t stack_reserve = min_u64(is_32_bit(view) ? 128 * MIB : 16 * GIB, extent / 32);
-    const uint64_t bits = view->params[is_32_bit(view) ? LINUX_COMPAT_BITS : LINUX_BITS];
-    const uint64_t choices = min_u64(UINT64_C(1) << bits, extent / 8 / view->page_size);
+    const uint64_t choices =
+        min_u64(UINT64_C(1) << random_bits(view), extent / 8 / view->page_size);
     return top - align_down(stack_reserve, view->page_size) -
            vmsim_random_below(view, choices) * view->page_size;
 }
 
 static bool wants_huge_alignment(const vmsim_view_t *view, const vmsim_request_t *request)
 {
-    const uint64_t huge = view->huge_page_size;
+    const uint64_t huge = huge_page_size(view);
     const uint64_t size = request->query.size;
     if (view->params[LINUX_THP] == THP_ALL) {
         return size >= huge;
@@ -55,31 +75,55 @@ static bool wants_huge_alignment(const vmsim_view_t *view, const vmsim_request_t
     return request->kind == VMSIM_KIND_ANONYMOUS && request->hint == 0 && is_aligned(size, huge);
 }
 
+static bool search_down(const vmsim_view_t *view, vmsim_query_t query, uint64_t *address)
+{
+    for (vmsim_fit_t fit; vmsim_highest_fit(view, &query, &fit);) {
+        query.high = vmsim_stack_gap_start(view, fit.address);
+        if (fit.address + query.size <= query.high) {
+            *address = fit.address;
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool search_up(const vmsim_view_t *view, vmsim_query_t query, uint64_t *address)
+{
+    for (vmsim_fit_t fit; vmsim_lowest_fit(view, &query, &fit); query.low = fit.gap.end) {
+        if (fit.address + query.size <= vmsim_stack_gap_start(view, fit.address)) {
+            *address = fit.address;
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool search(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t base,
                    uint64_t *address)
 {
-    vmsim_query_t below_base = *query;
-    below_base.high = min_u64(query->high, base);
-    vmsim_fit_t fit;
-    if (!vmsim_highest_fit(view, &below_base, &fit) && !vmsim_lowest_fit(view, query, &fit)) {
-        return false;
+    vmsim_query_t down = *query;
+    down.high = min_u64(query->high, base);
+    if (!view->kernel->bottom_up && search_down(view, down, address)) {
+        return true;
     }
-    *address = fit.address;
-    return true;
+    vmsim_query_t up = *query;
+    up.low = max_u64(query->low, view->kernel->upward_base);
+    return search_up(view, up, address);
 }
 
-/* Finds room for an extra huge page, then moves up: by a whole one if already in step. */
+/* Finds room for an extra huge page, then moves up: top-down, by a whole one if already in step. */
 static bool search_padded(const vmsim_view_t *view, const vmsim_request_t *request, uint64_t base,
                           uint64_t *address)
 {
-    const uint64_t huge = view->huge_page_size;
+    const uint64_t huge = huge_page_size(view);
     vmsim_query_t padded = request->query;
     padded.size += huge;
     if (!search(view, &padded, base, address)) {
         return false;
     }
     const uint64_t phase = request->kind == VMSIM_KIND_FILE ? request->offset : 0;
-    *address += huge - ((*address - phase) & (huge - 1));
+    const uint64_t step = (phase - *address) & (huge - 1);
+    *address += step == 0 && !view->kernel->bottom_up ? huge : step;
     return is_aligned(*address, request->query.align);
 }
 
@@ -101,7 +145,12 @@ static uint64_t base_of(struct linux_state *state, const vmsim_view_t *view)
 static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_request_t *request,
                              uint64_t *address)
 {
-    const uint64_t base = base_of(state, view);
+    const uint64_t window_end = view->kernel->window_end;
+    uint64_t base = base_of(state, view);
+    /* A hint above the default window moves the base up by all that lies above the window. */
+    if (window_end != 0 && request->hint > window_end && view->high > window_end) {
+        base = saturating_add(base, view->high - window_end);
+    }
     if (wants_huge_alignment(view, request) && search_padded(view, request, base, address)) {
         return VMSIM_OK;
     }
@@ -114,7 +163,8 @@ static const char *const thp_words[] = {
 static const vmsim_policy_param_t params[] = {
     [LINUX_THP] = {"thp", "Which large mappings get huge-page alignment", THP_MULTIPLES, THP_OFF,
                    thp_words},
-    [LINUX_BITS] = {"bits", "Random bits in the base (vm.mmap_rnd_bits)", 28, 32, NULL},
+    [LINUX_BITS] = {"bits", "Random bits in the base (vm.mmap_rnd_bits); auto goes by --arch",
+                    VMSIM_POLICY_AUTO, 33, NULL},
     [LINUX_COMPAT_BITS] = {"compat_bits", "The same in a 32-bit space", 8, 16, NULL},
     [LINUX_BASE] = {"base", "An address to use as the base; 0 draws one", 0, UINT64_MAX, NULL},
 };

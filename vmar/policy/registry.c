@@ -35,7 +35,8 @@ bool vmsim_policy_config_is_valid(const vmsim_policy_config_t *config)
         return false;
     }
     for (size_t i = 0; i < config->policy->param_count; i++) {
-        if (config->params[i] > config->policy->params[i].maximum) {
+        const vmsim_policy_param_t *param = &config->policy->params[i];
+        if (config->params[i] > param->maximum && config->params[i] != param->initial) {
             return false;
         }
     }
@@ -83,6 +84,11 @@ static bool parse_value(const vmsim_policy_param_t *param, struct word text, uin
                         struct message *error)
 {
     const struct value_range range = {.most = param->maximum, .words = param->words};
+    const bool takes_auto = param->initial > param->maximum;
+    if (takes_auto && word_is(text, "auto")) {
+        *value = VMSIM_POLICY_AUTO;
+        return true;
+    }
     if (parameters_value(text, range, value)) {
         return true;
     }
@@ -91,7 +97,8 @@ static bool parse_value(const vmsim_policy_param_t *param, struct word text, uin
         message_add(error, "choose from");
         message_add_words(error, range);
     } else {
-        message_add(error, "give 0 to %" PRIu64, param->maximum);
+        message_add(error, "give 0 to %" PRIu64 "%s", param->maximum,
+                    takes_auto ? ", or auto" : "");
     }
     return false;
 }
