@@ -220,7 +220,7 @@ TEST(a_heap_that_the_policy_has_walled_in_is_relocated)
     const struct outcome *o = replay_log("brk(NULL) = 0x10000\nbrk(0x12000) = 0x12000\n"
                                          "mmap(NULL, 4096, " RESERVE ") = 0x7f0000000000\n"
                                          "brk(0x14000) = 0x14000\n",
-                                         first_fit);
+                                         (struct trial){.recorded_layout = true});
     expect_placement(o, 1, BOTTOM + 3 * PAGE, 4 * PAGE);
     EXPECT_FIGURE(o, RELOCATED, 1);
     EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, 5 * PAGE);
@@ -474,10 +474,12 @@ TEST(a_hole_still_belongs_to_its_block_between_two_refills)
 
 TEST(a_heap_with_nowhere_to_go_has_failed_but_not_moved)
 {
+    struct trial trial = within(16);
+    trial.recorded_layout = true;
     const struct outcome *o =
         replay_log("brk(NULL) = 0x10000\nbrk(0x11000) = 0x11000\n"
                    "mmap(NULL, 4096, " RESERVE ") = 0x7f0000000000\nbrk(0x200000) = 0x200000\n",
-                   within(16));
+                   trial);
     EXPECT_FIGURE(o, FAILED_PLACEMENTS, 1);
     EXPECT_FIGURE(o, RELOCATED, 0);
 }

@@ -43,6 +43,7 @@ static void set_trial(vmsim_sweep_t *sweep, const struct trial *trial)
     set_option(sweep, "validate", trial->validate ? "on" : "off");
     set_option(sweep, "strict", trial->strict ? "on" : "off");
     set_option(sweep, "hints", trial->ignore_hints ? "ignore" : "honour");
+    set_option(sweep, "layout", trial->recorded_layout ? "recorded" : "fresh");
     if (trial->placement_range.end) {
         set_option(sweep, "range", "%" PRIu64 "-%" PRIu64, trial->placement_range.start,
                    trial->placement_range.end);

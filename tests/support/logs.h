@@ -31,6 +31,7 @@ struct trial {
     bool validate;
     bool ignore_hints;
     bool strict;
+    bool recorded_layout;
 };
 
 struct outcome {
