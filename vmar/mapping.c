@@ -1,4 +1,5 @@
 /* Mappings: map, unmap and protect, with the splitting and merging that they cause. */
+#include "vmar/explicit.h"
 #include "vmar/tree.h"
 
 #include <assert.h>
@@ -53,13 +54,14 @@ static struct mapping *take_mapping(struct pool *pool, struct vmo *vmo)
 }
 
 /* Makes a mapping that was reserved, and inserts it before the cursor. */
-static void insert_mapping(struct vmar *region, struct range_cursor *cursor, vmsim_range_t range,
-                           const struct backing *backing)
+static struct mapping *insert_mapping(struct vmar *region, struct range_cursor *cursor,
+                                      vmsim_range_t range, const struct backing *backing)
 {
     struct mapping *mapping = take_mapping(region->children.pool, backing->vmo);
-    *mapping = (struct mapping){{range, region, CHILD_MAPPING}, *backing};
+    *mapping = (struct mapping){{range, region, CHILD_MAPPING, 0}, *backing};
     range_index_insert(&region->children, cursor, range, &mapping->child);
     region->space->mappings++;
+    return mapping;
 }
 
 void mapping_free(struct mapping *mapping)
@@ -86,11 +88,12 @@ static void resize_mapping(struct range_cursor *cursor, vmsim_range_t range)
 }
 
 /*
- * Cuts `hole`, which may be empty, out of the middle of the mapping at the cursor.
+ * Cuts `hole`, which may be empty, out of the middle of the mapping at the cursor. Returns the new
+ * one.
  *
  *     [ mapping            ]   ->   [ mapping ] hole [ new ]
  */
-static void split_mapping(struct range_cursor *cursor, vmsim_range_t hole)
+static struct mapping *split_mapping(struct range_cursor *cursor, vmsim_range_t hole)
 {
     const struct mapping *mapping = as_mapping(item_at(cursor));
     struct vmar *region = mapping->child.parent;
@@ -98,7 +101,10 @@ static void split_mapping(struct range_cursor *cursor, vmsim_range_t hole)
     const struct backing upper = backing_at(mapping, hole.end);
     resize_mapping(cursor, (vmsim_range_t){whole.start, hole.start});
     range_index_next(&region->children, cursor);
-    insert_mapping(region, cursor, (vmsim_range_t){hole.end, whole.end}, &upper);
+    struct mapping *added =
+        insert_mapping(region, cursor, (vmsim_range_t){hole.end, whole.end}, &upper);
+    added->child.label = mapping->child.label;
+    return added;
 }
 
 static bool same_backing(const struct backing *a, const struct backing *b)
@@ -161,26 +167,29 @@ static void merge_at(struct vmar *region, uint64_t boundary)
     }
 }
 
-/* Maps a free range. The cursor and `has_next` come from a seek to its start. */
-static void fill_gap(struct vmar *region, struct range_cursor *cursor, bool has_next,
-                     vmsim_range_t range, const struct backing *backing)
+/*
+ * Maps a free range, joining the neighbours that `joins` names. The cursor and `has_next` come from
+ * a seek to its start. Returns the mapping that covers the range.
+ */
+static struct mapping *fill_gap(struct vmar *region, struct range_cursor *cursor, bool has_next,
+                                vmsim_range_t range, const struct backing *backing, uint32_t joins)
 {
     const vmsim_range_t gap = region_gap_at(region, cursor, has_next);
-    const bool below = joins_previous(region, cursor, range.start, backing);
-    if (has_next && joins_next(cursor, range, backing)) {
+    if (joins & JOIN_ABOVE) {
         resize_mapping(cursor, (vmsim_range_t){range.start, range_at(cursor).end});
-        if (below) {
+        if (joins & JOIN_BELOW) {
             merge_into_previous(region, cursor);
         }
-    } else if (below) {
+    } else if (joins & JOIN_BELOW) {
         range_index_prev(&region->children, cursor);
         resize_mapping(cursor, (vmsim_range_t){range_at(cursor).start, range.end});
-    } else {
-        insert_mapping(region, cursor, range, backing);
     }
+    struct mapping *mapping =
+        joins ? as_mapping(item_at(cursor)) : insert_mapping(region, cursor, range, backing);
     region->space->mapped_bytes += range_size(range);
     region->space->accessible_bytes += accessible_size(backing, range);
     region_taken(region, range, gap);
+    return mapping;
 }
 
 static bool splits_child(const struct range_cursor *cursor, vmsim_range_t range)
@@ -263,7 +272,10 @@ vmsim_status_t vmar_map(struct vmar *region, vmsim_range_t range, const struct b
         clear_range(region, &cursor, range);
         has_next = range_index_seek(&region->children, range.start, &cursor);
     }
-    fill_gap(region, &cursor, has_next, range, backing);
+    const uint32_t joins =
+        (joins_previous(region, &cursor, range.start, backing) ? JOIN_BELOW : 0) |
+        (has_next && joins_next(&cursor, range, backing) ? JOIN_ABOVE : 0);
+    fill_gap(region, &cursor, has_next, range, backing, joins);
     return VMSIM_OK;
 }
 
@@ -292,6 +304,14 @@ static struct backing changed(struct backing backing, const vmsim_change_t *chan
     backing.max_prot &= ~change->never;
     backing.tag = (backing.tag & ~change->tag_mask) | (change->tag & change->tag_mask);
     return backing;
+}
+
+static void set_backing(struct mapping *mapping, struct backing backing)
+{
+    struct space *space = mapping->child.parent->space;
+    space->accessible_bytes -= accessible_size(&mapping->backing, mapping->child.range);
+    mapping->backing = backing;
+    space->accessible_bytes += accessible_size(&mapping->backing, mapping->child.range);
 }
 
 static bool is_affected(const struct mapping *mapping, const vmsim_change_t *change)
@@ -378,9 +398,7 @@ vmsim_status_t vmar_change(struct vmar *region, vmsim_range_t range, const vmsim
     }
     vmsim_range_t rest = range;
     for (struct mapping *mapping; (mapping = first_in(region, rest));) {
-        region->space->accessible_bytes -= accessible_size(&mapping->backing, mapping->child.range);
-        mapping->backing = changed(mapping->backing, change);
-        region->space->accessible_bytes += accessible_size(&mapping->backing, mapping->child.range);
+        set_backing(mapping, changed(mapping->backing, change));
         rest.start = mapping->child.range.end;
         merge_at(mapping->child.parent, mapping->child.range.start);
     }
@@ -388,4 +406,87 @@ vmsim_status_t vmar_change(struct vmar *region, vmsim_range_t range, const vmsim
     mmu_restrict(&region->space->mmu, range,
                  changed((struct backing){.prot = VMSIM_PROT_ALL}, change).prot);
     return VMSIM_OK;
+}
+
+static struct mapping *mapping_or_null(struct vmar_child *child)
+{
+    return child->kind == CHILD_MAPPING ? as_mapping(child) : NULL;
+}
+
+/* The cursor and `has_next` come from a seek to the range's start. The range counts as free. */
+static struct neighbours neighbours_at(const struct vmar *region, const struct range_cursor *cursor,
+                                       bool has_next, vmsim_range_t range)
+{
+    struct neighbours near = {NULL, NULL};
+    vmsim_range_t below;
+    void *item;
+    if (range_index_peek_back(&region->children, cursor, &below, &item) &&
+        below.end == range.start) {
+        near.below = mapping_or_null(item);
+    }
+    if (has_next && range_at(cursor).start == range.end) {
+        near.above = mapping_or_null(item_at(cursor));
+    }
+    return near;
+}
+
+struct neighbours vmar_neighbours(const struct vmar *region, vmsim_range_t range)
+{
+    struct range_cursor cursor;
+    const bool found = range_index_seek(&region->children, range.start, &cursor);
+    struct neighbours near = neighbours_at(region, &cursor, found, range);
+    if (found && range_at(&cursor).start == range.start &&
+        range_index_next(&region->children, &cursor) && range_at(&cursor).start == range.end) {
+        near.above = mapping_or_null(item_at(&cursor));
+    }
+    return near;
+}
+
+void vmar_find_vacancy(struct vmar *region, vmsim_range_t range, struct vacancy *vacancy)
+{
+    assert(region_accepts(region, range));
+    vacancy->region = region;
+    vacancy->range = range;
+    vacancy->has_next = range_index_seek(&region->children, range.start, &vacancy->cursor);
+    assert(!vacancy->has_next || range_at(&vacancy->cursor).start >= range.end);
+    vacancy->near = neighbours_at(region, &vacancy->cursor, vacancy->has_next, range);
+}
+
+struct mapping *vmar_fill_vacancy(struct vacancy *vacancy, const struct backing *backing,
+                                  uint32_t joins)
+{
+    return reserve_mappings(vacancy->region, joins ? 0 : 1)
+               ? fill_gap(vacancy->region, &vacancy->cursor, vacancy->has_next, vacancy->range,
+                          backing, joins)
+               : NULL;
+}
+
+struct mapping *vmar_split(struct mapping *mapping, uint64_t address)
+{
+    struct vmar *region = mapping->child.parent;
+    assert(mapping->child.range.start < address && address < mapping->child.range.end);
+    if (!reserve_mappings(region, 1)) {
+        return NULL;
+    }
+    struct range_cursor cursor;
+    range_index_seek(&region->children, address, &cursor);
+    return split_mapping(&cursor, (vmsim_range_t){address, address});
+}
+
+void vmar_join(struct mapping *lower, struct mapping *upper)
+{
+    assert(lower->child.range.end == upper->child.range.start &&
+           mapping_continues(lower, &upper->backing));
+    struct range_cursor cursor;
+    range_index_seek(&lower->child.parent->children, upper->child.range.start, &cursor);
+    merge_into_previous(lower->child.parent, &cursor);
+}
+
+void vmar_set_protection(struct mapping *mapping, vmsim_prot_t prot)
+{
+    assert((prot & ~mapping->backing.max_prot) == 0);
+    struct backing backing = mapping->backing;
+    backing.prot = prot;
+    set_backing(mapping, backing);
+    mmu_restrict(&mapping->child.parent->space->mmu, mapping->child.range, prot);
 }

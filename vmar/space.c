@@ -1,5 +1,6 @@
 #include "vmar/space.h"
 
+#include "vmar/explicit.h"
 #include "vmar/placer.h"
 #include "vmar/tree.h"
 
@@ -72,7 +73,14 @@ void space_destroy(struct space *space)
 static vmsim_status_t copy_child(struct vmar_child *child, struct vmar **target)
 {
     if (child->kind == CHILD_MAPPING) {
-        return vmar_map(*target, child->range, &as_mapping(child)->backing, OVERLAP_REFUSE);
+        struct vacancy vacancy;
+        vmar_find_vacancy(*target, child->range, &vacancy);
+        struct mapping *copy = vmar_fill_vacancy(&vacancy, &as_mapping(child)->backing, 0);
+        if (!copy) {
+            return VMSIM_NO_MEMORY;
+        }
+        copy->child.label = child->label;
+        return VMSIM_OK;
     }
     return vmar_create(*target, child->range, as_region(child)->options, target);
 }

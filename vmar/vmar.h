@@ -25,6 +25,7 @@ struct vmar_child {
     vmsim_range_t range;
     struct vmar *parent; /* null for a root, and for a destroyed region */
     enum child_kind kind;
+    uint32_t label; /* for users of vmar/explicit.h. Splits and forks copy it */
 };
 
 struct vmar_options {

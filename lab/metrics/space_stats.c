@@ -72,7 +72,8 @@ vmsim_sample_t space_stats_sample(const struct space_stats *stats)
         .span_bytes = placed_set_span(&stats->placed),
         .largest_hole_bytes = largest_hole(space),
         .page_table_bound_bytes = stats->accessible.tables * page_size,
-        .page_table_bytes = space->mmu.tables.tables * page_size,
+        .page_table_bytes =
+            (stats->kernel_tables ? *stats->kernel_tables : space->mmu.tables.tables) * page_size,
     };
 }
 
@@ -89,8 +90,9 @@ void space_stats_update_peaks(struct space_stats *stats, struct metrics *metrics
                stats->accessible.tables * core_page_size(space->core));
     /* The value is kept, but only a touch marks this figure as known. */
     struct figure *tables = &metrics->of[METRIC_PEAK_PAGE_TABLE_BYTES];
-    tables->whole =
-        max_u64(tables->whole, space->mmu.tables.peak_tables * core_page_size(space->core));
+    tables->whole = max_u64(tables->whole, (stats->kernel_tables ? *stats->kernel_tables
+                                                                 : space->mmu.tables.peak_tables) *
+                                               core_page_size(space->core));
     /* Only a new mapping can make the figures below worse. */
     if (!stats->grown) {
         return;

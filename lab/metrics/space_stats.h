@@ -15,6 +15,8 @@
 
 struct space_stats {
     const struct space *space;
+    const uint64_t
+        *kernel_tables; /* a model's count of page tables, or null for the engine's own */
     struct placed_set placed;
     struct table_bound accessible;
     uint64_t used_bytes;     /* mapped within the placement range */

@@ -36,22 +36,71 @@ static vmsim_status_t overlay(struct replay_space *space, vmsim_range_t range,
     return status;
 }
 
+static vmsim_status_t change_range(struct replay_space *space, const struct event *event,
+                                   vmsim_range_t range)
+{
+    const struct content *content = &event->content;
+    if (event->kind == EVENT_PROTECT) {
+        return replay_space_protect(
+            space,
+            event->denied ? mm_protected_before_refusal(&space->mm, range, content->prot) : range,
+            content->prot);
+    }
+    if (event->kind == EVENT_ADVISE) {
+        return replay_space_advise(
+            space,
+            event->denied ? mm_advised_before_refusal(&space->mm, range, content->advice) : range,
+            content);
+    }
+    assert(event->kind == EVENT_OVERLAY);
+    return overlay(space, range, content);
+}
+
+/* Makes the change on the parts that were gathered before this event's own. */
+static vmsim_status_t change_deferred(struct replay_space *space, const struct event *event,
+                                      vmsim_range_t range)
+{
+    struct event earlier = *event;
+    earlier.content.offset -= min_u64(event->content.offset, range_size(space->deferred));
+    space->deferred = (vmsim_range_t){0, 0};
+    return change_range(space, &earlier, range);
+}
+
+/*
+ * A call that spans blocks comes as an event for each. Linux's result depends on seeing the range
+ * whole, so the parts that are adjacent in this run are gathered, and changed together.
+ */
+static vmsim_status_t change_with_neighbours(struct replay_space *space, const struct event *event,
+                                             vmsim_range_t range)
+{
+    const vmsim_range_t deferred = space->deferred;
+    const bool adjoins = !range_is_empty(deferred) && deferred.end == range.start;
+    if (adjoins) {
+        range.start = deferred.start;
+    } else if (!range_is_empty(deferred)) {
+        const vmsim_status_t status = change_deferred(space, event, deferred);
+        if (status != VMSIM_OK) {
+            return status;
+        }
+    }
+    if (event->has_more) {
+        space->deferred = range;
+        return VMSIM_OK;
+    }
+    return adjoins ? change_deferred(space, event, range) : change_range(space, event, range);
+}
+
 vmsim_status_t replay_change(const struct event_context *context, const struct event *event)
 {
     struct replay_space *space = context->space;
     const vmsim_range_t range = replay_space_locate(space, &event->extent);
     *context->skipped |= event->extent.offset >= space->blocks[event->extent.block].size;
     switch (event->kind) {
-    case EVENT_OVERLAY:
-        return overlay(space, range, &event->content);
-    case EVENT_PROTECT:
-        return replay_space_protect(space, range, event->content.prot);
-    case EVENT_ADVISE:
-        return replay_space_discard(space, range);
     case EVENT_TRIM:
         return trim(space, event);
-    default:
-        assert(event->kind == EVENT_UNMAP);
+    case EVENT_UNMAP:
         return replay_space_unmap(space, range);
+    default:
+        return change_with_neighbours(space, event, range);
     }
 }

@@ -23,7 +23,7 @@ void vmsim_final_space_visit(const vmsim_final_space_t *space, vmsim_final_mappi
             .range = mapping->child.range,
             .prot = backing->prot,
             .shared = (backing->flags & BACKING_SHARED) != 0,
-            .offset = backing->offset,
+            .offset = backing->vmo ? backing->offset : 0,
             .object = backing->vmo ? backing->vmo->object.koid : 0,
             .name = backing->vmo ? backing->vmo->object.name : "",
         };

@@ -4,111 +4,158 @@
 #include "lab/replay/touch.h"
 
 /* A remap in progress. */
-struct move {
-    vmsim_range_t source;
-    struct backing extension; /* what the pages that it gains will show. Holds a reference */
+struct remap {
+    const struct event_context *context;
+    const struct event *event;
+    vmsim_range_t source; /* empty for a second view of shared memory, which has an old size of 0 */
     struct block_location target;
 };
 
-/* A block that the policy placed may not grow out of the placement range. */
-static bool can_grow_in_place(const struct event_context *context, const struct event *event,
-                              const struct move *move, struct block_location grown)
+vmsim_status_t replay_join(const struct event_context *context, const struct event *event)
 {
-    const vmsim_range_t added = {move->source.end, location_range(grown).end};
-    if (range_is_empty(move->source) ||
+    struct replay_space *space = context->space;
+    const vmsim_range_t part = replay_space_locate(space, &event->extent);
+    const vmsim_range_t so_far = range_is_empty(space->deferred)
+                                     ? replay_space_locate(space, &event->source)
+                                     : space->deferred;
+    if (!range_is_empty(so_far) && so_far.end == part.start) {
+        space->deferred = (vmsim_range_t){so_far.start, part.end};
+        return VMSIM_OK;
+    }
+    return event->keeps_source ? VMSIM_OK : replay_space_unmap(space, part);
+}
+
+/* A block that the policy placed may not grow out of the placement range. */
+static bool can_grow_in_place(const struct remap *remap, struct block_location grown)
+{
+    const struct event *event = remap->event;
+    const struct replay_space *space = remap->context->space;
+    const vmsim_range_t added = {remap->source.end, location_range(grown).end};
+    if (range_is_empty(remap->source) || event->keeps_source ||
         (event->where.kind != ADDRESS_ANYWHERE && event->where.kind != ADDRESS_IN_PLACE) ||
-        (context->options->validate && grown.base != event->where.recorded && !event->heap)) {
+        (remap->context->options->validate && grown.base != event->where.recorded &&
+         !event->heap)) {
         return false;
     }
     return range_is_empty(added) ||
-           (replay_space_is_free(context->space, added.start, range_size(added)) &&
-            (!grown.placed || added.end <= context->space->vm->placement_range.end));
+           (replay_space_is_free(space, added.start, range_size(added)) &&
+            (!grown.placed || added.end <= space->vm->placement_range.end));
 }
 
-/* Maps the source's mappings again at the target, each as it is, and unmaps the source. */
-static vmsim_status_t move_mappings(struct replay_space *space, const struct move *move)
+/* brk adds plain writable memory, whatever the program has made of the pages below. */
+static vmsim_status_t add_to_heap(struct replay_space *space, vmsim_range_t added, bool placed)
 {
-    vmsim_status_t status = VMSIM_OK;
-    const uint64_t end = move->source.start + min_u64(range_size(move->source), move->target.size);
-    for (uint64_t from = move->source.start; from < end && status == VMSIM_OK;) {
-        const struct mapping *mapping = vmar_find_mapping(space->vm->root, from);
-        const struct backing backing = backing_at(mapping, from);
-        const uint64_t size = min_u64(mapping->child.range.end, end) - from;
-        const uint64_t to = move->target.base + (from - move->source.start);
-        status =
-            replay_space_map(space, (vmsim_range_t){to, to + size}, &backing, move->target.placed);
-        from += size;
-    }
+    struct backing backing;
+    const vmsim_status_t status = replay_space_backing(
+        space, &(struct content){.prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE}, &backing);
+    return status == VMSIM_OK ? replay_space_map(space, added, &backing, placed) : status;
+}
+
+static vmsim_status_t grow_in_place(const struct remap *remap)
+{
+    const vmsim_range_t added = {remap->source.end, location_range(remap->target).end};
+    return remap->event->heap
+               ? add_to_heap(remap->context->space, added, remap->target.placed)
+               : replay_space_expand(remap->context->space, added, remap->target.placed);
+}
+
+/*
+ * In Linux the source is one mapping. Under another policy it may be several, which each move as
+ * they are, and the last takes the pages that the block gains.
+ */
+static vmsim_status_t move_mappings(const struct remap *remap)
+{
+    struct replay_space *space = remap->context->space;
+    const vmsim_range_t target = location_range(remap->target);
+    const vmsim_range_t moved = {remap->source.start,
+                                 remap->source.start +
+                                     min_u64(range_size(remap->source), range_size(target))};
+    vmsim_status_t status;
+    uint64_t from = moved.start;
+    do {
+        const uint64_t end =
+            min_u64(vmar_find_mapping(space->vm->root, from)->child.range.end, moved.end);
+        const uint64_t to = target.start + (from - moved.start);
+        status = replay_space_move(
+            space, (vmsim_range_t){from, end},
+            (vmsim_range_t){to, end == moved.end ? target.end : to + (end - from)},
+            remap->event->keeps_source, remap->target.placed);
+        from = end;
+    } while (status == VMSIM_OK && from < moved.end);
     if (status == VMSIM_OK) {
-        status = move_touched_pages(space->vm, (vmsim_range_t){move->source.start, end},
-                                    move->target.base);
+        status = move_touched_pages(space->vm, moved, target.start);
     }
-    return status == VMSIM_OK ? replay_space_unmap(space, move->source) : status;
+    return status == VMSIM_OK && !remap->event->keeps_source
+               ? replay_space_unmap(space, remap->source)
+               : status;
 }
 
-/* Sets the target, and moves the source there. With no room, the target stays as the source. */
-static vmsim_status_t grow_or_move(const struct event_context *context, const struct event *event,
-                                   struct move *move)
+/* What the policy is told of a block that moves. */
+static struct content content_of(const struct remap *remap)
 {
-    const struct content content = {
-        .kind = move->extension.vmo ? VMSIM_KIND_FILE : VMSIM_KIND_ANONYMOUS,
-        .offset = move->extension.vmo ? move->extension.offset - range_size(move->source) : 0,
-    };
-    struct block_location location = move->target;
+    const struct mapping *first =
+        vmar_find_mapping(remap->context->space->vm->root, remap->source.start);
+    const struct backing backing = backing_at(first, remap->source.start);
+    return (struct content){.kind = backing.vmo ? VMSIM_KIND_FILE : VMSIM_KIND_ANONYMOUS,
+                            .offset = backing.vmo ? backing.offset : 0,
+                            .flags = backing.flags & VMA_SHMEM ? CONTENT_SHMEM : 0};
+}
+
+/* With no room, the target stays as it was. */
+static vmsim_status_t grow_or_move(struct remap *remap)
+{
+    const struct event_context *context = remap->context;
+    const struct event *event = remap->event;
+    struct block_location location = remap->target;
     location.size = replay_space_round(context->space, event->extent.length);
-    if (can_grow_in_place(context, event, move, location)) {
-        move->target = location;
-        return VMSIM_OK;
+    if (can_grow_in_place(remap, location)) {
+        remap->target = location;
+        return grow_in_place(remap);
     }
     if (event->where.kind == ADDRESS_IN_PLACE) {
         count_one(context, METRIC_FAILED_REMAPS);
         return VMSIM_OK;
     }
+    const struct content content = content_of(remap);
     const vmsim_status_t status = find_location(context, event, &content, &location);
     if (status != VMSIM_OK || location.size == 0) {
         return status;
     }
     context->metrics->of[METRIC_RELOCATED].whole += event->heap;
-    move->target = location;
-    return move_mappings(context->space, move);
+    remap->target = location;
+    return move_mappings(remap);
 }
 
-/* New pages continue the source's last mapping. A heap's are always plain writable memory. */
-static struct backing extension_of(const struct replay_space *space, const struct event *event,
-                                   vmsim_range_t source)
+/* It may not be, if the block found no room or a fork left it out. */
+static bool is_all_mapped(const struct replay_space *space, vmsim_range_t range)
 {
-    const struct mapping *last =
-        vmar_find_mapping(space->vm->root, source.end - (range_is_empty(source) ? 0 : 1));
-    if (event->heap || !last) {
-        return (struct backing){.prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE,
-                                .max_prot = VMSIM_PROT_ALL};
-    }
-    if (last->backing.vmo) {
-        object_retain(&last->backing.vmo->object);
-    }
-    return backing_at(last, source.end);
+    do {
+        const struct mapping *mapping = vmar_find_mapping(space->vm->root, range.start);
+        if (!mapping) {
+            return false;
+        }
+        range.start = mapping->child.range.end;
+    } while (range.start < range.end);
+    return true;
 }
 
 vmsim_status_t replay_remap(const struct event_context *context, const struct event *event)
 {
     struct replay_space *space = context->space;
     const struct block_location old = space->blocks[event->source.block];
-    if (event->source.offset >= old.size) {
+    struct remap remap = {context, event, replay_space_locate(space, &event->source), {0}};
+    if (!range_is_empty(space->deferred)) {
+        remap.source = space->deferred;
+    }
+    if (event->source.offset >= old.size || !is_all_mapped(space, remap.source)) {
         *context->skipped = true;
         return replay_space_set_block(space, event->extent.block, (struct block_location){0});
     }
-    struct move move = {.source = replay_space_locate(space, &event->source)};
-    move.source.end = event->keeps_source ? move.source.start : move.source.end;
-    move.extension = extension_of(space, event, move.source);
-    move.target =
-        (struct block_location){move.source.start, range_size(move.source), 0, old.placed};
-    vmsim_status_t status = grow_or_move(context, event, &move);
-    if (status == VMSIM_OK) {
-        const vmsim_range_t added = {move.target.base + range_size(move.source),
-                                     location_range(move.target).end};
-        status = replay_space_map(space, added, &move.extension, move.target.placed);
-    }
-    backing_release(&move.extension);
-    return status == VMSIM_OK ? replay_space_set_block(space, event->extent.block, move.target)
-                              : status;
+    remap.target = (struct block_location){
+        remap.source.start, event->keeps_source ? 0 : range_size(remap.source), 0, old.placed};
+    const vmsim_status_t status = grow_or_move(&remap);
+    return status == VMSIM_NO_MEMORY ||
+                   replay_space_set_block(space, event->extent.block, remap.target) != VMSIM_OK
+               ? VMSIM_NO_MEMORY
+               : status;
 }

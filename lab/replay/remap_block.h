@@ -4,6 +4,10 @@
 
 #include "lab/replay/event_context.h"
 
+/* Replays an EVENT_JOIN. A part that is not adjacent in this run cannot come along, and is
+ * unmapped. */
+vmsim_status_t replay_join(const struct event_context *context, const struct event *event);
+
 /* Replays an EVENT_REMAP. A block that can neither grow nor move keeps its old size and place. */
 vmsim_status_t replay_remap(const struct event_context *context, const struct event *event);
 

@@ -102,6 +102,7 @@ static void sample_space(struct replay *replay, struct replay_space *space)
 static void end_call(struct replay *replay)
 {
     if (replay->calling) {
+        replay->calling->deferred = (vmsim_range_t){0, 0};
         sample_space(replay, replay->calling);
     }
     replay->metrics.of[METRIC_SKIPPED_EVENTS].whole += replay->call_skipped;
@@ -180,7 +181,7 @@ static vmsim_status_t start_space(struct replay *replay, const struct event *eve
             replay->options.history, &space->stats,
             event->kind == EVENT_FORK ? replay->spaces[event->parent]->recorder : NULL);
     }
-    return VMSIM_OK;
+    return event->kind == EVENT_FORK ? replay_space_drop_unforked(space) : VMSIM_OK;
 }
 
 static void finish_space(struct replay *replay, const struct replay_space *space)
@@ -251,10 +252,7 @@ static vmsim_status_t play_call(struct replay *replay, const struct event *event
         count_one(&context, METRIC_UNKNOWN_RANGES);
         return VMSIM_OK;
     case EVENT_JOIN:
-        return event->keeps_source
-                   ? VMSIM_OK
-                   : replay_space_unmap(context.space,
-                                        replay_space_locate(context.space, &event->extent));
+        return replay_join(&context, event);
     case EVENT_REFUSED:
     case EVENT_NOTHING:
         return VMSIM_OK;

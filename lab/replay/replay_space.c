@@ -1,5 +1,7 @@
 #include "lab/replay/replay_space.h"
 
+#include "lab/linux/merge.h"
+
 #include <assert.h>
 #include <string.h>
 
@@ -8,6 +10,15 @@ enum { FIRST_BLOCK_CAPACITY = 64 };
 static struct pool *pool_of(const struct replay_space *space)
 {
     return &space->vm->core->pool;
+}
+
+/* Makes the model and the statistics agree with the settings. */
+static void apply_settings(struct replay_space *space)
+{
+    const bool is_linux = replay_space_is_linux(space);
+    space->mm.assumes_writes = is_linux && space->settings[SETTING_SHOWS_WRITES] == 0;
+    space->stats.kernel_tables =
+        is_linux && space->kernel->tables != TABLES_EAGER ? &space->mm.tables.count : NULL;
 }
 
 /* Takes over `vm`, and destroys it on failure. */
@@ -21,7 +32,9 @@ static vmsim_status_t wrap(struct space *vm, const struct linux_options *kernel,
     }
     (*space)->vm = vm;
     (*space)->kernel = kernel;
+    mm_init(&(*space)->mm, vm, kernel);
     space_stats_init(&(*space)->stats, vm);
+    apply_settings(*space);
     range_index_init(&(*space)->files, &vm->core->pool, RANGE_LOOK_UP_ONLY);
     return VMSIM_OK;
 }
@@ -65,7 +78,11 @@ static bool inherit(struct replay_space *child, const struct replay_space *paren
     }
     memcpy(child->settings, parent->settings, sizeof child->settings);
     child->layout = parent->layout;
-    return space_stats_copy(&child->stats, &parent->stats);
+    child->settings[SETTING_LOCK_ALL] = 0;
+    child->lacks_blocks = parent->lacks_blocks;
+    apply_settings(child);
+    return space_stats_copy(&child->stats, &parent->stats) &&
+           mm_inherit(&child->mm, &parent->mm) == VMSIM_OK;
 }
 
 vmsim_status_t replay_space_fork(const struct replay_space *parent, struct replay_space **child)
@@ -113,6 +130,7 @@ void replay_space_destroy(struct replay_space *space)
     }
     close_files(space, (vmsim_range_t){0, RANGE_LIMIT});
     space_stats_destroy(&space->stats);
+    mm_destroy(&space->mm);
     tlb_model_close(&space->tlb, pool);
     space_destroy(space->vm);
     pool_free(pool, space->blocks, space->block_capacity * sizeof *space->blocks);
@@ -180,13 +198,13 @@ vmsim_status_t replay_space_backing(struct replay_space *space, const struct con
 {
     *backing = (struct backing){
         .prot = content->prot, .max_prot = VMSIM_PROT_ALL, .tag = content->merge_key};
+    backing->flags =
+        vma_flags_for(content) & (replay_space_is_linux(space) ? UINT32_MAX : BACKING_SHARED);
     vmsim_status_t status = VMSIM_OK;
     if (content->kind == VMSIM_KIND_FILE) {
         backing->offset = replay_space_round(space, content->offset);
-        backing->flags = content->shared ? BACKING_SHARED : 0;
         status = find_file(space, content, &backing->vmo);
     } else if (content->kind == VMSIM_KIND_SHARED) {
-        backing->flags = BACKING_SHARED;
         status = vmo_create(space->vm->core, VMSIM_VMO_MAX_SIZE, 0, &backing->vmo);
     }
     if (status == VMSIM_OK && backing->vmo) {
@@ -208,20 +226,55 @@ static uint32_t traits_of(const struct backing *backing)
     return backing->prot | (backing->flags & BACKING_SHARED ? TRAIT_SHARED : TRAIT_FILE);
 }
 
+/* Tells the history and the statistics of a range that has just been mapped. */
+static vmsim_status_t report_mapped(struct replay_space *space, vmsim_range_t range,
+                                    const struct backing *backing, bool placed)
+{
+    if (space->recorder) {
+        history_mapped(space->recorder, range, traits_of(backing) | (placed ? TRAIT_PLACED : 0));
+    }
+    return ok_or_no_memory(space_stats_mapped(&space->stats, range, backing->prot, placed));
+}
+
+static vmsim_status_t map_free_range(struct replay_space *space, vmsim_range_t range,
+                                     const struct backing *backing)
+{
+    return replay_space_is_linux(space) ? mm_map(&space->mm, range, backing)
+                                        : vmar_map(space->vm->root, range, backing, OVERLAP_REFUSE);
+}
+
 vmsim_status_t replay_space_map(struct replay_space *space, vmsim_range_t range,
                                 const struct backing *backing, bool placed)
 {
     if (range_is_empty(range)) {
         return VMSIM_OK;
     }
-    const vmsim_status_t status = vmar_map(space->vm->root, range, backing, OVERLAP_REFUSE);
-    if (status != VMSIM_OK) {
-        return status;
+    const vmsim_status_t status = map_free_range(space, range, backing);
+    return status == VMSIM_OK ? report_mapped(space, range, backing, placed) : status;
+}
+
+static const struct backing *backing_of(const struct replay_space *space, uint64_t address)
+{
+    return &vmar_find_mapping(space->vm->root, address)->backing;
+}
+
+vmsim_status_t replay_space_expand(struct replay_space *space, vmsim_range_t added, bool placed)
+{
+    if (range_is_empty(added)) {
+        return VMSIM_OK;
     }
-    if (space->recorder) {
-        history_mapped(space->recorder, range, traits_of(backing) | (placed ? TRAIT_PLACED : 0));
-    }
-    return ok_or_no_memory(space_stats_mapped(&space->stats, range, backing->prot, placed));
+    const vmsim_status_t status = mm_expand(&space->mm, added);
+    return status == VMSIM_OK ? report_mapped(space, added, backing_of(space, added.start), placed)
+                              : status;
+}
+
+vmsim_status_t replay_space_move(struct replay_space *space, vmsim_range_t from, vmsim_range_t to,
+                                 bool keeps_source, bool placed)
+{
+    const vmsim_status_t status = mm_move(&space->mm, from, to, keeps_source);
+    tlb_model_shoot_down(&space->tlb, from);
+    return status == VMSIM_OK ? report_mapped(space, to, backing_of(space, to.start), placed)
+                              : status;
 }
 
 /* Tells the history, the TLB and the statistics that the range's traits in `mask` are now `traits`.
@@ -242,18 +295,20 @@ vmsim_status_t replay_space_overlay(struct replay_space *space, vmsim_range_t ra
     if (range_is_empty(range)) {
         return VMSIM_OK;
     }
+    vmsim_status_t status =
+        mm_may_unmap(&space->mm, range) ? mm_unmap(&space->mm, range) : VMSIM_UNAVAILABLE;
+    if (status == VMSIM_OK) {
+        status = map_free_range(space, range, backing);
+    }
     const uint32_t mask = VMSIM_PROT_ALL | TRAIT_FILE | TRAIT_SHARED;
-    const vmsim_status_t status = vmar_map(space->vm->root, range, backing, OVERLAP_OVERWRITE);
     return status == VMSIM_OK ? report_change(space, range, mask, traits_of(backing)) : status;
 }
 
-vmsim_status_t replay_space_unmap(struct replay_space *space, vmsim_range_t range)
+/* The statistics need a range that was wholly mapped. */
+static vmsim_status_t unmap_mapped(struct replay_space *space, vmsim_range_t range)
 {
-    if (range_is_empty(range)) {
-        return VMSIM_OK;
-    }
     const uint64_t mapped_bytes = space->vm->mapped_bytes;
-    const vmsim_status_t status = vmar_unmap(space->vm->root, range, REACH_OWN_MAPPINGS);
+    const vmsim_status_t status = mm_unmap(&space->mm, range);
     if (status != VMSIM_OK) {
         return status;
     }
@@ -265,25 +320,78 @@ vmsim_status_t replay_space_unmap(struct replay_space *space, vmsim_range_t rang
     return ok_or_no_memory(space_stats_unmapped(&space->stats, range));
 }
 
+vmsim_status_t replay_space_unmap(struct replay_space *space, vmsim_range_t range)
+{
+    if (range_is_empty(range)) {
+        return VMSIM_OK;
+    }
+    if (!mm_may_unmap(&space->mm, range)) {
+        return VMSIM_UNAVAILABLE;
+    }
+    if (!space->lacks_blocks) {
+        return unmap_mapped(space, range);
+    }
+    vmsim_status_t status = VMSIM_OK;
+    for (vmsim_range_t part; status == VMSIM_OK && vma_first_in(&space->mm, range, &part);
+         range.start = part.end) {
+        status = unmap_mapped(space, part);
+    }
+    return status;
+}
+
+vmsim_status_t replay_space_drop_unforked(struct replay_space *child)
+{
+    vmsim_status_t status = VMSIM_OK;
+    vmsim_range_t rest = child->vm->root->child.range;
+    vmsim_range_t part;
+    for (const struct mapping *mapping;
+         status == VMSIM_OK && (mapping = vma_first_in(&child->mm, rest, &part));
+         rest.start = part.end) {
+        if (mapping->backing.flags & VMA_DONTCOPY) {
+            child->lacks_blocks = true;
+            status = unmap_mapped(child, part);
+        }
+    }
+    return status;
+}
+
 vmsim_status_t replay_space_protect(struct replay_space *space, vmsim_range_t range,
                                     vmsim_prot_t prot)
 {
     if (range_is_empty(range)) {
         return VMSIM_OK;
     }
-    const vmsim_status_t status = vmar_protect(space->vm->root, range, prot, REACH_OWN_MAPPINGS);
-    return status == VMSIM_OK ? report_change(space, range, VMSIM_PROT_ALL, prot) : status;
+    const vmsim_status_t status =
+        replay_space_is_linux(space)
+            ? mm_protect(&space->mm, range, prot, &range.end)
+            : vmar_change(space->vm->root, range,
+                          &(vmsim_change_t){.flags = VMSIM_CHANGE_PROT | VMSIM_CHANGE_SKIP_HOLES,
+                                            .prot = prot},
+                          REACH_OWN_MAPPINGS);
+    if (status == VMSIM_NO_MEMORY || range_is_empty(range)) {
+        return status;
+    }
+    return report_change(space, range, VMSIM_PROT_ALL, prot) == VMSIM_OK ? status : VMSIM_NO_MEMORY;
 }
 
-vmsim_status_t replay_space_discard(struct replay_space *space, vmsim_range_t range)
+vmsim_status_t replay_space_advise(struct replay_space *space, vmsim_range_t range,
+                                   const struct content *content)
 {
-    space_release_range(space->vm, range);
-    tlb_model_shoot_down(&space->tlb, range);
-    return VMSIM_OK;
+    if (range_is_empty(range)) {
+        return VMSIM_OK;
+    }
+    const enum advice advice = content->advice;
+    if (advice == ADVICE_DONTNEED || advice == ADVICE_DONTNEED_LOCKED || advice == ADVICE_REMOVE ||
+        advice == ADVICE_GUARD_INSTALL) {
+        space_release_range(space->vm, range);
+        tlb_model_shoot_down(&space->tlb, range);
+    }
+    return mm_advise(&space->mm, range, advice, content->merge_key);
 }
 
 vmsim_status_t replay_space_set(struct replay_space *space, struct setting_change setting)
 {
     space->settings[setting.kind] = setting.value;
-    return VMSIM_OK;
+    apply_settings(space);
+    return setting.kind == SETTING_LOCK_ALL ? mm_lock_all(&space->mm, setting.value) : VMSIM_OK;
 }

@@ -8,7 +8,7 @@
 
 #include "lab/history/history.h"
 #include "lab/linux/layout.h"
-#include "lab/linux/options.h"
+#include "lab/linux/mm.h"
 #include "lab/metrics/space_stats.h"
 #include "lab/metrics/tlb_model.h"
 #include "trace/events/event.h"
@@ -34,6 +34,10 @@ struct replay_space {
     /* The value of each setting that has been given, by kind. A fork keeps them. */
     uint64_t settings[SETTING_COUNT];
     uint64_t number; /* the run's spaces count from 1 */
+    struct linux_mm mm;
+    bool lacks_blocks; /* a fork has left out mappings, which later events may still name */
+    vmsim_range_t
+        deferred; /* the adjacent parts that the present call's events have named so far */
     struct space_stats stats;
     struct history_recorder *recorder; /* null unless the run keeps a history */
     struct tlb_model tlb;
@@ -47,6 +51,9 @@ struct replay_space {
 vmsim_status_t replay_space_create(struct core *core, const struct space_options *options,
                                    const struct linux_options *kernel, struct replay_space **space);
 vmsim_status_t replay_space_fork(const struct replay_space *parent, struct replay_space **child);
+
+/* Completes a fork, once the child's history is open, by unmapping what had MADV_DONTFORK. */
+vmsim_status_t replay_space_drop_unforked(struct replay_space *child);
 void replay_space_destroy(struct replay_space *space);
 
 vmsim_status_t replay_space_set_block(struct replay_space *space, uint32_t block,
@@ -85,7 +92,16 @@ static inline void backing_release(const struct backing *backing)
 /* Takes an EVENT_SETTING. */
 vmsim_status_t replay_space_set(struct replay_space *space, struct setting_change setting);
 
-/* The first takes a free range, and the others a wholly mapped one. All accept an empty range. */
+/* Whether the model of Linux decides which mappings merge, and when page tables go. */
+static inline bool replay_space_is_linux(const struct replay_space *space)
+{
+    return space->settings[SETTING_NOT_LINUX] == 0;
+}
+
+/*
+ * The first takes a free range, and the others a mapped one. All accept an empty range.
+ * VMSIM_UNAVAILABLE means that vm.max_map_count refused a split.
+ */
 vmsim_status_t replay_space_map(struct replay_space *space, vmsim_range_t range,
                                 const struct backing *backing, bool placed);
 vmsim_status_t replay_space_overlay(struct replay_space *space, vmsim_range_t range,
@@ -93,6 +109,12 @@ vmsim_status_t replay_space_overlay(struct replay_space *space, vmsim_range_t ra
 vmsim_status_t replay_space_unmap(struct replay_space *space, vmsim_range_t range);
 vmsim_status_t replay_space_protect(struct replay_space *space, vmsim_range_t range,
                                     vmsim_prot_t prot);
-vmsim_status_t replay_space_discard(struct replay_space *space, vmsim_range_t range);
+vmsim_status_t replay_space_advise(struct replay_space *space, vmsim_range_t range,
+                                   const struct content *content);
+
+/* As mm_expand and mm_move. `placed` is that of the block whose memory this is. */
+vmsim_status_t replay_space_expand(struct replay_space *space, vmsim_range_t added, bool placed);
+vmsim_status_t replay_space_move(struct replay_space *space, vmsim_range_t from, vmsim_range_t to,
+                                 bool keeps_source, bool placed);
 
 #endif

@@ -60,7 +60,9 @@ vmsim_status_t replay_touch(const struct event_context *context, const struct ev
         }
     }
     context->metrics->of[METRIC_PEAK_PAGE_TABLE_BYTES].known = true;
-    return status;
+    return status == VMSIM_OK && replay_space_is_linux(space)
+               ? mm_fault(&space->mm, range, event->content.prot)
+               : status;
 }
 
 /* Each old entry is cleared first, so that the tables never count a page twice. */

@@ -1,0 +1,151 @@
+/* madvise, mlock, mseal and names: the calls that set a mapping's flags, or fill or empty it. */
+#include "lab/linux/fault.h"
+#include "lab/linux/merge.h"
+
+/* What an advice does to a mapping's flags, and which mappings it cannot be given to. */
+struct advice_rule {
+    uint32_t set;
+    uint32_t cleared;
+    uint32_t ignored_by; /* a mapping with one of these flags stays as it is */
+    uint32_t refused_by; /* one with one of these fails the call */
+    bool destroys;       /* it can lose the contents, so a seal on read-only memory forbids it */
+};
+
+static const struct advice_rule rules[ADVICE_COUNT] = {
+    [ADVICE_DONTNEED] = {.refused_by = VMA_LOCKED, .destroys = true},
+    [ADVICE_DONTNEED_LOCKED] = {.destroys = true},
+    [ADVICE_REMOVE] = {.refused_by = VMA_LOCKED, .destroys = true},
+    [ADVICE_NORMAL] = {.cleared = VMA_RAND_READ | VMA_SEQ_READ},
+    [ADVICE_RANDOM] = {.set = VMA_RAND_READ, .cleared = VMA_SEQ_READ},
+    [ADVICE_SEQUENTIAL] = {.set = VMA_SEQ_READ, .cleared = VMA_RAND_READ},
+    [ADVICE_DONTFORK] = {.set = VMA_DONTCOPY, .destroys = true},
+    [ADVICE_DOFORK] = {.cleared = VMA_DONTCOPY},
+    [ADVICE_WIPEONFORK] = {.set = VMA_WIPEONFORK, .destroys = true},
+    [ADVICE_KEEPONFORK] = {.cleared = VMA_WIPEONFORK, .refused_by = VMA_DROPPABLE},
+    [ADVICE_DONTDUMP] = {.set = VMA_DONTDUMP},
+    [ADVICE_DODUMP] = {.cleared = VMA_DONTDUMP, .refused_by = VMA_DROPPABLE},
+    [ADVICE_MERGEABLE] = {.set = VMA_MERGEABLE,
+                          .ignored_by = VMA_SHARED | VMA_SPECIAL | VMA_DROPPABLE},
+    [ADVICE_UNMERGEABLE] = {.cleared = VMA_MERGEABLE},
+    [ADVICE_HUGEPAGE] = {.set = VMA_HUGEPAGE, .cleared = VMA_NOHUGEPAGE},
+    [ADVICE_NOHUGEPAGE] = {.set = VMA_NOHUGEPAGE, .cleared = VMA_HUGEPAGE},
+    [ADVICE_GUARD_INSTALL] = {.refused_by = VMA_LOCKED | VMA_SPECIAL, .destroys = true},
+    [ADVICE_LOCK] = {.set = VMA_LOCKED, .cleared = VMA_LOCKONFAULT, .ignored_by = VMA_NEVER_LOCKED},
+    [ADVICE_LOCK_ON_FAULT] = {.set = VMA_LOCK_FLAGS, .ignored_by = VMA_NEVER_LOCKED},
+    [ADVICE_UNLOCK] = {.cleared = VMA_LOCK_FLAGS},
+    [ADVICE_SEAL] = {.set = VMA_SEALED},
+};
+
+static bool refuses(const struct backing *backing, enum advice advice)
+{
+    const struct advice_rule *rule = &rules[advice];
+    const bool sealed_read_only =
+        (backing->flags & VMA_SEALED) && !backing->vmo && !(backing->prot & VMSIM_PROT_WRITE);
+    if ((backing->flags & rule->refused_by) || (rule->destroys && sealed_read_only)) {
+        return true;
+    }
+    switch (advice) {
+    case ADVICE_REMOVE:
+        return !(backing->flags & VMA_SHARED);
+    case ADVICE_WIPEONFORK:
+        return backing->vmo != NULL;
+    case ADVICE_POPULATE_READ:
+        return !(backing->prot & VMSIM_PROT_READ);
+    case ADVICE_POPULATE_WRITE:
+        return !(backing->prot & VMSIM_PROT_WRITE);
+    default:
+        return false;
+    }
+}
+
+vmsim_range_t mm_advised_before_refusal(const struct linux_mm *mm, vmsim_range_t range,
+                                        enum advice advice)
+{
+    vmsim_range_t rest = range;
+    vmsim_range_t part;
+    for (const struct mapping *mapping; (mapping = vma_first_in(mm, rest, &part));
+         rest.start = part.end) {
+        if (refuses(&mapping->backing, advice)) {
+            return (vmsim_range_t){range.start, part.start};
+        }
+    }
+    return (vmsim_range_t){range.start, range.start};
+}
+
+static vmsim_status_t advise_part(struct linux_mm *mm, struct mapping *mapping, vmsim_range_t part,
+                                  enum advice advice, uint32_t name)
+{
+    const struct advice_rule *rule = &rules[advice];
+    struct backing changed = mapping->backing;
+    switch (advice) {
+    case ADVICE_DONTNEED:
+    case ADVICE_DONTNEED_LOCKED:
+        return mm->options->tables != TABLES_RECLAIMED || tables_reclaim(&mm->tables, part)
+                   ? VMSIM_OK
+                   : VMSIM_NO_MEMORY;
+    case ADVICE_POPULATE_READ:
+    case ADVICE_POPULATE_WRITE:
+        return vma_fault(mm, mapping, part, advice == ADVICE_POPULATE_WRITE);
+    case ADVICE_GUARD_INSTALL:
+        /* The guards live in the tables, and an anon_vma is what makes a fork copy those. */
+        vma_prepare_anon(mm, mapping);
+        return vma_fault(mm, mapping, part, false);
+    case ADVICE_NAME:
+        changed.tag = name;
+        return vma_modify(mm, &mapping, part, &changed);
+    default:
+        if (!(changed.flags & rule->ignored_by)) {
+            changed.flags = (changed.flags & ~rule->cleared) | rule->set;
+        }
+        return vma_modify(mm, &mapping, part, &changed);
+    }
+}
+
+static vmsim_status_t advise_each(struct linux_mm *mm, vmsim_range_t range, enum advice advice,
+                                  uint32_t name)
+{
+    vmsim_status_t status = VMSIM_OK;
+    vmsim_range_t part;
+    for (struct mapping *mapping; status == VMSIM_OK && (mapping = vma_first_in(mm, range, &part));
+         range.start = part.end) {
+        status = advise_part(mm, mapping, part, advice, name);
+    }
+    return status;
+}
+
+/* mlock gives up at the first mapping with no access, and mlockall goes on past it. */
+static vmsim_status_t populate_each(struct linux_mm *mm, vmsim_range_t range, bool gives_up)
+{
+    vmsim_status_t status = VMSIM_OK;
+    vmsim_range_t part;
+    for (struct mapping *mapping; status == VMSIM_OK && (mapping = vma_first_in(mm, range, &part));
+         range.start = part.end) {
+        if (gives_up && mapping->backing.prot == VMSIM_PROT_NONE) {
+            break;
+        }
+        status = vma_populate(mm, mapping, part);
+    }
+    return status;
+}
+
+vmsim_status_t mm_advise(struct linux_mm *mm, vmsim_range_t range, enum advice advice,
+                         uint32_t name)
+{
+    const vmsim_status_t status = advise_each(mm, range, advice, name);
+    return status == VMSIM_OK && advice == ADVICE_LOCK ? populate_each(mm, range, true) : status;
+}
+
+vmsim_status_t mm_lock_all(struct linux_mm *mm, uint64_t flags)
+{
+    const vmsim_range_t all = mm->vm->root->child.range;
+    const enum advice lock = flags & LOCK_ALL_ON_FAULT ? ADVICE_LOCK_ON_FAULT : ADVICE_LOCK;
+    mm->future_flags = flags & LOCK_ALL_FUTURE ? rules[lock].set : 0;
+    if (flags == 0) {
+        return advise_each(mm, all, ADVICE_UNLOCK, 0);
+    }
+    if (!(flags & LOCK_ALL_CURRENT)) {
+        return VMSIM_OK;
+    }
+    const vmsim_status_t status = advise_each(mm, all, lock, 0);
+    return status == VMSIM_OK ? populate_each(mm, all, false) : status;
+}

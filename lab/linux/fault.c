@@ -1,0 +1,54 @@
+#include "lab/linux/fault.h"
+
+#include "lab/linux/merge.h"
+
+/*
+ * A fault that may be served by a transparent huge page gets an anon_vma first, even if it only
+ * reads. The modelled kernel gives those to mappings that asked with MADV_HUGEPAGE.
+ */
+static bool tries_huge_page(const struct linux_mm *mm, const struct mapping *mapping,
+                            vmsim_range_t part)
+{
+    const uint64_t huge = arch_table_span(mm->tables.arch);
+    const vmsim_range_t range = mapping->child.range;
+    const vmsim_range_t whole_pages = {align_up(range.start, huge), align_down(range.end, huge)};
+    return (mapping->backing.flags & VMA_HUGEPAGE) && !mapping->backing.vmo &&
+           whole_pages.start < whole_pages.end && ranges_overlap(whole_pages, part);
+}
+
+vmsim_status_t vma_fault(struct linux_mm *mm, struct mapping *mapping, vmsim_range_t part,
+                         bool writing)
+{
+    const uint32_t flags = mapping->backing.flags;
+    if (writing ? !(flags & VMA_SHARED) : tries_huge_page(mm, mapping, part)) {
+        vma_prepare_anon(mm, mapping);
+    }
+    return tables_fill(&mm->tables, part, flags & VMA_HUGETLB ? 2 : 1) ? VMSIM_OK : VMSIM_NO_MEMORY;
+}
+
+vmsim_status_t vma_populate(struct linux_mm *mm, struct mapping *mapping, vmsim_range_t part)
+{
+    if (mapping->backing.prot == VMSIM_PROT_NONE || (mapping->backing.flags & VMA_LOCKONFAULT)) {
+        return VMSIM_OK;
+    }
+    return vma_fault(mm, mapping, part, is_private_writable(&mapping->backing));
+}
+
+/* No architecture here can let a page be written and not read. */
+static bool allows(vmsim_prot_t prot, vmsim_prot_t access)
+{
+    return (access & ~(prot & VMSIM_PROT_WRITE ? prot | VMSIM_PROT_READ : prot)) == 0;
+}
+
+vmsim_status_t mm_fault(struct linux_mm *mm, vmsim_range_t range, vmsim_prot_t access)
+{
+    vmsim_status_t status = VMSIM_OK;
+    vmsim_range_t part;
+    for (struct mapping *mapping; status == VMSIM_OK && (mapping = vma_first_in(mm, range, &part));
+         range.start = part.end) {
+        if (allows(mapping->backing.prot, access)) {
+            status = vma_fault(mm, mapping, part, (access & VMSIM_PROT_WRITE) != 0);
+        }
+    }
+    return status;
+}

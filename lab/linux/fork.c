@@ -1,0 +1,34 @@
+/* What fork does to the child's mappings and page tables. It leaves the parent's alone. */
+#include "lab/linux/merge.h"
+
+/*
+ * Each mapping that has an anon_vma gets a new one, so the child's parts of one split mapping can
+ * never join again. Only those mappings have their tables copied: the rest can be faulted in anew.
+ */
+static bool inherit_mapping(struct linux_mm *child, const struct linux_mm *parent,
+                            struct mapping *mapping)
+{
+    mapping->backing.flags &= ~(uint32_t)VMA_LOCK_FLAGS;
+    if (mapping->backing.flags & (VMA_WIPEONFORK | VMA_DONTCOPY)) {
+        mapping->child.label = 0;
+        space_release_range(child->vm, mapping->child.range);
+    }
+    if (anon_vma_of(mapping) == 0) {
+        return true;
+    }
+    mapping->child.label = vma_new_anon_vma(child, true);
+    return tables_inherit(&child->tables, &parent->tables, mapping->child.range);
+}
+
+vmsim_status_t mm_inherit(struct linux_mm *child, const struct linux_mm *parent)
+{
+    const struct range_index *mappings = &child->vm->root->children;
+    struct range_cursor cursor;
+    for (bool more = range_index_seek(mappings, 0, &cursor); more;
+         more = range_index_next(mappings, &cursor)) {
+        if (!inherit_mapping(child, parent, as_mapping(item_at(&cursor)))) {
+            return VMSIM_NO_MEMORY;
+        }
+    }
+    return VMSIM_OK;
+}

@@ -1,0 +1,77 @@
+/* mprotect, and the accounting of private memory that it changes. */
+#include "lab/linux/fault.h"
+#include "lab/linux/merge.h"
+
+/*
+ * Private memory is charged to the system's commit limit once it is writable, and that mark keeps
+ * it apart from memory that never was. Only anonymous memory that was never written loses it again.
+ */
+static uint32_t flags_under(const struct mapping *mapping, vmsim_prot_t prot)
+{
+    const struct backing *old = &mapping->backing;
+    if (prot & VMSIM_PROT_WRITE) {
+        const bool charged = !(old->prot & VMSIM_PROT_WRITE) && !(old->flags & VMA_NEVER_CHARGED);
+        return charged ? old->flags | VMA_ACCOUNT : old->flags;
+    }
+    return !old->vmo && anon_vma_of(mapping) == 0 ? old->flags & ~(uint32_t)VMA_ACCOUNT
+                                                  : old->flags;
+}
+
+static vmsim_status_t protect_part(struct linux_mm *mm, struct mapping *mapping, vmsim_range_t part,
+                                   vmsim_prot_t prot)
+{
+    struct backing changed = mapping->backing;
+    if (prot == changed.prot) {
+        return VMSIM_OK;
+    }
+    const bool was_writable = (changed.prot & VMSIM_PROT_WRITE) != 0;
+    changed.flags = flags_under(mapping, prot);
+    changed.prot = prot;
+    const vmsim_status_t status = vma_modify(mm, &mapping, part, &changed);
+    if (status != VMSIM_OK || was_writable || !is_private_writable(&changed)) {
+        return status;
+    }
+    if (mm->assumes_writes) {
+        vma_prepare_anon(mm, mapping);
+    }
+    /* Locked memory must not fault later, so its private copies are made now. */
+    return changed.flags & VMA_LOCKED ? vma_populate(mm, mapping, part) : VMSIM_OK;
+}
+
+vmsim_status_t mm_protect(struct linux_mm *mm, vmsim_range_t range, vmsim_prot_t prot,
+                          uint64_t *changed_end)
+{
+    vmsim_range_t part;
+    for (struct mapping *mapping; (mapping = vma_first_in(mm, range, &part));
+         range.start = part.end) {
+        const vmsim_status_t status = protect_part(mm, mapping, part, prot);
+        if (status != VMSIM_OK) {
+            *changed_end = part.start;
+            return status;
+        }
+    }
+    *changed_end = range.end;
+    return VMSIM_OK;
+}
+
+/* A trace does not say how a file was opened, so any shared file may have been read-only. */
+static bool refuses(const struct backing *backing, vmsim_prot_t prot)
+{
+    const bool shared_file = (backing->flags & VMA_SHARED) && !(backing->flags & VMA_SHMEM);
+    return (backing->flags & VMA_SEALED) ||
+           (shared_file && (prot & ~backing->prot & VMSIM_PROT_WRITE));
+}
+
+vmsim_range_t mm_protected_before_refusal(const struct linux_mm *mm, vmsim_range_t range,
+                                          vmsim_prot_t prot)
+{
+    vmsim_range_t rest = range;
+    vmsim_range_t part;
+    for (const struct mapping *mapping; (mapping = vma_first_in(mm, rest, &part));
+         rest.start = part.end) {
+        if (refuses(&mapping->backing, prot)) {
+            return (vmsim_range_t){range.start, part.start};
+        }
+    }
+    return (vmsim_range_t){range.start, range.start};
+}

@@ -1,0 +1,58 @@
+/* mremap: growing a mapping where it lies, and moving it. */
+#include "lab/linux/fault.h"
+#include "lab/linux/merge.h"
+
+#include <assert.h>
+
+static vmsim_status_t populate_if_locked(struct linux_mm *mm, struct mapping *mapping,
+                                         vmsim_range_t added)
+{
+    return (mapping->backing.flags & VMA_LOCKED) && !range_is_empty(added)
+               ? vma_populate(mm, mapping, added)
+               : VMSIM_OK;
+}
+
+vmsim_status_t mm_expand(struct linux_mm *mm, vmsim_range_t added)
+{
+    struct mapping *mapping = vmar_find_mapping(mm->vm->root, added.start - 1);
+    assert(mapping);
+    const vmsim_status_t status = vma_extend(mm, &mapping, added);
+    return status == VMSIM_OK ? populate_if_locked(mm, mapping, added) : status;
+}
+
+/* What stays behind has no pages, so it is no longer locked, and needs no anon_vma if it is whole.
+ */
+static void empty_source(const struct linux_mm *mm, vmsim_range_t from)
+{
+    struct mapping *source = vmar_find_mapping(mm->vm->root, from.start);
+    source->backing.flags &= ~(uint32_t)VMA_LOCK_FLAGS;
+    if (range_contains(from, source->child.range)) {
+        source->child.label = 0;
+    }
+}
+
+vmsim_status_t mm_move(struct linux_mm *mm, vmsim_range_t from, vmsim_range_t to, bool keeps_source)
+{
+    const struct mapping *source = vmar_find_mapping(mm->vm->root, from.start);
+    assert(source && from.end <= source->child.range.end && range_size(from) <= range_size(to));
+    struct mapping wanted = {{.range = to, .label = anon_vma_of(source)},
+                             backing_at(source, from.start)};
+    if (!wanted.backing.vmo) {
+        /* Written pages know their page offset, so it must move with them. Otherwise it is reset.
+         */
+        wanted.backing.offset =
+            anon_vma_of(source) == 0 ? 0 : wanted.backing.offset + from.start - to.start;
+    }
+    struct mapping *moved;
+    const vmsim_status_t status = vma_insert(mm, &wanted, &moved);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    if (!tables_move(&mm->tables, from, to.start)) {
+        return VMSIM_NO_MEMORY;
+    }
+    if (keeps_source && !range_is_empty(from)) {
+        empty_source(mm, from);
+    }
+    return populate_if_locked(mm, moved, (vmsim_range_t){to.start + range_size(from), to.end});
+}
