@@ -26,6 +26,96 @@ static struct step {
 enum { WINDOW_PAGES = WINDOW_UNITS * (UNIT / PAGE) };
 static uint8_t window[WINDOW_PAGES];
 
+/* What else keeps Linux's mappings apart. The log shows no writes, so writable memory is written.
+ */
+static struct page {
+    bool starts_mapping;
+    bool charged;
+    uint32_t anon_vma;
+} pages[WINDOW_PAGES + 1];
+
+static uint32_t anon_vmas;
+
+static size_t mapping_start(size_t page)
+{
+    while (!pages[page].starts_mapping) {
+        page--;
+    }
+    return page;
+}
+
+static size_t mapping_end(size_t page)
+{
+    for (page++; page < WINDOW_PAGES && window[page] != FREE && !pages[page].starts_mapping;) {
+        page++;
+    }
+    return page;
+}
+
+static void give_anon_vma(size_t page, uint32_t anon_vma)
+{
+    for (size_t i = mapping_start(page), end = mapping_end(page); i < end; i++) {
+        pages[i].anon_vma = anon_vma;
+    }
+}
+
+static bool alike_across(size_t boundary)
+{
+    return boundary > 0 && boundary < WINDOW_PAGES && window[boundary - 1] != FREE &&
+           window[boundary] != FREE && pages[boundary - 1].charged == pages[boundary].charged;
+}
+
+static void try_joining(size_t boundary)
+{
+    if (!alike_across(boundary) || window[boundary - 1] != window[boundary]) {
+        return;
+    }
+    const uint32_t below = pages[boundary - 1].anon_vma;
+    const uint32_t above = pages[boundary].anon_vma;
+    if (below == 0 || above == 0 || below == above) {
+        pages[boundary].starts_mapping = false;
+        give_anon_vma(boundary, below ? below : above);
+    }
+}
+
+static void write_to(size_t page)
+{
+    const size_t start = mapping_start(page);
+    const size_t end = mapping_end(page);
+    const uint32_t above = alike_across(end) ? pages[end].anon_vma : 0;
+    const uint32_t below = alike_across(start) ? pages[start - 1].anon_vma : 0;
+    if (pages[page].anon_vma == 0) {
+        give_anon_vma(page, above ? above : below ? below : ++anon_vmas);
+    }
+}
+
+/* The pages are all free, or all in one mapping. */
+static void change_part(size_t start, size_t end, enum state state)
+{
+    const uint32_t anon_vma = window[start] == FREE ? 0 : pages[start].anon_vma;
+    const bool charged = state == WRITABLE || (anon_vma != 0 && pages[start].charged);
+    for (size_t i = start; i < end; i++) {
+        window[i] = (uint8_t)state;
+        pages[i] = (struct page){i == start, charged, anon_vma};
+    }
+    pages[end].starts_mapping = true;
+    try_joining(start);
+    try_joining(end);
+    if (state == WRITABLE) {
+        write_to(start);
+    }
+}
+
+static void change_pages(size_t start, size_t end, enum state state)
+{
+    for (size_t next; start < end; start = next) {
+        next = window[start] == FREE ? end : min_u64(mapping_end(start), end);
+        if (window[start] != state) {
+            change_part(start, next, state);
+        }
+    }
+}
+
 /* Blocks lie far apart in the recording, at addresses that no trimming could explain. */
 static uint64_t recorded(size_t call, uint64_t unit)
 {
@@ -99,7 +189,7 @@ static struct snapshot measure(void)
         lowest = lowest ? lowest : address;
         now.span = address + PAGE - lowest;
         now.bytes += PAGE;
-        now.mappings += i == 0 || window[i - 1] != window[i];
+        now.mappings += pages[i].starts_mapping;
         for (uint32_t shift = 21; window[i] != NO_ACCESS && shift <= 39; shift += 9) {
             now.tables += last_accessible == 0 || last_accessible >> shift != address >> shift;
         }
@@ -123,8 +213,8 @@ static void compare_with_model(const struct outcome *o, bool rounds_up)
         record_of[call] = step->kind == MAP ? next++ : NULL;
         const vmsim_placed_t *record = record_of[step->block];
         if (!record->failed) {
-            memset(window + (record->address + step->first * UNIT - WINDOW_START) / PAGE,
-                   (int)step->state, size / PAGE);
+            const size_t first = (record->address + step->first * UNIT - WINDOW_START) / PAGE;
+            change_pages(first, first + size / PAGE, step->state);
         } else if (step->kind == MAP) {
             EXPECT(rounds_up || now.hole < size);
             failed++;

@@ -98,12 +98,13 @@ TEST(touches_build_real_page_tables_and_empty_ones_are_freed)
     EXPECT(!o->metrics.of[METRIC_TLB_MISSES].known);
 }
 
+/* The moved table's span lands across two, and Linux builds both whether or not they get a page. */
 TEST(touched_pages_follow_a_remap_and_a_fork)
 {
     EXPECT_FIGURE(replay_log(HEADER "map a 2M align=2M\nmap b 4K align=2M\ntouch a 1 w\nremap a 2M "
                                     "8M may-move\ntouch a+6M 1 w\n",
                              first_fit),
-                  PEAK_PAGE_TABLE_BYTES, (1 + 1 + 2) * PAGE);
+                  PEAK_PAGE_TABLE_BYTES, (1 + 1 + 3) * PAGE);
     EXPECT_FIGURE(
         replay_log(HEADER "map a 8M\ntouch a 1 w\nfork 2\ntask 2\ntouch a+6M 1 w\n", first_fit),
         PEAK_PAGE_TABLE_BYTES, (1 + 1 + 2) * PAGE);
