@@ -76,7 +76,9 @@ static void print_overview(FILE *out)
         "\nAn INPUT is a strace or lackey log, a maps file, a vmsim trace, a synthetic workload,\n"
         "the prefix of the files of a strace -ff, or - for standard input. To record one and "
         "compare:\n"
-        "  strace -f -e trace=%memory,%process -o app.strace COMMAND\n"
+        "  strace -f -e "
+        "trace=%memory,%process,shmget,/open,close,memfd_create,prctl,/rlimit,personality \\\n"
+        "      -o app.strace COMMAND\n"
         "  vmsim compare app.strace\n\n"
         "'vmsim COMMAND --help' lists a command's options.\n",
         out);

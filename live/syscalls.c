@@ -20,9 +20,6 @@
 #define NATIVE_ARCH 0
 #endif
 
-/* Linux's values, which not every header has. */
-enum { LINUX_MADV_POPULATE_READ = 22, LINUX_MADV_POPULATE_WRITE = 23 };
-
 static uint64_t whole_pages(uint64_t length)
 {
     return align_up(min_u64(length, TRACE_LIMIT), TRACE_PAGE);

@@ -1,6 +1,7 @@
 #include "trace/trace.h"
 
 #include "base/input_file.h"
+#include "trace/events/linux_calls.h"
 #include "trace/events/translator.h"
 #include "trace/formats/lackey.h"
 #include "trace/formats/maps.h"
@@ -78,9 +79,9 @@ static bool require_memory_calls(const struct call_sink *sink)
 {
     return sink->memory_calls > 0 ||
            note_error(sink->notes,
-                      "no successful memory call found; record a log with strace -f -e "
-                      "trace=%%memory,%%process -o FILE COMMAND, or begin a trace of your own with "
-                      "'" TEXT_MAGIC " 1'");
+                      "no successful memory call found; record a log with strace -f %s -o FILE "
+                      "COMMAND, or begin a trace of your own with '" TEXT_MAGIC " 2'",
+                      STRACE_OPTION);
 }
 
 bool trace_read(const char *input, const struct trace_options *options,

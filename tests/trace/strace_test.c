@@ -149,7 +149,7 @@ TEST(a_log_cut_off_anywhere_in_a_call_replays_up_to_there)
 TEST(a_file_with_no_memory_call_is_an_error)
 {
     static const char *const logs[] = {"", "hello\n", "execve(\"/bin/true\", [], NULL) = 0\n",
-                                       "mmap(NULL, 1, " ANON ") = -1 ENOMEM (No memory)\n"};
+                                       "mmap(NULL, 1, " ANON ") = -1 EINVAL (Invalid)\n"};
     for (size_t i = 0; i < COUNT_OF(logs); i++) {
         const struct outcome *o = replay_log(logs[i], lenient);
         EXPECT(!o->ok);

@@ -23,22 +23,26 @@ static bool collect(void *context, const char *text, size_t size)
 TEST(the_longest_call_comes_out_in_one_write)
 {
     struct output output = {.writes_allowed = 2};
-    struct text_writer writer = text_begin_with(collect, &output, TEXT_VERSION_1);
-    text_write_call(&writer, &(struct call){.kind = CALL_MMAP,
-                                            .flags = CALL_BELOW_2G | CALL_MADE_UP,
-                                            .pid = UINT32_MAX,
-                                            .align_log2 = 63,
-                                            .address = UINT64_MAX,
-                                            .length = UINT64_MAX,
-                                            .result = UINT64_MAX,
-                                            .content = {UINT64_MAX, VMSIM_KIND_FILE, VMSIM_PROT_ALL,
-                                                        UINT32_MAX, UINT32_MAX, true}});
+    struct text_writer writer = text_begin_with(collect, &output, TEXT_VERSION_2);
+    text_write_call(
+        &writer, &(struct call){.kind = CALL_MMAP,
+                                .flags = CALL_BELOW_2G | CALL_MADE_UP | CALL_NO_REPLACE,
+                                .role = ROLE_EXECUTABLE,
+                                .pid = UINT32_MAX,
+                                .align_log2 = 63,
+                                .address = UINT64_MAX,
+                                .length = UINT64_MAX,
+                                .result = UINT64_MAX,
+                                .content = {UINT64_MAX, VMSIM_KIND_FILE, VMSIM_PROT_ALL, UINT32_MAX,
+                                            UINT32_MAX, UINT32_MAX, .shared = true}});
     EXPECT(!writer.failed);
     ck_assert_str_eq(output.text,
-                     "vmsim-trace 1\ntask 4294967295\n"
+                     "vmsim-trace 2\ntask 4294967295\n"
                      "map 0xffffffffffffffff 18446744073709551615 prot=rwx file=4294967295"
                      " offset=0xffffffffffffffff shared below-2g untrimmed"
-                     " hint=0xffffffffffffffff align=0x8000000000000000 apart=0xffffffff\n");
+                     " hint=0xffffffffffffffff align=0x8000000000000000 apart=0xffffffff"
+                     " stack noreserve locked populate growsdown hugetlb droppable shmem special"
+                     " growth noreplace role=executable\n");
 }
 
 TEST_EACH(nothing_is_written_after_a_write_that_fails, 5)

@@ -23,7 +23,7 @@ enum call_kind {
     CALL_EXEC,
     CALL_EXIT,
     CALL_SETTING, /* `setting` now holds for the task's space */
-    CALL_CLOSE,   /* content.file was closed, or opened anew */
+    CALL_CLOSE,   /* content.file was closed, or opened anew, perhaps as CONTENT_SHMEM */
 };
 
 /* Each comment starts with the calls that may have the flag. */

@@ -1,6 +1,7 @@
 #include "trace/events/call_sink.h"
 
 #include "base/input_file.h"
+#include "trace/events/linux_calls.h"
 #include "trace/events/translator.h"
 #include "trace/io/errno_text.h"
 
@@ -61,11 +62,24 @@ bool sink_call(struct call_sink *sink, const struct call *call)
         sink->summary->highest_address =
             max_u64(sink->summary->highest_address, call_result_range(call).end);
     }
-    if (is_memory_call(call->kind) && ++sink->memory_calls % CALLS_PER_REPORT == 0) {
+    if (is_memory_call(call->kind) && call->error != CALL_DENIED &&
+        ++sink->memory_calls % CALLS_PER_REPORT == 0) {
         report_position(sink);
     }
     return sink->interceptor.take ? sink->interceptor.take(sink->interceptor.context, call)
                                   : sink_translate(sink, call);
+}
+
+bool sink_failure(struct call_sink *sink, struct call *call, uint64_t error)
+{
+    if (!is_memory_call(call->kind)) {
+        return true;
+    }
+    if (apply_failure(call, error)) {
+        return sink_call(sink, call);
+    }
+    sink->summary->failed_calls++;
+    return true;
 }
 
 bool sink_damage(struct call_sink *sink, uint64_t line, const char *subject, const char *problem)

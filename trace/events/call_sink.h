@@ -29,7 +29,7 @@ struct call_sink {
     bool strict; /* a damaged line is an error, not a warning */
     struct trace_summary *summary;
     struct translator *translator;
-    uint64_t memory_calls; /* how many have been passed in so far */
+    uint64_t memory_calls; /* how many have been passed in so far, except those denied */
     struct progress_sink progress;
     struct call_interceptor interceptor;
     const struct line_reader *lines; /* of the file being read, or null */
@@ -47,6 +47,9 @@ bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read)
  * lines count from 1.
  */
 bool sink_call(struct call_sink *sink, const struct call *call);
+
+/* Takes a call that failed with an errno. It is passed on if that matters, or else only counted. */
+bool sink_failure(struct call_sink *sink, struct call *call, uint64_t error);
 
 /* Passes on a call that was intercepted. sink_call has already counted it. */
 bool sink_translate(struct call_sink *sink, const struct call *call);

@@ -246,6 +246,18 @@ static void on_touch(struct call_context *context, const struct call *call)
     }
 }
 
+/* With PROT_GROWSDOWN, a protect reaches down to the start of the mapping that it begins in. */
+static vmsim_range_t protected_range(const struct recorded_map *map, const struct call *call)
+{
+    vmsim_range_t range = call_argument_range(call);
+    struct range_cursor cursor;
+    if ((call->content.flags & CONTENT_GROWSDOWN) && !range_is_empty(range) &&
+        range_index_seek(&map->ranges, range.start, &cursor)) {
+        range.start = min_u64(range.start, range_at(&cursor).start);
+    }
+    return range;
+}
+
 enum translation translate_memory_call(struct recorded_space *space, const struct call *call,
                                        struct call_queue *queue, const struct event_sink *sink)
 {
@@ -262,7 +274,7 @@ enum translation translate_memory_call(struct recorded_space *space, const struc
     } else if (call->kind == CALL_MUNMAP) {
         on_munmap(&context, call);
     } else if (call->kind == CALL_MPROTECT) {
-        apply_to_range(&context, call_argument_range(call),
+        apply_to_range(&context, protected_range(&space->map, call),
                        &(struct event){.kind = EVENT_PROTECT, .content.prot = call->content.prot});
     } else if (call->kind == CALL_MADVISE && call->content.advice != ADVICE_NONE) {
         apply_to_range(&context, call_argument_range(call),

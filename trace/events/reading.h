@@ -24,7 +24,7 @@ struct progress_sink {
 
 /* Facts about an input that cannot be worked out from its events. */
 struct trace_summary {
-    uint64_t failed_calls;    /* calls that returned an error, and so made no event */
+    uint64_t failed_calls;    /* memory calls that returned an error */
     uint64_t damaged_lines;   /* lines that should have been calls, but could not be read */
     uint64_t highest_address; /* the end of the highest mapping that a kernel placed */
 };

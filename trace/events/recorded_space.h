@@ -2,6 +2,7 @@
 #ifndef TRACE_EVENTS_RECORDED_SPACE_H
 #define TRACE_EVENTS_RECORDED_SPACE_H
 
+#include "trace/events/memory_files.h"
 #include "trace/events/recorded_map.h"
 
 /* The memory that brk manages. */
@@ -23,6 +24,7 @@ struct recorded_space {
     uint32_t tasks;           /* how many run in it */
     bool has_guessed_threads; /* some of those may really be other processes */
     struct heap heap;
+    struct memory_files memory_files;
     struct lasting_settings settings;
     struct recorded_map map;
     struct recorded_space *next_free;

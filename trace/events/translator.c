@@ -228,6 +228,7 @@ static enum translation fork_space(struct translator *translator,
         return TRANSLATION_NO_MEMORY;
     }
     child->heap = parent->heap;
+    child->memory_files = parent->memory_files;
     child->settings = parent->settings;
     translator->range_count += child->map.ranges.count;
     return emit(translator,
@@ -333,9 +334,13 @@ static enum translation apply(struct translator *translator, struct call *call)
     case CALL_SETTING:
         return on_setting(translator, space, call->setting);
     case CALL_CLOSE:
+        memory_files_follow(&space->memory_files, &call->content);
         return emit(
             translator,
             &(struct event){.kind = EVENT_CLOSE, .space = space->id, .content = call->content});
+    case CALL_MMAP:
+        memory_files_mark(&space->memory_files, &call->content);
+        break;
     case CALL_SHMAT:
         fill_segment_size(translator, space, call);
         break;

@@ -65,6 +65,13 @@ bool lackey_knows(const char *line)
            (scan_access_kind(&line) && scan_access(line, &(struct call){0}));
 }
 
+static uint64_t error_in(const char *text)
+{
+    uint64_t error;
+    text = strstr(text, "Failure(");
+    return text && scan_literal(&text, "Failure(") && scan_number(&text, &error) ? error : 0;
+}
+
 /* Completes the waiting call if the text has its result, and otherwise leaves it waiting. */
 static bool read_result(const char *text, uint64_t line, struct waiting *waiting,
                         struct call_sink *sink)
@@ -82,8 +89,10 @@ static bool read_result(const char *text, uint64_t line, struct waiting *waiting
         return sink_damage(sink, line, syscall->name, "the result is not a number");
     }
     if (!success || is_refused_brk(call, call->result)) {
-        sink->summary->failed_calls++;
-        return true;
+        return sink_failure(sink, call, success ? LINUX_ENOMEM : error_in(text));
+    }
+    if (syscall->opens_file) {
+        call->content.file = call->result & INT32_MAX;
     }
     const char *problem = waiting->impossible ? IMPOSSIBLE_SUCCESS : call_result_problem(call);
     return problem ? sink_damage(sink, line, syscall->name, problem) : sink_call(sink, call);
@@ -94,7 +103,7 @@ static bool abandon(struct waiting *waiting, struct call_sink *sink)
 {
     const struct syscall *syscall = waiting->syscall;
     waiting->syscall = NULL;
-    return !syscall ||
+    return !syscall || !is_memory_call(waiting->call.kind) ||
            sink_damage(sink, waiting->call.first_line, syscall->name, "there is no result");
 }
 
@@ -105,7 +114,7 @@ static bool start_syscall(struct reader *reader, const char *text, uint64_t line
 {
     struct waiting *waiting = &reader->waiting[reader->thread % WAITING_SLOTS];
     const struct syscall *syscall = syscall_find(text, name_length(text));
-    const bool matters = syscall && syscall->kind < CALL_SHMAT;
+    const bool matters = syscall && (syscall->kind < CALL_SHMAT || syscall->kind >= CALL_SETTING);
     if ((matters || waiting->thread == reader->thread) && !abandon(waiting, reader->sink)) {
         return false;
     }
@@ -116,6 +125,10 @@ static bool start_syscall(struct reader *reader, const char *text, uint64_t line
     scan_literal(&rest, " ( ");
     struct call call = {.kind = syscall->kind, .first_line = line};
     const struct arguments arguments = syscall_read(syscall, rest, &call);
+    if (arguments.irrelevant || arguments.lacks_limit ||
+        (arguments.problem && !is_memory_call(call.kind))) {
+        return true;
+    }
     if (arguments.problem) {
         return sink_damage(reader->sink, line, syscall->name, "the arguments cannot be read");
     }

@@ -1,7 +1,7 @@
 #include "trace/strace/arguments.h"
 
 #include "trace/events/linux_calls.h"
-#include "trace/io/scan.h"
+#include "trace/strace/tokens.h"
 
 #define STRAY_CHARACTERS "an argument has stray characters after it"
 
@@ -15,6 +15,7 @@ struct flag_set {
     const struct flag *flags; /* ends with a null name */
     bool open_ended;          /* other names with the prefix are flags that do not matter */
     const char *problem;
+    uint64_t other; /* the value that those names get */
 };
 
 static const struct flag_set protections = {
@@ -24,7 +25,7 @@ static const struct flag_set protections = {
                           {"NONE", 0},
                           {"EXEC", VMSIM_PROT_EXECUTE},
                           {"SEM", 0},
-                          {"GROWSDOWN", 0},
+                          {"GROWSDOWN", LINUX_PROT_GROWSDOWN},
                           {"GROWSUP", 0},
                           {"BTI", 0},
                           {"MTE", 0},
@@ -33,6 +34,7 @@ static const struct flag_set protections = {
                           {NULL, 0}},
     false,
     "the protection is not a set of PROT_ flags",
+    0,
 };
 
 static const struct flag_set map_flags = {
@@ -40,6 +42,9 @@ static const struct flag_set map_flags = {
     (const struct flag[]){{"PRIVATE", LINUX_MAP_PRIVATE},
                           {"ANONYMOUS", LINUX_MAP_ANONYMOUS},
                           {"FIXED", LINUX_MAP_FIXED},
+                          {"NORESERVE", LINUX_MAP_NORESERVE},
+                          {"DENYWRITE", 0},
+                          {"STACK", LINUX_MAP_STACK},
                           {"SHARED", LINUX_MAP_SHARED},
                           {"SHARED_VALIDATE", LINUX_MAP_SHARED},
                           {"ANON", LINUX_MAP_ANONYMOUS},
@@ -47,9 +52,14 @@ static const struct flag_set map_flags = {
                           {"32BIT", LINUX_MAP_32BIT},
                           {"FIXED_NOREPLACE", LINUX_MAP_FIXED_NOREPLACE},
                           {"HUGETLB", LINUX_MAP_HUGETLB},
+                          {"POPULATE", LINUX_MAP_POPULATE},
+                          {"NONBLOCK", LINUX_MAP_NONBLOCK},
+                          {"LOCKED", LINUX_MAP_LOCKED},
+                          {"GROWSDOWN", LINUX_MAP_GROWSDOWN},
                           {NULL, 0}},
     true,
     "the flags are not a set of MAP_ flags",
+    0,
 };
 
 static const struct flag_set remap_flags = {
@@ -60,16 +70,75 @@ static const struct flag_set remap_flags = {
                           {NULL, 0}},
     false,
     "the flags are not a set of MREMAP_ flags",
+    0,
 };
 
 static const struct flag_set advice = {
     "MADV_",
     (const struct flag[]){{"DONTNEED", LINUX_MADV_DONTNEED},
+                          {"HUGEPAGE", LINUX_MADV_HUGEPAGE},
+                          {"NOHUGEPAGE", LINUX_MADV_NOHUGEPAGE},
+                          {"DONTFORK", LINUX_MADV_DONTFORK},
+                          {"DOFORK", LINUX_MADV_DOFORK},
+                          {"DONTDUMP", LINUX_MADV_DONTDUMP},
+                          {"DODUMP", LINUX_MADV_DODUMP},
+                          {"NORMAL", LINUX_MADV_NORMAL},
+                          {"RANDOM", LINUX_MADV_RANDOM},
+                          {"SEQUENTIAL", LINUX_MADV_SEQUENTIAL},
                           {"REMOVE", LINUX_MADV_REMOVE},
+                          {"MERGEABLE", LINUX_MADV_MERGEABLE},
+                          {"UNMERGEABLE", LINUX_MADV_UNMERGEABLE},
+                          {"WIPEONFORK", LINUX_MADV_WIPEONFORK},
+                          {"KEEPONFORK", LINUX_MADV_KEEPONFORK},
+                          {"POPULATE_READ", LINUX_MADV_POPULATE_READ},
+                          {"POPULATE_WRITE", LINUX_MADV_POPULATE_WRITE},
                           {"DONTNEED_LOCKED", LINUX_MADV_DONTNEED_LOCKED},
+                          {"GUARD_INSTALL", LINUX_MADV_GUARD_INSTALL},
                           {NULL, 0}},
     true,
     "the advice is not a MADV_ value",
+    LINUX_MADV_WILLNEED,
+};
+
+static const struct flag_set lock_flags = {
+    "MLOCK_", (const struct flag[]){{"ONFAULT", LINUX_MLOCK_ONFAULT}, {NULL, 0}},
+    false,    "the flags are not a set of MLOCK_ flags",
+    0,
+};
+
+static const struct flag_set lock_all_flags = {
+    "MCL_",
+    (const struct flag[]){{"CURRENT", LOCK_ALL_CURRENT},
+                          {"FUTURE", LOCK_ALL_FUTURE},
+                          {"ONFAULT", LOCK_ALL_ON_FAULT},
+                          {NULL, 0}},
+    false,
+    "the flags are not a set of MCL_ flags",
+    0,
+};
+
+static const struct flag_set prctl_options = {
+    "PR_",
+    (const struct flag[]){{"SET_VMA", LINUX_PR_SET_VMA},
+                          {"SET_VMA_ANON_NAME", LINUX_PR_SET_VMA_ANON_NAME},
+                          {NULL, 0}},
+    true,
+    "the option is not a PR_ value",
+    UINT64_MAX,
+};
+
+static const struct flag_set resources = {
+    "RLIMIT_",
+    (const struct flag[]){{"STACK", LINUX_RLIMIT_STACK}, {"AS", LINUX_RLIMIT_AS}, {NULL, 0}},
+    true,
+    "the resource is not an RLIMIT_ value",
+    0,
+};
+
+static const struct flag_set personas = {
+    "",   (const struct flag[]){{"ADDR_COMPAT_LAYOUT", LINUX_ADDR_COMPAT_LAYOUT}, {NULL, 0}},
+    true, "the persona is not a set of flags",
+    0,
 };
 
 static const struct flag_set attach_flags = {
@@ -77,6 +146,7 @@ static const struct flag_set attach_flags = {
     (const struct flag[]){{"RDONLY", LINUX_SHM_RDONLY}, {"EXEC", LINUX_SHM_EXEC}, {NULL, 0}},
     true,
     "the flags are not a set of SHM_ flags",
+    0,
 };
 
 /* Keeps the first problem, and empties the text so that the later steps read nothing. */
@@ -166,7 +236,7 @@ static bool scan_flag(const char **text, const struct flag_set *set, uint64_t *v
             return true;
         }
     }
-    *value = 0;
+    *value = set->other;
     *text += set->open_ended ? name_length(*text) : 0;
     return set->open_ended;
 }
@@ -184,15 +254,22 @@ static uint64_t flags(struct arguments *arguments, const struct flag_set *set)
     return all;
 }
 
+/* Returns CONTENT_SHMEM if the text starts with the path of a file that lies in memory, or 0. */
+static uint32_t flags_for_path(const char *path)
+{
+    return scan_literal(&path, "/dev/shm/") || scan_literal(&path, "/memfd:") ? CONTENT_SHMEM : 0;
+}
+
 /*
  * Reads a file descriptor, and returns false for the -1 of an anonymous mapping. Under strace -y
- * the file's path follows in <>, and is skipped.
+ * the file's path follows in <>.
  */
-static bool descriptor(struct arguments *arguments, uint32_t *file)
+static bool descriptor(struct arguments *arguments, struct content *content)
 {
     const bool negative = scan_literal(&arguments->text, "-");
     const uint64_t value = number(arguments, "the file descriptor is not a number");
     if (*arguments->text == '<') {
+        content->flags = flags_for_path(arguments->text + 1);
         /* strace escapes a '>' in a path, but -yy nests <>, so look for the one that ends it. */
         const char *end = strchr(arguments->text, '>');
         for (; end && strchr(",)( ", end[1]) == NULL; end = strchr(end + 1, '>')) {
@@ -200,7 +277,7 @@ static bool descriptor(struct arguments *arguments, uint32_t *file)
         arguments->text = end ? end + 1 : "";
         scan_literal(&arguments->text, "(deleted)");
     }
-    *file = value & INT32_MAX;
+    content->file = value & INT32_MAX;
     return !negative && value <= INT32_MAX;
 }
 
@@ -221,7 +298,7 @@ static void read_mmap(struct arguments *arguments, struct call *call)
     comma(arguments);
     const uint64_t bits = flags(arguments, &map_flags);
     comma(arguments);
-    const bool has_file = descriptor(arguments, &call->content.file);
+    const bool has_file = descriptor(arguments, &call->content);
     comma(arguments);
     /* Devices use huge offsets as cookies. Only the low part matters for merging and alignment. */
     call->content.offset = number(arguments, "the offset is not a 64-bit number") % TRACE_LIMIT;
@@ -246,7 +323,7 @@ static void read_mprotect(struct arguments *arguments, struct call *call)
 {
     read_range(arguments, call);
     comma(arguments);
-    call->content.prot = flags(arguments, &protections) & VMSIM_PROT_ALL;
+    apply_protection(call, flags(arguments, &protections));
 }
 
 static void read_mremap(struct arguments *arguments, struct call *call)
@@ -264,6 +341,130 @@ static void read_madvise(struct arguments *arguments, struct call *call)
     read_range(arguments, call);
     comma(arguments);
     apply_advice(call, flags(arguments, &advice));
+}
+
+static void read_munlock(struct arguments *arguments, struct call *call)
+{
+    const uint64_t start = address(arguments);
+    comma(arguments);
+    apply_lock_range(call, start, bounded(arguments, "the length is not a 64-bit number"));
+    call->content.advice = ADVICE_UNLOCK;
+}
+
+static void read_mlock(struct arguments *arguments, struct call *call)
+{
+    read_munlock(arguments, call);
+    apply_lock_flags(call, 0);
+}
+
+static void read_mlock2(struct arguments *arguments, struct call *call)
+{
+    read_munlock(arguments, call);
+    comma(arguments);
+    apply_lock_flags(call, flags(arguments, &lock_flags));
+}
+
+static void read_mlockall(struct arguments *arguments, struct call *call)
+{
+    apply_lock_all_flags(call, flags(arguments, &lock_all_flags));
+}
+
+static void read_munlockall(struct arguments *arguments, struct call *call)
+{
+    (void)arguments;
+    apply_lock_all_flags(call, 0);
+}
+
+static void read_mseal(struct arguments *arguments, struct call *call)
+{
+    read_range(arguments, call);
+    call->content.advice = ADVICE_SEAL;
+}
+
+/* If the log shows only where the name lies, that address stands for it. */
+static void read_name(struct arguments *arguments, struct call *call)
+{
+    const char *const start = arguments->text;
+    if (*start == '"') {
+        arguments->text = skip_strings(start, start + 1);
+        scan_literal(&arguments->text, "...");
+    } else if (number(arguments, "the name is neither a string nor an address") == 0) {
+        return;
+    }
+    apply_name(call, start, (size_t)(arguments->text - start));
+}
+
+static bool next_is(struct arguments *arguments, const struct flag_set *set, uint64_t wanted)
+{
+    uint64_t value;
+    return scan_flag(&arguments->text, set, &value) && value == wanted;
+}
+
+static void read_prctl(struct arguments *arguments, struct call *call)
+{
+    arguments->irrelevant = !next_is(arguments, &prctl_options, LINUX_PR_SET_VMA);
+    if (arguments->irrelevant) {
+        return;
+    }
+    comma(arguments);
+    arguments->irrelevant = !next_is(arguments, &prctl_options, LINUX_PR_SET_VMA_ANON_NAME);
+    if (arguments->irrelevant) {
+        return;
+    }
+    call->kind = CALL_MADVISE;
+    call->content.advice = ADVICE_NAME;
+    comma(arguments);
+    read_range(arguments, call);
+    comma(arguments);
+    read_name(arguments, call);
+}
+
+/* strace writes a multiple of 1024 as a product, and 32-bit programs have a 32-bit infinity. */
+bool scan_limit(const char *text, uint64_t *limit)
+{
+    text = strstr(text, "rlim_cur=");
+    if (!text) {
+        return false;
+    }
+    text += strlen("rlim_cur=");
+    if (scan_literal(&text, "RLIM") || scan_literal(&text, "-1")) {
+        *limit = UINT64_MAX;
+        return true;
+    }
+    if (!scan_number(&text, limit) ||
+        (scan_literal(&text, "*1024") && !checked_multiply(*limit, KIB, limit))) {
+        return false;
+    }
+    *limit = *limit == UINT32_MAX ? UINT64_MAX : *limit;
+    return true;
+}
+
+static void read_rlimit(struct arguments *arguments, struct call *call)
+{
+    uint64_t resource;
+    arguments->irrelevant =
+        !scan_flag(&arguments->text, &resources, &resource) || !apply_resource(call, resource);
+    /* A new limit that is shown only by its address would leave the old one to be found. */
+    arguments->irrelevant |=
+        scan_literal(&arguments->text, ", 0x") || scan_literal(&arguments->text, ",0x");
+    arguments->lacks_limit = !scan_limit(arguments->text, &call->setting.value);
+}
+
+static void read_prlimit(struct arguments *arguments, struct call *call)
+{
+    uint64_t pid;
+    arguments->irrelevant = !scan_number(&arguments->text, &pid) || (pid != 0 && pid != call->pid);
+    if (!arguments->irrelevant) {
+        arguments->text += strcspn(arguments->text, ",");
+        comma(arguments);
+        read_rlimit(arguments, call);
+    }
+}
+
+static void read_personality(struct arguments *arguments, struct call *call)
+{
+    arguments->irrelevant =
+        *arguments->text == '-' || !apply_personality(call, flags(arguments, &personas));
 }
 
 static void read_address(struct arguments *arguments, struct call *call)
@@ -290,7 +491,21 @@ static void read_shmget(struct arguments *arguments, struct call *call)
 
 static void read_close(struct arguments *arguments, struct call *call)
 {
-    descriptor(arguments, &call->content.file);
+    descriptor(arguments, &call->content);
+    call->content.flags = 0;
+}
+
+/* strace and qemu put the path in quotes, and Valgrind puts it in brackets. */
+static void read_open(struct arguments *arguments, struct call *call)
+{
+    const char *path = strpbrk(arguments->text, "\"(");
+    call->content.flags = path ? flags_for_path(path + 1) : 0;
+}
+
+static void read_memfd_create(struct arguments *arguments, struct call *call)
+{
+    (void)arguments;
+    call->content.flags = CONTENT_SHMEM;
 }
 
 static void read_vfork(struct arguments *arguments, struct call *call)
@@ -331,7 +546,8 @@ static void read_exit_group(struct arguments *arguments, struct call *call)
 #define NAME(text) text, sizeof(text) - 1
 
 /*
- * The calls on descriptors must come last, because syscall_find_ending stops at the first of them.
+ * syscall_find_ending stops at the first call on a descriptor. Those that follow it are too common
+ * in a program's own output, or matter too little, to be looked for within other text.
  */
 static const struct syscall syscalls[] = {
     {NAME("mmap"), read_mmap, CALL_MMAP, false},
@@ -343,6 +559,11 @@ static const struct syscall syscalls[] = {
     {NAME("mmap2"), read_mmap2, CALL_MMAP, false},
     {NAME("old_mmap"), read_mmap, CALL_MMAP, false},
     {NAME("pkey_mprotect"), read_mprotect, CALL_MPROTECT, false},
+    {NAME("mlock"), read_mlock, CALL_MADVISE, false},
+    {NAME("mlock2"), read_mlock2, CALL_MADVISE, false},
+    {NAME("munlock"), read_munlock, CALL_MADVISE, false},
+    {NAME("mseal"), read_mseal, CALL_MADVISE, false},
+    {NAME("syscall_0x1ce"), read_mseal, CALL_MADVISE, false}, /* as an older strace has it */
     {NAME("shmat"), read_shmat, CALL_SHMAT, false},
     {NAME("shmdt"), read_address, CALL_SHMDT, false},
     {NAME("shmget"), read_shmget, CALL_SHMGET, false},
@@ -356,9 +577,18 @@ static const struct syscall syscalls[] = {
     {NAME("_exit"), NULL, CALL_EXIT, false},
     {NAME("exit_group"), read_exit_group, CALL_EXIT, false},
     {NAME("close"), read_close, CALL_CLOSE, false},
-    {NAME("open"), NULL, CALL_CLOSE, true},
-    {NAME("openat"), NULL, CALL_CLOSE, true},
-    {NAME("memfd_create"), NULL, CALL_CLOSE, true},
+    {NAME("open"), read_open, CALL_CLOSE, true},
+    {NAME("openat"), read_open, CALL_CLOSE, true},
+    {NAME("openat2"), read_open, CALL_CLOSE, true},
+    {NAME("memfd_create"), read_memfd_create, CALL_CLOSE, true},
+    {NAME("prctl"), read_prctl, CALL_SETTING, false},
+    {NAME("mlockall"), read_mlockall, CALL_SETTING, false},
+    {NAME("munlockall"), read_munlockall, CALL_SETTING, false},
+    {NAME("prlimit64"), read_prlimit, CALL_SETTING, false},
+    {NAME("setrlimit"), read_rlimit, CALL_SETTING, false},
+    {NAME("getrlimit"), read_rlimit, CALL_SETTING, false},
+    {NAME("ugetrlimit"), read_rlimit, CALL_SETTING, false},
+    {NAME("personality"), read_personality, CALL_SETTING, false},
 };
 
 enum { SHORTEST_NAME = sizeof "brk" - 1, TAIL_HASHES = 512 };
@@ -430,7 +660,7 @@ struct arguments syscall_read(const struct syscall *syscall, const char *text, s
         syscall->read(&arguments, call);
     }
     skip_spaces(&arguments.text);
-    if (is_memory_call(syscall->kind) && strchr("),<", *arguments.text) == NULL) {
+    if (is_memory_call(call->kind) && strchr("),<", *arguments.text) == NULL) {
         complain(&arguments, STRAY_CHARACTERS);
     }
     return arguments;

@@ -15,6 +15,8 @@ struct arguments {
     const char *text;    /* what is still to be read */
     const char *problem; /* why the arguments cannot be read, or null */
     bool impossible;     /* they can be read, but no call could succeed with them */
+    bool irrelevant;     /* with them the call has no bearing on memory, as with most prctls */
+    bool lacks_limit;    /* the call sets or reports a limit, which the text does not show */
 };
 
 struct syscall {
@@ -22,8 +24,8 @@ struct syscall {
     size_t name_length;
     /* Reads the arguments that matter, and leaves `text` after them. Null if none does. */
     void (*read)(struct arguments *arguments, struct call *call);
-    enum call_kind kind;
-    bool opens_file; /* the result is a descriptor */
+    enum call_kind kind; /* `read` may change it */
+    bool opens_file;     /* the result is a descriptor */
 };
 
 /* Finds a call by its name. Returns null for one that has no bearing on memory. */
@@ -38,5 +40,8 @@ const struct syscall *syscall_find_ending(const char *text, size_t length_of_tex
 
 /* Reads the arguments into `call`. `text` starts just after the opening bracket. */
 struct arguments syscall_read(const struct syscall *syscall, const char *text, struct call *call);
+
+/* Finds the first soft limit that the text shows. UINT64_MAX stands for none. */
+bool scan_limit(const char *text, uint64_t *limit);
 
 #endif

@@ -119,6 +119,9 @@ static bool start_orphans(struct merger *merger)
 /* Whether the call works on a range that should be mapped already. */
 static bool names_memory(const struct call *call)
 {
+    if (call->error) {
+        return false;
+    }
     return call->kind == CALL_MUNMAP || call->kind == CALL_MPROTECT || call->kind == CALL_MREMAP ||
            call->kind == CALL_MADVISE || (call->kind == CALL_MMAP && (call->flags & CALL_FIXED));
 }
@@ -127,7 +130,8 @@ static bool names_memory(const struct call *call)
 static vmsim_range_t taken_by(const struct call *call)
 {
     vmsim_range_t range = call_result_range(call);
-    if ((call->kind != CALL_MMAP && call->kind != CALL_MREMAP) || (call->flags & CALL_FIXED)) {
+    if ((call->kind != CALL_MMAP && call->kind != CALL_MREMAP) || (call->flags & CALL_FIXED) ||
+        call->error) {
         range.end = range.start;
     } else if (call->kind == CALL_MREMAP && call->result == call->address) {
         range.start = min_u64(range.end, range.start + call->length);
@@ -209,6 +213,9 @@ static struct task *choose(struct merger *merger)
 
 static void update_mapped(struct process *process, const struct call *call)
 {
+    if (call->error) {
+        return;
+    }
     if (call->kind == CALL_EXEC) {
         range_index_clear(&process->mapped.index);
     }

@@ -1,5 +1,6 @@
 #include "trace/strace/line_ending.h"
 
+#include "trace/events/linux_calls.h"
 #include "trace/strace/tokens.h"
 
 /* A system call reports an error by returning one of the last 4095 values. */
@@ -27,9 +28,34 @@ static bool starts_another_call(const char *text)
     return is_digit(*text) && scan_pid(&text, &pid) && text[name_length(text)] == '(';
 }
 
+/* Reads strace's "-1 ENOMEM", qemu's "-1 errno=12", or a bare "-12". */
+static uint64_t error_in(const char *text)
+{
+    static const struct {
+        const char *name;
+        uint64_t number;
+    } errors[] = {{"ENOMEM", LINUX_ENOMEM}, {"EINVAL", LINUX_EINVAL}, {"EEXIST", LINUX_EEXIST},
+                  {"EAGAIN", LINUX_EAGAIN}, {"EACCES", LINUX_EACCES}, {"EPERM", LINUX_EPERM}};
+    uint64_t number = 0;
+    if (!scan_literal(&text, "-") || !scan_number(&text, &number) || strstr(text, "(INJECTED)")) {
+        return 0;
+    }
+    if (number != 1) {
+        return number;
+    }
+    skip_spaces(&text);
+    for (size_t i = 0; i < COUNT_OF(errors); i++) {
+        if (scan_literal(&text, errors[i].name)) {
+            return errors[i].number;
+        }
+    }
+    return scan_literal(&text, "errno=") && scan_number(&text, &number) ? number : 0;
+}
+
 enum ending line_ending(const char *rest, uint64_t *result)
 {
     const size_t length = strlen(rest);
+    *result = 0;
     if (ends_with(rest, length, " ...>")) {
         return ends_with(rest, length, "<detached ...>") ? ENDING_FAILURE : ENDING_UNFINISHED;
     }
@@ -43,7 +69,11 @@ enum ending line_ending(const char *rest, uint64_t *result)
     }
     skip_spaces(&text);
     if (*text == '?' || (*text == '-' && is_digit(text[1]))) {
-        return scan_negative_address(&text, result) ? ENDING_SUCCESS : ENDING_FAILURE;
+        if (scan_negative_address(&text, result)) {
+            return ENDING_SUCCESS;
+        }
+        *result = error_in(text);
+        return ENDING_FAILURE;
     }
     if (!scan_number(&text, result)) {
         return *text == '\0' ? ENDING_MISSING : ENDING_GARBLED;
@@ -57,7 +87,11 @@ enum ending line_ending(const char *rest, uint64_t *result)
         scan_literal(&text, " in strace's PID NS")) {
         *result = outer;
     }
-    return *result >= FIRST_ERROR_VALUE ? ENDING_FAILURE : ENDING_SUCCESS;
+    if (*result >= FIRST_ERROR_VALUE) {
+        *result = -*result;
+        return ENDING_FAILURE;
+    }
+    return ENDING_SUCCESS;
 }
 
 bool line_has_ending(const char *rest)

@@ -18,7 +18,8 @@ enum ending {
 };
 
 /*
- * Says how a call's line ends, and on success stores the result. `rest` may point anywhere before
+ * Says how a call's line ends, and stores the result, or for a failure the errno. That is 0
+ * unless the kernel gave one that apply_failure knows. `rest` may point anywhere before
  * the closing bracket of the arguments.
  */
 enum ending line_ending(const char *rest, uint64_t *result);

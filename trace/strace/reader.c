@@ -20,6 +20,8 @@ struct started_call {
     struct call call;
     const char *problem; /* as in struct arguments; reported only if the call succeeds */
     bool impossible;
+    bool irrelevant;
+    bool lacks_limit;
 };
 
 struct reader {
@@ -102,9 +104,12 @@ static bool finish_call(struct reader *reader, struct started_call *started, enu
     call->last_line = reader->lines->number;
     const bool refused =
         ending == ENDING_SUCCESS && is_refused_brk(call, call->result) && !reader->lines->cut_off;
-    if (ending == ENDING_FAILURE || refused) {
-        reader->sink->summary->failed_calls += is_memory_call(call->kind);
+    if (started->irrelevant || started->lacks_limit) {
         return true;
+    }
+    if (ending == ENDING_FAILURE || refused) {
+        const uint64_t error = refused ? LINUX_ENOMEM : call->result;
+        return sink_failure(reader->sink, call, started->problem ? 0 : error);
     }
     if (ending == ENDING_SUCCESS && !started->problem) {
         return succeed(reader, started);
@@ -202,6 +207,8 @@ static bool on_call(struct reader *reader, const struct line *line)
     }
     started.problem = arguments.problem;
     started.impossible = arguments.impossible;
+    started.irrelevant = arguments.irrelevant;
+    started.lacks_limit = arguments.lacks_limit;
     const enum ending ending =
         line_ending(arguments.problem ? line->rest : arguments.text, &started.call.result);
     if (started.call.kind == CALL_CLONE && ending == ENDING_SUCCESS && started.call.result == 0) {
@@ -256,7 +263,10 @@ static bool on_resumed(struct reader *reader, const struct line *line)
         if (kind == CALL_CLONE && strstr(line->rest, "flags=")) {
             syscall_read(line->syscall, line->rest, &started.call);
         }
-    } else if (kind == CALL_EXIT) {
+        /* A limit that the call reports is printed only when it returns. */
+        started.lacks_limit =
+            started.lacks_limit && !scan_limit(line->rest, &started.call.setting.value);
+    } else if (kind == CALL_EXIT || kind == CALL_SETTING) {
         return true;
     } else if (kind != CALL_EXEC) {
         /*
