@@ -24,6 +24,20 @@ static vmsim_status_t trim(struct replay_space *space, const struct event *event
     return status;
 }
 
+/* Where the event applies. Before a trim, that may take in the slack on `trim.sides`. */
+static vmsim_range_t locate_with_slack(const struct replay_space *space, const struct event *event)
+{
+    vmsim_range_t range = replay_space_locate(space, &event->extent);
+    if (event->trim.sides != 0 && !range_is_empty(range)) {
+        const uint64_t start = range.start - space->blocks[event->extent.block].head;
+        range.start = event->trim.sides & TRIM_HEAD ? start : range.start;
+        range.end = event->trim.sides & TRIM_TAIL
+                        ? start + replay_space_round(space, event->extent.length)
+                        : range.end;
+    }
+    return range;
+}
+
 static vmsim_status_t overlay(struct replay_space *space, vmsim_range_t range,
                               const struct content *content)
 {
@@ -93,7 +107,7 @@ static vmsim_status_t change_with_neighbours(struct replay_space *space, const s
 vmsim_status_t replay_change(const struct event_context *context, const struct event *event)
 {
     struct replay_space *space = context->space;
-    const vmsim_range_t range = replay_space_locate(space, &event->extent);
+    const vmsim_range_t range = locate_with_slack(space, event);
     *context->skipped |= event->extent.offset >= space->blocks[event->extent.block].size;
     switch (event->kind) {
     case EVENT_TRIM:

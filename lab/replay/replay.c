@@ -1,6 +1,7 @@
 #include "lab/replay/replay.h"
 
 #include "base/clock.h"
+#include "lab/replay/align_retry.h"
 #include "lab/replay/change_block.h"
 #include "lab/replay/final_maps.h"
 #include "lab/replay/place_block.h"
@@ -208,8 +209,10 @@ static vmsim_status_t add_block(struct replay *replay, const struct event_contex
 {
     const uint64_t placements = replay->metrics.of[METRIC_PLACEMENTS].whole;
     const uint64_t started = replay->options.timed ? clock_now_ns() : 0;
-    const vmsim_status_t status =
-        event->kind == EVENT_MAP ? replay_map(context, event) : replay_remap(context, event);
+    const vmsim_status_t status = event->kind == EVENT_REMAP ? replay_remap(context, event)
+                                  : event->trim.tries_exact_size
+                                      ? replay_align_retry(context, event)
+                                      : replay_map(context, event);
     if (replay->options.timed && replay->metrics.of[METRIC_PLACEMENTS].whole > placements) {
         replay->placement_ns += clock_now_ns() - started;
     }

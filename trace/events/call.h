@@ -34,13 +34,14 @@ enum call_flag {
     CALL_KEEP_SOURCE = 1 << 3,  /* mremap: MREMAP_DONTUNMAP */
     CALL_NO_REPLACE = 1 << 4,   /* mmap: MAP_FIXED_NOREPLACE, along with CALL_FIXED */
     CALL_SHARES_SPACE = 1 << 5, /* clone: CLONE_VM */
-    CALL_TRIMS = 1 << 6,        /* munmap: it removes slack from the block `trimmed` */
+    CALL_TRIMS = 1 << 6,        /* munmap, mprotect, madvise: on the slack of the block `trimmed` */
     CALL_MAKES_THREAD = 1 << 7, /* clone: CLONE_THREAD */
     CALL_ENDS_GROUP = 1 << 8,   /* exit: exit_group */
     CALL_IS_LAST = 1 << 9,      /* any: its task ends after it, with no line to say so */
     CALL_MADE_UP = 1 << 10,     /* mmap, mremap: vmsim chose the result, so it is never trimmed */
     CALL_IS_ACCESS = 1 << 11,   /* touch: one access of a stream, not just a page that was used */
     CALL_MAPS_ITSELF = 1 << 12, /* touch: a page that is not known is mapped first */
+    CALL_ABSORBED = 1 << 13,    /* any: an earlier event in the space `trimmed_in` stands for it */
 };
 
 /* How a memory call failed. Readers only count a call that failed in any other way. */

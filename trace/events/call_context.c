@@ -5,9 +5,18 @@ void emit_bare(struct call_context *context, enum event_kind kind)
     emit_event(context, &(struct event){.kind = kind});
 }
 
-void forget_part(struct call_context *context, vmsim_range_t range)
+/* No program has seen a made-up address, and the steps of a heap would crowd out all else. */
+static void remember(const struct call_context *context, struct recorded_range part, bool by_mmap)
 {
-    if (!recorded_map_unmap(context->map, range)) {
+    if (part.range.start < FIRST_MADE_UP_ADDRESS && context->call->kind != CALL_BRK) {
+        recorded_map_remember(context->map, part, by_mmap);
+    }
+}
+
+void forget_part(struct call_context *context, struct recorded_range part)
+{
+    remember(context, part, false);
+    if (!recorded_map_unmap(context->map, part.range)) {
         context->outcome = TRANSLATION_NO_MEMORY;
     }
 }
@@ -26,7 +35,7 @@ bool emit_for_each_part(struct call_context *context, vmsim_range_t range, struc
         emit_event(context, event);
         event->content.offset += range_size(part.range);
         if (event->kind == EVENT_UNMAP || (event->kind == EVENT_JOIN && !event->keeps_source)) {
-            forget_part(context, part.range);
+            forget_part(context, part);
         }
         range.start = part.range.end;
     }
@@ -48,17 +57,35 @@ void emit_unmap(struct call_context *context, vmsim_range_t range)
     }
 }
 
+static bool is_movable(const struct recorded_map *map, const struct address_request *where)
+{
+    if (where->kind == ADDRESS_ANCHORED) {
+        return map->blocks[where->anchor].movable;
+    }
+    return where->role != ROLE_NONE ||
+           (where->kind != ADDRESS_FIXED && where->kind != ADDRESS_HINTED);
+}
+
 uint32_t emit_new_block(struct call_context *context, vmsim_range_t range, struct event *event)
 {
-    const uint32_t anchor = event->where.kind == ADDRESS_ANCHORED ? event->where.anchor : NO_BLOCK;
+    const struct address_request *where = &event->where;
+    const uint32_t anchor = where->kind == ADDRESS_ANCHORED ? where->anchor : NO_BLOCK;
+    const bool movable = is_movable(context->map, where);
     emit_unmap(context, range);
-    const uint32_t block =
-        context->outcome == TRANSLATED ? recorded_map_add(context->map, range, anchor) : NO_BLOCK;
-    if (block != NO_BLOCK) {
-        event->extent.block = block;
-        emit_event(context, event);
-    } else if (context->outcome == TRANSLATED) {
+    if (context->outcome != TRANSLATED) {
+        return NO_BLOCK;
+    }
+    const uint32_t block = recorded_map_add(context->map, range, anchor);
+    if (block == NO_BLOCK) {
         context->outcome = TRANSLATION_NO_MEMORY;
+        return NO_BLOCK;
+    }
+    context->map->blocks[block].movable = movable;
+    event->extent.block = block;
+    emit_event(context, event);
+    remember(context, (struct recorded_range){range, block}, context->call->kind == CALL_MMAP);
+    if (where->kind == ADDRESS_NEAR) {
+        recorded_map_release(context->map, where->anchor);
     }
     return block;
 }

@@ -5,7 +5,8 @@
 #ifndef TRACE_EVENTS_CALL_CONTEXT_H
 #define TRACE_EVENTS_CALL_CONTEXT_H
 
-#include "trace/events/call.h"
+#include "trace/events/call_queue.h"
+#include "trace/events/guesses.h"
 #include "trace/events/recorded_space.h"
 
 enum translation {
@@ -20,6 +21,8 @@ struct call_context {
     const struct call *call;
     struct recorded_space *space;
     struct recorded_map *map;
+    struct call_queue *queue; /* the calls that follow */
+    struct guesses *guesses;
     const struct event_sink *sink;
     enum translation outcome;
     bool has_emitted;
@@ -41,7 +44,7 @@ static inline void emit_event(struct call_context *context, struct event *event)
 void emit_bare(struct call_context *context, enum event_kind kind);
 
 /* Takes addresses that are mapped and belong to one block out of the map, with no event. */
-void forget_part(struct call_context *context, vmsim_range_t range);
+void forget_part(struct call_context *context, struct recorded_range part);
 
 /*
  * Emits `event` once for each mapped part of the range, upwards, with that part as its extent. A

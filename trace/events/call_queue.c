@@ -3,7 +3,8 @@
  * results show that:
  *
  *     - A mmap that reuses memory ran after the munmap that freed it.
- *     - Of two mmaps, the earlier got the higher address, because the kernel works downwards.
+ *     - Of two mmaps, the earlier got the higher address, because the kernel works downwards. That
+ *       does not hold if the higher one reuses memory that was freed only after the other ended.
  *     - A mmap that does not reuse a munmap's memory goes before it. Either it really ran first,
  *       or the order made no difference to its address.
  */
@@ -76,6 +77,26 @@ static bool must_precede(const struct call *earlier, const struct call *later)
              ranges_overlap(call_argument_range(later), call_result_range(earlier)));
 }
 
+/* Whether the call at `position` got memory that was freed by a call begun after the line `limit`.
+ */
+static bool waits_for_memory(struct call_queue *queue, uint32_t position, uint64_t limit)
+{
+    const struct call *call = queue_at(queue, position);
+    const uint64_t horizon = max_u64(call->last_line, call->last_rival_line);
+    for (uint32_t i = 0; call->last_line > limit && i < queue->count; i++) {
+        const struct call *other = queue_at(queue, i);
+        if (other->last_line > horizon) {
+            break;
+        }
+        if (other->first_line > limit && other->first_line < call->last_line &&
+            frees_memory(other) &&
+            ranges_overlap(call_argument_range(other), call_result_range(call))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /*
  * Finds a call that had begun by the line `limit`, and that must precede the call at `position`.
  * Only calls that overlap in time can be reordered, so the search ends after the last of those.
@@ -90,7 +111,8 @@ static bool find_predecessor(struct call_queue *queue, uint32_t position, uint64
         if (earlier->last_line > horizon) {
             break;
         }
-        if (i != position && earlier->first_line <= limit && must_precede(earlier, later)) {
+        if (i != position && earlier->first_line <= limit && must_precede(earlier, later) &&
+            !(takes_memory(earlier) && waits_for_memory(queue, i, limit))) {
             *found = i;
             return true;
         }
@@ -136,6 +158,44 @@ uint32_t queue_next(struct call_queue *queue)
         }
     }
     return position;
+}
+
+static bool is_step(const struct call *call)
+{
+    switch (call->kind) {
+    case CALL_MPROTECT:
+    case CALL_MADVISE:
+    case CALL_TOUCH:
+    case CALL_SHMGET:
+    case CALL_SETTING:
+    case CALL_CLOSE:
+        return false;
+    default:
+        return call->error == CALL_SUCCEEDED;
+    }
+}
+
+bool queue_find_step(struct call_queue *queue, const struct call *earlier, uint32_t *position)
+{
+    for (uint32_t i = *position; i < queue->count; i++) {
+        const struct call *call = queue_at(queue, i);
+        if (follows_in_thread(call, earlier) && is_step(call)) {
+            *position = i;
+            return true;
+        }
+    }
+    return false;
+}
+
+bool queue_has_rival_step(struct call_queue *queue, const struct call *earlier, uint32_t end)
+{
+    for (uint32_t i = 0; i < end; i++) {
+        const struct call *call = queue_at(queue, i);
+        if (is_step(call) && !follows_in_thread(call, earlier)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 bool queue_find_clone(struct call_queue *queue, const struct call *call, uint32_t *position)

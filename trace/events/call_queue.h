@@ -33,6 +33,21 @@ void queue_take(struct call_queue *queue, uint32_t position, struct call *call);
 /* The position of the call that the kernel most likely ran next. The queue must not be empty. */
 uint32_t queue_next(struct call_queue *queue);
 
+/* Whether `call` succeeded, in the thread of `earlier`. On a terminal, a lone task shows no pid. */
+static inline bool follows_in_thread(const struct call *call, const struct call *earlier)
+{
+    return (call->pid == earlier->pid || call->pid == 0) && call->error == CALL_SUCCEEDED;
+}
+
+/*
+ * Advances `*position` to the next step of the thread of `earlier`: a call that maps or unmaps
+ * memory, or starts or ends a task. False if the queue has none.
+ */
+bool queue_find_step(struct call_queue *queue, const struct call *earlier, uint32_t *position);
+
+/* Whether another thread makes a step before the position `end`. */
+bool queue_has_rival_step(struct call_queue *queue, const struct call *earlier, uint32_t end);
+
 /* Finds the queued clone that created the task which made `call`. False if there is none. */
 bool queue_find_clone(struct call_queue *queue, const struct call *call, uint32_t *position);
 

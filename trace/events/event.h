@@ -173,12 +173,17 @@ enum trim_side { TRIM_HEAD = 1, TRIM_TAIL = 2 };
 struct trim {
     uint64_t align; /* 0 for an ordinary block */
     uint64_t keep;
+    uint64_t first_try; /* with tries_exact_size, where the recording put the first mapping */
     /*
      * The program first maps only `keep` bytes, and maps the larger size only if those come out
      * misaligned. The event stands for that whole exchange, whichever way it went in the recording.
      */
     bool tries_exact_size;
-    uint32_t sides; /* for EVENT_TRIM, a set of enum trim_side */
+    /*
+     * A set of enum trim_side. EVENT_TRIM cuts the slack there. If a protect or advise has any, it
+     * covers the kept part and that slack. In all three, extent.length is the untrimmed length.
+     */
+    uint32_t sides;
 };
 
 /*

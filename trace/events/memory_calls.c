@@ -1,9 +1,8 @@
 #include "trace/events/memory_calls.h"
 
-#include "trace/events/exec_images.h"
 #include "trace/events/failed_calls.h"
+#include "trace/events/mmap_calls.h"
 #include "trace/events/requests.h"
-#include "trace/events/trimming.h"
 
 #include <assert.h>
 
@@ -12,70 +11,6 @@
  * moves the break this far, it must be speaking of its own heap.
  */
 #define FOREIGN_HEAP_DISTANCE GIB
-
-/*
- * Marks a queued munmap, which may be null, as a trim of `block`. Where the recording had slack on
- * only one side, another address may leave it on both, so a lone munmap trims both sides.
- */
-static void mark_trim(const struct call_context *context, struct call *munmap,
-                      const struct trimming *trimming, uint32_t block, uint64_t mapped_length)
-{
-    if (munmap) {
-        const uint32_t side = munmap == trimming->head ? TRIM_HEAD : TRIM_TAIL;
-        munmap->flags |= CALL_TRIMS;
-        munmap->trim = trimming->trim;
-        munmap->trim.sides = trimming->head && trimming->tail ? side : TRIM_HEAD | TRIM_TAIL;
-        munmap->trimmed = block;
-        munmap->trimmed_in = context->space->serial;
-        munmap->new_length = mapped_length;
-        context->map->blocks[block].references++;
-    }
-}
-
-/* A fixed mapping over memory that is all mapped changes those blocks, and makes no new one. */
-static void on_mmap(struct call_context *context, const struct call *call, struct call_queue *queue)
-{
-    const vmsim_range_t range = call_result_range(call);
-    if ((call->flags & CALL_FIXED) && call->role == ROLE_NONE &&
-        recorded_map_covers(context->map, range)) {
-        emit_for_each_part(context, range,
-                           &(struct event){.kind = EVENT_OVERLAY, .content = call->content});
-        return;
-    }
-    const struct trimming trimming = recognise_trimming(queue, call);
-    struct event event = {
-        .kind = EVENT_MAP,
-        .extent.length = call->length,
-        .where = request_for(context, call),
-        .content = call->content,
-        .trim = trimming.trim,
-    };
-    if (trimming.trim.align != 0) {
-        emit_unmap(context, range);
-    } else if (call->role != ROLE_NONE) {
-        event.images = measure_exec_images(queue, call);
-    }
-    const uint32_t block = emit_new_block(context, trimming.kept, &event);
-    if (block != NO_BLOCK) {
-        mark_trim(context, trimming.head, &trimming, block, call->length);
-        mark_trim(context, trimming.tail, &trimming, block, call->length);
-    }
-}
-
-/* A munmap that was marked as a trim is an ordinary one if its task has since changed spaces. */
-static void on_munmap(struct call_context *context, const struct call *call)
-{
-    if (!(call->flags & CALL_TRIMS) || call->trimmed_in != context->space->serial) {
-        apply_to_range(context, call_argument_range(call), &(struct event){.kind = EVENT_UNMAP});
-        return;
-    }
-    emit_event(context, &(struct event){
-                            .kind = EVENT_TRIM,
-                            .extent = {.length = call->new_length, .block = call->trimmed},
-                            .trim = call->trim,
-                        });
-    recorded_map_release(context->map, call->trimmed);
-}
 
 /* Replaces `source` by a new block at `target`, and completes and emits `event` to say so. */
 static void remap(struct call_context *context, struct recorded_range source, vmsim_range_t target,
@@ -86,7 +21,7 @@ static void remap(struct call_context *context, struct recorded_range source, vm
     event->extent.length = range_size(target);
     event->where.recorded = target.start;
     if (!range_is_empty(source.range) && !event->keeps_source) {
-        forget_part(context, source.range);
+        forget_part(context, source);
     }
     emit_new_block(context, target, event);
 }
@@ -259,20 +194,24 @@ static vmsim_range_t protected_range(const struct recorded_map *map, const struc
 }
 
 enum translation translate_memory_call(struct recorded_space *space, const struct call *call,
-                                       struct call_queue *queue, const struct event_sink *sink)
+                                       struct call_queue *queue, struct guesses *guesses,
+                                       const struct event_sink *sink)
 {
     assert(is_memory_call(call->kind));
-    struct call_context context = {call, space, &space->map, sink, TRANSLATED, false};
+    struct call_context context = {call,    space, &space->map, queue,
+                                   guesses, sink,  TRANSLATED,  false};
     if (call->error != CALL_SUCCEEDED) {
         translate_failed_call(&context, call);
         return context.outcome;
     }
-    if (call->kind == CALL_TOUCH) {
+    if (is_marked(space, call)) {
+        translate_marked_call(&context, call);
+    } else if (call->kind == CALL_TOUCH) {
         on_touch(&context, call);
     } else if (call->kind == CALL_MMAP || call->kind == CALL_SHMAT) {
-        on_mmap(&context, call, queue);
+        translate_mmap(&context, call);
     } else if (call->kind == CALL_MUNMAP) {
-        on_munmap(&context, call);
+        apply_to_range(&context, call_argument_range(call), &(struct event){.kind = EVENT_UNMAP});
     } else if (call->kind == CALL_MPROTECT) {
         apply_to_range(&context, protected_range(&space->map, call),
                        &(struct event){.kind = EVENT_PROTECT, .content.prot = call->content.prot});

@@ -79,6 +79,37 @@ void recorded_map_release(struct recorded_map *map, uint32_t block)
     }
 }
 
+static void replace_recent(struct recorded_map *map, struct recorded_range *slot,
+                           struct recorded_range part)
+{
+    if (!range_is_empty(part.range)) {
+        map->blocks[part.block].references++;
+    }
+    if (!range_is_empty(slot->range)) {
+        recorded_map_release(map, slot->block);
+    }
+    *slot = part;
+}
+
+void recorded_map_remember(struct recorded_map *map, struct recorded_range part, bool by_mmap)
+{
+    struct recent_ranges *recent = &map->recent;
+    recent->newest = (recent->newest + 1) % RECENT_CAPACITY;
+    replace_recent(map, &recent->ring[recent->newest], part);
+    if (by_mmap) {
+        replace_recent(map, &recent->last_mmap, part);
+    }
+}
+
+static void copy_recent(struct recorded_map *copy, const struct recent_ranges *recent)
+{
+    copy->recent.newest = recent->newest;
+    replace_recent(copy, &copy->recent.last_mmap, recent->last_mmap);
+    for (uint32_t i = 0; i < RECENT_CAPACITY; i++) {
+        replace_recent(copy, &copy->recent.ring[i], recent->ring[i]);
+    }
+}
+
 /*
  * The references are counted afresh, because those that queued calls hold stay with the original.
  * Each block gets one extra while the copy is built. Dropping that at the end frees the blocks that
@@ -96,6 +127,7 @@ bool recorded_map_copy(struct recorded_map *copy, const struct recorded_map *ori
         const uint32_t anchor = source->references > 0 ? source->anchor : NO_BLOCK;
         copy->blocks[block].recorded = source->recorded;
         copy->blocks[block].anchor = anchor;
+        copy->blocks[block].movable = source->movable;
         copy->blocks[block].references++;
         if (anchor != NO_BLOCK) {
             copy->blocks[anchor].references++;
@@ -109,6 +141,7 @@ bool recorded_map_copy(struct recorded_map *copy, const struct recorded_map *ori
         }
         copy->blocks[block_in(item_at(&cursor))].references++;
     }
+    copy_recent(copy, &original->recent);
     for (uint32_t block = 0; block < copy->block_count; block++) {
         recorded_map_release(copy, block);
     }
@@ -149,10 +182,28 @@ bool recorded_map_unmap(struct recorded_map *map, vmsim_range_t range)
     if (!range_index_cut(&map->ranges, cursor, range)) {
         return false;
     }
-    map->blocks[block].references +=
-        (mapped.start < range.start ? 1u : 0u) + (range.end < mapped.end ? 1u : 0u);
-    recorded_map_release(map, block);
+    const bool keeps_head = mapped.start < range.start;
+    const bool keeps_tail = range.end < mapped.end;
+    if (keeps_head && keeps_tail) {
+        map->blocks[block].references++;
+    } else if (!keeps_head && !keeps_tail) {
+        recorded_map_release(map, block);
+    }
     return true;
+}
+
+void recorded_map_neighbours(struct recorded_map *map, uint64_t address,
+                             struct recorded_range *below, struct recorded_range *above)
+{
+    vmsim_range_t range;
+    void *item;
+    *above = *below = (struct recorded_range){.block = NO_BLOCK};
+    if (seek(map, address)) {
+        *above = (struct recorded_range){range_at(&map->cursor), block_in(item_at(&map->cursor))};
+    }
+    if (range_index_peek_back(&map->ranges, &map->cursor, &range, &item)) {
+        *below = (struct recorded_range){range, block_in(item)};
+    }
 }
 
 bool recorded_map_first(struct recorded_map *map, vmsim_range_t range, struct recorded_range *part)

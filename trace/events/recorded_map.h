@@ -21,7 +21,9 @@ struct recorded_block {
         uint32_t anchor;    /* a block that this holds a reference to, or NO_BLOCK */
         uint32_t next_free; /* once it is dead: the next unused number */
     };
-    uint32_t references; /* from its ranges, blocks anchored to it, and queued trims */
+    /* From its ranges, blocks anchored to it, queued trims, requests, and the recent ranges. */
+    uint32_t references : 31;
+    bool movable : 1; /* its address came from the kernel, or from a block whose address did */
 };
 
 /* Contiguous mapped addresses that all belong to one block. */
@@ -30,12 +32,25 @@ struct recorded_range {
     uint32_t block;
 };
 
+enum { RECENT_CAPACITY = 16 };
+
+/*
+ * The ranges that were mapped or unmapped last, from which a program may compute its next address.
+ * Each one that is not empty holds a reference to its block, which may have no memory left.
+ */
+struct recent_ranges {
+    struct recorded_range last_mmap;
+    struct recorded_range ring[RECENT_CAPACITY];
+    uint32_t newest;
+};
+
 struct recorded_map {
     struct range_index ranges;     /* each item is a block's number */
     struct recorded_block *blocks; /* indexed by number, and including the dead */
     uint32_t block_count;
     uint32_t block_capacity;
     uint32_t first_free; /* the block that died last, or NO_BLOCK */
+    struct recent_ranges recent;
     /* The result of the last search is kept, because most edits follow one for the same address. */
     uint64_t cursor_address;
     struct range_cursor cursor;
@@ -60,6 +75,21 @@ bool recorded_map_unmap(struct recorded_map *map, vmsim_range_t range);
 
 /* Drops a reference to a block. If it was the last, the block dies and releases its anchor. */
 void recorded_map_release(struct recorded_map *map, uint32_t block);
+
+/* Makes `part` the newest of the recent ranges, in place of the oldest. Its block must be alive. */
+void recorded_map_remember(struct recorded_map *map, struct recorded_range part, bool by_mmap);
+
+/* The recent range that is `age` older than the newest. It is empty if there have been too few. */
+static inline struct recorded_range recorded_map_recent(const struct recorded_map *map,
+                                                        uint32_t age)
+{
+    return map->recent.ring[(map->recent.newest - age) % RECENT_CAPACITY];
+}
+
+/* Finds the first mapped range that ends above `address`, and the one before. Either may be empty.
+ */
+void recorded_map_neighbours(struct recorded_map *map, uint64_t address,
+                             struct recorded_range *below, struct recorded_range *above);
 
 /* Finds the lowest mapped part of `range` that belongs to one block. False if none is mapped. */
 bool recorded_map_first(struct recorded_map *map, vmsim_range_t range, struct recorded_range *part);

@@ -4,6 +4,7 @@
 
 #include "trace/events/memory_files.h"
 #include "trace/events/recorded_map.h"
+#include "trace/events/retries.h"
 
 /* The memory that brk manages. */
 struct heap {
@@ -23,8 +24,10 @@ struct recorded_space {
     uint32_t id;              /* the number that events know it by */
     uint32_t tasks;           /* how many run in it */
     bool has_guessed_threads; /* some of those may really be other processes */
+    bool hints_at_end;        /* the last hint was the end of the block mapped before it */
     struct heap heap;
     struct memory_files memory_files;
+    struct retry_habits retries;
     struct lasting_settings settings;
     struct recorded_map map;
     struct recorded_space *next_free;

@@ -1,5 +1,7 @@
 #include "trace/events/requests.h"
 
+#include "trace/events/hints.h"
+
 /* Restates the request's address as a distance from `block`. */
 static void anchor_to(struct recorded_map *map, struct address_request *request,
                       enum address_rule kind, uint32_t block)
@@ -20,8 +22,7 @@ static uint32_t anchor_of_fixed(const struct call_context *context, vmsim_range_
         return above.block;
     }
     /* The layout moves each of exec's blocks by its role. */
-    return context->call->role == ROLE_NONE ? recorded_map_block_near(context->map, range)
-                                            : NO_BLOCK;
+    return context->call->role == ROLE_NONE ? origin_of_fixed(context->map, range) : NO_BLOCK;
 }
 
 struct address_request fixed_request(const struct call_context *context, vmsim_range_t range)
@@ -36,21 +37,32 @@ struct address_request fixed_request(const struct call_context *context, vmsim_r
 }
 
 /*
- * A hint counts only if the kernel honoured it. If the kernel did not, the address was occupied: by
- * a block, which moves with the policy, or by memory that the log does not show. Either way the
- * hint is of no use in a replay.
+ * A hint that was computed from a block moves with it, and each run grants or refuses it anew. Any
+ * other hint counts only if the kernel honoured it. So does one that the kernel refused for memory
+ * that the input does not show, since a replay would find nothing in its way.
  */
-static struct address_request hinted_request(const struct call *call)
+static struct address_request hinted_request(const struct call_context *context,
+                                             const struct call *call)
 {
-    struct address_request request = {.address = call->address, .recorded = call->result};
-    if (call->result == align_down(call->address, TRACE_PAGE) ||
-        call->result == align_up(call->address, TRACE_PAGE)) {
-        request.kind = ADDRESS_HINTED;
-        request.address = call->result;
-    } else if (call->result >= FIRST_MADE_UP_ADDRESS) {
+    struct address_request request = {.kind = ADDRESS_HINTED,
+                                      .address = align_down(call->address, TRACE_PAGE),
+                                      .recorded = call->result};
+    if (call->result >= FIRST_MADE_UP_ADDRESS) {
         /* The result is made up, so no kernel has had the chance to refuse this hint. */
-        request.kind = ADDRESS_HINTED;
-        request.address = align_down(call->address, TRACE_PAGE);
+        return request;
+    }
+    if (call->result == align_up(call->address, TRACE_PAGE)) {
+        request.address = call->result;
+    }
+    const vmsim_range_t wanted = {request.address, request.address + call->length};
+    const bool refused = call->error == CALL_SUCCEEDED && call->result != wanted.start;
+    const uint32_t origin = origin_of_hint(context->space, wanted);
+    struct recorded_range obstacle;
+    if (origin != NO_BLOCK && (!refused || recorded_map_first(context->map, wanted, &obstacle))) {
+        anchor_to(context->map, &request, ADDRESS_NEAR, origin);
+    } else if (refused) {
+        request.kind = ADDRESS_ANYWHERE;
+        request.address = call->address;
     }
     return request;
 }
@@ -63,7 +75,7 @@ struct address_request request_for(const struct call_context *context, const str
             call->error == CALL_SUCCEEDED ? call->result : align_down(call->address, TRACE_PAGE);
         request = fixed_request(context, (vmsim_range_t){start, start + call->length});
     } else if (call->address != 0) {
-        request = hinted_request(call);
+        request = hinted_request(context, call);
     }
     request.align_log2 = call->align_log2;
     request.role = call->role;

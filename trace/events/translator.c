@@ -4,14 +4,7 @@
 #include "trace/events/limits.h"
 #include "trace/events/segments.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
-
-/* How often one kind of guess was made, and where first, for a single note at the end. */
-struct guesses {
-    uint64_t count;
-    uint64_t first_line;
-};
 
 struct task {
     struct recorded_space *space;
@@ -40,8 +33,7 @@ struct translator {
     /* Whether any line has had a pid. On a terminal, strace shows none while there is one task. */
     bool seen_pids;
     struct lasting_settings input_settings; /* those that describe the input, for a new process */
-    struct guesses guessed_threads;
-    struct guesses guessed_sizes;
+    struct guesses guesses;
     struct call_queue queue;
 };
 
@@ -229,6 +221,8 @@ static enum translation fork_space(struct translator *translator,
     }
     child->heap = parent->heap;
     child->memory_files = parent->memory_files;
+    child->hints_at_end = parent->hints_at_end;
+    child->retries = parent->retries;
     child->settings = parent->settings;
     translator->range_count += child->map.ranges.count;
     return emit(translator,
@@ -260,20 +254,13 @@ static enum translation on_clone(struct translator *translator, struct task *par
     return outcome;
 }
 
-static void count_guess(struct guesses *guesses, const struct call *call)
-{
-    if (guesses->count++ == 0) {
-        guesses->first_line = call->first_line;
-    }
-}
-
 static void fill_segment_size(struct translator *translator, struct recorded_space *space,
                               struct call *shmat)
 {
     shmat->length = segments_size(&translator->segments, shmat->segment);
     if (shmat->length == 0 && shmat->error == CALL_SUCCEEDED) {
         shmat->length = guess_segment_size(&space->map, shmat->result);
-        count_guess(&translator->guessed_sizes, shmat);
+        tally_add(&translator->guesses.segment_sizes, shmat);
     }
 }
 
@@ -284,7 +271,7 @@ static enum translation adopt_unknown_task(struct translator *translator, const 
         return start_space(translator, call->pid, translator->input_settings);
     }
     translator->default_space->has_guessed_threads = true;
-    count_guess(&translator->guessed_threads, call);
+    tally_add(&translator->guesses.threads, call);
     return add_task(translator, call->pid, translator->default_space);
 }
 
@@ -348,8 +335,8 @@ static enum translation apply(struct translator *translator, struct call *call)
         break;
     }
     translator->range_count -= space->map.ranges.count;
-    const enum translation outcome =
-        translate_memory_call(space, call, &translator->queue, &translator->sink);
+    const enum translation outcome = translate_memory_call(space, call, &translator->queue,
+                                                           &translator->guesses, &translator->sink);
     translator->range_count += space->map.ranges.count;
     return outcome;
 }
@@ -420,18 +407,7 @@ enum translation translator_finish(struct translator *translator)
             return outcome;
         }
     }
-    if (translator->guessed_threads.count > 0) {
-        note(translator->notes, VMSIM_LEVEL_NOTE, translator->guessed_threads.first_line,
-             "%" PRIu64 " pid(s) with no clone or exec line are taken as threads of the first;"
-             " record with -e trace=%%memory,%%process to tell processes apart",
-             translator->guessed_threads.count);
-    }
-    if (translator->guessed_sizes.count > 0) {
-        note(translator->notes, VMSIM_LEVEL_NOTE, translator->guessed_sizes.first_line,
-             "the size of %" PRIu64 " shared segment(s) is guessed from the addresses;"
-             " add shmget to -e trace= to record it",
-             translator->guessed_sizes.count);
-    }
+    note_guesses(&translator->guesses, translator->notes);
     return TRANSLATED;
 }
 

@@ -6,15 +6,19 @@
  */
 #define LEAST_ONE_SIDED_ALIGNMENT (64 * KIB)
 
-/* The calls that the same thread makes right after a mmap, as far as they fit the pattern. */
+/* The calls with which the same thread goes on after a mmap, as far as they fit the pattern. */
 struct later_calls {
     const struct call *overlay; /* the loader maps its file into the aligned part before it trims */
     struct call *head;
     struct call *tail;
+    uint32_t start;    /* the position of the first call after the mmap */
+    uint32_t head_end; /* the position after the head's munmap, or 0 */
+    uint32_t tail_end;
 };
 
 /* Adds a call to `seen` if it fits the pattern. Returns whether a further call could still fit. */
-static bool match_call(struct later_calls *seen, struct call *call, vmsim_range_t mapped)
+static bool match_call(struct later_calls *seen, struct call *call, uint32_t position,
+                       vmsim_range_t mapped)
 {
     const vmsim_range_t range = call_argument_range(call);
     if (!range_contains(mapped, range) || range_is_empty(range)) {
@@ -27,25 +31,25 @@ static bool match_call(struct later_calls *seen, struct call *call, vmsim_range_
     }
     if (call->kind == CALL_MUNMAP && range.start == mapped.start && !seen->head) {
         seen->head = call;
+        seen->head_end = position + 1;
         return range.end < mapped.end && !seen->tail;
     }
     if (call->kind == CALL_MUNMAP && range.end == mapped.end && !seen->tail) {
         seen->tail = call;
+        seen->tail_end = position + 1;
         return !seen->head;
     }
     return false;
 }
 
-static struct later_calls find_later_calls(struct call_queue *queue, const struct call *mmap)
+static struct later_calls find_later_calls(struct call_queue *queue, uint32_t start,
+                                           const struct call *mmap)
 {
-    struct later_calls seen = {0};
-    for (uint32_t i = 0; i < queue->count; i++) {
-        struct call *call = queue_at(queue, i);
-        /* On a terminal, the lines of the only task have no pid. */
-        if ((call->pid == mmap->pid || call->pid == 0) && call->error == CALL_SUCCEEDED &&
-            call->kind != CALL_SETTING && !match_call(&seen, call, call_result_range(mmap))) {
-            break;
-        }
+    struct later_calls seen = {.start = start};
+    uint32_t position = start;
+    while (queue_find_step(queue, mmap, &position) &&
+           match_call(&seen, queue_at(queue, position), position, call_result_range(mmap))) {
+        position++;
     }
     return seen;
 }
@@ -80,22 +84,84 @@ static struct trimming infer_trimming(vmsim_range_t mapped, struct later_calls s
         (align < LEAST_ONE_SIDED_ALIGNMENT && !(seen.head && seen.tail))) {
         return none;
     }
-    return (struct trimming){
-        {.align = align, .keep = range_size(kept)}, kept, seen.head, seen.tail};
+    return (struct trimming){.trim = {.align = align, .keep = range_size(kept)},
+                             .kept = kept,
+                             .head = seen.head,
+                             .tail = seen.tail,
+                             .start = seen.start,
+                             .end = (uint32_t)max_u64(seen.head_end, seen.tail_end)};
 }
 
-struct trimming recognise_trimming(struct call_queue *queue, const struct call *mmap)
+static bool reaches_slack(const struct call *call, const struct call *mmap, vmsim_range_t kept)
 {
-    const vmsim_range_t mapped = call_result_range(mmap);
-    if (mmap->content.kind != VMSIM_KIND_ANONYMOUS || (mmap->flags & (CALL_FIXED | CALL_MADE_UP))) {
-        return (struct trimming){.kept = mapped};
+    const vmsim_range_t range = call_argument_range(call);
+    return follows_in_thread(call, mmap) && !range_is_empty(range) &&
+           ranges_overlap(range, call_result_range(mmap)) && !range_contains(kept, range);
+}
+
+bool changes_slack(const struct call *call, const struct call *mmap, vmsim_range_t kept)
+{
+    return (call->kind == CALL_MPROTECT || call->kind == CALL_MADVISE) &&
+           reaches_slack(call, mmap, kept);
+}
+
+/*
+ * Memory that the program touches, or singles out in any way, is not slack. It may only protect or
+ * advise all that is mapped at the time, as V8 does.
+ */
+static bool leaves_slack_unused(struct call_queue *queue, const struct call *mmap,
+                                const struct trimming *trimming)
+{
+    vmsim_range_t mapped = call_result_range(mmap);
+    uint64_t changed_at = 0;
+    for (uint32_t i = trimming->start; i < trimming->end; i++) {
+        const struct call *call = queue_at(queue, i);
+        if (call == trimming->head || call == trimming->tail) {
+            /* A cut that overlaps a change in time could be moved in front of it. */
+            if (changed_at != 0 && call->first_line <= changed_at) {
+                return false;
+            }
+            mapped.start = call == trimming->head ? trimming->kept.start : mapped.start;
+            mapped.end = call == trimming->tail ? trimming->kept.end : mapped.end;
+        } else if (changes_slack(call, mmap, trimming->kept)) {
+            if (call->address != mapped.start || call->length != range_size(mapped)) {
+                return false;
+            }
+            changed_at = call->last_line;
+        } else if (call->kind == CALL_TOUCH && reaches_slack(call, mmap, trimming->kept)) {
+            return false;
+        }
     }
-    struct later_calls seen = find_later_calls(queue, mmap);
-    const struct trimming both = infer_trimming(mapped, seen);
+    return true;
+}
+
+static struct trimming check_cuts(struct call_queue *queue, const struct call *mmap,
+                                  struct later_calls seen)
+{
+    const struct trimming trimming = infer_trimming(call_result_range(mmap), seen);
+    return leaves_slack_unused(queue, mmap, &trimming)
+               ? trimming
+               : (struct trimming){.kept = call_result_range(mmap)};
+}
+
+struct trimming recognise_trimming(struct call_queue *queue, uint32_t start,
+                                   const struct call *mmap)
+{
+    if (!is_trimmable(mmap)) {
+        return (struct trimming){.kept = call_result_range(mmap)};
+    }
+    struct later_calls seen = find_later_calls(queue, start, mmap);
+    const struct trimming both = check_cuts(queue, mmap, seen);
     if (both.trim.align != 0 || !seen.head || !seen.tail) {
         return both;
     }
     /* The two cuts are no trimming together. The later may be unrelated, so try the first alone. */
-    *(seen.head->last_line < seen.tail->last_line ? &seen.tail : &seen.head) = NULL;
-    return infer_trimming(mapped, seen);
+    if (seen.head_end < seen.tail_end) {
+        seen.tail = NULL;
+        seen.tail_end = 0;
+    } else {
+        seen.head = NULL;
+        seen.head_end = 0;
+    }
+    return check_cuts(queue, mmap, seen);
 }

@@ -13,9 +13,24 @@ struct trimming {
     vmsim_range_t kept; /* the recorded addresses that remain after the cuts */
     struct call *head;  /* the munmap of the head, still in the queue; or null */
     struct call *tail;  /* likewise for the tail */
+    /* The calls after the mmap, up to the last cut, are at these positions of the queue. */
+    uint32_t start;
+    uint32_t end;
 };
 
-/* Looks in the queue for the munmaps that trim `mmap`, which must have just left that queue. */
-struct trimming recognise_trimming(struct call_queue *queue, const struct call *mmap);
+/* Whether the program may choose to trim or to discard this mmap's block for its address. */
+static inline bool is_trimmable(const struct call *mmap)
+{
+    return mmap->kind == CALL_MMAP && mmap->content.kind == VMSIM_KIND_ANONYMOUS &&
+           !(mmap->flags & (CALL_FIXED | CALL_MADE_UP));
+}
+
+/* Looks for the munmaps that trim `mmap`. The calls that follow it are in the queue from `start`.
+ */
+struct trimming recognise_trimming(struct call_queue *queue, uint32_t start,
+                                   const struct call *mmap);
+
+/* Whether `call` is a protect or advise by the thread of `mmap` that reaches into its slack. */
+bool changes_slack(const struct call *call, const struct call *mmap, vmsim_range_t kept);
 
 #endif

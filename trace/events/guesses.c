@@ -1,0 +1,64 @@
+#include "trace/events/guesses.h"
+
+#include "trace/events/hints.h"
+
+#include <inttypes.h>
+
+/* Fewer discarded blocks than these move no figure much, and many programs probe once or twice. */
+enum { DOUBTFUL_HINTS = 2, DOUBTFUL_BLOCKS = 8 };
+
+void count_discarded(struct guesses *guesses, const struct call *first, const struct call *second,
+                     bool shows_writes)
+{
+    const bool follows_block =
+        is_at_edge(call_argument_range(second), call_result_range(first)) ||
+        ranges_overlap(call_argument_range(second), call_result_range(first));
+    if ((second->address != 0 && follows_block) || (second->flags & CALL_FIXED) ||
+        second->content.kind != VMSIM_KIND_ANONYMOUS || second->length < first->length) {
+        return;
+    }
+    const bool refused = first->address != 0 &&
+                         first->result != align_down(first->address, TRACE_PAGE) &&
+                         first->result != align_up(first->address, TRACE_PAGE);
+    if (refused && second->address != 0 && second->address != first->address) {
+        tally_add(&guesses->discarded_hints, first);
+    } else if (shows_writes || first->content.prot == 0) {
+        tally_add(&guesses->discarded_blocks, first);
+    }
+}
+
+static void note_doubt(struct tally hints, struct tally blocks, const struct notes *notes)
+{
+    if (hints.count < DOUBTFUL_HINTS && hints.count + blocks.count < DOUBTFUL_BLOCKS) {
+        return;
+    }
+    const uint64_t line = min_u64(hints.count > 0 ? hints.first_line : UINT64_MAX,
+                                  blocks.count > 0 ? blocks.first_line : UINT64_MAX);
+    note(notes, VMSIM_LEVEL_NOTE, line,
+         "the program unmaps %" PRIu64 " new blocks at once and asks again, as if it disliked their"
+         " addresses; that is not modelled, so the prediction under other policies is doubtful",
+         hints.count + blocks.count);
+}
+
+void note_guesses(const struct guesses *guesses, const struct notes *notes)
+{
+    if (guesses->threads.count > 0) {
+        note(notes, VMSIM_LEVEL_NOTE, guesses->threads.first_line,
+             "%" PRIu64 " pid(s) with no clone or exec line are taken as threads of the first;"
+             " record with -e trace=%%memory,%%process to tell processes apart",
+             guesses->threads.count);
+    }
+    if (guesses->segment_sizes.count > 0) {
+        note(notes, VMSIM_LEVEL_NOTE, guesses->segment_sizes.first_line,
+             "the size of %" PRIu64 " shared segment(s) is guessed from the addresses;"
+             " add shmget to -e trace= to record it",
+             guesses->segment_sizes.count);
+    }
+    if (guesses->retries.count > 0) {
+        note(notes, VMSIM_LEVEL_NOTE, guesses->retries.first_line,
+             "%" PRIu64 " block(s) of 2 MiB came out aligned; it is a guess that the program would"
+             " map them again and trim them if they did not, as PHP and jemalloc do",
+             guesses->retries.count);
+    }
+    note_doubt(guesses->discarded_hints, guesses->discarded_blocks, notes);
+}

@@ -1,0 +1,39 @@
+/* What the translator had to guess about an input, or could not model, for the notes at the end. */
+#ifndef TRACE_EVENTS_GUESSES_H
+#define TRACE_EVENTS_GUESSES_H
+
+#include "trace/events/call.h"
+#include "trace/io/notes.h"
+
+/* How often something happened, and where first. */
+struct tally {
+    uint64_t count;
+    uint64_t first_line;
+};
+
+struct guesses {
+    struct tally threads;       /* pids that nothing introduced */
+    struct tally segment_sizes; /* shmats with no shmget */
+    struct tally retries;       /* chunks taken to be mapped again if they are misaligned */
+    /* Blocks that were unmapped at once and asked for again, for a reason that is not modelled. */
+    struct tally discarded_hints; /* the hint was refused, and another followed */
+    struct tally discarded_blocks;
+};
+
+static inline void tally_add(struct tally *tally, const struct call *call)
+{
+    if (tally->count++ == 0) {
+        tally->first_line = call->first_line;
+    }
+}
+
+/*
+ * Counts a mmap that was unmapped at once and followed by the mmap `second`, if the program seems
+ * to have disliked its address. `shows_writes` tells whether a write to it would have been seen.
+ */
+void count_discarded(struct guesses *guesses, const struct call *first, const struct call *second,
+                     bool shows_writes);
+
+void note_guesses(const struct guesses *guesses, const struct notes *notes);
+
+#endif
