@@ -62,7 +62,8 @@ typedef struct vmsim_kernel {
     uint64_t upward_base;    /* where a bottom-up search starts */
     uint64_t huge_page_size; /* on i386 it is not the view's, because the kernel is a 64-bit one */
     uint32_t random_bits;    /* in the base */
-    bool bottom_up;          /* for this request: the legacy layout, or MAP_32BIT */
+    bool bottom_up;          /* the legacy layout */
+    bool map_32bit;          /* this request has MAP_32BIT, and its limits are that window */
 } vmsim_kernel_t;
 
 typedef struct vmsim_view vmsim_view_t;

@@ -55,13 +55,11 @@ static vmsim_status_t choose_low(const struct event_context *context,
     }
     request->query.low =
         context->options->validate
-            ? infer_low_window_start(context, where)
+            ? infer_low_window_start(context, where, request)
             : LOW_MEMORY_START + rng_below(&vm->rng, LOW_WINDOW_SPREAD / page) * page;
-    const vmsim_kernel_t usual = vm->kernel;
-    vm->kernel.bottom_up = true;
-    vm->kernel.upward_base = 0;
+    vm->kernel.map_32bit = true;
     const vmsim_status_t status = placer_choose(vm->root, NULL, request, address);
-    vm->kernel = usual;
+    vm->kernel.map_32bit = false;
     return status;
 }
 

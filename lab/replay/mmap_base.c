@@ -12,6 +12,13 @@ static bool reveals_base(const struct replay_space *space, vmsim_range_t recorde
                : recorded.end > base && recorded.end <= layout->furthest_possible_base;
 }
 
+static bool seems_aligned(const struct layout *layout, const struct address_request *where,
+                          const vmsim_request_t *request)
+{
+    const uint64_t huge = layout->rules->huge_page_size;
+    return request->query.size >= huge && is_aligned(where->recorded - request->offset, huge);
+}
+
 void infer_mmap_base(const struct event_context *context, const struct address_request *where,
                      const vmsim_request_t *request)
 {
@@ -21,10 +28,8 @@ void infer_mmap_base(const struct event_context *context, const struct address_r
     if (!reveals_base(space, recorded) || layout_given_base(space->vm) != 0) {
         return;
     }
-    const uint64_t huge = layout->rules->huge_page_size;
-    const bool aligned =
-        request->query.size >= huge && is_aligned(recorded.start - request->offset, huge);
-    const uint64_t doubt = aligned ? huge : 0;
+    const uint64_t doubt =
+        seems_aligned(layout, where, request) ? layout->rules->huge_page_size : 0;
     layout->furthest_possible_base =
         layout->bottom_up ? recorded.start - min_u64(recorded.start, doubt) : recorded.end + doubt;
     layout_show_base(layout, space->vm, layout->bottom_up ? recorded.start : recorded.end);
@@ -32,13 +37,16 @@ void infer_mmap_base(const struct event_context *context, const struct address_r
 }
 
 uint64_t infer_low_window_start(const struct event_context *context,
-                                const struct address_request *where)
+                                const struct address_request *where, const vmsim_request_t *request)
 {
     const uint64_t page = core_page_size(context->space->vm->core);
     const uint64_t last = LOW_MEMORY_START + LOW_WINDOW_SPREAD - page;
-    if (where->recorded < LOW_MEMORY_START || where->recorded > last) {
+    /* A block that was aligned to a huge page lies above the start of its search. */
+    const uint64_t start =
+        where->recorded - (seems_aligned(&context->space->layout, where, request) ? page : 0);
+    if (start < LOW_MEMORY_START || start > last) {
         return last;
     }
     count_one(context, METRIC_BASE_SAMPLES);
-    return align_down(where->recorded, page);
+    return align_down(start, page);
 }

@@ -19,9 +19,10 @@ void infer_mmap_base(const struct event_context *context, const struct address_r
 
 /*
  * The kernel draws the start of a MAP_32BIT search anew for each call. This returns one that agrees
- * with the recorded address. If it is that address itself, it counts among base_samples.
+ * with the recorded address. If that address gives it away, it counts among base_samples.
  */
 uint64_t infer_low_window_start(const struct event_context *context,
-                                const struct address_request *where);
+                                const struct address_request *where,
+                                const vmsim_request_t *request);
 
 #endif

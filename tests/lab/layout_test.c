@@ -338,11 +338,22 @@ TEST(map_32bit_has_room_for_15_blocks_of_64_mib_upwards_from_1_gib)
     }
     const struct run run = replay(log, "linux", "", 1);
     EXPECT(run.placed[0].address >= GIB && run.placed[0].address <= GIB + 32 * MIB);
-    EXPECT_EQ(run.placed[14].address, run.placed[0].address + 14 * (64 * MIB));
+    /* Aligning to a huge page leaves one free under each. */
+    EXPECT_EQ(run.placed[14].address, run.placed[0].address + 14 * (66 * MIB));
     EXPECT(run.placed[15].failed);
     const uint64_t lowest = first_address(log, "first-fit", "", 1);
     EXPECT(lowest >= GIB && lowest < GIB + 32 * MIB);
     EXPECT_EQ(FIGURE(replay(log, "linux", "arch=arm64-4k", 1), FAILED_PLACEMENTS), 0);
+}
+
+TEST(shared_memory_is_not_aligned_when_it_moves)
+{
+    const char *log =
+        "memfd_create(\"x\", 0) = 3\n"
+        "mmap(NULL, 4096, PROT_READ, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = 0x7f0000900000\n"
+        "mmap(NULL, 4194304, PROT_READ, MAP_SHARED, 3, 0) = 0x7f0000500000\n"
+        "mremap(0x7f0000500000, 4194304, 8388608, MREMAP_MAYMOVE) = 0x7effffd00000\n";
+    EXPECT_EQ(FIGURE(replay(log, "linux", "validate=on", 1), MATCHED_ADDRESSES), 3);
 }
 
 TEST(validate_finds_the_base_of_a_bottom_up_log)

@@ -101,6 +101,9 @@ static bool search_up(const vmsim_view_t *view, vmsim_query_t query, uint64_t *a
 static bool search(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t base,
                    uint64_t *address)
 {
+    if (view->kernel->map_32bit) {
+        return search_up(view, *query, address);
+    }
     vmsim_query_t down = *query;
     down.high = min_u64(query->high, base);
     if (!view->kernel->bottom_up && search_down(view, down, address)) {
@@ -111,7 +114,10 @@ static bool search(const vmsim_view_t *view, const vmsim_query_t *query, uint64_
     return search_up(view, up, address);
 }
 
-/* Finds room for an extra huge page, then moves up: top-down, by a whole one if already in step. */
+/*
+ * Finds room for an extra huge page, then moves up to a boundary. In a top-down layout it moves by
+ * a whole huge page if it is on one already, even when this search went upwards.
+ */
 static bool search_padded(const vmsim_view_t *view, const vmsim_request_t *request, uint64_t base,
                           uint64_t *address)
 {
