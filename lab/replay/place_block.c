@@ -82,7 +82,9 @@ static vmsim_status_t place_fixed(const struct event_context *context, const str
         *location = wanted;
         return VMSIM_OK;
     }
-    if (!event->heap && event->where.role == ROLE_NONE && collides(context->space, wanted)) {
+    const bool program_chose =
+        !event->heap && event->where.role == ROLE_NONE && !event->where.implied;
+    if (program_chose && collides(context->space, wanted)) {
         count_one(context, METRIC_FIXED_COLLISIONS);
     }
     const vmsim_status_t status = ask_policy(context, &event->where, request, location);

@@ -81,6 +81,7 @@ struct address_request {
     uint32_t align_log2;
     enum block_role role;
     bool below_2g;
+    bool implied;    /* no call asked for it: a touch showed that the page was there */
     bool no_replace; /* MAP_FIXED_NOREPLACE: a taken address fails, and overwrites nothing */
 };
 

@@ -156,12 +156,14 @@ static void map_implied_pages(struct call_context *context, vmsim_range_t pages)
 {
     for (uint64_t page = pages.start; page < pages.end; page += TRACE_PAGE) {
         if (!recorded_map_covers(context->map, (vmsim_range_t){page, page + TRACE_PAGE})) {
-            emit_new_block(
-                context, (vmsim_range_t){page, page + TRACE_PAGE},
-                &(struct event){.kind = EVENT_MAP,
-                                .extent.length = TRACE_PAGE,
-                                .where = {.kind = ADDRESS_FIXED, .address = page, .recorded = page},
-                                .content.prot = VMSIM_PROT_ALL});
+            emit_new_block(context, (vmsim_range_t){page, page + TRACE_PAGE},
+                           &(struct event){.kind = EVENT_MAP,
+                                           .extent.length = TRACE_PAGE,
+                                           .where = {.kind = ADDRESS_FIXED,
+                                                     .address = page,
+                                                     .recorded = page,
+                                                     .implied = true},
+                                           .content.prot = VMSIM_PROT_ALL});
         }
     }
 }
