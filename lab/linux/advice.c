@@ -65,6 +65,10 @@ vmsim_range_t mm_advised_before_refusal(const struct linux_mm *mm, vmsim_range_t
     vmsim_range_t part;
     for (const struct mapping *mapping; (mapping = vma_first_in(mm, rest, &part));
          rest.start = part.end) {
+        /* mlock sets all its flags first, and fails only when it comes to fill the pages. */
+        if (advice == ADVICE_LOCK && mapping->backing.prot == VMSIM_PROT_NONE) {
+            return range;
+        }
         if (refuses(&mapping->backing, advice)) {
             return (vmsim_range_t){range.start, part.start};
         }
@@ -129,10 +133,11 @@ static vmsim_status_t populate_each(struct linux_mm *mm, vmsim_range_t range, bo
 }
 
 vmsim_status_t mm_advise(struct linux_mm *mm, vmsim_range_t range, enum advice advice,
-                         uint32_t name)
+                         uint32_t name, bool met_hole)
 {
     const vmsim_status_t status = advise_each(mm, range, advice, name);
-    return status == VMSIM_OK && advice == ADVICE_LOCK ? populate_each(mm, range, true) : status;
+    return status == VMSIM_OK && advice == ADVICE_LOCK && !met_hole ? populate_each(mm, range, true)
+                                                                    : status;
 }
 
 vmsim_status_t mm_lock_all(struct linux_mm *mm, uint64_t flags)

@@ -1,7 +1,5 @@
 #include "lab/linux/merge.h"
 
-#include "vmar/explicit.h"
-
 #include <assert.h>
 
 /* An anon_vma's lowest bit. */
@@ -93,13 +91,17 @@ static uint32_t choose_joins(const struct mapping *wanted, struct neighbours nea
     return joins;
 }
 
-vmsim_status_t vma_insert(struct linux_mm *mm, const struct mapping *wanted,
+vmsim_status_t vma_insert(struct linux_mm *mm, const struct mapping *wanted, uint32_t tried,
                           struct mapping **result)
 {
     struct vacancy vacancy;
     vmar_find_vacancy(mm->vm->root, wanted->child.range, &vacancy);
     uint32_t anon_vma;
-    const uint32_t joins = choose_joins(wanted, vacancy.near, &anon_vma);
+    const uint32_t joins =
+        choose_joins(wanted,
+                     (struct neighbours){tried & JOIN_BELOW ? vacancy.near.below : NULL,
+                                         tried & JOIN_ABOVE ? vacancy.near.above : NULL},
+                     &anon_vma);
     *result = vmar_fill_vacancy(&vacancy, &wanted->backing, joins);
     if (!*result) {
         return VMSIM_NO_MEMORY;

@@ -17,6 +17,7 @@
 #define LAB_LINUX_MERGE_H
 
 #include "lab/linux/mm.h"
+#include "vmar/explicit.h"
 
 static inline uint32_t anon_vma_of(const struct mapping *mapping)
 {
@@ -37,10 +38,10 @@ uint32_t vma_new_anon_vma(struct linux_mm *mm, bool through_fork);
 void vma_prepare_anon(struct linux_mm *mm, struct mapping *mapping);
 
 /*
- * Maps the free range of `wanted`, with its backing and anon_vma, joining the neighbours that allow
- * it. `*result` gets the mapping that then covers the range.
+ * Maps the free range of `wanted`, with its backing and anon_vma, joining those of the `tried`
+ * neighbours that allow it. `*result` gets the mapping that then covers the range.
  */
-vmsim_status_t vma_insert(struct linux_mm *mm, const struct mapping *wanted,
+vmsim_status_t vma_insert(struct linux_mm *mm, const struct mapping *wanted, uint32_t tried,
                           struct mapping **result);
 
 /* Stretches a mapping over the free range just above or below it. Above, it may join the next. */

@@ -42,9 +42,12 @@ vmsim_status_t mm_fault(struct linux_mm *mm, vmsim_range_t range, vmsim_prot_t a
 vmsim_status_t mm_protect(struct linux_mm *mm, vmsim_range_t range, vmsim_prot_t prot,
                           uint64_t *changed_end);
 
-/* `name` is for ADVICE_NAME. Dropping pages is left to the caller. */
+/*
+ * `name` is for ADVICE_NAME. `met_hole` says that the call failed for a hole, so that an mlock
+ * never came to fill its pages. Dropping pages is left to the caller.
+ */
 vmsim_status_t mm_advise(struct linux_mm *mm, vmsim_range_t range, enum advice advice,
-                         uint32_t name);
+                         uint32_t name, bool met_hole);
 
 /* Takes mlockall's LOCK_ALL_ flags, or 0 for munlockall. */
 vmsim_status_t mm_lock_all(struct linux_mm *mm, uint64_t flags);
@@ -60,6 +63,9 @@ vmsim_range_t mm_advised_before_refusal(const struct linux_mm *mm, vmsim_range_t
 
 /* Grows the mapping that ends where the free range `added` starts, as mremap does in place. */
 vmsim_status_t mm_expand(struct linux_mm *mm, vmsim_range_t added);
+
+/* Whether vm.max_map_count lets mremap move a mapping. */
+bool mm_may_move(const struct linux_mm *mm);
 
 /*
  * mremap's move of a part of one mapping to the free range `to`, which may be longer. The source

@@ -1,7 +1,6 @@
 /* An address space's start and end, mmap and munmap. */
 #include "lab/linux/fault.h"
 #include "lab/linux/merge.h"
-#include "vmar/explicit.h"
 
 void mm_init(struct linux_mm *mm, struct space *vm, const struct linux_options *options)
 {
@@ -30,6 +29,7 @@ uint32_t vma_flags_for(const struct content *content)
         {CONTENT_SHMEM, VMA_SHMEM},
         {CONTENT_SPECIAL, VMA_SPECIAL},
         {CONTENT_GROWTH, VMA_GROWSDOWN | VMA_WANTS_GROWTH},
+        {CONTENT_HEAP_START, VMA_WANTS_OWN_START},
     };
     uint32_t flags = content->kind == VMSIM_KIND_SHARED ? VMA_SHARED | VMA_SHMEM : 0;
     flags |= content->kind == VMSIM_KIND_FILE && content->shared ? VMA_SHARED : 0;
@@ -56,12 +56,13 @@ vmsim_status_t mm_map(struct linux_mm *mm, vmsim_range_t range, const struct bac
     }
     struct mapping wanted = {{.range = range}, *backing};
     uint32_t *flags = &wanted.backing.flags;
-    *flags = (*flags | mm->future_flags) & ~(uint32_t)(VMA_WANTS_POPULATE | VMA_WANTS_GROWTH);
+    *flags = (*flags | mm->future_flags) & ~(uint32_t)VMA_WANTS;
     const bool populates = (backing->flags & VMA_WANTS_POPULATE) || (*flags & VMA_LOCKED);
     if (*flags & VMA_NEVER_LOCKED) {
         *flags &= ~(uint32_t)VMA_LOCK_FLAGS;
     }
-    const vmsim_status_t status = vma_insert(mm, &wanted, &mapping);
+    const vmsim_status_t status = vma_insert(
+        mm, &wanted, backing->flags & VMA_WANTS_OWN_START ? 0 : JOIN_BELOW | JOIN_ABOVE, &mapping);
     return status == VMSIM_OK && populates ? vma_populate(mm, mapping, range) : status;
 }
 

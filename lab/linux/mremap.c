@@ -20,6 +20,14 @@ vmsim_status_t mm_expand(struct linux_mm *mm, vmsim_range_t added)
     return status == VMSIM_OK ? populate_if_locked(mm, mapping, added) : status;
 }
 
+/* Linux wants room for every split that a move could need before it begins one. */
+bool mm_may_move(const struct linux_mm *mm)
+{
+    enum { SPARE_MAPPINGS = 3 };
+    const uint64_t limit = mm->options->max_map_count;
+    return limit == 0 || mm->vm->mappings + SPARE_MAPPINGS < limit;
+}
+
 /* What stays behind has no pages, so it is no longer locked, and needs no anon_vma if it is whole.
  */
 static void empty_source(const struct linux_mm *mm, vmsim_range_t from)
@@ -44,7 +52,7 @@ vmsim_status_t mm_move(struct linux_mm *mm, vmsim_range_t from, vmsim_range_t to
             anon_vma_of(source) == 0 ? 0 : wanted.backing.offset + from.start - to.start;
     }
     struct mapping *moved;
-    const vmsim_status_t status = vma_insert(mm, &wanted, &moved);
+    const vmsim_status_t status = vma_insert(mm, &wanted, JOIN_BELOW | JOIN_ABOVE, &moved);
     if (status != VMSIM_OK) {
         return status;
     }

@@ -64,7 +64,7 @@ static vmsim_status_t change_range(struct replay_space *space, const struct even
         return replay_space_advise(
             space,
             event->denied ? mm_advised_before_refusal(&space->mm, range, content->advice) : range,
-            content);
+            content, event->failed && !event->denied);
     }
     assert(event->kind == EVENT_OVERLAY);
     return overlay(space, range, content);

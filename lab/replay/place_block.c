@@ -78,7 +78,11 @@ static vmsim_status_t place_fixed(const struct event_context *context, const str
         *context->skipped = true;
         return VMSIM_OK;
     }
-    if (replay_space_is_free(context->space, wanted.base, wanted.size)) {
+    /* A heap that the policy had to place may not grow out of the placement range. */
+    const bool escapes =
+        event->heap && wanted.placed &&
+        !range_contains(context->space->vm->placement_range, location_range(wanted));
+    if (!escapes && replay_space_is_free(context->space, wanted.base, wanted.size)) {
         *location = wanted;
         return VMSIM_OK;
     }

@@ -33,8 +33,7 @@ static bool can_grow_in_place(const struct remap *remap, struct block_location g
     const vmsim_range_t added = {remap->source.end, location_range(grown).end};
     if (range_is_empty(remap->source) || event->keeps_source ||
         (event->where.kind != ADDRESS_ANYWHERE && event->where.kind != ADDRESS_IN_PLACE) ||
-        (remap->context->options->validate && grown.base != event->where.recorded &&
-         !event->heap)) {
+        (remap->context->options->validate && grown.base != event->where.recorded)) {
         return false;
     }
     return range_is_empty(added) ||
@@ -42,26 +41,20 @@ static bool can_grow_in_place(const struct remap *remap, struct block_location g
             (!grown.placed || added.end <= space->vm->placement_range.end));
 }
 
-/* brk adds plain writable memory, whatever the program has made of the pages below. */
-static vmsim_status_t add_to_heap(struct replay_space *space, vmsim_range_t added, bool placed)
+static vmsim_status_t move_one(const struct remap *remap, vmsim_range_t from, vmsim_range_t to)
 {
-    struct backing backing;
-    const vmsim_status_t status = replay_space_backing(
-        space, &(struct content){.prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE}, &backing);
-    return status == VMSIM_OK ? replay_space_map(space, added, &backing, placed) : status;
-}
-
-static vmsim_status_t grow_in_place(const struct remap *remap)
-{
-    const vmsim_range_t added = {remap->source.end, location_range(remap->target).end};
-    return remap->event->heap
-               ? add_to_heap(remap->context->space, added, remap->target.placed)
-               : replay_space_expand(remap->context->space, added, remap->target.placed);
+    struct replay_space *space = remap->context->space;
+    const bool keeps_source = remap->event->keeps_source;
+    vmsim_status_t status = replay_space_move(space, from, to, keeps_source, remap->target.placed);
+    if (status == VMSIM_OK) {
+        status = move_touched_pages(space->vm, from, to.start);
+    }
+    return status == VMSIM_OK && !keeps_source ? replay_space_unmap(space, from) : status;
 }
 
 /*
- * In Linux the source is one mapping. Under another policy it may be several, which each move as
- * they are, and the last takes the pages that the block gains.
+ * The source may be several mappings, at least under another policy. Each moves as it is, and the
+ * last takes the pages that the block gains.
  */
 static vmsim_status_t move_mappings(const struct remap *remap)
 {
@@ -76,17 +69,13 @@ static vmsim_status_t move_mappings(const struct remap *remap)
         const uint64_t end =
             min_u64(vmar_find_mapping(space->vm->root, from)->child.range.end, moved.end);
         const uint64_t to = target.start + (from - moved.start);
-        status = replay_space_move(
-            space, (vmsim_range_t){from, end},
-            (vmsim_range_t){to, end == moved.end ? target.end : to + (end - from)},
-            remap->event->keeps_source, remap->target.placed);
+        status = move_one(remap, (vmsim_range_t){from, end},
+                          (vmsim_range_t){to, end == moved.end ? target.end : to + (end - from)});
         from = end;
     } while (status == VMSIM_OK && from < moved.end);
-    if (status == VMSIM_OK) {
-        status = move_touched_pages(space->vm, moved, target.start);
-    }
+    space->lacks_blocks |= from < moved.end;
     return status == VMSIM_OK && !remap->event->keeps_source
-               ? replay_space_unmap(space, remap->source)
+               ? replay_space_unmap(space, (vmsim_range_t){moved.end, remap->source.end})
                : status;
 }
 
@@ -97,8 +86,7 @@ static struct content content_of(const struct remap *remap)
         vmar_find_mapping(remap->context->space->vm->root, remap->source.start);
     const struct backing backing = backing_at(first, remap->source.start);
     return (struct content){.kind = backing.vmo ? VMSIM_KIND_FILE : VMSIM_KIND_ANONYMOUS,
-                            .offset = backing.vmo ? backing.offset : 0,
-                            .flags = backing.flags & VMA_SHMEM ? CONTENT_SHMEM : 0};
+                            .offset = backing.vmo ? backing.offset : 0};
 }
 
 /* With no room, the target stays as it was. */
@@ -110,18 +98,22 @@ static vmsim_status_t grow_or_move(struct remap *remap)
     location.size = replay_space_round(context->space, event->extent.length);
     if (can_grow_in_place(remap, location)) {
         remap->target = location;
-        return grow_in_place(remap);
+        return replay_space_expand(context->space,
+                                   (vmsim_range_t){remap->source.end, location_range(location).end},
+                                   location.placed);
     }
     if (event->where.kind == ADDRESS_IN_PLACE) {
         count_one(context, METRIC_FAILED_REMAPS);
         return VMSIM_OK;
+    }
+    if (!mm_may_move(&context->space->mm)) {
+        return VMSIM_UNAVAILABLE;
     }
     const struct content content = content_of(remap);
     const vmsim_status_t status = find_location(context, event, &content, &location);
     if (status != VMSIM_OK || location.size == 0) {
         return status;
     }
-    context->metrics->of[METRIC_RELOCATED].whole += event->heap;
     remap->target = location;
     return move_mappings(remap);
 }
@@ -146,6 +138,7 @@ vmsim_status_t replay_remap(const struct event_context *context, const struct ev
     struct remap remap = {context, event, replay_space_locate(space, &event->source), {0}};
     if (!range_is_empty(space->deferred)) {
         remap.source = space->deferred;
+        space->deferred = (vmsim_range_t){0, 0};
     }
     if (event->source.offset >= old.size || !is_all_mapped(space, remap.source)) {
         *context->skipped = true;

@@ -1,4 +1,4 @@
-/* A block that changes its size or its place: mremap, and a heap that brk grows. */
+/* A block that changes its size or its place: mremap. */
 #ifndef LAB_REPLAY_REMAP_BLOCK_H
 #define LAB_REPLAY_REMAP_BLOCK_H
 

@@ -4,6 +4,7 @@
 #include "lab/replay/align_retry.h"
 #include "lab/replay/change_block.h"
 #include "lab/replay/final_maps.h"
+#include "lab/replay/grow_heap.h"
 #include "lab/replay/place_block.h"
 #include "lab/replay/remap_block.h"
 #include "lab/replay/touch.h"
@@ -204,15 +205,24 @@ static void end_space(struct replay *replay, const struct event *event)
     replay->spaces[event->space] = NULL;
 }
 
+static vmsim_status_t place_block(const struct event_context *context, const struct event *event)
+{
+    if (event->kind == EVENT_REMAP) {
+        return replay_remap(context, event);
+    }
+    if (event->heap) {
+        return replay_grow_heap(context, event);
+    }
+    return event->trim.tries_exact_size ? replay_align_retry(context, event)
+                                        : replay_map(context, event);
+}
+
 static vmsim_status_t add_block(struct replay *replay, const struct event_context *context,
                                 const struct event *event)
 {
     const uint64_t placements = replay->metrics.of[METRIC_PLACEMENTS].whole;
     const uint64_t started = replay->options.timed ? clock_now_ns() : 0;
-    const vmsim_status_t status = event->kind == EVENT_REMAP ? replay_remap(context, event)
-                                  : event->trim.tries_exact_size
-                                      ? replay_align_retry(context, event)
-                                      : replay_map(context, event);
+    const vmsim_status_t status = place_block(context, event);
     if (replay->options.timed && replay->metrics.of[METRIC_PLACEMENTS].whole > placements) {
         replay->placement_ns += clock_now_ns() - started;
     }

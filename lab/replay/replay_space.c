@@ -188,7 +188,7 @@ static vmsim_status_t find_file(struct replay_space *space, const struct content
 static const char *object_name(const struct content *content)
 {
     if (content->kind != VMSIM_KIND_FILE) {
-        return "[shared]";
+        return content->flags & CONTENT_HUGETLB ? "[huge pages]" : "[shared]";
     }
     return content->shared ? "[shared file]" : "[file]";
 }
@@ -204,7 +204,7 @@ vmsim_status_t replay_space_backing(struct replay_space *space, const struct con
     if (content->kind == VMSIM_KIND_FILE) {
         backing->offset = replay_space_round(space, content->offset);
         status = find_file(space, content, &backing->vmo);
-    } else if (content->kind == VMSIM_KIND_SHARED) {
+    } else if (content->kind == VMSIM_KIND_SHARED || (content->flags & CONTENT_HUGETLB)) {
         status = vmo_create(space->vm->core, VMSIM_VMO_MAX_SIZE, 0, &backing->vmo);
     }
     if (status == VMSIM_OK && backing->vmo) {
@@ -375,7 +375,7 @@ vmsim_status_t replay_space_protect(struct replay_space *space, vmsim_range_t ra
 }
 
 vmsim_status_t replay_space_advise(struct replay_space *space, vmsim_range_t range,
-                                   const struct content *content)
+                                   const struct content *content, bool met_hole)
 {
     if (range_is_empty(range)) {
         return VMSIM_OK;
@@ -386,7 +386,7 @@ vmsim_status_t replay_space_advise(struct replay_space *space, vmsim_range_t ran
         space_release_range(space->vm, range);
         tlb_model_shoot_down(&space->tlb, range);
     }
-    return mm_advise(&space->mm, range, advice, content->merge_key);
+    return mm_advise(&space->mm, range, advice, content->merge_key, met_hole);
 }
 
 vmsim_status_t replay_space_set(struct replay_space *space, struct setting_change setting)

@@ -35,7 +35,7 @@ struct replay_space {
     uint64_t settings[SETTING_COUNT];
     uint64_t number; /* the run's spaces count from 1 */
     struct linux_mm mm;
-    bool lacks_blocks; /* a fork has left out mappings, which later events may still name */
+    bool lacks_blocks; /* a fork or a limit has left out mappings that events may name */
     vmsim_range_t
         deferred; /* the adjacent parts that the present call's events have named so far */
     struct space_stats stats;
@@ -110,7 +110,7 @@ vmsim_status_t replay_space_unmap(struct replay_space *space, vmsim_range_t rang
 vmsim_status_t replay_space_protect(struct replay_space *space, vmsim_range_t range,
                                     vmsim_prot_t prot);
 vmsim_status_t replay_space_advise(struct replay_space *space, vmsim_range_t range,
-                                   const struct content *content);
+                                   const struct content *content, bool met_hole);
 
 /* As mm_expand and mm_move. `placed` is that of the block whose memory this is. */
 vmsim_status_t replay_space_expand(struct replay_space *space, vmsim_range_t added, bool placed);

@@ -95,8 +95,9 @@ enum content_flag {
     CONTENT_HUGETLB = 1 << 5,
     CONTENT_DROPPABLE = 1 << 6,
     CONTENT_SHMEM = 1 << 7, /* the file is in memory, as a memfd is, so it gets no huge alignment */
-    CONTENT_SPECIAL = 1 << 8, /* the vDSO, or a device's memory: it merges with nothing */
-    CONTENT_GROWTH = 1 << 9,  /* no call: the grows-down mapping just above has grown over it */
+    CONTENT_SPECIAL = 1 << 8,     /* the vDSO, or a device's memory: it merges with nothing */
+    CONTENT_GROWTH = 1 << 9,      /* no call: the grows-down mapping just above has grown over it */
+    CONTENT_HEAP_START = 1 << 10, /* brk made it at the start of the heap: it joins nothing below */
 };
 
 /* madvise's advice, and the other calls that only mark a range. */
@@ -206,7 +207,8 @@ struct event {
     enum event_kind kind;
     uint32_t space;
     bool begins_call; /* this is the first of the events that one call became */
-    bool heap;        /* a map or remap made by brk, or its refusal */
+    bool heap; /* a map by brk. Its first extent.offset bytes are not its own, and are left alone,
+                  or its refusal */
     /*
      * Its call failed in the recording, as that of every EVENT_REFUSED did. The first event of such
      * a call has `begins_call` like any other, but the `events` metric does not count the call.

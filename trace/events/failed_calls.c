@@ -27,15 +27,18 @@ static vmsim_range_t range_reached(struct recorded_map *map, const struct call *
 
 static void on_failed_change(struct call_context *context, const struct call *call)
 {
-    if (call->error == CALL_NO_MEMORY &&
-        recorded_map_covers(context->map, call_argument_range(call))) {
+    const bool refused_whole = call->error == CALL_NO_MEMORY &&
+                               recorded_map_covers(context->map, call_argument_range(call));
+    /* mlock also says ENOMEM if it meets memory with no access, having locked all of the range. */
+    const bool locks = call->kind == CALL_MADVISE && call->content.advice == ADVICE_LOCK;
+    if (refused_whole && !locks) {
         emit_bare(context, EVENT_REFUSED);
         return;
     }
     emit_for_each_part(
         context, range_reached(context->map, call),
         &(struct event){.kind = call->kind == CALL_MPROTECT ? EVENT_PROTECT : EVENT_ADVISE,
-                        .denied = call->error == CALL_DENIED,
+                        .denied = call->error == CALL_DENIED || refused_whole,
                         .content = call->content});
 }
 

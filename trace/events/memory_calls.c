@@ -3,6 +3,7 @@
 #include "trace/events/failed_calls.h"
 #include "trace/events/mmap_calls.h"
 #include "trace/events/requests.h"
+#include "trace/events/unforked.h"
 
 #include <assert.h>
 
@@ -45,7 +46,7 @@ static void prepare_move(struct call_context *context, struct recorded_range sou
                                        .source = recorded_map_extent(context->map, source)});
 }
 
-static void on_mremap(struct call_context *context, const struct call *call)
+static void remap_range(struct call_context *context, const struct call *call)
 {
     const vmsim_range_t old = call_argument_range(call);
     const vmsim_range_t target = call_result_range(call);
@@ -78,6 +79,34 @@ static void on_mremap(struct call_context *context, const struct call *call)
 }
 
 /*
+ * A fixed mremap that keeps its size may move a range with holes in it, since Linux 6.17. Each
+ * mapped stretch then moves on its own, and what lies opposite a hole is left alone.
+ */
+static void on_mremap(struct call_context *context, const struct call *call)
+{
+    vmsim_range_t rest = call_argument_range(call);
+    const uint64_t first_hole = recorded_map_first_hole(context->map, rest);
+    if (!(call->flags & CALL_FIXED) || call->length != call->new_length ||
+        first_hole == rest.start || first_hole == rest.end ||
+        ranges_overlap(rest, call_result_range(call))) {
+        remap_range(context, call);
+        return;
+    }
+    struct call stretch = *call;
+    context->call = &stretch;
+    for (struct recorded_range part;
+         context->outcome == TRANSLATED && recorded_map_first(context->map, rest, &part);) {
+        rest.start =
+            recorded_map_first_hole(context->map, (vmsim_range_t){part.range.start, rest.end});
+        stretch.address = part.range.start;
+        stretch.length = stretch.new_length = rest.start - part.range.start;
+        stretch.result = call->result + (stretch.address - call->address);
+        remap_range(context, &stretch);
+    }
+    context->call = call;
+}
+
+/*
  * Whether the break at `end` starts a new heap instead of resizing the known one. It does if there
  * is no heap yet, if a mere query shows that the break has moved, if a mapping lies in the way, or
  * if it seems to be another process's.
@@ -93,27 +122,40 @@ static bool is_other_heap(const struct call_context *context, const struct call 
             distance >= FOREIGN_HEAP_DISTANCE);
 }
 
-/* Extends the heap's top block to `end`. If the top of the heap is not mapped, it adds a block. */
+/*
+ * Adds a block from the heap's top to `end`. Its offsets count from a multiple of the largest page
+ * size into the heap, so that a replay with larger pages rounds the heap as a whole.
+ */
 static void grow_heap(struct call_context *context, vmsim_range_t pages, uint64_t end)
 {
+    enum { LARGEST_PAGE = 64 * KIB };
     struct event event = {
         .kind = EVENT_MAP,
         .heap = true,
-        .where.role = ROLE_HEAP,
-        .content = {.kind = VMSIM_KIND_ANONYMOUS, .prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE},
+        .extent.length = end - pages.end,
+        .where = {.kind = ADDRESS_FIXED,
+                  .address = pages.end,
+                  .recorded = pages.end,
+                  .role = ROLE_HEAP},
+        .content = {.kind = VMSIM_KIND_ANONYMOUS,
+                    .prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE,
+                    .flags = range_is_empty(pages) ? CONTENT_HEAP_START : 0},
     };
-    struct recorded_range top = {.range = {0, 0}};
-    for (vmsim_range_t rest = pages; recorded_map_first(context->map, rest, &top);) {
-        rest.start = top.range.end;
+    struct recorded_range top;
+    if (!range_is_empty(pages) &&
+        recorded_map_first(context->map, (vmsim_range_t){pages.end - TRACE_PAGE, pages.end},
+                           &top)) {
+        struct recorded_block *below = &context->map->blocks[top.block];
+        below->references++;
+        event.where.kind = ADDRESS_ANCHORED;
+        event.where.anchor = top.block;
+        event.where.distance = (int64_t)(pages.end - below->recorded.start);
+        event.extent.offset = (pages.end - below->recorded.start) % LARGEST_PAGE;
     }
-    if (!range_is_empty(top.range) && top.range.end == pages.end) {
-        remap(context, top, (vmsim_range_t){top.range.start, end}, &event);
-        return;
+    const uint32_t block = emit_new_block(context, (vmsim_range_t){pages.end, end}, &event);
+    if (block != NO_BLOCK) {
+        context->map->blocks[block].recorded.start -= event.extent.offset;
     }
-    event.extent.length = end - pages.end;
-    event.where = (struct address_request){
-        .kind = ADDRESS_FIXED, .address = pages.end, .recorded = pages.end, .role = ROLE_HEAP};
-    emit_new_block(context, (vmsim_range_t){pages.end, end}, &event);
 }
 
 /* The heap starts at the first break that the log shows. */
@@ -202,6 +244,9 @@ enum translation translate_memory_call(struct recorded_space *space, const struc
     assert(is_memory_call(call->kind));
     struct call_context context = {call,    space, &space->map, queue,
                                    guesses, sink,  TRANSLATED,  false};
+    if (!unforked_follow(&space->unforked, call)) {
+        return TRANSLATION_NO_MEMORY;
+    }
     if (call->error != CALL_SUCCEEDED) {
         translate_failed_call(&context, call);
         return context.outcome;

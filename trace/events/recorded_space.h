@@ -2,6 +2,7 @@
 #ifndef TRACE_EVENTS_RECORDED_SPACE_H
 #define TRACE_EVENTS_RECORDED_SPACE_H
 
+#include "base/range/range_set.h"
 #include "trace/events/memory_files.h"
 #include "trace/events/recorded_map.h"
 #include "trace/events/retries.h"
@@ -29,6 +30,7 @@ struct recorded_space {
     struct memory_files memory_files;
     struct retry_habits retries;
     struct lasting_settings settings;
+    struct range_set unforked; /* see unforked.h */
     struct recorded_map map;
     struct recorded_space *next_free;
 };

@@ -3,6 +3,7 @@
 #include "base/list.h"
 #include "trace/events/limits.h"
 #include "trace/events/segments.h"
+#include "trace/events/unforked.h"
 
 #include <stdlib.h>
 
@@ -74,6 +75,7 @@ static struct recorded_space *new_space(struct translator *translator)
     }
     space->serial = translator->spaces_made++;
     recorded_map_init(&space->map, &translator->pool);
+    range_set_init(&space->unforked, &translator->pool);
     return space;
 }
 
@@ -81,6 +83,7 @@ static void free_space(struct translator *translator, struct recorded_space *spa
 {
     translator->range_count -= space->map.ranges.count;
     recorded_map_destroy(&space->map);
+    range_set_clear(&space->unforked);
     space->next_free = translator->free_spaces;
     translator->free_spaces = space;
 }
@@ -216,7 +219,8 @@ static enum translation fork_space(struct translator *translator,
 {
     struct recorded_space *child = new_space(translator);
     if (!child || add_task(translator, pid, child) != TRANSLATED ||
-        !recorded_map_copy(&child->map, &parent->map)) {
+        !recorded_map_copy(&child->map, &parent->map) ||
+        !unforked_drop(&parent->unforked, &child->map)) {
         return TRANSLATION_NO_MEMORY;
     }
     child->heap = parent->heap;
