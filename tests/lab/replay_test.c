@@ -215,13 +215,13 @@ TEST(brk_is_one_growing_block_at_its_own_address)
     EXPECT(!o->metrics.of[METRIC_FRAGMENTATION].known);
 }
 
-TEST(a_heap_that_the_policy_has_walled_in_is_relocated)
+TEST(a_heap_that_the_policy_has_walled_in_goes_on_in_a_new_block)
 {
     const struct outcome *o = replay_log("brk(NULL) = 0x10000\nbrk(0x12000) = 0x12000\n"
                                          "mmap(NULL, 4096, " RESERVE ") = 0x7f0000000000\n"
                                          "brk(0x14000) = 0x14000\n",
                                          (struct trial){.recorded_layout = true});
-    expect_placement(o, 1, BOTTOM + 3 * PAGE, 4 * PAGE);
+    expect_placement(o, 1, BOTTOM + 3 * PAGE, 2 * PAGE);
     EXPECT_FIGURE(o, RELOCATED, 1);
     EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, 5 * PAGE);
 }
