@@ -47,8 +47,12 @@ static void report_gaps(const struct record_result *result)
     report_gap(result->foreign_calls,
                "system call(s) of another instruction set, such as 32-bit, were not recorded");
     report_gap(result->inexpressible_calls,
-               "call(s) had effects that a trace cannot show (MAP_GROWSDOWN, MADV_DONTFORK,"
-               " MADV_WIPEONFORK, remap_file_pages or io_setup)");
+               "call(s) had effects that a trace cannot show (remap_file_pages or io_setup)");
+    if (result->uncounted_mappings > 0) {
+        complain("note: there were too many mappings to count at every call;"
+                 " the kernel's peak may be up to %" PRIu64 " above seen-mappings",
+                 result->uncounted_mappings);
+    }
 }
 
 enum exit_status command_record(const struct settings *settings)

@@ -1,7 +1,11 @@
 #include "live/calls.h"
 
+#include "live/files.h"
+#include "live/new_program.h"
+#include "live/peaks.h"
 #include "live/proc.h"
 #include "live/touches.h"
+#include "trace/events/linux_calls.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -27,8 +31,8 @@ static bool join_new_space(struct tracee *task)
         return false;
     }
     list_init(&space->tasks);
-    range_set_init(&space->recorded_touches, &space->pool);
-    range_set_init(&space->write_only, &space->pool);
+    marks_init(&space->marks, &space->pool);
+    range_index_init(&space->files, &space->pool, RANGE_LOOK_UP_ONLY);
     space->pagemap =
         (struct pagemap){proc_open(task->tid, "pagemap"), task->recorder->options.pagemap_scan};
     task->recorder->result.unreadable_spaces += space->pagemap.descriptor < 0;
@@ -42,10 +46,11 @@ static void leave_space(struct tracee *task)
     fault_ring_close(&task->faults);
     list_remove(&task->in_space);
     task->space = NULL;
+    task->is_guest = false;
     if (!list_is_empty(&space->tasks)) {
         return;
     }
-    if (space->recorded_touches.out_of_memory || space->write_only.out_of_memory) {
+    if (marks_out_of_memory(&space->marks)) {
         task->recorder->result.error = ENOMEM;
     }
     if (space->pagemap.descriptor >= 0) {
@@ -55,97 +60,150 @@ static void leave_space(struct tracee *task)
     free(space);
 }
 
-/* Keeps track of write-only memory, where a touch must be recorded as a write. */
-static void note_protection(struct traced_space *space, vmsim_range_t range, vmsim_prot_t prot)
+/* The pages between the break and where a brk asks to put it. */
+static vmsim_range_t break_range(const struct traced_space *space, uint64_t address)
 {
-    if ((prot & VMSIM_PROT_WRITE) && !(prot & VMSIM_PROT_READ)) {
-        range_set_add(&space->write_only, range);
-    } else {
-        range_set_remove(&space->write_only, range);
-    }
-}
-
-/* A new mapping has no touched pages, and may limit how far the stack can grow. */
-static void note_mapping(struct traced_space *space, vmsim_range_t range, vmsim_prot_t prot)
-{
-    struct traced_layout *layout = &space->layout;
-    layout->top = max_u64(layout->top, range.end);
-    if (range.end <= layout->stack.start) {
-        layout->stack.floor = max_u64(layout->stack.floor, range.end);
-    }
-    range_set_remove(&space->recorded_touches, range);
-    note_protection(space, range, prot);
-}
-
-static void note_remap(struct traced_space *space, const struct call *call)
-{
-    vmsim_range_t part;
-    const bool write_only = range_set_leading(&space->write_only, call_argument_range(call), &part);
-    range_set_remove(&space->recorded_touches, call_argument_range(call));
-    note_mapping(space, call_result_range(call), write_only ? VMSIM_PROT_WRITE : VMSIM_PROT_READ);
-}
-
-static void note_break(struct traced_space *space, uint64_t address)
-{
-    const uint64_t old_end = space->layout.heap_end;
     const uint64_t end = align_up(address, TRACE_PAGE);
-    if (old_end != 0) {
-        note_mapping(space, (vmsim_range_t){min_u64(old_end, end), max_u64(old_end, end)},
-                     VMSIM_PROT_READ);
-    }
-    space->layout.heap_end = end;
+    return address == 0 || space->heap_end == 0
+               ? (vmsim_range_t){0, 0}
+               : (vmsim_range_t){min_u64(space->heap_end, end), max_u64(space->heap_end, end)};
 }
 
-/* Returns the addresses whose pages the task's call may take away. */
-static vmsim_range_t dropped_range(const struct tracee *task)
+static void begin_brk(struct tracee *task, uint64_t address)
 {
-    const struct call *call = &task->request.call;
-    if (call->kind == CALL_BRK) {
-        return (vmsim_range_t){call->address, task->space->layout.heap_end};
+    const vmsim_range_t range = break_range(task->space, address);
+    if (range.end == task->space->heap_end) {
+        touches_before_drop(task, range);
+    } else {
+        touches_drain(task);
     }
-    return call_argument_range(call);
+    touches_collect_beside(task, range);
+}
+
+/* The trace gets the range that PROT_GROWSDOWN stands for, since only the kernel knows it. */
+static void reach_down(const struct tracee *task, struct call *mprotect)
+{
+    if (mprotect->length > 0 &&
+        range_set_has(&task->space->marks.of[MARK_GROWS_DOWN], mprotect->address) &&
+        is_aligned(mprotect->address, TRACE_PAGE)) {
+        const uint64_t start = proc_mapping_at(task->tid, mprotect->address).start;
+        mprotect->length = min_u64(mprotect->length + (mprotect->address - start), TRACE_LIMIT);
+        mprotect->address = start;
+        mprotect->content.flags = 0;
+    }
+}
+
+static void begin_change(struct tracee *task, struct call *call)
+{
+    if (call->content.flags & CONTENT_GROWSDOWN) {
+        reach_down(task, call);
+    }
+    const vmsim_range_t range = call_argument_range(call);
+    if (call->kind == CALL_MPROTECT ||
+        (call->kind == CALL_MADVISE && !drops_pages(call->content.advice))) {
+        /* These calls can hide pages from a later search or let the kernel reclaim them. */
+        touches_collect(task, range);
+    } else {
+        touches_before_drop(task, range);
+    }
+    if (!drops_pages(call->content.advice)) {
+        touches_collect_beside(task, range);
+    }
 }
 
 void calls_begin(struct tracee *task)
 {
-    const struct request *request = &task->request;
-    const struct call *call = &request->call;
-    touches_before_drop(task, request->replaced);
-    if (call->kind == CALL_EXEC ||
-        (call->kind == CALL_CLONE && !(call->flags & CALL_SHARES_SPACE))) {
+    struct call *call = &task->request.call;
+    peaks_before_call(task);
+    touches_before_drop(task, task->request.replaced);
+    if (call->kind == CALL_EXEC) {
+        peaks_count_mappings(task);
         touches_collect_all(task);
-    } else if (call->kind == CALL_MUNMAP || call->kind == CALL_MREMAP || call->kind == CALL_SHMDT ||
-               call->content.advice == ADVICE_DONTNEED ||
-               (call->kind == CALL_BRK && call->address != 0)) {
-        touches_before_drop(task, dropped_range(task));
-    } else if (call->kind == CALL_MPROTECT || call->kind == CALL_MADVISE) {
-        /* These calls can hide pages from a later search or let the kernel reclaim them. */
-        touches_collect(task, call_argument_range(call));
-    } else if (range_is_empty(request->replaced)) {
-        touches_drain(task);
+    } else if ((call->kind == CALL_CLONE && !(call->flags & CALL_SHARES_SPACE)) ||
+               (call->kind == CALL_SETTING && call->setting.kind == SETTING_LOCK_ALL)) {
+        touches_collect_all(task);
+    } else if (call->kind == CALL_BRK) {
+        begin_brk(task, call->address);
+    } else if (call->content.kind == VMSIM_KIND_FILE) {
+        files_describe(task, call);
+    } else if (is_memory_call(call->kind) && call->kind != CALL_MMAP && call->kind != CALL_SHMAT) {
+        begin_change(task, call);
+    }
+}
+
+static void follow_brk(struct traced_space *space, uint64_t address)
+{
+    const vmsim_range_t range = break_range(space, address);
+    if (range.end == space->heap_end) {
+        marks_unmap(&space->marks, range);
+    } else {
+        marks_map(&space->marks, range, &(struct content){.prot = VMSIM_PROT_READ});
+    }
+    space->heap_end = align_up(address, TRACE_PAGE);
+}
+
+static void follow_advice(struct marks *marks, const struct call *call)
+{
+    if (call->content.advice == ADVICE_GUARD_INSTALL && !call->error) {
+        /* pagemap shows a guard as a page in swap, which would pass for a write. */
+        range_set_add(&marks->of[MARK_TOUCHED], call_argument_range(call));
+        range_set_add(&marks->of[MARK_WRITTEN], call_argument_range(call));
+    } else if (drops_pages(call->content.advice)) {
+        marks_drop_pages(marks, call_argument_range(call));
+    }
+}
+
+static void follow_call(struct traced_space *space, const struct call *call)
+{
+    if (call->kind == CALL_MREMAP) {
+        marks_remap(&space->marks, call);
+    } else if (returns_mapping(call->kind)) {
+        marks_map(&space->marks, call_result_range(call), &call->content);
+    } else if (call->kind == CALL_MPROTECT) {
+        marks_protect(&space->marks, call_argument_range(call), call->content.prot);
+    } else if (call->kind == CALL_BRK) {
+        follow_brk(space, call->result);
+    } else if (call->kind == CALL_MADVISE) {
+        follow_advice(&space->marks, call);
+    } else {
+        marks_unmap(&space->marks, call_argument_range(call));
+    }
+}
+
+/* A guest's limits and personality are not its host's. They are written when it calls exec. */
+static void write_new_setting(struct tracee *task, struct setting_change setting)
+{
+    if (setting.kind == SETTING_LOCK_ALL) {
+        write_setting(task, setting.kind, setting.value);
+        touches_collect_all(task);
+    } else if (!task->is_guest && (setting.kind == SETTING_LEGACY_LAYOUT ||
+                                   proc_limit(task->tid, setting.kind, &setting.value))) {
+        write_setting(task, setting.kind, setting.value);
     }
 }
 
 void calls_succeed(struct tracee *task, uint64_t result)
 {
-    struct traced_space *space = task->space;
     struct call *call = &task->request.call;
+    if (call->kind == CALL_SETTING) {
+        write_new_setting(task, call->setting);
+    }
+    if (!is_memory_call(call->kind)) {
+        return;
+    }
+    if (is_refused_brk(call, result)) {
+        calls_fail(task, ENOMEM);
+        return;
+    }
     call->result = result;
     if (call->kind == CALL_SHMAT) {
-        call->length = max_u64(proc_mapped_from(task->tid, result), TRACE_PAGE);
+        call->length = max_u64(proc_mapping_at(task->tid, result).end - result, TRACE_PAGE);
+    }
+    if (returns_mapping(call->kind)) {
+        touches_collect_beside(task, call_result_range(call));
     }
     write_call(task, *call);
-    if (call->kind == CALL_MREMAP) {
-        note_remap(space, call);
-    } else if (returns_mapping(call->kind)) {
-        note_mapping(space, call_result_range(call), call->content.prot);
-    } else if (call->kind == CALL_MPROTECT) {
-        note_protection(space, call_argument_range(call), call->content.prot);
-    } else if (call->kind == CALL_BRK) {
-        note_break(space, result);
-    } else if (call->kind != CALL_MADVISE || call->content.advice == ADVICE_DONTNEED) {
-        range_set_remove(&space->recorded_touches, call_argument_range(call));
-    }
+    follow_call(task->space, call);
     if (task->request.populates) {
         touches_collect(task, returns_mapping(call->kind) ? call_result_range(call)
                                                           : call_argument_range(call));
@@ -153,15 +211,30 @@ void calls_succeed(struct tracee *task, uint64_t result)
     task->recorder->result.inexpressible_calls += task->request.inexpressible;
 }
 
-static void copy_from_parent(struct traced_space *child, const struct traced_space *parent)
+/* A shmat that failed is only counted, because it has left no mapping to take its size from. */
+void calls_fail(struct tracee *task, uint64_t error)
 {
-    child->layout = parent->layout;
-    vmsim_range_t part;
-    for (vmsim_range_t rest = {0, TRACE_LIMIT}; !range_is_empty(rest); rest.start = part.end) {
-        if (range_set_leading(&parent->write_only, rest, &part)) {
-            range_set_add(&child->write_only, part);
-        }
+    struct call *call = &task->request.call;
+    if (!is_memory_call(call->kind)) {
+        return;
     }
+    task->recorder->failed_calls++;
+    if (call->kind != CALL_SHMAT && apply_failure(call, error)) {
+        write_call(task, *call);
+        follow_advice(&task->space->marks, call);
+    }
+}
+
+static void inherit_space(struct tracee *child, const struct traced_space *parent)
+{
+    struct traced_space *space = child->space;
+    space->stack_start = parent->stack_start;
+    space->heap_end = parent->heap_end;
+    files_inherit(child, parent);
+    marks_begin_fork(&space->marks, &parent->marks);
+    touches_collect_all(child);
+    marks_end_fork(&space->marks);
+    peaks_count_mappings(child);
 }
 
 void calls_clone(struct tracee *parent, struct tracee *child)
@@ -171,48 +244,58 @@ void calls_clone(struct tracee *parent, struct tracee *child)
     call->result = child->id;
     write_call(parent, *call);
     if (call->flags & CALL_SHARES_SPACE) {
+        child->is_guest = parent->is_guest || !(call->flags & CALL_MAKES_THREAD);
         join_space(child, parent->space);
     } else if (join_new_space(child)) {
-        copy_from_parent(child->space, parent->space);
-        touches_collect_all(child);
+        inherit_space(child, parent->space);
     }
 }
 
-static void write_initial_mappings(struct tracee *task)
+static bool is_last_in_space(const struct tracee *task)
 {
-    struct traced_layout *layout = &task->space->layout;
-    struct proc_maps maps = proc_maps_open(task->tid);
-    for (struct call mapping; proc_maps_next(&maps, &mapping);) {
-        if (proc_maps_at_stack(&maps)) {
-            layout->stack = (struct main_stack){mapping.result, layout->top, mapping.content};
-        }
-        write_call(task, mapping);
-        note_mapping(task->space, call_result_range(&mapping), mapping.content.prot);
-    }
-    proc_maps_close(&maps);
+    const struct link *tasks = &task->space->tasks;
+    return tasks->next->next == tasks;
 }
 
-void calls_exec(struct tracee *task)
+static void start_program(struct tracee *task, void (*write_mappings)(const struct tracee *task))
 {
     if (task->space) {
+        if (is_last_in_space(task)) {
+            peaks_write(task);
+        }
         leave_space(task);
     }
     write_call(task, (struct call){.kind = CALL_EXEC});
     if (join_new_space(task)) {
-        write_initial_mappings(task);
+        write_inherited_settings(task);
+        write_mappings(task);
         touches_collect_all(task);
+        peaks_count_mappings(task);
     }
+}
+
+void calls_exec(struct tracee *task)
+{
+    start_program(task, write_exec_mappings);
+}
+
+void calls_adopt(struct tracee *task)
+{
+    start_program(task, write_found_mappings);
 }
 
 void calls_exit(struct tracee *task, bool has_memory)
 {
-    const struct link *tasks = &task->space->tasks;
-    const bool is_last = tasks->next->next == tasks;
+    const bool is_last = is_last_in_space(task);
     if (is_last && has_memory) {
+        peaks_count_mappings(task);
         touches_collect_all(task);
     } else {
         task->recorder->result.incomplete_searches += is_last;
         touches_drain(task);
+    }
+    if (is_last) {
+        peaks_write(task);
     }
     write_call(task, (struct call){.kind = CALL_EXIT});
     leave_space(task);

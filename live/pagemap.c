@@ -28,8 +28,13 @@ struct scan_run {
 };
 
 #define SCAN_IOCTL _IOWR('f', 16, struct scan_request)
-enum { SCAN_PRESENT = 1 << 3, SCAN_SWAPPED = 1 << 4 };
-enum { ENTRY_SWAPPED_BIT = 62, ENTRY_PRESENT_BIT = 63 };
+enum { SCAN_FILE = 1 << 2, SCAN_PRESENT = 1 << 3, SCAN_SWAPPED = 1 << 4, SCAN_ZERO_PAGE = 1 << 5 };
+enum {
+    ENTRY_EXCLUSIVE_BIT = 56,
+    ENTRY_FILE_BIT = 61,
+    ENTRY_SWAPPED_BIT = 62,
+    ENTRY_PRESENT_BIT = 63
+};
 enum { RUNS_PER_SCAN = 256, ENTRIES_PER_READ = 4096 };
 
 /* Searches with PAGEMAP_SCAN. The kernel walks its own tables, so empty stretches cost nothing. */
@@ -44,20 +49,27 @@ static bool scan(int descriptor, vmsim_range_t range, struct page_visitor visito
             .runs = (uintptr_t)runs,
             .run_capacity = RUNS_PER_SCAN,
             .any_of = SCAN_PRESENT | SCAN_SWAPPED,
-            .reported = SCAN_PRESENT,
+            .reported = SCAN_FILE | SCAN_ZERO_PAGE,
         };
         count = ioctl(descriptor, SCAN_IOCTL, &request);
         if (count < 0) {
             return false;
         }
         for (int i = 0; i < count; i++) {
-            if (!visitor.visit(visitor.context, runs[i].pages)) {
+            if (!visitor.visit(visitor.context, runs[i].pages, runs[i].categories == 0)) {
                 return true;
             }
         }
         range.start = request.walk_end;
     }
     return true;
+}
+
+/* Only root is told which frame an entry has. But the zero page is never a process's own. */
+static bool shows_write(uint64_t entry)
+{
+    return !(entry & bit_u64(ENTRY_FILE_BIT)) &&
+           (entry & (bit_u64(ENTRY_EXCLUSIVE_BIT) | bit_u64(ENTRY_SWAPPED_BIT)));
 }
 
 /* Searches by reading one entry for every page of the range. */
@@ -74,7 +86,8 @@ static bool read_entries(int descriptor, vmsim_range_t range, struct page_visito
         }
         for (size_t i = 0; i < (size_t)bytes / sizeof *entries; i++, range.start += TRACE_PAGE) {
             const vmsim_range_t page = {range.start, range.start + TRACE_PAGE};
-            if ((entries[i] & in_use) && !visitor.visit(visitor.context, page)) {
+            if ((entries[i] & in_use) &&
+                !visitor.visit(visitor.context, page, shows_write(entries[i]))) {
                 return true;
             }
         }

@@ -10,7 +10,11 @@
 #define PAGEMAP_LARGEST_READ (16 * GIB)
 
 struct page_visitor {
-    bool (*visit)(void *context, vmsim_range_t pages); /* returns false to stop the search */
+    /*
+     * Returns false to stop the search. `written` is true of a private page that a write made, but
+     * may be false while a fork still shares that page. A write to shared memory does not show.
+     */
+    bool (*visit)(void *context, vmsim_range_t pages, bool written);
     void *context;
 };
 

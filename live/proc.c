@@ -1,16 +1,22 @@
 #include "live/proc.h"
 
 #include "base/proc_field.h"
+#include "trace/events/linux_calls.h"
 #include "trace/formats/maps.h"
+#include "trace/io/scan.h"
 
+#include <elf.h>
 #include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 enum { PATH_SIZE = 64 };
+
+/* The places of two fields in a line of /proc/PID/maps, from 0. */
+enum { INODE_FIELD = 4, NAME_FIELD = 5 };
 
 int proc_open(pid_t tid, const char *name)
 {
@@ -36,12 +42,67 @@ uint64_t proc_page_table_bytes(pid_t tid)
     return proc_field_number(path, "VmPTE:", 0);
 }
 
-uint32_t proc_file_number(pid_t tid, uint32_t descriptor)
+/* The kernel gives whole lines to each read, and [vsyscall] is the last of all. */
+uint64_t proc_count_mappings(pid_t tid)
+{
+    const int descriptor = proc_open(tid, "maps");
+    if (descriptor < 0) {
+        return 0;
+    }
+    char text[4 * TRACE_PAGE];
+    uint64_t count = 0;
+    bool has_vsyscall = false;
+    for (ssize_t size; (size = read(descriptor, text, sizeof text)) > 0;) {
+        const char *end = text + size;
+        for (const char *at = text; (at = memchr(at, '\n', (size_t)(end - at))); at++) {
+            count++;
+        }
+        has_vsyscall = ends_with(text, (size_t)size, " [vsyscall]\n");
+    }
+    close(descriptor);
+    return count - has_vsyscall;
+}
+
+bool proc_file_status(pid_t tid, uint32_t descriptor, struct stat *status, struct statfs *system)
 {
     char path[PATH_SIZE];
     snprintf(path, sizeof path, "/proc/%d/fd/%" PRIu32, tid, descriptor);
-    struct stat file;
-    return (stat(path, &file) == 0 ? file.st_ino : descriptor) & INT32_MAX;
+    return stat(path, status) == 0 && statfs(path, system) == 0;
+}
+
+bool proc_limit(pid_t tid, enum setting_kind kind, uint64_t *limit)
+{
+    struct rlimit limits;
+    if (prlimit(tid, kind == SETTING_ADDRESS_LIMIT ? RLIMIT_AS : RLIMIT_STACK, NULL, &limits) !=
+        0) {
+        return false;
+    }
+    *limit = limits.rlim_cur == RLIM_INFINITY ? UINT64_MAX : limits.rlim_cur;
+    return true;
+}
+
+bool proc_has_legacy_layout(pid_t tid)
+{
+    char path[PATH_SIZE];
+    char persona[sizeof "ffffffff"] = "";
+    snprintf(path, sizeof path, "/proc/%d/personality", tid);
+    proc_field_text(path, "", persona, sizeof persona);
+    return (strtoull(persona, NULL, 16) & LINUX_ADDR_COMPAT_LAYOUT) ||
+           proc_field_number("/proc/sys/vm/legacy_va_layout", "", 0) != 0;
+}
+
+uint64_t proc_loader_start(pid_t tid)
+{
+    FILE *file = open_stream(tid, "auxv");
+    if (!file) {
+        return 0;
+    }
+    uint64_t start = 0;
+    for (Elf64_auxv_t entry; start == 0 && fread(&entry, sizeof entry, 1, file) == 1;) {
+        start = entry.a_type == AT_BASE ? entry.a_un.a_val : 0;
+    }
+    fclose(file);
+    return start;
 }
 
 struct proc_maps proc_maps_open(pid_t tid)
@@ -59,9 +120,23 @@ bool proc_maps_next(struct proc_maps *maps, struct call *mapping)
     return false;
 }
 
-bool proc_maps_at_stack(const struct proc_maps *maps)
+static const char *field_of(const char *line, uint32_t number)
 {
-    return strstr(maps->line, " [stack]\n") && !strchr(maps->line, '/');
+    for (uint32_t i = 0; i < number; i++) {
+        line += strcspn(line, " ");
+        line += strspn(line, " ");
+    }
+    return line;
+}
+
+const char *proc_maps_name(const struct proc_maps *maps)
+{
+    return field_of(maps->line, NAME_FIELD);
+}
+
+uint64_t proc_maps_inode(const struct proc_maps *maps)
+{
+    return strtoull(field_of(maps->line, INODE_FIELD), NULL, 10);
 }
 
 void proc_maps_close(struct proc_maps *maps)
@@ -72,13 +147,13 @@ void proc_maps_close(struct proc_maps *maps)
     free(maps->line);
 }
 
-uint64_t proc_mapped_from(pid_t tid, uint64_t address)
+vmsim_range_t proc_mapping_at(pid_t tid, uint64_t address)
 {
     struct proc_maps maps = proc_maps_open(tid);
-    uint64_t size = 0;
+    vmsim_range_t found = {address, address};
     for (struct call mapping; proc_maps_next(&maps, &mapping) && mapping.result <= address;) {
-        size = max_u64(call_result_range(&mapping).end, address) - address;
+        found = call_result_range(&mapping).end > address ? call_result_range(&mapping) : found;
     }
     proc_maps_close(&maps);
-    return size;
+    return found;
 }

@@ -5,6 +5,8 @@
 #include "trace/events/call.h"
 
 #include <stdio.h>
+#include <sys/stat.h>
+#include <sys/statfs.h>
 #include <sys/types.h>
 
 /* Opens /proc/TID/NAME for reading, or returns -1. */
@@ -13,8 +15,20 @@ int proc_open(pid_t tid, const char *name);
 /* Returns the size of the task's page tables (VmPTE), or 0 if that cannot be read. */
 uint64_t proc_page_table_bytes(pid_t tid);
 
-/* A number for the file behind a descriptor, which is the same however the file was opened. */
-uint32_t proc_file_number(pid_t tid, uint32_t descriptor);
+/* Returns the number of mappings, without [vsyscall], or 0 if they cannot be read. */
+uint64_t proc_count_mappings(pid_t tid);
+
+/* Describes the file behind a descriptor, and its file system. */
+bool proc_file_status(pid_t tid, uint32_t descriptor, struct stat *status, struct statfs *system);
+
+/* Reads the soft limit for SETTING_ADDRESS_LIMIT or SETTING_STACK_LIMIT. */
+bool proc_limit(pid_t tid, enum setting_kind kind, uint64_t *limit);
+
+/* Whether the task's personality, or the system's setting, asks for the bottom-up layout. */
+bool proc_has_legacy_layout(pid_t tid);
+
+/* Returns where exec put the dynamic loader, or 0 if the program has none. */
+uint64_t proc_loader_start(pid_t tid);
 
 /* A reader of /proc/TID/maps. */
 struct proc_maps {
@@ -29,11 +43,13 @@ struct proc_maps proc_maps_open(pid_t tid);
 /* Gives the next mapping, in address order, as a fixed mmap. */
 bool proc_maps_next(struct proc_maps *maps, struct call *mapping);
 
-/* Whether the mapping last given is the main thread's stack. */
-bool proc_maps_at_stack(const struct proc_maps *maps);
+/* These describe the mapping last given. Its name, which may be empty, ends in a newline. */
+const char *proc_maps_name(const struct proc_maps *maps);
+uint64_t proc_maps_inode(const struct proc_maps *maps);
+
 void proc_maps_close(struct proc_maps *maps);
 
-/* The bytes from an address to the end of its mapping, or 0 if it is in none. */
-uint64_t proc_mapped_from(pid_t tid, uint64_t address);
+/* Returns the mapping that holds an address, or an empty range at that address. */
+vmsim_range_t proc_mapping_at(pid_t tid, uint64_t address);
 
 #endif

@@ -9,8 +9,8 @@
 #include "live/record.h"
 
 #include "live/calls.h"
+#include "live/files.h"
 #include "live/launch.h"
-#include "trace/events/linux_calls.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -147,6 +147,12 @@ static void on_call_entry(struct tracee *task)
 {
     if (!task->space || !decode_request(task)) {
         resume(task->tid, 0);
+    } else if (task->request.call.kind == CALL_CLOSE) {
+        /* A close changes no mapping and may block, so it neither waits nor makes others wait. */
+        if (!task->is_guest) {
+            files_close(task, task->request.closed);
+        }
+        resume(task->tid, 0);
     } else if (task->space->task_in_call) {
         task->queued = true;
     } else {
@@ -160,12 +166,10 @@ static void on_call_return(struct tracee *task)
     if (!syscall_info(task, &info) || info.op != PTRACE_SYSCALL_INFO_EXIT) {
         return;
     }
-    const struct call *call = &task->request.call;
-    const uint64_t result = (uint64_t)info.exit.rval;
-    if (is_memory_call(call->kind) && (info.exit.is_error || is_refused_brk(call, result))) {
-        task->recorder->failed_calls++;
-    } else if (is_memory_call(call->kind)) {
-        calls_succeed(task, result);
+    if (info.exit.is_error) {
+        calls_fail(task, (uint64_t)-info.exit.rval);
+    } else {
+        calls_succeed(task, (uint64_t)info.exit.rval);
     }
     resume(task->tid, 0);
     finish_call(task);
@@ -203,7 +207,7 @@ static void adopt_orphans(struct recorder *recorder)
         struct tracee *task = item_at(&cursor);
         if (task->id == 0) {
             give_id(task);
-            calls_exec(task);
+            calls_adopt(task);
             resume(task->tid, 0);
         }
     }

@@ -27,6 +27,7 @@ struct record_result {
     uint64_t unreadable_spaces;    /* spaces whose pagemap could not be opened */
     uint64_t foreign_calls;        /* calls made in another instruction set */
     uint64_t inexpressible_calls;  /* calls with an effect that a trace cannot show */
+    uint64_t uncounted_mappings;   /* the most by which a space's peak may have been missed */
 };
 
 #endif

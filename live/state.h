@@ -3,40 +3,33 @@
 #define LIVE_STATE_H
 
 #include "base/list.h"
-#include "base/range/range_set.h"
 #include "live/fault_ring.h"
+#include "live/marks.h"
 #include "live/pagemap.h"
 #include "live/record_types.h"
 #include "live/syscalls.h"
 #include "trace/text/writer.h"
 
-/*
- * The kernel grows the main stack without a system call. The recorder learns of it when a page
- * between `floor` and `start` turns out to be in use.
- */
-struct main_stack {
-    uint64_t start;
-    uint64_t floor; /* the highest end of any mapping made below it */
-    struct content content;
-};
-
-/* What the recorder needs to know of a space's layout. A fork copies it to the child. */
-struct traced_layout {
-    struct main_stack stack;
-    uint64_t heap_end;
-    uint64_t top; /* no mapping ends above this */
+/* The kernel's own figures for a space. Those that have not been read are 0. */
+struct kernel_peaks {
+    uint64_t table_bytes;
+    uint64_t mappings;
+    uint64_t last_count; /* of mappings, when they were last counted */
+    uint64_t most_now;   /* the most that the calls since then can have made of that */
+    uint64_t most_ever;  /* the most that there can have been before any call */
 };
 
 struct traced_space {
     struct link tasks;
     struct tracee *task_in_call; /* the one task that is inside a watched call, or null */
-    struct traced_layout layout;
     struct pagemap pagemap;
     struct pool pool;
-    struct range_set recorded_touches; /* pages whose touch is in the trace and still holds */
-    struct range_set write_only;       /* mappings in which a replay would refuse a read */
+    struct marks marks;
+    struct range_index files; /* descriptor to struct open_file */
+    uint64_t stack_start;     /* of the main stack */
+    uint64_t heap_end;
     bool missed_faults; /* a fault event may have been lost since the last whole search */
-    uint64_t peak_page_table_bytes;
+    struct kernel_peaks peaks;
 };
 
 struct tracee {
@@ -48,6 +41,7 @@ struct tracee {
     struct fault_ring faults;
     struct request request; /* the watched call that it is making, or waiting to make */
     bool queued;            /* stopped on entry to a call, while another task's call runs */
+    bool is_guest; /* it shares the space, as after vfork, but has its own descriptors and limits */
 };
 
 struct recorder {
@@ -59,7 +53,10 @@ struct recorder {
     uint32_t last_id;
     uint32_t tasks_without_id;
     uint32_t clones_under_way;
+    uint32_t last_file;
     uint64_t failed_calls;
+    uint64_t lines_read;   /* from /proc, to count mappings */
+    uint64_t lines_earned; /* by the calls so far, for that purpose */
     uint64_t peak_page_table_bytes;
 };
 
@@ -68,6 +65,12 @@ static inline void write_call(const struct tracee *task, struct call call)
 {
     call.pid = task->id;
     text_write_call(&task->recorder->writer, &call);
+}
+
+static inline void write_setting(const struct tracee *task, enum setting_kind kind, uint64_t value)
+{
+    write_call(task,
+               (struct call){.kind = CALL_SETTING, .setting = {.kind = kind, .value = value}});
 }
 
 #endif

@@ -8,9 +8,11 @@
 #include <linux/filter.h>
 #include <linux/mman.h>
 #include <linux/seccomp.h>
+#include <string.h>
 #include <sys/prctl.h>
 #include <sys/ptrace.h>
 #include <sys/syscall.h>
+#include <unistd.h>
 
 #if defined(__x86_64__)
 #define NATIVE_ARCH AUDIT_ARCH_X86_64
@@ -19,6 +21,11 @@
 #else
 #define NATIVE_ARCH 0
 #endif
+
+/* These have the same number on every architecture, but older headers lack them. */
+enum { NUMBER_OF_CLOSE_RANGE = 436, NUMBER_OF_MSEAL = 462 };
+
+enum { LINUX_CLOSE_RANGE_CLOEXEC = 4, LONGEST_RANGE_NAME = 80 };
 
 static uint64_t whole_pages(uint64_t length)
 {
@@ -40,16 +47,17 @@ static void decode_range(struct request *request, pid_t tid, const uint64_t *arg
 static void decode_mprotect(struct request *request, pid_t tid, const uint64_t *arguments)
 {
     decode_range(request, tid, arguments);
-    request->call.content.prot = arguments[2] & VMSIM_PROT_ALL;
+    apply_protection(&request->call, arguments[2]);
 }
 
 static void decode_mmap(struct request *request, pid_t tid, const uint64_t *arguments)
 {
     struct call *call = &request->call;
     const uint64_t flags = arguments[3];
-    decode_mprotect(request, tid, arguments);
+    decode_range(request, tid, arguments);
+    call->content.prot = arguments[2] & VMSIM_PROT_ALL;
     if (!(flags & MAP_ANONYMOUS)) {
-        call->content.file = proc_file_number(tid, arguments[4] & UINT32_MAX);
+        call->content.file = arguments[4] & UINT32_MAX;
         call->content.offset = arguments[5] % TRACE_LIMIT;
     }
     apply_map_flags(call, flags, true);
@@ -57,7 +65,6 @@ static void decode_mmap(struct request *request, pid_t tid, const uint64_t *argu
         request->replaced = call_argument_range(call);
     }
     request->populates = flags & (MAP_POPULATE | MAP_LOCKED);
-    request->inexpressible = flags & MAP_GROWSDOWN;
 }
 
 static void decode_mremap(struct request *request, pid_t tid, const uint64_t *arguments)
@@ -80,7 +87,107 @@ static void decode_madvise(struct request *request, pid_t tid, const uint64_t *a
     decode_range(request, tid, arguments);
     apply_advice(&request->call, advice);
     request->populates = advice == LINUX_MADV_POPULATE_READ || advice == LINUX_MADV_POPULATE_WRITE;
-    request->inexpressible = advice == MADV_DONTFORK || advice == MADV_WIPEONFORK;
+}
+
+static void decode_munlock(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    (void)tid;
+    apply_lock_range(&request->call, untagged(arguments[0]), arguments[1]);
+    request->call.content.advice = ADVICE_UNLOCK;
+}
+
+static void decode_mlock(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    decode_munlock(request, tid, arguments);
+    apply_lock_flags(&request->call, 0);
+    request->populates = true;
+}
+
+static void decode_mlock2(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    decode_mlock(request, tid, arguments);
+    apply_lock_flags(&request->call, arguments[2]);
+}
+
+static void decode_mlockall(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    (void)tid;
+    apply_lock_all_flags(&request->call, arguments[0]);
+}
+
+static void decode_munlockall(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    (void)tid;
+    (void)arguments;
+    apply_lock_all_flags(&request->call, 0);
+}
+
+static void decode_mseal(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    decode_range(request, tid, arguments);
+    request->call.content.advice = ADVICE_SEAL;
+}
+
+/* The name may end just before an unmapped page, and a read then stops there. */
+static void decode_name(struct call *call, pid_t tid, uint64_t address)
+{
+    char name[LONGEST_RANGE_NAME] = "";
+    const int memory = proc_open(tid, "mem");
+    const ssize_t size = pread(memory, name, sizeof name, (off_t)address);
+    if (memory >= 0) {
+        close(memory);
+    }
+    apply_name(call, name, size > 0 ? strnlen(name, (size_t)size) : 0);
+}
+
+static void decode_prctl(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    request->irrelevant = (arguments[0] & UINT32_MAX) != LINUX_PR_SET_VMA ||
+                          arguments[1] != LINUX_PR_SET_VMA_ANON_NAME;
+    decode_range(request, tid, arguments + 2);
+    request->call.content.advice = ADVICE_NAME;
+    if (!request->irrelevant && arguments[4] != 0) {
+        decode_name(&request->call, tid, untagged(arguments[4]));
+    }
+}
+
+static void decode_setrlimit(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    (void)tid;
+    request->irrelevant =
+        !apply_resource(&request->call, arguments[0] & UINT32_MAX) || arguments[1] == 0;
+}
+
+/* The pid can be ignored, because it is always the caller's own limit that is read afterwards. */
+static void decode_prlimit(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    decode_setrlimit(request, tid, arguments + 1);
+}
+
+static void decode_personality(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    (void)tid;
+    request->irrelevant = !apply_personality(&request->call, arguments[0]);
+}
+
+static void decode_close(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    (void)tid;
+    const uint64_t descriptor = arguments[0] & UINT32_MAX;
+    request->closed = (vmsim_range_t){descriptor, descriptor + 1};
+}
+
+static void decode_close_range(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    decode_close(request, tid, arguments);
+    request->closed.end = (arguments[1] & UINT32_MAX) + 1;
+    request->irrelevant = arguments[2] & LINUX_CLOSE_RANGE_CLOEXEC;
+}
+
+static void decode_dup2(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    decode_close(request, tid, arguments + 1);
+    request->irrelevant = (arguments[0] & UINT32_MAX) == request->closed.start;
 }
 
 static void decode_shmat(struct request *request, pid_t tid, const uint64_t *arguments)
@@ -92,7 +199,7 @@ static void decode_shmat(struct request *request, pid_t tid, const uint64_t *arg
 static void decode_shmdt(struct request *request, pid_t tid, const uint64_t *arguments)
 {
     decode_address(request, tid, arguments);
-    request->call.length = proc_mapped_from(tid, request->call.address);
+    request->call.length = proc_mapping_at(tid, request->call.address).end - request->call.address;
 }
 
 static void decode_clone(struct request *request, pid_t tid, const uint64_t *arguments)
@@ -108,7 +215,10 @@ static void decode_clone3(struct request *request, pid_t tid, const uint64_t *ar
     decode_clone(request, tid, &flags);
 }
 
-/* The watched calls: those that change an address space, or which tasks share one. */
+/*
+ * The watched calls: those that change an address space, its limits or which tasks share it, and
+ * those after which a descriptor may name another file.
+ */
 static const struct watched {
     uint32_t number;
     enum call_kind kind;
@@ -125,6 +235,22 @@ static const struct watched {
     {SYS_brk, CALL_BRK, decode_address, 0, false},
     {SYS_shmat, CALL_SHMAT, decode_shmat, 0, false},
     {SYS_shmdt, CALL_SHMDT, decode_shmdt, 0, false},
+    {SYS_mlock, CALL_MADVISE, decode_mlock, 0, false},
+    {SYS_mlock2, CALL_MADVISE, decode_mlock2, 0, false},
+    {SYS_munlock, CALL_MADVISE, decode_munlock, 0, false},
+    {NUMBER_OF_MSEAL, CALL_MADVISE, decode_mseal, 0, false},
+    {SYS_prctl, CALL_MADVISE, decode_prctl, 0, false},
+    {SYS_mlockall, CALL_SETTING, decode_mlockall, 0, false},
+    {SYS_munlockall, CALL_SETTING, decode_munlockall, 0, false},
+    {SYS_setrlimit, CALL_SETTING, decode_setrlimit, 0, false},
+    {SYS_prlimit64, CALL_SETTING, decode_prlimit, 0, false},
+    {SYS_personality, CALL_SETTING, decode_personality, 0, false},
+    {SYS_close, CALL_CLOSE, decode_close, 0, false},
+    {NUMBER_OF_CLOSE_RANGE, CALL_CLOSE, decode_close_range, 0, false},
+    {SYS_dup3, CALL_CLOSE, decode_dup2, 0, false},
+#ifdef SYS_dup2
+    {SYS_dup2, CALL_CLOSE, decode_dup2, 0, false},
+#endif
     {SYS_clone, CALL_CLONE, decode_clone, 0, false},
     {SYS_clone3, CALL_CLONE, decode_clone3, 0, false},
 #ifdef SYS_fork
@@ -175,7 +301,7 @@ bool syscall_decode(pid_t tid, const struct raw_syscall *raw, struct request *re
             if (call->decode) {
                 call->decode(request, tid, raw->arguments);
             }
-            return true;
+            return !request->irrelevant;
         }
     }
     return false;

@@ -14,11 +14,19 @@ struct raw_syscall {
 
 /* A call as it was decoded on entry. Its arguments may be nonsense unless it goes on to succeed. */
 struct request {
-    struct call call;
+    struct call call;       /* content.file is still a descriptor, and a limit has no value yet */
+    vmsim_range_t closed;   /* the descriptors that a CALL_CLOSE closes or replaces */
+    bool irrelevant;        /* with these arguments it has no bearing on memory */
     vmsim_range_t replaced; /* what a fixed mmap or mremap takes over */
     bool populates;         /* it maps pages without a fault */
     bool inexpressible;     /* it has an effect that a trace cannot show */
 };
+
+static inline bool drops_pages(enum advice advice)
+{
+    return advice == ADVICE_DONTNEED || advice == ADVICE_DONTNEED_LOCKED ||
+           advice == ADVICE_REMOVE || advice == ADVICE_GUARD_INSTALL;
+}
 
 /*
  * Installs a seccomp filter that stops this process and its descendants for their tracer at each
@@ -29,7 +37,7 @@ bool syscalls_install_filter(void);
 /* False for the calls of another instruction set, such as a 32-bit program's. */
 bool syscall_is_native(const struct raw_syscall *raw);
 
-/* Decodes the call that `tid` is stopped on entry to. Returns false if it is not a watched call. */
+/* Decodes the call that `tid` is stopped on entry to. Returns false if it does not matter. */
 bool syscall_decode(pid_t tid, const struct raw_syscall *raw, struct request *request);
 
 #endif

@@ -1,67 +1,160 @@
 #include "live/touches.h"
 
+#include "live/peaks.h"
 #include "live/proc.h"
 
 #include <assert.h>
 
-/* Consecutive touched pages, which are gathered so that they make one line of the trace. */
+/* How far on each side of a call's range its neighbours are searched for writes. */
+#define NEIGHBOURHOOD (2 * MIB)
+
+/* Linux places no other mapping this near below a stack. */
+#define STACK_GUARD_GAP MIB
+
+enum { FAULTS_PER_BATCH = 8192 };
+
+/* Consecutive pages of one kind, which are gathered so that they make one line of the trace. */
 struct page_run {
     struct tracee *task;
     vmsim_range_t pages;
+    bool written;
 };
 
-/* Writes the mapping that the kernel has added to the main stack, if `address` shows one. */
-static void grow_stack(const struct tracee *task, uint64_t address)
+/* Writes what the kernel has added to a stack, if the page shows that it has. */
+static void grow_stack(const struct tracee *task, uint64_t page)
 {
-    struct main_stack *stack = &task->space->layout.stack;
-    if (stack->floor <= address && address < stack->start) {
-        write_call(task, (struct call){.kind = CALL_MMAP,
-                                       .flags = CALL_FIXED,
-                                       .result = address,
-                                       .length = stack->start - address,
-                                       .content = stack->content});
-        stack->start = address;
+    struct traced_space *space = task->space;
+    const vmsim_range_t growth = marks_growth_to(&space->marks, page);
+    /* A far page may instead have been unmapped since its fault, so the kernel is asked. */
+    if (range_is_empty(growth) || (range_size(growth) > STACK_GUARD_GAP &&
+                                   proc_mapping_at(task->tid, page).end < growth.end)) {
+        return;
     }
+    const bool is_main = growth.end == space->stack_start;
+    const struct call call = {.kind = CALL_MMAP,
+                              .flags = CALL_FIXED,
+                              .role = is_main ? ROLE_STACK : ROLE_NONE,
+                              .result = growth.start,
+                              .length = range_size(growth),
+                              .content = {.prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE,
+                                          .flags = CONTENT_GROWSDOWN | CONTENT_GROWTH}};
+    write_call(task, call);
+    marks_map(&space->marks, growth, &call.content);
+    space->stack_start = is_main ? growth.start : space->stack_start;
 }
 
-/*
- * The kernel does not say how a page was used, so a touch is a read unless the page is write-only.
- */
-static void write_touches(const struct tracee *task, vmsim_range_t pages)
+/* A replay would refuse a read of write-only memory, so any touch of it is written as a write. */
+static void write_touches(const struct tracee *task, vmsim_range_t pages, bool written)
 {
+    struct marks *marks = &task->space->marks;
     grow_stack(task, pages.start);
-    for (vmsim_range_t part; !range_is_empty(pages); pages.start = part.end) {
-        const bool write_only = range_set_leading(&task->space->write_only, pages, &part);
+    range_set_add(&marks->of[MARK_TOUCHED], pages);
+    for (vmsim_range_t part = pages; !range_is_empty(pages); pages.start = part.end) {
+        const bool writes = written || range_set_leading(&marks->of[MARK_WRITE_ONLY], pages, &part);
         write_call(task,
                    (struct call){.kind = CALL_TOUCH,
                                  .address = part.start,
                                  .length = range_size(part),
-                                 .content.prot = write_only ? VMSIM_PROT_WRITE : VMSIM_PROT_READ});
+                                 .content.prot = writes ? VMSIM_PROT_WRITE : VMSIM_PROT_READ});
     }
 }
 
-/* Writes those pages of the run that are not in the trace yet. */
-static void write_run(const struct page_run *run)
+/* Writes a touch for those of the pages that lack the mark, and gives it to them. */
+static void write_unmarked(const struct tracee *task, vmsim_range_t pages, enum mark mark)
 {
-    struct range_set *recorded_touches = &run->task->space->recorded_touches;
-    vmsim_range_t part;
-    for (vmsim_range_t rest = run->pages; !range_is_empty(rest); rest.start = part.end) {
-        if (!range_set_leading(recorded_touches, rest, &part)) {
-            write_touches(run->task, part);
-            range_set_add(recorded_touches, part);
+    struct range_set *marked = &task->space->marks.of[mark];
+    for (vmsim_range_t part; !range_is_empty(pages); pages.start = part.end) {
+        if (!range_set_leading(marked, pages, &part)) {
+            write_touches(task, part, mark == MARK_WRITTEN);
+            range_set_add(marked, part);
         }
     }
 }
 
-static bool add_to_run(void *context, vmsim_range_t pages)
+/* A page that a child has inherited is marked as written already, and so comes out as a read. */
+static void write_run(const struct page_run *run)
+{
+    if (run->written) {
+        write_unmarked(run->task, run->pages, MARK_WRITTEN);
+    }
+    write_unmarked(run->task, run->pages, MARK_TOUCHED);
+}
+
+static bool add_to_run(void *context, vmsim_range_t pages, bool written)
 {
     struct page_run *run = context;
-    if (pages.start != run->pages.end) {
+    if (pages.start != run->pages.end || written != run->written) {
         write_run(run);
         run->pages.start = pages.start;
+        run->written = written;
     }
     run->pages.end = pages.end;
     return true;
+}
+
+/* The range is not trusted, since it may come from a call that is about to fail. */
+static bool search_page_tables(const struct tracee *task, vmsim_range_t range,
+                               struct page_visitor visitor)
+{
+    struct traced_space *space = task->space;
+    const vmsim_range_t pages = {align_down(range.start, TRACE_PAGE),
+                                 align_down(min_u64(range.end, space->marks.top), TRACE_PAGE)};
+    return range_is_empty(pages) || pagemap_search(&space->pagemap, task->tid, pages, visitor);
+}
+
+/* Writes the pages that are present in a range. Returns false if some may have been missed. */
+static bool write_present(struct tracee *task, vmsim_range_t range)
+{
+    struct page_run run = {.task = task};
+    const bool complete = search_page_tables(task, range, (struct page_visitor){add_to_run, &run});
+    write_run(&run);
+    return complete;
+}
+
+struct fault_batch {
+    size_t count;
+    uint64_t pages[FAULTS_PER_BATCH];
+    bool is_last[FAULTS_PER_BATCH]; /* no later fault of the batch is on the same page */
+};
+
+static void take_faults(struct tracee *task, struct fault_batch *batch)
+{
+    batch->count = 0;
+    for (uint64_t address;
+         batch->count < FAULTS_PER_BATCH && fault_ring_take(&task->faults, &address);) {
+        const uint64_t page = align_down(address, TRACE_PAGE);
+        const bool repeats = batch->count > 0 && batch->pages[batch->count - 1] == page;
+        if (page < task->space->marks.top && !repeats) {
+            batch->pages[batch->count++] = page;
+        }
+    }
+    struct range_set later;
+    range_set_init(&later, &task->space->pool);
+    for (size_t i = batch->count; i-- > 0;) {
+        batch->is_last[i] = !range_set_has(&later, batch->pages[i]);
+        range_set_add(&later, (vmsim_range_t){batch->pages[i], batch->pages[i] + TRACE_PAGE});
+    }
+    range_set_clear(&later);
+}
+
+/*
+ * An event does not say whether it was a read or a write. But a page faults no more once it has
+ * been written, so if it now holds a write, that was its last fault.
+ */
+static void write_faults(struct tracee *task, const struct fault_batch *batch)
+{
+    for (size_t i = 0; i < batch->count;) {
+        const bool is_last = batch->is_last[i];
+        vmsim_range_t pages = {batch->pages[i], batch->pages[i]};
+        for (; i < batch->count && batch->pages[i] == pages.end && batch->is_last[i] == is_last;
+             i++) {
+            pages.end += TRACE_PAGE;
+        }
+        if (is_last) {
+            write_present(task, pages);
+        }
+        write_unmarked(task, pages, MARK_TOUCHED);
+    }
 }
 
 static void drain_task(struct tracee *task)
@@ -69,14 +162,11 @@ static void drain_task(struct tracee *task)
     const bool full = fault_ring_is_full(&task->faults);
     task->recorder->result.full_rings += full;
     task->space->missed_faults |= full || !task->faults.shared;
-    struct page_run run = {.task = task};
-    for (uint64_t address; fault_ring_take(&task->faults, &address);) {
-        const uint64_t page = align_down(address, TRACE_PAGE);
-        if (page < task->space->layout.top) {
-            add_to_run(&run, (vmsim_range_t){page, page + TRACE_PAGE});
-        }
-    }
-    write_run(&run);
+    struct fault_batch batch;
+    do {
+        take_faults(task, &batch);
+        write_faults(task, &batch);
+    } while (batch.count == FAULTS_PER_BATCH);
 }
 
 void touches_drain(struct tracee *task)
@@ -88,68 +178,53 @@ void touches_drain(struct tracee *task)
     }
 }
 
-/* The range is not trusted, since it may come from a call that is about to fail. */
-static bool search_page_tables(const struct tracee *task, vmsim_range_t range,
-                               struct page_visitor visitor)
-{
-    struct traced_space *space = task->space;
-    const vmsim_range_t pages = {align_down(range.start, TRACE_PAGE),
-                                 align_down(min_u64(range.end, space->layout.top), TRACE_PAGE)};
-    return range_is_empty(pages) || pagemap_search(&space->pagemap, task->tid, pages, visitor);
-}
-
 void touches_collect(struct tracee *task, vmsim_range_t range)
 {
     touches_drain(task);
-    struct page_run run = {.task = task};
-    task->recorder->result.incomplete_searches +=
-        !search_page_tables(task, range, (struct page_visitor){add_to_run, &run});
-    write_run(&run);
-}
-
-static bool page_tables_reach_new_peak(const struct tracee *task)
-{
-    const uint64_t bytes = proc_page_table_bytes(task->tid);
-    if (bytes <= task->space->peak_page_table_bytes) {
-        return false;
-    }
-    task->space->peak_page_table_bytes = bytes;
-    task->recorder->peak_page_table_bytes = max_u64(task->recorder->peak_page_table_bytes, bytes);
-    return true;
+    task->recorder->result.incomplete_searches += !write_present(task, range);
 }
 
 void touches_collect_all(struct tracee *task)
 {
-    page_tables_reach_new_peak(task);
+    peaks_read_tables(task);
     touches_collect(task, (vmsim_range_t){0, TRACE_LIMIT});
     task->space->missed_faults = false;
 }
 
-static bool note_presence(void *context, vmsim_range_t pages)
+void touches_collect_beside(struct tracee *task, vmsim_range_t range)
+{
+    write_present(task,
+                  (vmsim_range_t){range.start - min_u64(range.start, NEIGHBOURHOOD), range.start});
+    write_present(task, (vmsim_range_t){range.end, range.end + NEIGHBOURHOOD});
+}
+
+static bool note_presence(void *context, vmsim_range_t pages, bool written)
 {
     (void)pages;
+    (void)written;
     bool *present = context;
     *present = true;
     return false;
 }
 
+static bool may_have_pages(const struct tracee *task, vmsim_range_t range)
+{
+    bool present = false;
+    return !search_page_tables(task, range, (struct page_visitor){note_presence, &present}) ||
+           present;
+}
+
+/*
+ * This call may end a peak in the size of the page tables. Pages outside the range count towards
+ * that peak even if no fault event showed them, so the whole space is searched then.
+ */
 void touches_before_drop(struct tracee *task, vmsim_range_t range)
 {
-    /*
-     * If the range has no pages, nothing is written. Allocators trim what they have just mapped,
-     * and a touch line between the two calls would hide that pattern from the replay.
-     */
-    bool present = false;
-    if (search_page_tables(task, range, (struct page_visitor){note_presence, &present}) &&
-        !present) {
+    touches_drain(task);
+    if (range_is_empty(range)) {
         return;
     }
-    /*
-     * This call may end a peak in the size of the page tables. Pages outside the range count
-     * towards that peak even if no fault event showed them, so the whole space is searched then.
-     */
-    touches_drain(task);
-    if (task->space->missed_faults || page_tables_reach_new_peak(task)) {
+    if (peaks_read_tables(task) || (task->space->missed_faults && may_have_pages(task, range))) {
         touches_collect_all(task);
     } else {
         touches_collect(task, range);

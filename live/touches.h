@@ -2,8 +2,9 @@
  * Writes the trace's `touch` lines, which say which pages a program used.
  *
  * Fault events give the order of first use. The page tables give the rest: the pages that the
- * kernel mapped unasked, or touched on the program's behalf. A page is written to the trace once,
- * and again only after a call has dropped it. The task passed in must be stopped, and have a space.
+ * kernel mapped unasked, or touched on the program's behalf, and which pages were written. A page
+ * goes into the trace at its first use and at its first write, and again only after a call has
+ * dropped it. The task passed in must be stopped, and have a space.
  */
 #ifndef LIVE_TOUCHES_H
 #define LIVE_TOUCHES_H
@@ -18,6 +19,12 @@ void touches_drain(struct tracee *task);
  */
 void touches_collect(struct tracee *task, vmsim_range_t range);
 void touches_collect_all(struct tracee *task);
+
+/*
+ * Writes the pages near a range, on both sides. Whether a call merges or splits its neighbours
+ * depends on whether they have been written, and no event shows a write by the kernel.
+ */
+void touches_collect_beside(struct tracee *task, vmsim_range_t range);
 
 /* Writes what must precede a call that takes away the pages of a range. */
 void touches_before_drop(struct tracee *task, vmsim_range_t range);

@@ -36,8 +36,8 @@ static struct recording record_subject(const char *scenario, const char *method)
     EXPECT_OK(shell("record \"$subject\" $SCENARIO 2>notes && cat notes trace"));
     char *notes;
     const uint64_t printed = strtoull(output, &notes, 0);
-    EXPECT_TEXT(output, "vmsim-trace 1\n");
-    return (struct recording){printed, notes, strstr(output, "vmsim-trace 1\n")};
+    EXPECT_TEXT(output, "vmsim-trace 2\n");
+    return (struct recording){printed, notes, strstr(output, "vmsim-trace 2\n")};
 }
 
 static const char *find_line(const char *trace, const char *verb, uint64_t address)

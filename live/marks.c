@@ -1,0 +1,120 @@
+#include "live/marks.h"
+
+void marks_init(struct marks *marks, struct pool *pool)
+{
+    marks->top = 0;
+    for (size_t i = 0; i < MARK_COUNT; i++) {
+        range_set_init(&marks->of[i], pool);
+    }
+}
+
+bool marks_out_of_memory(const struct marks *marks)
+{
+    bool short_of_memory = false;
+    for (size_t i = 0; i < MARK_COUNT; i++) {
+        short_of_memory |= marks->of[i].out_of_memory;
+    }
+    return short_of_memory;
+}
+
+void marks_unmap(struct marks *marks, vmsim_range_t range)
+{
+    for (size_t i = 0; i < MARK_COUNT; i++) {
+        range_set_remove(&marks->of[i], range);
+    }
+}
+
+void marks_map(struct marks *marks, vmsim_range_t range, const struct content *content)
+{
+    marks->top = max_u64(marks->top, range.end);
+    marks_unmap(marks, range);
+    range_set_add(&marks->of[MARK_MAPPED], range);
+    if (content->flags & CONTENT_GROWSDOWN) {
+        range_set_add(&marks->of[MARK_GROWS_DOWN], range);
+    }
+    marks_protect(marks, range, content->prot);
+}
+
+void marks_protect(struct marks *marks, vmsim_range_t range, vmsim_prot_t prot)
+{
+    if ((prot & VMSIM_PROT_WRITE) && !(prot & VMSIM_PROT_READ)) {
+        range_set_add(&marks->of[MARK_WRITE_ONLY], range);
+    } else {
+        range_set_remove(&marks->of[MARK_WRITE_ONLY], range);
+    }
+}
+
+void marks_drop_pages(struct marks *marks, vmsim_range_t range)
+{
+    range_set_remove(&marks->of[MARK_TOUCHED], range);
+    range_set_remove(&marks->of[MARK_WRITTEN], range);
+}
+
+/* The range and its copy must not overlap. */
+static void copy_range(struct range_set *set, vmsim_range_t from, uint64_t to)
+{
+    vmsim_range_t part;
+    for (vmsim_range_t rest = from; !range_is_empty(rest); rest.start = part.end) {
+        if (range_set_leading(set, rest, &part)) {
+            const uint64_t start = to + (part.start - from.start);
+            range_set_add(set, (vmsim_range_t){start, start + range_size(part)});
+        }
+    }
+}
+
+void marks_remap(struct marks *marks, const struct call *call)
+{
+    const vmsim_range_t from = call_argument_range(call);
+    const vmsim_range_t to = call_result_range(call);
+    const struct content content = {
+        .prot = range_set_has(&marks->of[MARK_WRITE_ONLY], from.start) ? VMSIM_PROT_WRITE
+                                                                       : VMSIM_PROT_READ,
+        .flags = range_set_has(&marks->of[MARK_GROWS_DOWN], from.start) ? CONTENT_GROWSDOWN : 0};
+    if (to.start == from.start) {
+        if (to.end > from.end) {
+            marks_map(marks, (vmsim_range_t){from.end, to.end}, &content);
+        } else {
+            marks_unmap(marks, (vmsim_range_t){to.end, from.end});
+        }
+        return;
+    }
+    const vmsim_range_t moved = {from.start, from.start + min_u64(call->length, call->new_length)};
+    marks_map(marks, to, &content);
+    copy_range(&marks->of[MARK_TOUCHED], moved, to.start);
+    copy_range(&marks->of[MARK_WRITTEN], moved, to.start);
+    if (call->flags & CALL_KEEP_SOURCE) {
+        marks_drop_pages(marks, from);
+    } else {
+        marks_unmap(marks, from);
+    }
+}
+
+void marks_begin_fork(struct marks *child, const struct marks *parent)
+{
+    child->top = parent->top;
+    for (size_t i = 0; i < MARK_COUNT; i++) {
+        if (i != MARK_TOUCHED) {
+            range_set_add_all(&child->of[i], &parent->of[i]);
+        }
+    }
+}
+
+void marks_end_fork(struct marks *child)
+{
+    vmsim_range_t part;
+    for (vmsim_range_t rest = {0, child->top}; !range_is_empty(rest); rest.start = part.end) {
+        if (!range_set_leading(&child->of[MARK_TOUCHED], rest, &part)) {
+            range_set_remove(&child->of[MARK_WRITTEN], part);
+        }
+    }
+}
+
+vmsim_range_t marks_growth_to(const struct marks *marks, uint64_t page)
+{
+    vmsim_range_t gap;
+    const bool has_grown =
+        page < marks->top &&
+        !range_set_leading(&marks->of[MARK_MAPPED], (vmsim_range_t){page, marks->top}, &gap) &&
+        range_set_has(&marks->of[MARK_GROWS_DOWN], gap.end);
+    return has_grown ? gap : (vmsim_range_t){0, 0};
+}
