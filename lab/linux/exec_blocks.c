@@ -129,6 +129,9 @@ uint64_t exec_block_address(struct layout *layout, const struct event *event, ui
             address = max_u64(address, image->range.end);
         }
     }
+    if (recorded < image->recorded) {
+        return address;
+    }
     image->range.end = address + size;
     if (role == ROLE_STACK) {
         const uint64_t top = image->range.end;
