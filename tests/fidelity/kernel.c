@@ -13,9 +13,12 @@
 static sigjmp_buf after_fault;
 static volatile sig_atomic_t touching;
 
+/* A fault that failed late may have given its mapping an anon_vma, which /proc does not show. */
+static volatile sig_atomic_t fault_failed_late;
+
 static void on_fault(int number)
 {
-    (void)number;
+    fault_failed_late = number == SIGBUS;
     if (!touching) {
         arena_fail("a fault outside the arena");
     }
@@ -39,13 +42,19 @@ static bool try_access(uint64_t address, vmsim_prot_t access)
     return true;
 }
 
+/* A stack limit would stop the growth of a large mapping, but only after it had an anon_vma. */
+static bool may_reach(const struct listed *next, uint64_t address)
+{
+    return next->range.start <= address ||
+           (next->range.start - address <= 16 * TRACE_PAGE && range_size(next->range) <= 4 * MIB);
+}
+
 /* A touch in a hole succeeds only if the mapping above it grows down. */
 static bool touch(struct answer *answer, const struct listing *mappings)
 {
     const struct call *call = &answer->call;
     const struct listed *next = listing_next(mappings, call->address);
-    if (!next || !(next->prot & call->content.prot) ||
-        next->range.start > call->address + 16 * TRACE_PAGE ||
+    if (!next || !(next->prot & call->content.prot) || !may_reach(next, call->address) ||
         !try_access(call->address, call->content.prot)) {
         return false;
     }
@@ -102,6 +111,7 @@ static void make_step(struct answer *answer, const struct listing *mappings)
     } else {
         const int error = make_system_call(call);
         call->error = error ? recorded_error(call->kind, error) : CALL_SUCCEEDED;
+        fault_failed_late = call->kind == CALL_MADVISE && error == EFAULT;
         answer->unseen = error && call->error == CALL_SUCCEEDED;
     }
 }
@@ -120,7 +130,7 @@ static void run_steps(struct sequence *sequence, struct generator *generator)
         arena_read(state);
         answer.digest = listing_digest(&state->listing);
         answer.table_bytes = state->table_bytes;
-        if (answer.unseen && (!digests_equal(answer.digest, before.digest) ||
+        if (answer.unseen && (fault_failed_late || !digests_equal(answer.digest, before.digest) ||
                               answer.table_bytes != before.table_bytes)) {
             sequence->cut_short = true;
             sequence->plan.count = i;
