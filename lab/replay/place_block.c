@@ -177,6 +177,14 @@ static vmsim_status_t map_content(struct replay_space *space, vmsim_range_t rang
     return status;
 }
 
+/* An alignment below this machine's page size needs no cut at the head. */
+static uint64_t head_slack(const struct replay_space *space, uint64_t base, const struct trim *trim)
+{
+    const bool skips_base =
+        trim->always_cuts_head && trim->align >= core_page_size(space->vm->core);
+    return align_up(base + skips_base, trim->align) - base;
+}
+
 vmsim_status_t replay_map(const struct event_context *context, const struct event *event)
 {
     struct block_location location;
@@ -189,7 +197,7 @@ vmsim_status_t replay_map(const struct event_context *context, const struct even
         count_one(context, METRIC_TRIMMED_BLOCKS);
         /* The head is below TRACE_LIMIT already; the % shows the compiler that it fits its field.
          */
-        location.head = (align_up(location.base, event->trim.align) - location.base) % TRACE_LIMIT;
+        location.head = head_slack(context->space, location.base, &event->trim) % TRACE_LIMIT;
         location.base += location.head;
         location.size = replay_space_round(context->space, event->trim.keep);
     }

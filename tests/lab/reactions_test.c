@@ -123,6 +123,23 @@ TEST_EACH(a_change_to_the_whole_block_comes_before_its_trim, 2)
     EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, MIB - BOTTOM);
 }
 
+/* Ruby keeps the first multiple of 16 KiB that lies above the start, so it always cuts a head. */
+TEST(a_lone_small_cut_is_a_trim_once_both_ends_have_been_cut)
+{
+    add_mmap(0, 32 * KIB, ANON, TOP - 28 * KIB);
+    add_cuts(TOP - 28 * KIB, 32 * KIB, 16 * KIB, 16 * KIB);
+    for (uint64_t i = 3; i <= 5; i++) {
+        add_mmap(0, 32 * KIB, ANON, TOP - i * 16 * KIB);
+        add_munmap(TOP - i * 16 * KIB, 16 * KIB);
+    }
+    const struct outcome *o = replay_without_doubt(validate);
+    EXPECT_FIGURE(o, TRIMMED_BLOCKS, 4);
+    EXPECT_FIGURE(o, MATCHED_ADDRESSES, 4);
+    EXPECT_FIGURE(o, PEAK_MAPPINGS, 1);
+    o = replay_without_doubt((struct trial){.arch = "arm64-64k"});
+    EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, 4 * (64 * KIB));
+}
+
 TEST(memory_that_the_program_singles_out_is_not_slack)
 {
     add_mmap(0, 2 * MIB, RESERVE, TOP);

@@ -181,6 +181,7 @@ struct trim {
      * misaligned. The event stands for that whole exchange, whichever way it went in the recording.
      */
     bool tries_exact_size;
+    bool always_cuts_head; /* if the start is aligned, the program keeps the next multiple */
     /*
      * A set of enum trim_side. EVENT_TRIM cuts the slack there. If a protect or advise has any, it
      * covers the kept part and that slack. In all three, extent.length is the untrimmed length.

@@ -139,7 +139,8 @@ static void map_trimmable(struct call_context *context, const struct call *call)
         }
         return;
     }
-    const struct trimming trimming = recognise_trimming(context->queue, 0, call);
+    const struct trimming trimming =
+        recognise_trimming(&context->space->trims, context->queue, 0, call);
     if (trimming.trim.align == 0) {
         map_whole(context, call);
         return;

@@ -71,7 +71,11 @@ static uint32_t unused_block(struct recorded_map *map)
 void recorded_map_release(struct recorded_map *map, uint32_t block)
 {
     assert(block == NO_BLOCK || map->blocks[block].references > 0);
-    while (block != NO_BLOCK && --map->blocks[block].references == 0) {
+    while (block != NO_BLOCK) {
+        map->blocks[block].references--;
+        if (map->blocks[block].references > 0) {
+            return;
+        }
         const uint32_t anchor = map->blocks[block].anchor;
         map->blocks[block].next_free = map->first_free;
         map->first_free = block;

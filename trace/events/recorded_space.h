@@ -28,6 +28,7 @@ struct recorded_space {
     bool hints_at_end;        /* the last hint was the end of the block mapped before it */
     struct heap heap;
     struct memory_files memory_files;
+    struct trim_habits trims;
     struct retry_habits retries;
     struct lasting_settings settings;
     struct range_set unforked; /* see unforked.h */

@@ -54,7 +54,10 @@ struct trimming recognise_retry(struct call_queue *queue, const struct call *mma
         ((larger->flags ^ mmap->flags) & CALL_BELOW_2G)) {
         return (struct trimming){0};
     }
-    const struct trimming trimming = recognise_trimming(queue, second.position + 1, larger);
+    /* A first try of the size that is kept is evidence enough for a lone cut. */
+    struct trim_habits habits = {.of = {{.length = larger->length, .keep = mmap->length}}};
+    const struct trimming trimming =
+        recognise_trimming(&habits, queue, second.position + 1, larger);
     return trimming.trim.keep == mmap->length && !is_aligned(mmap->result, trimming.trim.align)
                ? trimming
                : (struct trimming){0};

@@ -23,8 +23,6 @@ struct retry_habit {
     uint32_t flags; /* a set of enum content_flag */
 };
 
-enum { HABIT_CAPACITY = 4 };
-
 /* What a space's mmaps have shown so far. All zeros means nothing. */
 struct retry_habits {
     struct retry_habit of[HABIT_CAPACITY];

@@ -226,6 +226,7 @@ static enum translation fork_space(struct translator *translator,
     child->heap = parent->heap;
     child->memory_files = parent->memory_files;
     child->hints_at_end = parent->hints_at_end;
+    child->trims = parent->trims;
     child->retries = parent->retries;
     child->settings = parent->settings;
     translator->range_count += child->map.ranges.count;

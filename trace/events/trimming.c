@@ -2,7 +2,7 @@
 
 /*
  * A single cut that happens to leave a small alignment is more likely a program giving memory back.
- * Cuts at both ends are evidence enough at any alignment.
+ * Cuts at both ends are evidence enough at any alignment, and so is a habit of making them.
  */
 #define LEAST_ONE_SIDED_ALIGNMENT (64 * KIB)
 
@@ -80,11 +80,12 @@ static struct trimming infer_trimming(vmsim_range_t mapped, struct later_calls s
     }
     const uint64_t align =
         alignment_for(range_size(mapped) - range_size(kept), seen.overlay != NULL);
-    if (align == 0 || !is_aligned(kept.start, align) ||
-        (align < LEAST_ONE_SIDED_ALIGNMENT && !(seen.head && seen.tail))) {
+    if (align == 0 || !is_aligned(kept.start, align)) {
         return none;
     }
-    return (struct trimming){.trim = {.align = align, .keep = range_size(kept)},
+    return (struct trimming){.trim = {.align = align,
+                                      .keep = range_size(kept),
+                                      .always_cuts_head = kept.start - mapped.start == align},
                              .kept = kept,
                              .head = seen.head,
                              .tail = seen.tail,
@@ -135,23 +136,50 @@ static bool leaves_slack_unused(struct call_queue *queue, const struct call *mma
     return true;
 }
 
-static struct trimming check_cuts(struct call_queue *queue, const struct call *mmap,
-                                  struct later_calls seen)
+/* Whether there is evidence enough for the trimming. A small one is learnt as a habit.
+ */
+static bool is_credible(struct trim_habits *habits, const struct call *mmap,
+                        struct trimming *trimming)
 {
-    const struct trimming trimming = infer_trimming(call_result_range(mmap), seen);
-    return leaves_slack_unused(queue, mmap, &trimming)
+    struct trim *trim = &trimming->trim;
+    if (trim->align >= LEAST_ONE_SIDED_ALIGNMENT) {
+        return true;
+    }
+    const bool cuts_both = trimming->head && trimming->tail;
+    for (uint32_t i = 0; i < HABIT_CAPACITY; i++) {
+        struct trim_habit *habit = &habits->of[i];
+        if (habit->length == mmap->length && habit->keep == trim->keep) {
+            /* Only a start that was aligned, and so had one cut, shows which part is kept. */
+            trim->always_cuts_head |= cuts_both && habit->always_cuts_head;
+            habit->always_cuts_head = trim->always_cuts_head;
+            return true;
+        }
+    }
+    if (cuts_both) {
+        habits->of[habits->next] = (struct trim_habit){.length = mmap->length, .keep = trim->keep};
+        habits->next = (habits->next + 1) % HABIT_CAPACITY;
+    }
+    return cuts_both;
+}
+
+static struct trimming check_cuts(struct trim_habits *habits, struct call_queue *queue,
+                                  const struct call *mmap, struct later_calls seen)
+{
+    struct trimming trimming = infer_trimming(call_result_range(mmap), seen);
+    return trimming.trim.align != 0 && leaves_slack_unused(queue, mmap, &trimming) &&
+                   is_credible(habits, mmap, &trimming)
                ? trimming
                : (struct trimming){.kept = call_result_range(mmap)};
 }
 
-struct trimming recognise_trimming(struct call_queue *queue, uint32_t start,
-                                   const struct call *mmap)
+struct trimming recognise_trimming(struct trim_habits *habits, struct call_queue *queue,
+                                   uint32_t start, const struct call *mmap)
 {
     if (!is_trimmable(mmap)) {
         return (struct trimming){.kept = call_result_range(mmap)};
     }
     struct later_calls seen = find_later_calls(queue, start, mmap);
-    const struct trimming both = check_cuts(queue, mmap, seen);
+    const struct trimming both = check_cuts(habits, queue, mmap, seen);
     if (both.trim.align != 0 || !seen.head || !seen.tail) {
         return both;
     }
@@ -163,5 +191,5 @@ struct trimming recognise_trimming(struct call_queue *queue, uint32_t start,
         seen.head = NULL;
         seen.head_end = 0;
     }
-    return check_cuts(queue, mmap, seen);
+    return check_cuts(habits, queue, mmap, seen);
 }

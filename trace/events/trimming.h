@@ -18,6 +18,21 @@ struct trimming {
     uint32_t end;
 };
 
+/* The sizes of a trimming at a small alignment that a space has been seen to make. */
+struct trim_habit {
+    uint64_t length;
+    uint64_t keep;
+    bool always_cuts_head;
+};
+
+enum { HABIT_CAPACITY = 4 };
+
+/* All zeros means none. */
+struct trim_habits {
+    struct trim_habit of[HABIT_CAPACITY];
+    uint32_t next; /* the entry to be replaced next */
+};
+
 /* Whether the program may choose to trim or to discard this mmap's block for its address. */
 static inline bool is_trimmable(const struct call *mmap)
 {
@@ -27,8 +42,8 @@ static inline bool is_trimmable(const struct call *mmap)
 
 /* Looks for the munmaps that trim `mmap`. The calls that follow it are in the queue from `start`.
  */
-struct trimming recognise_trimming(struct call_queue *queue, uint32_t start,
-                                   const struct call *mmap);
+struct trimming recognise_trimming(struct trim_habits *habits, struct call_queue *queue,
+                                   uint32_t start, const struct call *mmap);
 
 /* Whether `call` is a protect or advise by the thread of `mmap` that reaches into its slack. */
 bool changes_slack(const struct call *call, const struct call *mmap, vmsim_range_t kept);
