@@ -3,6 +3,7 @@
 #include "tests/support/logs.h"
 #include "tests/support/shell.h"
 
+#include <linux/kcmp.h>
 #include <linux/perf_event.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -91,6 +92,94 @@ TEST_EACH(the_stack_is_mapped_as_it_grows, METHODS)
     const struct outcome *outcome = replay_log(recording.trace, (struct trial){0});
     EXPECT(figure_of(outcome, METRIC_PEAK_MAPPED_BYTES) > recording.printed);
     EXPECT_FIGURE(outcome, UNKNOWN_RANGES, 0);
+}
+
+/* Returns the line that starts with the verb and the address, and goes on with `rest`, or null. */
+static const char *line_with(const char *trace, const char *verb, uint64_t address,
+                             const char *rest)
+{
+    char line[200];
+    snprintf(line, sizeof line, "\n%s 0x%" PRIx64 " %s", verb, address, rest);
+    return strstr(trace, line);
+}
+
+TEST_EACH(a_first_write_is_shown_once_and_between_the_right_calls, METHODS)
+{
+    const struct recording recording = record_subject("read-then-write", methods[_i]);
+    const uint64_t area = recording.printed;
+    const char *map = find_line(recording.trace, "map", area);
+    const char *protect = find_line(map, "protect", area + 5 * PAGE);
+    const char *unmap = find_line(map, "unmap", area + 5 * PAGE);
+    const char *read = line_with(map, "touch", area, "4096 r");
+    const char *write = line_with(map, "touch", area, "4096 w");
+    const char *kernel_write = line_with(map, "touch", area + 4 * PAGE, "4096 w");
+    EXPECT(read && write && kernel_write);
+    EXPECT(read < protect && protect < write && write < unmap && kernel_write < unmap);
+    EXPECT(!line_with(map, "touch", area + 2 * PAGE, "4096 w"));
+    EXPECT(!line_with(unmap, "touch", area, "4096 w"));
+}
+
+static uint64_t file_at(const char *trace, uint64_t address)
+{
+    const char *line = line_with(trace, "map", address, "4096 prot=r-- file=");
+    EXPECT(line != NULL);
+    return strtoull(strstr(line, "file=") + strlen("file="), NULL, 10);
+}
+
+static bool host_has_kcmp(void)
+{
+    return syscall(SYS_kcmp, getpid(), getpid(), KCMP_VM, 0L, 0L) == 0;
+}
+
+TEST(a_file_number_stands_for_one_open_of_the_file)
+{
+    const struct recording recording = record_subject("files", "events");
+    const uint64_t area = recording.printed;
+    const char *trace = find_line(recording.trace, "map", area);
+    EXPECT(file_at(trace, area) == file_at(trace, area + PAGE) || !host_has_kcmp());
+    EXPECT(file_at(trace, area) != file_at(trace, area + 2 * PAGE));
+    EXPECT_TEXT(find_line(trace, "map", area + 3 * PAGE), " shared fixed shmem\nmap");
+    EXPECT(line_with(trace, "map", area + 4 * PAGE, "4096 prot=r-- shared fixed\n") != NULL);
+    EXPECT(file_at(trace, area + 5 * PAGE) != 0 && !strstr(trace, "special"));
+}
+
+TEST(locks_advice_limits_and_failures_are_recorded)
+{
+    const struct recording recording = record_subject("further-calls", "events");
+    const uint64_t area = recording.printed;
+    EXPECT(line_with(recording.trace, "advise", area, "4096 lock\n") != NULL);
+    EXPECT(line_with(recording.trace, "advise", area + PAGE, "4096 dontfork\n") != NULL);
+    EXPECT(line_with(recording.trace, "protect", area + 2 * PAGE, "8192 r-- failed=no-memory\n") !=
+           NULL);
+    EXPECT_TEXT(recording.trace, "\nset lock-all 0\n");
+    EXPECT_TEXT(recording.trace, "\nset address-limit 1073741824\n");
+    EXPECT_TEXT(recording.trace, "\nmap 0x0 1073741824 prot=--- failed=no-memory\n");
+}
+
+TEST_EACH(any_mapping_that_grows_down_is_followed, METHODS)
+{
+    const struct recording recording = record_subject("grow-down", methods[_i]);
+    const char *growth = line_with(recording.trace, "map", recording.printed,
+                                   "8192 prot=rw- fixed growsdown growth\n");
+    EXPECT(growth && line_with(growth, "protect", recording.printed, "12288 r--\n"));
+}
+
+TEST(the_kernels_peak_of_mappings_is_seen_though_an_unmap_ends_it)
+{
+    const struct recording recording = record_subject("many-mappings", "events");
+    char line[64];
+    snprintf(line, sizeof line, "\nset seen-mappings %" PRIu64 "\n", recording.printed);
+    EXPECT(strstr(recording.trace, line) != NULL);
+}
+
+TEST(an_exec_has_its_settings_and_then_the_mappings_of_each_role)
+{
+    EXPECT_OK(
+        shell("ulimit -s 4096; record true 2>/dev/null\n"
+              "grep -o -e '^set stack.*' -e '^set s[a-z-]*' -e 'role=.*' -e apart trace | uniq"));
+    ck_assert_str_eq(
+        output, "set shows-writes\nset stack-limit 4194304\nrole=executable\n"
+                "role=loader\nrole=vdso\nrole=stack\nset seen-mappings\nset seen-table-bytes\n");
 }
 
 TEST(the_streams_and_exit_status_are_the_programs)

@@ -3,12 +3,14 @@
  * at their peak. That is over 2 MiB, so that a table more or less in libc is well within 2%.
  */
 #include <fcntl.h>
+#include <limits.h>
 #include <pthread.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/shm.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -221,17 +223,116 @@ static void order(void)
     dprintf(STDOUT_FILENO, "%p\n", (void *)area);
 }
 
+/* The scenarios below print the address of an area, and the test looks for it in the trace. */
+static void print_address(const void *area)
+{
+    dprintf(STDOUT_FILENO, "%p\n", area);
+}
+
+/* Page 0 is read and, after a call, written. Page 2 is only read, and the kernel writes page 4. */
+static void read_then_write(void)
+{
+    char *area = map(6 * PAGE, READ_WRITE, 0);
+    volatile char *bytes = area;
+    REQUIRE(bytes[0] + bytes[2 * PAGE] == 0);
+    REQUIRE(mprotect(area + 5 * PAGE, PAGE, PROT_NONE) == 0);
+    bytes[0] = 1;
+    REQUIRE(read(open("/dev/zero", O_RDONLY), area + 4 * PAGE, 1) == 1);
+    REQUIRE(munmap(area + 5 * PAGE, PAGE) == 0);
+    if (fork() == 0) {
+        _exit(bytes[0]);
+    }
+    wait(NULL);
+    print_address(area);
+}
+
+static void map_page_of(int file, char *address, int sharing)
+{
+    REQUIRE(mmap(address, PAGE, PROT_READ, sharing | MAP_FIXED, file, 0) == address);
+}
+
+/* Pages 0 and 1 come from one open of a file, and page 2 from another under the same descriptor. */
+static void files(void)
+{
+    char *area = map(6 * PAGE, PROT_NONE, 0);
+    const int first = open(own_path, O_RDONLY);
+    map_page_of(first, area, MAP_PRIVATE);
+    map_page_of(dup(first), area + PAGE, MAP_PRIVATE);
+    close(first);
+    REQUIRE(open(own_path, O_RDONLY) == first);
+    map_page_of(first, area + 2 * PAGE, MAP_PRIVATE);
+    map_page_of(memfd_create("", 0), area + 3 * PAGE, MAP_SHARED);
+    map_page_of(open("/dev/zero", O_RDWR), area + 4 * PAGE, MAP_SHARED);
+    map_page_of(open("/dev/zero", O_RDWR), area + 5 * PAGE, MAP_PRIVATE);
+    print_address(area);
+}
+
+static void further_calls(void)
+{
+    char *area = map(4 * PAGE, READ_WRITE, 0);
+    REQUIRE(mlock(area + 1, 1) == 0 && munlockall() == 0);
+    REQUIRE(madvise(area + PAGE, PAGE, MADV_DONTFORK) == 0);
+    REQUIRE(munmap(area + 3 * PAGE, PAGE) == 0);
+    REQUIRE(mprotect(area + 2 * PAGE, 2 * PAGE, PROT_READ) != 0);
+    REQUIRE(setrlimit(RLIMIT_AS, &(struct rlimit){AREA, AREA}) == 0);
+    REQUIRE(mmap(NULL, AREA, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) == MAP_FAILED);
+    print_address(area);
+}
+
+static void grow_down(void)
+{
+    char *hole = map(4 * TABLE_SPAN, PROT_NONE, 0);
+    char *top = hole + 3 * TABLE_SPAN;
+    REQUIRE(munmap(hole, 4 * TABLE_SPAN) == 0);
+    REQUIRE(mmap(top, PAGE, READ_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED | MAP_GROWSDOWN, -1,
+                 0) == top);
+    touch_each_table(top - 2 * PAGE, PAGE);
+    REQUIRE(mprotect(top, PAGE, PROT_READ | PROT_GROWSDOWN) == 0);
+    print_address(top - 2 * PAGE);
+}
+
+/* Prints the number of its mappings at their peak, which the next call ends. */
+static void many_mappings(void)
+{
+    enum { PAGES = 5001 };
+    char *area = map(PAGES * PAGE, PROT_NONE, 0);
+    for (size_t page = 1; page < PAGES; page += 2) {
+        REQUIRE(mprotect(area + page * PAGE, PAGE, PROT_READ) == 0);
+    }
+    FILE *maps = fopen("/proc/self/maps", "r");
+    int count = 0;
+    for (char line[PATH_MAX + 128]; maps && fgets(line, sizeof line, maps);) {
+        count += !strstr(line, "[vsyscall]");
+    }
+    munmap(area, PAGES * PAGE);
+    dprintf(STDOUT_FILENO, "%d\n", count);
+}
+
 int main(int argc, char **argv)
 {
     static const struct {
         const char *name;
         void (*run)(void);
     } scenarios[] = {
-        {"keep", keep},         {"reuse", reuse},     {"kernel-writes", kernel_writes},
-        {"populate", populate}, {"reserve", reserve}, {"remap", remap},
-        {"heap", heap},         {"segment", segment}, {"threads", threads},
-        {"child", child},       {"spawn", spawn},     {"thread-execs", thread_execs},
-        {"stack", stack},       {"order", order},
+        {"keep", keep},
+        {"reuse", reuse},
+        {"kernel-writes", kernel_writes},
+        {"populate", populate},
+        {"reserve", reserve},
+        {"remap", remap},
+        {"heap", heap},
+        {"segment", segment},
+        {"threads", threads},
+        {"child", child},
+        {"spawn", spawn},
+        {"thread-execs", thread_execs},
+        {"stack", stack},
+        {"order", order},
+        {"read-then-write", read_then_write},
+        {"files", files},
+        {"further-calls", further_calls},
+        {"grow-down", grow_down},
+        {"many-mappings", many_mappings},
     };
     own_path = argv[0];
     for (size_t i = 0; argc == 2 && i < sizeof scenarios / sizeof *scenarios; i++) {
