@@ -137,7 +137,8 @@ static void follow_brk(struct traced_space *space, uint64_t address)
     if (range.end == space->heap_end) {
         marks_unmap(&space->marks, range);
     } else {
-        marks_map(&space->marks, range, &(struct content){.prot = VMSIM_PROT_READ});
+        marks_map(&space->marks, range,
+                  &(struct content){.prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE});
     }
     space->heap_end = align_up(address, TRACE_PAGE);
 }

@@ -35,13 +35,20 @@ void marks_map(struct marks *marks, vmsim_range_t range, const struct content *c
     marks_protect(marks, range, content->prot);
 }
 
+static void set_mark(struct range_set *set, vmsim_range_t range, bool holds)
+{
+    if (holds) {
+        range_set_add(set, range);
+    } else {
+        range_set_remove(set, range);
+    }
+}
+
 void marks_protect(struct marks *marks, vmsim_range_t range, vmsim_prot_t prot)
 {
-    if ((prot & VMSIM_PROT_WRITE) && !(prot & VMSIM_PROT_READ)) {
-        range_set_add(&marks->of[MARK_WRITE_ONLY], range);
-    } else {
-        range_set_remove(&marks->of[MARK_WRITE_ONLY], range);
-    }
+    const bool writable = prot & VMSIM_PROT_WRITE;
+    set_mark(&marks->of[MARK_WRITABLE], range, writable);
+    set_mark(&marks->of[MARK_WRITE_ONLY], range, writable && !(prot & VMSIM_PROT_READ));
 }
 
 void marks_drop_pages(struct marks *marks, vmsim_range_t range)
@@ -67,8 +74,8 @@ void marks_remap(struct marks *marks, const struct call *call)
     const vmsim_range_t from = call_argument_range(call);
     const vmsim_range_t to = call_result_range(call);
     const struct content content = {
-        .prot = range_set_has(&marks->of[MARK_WRITE_ONLY], from.start) ? VMSIM_PROT_WRITE
-                                                                       : VMSIM_PROT_READ,
+        .prot = (range_set_has(&marks->of[MARK_WRITABLE], from.start) ? VMSIM_PROT_WRITE : 0) |
+                (range_set_has(&marks->of[MARK_WRITE_ONLY], from.start) ? 0 : VMSIM_PROT_READ),
         .flags = range_set_has(&marks->of[MARK_GROWS_DOWN], from.start) ? CONTENT_GROWSDOWN : 0};
     if (to.start == from.start) {
         if (to.end > from.end) {
@@ -117,4 +124,13 @@ vmsim_range_t marks_growth_to(const struct marks *marks, uint64_t page)
         !range_set_leading(&marks->of[MARK_MAPPED], (vmsim_range_t){page, marks->top}, &gap) &&
         range_set_has(&marks->of[MARK_GROWS_DOWN], gap.end);
     return has_grown ? gap : (vmsim_range_t){0, 0};
+}
+
+vmsim_range_t marks_maybe_unwritten(const struct marks *marks, uint64_t page)
+{
+    struct range_cursor run;
+    const bool found = !range_set_has(&marks->of[MARK_WRITTEN], page) &&
+                       range_index_seek(&marks->of[MARK_WRITABLE].index, page, &run) &&
+                       range_at(&run).start <= page;
+    return found ? range_at(&run) : (vmsim_range_t){0, 0};
 }

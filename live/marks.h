@@ -9,6 +9,7 @@
 enum mark {
     MARK_MAPPED,
     MARK_GROWS_DOWN,
+    MARK_WRITABLE,
     MARK_WRITE_ONLY, /* a replay would refuse a read here */
     MARK_TOUCHED,    /* the page's touch is in the trace, and still holds */
     MARK_WRITTEN,    /* so is a write to it, perhaps an ancestor's */
@@ -42,5 +43,9 @@ void marks_end_fork(struct marks *child);
  * from that page up to the stack, or an empty range for any other page.
  */
 vmsim_range_t marks_growth_to(const struct marks *marks, uint64_t page);
+
+/* Returns the run of writable pages around a page. It is empty if that page is marked as written.
+ */
+vmsim_range_t marks_maybe_unwritten(const struct marks *marks, uint64_t page);
 
 #endif

@@ -5,15 +5,11 @@
 /* A recording may read this many lines of /proc/PID/maps, and so many more for each call. */
 enum { FREE_LINES = 1 << 20, LINES_PER_CALL = 256 };
 
-bool peaks_read_tables(const struct tracee *task)
+void peaks_read_tables(const struct tracee *task)
 {
     const uint64_t bytes = proc_page_table_bytes(task->tid);
-    if (bytes <= task->space->peaks.table_bytes) {
-        return false;
-    }
-    task->space->peaks.table_bytes = bytes;
+    task->space->peaks.table_bytes = max_u64(task->space->peaks.table_bytes, bytes);
     task->recorder->peak_page_table_bytes = max_u64(task->recorder->peak_page_table_bytes, bytes);
-    return true;
 }
 
 void peaks_count_mappings(const struct tracee *task)
@@ -64,8 +60,8 @@ void peaks_before_call(const struct tracee *task)
         return;
     }
     recorder->lines_earned += LINES_PER_CALL;
-    /* An unmap is the likeliest end of a peak, so it may run into debt. */
-    const uint64_t price = call->kind == CALL_MUNMAP ? 0 : peaks->last_count;
+    /* An unmap or a wide change is the likeliest end of a peak, so it may run into debt. */
+    const uint64_t price = call->kind == CALL_MUNMAP || call->length > MIB ? 0 : peaks->last_count;
     if (recorder->lines_read + price <= FREE_LINES + recorder->lines_earned) {
         peaks_count_mappings(task);
     }

@@ -7,8 +7,7 @@
 
 #include "live/state.h"
 
-/* Reads the size of the page tables, and returns whether it is a new peak. */
-bool peaks_read_tables(const struct tracee *task);
+void peaks_read_tables(const struct tracee *task);
 
 /* Counts the mappings, unless they cannot be at a new peak. */
 void peaks_count_mappings(const struct tracee *task);

@@ -29,6 +29,7 @@ struct traced_space {
     uint64_t stack_start;     /* of the main stack */
     uint64_t heap_end;
     bool missed_faults; /* a fault event may have been lost since the last whole search */
+    uint64_t searched_table_bytes; /* the peak size of the page tables at that search */
     struct kernel_peaks peaks;
 };
 

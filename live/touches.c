@@ -189,13 +189,18 @@ void touches_collect_all(struct tracee *task)
     peaks_read_tables(task);
     touches_collect(task, (vmsim_range_t){0, TRACE_LIMIT});
     task->space->missed_faults = false;
+    task->space->searched_table_bytes = task->space->peaks.table_bytes;
 }
 
 void touches_collect_beside(struct tracee *task, vmsim_range_t range)
 {
-    write_present(task,
-                  (vmsim_range_t){range.start - min_u64(range.start, NEIGHBOURHOOD), range.start});
-    write_present(task, (vmsim_range_t){range.end, range.end + NEIGHBOURHOOD});
+    const struct marks *marks = &task->space->marks;
+    const vmsim_range_t below = {range.start - min_u64(range.start, NEIGHBOURHOOD), range.start};
+    const vmsim_range_t above = {range.end, range.end + NEIGHBOURHOOD};
+    if (!range_is_empty(below)) {
+        write_present(task, range_intersect(below, marks_maybe_unwritten(marks, below.end - 1)));
+    }
+    write_present(task, range_intersect(above, marks_maybe_unwritten(marks, above.start)));
 }
 
 static bool note_presence(void *context, vmsim_range_t pages, bool written)
@@ -214,17 +219,23 @@ static bool may_have_pages(const struct tracee *task, vmsim_range_t range)
            present;
 }
 
-/*
- * This call may end a peak in the size of the page tables. Pages outside the range count towards
- * that peak even if no fault event showed them, so the whole space is searched then.
- */
 void touches_before_drop(struct tracee *task, vmsim_range_t range)
 {
+    const struct traced_space *space = task->space;
     touches_drain(task);
     if (range_is_empty(range)) {
         return;
     }
-    if (peaks_read_tables(task) || (task->space->missed_faults && may_have_pages(task, range))) {
+    /* Even a range with no pages may have empty tables, which this call frees. */
+    peaks_read_tables(task);
+    if (!may_have_pages(task, range)) {
+        return;
+    }
+    /*
+     * This call may end a peak in the size of the page tables. Pages outside the range count
+     * towards that peak even if no fault event showed them, so the whole space is searched then.
+     */
+    if (space->missed_faults || space->peaks.table_bytes > space->searched_table_bytes) {
         touches_collect_all(task);
     } else {
         touches_collect(task, range);

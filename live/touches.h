@@ -21,8 +21,9 @@ void touches_collect(struct tracee *task, vmsim_range_t range);
 void touches_collect_all(struct tracee *task);
 
 /*
- * Writes the pages near a range, on both sides. Whether a call merges or splits its neighbours
- * depends on whether they have been written, and no event shows a write by the kernel.
+ * Writes the nearest pages of the writable memory on each side of a range. Whether a call merges or
+ * splits its neighbours depends on whether they have been written, and no event shows a write by
+ * the kernel.
  */
 void touches_collect_beside(struct tracee *task, vmsim_range_t range);
 

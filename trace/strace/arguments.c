@@ -595,9 +595,9 @@ enum { SHORTEST_NAME = sizeof "brk" - 1, TAIL_HASHES = 512 };
 
 /*
  * Most calls in a full log do not matter. A hash of the last three letters of the name rules them
- * out without a search of the table.
+ * out without a search of the table. For the others it gives the first entry to try, plus 1.
  */
-static bool known_tails[TAIL_HASHES];
+static uint8_t known_tails[TAIL_HASHES];
 
 static size_t hash_tail(const char *text, size_t length_of_text)
 {
@@ -611,14 +611,14 @@ static size_t hash_tail(const char *text, size_t length_of_text)
  */
 __attribute__((constructor(101))) static void fill_known_tails(void)
 {
-    for (size_t i = 0; i < COUNT_OF(syscalls); i++) {
-        known_tails[hash_tail(syscalls[i].name, syscalls[i].name_length)] = true;
+    for (uint8_t i = COUNT_OF(syscalls); i > 0; i--) {
+        known_tails[hash_tail(syscalls[i - 1].name, syscalls[i - 1].name_length)] = i;
     }
 }
 
 static bool has_known_tail(const char *text, size_t length_of_text)
 {
-    return length_of_text >= SHORTEST_NAME && known_tails[hash_tail(text, length_of_text)];
+    return length_of_text >= SHORTEST_NAME && known_tails[hash_tail(text, length_of_text)] != 0;
 }
 
 const struct syscall *syscall_find(const char *name, size_t length_of_name)
@@ -626,7 +626,8 @@ const struct syscall *syscall_find(const char *name, size_t length_of_name)
     if (!has_known_tail(name, length_of_name)) {
         return NULL;
     }
-    for (size_t i = 0; i < COUNT_OF(syscalls); i++) {
+    for (size_t i = known_tails[hash_tail(name, length_of_name)] - 1u; i < COUNT_OF(syscalls);
+         i++) {
         if (syscalls[i].name_length == length_of_name &&
             memcmp(syscalls[i].name, name, length_of_name) == 0) {
             return &syscalls[i];

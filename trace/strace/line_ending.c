@@ -37,7 +37,7 @@ static uint64_t error_in(const char *text)
     } errors[] = {{"ENOMEM", LINUX_ENOMEM}, {"EINVAL", LINUX_EINVAL}, {"EEXIST", LINUX_EEXIST},
                   {"EAGAIN", LINUX_EAGAIN}, {"EACCES", LINUX_EACCES}, {"EPERM", LINUX_EPERM}};
     uint64_t number = 0;
-    if (!scan_literal(&text, "-") || !scan_number(&text, &number) || strstr(text, "(INJECTED)")) {
+    if (!scan_literal(&text, "-") || !scan_number(&text, &number)) {
         return 0;
     }
     if (number != 1) {
@@ -46,7 +46,7 @@ static uint64_t error_in(const char *text)
     skip_spaces(&text);
     for (size_t i = 0; i < COUNT_OF(errors); i++) {
         if (scan_literal(&text, errors[i].name)) {
-            return errors[i].number;
+            return strstr(text, "(INJECTED)") ? 0 : errors[i].number;
         }
     }
     return scan_literal(&text, "errno=") && scan_number(&text, &number) ? number : 0;
