@@ -58,28 +58,38 @@ static bool refuses(const struct backing *backing, enum advice advice)
     }
 }
 
-vmsim_range_t mm_advised_before_refusal(const struct linux_mm *mm, vmsim_range_t range,
-                                        enum advice advice)
+static uint32_t flags_after(uint32_t flags, enum advice advice)
 {
-    vmsim_range_t rest = range;
-    vmsim_range_t part;
-    for (const struct mapping *mapping; (mapping = vma_first_in(mm, rest, &part));
-         rest.start = part.end) {
+    const struct advice_rule *rule = &rules[advice];
+    return flags & rule->ignored_by ? flags : (flags & ~rule->cleared) | rule->set;
+}
+
+bool mm_refuses_advice(const struct linux_mm *mm, vmsim_range_t range, enum advice advice,
+                       vmsim_range_t *refused)
+{
+    for (const struct mapping *mapping; (mapping = vma_first_in(mm, range, refused));
+         range.start = refused->end) {
+        const struct backing *backing = &mapping->backing;
         /* mlock sets all its flags first, and fails only when it comes to fill the pages. */
-        if (advice == ADVICE_LOCK && mapping->backing.prot == VMSIM_PROT_NONE) {
-            return range;
+        if (advice == ADVICE_LOCK && backing->prot == VMSIM_PROT_NONE) {
+            *refused = (vmsim_range_t){range.end, range.end};
+            return true;
         }
-        if (refuses(&mapping->backing, advice)) {
-            return (vmsim_range_t){range.start, part.start};
+        if (refuses(backing, advice)) {
+            refused->end = refused->start;
+            return true;
+        }
+        if (flags_after(backing->flags, advice) != backing->flags &&
+            vma_cuts_huge_page(mm, mapping, *refused)) {
+            return true;
         }
     }
-    return (vmsim_range_t){range.start, range.start};
+    return false;
 }
 
 static vmsim_status_t advise_part(struct linux_mm *mm, struct mapping *mapping, vmsim_range_t part,
                                   enum advice advice, uint32_t name)
 {
-    const struct advice_rule *rule = &rules[advice];
     struct backing changed = mapping->backing;
     switch (advice) {
     case ADVICE_DONTNEED:
@@ -98,9 +108,7 @@ static vmsim_status_t advise_part(struct linux_mm *mm, struct mapping *mapping, 
         changed.tag = name;
         return vma_modify(mm, &mapping, part, &changed);
     default:
-        if (!(changed.flags & rule->ignored_by)) {
-            changed.flags = (changed.flags & ~rule->cleared) | rule->set;
-        }
+        changed.flags = flags_after(changed.flags, advice);
         return vma_modify(mm, &mapping, part, &changed);
     }
 }

@@ -16,6 +16,13 @@ struct mapping *vma_first_in(const struct linux_mm *mm, vmsim_range_t range, vms
     return as_mapping(item_at(&cursor));
 }
 
+bool vma_cuts_huge_page(const struct linux_mm *mm, const struct mapping *mapping,
+                        vmsim_range_t part)
+{
+    return (mapping->backing.flags & VMA_HUGETLB) &&
+           !is_aligned(part.start | part.end, arch_table_span(mm->tables.arch));
+}
+
 /* The numbers wrap round after two billion, by which time the first are all but surely gone. */
 uint32_t vma_new_anon_vma(struct linux_mm *mm, bool through_fork)
 {
@@ -145,6 +152,16 @@ static vmsim_status_t split(struct linux_mm *mm, struct mapping *mapping, uint64
     }
     *upper = vmar_split(mapping, address);
     return *upper ? VMSIM_OK : VMSIM_NO_MEMORY;
+}
+
+vmsim_status_t mm_split_refused(struct linux_mm *mm, vmsim_range_t refused)
+{
+    vmsim_range_t part;
+    struct mapping *mapping = vma_first_in(mm, refused, &part);
+    return mapping && part.start > mapping->child.range.start &&
+                   is_aligned(part.start, arch_table_span(mm->tables.arch))
+               ? split(mm, mapping, part.start, false, &mapping)
+               : VMSIM_OK;
 }
 
 vmsim_status_t vma_modify(struct linux_mm *mm, struct mapping **mapping, vmsim_range_t part,

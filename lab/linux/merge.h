@@ -32,6 +32,10 @@ static inline bool is_private_writable(const struct backing *backing)
 /* The lowest mapping that meets the range, or null. `*part` gets what they have in common. */
 struct mapping *vma_first_in(const struct linux_mm *mm, vmsim_range_t range, vmsim_range_t *part);
 
+/* Whether it is a hugetlb mapping, which cannot be split at both ends of the part. */
+bool vma_cuts_huge_page(const struct linux_mm *mm, const struct mapping *mapping,
+                        vmsim_range_t part);
+
 uint32_t vma_new_anon_vma(struct linux_mm *mm, bool through_fork);
 
 /* Gives the mapping an anon_vma if it has none, as its first write does. */

@@ -53,13 +53,16 @@ vmsim_status_t mm_advise(struct linux_mm *mm, vmsim_range_t range, enum advice a
 vmsim_status_t mm_lock_all(struct linux_mm *mm, uint64_t flags);
 
 /*
- * For a call that failed: the part of its range before the first mapping that refuses it. That is
- * empty if none does, since the call must then have failed before it began.
+ * For a call that failed: whether a mapping in the range refuses it. Linux has made the change up
+ * to the start of `*refused`, which is empty unless it is a part that would cut a huge page.
  */
-vmsim_range_t mm_protected_before_refusal(const struct linux_mm *mm, vmsim_range_t range,
-                                          vmsim_prot_t prot);
-vmsim_range_t mm_advised_before_refusal(const struct linux_mm *mm, vmsim_range_t range,
-                                        enum advice advice);
+bool mm_refuses_protect(const struct linux_mm *mm, vmsim_range_t range, vmsim_prot_t prot,
+                        vmsim_range_t *refused);
+bool mm_refuses_advice(const struct linux_mm *mm, vmsim_range_t range, enum advice advice,
+                       vmsim_range_t *refused);
+
+/* A change that ends inside a huge page fails only after it has split the mapping at its start. */
+vmsim_status_t mm_split_refused(struct linux_mm *mm, vmsim_range_t refused);
 
 /* Grows the mapping that ends where the free range `added` starts, as mremap does in place. */
 vmsim_status_t mm_expand(struct linux_mm *mm, vmsim_range_t added);

@@ -62,16 +62,18 @@ static bool refuses(const struct backing *backing, vmsim_prot_t prot)
            (shared_file && (prot & ~backing->prot & VMSIM_PROT_WRITE));
 }
 
-vmsim_range_t mm_protected_before_refusal(const struct linux_mm *mm, vmsim_range_t range,
-                                          vmsim_prot_t prot)
+bool mm_refuses_protect(const struct linux_mm *mm, vmsim_range_t range, vmsim_prot_t prot,
+                        vmsim_range_t *refused)
 {
-    vmsim_range_t rest = range;
-    vmsim_range_t part;
-    for (const struct mapping *mapping; (mapping = vma_first_in(mm, rest, &part));
-         rest.start = part.end) {
+    for (const struct mapping *mapping; (mapping = vma_first_in(mm, range, refused));
+         range.start = refused->end) {
         if (refuses(&mapping->backing, prot)) {
-            return (vmsim_range_t){range.start, part.start};
+            refused->end = refused->start;
+            return true;
+        }
+        if (prot != mapping->backing.prot && vma_cuts_huge_page(mm, mapping, *refused)) {
+            return true;
         }
     }
-    return (vmsim_range_t){range.start, range.start};
+    return false;
 }

@@ -50,34 +50,57 @@ static vmsim_status_t overlay(struct replay_space *space, vmsim_range_t range,
     return status;
 }
 
-static vmsim_status_t change_range(struct replay_space *space, const struct event *event,
-                                   vmsim_range_t range)
+static vmsim_status_t change_all(struct replay_space *space, const struct event *event,
+                                 vmsim_range_t range)
 {
-    const struct content *content = &event->content;
     if (event->kind == EVENT_PROTECT) {
-        return replay_space_protect(
-            space,
-            event->denied ? mm_protected_before_refusal(&space->mm, range, content->prot) : range,
-            content->prot);
+        return replay_space_protect(space, range, event->content.prot);
     }
     if (event->kind == EVENT_ADVISE) {
-        return replay_space_advise(
-            space,
-            event->denied ? mm_advised_before_refusal(&space->mm, range, content->advice) : range,
-            content, event->failed && !event->denied);
+        return replay_space_advise(space, range, &event->content, event->failed && !event->denied);
     }
     assert(event->kind == EVENT_OVERLAY);
-    return overlay(space, range, content);
+    return overlay(space, range, &event->content);
 }
 
-/* Makes the change on the parts that were gathered before this event's own. */
+/*
+ * A call that was denied has changed what lies before the mapping that refused it. If none refuses,
+ * up to its last range, then it failed before it began.
+ */
+static vmsim_status_t change_until_denied(struct replay_space *space, const struct event *event,
+                                          vmsim_range_t range, bool is_last)
+{
+    vmsim_range_t refused;
+    if (space->call.is_stopped) {
+        return VMSIM_OK;
+    }
+    space->call.is_stopped =
+        event->kind == EVENT_PROTECT
+            ? mm_refuses_protect(&space->mm, range, event->content.prot, &refused)
+            : mm_refuses_advice(&space->mm, range, event->content.advice, &refused);
+    if (!space->call.is_stopped) {
+        return is_last ? VMSIM_OK : change_all(space, event, range);
+    }
+    const vmsim_status_t status =
+        change_all(space, event, (vmsim_range_t){range.start, refused.start});
+    return status == VMSIM_OK ? mm_split_refused(&space->mm, refused) : status;
+}
+
+static vmsim_status_t change_range(struct replay_space *space, const struct event *event,
+                                   vmsim_range_t range, bool is_last)
+{
+    return event->denied ? change_until_denied(space, event, range, is_last)
+                         : change_all(space, event, range);
+}
+
+/* Makes the change on a range that starts with the parts gathered before this event's own. */
 static vmsim_status_t change_deferred(struct replay_space *space, const struct event *event,
-                                      vmsim_range_t range)
+                                      vmsim_range_t range, bool is_last)
 {
     struct event earlier = *event;
-    earlier.content.offset -= min_u64(event->content.offset, range_size(space->deferred));
-    space->deferred = (vmsim_range_t){0, 0};
-    return change_range(space, &earlier, range);
+    earlier.content.offset -= min_u64(event->content.offset, range_size(space->call.deferred));
+    space->call.deferred = (vmsim_range_t){0, 0};
+    return change_range(space, &earlier, range, is_last);
 }
 
 /*
@@ -87,21 +110,22 @@ static vmsim_status_t change_deferred(struct replay_space *space, const struct e
 static vmsim_status_t change_with_neighbours(struct replay_space *space, const struct event *event,
                                              vmsim_range_t range)
 {
-    const vmsim_range_t deferred = space->deferred;
+    const vmsim_range_t deferred = space->call.deferred;
     const bool adjoins = !range_is_empty(deferred) && deferred.end == range.start;
     if (adjoins) {
         range.start = deferred.start;
     } else if (!range_is_empty(deferred)) {
-        const vmsim_status_t status = change_deferred(space, event, deferred);
+        const vmsim_status_t status = change_deferred(space, event, deferred, false);
         if (status != VMSIM_OK) {
             return status;
         }
     }
     if (event->has_more) {
-        space->deferred = range;
+        space->call.deferred = range;
         return VMSIM_OK;
     }
-    return adjoins ? change_deferred(space, event, range) : change_range(space, event, range);
+    return adjoins ? change_deferred(space, event, range, true)
+                   : change_range(space, event, range, true);
 }
 
 vmsim_status_t replay_change(const struct event_context *context, const struct event *event)

@@ -15,11 +15,11 @@ vmsim_status_t replay_join(const struct event_context *context, const struct eve
 {
     struct replay_space *space = context->space;
     const vmsim_range_t part = replay_space_locate(space, &event->extent);
-    const vmsim_range_t so_far = range_is_empty(space->deferred)
+    const vmsim_range_t so_far = range_is_empty(space->call.deferred)
                                      ? replay_space_locate(space, &event->source)
-                                     : space->deferred;
+                                     : space->call.deferred;
     if (!range_is_empty(so_far) && so_far.end == part.start) {
-        space->deferred = (vmsim_range_t){so_far.start, part.end};
+        space->call.deferred = (vmsim_range_t){so_far.start, part.end};
         return VMSIM_OK;
     }
     return event->keeps_source ? VMSIM_OK : replay_space_unmap(space, part);
@@ -136,9 +136,9 @@ vmsim_status_t replay_remap(const struct event_context *context, const struct ev
     struct replay_space *space = context->space;
     const struct block_location old = space->blocks[event->source.block];
     struct remap remap = {context, event, replay_space_locate(space, &event->source), {0}};
-    if (!range_is_empty(space->deferred)) {
-        remap.source = space->deferred;
-        space->deferred = (vmsim_range_t){0, 0};
+    if (!range_is_empty(space->call.deferred)) {
+        remap.source = space->call.deferred;
+        space->call.deferred = (vmsim_range_t){0, 0};
     }
     if (event->source.offset >= old.size || !is_all_mapped(space, remap.source)) {
         *context->skipped = true;

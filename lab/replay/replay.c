@@ -104,7 +104,7 @@ static void sample_space(struct replay *replay, struct replay_space *space)
 static void end_call(struct replay *replay)
 {
     if (replay->calling) {
-        replay->calling->deferred = (vmsim_range_t){0, 0};
+        replay->calling->call = (struct call_progress){0};
         sample_space(replay, replay->calling);
     }
     replay->metrics.of[METRIC_SKIPPED_EVENTS].whole += replay->call_skipped;

@@ -28,6 +28,12 @@ static inline vmsim_range_t location_range(struct block_location location)
     return (vmsim_range_t){location.base, location.base + location.size};
 }
 
+/* What the present call's earlier events have left for its later ones. */
+struct call_progress {
+    vmsim_range_t deferred; /* the adjacent parts that they have named, and not yet changed */
+    bool is_stopped;        /* a mapping has refused the call */
+};
+
 struct replay_space {
     struct space *vm;
     const struct linux_options *kernel;
@@ -36,8 +42,7 @@ struct replay_space {
     uint64_t number; /* the run's spaces count from 1 */
     struct linux_mm mm;
     bool lacks_blocks; /* a fork or a limit has left out mappings that events may name */
-    vmsim_range_t
-        deferred; /* the adjacent parts that the present call's events have named so far */
+    struct call_progress call;
     struct space_stats stats;
     struct history_recorder *recorder; /* null unless the run keeps a history */
     struct tlb_model tlb;

@@ -220,7 +220,7 @@ struct event {
      * before the mapping that refused; if no mapping would refuse, the call did nothing.
      */
     bool denied;
-    bool has_more; /* an overlay, protect or advise: the call's next event is on the next pages */
+    bool has_more;     /* an overlay, protect or advise: the call goes on in the next event */
     bool keeps_source; /* a remap with MREMAP_DONTUNMAP, or one of its joins */
     uint64_t line;     /* of its call in the input, or 0 */
     struct extent extent;

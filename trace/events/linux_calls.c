@@ -1,6 +1,6 @@
 #include "trace/events/linux_calls.h"
 
-enum { DEFAULT_HUGE_PAGE_SHIFT = 21, LARGEST_HUGE_PAGE_SHIFT = 34 };
+enum { LARGEST_HUGE_PAGE_SHIFT = 34 };
 
 static uint32_t content_flags_of(uint64_t bits)
 {

@@ -7,6 +7,8 @@
 
 #include "trace/events/call.h"
 
+enum { DEFAULT_HUGE_PAGE_SHIFT = 21 };
+
 /* The option that makes strace log every call that the readers use. */
 #define STRACE_OPTION \
     "-e trace=%memory,%process,shmget,/open,close,memfd_create,prctl,/rlimit,personality"

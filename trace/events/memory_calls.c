@@ -242,9 +242,11 @@ enum translation translate_memory_call(struct recorded_space *space, const struc
                                        const struct event_sink *sink)
 {
     assert(is_memory_call(call->kind));
+    struct call rounded;
+    call = huge_ranges_round(&space->huge, call, &rounded);
     struct call_context context = {call,    space, &space->map, queue,
                                    guesses, sink,  TRANSLATED,  false};
-    if (!unforked_follow(&space->unforked, call)) {
+    if (!unforked_follow(&space->unforked, call) || !huge_ranges_follow(&space->huge, call)) {
         return TRANSLATION_NO_MEMORY;
     }
     if (call->error != CALL_SUCCEEDED) {

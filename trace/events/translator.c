@@ -76,6 +76,7 @@ static struct recorded_space *new_space(struct translator *translator)
     space->serial = translator->spaces_made++;
     recorded_map_init(&space->map, &translator->pool);
     range_set_init(&space->unforked, &translator->pool);
+    range_set_init(&space->huge.ranges, &translator->pool);
     return space;
 }
 
@@ -84,6 +85,7 @@ static void free_space(struct translator *translator, struct recorded_space *spa
     translator->range_count -= space->map.ranges.count;
     recorded_map_destroy(&space->map);
     range_set_clear(&space->unforked);
+    range_set_clear(&space->huge.ranges);
     space->next_free = translator->free_spaces;
     translator->free_spaces = space;
 }
@@ -220,7 +222,8 @@ static enum translation fork_space(struct translator *translator,
     struct recorded_space *child = new_space(translator);
     if (!child || add_task(translator, pid, child) != TRANSLATED ||
         !recorded_map_copy(&child->map, &parent->map) ||
-        !unforked_drop(&parent->unforked, &child->map)) {
+        !unforked_drop(&parent->unforked, &child->map) ||
+        !huge_ranges_inherit(&child->huge, &parent->huge)) {
         return TRANSLATION_NO_MEMORY;
     }
     child->heap = parent->heap;
