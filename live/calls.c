@@ -149,7 +149,7 @@ static void follow_advice(struct marks *marks, const struct call *call)
         /* pagemap shows a guard as a page in swap, which would pass for a write. */
         range_set_add(&marks->of[MARK_TOUCHED], call_argument_range(call));
         range_set_add(&marks->of[MARK_WRITTEN], call_argument_range(call));
-    } else if (drops_pages(call->content.advice)) {
+    } else if (drops_pages(call->content.advice) || call->content.advice == ADVICE_GUARD_REMOVE) {
         marks_drop_pages(marks, call_argument_range(call));
     }
 }

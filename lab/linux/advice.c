@@ -1,5 +1,6 @@
 /* madvise, mlock, mseal and names: the calls that set a mapping's flags, or fill or empty it. */
 #include "lab/linux/fault.h"
+#include "lab/linux/guards.h"
 #include "lab/linux/merge.h"
 
 /* What an advice does to a mapping's flags, and which mappings it cannot be given to. */
@@ -30,6 +31,7 @@ static const struct advice_rule rules[ADVICE_COUNT] = {
     [ADVICE_HUGEPAGE] = {.set = VMA_HUGEPAGE, .cleared = VMA_NOHUGEPAGE},
     [ADVICE_NOHUGEPAGE] = {.set = VMA_NOHUGEPAGE, .cleared = VMA_HUGEPAGE},
     [ADVICE_GUARD_INSTALL] = {.refused_by = VMA_LOCKED | VMA_SPECIAL, .destroys = true},
+    [ADVICE_GUARD_REMOVE] = {.refused_by = VMA_SPECIAL},
     [ADVICE_LOCK] = {.set = VMA_LOCKED, .cleared = VMA_LOCKONFAULT, .ignored_by = VMA_NEVER_LOCKED},
     [ADVICE_LOCK_ON_FAULT] = {.set = VMA_LOCK_FLAGS, .ignored_by = VMA_NEVER_LOCKED},
     [ADVICE_UNLOCK] = {.cleared = VMA_LOCK_FLAGS},
@@ -64,6 +66,20 @@ static uint32_t flags_after(uint32_t flags, enum advice advice)
     return flags & rule->ignored_by ? flags : (flags & ~rule->cleared) | rule->set;
 }
 
+static bool locks(enum advice advice)
+{
+    return advice == ADVICE_LOCK || advice == ADVICE_LOCK_ON_FAULT;
+}
+
+/* Whether there was a huge page to spare is not known, but it is the likely cause of a failure. */
+static bool may_fail_to_lock(const struct linux_mm *mm, const struct mapping *mapping,
+                             vmsim_range_t part, enum advice advice)
+{
+    struct backing locked = mapping->backing;
+    locked.flags = flags_after(locked.flags, advice);
+    return (locked.flags & VMA_HUGETLB) || !vma_can_populate(mm, &locked, part);
+}
+
 bool mm_refuses_advice(const struct linux_mm *mm, vmsim_range_t range, enum advice advice,
                        vmsim_range_t *refused)
 {
@@ -71,7 +87,7 @@ bool mm_refuses_advice(const struct linux_mm *mm, vmsim_range_t range, enum advi
          range.start = refused->end) {
         const struct backing *backing = &mapping->backing;
         /* mlock sets all its flags first, and fails only when it comes to fill the pages. */
-        if (advice == ADVICE_LOCK && backing->prot == VMSIM_PROT_NONE) {
+        if (locks(advice) && may_fail_to_lock(mm, mapping, *refused, advice)) {
             *refused = (vmsim_range_t){range.end, range.end};
             return true;
         }
@@ -94,7 +110,8 @@ static vmsim_status_t advise_part(struct linux_mm *mm, struct mapping *mapping, 
     switch (advice) {
     case ADVICE_DONTNEED:
     case ADVICE_DONTNEED_LOCKED:
-        return mm->options->tables != TABLES_RECLAIMED || tables_reclaim(&mm->tables, part)
+        return mm->options->tables != TABLES_RECLAIMED ||
+                       (tables_reclaim(&mm->tables, part) && guards_keep_tables(mm, part))
                    ? VMSIM_OK
                    : VMSIM_NO_MEMORY;
     case ADVICE_POPULATE_READ:
@@ -103,7 +120,10 @@ static vmsim_status_t advise_part(struct linux_mm *mm, struct mapping *mapping, 
     case ADVICE_GUARD_INSTALL:
         /* The guards live in the tables, and an anon_vma is what makes a fork copy those. */
         vma_prepare_anon(mm, mapping);
-        return vma_fault(mm, mapping, part, false);
+        return range_set_add(&mm->guards, part) ? vma_fault(mm, mapping, part, false)
+                                                : VMSIM_NO_MEMORY;
+    case ADVICE_GUARD_REMOVE:
+        return range_set_remove(&mm->guards, part) ? VMSIM_OK : VMSIM_NO_MEMORY;
     case ADVICE_NAME:
         changed.tag = name;
         return vma_modify(mm, &mapping, part, &changed);
@@ -125,17 +145,17 @@ static vmsim_status_t advise_each(struct linux_mm *mm, vmsim_range_t range, enum
     return status;
 }
 
-/* mlock gives up at the first mapping with no access, and mlockall goes on past it. */
+/* mlock gives up at the first page that it cannot fill, and mlockall goes on past it. */
 static vmsim_status_t populate_each(struct linux_mm *mm, vmsim_range_t range, bool gives_up)
 {
     vmsim_status_t status = VMSIM_OK;
     vmsim_range_t part;
     for (struct mapping *mapping; status == VMSIM_OK && (mapping = vma_first_in(mm, range, &part));
          range.start = part.end) {
-        if (gives_up && mapping->backing.prot == VMSIM_PROT_NONE) {
+        status = vma_populate(mm, mapping, part);
+        if (gives_up && !vma_can_populate(mm, &mapping->backing, part)) {
             break;
         }
-        status = vma_populate(mm, mapping, part);
     }
     return status;
 }
@@ -144,8 +164,8 @@ vmsim_status_t mm_advise(struct linux_mm *mm, vmsim_range_t range, enum advice a
                          uint32_t name, bool met_hole)
 {
     const vmsim_status_t status = advise_each(mm, range, advice, name);
-    return status == VMSIM_OK && advice == ADVICE_LOCK && !met_hole ? populate_each(mm, range, true)
-                                                                    : status;
+    return status == VMSIM_OK && locks(advice) && !met_hole ? populate_each(mm, range, true)
+                                                            : status;
 }
 
 vmsim_status_t mm_lock_all(struct linux_mm *mm, uint64_t flags)

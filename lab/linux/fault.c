@@ -1,5 +1,6 @@
 #include "lab/linux/fault.h"
 
+#include "lab/linux/guards.h"
 #include "lab/linux/merge.h"
 
 /*
@@ -31,7 +32,14 @@ vmsim_status_t vma_populate(struct linux_mm *mm, struct mapping *mapping, vmsim_
     if (mapping->backing.prot == VMSIM_PROT_NONE || (mapping->backing.flags & VMA_LOCKONFAULT)) {
         return VMSIM_OK;
     }
-    return vma_fault(mm, mapping, part, is_private_writable(&mapping->backing));
+    return vma_fault(mm, mapping, guards_clear_part(mm, part),
+                     is_private_writable(&mapping->backing));
+}
+
+bool vma_can_populate(const struct linux_mm *mm, const struct backing *backing, vmsim_range_t part)
+{
+    return (backing->flags & VMA_LOCKONFAULT) ||
+           (backing->prot != VMSIM_PROT_NONE && guards_clear_part(mm, part).end == part.end);
 }
 
 /* No architecture here can let a page be written and not read. */

@@ -1,4 +1,5 @@
 /* What fork does to the child's mappings and page tables. It leaves the parent's alone. */
+#include "lab/linux/guards.h"
 #include "lab/linux/merge.h"
 
 /*
@@ -17,7 +18,8 @@ static bool inherit_mapping(struct linux_mm *child, const struct linux_mm *paren
         return true;
     }
     mapping->child.label = vma_new_anon_vma(child, true);
-    return tables_inherit(&child->tables, &parent->tables, mapping->child.range);
+    return tables_inherit(&child->tables, &parent->tables, mapping->child.range) &&
+           guards_copy(child, parent, mapping->child.range, mapping->child.range.start);
 }
 
 vmsim_status_t mm_inherit(struct linux_mm *child, const struct linux_mm *parent)

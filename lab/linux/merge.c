@@ -126,13 +126,18 @@ vmsim_status_t vma_extend(struct linux_mm *mm, struct mapping **mapping, vmsim_r
 {
     const bool upwards = added.start == (*mapping)->child.range.end;
     assert(upwards || added.end == (*mapping)->child.range.start);
-    const struct mapping wanted = {{.range = added, .label = anon_vma_of(*mapping)},
-                                   backing_at(*mapping, added.start)};
+    struct mapping wanted = {{.range = added}, backing_at(*mapping, added.start)};
     struct vacancy vacancy;
     vmar_find_vacancy(mm->vm->root, added, &vacancy);
     uint32_t anon_vma = anon_vma_of(*mapping);
-    const uint32_t joins =
-        upwards ? JOIN_BELOW | choose_joins(&wanted, vacancy.near, &anon_vma) : JOIN_ABOVE;
+    /* A mapping that grows lends its anon_vma even if that came through a fork. */
+    const bool lends = vacancy.near.above && anon_vma_of(vacancy.near.above) == 0;
+    uint32_t joins = JOIN_ABOVE;
+    if (upwards) {
+        wanted.child.label = lends ? 0 : anon_vma;
+        joins = JOIN_BELOW | (can_join(&wanted, vacancy.near.above) ? JOIN_ABOVE : 0);
+        anon_vma |= joins & JOIN_ABOVE ? anon_vma_of(vacancy.near.above) : 0;
+    }
     *mapping = vmar_fill_vacancy(&vacancy, &wanted.backing, joins);
     if (!*mapping) {
         return VMSIM_NO_MEMORY;

@@ -19,9 +19,10 @@ struct linux_mm {
     struct space *vm; /* its root holds only mappings */
     const struct linux_options *options;
     struct kernel_tables tables;
-    uint32_t anon_vmas;    /* how many have been made */
-    uint32_t future_flags; /* what mlockall(MCL_FUTURE) gives each new mapping */
-    bool assumes_writes;   /* private memory counts as written as soon as it is writable */
+    struct range_set guards; /* the pages that have MADV_GUARD_INSTALL */
+    uint32_t anon_vmas;      /* how many have been made */
+    uint32_t future_flags;   /* what mlockall(MCL_FUTURE) gives each new mapping */
+    bool assumes_writes;     /* private memory counts as written as soon as it is writable */
 };
 
 void mm_init(struct linux_mm *mm, struct space *vm, const struct linux_options *options);

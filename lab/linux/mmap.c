@@ -6,11 +6,13 @@ void mm_init(struct linux_mm *mm, struct space *vm, const struct linux_options *
 {
     *mm = (struct linux_mm){.vm = vm, .options = options, .assumes_writes = true};
     tables_init(&mm->tables, vm->core);
+    range_set_init(&mm->guards, &vm->core->pool);
 }
 
 void mm_destroy(struct linux_mm *mm)
 {
     tables_destroy(&mm->tables);
+    range_set_clear(&mm->guards);
 }
 
 uint32_t vma_flags_for(const struct content *content)
@@ -94,7 +96,8 @@ vmsim_status_t mm_unmap(struct linux_mm *mm, vmsim_range_t range)
     if (status != VMSIM_OK || mm->tables.count == 0) {
         return status;
     }
-    return tables_free_gap(&mm->tables, gap_around(&mm->vm->root->children, range.start))
+    return tables_free_gap(&mm->tables, gap_around(&mm->vm->root->children, range.start)) &&
+                   range_set_remove(&mm->guards, range)
                ? VMSIM_OK
                : VMSIM_NO_MEMORY;
 }

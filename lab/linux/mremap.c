@@ -1,5 +1,6 @@
 /* mremap: growing a mapping where it lies, and moving it. */
 #include "lab/linux/fault.h"
+#include "lab/linux/guards.h"
 #include "lab/linux/merge.h"
 
 #include <assert.h>
@@ -39,6 +40,27 @@ static void empty_source(const struct linux_mm *mm, vmsim_range_t from)
     }
 }
 
+/* Whether nothing is mapped below the address in the span of its lowest table. */
+static bool is_first_in_table(const struct linux_mm *mm, uint64_t address)
+{
+    const vmsim_range_t below = {align_down(address, arch_table_span(mm->tables.arch)), address};
+    vmsim_range_t part;
+    return !vma_first_in(mm, below, &part);
+}
+
+/* If both ranges lie alike in their first tables and have those to themselves, these move whole. */
+static bool move_tables(struct linux_mm *mm, vmsim_range_t from, uint64_t to)
+{
+    const uint64_t span = arch_table_span(mm->tables.arch);
+    const uint64_t offset = from.start % span;
+    const uint64_t lead = to % span == offset && range_size(from) >= span - offset &&
+                                  is_first_in_table(mm, from.start) && is_first_in_table(mm, to)
+                              ? offset
+                              : 0;
+    return tables_move(&mm->tables, (vmsim_range_t){from.start - lead, from.end}, to - lead) &&
+           guards_copy(mm, mm, from, to) && range_set_remove(&mm->guards, from);
+}
+
 vmsim_status_t mm_move(struct linux_mm *mm, vmsim_range_t from, vmsim_range_t to, bool keeps_source)
 {
     const struct mapping *source = vmar_find_mapping(mm->vm->root, from.start);
@@ -56,7 +78,7 @@ vmsim_status_t mm_move(struct linux_mm *mm, vmsim_range_t from, vmsim_range_t to
     if (status != VMSIM_OK) {
         return status;
     }
-    if (!tables_move(&mm->tables, from, to.start)) {
+    if (!move_tables(mm, from, to.start)) {
         return VMSIM_NO_MEMORY;
     }
     if (keeps_source && !range_is_empty(from)) {

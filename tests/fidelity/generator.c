@@ -358,7 +358,7 @@ static struct call draw(struct generator *self, enum step_kind kind)
     case STEP_POPULATE:
         return shortened(draw_advice(self, ADVICE_POPULATE_READ, ADVICE_POPULATE_WRITE));
     case STEP_GUARD:
-        return shortened(draw_advice(self, ADVICE_GUARD_INSTALL, ADVICE_GUARD_INSTALL));
+        return shortened(draw_advice(self, ADVICE_GUARD_INSTALL, ADVICE_GUARD_REMOVE));
     case STEP_LOCK:
         return draw_lock(self);
     case STEP_LOCK_ALL:

@@ -21,6 +21,7 @@ enum {
     KERNEL_MADV_POPULATE_WRITE = 23,
     KERNEL_MADV_DONTNEED_LOCKED = 24,
     KERNEL_MADV_GUARD_INSTALL = 102,
+    KERNEL_MADV_GUARD_REMOVE = 103,
     KERNEL_SYS_MSEAL = 462,
     KERNEL_PR_SET_VMA = 0x53564d41,
 };
@@ -129,6 +130,7 @@ static long advise(const struct call *call)
         [ADVICE_POPULATE_READ] = KERNEL_MADV_POPULATE_READ,
         [ADVICE_POPULATE_WRITE] = KERNEL_MADV_POPULATE_WRITE,
         [ADVICE_GUARD_INSTALL] = KERNEL_MADV_GUARD_INSTALL,
+        [ADVICE_GUARD_REMOVE] = KERNEL_MADV_GUARD_REMOVE,
     };
     switch (call->content.advice) {
     case ADVICE_LOCK:
@@ -234,7 +236,8 @@ void keep_supported(struct repertoire *repertoire)
     for (enum advice advice = ADVICE_DONTNEED; advice < ADVICE_COUNT; advice++) {
         if (kernel_takes((struct call){.kind = CALL_MADVISE, .content.advice = advice}, 0)) {
             repertoire->advice |= bit_u64(advice);
-        } else if (advice != ADVICE_GUARD_INSTALL && advice < ADVICE_SEAL) {
+        } else if (advice != ADVICE_GUARD_INSTALL && advice != ADVICE_GUARD_REMOVE &&
+                   advice < ADVICE_SEAL) {
             printf("# This kernel lacks value %u of enum advice, so it is left out.\n", advice);
         }
     }

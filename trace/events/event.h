@@ -122,6 +122,7 @@ enum advice {
     ADVICE_POPULATE_READ,
     ADVICE_POPULATE_WRITE,
     ADVICE_GUARD_INSTALL,
+    ADVICE_GUARD_REMOVE,
     ADVICE_LOCK,          /* mlock */
     ADVICE_LOCK_ON_FAULT, /* mlock2 with MLOCK_ONFAULT */
     ADVICE_UNLOCK,        /* munlock */

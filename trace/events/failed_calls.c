@@ -29,8 +29,9 @@ static void on_failed_change(struct call_context *context, const struct call *ca
 {
     const bool refused_whole = call->error == CALL_NO_MEMORY &&
                                recorded_map_covers(context->map, call_argument_range(call));
-    /* mlock also says ENOMEM if it meets memory with no access, having locked all of the range. */
-    const bool locks = call->kind == CALL_MADVISE && call->content.advice == ADVICE_LOCK;
+    /* mlock also says ENOMEM if it cannot fill a page, having locked all of the range. */
+    const bool locks = call->kind == CALL_MADVISE && (call->content.advice == ADVICE_LOCK ||
+                                                      call->content.advice == ADVICE_LOCK_ON_FAULT);
     if (refused_whole && !locks) {
         emit_bare(context, EVENT_REFUSED);
         return;

@@ -70,6 +70,7 @@ void apply_advice(struct call *call, uint64_t advice)
         [LINUX_MADV_POPULATE_WRITE] = ADVICE_POPULATE_WRITE,
         [LINUX_MADV_DONTNEED_LOCKED] = ADVICE_DONTNEED_LOCKED,
         [LINUX_MADV_GUARD_INSTALL] = ADVICE_GUARD_INSTALL,
+        [LINUX_MADV_GUARD_REMOVE] = ADVICE_GUARD_REMOVE,
     };
     call->content.advice = advice < COUNT_OF(meanings) ? meanings[advice] : ADVICE_NONE;
 }

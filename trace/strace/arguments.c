@@ -94,6 +94,7 @@ static const struct flag_set advice = {
                           {"POPULATE_WRITE", LINUX_MADV_POPULATE_WRITE},
                           {"DONTNEED_LOCKED", LINUX_MADV_DONTNEED_LOCKED},
                           {"GUARD_INSTALL", LINUX_MADV_GUARD_INSTALL},
+                          {"GUARD_REMOVE", LINUX_MADV_GUARD_REMOVE},
                           {NULL, 0}},
     true,
     "the advice is not a MADV_ value",

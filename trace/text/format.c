@@ -37,6 +37,7 @@ const char *const text_advice[ADVICE_COUNT] = {
     [ADVICE_POPULATE_READ] = "populate-read",
     [ADVICE_POPULATE_WRITE] = "populate-write",
     [ADVICE_GUARD_INSTALL] = "guard-install",
+    [ADVICE_GUARD_REMOVE] = "guard-remove",
     [ADVICE_LOCK] = "lock",
     [ADVICE_LOCK_ON_FAULT] = "lock-on-fault",
     [ADVICE_UNLOCK] = "unlock",
