@@ -39,7 +39,7 @@ static const struct command commands[] = {
      "app.strace --policy best-fit --arch riscv-sv39",
      REPLAY_OPTIONS | WITH(OPTION_PLACEMENTS) | WITH(OPTION_HTML) | WITH(OPTION_MAPS),
      command_replay},
-    {"validate", "INPUT...", "Count the recorded addresses that the linux policy predicts",
+    {"validate", "INPUT...", "Compare the model of Linux with what the recording shows",
      "app.strace --policy linux:thp=off", REPLAY_OPTIONS | WITH(OPTION_PLACEMENTS),
      command_validate},
     {"entropy", "INPUT --policy P", "Measure the bits of each placement's address, over many seeds",

@@ -48,7 +48,7 @@ static json_object *new_real(double value, int digits)
     return json_object_new_double_s(value, text.of);
 }
 
-/* For each metric: its mean over the finished seeds with the margin of that, or else null. */
+/* For each metric: null, or its mean over the finished seeds, its margin, and true if estimated. */
 static void put_figures(struct json_builder *builder, json_object *row,
                         const vmsim_results_t *results, size_t input, size_t policy)
 {
@@ -61,6 +61,9 @@ static void put_figures(struct json_builder *builder, json_object *row,
             json_object *pair = json_append(builder, list, json_object_new_array_ext(2));
             json_append(builder, pair, new_real(mean, 17));
             json_append(builder, pair, new_real(margin, 4));
+            if (mean_is_estimate(results, input, policy, vmsim_metric_at(i)->name)) {
+                json_append(builder, pair, json_object_new_boolean(true));
+            }
         } else {
             json_append_null(builder, list);
         }

@@ -1,5 +1,6 @@
 /* The table that compares policies. */
 #include "base/arith.h"
+#include "cli/report/failures.h"
 #include "cli/report/format.h"
 #include "cli/report/report.h"
 
@@ -24,6 +25,8 @@ static const struct column columns[] = {
     {"failed_placements", "failed", BEST_LOWEST, false},
     {"failed_by_fragmentation", "fragmented", BEST_NONE, true},
     {"failed_remaps", "stuck", BEST_LOWEST, true},
+    {"refused_calls", "refused", BEST_LOWEST, true},
+    {"fixed_collisions", "collisions", BEST_LOWEST, true},
     {"relocated", "relocated", BEST_LOWEST, true},
     {"peak_mappings", "mappings", BEST_LOWEST, false},
     {"peak_span_bytes", "span", BEST_LOWEST, false},
@@ -40,6 +43,7 @@ static const struct column columns[] = {
 /* How one column of one input's table looks. */
 struct column_plan {
     bool shown;
+    bool has_estimates;
     int width;
     struct text best; /* cells that read like this are marked. Empty if all or none would be */
 };
@@ -49,7 +53,7 @@ struct table {
     struct table_output output;
     const vmsim_results_t *results;
     size_t input;
-    double fewest_failures; /* the least mean of failed placements among its rows */
+    double fewest_failures; /* the least failures_of among its rows */
     int name_width;
     struct column_plan plans[COUNT_OF(columns)];
 };
@@ -65,15 +69,22 @@ static const vmsim_run_t *run_of(const struct table *table, size_t policy, size_
     return vmsim_results_run(table->results, table->input, policy, seed);
 }
 
-static double share_of_seeds_failing(const struct table *table, size_t policy)
+static double share_of_seeds_failing(const struct table *table, size_t policy, const char *metric)
 {
     double finished = 0;
     double failing = 0;
     for (size_t seed = 0; seed < vmsim_results_seeds(table->results); seed++) {
         finished += vmsim_run_finished(run_of(table, policy, seed));
-        failing += whole_or_zero(run_of(table, policy, seed), "failed_placements") > 0;
+        failing += whole_or_zero(run_of(table, policy, seed), metric) > 0;
     }
     return finished > 0 ? failing / finished : 0;
+}
+
+/* One of these is enough to stop a program, so the share of seeds says more than the mean. */
+static bool is_failure(const char *metric)
+{
+    return strcmp(metric, "failed_placements") == 0 || strcmp(metric, "refused_calls") == 0 ||
+           strcmp(metric, "fixed_collisions") == 0;
 }
 
 static struct text cell_of(const struct table *table, size_t policy, const char *metric)
@@ -88,20 +99,27 @@ static struct text cell_of(const struct table *table, size_t policy, const char 
         snprintf(cell.of + strlen(cell.of), sizeof cell.of - strlen(cell.of), " +-%.24s",
                  format_human(unit, margin).of);
     }
-    if (strcmp(metric, "failed_placements") == 0 && vmsim_results_seeds(table->results) > 1) {
+    if (is_failure(metric) && vmsim_results_seeds(table->results) > 1) {
         snprintf(cell.of + strlen(cell.of), sizeof cell.of - strlen(cell.of), " (%.8s)",
-                 format_human(VMSIM_UNIT_RATIO, share_of_seeds_failing(table, policy)).of);
+                 format_human(VMSIM_UNIT_RATIO, share_of_seeds_failing(table, policy, metric)).of);
     }
-    return cell;
+    return mark_estimate(cell, mean_is_estimate(table->results, table->input, policy, metric));
+}
+
+/* The mean of the calls that got no memory, or INFINITY if no seed has finished. */
+static double failures_of(const struct table *table, size_t policy)
+{
+    double failed;
+    double refused;
+    mean_of(table, policy, "refused_calls", &refused);
+    return mean_of(table, policy, "failed_placements", &failed) > 0 ? failed + refused : INFINITY;
 }
 
 /* A policy that left memory unmapped looks cheap, so only those that failed least can be the best.
  */
 static bool may_win(const struct table *table, size_t policy)
 {
-    double failures;
-    return mean_of(table, policy, "failed_placements", &failures) > 0 &&
-           failures <= table->fewest_failures;
+    return failures_of(table, policy) <= table->fewest_failures;
 }
 
 static struct column_plan plan_column(const struct table *table, const struct column *column)
@@ -122,6 +140,7 @@ static struct column_plan plan_column(const struct table *table, const struct co
             plan.best = cell;
         }
         plan.shown |= mean != 0 || (known && column->best == BEST_HIGHEST);
+        plan.has_estimates |= cell.of[0] == ESTIMATE_MARK[0];
         plan.width = wider(plan.width, cell.of);
         all_alike &= strcmp(cell.of, first.of) == 0;
     }
@@ -136,10 +155,7 @@ static void plan_table(struct table *table)
     table->fewest_failures = INFINITY;
     table->name_width = width_of("policy");
     for (size_t policy = 0; policy < vmsim_results_policies(table->results); policy++) {
-        double failures;
-        if (mean_of(table, policy, "failed_placements", &failures) > 0) {
-            table->fewest_failures = fmin(table->fewest_failures, failures);
-        }
+        table->fewest_failures = fmin(table->fewest_failures, failures_of(table, policy));
         table->name_width = wider(table->name_width, vmsim_run_policy(run_of(table, policy, 0)));
     }
     for (size_t i = 0; i < COUNT_OF(columns); i++) {
@@ -244,6 +260,7 @@ void table_comparison(struct table_output output, const vmsim_results_t *results
 {
     bool used[COUNT_OF(columns)] = {false};
     bool any = false;
+    bool any_estimates = false;
     for (size_t input = 0; input < vmsim_results_inputs(results); input++) {
         struct table table = {.output = output, .results = results, .input = input};
         if (!first_finished(&table)) {
@@ -255,13 +272,16 @@ void table_comparison(struct table_output output, const vmsim_results_t *results
         for (size_t policy = 0; policy < vmsim_results_policies(results); policy++) {
             print_row(&table, policy);
         }
+        table_recorded_failures(output.stream, results, input);
         fputc('\n', output.stream);
         for (size_t i = 0; i < COUNT_OF(columns); i++) {
             used[i] |= table.plans[i].shown;
+            any_estimates |= table.plans[i].has_estimates;
         }
         any = true;
     }
     if (any) {
         print_legend(output.stream, used);
+        fputs(any_estimates ? ESTIMATE_LEGEND "\n" : "", output.stream);
     }
 }

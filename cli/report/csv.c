@@ -20,6 +20,18 @@ static void print_text(FILE *out, const char *text)
     fputs(quoted ? "\"" : "", out);
 }
 
+static void print_estimates(FILE *out, const vmsim_run_t *run)
+{
+    const char *separator = "";
+    fputc(',', out);
+    for (size_t i = 0; vmsim_metric_at(i); i++) {
+        if (vmsim_run_is_estimate(run, vmsim_metric_at(i)->name)) {
+            fprintf(out, "%s%s", separator, vmsim_metric_at(i)->name);
+            separator = " ";
+        }
+    }
+}
+
 static void print_run(FILE *out, const vmsim_results_t *results, const vmsim_run_t *run)
 {
     print_text(out, vmsim_run_input(run));
@@ -33,6 +45,7 @@ static void print_run(FILE *out, const vmsim_results_t *results, const vmsim_run
             fprintf(out, ",%s", figure.of);
         }
     }
+    print_estimates(out, run);
     fputc('\n', out);
 }
 
@@ -44,7 +57,7 @@ void csv_runs(FILE *out, const vmsim_results_t *results)
             fprintf(out, ",%s", vmsim_metric_at(i)->name);
         }
     }
-    fputc('\n', out);
+    fputs(",estimates\n", out);
     const vmsim_run_t *run;
     for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
         if (vmsim_run_finished(run)) {

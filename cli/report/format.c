@@ -99,3 +99,31 @@ bool write_to_stream(void *stream, const char *text, size_t size)
 {
     return fwrite(text, 1, size, stream) == size && !ferror(stream);
 }
+
+struct text mark_estimate(struct text text, bool estimate)
+{
+    struct text marked;
+    snprintf(marked.of, sizeof marked.of, ESTIMATE_MARK "%.60s", text.of);
+    return estimate ? marked : text;
+}
+
+struct text format_figure(const vmsim_run_t *run, const char *metric)
+{
+    double value;
+    if (vmsim_run_real(run, metric, &value) != VMSIM_OK) {
+        return (struct text){"-"};
+    }
+    return mark_estimate(format_human(vmsim_metric_find(metric)->unit, value),
+                         vmsim_run_is_estimate(run, metric));
+}
+
+bool mean_is_estimate(const vmsim_results_t *results, size_t input, size_t policy,
+                      const char *metric)
+{
+    for (size_t seed = 0; seed < vmsim_results_seeds(results); seed++) {
+        if (vmsim_run_is_estimate(vmsim_results_run(results, input, policy, seed), metric)) {
+            return true;
+        }
+    }
+    return false;
+}

@@ -27,6 +27,21 @@ int wider(int width, const char *text);
 /* A count, or 0 if the run lacks the figure. */
 uint64_t whole_or_zero(const vmsim_run_t *run, const char *metric);
 
+/* Goes before an estimate in a table, and ESTIMATE_LEGEND under that table. */
+#define ESTIMATE_MARK "~"
+#define ESTIMATE_LEGEND \
+    ESTIMATE_MARK " marks an estimate: the input does not show all that the figure depends on."
+
+/* The text, with ESTIMATE_MARK before it if it is an estimate. */
+struct text mark_estimate(struct text text, bool estimate);
+
+/* A run's figure for people, with any mark; or "-" if the run lacks it. */
+struct text format_figure(const vmsim_run_t *run, const char *metric);
+
+/* Whether the metric is an estimate under any seed of this input and policy. */
+bool mean_is_estimate(const vmsim_results_t *results, size_t input, size_t policy,
+                      const char *metric);
+
 /* Writes to the FILE that `stream` points at, and stops once that has an error. */
 vmsim_write_fn write_to_stream;
 

@@ -24,7 +24,7 @@ table_printer table_comparison;
 /* Every figure of each run. */
 table_printer table_details;
 
-/* For each input, how many of the recorded addresses were predicted. */
+/* For each input, the predicted addresses, mappings and page tables beside the recorded ones. */
 table_printer table_validation;
 
 void table_entropy(FILE *out, const struct entropy_report *report);

@@ -1,5 +1,6 @@
 /* The tables that only list figures: of one run, of a validation, of entropy, and of the policies.
  */
+#include "cli/report/failures.h"
 #include "cli/report/format.h"
 #include "cli/report/report.h"
 
@@ -13,9 +14,22 @@ static void print_details(FILE *out, const vmsim_run_t *run)
     for (size_t i = 0; (metric = vmsim_metric_at(i)); i++) {
         double value;
         if (vmsim_run_real(run, metric->name, &value) == VMSIM_OK) {
-            fprintf(out, "%-27s %11s   %s\n", metric->name, format_human(metric->unit, value).of,
+            fprintf(out, "%-30s %11s   %s\n", metric->name, format_figure(run, metric->name).of,
                     metric->meaning);
         }
+    }
+}
+
+/* Ends a table of single runs with their recorded failures, and the legend of any mark. */
+static void print_footnotes(FILE *out, const vmsim_results_t *results)
+{
+    bool any_estimates = false;
+    for (size_t i = 0; vmsim_results_at(results, i); i++) {
+        any_estimates |= vmsim_run_is_estimate(vmsim_results_at(results, i), "peak_mappings");
+    }
+    fputs(any_estimates ? ESTIMATE_LEGEND "\n" : "", out);
+    for (size_t input = 0; input < vmsim_results_inputs(results); input++) {
+        table_recorded_failures(out, results, input);
     }
 }
 
@@ -27,6 +41,7 @@ void table_details(struct table_output output, const vmsim_results_t *results)
             print_details(output.stream, run);
         }
     }
+    print_footnotes(output.stream, results);
 }
 
 static void print_validation(FILE *out, const vmsim_run_t *run, int name_width)
@@ -43,7 +58,10 @@ static void print_validation(FILE *out, const vmsim_run_t *run, int name_width)
     } else {
         fprintf(out, "%7s", "-");
     }
-    fprintf(out, "   %5" PRIu64 "\n", whole_or_zero(run, "base_samples"));
+    fprintf(out, "   %5" PRIu64 "   %9s   %9s   %11s   %9s\n", whole_or_zero(run, "base_samples"),
+            format_figure(run, "peak_mappings").of, format_figure(run, "recorded_peak_mappings").of,
+            format_figure(run, "peak_page_table_bytes").of,
+            format_figure(run, "recorded_peak_page_table_bytes").of);
 }
 
 void table_validation(struct table_output output, const vmsim_results_t *results)
@@ -58,8 +76,10 @@ void table_validation(struct table_output output, const vmsim_results_t *results
     if (!any) {
         return;
     }
-    fprintf(output.stream, "%-*s   placements     matched     share   bases\n", name_width,
-            "input");
+    fprintf(output.stream,
+            "%-*s   placements     matched     share   bases"
+            "    mappings    recorded   page tables    recorded\n",
+            name_width, "input");
     for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
         if (vmsim_run_finished(run)) {
             print_validation(output.stream, run, name_width);
@@ -67,8 +87,11 @@ void table_validation(struct table_output output, const vmsim_results_t *results
     }
     fprintf(output.stream,
             "\nmatched: recorded addresses that %s predicted exactly.\n"
-            "bases: placements that gave a program's base away, and so prove nothing.\n",
+            "bases: placements that gave a program's base away, and so prove nothing.\n"
+            "mappings, page tables: the predicted peaks, each beside the kernel's own if "
+            "'vmsim record' saved it.\n",
             vmsim_run_policy(vmsim_results_at(results, 0)));
+    print_footnotes(output.stream, results);
 }
 
 static struct text bits_text(const vmsim_bits_t *entropy)

@@ -223,7 +223,10 @@ VMSIM_API const vmsim_run_t *vmsim_results_run(const vmsim_results_t *results, s
 /* The whole grid as one list from index 0, with the seed changing fastest. Null past the last. */
 VMSIM_API const vmsim_run_t *vmsim_results_at(const vmsim_results_t *results, size_t index);
 
-/* Whether the metric is a field of these results. Host time is one only if it was asked for. */
+/*
+ * Whether the metric is a field of these results. Host time is one only if it was asked for, and a
+ * metric that is newer than all the files that were read is none.
+ */
 VMSIM_API bool vmsim_results_have(const vmsim_results_t *results, const char *metric);
 
 /*
@@ -268,6 +271,33 @@ VMSIM_API vmsim_status_t vmsim_run_whole(const vmsim_run_t *run, const char *met
 #define VMSIM_FIGURE_SIZE 64
 VMSIM_API vmsim_status_t vmsim_run_text(const vmsim_run_t *run, const char *metric,
                                         char text[VMSIM_FIGURE_SIZE]);
+
+/* Whether the run has this figure, and it rests on a guess about what the input does not show. */
+VMSIM_API bool vmsim_run_is_estimate(const vmsim_run_t *run, const char *metric);
+
+/* Calls that the recording's kernel refused. docs/linux.md says how they are judged. */
+
+typedef enum vmsim_failure_cause {
+    VMSIM_CAUSE_UNKNOWN = 0,       /* the input does not show enough */
+    VMSIM_CAUSE_SIZE = 1,          /* it asked for more than all the free addresses */
+    VMSIM_CAUSE_FRAGMENTATION = 2, /* enough was free, but not in one piece */
+    VMSIM_CAUSE_LIMIT = 3,         /* it had room, so a limit or the overcommit rule refused it */
+    VMSIM_CAUSE_TAKEN = 4,         /* the only address that it would accept was in use */
+} vmsim_failure_cause_t;
+
+typedef struct vmsim_recorded_failure {
+    uint64_t line;               /* in the input, or 0 */
+    uint64_t size;               /* 0 if it asked for no block, or the input does not show it */
+    vmsim_failure_cause_t cause; /* in the recording, so the same for every run of the input */
+    bool had_room;               /* this run's gaps had room for it, whatever the limits */
+} vmsim_recorded_failure_t;
+
+/* From index 0; null past the last. Only the first few are kept: recorded_failures counts all. */
+VMSIM_API const vmsim_recorded_failure_t *vmsim_run_recorded_failure(const vmsim_run_t *run,
+                                                                     size_t index);
+
+/* The word that result files use, such as "fragmentation". Null for a value that is no cause. */
+VMSIM_API const char *vmsim_failure_cause_name(vmsim_failure_cause_t cause);
 
 /*
  * Histories. With the option "history", each run with the first seed keeps a summary of one address

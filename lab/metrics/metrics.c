@@ -19,15 +19,15 @@ const vmsim_metric_t metric_table[METRIC_COUNT] = {
     [METRIC_FINAL_MAPPED_BYTES] = {"final_mapped_bytes", VMSIM_UNIT_BYTES,
                                    "mapped at exit or end of input"},
     [METRIC_PEAK_MAPPINGS] = {"peak_mappings", VMSIM_UNIT_COUNT,
-                              "most mappings at once; Linux merges fewer, and may have far more"},
+                              "most mappings at once, as Linux counts them"},
     [METRIC_PEAK_SPAN_BYTES] = {"peak_span_bytes", VMSIM_UNIT_BYTES,
                                 "widest spread of the blocks that the policy placed"},
     [METRIC_FRAGMENTATION] = {"fragmentation", VMSIM_UNIT_RATIO,
-                              "share of that span beyond the blocks' own peak"},
+                              "share of that span beyond the peak of its blocks"},
     [METRIC_MIN_LARGEST_HOLE_BYTES] = {"min_largest_hole_bytes", VMSIM_UNIT_BYTES,
                                        "largest request that fitted at the worst moment"},
     [METRIC_PEAK_PAGE_TABLE_BYTES] = {"peak_page_table_bytes", VMSIM_UNIT_BYTES,
-                                      "page tables for the touched pages; Linux frees them later"},
+                                      "most page tables held at once for the touched pages"},
     [METRIC_PEAK_PAGE_TABLE_BOUND_BYTES] =
         {"peak_page_table_bound_bytes", VMSIM_UNIT_BYTES,
          "page tables if all that the input maps were touched; an estimate"},
@@ -74,6 +74,12 @@ const vmsim_metric_t metric_table[METRIC_COUNT] = {
     [METRIC_FIXED_COLLISIONS] =
         {"fixed_collisions", VMSIM_UNIT_COUNT,
          "fixed requests that met a block which they did not meet when recorded"},
+    [METRIC_RECORDED_FAILURES_WITH_ROOM] = {"recorded_failures_with_room", VMSIM_UNIT_COUNT,
+                                            "recorded failures that this run's gaps had room for"},
+    [METRIC_RECORDED_PEAK_MAPPINGS] = {"recorded_peak_mappings", VMSIM_UNIT_COUNT,
+                                       "most mappings that the recording's kernel counted"},
+    [METRIC_RECORDED_PEAK_PAGE_TABLE_BYTES] = {"recorded_peak_page_table_bytes", VMSIM_UNIT_BYTES,
+                                               "most page tables that the recording's kernel held"},
 };
 
 enum metric metric_named(const char *name)

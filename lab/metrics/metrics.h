@@ -41,6 +41,9 @@ enum metric {
     METRIC_RECORDED_FAILURES,
     METRIC_REFUSED_CALLS,
     METRIC_FIXED_COLLISIONS,
+    METRIC_RECORDED_FAILURES_WITH_ROOM,
+    METRIC_RECORDED_PEAK_MAPPINGS,
+    METRIC_RECORDED_PEAK_PAGE_TABLE_BYTES,
     METRIC_COUNT,
 };
 
@@ -49,6 +52,7 @@ extern const vmsim_metric_t metric_table[METRIC_COUNT];
 /* A figure that the input cannot support is not known, which is not the same as 0. */
 struct figure {
     bool known;
+    bool estimate; /* it rests on a guess about what the input does not show */
     union {
         uint64_t whole; /* counts and bytes */
         double real;    /* ratios, times and bits */
@@ -73,6 +77,12 @@ static inline struct figure whole_figure(uint64_t value)
 static inline struct figure real_figure(double value)
 {
     return (struct figure){.known = true, .real = value};
+}
+
+static inline void raise_peak(struct figure *peak, uint64_t value)
+{
+    peak->known = true;
+    peak->whole = value > peak->whole ? value : peak->whole;
 }
 
 static inline double figure_value(enum metric metric, struct figure figure)

@@ -77,15 +77,11 @@ vmsim_sample_t space_stats_sample(const struct space_stats *stats)
     };
 }
 
-static void raise_peak(struct figure *peak, uint64_t value)
-{
-    *peak = whole_figure(max_u64(peak->whole, value));
-}
-
 void space_stats_update_peaks(struct space_stats *stats, struct metrics *metrics)
 {
     const struct space *space = stats->space;
     raise_peak(&metrics->of[METRIC_PEAK_MAPPINGS], space->mappings);
+    raise_peak(&metrics->of[METRIC_PEAK_ACCESSIBLE_BYTES], space->accessible_bytes);
     raise_peak(&metrics->of[METRIC_PEAK_PAGE_TABLE_BOUND_BYTES],
                stats->accessible.tables * core_page_size(space->core));
     /* The value is kept, but only a touch marks this figure as known. */
@@ -99,11 +95,22 @@ void space_stats_update_peaks(struct space_stats *stats, struct metrics *metrics
     }
     stats->grown = false;
     raise_peak(&metrics->of[METRIC_PEAK_MAPPED_BYTES], space->mapped_bytes);
-    raise_peak(&metrics->of[METRIC_PEAK_PLACED_BYTES], stats->placed.bytes);
-    raise_peak(&metrics->of[METRIC_PEAK_SPAN_BYTES], placed_set_span(&stats->placed));
+    stats->peak.placed_bytes = max_u64(stats->peak.placed_bytes, stats->placed.bytes);
+    stats->peak.span = max_u64(stats->peak.span, placed_set_span(&stats->placed));
+    raise_peak(&metrics->of[METRIC_PEAK_PLACED_BYTES], stats->peak.placed_bytes);
+    raise_peak(&metrics->of[METRIC_PEAK_SPAN_BYTES], stats->peak.span);
     struct figure *worst = &metrics->of[METRIC_MIN_LARGEST_HOLE_BYTES];
     const uint64_t hole = largest_hole(space);
     *worst = whole_figure(worst->known ? min_u64(worst->whole, hole) : hole);
+}
+
+void space_stats_keep_widest(const struct space_stats *stats, struct spread *widest)
+{
+    const struct spread own = stats->peak;
+    if (own.span > widest->span ||
+        (own.span == widest->span && own.placed_bytes > widest->placed_bytes)) {
+        *widest = own;
+    }
 }
 
 static uint64_t blocks_that_fit(const struct space *space, uint64_t size)
@@ -123,6 +130,7 @@ void space_stats_finish(const struct space_stats *stats, uint64_t fit_size, stru
     const struct space *space = stats->space;
     uint64_t *bytes = &metrics->of[METRIC_FINAL_MAPPED_BYTES].whole;
     *bytes = saturating_add(*bytes, space->mapped_bytes);
+    raise_peak(&metrics->of[METRIC_FINAL_MAPPINGS], space->mappings);
     uint64_t holes[VMSIM_HOLE_CLASSES] = {0};
     placed_set_count_holes(&stats->placed, holes);
     for (size_t i = 0; i < VMSIM_HOLE_CLASSES; i++) {

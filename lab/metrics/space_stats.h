@@ -13,12 +13,19 @@
 #define LOW_MEMORY_START GIB
 #define LOW_MEMORY_END (2 * GIB)
 
+/* The two terms of the fragmentation: the peaks of one space's placed blocks. */
+struct spread {
+    uint64_t span;
+    uint64_t placed_bytes;
+};
+
 struct space_stats {
     const struct space *space;
     const uint64_t
         *kernel_tables; /* a model's count of page tables, or null for the engine's own */
     struct placed_set placed;
     struct table_bound accessible;
+    struct spread peak;
     uint64_t used_bytes;     /* mapped within the placement range */
     uint64_t low_used_bytes; /* the part of those in MAP_32BIT's window */
     bool grown;              /* something was mapped since the peaks were last updated */
@@ -42,6 +49,9 @@ vmsim_sample_t space_stats_sample(const struct space_stats *stats);
 
 /* Raises each of the run's peaks that the space has now passed. */
 void space_stats_update_peaks(struct space_stats *stats, struct metrics *metrics);
+
+/* Replaces `widest` by the space's own spread, if that is wider, or as wide and fuller. */
+void space_stats_keep_widest(const struct space_stats *stats, struct spread *widest);
 
 /* Adds the final figures of a space that has ended. `fit_size` is the size of --fit, or 0. */
 void space_stats_finish(const struct space_stats *stats, uint64_t fit_size,

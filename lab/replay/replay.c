@@ -6,8 +6,11 @@
 #include "lab/replay/final_maps.h"
 #include "lab/replay/grow_heap.h"
 #include "lab/replay/place_block.h"
+#include "lab/replay/recorded_failure.h"
+#include "lab/replay/refusals.h"
 #include "lab/replay/remap_block.h"
 #include "lab/replay/touch.h"
+#include "trace/events/call.h"
 #include "trace/events/limits.h"
 
 #include <assert.h>
@@ -28,6 +31,10 @@ struct replay {
     size_t space_capacity;
     struct replay_space *calling; /* the space whose call is under way, or null */
     bool call_skipped;            /* that call has met memory that found no room */
+    struct verdict verdict;       /* on that call */
+    struct findings findings;
+    struct spread widest; /* of the spaces that have ended */
+    bool has_guessed;     /* a real program's space did not show its writes */
     uint64_t placement_ns;
     uint64_t next_check;    /* the bytes in the pool at which the limits are checked again */
     const char *past_limit; /* the message, once a limit is passed */
@@ -52,6 +59,10 @@ struct replay *replay_create(const struct replay_options *options)
         METRIC_FAILED_REMAPS,
         METRIC_SKIPPED_EVENTS,
         METRIC_UNKNOWN_RANGES,
+        METRIC_FINAL_MAPPINGS,
+        METRIC_RECORDED_FAILURES,
+        METRIC_RECORDED_FAILURES_WITH_ROOM,
+        METRIC_REFUSED_CALLS,
     };
     assert(range_contains(arch_user_range(options->arch), options->placement_range));
     struct replay *replay = calloc(1, sizeof *replay);
@@ -106,6 +117,7 @@ static void end_call(struct replay *replay)
     if (replay->calling) {
         replay->calling->call = (struct call_progress){0};
         sample_space(replay, replay->calling);
+        record_verdict(replay->calling, &replay->verdict, &replay->metrics, &replay->findings);
     }
     replay->metrics.of[METRIC_SKIPPED_EVENTS].whole += replay->call_skipped;
     replay->calling = NULL;
@@ -190,6 +202,10 @@ static void finish_space(struct replay *replay, const struct replay_space *space
 {
     const struct replay_observer *observer = &replay->options.observer;
     space_stats_finish(&space->stats, replay->options.fit_size, &replay->metrics);
+    if (replay->options.fit_size != 0) {
+        uint64_t *fewest = &replay->metrics.of[METRIC_FURTHER_BLOCKS].whole;
+        *fewest = min_u64(*fewest, blocks_within_limits(space, replay->options.fit_size));
+    }
     if (observer->space_ended) {
         observer->space_ended(observer->context, &(vmsim_final_space_t){space->vm});
     }
@@ -198,6 +214,7 @@ static void finish_space(struct replay *replay, const struct replay_space *space
 /* A space that is left by an exec has no final figures: the program goes on in the next one. */
 static void end_space(struct replay *replay, const struct event *event)
 {
+    space_stats_keep_widest(&replay->spaces[event->space]->stats, &replay->widest);
     if (event->kind == EVENT_EXIT) {
         finish_space(replay, replay->spaces[event->space]);
     }
@@ -215,6 +232,18 @@ static vmsim_status_t place_block(const struct event_context *context, const str
     }
     return event->trim.tries_exact_size ? replay_align_retry(context, event)
                                         : replay_map(context, event);
+}
+
+/*
+ * Whether the event shows a real program whose input hides its writes. Only a real program has a
+ * heap, or an address that a kernel chose: a workload's are made up, and a snapshot's are fixed.
+ */
+static bool needs_guesses(const struct replay_space *space, const struct event *event)
+{
+    const struct address_request *where = &event->where;
+    return where->recorded < FIRST_MADE_UP_ADDRESS &&
+           (event->heap || (where->kind != ADDRESS_FIXED && where->kind != ADDRESS_ANCHORED)) &&
+           !space->settings[SETTING_SHOWS_WRITES] && !space->settings[SETTING_NOT_LINUX];
 }
 
 static vmsim_status_t add_block(struct replay *replay, const struct event_context *context,
@@ -245,6 +274,49 @@ static vmsim_status_t touch(struct replay *replay, const struct event_context *c
     return status == VMSIM_OK ? replay_touch(context, event, range) : status;
 }
 
+static vmsim_status_t carry_out(struct replay *replay, const struct event_context *context,
+                                const struct event *event)
+{
+    switch (event->kind) {
+    case EVENT_MAP:
+    case EVENT_REMAP:
+        return add_block(replay, context, event);
+    case EVENT_TOUCH:
+    case EVENT_ACCESS:
+        return replay->options.addresses_only ? VMSIM_OK : touch(replay, context, event);
+    case EVENT_UNKNOWN:
+        count_one(context, METRIC_UNKNOWN_RANGES);
+        return VMSIM_OK;
+    case EVENT_JOIN:
+        return replay_join(context, event);
+    case EVENT_REFUSED:
+        replay_recorded_failure(context, event, &replay->findings);
+        return VMSIM_OK;
+    case EVENT_NOTHING:
+        return VMSIM_OK;
+    default:
+        return replay_change(context, event);
+    }
+}
+
+/* Whether a change splits a mapping shows only as it is made, so that refusal comes as a status. */
+static vmsim_status_t carry_out_if_allowed(struct replay *replay,
+                                           const struct event_context *context,
+                                           const struct event *event)
+{
+    judge_event(context, event, &replay->verdict);
+    if (verdict_refuses(&replay->verdict)) {
+        return pass_over_event(context, event);
+    }
+    const vmsim_status_t status = carry_out(replay, context, event);
+    if (status != VMSIM_UNAVAILABLE) {
+        return status;
+    }
+    replay->verdict.past_map_count = true;
+    /* A remap that stops part-way has noted where its block is. */
+    return event->kind == EVENT_REMAP ? VMSIM_OK : pass_over_event(context, event);
+}
+
 static vmsim_status_t play_call(struct replay *replay, const struct event *event)
 {
     const struct event_context context = {&replay->options, &replay->metrics,
@@ -252,26 +324,26 @@ static vmsim_status_t play_call(struct replay *replay, const struct event *event
     if (event->begins_call) {
         end_call(replay);
         replay->metrics.of[METRIC_EVENTS].whole += !event->failed;
+        replay->verdict =
+            (struct verdict){.line = event->line, .mappings = context.space->vm->mappings};
     }
     replay->calling = context.space;
-    switch (event->kind) {
-    case EVENT_MAP:
-    case EVENT_REMAP:
-        return add_block(replay, &context, event);
-    case EVENT_TOUCH:
-    case EVENT_ACCESS:
-        return replay->options.addresses_only ? VMSIM_OK : touch(replay, &context, event);
-    case EVENT_UNKNOWN:
-        count_one(&context, METRIC_UNKNOWN_RANGES);
-        return VMSIM_OK;
-    case EVENT_JOIN:
-        return replay_join(&context, event);
-    case EVENT_REFUSED:
-    case EVENT_NOTHING:
-        return VMSIM_OK;
-    default:
-        return replay_change(&context, event);
+    if (event->kind == EVENT_MAP && !replay->has_guessed) {
+        replay->has_guessed = needs_guesses(context.space, event);
     }
+    return refusals_possible(&context) ? carry_out_if_allowed(replay, &context, event)
+                                       : carry_out(replay, &context, event);
+}
+
+static vmsim_status_t take_setting(struct replay *replay, const struct event *event)
+{
+    const struct setting_change setting = event->setting;
+    if (setting.kind == SETTING_SEEN_MAPPINGS) {
+        raise_peak(&replay->metrics.of[METRIC_RECORDED_PEAK_MAPPINGS], setting.value);
+    } else if (setting.kind == SETTING_SEEN_TABLE_BYTES) {
+        raise_peak(&replay->metrics.of[METRIC_RECORDED_PEAK_PAGE_TABLE_BYTES], setting.value);
+    }
+    return replay_space_set(replay->spaces[event->space], setting);
 }
 
 static vmsim_status_t play(struct replay *replay, const struct event *event)
@@ -286,7 +358,7 @@ static vmsim_status_t play(struct replay *replay, const struct event *event)
         end_space(replay, event);
         return VMSIM_OK;
     case EVENT_SETTING:
-        return replay_space_set(replay->spaces[event->space], event->setting);
+        return take_setting(replay, event);
     case EVENT_CLOSE:
         replay_space_close_file(replay->spaces[event->space], event->content.file);
         return VMSIM_OK;
@@ -356,18 +428,27 @@ void replay_finish(struct replay *replay, struct metrics *metrics)
     end_call(replay);
     for (size_t i = 0; i < replay->space_capacity; i++) {
         if (replay->spaces[i]) {
+            space_stats_keep_widest(&replay->spaces[i]->stats, &replay->widest);
             finish_space(replay, replay->spaces[i]);
         }
     }
     *metrics = replay->metrics;
-    const uint64_t span = metrics->of[METRIC_PEAK_SPAN_BYTES].whole;
+    metrics->of[METRIC_PEAK_MAPPINGS].estimate = replay->has_guessed;
+    metrics->of[METRIC_FINAL_MAPPINGS].estimate = replay->has_guessed;
+    metrics->of[METRIC_PEAK_PAGE_TABLE_BOUND_BYTES].estimate = replay->has_guessed;
+    const uint64_t span = replay->widest.span;
     const uint64_t placements = metrics->of[METRIC_PLACEMENTS].whole;
     if (span > 0) {
-        const uint64_t unused = span - metrics->of[METRIC_PEAK_PLACED_BYTES].whole;
+        const uint64_t unused = span - replay->widest.placed_bytes;
         metrics->of[METRIC_FRAGMENTATION] = real_figure((double)unused / (double)span);
     }
     if (replay->options.timed && placements > 0) {
         metrics->of[METRIC_NS_PER_PLACEMENT] =
             real_figure((double)replay->placement_ns / (double)placements);
     }
+}
+
+const struct findings *replay_findings(const struct replay *replay)
+{
+    return &replay->findings;
 }

@@ -7,6 +7,7 @@
 #ifndef LAB_REPLAY_REPLAY_H
 #define LAB_REPLAY_REPLAY_H
 
+#include "lab/metrics/findings.h"
 #include "lab/replay/options.h"
 #include "trace/events/event.h"
 
@@ -31,5 +32,8 @@ const char *replay_error(const struct replay *replay);
 
 /* Ends the spaces that are still alive, and gives the figures. The replay must have no error. */
 void replay_finish(struct replay *replay, struct metrics *metrics);
+
+/* Complete after replay_finish. They last as long as the replay. */
+const struct findings *replay_findings(const struct replay *replay);
 
 #endif

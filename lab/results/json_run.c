@@ -3,6 +3,10 @@
 #include "base/json_builder.h"
 
 #include <math.h>
+#include <string.h>
+
+#define ESTIMATES "estimates"
+#define FAILURES "first_recorded_failures"
 
 static void put_figure(struct json_builder *builder, json_object *object, enum metric metric,
                        struct figure figure)
@@ -19,6 +23,35 @@ static void put_figure(struct json_builder *builder, json_object *object, enum m
     }
 }
 
+/* A run from release 0.1.0, which has no final_mappings, does not say which are estimates. */
+static void put_estimates(struct json_builder *builder, const struct metrics *metrics)
+{
+    if (!metrics->of[METRIC_FINAL_MAPPINGS].known) {
+        json_put_null(builder, builder->root, ESTIMATES);
+        return;
+    }
+    json_object *list = json_put(builder, builder->root, ESTIMATES, json_object_new_array());
+    for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
+        if (metrics->of[metric].known && metrics->of[metric].estimate) {
+            json_append(builder, list, json_object_new_string(metric_table[metric].name));
+        }
+    }
+}
+
+static void put_failures(struct json_builder *builder, const struct findings *findings)
+{
+    json_object *list = json_put(builder, builder->root, FAILURES, json_object_new_array());
+    for (size_t i = 0; i < findings->failure_count; i++) {
+        const vmsim_recorded_failure_t *failure = &findings->failures[i];
+        json_object *object = json_append(builder, list, json_object_new_object());
+        json_put(builder, object, "line", json_object_new_uint64(failure->line));
+        json_put(builder, object, "size", json_object_new_uint64(failure->size));
+        json_put(builder, object, "cause",
+                 json_object_new_string(vmsim_failure_cause_name(failure->cause)));
+        json_put(builder, object, "had_room", json_object_new_boolean(failure->had_room));
+    }
+}
+
 json_object *json_from_run(const vmsim_results_t *results, const vmsim_run_t *run)
 {
     struct json_builder builder = json_begin();
@@ -29,6 +62,12 @@ json_object *json_from_run(const vmsim_results_t *results, const vmsim_run_t *ru
         if (results_have(results, metric)) {
             put_figure(&builder, builder.root, metric, run->metrics.of[metric]);
         }
+    }
+    if (!results->first_release) {
+        put_estimates(&builder, &run->metrics);
+    }
+    if (run->findings.failure_count > 0) {
+        put_failures(&builder, &run->findings);
     }
     if (builder.failed) {
         json_object_put(builder.root);
@@ -68,6 +107,62 @@ static bool read_figure(json_object *value, enum metric metric, struct figure *f
            figure->real >= 0 && figure->real < 1e18;
 }
 
+/* A name that this release does not know is passed over, as that metric's own field is. */
+static bool read_estimates(json_object *list, struct metrics *metrics)
+{
+    if (!json_object_is_type(list, json_type_array)) {
+        return !list;
+    }
+    for (size_t i = 0; i < json_object_array_length(list); i++) {
+        json_object *name = json_object_array_get_idx(list, i);
+        if (!json_object_is_type(name, json_type_string)) {
+            return false;
+        }
+        const enum metric metric = metric_named(json_object_get_string(name));
+        if (metric < METRIC_COUNT) {
+            metrics->of[metric].estimate = true;
+        }
+    }
+    return true;
+}
+
+static vmsim_failure_cause_t cause_named(const char *name)
+{
+    for (vmsim_failure_cause_t cause = 0; vmsim_failure_cause_name(cause); cause++) {
+        if (strcmp(name, vmsim_failure_cause_name(cause)) == 0) {
+            return cause;
+        }
+    }
+    return VMSIM_CAUSE_UNKNOWN;
+}
+
+static bool read_failure(json_object *object, vmsim_recorded_failure_t *failure)
+{
+    json_object *cause = json_member(object, "cause", json_type_string);
+    json_object *had_room = json_member(object, "had_room", json_type_boolean);
+    if (!cause || !had_room) {
+        return false;
+    }
+    failure->cause = cause_named(json_object_get_string(cause));
+    failure->had_room = json_object_get_boolean(had_room);
+    return json_whole(json_object_object_get(object, "line"), &failure->line) &&
+           json_whole(json_object_object_get(object, "size"), &failure->size);
+}
+
+static bool read_failures(json_object *list, struct findings *findings)
+{
+    *findings = (struct findings){0};
+    if (!json_object_is_type(list, json_type_array)) {
+        return !list;
+    }
+    findings->failure_count = min_u64(json_object_array_length(list), COUNT_OF(findings->failures));
+    bool ok = true;
+    for (size_t i = 0; ok && i < findings->failure_count; i++) {
+        ok = read_failure(json_object_array_get_idx(list, i), &findings->failures[i]);
+    }
+    return ok;
+}
+
 bool json_to_run(json_object *object, vmsim_run_t *run, const char **wrong_field)
 {
     const char *field = "seed";
@@ -75,6 +170,14 @@ bool json_to_run(json_object *object, vmsim_run_t *run, const char **wrong_field
     for (enum metric metric = 0; ok && metric < METRIC_COUNT; metric++) {
         field = metric_table[metric].name;
         ok = read_figure(json_object_object_get(object, field), metric, &run->metrics.of[metric]);
+    }
+    if (ok) {
+        field = ESTIMATES;
+        ok = read_estimates(json_object_object_get(object, field), &run->metrics);
+    }
+    if (ok) {
+        field = FAILURES;
+        ok = read_failures(json_object_object_get(object, field), &run->findings);
     }
     *wrong_field = ok ? NULL : field;
     run->finished = ok;

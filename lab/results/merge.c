@@ -182,6 +182,7 @@ static bool create_grid(struct merge *merge)
     if (!merge->results || !merge->source_files) {
         return reject(merge, 0, "out of memory");
     }
+    merge->results->first_release = true;
     for (size_t i = 0; i < cells; i++) {
         const size_t seed = i % merge->seed_count;
         merge->results->runs[i].seed =
@@ -221,7 +222,7 @@ static bool same_figures(const vmsim_run_t *a, const vmsim_run_t *b)
         const struct figure one = a->metrics.of[metric];
         const struct figure other = b->metrics.of[metric];
         same &= metric == METRIC_NS_PER_PLACEMENT ||
-                (one.known == other.known &&
+                (one.known == other.known && one.estimate == other.estimate &&
                  (metric_is_whole(metric) ? one.whole == other.whole : one.real == other.real));
     }
     return same;
@@ -253,6 +254,8 @@ static bool take_runs(const struct merge *merge, size_t file)
         repeats += cell->finished;
         *cell = run;
         *source = file;
+        merge->results->first_release &=
+            !json_object_object_get_ex(object, metric_table[METRIC_FINAL_MAPPINGS].name, NULL);
         merge->results->timed |=
             json_object_object_get_ex(object, metric_table[METRIC_NS_PER_PLACEMENT].name, NULL);
     }

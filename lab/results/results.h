@@ -4,6 +4,7 @@
 #define LAB_RESULTS_RESULTS_H
 
 #include "lab/history/history.h"
+#include "lab/metrics/findings.h"
 #include "lab/metrics/metrics.h"
 #include "lab/results/plugin_builds.h"
 
@@ -20,6 +21,7 @@ struct vmsim_run {
     bool has_history;
     struct kept_history history;
     struct metrics metrics;
+    struct findings findings;
 };
 
 enum { MAX_SHARDS = 1000000 };
@@ -39,6 +41,7 @@ struct vmsim_results {
     char **input_names;
     struct named_policy *named_policies;
     bool timed;
+    bool first_release; /* every run was read from a file of release 0.1.0 */
     struct shard shard;
     uint64_t fingerprint; /* a hash of all that the figures depend on */
     struct plugin_builds plugins;
@@ -65,10 +68,15 @@ static inline vmsim_run_t *results_row(const vmsim_results_t *results, size_t in
     return &results->runs[(input * results->policies + policy) * results->seeds];
 }
 
-/* Host time differs from run to run, so it is a field only if it was asked for. */
+/*
+ * Host time differs from run to run, so it is a field only if it was asked for. Old files get no
+ * new fields, so that their shards still merge into the file that their release would have written.
+ */
 static inline bool results_have(const vmsim_results_t *results, enum metric metric)
 {
-    return metric != METRIC_NS_PER_PLACEMENT || results->timed;
+    return metric == METRIC_NS_PER_PLACEMENT
+               ? results->timed
+               : metric < METRIC_FINAL_MAPPINGS || !results->first_release;
 }
 
 #endif

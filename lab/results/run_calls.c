@@ -78,6 +78,29 @@ vmsim_status_t vmsim_run_text(const vmsim_run_t *run, const char *metric,
     return status;
 }
 
+bool vmsim_run_is_estimate(const vmsim_run_t *run, const char *metric)
+{
+    enum metric named;
+    return find_figure(run, metric, &named) == VMSIM_OK && run->metrics.of[named].estimate;
+}
+
+const vmsim_recorded_failure_t *vmsim_run_recorded_failure(const vmsim_run_t *run, size_t index)
+{
+    return run && run->finished && index < run->findings.failure_count
+               ? &run->findings.failures[index]
+               : NULL;
+}
+
+const char *vmsim_failure_cause_name(vmsim_failure_cause_t cause)
+{
+    static const char *const names[] = {[VMSIM_CAUSE_UNKNOWN] = "unknown",
+                                        [VMSIM_CAUSE_SIZE] = "size",
+                                        [VMSIM_CAUSE_FRAGMENTATION] = "fragmentation",
+                                        [VMSIM_CAUSE_LIMIT] = "limit",
+                                        [VMSIM_CAUSE_TAKEN] = "taken"};
+    return (size_t)cause < COUNT_OF(names) ? names[cause] : NULL;
+}
+
 vmsim_status_t vmsim_run_history(const vmsim_run_t *run, const vmsim_history_t **history)
 {
     if (!run || !history) {

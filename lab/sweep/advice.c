@@ -1,44 +1,129 @@
 #include "lab/sweep/advice.h"
 
-#include <inttypes.h>
+#include "lab/linux/limits.h"
 
-void point_out_many_mappings(const struct notes *notes, const vmsim_run_t *runs, size_t count)
+#include <inttypes.h>
+#include <stdio.h>
+
+/* The first of `count` runs that has the finding, or null. */
+static const vmsim_run_t *first_with(const vmsim_run_t *runs, size_t count, enum finding_kind kind)
 {
-    enum { USUAL_MAP_COUNT = 65530 };
-    const struct named_policy *reported = NULL;
     for (const vmsim_run_t *run = runs; run < runs + count; run++) {
-        const uint64_t peak = run->metrics.of[METRIC_PEAK_MAPPINGS].whole;
-        if (run->finished && peak > USUAL_MAP_COUNT && run->policy != reported) {
-            note(notes, VMSIM_LEVEL_NOTE, 0,
-                 "under %s the peak of %" PRIu64
-                 " mappings is above Linux's usual vm.max_map_count of 65,530,"
-                 " and Linux may count more",
-                 run->policy->name, peak);
-            reported = run->policy;
+        if (run->finished && run->findings.first[kind].event != 0) {
+            return run;
         }
     }
+    return NULL;
+}
+
+static bool all_agree(const vmsim_run_t *runs, size_t count, enum finding_kind kind, uint64_t event)
+{
+    for (const vmsim_run_t *run = runs; run < runs + count; run++) {
+        if (run->finished && run->findings.first[kind].event != event) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* An input with no lines has its calls named by number. */
+static void name_call(const struct finding *finding, char *text, size_t size)
+{
+    if (finding->line != 0) {
+        snprintf(text, size, "this call");
+    } else {
+        snprintf(text, size, "call %" PRIu64, finding->event);
+    }
+}
+
+static void point_out_limit(const struct notes *notes, const vmsim_results_t *results, size_t input,
+                            enum finding_kind kind, const char *what)
+{
+    const vmsim_run_t *runs = results_row(results, input, 0);
+    const size_t count = results->policies * results->seeds;
+    const vmsim_run_t *run = first_with(runs, count, kind);
+    char call[32];
+    if (run && all_agree(runs, count, kind, run->findings.first[kind].event)) {
+        name_call(&run->findings.first[kind], call, sizeof call);
+        note(notes, VMSIM_LEVEL_NOTE, run->findings.first[kind].line, "%s is the first %s", call,
+             what);
+        return;
+    }
+    for (size_t policy = 0; policy < results->policies; policy++) {
+        run = first_with(results_row(results, input, policy), results->seeds, kind);
+        if (run) {
+            name_call(&run->findings.first[kind], call, sizeof call);
+            note(notes, VMSIM_LEVEL_NOTE, run->findings.first[kind].line,
+                 "under %s with seed %" PRIu64 ", %s is the first %s", run->policy->name, run->seed,
+                 call, what);
+        }
+    }
+}
+
+static void point_out_misalignment(const struct notes *notes, const vmsim_run_t *run,
+                                   const struct arch *arch)
+{
+    const struct finding *first = &run->findings.first[FINDING_MISALIGNED];
+    char call[32];
+    name_call(first, call, sizeof call);
+    note(
+        notes, VMSIM_LEVEL_NOTE, first->line,
+        "%s is the first that is invalid on %s: its address or offset is not a multiple of %" PRIu64
+        " KiB. Such calls count in refused_calls, and are replayed rounded up",
+        call, arch->name, arch_page_size(arch) / KIB);
+}
+
+static void point_out_recorded_failure(const struct notes *notes, const vmsim_run_t *run)
+{
+    static const char *const reasons[] = {
+        [VMSIM_CAUSE_UNKNOWN] = "the input does not show why",
+        [VMSIM_CAUSE_SIZE] = "its size was more than the free addresses",
+        [VMSIM_CAUSE_FRAGMENTATION] = "fragmentation left enough free, but not in one piece",
+        [VMSIM_CAUSE_LIMIT] = "it met a limit, such as RLIMIT_AS, vm.max_map_count or overcommit",
+        [VMSIM_CAUSE_TAKEN] = "the address that it needed was taken",
+    };
+    const vmsim_recorded_failure_t *first = run->findings.failures;
+    note(notes, VMSIM_LEVEL_NOTE, first->line,
+         "the recording's kernel refused %" PRIu64 " call(s), and this is the first: %s",
+         run->metrics.of[METRIC_RECORDED_FAILURES].whole, reasons[first->cause]);
+}
+
+void point_out_findings(const struct notes *notes, const vmsim_results_t *results, size_t input,
+                        const struct arch *arch)
+{
+    const vmsim_run_t *run = results_row(results, input, 0);
+    const vmsim_run_t *end = run + results->policies * results->seeds;
+    while (run < end && !run->finished) {
+        run++;
+    }
+    if (run == end) {
+        return;
+    }
+    if (run->metrics.of[METRIC_PEAK_MAPPINGS].estimate) {
+        note(notes, VMSIM_LEVEL_NOTE, 0, "%s", ESTIMATES_NOTE);
+    }
+    if (run->findings.failure_count > 0) {
+        point_out_recorded_failure(notes, run);
+    }
+    const vmsim_run_t *misaligned = first_with(run, (size_t)(end - run), FINDING_MISALIGNED);
+    if (misaligned) {
+        point_out_misalignment(notes, misaligned, arch);
+    }
+    point_out_limit(notes, results, input, FINDING_PAST_ADDRESS_LIMIT,
+                    "that the limit on address space (RLIMIT_AS) refuses");
+    point_out_limit(notes, results, input, FINDING_PAST_MAP_COUNT, "that --max-map-count refuses");
+    point_out_limit(notes, results, input, FINDING_PAST_USUAL_MAP_COUNT,
+                    "to pass 65,530 mappings, Linux's usual vm.max_map_count; "
+                    "--max-map-count applies that limit");
 }
 
 void suggest_architecture(const struct notes *notes, const struct arch *chosen,
                           uint64_t highest_address)
 {
-    const struct arch *smallest_fitting = NULL;
-    for (size_t i = 0; arch_at(i); i++) {
-        const struct arch *arch = arch_at(i);
-        if (arch->user_end >= highest_address &&
-            (!smallest_fitting || arch->user_end < smallest_fitting->user_end)) {
-            smallest_fitting = arch;
-        }
-    }
-    /* Linux starts mapping near the top of user space. In 32 bits it may start halfway up, and qemu
-     * lower still. */
-    const uint64_t eighths = highest_address <= 4 * GIB ? 1 : 6;
-    const bool near_its_top =
-        smallest_fitting && highest_address > smallest_fitting->user_end / 8 * eighths;
-    if (smallest_fitting && (highest_address > chosen->user_end ||
-                             (near_its_top && smallest_fitting->user_end < chosen->user_end / 4))) {
+    const struct arch *likely = likely_architecture(chosen, highest_address);
+    if (likely != chosen) {
         note(notes, VMSIM_LEVEL_NOTE, 0,
              "the recorded addresses reach 0x%" PRIx64 ", which suggests --arch %s rather than %s",
-             highest_address, smallest_fitting->name, chosen->name);
+             highest_address, likely->name, chosen->name);
     }
 }

@@ -5,8 +5,16 @@
 #include "lab/results/results.h"
 #include "trace/io/notes.h"
 
-/* Names each policy whose peak of mappings is above what Linux usually allows a process. */
-void point_out_many_mappings(const struct notes *notes, const vmsim_run_t *runs, size_t count);
+#define ESTIMATES_NOTE \
+    "mappings and page tables are estimates: this log may lack what exec mapped, and all private " \
+    "writable memory is taken as written ('vmsim record' shows both)"
+
+/*
+ * Names the first calls that were refused or that passed a usual limit, and says which figures are
+ * estimates. Each is said once for the input, or once for each policy where those differ.
+ */
+void point_out_findings(const struct notes *notes, const vmsim_results_t *results, size_t input,
+                        const struct arch *arch);
 
 /* Points out a log that was recorded in a much wider or narrower space than the chosen one. */
 void suggest_architecture(const struct notes *notes, const struct arch *chosen,

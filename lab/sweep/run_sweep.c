@@ -1,6 +1,7 @@
 /* Makes a sweep's runs. Each input is read once, and its runs replay it from a queue. */
 #include "lab/results/journal.h"
 #include "lab/sweep/advice.h"
+#include "lab/sweep/better_fit.h"
 #include "lab/sweep/entropy.h"
 #include "lab/sweep/parallel.h"
 #include "lab/sweep/plan.h"
@@ -91,6 +92,7 @@ static bool replay_run(struct input_work *work, vmsim_run_t *run)
     const bool fed = feed(work, run, replay);
     if (fed) {
         replay_finish(replay, &run->metrics);
+        run->findings = *replay_findings(replay);
         run->metrics.of[METRIC_FAILED_CALLS] = whole_figure(work->summary.failed_calls);
         run->metrics.of[METRIC_DAMAGED_LINES] = whole_figure(work->summary.damaged_lines);
     }
@@ -134,6 +136,18 @@ static void add_reading_progress(void *progress, double share)
     progress_add(progress, share);
 }
 
+static void advise(const struct input_work *work, size_t input)
+{
+    const vmsim_sweep_t *sweep = work->all->sweep;
+    const struct replay_options *options = &sweep->options.replay;
+    point_out_findings(&work->notes, work->all->results, input, options->arch);
+    suggest_architecture(&work->notes, options->arch, work->summary.highest_address);
+    /* A sweep over the policy's parameters is a search of its own. */
+    if (options->validate && work->all->results->policies == 1) {
+        suggest_better_fit(sweep, work->runs);
+    }
+}
+
 static void run_input(void *context, size_t input)
 {
     struct sweep_work *all = context;
@@ -159,9 +173,7 @@ static void run_input(void *context, size_t input)
     in_parallel(often ? all->jobs_per_input : 1, 1 + count, do_job, &work);
     event_queue_destroy(work.queue);
     if (!work.unreadable) {
-        point_out_many_mappings(&work.notes, work.runs, count);
-        suggest_architecture(&work.notes, all->sweep->options.replay.arch,
-                             work.summary.highest_address);
+        advise(&work, input);
     }
 }
 

@@ -53,7 +53,8 @@ TEST(csv_leaves_unknown_figures_empty_and_defuses_formulas)
     EXPECT_OK(shell(
         "cp log '=a,b'; vmsim replay '=a,b' --policy first-fit --range 1M-2M --format csv --time"));
     EXPECT_TEXT(output, "input,policy,seed,events,placements,failed_placements,");
-    EXPECT_TEXT(output, ",ns_per_placement\n\"'=a,b\",first-fit,1,2,2,0,0,,12288,12288,2,12288,0."
+    EXPECT_TEXT(output, ",entropy_given_previous_bits,ns_per_placement,final_mappings,");
+    EXPECT_TEXT(output, ",estimates\n\"'=a,b\",first-fit,1,2,2,0,0,,12288,12288,2,12288,0."
                         "000000000000,1036288,,12288,,");
 }
 
@@ -434,8 +435,11 @@ TEST_EACH(the_linux_policy_predicts_the_bundled_traces, 6)
     static const char *const traces[] = {"gcc", "java", "jemalloc", "node", "python", "tcmalloc"};
     char script[200];
     snprintf(script, sizeof script,
-             "vmsim validate \"$TRACES/%s.strace\" --strict --format json 2>&1", traces[_i]);
+             "vmsim validate - <\"$TRACES/%s.strace\" --strict --format json 2>&1", traces[_i]);
     EXPECT_OK(shell(script));
+    static const char note[] = "vmsim: standard input: note: " ESTIMATES_NOTE "\n";
+    EXPECT(strncmp(output, note, strlen(note)) == 0);
+    memset(output, ' ', strlen(note));
     json_object *document = parse_output();
     json_object *run = json_object_array_get_idx(field(document, "runs"), 0);
     const int placements = json_object_get_int(field(run, "placements"));

@@ -248,7 +248,7 @@ TEST(threads_share_a_space_fork_copies_it_and_exec_starts_anew)
     EXPECT_FIGURE(o, ADDRESS_SPACES, 4);
     EXPECT_FIGURE(o, PEAK_MAPPED_BYTES, 4 * PAGE);
     EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, (4 + 2 + 1) * PAGE);
-    ck_assert_str_eq(o->messages, "");
+    expect_only_the_estimates_note(o);
 }
 
 TEST(a_child_may_run_before_its_clone_returns)
@@ -266,7 +266,7 @@ TEST(a_child_may_run_before_its_clone_returns)
     expect_placement(o, 2, BOTTOM + 2 * PAGE, PAGE);
     expect_placement(o, 3, BOTTOM + PAGE, PAGE);
     expect_placement(o, 4, BOTTOM + 2 * PAGE, PAGE);
-    ck_assert_str_eq(o->messages, "");
+    expect_only_the_estimates_note(o);
 }
 
 TEST(an_exec_by_a_thread_replaces_the_whole_process)
@@ -446,7 +446,7 @@ TEST(exec_and_exit_group_end_the_other_threads_without_being_told)
                    "4 mmap(NULL, 4096, " ANON ") = 0x7f0000000000\n",
                    first_fit);
     EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, PAGE);
-    ck_assert_str_eq(o->messages, "");
+    expect_only_the_estimates_note(o);
 }
 
 TEST(a_base_taken_from_an_aligned_mapping_is_corrected_by_the_next)

@@ -88,3 +88,10 @@ uint64_t figure_of(const struct outcome *outcome, enum metric metric)
     EXPECT(outcome->metrics.of[metric].known);
     return outcome->metrics.of[metric].whole;
 }
+
+void expect_only_the_estimates_note(const struct outcome *outcome)
+{
+    const char *text = strstr(outcome->messages, ": note: ");
+    ck_assert_msg(text && strchr(outcome->messages, '\n') > text, "in: %.1000s", outcome->messages);
+    ck_assert_str_eq(text, ": note: " ESTIMATES_NOTE "\n");
+}

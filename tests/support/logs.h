@@ -5,6 +5,7 @@
 #include "cli/notes.h"
 #include "lab/replay/replay.h"
 #include "lab/results/results.h"
+#include "lab/sweep/advice.h"
 #include "tests/support/harness.h"
 #include "trace/trace.h"
 
@@ -59,6 +60,9 @@ const struct outcome *replay_log(const char *log, struct trial trial);
 
 /* Expects the run to have finished and the figure to be known. */
 uint64_t figure_of(const struct outcome *outcome, enum metric metric);
+
+/* Expects just the one note that every log of a real program gets, that figures are estimates. */
+void expect_only_the_estimates_note(const struct outcome *outcome);
 
 #define EXPECT_FIGURE(outcome, name, expected) \
     EXPECT_EQ(figure_of(outcome, METRIC_##name), expected)

@@ -2,6 +2,7 @@
  * Logs as strace and qemu really write them, and as editors and shells then save them.
  * tests/trace/recordings/record made those in LOGS, all of one program.
  */
+#include "lab/sweep/advice.h"
 #include "tests/support/logs.h"
 #include "tests/support/shell.h"
 
@@ -54,7 +55,7 @@ TEST(translated_errors_and_an_old_brk_give_the_same_figures)
     EXPECT_SUCCESS("sed 's/(Invalid argument)/(Das Argument ist ung\374ltig (\\xe6\\x97\\xa0))/;"
                    " s/brk(NULL)/brk(0)/; s/mmap(NULL/mmap2(0/' clean >other\n"
                    "! cmp -s clean other && same clean other");
-    ck_assert_str_eq(output, "");
+    ck_assert_str_eq(output, "vmsim: other: note: " ESTIMATES_NOTE "\n");
 }
 
 #define SAMPLES \
@@ -171,7 +172,8 @@ TEST(a_set_of_files_with_too_few_or_too_many_says_so)
 TEST(numbered_logs_of_separate_runs_stay_apart)
 {
     EXPECT_SUCCESS(
-        "cp clean run.1; cp clean run.2; vmsim compare run.* --policy linux --format csv |"
+        "cp clean run.1; cp clean run.2; vmsim compare run.* --policy linux --format csv --jobs 1 |"
         " cut -d, -f1");
-    ck_assert_str_eq(output, "input\nrun.1\nrun.2\n");
+    ck_assert_str_eq(output, "vmsim: run.1: note: " ESTIMATES_NOTE
+                             "\nvmsim: run.2: note: " ESTIMATES_NOTE "\ninput\nrun.1\nrun.2\n");
 }

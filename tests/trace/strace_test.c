@@ -177,7 +177,7 @@ TEST(a_number_before_a_call_is_a_pid_only_if_the_log_bears_that_out)
                                          "\nfork() = 8\n8 " UNMAP_ONE "\n",
                                          lenient);
     EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, 2 * PAGE + PAGE);
-    ck_assert_str_eq(o->messages, "");
+    expect_only_the_estimates_note(o);
 }
 
 TEST(under_qemu_a_fork_returns_twice_and_a_thread_exits_under_its_processs_pid)
@@ -188,7 +188,7 @@ TEST(under_qemu_a_fork_returns_twice_and_a_thread_exits_under_its_processs_pid)
                                          lenient);
     EXPECT_FIGURE(o, ADDRESS_SPACES, 3);
     EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, 2 * PAGE + PAGE);
-    ck_assert_str_eq(o->messages, "");
+    expect_only_the_estimates_note(o);
 }
 
 /* The second half of the file follows the first, so the two merge. */

@@ -166,6 +166,22 @@ struct content {
     bool shared; /* for a file: writes to the mapping reach the file */
 };
 
+/* So many of a space's first refusals have their gaps measured, which takes a walk of its map. */
+enum { EXPLAINED_REFUSALS = 8 };
+
+/* Where MAP_32BIT may place. */
+#define BELOW_2G_WINDOW ((vmsim_range_t){UINT64_C(1) << 30, UINT64_C(1) << 31})
+
+/* What the recorded process had free when a call was refused. */
+struct recorded_room {
+    uint64_t end;           /* of the highest mapping, or of BELOW_2G_WINDOW for such a call */
+    uint64_t free_bytes;    /* below `end` */
+    uint64_t largest_gap;   /* below `end` */
+    uint64_t made_up_bytes; /* in blocks whose addresses the input does not give */
+    bool taken;             /* the call needed certain addresses, and they were in use */
+    bool lacks_size;        /* it asked for memory, but the input does not show how much */
+};
+
 enum trim_side { TRIM_HEAD = 1, TRIM_TAIL = 2 };
 
 /*
@@ -223,10 +239,14 @@ struct event {
     bool denied;
     bool has_more;     /* an overlay, protect or advise: the call goes on in the next event */
     bool keeps_source; /* a remap with MREMAP_DONTUNMAP, or one of its joins */
+    bool by_munmap;    /* an unmap whose address the program gave, unlike that of a brk or mremap */
     uint64_t line;     /* of its call in the input, or 0 */
     struct extent extent;
     struct address_request where;
-    struct content content;
+    union {
+        struct content content;
+        struct recorded_room room; /* for EVENT_REFUSED */
+    };
     union {
         struct trim trim;
         struct extent source;

@@ -1,5 +1,6 @@
 #include "trace/events/failed_calls.h"
 
+#include "trace/events/recorded_room.h"
 #include "trace/events/requests.h"
 
 /* The part of a failed protect's or advise's range that the kernel may have got through. */
@@ -55,30 +56,37 @@ static void describe_mremap(const struct call_context *context, const struct cal
     }
 }
 
-static void describe_brk(const struct heap *heap, const struct call *call, struct event *event)
+static void describe_brk(const struct call_context *context, const struct call *call,
+                         struct event *event)
 {
+    const struct heap *heap = &context->space->heap;
     const uint64_t end = align_up(call->address, TRACE_PAGE);
     event->heap = true;
-    event->content.prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE;
     event->where.role = ROLE_HEAP;
     if (heap->known && end > heap->pages.end) {
         event->extent.length = end - heap->pages.end;
         event->where.kind = ADDRESS_FIXED;
         event->where.address = heap->pages.end;
     }
+    const vmsim_range_t last_page = {heap->pages.end - TRACE_PAGE, heap->pages.end};
+    struct recorded_range top;
+    if (!range_is_empty(heap->pages) && recorded_map_first(context->map, last_page, &top)) {
+        event->source = recorded_map_extent(context->map, top);
+    }
 }
 
 static void on_refusal(struct call_context *context, const struct call *call)
 {
-    struct event event = {.kind = EVENT_REFUSED, .content = call->content};
+    struct event event = {.kind = EVENT_REFUSED};
     if (call->kind == CALL_MMAP || call->kind == CALL_SHMAT) {
         event.extent.length = call->length;
         event.where = request_for(context, call);
     } else if (call->kind == CALL_MREMAP) {
         describe_mremap(context, call, &event);
     } else if (call->kind == CALL_BRK) {
-        describe_brk(&context->space->heap, call, &event);
+        describe_brk(context, call, &event);
     }
+    event.room = room_at_refusal(context->space, call, &event);
     emit_event(context, &event);
     release_request(context, &event.where);
 }

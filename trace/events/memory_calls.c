@@ -260,7 +260,8 @@ enum translation translate_memory_call(struct recorded_space *space, const struc
     } else if (call->kind == CALL_MMAP || call->kind == CALL_SHMAT) {
         translate_mmap(&context, call);
     } else if (call->kind == CALL_MUNMAP) {
-        apply_to_range(&context, call_argument_range(call), &(struct event){.kind = EVENT_UNMAP});
+        apply_to_range(&context, call_argument_range(call),
+                       &(struct event){.kind = EVENT_UNMAP, .by_munmap = true});
     } else if (call->kind == CALL_MPROTECT) {
         apply_to_range(&context, protected_range(&space->map, call),
                        &(struct event){.kind = EVENT_PROTECT, .content.prot = call->content.prot});

@@ -28,6 +28,7 @@ struct recorded_space {
     bool has_guessed_threads; /* some of those may really be other processes */
     bool hints_at_end;        /* the last hint was the end of the block mapped before it */
     struct heap heap;
+    uint32_t measured_refusals; /* at most EXPLAINED_REFUSALS */
     struct memory_files memory_files;
     struct trim_habits trims;
     struct retry_habits retries;

@@ -126,7 +126,7 @@ function entropyPlans(allRows) {
     },
     scales: {
       x: {...titled('bits'), min: 0},
-      y: byteAxis('page tables', rows.map((row) => [costOf(row)])),
+      y: byteAxis('page tables (an estimate)', rows.map((row) => [costOf(row)])),
     },
   }));
 }
@@ -139,7 +139,7 @@ function historyPlans(rows) {
     curvePlan(rows, 'span', 'Span', 'From the lowest block that the policy placed to the highest.'),
     curvePlan(rows, 'largestHole', 'Largest hole', 'The largest request that would still fit.'),
     curvePlan(rows, 'tableBound', 'Page tables if all were touched',
-      'What they would take if every accessible page were touched.'),
+      'An estimate of what they would take if every accessible page were touched.'),
     ...touched ? [curvePlan(rows, 'tables', 'Page tables held', 'For the pages touched.')] : [],
     ...holePlans(rows),
   ];

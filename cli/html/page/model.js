@@ -12,7 +12,7 @@
  * @typedef {{ordinal: number, events: number, holes: number[], curveStride: number,
  *   curves: Object<string, number[]>, picture: ?{stride: number, blocks: Block[]}}} SpaceHistory
  * @typedef {{policy: string, summary: string, whyNotDrawn: string, finished: number, index: number,
- *   spaces?: number, figures: Object<string, {mean: number, margin: number}>,
+ *   spaces?: number, figures: Object<string, {mean: number, margin: number, estimate: boolean}>,
  *   history: ?SpaceHistory}} Row one policy. Unknown figures are absent
  */
 
@@ -125,7 +125,9 @@ function readInput(input, metrics) {
     ...row,
     index,
     figures: Object.fromEntries(row.figures.flatMap((figure, i) => (
-      figure ? [[metrics[i].name, {mean: figure[0], margin: figure[1]}]] : []))),
+      figure ? [[metrics[i].name, {
+        mean: figure[0], margin: figure[1], estimate: Boolean(figure[2]),
+      }]] : []))),
     history: row.history ? readHistory(row.history) : null,
   }));
 }

@@ -10,6 +10,23 @@ const MAIN_METRICS = new Set([
   'ns_per_placement',
 ]);
 
+/** These are shown as main metrics wherever one of them is above 0. */
+const FAILURE_METRICS = new Set([
+  'recorded_failures', 'recorded_failures_with_room', 'refused_calls', 'fixed_collisions',
+]);
+
+/** @param {Row[]} rows @param {string} name */
+function isMain(rows, name) {
+  return MAIN_METRICS.has(name) ||
+    (FAILURE_METRICS.has(name) && rows.some((row) => (row.figures[name] || {}).mean > 0));
+}
+
+/** @param {Row[]} rows @param {Metric} metric */
+function meaningOf(rows, metric) {
+  const estimate = rows.some((row) => (row.figures[metric.name] || {}).estimate);
+  return `${metric.meaning}${estimate ? ' (~ marks an estimate from an incomplete log)' : ''}.`;
+}
+
 /** @param {Metric} metric */
 function headingOf(metric) {
   return metric.name.replace(/_(bytes|bits)$/, '').replace(/_/g, ' ');
@@ -23,7 +40,7 @@ function cellOf(row, metric) {
   }
   const margin = figure.margin ? ` \u00b1 ${formatValue(metric.unit, figure.margin)}` : '';
   return element('td', {title: String(figure.mean)},
-    formatValue(metric.unit, figure.mean) + margin);
+    (figure.estimate ? '~' : '') + formatValue(metric.unit, figure.mean) + margin);
 }
 
 /** @param {Row[]} rows @param {Metric[]} metrics @param {number} seeds */
@@ -52,7 +69,7 @@ function sortedBy(rows, metric, sign) {
 /** @param {Row[]} rows @param {Metric[]} allMetrics @param {number} seeds */
 function showTable(rows, allMetrics, seeds) {
   const metrics = allMetrics.filter(({name}) => rows.some((row) => row.figures[name]) &&
-    (byId('all-metrics').checked || MAIN_METRICS.has(name)));
+    (byId('all-metrics').checked || isMain(rows, name)));
   const body = element('tbody', {}, ...linesOf(rows, metrics, seeds));
   const headings = [null, ...metrics].map((metric) => {
     const heading = element('th', {scope: 'col', title: metric ? metric.meaning : ''});
@@ -66,5 +83,5 @@ function showTable(rows, allMetrics, seeds) {
   });
   byId('comparison').replaceChildren(element('thead', {}, element('tr', {}, ...headings)), body);
   byId('meanings').replaceChildren(...metrics.map((metric) => element('div', {},
-    element('dt', {}, `${headingOf(metric)}: `), element('dd', {}, `${metric.meaning}.`))));
+    element('dt', {}, `${headingOf(metric)}: `), element('dd', {}, meaningOf(rows, metric)))));
 }
