@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -133,8 +132,6 @@ static void fill_all_but_arena(void)
 
 void arena_prepare(void)
 {
-    /* Whether a fault gets a huge page depends on the host's free memory. */
-    prctl(PR_SET_THP_DISABLE, 1L, 0L, 0L, 0L);
     open_proc_files();
     memset(text, 0, sizeof text);
     read_mappings((vmsim_range_t){0, UINT64_MAX}, true, &own_files);

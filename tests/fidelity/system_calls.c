@@ -1,10 +1,13 @@
 #include "tests/fidelity/system_calls.h"
 
+#include "base/proc_field.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/magic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
@@ -210,6 +213,18 @@ static bool kernel_takes(struct call call, uint32_t map_flags)
     return child > 0 && waitpid(child, &status, 0) == child && status == 0;
 }
 
+/* The modelled kernel gives transparent huge pages only to the mappings that ask for them. */
+static void avoid_other_huge_pages(struct repertoire *repertoire)
+{
+    char mode[64] = "";
+    proc_field_text("/sys/kernel/mm/transparent_hugepage/enabled", "", mode, sizeof mode);
+    if (!strstr(mode, "[madvise]")) {
+        printf("# Transparent huge pages are not set to madvise, so they are left out.\n");
+        prctl(PR_SET_THP_DISABLE, 1L, 0L, 0L, 0L);
+        repertoire->advice &= ~bit_u64(ADVICE_HUGEPAGE);
+    }
+}
+
 void keep_supported(struct repertoire *repertoire)
 {
     static const struct {
@@ -241,4 +256,5 @@ void keep_supported(struct repertoire *repertoire)
             printf("# This kernel lacks value %u of enum advice, so it is left out.\n", advice);
         }
     }
+    avoid_other_huge_pages(repertoire);
 }
