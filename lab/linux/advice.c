@@ -75,9 +75,9 @@ static bool locks(enum advice advice)
 static bool may_fail_to_lock(const struct linux_mm *mm, const struct mapping *mapping,
                              vmsim_range_t part, enum advice advice)
 {
-    struct backing locked = mapping->backing;
-    locked.flags = flags_after(locked.flags, advice);
-    return (locked.flags & VMA_HUGETLB) || !vma_can_populate(mm, &locked, part);
+    struct mapping locked = *mapping;
+    locked.backing.flags = flags_after(locked.backing.flags, advice);
+    return (locked.backing.flags & VMA_HUGETLB) || !vma_can_populate(mm, &locked, part);
 }
 
 bool mm_refuses_advice(const struct linux_mm *mm, vmsim_range_t range, enum advice advice,
@@ -118,8 +118,9 @@ static vmsim_status_t advise_part(struct linux_mm *mm, struct mapping *mapping, 
     case ADVICE_POPULATE_WRITE:
         return vma_fault(mm, mapping, part, advice == ADVICE_POPULATE_WRITE);
     case ADVICE_GUARD_INSTALL:
-        /* The guards live in the tables, and an anon_vma is what makes a fork copy those. */
-        vma_prepare_anon(mm, mapping);
+        if (!mapping->backing.vmo) {
+            vma_prepare_anon(mm, mapping);
+        }
         return range_set_add(&mm->guards, part) ? vma_fault(mm, mapping, part, false)
                                                 : VMSIM_NO_MEMORY;
     case ADVICE_GUARD_REMOVE:
@@ -153,7 +154,7 @@ static vmsim_status_t populate_each(struct linux_mm *mm, vmsim_range_t range, bo
     for (struct mapping *mapping; status == VMSIM_OK && (mapping = vma_first_in(mm, range, &part));
          range.start = part.end) {
         status = vma_populate(mm, mapping, part);
-        if (gives_up && !vma_can_populate(mm, &mapping->backing, part)) {
+        if (gives_up && !vma_can_populate(mm, mapping, part)) {
             break;
         }
     }

@@ -27,19 +27,38 @@ vmsim_status_t vma_fault(struct linux_mm *mm, struct mapping *mapping, vmsim_ran
     return tables_fill(&mm->tables, part, flags & VMA_HUGETLB ? 2 : 1) ? VMSIM_OK : VMSIM_NO_MEMORY;
 }
 
+/* Where faults in the part begin to fail: at a guard, or at the end of the mapping's file. */
+static uint64_t end_of_pages(const struct linux_mm *mm, const struct mapping *mapping,
+                             vmsim_range_t part)
+{
+    const struct backing backing = backing_at(mapping, part.start);
+    const uint64_t end = guards_clear_part(mm, part).end;
+    if (!backing.vmo) {
+        return end;
+    }
+    const uint64_t file_size = vmo_stream_size(backing.vmo);
+    return part.start + min_u64(end - part.start, file_size - min_u64(file_size, backing.offset));
+}
+
 vmsim_status_t vma_populate(struct linux_mm *mm, struct mapping *mapping, vmsim_range_t part)
 {
     if (mapping->backing.prot == VMSIM_PROT_NONE || (mapping->backing.flags & VMA_LOCKONFAULT)) {
         return VMSIM_OK;
     }
-    return vma_fault(mm, mapping, guards_clear_part(mm, part),
+    const uint64_t end = end_of_pages(mm, mapping, part);
+    /* The fault that fails has built all but its lowest table. */
+    if (end < part.end && !tables_fill(&mm->tables, (vmsim_range_t){end, end + 1}, 2)) {
+        return VMSIM_NO_MEMORY;
+    }
+    return vma_fault(mm, mapping, (vmsim_range_t){part.start, end},
                      is_private_writable(&mapping->backing));
 }
 
-bool vma_can_populate(const struct linux_mm *mm, const struct backing *backing, vmsim_range_t part)
+bool vma_can_populate(const struct linux_mm *mm, const struct mapping *mapping, vmsim_range_t part)
 {
-    return (backing->flags & VMA_LOCKONFAULT) ||
-           (backing->prot != VMSIM_PROT_NONE && guards_clear_part(mm, part).end == part.end);
+    return (mapping->backing.flags & VMA_LOCKONFAULT) ||
+           (mapping->backing.prot != VMSIM_PROT_NONE &&
+            end_of_pages(mm, mapping, part) == part.end);
 }
 
 /* No architecture here can let a page be written and not read. */

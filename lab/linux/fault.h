@@ -15,7 +15,7 @@ vmsim_status_t vma_fault(struct linux_mm *mm, struct mapping *mapping, vmsim_ran
  */
 vmsim_status_t vma_populate(struct linux_mm *mm, struct mapping *mapping, vmsim_range_t part);
 
-/* Whether mlock gets through the part of a mapping that has this backing once it is locked. */
-bool vma_can_populate(const struct linux_mm *mm, const struct backing *backing, vmsim_range_t part);
+/* Whether mlock gets through the part of a mapping that it has locked. */
+bool vma_can_populate(const struct linux_mm *mm, const struct mapping *mapping, vmsim_range_t part);
 
 #endif

@@ -4,22 +4,26 @@
 
 /*
  * Each mapping that has an anon_vma gets a new one, so the child's parts of one split mapping can
- * never join again. Only those mappings have their tables copied: the rest can be faulted in anew.
+ * never join again. Only those, and mappings with guards, have their tables copied: the rest can be
+ * faulted in anew.
  */
 static bool inherit_mapping(struct linux_mm *child, const struct linux_mm *parent,
                             struct mapping *mapping)
 {
+    const vmsim_range_t range = mapping->child.range;
     mapping->backing.flags &= ~(uint32_t)VMA_LOCK_FLAGS;
     if (mapping->backing.flags & (VMA_WIPEONFORK | VMA_DONTCOPY)) {
         mapping->child.label = 0;
-        space_release_range(child->vm, mapping->child.range);
-    }
-    if (anon_vma_of(mapping) == 0) {
+        space_release_range(child->vm, range);
         return true;
     }
-    mapping->child.label = vma_new_anon_vma(child, true);
-    return tables_inherit(&child->tables, &parent->tables, mapping->child.range) &&
-           guards_copy(child, parent, mapping->child.range, mapping->child.range.start);
+    if (anon_vma_of(mapping) != 0) {
+        mapping->child.label = vma_new_anon_vma(child, true);
+    } else if (guards_clear_part(parent, range).end == range.end) {
+        return true;
+    }
+    return tables_inherit(&child->tables, &parent->tables, range) &&
+           guards_copy(child, parent, range, range.start);
 }
 
 vmsim_status_t mm_inherit(struct linux_mm *child, const struct linux_mm *parent)

@@ -36,6 +36,9 @@ vmsim_status_t mm_map(struct linux_mm *mm, vmsim_range_t range, const struct bac
 bool mm_may_unmap(const struct linux_mm *mm, vmsim_range_t range);
 vmsim_status_t mm_unmap(struct linux_mm *mm, vmsim_range_t range);
 
+/* An unmap that a later mapping refuses, as by its seal, has by then split the first one. */
+vmsim_status_t mm_unmap_denied(struct linux_mm *mm, vmsim_range_t range);
+
 /* The pages of the range were used. Those whose mapping forbids `access` are passed over. */
 vmsim_status_t mm_fault(struct linux_mm *mm, vmsim_range_t range, vmsim_prot_t access);
 

@@ -33,7 +33,8 @@ uint32_t vma_flags_for(const struct content *content)
         {CONTENT_GROWTH, VMA_GROWSDOWN | VMA_WANTS_GROWTH},
         {CONTENT_HEAP_START, VMA_WANTS_OWN_START},
     };
-    uint32_t flags = content->kind == VMSIM_KIND_SHARED ? VMA_SHARED | VMA_SHMEM : 0;
+    uint32_t flags =
+        content->kind == VMSIM_KIND_SHARED ? VMA_SHARED | VMA_SHMEM | VMA_WANTS_OWN_FILE : 0;
     flags |= content->kind == VMSIM_KIND_FILE && content->shared ? VMA_SHARED : 0;
     for (size_t i = 0; content->flags != 0 && i < COUNT_OF(table); i++) {
         flags |= content->flags & table[i].given ? table[i].flags : 0;
@@ -49,23 +50,38 @@ static struct mapping *stack_above(const struct linux_mm *mm, vmsim_range_t rang
     return above && (above->backing.flags & VMA_GROWSDOWN) && !above->backing.vmo ? above : NULL;
 }
 
-vmsim_status_t mm_map(struct linux_mm *mm, vmsim_range_t range, const struct backing *backing)
+/* Memory that cannot be locked loses the flags only once it is in place, so it has joined nothing.
+ */
+static vmsim_status_t map_new(struct linux_mm *mm, vmsim_range_t range,
+                              const struct backing *backing)
 {
-    struct mapping *mapping = backing->flags & VMA_WANTS_GROWTH ? stack_above(mm, range) : NULL;
-    if (mapping) {
-        vma_prepare_anon(mm, mapping);
-        return vma_extend(mm, &mapping, range);
-    }
     struct mapping wanted = {{.range = range}, *backing};
-    uint32_t *flags = &wanted.backing.flags;
-    *flags = (*flags | mm->future_flags) & ~(uint32_t)VMA_WANTS;
-    const bool populates = (backing->flags & VMA_WANTS_POPULATE) || (*flags & VMA_LOCKED);
-    if (*flags & VMA_NEVER_LOCKED) {
-        *flags &= ~(uint32_t)VMA_LOCK_FLAGS;
-    }
+    wanted.backing.flags = (backing->flags | mm->future_flags) & ~(uint32_t)VMA_WANTS;
+    struct mapping *mapping;
     const vmsim_status_t status = vma_insert(
         mm, &wanted, backing->flags & VMA_WANTS_OWN_START ? 0 : JOIN_BELOW | JOIN_ABOVE, &mapping);
-    return status == VMSIM_OK && populates ? vma_populate(mm, mapping, range) : status;
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    if (mapping->backing.flags & VMA_NEVER_LOCKED) {
+        mapping->backing.flags &= ~(uint32_t)VMA_LOCK_FLAGS;
+    }
+    return (backing->flags & VMA_WANTS_POPULATE) || (wanted.backing.flags & VMA_LOCKED)
+               ? vma_populate(mm, mapping, range)
+               : VMSIM_OK;
+}
+
+vmsim_status_t mm_map(struct linux_mm *mm, vmsim_range_t range, const struct backing *backing)
+{
+    struct mapping *stack = backing->flags & VMA_WANTS_GROWTH ? stack_above(mm, range) : NULL;
+    if (stack) {
+        vma_prepare_anon(mm, stack);
+        return vma_extend(mm, &stack, range);
+    }
+    const vmsim_status_t status = backing->flags & VMA_WANTS_OWN_FILE
+                                      ? vmo_set_stream_size(backing->vmo, range_size(range))
+                                      : VMSIM_OK;
+    return status == VMSIM_OK ? map_new(mm, range, backing) : status;
 }
 
 bool mm_may_unmap(const struct linux_mm *mm, vmsim_range_t range)
@@ -77,6 +93,24 @@ bool mm_may_unmap(const struct linux_mm *mm, vmsim_range_t range)
     const struct mapping *mapping = vmar_find_mapping(mm->vm->root, range.start);
     return !mapping || mapping->child.range.start == range.start ||
            mapping->child.range.end <= range.end;
+}
+
+vmsim_status_t mm_unmap_denied(struct linux_mm *mm, vmsim_range_t range)
+{
+    vmsim_range_t part;
+    struct mapping *first = vma_first_in(mm, range, &part);
+    const uint64_t start = range.start;
+    if (!first || first->child.range.start >= range.start || (first->backing.flags & VMA_SEALED) ||
+        vma_cuts_huge_page(mm, first, part)) {
+        return VMSIM_OK;
+    }
+    for (const struct mapping *mapping; (mapping = vma_first_in(mm, range, &part));
+         range.start = part.end) {
+        if ((mapping->backing.flags & VMA_SEALED) || vma_cuts_huge_page(mm, mapping, part)) {
+            return vmar_split(first, start) ? VMSIM_OK : VMSIM_NO_MEMORY;
+        }
+    }
+    return VMSIM_OK;
 }
 
 /* The free range that holds a free address. The outermost ones reach past every table. */

@@ -1,5 +1,7 @@
 #include "lab/replay/change_block.h"
 
+#include "lab/replay/remap_block.h"
+
 #include <assert.h>
 
 /*
@@ -128,6 +130,19 @@ static vmsim_status_t change_with_neighbours(struct replay_space *space, const s
                    : change_range(space, event, range, true);
 }
 
+static vmsim_status_t unmap(struct replay_space *space, const struct event *event,
+                            vmsim_range_t range)
+{
+    if (range_is_empty(range)) {
+        return VMSIM_OK;
+    }
+    if (event->denied) {
+        range.end = range.start + replay_space_round(space, event->extent.length);
+        return mm_unmap_denied(&space->mm, range);
+    }
+    return event->awaits_move ? await_move(space, range) : replay_space_unmap(space, range);
+}
+
 vmsim_status_t replay_change(const struct event_context *context, const struct event *event)
 {
     struct replay_space *space = context->space;
@@ -137,7 +152,7 @@ vmsim_status_t replay_change(const struct event_context *context, const struct e
     case EVENT_TRIM:
         return trim(space, event);
     case EVENT_UNMAP:
-        return replay_space_unmap(space, range);
+        return unmap(space, event, range);
     default:
         return change_with_neighbours(space, event, range);
     }

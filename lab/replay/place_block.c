@@ -31,9 +31,8 @@ static vmsim_request_t request_for(const struct event_context *context, const st
     };
 }
 
-/* Where the program asks for the block in this run. False if its anchor found no room. */
-static bool find_wanted(struct replay_space *space, const struct event *event,
-                        struct block_location *wanted)
+bool find_wanted(struct replay_space *space, const struct event *event,
+                 struct block_location *wanted)
 {
     const struct address_request *where = &event->where;
     const uint64_t page = core_page_size(space->vm->core);

@@ -7,6 +7,10 @@
 /* Replays an EVENT_MAP. Finding no room is a result, not an error, so that is VMSIM_OK too. */
 vmsim_status_t replay_map(const struct event_context *context, const struct event *event);
 
+/* Where the program asks for the block in this run. False if its anchor found no room. */
+bool find_wanted(struct replay_space *space, const struct event *event,
+                 struct block_location *wanted);
+
 /*
  * Finds room for the event's block, which will hold `content`, and maps nothing. `location` gets
  * size 0 if there is no room.

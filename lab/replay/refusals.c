@@ -75,8 +75,8 @@ static bool map_count_allows_remap(const struct replay_space *space, const struc
 /* A remap's old range, with the parts that the call's joins have added. */
 static vmsim_range_t source_of(const struct replay_space *space, const struct event *event)
 {
-    return range_is_empty(space->deferred) ? replay_space_locate(space, &event->source)
-                                           : space->deferred;
+    return range_is_empty(space->call.deferred) ? replay_space_locate(space, &event->source)
+                                           : space->call.deferred;
 }
 
 static void judge_remap(const struct replay_space *space, const struct event *event,

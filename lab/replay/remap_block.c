@@ -25,6 +25,47 @@ vmsim_status_t replay_join(const struct event_context *context, const struct eve
     return event->keeps_source ? VMSIM_OK : replay_space_unmap(space, part);
 }
 
+static bool is_free_between(const struct replay_space *space, uint64_t start, uint64_t end)
+{
+    return start == end || (start < end && replay_space_is_free(space, start, end - start));
+}
+
+static vmsim_status_t clear_replaced(struct replay_space *space)
+{
+    const vmsim_range_t replaced = space->call.replaced;
+    space->call.replaced = (vmsim_range_t){0, 0};
+    return replay_space_clear(space, replaced);
+}
+
+vmsim_status_t await_move(struct replay_space *space, vmsim_range_t range)
+{
+    vmsim_range_t *replaced = &space->call.replaced;
+    if (!range_is_empty(*replaced) && is_free_between(space, replaced->end, range.start)) {
+        replaced->end = range.end;
+        return VMSIM_OK;
+    }
+    const vmsim_status_t status = clear_replaced(space);
+    *replaced = range;
+    return status;
+}
+
+/* Whether this run's target, too, holds just what the call replaces. `location` gets it if so. */
+static bool lands_on_replaced(const struct remap *remap, struct block_location *location)
+{
+    struct replay_space *space = remap->context->space;
+    const vmsim_range_t replaced = space->call.replaced;
+    struct block_location wanted = {.size = location->size};
+    if (range_is_empty(replaced) || !find_wanted(space, remap->event, &wanted) ||
+        ranges_overlap(replaced, remap->source) ||
+        !is_free_between(space, wanted.base, replaced.start) ||
+        !is_free_between(space, replaced.end, location_range(wanted).end)) {
+        return false;
+    }
+    *location = wanted;
+    space->call.replaced = (vmsim_range_t){0, 0};
+    return true;
+}
+
 /* A block that the policy placed may not grow out of the placement range. */
 static bool can_grow_in_place(const struct remap *remap, struct block_location grown)
 {
@@ -45,7 +86,10 @@ static vmsim_status_t move_one(const struct remap *remap, vmsim_range_t from, vm
 {
     struct replay_space *space = remap->context->space;
     const bool keeps_source = remap->event->keeps_source;
-    vmsim_status_t status = replay_space_move(space, from, to, keeps_source, remap->target.placed);
+    vmsim_status_t status = replay_space_clear(space, to);
+    if (status == VMSIM_OK) {
+        status = replay_space_move(space, from, to, keeps_source, remap->target.placed);
+    }
     if (status == VMSIM_OK) {
         status = move_touched_pages(space->vm, from, to.start);
     }
@@ -110,9 +154,14 @@ static vmsim_status_t grow_or_move(struct remap *remap)
         return VMSIM_UNAVAILABLE;
     }
     const struct content content = content_of(remap);
-    const vmsim_status_t status = find_location(context, event, &content, &location);
-    if (status != VMSIM_OK || location.size == 0) {
-        return status;
+    if (!lands_on_replaced(remap, &location)) {
+        vmsim_status_t status = clear_replaced(context->space);
+        if (status == VMSIM_OK) {
+            status = find_location(context, event, &content, &location);
+        }
+        if (status != VMSIM_OK || location.size == 0) {
+            return status;
+        }
     }
     remap->target = location;
     return move_mappings(remap);
@@ -142,7 +191,10 @@ vmsim_status_t replay_remap(const struct event_context *context, const struct ev
     }
     if (event->source.offset >= old.size || !is_all_mapped(space, remap.source)) {
         *context->skipped = true;
-        return replay_space_set_block(space, event->extent.block, (struct block_location){0});
+        const vmsim_status_t status = clear_replaced(space);
+        return status == VMSIM_OK
+                   ? replay_space_set_block(space, event->extent.block, (struct block_location){0})
+                   : status;
     }
     remap.target = (struct block_location){
         remap.source.start, event->keeps_source ? 0 : range_size(remap.source), 0, old.placed};

@@ -11,4 +11,10 @@ vmsim_status_t replay_join(const struct event_context *context, const struct eve
 /* Replays an EVENT_REMAP. A block that can neither grow nor move keeps its old size and place. */
 vmsim_status_t replay_remap(const struct event_context *context, const struct event *event);
 
+/*
+ * Takes the range of an unmap with `awaits_move`. Linux clears the target of a move one mapping at
+ * a time, so each that arrives can still join what lies where the next will go.
+ */
+vmsim_status_t await_move(struct replay_space *space, vmsim_range_t range);
+
 #endif

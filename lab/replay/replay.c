@@ -343,7 +343,14 @@ static vmsim_status_t take_setting(struct replay *replay, const struct event *ev
     } else if (setting.kind == SETTING_SEEN_TABLE_BYTES) {
         raise_peak(&replay->metrics.of[METRIC_RECORDED_PEAK_PAGE_TABLE_BYTES], setting.value);
     }
-    return replay_space_set(replay->spaces[event->space], setting);
+    if (setting.kind != SETTING_LOCK_ALL) {
+return replay_space_set(replay->spaces[event->space], setting);
+}
+/* This one is a call too: it joins mappings and builds tables. */
+end_call(replay);
+const vmsim_status_t status = replay_space_set(replay->spaces[event->space], setting);
+space_stats_update_peaks(&replay->spaces[event->space]->stats, &replay->metrics);
+return status;
 }
 
 static vmsim_status_t play(struct replay *replay, const struct event *event)

@@ -328,9 +328,11 @@ vmsim_status_t replay_space_unmap(struct replay_space *space, vmsim_range_t rang
     if (!mm_may_unmap(&space->mm, range)) {
         return VMSIM_UNAVAILABLE;
     }
-    if (!space->lacks_blocks) {
-        return unmap_mapped(space, range);
-    }
+    return space->lacks_blocks ? replay_space_clear(space, range) : unmap_mapped(space, range);
+}
+
+vmsim_status_t replay_space_clear(struct replay_space *space, vmsim_range_t range)
+{
     vmsim_status_t status = VMSIM_OK;
     for (vmsim_range_t part; status == VMSIM_OK && vma_first_in(&space->mm, range, &part);
          range.start = part.end) {

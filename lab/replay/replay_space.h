@@ -31,6 +31,7 @@ static inline vmsim_range_t location_range(struct block_location location)
 /* What the present call's earlier events have left for its later ones. */
 struct call_progress {
     vmsim_range_t deferred; /* the adjacent parts that they have named, and not yet changed */
+    vmsim_range_t replaced; /* holds nothing but what the coming remap is to replace */
     bool is_stopped;        /* a mapping has refused the call */
 };
 
@@ -112,6 +113,9 @@ vmsim_status_t replay_space_map(struct replay_space *space, vmsim_range_t range,
 vmsim_status_t replay_space_overlay(struct replay_space *space, vmsim_range_t range,
                                     const struct backing *backing);
 vmsim_status_t replay_space_unmap(struct replay_space *space, vmsim_range_t range);
+
+/* The same, for a range that may have holes. */
+vmsim_status_t replay_space_clear(struct replay_space *space, vmsim_range_t range);
 vmsim_status_t replay_space_protect(struct replay_space *space, vmsim_range_t range,
                                     vmsim_prot_t prot);
 vmsim_status_t replay_space_advise(struct replay_space *space, vmsim_range_t range,

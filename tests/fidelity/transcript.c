@@ -48,10 +48,6 @@ static void put_step(struct transcript *self, const struct answer *answer)
         put(self, (struct call){.kind = CALL_BRK, .result = HEAP_START});
         self->has_heap = true;
     }
-    /* A setting does not end the call before it, whose sample must not show its effects. */
-    if (call.kind == CALL_SETTING) {
-        put(self, (struct call){.kind = CALL_MADVISE});
-    }
     if (answer->growth > 0) {
         put_growth(self, answer);
     }

@@ -234,10 +234,12 @@ struct event {
     bool failed;
     /*
      * A protect or advise whose call failed with EINVAL, EPERM or EACCES. Linux keeps what it did
-     * before the mapping that refused; if no mapping would refuse, the call did nothing.
+     * before the mapping that refused; if no mapping would refuse, the call did nothing. A denied
+     * unmap is a brk that could not shrink the heap. Its extent may reach past its block.
      */
     bool denied;
     bool has_more;     /* an overlay, protect or advise: the call goes on in the next event */
+    bool awaits_move;  /* an unmap of what the same call's remap is to replace, piece by piece */
     bool keeps_source; /* a remap with MREMAP_DONTUNMAP, or one of its joins */
     bool by_munmap;    /* an unmap whose address the program gave, unlike that of a brk or mremap */
     uint64_t line;     /* of its call in the input, or 0 */

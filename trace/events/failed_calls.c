@@ -91,10 +91,28 @@ static void on_refusal(struct call_context *context, const struct call *call)
     release_request(context, &event.where);
 }
 
+static void on_failed_shrink(struct call_context *context, const struct call *call)
+{
+    const struct heap *heap = &context->space->heap;
+    const vmsim_range_t freed = {align_up(call->address, TRACE_PAGE), heap->pages.end};
+    struct recorded_range first;
+    if (heap->known && freed.start >= heap->pages.start && !range_is_empty(freed) &&
+        recorded_map_first(context->map, freed, &first) && first.range.start == freed.start) {
+        struct event event = {.kind = EVENT_UNMAP,
+                              .denied = true,
+                              .extent = recorded_map_extent(context->map, first)};
+        event.extent.length = range_size(freed);
+        emit_event(context, &event);
+    }
+}
+
 void translate_failed_call(struct call_context *context, const struct call *call)
 {
     if (call->kind == CALL_MADVISE && call->content.advice == ADVICE_NONE) {
         return;
+    }
+    if (call->kind == CALL_BRK) {
+        on_failed_shrink(context, call);
     }
     if (call->kind == CALL_MPROTECT || call->kind == CALL_MADVISE) {
         on_failed_change(context, call);

@@ -37,9 +37,15 @@ static void prepare_move(struct call_context *context, struct recorded_range sou
     const vmsim_range_t old = call_argument_range(context->call);
     const vmsim_range_t target = call_result_range(context->call);
     const uint64_t carried_end = old.start + min_u64(range_size(old), range_size(target));
-    emit_unmap(context, (vmsim_range_t){target.start, min_u64(target.end, old.start)});
-    emit_unmap(context, (vmsim_range_t){carried_end, old.end});
-    emit_unmap(context, (vmsim_range_t){max_u64(target.start, old.end), target.end});
+    if ((context->call->flags & CALL_FIXED) && range_size(old) == range_size(target) &&
+        !ranges_overlap(old, target)) {
+        emit_for_each_part(context, target,
+                           &(struct event){.kind = EVENT_UNMAP, .awaits_move = true});
+    } else {
+        emit_unmap(context, (vmsim_range_t){target.start, min_u64(target.end, old.start)});
+        emit_unmap(context, (vmsim_range_t){carried_end, old.end});
+        emit_unmap(context, (vmsim_range_t){max_u64(target.start, old.end), target.end});
+    }
     emit_for_each_part(context, (vmsim_range_t){source.range.end, carried_end},
                        &(struct event){.kind = EVENT_JOIN,
                                        .keeps_source = keeps_source,
@@ -152,7 +158,10 @@ static void grow_heap(struct call_context *context, vmsim_range_t pages, uint64_
         event.where.distance = (int64_t)(pages.end - below->recorded.start);
         event.extent.offset = (pages.end - below->recorded.start) % LARGEST_PAGE;
     }
-    const uint32_t block = emit_new_block(context, (vmsim_range_t){pages.end, end}, &event);
+    if (!range_set_remove(&context->space->unforked, (vmsim_range_t){pages.end, end})) {
+context->outcome = TRANSLATION_NO_MEMORY;
+}
+const uint32_t block = emit_new_block(context, (vmsim_range_t){pages.end, end}, &event);
     if (block != NO_BLOCK) {
         context->map->blocks[block].recorded.start -= event.extent.offset;
     }

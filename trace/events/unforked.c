@@ -1,21 +1,24 @@
 #include "trace/events/unforked.h"
 
+static bool mark(struct range_set *unforked, vmsim_range_t range, bool is_unforked)
+{
+return is_unforked ? range_set_add(unforked, range) : range_set_remove(unforked, range);
+}
+
 /* The advice moves with the memory, and covers what that gains. */
 static bool follow_mremap(struct range_set *unforked, const struct call *call)
 {
     const vmsim_range_t target = call_result_range(call);
     vmsim_range_t rest = call_argument_range(call);
-    const bool grown_is_unforked = range_set_has(unforked, rest.start);
-    if (target.start == rest.start) {
-        return !grown_is_unforked || range_set_add(unforked, target);
+        if (target.start == rest.start) {
+        return mark(unforked, (vmsim_range_t){min_u64(rest.end, target.end), target.end}, range_set_has(unforked, rest.end - 1));
     }
-    bool ok = (grown_is_unforked ? range_set_add : range_set_remove)(unforked, target);
+    bool ok = mark(unforked, target, range_set_has(unforked, rest.start));
     rest.end = rest.start + min_u64(call->length, call->new_length);
     for (vmsim_range_t part; ok && !range_is_empty(rest); rest.start = part.end) {
         const bool inside = range_set_leading(unforked, rest, &part);
         const uint64_t start = target.start + (part.start - call->address);
-        ok = (inside ? range_set_add : range_set_remove)(
-            unforked, (vmsim_range_t){start, start + range_size(part)});
+        ok = mark(unforked, (vmsim_range_t){start, start + range_size(part)}, inside);
     }
     return ok;
 }
@@ -37,8 +40,8 @@ bool unforked_follow(struct range_set *unforked, const struct call *call)
         return follow_mremap(unforked, call);
     }
     if (returns_mapping(call->kind)) {
-        return (call->content.flags & CONTENT_GROWTH) ||
-               range_set_remove(unforked, call_result_range(call));
+        const vmsim_range_t range = call_result_range(call);
+return mark(unforked, range, (call->content.flags & CONTENT_GROWTH) && range_set_has(unforked, range.end));
     }
     const bool clears =
         call->kind == CALL_MUNMAP || (advised && call->content.advice == ADVICE_DOFORK);
