@@ -2,9 +2,11 @@
 
 #include "cli/html/history.h"
 #include "cli/html/page.h"
+#include "cli/report/failures.h"
 #include "cli/report/format.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Bytes for all the histories together. With Chart.js and the tables, the page stays under 5 MB. */
@@ -111,6 +113,21 @@ static void put_row(struct json_builder *builder, json_object *row, const vmsim_
     }
 }
 
+/* The page shows the same text as the tables do. */
+static void put_failures(struct json_builder *builder, json_object *object,
+                         const vmsim_results_t *results, size_t input)
+{
+    char *text = NULL;
+    size_t length;
+    FILE *out = open_memstream(&text, &length);
+    if (out) {
+        table_recorded_failures(out, results, input);
+    }
+    builder->failed |= !out || fclose(out) != 0 || !text;
+    put_text(builder, object, "failures", text);
+    free(text);
+}
+
 static void put_inputs(struct json_builder *builder, const vmsim_results_t *results)
 {
     json_object *list = json_put(builder, builder->root, "inputs", json_object_new_array());
@@ -118,6 +135,7 @@ static void put_inputs(struct json_builder *builder, const vmsim_results_t *resu
         json_object *object = json_append(builder, list, json_object_new_object());
         put_text(builder, object, "name",
                  input_label(vmsim_run_input(vmsim_results_run(results, input, 0, 0))));
+        put_failures(builder, object, results, input);
         json_object *rows = json_put(builder, object, "rows", json_object_new_array());
         for (size_t policy = 0; policy < vmsim_results_policies(results); policy++) {
             put_row(builder, json_append(builder, rows, json_object_new_object()), results, input,

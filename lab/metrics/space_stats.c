@@ -113,10 +113,10 @@ void space_stats_keep_widest(const struct space_stats *stats, struct spread *wid
     }
 }
 
-static uint64_t blocks_that_fit(const struct space *space, uint64_t size)
+static uint64_t blocks_that_fit(const struct space *space, uint64_t size, uint64_t limit)
 {
     vmsim_query_t rest = {size, core_page_size(space->core), space->placement_range.start,
-                          space->placement_range.end};
+                          min_u64(space->placement_range.end, limit)};
     uint64_t blocks = 0;
     for (vmsim_fit_t fit; range_index_lowest_fit(&space->root->children, &rest, &fit);
          rest.low = fit.gap.end) {
@@ -125,7 +125,8 @@ static uint64_t blocks_that_fit(const struct space *space, uint64_t size)
     return blocks;
 }
 
-void space_stats_finish(const struct space_stats *stats, uint64_t fit_size, struct metrics *metrics)
+void space_stats_finish(const struct space_stats *stats, uint64_t fit_size, uint64_t fit_limit,
+                        struct metrics *metrics)
 {
     const struct space *space = stats->space;
     uint64_t *bytes = &metrics->of[METRIC_FINAL_MAPPED_BYTES].whole;
@@ -139,7 +140,7 @@ void space_stats_finish(const struct space_stats *stats, uint64_t fit_size, stru
     if (fit_size != 0) {
         struct figure *fewest = &metrics->of[METRIC_FURTHER_BLOCKS];
         const uint64_t blocks =
-            blocks_that_fit(space, align_up(fit_size, core_page_size(space->core)));
+            blocks_that_fit(space, align_up(fit_size, core_page_size(space->core)), fit_limit);
         *fewest = whole_figure(fewest->known ? min_u64(fewest->whole, blocks) : blocks);
     }
 }

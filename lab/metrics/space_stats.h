@@ -53,8 +53,9 @@ void space_stats_update_peaks(struct space_stats *stats, struct metrics *metrics
 /* Replaces `widest` by the space's own spread, if that is wider, or as wide and fuller. */
 void space_stats_keep_widest(const struct space_stats *stats, struct spread *widest);
 
-/* Adds the final figures of a space that has ended. `fit_size` is the size of --fit, or 0. */
-void space_stats_finish(const struct space_stats *stats, uint64_t fit_size,
+/* Adds the final figures of a space that has ended. `fit_size` is the size of --fit, or 0, and such
+ * blocks stay below `fit_limit`. */
+void space_stats_finish(const struct space_stats *stats, uint64_t fit_size, uint64_t fit_limit,
                         struct metrics *metrics);
 
 #endif

@@ -201,7 +201,8 @@ static vmsim_status_t start_space(struct replay *replay, const struct event *eve
 static void finish_space(struct replay *replay, const struct replay_space *space)
 {
     const struct replay_observer *observer = &replay->options.observer;
-    space_stats_finish(&space->stats, replay->options.fit_size, &replay->metrics);
+    const uint64_t fit_limit = space->layout.rules ? layout_limit(&space->layout, 0) : UINT64_MAX;
+    space_stats_finish(&space->stats, replay->options.fit_size, fit_limit, &replay->metrics);
     if (replay->options.fit_size != 0) {
         uint64_t *fewest = &replay->metrics.of[METRIC_FURTHER_BLOCKS].whole;
         *fewest = min_u64(*fewest, blocks_within_limits(space, replay->options.fit_size));

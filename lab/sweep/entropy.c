@@ -3,6 +3,7 @@
 #include "lab/metrics/statistics.h"
 #include "lab/sweep/parallel.h"
 
+#include <inttypes.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 
@@ -32,7 +33,8 @@ struct measurement {
     struct notes notes;
     struct event_queue *queue;
     vmsim_entropy_t *entropy;
-    uint64_t *addresses; /* object by object, one for each seed; 0 where it was not placed */
+    uint64_t *addresses;    /* object by object, one for each seed; 0 where it was not placed */
+    uint64_t refused_calls; /* under the first seed */
     atomic_bool failed;
 };
 
@@ -84,9 +86,9 @@ static void take_sample(void *context, const vmsim_placed_t *placed)
     sampling->next_object = next;
 }
 
-/* Returns the number of events. Touches are passed over, so the machine needs almost no memory. */
-static uint64_t replay_seed(struct measurement *measurement, size_t seed,
-                            struct replay_observer observer)
+/* Touches are passed over, so the machine needs almost no memory. */
+static struct metrics replay_seed(struct measurement *measurement, size_t seed,
+                                  struct replay_observer observer)
 {
     struct replay_options options = measurement->options;
     options.seed += seed;
@@ -105,7 +107,7 @@ static uint64_t replay_seed(struct measurement *measurement, size_t seed,
     if (replay) {
         replay_destroy(replay);
     }
-    return metrics.of[METRIC_EVENTS].whole;
+    return metrics;
 }
 
 static void sample_seed(void *context, size_t seed)
@@ -162,8 +164,10 @@ static void estimate_object(void *context, size_t index)
 static bool measure(struct measurement *measurement)
 {
     vmsim_entropy_t *entropy = measurement->entropy;
-    const uint64_t events =
+    const struct metrics first =
         replay_seed(measurement, 0, (struct replay_observer){list_object, .context = measurement});
+    const uint64_t events = first.of[METRIC_EVENTS].whole;
+    measurement->refused_calls = first.of[METRIC_REFUSED_CALLS].whole;
     if (entropy->seeds == 0) {
         entropy->seeds =
             max_u64(FEWEST_SEEDS, min_u64(USUAL_SEEDS, USUAL_EVENTS / max_u64(events, 1)));
@@ -232,6 +236,11 @@ static vmsim_status_t read_and_measure(const vmsim_sweep_t *sweep, vmsim_entropy
         status = ok ? VMSIM_OK : VMSIM_BAD_STATE;
     } else {
         fail(&measurement, "out of memory");
+    }
+    if (measurement.refused_calls > 0) {
+        note(&measurement.notes, VMSIM_LEVEL_NOTE, 0,
+             "%" PRIu64 " call(s) pass a limit or are invalid here; 'vmsim replay' names the first",
+             measurement.refused_calls);
     }
     event_queue_destroy(measurement.queue);
     if (status == VMSIM_OK) {

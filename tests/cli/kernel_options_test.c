@@ -40,6 +40,14 @@ TEST(a_recorded_failure_is_in_the_table_with_its_line_its_cause_and_who_had_room
                         "    no room under: first-fit:guard=1G\n");
 }
 
+TEST(the_report_and_entropy_tell_of_refusals_too)
+{
+    EXPECT_SUCCESS("vmsim compare refused --html page >/dev/null; grep -o 'line 3: 46.0 TiB' page\n"
+                   "vmsim entropy refused --policy linux --seeds 9 --address-limit 50T");
+    EXPECT_TEXT(output, "\nline 3: 46.0 TiB\n");
+    EXPECT_TEXT(output, "note: 1 call(s) pass a limit");
+}
+
 TEST(failures_and_estimates_survive_a_merge)
 {
     EXPECT_SUCCESS("run() { vmsim compare refused --seeds 2 \"$@\" 2>/dev/null; }\n"

@@ -121,6 +121,12 @@ TEST(the_programs_own_limit_counts_and_holds_for_further_blocks)
     EXPECT_EQ(whole(run_with(SIX, "first-fit", "max-map-count", "9"), "further_blocks"), 4);
 }
 
+/* 2^47 bytes hold 13,107 blocks of 10 GiB. */
+TEST(further_blocks_have_no_hint_and_so_stay_in_the_usual_window)
+{
+    EXPECT_EQ(whole(run_with(SIX, "first-fit", "arch", "x86-64-la57"), "further_blocks"), 13107);
+}
+
 TEST(a_call_that_is_invalid_with_larger_pages_is_counted_named_and_still_replayed)
 {
     const char *log = "mmap(NULL, 4096, PROT_READ, MAP_PRIVATE, 3, 0) = 0x7f0000001000\n"

@@ -15,7 +15,8 @@ const pictures = [];
 function verdictOn(rows) {
   const cost = (row) => row.figures.peak_page_table_bound_bytes.mean;
   const spread = (row) => row.figures.peak_span_bytes.mean;
-  const failed = (row) => (row.figures.failed_placements || {mean: 0}).mean;
+  const count = (row, name) => (row.figures[name] || {mean: 0}).mean;
+  const failed = (row) => count(row, 'failed_placements') + count(row, 'refused_calls');
   // A policy that left memory unmapped looks cheap, so only those that failed least are compared.
   const known = rows.filter((row) => row.figures.peak_span_bytes);
   const fewest = known.reduce((least, row) => Math.min(least, failed(row)), Infinity);
@@ -26,9 +27,9 @@ function verdictOn(rows) {
     return '';
   }
   const span = (row) => formatBytes(spread(row));
-  return `${best.policy} keeps its blocks within ${span(best)} and needs at most ` +
+  return `${best.policy} keeps its blocks within ${span(best)} and needs about ` +
     `${formatBytes(cost(best))} of page tables; ${worst.policy} spreads them over ` +
-    `${span(worst)} and needs up to ${formatBytes(cost(worst))}.`;
+    `${span(worst)} and needs about ${formatBytes(cost(worst))}.`;
 }
 
 /** @param {Row[]} rows */
@@ -75,7 +76,9 @@ function chooseBlocks() {
 }
 
 function showInput() {
-  const rows = readInput(report.inputs[byId('input').selectedIndex], report.metrics);
+  const input = report.inputs[byId('input').selectedIndex];
+  const rows = readInput(input, report.metrics);
+  byId('failures').textContent = input.failures.trim();
   byId('verdict').textContent = verdictOn(rows);
   byId('space-note').textContent = noteOnSpaces(rows);
   byId('all-metrics').onchange = () => showTable(rows, report.metrics, report.seeds);
