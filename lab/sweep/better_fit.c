@@ -81,11 +81,13 @@ static void fit_addresses(const struct notes *notes, const struct replay_options
     const uint64_t rules = given->policy.policy->params[thp].maximum + 1;
     struct replay_options best = *given;
     struct metrics best_metrics = *found;
+    uint64_t rule = given->policy.params[thp];
     for (uint64_t i = 1; i < 2 * rules && missed_addresses(&best_metrics) > 0; i++) {
+        rule = rule + 1 < rules ? rule + 1 : 0;
         struct replay_options candidate = *given;
         struct metrics metrics;
         candidate.addresses_only = true;
-        candidate.policy.params[thp] = (given->policy.params[thp] + i) % rules;
+        candidate.policy.params[thp] = rule;
         candidate.kernel.legacy_layout = given->kernel.legacy_layout != (i >= rules);
         if (try_options(notes->input, &candidate, &metrics) &&
             missed_addresses(&metrics) < missed_addresses(&best_metrics)) {

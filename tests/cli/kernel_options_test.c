@@ -96,6 +96,17 @@ TEST(validate_shows_the_kernels_peaks_beside_its_own)
     EXPECT_TEXT(output, " 1 7 12.0 KiB 16.0 KiB\n");
 }
 
+/* Linux before 6.14 keeps the eight lowest tables after the discards, and the two above them. */
+TEST(validate_suggests_another_rule_for_page_tables)
+{
+    EXPECT_SUCCESS("(printf '%s\\n' 'vmsim-trace 2' 'set shows-writes 1' 'map 0x7f0000000000 32M'\n"
+                   "for i in 0 2 4 6 8 a c e; do echo \"touch 0x7f0000${i}00000 4K w\"\n"
+                   "echo \"discard 0x7f0000${i}00000 2M\"; done\n"
+                   "echo set seen-table-bytes 40K) >t; vmsim validate t");
+    EXPECT_TEXT(output,
+                "fit better with --page-tables linux-6.12: 40 KiB, against the kernel's 40");
+}
+
 TEST(validate_suggests_the_option_that_fits_better)
 {
     EXPECT_SUCCESS("vmsim validate \"$TRACES\"/gcc.strace --policy linux:thp=off --legacy-layout\n"
