@@ -103,6 +103,25 @@ bool mm_refuses_advice(const struct linux_mm *mm, vmsim_range_t range, enum advi
     return false;
 }
 
+/*
+ * A program advises a whole new mapping before it writes there, so an assumed write waits until
+ * after that. Otherwise a piece that is mapped anew inside an advised block could never join it
+ * again.
+ */
+static vmsim_status_t relabel(struct linux_mm *mm, struct mapping *mapping, vmsim_range_t part,
+                              const struct backing *changed)
+{
+    const vmsim_range_t whole = mapping->child.range;
+    if (!range_contains(part, whole) || whole.start != mm->unwritten.start ||
+        whole.end != mm->unwritten.end) {
+        return vma_modify(mm, &mapping, part, changed);
+    }
+    mapping->child.label = 0;
+    const vmsim_status_t status = vma_modify(mm, &mapping, part, changed);
+    vma_prepare_anon(mm, mapping);
+    return status;
+}
+
 static vmsim_status_t advise_part(struct linux_mm *mm, struct mapping *mapping, vmsim_range_t part,
                                   enum advice advice, uint32_t name)
 {
@@ -118,6 +137,7 @@ static vmsim_status_t advise_part(struct linux_mm *mm, struct mapping *mapping, 
     case ADVICE_POPULATE_WRITE:
         return vma_fault(mm, mapping, part, advice == ADVICE_POPULATE_WRITE);
     case ADVICE_GUARD_INSTALL:
+        mapping->backing.flags |= VMA_MAYBE_GUARD;
         if (!mapping->backing.vmo) {
             vma_prepare_anon(mm, mapping);
         }
@@ -127,10 +147,10 @@ static vmsim_status_t advise_part(struct linux_mm *mm, struct mapping *mapping, 
         return range_set_remove(&mm->guards, part) ? VMSIM_OK : VMSIM_NO_MEMORY;
     case ADVICE_NAME:
         changed.tag = name;
-        return vma_modify(mm, &mapping, part, &changed);
+        return relabel(mm, mapping, part, &changed);
     default:
         changed.flags = flags_after(changed.flags, advice);
-        return vma_modify(mm, &mapping, part, &changed);
+        return relabel(mm, mapping, part, &changed);
     }
 }
 

@@ -19,7 +19,7 @@ static bool inherit_mapping(struct linux_mm *child, const struct linux_mm *paren
     }
     if (anon_vma_of(mapping) != 0) {
         mapping->child.label = vma_new_anon_vma(child, true);
-    } else if (guards_clear_part(parent, range).end == range.end) {
+    } else if (!(mapping->backing.flags & VMA_MAYBE_GUARD)) {
         return true;
     }
     return tables_inherit(&child->tables, &parent->tables, range) &&

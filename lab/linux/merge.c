@@ -35,7 +35,7 @@ static bool continues(const struct mapping *lower, const struct mapping *upper)
 {
     const struct backing expected = backing_at(lower, lower->child.range.end);
     return expected.vmo == upper->backing.vmo && expected.offset == upper->backing.offset &&
-           expected.flags == upper->backing.flags;
+           ((expected.flags ^ upper->backing.flags) & ~(uint32_t)VMA_MAYBE_GUARD) == 0;
 }
 
 static bool can_be_lent(uint32_t anon_vma)
@@ -98,6 +98,21 @@ static uint32_t choose_joins(const struct mapping *wanted, struct neighbours nea
     return joins;
 }
 
+/* Gives `backing` and the neighbours that it is to join the same flags, as the engine needs. */
+static void share_guard_flag(struct backing *backing, struct neighbours near, uint32_t joins)
+{
+    if (joins & JOIN_BELOW) {
+        backing->flags |= near.below->backing.flags;
+    }
+    if (joins & JOIN_ABOVE) {
+        backing->flags |= near.above->backing.flags;
+        near.above->backing.flags = backing->flags;
+    }
+    if (joins & JOIN_BELOW) {
+        near.below->backing.flags = backing->flags;
+    }
+}
+
 vmsim_status_t vma_insert(struct linux_mm *mm, const struct mapping *wanted, uint32_t tried,
                           struct mapping **result)
 {
@@ -109,15 +124,19 @@ vmsim_status_t vma_insert(struct linux_mm *mm, const struct mapping *wanted, uin
                      (struct neighbours){tried & JOIN_BELOW ? vacancy.near.below : NULL,
                                          tried & JOIN_ABOVE ? vacancy.near.above : NULL},
                      &anon_vma);
-    *result = vmar_fill_vacancy(&vacancy, &wanted->backing, joins);
+    struct backing backing = wanted->backing;
+    share_guard_flag(&backing, vacancy.near, joins);
+    *result = vmar_fill_vacancy(&vacancy, &backing, joins);
     if (!*result) {
         return VMSIM_NO_MEMORY;
     }
     (*result)->child.label = anon_vma;
+    mm->unwritten = (vmsim_range_t){0, 0};
     if (anon_vma == 0 && mm->assumes_writes && is_private_writable(&wanted->backing)) {
         prepare_between(mm, *result,
                         joins == 0 ? vacancy.near
                                    : vmar_neighbours(mm->vm->root, (*result)->child.range));
+        mm->unwritten = (*result)->child.range;
     }
     return VMSIM_OK;
 }
@@ -138,6 +157,7 @@ vmsim_status_t vma_extend(struct linux_mm *mm, struct mapping **mapping, vmsim_r
         joins = JOIN_BELOW | (can_join(&wanted, vacancy.near.above) ? JOIN_ABOVE : 0);
         anon_vma |= joins & JOIN_ABOVE ? anon_vma_of(vacancy.near.above) : 0;
     }
+    share_guard_flag(&wanted.backing, vacancy.near, joins);
     *mapping = vmar_fill_vacancy(&vacancy, &wanted.backing, joins);
     if (!*mapping) {
         return VMSIM_NO_MEMORY;
@@ -200,6 +220,7 @@ vmsim_status_t vma_modify(struct linux_mm *mm, struct mapping **mapping, vmsim_r
     vmar_set_protection(target, changed->prot);
     target->backing.flags = changed->flags;
     target->backing.tag = changed->tag;
+    share_guard_flag(&target->backing, near, joins);
     if (joins & JOIN_ABOVE) {
         vmar_join(target, near.above);
     }

@@ -23,6 +23,8 @@ struct linux_mm {
     uint32_t anon_vmas;      /* how many have been made */
     uint32_t future_flags;   /* what mlockall(MCL_FUTURE) gives each new mapping */
     bool assumes_writes;     /* private memory counts as written as soon as it is writable */
+    vmsim_range_t
+        unwritten; /* the newest mapping, while only that assumption gives it an anon_vma */
 };
 
 void mm_init(struct linux_mm *mm, struct space *vm, const struct linux_options *options);

@@ -101,7 +101,7 @@ vmsim_status_t mm_unmap_denied(struct linux_mm *mm, vmsim_range_t range)
     struct mapping *first = vma_first_in(mm, range, &part);
     const uint64_t start = range.start;
     if (!first || first->child.range.start >= range.start || (first->backing.flags & VMA_SEALED) ||
-        vma_cuts_huge_page(mm, first, part)) {
+        vma_cuts_huge_page(mm, first, (vmsim_range_t){start, start})) {
         return VMSIM_OK;
     }
     for (const struct mapping *mapping; (mapping = vma_first_in(mm, range, &part));

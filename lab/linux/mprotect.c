@@ -24,6 +24,7 @@ static vmsim_status_t protect_part(struct linux_mm *mm, struct mapping *mapping,
     if (prot == changed.prot) {
         return VMSIM_OK;
     }
+    mm->unwritten = (vmsim_range_t){0, 0};
     const bool was_writable = (changed.prot & VMSIM_PROT_WRITE) != 0;
     changed.flags = flags_under(mapping, prot);
     changed.prot = prot;
@@ -54,20 +55,12 @@ vmsim_status_t mm_protect(struct linux_mm *mm, vmsim_range_t range, vmsim_prot_t
     return VMSIM_OK;
 }
 
-/* A trace does not say how a file was opened, so any shared file may have been read-only. */
-static bool refuses(const struct backing *backing, vmsim_prot_t prot)
-{
-    const bool shared_file = (backing->flags & VMA_SHARED) && !(backing->flags & VMA_SHMEM);
-    return (backing->flags & VMA_SEALED) ||
-           (shared_file && (prot & ~backing->prot & VMSIM_PROT_WRITE));
-}
-
-bool mm_refuses_protect(const struct linux_mm *mm, vmsim_range_t range, vmsim_prot_t prot,
-                        vmsim_range_t *refused)
+static bool find_certain_refusal(const struct linux_mm *mm, vmsim_range_t range, vmsim_prot_t prot,
+                                 vmsim_range_t *refused)
 {
     for (const struct mapping *mapping; (mapping = vma_first_in(mm, range, refused));
          range.start = refused->end) {
-        if (refuses(&mapping->backing, prot)) {
+        if (mapping->backing.flags & VMA_SEALED) {
             refused->end = refused->start;
             return true;
         }
@@ -76,4 +69,27 @@ bool mm_refuses_protect(const struct linux_mm *mm, vmsim_range_t range, vmsim_pr
         }
     }
     return false;
+}
+
+/* A trace does not say how a file was opened, so any shared file may have been read-only. */
+static bool find_read_only_file(const struct linux_mm *mm, vmsim_range_t range,
+                                vmsim_range_t *refused)
+{
+    for (const struct mapping *mapping; (mapping = vma_first_in(mm, range, refused));
+         range.start = refused->end) {
+        const struct backing *backing = &mapping->backing;
+        if ((backing->flags & (VMA_SHARED | VMA_SHMEM)) == VMA_SHARED &&
+            !(backing->prot & VMSIM_PROT_WRITE)) {
+            refused->end = refused->start;
+            return true;
+        }
+    }
+    return false;
+}
+
+bool mm_refuses_protect(const struct linux_mm *mm, vmsim_range_t range, vmsim_prot_t prot,
+                        vmsim_range_t *refused)
+{
+    return find_certain_refusal(mm, range, prot, refused) ||
+           ((prot & VMSIM_PROT_WRITE) && find_read_only_file(mm, range, refused));
 }

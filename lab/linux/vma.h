@@ -29,13 +29,14 @@ enum vma_flag {
     VMA_DROPPABLE = BACKING_FIRST_FREE_FLAG << 14,
     VMA_HUGETLB = BACKING_FIRST_FREE_FLAG << 15,
     VMA_SPECIAL = BACKING_FIRST_FREE_FLAG << 16,
+    VMA_MAYBE_GUARD = BACKING_FIRST_FREE_FLAG << 17, /* hinders no join, and spreads by one */
     /* Not the kernel's: the file is in memory (CONTENT_SHMEM), or it is shared anonymous memory. */
-    VMA_SHMEM = BACKING_FIRST_FREE_FLAG << 17,
+    VMA_SHMEM = BACKING_FIRST_FREE_FLAG << 18,
     /* These four ask mm_map to do something, and no mapping keeps them. */
-    VMA_WANTS_POPULATE = BACKING_FIRST_FREE_FLAG << 18,
-    VMA_WANTS_GROWTH = BACKING_FIRST_FREE_FLAG << 19,
-    VMA_WANTS_OWN_START = BACKING_FIRST_FREE_FLAG << 20,
-    VMA_WANTS_OWN_FILE = BACKING_FIRST_FREE_FLAG << 21, /* which is as long as the mapping */
+    VMA_WANTS_POPULATE = BACKING_FIRST_FREE_FLAG << 19,
+    VMA_WANTS_GROWTH = BACKING_FIRST_FREE_FLAG << 20,
+    VMA_WANTS_OWN_START = BACKING_FIRST_FREE_FLAG << 21,
+    VMA_WANTS_OWN_FILE = BACKING_FIRST_FREE_FLAG << 22, /* which is as long as the mapping */
 
     VMA_WANTS = VMA_WANTS_POPULATE | VMA_WANTS_GROWTH | VMA_WANTS_OWN_START | VMA_WANTS_OWN_FILE,
     VMA_LOCK_FLAGS = VMA_LOCKED | VMA_LOCKONFAULT,

@@ -1,16 +1,13 @@
 #include "trace/events/huge_ranges.h"
 
 #include "trace/events/linux_calls.h"
-
-static bool remaps_huge_pages(const struct huge_ranges *huge, const struct call *call)
-{
-    return call->kind == CALL_MREMAP && range_set_has(&huge->ranges, call->address);
-}
+#include "trace/events/range_marks.h"
 
 const struct call *huge_ranges_round(const struct huge_ranges *huge, const struct call *call,
                                      struct call *rounded)
 {
-    if (call->error != CALL_SUCCEEDED || !remaps_huge_pages(huge, call)) {
+    if (call->error != CALL_SUCCEEDED || call->kind != CALL_MREMAP ||
+        !range_set_has(&huge->ranges, call->address)) {
         return call;
     }
     *rounded = *call;
@@ -34,13 +31,13 @@ bool huge_ranges_follow(struct huge_ranges *huge, const struct call *call)
             bit_u64(call->align_log2 ? call->align_log2 : DEFAULT_HUGE_PAGE_SHIFT);
         huge->page_size = huge->page_size ? min_u64(huge->page_size, size) : size;
     }
-    const bool is_huge = maps_huge_pages || remaps_huge_pages(huge, call);
-    if ((call->kind == CALL_MUNMAP || call->kind == CALL_MREMAP) &&
-        !range_set_remove(&huge->ranges, call_argument_range(call))) {
-        return false;
+    if (call->kind == CALL_MREMAP) {
+        return range_marks_follow_mremap(&huge->ranges, call);
     }
-    return !returns_mapping(call->kind) ||
-           (is_huge ? range_set_add : range_set_remove)(&huge->ranges, call_result_range(call));
+    if (returns_mapping(call->kind)) {
+        return range_marks_set(&huge->ranges, call_result_range(call), maps_huge_pages);
+    }
+    return call->kind != CALL_MUNMAP || range_set_remove(&huge->ranges, call_argument_range(call));
 }
 
 bool huge_ranges_inherit(struct huge_ranges *child, const struct huge_ranges *parent)

@@ -158,10 +158,11 @@ static void grow_heap(struct call_context *context, vmsim_range_t pages, uint64_
         event.where.distance = (int64_t)(pages.end - below->recorded.start);
         event.extent.offset = (pages.end - below->recorded.start) % LARGEST_PAGE;
     }
-    if (!range_set_remove(&context->space->unforked, (vmsim_range_t){pages.end, end})) {
-context->outcome = TRANSLATION_NO_MEMORY;
-}
-const uint32_t block = emit_new_block(context, (vmsim_range_t){pages.end, end}, &event);
+    if (!range_set_remove(&context->space->unforked, (vmsim_range_t){pages.end, end}) ||
+        !range_set_remove(&context->space->huge.ranges, (vmsim_range_t){pages.end, end})) {
+        context->outcome = TRANSLATION_NO_MEMORY;
+    }
+    const uint32_t block = emit_new_block(context, (vmsim_range_t){pages.end, end}, &event);
     if (block != NO_BLOCK) {
         context->map->blocks[block].recorded.start -= event.extent.offset;
     }

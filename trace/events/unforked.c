@@ -1,27 +1,6 @@
 #include "trace/events/unforked.h"
 
-static bool mark(struct range_set *unforked, vmsim_range_t range, bool is_unforked)
-{
-return is_unforked ? range_set_add(unforked, range) : range_set_remove(unforked, range);
-}
-
-/* The advice moves with the memory, and covers what that gains. */
-static bool follow_mremap(struct range_set *unforked, const struct call *call)
-{
-    const vmsim_range_t target = call_result_range(call);
-    vmsim_range_t rest = call_argument_range(call);
-        if (target.start == rest.start) {
-        return mark(unforked, (vmsim_range_t){min_u64(rest.end, target.end), target.end}, range_set_has(unforked, rest.end - 1));
-    }
-    bool ok = mark(unforked, target, range_set_has(unforked, rest.start));
-    rest.end = rest.start + min_u64(call->length, call->new_length);
-    for (vmsim_range_t part; ok && !range_is_empty(rest); rest.start = part.end) {
-        const bool inside = range_set_leading(unforked, rest, &part);
-        const uint64_t start = target.start + (part.start - call->address);
-        ok = mark(unforked, (vmsim_range_t){start, start + range_size(part)}, inside);
-    }
-    return ok;
-}
+#include "trace/events/range_marks.h"
 
 /*
  * Unmapped addresses may stay in the set, since only what is mapped is dropped. They leave it when
@@ -37,11 +16,13 @@ bool unforked_follow(struct range_set *unforked, const struct call *call)
         return true;
     }
     if (call->kind == CALL_MREMAP) {
-        return follow_mremap(unforked, call);
+        return range_marks_follow_mremap(unforked, call);
     }
     if (returns_mapping(call->kind)) {
         const vmsim_range_t range = call_result_range(call);
-return mark(unforked, range, (call->content.flags & CONTENT_GROWTH) && range_set_has(unforked, range.end));
+        return range_marks_set(unforked, range,
+                               (call->content.flags & CONTENT_GROWTH) &&
+                                   range_set_has(unforked, range.end));
     }
     const bool clears =
         call->kind == CALL_MUNMAP || (advised && call->content.advice == ADVICE_DOFORK);
