@@ -103,6 +103,18 @@ bool mm_refuses_advice(const struct linux_mm *mm, vmsim_range_t range, enum advi
     return false;
 }
 
+static bool is_unwritten(const struct linux_mm *mm, const struct mapping *mapping)
+{
+    const vmsim_range_t range = mapping->child.range;
+    for (uint64_t i = 0; i < min_u64(mm->unwritten.count, UNWRITTEN_CAPACITY); i++) {
+        if (mm->unwritten.ranges[i].start == range.start &&
+            mm->unwritten.ranges[i].end == range.end) {
+            return is_private_writable(&mapping->backing);
+        }
+    }
+    return false;
+}
+
 /*
  * A program advises a whole new mapping before it writes there, so an assumed write waits until
  * after that. Otherwise a piece that is mapped anew inside an advised block could never join it
@@ -111,9 +123,7 @@ bool mm_refuses_advice(const struct linux_mm *mm, vmsim_range_t range, enum advi
 static vmsim_status_t relabel(struct linux_mm *mm, struct mapping *mapping, vmsim_range_t part,
                               const struct backing *changed)
 {
-    const vmsim_range_t whole = mapping->child.range;
-    if (!range_contains(part, whole) || whole.start != mm->unwritten.start ||
-        whole.end != mm->unwritten.end) {
+    if (!range_contains(part, mapping->child.range) || !is_unwritten(mm, mapping)) {
         return vma_modify(mm, &mapping, part, changed);
     }
     mapping->child.label = 0;

@@ -21,7 +21,7 @@ vmsim_status_t vma_fault(struct linux_mm *mm, struct mapping *mapping, vmsim_ran
                          bool writing)
 {
     const uint32_t flags = mapping->backing.flags;
-    mm->unwritten = (vmsim_range_t){0, 0};
+    mm->unwritten.count = 0;
     if (writing ? !(flags & VMA_SHARED) : tries_huge_page(mm, mapping, part)) {
         vma_prepare_anon(mm, mapping);
     }

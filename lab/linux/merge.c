@@ -131,12 +131,11 @@ vmsim_status_t vma_insert(struct linux_mm *mm, const struct mapping *wanted, uin
         return VMSIM_NO_MEMORY;
     }
     (*result)->child.label = anon_vma;
-    mm->unwritten = (vmsim_range_t){0, 0};
     if (anon_vma == 0 && mm->assumes_writes && is_private_writable(&wanted->backing)) {
         prepare_between(mm, *result,
                         joins == 0 ? vacancy.near
                                    : vmar_neighbours(mm->vm->root, (*result)->child.range));
-        mm->unwritten = (*result)->child.range;
+        mm->unwritten.ranges[mm->unwritten.count++ % UNWRITTEN_CAPACITY] = (*result)->child.range;
     }
     return VMSIM_OK;
 }

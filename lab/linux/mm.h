@@ -15,6 +15,15 @@
 #include "trace/events/event.h"
 #include "vmar/space.h"
 
+/* Enough for that many threads, each between its mmap and its madvise. */
+enum { UNWRITTEN_CAPACITY = 32 };
+
+/* A ring of the newest mappings that have an anon_vma only because writes are assumed. */
+struct unwritten {
+    uint64_t count; /* since the last fault */
+    vmsim_range_t ranges[UNWRITTEN_CAPACITY];
+};
+
 struct linux_mm {
     struct space *vm; /* its root holds only mappings */
     const struct linux_options *options;
@@ -23,8 +32,7 @@ struct linux_mm {
     uint32_t anon_vmas;      /* how many have been made */
     uint32_t future_flags;   /* what mlockall(MCL_FUTURE) gives each new mapping */
     bool assumes_writes;     /* private memory counts as written as soon as it is writable */
-    vmsim_range_t
-        unwritten; /* the newest mapping, while only that assumption gives it an anon_vma */
+    struct unwritten unwritten;
 };
 
 void mm_init(struct linux_mm *mm, struct space *vm, const struct linux_options *options);

@@ -24,7 +24,6 @@ static vmsim_status_t protect_part(struct linux_mm *mm, struct mapping *mapping,
     if (prot == changed.prot) {
         return VMSIM_OK;
     }
-    mm->unwritten = (vmsim_range_t){0, 0};
     const bool was_writable = (changed.prot & VMSIM_PROT_WRITE) != 0;
     changed.flags = flags_under(mapping, prot);
     changed.prot = prot;
