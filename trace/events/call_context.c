@@ -30,6 +30,7 @@ bool emit_for_each_part(struct call_context *context, vmsim_range_t range, struc
         event->extent = recorded_map_extent(context->map, part);
         struct recorded_range next;
         event->has_more =
+            part.range.end < range.end &&
             recorded_map_first(context->map, (vmsim_range_t){part.range.end, range.end}, &next);
         emit_event(context, event);
         event->content.offset += range_size(part.range);

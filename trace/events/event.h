@@ -20,7 +20,11 @@
 /* No address, length or file offset in an event is above this, so sums of them cannot overflow. */
 #define TRACE_LIMIT (UINT64_C(1) << 60)
 
-enum event_kind {
+/* Every event goes from the reader's core to the replay's, so it is kept to two cache lines. */
+#define ONE_BYTE __attribute__((packed))
+enum { MAX_EVENT_BYTES = 128 };
+
+enum ONE_BYTE event_kind {
     EVENT_START,   /* a new, empty space */
     EVENT_FORK,    /* a new space, copied from `parent` */
     EVENT_EXIT,    /* the space's last task has ended */
@@ -50,7 +54,7 @@ struct extent {
 };
 
 /* What exec or brk made a block for. The kernel, not the program, chose such a block's address. */
-enum block_role {
+enum ONE_BYTE block_role {
     ROLE_NONE,
     ROLE_EXECUTABLE,
     ROLE_LOADER,
@@ -60,7 +64,7 @@ enum block_role {
     ROLE_COUNT
 };
 
-enum address_rule {
+enum ONE_BYTE address_rule {
     ADDRESS_ANYWHERE, /* the policy chooses. A remap first tries to grow in place */
     ADDRESS_HINTED,   /* `address` if it is free and hints count; otherwise the policy chooses */
     ADDRESS_FIXED,    /* `address` if it is free; otherwise the block is relocated */
@@ -76,9 +80,9 @@ struct address_request {
         int64_t distance;
     };
     uint64_t recorded; /* the block's address in the recording */
-    enum address_rule kind;
     uint32_t anchor;
     uint32_t align_log2;
+    enum address_rule kind;
     enum block_role role;
     bool below_2g;
     bool implied;    /* no call asked for it: a touch showed that the page was there */
@@ -101,7 +105,7 @@ enum content_flag {
 };
 
 /* madvise's advice, and the other calls that only mark a range. */
-enum advice {
+enum ONE_BYTE advice {
     ADVICE_NONE, /* changes no mapping and no page table */
     ADVICE_DONTNEED,
     ADVICE_DONTNEED_LOCKED,
@@ -174,12 +178,12 @@ enum { EXPLAINED_REFUSALS = 8 };
 
 /* What the recorded process had free when a call was refused. */
 struct recorded_room {
-    uint64_t end;           /* of the highest mapping, or of BELOW_2G_WINDOW for such a call */
-    uint64_t free_bytes;    /* below `end` */
-    uint64_t largest_gap;   /* below `end` */
-    uint64_t made_up_bytes; /* in blocks whose addresses the input does not give */
-    bool taken;             /* the call needed certain addresses, and they were in use */
-    bool lacks_size;        /* it asked for memory, but the input does not show how much */
+    uint64_t end;                /* of the highest mapping, or of BELOW_2G_WINDOW for such a call */
+    uint64_t free_bytes;         /* below `end` */
+    uint64_t largest_gap;        /* below `end` */
+    uint64_t made_up_bytes : 61; /* in blocks whose addresses the input does not give */
+    bool taken : 1;              /* the call needed certain addresses, and they were in use */
+    bool lacks_size : 1;         /* it asked for memory, but the input does not show how much */
 };
 
 enum trim_side { TRIM_HEAD = 1, TRIM_TAIL = 2 };
@@ -192,18 +196,18 @@ enum trim_side { TRIM_HEAD = 1, TRIM_TAIL = 2 };
 struct trim {
     uint64_t align; /* 0 for an ordinary block */
     uint64_t keep;
-    uint64_t first_try; /* with tries_exact_size, where the recording put the first mapping */
+    uint64_t first_try : 60; /* with tries_exact_size, where the recording put the first mapping */
     /*
      * The program first maps only `keep` bytes, and maps the larger size only if those come out
      * misaligned. The event stands for that whole exchange, whichever way it went in the recording.
      */
-    bool tries_exact_size;
-    bool always_cuts_head; /* if the start is aligned, the program keeps the next multiple */
+    bool tries_exact_size : 1;
+    bool always_cuts_head : 1; /* if the start is aligned, the program keeps the next multiple */
     /*
      * A set of enum trim_side. EVENT_TRIM cuts the slack there. If a protect or advise has any, it
      * covers the kept part and that slack. In all three, extent.length is the untrimmed length.
      */
-    uint32_t sides;
+    uint32_t sides : 2;
 };
 
 /*
@@ -222,26 +226,27 @@ struct exec_images {
  * one whose size the input does not show. That of a mremap has its `source`, if that is known.
  */
 struct event {
-    enum event_kind kind;
     uint32_t space;
-    bool begins_call; /* this is the first of the events that one call became */
-    bool heap; /* a map by brk. Its first extent.offset bytes are not its own, and are left alone,
-                  or its refusal */
+    enum event_kind kind;
+    bool begins_call : 1; /* this is the first of the events that one call became */
+    bool heap : 1; /* a map by brk. Its first extent.offset bytes are not its own, and are left
+                  alone, or its refusal */
     /*
      * Its call failed in the recording, as that of every EVENT_REFUSED did. The first event of such
      * a call has `begins_call` like any other, but the `events` metric does not count the call.
      */
-    bool failed;
+    bool failed : 1;
     /*
      * A protect or advise whose call failed with EINVAL, EPERM or EACCES. Linux keeps what it did
      * before the mapping that refused; if no mapping would refuse, the call did nothing. A denied
      * unmap is a brk that could not shrink the heap. Its extent may reach past its block.
      */
-    bool denied;
-    bool has_more;     /* an overlay, protect or advise: the call goes on in the next event */
-    bool awaits_move;  /* an unmap of what the same call's remap is to replace, piece by piece */
-    bool keeps_source; /* a remap with MREMAP_DONTUNMAP, or one of its joins */
-    bool by_munmap;    /* an unmap whose address the program gave, unlike that of a brk or mremap */
+    bool denied : 1;
+    bool has_more : 1;    /* an overlay, protect or advise: the call goes on in the next event */
+    bool awaits_move : 1; /* an unmap of what the same call's remap is to replace, piece by piece */
+    bool keeps_source : 1; /* a remap with MREMAP_DONTUNMAP, or one of its joins */
+    bool
+        by_munmap : 1; /* an unmap whose address the program gave, unlike that of a brk or mremap */
     uint64_t line;     /* of its call in the input, or 0 */
     struct extent extent;
     struct address_request where;
@@ -257,6 +262,8 @@ struct event {
         struct setting_change setting;
     };
 };
+
+_Static_assert(sizeof(struct event) <= MAX_EVENT_BYTES, "an event has outgrown two cache lines");
 
 /* Receives the events of an input in order. `accept` returns false to stop the reading. */
 struct event_sink {

@@ -13,7 +13,8 @@ static vmsim_range_t range_reached(struct recorded_map *map, const struct call *
     }
     switch (call->content.advice) {
     case ADVICE_SEAL:
-        return (vmsim_range_t){range.start, range.start};
+        /* mseal looks for holes before it changes anything. */
+        return before_hole.end == range.end ? range : (vmsim_range_t){range.start, range.start};
     case ADVICE_LOCK:
     case ADVICE_LOCK_ON_FAULT:
     case ADVICE_UNLOCK:

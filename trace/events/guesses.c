@@ -7,6 +7,9 @@
 /* Fewer discarded blocks than these move no figure much, and many programs probe once or twice. */
 enum { DOUBTFUL_HINTS = 2, DOUBTFUL_BLOCKS = 8 };
 
+/* A long run frees some blocks at once by chance. */
+enum { BLOCKS_PER_CHANCE_DISCARD = 1000 };
+
 void count_discarded(struct guesses *guesses, const struct call *first, const struct call *second,
                      bool shows_writes)
 {
@@ -27,9 +30,12 @@ void count_discarded(struct guesses *guesses, const struct call *first, const st
     }
 }
 
-static void note_doubt(struct tally hints, struct tally blocks, const struct notes *notes)
+static void note_doubt(const struct guesses *guesses, const struct notes *notes)
 {
-    if (hints.count < DOUBTFUL_HINTS && hints.count + blocks.count < DOUBTFUL_BLOCKS) {
+    const struct tally hints = guesses->discarded_hints;
+    const struct tally blocks = guesses->discarded_blocks;
+    const uint64_t enough = max_u64(DOUBTFUL_BLOCKS, guesses->blocks / BLOCKS_PER_CHANCE_DISCARD);
+    if (hints.count < DOUBTFUL_HINTS && hints.count + blocks.count < enough) {
         return;
     }
     const uint64_t line = min_u64(hints.count > 0 ? hints.first_line : UINT64_MAX,
@@ -60,5 +66,5 @@ void note_guesses(const struct guesses *guesses, const struct notes *notes)
              " map them again and trim them if they did not, as PHP and jemalloc do",
              guesses->retries.count);
     }
-    note_doubt(guesses->discarded_hints, guesses->discarded_blocks, notes);
+    note_doubt(guesses, notes);
 }

@@ -16,6 +16,7 @@ struct guesses {
     struct tally segment_sizes; /* shmats with no shmget */
     struct tally retries;       /* chunks taken to be mapped again if they are misaligned */
     /* Blocks that were unmapped at once and asked for again, for a reason that is not modelled. */
+    uint64_t blocks;              /* mapped, whose address the program may look at */
     struct tally discarded_hints; /* the hint was refused, and another followed */
     struct tally discarded_blocks;
 };

@@ -6,8 +6,7 @@
 const struct call *huge_ranges_round(const struct huge_ranges *huge, const struct call *call,
                                      struct call *rounded)
 {
-    if (call->error != CALL_SUCCEEDED || call->kind != CALL_MREMAP ||
-        !range_set_has(&huge->ranges, call->address)) {
+    if (call->error != CALL_SUCCEEDED || !range_set_has(&huge->ranges, call->address)) {
         return call;
     }
     *rounded = *call;

@@ -10,7 +10,7 @@ struct huge_ranges {
     uint64_t page_size; /* the smallest that the space has used, or 0 */
 };
 
-/* The call as the kernel carried it out: `call` itself, or `*rounded` with its lengths rounded. */
+/* A mremap as the kernel carried it out: `call` itself, or `*rounded` with its lengths rounded. */
 const struct call *huge_ranges_round(const struct huge_ranges *huge, const struct call *call,
                                      struct call *rounded);
 

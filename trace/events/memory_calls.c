@@ -253,7 +253,7 @@ enum translation translate_memory_call(struct recorded_space *space, const struc
 {
     assert(is_memory_call(call->kind));
     struct call rounded;
-    call = huge_ranges_round(&space->huge, call, &rounded);
+    call = call->kind == CALL_MREMAP ? huge_ranges_round(&space->huge, call, &rounded) : call;
     struct call_context context = {call,    space, &space->map, queue,
                                    guesses, sink,  TRANSLATED,  false};
     if (!unforked_follow(&space->unforked, call) || !huge_ranges_follow(&space->huge, call)) {

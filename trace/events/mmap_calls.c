@@ -39,7 +39,7 @@ static void mark_trimming(const struct call_context *context, const struct trimm
                 cut.sides = call == trimming->head ? TRIM_HEAD : TRIM_TAIL;
             }
             mark_trim(context, call, context->call, cut, block);
-            left.sides &= ~cut.sides;
+            left.sides = left.sides & ~cut.sides & (TRIM_HEAD | TRIM_TAIL);
         } else if (changes_slack(call, context->call, trimming->kept)) {
             mark_trim(context, call, context->call, left, block);
         }
@@ -100,7 +100,7 @@ static bool collapse_retry(struct call_context *context, struct second_try secon
         return false;
     }
     trimming.trim.tries_exact_size = true;
-    trimming.trim.first_try = first->result;
+    trimming.trim.first_try = first->result % TRACE_LIMIT;
     emit_unmap(context, call_result_range(first));
     const uint32_t block =
         emit_map(context, second.mmap, second.mmap->length, trimming.trim, trimming.kept);
@@ -121,7 +121,7 @@ static void map_whole(struct call_context *context, const struct call *call)
         trim = (struct trim){.align = retry.align,
                              .keep = retry.keep,
                              .tries_exact_size = true,
-                             .first_try = call->result};
+                             .first_try = call->result % TRACE_LIMIT};
     }
     if (is_guess) {
         tally_add(&context->guesses->retries, call);
@@ -132,6 +132,7 @@ static void map_whole(struct call_context *context, const struct call *call)
 /* Maps a block whose address the program may look at. */
 static void map_trimmable(struct call_context *context, const struct call *call)
 {
+    context->guesses->blocks++;
     const struct second_try second = find_second_try(context->queue, call);
     if (second.mmap) {
         if (!collapse_retry(context, second)) {

@@ -21,7 +21,8 @@ static void measure_gaps(struct recorded_space *space, bool below_2g, struct rec
     for (struct recorded_range part; recorded_map_first(&space->map, rest, &part);
          rest.start = part.range.end) {
         if (part.range.start >= FIRST_MADE_UP_ADDRESS) {
-            room->made_up_bytes += range_size(part.range);
+            room->made_up_bytes =
+                (room->made_up_bytes + range_size(part.range)) % (2 * TRACE_LIMIT);
         } else {
             add_gap(room, &space->heap, part.range.start);
             room->end = part.range.end;

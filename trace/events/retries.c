@@ -81,6 +81,7 @@ void learn_retry(struct retry_habits *habits, const struct call *larger, struct 
         (struct retry_habit){trim.keep, trim.align, larger->length - trim.keep,
                              larger->content.prot, larger->content.flags};
     habits->next = (habits->next + 1) % HABIT_CAPACITY;
+    habits->count += habits->count < HABIT_CAPACITY;
 }
 
 static bool is_chunk(const struct call *call)
@@ -114,7 +115,7 @@ struct retry_habit infer_retry(struct retry_habits *habits, struct call_queue *q
 {
     struct retry_habit inferred = {0};
     *is_guess = false;
-    for (uint32_t i = 0; i < HABIT_CAPACITY && asks_for_any_address(mmap); i++) {
+    for (uint32_t i = 0; i < habits->count && asks_for_any_address(mmap); i++) {
         struct retry_habit *habit = &habits->of[i];
         if (fits_habit(habit, mmap) && is_aligned(mmap->result, habit->align)) {
             inferred = *habit;

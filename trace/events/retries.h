@@ -26,6 +26,7 @@ struct retry_habit {
 /* What a space's mmaps have shown so far. All zeros means nothing. */
 struct retry_habits {
     struct retry_habit of[HABIT_CAPACITY];
+    uint32_t count;
     uint32_t next;   /* the entry to be replaced next */
     uint32_t chunks; /* how many aligned chunks it is known to map, up to enough for a guess */
     bool accepts_any_chunk; /* it has kept a chunk that was misaligned */

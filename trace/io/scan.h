@@ -93,8 +93,11 @@ static inline bool scan_number(const char **text, uint64_t *value)
     const char *at = *text;
     uint64_t number = 0;
     if (!scan_literal(&at, "NULL")) {
-        const uint32_t base = scan_literal(&at, "0x") ? 16 : *at == '0' ? 8 : 10;
-        if (!scan_digits(&at, base, &number)) {
+        /* Each base is a constant, so that no digit waits for a multiplication. */
+        const bool found = scan_literal(&at, "0x") ? scan_digits(&at, 16, &number)
+                           : *at == '0'            ? scan_digits(&at, 8, &number)
+                                                   : scan_digits(&at, 10, &number);
+        if (!found) {
             return false;
         }
     }
