@@ -193,6 +193,68 @@ TEST(a_log_that_shows_no_writes_is_taken_to_write_what_it_can)
                   FINAL_MAPPINGS, 3);
 }
 
+TEST_EACH(an_assumed_write_waits_for_the_advice_that_follows_a_map, 2)
+{
+    static const char *const logs[] = {"vmsim-trace 2\nmap all 16M\nadvise all 16M dontdump\n"
+                                       "map all+1M 64K fixed\nadvise all+1M 64K dontdump\n",
+                                       "vmsim-trace 2\nmap all 16M\nadvise all 16M dontdump\n"
+                                       "map all+1M 64K fixed\nmap all+2M 64K fixed\n"
+                                       "advise all+1M 64K dontdump\nadvise all+2M 64K dontdump\n"};
+    EXPECT_FIGURE(replay_log(logs[_i], (struct trial){.policy = "linux"}), FINAL_MAPPINGS, 1);
+}
+
+/* Each is a rule that `./run fidelity` showed Linux 6.18 to follow. */
+static const struct {
+    const char *name;
+    const char *calls;
+    uint64_t mappings;
+} corners[] = {
+    {"denied advice steps over a hole",
+     "map 0x10000000 64K prot=r-x fixed\nmap 0x10010000 16K file=1 shared fixed\n"
+     "unmap 0x10008000 4K\nadvise 0x10004000 64K wipeonfork failed=denied",
+     4},
+    {"a seal is a likelier refusal than a read-only file",
+     "map 0x10000000 64K prot=--- file=1 shared fixed\nadvise 0x10008000 4K seal\n"
+     "protect 0x10004000 48K -w- failed=denied",
+     4},
+    {"advice that ends inside a huge page has split at its start",
+     "map 0x10000000 4M fixed noreserve hugetlb\nadvise 0x10200000 28K nohugepage failed=denied",
+     2},
+    {"mremap counts in whole huge pages",
+     "map 0x10000000 2M fixed noreserve hugetlb\nremap 0x10000000 20K 40K to=0x10000000 may-move",
+     1},
+    {"mlock fails at a guard with its flags set",
+     "map 0x10000000 12K prot=r-- fixed\nadvise 0x10000000 12K guard-install\n"
+     "advise 0x10001000 4K lock failed=no-memory",
+     3},
+    {"mlock fails past the end of shared memory with its flags set",
+     "map 0x10000000 4K shared fixed\nremap 0x10000000 4K 16K to=0x10000000\n"
+     "advise 0x10001000 12K lock failed=no-memory",
+     2},
+    {"droppable memory joins nothing under MCL_FUTURE",
+     "set lock-all 6\nmap 0x10000000 8K fixed droppable\nmap 0x10002000 8K fixed droppable", 2},
+    {"a heap that cannot shrink past a seal is split",
+     "break 0x10000000 query\nbreak 0x1000c000\nadvise 0x10009000 12K seal\n"
+     "break 0x10008000 failed=no-memory",
+     3},
+};
+
+TEST_EACH(a_corner_case_has_the_kernels_count, COUNT_OF(corners))
+{
+    line("%s", corners[_i].calls);
+    const uint64_t mappings =
+        figure_of(replay_lines((struct trial){.recorded_layout = true}), METRIC_FINAL_MAPPINGS);
+    ck_assert_msg(mappings == corners[_i].mappings, "%s: %" PRIu64, corners[_i].name, mappings);
+}
+
+TEST(the_peak_before_munlockall_counts)
+{
+    line("map all 12K\nadvise all+4K 4K lock\nset lock-all 0");
+    const struct outcome *o = replay_lines((struct trial){0});
+    EXPECT_FIGURE(o, PEAK_MAPPINGS, 3);
+    EXPECT_FIGURE(o, FINAL_MAPPINGS, 1);
+}
+
 TEST_EACH(a_table_stays_while_a_mapping_is_left_in_its_span, 3)
 {
     static const char *const releases[][2] = {
