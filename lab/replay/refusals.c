@@ -76,7 +76,7 @@ static bool map_count_allows_remap(const struct replay_space *space, const struc
 static vmsim_range_t source_of(const struct replay_space *space, const struct event *event)
 {
     return range_is_empty(space->call.deferred) ? replay_space_locate(space, &event->source)
-                                           : space->call.deferred;
+                                                : space->call.deferred;
 }
 
 static void judge_remap(const struct replay_space *space, const struct event *event,

@@ -345,13 +345,13 @@ static vmsim_status_t take_setting(struct replay *replay, const struct event *ev
         raise_peak(&replay->metrics.of[METRIC_RECORDED_PEAK_PAGE_TABLE_BYTES], setting.value);
     }
     if (setting.kind != SETTING_LOCK_ALL) {
-return replay_space_set(replay->spaces[event->space], setting);
-}
-/* This one is a call too: it joins mappings and builds tables. */
-end_call(replay);
-const vmsim_status_t status = replay_space_set(replay->spaces[event->space], setting);
-space_stats_update_peaks(&replay->spaces[event->space]->stats, &replay->metrics);
-return status;
+        return replay_space_set(replay->spaces[event->space], setting);
+    }
+    /* This one is a call too: it joins mappings and builds tables. */
+    end_call(replay);
+    const vmsim_status_t status = replay_space_set(replay->spaces[event->space], setting);
+    space_stats_update_peaks(&replay->spaces[event->space]->stats, &replay->metrics);
+    return status;
 }
 
 static vmsim_status_t play(struct replay *replay, const struct event *event)
