@@ -24,7 +24,8 @@ json_object *json_append(struct json_builder *builder, json_object *array, json_
 void json_put_null(struct json_builder *builder, json_object *object, const char *key);
 void json_append_null(struct json_builder *builder, json_object *array);
 
-/* JSON must be UTF-8, and a file name need not be. Each byte that is not becomes a question mark.
+/*
+ * JSON must be UTF-8, and a file name need not be. Each byte that is not becomes a question mark.
  */
 json_object *json_new_name(const char *name);
 

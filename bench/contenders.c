@@ -118,7 +118,8 @@ static void destroy_machine(void *index)
 const struct index_peer public_calls = {create_machine, map,           unmap,
                                         NULL,           machine_bytes, destroy_machine};
 
-/* First fit puts the one mapping at SPACE_LOW, so that is the only address that can be asked for.
+/*
+ * First fit puts the one mapping at SPACE_LOW, so that is the only address that can be asked for.
  */
 static void *create_memory(uint64_t address, const void *contents, uint64_t size)
 {

@@ -8,7 +8,8 @@
 #include <string.h>
 #include <unistd.h>
 
-/* The path is the `length` characters at `folder`, and then the name. No folder is the current one.
+/*
+ * The path is the `length` characters at `folder`, and then the name. No folder is the current one.
  */
 static bool is_in_folder(const struct stat *file, const char *folder, size_t length,
                          const char *name)

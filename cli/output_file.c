@@ -147,7 +147,8 @@ bool output_open(struct output_file *file, const char *path)
     return file->stream != NULL;
 }
 
-/* Gives the file its temporary name, after a sync: some file systems report a full disk only then.
+/*
+ * Gives the file its temporary name, after a sync: some file systems report a full disk only then.
  */
 static bool save_temporary(struct output_file *file)
 {

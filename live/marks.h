@@ -1,4 +1,5 @@
-/* What the recorder remembers about the addresses of one space, as a set of ranges for each fact.
+/*
+ * What the recorder remembers about the addresses of one space, as a set of ranges for each fact.
  */
 #ifndef LIVE_MARKS_H
 #define LIVE_MARKS_H
@@ -44,7 +45,8 @@ void marks_end_fork(struct marks *child);
  */
 vmsim_range_t marks_growth_to(const struct marks *marks, uint64_t page);
 
-/* Returns the run of writable pages around a page. It is empty if that page is marked as written.
+/*
+ * Returns the run of writable pages around a page. It is empty if that page is marked as written.
  */
 vmsim_range_t marks_maybe_unwritten(const struct marks *marks, uint64_t page);
 

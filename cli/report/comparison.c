@@ -115,7 +115,8 @@ static double failures_of(const struct table *table, size_t policy)
     return mean_of(table, policy, "failed_placements", &failed) > 0 ? failed + refused : INFINITY;
 }
 
-/* A policy that left memory unmapped looks cheap, so only those that failed least can be the best.
+/*
+ * A policy that left memory unmapped looks cheap, so only those that failed least can be the best.
  */
 static bool may_win(const struct table *table, size_t policy)
 {

@@ -5,7 +5,8 @@
 #include <stdio.h>
 #include <vmsim/lab.h>
 
-/* Prints each call's line, size and cause, and which policies had room. Nothing if there is none.
+/*
+ * Prints each call's line, size and cause, and which policies had room. Nothing if there is none.
  */
 void table_recorded_failures(FILE *out, const vmsim_results_t *results, size_t input);
 

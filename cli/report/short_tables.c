@@ -1,4 +1,5 @@
-/* The tables that only list figures: of one run, of a validation, of entropy, and of the policies.
+/*
+ * The tables that only list figures: of one run, of a validation, of entropy, and of the policies.
  */
 #include "cli/report/failures.h"
 #include "cli/report/format.h"

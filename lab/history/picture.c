@@ -92,7 +92,8 @@ static void double_stride(struct picture *picture)
     ended->count = kept;
 }
 
-/* The loop ends, because a stride beyond `time` keeps only the first, fullest and latest updates.
+/*
+ * The loop ends, because a stride beyond `time` keeps only the first, fullest and latest updates.
  */
 static void thin(struct picture *picture, uint64_t time)
 {

@@ -1,4 +1,5 @@
-/* What faults leave behind in Linux: an anon_vma for a mapping that was written, and page tables.
+/*
+ * What faults leave behind in Linux: an anon_vma for a mapping that was written, and page tables.
  */
 #ifndef LAB_LINUX_FAULT_H
 #define LAB_LINUX_FAULT_H

@@ -165,7 +165,8 @@ vmsim_status_t vma_extend(struct linux_mm *mm, struct mapping **mapping, vmsim_r
     return VMSIM_OK;
 }
 
-/* Linux moves a boundary instead of splitting if the part joins a neighbour, which no limit stops.
+/*
+ * Linux moves a boundary instead of splitting if the part joins a neighbour, which no limit stops.
  */
 static vmsim_status_t split(struct linux_mm *mm, struct mapping *mapping, uint64_t address,
                             bool will_join, struct mapping **upper)

@@ -41,7 +41,8 @@ void mm_destroy(struct linux_mm *mm);
 /* Maps a free range. The backing's flags are what vma_flags_for gave. */
 vmsim_status_t mm_map(struct linux_mm *mm, vmsim_range_t range, const struct backing *backing);
 
-/* Whether vm.max_map_count lets the range be unmapped. Only a cut in a mapping's middle can fail.
+/*
+ * Whether vm.max_map_count lets the range be unmapped. Only a cut in a mapping's middle can fail.
  */
 bool mm_may_unmap(const struct linux_mm *mm, vmsim_range_t range);
 vmsim_status_t mm_unmap(struct linux_mm *mm, vmsim_range_t range);

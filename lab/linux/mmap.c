@@ -50,7 +50,8 @@ static struct mapping *stack_above(const struct linux_mm *mm, vmsim_range_t rang
     return above && (above->backing.flags & VMA_GROWSDOWN) && !above->backing.vmo ? above : NULL;
 }
 
-/* Memory that cannot be locked loses the flags only once it is in place, so it has joined nothing.
+/*
+ * Memory that cannot be locked loses the flags only once it is in place, so it has joined nothing.
  */
 static vmsim_status_t map_new(struct linux_mm *mm, vmsim_range_t range,
                               const struct backing *backing)

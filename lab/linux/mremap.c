@@ -29,7 +29,8 @@ bool mm_may_move(const struct linux_mm *mm)
     return limit == 0 || mm->vm->mappings + SPARE_MAPPINGS < limit;
 }
 
-/* What stays behind has no pages, so it is no longer locked, and needs no anon_vma if it is whole.
+/*
+ * What stays behind has no pages, so it is no longer locked, and needs no anon_vma if it is whole.
  */
 static void empty_source(const struct linux_mm *mm, vmsim_range_t from)
 {
@@ -68,7 +69,8 @@ vmsim_status_t mm_move(struct linux_mm *mm, vmsim_range_t from, vmsim_range_t to
     struct mapping wanted = {{.range = to, .label = anon_vma_of(source)},
                              backing_at(source, from.start)};
     if (!wanted.backing.vmo) {
-        /* Written pages know their page offset, so it must move with them. Otherwise it is reset.
+        /*
+         * Written pages know their page offset, so it must move with them. Otherwise it is reset.
          */
         wanted.backing.offset =
             anon_vma_of(source) == 0 ? 0 : wanted.backing.offset + from.start - to.start;

@@ -194,7 +194,8 @@ vmsim_status_t replay_map(const struct event_context *context, const struct even
     }
     if (event->trim.align != 0 && location.size != 0) {
         count_one(context, METRIC_TRIMMED_BLOCKS);
-        /* The head is below TRACE_LIMIT already; the % shows the compiler that it fits its field.
+        /*
+         * The head is below TRACE_LIMIT already; the % shows the compiler that it fits its field.
          */
         location.head = head_slack(context->space, location.base, &event->trim) % TRACE_LIMIT;
         location.base += location.head;

@@ -277,7 +277,8 @@ vmsim_status_t replay_space_move(struct replay_space *space, vmsim_range_t from,
                               : status;
 }
 
-/* Tells the history, the TLB and the statistics that the range's traits in `mask` are now `traits`.
+/*
+ * Tells the history, the TLB and the statistics that the range's traits in `mask` are now `traits`.
  */
 static vmsim_status_t report_change(struct replay_space *space, vmsim_range_t range, uint32_t mask,
                                     uint32_t traits)

@@ -84,7 +84,8 @@ vmsim_range_t replay_space_locate(const struct replay_space *space, const struct
 vmsim_status_t replay_space_backing(struct replay_space *space, const struct content *content,
                                     struct backing *backing);
 
-/* Later mappings with this file number are of another file, and so do not merge with earlier ones.
+/*
+ * Later mappings with this file number are of another file, and so do not merge with earlier ones.
  */
 void replay_space_close_file(struct replay_space *space, uint32_t file);
 

@@ -1,4 +1,5 @@
-/* Results: a grid of runs, with one for each input, policy and seed. It owns all that it points to.
+/*
+ * Results: a grid of runs, with one for each input, policy and seed. It owns all that it points to.
  */
 #ifndef LAB_RESULTS_RESULTS_H
 #define LAB_RESULTS_RESULTS_H
@@ -26,7 +27,8 @@ struct vmsim_run {
 
 enum { MAX_SHARDS = 1000000 };
 
-/* One share of a sweep: every `count`th run, from the `number`th on. All zeros is the whole sweep.
+/*
+ * One share of a sweep: every `count`th run, from the `number`th on. All zeros is the whole sweep.
  */
 struct shard {
     size_t number;

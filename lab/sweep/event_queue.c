@@ -93,7 +93,8 @@ static bool is_full(const struct event_queue *queue)
            queue->published.batches - queue->played == BATCHES_IN_MEMORY;
 }
 
-/* Hands over the batch that is being filled, and starts the next. False if the reading must stop.
+/*
+ * Hands over the batch that is being filled, and starts the next. False if the reading must stop.
  */
 static bool publish_batch(struct event_queue *queue)
 {

@@ -100,7 +100,8 @@ static bool replay_run(struct input_work *work, vmsim_run_t *run)
     return fed;
 }
 
-/* A history and the entropy describe a policy rather than a seed, so only its first run has them.
+/*
+ * A history and the entropy describe a policy rather than a seed, so only its first run has them.
  */
 static void make_run(struct input_work *work, vmsim_run_t *run)
 {

@@ -11,7 +11,8 @@
 /* Where first fit starts. */
 #define BOTTOM UINT64_C(0x10000)
 
-/* Under first fit: a and b, then b with a hole below it, then c, which is too large for the hole.
+/*
+ * Under first fit: a and b, then b with a hole below it, then c, which is too large for the hole.
  */
 static const char trace[] = "vmsim-trace 1\n"
                             "map a 8K\n"

@@ -166,7 +166,8 @@ TEST_EACH(a_denied_protect_stops_at_a_seal_or_else_did_nothing, 2)
     EXPECT_FIGURE(replay_lines((struct trial){0}), PEAK_ACCESSIBLE_BYTES, _i ? PAGE : 0);
 }
 
-/* Under first fit the child's first block takes the free place, and must outlive the second mmap.
+/*
+ * Under first fit the child's first block takes the free place, and must outlive the second mmap.
  */
 TEST(a_child_forgets_what_was_not_forked)
 {

@@ -26,7 +26,8 @@ static struct step {
 enum { WINDOW_PAGES = WINDOW_UNITS * (UNIT / PAGE) };
 static uint8_t window[WINDOW_PAGES];
 
-/* What else keeps Linux's mappings apart. The log shows no writes, so writable memory is written.
+/*
+ * What else keeps Linux's mappings apart. The log shows no writes, so writable memory is written.
  */
 static struct page {
     bool starts_mapping;

@@ -15,7 +15,8 @@ enum translation {
     TRANSLATION_NO_MEMORY,
 };
 
-/* Once `outcome` is a failure, no more events are sent, so the steps need not check it each time.
+/*
+ * Once `outcome` is a failure, no more events are sent, so the steps need not check it each time.
  */
 struct call_context {
     const struct call *call;

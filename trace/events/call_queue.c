@@ -77,7 +77,8 @@ static bool must_precede(const struct call *earlier, const struct call *later)
              ranges_overlap(call_argument_range(later), call_result_range(earlier)));
 }
 
-/* Whether the call at `position` got memory that was freed by a call begun after the line `limit`.
+/*
+ * Whether the call at `position` got memory that was freed by a call begun after the line `limit`.
  */
 static bool waits_for_memory(struct call_queue *queue, uint32_t position, uint64_t limit)
 {

@@ -103,7 +103,8 @@ void apply_lock_range(struct call *call, uint64_t address, uint64_t length);
 /* Makes the call give a range the name in those bytes. */
 void apply_name(struct call *call, const char *name, size_t length);
 
-/* These return false for a resource that is not modelled, and for a persona that is only a query.
+/*
+ * These return false for a resource that is not modelled, and for a persona that is only a query.
  */
 bool apply_resource(struct call *call, uint64_t resource);
 bool apply_personality(struct call *call, uint64_t persona);

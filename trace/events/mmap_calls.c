@@ -46,7 +46,8 @@ static void mark_trimming(const struct call_context *context, const struct trimm
     }
 }
 
-/* Marks the calls that one event now stands for. Changes to the larger mapping reach what is kept.
+/*
+ * Marks the calls that one event now stands for. Changes to the larger mapping reach what is kept.
  */
 static void mark_retry(const struct call_context *context, const struct call *larger,
                        const struct trimming *trimming, uint32_t block)

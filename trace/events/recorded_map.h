@@ -86,7 +86,8 @@ static inline struct recorded_range recorded_map_recent(const struct recorded_ma
     return map->recent.ring[(map->recent.newest - age) % RECENT_CAPACITY];
 }
 
-/* Finds the first mapped range that ends above `address`, and the one before. Either may be empty.
+/*
+ * Finds the first mapped range that ends above `address`, and the one before. Either may be empty.
  */
 void recorded_map_neighbours(struct recorded_map *map, uint64_t address,
                              struct recorded_range *below, struct recorded_range *above);

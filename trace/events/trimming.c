@@ -136,7 +136,8 @@ static bool leaves_slack_unused(struct call_queue *queue, const struct call *mma
     return true;
 }
 
-/* Whether there is evidence enough for the trimming. A small one is learnt as a habit.
+/*
+ * Whether there is evidence enough for the trimming. A small one is learnt as a habit.
  */
 static bool is_credible(struct trim_habits *habits, const struct call *mmap,
                         struct trimming *trimming)

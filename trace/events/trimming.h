@@ -40,7 +40,8 @@ static inline bool is_trimmable(const struct call *mmap)
            !(mmap->flags & (CALL_FIXED | CALL_MADE_UP));
 }
 
-/* Looks for the munmaps that trim `mmap`. The calls that follow it are in the queue from `start`.
+/*
+ * Looks for the munmaps that trim `mmap`. The calls that follow it are in the queue from `start`.
  */
 struct trimming recognise_trimming(struct trim_habits *habits, struct call_queue *queue,
                                    uint32_t start, const struct call *mmap);

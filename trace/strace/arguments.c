@@ -1,154 +1,10 @@
 #include "trace/strace/arguments.h"
 
 #include "trace/events/linux_calls.h"
+#include "trace/strace/flag_sets.h"
 #include "trace/strace/tokens.h"
 
 #define STRAY_CHARACTERS "an argument has stray characters after it"
-
-struct flag {
-    const char *name;
-    uint64_t value;
-};
-
-struct flag_set {
-    const char *prefix;
-    const struct flag *flags; /* ends with a null name */
-    bool open_ended;          /* other names with the prefix are flags that do not matter */
-    const char *problem;
-    uint64_t other; /* the value that those names get */
-};
-
-static const struct flag_set protections = {
-    "PROT_",
-    (const struct flag[]){{"READ", VMSIM_PROT_READ},
-                          {"WRITE", VMSIM_PROT_WRITE},
-                          {"NONE", 0},
-                          {"EXEC", VMSIM_PROT_EXECUTE},
-                          {"SEM", 0},
-                          {"GROWSDOWN", LINUX_PROT_GROWSDOWN},
-                          {"GROWSUP", 0},
-                          {"BTI", 0},
-                          {"MTE", 0},
-                          {"SAO", 0},
-                          {"ADI", 0},
-                          {NULL, 0}},
-    false,
-    "the protection is not a set of PROT_ flags",
-    0,
-};
-
-static const struct flag_set map_flags = {
-    "MAP_",
-    (const struct flag[]){{"PRIVATE", LINUX_MAP_PRIVATE},
-                          {"ANONYMOUS", LINUX_MAP_ANONYMOUS},
-                          {"FIXED", LINUX_MAP_FIXED},
-                          {"NORESERVE", LINUX_MAP_NORESERVE},
-                          {"DENYWRITE", 0},
-                          {"STACK", LINUX_MAP_STACK},
-                          {"SHARED", LINUX_MAP_SHARED},
-                          {"SHARED_VALIDATE", LINUX_MAP_SHARED},
-                          {"ANON", LINUX_MAP_ANONYMOUS},
-                          {"DROPPABLE", LINUX_MAP_DROPPABLE},
-                          {"32BIT", LINUX_MAP_32BIT},
-                          {"FIXED_NOREPLACE", LINUX_MAP_FIXED_NOREPLACE},
-                          {"HUGETLB", LINUX_MAP_HUGETLB},
-                          {"POPULATE", LINUX_MAP_POPULATE},
-                          {"NONBLOCK", LINUX_MAP_NONBLOCK},
-                          {"LOCKED", LINUX_MAP_LOCKED},
-                          {"GROWSDOWN", LINUX_MAP_GROWSDOWN},
-                          {NULL, 0}},
-    true,
-    "the flags are not a set of MAP_ flags",
-    0,
-};
-
-static const struct flag_set remap_flags = {
-    "MREMAP_",
-    (const struct flag[]){{"MAYMOVE", LINUX_MREMAP_MAYMOVE},
-                          {"FIXED", LINUX_MREMAP_FIXED},
-                          {"DONTUNMAP", LINUX_MREMAP_DONTUNMAP},
-                          {NULL, 0}},
-    false,
-    "the flags are not a set of MREMAP_ flags",
-    0,
-};
-
-static const struct flag_set advice = {
-    "MADV_",
-    (const struct flag[]){{"DONTNEED", LINUX_MADV_DONTNEED},
-                          {"HUGEPAGE", LINUX_MADV_HUGEPAGE},
-                          {"NOHUGEPAGE", LINUX_MADV_NOHUGEPAGE},
-                          {"DONTFORK", LINUX_MADV_DONTFORK},
-                          {"DOFORK", LINUX_MADV_DOFORK},
-                          {"DONTDUMP", LINUX_MADV_DONTDUMP},
-                          {"DODUMP", LINUX_MADV_DODUMP},
-                          {"NORMAL", LINUX_MADV_NORMAL},
-                          {"RANDOM", LINUX_MADV_RANDOM},
-                          {"SEQUENTIAL", LINUX_MADV_SEQUENTIAL},
-                          {"REMOVE", LINUX_MADV_REMOVE},
-                          {"MERGEABLE", LINUX_MADV_MERGEABLE},
-                          {"UNMERGEABLE", LINUX_MADV_UNMERGEABLE},
-                          {"WIPEONFORK", LINUX_MADV_WIPEONFORK},
-                          {"KEEPONFORK", LINUX_MADV_KEEPONFORK},
-                          {"POPULATE_READ", LINUX_MADV_POPULATE_READ},
-                          {"POPULATE_WRITE", LINUX_MADV_POPULATE_WRITE},
-                          {"DONTNEED_LOCKED", LINUX_MADV_DONTNEED_LOCKED},
-                          {"GUARD_INSTALL", LINUX_MADV_GUARD_INSTALL},
-                          {"GUARD_REMOVE", LINUX_MADV_GUARD_REMOVE},
-                          {NULL, 0}},
-    true,
-    "the advice is not a MADV_ value",
-    LINUX_MADV_WILLNEED,
-};
-
-static const struct flag_set lock_flags = {
-    "MLOCK_", (const struct flag[]){{"ONFAULT", LINUX_MLOCK_ONFAULT}, {NULL, 0}},
-    false,    "the flags are not a set of MLOCK_ flags",
-    0,
-};
-
-static const struct flag_set lock_all_flags = {
-    "MCL_",
-    (const struct flag[]){{"CURRENT", LOCK_ALL_CURRENT},
-                          {"FUTURE", LOCK_ALL_FUTURE},
-                          {"ONFAULT", LOCK_ALL_ON_FAULT},
-                          {NULL, 0}},
-    false,
-    "the flags are not a set of MCL_ flags",
-    0,
-};
-
-static const struct flag_set prctl_options = {
-    "PR_",
-    (const struct flag[]){{"SET_VMA", LINUX_PR_SET_VMA},
-                          {"SET_VMA_ANON_NAME", LINUX_PR_SET_VMA_ANON_NAME},
-                          {NULL, 0}},
-    true,
-    "the option is not a PR_ value",
-    UINT64_MAX,
-};
-
-static const struct flag_set resources = {
-    "RLIMIT_",
-    (const struct flag[]){{"STACK", LINUX_RLIMIT_STACK}, {"AS", LINUX_RLIMIT_AS}, {NULL, 0}},
-    true,
-    "the resource is not an RLIMIT_ value",
-    0,
-};
-
-static const struct flag_set personas = {
-    "",   (const struct flag[]){{"ADDR_COMPAT_LAYOUT", LINUX_ADDR_COMPAT_LAYOUT}, {NULL, 0}},
-    true, "the persona is not a set of flags",
-    0,
-};
-
-static const struct flag_set attach_flags = {
-    "SHM_",
-    (const struct flag[]){{"RDONLY", LINUX_SHM_RDONLY}, {"EXEC", LINUX_SHM_EXEC}, {NULL, 0}},
-    true,
-    "the flags are not a set of SHM_ flags",
-    0,
-};
 
 /* Keeps the first problem, and empties the text so that the later steps read nothing. */
 static void complain(struct arguments *arguments, const char *problem)
@@ -295,9 +151,9 @@ static void read_mmap(struct arguments *arguments, struct call *call)
     comma(arguments);
     call->length = length(arguments);
     comma(arguments);
-    call->content.prot = flags(arguments, &protections) & VMSIM_PROT_ALL;
+    call->content.prot = flags(arguments, &strace_protections) & VMSIM_PROT_ALL;
     comma(arguments);
-    const uint64_t bits = flags(arguments, &map_flags);
+    const uint64_t bits = flags(arguments, &strace_map_flags);
     comma(arguments);
     const bool has_file = descriptor(arguments, &call->content);
     comma(arguments);
@@ -324,7 +180,7 @@ static void read_mprotect(struct arguments *arguments, struct call *call)
 {
     read_range(arguments, call);
     comma(arguments);
-    apply_protection(call, flags(arguments, &protections));
+    apply_protection(call, flags(arguments, &strace_protections));
 }
 
 static void read_mremap(struct arguments *arguments, struct call *call)
@@ -333,7 +189,7 @@ static void read_mremap(struct arguments *arguments, struct call *call)
     comma(arguments);
     call->new_length = length(arguments);
     comma(arguments);
-    apply_remap_flags(call, flags(arguments, &remap_flags));
+    apply_remap_flags(call, flags(arguments, &strace_remap_flags));
     arguments->impossible |= call->new_length == 0;
 }
 
@@ -341,7 +197,7 @@ static void read_madvise(struct arguments *arguments, struct call *call)
 {
     read_range(arguments, call);
     comma(arguments);
-    apply_advice(call, flags(arguments, &advice));
+    apply_advice(call, flags(arguments, &strace_advice));
 }
 
 static void read_munlock(struct arguments *arguments, struct call *call)
@@ -362,12 +218,12 @@ static void read_mlock2(struct arguments *arguments, struct call *call)
 {
     read_munlock(arguments, call);
     comma(arguments);
-    apply_lock_flags(call, flags(arguments, &lock_flags));
+    apply_lock_flags(call, flags(arguments, &strace_lock_flags));
 }
 
 static void read_mlockall(struct arguments *arguments, struct call *call)
 {
-    apply_lock_all_flags(call, flags(arguments, &lock_all_flags));
+    apply_lock_all_flags(call, flags(arguments, &strace_lock_all_flags));
 }
 
 static void read_munlockall(struct arguments *arguments, struct call *call)
@@ -403,12 +259,12 @@ static bool next_is(struct arguments *arguments, const struct flag_set *set, uin
 
 static void read_prctl(struct arguments *arguments, struct call *call)
 {
-    arguments->irrelevant = !next_is(arguments, &prctl_options, LINUX_PR_SET_VMA);
+    arguments->irrelevant = !next_is(arguments, &strace_prctl_options, LINUX_PR_SET_VMA);
     if (arguments->irrelevant) {
         return;
     }
     comma(arguments);
-    arguments->irrelevant = !next_is(arguments, &prctl_options, LINUX_PR_SET_VMA_ANON_NAME);
+    arguments->irrelevant = !next_is(arguments, &strace_prctl_options, LINUX_PR_SET_VMA_ANON_NAME);
     if (arguments->irrelevant) {
         return;
     }
@@ -443,8 +299,8 @@ bool scan_limit(const char *text, uint64_t *limit)
 static void read_rlimit(struct arguments *arguments, struct call *call)
 {
     uint64_t resource;
-    arguments->irrelevant =
-        !scan_flag(&arguments->text, &resources, &resource) || !apply_resource(call, resource);
+    arguments->irrelevant = !scan_flag(&arguments->text, &strace_resources, &resource) ||
+                            !apply_resource(call, resource);
     /* A new limit that is shown only by its address would leave the old one to be found. */
     arguments->irrelevant |=
         scan_literal(&arguments->text, ", 0x") || scan_literal(&arguments->text, ",0x");
@@ -465,7 +321,7 @@ static void read_prlimit(struct arguments *arguments, struct call *call)
 static void read_personality(struct arguments *arguments, struct call *call)
 {
     arguments->irrelevant =
-        *arguments->text == '-' || !apply_personality(call, flags(arguments, &personas));
+        *arguments->text == '-' || !apply_personality(call, flags(arguments, &strace_personas));
 }
 
 static void read_address(struct arguments *arguments, struct call *call)
@@ -480,7 +336,7 @@ static void read_shmat(struct arguments *arguments, struct call *call)
     comma(arguments);
     call->address = address(arguments);
     comma(arguments);
-    apply_attach_flags(call, flags(arguments, &attach_flags));
+    apply_attach_flags(call, flags(arguments, &strace_attach_flags));
 }
 
 static void read_shmget(struct arguments *arguments, struct call *call)

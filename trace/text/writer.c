@@ -3,7 +3,8 @@
 #include <assert.h>
 #include <string.h>
 
-/* The longest text is a `task` line and a `map` line with every option, which is under 350 bytes.
+/*
+ * The longest text is a `task` line and a `map` line with every option, which is under 350 bytes.
  */
 struct buffer {
     size_t length;

@@ -258,7 +258,8 @@ static size_t host_mapping_limit(void)
     return strtoul(text, NULL, 10);
 }
 
-/* A page and the gap after it are two of the host's mappings. Some hosts allow too many to reach.
+/*
+ * A page and the gap after it are two of the host's mappings. Some hosts allow too many to reach.
  */
 TEST(more_scattered_pages_than_the_host_allows_mappings)
 {
