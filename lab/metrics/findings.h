@@ -9,6 +9,7 @@ enum { KEPT_FAILURES = 8 };
 enum finding_kind {
     FINDING_PAST_ADDRESS_LIMIT, /* refused */
     FINDING_PAST_MAP_COUNT,     /* refused */
+    FINDING_PAST_STACK_LIMIT,   /* refused */
     FINDING_PAST_USUAL_MAP_COUNT,
     FINDING_MISALIGNED,
     FINDING_COUNT,
@@ -20,8 +21,17 @@ struct finding {
     uint64_t line;  /* 0 if the input has no lines */
 };
 
+/* What a run can add about the first call that the recording's kernel refused. */
+enum failure_clue {
+    CLUE_NONE,
+    CLUE_ADDRESS_LIMIT, /* it passes the program's own RLIMIT_AS */
+    CLUE_MAP_COUNT,     /* the process had about as many mappings as Linux usually allows */
+    CLUE_LOW_WINDOW,    /* it had MAP_32BIT */
+};
+
 struct findings {
     struct finding first[FINDING_COUNT]; /* only for notes, so result files do not keep them */
+    enum failure_clue clue;              /* only for a note too */
     size_t failure_count;
     vmsim_recorded_failure_t failures[KEPT_FAILURES];
 };

@@ -2,7 +2,7 @@
 
 void space_stats_init(struct space_stats *stats, const struct space *space)
 {
-    *stats = (struct space_stats){.space = space, .grown = true};
+    *stats = (struct space_stats){.space = space, .grown = true, .usual_limit = UINT64_MAX};
     placed_set_init(&stats->placed, space);
     table_bound_init(&stats->accessible, space);
 }
@@ -15,6 +15,7 @@ void space_stats_destroy(struct space_stats *stats)
 
 bool space_stats_copy(struct space_stats *stats, const struct space_stats *original)
 {
+    stats->usual_limit = original->usual_limit;
     stats->used_bytes = original->used_bytes;
     stats->low_used_bytes = original->low_used_bytes;
     return placed_set_copy(&stats->placed, &original->placed) &&
@@ -51,15 +52,32 @@ bool space_stats_protected(struct space_stats *stats, vmsim_range_t range, vmsim
                                    : table_bound_add(&stats->accessible, range);
 }
 
-uint64_t space_stats_free_bytes(const struct space_stats *stats, bool below_2g)
+uint64_t space_stats_low_free_bytes(const struct space_stats *stats)
 {
-    return below_2g ? range_size(low_placement_range(stats)) - stats->low_used_bytes
-                    : range_size(stats->space->placement_range) - stats->used_bytes;
+    return range_size(low_placement_range(stats)) - stats->low_used_bytes;
 }
 
-static uint64_t largest_hole(const struct space *space)
+/* Few mappings lie above the limit, so they are what is walked. */
+uint64_t space_stats_free_bytes(const struct space_stats *stats, uint64_t limit)
 {
-    return range_index_largest_gap(&space->root->children, space->placement_range);
+    const vmsim_range_t range = stats->space->placement_range;
+    const vmsim_range_t above = {max_u64(range.start, min_u64(limit, range.end)), range.end};
+    const struct range_index *mappings = &stats->space->root->children;
+    uint64_t used = stats->used_bytes;
+    struct range_cursor cursor;
+    for (bool more = !range_is_empty(above) && range_index_seek(mappings, above.start, &cursor);
+         more; more = range_index_next(mappings, &cursor)) {
+        used -= range_size(range_intersect(range_at(&cursor), above));
+    }
+    return above.start - range.start - used;
+}
+
+static uint64_t largest_hole(const struct space_stats *stats)
+{
+    const vmsim_range_t range = stats->space->placement_range;
+    return range_index_largest_gap(
+        &stats->space->root->children,
+        (vmsim_range_t){range.start, min_u64(range.end, stats->usual_limit)});
 }
 
 vmsim_sample_t space_stats_sample(const struct space_stats *stats)
@@ -70,7 +88,7 @@ vmsim_sample_t space_stats_sample(const struct space_stats *stats)
         .mappings = space->mappings,
         .mapped_bytes = space->mapped_bytes,
         .span_bytes = placed_set_span(&stats->placed),
-        .largest_hole_bytes = largest_hole(space),
+        .largest_hole_bytes = largest_hole(stats),
         .page_table_bound_bytes = stats->accessible.tables * page_size,
         .page_table_bytes =
             (stats->kernel_tables ? *stats->kernel_tables : space->mmu.tables.tables) * page_size,
@@ -100,7 +118,7 @@ void space_stats_update_peaks(struct space_stats *stats, struct metrics *metrics
     raise_peak(&metrics->of[METRIC_PEAK_PLACED_BYTES], stats->peak.placed_bytes);
     raise_peak(&metrics->of[METRIC_PEAK_SPAN_BYTES], stats->peak.span);
     struct figure *worst = &metrics->of[METRIC_MIN_LARGEST_HOLE_BYTES];
-    const uint64_t hole = largest_hole(space);
+    const uint64_t hole = largest_hole(stats);
     *worst = whole_figure(worst->known ? min_u64(worst->whole, hole) : hole);
 }
 

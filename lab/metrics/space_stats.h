@@ -26,6 +26,7 @@ struct space_stats {
     struct placed_set placed;
     struct table_bound accessible;
     struct spread peak;
+    uint64_t usual_limit;    /* of a placement with no high hint, and so of the largest hole */
     uint64_t used_bytes;     /* mapped within the placement range */
     uint64_t low_used_bytes; /* the part of those in MAP_32BIT's window */
     bool grown;              /* something was mapped since the peaks were last updated */
@@ -41,8 +42,10 @@ bool space_stats_mapped(struct space_stats *stats, vmsim_range_t range, vmsim_pr
 bool space_stats_unmapped(struct space_stats *stats, vmsim_range_t range);
 bool space_stats_protected(struct space_stats *stats, vmsim_range_t range, vmsim_prot_t prot);
 
-/* The free bytes that a placement could use, however scattered. */
-uint64_t space_stats_free_bytes(const struct space_stats *stats, bool below_2g);
+/* The free bytes, however scattered, that a placement could use below `limit`, or with MAP_32BIT.
+ */
+uint64_t space_stats_free_bytes(const struct space_stats *stats, uint64_t limit);
+uint64_t space_stats_low_free_bytes(const struct space_stats *stats);
 
 /* The space as it is now. The sample's `event` and `space` are the caller's to fill. */
 vmsim_sample_t space_stats_sample(const struct space_stats *stats);

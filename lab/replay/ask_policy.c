@@ -4,11 +4,14 @@
 #include "vmar/placer.h"
 
 static void count_failure(const struct event_context *context, const struct address_request *where,
-                          uint64_t size)
+                          const vmsim_query_t *query)
 {
+    const struct space_stats *stats = &context->space->stats;
+    const uint64_t free_bytes = wants_low_memory(context->space, where)
+                                    ? space_stats_low_free_bytes(stats)
+                                    : space_stats_free_bytes(stats, query->high);
     count_one(context, METRIC_FAILED_PLACEMENTS);
-    if (space_stats_free_bytes(&context->space->stats, wants_low_memory(context->space, where)) >=
-        size) {
+    if (free_bytes >= query->size) {
         count_one(context, METRIC_FAILED_BY_FRAGMENTATION);
     }
 }
@@ -102,7 +105,7 @@ vmsim_status_t ask_policy(const struct event_context *context, const struct addr
         *location =
             (struct block_location){.base = where->recorded, .size = placed.size, .placed = true};
     } else if (placed.failed) {
-        count_failure(context, where, placed.size);
+        count_failure(context, where, &request->query);
     } else {
         *location =
             (struct block_location){.base = placed.address, .size = placed.size, .placed = true};

@@ -147,7 +147,11 @@ vmsim_status_t replay_change(const struct event_context *context, const struct e
 {
     struct replay_space *space = context->space;
     const vmsim_range_t range = locate_with_slack(space, event);
-    *context->skipped |= event->extent.offset >= space->blocks[event->extent.block].size;
+    const struct block_location location = space->blocks[event->extent.block];
+    if (location.unneeded && (location.size == 0 || event->kind == EVENT_TRIM)) {
+        return VMSIM_OK;
+    }
+    *context->skipped |= event->extent.offset >= location.size;
     switch (event->kind) {
     case EVENT_TRIM:
         return trim(space, event);

@@ -143,6 +143,7 @@ static void prepare_layout(const struct event_context *context, const struct con
     if (!space->layout.rules) {
         layout_begin(&space->layout, space->vm, space->kernel, space->settings,
                      context->options->validate);
+        space->stats.usual_limit = space->layout.usual_limit;
     }
     if (content->flags & CONTENT_GROWSDOWN) {
         layout_expect_guard_gaps(space->vm);

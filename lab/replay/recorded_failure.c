@@ -120,14 +120,39 @@ static bool has_room(const struct event_context *context, const struct event *ev
     }
 }
 
+static enum failure_clue clue_for(const struct replay_space *space, const struct event *event,
+                                  vmsim_failure_cause_t cause)
+{
+    /* A log may lack exec's mappings, and a move is refused a few short of the limit. */
+    enum { MAP_COUNT_MARGIN = 64 };
+    if (cause != VMSIM_CAUSE_LIMIT) {
+        return event->where.below_2g && cause != VMSIM_CAUSE_TAKEN ? CLUE_LOW_WINDOW : CLUE_NONE;
+    }
+    const uint64_t limit = space->settings[SETTING_ADDRESS_LIMIT];
+    const uint64_t added = event->extent.length -
+                           min_u64(event->extent.length, event->heap ? 0 : event->source.length);
+    if (limit != 0 && added > limit - min_u64(limit, space->vm->mapped_bytes)) {
+        return CLUE_ADDRESS_LIMIT;
+    }
+    const uint64_t mappings = space->vm->mappings;
+    return mappings + MAP_COUNT_MARGIN >= USUAL_MAX_MAP_COUNT &&
+                   mappings <= USUAL_MAX_MAP_COUNT + MAP_COUNT_MARGIN
+               ? CLUE_MAP_COUNT
+               : CLUE_NONE;
+}
+
 void replay_recorded_failure(const struct event_context *context, const struct event *event,
                              struct findings *findings)
 {
     const bool had_room = event->extent.length != 0 && has_room(context, event);
     count_one(context, METRIC_RECORDED_FAILURES);
     context->metrics->of[METRIC_RECORDED_FAILURES_WITH_ROOM].whole += had_room;
+    const vmsim_failure_cause_t cause = cause_of(event, context->options->arch);
+    if (findings->failure_count == 0) {
+        findings->clue = clue_for(context->space, event, cause);
+    }
     if (findings->failure_count < COUNT_OF(findings->failures)) {
-        findings->failures[findings->failure_count++] = (vmsim_recorded_failure_t){
-            event->line, event->extent.length, cause_of(event, context->options->arch), had_room};
+        findings->failures[findings->failure_count++] =
+            (vmsim_recorded_failure_t){event->line, event->extent.length, cause, had_room};
     }
 }

@@ -47,6 +47,20 @@ static void judge_alignment(const struct replay_space *space, const struct event
     }
 }
 
+/* The recording's own limit cannot be passed, so only the option's is tested. */
+static bool passes_stack_limit(const struct replay_space *space, const struct event *event,
+                               uint64_t added)
+{
+    if (!(event->content.flags & CONTENT_GROWTH) || event->where.kind != ADDRESS_ANCHORED ||
+        space->kernel->stack_limit == 0) {
+        return false;
+    }
+    const struct block_location *lowest = &space->blocks[event->where.anchor];
+    const struct mapping *stack =
+        lowest->size != 0 ? vmar_find_mapping(space->vm->root, lowest->base) : NULL;
+    return stack && range_size(stack->child.range) + added > space->kernel->stack_limit;
+}
+
 static void judge_map(const struct replay_space *space, const struct event *event,
                       struct verdict *verdict)
 {
@@ -58,6 +72,7 @@ static void judge_map(const struct replay_space *space, const struct event *even
         const uint64_t added = replay_space_round(space, extent->offset + extent->length) -
                                replay_space_round(space, extent->offset);
         verdict->past_address_limit = added > bytes_left(space);
+        verdict->past_stack_limit = passes_stack_limit(space, event, added);
     }
 }
 
@@ -137,6 +152,7 @@ void record_verdict(const struct replay_space *space, const struct verdict *verd
     const bool holds[FINDING_COUNT] = {
         [FINDING_PAST_ADDRESS_LIMIT] = verdict->past_address_limit,
         [FINDING_PAST_MAP_COUNT] = verdict->past_map_count,
+        [FINDING_PAST_STACK_LIMIT] = verdict->past_stack_limit,
         [FINDING_PAST_USUAL_MAP_COUNT] = many && space->kernel->max_map_count == 0,
         [FINDING_MISALIGNED] = verdict->misaligned,
     };

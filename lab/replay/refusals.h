@@ -11,12 +11,13 @@ struct verdict {
     uint64_t mappings; /* of its space, when it began */
     bool past_address_limit;
     bool past_map_count;
+    bool past_stack_limit;
     bool misaligned; /* it is counted, but replayed all the same */
 };
 
 static inline bool verdict_refuses(const struct verdict *verdict)
 {
-    return verdict->past_address_limit || verdict->past_map_count;
+    return verdict->past_address_limit || verdict->past_map_count || verdict->past_stack_limit;
 }
 
 /* False for most runs, which then need not judge their events. */
@@ -24,6 +25,7 @@ static inline bool refusals_possible(const struct event_context *context)
 {
     const struct replay_options *options = context->options;
     return options->kernel.max_map_count != 0 || options->kernel.address_limit != 0 ||
+           options->kernel.stack_limit != 0 ||
            context->space->settings[SETTING_ADDRESS_LIMIT] != 0 ||
            arch_page_size(options->arch) > TRACE_PAGE;
 }

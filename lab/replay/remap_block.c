@@ -196,8 +196,10 @@ vmsim_status_t replay_remap(const struct event_context *context, const struct ev
                    ? replay_space_set_block(space, event->extent.block, (struct block_location){0})
                    : status;
     }
-    remap.target = (struct block_location){
-        remap.source.start, event->keeps_source ? 0 : range_size(remap.source), 0, old.placed};
+    remap.target =
+        (struct block_location){.base = remap.source.start,
+                                .size = event->keeps_source ? 0 : range_size(remap.source),
+                                .placed = old.placed};
     const vmsim_status_t status = grow_or_move(&remap);
     return status == VMSIM_NO_MEMORY ||
                    replay_space_set_block(space, event->extent.block, remap.target) != VMSIM_OK

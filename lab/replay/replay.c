@@ -63,6 +63,7 @@ struct replay *replay_create(const struct replay_options *options)
         METRIC_RECORDED_FAILURES,
         METRIC_RECORDED_FAILURES_WITH_ROOM,
         METRIC_REFUSED_CALLS,
+        METRIC_FIXED_COLLISIONS,
     };
     assert(range_contains(arch_user_range(options->arch), options->placement_range));
     struct replay *replay = calloc(1, sizeof *replay);
@@ -230,6 +231,9 @@ static vmsim_status_t place_block(const struct event_context *context, const str
     }
     if (event->heap) {
         return replay_grow_heap(context, event);
+    }
+    if (event->where.for_arena && !context->options->validate) {
+        return replay_arena(context, event);
     }
     return event->trim.tries_exact_size ? replay_align_retry(context, event)
                                         : replay_map(context, event);
@@ -443,6 +447,7 @@ void replay_finish(struct replay *replay, struct metrics *metrics)
     *metrics = replay->metrics;
     metrics->of[METRIC_PEAK_MAPPINGS].estimate = replay->has_guessed;
     metrics->of[METRIC_FINAL_MAPPINGS].estimate = replay->has_guessed;
+    metrics->of[METRIC_FIXED_COLLISIONS].estimate = replay->has_guessed;
     metrics->of[METRIC_PEAK_PAGE_TABLE_BOUND_BYTES].estimate = replay->has_guessed;
     const uint64_t span = replay->widest.span;
     const uint64_t placements = metrics->of[METRIC_PLACEMENTS].whole;

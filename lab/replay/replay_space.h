@@ -19,8 +19,10 @@ struct block_location {
     /* 0 if it found no room, and less than recorded if it could not grow. Events past it are
      * skipped. */
     uint64_t size;
-    uint64_t head : 63; /* the bytes mapped below `base`, which a trim will cut off */
+    uint64_t head : 62; /* the bytes mapped below `base`, which a trim will cut off */
     bool placed : 1;    /* the policy chose its address, or that of the block it is fixed to */
+    bool unneeded : 1; /* this run did not map its slack, or with size 0 any of it: see replay_arena
+                        */
 };
 
 static inline vmsim_range_t location_range(struct block_location location)
@@ -40,7 +42,8 @@ struct replay_space {
     const struct linux_options *kernel;
     /* The value of each setting that has been given, by kind. A fork keeps them. */
     uint64_t settings[SETTING_COUNT];
-    uint64_t number; /* the run's spaces count from 1 */
+    uint64_t number;     /* the run's spaces count from 1 */
+    uint64_t next_arena; /* where glibc will ask for its next arena in this run, or 0 */
     struct linux_mm mm;
     bool lacks_blocks; /* a fork or a limit has left out mappings that events may name */
     struct call_progress call;

@@ -40,11 +40,32 @@ vmsim_range_t touched_range(const struct replay_space *space, const struct exten
                                 : (vmsim_range_t){0, 0};
 }
 
+/*
+ * On larger pages a change of protection starts at the next page, so a touch of its first bytes
+ * belongs there, and not in the page that they round down to.
+ */
+static vmsim_range_t follow_rounding(const struct replay_space *space, const struct event *event,
+                                     vmsim_range_t range)
+{
+    const uint64_t page_size = core_page_size(space->vm->core);
+    if (page_size == TRACE_PAGE || range_is_empty(range) ||
+        is_aligned(event->extent.offset, page_size)) {
+        return range;
+    }
+    const struct mapping *first = vmar_find_mapping(space->vm->root, range.start);
+    const uint64_t next = range.start + page_size;
+    const bool forbidden = !first || (event->content.prot & ~first->backing.prot);
+    return forbidden && next < location_range(space->blocks[event->extent.block]).end
+               ? (vmsim_range_t){next, max_u64(range.end, next + page_size)}
+               : range;
+}
+
 vmsim_status_t replay_touch(const struct event_context *context, const struct event *event,
                             vmsim_range_t range)
 {
     struct replay_space *space = context->space;
-    *context->skipped |= range_is_empty(range);
+    range = follow_rounding(space, event, range);
+    bool refused = false;
     if (event->kind == EVENT_ACCESS && !space->tlb.tags &&
         !tlb_model_open(&space->tlb, &space->vm->core->pool, context->options->tlb)) {
         return VMSIM_NO_MEMORY;
@@ -53,12 +74,15 @@ vmsim_status_t replay_touch(const struct event_context *context, const struct ev
     vmsim_status_t status = VMSIM_OK;
     for (uint64_t address = range.start; address < range.end && status == VMSIM_OK;
          address += core_page_size(space->vm->core)) {
-        status = touch_page(space->vm, address, event->content.prot, context->skipped);
+        status = touch_page(space->vm, address, event->content.prot, &refused);
         if (event->kind == EVENT_ACCESS &&
             tlb_model_access(&space->tlb, address, page_shift_at(context, address))) {
             count_one(context, METRIC_TLB_MISSES);
         }
     }
+    /* Rounding can leave no page at all for a small part with a protection of its own. */
+    *context->skipped |=
+        range_is_empty(range) || (refused && core_page_size(space->vm->core) == TRACE_PAGE);
     context->metrics->of[METRIC_PEAK_PAGE_TABLE_BYTES].known = true;
     return status == VMSIM_OK && replay_space_is_linux(space)
                ? mm_fault(&space->mm, range, event->content.prot)

@@ -73,7 +73,24 @@ static void point_out_misalignment(const struct notes *notes, const vmsim_run_t 
         call, arch->name, arch_page_size(arch) / KIB);
 }
 
-static void point_out_recorded_failure(const struct notes *notes, const vmsim_run_t *run)
+/* Only a run that is like the recording has its count of mappings, so any run's clue will do. */
+static const char *clue_in(const vmsim_run_t *run, const vmsim_run_t *end)
+{
+    static const char *const clues[] = {
+        [CLUE_ADDRESS_LIMIT] = "it passes the program's limit on address space (RLIMIT_AS)",
+        [CLUE_MAP_COUNT] = "the process had about 65,530 mappings, Linux's usual vm.max_map_count",
+        [CLUE_LOW_WINDOW] = "MAP_32BIT's window, from 1 to 2 GiB, had no gap for it",
+    };
+    for (; run < end; run++) {
+        if (run->finished && run->findings.clue != CLUE_NONE) {
+            return clues[run->findings.clue];
+        }
+    }
+    return NULL;
+}
+
+static void point_out_recorded_failure(const struct notes *notes, const vmsim_run_t *run,
+                                       const char *clue)
 {
     static const char *const reasons[] = {
         [VMSIM_CAUSE_UNKNOWN] = "the input does not show why",
@@ -85,7 +102,7 @@ static void point_out_recorded_failure(const struct notes *notes, const vmsim_ru
     const vmsim_recorded_failure_t *first = run->findings.failures;
     note(notes, VMSIM_LEVEL_NOTE, first->line,
          "the recording's kernel refused %" PRIu64 " call(s), and this is the first: %s",
-         run->metrics.of[METRIC_RECORDED_FAILURES].whole, reasons[first->cause]);
+         run->metrics.of[METRIC_RECORDED_FAILURES].whole, clue ? clue : reasons[first->cause]);
 }
 
 void point_out_findings(const struct notes *notes, const vmsim_results_t *results, size_t input,
@@ -103,7 +120,7 @@ void point_out_findings(const struct notes *notes, const vmsim_results_t *result
         note(notes, VMSIM_LEVEL_NOTE, 0, "%s", ESTIMATES_NOTE);
     }
     if (run->findings.failure_count > 0) {
-        point_out_recorded_failure(notes, run);
+        point_out_recorded_failure(notes, run, clue_in(run, end));
     }
     const vmsim_run_t *misaligned = first_with(run, (size_t)(end - run), FINDING_MISALIGNED);
     if (misaligned) {
@@ -112,6 +129,8 @@ void point_out_findings(const struct notes *notes, const vmsim_results_t *result
     point_out_limit(notes, results, input, FINDING_PAST_ADDRESS_LIMIT,
                     "that the limit on address space (RLIMIT_AS) refuses");
     point_out_limit(notes, results, input, FINDING_PAST_MAP_COUNT, "that --max-map-count refuses");
+    point_out_limit(notes, results, input, FINDING_PAST_STACK_LIMIT,
+                    "that grows a stack past --stack-limit, which would crash the program");
     point_out_limit(notes, results, input, FINDING_PAST_USUAL_MAP_COUNT,
                     "to pass 65,530 mappings, Linux's usual vm.max_map_count; "
                     "--max-map-count applies that limit");

@@ -6,8 +6,8 @@
 #include "trace/io/notes.h"
 
 #define ESTIMATES_NOTE \
-    "mappings and page tables are estimates: this log may lack what exec mapped, and all private " \
-    "writable memory is taken as written ('vmsim record' shows both)"
+    "mappings, page tables and collisions are estimates: this log may lack what exec mapped, and " \
+    "all private writable memory is taken as written ('vmsim record' shows both)"
 
 /*
  * Names the first calls that were refused or that passed a usual limit, and says which figures are

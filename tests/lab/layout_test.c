@@ -84,7 +84,13 @@ static struct run replay(const char *log, const char *policy, const char *option
     return run;
 }
 
-#define FIGURE(run, name) ((run).metrics.of[METRIC_##name].whole)
+static uint64_t known(struct figure figure)
+{
+    EXPECT(figure.known);
+    return figure.whole;
+}
+
+#define FIGURE(run, name) known((run).metrics.of[METRIC_##name])
 
 static uint64_t first_address(const char *log, const char *policy, const char *options,
                               unsigned seed)

@@ -85,6 +85,7 @@ struct address_request {
     enum address_rule kind;
     enum block_role role;
     bool below_2g;
+    bool for_arena;  /* either of the tries that arenas.h describes */
     bool implied;    /* no call asked for it: a touch showed that the page was there */
     bool no_replace; /* MAP_FIXED_NOREPLACE: a taken address fails, and overwrites nothing */
 };

@@ -124,6 +124,14 @@ uint32_t origin_of_hint(struct recorded_space *space, vmsim_range_t wanted)
     return block != NO_BLOCK && space->map.blocks[block].movable ? block : NO_BLOCK;
 }
 
+static uint32_t movable_in_reach(struct recorded_map *map, vmsim_range_t wanted)
+{
+    struct candidates candidates;
+    list_candidates(map, wanted.start, &candidates);
+    const uint32_t block = distant_origin(&candidates, wanted);
+    return block != NO_BLOCK && map->blocks[block].movable ? block : NO_BLOCK;
+}
+
 /* A live block that once covered the range goes first, unless a later one began at that address. */
 uint32_t origin_of_fixed(struct recorded_map *map, vmsim_range_t wanted)
 {
@@ -139,5 +147,5 @@ uint32_t origin_of_fixed(struct recorded_map *map, vmsim_range_t wanted)
             return is_likelier && map->blocks[part.block].movable ? part.block : live;
         }
     }
-    return live;
+    return live != NO_BLOCK || wanted.start < CROWDED_END ? live : movable_in_reach(map, wanted);
 }

@@ -1,5 +1,6 @@
 #include "trace/events/mmap_calls.h"
 
+#include "trace/events/arenas.h"
 #include "trace/events/exec_images.h"
 #include "trace/events/requests.h"
 
@@ -77,6 +78,7 @@ static uint32_t emit_map(struct call_context *context, const struct call *mmap, 
         .content = mmap->content,
         .trim = trim,
     };
+    event.where.for_arena = follow_arenas(&context->space->next_arena, mmap, trim);
     if (trim.align != 0) {
         emit_unmap(context, call_result_range(mmap));
     } else if (mmap->role != ROLE_NONE) {

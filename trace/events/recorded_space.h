@@ -27,6 +27,7 @@ struct recorded_space {
     uint32_t tasks;           /* how many run in it */
     bool has_guessed_threads; /* some of those may really be other processes */
     bool hints_at_end;        /* the last hint was the end of the block mapped before it */
+    uint64_t next_arena;      /* see arenas.h */
     struct heap heap;
     uint32_t measured_refusals; /* at most EXPLAINED_REFUSALS */
     struct memory_files memory_files;

@@ -227,6 +227,7 @@ static enum translation fork_space(struct translator *translator,
         return TRANSLATION_NO_MEMORY;
     }
     child->heap = parent->heap;
+    child->next_arena = parent->next_arena;
     child->memory_files = parent->memory_files;
     child->hints_at_end = parent->hints_at_end;
     child->trims = parent->trims;
