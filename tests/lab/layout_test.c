@@ -188,6 +188,8 @@ TEST(only_a_high_hint_leaves_the_default_window)
     EXPECT_EQ(run.placed[0].address, X86_BASE - PAGE);
     EXPECT_EQ(run.placed[1].address, X86_BASE + bit_u64(56) - bit_u64(47) - MIB);
     EXPECT(run.placed[2].failed);
+    EXPECT_EQ(FIGURE(run, FAILED_BY_FRAGMENTATION), 0);
+    EXPECT(FIGURE(run, MIN_LARGEST_HOLE_BYTES) < bit_u64(47));
     EXPECT(replay(log, "first-fit", "arch=x86-64-la57", 1).placed[2].failed);
     EXPECT(!replay(log, "first-fit", "arch=x86-64-la57 range=1M-1024T", 1).placed[2].failed);
 }

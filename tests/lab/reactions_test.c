@@ -232,3 +232,69 @@ TEST_EACH(blocks_that_are_discarded_unused_are_doubtful, 2)
     }
     EXPECT_EQ(strstr(replay_log(text, first_fit)->messages, "doubtful") != NULL, _i == 0);
 }
+
+/* glibc's calls for four arenas, under a kernel that maps downwards from `top`. */
+static void add_arenas(uint64_t top)
+{
+    const uint64_t size = 64 * MIB;
+    const char *const flags = "PROT_NONE, MAP_PRIVATE|MAP_ANONYMOUS|MAP_NORESERVE, -1, 0";
+    uint64_t next = 0;
+    for (int i = 0; i < 4; i++) {
+        if (next != 0) {
+            add_mmap(next, size, flags, next);
+            next = 0;
+            continue;
+        }
+        const uint64_t start = top - 2 * size;
+        add_mmap(0, 2 * size, flags, start);
+        add_cuts(start, 2 * size, size, size);
+        top = align_up(start, size);
+        next = top == start ? start + size : 0;
+    }
+}
+
+/*
+ * From an aligned start, every other arena gets the half that the one before cut off. With a
+ * guard page no mapping is aligned, and every arena needs a placement.
+ */
+TEST_EACH(glibc_asks_for_its_next_arena_only_after_an_aligned_one, 2)
+{
+    add_arenas(TOP - (_i ? 2 * MIB : 0));
+    const vmsim_range_t range = {GIB, 2 * GIB};
+    const struct outcome *o = replay_without_doubt((struct trial){.placement_range = range});
+    EXPECT_FIGURE(o, PLACEMENTS, 2);
+    EXPECT_FIGURE(o, HONOURED_HINTS, 2);
+    EXPECT_FIGURE(o, PEAK_MAPPED_BYTES, 256 * MIB);
+    EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, 256 * MIB);
+    o = replay_without_doubt(
+        (struct trial){.policy = "first-fit:guard=1", .placement_range = range});
+    EXPECT_FIGURE(o, PLACEMENTS, 4);
+    EXPECT_FIGURE(o, PEAK_MAPPED_BYTES, 320 * MIB);
+    EXPECT_FIGURE(o, SKIPPED_EVENTS, 0);
+}
+
+TEST(a_try_for_an_arena_that_the_recording_gave_back_is_not_replayed)
+{
+    const char *const flags = "PROT_NONE, MAP_PRIVATE|MAP_ANONYMOUS|MAP_NORESERVE, -1, 0";
+    add_mmap(0, 128 * MIB, flags, TOP);
+    add_munmap(TOP + 64 * MIB, 64 * MIB);
+    add_mmap(TOP + 64 * MIB, 64 * MIB, flags, TOP - 66 * MIB);
+    add_munmap(TOP - 66 * MIB, 64 * MIB);
+    add_mmap(0, 128 * MIB, flags, TOP - 130 * MIB);
+    add_cuts(TOP - 130 * MIB, 128 * MIB, 64 * MIB, 64 * MIB);
+    const struct outcome *o =
+        replay_without_doubt((struct trial){.placement_range = {GIB, 2 * GIB}});
+    EXPECT_FIGURE(o, PLACEMENTS, 1);
+    EXPECT_FIGURE(o, HONOURED_HINTS, 1);
+    EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, 128 * MIB);
+    EXPECT_FIGURE(o, SKIPPED_EVENTS, 0);
+}
+
+TEST(a_fixed_address_that_was_computed_from_a_block_moves_with_it)
+{
+    add_mmap(0, MIB, ANON, TOP + PAGE);
+    add_mmap(TOP + PAGE + 64 * MIB, MIB,
+             "PROT_READ, MAP_PRIVATE|MAP_ANONYMOUS|MAP_FIXED_NOREPLACE, -1, 0",
+             TOP + PAGE + 64 * MIB);
+    EXPECT_FIGURE(replay_without_doubt(first_fit), PEAK_SPAN_BYTES, 65 * MIB);
+}

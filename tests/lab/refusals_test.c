@@ -224,3 +224,26 @@ TEST_EACH(only_a_real_program_that_hides_its_writes_gives_estimates, 4)
     EXPECT(!vmsim_run_is_estimate(run, "peak_mapped_bytes"));
     EXPECT_EQ(strstr(messages, ESTIMATES_NOTE) != NULL, _i == 0);
 }
+
+TEST_EACH(a_stack_cannot_grow_past_its_limit, 2)
+{
+    const char *log = TRACE "map 0x7ffc00100000 1M fixed growsdown role=stack\n"
+                            "map 0x7ffc000ff000 4K growsdown growth\n";
+    run_with(log, "linux", "stack-limit", _i ? "1028K" : "1M");
+    EXPECT_EQ(strstr(messages, ":3: note: this call is the first that grows a stack past") == NULL,
+              _i);
+}
+
+TEST_EACH(the_note_on_a_recorded_failure_names_the_limit_that_the_input_shows, 3)
+{
+    static const char *const cases[][2] = {
+        {TRACE "set address-limit 1M\nmap 0x7f0000000000 512K\nmap 0 516K failed=no-memory\n",
+         "it passes the program's limit on address space"},
+        {TRACE "set address-limit 1M\nmap 0x7f0000000000 512K\nmap 0 512K failed=no-memory\n",
+         "it met a limit, such as"},
+        {"mmap(NULL, 2147483648, PROT_NONE, MAP_PRIVATE|MAP_ANONYMOUS|MAP_32BIT, -1, 0)" NO_MEMORY,
+         "MAP_32BIT's window"},
+    };
+    run_with(cases[_i][0], "linux", NULL, NULL);
+    EXPECT_TEXT(messages, cases[_i][1]);
+}
