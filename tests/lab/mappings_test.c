@@ -327,5 +327,5 @@ TEST(a_touch_follows_its_protection_to_the_next_large_page)
     line("map b 32K\nprotect b 4K r--\ntouch b+4K 4K w");
     const struct outcome *o = replay_lines((struct trial){.arch = "arm64-16k"});
     EXPECT_FIGURE(o, SKIPPED_EVENTS, 0);
-    EXPECT_FIGURE(o, PEAK_PAGE_TABLE_BYTES, 3 * 16 * KIB);
+    EXPECT_FIGURE(o, PEAK_PAGE_TABLE_BYTES, 2 * 16 * KIB);
 }

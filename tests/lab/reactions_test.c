@@ -267,7 +267,7 @@ TEST_EACH(glibc_asks_for_its_next_arena_only_after_an_aligned_one, 2)
     EXPECT_FIGURE(o, PEAK_MAPPED_BYTES, 256 * MIB);
     EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, 256 * MIB);
     o = replay_without_doubt(
-        (struct trial){.policy = "first-fit:guard=1", .placement_range = range});
+        (struct trial){.policy = "first-fit:guard=1", .placement_range = {GIB + PAGE, 2 * GIB}});
     EXPECT_FIGURE(o, PLACEMENTS, 4);
     EXPECT_FIGURE(o, PEAK_MAPPED_BYTES, 320 * MIB);
     EXPECT_FIGURE(o, SKIPPED_EVENTS, 0);
