@@ -309,9 +309,10 @@ static enum translation resolve_missing_pid(struct translator *translator, struc
 }
 
 /* Emits the events of any call but an exec or an exit. */
-static enum translation apply(struct translator *translator, struct call *call)
+/* `task` is the call's, or null if that has yet to be looked for. */
+static enum translation apply(struct translator *translator, struct task *task, struct call *call)
 {
-    struct task *task = task_of(translator, call->pid);
+    task = task ? task : task_of(translator, call->pid);
     if (!task) {
         const enum translation outcome = adopt_unknown_task(translator, call);
         if (outcome != TRANSLATED) {
@@ -377,7 +378,7 @@ static enum translation translate_next(struct translator *translator)
      * goes first, and so on for its own parent. The loop ends because each clone began earlier than
      * the call before it.
      */
-    const struct task *task;
+    struct task *task;
     do {
         task = task_of(translator, queue_at(queue, position)->pid);
     } while (!task && queue_find_clone(queue, queue_at(queue, position), &position));
@@ -387,7 +388,8 @@ static enum translation translate_next(struct translator *translator)
     translator->line = call.first_line;
     enum translation outcome = task ? TRANSLATED : resolve_missing_pid(translator, &call);
     if (outcome == TRANSLATED && call.kind != CALL_EXIT) {
-        outcome = call.kind == CALL_EXEC ? on_exec(translator, call.pid) : apply(translator, &call);
+        outcome =
+            call.kind == CALL_EXEC ? on_exec(translator, call.pid) : apply(translator, task, &call);
     }
     if (outcome == TRANSLATED && translator->observer.observe &&
         (call.kind != CALL_CLONE || translator->seen_pids)) {

@@ -61,19 +61,29 @@ static inline size_t name_length(const char *text)
     return length;
 }
 
+static inline bool digits_fit(const char *start, const char *end, uint32_t base)
+{
+    uint64_t number = 0;
+    for (const char *at = start; at < end; at++) {
+        if (!checked_multiply(number, base, &number) ||
+            !checked_add(number, digit_value(*at), &number)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* False if there is no digit, or the number has more than 64 bits. */
 static inline bool scan_digits(const char **text, uint32_t base, uint64_t *value)
 {
+    enum { ALWAYS_FIT = 16 }; /* digits, since no base is above 16 */
     const char *at = *text;
     uint64_t number = 0;
     for (uint32_t digit; (digit = digit_value(*at)) < base; at++) {
-        /* No base is above 16, so one more digit cannot overflow a number below 2^60. */
-        if (number < bit_u64(60)) {
-            number = number * base + digit;
-        } else if (!checked_multiply(number, base, &number) ||
-                   !checked_add(number, digit, &number)) {
-            return false;
-        }
+        number = number * base + digit;
+    }
+    if (at - *text > ALWAYS_FIT && !digits_fit(*text, at, base)) {
+        return false;
     }
     const bool found = at != *text;
     *text = at;

@@ -11,9 +11,13 @@
 
 struct node {
     struct node *halves[2];
-    uint64_t free_sizes; /* the sizes of the unclaimed free blocks beneath, or-ed together */
-    bool full;           /* every page is in use, and there are no halves */
+    union {
+        uint64_t free_sizes; /* the sizes of the unclaimed free blocks beneath, or-ed together */
+        uint64_t used_bytes; /* if `only_bottom_used` */
+    };
+    bool full; /* every page is in use, and there are no halves */
     bool claimed;
+    bool only_bottom_used; /* claimed, as a request left it; it gets halves at its next change */
 };
 
 /* Full blocks are the commonest, so all share these two nodes, which are never written. */
@@ -81,6 +85,31 @@ struct change {
     vmsim_range_t claim; /* a block that overlaps the range, or empty */
 };
 
+static bool apply(const vmsim_view_t *view, struct node **slot, vmsim_range_t block,
+                  const struct change *change);
+
+static bool claim_bottom(const vmsim_view_t *view, struct node **slot, uint64_t used_bytes)
+{
+    *slot = vmsim_allocate(view, sizeof **slot);
+    if (*slot) {
+        **slot = (struct node){.used_bytes = used_bytes, .claimed = true, .only_bottom_used = true};
+    }
+    return *slot != NULL;
+}
+
+static bool change_bottom(const vmsim_view_t *view, struct node **slot, vmsim_range_t block,
+                          const struct change *change)
+{
+    const vmsim_range_t used = {block.start, block.start + (*slot)->used_bytes};
+    if (!change->used && range_contains(change->range, used)) {
+        empty(view, slot);
+        return true;
+    }
+    (*slot)->only_bottom_used = false;
+    return apply(view, slot, block, &(struct change){.range = used, .used = true}) &&
+           apply(view, slot, block, change);
+}
+
 /* False if memory runs out, which leaves a tree that is fit only to be emptied. */
 static bool apply(const vmsim_view_t *view, struct node **slot, vmsim_range_t block,
                   const struct change *change)
@@ -95,6 +124,12 @@ static bool apply(const vmsim_view_t *view, struct node **slot, vmsim_range_t bl
             *slot = claims ? &full_claimed_block : &full_block;
         }
         return true;
+    }
+    if (claims && !*slot && change->range.start <= block.start) {
+        return claim_bottom(view, slot, change->range.end - block.start);
+    }
+    if (*slot && (*slot)->only_bottom_used) {
+        return change_bottom(view, slot, block, change);
     }
     if (!split(view, slot)) {
         return false;
