@@ -11,18 +11,29 @@
 
 struct node {
     struct node *halves[2];
-    union {
-        uint64_t free_sizes; /* the sizes of the unclaimed free blocks beneath, or-ed together */
-        uint64_t used_bytes; /* if `only_bottom_used` */
-    };
-    bool full; /* every page is in use, and there are no halves */
+    uint64_t free_sizes; /* the sizes of the unclaimed free blocks beneath, or-ed together */
+    bool full;           /* every page is in use, and there are no halves */
     bool claimed;
-    bool only_bottom_used; /* claimed, as a request left it; it gets halves at its next change */
 };
 
 /* Full blocks are the commonest, so all share these two nodes, which are never written. */
 static struct node full_block = {.full = true};
 static struct node full_claimed_block = {.full = true, .claimed = true};
+
+/*
+ * A claimed block that is as its request left it, used from the bottom up, has no node until its
+ * next change. The count of its used bytes stands in place of the pointer, with the lowest bit set.
+ */
+static struct node *bottom_used(uint64_t bytes)
+{
+    return (struct node *)(uintptr_t)(bytes | 1);
+}
+
+/* 0 for a real node. */
+static uint64_t bytes_at_bottom(const struct node *node)
+{
+    return (uintptr_t)node & 1 ? (uintptr_t)node - 1 : 0;
+}
 
 struct buddy {
     struct node *root;
@@ -49,7 +60,7 @@ static vmsim_range_t half_of(vmsim_range_t block, size_t side)
 static void empty(const vmsim_view_t *view, struct node **slot)
 {
     struct node *node = *slot;
-    if (node && !node->full) {
+    if (node && !bytes_at_bottom(node) && !node->full) {
         empty(view, &node->halves[0]);
         empty(view, &node->halves[1]);
         vmsim_release(view, node, sizeof *node);
@@ -76,7 +87,7 @@ static uint64_t free_sizes(const struct node *node, uint64_t block_size)
     if (!node) {
         return block_size;
     }
-    return node->claimed ? 0 : node->free_sizes;
+    return bytes_at_bottom(node) || node->claimed ? 0 : node->free_sizes;
 }
 
 struct change {
@@ -88,24 +99,18 @@ struct change {
 static bool apply(const vmsim_view_t *view, struct node **slot, vmsim_range_t block,
                   const struct change *change);
 
-static bool claim_bottom(const vmsim_view_t *view, struct node **slot, uint64_t used_bytes)
-{
-    *slot = vmsim_allocate(view, sizeof **slot);
-    if (*slot) {
-        **slot = (struct node){.used_bytes = used_bytes, .claimed = true, .only_bottom_used = true};
-    }
-    return *slot != NULL;
-}
-
 static bool change_bottom(const vmsim_view_t *view, struct node **slot, vmsim_range_t block,
                           const struct change *change)
 {
-    const vmsim_range_t used = {block.start, block.start + (*slot)->used_bytes};
+    const vmsim_range_t used = {block.start, block.start + bytes_at_bottom(*slot)};
+    *slot = NULL;
     if (!change->used && range_contains(change->range, used)) {
-        empty(view, slot);
         return true;
     }
-    (*slot)->only_bottom_used = false;
+    if (!split(view, slot)) {
+        return false;
+    }
+    (*slot)->claimed = true;
     return apply(view, slot, block, &(struct change){.range = used, .used = true}) &&
            apply(view, slot, block, change);
 }
@@ -126,9 +131,10 @@ static bool apply(const vmsim_view_t *view, struct node **slot, vmsim_range_t bl
         return true;
     }
     if (claims && !*slot && change->range.start <= block.start) {
-        return claim_bottom(view, slot, change->range.end - block.start);
+        *slot = bottom_used(change->range.end - block.start);
+        return true;
     }
-    if (*slot && (*slot)->only_bottom_used) {
+    if (bytes_at_bottom(*slot)) {
         return change_bottom(view, slot, block, change);
     }
     if (!split(view, slot)) {
