@@ -77,8 +77,9 @@ static void write_role(const struct tracee *task, enum block_role role, uint64_t
 void write_exec_mappings(const struct tracee *task)
 {
     const uint64_t loader_start = proc_loader_start(task->tid);
-    for (enum block_role role = ROLE_EXECUTABLE; role <= ROLE_STACK; role++) {
-        write_role(task, role, loader_start);
+    static const enum block_role roles[] = {ROLE_EXECUTABLE, ROLE_LOADER, ROLE_VDSO, ROLE_STACK};
+    for (size_t i = 0; i < COUNT_OF(roles); i++) {
+        write_role(task, roles[i], loader_start);
     }
 }
 

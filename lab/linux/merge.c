@@ -43,12 +43,10 @@ static bool can_be_lent(uint32_t anon_vma)
     return anon_vma != 0 && !(anon_vma & THROUGH_FORK);
 }
 
-/* Either may be null, for no mapping that touches the other. */
 static bool can_join(const struct mapping *lower, const struct mapping *upper)
 {
-    if (!lower || !upper || lower->backing.prot != upper->backing.prot ||
-        lower->backing.tag != upper->backing.tag || !continues(lower, upper) ||
-        (lower->backing.flags & VMA_SPECIAL)) {
+    if (lower->backing.prot != upper->backing.prot || lower->backing.tag != upper->backing.tag ||
+        !continues(lower, upper) || (lower->backing.flags & VMA_SPECIAL)) {
         return false;
     }
     const uint32_t below = anon_vma_of(lower);
@@ -86,11 +84,11 @@ static uint32_t choose_joins(const struct mapping *wanted, struct neighbours nea
 {
     struct mapping joined = *wanted;
     uint32_t joins = 0;
-    if (can_join(near.below, &joined)) {
+    if (near.below && can_join(near.below, &joined)) {
         joins |= JOIN_BELOW;
         joined.child.label |= anon_vma_of(near.below);
     }
-    if (can_join(&joined, near.above)) {
+    if (near.above && can_join(&joined, near.above)) {
         joins |= JOIN_ABOVE;
         joined.child.label |= anon_vma_of(near.above);
     }
@@ -101,6 +99,7 @@ static uint32_t choose_joins(const struct mapping *wanted, struct neighbours nea
 /* Gives `backing` and the neighbours that it is to join the same flags, as the engine needs. */
 static void share_guard_flag(struct backing *backing, struct neighbours near, uint32_t joins)
 {
+    assert((near.below || !(joins & JOIN_BELOW)) && (near.above || !(joins & JOIN_ABOVE)));
     if (joins & JOIN_BELOW) {
         backing->flags |= near.below->backing.flags;
     }
@@ -153,8 +152,11 @@ vmsim_status_t vma_extend(struct linux_mm *mm, struct mapping **mapping, vmsim_r
     uint32_t joins = JOIN_ABOVE;
     if (upwards) {
         wanted.child.label = lends ? 0 : anon_vma;
-        joins = JOIN_BELOW | (can_join(&wanted, vacancy.near.above) ? JOIN_ABOVE : 0);
-        anon_vma |= joins & JOIN_ABOVE ? anon_vma_of(vacancy.near.above) : 0;
+        joins = JOIN_BELOW;
+        if (vacancy.near.above && can_join(&wanted, vacancy.near.above)) {
+            joins |= JOIN_ABOVE;
+            anon_vma |= anon_vma_of(vacancy.near.above);
+        }
     }
     share_guard_flag(&wanted.backing, vacancy.near, joins);
     *mapping = vmar_fill_vacancy(&vacancy, &wanted.backing, joins);

@@ -193,7 +193,8 @@ static bool run_all(struct sweep_work *work)
         most_due = max_u64(most_due, due);
         steps += due + is_played_often(sweep, due);
     }
-    work->jobs_per_input = max_u64(1, min_u64(sweep->options.jobs, most_due));
+    work->jobs_per_input = min_u64(sweep->options.jobs, most_due);
+    assert(work->jobs_per_input > 0);
     work->progress = (struct progress){sweep->callbacks, (double)steps, 0};
     in_parallel(sweep->options.jobs / work->jobs_per_input, results->inputs, run_input, work);
     bool all_finished = true;

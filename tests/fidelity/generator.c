@@ -272,7 +272,7 @@ static struct call draw_advice(struct generator *self, enum advice first, enum a
 {
     struct call call = call_on_mapped(self, CALL_MADVISE);
     for (int tries = 0; tries < 4 && call.content.advice == ADVICE_NONE; tries++) {
-        const uint32_t advice = first + (uint32_t)below(self, last + 1u - first);
+        const enum advice advice = (enum advice)(first + below(self, last + 1u - first));
         call.content.advice = self->repertoire.advice & bit_u64(advice) ? advice : ADVICE_NONE;
     }
     return call;

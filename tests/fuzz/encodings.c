@@ -63,6 +63,8 @@ static struct buffer encode(struct buffer text, enum encoding encoding, const ch
     return bytes;
 }
 
+enum packing { PACKING_NONE, PACKING_GZIP, PACKING_ZSTD };
+
 /* Appends one gzip member or zstd frame. */
 static void pack(FILE *out, enum packing packing, char *data, size_t size)
 {

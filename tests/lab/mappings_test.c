@@ -278,8 +278,8 @@ TEST_EACH(the_rule_for_freeing_tables_is_an_option, 3)
                                      "w\ndiscard a+2M 4K\ntouch a+4M 1 w\n";
     const struct log_file file = log_file_create(log, strlen(log));
     vmsim_sweep_t *sweep;
-    vmsim_results_t *results;
-    uint64_t bytes;
+    vmsim_results_t *results = NULL;
+    uint64_t bytes = 0;
     EXPECT_OK(vmsim_sweep_create(NULL, NULL, &sweep) || vmsim_sweep_add_input(sweep, file.path) ||
               vmsim_sweep_add_policies(sweep, "first-fit") ||
               vmsim_sweep_set(sweep, "page-tables", cases[_i].rule) ||

@@ -103,7 +103,7 @@ static inline vmsim_prot_t prot_in(struct parser *parser, const char *text)
 }
 
 /* Returns the position of the text among the words, or `count` if it is not one of them. */
-static inline uint32_t find_word(const char *text, const char *const *words, uint32_t count)
+static inline uint8_t find_word(const char *text, const char *const *words, uint8_t count)
 {
     uint32_t i = 0;
     while (i < count && !(words[i] && strcmp(text, words[i]) == 0)) {
@@ -112,10 +112,10 @@ static inline uint32_t find_word(const char *text, const char *const *words, uin
     return i;
 }
 
-static inline uint32_t word_in(struct parser *parser, const char *text, const char *const *words,
-                               uint32_t count, const char *problem)
+static inline uint8_t word_in(struct parser *parser, const char *text, const char *const *words,
+                              uint8_t count, const char *problem)
 {
-    const uint32_t position = find_word(text, words, count);
+    const uint8_t position = find_word(text, words, count);
     if (position == count) {
         fail(parser, problem);
         return 0;
