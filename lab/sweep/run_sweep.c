@@ -6,6 +6,7 @@
 #include "lab/sweep/parallel.h"
 #include "lab/sweep/plan.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>

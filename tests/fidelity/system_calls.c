@@ -248,7 +248,7 @@ void keep_supported(struct repertoire *repertoire)
             repertoire->kinds &= ~bit;
         }
     }
-    for (enum advice advice = ADVICE_DONTNEED; advice < ADVICE_COUNT; advice++) {
+    for (enum advice advice = ADVICE_DONTNEED; advice != ADVICE_COUNT; advice++) {
         if (kernel_takes((struct call){.kind = CALL_MADVISE, .content.advice = advice}, 0)) {
             repertoire->advice |= bit_u64(advice);
         } else if (advice != ADVICE_GUARD_INSTALL && advice != ADVICE_GUARD_REMOVE &&

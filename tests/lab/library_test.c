@@ -276,7 +276,7 @@ TEST(a_sweep_that_cannot_run_gives_no_results)
 TEST(null_pointers_are_refused)
 {
     vmsim_results_t *results;
-    vmsim_entropy_t *entropy;
+    vmsim_entropy_t *entropy = NULL;
     const vmsim_history_t *history;
     vmsim_sweep_t *sweep = sweep_of("churn", "linux");
     const vmsim_status_t statuses[] = {
@@ -339,7 +339,7 @@ TEST(a_write_callback_can_stop_a_conversion)
 TEST(entropy_is_that_of_the_drawn_base)
 {
     vmsim_sweep_t *sweep = sweep_of(file_with(trace), "linux:bits=4");
-    vmsim_entropy_t *entropy;
+    vmsim_entropy_t *entropy = NULL;
     EXPECT_OK(vmsim_sweep_set(sweep, "seeds", "2000") || vmsim_sweep_entropy(sweep, &entropy));
     vmsim_sweep_destroy(sweep);
     EXPECT(vmsim_entropy_seeds(entropy) == 2000 && !vmsim_entropy_at(entropy, 3));

@@ -105,7 +105,7 @@ static inline vmsim_prot_t prot_in(struct parser *parser, const char *text)
 /* Returns the position of the text among the words, or `count` if it is not one of them. */
 static inline uint8_t find_word(const char *text, const char *const *words, uint8_t count)
 {
-    uint32_t i = 0;
+    uint8_t i = 0;
     while (i < count && !(words[i] && strcmp(text, words[i]) == 0)) {
         i++;
     }
