@@ -56,7 +56,7 @@ static bool lands_on_replaced(const struct remap *remap, struct block_location *
     const vmsim_range_t replaced = space->call.replaced;
     struct block_location wanted = {.size = location->size};
     if (range_is_empty(replaced) || !find_wanted(space, remap->event, &wanted) ||
-        ranges_overlap(replaced, remap->source) ||
+
         !is_free_between(space, wanted.base, replaced.start) ||
         !is_free_between(space, replaced.end, location_range(wanted).end)) {
         return false;
@@ -188,6 +188,13 @@ vmsim_status_t replay_remap(const struct event_context *context, const struct ev
     if (!range_is_empty(space->call.deferred)) {
         remap.source = space->call.deferred;
         space->call.deferred = (vmsim_range_t){0, 0};
+    }
+    /* Rounding to larger pages can leave no source, or put it among what is replaced. */
+    if (range_is_empty(remap.source) || ranges_overlap(remap.source, space->call.replaced)) {
+        const vmsim_status_t status = clear_replaced(space);
+        if (status != VMSIM_OK) {
+            return status;
+        }
     }
     if (event->source.offset >= old.size || !is_all_mapped(space, remap.source)) {
         *context->skipped = true;

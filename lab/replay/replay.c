@@ -318,6 +318,7 @@ static vmsim_status_t carry_out_if_allowed(struct replay *replay,
         return status;
     }
     replay->verdict.past_map_count = true;
+    context->space->lacks_blocks = true;
     /* A remap that stops part-way has noted where its block is. */
     return event->kind == EVENT_REMAP ? VMSIM_OK : pass_over_event(context, event);
 }

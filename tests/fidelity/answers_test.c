@@ -3,11 +3,12 @@
  * docs/testing.md says how to make the file again.
  */
 #include "tests/fidelity/judge.h"
-#include "tests/support/harness.h"
+#include "tests/support/logs.h"
 #include "trace/io/line_reader.h"
 #include "trace/text/format.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 enum { SAVED_CALLS = 15000 };
 
@@ -48,6 +49,31 @@ TEST(the_replay_has_the_kernels_mappings_and_tables_after_every_call)
         start += length;
     }
     EXPECT_EQ(calls, SAVED_CALLS);
+    free(text);
+}
+
+/* Rounding, refusals and other addresses part what the kernel's calls took to lie together. */
+TEST_EACH(the_same_calls_replay_to_their_end_on_other_machines, 4)
+{
+    static const char *const options[][2] = {
+        {"arch", "arm64-64k"}, {"arch", "i386"}, {"max-map-count", "12"}, {"address-limit", "2G"}};
+    char *text = read_answers();
+    for (const char *start = text; *start;) {
+        const char *next = strstr(start + 1, TEXT_MAGIC);
+        const size_t length = next ? (size_t)(next - start) : strlen(start);
+        const struct log_file file = log_file_create(start, length);
+        vmsim_sweep_t *sweep = NULL;
+        vmsim_results_t *results = NULL;
+        EXPECT_OK(vmsim_sweep_create(NULL, NULL, &sweep) ||
+                  vmsim_sweep_add_input(sweep, file.path) ||
+                  vmsim_sweep_add_policies(sweep, "first-fit,random") ||
+                  vmsim_sweep_set(sweep, options[_i][0], options[_i][1]) ||
+                  vmsim_sweep_run(sweep, &results));
+        vmsim_results_destroy(results);
+        vmsim_sweep_destroy(sweep);
+        close(file.descriptor);
+        start += length;
+    }
     free(text);
 }
 
