@@ -47,6 +47,12 @@ static const struct outcome *replay_without_doubt(struct trial trial)
     return o;
 }
 
+static void expect_tables(const struct outcome *o, uint64_t least, uint64_t most)
+{
+    const uint64_t tables = figure_of(o, METRIC_PEAK_PAGE_TABLE_BOUND_BYTES) / PAGE;
+    ck_assert_msg(least <= tables && tables <= most, "%" PRIu64 " tables", tables);
+}
+
 TEST(a_pending_mmap_follows_the_munmap_whose_memory_it_gets)
 {
     const struct outcome *o =
@@ -74,6 +80,8 @@ TEST(a_hint_at_the_end_of_the_last_block_is_granted_where_there_is_room)
     const struct outcome *o = replay_without_doubt(at_random);
     EXPECT_FIGURE(o, HONOURED_HINTS, 49);
     EXPECT_FIGURE(o, PEAK_MAPPINGS, 2);
+    /* 6.25 MiB in one piece meets four or five lowest tables. */
+    expect_tables(o, 4 + 2, 5 + 3);
     EXPECT_FIGURE(replay_without_doubt(validate), MATCHED_ADDRESSES, 51);
 }
 
@@ -91,8 +99,11 @@ TEST_EACH(a_block_goes_where_its_probe_was, 2)
         add_munmap(TOP - i * MIB, MIB);
         add_mmap(TOP - i * MIB, MIB, _i == 0 ? ANON : FIXED, TOP - i * MIB);
     }
-    EXPECT_FIGURE(replay_without_doubt(at_random), PEAK_MAPPINGS, 20);
-    const struct outcome *o = replay_without_doubt(first_fit);
+    const struct outcome *o = replay_without_doubt(at_random);
+    EXPECT_FIGURE(o, PEAK_MAPPINGS, 20);
+    /* Each has three tables, or four if it straddles two; a few share the highest. */
+    expect_tables(o, 20 * 3 - 4, 20 * 4);
+    o = replay_without_doubt(first_fit);
     EXPECT_EQ(o->placements[19].address, BOTTOM + 19 * MIB);
     EXPECT_FIGURE(o, RELOCATED, 0);
 }
@@ -209,6 +220,10 @@ TEST_EACH(many_aligned_chunks_are_guessed_to_need_their_alignment, 3)
     const struct outcome *o = replay_without_doubt(first_fit);
     EXPECT_FIGURE(o, PLACEMENTS, chunks + (_i == 1));
     EXPECT_EQ(strstr(o->messages, "it is a guess") != NULL, _i == 1);
+    if (_i == 1) {
+        /* An aligned chunk has three tables and no more. The last is 4 MiB before its trim. */
+        expect_tables(replay_without_doubt(at_random), 8 * 3 - 2, 7 * 3 + 5);
+    }
 }
 
 TEST(refused_hints_that_are_unmapped_and_tried_elsewhere_are_doubtful)
