@@ -3,47 +3,15 @@
 #include "base/input_file.h"
 #include "trace/events/linux_calls.h"
 #include "trace/events/translator.h"
-#include "trace/formats/lackey.h"
-#include "trace/formats/maps.h"
+#include "trace/formats/format_table.h"
 #include "trace/io/errno_text.h"
 #include "trace/strace/interleave.h"
-#include "trace/strace/reader.h"
 #include "trace/text/format.h"
-#include "trace/text/reader.h"
 #include "trace/workload/workload.h"
 
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
-
-/*
- * Chooses the reader by the first line that any format recognises, so a title or a prompt above the
- * data does no harm. If there is no such line near the start, the input is taken for a strace log.
- */
-static call_reader *detect(struct line_reader *lines)
-{
-    static const struct {
-        bool (*knows)(const char *line);
-        call_reader *read;
-    } formats[] = {{text_knows, text_read_trace},
-                   {maps_knows, maps_read},
-                   {lackey_knows, lackey_read},
-                   {strace_knows, strace_read}};
-    char line[1024];
-    for (size_t position = 0; lines_peek(lines, &position, line, sizeof line);) {
-        for (size_t i = 0; i < COUNT_OF(formats); i++) {
-            if (formats[i].knows(line)) {
-                return formats[i].read;
-            }
-        }
-    }
-    return strace_read;
-}
-
-static bool read_any_format(struct line_reader *lines, struct call_sink *sink)
-{
-    return detect(lines)(lines, sink);
-}
 
 static void report_missing(const struct notes *notes, const char *problem)
 {
