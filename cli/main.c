@@ -24,7 +24,7 @@ struct command {
     const char *arguments;
     const char *summary;
     const char *example;
-    uint32_t options;
+    uint64_t options;
     enum exit_status (*run)(const struct settings *settings);
 };
 

@@ -59,7 +59,7 @@ static const struct {
     enum option_id id;
 } abbreviations[] = {{"a", OPTION_ARCH}, {"ma", OPTION_MAPS}, {"st", OPTION_STRICT}};
 
-void options_describe(FILE *out, uint32_t allowed)
+void options_describe(FILE *out, uint64_t allowed)
 {
     for (enum option_id id = 0; id < OPTION_COUNT; id++) {
         const struct option_info *option = &option_table[id];
@@ -128,7 +128,7 @@ static enum option_id id_of(int value)
     return value == 'o' ? OPTION_OUTPUT : OPTION_HELP;
 }
 
-static bool refuse_option(const char *typed, uint32_t allowed)
+static bool refuse_option(const char *typed, uint64_t allowed)
 {
     const char *word = typed + strspn(typed, "-");
     struct nearest nearest = {.word = word, .length = strcspn(word, "=")};
@@ -150,7 +150,7 @@ static struct option long_option(const char *name, enum option_id id)
 }
 
 /* All options are known to getopt, so that --seed is never taken as short for --seeds. */
-static bool parse_options(struct settings *settings, uint32_t allowed, int argc, char **argv)
+static bool parse_options(struct settings *settings, uint64_t allowed, int argc, char **argv)
 {
     struct option known[OPTION_COUNT + COUNT_OF(abbreviations) + 1] = {{0}};
     for (enum option_id id = 0; id < OPTION_COUNT; id++) {
@@ -222,7 +222,7 @@ static void choose_format_by_name(struct settings *settings)
     }
 }
 
-bool settings_parse(struct settings *settings, uint32_t allowed, int argc, char **argv)
+bool settings_parse(struct settings *settings, uint64_t allowed, int argc, char **argv)
 {
     *settings = (struct settings){.command = command_line(argc, argv),
                                   .runs_command = (allowed & WITH_COMMAND) != 0};

@@ -41,15 +41,15 @@ enum option_id {
 };
 
 /* A set of options is these bits, joined with |. */
-#define WITH(option) (1u << (option))
+#define WITH(option) (UINT64_C(1) << (option))
 
 /* In a set of options: everything from the first operand on is left alone, as a command to run. */
-#define WITH_COMMAND (1u << OPTION_COUNT)
+#define WITH_COMMAND WITH(OPTION_COUNT)
 
 /* In a set of options: the operands are INPUTs. */
 #define WITH_INPUTS (WITH_COMMAND << 1)
 
-_Static_assert(OPTION_COUNT + 2 <= 32, "a set of options must fit in a uint32_t");
+_Static_assert(OPTION_COUNT + 2 <= 64, "a set of options must fit in a uint64_t");
 
 enum output_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON };
 
@@ -81,10 +81,10 @@ static inline const char *const *operand_texts(const struct settings *settings)
  * Reads a subcommand's arguments, of which argv[0] is its name. Returns false after explaining a
  * mistake. Either way, settings_destroy follows.
  */
-bool settings_parse(struct settings *settings, uint32_t allowed, int argc, char **argv);
+bool settings_parse(struct settings *settings, uint64_t allowed, int argc, char **argv);
 void settings_destroy(const struct settings *settings);
 
 /* Prints a line of help for each option in the set. */
-void options_describe(FILE *out, uint32_t allowed);
+void options_describe(FILE *out, uint64_t allowed);
 
 #endif

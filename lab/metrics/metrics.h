@@ -44,6 +44,17 @@ enum metric {
     METRIC_RECORDED_FAILURES_WITH_ROOM,
     METRIC_RECORDED_PEAK_MAPPINGS,
     METRIC_RECORDED_PEAK_PAGE_TABLE_BYTES,
+    /* Only runs of a real program have those from here on. */
+    METRIC_EXIT_STATUS,
+    METRIC_USER_TIME_NS,
+    METRIC_TIMED_OUT,
+    METRIC_MEASURED_FAILED_PLACEMENTS,
+    METRIC_MEASURED_PEAK_MAPPINGS,
+    METRIC_MEASURED_PEAK_PAGE_TABLE_BYTES,
+    METRIC_MEASURED_PEAK_RESIDENT_BYTES,
+    METRIC_MEASURED_FAULTS,
+    METRIC_MAPPINGS_ERROR,
+    METRIC_PAGE_TABLES_ERROR,
     METRIC_COUNT,
 };
 
@@ -62,6 +73,12 @@ struct figure {
 struct metrics {
     struct figure of[METRIC_COUNT];
 };
+
+/* Whether results have this field only if it was asked for. */
+static inline bool metric_is_optional(enum metric metric)
+{
+    return metric == METRIC_NS_PER_PLACEMENT || metric >= METRIC_EXIT_STATUS;
+}
 
 static inline bool metric_is_whole(enum metric metric)
 {

@@ -32,6 +32,9 @@ struct replay_options {
      * recorded one. So one wrong prediction does not spoil those after it.
      */
     bool validate;
+    /* The policy has answered an EVENT_ASK_MAP already, so each block goes to its recorded address.
+     */
+    bool follows;
     struct replay_observer observer;
     struct kept_history *history; /* complete after replay_destroy. May be null */
 };

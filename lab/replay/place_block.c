@@ -69,11 +69,26 @@ static bool collides(const struct replay_space *space, struct block_location wan
            !replay_space_is_free(space, wanted.base + margin, wanted.size - 2 * margin);
 }
 
+/*
+ * A program that was confined to a narrow architecture still had exec's blocks where its host put
+ * them. They took none of its room, so the recorded layout leaves them out.
+ */
+static bool is_out_of_bounds(const struct replay_space *space, struct block_location wanted)
+{
+    return space->settings[SETTING_CONFINED] && !space->layout.fresh &&
+           wanted.base >= space->vm->root->child.range.end;
+}
+
 static vmsim_status_t place_fixed(const struct event_context *context, const struct event *event,
                                   vmsim_request_t *request, struct block_location *location)
 {
     struct block_location wanted = {.size = request->query.size};
     if (!find_wanted(context->space, event, &wanted)) {
+        *context->skipped = true;
+        return VMSIM_OK;
+    }
+    if (is_out_of_bounds(context->space, wanted)) {
+        location->base = wanted.base;
         *context->skipped = true;
         return VMSIM_OK;
     }
@@ -106,6 +121,8 @@ static bool grants_hint(const struct event_context *context, const struct addres
     }
     return replay_space_is_free(space, wanted.base, wanted.size) &&
            layout_allows_hint(&space->layout, space->vm, location_range(wanted)) &&
+           (!space->settings[SETTING_CONFINED] ||
+            location_range(wanted).end <= space->vm->placement_range.end) &&
            (!wants_low_memory(space, where) || location_range(wanted).end <= LOW_MEMORY_END);
 }
 
@@ -121,6 +138,9 @@ static vmsim_status_t place_hinted(const struct event_context *context, const st
             return VMSIM_OK;
         }
         request->hint = where->kind == ADDRESS_NEAR ? wanted.base : where->address;
+    } else if (context->space->blocks[where->anchor].base != 0) {
+        /* The anchor is out of bounds, and so is the hint. */
+        request->hint = wanted.base;
     }
     return ask_policy(context, where, request, location);
 }
@@ -159,6 +179,12 @@ vmsim_status_t find_location(const struct event_context *context, const struct e
     prepare_layout(context, content);
     if (where->kind == ADDRESS_FIXED || where->kind == ADDRESS_ANCHORED) {
         return place_fixed(context, event, &request, location);
+    }
+    if (context->options->follows &&
+        replay_space_is_free(context->space, where->recorded, request.query.size)) {
+        *location = (struct block_location){
+            .base = where->recorded, .size = request.query.size, .placed = true};
+        return VMSIM_OK;
     }
     return !context->options->ignore_hints && has_usable_hint(event)
                ? place_hinted(context, event, &request, location)

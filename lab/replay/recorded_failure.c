@@ -69,8 +69,8 @@ static bool has_gap_for(const struct event_context *context, const struct addres
     return range_index_lowest_fit(&vm->root->children, &query, &fit);
 }
 
-static bool can_grow_in_place(const struct replay_space *space, const struct event *event,
-                              uint64_t size)
+static bool has_room_to_grow(const struct replay_space *space, const struct event *event,
+                             uint64_t size)
 {
     if (event->source.length == 0 || event->keeps_source) {
         return false;
@@ -114,9 +114,9 @@ static bool has_room(const struct event_context *context, const struct event *ev
                                replay_space_round(space, (uint64_t)where->distance),
                            size);
     case ADDRESS_IN_PLACE:
-        return can_grow_in_place(space, event, size);
+        return has_room_to_grow(space, event, size);
     default:
-        return can_grow_in_place(space, event, size) || has_gap_for(context, where, size);
+        return has_room_to_grow(space, event, size) || has_gap_for(context, where, size);
     }
 }
 

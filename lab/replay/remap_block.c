@@ -56,7 +56,6 @@ static bool lands_on_replaced(const struct remap *remap, struct block_location *
     const vmsim_range_t replaced = space->call.replaced;
     struct block_location wanted = {.size = location->size};
     if (range_is_empty(replaced) || !find_wanted(space, remap->event, &wanted) ||
-
         !is_free_between(space, wanted.base, replaced.start) ||
         !is_free_between(space, replaced.end, location_range(wanted).end)) {
         return false;
@@ -66,20 +65,20 @@ static bool lands_on_replaced(const struct remap *remap, struct block_location *
     return true;
 }
 
-/* A block that the policy placed may not grow out of the placement range. */
-static bool can_grow_in_place(const struct remap *remap, struct block_location grown)
+bool can_grow_in_place(const struct replay_space *space, const struct event *event,
+                       vmsim_range_t source, bool placed)
 {
-    const struct event *event = remap->event;
-    const struct replay_space *space = remap->context->space;
-    const vmsim_range_t added = {remap->source.end, location_range(grown).end};
-    if (range_is_empty(remap->source) || event->keeps_source ||
-        (event->where.kind != ADDRESS_ANYWHERE && event->where.kind != ADDRESS_IN_PLACE) ||
-        (remap->context->options->validate && grown.base != event->where.recorded)) {
+    const vmsim_range_t added = {source.end,
+                                 source.start + replay_space_round(space, event->extent.length)};
+    if (range_is_empty(source) || event->keeps_source ||
+        (event->where.kind != ADDRESS_ANYWHERE && event->where.kind != ADDRESS_IN_PLACE)) {
         return false;
     }
-    return range_is_empty(added) ||
-           (replay_space_is_free(space, added.start, range_size(added)) &&
-            (!grown.placed || added.end <= space->vm->placement_range.end));
+    const uint64_t top = space->vm->placement_range.end;
+    const bool must_stay_inside =
+        placed || (space->settings[SETTING_CONFINED] && source.end <= top);
+    return range_is_empty(added) || (replay_space_is_free(space, added.start, range_size(added)) &&
+                                     (!must_stay_inside || added.end <= top));
 }
 
 static vmsim_status_t move_one(const struct remap *remap, vmsim_range_t from, vmsim_range_t to)
@@ -123,12 +122,9 @@ static vmsim_status_t move_mappings(const struct remap *remap)
                : status;
 }
 
-/* What the policy is told of a block that moves. */
-static struct content content_of(const struct remap *remap)
+struct content moving_content(const struct replay_space *space, uint64_t address)
 {
-    const struct mapping *first =
-        vmar_find_mapping(remap->context->space->vm->root, remap->source.start);
-    const struct backing backing = backing_at(first, remap->source.start);
+    const struct backing backing = backing_at(vmar_find_mapping(space->vm->root, address), address);
     return (struct content){.kind = backing.vmo ? VMSIM_KIND_FILE : VMSIM_KIND_ANONYMOUS,
                             .offset = backing.vmo ? backing.offset : 0};
 }
@@ -140,7 +136,9 @@ static vmsim_status_t grow_or_move(struct remap *remap)
     const struct event *event = remap->event;
     struct block_location location = remap->target;
     location.size = replay_space_round(context->space, event->extent.length);
-    if (can_grow_in_place(remap, location)) {
+    const bool must_move = (context->options->validate || context->options->follows) &&
+                           location.base != event->where.recorded;
+    if (!must_move && can_grow_in_place(context->space, event, remap->source, location.placed)) {
         remap->target = location;
         return replay_space_expand(context->space,
                                    (vmsim_range_t){remap->source.end, location_range(location).end},
@@ -153,7 +151,7 @@ static vmsim_status_t grow_or_move(struct remap *remap)
     if (!mm_may_move(&context->space->mm)) {
         return VMSIM_UNAVAILABLE;
     }
-    const struct content content = content_of(remap);
+    const struct content content = moving_content(context->space, remap->source.start);
     if (!lands_on_replaced(remap, &location)) {
         vmsim_status_t status = clear_replaced(context->space);
         if (status == VMSIM_OK) {

@@ -17,4 +17,14 @@ vmsim_status_t replay_remap(const struct event_context *context, const struct ev
  */
 vmsim_status_t await_move(struct replay_space *space, vmsim_range_t range);
 
+/*
+ * Whether the event's remap has room where `source` is. A block that the policy placed, or any in a
+ * confined space, may not grow out of the placement range.
+ */
+bool can_grow_in_place(const struct replay_space *space, const struct event *event,
+                       vmsim_range_t source, bool placed);
+
+/* What the policy is told of a block that moves from this address, which is mapped. */
+struct content moving_content(const struct replay_space *space, uint64_t address);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "lab/replay/align_retry.h"
+#include "lab/replay/ask_ahead.h"
 #include "lab/replay/change_block.h"
 #include "lab/replay/final_maps.h"
 #include "lab/replay/grow_heap.h"
@@ -33,6 +34,7 @@ struct replay {
     bool call_skipped;            /* that call has met memory that found no room */
     struct verdict verdict;       /* on that call */
     struct findings findings;
+    struct answer answer; /* to the latest question */
     struct spread widest; /* of the spaces that have ended */
     bool has_guessed;     /* a real program's space did not show its writes */
     uint64_t placement_ns;
@@ -297,6 +299,9 @@ static vmsim_status_t carry_out(struct replay *replay, const struct event_contex
     case EVENT_REFUSED:
         replay_recorded_failure(context, event, &replay->findings);
         return VMSIM_OK;
+    case EVENT_ASK_MAP:
+    case EVENT_ASK_REMAP:
+        return replay_ask(context, event, &replay->answer);
     case EVENT_NOTHING:
         return VMSIM_OK;
     default:
@@ -419,6 +424,13 @@ const struct space *replay_calling_space(const struct replay *replay)
 {
     assert(replay->calling);
     return replay->calling->vm;
+}
+
+struct answer replay_take_answer(struct replay *replay)
+{
+    const struct answer answer = replay->answer;
+    replay->answer.kind = ANSWER_NONE;
+    return answer;
 }
 
 const char *replay_error(const struct replay *replay)

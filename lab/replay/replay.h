@@ -8,6 +8,7 @@
 #define LAB_REPLAY_REPLAY_H
 
 #include "lab/metrics/findings.h"
+#include "lab/replay/answer.h"
 #include "lab/replay/options.h"
 #include "trace/events/event.h"
 
@@ -26,6 +27,9 @@ bool replay_accept_all(struct replay *replay, const struct event *events, size_t
 
 /* The space that a sample is about. Only the observer's `sampled` may ask. */
 const struct space *replay_calling_space(const struct replay *replay);
+
+/* The answer to the latest EVENT_ASK_MAP or EVENT_ASK_REMAP, unless it has been taken already. */
+struct answer replay_take_answer(struct replay *replay);
 
 /* Why the replay refused an event, or null if it has not. */
 const char *replay_error(const struct replay *replay);

@@ -256,8 +256,11 @@ static bool take_runs(const struct merge *merge, size_t file)
         *source = file;
         merge->results->first_release &=
             !json_object_object_get_ex(object, metric_table[METRIC_FINAL_MAPPINGS].name, NULL);
-        merge->results->timed |=
-            json_object_object_get_ex(object, metric_table[METRIC_NS_PER_PLACEMENT].name, NULL);
+        for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
+            merge->results->has_optional[metric] |=
+                metric_is_optional(metric) &&
+                json_object_object_get_ex(object, metric_table[metric].name, NULL);
+        }
     }
     if (repeats > 0) {
         const struct notes notes = result_file_notes(&merge->files, file);

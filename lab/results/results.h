@@ -42,8 +42,8 @@ struct vmsim_results {
     size_t seeds;
     char **input_names;
     struct named_policy *named_policies;
-    bool timed;
-    bool first_release; /* every run was read from a file of release 0.1.0 */
+    bool has_optional[METRIC_COUNT]; /* which of the optional metrics are fields */
+    bool first_release;              /* every run was read from a file of release 0.1.0 */
     struct shard shard;
     uint64_t fingerprint; /* a hash of all that the figures depend on */
     struct plugin_builds plugins;
@@ -76,9 +76,8 @@ static inline vmsim_run_t *results_row(const vmsim_results_t *results, size_t in
  */
 static inline bool results_have(const vmsim_results_t *results, enum metric metric)
 {
-    return metric == METRIC_NS_PER_PLACEMENT
-               ? results->timed
-               : metric < METRIC_FINAL_MAPPINGS || !results->first_release;
+    return metric_is_optional(metric) ? results->has_optional[metric]
+                                      : metric < METRIC_FINAL_MAPPINGS || !results->first_release;
 }
 
 #endif

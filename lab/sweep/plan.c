@@ -106,7 +106,7 @@ vmsim_results_t *sweep_plan(const vmsim_sweep_t *sweep)
         vmsim_results_destroy(results);
         return NULL;
     }
-    results->timed = options->replay.timed;
+    results->has_optional[METRIC_NS_PER_PLACEMENT] = options->replay.timed;
     results->shard = options->shard;
     results->fingerprint = sweep_fingerprint(sweep);
     for (size_t i = 0; i < results_count(results); i++) {

@@ -51,6 +51,7 @@ enum call_error {
                      */
     CALL_TAKEN,     /* EEXIST, from MAP_FIXED_NOREPLACE */
     CALL_DENIED,    /* EINVAL, EPERM or EACCES from a protect or advise, which may have begun */
+    CALL_UNUSED, /* no call: `vmsim run` asked its policy about this one, and dropped the answer */
 };
 
 /* Addresses and lengths are at most TRACE_LIMIT, and lengths are whole pages, except in a touch. */

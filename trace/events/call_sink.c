@@ -57,7 +57,7 @@ bool sink_call(struct call_sink *sink, const struct call *call)
     assert(call->address <= TRACE_LIMIT && call->length <= TRACE_LIMIT);
     assert(call->kind == CALL_TOUCH || is_aligned(call->length, TRACE_PAGE));
     if (call->error) {
-        sink->summary->failed_calls++;
+        sink->summary->failed_calls += call->error != CALL_UNUSED;
     } else if (returns_mapping(call->kind) && !(call->flags & CALL_MADE_UP)) {
         sink->summary->highest_address =
             max_u64(sink->summary->highest_address, call_result_range(call).end);

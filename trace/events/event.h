@@ -25,25 +25,27 @@
 enum { MAX_EVENT_BYTES = 128 };
 
 enum ONE_BYTE event_kind {
-    EVENT_START,   /* a new, empty space */
-    EVENT_FORK,    /* a new space, copied from `parent` */
-    EVENT_EXIT,    /* the space's last task has ended */
-    EVENT_EXEC,    /* the space's last task has left it for a new program */
-    EVENT_MAP,     /* `extent` is a new block, placed as `where` asks */
-    EVENT_OVERLAY, /* `extent` now holds `content` */
-    EVENT_UNMAP,   /* `extent` is unmapped */
-    EVENT_PROTECT, /* `extent` gets content.prot */
-    EVENT_ADVISE,  /* `extent` gets content.advice */
-    EVENT_TOUCH,   /* the pages of `extent` are used as content.prot says */
-    EVENT_ACCESS,  /* the same, as one access of a stream */
-    EVENT_TRIM,    /* an over-sized block loses its slack on `trim.sides` */
-    EVENT_REMAP,   /* `source` becomes the new block `extent`, placed as `where` asks */
-    EVENT_JOIN,    /* `extent` follows `source` in the old range of this call's coming remap */
-    EVENT_REFUSED, /* the recording's kernel refused a block of extent.length, as `where` asked */
-    EVENT_SETTING, /* the space gets `setting`. It is no memory call, and begins none */
-    EVENT_CLOSE,   /* content.file will next name another file */
-    EVENT_NOTHING, /* a call that changes no mapping */
-    EVENT_UNKNOWN, /* a call that names memory never seen mapped */
+    EVENT_START,     /* a new, empty space */
+    EVENT_FORK,      /* a new space, copied from `parent` */
+    EVENT_EXIT,      /* the space's last task has ended */
+    EVENT_EXEC,      /* the space's last task has left it for a new program */
+    EVENT_MAP,       /* `extent` is a new block, placed as `where` asks */
+    EVENT_OVERLAY,   /* `extent` now holds `content` */
+    EVENT_UNMAP,     /* `extent` is unmapped */
+    EVENT_PROTECT,   /* `extent` gets content.prot */
+    EVENT_ADVISE,    /* `extent` gets content.advice */
+    EVENT_TOUCH,     /* the pages of `extent` are used as content.prot says */
+    EVENT_ACCESS,    /* the same, as one access of a stream */
+    EVENT_TRIM,      /* an over-sized block loses its slack on `trim.sides` */
+    EVENT_REMAP,     /* `source` becomes the new block `extent`, placed as `where` asks */
+    EVENT_JOIN,      /* `extent` follows `source` in the old range of this call's coming remap */
+    EVENT_REFUSED,   /* the recording's kernel refused a block of extent.length, as `where` asked */
+    EVENT_ASK_MAP,   /* the policy is asked as for an EVENT_MAP, but nothing is mapped */
+    EVENT_ASK_REMAP, /* the same for an EVENT_REMAP. Its `source` may reach past its block */
+    EVENT_SETTING,   /* the space gets `setting`. It is no memory call, and begins none */
+    EVENT_CLOSE,     /* content.file will next name another file */
+    EVENT_NOTHING,   /* a call that changes no mapping */
+    EVENT_UNKNOWN,   /* a call that names memory never seen mapped */
 };
 
 /* A part of a block. */
@@ -146,6 +148,8 @@ enum setting_kind {
     /* What the input is like. These last through fork and exec too. */
     SETTING_SHOWS_WRITES, /* 1 if it has a touch for each first write, so none need be assumed */
     SETTING_NOT_LINUX,    /* 1 if no Linux process made it, so that Linux's rules do not apply */
+    SETTING_CONFINED,     /* 1 if `vmsim run` held the program to a range that exec's blocks may be
+                             outside */
     /* The recording kernel's own peaks for the space so far, for `validate`. */
     SETTING_SEEN_MAPPINGS,
     SETTING_SEEN_TABLE_BYTES,

@@ -107,8 +107,40 @@ static void on_failed_shrink(struct call_context *context, const struct call *ca
     }
 }
 
+/* The hint stays as it is, since the question matters only to a run with the recorded addresses. */
+static void on_unused_answer(struct call_context *context, const struct call *call)
+{
+    struct event event = {.kind = EVENT_ASK_REMAP};
+    if (call->flags & CALL_FIXED) {
+        return;
+    }
+    if (call->kind == CALL_MMAP || call->kind == CALL_SHMAT) {
+        const uint64_t hint = align_down(call->address, TRACE_PAGE);
+        event = (struct event){.kind = EVENT_ASK_MAP,
+                               .extent.length = call->length,
+                               .where = {.kind = hint != 0 ? ADDRESS_HINTED : ADDRESS_ANYWHERE,
+                                         .address = hint,
+                                         .align_log2 = call->align_log2,
+                                         .below_2g = (call->flags & CALL_BELOW_2G) != 0},
+                               .content = call->content};
+        emit_event(context, &event);
+    } else if (call->kind == CALL_MREMAP) {
+        struct call first_page = *call;
+        first_page.length = TRACE_PAGE;
+        describe_mremap(context, &first_page, &event);
+        if (event.source.length != 0) {
+            event.source.length = call->length;
+            emit_event(context, &event);
+        }
+    }
+}
+
 void translate_failed_call(struct call_context *context, const struct call *call)
 {
+    if (call->error == CALL_UNUSED) {
+        on_unused_answer(context, call);
+        return;
+    }
     if (call->kind == CALL_MADVISE && call->content.advice == ADVICE_NONE) {
         return;
     }

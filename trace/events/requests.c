@@ -62,7 +62,6 @@ static struct address_request hinted_request(const struct call_context *context,
         anchor_to(context->map, &request, ADDRESS_NEAR, origin);
     } else if (refused) {
         request.kind = ADDRESS_ANYWHERE;
-        request.address = call->address;
     }
     return request;
 }

@@ -150,6 +150,7 @@ static enum translation on_setting(struct translator *translator, struct recorde
     switch (setting.kind) {
     case SETTING_SHOWS_WRITES:
     case SETTING_NOT_LINUX:
+    case SETTING_CONFINED:
         keep_setting(&translator->input_settings, setting);
         keep_setting(&space->settings, setting);
         break;
@@ -410,7 +411,7 @@ enum translation translator_feed(struct translator *translator, const struct cal
     return translator->queue.count == QUEUE_CAPACITY ? translate_next(translator) : TRANSLATED;
 }
 
-enum translation translator_finish(struct translator *translator)
+enum translation translator_flush(struct translator *translator)
 {
     while (translator->queue.count > 0) {
         const enum translation outcome = translate_next(translator);
@@ -418,8 +419,16 @@ enum translation translator_finish(struct translator *translator)
             return outcome;
         }
     }
-    note_guesses(&translator->guesses, translator->notes);
     return TRANSLATED;
+}
+
+enum translation translator_finish(struct translator *translator)
+{
+    const enum translation outcome = translator_flush(translator);
+    if (outcome == TRANSLATED) {
+        note_guesses(&translator->guesses, translator->notes);
+    }
+    return outcome;
 }
 
 void translator_destroy(struct translator *translator)

@@ -26,7 +26,10 @@ void translator_destroy(struct translator *translator);
 /* Takes calls in the order in which they ended. Their events follow with some delay. */
 enum translation translator_feed(struct translator *translator, const struct call *call);
 
-/* Emits the events of the calls still queued, and sends notes on what had to be guessed. */
+/* Emits the events of the calls still queued, with no look at those to come. */
+enum translation translator_flush(struct translator *translator);
+
+/* Does the same at the end of an input, and sends notes on what had to be guessed. */
 enum translation translator_finish(struct translator *translator);
 
 #endif

@@ -8,7 +8,8 @@
  */
 bool unforked_follow(struct range_set *unforked, const struct call *call)
 {
-    const bool advised = call->kind == CALL_MADVISE && call->error != CALL_DENIED;
+    const bool advised =
+        call->kind == CALL_MADVISE && call->error != CALL_DENIED && call->error != CALL_UNUSED;
     if (advised && call->content.advice == ADVICE_DONTFORK) {
         return range_set_add(unforked, call_argument_range(call));
     }

@@ -50,10 +50,12 @@ const char *const text_settings[SETTING_COUNT] = {
     [SETTING_STACK_LIMIT] = "stack-limit",     [SETTING_LEGACY_LAYOUT] = "legacy-layout",
     [SETTING_SHOWS_WRITES] = "shows-writes",   [SETTING_NOT_LINUX] = "not-linux",
     [SETTING_SEEN_MAPPINGS] = "seen-mappings", [SETTING_SEEN_TABLE_BYTES] = "seen-table-bytes",
+    [SETTING_CONFINED] = "confined",
 };
 
 const char *const text_errors[TEXT_ERRORS] = {
     [CALL_NO_MEMORY] = "no-memory",
     [CALL_TAKEN] = "taken",
     [CALL_DENIED] = "denied",
+    [CALL_UNUSED] = "unused",
 };

@@ -15,7 +15,7 @@ enum text_version { TEXT_VERSION_1 = 1, TEXT_VERSION_2 = 2 };
 /* The task that lines belong to until a `task` line names another. */
 enum { TEXT_FIRST_TASK = 1 };
 
-enum { TEXT_CONTENT_FLAGS = 10, TEXT_ERRORS = CALL_DENIED + 1 };
+enum { TEXT_CONTENT_FLAGS = 10, TEXT_ERRORS = CALL_UNUSED + 1 };
 
 /* The words of version 2, indexed by the values that they stand for. Null where there is none. */
 extern const char *const text_content_flags[TEXT_CONTENT_FLAGS]; /* by the number of the bit */

@@ -417,8 +417,9 @@ static void take_error(struct parser *parser)
         return;
     }
     parser->rest = option;
-    parser->call.error = word_in(parser, value_of(next_word(parser), "failed"), text_errors,
-                                 TEXT_ERRORS, "a failure is no-memory, taken or denied, unlike");
+    parser->call.error =
+        word_in(parser, value_of(next_word(parser), "failed"), text_errors, TEXT_ERRORS,
+                "a failure is no-memory, taken, denied or unused, unlike");
     require_end(parser);
     if (!parser->problem) {
         *option = '\0';

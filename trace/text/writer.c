@@ -267,7 +267,7 @@ void text_write_call(void *writer, const struct call *call)
     if (call->error) {
         put(&buffer, " failed=");
         put(&buffer, text_errors[call->error]);
-        self->failed_calls++;
+        self->failed_calls += call->error != CALL_UNUSED;
     }
     finish(self, &buffer);
 }
