@@ -187,6 +187,7 @@ static vmsim_status_t map_locked(const vmsim_process_t *process, const struct ma
     struct occupant occupant = {
         .kind = call->vmo ? VMSIM_KIND_SHARED : VMSIM_KIND_ANONYMOUS,
         .offset = call->vmo_offset,
+        .backing = &backing,
     };
     if (!checked_align_up(call->size, page_size, &occupant.size) ||
         occupant.size > UINT64_MAX - call->vmo_offset) {

@@ -43,6 +43,16 @@ static vmsim_status_t check_request(const struct vmar *region, const vmsim_place
     return VMSIM_OK;
 }
 
+static void describe_backing(const struct backing *backing, vmsim_request_t *request)
+{
+    request->prot = backing->prot;
+    request->tag = backing->tag;
+    if (backing->vmo) {
+        request->flags = VMSIM_REQUEST_SHARED;
+        request->file = backing->vmo->object.koid;
+    }
+}
+
 vmsim_status_t placement_resolve(struct vmar *region, const vmsim_placement_t *placement,
                                  const struct occupant *occupant, vmsim_range_t *range)
 {
@@ -58,12 +68,15 @@ vmsim_status_t placement_resolve(struct vmar *region, const vmsim_placement_t *p
     if (placement->flags & PLACE_AT_OFFSET) {
         status = is_aligned(address, align) ? VMSIM_OK : VMSIM_INVALID_ARGS;
     } else {
-        const vmsim_request_t request = {
+        vmsim_request_t request = {
             .query = {occupant->size, align, whole.start + placement->lower_limit,
                       placement->flags & VMSIM_PLACE_OFFSET_IS_UPPER_LIMIT ? address : whole.end},
             .offset = occupant->offset,
             .kind = occupant->kind,
         };
+        if (occupant->backing) {
+            describe_backing(occupant->backing, &request);
+        }
         status = placer_choose(region, placement->policy, &request, &address);
     }
     *range = (vmsim_range_t){address, address + occupant->size};

@@ -13,6 +13,7 @@ struct occupant {
     uint64_t size; /* whole pages */
     vmsim_request_kind_t kind;
     uint64_t offset;
+    const struct backing *backing; /* null for a region */
 };
 
 /* Checks the flags, the alignment and the policy, none of which depends on the region. */

@@ -12,6 +12,7 @@ struct placer {
     struct vmar *region;
     struct placer *next;
     vmsim_policy_config_t config;
+    uint64_t guard_bytes; /* 0 for a plan, which hands the guard on to its regions' policies */
     max_align_t state[];
 };
 
@@ -30,7 +31,7 @@ static struct vmar *region_of(const vmsim_view_t *view)
 
 static uint64_t guard_bytes(const struct placer *placer)
 {
-    return placer->config.guard_pages * placer->view.page_size;
+    return placer->guard_bytes;
 }
 
 static vmsim_range_t with_guards(vmsim_range_t range, uint64_t guard)
@@ -48,8 +49,12 @@ static vmsim_range_t without_guards(vmsim_range_t gap, uint64_t guard)
 static bool search_index(struct vmar *region, const vmsim_query_t *query, enum end from,
                          vmsim_fit_t *fit)
 {
+    struct placing_state *placing = &region->object.core->placing;
+    region->children.nodes_visited = 0;
     const bool found = from == FROM_BOTTOM ? range_index_lowest_fit(&region->children, query, fit)
                                            : range_index_highest_fit(&region->children, query, fit);
+    placing->searches++;
+    placing->nodes_visited += region->children.nodes_visited;
     if (found) {
         fit->gap = range_intersect(fit->gap, region->child.range);
     }
@@ -145,6 +150,12 @@ static void view_release(const vmsim_view_t *view, void *memory, size_t size)
     pool_free(region_of(view)->children.pool, memory, size);
 }
 
+static const vmsim_foresight_t *view_foresight_at(const vmsim_view_t *view, size_t index)
+{
+    const struct placing_state *placing = &region_of(view)->object.core->placing;
+    return index < placing->future_count ? &placing->future[index] : NULL;
+}
+
 static size_t placer_size(const vmsim_policy_t *policy)
 {
     return saturating_add(sizeof(struct placer), policy->state_size);
@@ -152,9 +163,9 @@ static size_t placer_size(const vmsim_policy_t *policy)
 
 static struct placer *add_placer(struct vmar *region, const vmsim_policy_config_t *config)
 {
-    static const vmsim_view_calls_t calls = {view_lowest_fit,   view_highest_fit,
-                                             view_random_below, view_allocate,
-                                             view_release,      view_stack_gap_start};
+    static const vmsim_view_calls_t calls = {
+        view_lowest_fit, view_highest_fit,     view_random_below, view_allocate,
+        view_release,    view_stack_gap_start, view_foresight_at};
     struct placer *placer = pool_alloc(region->children.pool, placer_size(config->policy));
     if (!placer) {
         return NULL;
@@ -163,6 +174,9 @@ static struct placer *add_placer(struct vmar *region, const vmsim_policy_config_
     const vmsim_range_t limits =
         range_intersect(region->child.range, region->space->placement_range);
     placer->config = *config;
+    placer->guard_bytes = vmsim_policy_flags(config->policy) & VMSIM_POLICY_IS_PLAN
+                              ? 0
+                              : config->guard_pages * arch_page_size(arch);
     placer->view = (vmsim_view_t){
         .calls = &calls,
         .params = placer->config.params,
@@ -233,12 +247,19 @@ static vmsim_status_t ask(struct placer *placer, const vmsim_request_t *request,
 {
     const vmsim_policy_t *policy = placer->config.policy;
     const vmsim_query_t *query = &request->query;
+    struct core *core = placer->region->object.core;
+    const uint64_t bad_answers = core->placing.bad_answers;
     uint64_t answer = 0;
     const vmsim_status_t status =
         policy->choose(placer->state, current_view(placer), request, &answer);
+    if (core->placing.bad_answers != bad_answers) {
+        /* A plan has passed the request on, and the diagnostic names the policy at fault. */
+        return VMSIM_POLICY_FAULT;
+    }
     const char *problem = problem_with_answer(placer, query, status, answer);
     if (problem) {
-        (void)snprintf(placer->region->object.core->diagnostic, DIAGNOSTIC_SIZE,
+        core->placing.bad_answers++;
+        (void)snprintf(core->diagnostic, DIAGNOSTIC_SIZE,
                        "policy '%.64s' was asked for 0x%" PRIx64 " bytes aligned to 0x%" PRIx64
                        " in 0x%" PRIx64 "-0x%" PRIx64 " and answered 0x%" PRIx64 ", %s",
                        policy->name, query->size, query->align, query->low, query->high, answer,
@@ -249,6 +270,14 @@ static vmsim_status_t ask(struct placer *placer, const vmsim_request_t *request,
     return status;
 }
 
+static vmsim_status_t refuse_for_want_of_foresight(const struct placer *placer)
+{
+    (void)snprintf(placer->region->object.core->diagnostic, DIAGNOSTIC_SIZE,
+                   "policy '%.64s' needs foresight, which only the replay of a recording can give",
+                   placer->config.policy->name);
+    return VMSIM_POLICY_FAULT;
+}
+
 vmsim_status_t placer_choose(struct vmar *region, const vmsim_policy_config_t *config,
                              const vmsim_request_t *request, uint64_t *address)
 {
@@ -256,6 +285,9 @@ vmsim_status_t placer_choose(struct vmar *region, const vmsim_policy_config_t *c
     struct placer *placer = placer_for(region, config ? config : &region->space->policy);
     if (!placer) {
         return VMSIM_NO_MEMORY;
+    }
+    if (!request->foresight && vmsim_policy_needs_foresight(placer->config.policy)) {
+        return refuse_for_want_of_foresight(placer);
     }
     const vmsim_range_t limits =
         range_intersect((vmsim_range_t){request->query.low, request->query.high},
@@ -266,8 +298,34 @@ vmsim_status_t placer_choose(struct vmar *region, const vmsim_policy_config_t *c
     vmsim_request_t narrowed = *request;
     narrowed.query.low = limits.start;
     narrowed.query.high = limits.end;
-    narrowed.compact = region->options.compact;
+    narrowed.compact |= region->options.compact;
     return ask(placer, &narrowed, address);
+}
+
+bool placer_refuses_hint(struct vmar *region, const vmsim_policy_config_t *config,
+                         const vmsim_request_t *request, vmsim_range_t wanted)
+{
+    config = config ? config : &region->space->policy;
+    if (config->policy->version < 2 || !config->policy->refuses_hint) {
+        return false;
+    }
+    struct placer *placer = placer_for(region, config);
+    vmsim_request_t hinted = *request;
+    hinted.query.low = wanted.start;
+    hinted.query.high = wanted.end;
+    hinted.hint = wanted.start;
+    /* If memory is short, the request for an address that follows will say so. */
+    return !placer || config->policy->refuses_hint(placer->state, current_view(placer), &hinted);
+}
+
+struct vmar *placer_region(const vmsim_view_t *view)
+{
+    return region_of(view);
+}
+
+const vmsim_policy_config_t *placer_config(const vmsim_view_t *view)
+{
+    return &placer_of(view)->config;
 }
 
 static vmsim_notice_fn *hook_for(const struct placer *placer, enum placer_notice notice)
@@ -299,18 +357,31 @@ void placers_tell(struct vmar *region, enum placer_notice notice, vmsim_range_t 
     }
 }
 
+/* False if memory is short. */
+static bool copy_placer(const struct placer *placer, struct vmar *region)
+{
+    const vmsim_policy_t *policy = placer->config.policy;
+    const bool copies_itself = policy->version >= 2 && policy->copy;
+    if (policy->finish && !copies_itself) {
+        return true;
+    }
+    struct placer *twin = add_placer(region, &placer->config);
+    if (!twin) {
+        return false;
+    }
+    if (copies_itself) {
+        return policy->copy(twin->state, current_view(twin), placer->state) == VMSIM_OK;
+    }
+    memcpy(twin->state, placer->state, policy->state_size);
+    return true;
+}
+
 vmsim_status_t placers_copy(const struct vmar *original, struct vmar *copy)
 {
     for (const struct placer *placer = original->placers; placer; placer = placer->next) {
-        const vmsim_policy_t *policy = placer->config.policy;
-        if (policy->finish) {
-            continue;
-        }
-        struct placer *twin = add_placer(copy, &placer->config);
-        if (!twin) {
+        if (!copy_placer(placer, copy)) {
             return VMSIM_NO_MEMORY;
         }
-        memcpy(twin->state, placer->state, policy->state_size);
     }
     return VMSIM_OK;
 }

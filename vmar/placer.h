@@ -18,6 +18,14 @@
 vmsim_status_t placer_choose(struct vmar *region, const vmsim_policy_config_t *config,
                              const vmsim_request_t *request, uint64_t *address);
 
+/* Whether that policy would rather choose than let the request have the free range `wanted`. */
+bool placer_refuses_hint(struct vmar *region, const vmsim_policy_config_t *config,
+                         const vmsim_request_t *request, vmsim_range_t wanted);
+
+/* What lies behind a view. Only a region plan, which is part of the engine, looks there. */
+struct vmar *placer_region(const vmsim_view_t *view);
+const vmsim_policy_config_t *placer_config(const vmsim_view_t *view);
+
 /* What vmsim_stack_gap_start tells a policy. */
 uint64_t placer_gap_start(const struct vmar *region, uint64_t address);
 

@@ -25,11 +25,21 @@ struct reclaim_state {
     uint64_t twins;          /* pages that have both a frame and a swap slot */
 };
 
+/* What the placers of all the spaces have in common. */
+struct placing_state {
+    uint64_t searches;      /* for a gap, by any policy */
+    uint64_t nodes_visited; /* in the range indexes, by those searches */
+    uint64_t bad_answers;
+    const struct vmsim_foresight *future; /* every block of a replay's input, or null */
+    size_t future_count;
+};
+
 struct core {
     const struct arch *arch;
     struct frames frames;
     struct frames swap; /* its frames are the slots. All zeros but for `file` if there is no swap */
     struct reclaim_state reclaim;
+    struct placing_state placing;
     uint64_t censuses;
     vmsim_watcher_fn *watcher; /* may be null */
     void *watcher_context;

@@ -48,8 +48,9 @@ struct range_index {
     struct range_node *root;
     uint64_t count;
     uint64_t grain;
-    uint32_t height; /* 0 when empty, 1 when the root is a leaf */
-    bool has_notes;  /* an aligned search has been made, so edits must drop stale notes */
+    uint64_t nodes_visited; /* by searches for a fit */
+    uint32_t height;        /* 0 when empty, 1 when the root is a leaf */
+    bool has_notes;         /* an aligned search has been made, so edits must drop stale notes */
     /*
      * The gap that the latest search found, and the path to it. A placement next seeks to that gap,
      * and so saves a second descent. Any edit empties `found_gap`.

@@ -242,6 +242,7 @@ struct fit_search {
     enum range_direction direction;
     bool aligned;
     vmsim_fit_t *fit;
+    uint64_t *nodes_visited;
 };
 
 /* Recursion is bounded by the height of the tree. */
@@ -249,6 +250,7 @@ static bool fit_under(const struct fit_search *search, struct range_node *node, 
 {
     const bool upwards = search->direction == RANGE_UPWARDS;
     struct candidates left = find_candidates(node, level, search->query, search->aligned);
+    ++*search->nodes_visited;
     while (left.inside | left.after) {
         const uint32_t any = left.inside | left.after;
         const uint32_t slot = upwards ? lowest_bit(any) : highest_bit(any);
@@ -281,6 +283,7 @@ static inline bool fit_directly(struct range_index *index, const vmsim_query_t *
     struct range_node *node = index->root;
     index->found_gap = (vmsim_range_t){0, 0};
     for (uint32_t level = index->height - 1;; level--) {
+        index->nodes_visited++;
         const uint32_t slots = slots_below(node->count);
         const uint32_t after = gaps_above(node, too_small, slots >> 1);
         const uint32_t inside = level > 0 ? lanes_above(as_branch(node)->gap, too_small, slots) : 0;
@@ -309,8 +312,8 @@ static inline bool fit_towards(enum range_direction direction, struct range_inde
         range_contains((vmsim_range_t){query->low, query->high}, range_index_extent(index))) {
         return fit_directly(index, query, direction, fit);
     }
-    return fit_under(&(struct fit_search){query, direction, aligned, fit}, index->root,
-                     index->height - 1);
+    return fit_under(&(struct fit_search){query, direction, aligned, fit, &index->nodes_visited},
+                     index->root, index->height - 1);
 }
 
 static bool lowest_fit(struct range_index *index, const vmsim_query_t *query, vmsim_fit_t *fit)

@@ -10,6 +10,8 @@
  *
  * With a guard, the view and the notices show each gap less the guard at both ends. A policy that
  * goes by them keeps the guard without knowing of it.
+ *
+ * Structs only grow at the end, so a plug-in that was built for an earlier version loads as it is.
  */
 #ifndef VMSIM_POLICY_H
 #define VMSIM_POLICY_H
@@ -20,7 +22,7 @@
 extern "C" {
 #endif
 
-#define VMSIM_POLICY_VERSION 1u
+#define VMSIM_POLICY_VERSION 2u
 #define VMSIM_POLICY_MAX_PARAMS 8
 #define VMSIM_POLICY_MAX_GUARD UINT32_MAX
 
@@ -42,6 +44,29 @@ typedef struct vmsim_query {
     uint64_t high;
 } vmsim_query_t;
 
+/* What a mapping's call asked for. */
+#define VMSIM_REQUEST_STACK (1u << 0)      /* MAP_STACK or MAP_GROWSDOWN */
+#define VMSIM_REQUEST_NO_RESERVE (1u << 1) /* MAP_NORESERVE */
+#define VMSIM_REQUEST_SHARED (1u << 2)     /* writes reach the file or object */
+
+/*
+ * What will become of one block. Time is counted in the input's calls, as the `events` metric
+ * counts them. A block that mremap grows or moves lives on, and has a further entry from there.
+ */
+typedef struct vmsim_foresight {
+    uint64_t space;       /* the input's address spaces count from 1 */
+    uint64_t born;        /* the call that maps it */
+    uint64_t lifetime;    /* calls from then until its last page or its space goes */
+    uint64_t size;        /* what it asks for, before rounding to this machine's pages */
+    uint64_t align;       /* likewise, or 1 */
+    uint64_t final_size;  /* after the last mremap that resizes it, or less any alignment slack */
+    size_t index;         /* of this entry, for vmsim_foresight_at */
+    size_t next;          /* the entry that a mremap makes of it, or 0 */
+    bool ever_executable; /* in any part, here or in a forked space */
+    bool freed;           /* the program unmaps all of it */
+    bool fixed;           /* the program or exec chose its address */
+} vmsim_foresight_t;
+
 typedef struct vmsim_request {
     /* Size and limits are whole pages, the limits lie within the view's, and size fits them. */
     vmsim_query_t query;
@@ -49,6 +74,14 @@ typedef struct vmsim_request {
     uint64_t offset; /* into the file or object */
     vmsim_request_kind_t kind;
     bool compact; /* the region asks to keep its contents close together */
+
+    /* Since version 2. */
+    vmsim_prot_t prot; /* at first; a loader or a JIT compiler adds execution later */
+    uint32_t flags;    /* VMSIM_REQUEST_ */
+    uint32_t task;     /* the id of the thread that asks, or 0 if that is not known */
+    uint32_t tag;      /* a trace's `tag=`, or a mapping's tag on the machine; otherwise 0 */
+    uint64_t file;     /* equal for the mappings of one open file or VM object; 0 if it has none */
+    const vmsim_foresight_t *foresight; /* never null with VMSIM_POLICY_NEEDS_FORESIGHT */
 } vmsim_request_t;
 
 typedef struct vmsim_fit {
@@ -58,12 +91,13 @@ typedef struct vmsim_fit {
 
 /* What a replay's model of Linux says of the process. Without that model it is all zeros. */
 typedef struct vmsim_kernel {
-    uint64_t window_end;     /* only a hint above this gets an address above it */
-    uint64_t upward_base;    /* where a bottom-up search starts */
-    uint64_t huge_page_size; /* on i386 it is not the view's, because the kernel is a 64-bit one */
-    uint32_t random_bits;    /* in the base */
-    bool bottom_up;          /* the legacy layout */
-    bool map_32bit;          /* this request has MAP_32BIT, and its limits are that window */
+    uint64_t window_end;      /* only a hint above this gets an address above it */
+    uint64_t upward_base;     /* where a bottom-up search starts */
+    uint64_t huge_page_size;  /* on i386 it is not the view's, because the kernel is a 64-bit one */
+    uint32_t random_bits;     /* in the base */
+    bool bottom_up;           /* the legacy layout */
+    bool map_32bit;           /* this request has MAP_32BIT, and its limits are that window */
+    vmsim_range_t stack_room; /* what the first stack may grow over, or empty. Since version 2 */
 } vmsim_kernel_t;
 
 typedef struct vmsim_view vmsim_view_t;
@@ -76,6 +110,7 @@ typedef struct vmsim_view_calls {
     void *(*allocate)(const vmsim_view_t *view, size_t size);
     void (*release)(const vmsim_view_t *view, void *memory, size_t size);
     uint64_t (*stack_gap_start)(const vmsim_view_t *view, uint64_t address);
+    const vmsim_foresight_t *(*foresight_at)(const vmsim_view_t *view, size_t index);
 } vmsim_view_calls_t;
 
 struct vmsim_view {
@@ -116,6 +151,15 @@ static inline uint64_t vmsim_stack_gap_start(const vmsim_view_t *view, uint64_t 
     return view->calls->stack_gap_start(view, address);
 }
 
+/*
+ * Every block of the input, past and to come, in order of birth from index 0. Null past the last,
+ * and in a run that has no foresight.
+ */
+static inline const vmsim_foresight_t *vmsim_foresight_at(const vmsim_view_t *view, size_t index)
+{
+    return view->calls->foresight_at(view, index);
+}
+
 /* Exactly uniform in [0, bound), from the address space's seeded generator. 0 if bound is 0. */
 static inline uint64_t vmsim_random_below(const vmsim_view_t *view, uint64_t bound)
 {
@@ -150,6 +194,11 @@ typedef struct vmsim_policy_param {
 typedef void vmsim_notice_fn(void *state, const vmsim_view_t *view, vmsim_range_t range,
                              vmsim_range_t gap);
 
+/* The input is read through before the run, which is marked. A live program cannot give this. */
+#define VMSIM_POLICY_NEEDS_FORESIGHT (1u << 0)
+/* The library sets this in a policy that it has made from a region plan. */
+#define VMSIM_POLICY_IS_PLAN (1u << 1)
+
 typedef struct vmsim_policy {
     uint32_t version; /* VMSIM_POLICY_VERSION */
     const char *name;
@@ -160,7 +209,7 @@ typedef struct vmsim_policy {
     /*
      * Each region has this many bytes of state, zeroed before the first `choose` there. The region
      * need not be empty by then. A forked space gets a byte copy, unless the policy has a `finish`
-     * hook: such state owns memory, so the child starts from zeros.
+     * hook: such state owns memory, so the child starts from zeros, or from what `copy` makes.
      */
     size_t state_size;
 
@@ -172,7 +221,31 @@ typedef struct vmsim_policy {
     vmsim_notice_fn *inserted;
     vmsim_notice_fn *removed;
     void (*finish)(void *state, const vmsim_view_t *view);
+
+    /* Since version 2. */
+    uint32_t flags; /* VMSIM_POLICY_ */
+    /*
+     * Fills a forked space's zeroed state from its parent's. Returns VMSIM_OK or VMSIM_NO_MEMORY.
+     * `finish` is called in either case.
+     */
+    vmsim_status_t (*copy)(void *state, const vmsim_view_t *view, const void *original);
+    /*
+     * A replay grants a hint that is free without calling `choose`, unless this returns true. The
+     * request's limits are then the range that the program wants.
+     */
+    bool (*refuses_hint)(void *state, const vmsim_view_t *view, const vmsim_request_t *request);
 } vmsim_policy_t;
+
+/* The policy's flags. One of version 1 has no such field. */
+static inline uint32_t vmsim_policy_flags(const vmsim_policy_t *policy)
+{
+    return policy->version >= 2 ? policy->flags : 0;
+}
+
+static inline bool vmsim_policy_needs_foresight(const vmsim_policy_t *policy)
+{
+    return (vmsim_policy_flags(policy) & VMSIM_POLICY_NEEDS_FORESIGHT) != 0;
+}
 
 /* A plug-in is a shared object that defines this. The library itself does not. */
 VMSIM_API extern const vmsim_policy_t vmsim_plugin;

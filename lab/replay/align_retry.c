@@ -43,6 +43,12 @@ vmsim_status_t replay_align_retry(const struct event_context *context, const str
     return status == VMSIM_OK ? map_larger_and_trim(context, event) : status;
 }
 
+static struct address_request same_caller(const struct address_request *where,
+                                          enum address_rule kind)
+{
+    return (struct address_request){.kind = kind, .task = where->task, .tag = where->tag};
+}
+
 /* Asks for the place above the last arena, and leaves the block with size 0 if that is no use. */
 static vmsim_status_t try_next_arena(const struct event_context *context, struct event step,
                                      uint64_t size)
@@ -60,7 +66,8 @@ static vmsim_status_t try_next_arena(const struct event_context *context, struct
         return status;
     }
     step.extent.length = size;
-    step.where = (struct address_request){.kind = ADDRESS_NEAR, .anchor = block};
+    step.where = same_caller(&step.where, ADDRESS_NEAR);
+    step.where.anchor = block;
     step.trim = (struct trim){0};
     status = map_and_sample(context, &step);
     if (status != VMSIM_OK || is_aligned(space->blocks[block].base, size)) {
@@ -76,7 +83,7 @@ static vmsim_status_t map_double_arena(const struct event_context *context,
 {
     struct event step = *event;
     step.extent.length = 2 * size;
-    step.where = (struct address_request){.kind = ADDRESS_ANYWHERE};
+    step.where = same_caller(&event->where, ADDRESS_ANYWHERE);
     step.trim = (struct trim){.align = size, .keep = size};
     /* If the recording made this try too, its own cuts follow. */
     const vmsim_status_t status =

@@ -8,8 +8,9 @@
 struct event_context {
     const struct replay_options *options;
     struct metrics *metrics;
-    struct replay_space *space; /* the one that the event is for */
-    bool *skipped;              /* to be set if the event is on memory that found no room */
+    struct replay_space *space;         /* the one that the event is for */
+    bool *skipped;                      /* to be set if the event is on memory that found no room */
+    const vmsim_foresight_t *foresight; /* of the block that the event makes, if the run has any */
 };
 
 static inline void count_one(const struct event_context *context, enum metric metric)

@@ -1,35 +1,9 @@
 #include "lab/replay/place_block.h"
 
 #include "lab/linux/exec_blocks.h"
-#include "lab/linux/vma.h"
 #include "lab/replay/ask_policy.h"
-
-/* A file in memory is placed as shared anonymous memory is, with no huge-page alignment. */
-static bool is_shared_memory(const struct replay_space *space, const struct event *event,
-                             const struct content *content)
-{
-    if (content->kind != VMSIM_KIND_FILE || event->kind != EVENT_REMAP) {
-        return content->flags & CONTENT_SHMEM;
-    }
-    const struct mapping *source =
-        vmar_find_mapping(space->vm->root, replay_space_locate(space, &event->source).start);
-    return source && (source->backing.flags & VMA_SHMEM);
-}
-
-static vmsim_request_t request_for(const struct event_context *context, const struct event *event,
-                                   const struct content *content)
-{
-    const struct address_request *where = &event->where;
-    const bool has_hint = where->kind == ADDRESS_ANYWHERE || where->kind == ADDRESS_HINTED;
-    return (vmsim_request_t){
-        .query = {.size = replay_space_round(context->space, event->extent.length),
-                  .align = replay_space_round(context->space, bit_u64(where->align_log2))},
-        .hint = has_hint && !context->options->ignore_hints ? where->address : 0,
-        .offset = replay_space_round(context->space, content->offset),
-        .kind =
-            is_shared_memory(context->space, event, content) ? VMSIM_KIND_SHARED : content->kind,
-    };
-}
+#include "lab/replay/request.h"
+#include "vmar/placer.h"
 
 bool find_wanted(struct replay_space *space, const struct event *event,
                  struct block_location *wanted)
@@ -132,7 +106,8 @@ static vmsim_status_t place_hinted(const struct event_context *context, const st
     const struct address_request *where = &event->where;
     struct block_location wanted = {.size = request->query.size};
     if (find_wanted(context->space, event, &wanted)) {
-        if (grants_hint(context, where, wanted)) {
+        if (grants_hint(context, where, wanted) &&
+            !placer_refuses_hint(context->space->vm->root, NULL, request, location_range(wanted))) {
             count_one(context, METRIC_HONOURED_HINTS);
             *location = wanted;
             return VMSIM_OK;
@@ -165,6 +140,7 @@ static void prepare_layout(const struct event_context *context, const struct con
                      context->options->validate);
         space->stats.usual_limit = space->layout.usual_limit;
     }
+    space->vm->kernel.stack_room = space->layout.stack_room;
     if (content->flags & CONTENT_GROWSDOWN) {
         layout_expect_guard_gaps(space->vm);
     }
@@ -174,8 +150,11 @@ vmsim_status_t find_location(const struct event_context *context, const struct e
                              const struct content *content, struct block_location *location)
 {
     const struct address_request *where = &event->where;
-    vmsim_request_t request = request_for(context, event, content);
+    vmsim_request_t request;
     *location = (struct block_location){0};
+    if (request_describe(context, event, content, &request) != VMSIM_OK) {
+        return VMSIM_NO_MEMORY;
+    }
     prepare_layout(context, content);
     if (where->kind == ADDRESS_FIXED || where->kind == ADDRESS_ANCHORED) {
         return place_fixed(context, event, &request, location);

@@ -330,8 +330,10 @@ static vmsim_status_t carry_out_if_allowed(struct replay *replay,
 
 static vmsim_status_t play_call(struct replay *replay, const struct event *event)
 {
-    const struct event_context context = {&replay->options, &replay->metrics,
-                                          replay->spaces[event->space], &replay->call_skipped};
+    const struct event_context context = {.options = &replay->options,
+                                          .metrics = &replay->metrics,
+                                          .space = replay->spaces[event->space],
+                                          .skipped = &replay->call_skipped};
     if (event->begins_call) {
         end_call(replay);
         replay->metrics.of[METRIC_EVENTS].whole += !event->failed;

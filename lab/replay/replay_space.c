@@ -186,6 +186,21 @@ static vmsim_status_t find_file(struct replay_space *space, const struct content
     return VMSIM_OK;
 }
 
+/* Of a file's two objects, the one that was made first stands for both. */
+vmsim_status_t replay_space_identify_file(struct replay_space *space, const struct content *content,
+                                          uint64_t *identity)
+{
+    struct vmo *own;
+    const vmsim_status_t status = find_file(space, content, &own);
+    if (status == VMSIM_OK) {
+        const struct vmo *other =
+            range_index_find(&space->files, file_key(content->file, !content->shared));
+        *identity = min_u64(own->object.koid, other ? other->object.koid : UINT64_MAX);
+        object_release(&own->object);
+    }
+    return status;
+}
+
 static const char *object_name(const struct content *content)
 {
     if (content->kind != VMSIM_KIND_FILE) {

@@ -87,6 +87,10 @@ vmsim_range_t replay_space_locate(const struct replay_space *space, const struct
 vmsim_status_t replay_space_backing(struct replay_space *space, const struct content *content,
                                     struct backing *backing);
 
+/* Gives a number, not 0, that the mappings of this open file have and no other's do. */
+vmsim_status_t replay_space_identify_file(struct replay_space *space, const struct content *content,
+                                          uint64_t *identity);
+
 /*
  * Later mappings with this file number are of another file, and so do not merge with earlier ones.
  */

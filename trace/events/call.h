@@ -62,6 +62,7 @@ struct call {
     enum block_role role;  /* of a fixed mmap that stands for what exec mapped */
     uint32_t pid;          /* 0 if the line had none */
     uint32_t align_log2;   /* of the result; 0 if the call asks for no alignment */
+    uint32_t tag;          /* of a mmap, for the policy; 0 if the input gives none */
     /* The call began on one line and ended on another, and took effect somewhere between them. */
     uint64_t first_line;
     uint64_t last_line;

@@ -34,6 +34,9 @@ static inline void emit_event(struct call_context *context, struct event *event)
 {
     event->space = context->space->id;
     event->line = context->call->first_line;
+    /* A task that began as 0 stays 0, so that a policy sees one thread. */
+    event->where.task = context->call->pid == context->space->late_pid ? 0 : context->call->pid;
+    event->where.tag = context->call->tag;
     event->failed = context->call->error != CALL_SUCCEEDED;
     event->begins_call = !context->has_emitted;
     context->has_emitted = true;

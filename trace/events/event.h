@@ -83,13 +83,15 @@ struct address_request {
     };
     uint64_t recorded; /* the block's address in the recording */
     uint32_t anchor;
-    uint32_t align_log2;
+    uint32_t task; /* the pid of the caller, or 0 */
+    uint32_t tag;  /* a trace's word to the policy about the block, or 0 */
+    uint8_t align_log2;
     enum address_rule kind;
     enum block_role role;
-    bool below_2g;
-    bool for_arena;  /* either of the tries that arenas.h describes */
-    bool implied;    /* no call asked for it: a touch showed that the page was there */
-    bool no_replace; /* MAP_FIXED_NOREPLACE: a taken address fails, and overwrites nothing */
+    bool below_2g : 1;
+    bool for_arena : 1;  /* either of the tries that arenas.h describes */
+    bool implied : 1;    /* no call asked for it: a touch showed that the page was there */
+    bool no_replace : 1; /* MAP_FIXED_NOREPLACE: a taken address fails, and overwrites nothing */
 };
 
 /* What else Linux knows about a new mapping. The first seven are the MAP_ flags of those names. */

@@ -25,6 +25,7 @@ struct recorded_space {
     uint64_t serial;          /* identifies the space for good, whereas its id is reused */
     uint32_t id;              /* the number that events know it by */
     uint32_t tasks;           /* how many run in it */
+    uint32_t late_pid;        /* of a task that the log first showed with none, or 0 */
     bool has_guessed_threads; /* some of those may really be other processes */
     bool hints_at_end;        /* the last hint was the end of the block mapped before it */
     uint64_t next_arena;      /* see arenas.h */

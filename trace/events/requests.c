@@ -76,7 +76,7 @@ struct address_request request_for(const struct call_context *context, const str
     } else if (call->address != 0) {
         request = hinted_request(context, call);
     }
-    request.align_log2 = call->align_log2;
+    request.align_log2 = call->align_log2 % 64;
     request.role = call->role;
     request.below_2g = (call->flags & CALL_BELOW_2G) != 0;
     request.no_replace = (call->flags & CALL_NO_REPLACE) != 0;

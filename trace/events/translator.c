@@ -303,7 +303,7 @@ static enum translation resolve_missing_pid(struct translator *translator, struc
         if (!range_index_add_key(&translator->tasks, call->pid, task)) {
             return TRANSLATION_NO_MEMORY;
         }
-        task->pid = call->pid;
+        task->pid = task->space->late_pid = call->pid;
         range_index_take_key(&translator->tasks, 0);
     }
     return TRANSLATED;

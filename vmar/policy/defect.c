@@ -21,6 +21,9 @@ const char *policy_defect(const vmsim_policy_t *policy)
     if (!policy->name || !policy->choose) {
         return "must set both .name and .choose";
     }
+    if (vmsim_policy_flags(policy) & ~(VMSIM_POLICY_NEEDS_FORESIGHT | VMSIM_POLICY_IS_PLAN)) {
+        return "sets a flag that this vmsim does not know";
+    }
     if (policy->param_count > VMSIM_POLICY_MAX_PARAMS) {
         return "has more than VMSIM_POLICY_MAX_PARAMS parameters";
     }

@@ -4,9 +4,14 @@
 
 #include <vmsim/policy.h>
 
+static inline bool policy_version_is_known(const vmsim_policy_t *policy)
+{
+    return policy->version >= 1 && policy->version <= VMSIM_POLICY_VERSION;
+}
+
 /*
  * Returns null if the policy is sound, or else the problem, worded to follow the policy's name in a
- * message. The caller has checked that the policy has this library's version.
+ * message. The caller has checked that its version is known.
  */
 const char *policy_defect(const vmsim_policy_t *policy);
 

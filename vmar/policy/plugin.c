@@ -13,9 +13,10 @@
 static bool is_usable(const vmsim_policy_t *policy, const char *path, char *error,
                       size_t error_size)
 {
-    if (policy && policy->version != VMSIM_POLICY_VERSION) {
+    if (policy && !policy_version_is_known(policy)) {
         (void)snprintf(error, error_size,
-                       "plug-in %s has interface version %" PRIu32 ", but this vmsim has %u; set "
+                       "plug-in %s has interface version %" PRIu32
+                       ", but this vmsim has 1 to %u; set "
                        ".version = VMSIM_POLICY_VERSION and rebuild it",
                        path, policy->version, VMSIM_POLICY_VERSION);
         return false;

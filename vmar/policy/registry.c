@@ -25,7 +25,7 @@ const vmsim_policy_t *vmsim_policy_at(size_t index)
 
 static bool policy_is_valid(const vmsim_policy_t *policy)
 {
-    return policy && policy->version == VMSIM_POLICY_VERSION && !policy_defect(policy);
+    return policy && policy_version_is_known(policy) && !policy_defect(policy);
 }
 
 bool vmsim_policy_config_is_valid(const vmsim_policy_config_t *config)
