@@ -379,6 +379,12 @@ static vmsim_status_t play(struct replay *replay, const struct event *event)
         return VMSIM_OK;
     case EVENT_SETTING:
         return take_setting(replay, event);
+    case EVENT_ROOT:
+    case EVENT_REGION:
+    case EVENT_DESTROY:
+    case EVENT_NO_ROOM:
+    case EVENT_OBJECT:
+        return VMSIM_NOT_SUPPORTED;
     case EVENT_CLOSE:
         replay_space_close_file(replay->spaces[event->space], event->content.file);
         return VMSIM_OK;

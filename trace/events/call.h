@@ -17,13 +17,18 @@ enum call_kind {
     CALL_BRK,
     CALL_SHMAT,
     CALL_SHMDT,
-    CALL_TOUCH,  /* not a system call: bytes were used as content.prot says */
-    CALL_SHMGET, /* this kind and those after it are not memory calls */
+    CALL_TOUCH,   /* not a system call: bytes were used as content.prot says */
+    CALL_MAP_IN,  /* like a mmap, but for the engine alone: it may name a region or an object */
+    CALL_REGION,  /* a new region, whose number is `result` */
+    CALL_DESTROY, /* of the region whose number is `result`, with all that is in it */
+    CALL_SHMGET,  /* this kind and those after it are not memory calls */
     CALL_CLONE,
     CALL_EXEC,
     CALL_EXIT,
     CALL_SETTING, /* `setting` now holds for the task's space */
     CALL_CLOSE,   /* content.file was closed, or opened anew, perhaps as CONTENT_SHMEM */
+    CALL_ROOT,    /* the root region of the task's space is at `address`, and has `length` */
+    CALL_OBJECT,  /* `object` happens to the object whose number is `result`. It has no task */
 };
 
 /* Each comment starts with the calls that may have the flag. */
@@ -73,12 +78,18 @@ struct call {
     uint64_t new_length; /* for mremap. With CALL_TRIMS, the length that was first mapped */
     uint64_t result;     /* an address, a child's pid or a segment's id */
     uint64_t segment;    /* for shmat, the segment's id */
-    struct content content;
+    union {
+        struct content content;
+        char label[VMSIM_NAME_SIZE]; /* of a new region or object. It may be empty */
+    };
     struct setting_change setting;
-    /* The translator sets these three along with CALL_TRIMS. */
-    struct trim trim;
-    uint32_t trimmed;    /* a block's number */
-    uint64_t trimmed_in; /* the serial number of the space that has that block */
+    union {
+        struct region_request region;
+        struct object_change object;
+        struct trim trim; /* the translator sets this and the next two along with CALL_TRIMS */
+    };
+    uint64_t trimmed_in; /* the serial number of the space that has the block */
+    uint32_t trimmed;    /* that block's number */
 };
 
 static inline bool is_memory_call(enum call_kind kind)

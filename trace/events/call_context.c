@@ -57,6 +57,28 @@ void emit_unmap(struct call_context *context, vmsim_range_t range)
     }
 }
 
+void emit_unmap_block(struct call_context *context, uint32_t block)
+{
+    struct recorded_range part;
+    for (vmsim_range_t rest = context->map->blocks[block].recorded;
+         context->outcome == TRANSLATED && recorded_map_first(context->map, rest, &part);
+         rest.start = part.range.end) {
+        if (part.block == block) {
+            emit_unmap(context, part.range);
+        }
+    }
+}
+
+/* The block that the new one is to hold a reference to, or NO_BLOCK. */
+static uint32_t anchor_of(const struct event *event)
+{
+    const struct address_request *where = &event->where;
+    return where->kind == ADDRESS_ANCHORED ||
+                   (where->kind == ADDRESS_IN_REGION && event->region.rule == REGION_ANCHORED)
+               ? where->anchor
+               : NO_BLOCK;
+}
+
 static bool is_movable(const struct recorded_map *map, const struct address_request *where)
 {
     if (where->kind == ADDRESS_ANCHORED) {
@@ -69,7 +91,7 @@ static bool is_movable(const struct recorded_map *map, const struct address_requ
 uint32_t emit_new_block(struct call_context *context, vmsim_range_t range, struct event *event)
 {
     const struct address_request *where = &event->where;
-    const uint32_t anchor = where->kind == ADDRESS_ANCHORED ? where->anchor : NO_BLOCK;
+    const uint32_t anchor = anchor_of(event);
     const bool movable = is_movable(context->map, where);
     emit_unmap(context, range);
     if (context->outcome != TRANSLATED) {
@@ -82,6 +104,9 @@ uint32_t emit_new_block(struct call_context *context, vmsim_range_t range, struc
     }
     context->map->blocks[block].movable = movable;
     event->extent.block = block;
+    if (context->space->tree.in_use && !recorded_tree_add_block(&context->space->tree, event)) {
+        context->outcome = TRANSLATION_NO_MEMORY;
+    }
     emit_event(context, event);
     remember(context, (struct recorded_range){range, block}, context->call->kind == CALL_MMAP);
     if (where->kind == ADDRESS_NEAR) {

@@ -62,6 +62,9 @@ void apply_to_range(struct call_context *context, vmsim_range_t range, struct ev
 /* Unmaps whatever is in the range. It is no mistake if some of it was not mapped. */
 void emit_unmap(struct call_context *context, vmsim_range_t range);
 
+/* Unmaps what is left of a live block, but no other block in its holes. */
+void emit_unmap_block(struct call_context *context, uint32_t block);
+
 /*
  * Makes `range` a new block, emits the event that creates it, and returns its number or NO_BLOCK.
  * Anything that the map still has there is unmapped first: this call replaced it, or a call that

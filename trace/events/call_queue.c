@@ -170,6 +170,7 @@ static bool is_step(const struct call *call)
     case CALL_SHMGET:
     case CALL_SETTING:
     case CALL_CLOSE:
+    case CALL_OBJECT:
         return false;
     default:
         return call->error == CALL_SUCCEEDED;

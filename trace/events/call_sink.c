@@ -70,6 +70,11 @@ bool sink_call(struct call_sink *sink, const struct call *call)
                                   : sink_translate(sink, call);
 }
 
+void sink_expect_regions(struct call_sink *sink)
+{
+    translator_expect_regions(sink->translator);
+}
+
 bool sink_failure(struct call_sink *sink, struct call *call, uint64_t error)
 {
     if (!is_memory_call(call->kind)) {

@@ -51,6 +51,9 @@ bool sink_call(struct call_sink *sink, const struct call *call);
 /* Takes a call that failed with an errno. It is passed on if that matters, or else only counted. */
 bool sink_failure(struct call_sink *sink, struct call *call, uint64_t error);
 
+/* Says that the input has regions or objects, and so is for the engine alone. */
+void sink_expect_regions(struct call_sink *sink);
+
 /* Passes on a call that was intercepted. sink_call has already counted it. */
 bool sink_translate(struct call_sink *sink, const struct call *call);
 

@@ -9,6 +9,10 @@
  *
  * Address spaces, and the blocks of each space, have small numbers that are reused once they are
  * dead. A fork keeps the numbers of the blocks.
+ *
+ * Regions and VM objects have numbers too, from 1, and those are not reused. A region belongs to a
+ * space, and a fork keeps its number. An object belongs to the whole input. A space gets
+ * SETTING_NOT_LINUX before its first event that names either.
  */
 #ifndef TRACE_EVENTS_EVENT_H
 #define TRACE_EVENTS_EVENT_H
@@ -46,6 +50,11 @@ enum ONE_BYTE event_kind {
     EVENT_CLOSE,     /* content.file will next name another file */
     EVENT_NOTHING,   /* a call that changes no mapping */
     EVENT_UNKNOWN,   /* a call that names memory never seen mapped */
+    EVENT_ROOT,      /* the space is still empty, and its root is `extent`. It is no memory call */
+    EVENT_REGION,    /* a new region of extent.length, numbered extent.block, as `region` asks */
+    EVENT_DESTROY,   /* the region numbered extent.block, which is empty by now, goes */
+    EVENT_NO_ROOM,   /* the recording's policy found no room for `content`, as `region` asked */
+    EVENT_OBJECT,    /* `object` happens to the object numbered extent.block. It has no space */
 };
 
 /* A part of a block. */
@@ -67,12 +76,13 @@ enum ONE_BYTE block_role {
 };
 
 enum ONE_BYTE address_rule {
-    ADDRESS_ANYWHERE, /* the policy chooses. A remap first tries to grow in place */
-    ADDRESS_HINTED,   /* `address` if it is free and hints count; otherwise the policy chooses */
-    ADDRESS_FIXED,    /* `address` if it is free; otherwise the block is relocated */
-    ADDRESS_ANCHORED, /* like ADDRESS_FIXED, at `distance` from the block `anchor` */
-    ADDRESS_NEAR,     /* like ADDRESS_HINTED, at `distance` from the block `anchor` */
-    ADDRESS_IN_PLACE, /* a remap that may not move */
+    ADDRESS_ANYWHERE,  /* the policy chooses. A remap first tries to grow in place */
+    ADDRESS_HINTED,    /* `address` if it is free and hints count; otherwise the policy chooses */
+    ADDRESS_FIXED,     /* `address` if it is free; otherwise the block is relocated */
+    ADDRESS_ANCHORED,  /* like ADDRESS_FIXED, at `distance` from the block `anchor` */
+    ADDRESS_NEAR,      /* like ADDRESS_HINTED, at `distance` from the block `anchor` */
+    ADDRESS_IN_PLACE,  /* a remap that may not move */
+    ADDRESS_IN_REGION, /* as the event's `region` asks */
 };
 
 /* What a call asked about the address of a new block. */
@@ -94,6 +104,41 @@ struct address_request {
     bool no_replace : 1; /* MAP_FIXED_NOREPLACE: a taken address fails, and overwrites nothing */
 };
 
+enum { ROOT_REGION = 0, MAX_REGION_NUMBER = INT32_MAX - 1 };
+
+enum ONE_BYTE region_rule {
+    REGION_ANYWHERE, /* the policy chooses */
+    REGION_BELOW,    /* the policy chooses a range that ends at or below `offset` */
+    REGION_AT,       /* `offset` if it is free; otherwise the policy chooses */
+    REGION_ANCHORED, /* like REGION_AT, at where.distance from the block where.anchor */
+};
+
+/* Where in a region a block or a child region is to go. Offsets count from the parent's base. */
+struct region_request {
+    uint64_t offset;
+    uint64_t above; /* the least offset that the policy may choose */
+    uint32_t parent;
+    enum region_rule rule;
+    bool compact; /* the new region asks to keep its contents close together */
+    bool random;  /* the policy `random` chooses, whichever the run has */
+};
+
+/* Each comment says what the event's extent is. */
+enum ONE_BYTE object_step {
+    OBJECT_CREATE,   /* its length is the size */
+    OBJECT_SNAPSHOT, /* the part of `parent` that the new object copies */
+    OBJECT_RESIZE,   /* its length is the new size */
+    OBJECT_COMMIT,   /* pages that are written by call, with no mapping */
+    OBJECT_DECOMMIT, /* pages that are freed */
+    OBJECT_CLOSE,    /* unused. The object lives on in its mappings */
+    OBJECT_STEP_COUNT,
+};
+
+struct object_change {
+    uint32_t parent;
+    enum object_step step;
+};
+
 /* What else Linux knows about a new mapping. The first seven are the MAP_ flags of those names. */
 enum content_flag {
     CONTENT_STACK = 1 << 0,
@@ -107,6 +152,7 @@ enum content_flag {
     CONTENT_SPECIAL = 1 << 8,     /* the vDSO, or a device's memory: it merges with nothing */
     CONTENT_GROWTH = 1 << 9,      /* no call: the grows-down mapping just above has grown over it */
     CONTENT_HEAP_START = 1 << 10, /* brk made it at the start of the heap: it joins nothing below */
+    CONTENT_OBJECT = 1 << 11,     /* `file` is the number of a VM object, and the kind is shared */
 };
 
 /* madvise's advice, and the other calls that only mark a range. */
@@ -259,7 +305,8 @@ struct event {
     struct address_request where;
     union {
         struct content content;
-        struct recorded_room room; /* for EVENT_REFUSED */
+        struct recorded_room room;   /* for EVENT_REFUSED */
+        char label[VMSIM_NAME_SIZE]; /* what reports call a new region or object */
     };
     union {
         struct trim trim;
@@ -267,6 +314,8 @@ struct event {
         struct exec_images images; /* of a map with one of exec's roles */
         uint32_t parent;
         struct setting_change setting;
+        struct region_request region;
+        struct object_change object;
     };
 };
 

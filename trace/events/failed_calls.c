@@ -120,7 +120,7 @@ static void on_unused_answer(struct call_context *context, const struct call *ca
                                .extent.length = call->length,
                                .where = {.kind = hint != 0 ? ADDRESS_HINTED : ADDRESS_ANYWHERE,
                                          .address = hint,
-                                         .align_log2 = call->align_log2,
+                                         .align_log2 = call->align_log2 % 64,
                                          .below_2g = (call->flags & CALL_BELOW_2G) != 0},
                                .content = call->content};
         emit_event(context, &event);

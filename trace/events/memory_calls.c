@@ -183,7 +183,7 @@ static void on_brk(struct call_context *context, const struct call *call)
     *heap = (struct heap){true, {min_u64(heap->pages.start, end), end}, call->pid};
 }
 
-/* Unmaps what is left of the block that starts at the address, but no other block in its holes. */
+/* Unmaps what is left of the block that starts at the address. */
 static void on_shmdt(struct call_context *context, const struct call *call)
 {
     struct recorded_range part;
@@ -193,14 +193,7 @@ static void on_shmdt(struct call_context *context, const struct call *call)
         emit_bare(context, EVENT_UNKNOWN);
         return;
     }
-    const uint32_t segment = part.block;
-    for (vmsim_range_t rest = context->map->blocks[segment].recorded;
-         context->outcome == TRANSLATED && recorded_map_first(context->map, rest, &part);
-         rest.start = part.range.end) {
-        if (part.block == segment) {
-            emit_unmap(context, part.range);
-        }
-    }
+    emit_unmap_block(context, part.block);
 }
 
 /* Makes each unknown page a block of its own, at its recorded address and with every access. */

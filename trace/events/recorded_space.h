@@ -6,6 +6,7 @@
 #include "trace/events/huge_ranges.h"
 #include "trace/events/memory_files.h"
 #include "trace/events/recorded_map.h"
+#include "trace/events/recorded_tree.h"
 #include "trace/events/retries.h"
 
 /* The memory that brk manages. */
@@ -38,6 +39,7 @@ struct recorded_space {
     struct range_set unforked; /* see unforked.h */
     struct huge_ranges huge;
     struct recorded_map map;
+    struct recorded_tree tree;
     struct recorded_space *next_free;
 };
 

@@ -2,6 +2,7 @@
 
 #include "base/list.h"
 #include "trace/events/limits.h"
+#include "trace/events/region_calls.h"
 #include "trace/events/segments.h"
 #include "trace/events/unforked.h"
 
@@ -75,6 +76,7 @@ static struct recorded_space *new_space(struct translator *translator)
     }
     space->serial = translator->spaces_made++;
     recorded_map_init(&space->map, &translator->pool);
+    recorded_tree_init(&space->tree, &translator->pool);
     range_set_init(&space->unforked, &translator->pool);
     range_set_init(&space->huge.ranges, &translator->pool);
     return space;
@@ -84,6 +86,7 @@ static void free_space(struct translator *translator, struct recorded_space *spa
 {
     translator->range_count -= space->map.ranges.count;
     recorded_map_destroy(&space->map);
+    recorded_tree_destroy(&space->tree);
     range_set_clear(&space->unforked);
     range_set_clear(&space->huge.ranges);
     space->next_free = translator->free_spaces;
@@ -223,6 +226,7 @@ static enum translation fork_space(struct translator *translator,
     struct recorded_space *child = new_space(translator);
     if (!child || add_task(translator, pid, child) != TRANSLATED ||
         !recorded_map_copy(&child->map, &parent->map) ||
+        !recorded_tree_copy(&child->tree, &parent->tree) ||
         !unforked_drop(&parent->unforked, &child->map) ||
         !huge_ranges_inherit(&child->huge, &parent->huge)) {
         return TRANSLATION_NO_MEMORY;
@@ -309,12 +313,65 @@ static enum translation resolve_missing_pid(struct translator *translator, struc
     return TRANSLATED;
 }
 
-/* Emits the events of any call but an exec or an exit. */
-/* `task` is the call's, or null if that has yet to be looked for. */
+void translator_expect_regions(struct translator *translator)
+{
+    keep_setting(&translator->input_settings, (struct setting_change){1, SETTING_NOT_LINUX});
+}
+
+static enum translation leave_linux(struct translator *translator, struct recorded_space *space)
+{
+    const bool has_left = space->tree.in_use;
+    space->tree.in_use = true;
+    return has_left ? TRANSLATED
+                    : on_setting(translator, space, (struct setting_change){1, SETTING_NOT_LINUX});
+}
+
+static enum translation on_root(struct translator *translator, struct recorded_space *space,
+                                const struct call *call)
+{
+    if (space->tree.in_use || space->map.block_count > 0) {
+        note(translator->notes, VMSIM_LEVEL_ERROR, translator->line,
+             "'root' must come before all else in its address space");
+        return TRANSLATION_STOPPED;
+    }
+    struct event event = event_for_root(call);
+    event.space = space->id;
+    const enum translation outcome = leave_linux(translator, space);
+    return outcome == TRANSLATED ? emit(translator, &event) : outcome;
+}
+
+static enum translation on_region_call(struct translator *translator, struct recorded_space *space,
+                                       const struct call *call)
+{
+    struct call_context context = {.call = call,
+                                   .space = space,
+                                   .map = &space->map,
+                                   .sink = &translator->sink,
+                                   .outcome = leave_linux(translator, space)};
+    translator->range_count -= space->map.ranges.count;
+    translate_region_call(&context, call);
+    translator->range_count += space->map.ranges.count;
+    return context.outcome;
+}
+
+/* An object may outlive every task, so its calls must not bring one back. */
+static enum translation on_object(struct translator *translator, const struct call *call)
+{
+    struct event event = event_for_object(call);
+    return emit(translator, &event);
+}
+
+/*
+ * Emits the events of any call but an exec or an exit. `task` is the call's, or null if that has
+ * yet to be looked for.
+ */
 static enum translation apply(struct translator *translator, struct task *task, struct call *call)
 {
     task = task ? task : task_of(translator, call->pid);
     if (!task) {
+        if (call->kind == CALL_OBJECT) {
+            return on_object(translator, call);
+        }
         const enum translation outcome = adopt_unknown_task(translator, call);
         if (outcome != TRANSLATED) {
             return outcome;
@@ -336,6 +393,14 @@ static enum translation apply(struct translator *translator, struct task *task, 
         return emit(
             translator,
             &(struct event){.kind = EVENT_CLOSE, .space = space->id, .content = call->content});
+    case CALL_ROOT:
+        return on_root(translator, space, call);
+    case CALL_OBJECT:
+        return on_object(translator, call);
+    case CALL_MAP_IN:
+    case CALL_REGION:
+    case CALL_DESTROY:
+        return on_region_call(translator, space, call);
     case CALL_MMAP:
         memory_files_mark(&space->memory_files, &call->content);
         break;

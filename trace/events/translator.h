@@ -26,6 +26,12 @@ void translator_destroy(struct translator *translator);
 /* Takes calls in the order in which they ended. Their events follow with some delay. */
 enum translation translator_feed(struct translator *translator, const struct call *call);
 
+/*
+ * Says that the input has regions or objects. Linux's rules are then left out of each process that
+ * starts from here on, which includes those whose first calls are still queued.
+ */
+void translator_expect_regions(struct translator *translator);
+
 /* Emits the events of the calls still queued, with no look at those to come. */
 enum translation translator_flush(struct translator *translator);
 

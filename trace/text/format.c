@@ -53,6 +53,11 @@ const char *const text_settings[SETTING_COUNT] = {
     [SETTING_CONFINED] = "confined",
 };
 
+const char *const text_object_verbs[OBJECT_STEP_COUNT] = {
+    [OBJECT_CREATE] = "object", [OBJECT_SNAPSHOT] = "snapshot", [OBJECT_RESIZE] = "resize",
+    [OBJECT_COMMIT] = "commit", [OBJECT_DECOMMIT] = "decommit", [OBJECT_CLOSE] = "close",
+};
+
 const char *const text_errors[TEXT_ERRORS] = {
     [CALL_NO_MEMORY] = "no-memory",
     [CALL_TAKEN] = "taken",

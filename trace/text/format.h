@@ -22,6 +22,7 @@ extern const char *const text_content_flags[TEXT_CONTENT_FLAGS]; /* by the numbe
 extern const char *const text_roles[ROLE_COUNT];
 extern const char *const text_advice[ADVICE_COUNT];
 extern const char *const text_settings[SETTING_COUNT];
+extern const char *const text_object_verbs[OBJECT_STEP_COUNT];
 extern const char *const text_errors[TEXT_ERRORS];
 
 #endif

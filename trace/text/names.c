@@ -1,44 +1,42 @@
 #include "trace/text/names.h"
 
+#include "base/arith.h"
+
 #include <assert.h>
 #include <search.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* The name's text is stored right after the struct, in the same allocation. */
-struct binding {
-    const char *name;
-    vmsim_range_t range;
-};
-
 static int compare(const void *a, const void *b)
 {
     const struct binding *left = a;
     const struct binding *right = b;
+    if (left->kind != right->kind) {
+        return left->kind < right->kind ? -1 : 1;
+    }
     return strcmp(left->name, right->name);
 }
 
-static struct binding *find(const struct names *names, const char *name)
+struct binding *names_find(const struct names *names, enum name_kind kind, const char *name)
 {
-    struct binding *const *found = tfind(&(struct binding){.name = name}, &names->tree, compare);
+    struct binding *const *found =
+        tfind(&(struct binding){.name = name, .kind = kind}, &names->tree, compare);
     return found ? *found : NULL;
 }
 
-vmsim_range_t *names_find(const struct names *names, const char *name)
+/* The name's text is stored right after the struct, in the same allocation. */
+struct binding *names_add(struct names *names, enum name_kind kind, const char *name)
 {
-    struct binding *entry = find(names, name);
-    return entry ? &entry->range : NULL;
-}
-
-vmsim_range_t *names_add(struct names *names, const char *name)
-{
-    struct binding *entry = find(names, name);
+    struct binding *entry = names_find(names, kind, name);
     if (entry) {
-        return &entry->range;
+        return entry;
     }
     entry = calloc(1, sizeof *entry + strlen(name) + 1);
     if (entry) {
         entry->name = memcpy(entry + 1, name, strlen(name) + 1);
+        entry->kind = kind;
+        list_init(&entry->in_region);
+        list_init(&entry->contents);
     }
     if (!entry || !tsearch(entry, &names->tree, compare)) {
         free(entry);
@@ -46,17 +44,34 @@ vmsim_range_t *names_add(struct names *names, const char *name)
     }
     names->count++;
     ++*names->total;
-    return &entry->range;
+    return entry;
 }
 
-void names_remove(struct names *names, const char *name)
+void binding_move(struct binding *binding, struct binding *region)
 {
-    struct binding *entry = find(names, name);
-    if (entry) {
-        tdelete(entry, &names->tree, compare);
+    list_remove(&binding->in_region);
+    binding->region = region;
+    if (region) {
+        list_append(&region->contents, &binding->in_region);
+    }
+}
+
+/* Goes from the leaves up without recursion, since regions may nest to any depth. */
+void names_remove(struct names *names, struct binding *binding)
+{
+    binding_move(binding, NULL);
+    while (binding) {
+        if (!list_is_empty(&binding->contents)) {
+            binding = CONTAINER_OF(binding->contents.next, struct binding, in_region);
+            continue;
+        }
+        struct binding *region = binding->region;
+        list_remove(&binding->in_region);
+        tdelete(binding, &names->tree, compare);
         names->count--;
         --*names->total;
-        free(entry);
+        free(binding);
+        binding = region;
     }
 }
 
@@ -65,16 +80,27 @@ struct copying {
     bool ok;
 };
 
-static void copy_binding(const void *node, VISIT visit, void *context)
+/* A region's binding may be added for a member first, and then gets its values in its own turn. */
+static bool copy_binding(struct names *names, const struct binding *original)
+{
+    struct binding *copy = names_add(names, original->kind, original->name);
+    struct binding *region =
+        original->region ? names_add(names, NAME_REGION, original->region->name) : NULL;
+    if (!copy || (original->region && !region)) {
+        return false;
+    }
+    copy->number = original->number;
+    copy->range = original->range;
+    binding_move(copy, region);
+    return true;
+}
+
+static void visit_original(const void *node, VISIT visit, void *context)
 {
     struct binding *const *original = node;
     struct copying *copying = context;
     if (copying->ok && (visit == postorder || visit == leaf)) {
-        vmsim_range_t *range = names_add(copying->copy, (*original)->name);
-        copying->ok = range != NULL;
-        if (range) {
-            *range = (*original)->range;
-        }
+        copying->ok = copy_binding(copying->copy, *original);
     }
 }
 
@@ -82,7 +108,7 @@ bool names_copy(struct names *copy, const struct names *original)
 {
     assert(copy->count == 0);
     struct copying copying = {copy, true};
-    twalk_r(original->tree, copy_binding, &copying);
+    twalk_r(original->tree, visit_original, &copying);
     return copying.ok;
 }
 

@@ -1,4 +1,4 @@
-/* Takes a line of a text trace apart into words and numbers. Only the reader uses it. */
+/* Takes a line of a text trace apart into words and numbers. Only the reader's files use it. */
 #ifndef TRACE_TEXT_PARSER_H
 #define TRACE_TEXT_PARSER_H
 
@@ -11,6 +11,8 @@
 
 #define SPACES " \t"
 
+enum { LONGEST_NAME = 1024 };
+
 /*
  * Only the first problem in a line is kept. Parsing then runs on to the end of the line and its
  * results are thrown away, so the steps need not check for failure.
@@ -18,13 +20,16 @@
 struct parser {
     struct call_sink *sink;
     struct scopes scopes;
+    struct names objects;
     enum text_version version;
-    uint64_t made_up;    /* the end of the last address made up for a name */
-    uint32_t task;       /* the one that the last `task` line named */
-    char *rest;          /* the part of the line that is still to be read */
-    const char *word;    /* the one that was read last */
-    const char *problem; /* a message that reads on into the culprit, or null */
-    const char *culprit; /* the word at which the problem was found */
+    bool has_regions;     /* a line has named a region or an object */
+    uint32_t last_number; /* that a region or an object was given */
+    uint64_t made_up;     /* the end of the last address made up for a name */
+    uint32_t task;        /* the one that the last `task` line named */
+    char *rest;           /* the part of the line that is still to be read */
+    const char *word;     /* the one that was read last */
+    const char *problem;  /* a message that reads on into the culprit, or null */
+    const char *culprit;  /* the word at which the problem was found */
     struct call call;
 };
 
@@ -63,6 +68,14 @@ static inline void require_end(struct parser *parser)
     }
 }
 
+/* Returns the value if the word is "name=value", and otherwise null. */
+static inline const char *value_of(const char *word, const char *name)
+{
+    return strncmp(word, name, strlen(name)) == 0 && word[strlen(name)] == '='
+               ? word + strlen(name) + 1
+               : NULL;
+}
+
 static inline uint64_t number_in(struct parser *parser, const char *text, uint64_t most)
 {
     uint64_t value = 0;
@@ -91,6 +104,16 @@ static inline uint64_t next_nonzero_size(struct parser *parser)
         fail(parser, "the size must be more than");
     }
     return size;
+}
+
+/* Returns the logarithm. */
+static inline uint32_t alignment_in(struct parser *parser, const char *text)
+{
+    const uint64_t align = number_in(parser, text, TRACE_LIMIT);
+    if (!is_power_of_two(align)) {
+        fail(parser, "an alignment is a power of two, unlike");
+    }
+    return highest_bit(align | 1);
 }
 
 static inline vmsim_prot_t prot_in(struct parser *parser, const char *text)
@@ -127,6 +150,13 @@ static inline void require_version_2(struct parser *parser)
 {
     if (parser->version < TEXT_VERSION_2) {
         fail(parser, "the trace must begin with '" TEXT_MAGIC " 2' to use");
+    }
+}
+
+static inline void require_linux(struct parser *parser)
+{
+    if (parser->has_regions) {
+        fail(parser, "a trace with regions or objects has no model of Linux, so it cannot use");
     }
 }
 

@@ -3,11 +3,9 @@
 #include "base/number.h"
 #include "trace/events/limits.h"
 #include "trace/text/format.h"
-#include "trace/text/parser.h"
+#include "trace/text/region_lines.h"
 
 #include <string.h>
-
-enum { LONGEST_NAME = 1024 };
 
 /*
  * What docs/formats.md calls a WHERE: an address, or the name of a block with an optional offset.
@@ -16,8 +14,9 @@ struct where {
     uint64_t address;
     const char *name; /* null for an address */
     bool has_offset;
-    struct names *names;  /* null for an address, or if memory is short */
-    vmsim_range_t *block; /* null for an address, or for a name that is not known */
+    struct names *names;     /* null for an address, or if memory is short */
+    struct binding *binding; /* null for an address, or for a name that is not known */
+    vmsim_range_t *block;    /* the binding's range, or null */
 };
 
 static struct where next_where(struct parser *parser)
@@ -37,7 +36,8 @@ static struct where next_where(struct parser *parser)
     if (!where.names) {
         fail(parser, "out of memory for the name");
     }
-    where.block = where.names ? names_find(where.names, word) : NULL;
+    where.binding = where.names ? names_find(where.names, NAME_BLOCK, word) : NULL;
+    where.block = where.binding ? &where.binding->range : NULL;
     if (where.block && where.address >= range_size(*where.block)) {
         fail(parser, "the offset is past the end of");
     }
@@ -76,10 +76,14 @@ static struct where next_known_where(struct parser *parser, uint64_t align)
     return where;
 }
 
-/* Makes the name stand for a new block of `size` bytes, and returns its made-up address. */
-static uint64_t bind_name(struct parser *parser, struct where where, uint64_t size)
+/*
+ * Makes the name stand for a new block of `size` bytes, and returns its made-up address. `region`
+ * is null for the root.
+ */
+static uint64_t bind_name(struct parser *parser, struct where where, uint64_t size,
+                          struct binding *region)
 {
-    vmsim_range_t *block = where.names ? names_add(where.names, where.name) : NULL;
+    struct binding *block = where.names ? names_add(where.names, NAME_BLOCK, where.name) : NULL;
     uint64_t address = 0;
     if (!block) {
         fail_at(parser, where, "out of memory for the name");
@@ -90,17 +94,10 @@ static uint64_t bind_name(struct parser *parser, struct where where, uint64_t si
     } else if (!make_up_address(&parser->made_up, size, &address)) {
         fail_at(parser, where, "the named blocks add up to more than 896 PiB with");
     }
-    *block = (vmsim_range_t){address, address + size};
+    block->range = (vmsim_range_t){address, address + size};
+    binding_move(block, region);
     parser->call.flags |= CALL_MADE_UP;
     return address;
-}
-
-/* Returns the value if the word is "name=value", and otherwise null. */
-static const char *value_of(const char *word, const char *name)
-{
-    return strncmp(word, name, strlen(name)) == 0 && word[strlen(name)] == '='
-               ? word + strlen(name) + 1
-               : NULL;
 }
 
 /* Sets the flag that the word names. It is a problem if that is not one of the `allowed` flags. */
@@ -143,7 +140,7 @@ static bool take_linux_option(struct parser *parser, const char *word)
     return true;
 }
 
-static void read_map_option(struct parser *parser, const char *word)
+static void read_map_option(struct parser *parser, const char *word, struct region_options *options)
 {
     struct call *call = &parser->call;
     if (value_of(word, "prot")) {
@@ -158,14 +155,13 @@ static void read_map_option(struct parser *parser, const char *word)
     } else if (value_of(word, "hint")) {
         call->address = number_in(parser, value_of(word, "hint"), TRACE_LIMIT);
     } else if (value_of(word, "align")) {
-        const uint64_t align = number_in(parser, value_of(word, "align"), TRACE_LIMIT);
-        call->align_log2 = highest_bit(align | 1);
-        if (!is_power_of_two(align)) {
-            fail(parser, "an alignment is a power of two, unlike");
-        }
+        call->align_log2 = alignment_in(parser, value_of(word, "align"));
+    } else if (value_of(word, "tag")) {
+        require_version_2(parser);
+        call->tag = number_in(parser, value_of(word, "tag"), UINT32_MAX) & UINT32_MAX;
     } else if (strcmp(word, "shared") == 0) {
         call->content.shared = true;
-    } else if (!take_linux_option(parser, word)) {
+    } else if (!take_linux_option(parser, word) && !take_engine_option(parser, word, options)) {
         take_flag(parser, word, CALL_FIXED | CALL_BELOW_2G | CALL_MADE_UP);
     }
 }
@@ -176,9 +172,11 @@ static void read_map(struct parser *parser)
     const struct where where = next_where(parser);
     call->length = next_nonzero_size(parser);
     call->content.prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE;
+    struct region_options options = {0};
     while (has_word(parser)) {
-        read_map_option(parser, next_word(parser));
+        read_map_option(parser, next_word(parser), &options);
     }
+    finish_engine_options(parser, &options);
     if (call->content.shared && call->content.kind != VMSIM_KIND_FILE) {
         call->content.kind = VMSIM_KIND_SHARED;
     }
@@ -191,7 +189,7 @@ static void read_map(struct parser *parser)
         if (where.has_offset) {
             fail_at(parser, where, "only a fixed map can have an offset from");
         }
-        call->result = bind_name(parser, where, call->length);
+        call->result = bind_name(parser, where, call->length, options.parent);
         return;
     }
     require_known(parser, where, TRACE_PAGE);
@@ -209,7 +207,7 @@ static void read_unmap(struct parser *parser)
     require_inside(parser, where);
     if (where.block && !parser->call.error &&
         range_contains(call_argument_range(&parser->call), *where.block)) {
-        names_remove(where.names, where.name);
+        names_remove(where.names, where.binding);
     }
 }
 
@@ -248,6 +246,10 @@ static void read_advise(struct parser *parser)
     next_range(parser);
     content->advice =
         word_in(parser, next_word(parser), text_advice, ADVICE_COUNT, "there is no advice called");
+    if (content->advice != ADVICE_NONE && content->advice != ADVICE_DONTNEED &&
+        content->advice != ADVICE_NAME) {
+        require_linux(parser);
+    }
     if (content->advice == ADVICE_NAME && has_word(parser)) {
         const char *name = value_of(next_word(parser), "name");
         if (!name) {
@@ -285,6 +287,11 @@ static void read_set(struct parser *parser)
     setting->value = most == UINT64_MAX && strcmp(value, TEXT_UNLIMITED) == 0
                          ? UINT64_MAX
                          : number_in(parser, value, most);
+    if (setting->kind == SETTING_LOCK_ALL ||
+        (setting->kind == SETTING_NOT_LINUX && setting->value == 0)) {
+        parser->word = text_settings[setting->kind];
+        require_linux(parser);
+    }
 }
 
 /*
@@ -300,7 +307,7 @@ static void remap_name(struct parser *parser, struct where where)
         if (where.address != where.block->start) {
             fail_at(parser, where, "a remap that makes a new block must start at the start of");
         }
-        call->result = bind_name(parser, where, call->new_length);
+        call->result = bind_name(parser, where, call->new_length, where.binding->region);
     } else if (where.address + call->length == where.block->end) {
         where.block->end = where.address + call->new_length;
     }
@@ -370,9 +377,20 @@ static void read_exit(struct parser *parser)
     }
 }
 
+/* A file has a number, and an object a name. */
 static void read_close(struct parser *parser)
 {
-    parser->call.content.file = next_number(parser, INT32_MAX) & INT32_MAX;
+    const char first = parser->rest[strspn(parser->rest, SPACES)];
+    if (parser->has_regions && digit_value(first) >= 10) {
+        read_object_step(parser, OBJECT_CLOSE);
+    } else {
+        parser->call.content.file = next_number(parser, INT32_MAX) & INT32_MAX;
+    }
+}
+
+static void read_object_line(struct parser *parser)
+{
+    read_object_step(parser, find_word(parser->word, text_object_verbs, OBJECT_STEP_COUNT));
 }
 
 static const struct verb {
@@ -398,11 +416,19 @@ static const struct verb {
     {"exit", read_exit, CALL_EXIT, 0},
     {"close", read_close, CALL_CLOSE, 0},
     {"set", read_set, CALL_SETTING, 0},
+    {"root", read_root, CALL_ROOT, 0},
+    {"region", read_region, CALL_REGION, 0},
+    {"destroy", read_destroy, CALL_DESTROY, 0},
+    {"object", read_object_line, CALL_OBJECT, 0},
+    {"snapshot", read_object_line, CALL_OBJECT, 0},
+    {"resize", read_object_line, CALL_OBJECT, 0},
+    {"commit", read_object_line, CALL_OBJECT, 0},
+    {"decommit", read_object_line, CALL_OBJECT, 0},
 };
 
 static bool can_fail(enum call_kind kind)
 {
-    return is_memory_call(kind) && kind != CALL_TOUCH && kind != CALL_SHMDT;
+    return is_memory_call(kind) && kind != CALL_TOUCH && kind != CALL_SHMDT && kind != CALL_DESTROY;
 }
 
 /*
@@ -516,12 +542,14 @@ bool text_read_trace(struct line_reader *lines, struct call_sink *sink)
 {
     struct parser parser = {.sink = sink, .task = TEXT_FIRST_TASK};
     scopes_init(&parser.scopes);
+    parser.objects.total = &parser.scopes.names;
     bool begun = false;
     bool ok = true;
     for (char *text; ok && (text = lines_next(lines));) {
         begun |= text_knows(text);
         ok = !begun || read_line(&parser, text, lines);
     }
+    names_destroy(&parser.objects);
     scopes_destroy(&parser.scopes);
     return ok;
 }

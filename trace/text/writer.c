@@ -4,11 +4,11 @@
 #include <string.h>
 
 /*
- * The longest text is a `task` line and a `map` line with every option, which is under 350 bytes.
+ * The longest text is a `task` line and a `map` line with every option, which is under 480 bytes.
  */
 struct buffer {
     size_t length;
-    char text[384];
+    char text[512];
 };
 
 static void put_bytes(struct buffer *buffer, const char *bytes, size_t count)
@@ -84,25 +84,86 @@ static void put_content_flags(struct buffer *buffer, uint32_t flags)
     }
 }
 
+/* A region is written as `r` and its number, and an object as `o` and its number. */
+static void put_region_request(struct buffer *buffer, const struct call *call)
+{
+    const struct region_request *request = &call->region;
+    if (request->parent != ROOT_REGION) {
+        put_decimal(buffer, " in=r", request->parent);
+    } else if (call->kind == CALL_MAP_IN && !(call->flags & CALL_FIXED)) {
+        put(buffer, " in=root");
+    }
+    if (request->rule != REGION_ANYWHERE) {
+        put_hex(buffer, request->rule == REGION_AT ? " at=" : " below=", request->offset);
+    }
+    put_option(buffer, " above=", request->above);
+    put_flag(buffer, request->random, "random");
+}
+
+static void put_label(struct buffer *buffer, const struct call *call)
+{
+    if (call->label[0] != '\0') {
+        put(buffer, " label=");
+        put(buffer, call->label);
+    }
+}
+
+static void put_region(struct buffer *buffer, const struct call *call)
+{
+    put_decimal(buffer, "region r", call->result);
+    put_decimal(buffer, " ", call->length);
+    put_region_request(buffer, call);
+    put_option(buffer, " align=", call->align_log2 ? bit_u64(call->align_log2) : 0);
+    put_flag(buffer, call->region.compact, "compact");
+    put_label(buffer, call);
+}
+
+static void put_object(struct buffer *buffer, const struct call *call)
+{
+    const enum object_step step = call->object.step;
+    put(buffer, text_object_verbs[step]);
+    put_decimal(buffer, " o", call->result);
+    if (step == OBJECT_SNAPSHOT) {
+        put_decimal(buffer, " o", call->object.parent);
+        put_option(buffer, " offset=", call->address);
+    } else if (step == OBJECT_COMMIT || step == OBJECT_DECOMMIT) {
+        put_hex(buffer, " ", call->address);
+    }
+    if (step != OBJECT_CLOSE) {
+        put_decimal(buffer, step == OBJECT_SNAPSHOT ? " size=" : " ", call->length);
+    }
+    put_label(buffer, call);
+}
+
+static void put_contents(struct buffer *buffer, const struct content *content)
+{
+    const bool is_object = (content->flags & CONTENT_OBJECT) != 0;
+    put_prot(buffer, " prot=", content->prot);
+    if (is_object || content->kind == VMSIM_KIND_FILE) {
+        put_decimal(buffer, is_object ? " object=o" : " file=", content->file);
+        put_option(buffer, " offset=", content->offset);
+    }
+    put_flag(buffer,
+             content->kind == VMSIM_KIND_FILE ? content->shared
+                                              : content->kind == VMSIM_KIND_SHARED && !is_object,
+             "shared");
+}
+
 static void put_map(struct buffer *buffer, const struct call *call)
 {
     const struct content *content = &call->content;
     put_range(buffer, "map", call->error ? call->address : call->result, call->length);
-    put_prot(buffer, " prot=", content->prot);
-    if (content->kind == VMSIM_KIND_FILE) {
-        put_decimal(buffer, " file=", content->file);
-        put_option(buffer, " offset=", content->offset);
+    if (call->kind == CALL_MAP_IN) {
+        put_region_request(buffer, call);
     }
-    put_flag(buffer,
-             content->kind == VMSIM_KIND_SHARED ||
-                 (content->kind == VMSIM_KIND_FILE && content->shared),
-             "shared");
+    put_contents(buffer, content);
     put_flag(buffer, call->flags & CALL_FIXED, "fixed");
     put_flag(buffer, call->flags & CALL_BELOW_2G, "below-2g");
-    put_flag(buffer, call->flags & CALL_MADE_UP, "untrimmed");
+    put_flag(buffer, (call->flags & CALL_MADE_UP) && call->kind != CALL_MAP_IN, "untrimmed");
     put_option(buffer, " hint=", (call->flags & CALL_FIXED) || call->error ? 0 : call->address);
     put_option(buffer, " align=", call->align_log2 ? bit_u64(call->align_log2) : 0);
     put_option(buffer, " apart=", content->merge_key);
+    put_option(buffer, " tag=", call->tag);
     put_content_flags(buffer, content->flags);
     put_flag(buffer, call->flags & CALL_NO_REPLACE, "noreplace");
     if (text_roles[call->role]) {
@@ -172,7 +233,20 @@ static void put_call(struct buffer *buffer, const struct call *call)
     switch (call->kind) {
     case CALL_MMAP:
     case CALL_SHMAT:
+    case CALL_MAP_IN:
         put_map(buffer, call);
+        break;
+    case CALL_ROOT:
+        put_range(buffer, "root", call->address, call->length);
+        break;
+    case CALL_REGION:
+        put_region(buffer, call);
+        break;
+    case CALL_DESTROY:
+        put_decimal(buffer, "destroy r", call->result);
+        break;
+    case CALL_OBJECT:
+        put_object(buffer, call);
         break;
     case CALL_MUNMAP:
         put_range(buffer, "unmap", call->address, call->length);
@@ -258,7 +332,7 @@ void text_write_call(void *writer, const struct call *call)
     struct text_writer *self = writer;
     struct buffer buffer;
     buffer.length = 0;
-    if (call->pid != self->task) {
+    if (call->pid != self->task && call->kind != CALL_OBJECT) {
         put_decimal(&buffer, "task ", call->pid);
         put(&buffer, "\n");
         self->task = call->pid;
