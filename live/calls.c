@@ -1,5 +1,6 @@
 #include "live/calls.h"
 
+#include "live/cow.h"
 #include "live/files.h"
 #include "live/new_program.h"
 #include "live/peaks.h"
@@ -31,6 +32,7 @@ static bool join_new_space(struct tracee *task)
         return false;
     }
     list_init(&space->tasks);
+    list_init(&space->relatives);
     marks_init(&space->marks, &space->pool);
     range_index_init(&space->files, &space->pool, RANGE_LOOK_UP_ONLY);
     space->pagemap =
@@ -56,6 +58,7 @@ static void leave_space(struct tracee *task)
     if (space->pagemap.descriptor >= 0) {
         close(space->pagemap.descriptor);
     }
+    list_remove(&space->relatives);
     pool_destroy(&space->pool);
     free(space);
 }
@@ -158,6 +161,7 @@ static void follow_call(struct traced_space *space, const struct call *call)
 {
     if (call->kind == CALL_MREMAP) {
         marks_remap(&space->marks, call);
+        cow_move(space, call_argument_range(call), call_result_range(call));
     } else if (returns_mapping(call->kind)) {
         marks_map(&space->marks, call_result_range(call), &call->content);
     } else if (call->kind == CALL_MPROTECT) {
@@ -226,7 +230,7 @@ void calls_fail(struct tracee *task, uint64_t error)
     }
 }
 
-static void inherit_space(struct tracee *child, const struct traced_space *parent)
+static void inherit_space(struct tracee *child, struct traced_space *parent)
 {
     struct traced_space *space = child->space;
     space->stack_start = parent->stack_start;
@@ -235,6 +239,7 @@ static void inherit_space(struct tracee *child, const struct traced_space *paren
     marks_begin_fork(&space->marks, &parent->marks);
     touches_collect_all(child);
     marks_end_fork(&space->marks);
+    cow_fork(space, parent);
     peaks_count_mappings(child);
 }
 

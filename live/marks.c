@@ -55,6 +55,7 @@ void marks_drop_pages(struct marks *marks, vmsim_range_t range)
 {
     range_set_remove(&marks->of[MARK_TOUCHED], range);
     range_set_remove(&marks->of[MARK_WRITTEN], range);
+    range_set_remove(&marks->of[MARK_COW], range);
 }
 
 /* The range and its copy must not overlap. */
@@ -89,6 +90,7 @@ void marks_remap(struct marks *marks, const struct call *call)
     marks_map(marks, to, &content);
     copy_range(&marks->of[MARK_TOUCHED], moved, to.start);
     copy_range(&marks->of[MARK_WRITTEN], moved, to.start);
+    copy_range(&marks->of[MARK_COW], moved, to.start);
     if (call->flags & CALL_KEEP_SOURCE) {
         marks_drop_pages(marks, from);
     } else {
@@ -100,7 +102,7 @@ void marks_begin_fork(struct marks *child, const struct marks *parent)
 {
     child->top = parent->top;
     for (size_t i = 0; i < MARK_COUNT; i++) {
-        if (i != MARK_TOUCHED) {
+        if (i != MARK_TOUCHED && i != MARK_COW) {
             range_set_add_all(&child->of[i], &parent->of[i]);
         }
     }

@@ -14,6 +14,8 @@ enum mark {
     MARK_WRITE_ONLY, /* a replay would refuse a read here */
     MARK_TOUCHED,    /* the page's touch is in the trace, and still holds */
     MARK_WRITTEN,    /* so is a write to it, perhaps an ancestor's */
+    MARK_COW,        /* that write came before a fork, so the next one must be shown too */
+    MARK_MOVED,      /* relatives may hold such a page at different addresses */
     MARK_COUNT,
 };
 
@@ -33,8 +35,9 @@ void marks_drop_pages(struct marks *marks, vmsim_range_t range);
 void marks_remap(struct marks *marks, const struct call *call);
 
 /*
- * A fork takes two steps. The first copies all but MARK_TOUCHED. Once the child's pages have been
- * marked as touched, the second forgets the writes to those that the child did not get.
+ * A fork takes two steps. The first copies all but MARK_TOUCHED and MARK_COW. Once the child's
+ * pages have been marked as touched, the second forgets the writes to those that the child did not
+ * get.
  */
 void marks_begin_fork(struct marks *child, const struct marks *parent);
 void marks_end_fork(struct marks *child);

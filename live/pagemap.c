@@ -72,25 +72,54 @@ static bool shows_write(uint64_t entry)
            (entry & (bit_u64(ENTRY_EXCLUSIVE_BIT) | bit_u64(ENTRY_SWAPPED_BIT)));
 }
 
-/* Searches by reading one entry for every page of the range. */
-static bool read_entries(int descriptor, vmsim_range_t range, struct page_visitor visitor)
+static bool is_in_use(uint64_t entry)
 {
-    const uint64_t in_use = bit_u64(ENTRY_PRESENT_BIT) | bit_u64(ENTRY_SWAPPED_BIT);
+    return (entry & (bit_u64(ENTRY_PRESENT_BIT) | bit_u64(ENTRY_SWAPPED_BIT))) != 0;
+}
+
+static bool is_exclusive(uint64_t entry)
+{
+    return (entry & bit_u64(ENTRY_PRESENT_BIT)) && shows_write(entry);
+}
+
+typedef bool entry_test(uint64_t entry);
+
+/* Visits the runs of wanted entries, the first entry being that of `address`. False to stop. */
+static bool visit_runs(const uint64_t *entries, size_t count, uint64_t address, entry_test *wanted,
+                       struct page_visitor visitor)
+{
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        const bool is_wanted = wanted(entries[first]);
+        const bool written = shows_write(entries[first]);
+        while (end < count && wanted(entries[end]) == is_wanted &&
+               shows_write(entries[end]) == written) {
+            end++;
+        }
+        const vmsim_range_t pages = {address + first * TRACE_PAGE, address + end * TRACE_PAGE};
+        if (is_wanted && !visitor.visit(visitor.context, pages, written)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Searches by reading one entry for every page of the range. */
+static bool read_entries(int descriptor, vmsim_range_t range, entry_test *wanted,
+                         struct page_visitor visitor)
+{
     uint64_t entries[ENTRIES_PER_READ];
     while (!range_is_empty(range)) {
-        const size_t wanted = min_u64(range_size(range) / TRACE_PAGE, ENTRIES_PER_READ);
-        const ssize_t bytes = pread(descriptor, entries, wanted * sizeof *entries,
+        const size_t most = min_u64(range_size(range) / TRACE_PAGE, ENTRIES_PER_READ);
+        const ssize_t bytes = pread(descriptor, entries, most * sizeof *entries,
                                     (off_t)(range.start / TRACE_PAGE * sizeof *entries));
         if (bytes <= 0) {
             return false;
         }
-        for (size_t i = 0; i < (size_t)bytes / sizeof *entries; i++, range.start += TRACE_PAGE) {
-            const vmsim_range_t page = {range.start, range.start + TRACE_PAGE};
-            if ((entries[i] & in_use) &&
-                !visitor.visit(visitor.context, page, shows_write(entries[i]))) {
-                return true;
-            }
+        const size_t count = (size_t)bytes / sizeof *entries;
+        if (!visit_runs(entries, count, range.start, wanted, visitor)) {
+            return true;
         }
+        range.start += count * TRACE_PAGE;
     }
     return true;
 }
@@ -104,8 +133,8 @@ static bool read_mappings(int descriptor, pid_t tid, vmsim_range_t range,
     for (struct call mapping; proc_maps_next(&maps, &mapping) && mapping.result < range.end;) {
         const vmsim_range_t part = range_intersect(range, call_result_range(&mapping));
         if (mapping.content.prot != 0) {
-            complete &=
-                range_size(part) <= PAGEMAP_LARGEST_READ && read_entries(descriptor, part, visitor);
+            complete &= range_size(part) <= PAGEMAP_LARGEST_READ &&
+                        read_entries(descriptor, part, is_in_use, visitor);
         }
     }
     proc_maps_close(&maps);
@@ -122,6 +151,12 @@ bool pagemap_search(struct pagemap *pagemap, pid_t tid, vmsim_range_t range,
         pagemap->may_scan = errno != ENOTTY;
     }
     return range_size(range) <= ENTRIES_PER_READ * TRACE_PAGE
-               ? read_entries(pagemap->descriptor, range, visitor)
+               ? read_entries(pagemap->descriptor, range, is_in_use, visitor)
                : read_mappings(pagemap->descriptor, tid, range, visitor);
+}
+
+void pagemap_search_exclusive(const struct pagemap *pagemap, vmsim_range_t range,
+                              struct page_visitor visitor)
+{
+    read_entries(pagemap->descriptor, range, is_exclusive, visitor);
 }

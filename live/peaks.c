@@ -5,11 +5,14 @@
 /* A recording may read this many lines of /proc/PID/maps, and so many more for each call. */
 enum { FREE_LINES = 1 << 20, LINES_PER_CALL = 256 };
 
-void peaks_read_tables(const struct tracee *task)
+void peaks_read_memory(const struct tracee *task)
 {
-    const uint64_t bytes = proc_page_table_bytes(task->tid);
-    task->space->peaks.table_bytes = max_u64(task->space->peaks.table_bytes, bytes);
-    task->recorder->peak_page_table_bytes = max_u64(task->recorder->peak_page_table_bytes, bytes);
+    struct kernel_peaks *peaks = &task->space->peaks;
+    const uint64_t tables = proc_status_bytes(task->tid, "VmPTE:");
+    peaks->table_bytes = max_u64(peaks->table_bytes, tables);
+    peaks->anonymous_bytes =
+        max_u64(peaks->anonymous_bytes, proc_status_bytes(task->tid, "RssAnon:"));
+    task->recorder->peak_page_table_bytes = max_u64(task->recorder->peak_page_table_bytes, tables);
 }
 
 void peaks_count_mappings(const struct tracee *task)
@@ -80,5 +83,8 @@ void peaks_write(const struct tracee *task)
     }
     if (peaks->table_bytes > 0) {
         write_setting(task, SETTING_SEEN_TABLE_BYTES, peaks->table_bytes);
+    }
+    if (peaks->anonymous_bytes > 0) {
+        write_setting(task, SETTING_SEEN_ANONYMOUS_BYTES, peaks->anonymous_bytes);
     }
 }

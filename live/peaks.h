@@ -7,7 +7,8 @@
 
 #include "live/state.h"
 
-void peaks_read_tables(const struct tracee *task);
+/* Reads the sizes of the page tables and of resident anonymous memory. */
+void peaks_read_memory(const struct tracee *task);
 
 /* Counts the mappings, unless they cannot be at a new peak. */
 void peaks_count_mappings(const struct tracee *task);

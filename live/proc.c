@@ -35,11 +35,11 @@ static FILE *open_stream(pid_t tid, const char *name)
     return file;
 }
 
-uint64_t proc_page_table_bytes(pid_t tid)
+uint64_t proc_status_bytes(pid_t tid, const char *key)
 {
     char path[PATH_SIZE];
     snprintf(path, sizeof path, "/proc/%d/status", tid);
-    return proc_field_number(path, "VmPTE:", 0);
+    return proc_field_number(path, key, 0);
 }
 
 /* The kernel gives whole lines to each read, and [vsyscall] is the last of all. */

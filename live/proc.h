@@ -12,8 +12,8 @@
 /* Opens /proc/TID/NAME for reading, or returns -1. */
 int proc_open(pid_t tid, const char *name);
 
-/* Returns the size of the task's page tables (VmPTE), or 0 if that cannot be read. */
-uint64_t proc_page_table_bytes(pid_t tid);
+/* Returns a size from /proc/TID/status, such as "VmPTE:", or 0 if that cannot be read. */
+uint64_t proc_status_bytes(pid_t tid, const char *key);
 
 /* Returns the number of mappings, without [vsyscall], or 0 if they cannot be read. */
 uint64_t proc_count_mappings(pid_t tid);

@@ -13,6 +13,7 @@
 /* The kernel's own figures for a space. Those that have not been read are 0. */
 struct kernel_peaks {
     uint64_t table_bytes;
+    uint64_t anonymous_bytes;
     uint64_t mappings;
     uint64_t last_count; /* of mappings, when they were last counted */
     uint64_t most_now;   /* the most that the calls since then can have made of that */
@@ -21,6 +22,7 @@ struct kernel_peaks {
 
 struct traced_space {
     struct link tasks;
+    struct link relatives;       /* a ring of the live spaces that forks relate */
     struct tracee *task_in_call; /* the one task that is inside a watched call, or null */
     struct pagemap pagemap;
     struct pool pool;
@@ -29,7 +31,7 @@ struct traced_space {
     uint64_t stack_start;     /* of the main stack */
     uint64_t heap_end;
     bool missed_faults; /* a fault event may have been lost since the last whole search */
-    uint64_t searched_table_bytes; /* the peak size of the page tables at that search */
+    struct kernel_peaks searched_peaks; /* as they stood at that search */
     struct kernel_peaks peaks;
 };
 
@@ -60,6 +62,12 @@ struct recorder {
     uint64_t lines_earned; /* by the calls so far, for that purpose */
     uint64_t peak_page_table_bytes;
 };
+
+/* A live space has at least one task. */
+static inline struct tracee *first_task_of(const struct traced_space *space)
+{
+    return CONTAINER_OF(space->tasks.next, struct tracee, in_space);
+}
 
 /* Writes one line of the trace on the task's behalf. */
 static inline void write_call(const struct tracee *task, struct call call)

@@ -1,5 +1,6 @@
 #include "live/touches.h"
 
+#include "live/cow.h"
 #include "live/peaks.h"
 #include "live/proc.h"
 
@@ -12,6 +13,10 @@
 #define STACK_GUARD_GAP MIB
 
 enum { FAULTS_PER_BATCH = 8192 };
+
+/* Anonymous memory may pass its peak by one part in this many before the space is searched again.
+ */
+enum { UNSEARCHED_SHARE = 256 };
 
 /* Consecutive pages of one kind, which are gathered so that they make one line of the trace. */
 struct page_run {
@@ -93,12 +98,17 @@ static bool add_to_run(void *context, vmsim_range_t pages, bool written)
 }
 
 /* The range is not trusted, since it may come from a call that is about to fail. */
+static vmsim_range_t whole_pages_of(const struct traced_space *space, vmsim_range_t range)
+{
+    return (vmsim_range_t){align_down(range.start, TRACE_PAGE),
+                           align_down(min_u64(range.end, space->marks.top), TRACE_PAGE)};
+}
+
 static bool search_page_tables(const struct tracee *task, vmsim_range_t range,
                                struct page_visitor visitor)
 {
     struct traced_space *space = task->space;
-    const vmsim_range_t pages = {align_down(range.start, TRACE_PAGE),
-                                 align_down(min_u64(range.end, space->marks.top), TRACE_PAGE)};
+    const vmsim_range_t pages = whole_pages_of(space, range);
     return range_is_empty(pages) || pagemap_search(&space->pagemap, task->tid, pages, visitor);
 }
 
@@ -150,6 +160,7 @@ static void write_faults(struct tracee *task, const struct fault_batch *batch)
              i++) {
             pages.end += TRACE_PAGE;
         }
+        cow_write(task, pages);
         if (is_last) {
             write_present(task, pages);
         }
@@ -178,18 +189,51 @@ void touches_drain(struct tracee *task)
     }
 }
 
+/* One that is inside a call is left alone, since the trace may lack its newest mappings. */
+static struct tracee *idle_relative(struct link *link)
+{
+    const struct traced_space *space = relative_at(link);
+    return space->task_in_call ? NULL : first_task_of(space);
+}
+
+/*
+ * A write copies a page only while another space holds it. So before this space lets pages go, the
+ * trace needs its relatives' writes to them as well as its own.
+ */
+static void collect_copies(const struct tracee *task, vmsim_range_t range)
+{
+    const struct link *ring = &task->space->relatives;
+    for (struct link *link = ring->next; link != ring; link = link->next) {
+        struct tracee *relative = idle_relative(link);
+        if (relative) {
+            touches_drain(relative);
+        }
+    }
+    cow_search(task, range);
+    for (struct link *link = ring->next; link != ring; link = link->next) {
+        const struct tracee *relative = idle_relative(link);
+        if (relative && relative->space->missed_faults) {
+            cow_search(relative, range);
+        }
+    }
+}
+
 void touches_collect(struct tracee *task, vmsim_range_t range)
 {
     touches_drain(task);
+    const vmsim_range_t pages = whole_pages_of(task->space, range);
+    if (cow_may_be_shared(task->space, pages)) {
+        collect_copies(task, pages);
+    }
     task->recorder->result.incomplete_searches += !write_present(task, range);
 }
 
 void touches_collect_all(struct tracee *task)
 {
-    peaks_read_tables(task);
+    peaks_read_memory(task);
     touches_collect(task, (vmsim_range_t){0, TRACE_LIMIT});
     task->space->missed_faults = false;
-    task->space->searched_table_bytes = task->space->peaks.table_bytes;
+    task->space->searched_peaks = task->space->peaks;
 }
 
 void touches_collect_beside(struct tracee *task, vmsim_range_t range)
@@ -219,6 +263,15 @@ static bool may_have_pages(const struct tracee *task, vmsim_range_t range)
            present;
 }
 
+/* Searching at every small rise in anonymous memory would take time in its square. */
+static bool has_new_peak(const struct traced_space *space)
+{
+    const struct kernel_peaks *searched = &space->searched_peaks;
+    return space->peaks.table_bytes > searched->table_bytes ||
+           space->peaks.anonymous_bytes >
+               searched->anonymous_bytes + searched->anonymous_bytes / UNSEARCHED_SHARE;
+}
+
 void touches_before_drop(struct tracee *task, vmsim_range_t range)
 {
     const struct traced_space *space = task->space;
@@ -227,15 +280,15 @@ void touches_before_drop(struct tracee *task, vmsim_range_t range)
         return;
     }
     /* Even a range with no pages may have empty tables, which this call frees. */
-    peaks_read_tables(task);
+    peaks_read_memory(task);
     if (!may_have_pages(task, range)) {
         return;
     }
     /*
-     * This call may end a peak in the size of the page tables. Pages outside the range count
+     * This call may end a peak in the page tables or in memory. Pages outside the range count
      * towards that peak even if no fault event showed them, so the whole space is searched then.
      */
-    if (space->missed_faults || space->peaks.table_bytes > space->searched_table_bytes) {
+    if (space->missed_faults || has_new_peak(space)) {
         touches_collect_all(task);
     } else {
         touches_collect(task, range);

@@ -4,7 +4,7 @@
  * Fault events give the order of first use. The page tables give the rest: the pages that the
  * kernel mapped unasked, or touched on the program's behalf, and which pages were written. A page
  * goes into the trace at its first use and at its first write, and again only after a call has
- * dropped it. The task passed in must be stopped, and have a space.
+ * dropped it or a fork has shared it. The task passed in must be stopped, and have a space.
  */
 #ifndef LIVE_TOUCHES_H
 #define LIVE_TOUCHES_H

@@ -201,6 +201,7 @@ enum setting_kind {
     /* The recording kernel's own peaks for the space so far, for `validate`. */
     SETTING_SEEN_MAPPINGS,
     SETTING_SEEN_TABLE_BYTES,
+    SETTING_SEEN_ANONYMOUS_BYTES,
     SETTING_COUNT,
 };
 

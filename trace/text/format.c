@@ -46,10 +46,15 @@ const char *const text_advice[ADVICE_COUNT] = {
 };
 
 const char *const text_settings[SETTING_COUNT] = {
-    [SETTING_LOCK_ALL] = "lock-all",           [SETTING_ADDRESS_LIMIT] = "address-limit",
-    [SETTING_STACK_LIMIT] = "stack-limit",     [SETTING_LEGACY_LAYOUT] = "legacy-layout",
-    [SETTING_SHOWS_WRITES] = "shows-writes",   [SETTING_NOT_LINUX] = "not-linux",
-    [SETTING_SEEN_MAPPINGS] = "seen-mappings", [SETTING_SEEN_TABLE_BYTES] = "seen-table-bytes",
+    [SETTING_LOCK_ALL] = "lock-all",
+    [SETTING_ADDRESS_LIMIT] = "address-limit",
+    [SETTING_STACK_LIMIT] = "stack-limit",
+    [SETTING_LEGACY_LAYOUT] = "legacy-layout",
+    [SETTING_SHOWS_WRITES] = "shows-writes",
+    [SETTING_NOT_LINUX] = "not-linux",
+    [SETTING_SEEN_MAPPINGS] = "seen-mappings",
+    [SETTING_SEEN_TABLE_BYTES] = "seen-table-bytes",
+    [SETTING_SEEN_ANONYMOUS_BYTES] = "seen-anonymous-bytes",
     [SETTING_CONFINED] = "confined",
 };
 

@@ -270,6 +270,7 @@ static uint64_t largest_value(enum setting_kind kind)
         return UINT64_MAX;
     case SETTING_SEEN_MAPPINGS:
     case SETTING_SEEN_TABLE_BYTES:
+    case SETTING_SEEN_ANONYMOUS_BYTES:
         return TRACE_LIMIT;
     default:
         return 1;
