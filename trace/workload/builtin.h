@@ -18,5 +18,6 @@ extern const struct workload workload_stacks;
 extern const struct workload workload_reservations;
 extern const struct workload workload_phases;
 extern const struct workload workload_robson;
+extern const struct workload workload_server;
 
 #endif

@@ -4,7 +4,7 @@
 
 #define READ_WRITE (VMSIM_PROT_READ | VMSIM_PROT_WRITE)
 
-enum { PID = 1, ACCESS_BYTES = 8 };
+enum { ACCESS_BYTES = 8 };
 
 struct generator generator_open(const struct workload_parameters *parameters,
                                 struct call_sink *sink)
@@ -14,7 +14,7 @@ struct generator generator_open(const struct workload_parameters *parameters,
      * must not be correlated with the sizes.
      */
     struct rng seeds = {parameters->of[PARAM_SEED]};
-    struct generator generator = {.setting = parameters->of, .sink = sink};
+    struct generator generator = {.setting = parameters->of, .sink = sink, .pid = FIRST_PID};
     generator.rng.state = rng_next(&seeds);
     generator.accesses.rng.state = rng_next(&seeds);
     return generator;
@@ -27,7 +27,7 @@ void generator_close(struct generator *generator)
 
 static bool emit(struct generator *generator, struct call *call)
 {
-    call->pid = PID;
+    call->pid = generator->pid;
     call->first_line = call->last_line = ++generator->calls;
     return sink_call(generator->sink, call);
 }
@@ -77,11 +77,16 @@ static bool emit_accesses(struct generator *generator,
     return ok;
 }
 
+bool generator_write(struct generator *generator, vmsim_range_t pages)
+{
+    return emit_on_range(generator, CALL_TOUCH, pages, VMSIM_PROT_WRITE);
+}
+
 static bool use_memory(struct generator *generator, vmsim_range_t newest)
 {
     switch (generator->setting[PARAM_ACCESS]) {
     case PATTERN_TOUCH:
-        return emit_on_range(generator, CALL_TOUCH, newest, VMSIM_PROT_WRITE);
+        return generator_write(generator, newest);
     case PATTERN_SEQUENTIAL:
         return emit_accesses(generator, access_sequential);
     case PATTERN_RANDOM:
@@ -93,23 +98,38 @@ static bool use_memory(struct generator *generator, vmsim_range_t newest)
     }
 }
 
-bool generator_map(struct generator *generator, struct shape shape, uint64_t due)
+static bool make_up_block(struct generator *generator, uint64_t pages, vmsim_range_t *range)
 {
-    assert(!range_is_empty(shape.used) && range_contains(shape.accessible, shape.used));
-    assert(shape.accessible.end <= shape.pages);
-    const uint64_t size = saturating_multiply(shape.pages, TRACE_PAGE);
-    uint64_t address;
-    if (size > TRACE_LIMIT || !make_up_address(&generator->made_up, size, &address)) {
+    const uint64_t size = saturating_multiply(pages, TRACE_PAGE);
+    if (size > TRACE_LIMIT || !make_up_address(&generator->made_up, size, &range->start)) {
         return note_error(
             generator->sink->notes,
             "the blocks add up to more than a trace can name; use fewer or smaller ones");
     }
+    range->end = range->start + size;
+    return true;
+}
+
+bool generator_map_lasting(struct generator *generator, uint64_t pages, vmsim_range_t *range)
+{
+    return make_up_block(generator, pages, range) &&
+           emit_map(generator, plain_shape(pages), range->start);
+}
+
+bool generator_map(struct generator *generator, struct shape shape, uint64_t due)
+{
+    assert(!range_is_empty(shape.used) && range_contains(shape.accessible, shape.used));
+    assert(shape.accessible.end <= shape.pages);
+    vmsim_range_t range = {0, 0};
+    if (!make_up_block(generator, shape.pages, &range)) {
+        return false;
+    }
     const struct member member = {
-        .range = {address, address + size}, .used = part_at(address, shape.used), .due = due};
+        .range = range, .used = part_at(range.start, shape.used), .due = due};
     if (!population_add(&generator->live, member)) {
         return sink_out_of_memory(generator->sink, 0);
     }
-    return emit_map(generator, shape, address) && use_memory(generator, member.used);
+    return emit_map(generator, shape, range.start) && use_memory(generator, member.used);
 }
 
 bool generator_release(struct generator *generator, size_t slot)
@@ -127,4 +147,14 @@ bool generator_release_due(struct generator *generator, uint64_t now)
         ok = generator_release(generator, population_next_due(live));
     }
     return ok;
+}
+
+bool generator_fork(struct generator *generator, uint32_t child)
+{
+    return emit(generator, &(struct call){.kind = CALL_CLONE, .result = child});
+}
+
+bool generator_exit(struct generator *generator)
+{
+    return emit(generator, &(struct call){.kind = CALL_EXIT});
 }

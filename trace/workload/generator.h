@@ -17,12 +17,15 @@ struct shape {
     vmsim_range_t used;       /* the part of `accessible` that accesses go to */
 };
 
+enum { FIRST_PID = 1 };
+
 struct generator {
     const uint64_t *setting; /* the parameters' values, indexed by enum parameter */
     struct rng rng;
     struct population live;
     struct access_stream accesses;
     struct call_sink *sink;
+    uint32_t pid;     /* the task that makes the next call */
     uint64_t calls;   /* how many were made; they serve as line numbers */
     uint64_t made_up; /* the end of the last address made up for a block */
 };
@@ -37,7 +40,7 @@ struct generator generator_open(const struct workload_parameters *parameters,
                                 struct call_sink *sink);
 void generator_close(struct generator *generator);
 
-/* The three below return false when the workload must stop. Any error has been reported by then. */
+/* The calls below return false when the workload must stop. Any error has been reported by then. */
 
 /*
  * Maps a block, and then makes the accesses that the workload's pattern asks for. `due` is the time
@@ -50,5 +53,14 @@ bool generator_release(struct generator *generator, size_t slot);
 
 /* Unmaps every block that is due at or before `now`, the earliest first. */
 bool generator_release_due(struct generator *generator, uint64_t now);
+
+/* Maps a block that stays out of `live`, so that no pattern uses it and it is never released. */
+bool generator_map_lasting(struct generator *generator, uint64_t pages, vmsim_range_t *range);
+
+/* Writes each of the pages, whatever the workload's pattern. */
+bool generator_write(struct generator *generator, vmsim_range_t pages);
+
+bool generator_fork(struct generator *generator, uint32_t child);
+bool generator_exit(struct generator *generator);
 
 #endif

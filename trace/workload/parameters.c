@@ -41,7 +41,7 @@ static const struct parameter_info {
     struct value_range range;
     bool is_size; /* it is given in bytes, and kept in pages */
 } table[PARAMETER_KINDS] = {
-    [PARAM_LIVE] = {"live", "blocks alive at once, or mapped in each phase",
+    [PARAM_LIVE] = {"live", "blocks alive at once, or mapped by each phase or worker",
                     NUMBER(1, MAX_MAPPINGS)},
     [PARAM_STEPS] = {"steps", "blocks mapped after the first `live`", NUMBER(0, MAX_STEPS)},
     [PARAM_RELEASE] = {"release", "which block goes next", CHOICE(release_words)},
@@ -58,6 +58,13 @@ static const struct parameter_info {
     [PARAM_ALIGN] = {"align", "of each reservation; a power of two", SIZE(TRACE_PAGE)},
     [PARAM_COMMIT] = {"commit", "accessible bytes at the start of each reservation", SIZE(1)},
     [PARAM_PEAK] = {"peak", "the most bytes alive at once", SIZE(1)},
+    [PARAM_WORKERS] = {"workers", "processes forked in each round", NUMBER(1, MAX_SPACES - 1)},
+    [PARAM_ROUNDS] = {"rounds", "times that the workers are forked", NUMBER(1, MAX_STEPS)},
+    [PARAM_WRITES] = {"writes", "the percentage of the heap that each worker writes",
+                      NUMBER(0, 100)},
+    [PARAM_UPDATES] = {"updates", "the percentage of it that the server writes meanwhile",
+                       NUMBER(0, 100)},
+    [PARAM_HEAP] = {"heap", "bytes that the server fills before it forks", SIZE(1)},
     [PARAM_ACCESS] = {"access", "how memory is used", CHOICE(access_words)},
     [PARAM_ACCESSES] = {"accesses", "made after each new block by the last three patterns",
                         NUMBER(1, MAX_STEPS)},

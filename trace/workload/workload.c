@@ -8,7 +8,8 @@
 #include <string.h>
 
 static const struct workload *const workloads[] = {
-    &workload_churn, &workload_phases, &workload_stacks, &workload_reservations, &workload_robson,
+    &workload_churn,        &workload_phases, &workload_stacks,
+    &workload_reservations, &workload_robson, &workload_server,
 };
 
 /*
