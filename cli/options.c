@@ -38,6 +38,7 @@ static const struct option_info option_table[OPTION_COUNT] = {
     [OPTION_ARCH] = {"arch", "A", "the architecture; default x86-64"},
     [OPTION_RANGE] = {"range", "LO-HI", "where policies may place, such as 1G-3G; HI is excluded"},
     [OPTION_MEMORY] = {"memory", "SIZE", "the machine's physical memory; default 1T"},
+    [OPTION_SWAP] = {"swap", "SIZE", "swap for the pages that outgrow --memory; default none"},
     [OPTION_LAYOUT] = {"layout", "L",
                        "fresh (default): each seed draws exec's addresses; or recorded"},
     [OPTION_LEGACY_LAYOUT] = {"legacy-layout", NULL, "map from the bottom up, as under setarch -L"},

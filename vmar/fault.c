@@ -8,15 +8,21 @@
 #include "vmar/space.h"
 #include "vmar/tree.h"
 
+static struct backing in_private_memory(const struct space *space, struct backing backing,
+                                        uint64_t address)
+{
+    backing.vmo = space->private_memory;
+    backing.offset = address;
+    return backing;
+}
+
 struct backing space_backing_at(const struct space *space, const struct mapping *mapping,
                                 uint64_t address)
 {
-    struct backing backing = backing_at(mapping, address);
-    if (!backing.vmo) {
-        backing.vmo = space->private_memory;
-        backing.offset = address;
-    }
-    return backing;
+    const struct backing backing = backing_at(mapping, address);
+    const bool is_private = !backing.vmo || ((backing.flags & BACKING_COPY_ON_WRITE) &&
+                                             vmo_has_page(space->private_memory, address));
+    return is_private ? in_private_memory(space, backing, address) : backing;
 }
 
 uint64_t backing_limit(const struct backing *backing)
@@ -38,6 +44,28 @@ vmsim_status_t space_enter_page(struct space *space, uint64_t address,
                    page.writable ? backing->prot : backing->prot & ~VMSIM_PROT_WRITE);
 }
 
+static vmsim_status_t serve_fault(struct space *space, uint64_t address, struct backing backing,
+                                  bool writing)
+{
+    const struct vmo *memory = space->private_memory;
+    const bool copies_file =
+        writing && (backing.flags & BACKING_COPY_ON_WRITE) && backing.vmo != memory;
+    if (copies_file) {
+        backing = in_private_memory(space, backing, address);
+    }
+    const vmsim_status_t status =
+        space_enter_page(space, address, &backing, backing.offset,
+                         writing || (backing.flags & BACKING_COMMITS_ON_READ));
+    if (status == VMSIM_OK) {
+        struct paging_stats *paging = &space->core->paging;
+        paging->faults++;
+        paging->file_copies += copies_file;
+        paging->peak_private_pages =
+            max_u64(paging->peak_private_pages, memory->pages.count - memory->swapped_pages);
+    }
+    return status;
+}
+
 vmsim_status_t space_handle_fault(struct mmu *mmu, uint64_t address, vmsim_prot_t access)
 {
     struct space *space = CONTAINER_OF(mmu, struct space, mmu);
@@ -53,8 +81,7 @@ vmsim_status_t space_handle_fault(struct mmu *mmu, uint64_t address, vmsim_prot_
         return VMSIM_OUT_OF_RANGE;
     }
     const bool writing = (access & VMSIM_PROT_WRITE) != 0;
-    const vmsim_status_t status =
-        space_enter_page(space, address, &backing, backing.offset, writing);
+    const vmsim_status_t status = serve_fault(space, address, backing, writing);
     if (status == VMSIM_OK) {
         const uint64_t page = align_down(address, core_page_size(space->core));
         space_report(space,

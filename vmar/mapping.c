@@ -33,16 +33,27 @@ static void invalidate_mapping(struct vmo_observer *observer, vmsim_range_t offs
     }
 }
 
+static void write_protect_mapping(struct vmo_observer *observer, vmsim_range_t offsets)
+{
+    const struct mapping *mapping = observing_mapping(observer);
+    const vmsim_range_t addresses = addresses_of(mapping, offsets);
+    if (!range_is_empty(addresses)) {
+        mmu_restrict(&mapping->child.parent->space->mmu, addresses, PROT_ALL_BUT_WRITE);
+    }
+}
+
 static bool age_mapping(struct vmo_observer *observer, vmsim_range_t offsets)
 {
     const struct mapping *mapping = observing_mapping(observer);
     const vmsim_range_t addresses = addresses_of(mapping, offsets);
-    return !range_is_empty(addresses) && mmu_age(&mapping->child.parent->space->mmu, addresses);
+    return !range_is_empty(addresses) && ((mapping->backing.flags & BACKING_LOCKED) ||
+                                          mmu_age(&mapping->child.parent->space->mmu, addresses));
 }
 
 static struct mapping *take_mapping(struct pool *pool, struct vmo *vmo)
 {
-    static const struct vmo_observer_calls calls = {invalidate_mapping, age_mapping};
+    static const struct vmo_observer_calls calls = {invalidate_mapping, write_protect_mapping,
+                                                    age_mapping};
     if (!vmo) {
         return pool_take(pool, sizeof(struct mapping));
     }

@@ -11,14 +11,32 @@ static void invalidate_private(struct vmo_observer *observer, vmsim_range_t offs
     mmu_unmap(&CONTAINER_OF(observer, struct space, private_observer)->mmu, offsets);
 }
 
+/* Other objects are mapped between the private pages, and stay writable. */
+static void write_protect_private(struct vmo_observer *observer, vmsim_range_t offsets)
+{
+    struct space *space = CONTAINER_OF(observer, struct space, private_observer);
+    for (const struct mapping *mapping;
+         page_table_next(&space->mmu.tables, offsets, &offsets.start) &&
+         (mapping = vmar_find_mapping(space->root, offsets.start));
+         offsets.start = min_u64(mapping->child.range.end, offsets.end)) {
+        if (!mapping->backing.vmo || (mapping->backing.flags & BACKING_COPY_ON_WRITE)) {
+            mmu_restrict(&space->mmu, range_intersect(offsets, mapping->child.range),
+                         PROT_ALL_BUT_WRITE);
+        }
+    }
+}
+
 static bool age_private(struct vmo_observer *observer, vmsim_range_t offsets)
 {
-    return mmu_age(&CONTAINER_OF(observer, struct space, private_observer)->mmu, offsets);
+    struct space *space = CONTAINER_OF(observer, struct space, private_observer);
+    const struct mapping *mapping = vmar_find_mapping(space->root, offsets.start);
+    return (mapping && (mapping->backing.flags & BACKING_LOCKED)) || mmu_age(&space->mmu, offsets);
 }
 
 static void set_private_memory(struct space *space, struct vmo *vmo)
 {
-    static const struct vmo_observer_calls calls = {invalidate_private, age_private};
+    static const struct vmo_observer_calls calls = {invalidate_private, write_protect_private,
+                                                    age_private};
     if (space->private_memory) {
         list_remove(&space->private_observer.link);
         object_release(&space->private_memory->object);

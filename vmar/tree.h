@@ -4,6 +4,8 @@
 
 #include "vmar/space_state.h"
 
+#define PROT_ALL_BUT_WRITE (VMSIM_PROT_READ | VMSIM_PROT_EXECUTE)
+
 /* The contract of vmar/vmar.h: the region is live, and the range is one or more of its pages. */
 static inline bool region_accepts(const struct vmar *region, vmsim_range_t range)
 {

@@ -51,7 +51,14 @@ enum backing_flag {
     BACKING_FAULTS_BEYOND_STREAM = 1 << 0,
     BACKING_PRIVATE_COPY = 1 << 1, /* a snapshot that was made for a debugger to write to */
     BACKING_SHARED = 1 << 2,       /* a replayed MAP_SHARED mapping. The engine only compares it */
-    BACKING_FIRST_FREE_FLAG = 1 << 3, /* this bit and those above are the caller's */
+    /*
+     * A write gives the space a private page in place of the object's, as MAP_PRIVATE does. No
+     * bytes are copied, so this is only for an object that holds none, such as a replay's file.
+     */
+    BACKING_COPY_ON_WRITE = 1 << 3,
+    BACKING_COMMITS_ON_READ = 1 << 4, /* a read gets a page of its own, and not the zero frame */
+    BACKING_LOCKED = 1 << 5,          /* the pages that it shows stay out of swap */
+    BACKING_FIRST_FREE_FLAG = 1 << 6, /* this bit and those above are the caller's */
 };
 
 /* What a mapping shows. */

@@ -25,6 +25,24 @@ struct reclaim_state {
     uint64_t twins;          /* pages that have both a frame and a swap slot */
 };
 
+/* What was exhausted when an object could not get a page. */
+enum shortage {
+    SHORTAGE_NONE,
+    SHORTAGE_PAGES,  /* every frame and every swap slot */
+    SHORTAGE_FRAMES, /* the frames, and none of them could be sent to swap */
+};
+
+/* Totals over the machine's life, which outlast the objects and spaces that they came from. */
+struct paging_stats {
+    uint64_t faults;      /* that were served */
+    uint64_t copies;      /* of pages that a snapshot shared */
+    uint64_t file_copies; /* first writes to pages of private mappings of objects */
+    uint64_t swap_writes; /* a page with several holders is written once */
+    uint64_t swap_reads;
+    uint64_t peak_private_pages; /* the most private memory that one space has had in frames */
+    enum shortage shortage;      /* the latest */
+};
+
 /* What the placers of all the spaces have in common. */
 struct placing_state {
     uint64_t searches;      /* for a gap, by any policy */
@@ -39,6 +57,7 @@ struct core {
     struct frames frames;
     struct frames swap; /* its frames are the slots. All zeros but for `file` if there is no swap */
     struct reclaim_state reclaim;
+    struct paging_stats paging;
     struct placing_state placing;
     uint64_t censuses;
     vmsim_watcher_fn *watcher; /* may be null */
@@ -69,6 +88,16 @@ static inline uint64_t core_page_size(const struct core *core)
 static inline uint64_t core_swap_slots(const struct core *core)
 {
     return core->swap.total > 0 ? core->swap.total - 1 : 0;
+}
+
+/* Whether so many pages would fit in the machine if it were empty. If not, notes the shortage. */
+static inline bool core_could_hold(struct core *core, uint64_t pages)
+{
+    const bool fits = pages <= core->frames.total + core_swap_slots(core);
+    if (!fits) {
+        core->paging.shortage = SHORTAGE_PAGES;
+    }
+    return fits;
 }
 
 #endif

@@ -73,7 +73,9 @@ static void claim(struct frames *frames, frame_t frame)
         chunk->open_words &= ~bit_u64(slot / WORD_BITS);
     }
     chunk->state[slot].references = 1;
-    frames->in_use++;
+    if (++frames->in_use > frames->peak_in_use) {
+        frames->peak_in_use = frames->in_use;
+    }
 }
 
 vmsim_status_t frames_init(struct frames *frames, struct pool *pool, uint32_t page_shift,

@@ -40,6 +40,7 @@ struct frames {
     uint32_t page_shift;
     uint32_t total;
     uint32_t in_use;
+    uint32_t peak_in_use;
     uint32_t open_chunks; /* the chunks from this index up are full */
     int file; /* holds the bytes, at their physical addresses; -1 if they are private memory */
 };

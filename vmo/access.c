@@ -19,6 +19,7 @@ static vmsim_status_t make_private(struct vmo *owner, uint64_t index)
         return VMSIM_NO_MEMORY;
     }
     owner->pages_copied += shared != 0;
+    core_of(owner)->paging.copies += shared != 0;
     return owner_set_page(owner, index, page_of_frame(frame));
 }
 
@@ -36,6 +37,7 @@ static vmsim_status_t swap_in(struct vmo *owner, uint64_t index, page_t page)
             return VMSIM_NO_MEMORY;
         }
         resident = page_of_frame(frame);
+        core->paging.swap_reads++;
     }
     owner->pages_in++;
     return owner_set_page(owner, index, resident);
@@ -87,6 +89,12 @@ bool vmo_peek(const struct vmo *vmo, uint64_t offset, struct vmo_page *page)
     const page_t held = page_list_get(&vmo->owner->pages, index_in_owner(vmo, offset));
     *page = as_mappable(core_of(vmo), held);
     return !page_in_swap(held);
+}
+
+bool vmo_has_page(const struct vmo *vmo, uint64_t offset)
+{
+    return offset < vmo_size(vmo) &&
+           page_list_get(&vmo->owner->pages, index_in_owner(vmo, offset)) != 0;
 }
 
 bool vmo_next_resident(const struct vmo *vmo, vmsim_range_t offsets, uint64_t *offset)

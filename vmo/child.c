@@ -11,6 +11,14 @@ static void adopt(struct vmo *parent, struct vmo *child)
     parent->child_count++;
 }
 
+static void write_protect(struct vmo *owner, vmsim_range_t indexes)
+{
+    for (struct link *link = owner->observers.next; link != &owner->observers; link = link->next) {
+        struct vmo_observer *observer = CONTAINER_OF(link, struct vmo_observer, link);
+        observer->calls->write_protect(observer, offsets_of(owner, indexes));
+    }
+}
+
 static vmsim_status_t share_pages(struct vmo *child, struct vmo *owner, vmsim_range_t indexes)
 {
     vmsim_status_t status = VMSIM_OK;
@@ -21,7 +29,7 @@ static vmsim_status_t share_pages(struct vmo *child, struct vmo *owner, vmsim_ra
     }
     if (status == VMSIM_OK) {
         /* The owner's mappings must fault again before they write. */
-        owner_invalidate(owner, indexes);
+        write_protect(owner, indexes);
     }
     return status;
 }

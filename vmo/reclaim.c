@@ -54,12 +54,13 @@ static bool discard_one(const struct vmo *requester)
 
 bool make_room(struct vmo *requester, uint64_t pages)
 {
-    const struct core *core = core_of(requester);
-    if (pages > core->frames.total + core_swap_slots(core)) {
+    struct core *core = core_of(requester);
+    if (!core_could_hold(core, pages)) {
         return false;
     }
     while (pages_available(core) < pages) {
         if (!discard_one(requester)) {
+            core->paging.shortage = SHORTAGE_PAGES;
             return false;
         }
     }
@@ -97,6 +98,7 @@ static void swap_out(struct vmo *owner, uint64_t index, page_t page)
         if (!page_make_twin(core, swapped, page)) {
             return;
         }
+        core->paging.swap_writes++;
     }
     owner->pages_out++;
     owner_set_page(owner, index, swapped);
@@ -193,6 +195,7 @@ vmsim_status_t obtain_frame(struct vmo *requester, frame_t *frame)
     struct frames *frames = &core_of(requester)->frames;
     while (frames->in_use == frames->total) {
         if (!reclaim_some(requester)) {
+            core_of(requester)->paging.shortage = SHORTAGE_FRAMES;
             return VMSIM_NO_MEMORY;
         }
     }

@@ -27,6 +27,8 @@ struct vmo_observer;
 struct vmo_observer_calls {
     /* Must drop every translation of those bytes. */
     void (*invalidate)(struct vmo_observer *observer, vmsim_range_t offsets);
+    /* Must take write access out of those translations. */
+    void (*write_protect)(struct vmo_observer *observer, vmsim_range_t offsets);
     /* Must clear their accessed bits, and return whether any was set. */
     bool (*age)(struct vmo_observer *observer, vmsim_range_t offsets);
 };
@@ -124,6 +126,9 @@ vmsim_status_t vmo_page(struct vmo *vmo, uint64_t offset, bool for_writing, stru
 
 /* The same without changing anything. False if the page is in swap, or cannot be accessed. */
 bool vmo_peek(const struct vmo *vmo, uint64_t offset, struct vmo_page *page);
+
+/* Whether the object holds a page at `offset`, in memory or in swap. */
+bool vmo_has_page(const struct vmo *vmo, uint64_t offset);
 
 /* Finds the lowest page in the range that is in memory. */
 bool vmo_next_resident(const struct vmo *vmo, vmsim_range_t offsets, uint64_t *offset);

@@ -59,10 +59,13 @@ static void print_validation(FILE *out, const vmsim_run_t *run, int name_width)
     } else {
         fprintf(out, "%7s", "-");
     }
-    fprintf(out, "   %5" PRIu64 "   %9s   %9s   %11s   %9s\n", whole_or_zero(run, "base_samples"),
-            format_figure(run, "peak_mappings").of, format_figure(run, "recorded_peak_mappings").of,
+    fprintf(out, "   %5" PRIu64 "   %9s   %9s   %11s   %9s   %9s   %9s\n",
+            whole_or_zero(run, "base_samples"), format_figure(run, "peak_mappings").of,
+            format_figure(run, "recorded_peak_mappings").of,
             format_figure(run, "peak_page_table_bytes").of,
-            format_figure(run, "recorded_peak_page_table_bytes").of);
+            format_figure(run, "recorded_peak_page_table_bytes").of,
+            format_figure(run, "peak_anonymous_bytes").of,
+            format_figure(run, "recorded_peak_anonymous_bytes").of);
 }
 
 void table_validation(struct table_output output, const vmsim_results_t *results)
@@ -79,19 +82,20 @@ void table_validation(struct table_output output, const vmsim_results_t *results
     }
     fprintf(output.stream,
             "%-*s   placements     matched     share   bases"
-            "    mappings    recorded   page tables    recorded\n",
+            "    mappings    recorded   page tables    recorded   anonymous    recorded\n",
             name_width, "input");
     for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
         if (vmsim_run_finished(run)) {
             print_validation(output.stream, run, name_width);
         }
     }
-    fprintf(output.stream,
-            "\nmatched: recorded addresses that %s predicted exactly.\n"
-            "bases: placements that gave a program's base away, and so prove nothing.\n"
-            "mappings, page tables: the predicted peaks, each beside the kernel's own if "
-            "'vmsim record' saved it.\n",
-            vmsim_run_policy(vmsim_results_at(results, 0)));
+    fprintf(
+        output.stream,
+        "\nmatched: recorded addresses that %s predicted exactly.\n"
+        "bases: placements that gave a program's base away, and so prove nothing.\n"
+        "mappings, page tables, anonymous: the predicted peaks, each beside the kernel's own if "
+        "'vmsim record' saved it.\n",
+        vmsim_run_policy(vmsim_results_at(results, 0)));
     print_footnotes(output.stream, results);
 }
 

@@ -132,6 +132,15 @@ static vmsim_status_t relabel(struct linux_mm *mm, struct mapping *mapping, vmsi
     return status;
 }
 
+/* MADV_REMOVE frees shared pages for everyone who maps them. */
+static void punch_hole(const struct mapping *mapping, vmsim_range_t part)
+{
+    const struct backing backing = backing_at(mapping, part.start);
+    if (backing.vmo && (backing.flags & VMA_SHARED)) {
+        vmo_drop(backing.vmo, (vmsim_range_t){backing.offset, backing.offset + range_size(part)});
+    }
+}
+
 static vmsim_status_t advise_part(struct linux_mm *mm, struct mapping *mapping, vmsim_range_t part,
                                   enum advice advice, uint32_t name)
 {
@@ -145,7 +154,10 @@ static vmsim_status_t advise_part(struct linux_mm *mm, struct mapping *mapping, 
                    : VMSIM_NO_MEMORY;
     case ADVICE_POPULATE_READ:
     case ADVICE_POPULATE_WRITE:
-        return vma_fault(mm, mapping, part, advice == ADVICE_POPULATE_WRITE);
+        return vma_prefault(mm, mapping, part, advice == ADVICE_POPULATE_WRITE);
+    case ADVICE_REMOVE:
+        punch_hole(mapping, part);
+        return VMSIM_OK;
     case ADVICE_GUARD_INSTALL:
         mapping->backing.flags |= VMA_MAYBE_GUARD;
         if (!mapping->backing.vmo) {

@@ -22,10 +22,35 @@ vmsim_status_t vma_fault(struct linux_mm *mm, struct mapping *mapping, vmsim_ran
 {
     const uint32_t flags = mapping->backing.flags;
     mm->unwritten.count = 0;
+    mm->faulted_flags |= flags;
     if (writing ? !(flags & VMA_SHARED) : tries_huge_page(mm, mapping, part)) {
         vma_prepare_anon(mm, mapping);
     }
     return tables_fill(&mm->tables, part, flags & VMA_HUGETLB ? 2 : 1) ? VMSIM_OK : VMSIM_NO_MEMORY;
+}
+
+static vmsim_status_t take_frames(struct space *vm, vmsim_range_t part, vmsim_prot_t access)
+{
+    if (!core_could_hold(vm->core, range_size(part) >> vm->core->arch->page_shift)) {
+        return VMSIM_NO_MEMORY;
+    }
+    vmsim_status_t status = VMSIM_OK;
+    for (uint64_t address = part.start; address < part.end && status == VMSIM_OK;
+         address += core_page_size(vm->core)) {
+        frame_t frame;
+        status = mmu_translate(&vm->mmu, address, access, &frame);
+    }
+    return status == VMSIM_NO_MEMORY ? status : VMSIM_OK;
+}
+
+vmsim_status_t vma_prefault(struct linux_mm *mm, struct mapping *mapping, vmsim_range_t part,
+                            bool writing)
+{
+    const vmsim_status_t status = vma_fault(mm, mapping, part, writing);
+    const bool needs_frames = writing || (mapping->backing.flags & BACKING_COMMITS_ON_READ);
+    return status == VMSIM_OK && mm->populates_frames && needs_frames
+               ? take_frames(mm->vm, part, writing ? VMSIM_PROT_WRITE : VMSIM_PROT_READ)
+               : status;
 }
 
 /* Where faults in the part begin to fail: at a guard, or at the end of the mapping's file. */
@@ -51,8 +76,8 @@ vmsim_status_t vma_populate(struct linux_mm *mm, struct mapping *mapping, vmsim_
     if (end < part.end && !tables_fill(&mm->tables, (vmsim_range_t){end, end + 1}, 2)) {
         return VMSIM_NO_MEMORY;
     }
-    return vma_fault(mm, mapping, (vmsim_range_t){part.start, end},
-                     is_private_writable(&mapping->backing));
+    return vma_prefault(mm, mapping, (vmsim_range_t){part.start, end},
+                        is_private_writable(&mapping->backing));
 }
 
 bool vma_can_populate(const struct linux_mm *mm, const struct mapping *mapping, vmsim_range_t part)

@@ -10,6 +10,10 @@
 vmsim_status_t vma_fault(struct linux_mm *mm, struct mapping *mapping, vmsim_range_t part,
                          bool writing);
 
+/* The same for a call that populates, which no touch need follow. */
+vmsim_status_t vma_prefault(struct linux_mm *mm, struct mapping *mapping, vmsim_range_t part,
+                            bool writing);
+
 /*
  * As mlock and MAP_POPULATE do: writes private pages that can be written, and reads the rest. It
  * leaves out a mapping with no access, and one that is locked only on fault.

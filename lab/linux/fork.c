@@ -30,6 +30,7 @@ vmsim_status_t mm_inherit(struct linux_mm *child, const struct linux_mm *parent)
 {
     const struct range_index *mappings = &child->vm->root->children;
     struct range_cursor cursor;
+    child->populates_frames = parent->populates_frames;
     for (bool more = range_index_seek(mappings, 0, &cursor); more;
          more = range_index_next(mappings, &cursor)) {
         if (!inherit_mapping(child, parent, as_mapping(item_at(&cursor)))) {

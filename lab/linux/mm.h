@@ -32,6 +32,8 @@ struct linux_mm {
     uint32_t anon_vmas;      /* how many have been made */
     uint32_t future_flags;   /* what mlockall(MCL_FUTURE) gives each new mapping */
     bool assumes_writes;     /* private memory counts as written as soon as it is writable */
+    bool populates_frames;   /* a call that populates takes frames, besides building tables */
+    uint32_t faulted_flags;  /* those of every mapping that has had a fault */
     struct unwritten unwritten;
 };
 

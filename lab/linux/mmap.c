@@ -15,6 +15,15 @@ void mm_destroy(struct linux_mm *mm)
     range_set_clear(&mm->guards);
 }
 
+/* Shared memory has no zero page. What a private mapping writes never reaches its object. */
+static uint32_t paging_flags(const struct content *content, uint32_t flags)
+{
+    if (flags & VMA_SHARED) {
+        return flags & VMA_SHMEM ? BACKING_COMMITS_ON_READ : 0;
+    }
+    return content->kind == VMSIM_KIND_FILE || (flags & VMA_HUGETLB) ? BACKING_COPY_ON_WRITE : 0;
+}
+
 uint32_t vma_flags_for(const struct content *content)
 {
     static const struct {
@@ -39,6 +48,7 @@ uint32_t vma_flags_for(const struct content *content)
     for (size_t i = 0; content->flags != 0 && i < COUNT_OF(table); i++) {
         flags |= content->flags & table[i].given ? table[i].flags : 0;
     }
+    flags |= paging_flags(content, flags);
     const bool charged = (content->prot & VMSIM_PROT_WRITE) && !(flags & VMA_NEVER_CHARGED);
     return charged ? flags | VMA_ACCOUNT : flags;
 }

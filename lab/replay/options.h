@@ -19,6 +19,7 @@ struct replay_options {
     const struct arch *arch;
     vmsim_range_t placement_range; /* where the policy may place: whole pages of user space */
     uint64_t memory_bytes;
+    uint64_t swap_bytes;
     vmsim_policy_config_t policy;
     uint64_t seed;
     struct tlb_shape tlb;

@@ -1,7 +1,7 @@
 #include "lab/replay/remap_block.h"
 
 #include "lab/replay/place_block.h"
-#include "lab/replay/touch.h"
+#include "vmar/carry_pages.h"
 
 /* A remap in progress. */
 struct remap {
@@ -90,7 +90,7 @@ static vmsim_status_t move_one(const struct remap *remap, vmsim_range_t from, vm
         status = replay_space_move(space, from, to, keeps_source, remap->target.placed);
     }
     if (status == VMSIM_OK) {
-        status = move_touched_pages(space->vm, from, to.start);
+        status = space_move_pages(space->vm, from, to.start);
     }
     return status == VMSIM_OK && !keeps_source ? replay_space_unmap(space, from) : status;
 }

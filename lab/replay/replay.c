@@ -6,6 +6,7 @@
 #include "lab/replay/change_block.h"
 #include "lab/replay/final_maps.h"
 #include "lab/replay/grow_heap.h"
+#include "lab/replay/paging.h"
 #include "lab/replay/place_block.h"
 #include "lab/replay/recorded_failure.h"
 #include "lab/replay/refusals.h"
@@ -13,6 +14,7 @@
 #include "lab/replay/touch.h"
 #include "trace/events/call.h"
 #include "trace/events/limits.h"
+#include "vmar/carry_pages.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -37,6 +39,7 @@ struct replay {
     struct answer answer; /* to the latest question */
     struct spread widest; /* of the spaces that have ended */
     bool has_guessed;     /* a real program's space did not show its writes */
+    struct paging_evidence paging;
     uint64_t placement_ns;
     uint64_t next_check;    /* the bytes in the pool at which the limits are checked again */
     const char *past_limit; /* the message, once a limit is passed */
@@ -72,6 +75,10 @@ struct replay *replay_create(const struct replay_options *options)
     if (!replay ||
         core_init(&replay->core, options->arch, options->memory_bytes, options->seed) != VMSIM_OK) {
         free(replay);
+        return NULL;
+    }
+    if (core_add_swap(&replay->core, options->swap_bytes) != VMSIM_OK) {
+        replay_destroy(replay);
         return NULL;
     }
     replay->options = *options;
@@ -158,7 +165,8 @@ static vmsim_status_t fork_space(struct replay *replay, const struct replay_spac
     if (status == VMSIM_OK) {
         status = replay_space_fork(parent, child);
     }
-    return status == VMSIM_OK ? enter_inherited_pages((*child)->vm) : status;
+    replay->paging.has_forked = true;
+    return status == VMSIM_OK ? space_inherit_entries((*child)->vm, parent->vm) : status;
 }
 
 static vmsim_status_t create_space(struct replay *replay, const struct event *event)
@@ -270,15 +278,17 @@ static vmsim_status_t touch(struct replay *replay, const struct event_context *c
 {
     const vmsim_range_t range = touched_range(context->space, &event->extent);
     const uint64_t pages = range_size(range) >> replay->options.arch->page_shift;
-    if (pages > replay->core.frames.total) {
-        replay->past_limit = "one touch is longer than the machine's memory (see --memory)";
+    if ((event->content.prot & VMSIM_PROT_WRITE) && !core_could_hold(&replay->core, pages)) {
         return VMSIM_NO_MEMORY;
     }
     struct page_table *tables = &context->space->vm->mmu.tables;
-    const vmsim_status_t status =
-        pages >= MANY_PAGES ? check_limits(replay, pages - page_table_count(tables, range))
-                            : VMSIM_OK;
-    return status == VMSIM_OK ? replay_touch(context, event, range) : status;
+    vmsim_status_t status = pages >= MANY_PAGES
+                                ? check_limits(replay, pages - page_table_count(tables, range))
+                                : VMSIM_OK;
+    status = status == VMSIM_OK ? replay_touch(context, event, range) : status;
+    replay->paging.has_touches = true;
+    replay->paging.faulted_flags |= context->space->mm.faulted_flags;
+    return status;
 }
 
 static vmsim_status_t carry_out(struct replay *replay, const struct event_context *context,
@@ -328,6 +338,16 @@ static vmsim_status_t carry_out_if_allowed(struct replay *replay,
     return event->kind == EVENT_REMAP ? VMSIM_OK : pass_over_event(context, event);
 }
 
+/*
+ * A trace that shows its writes has a touch for each page that a call populated. A log that hides
+ * them supports no figure on frames, and is not slowed down for one.
+ */
+static bool populates_frames(const struct replay *replay, const struct replay_space *space)
+{
+    return !replay->has_guessed && !replay->options.addresses_only &&
+           !space->settings[SETTING_SHOWS_WRITES];
+}
+
 static vmsim_status_t play_call(struct replay *replay, const struct event *event)
 {
     const struct event_context context = {.options = &replay->options,
@@ -343,6 +363,7 @@ static vmsim_status_t play_call(struct replay *replay, const struct event *event
     replay->calling = context.space;
     if (event->kind == EVENT_MAP && !replay->has_guessed) {
         replay->has_guessed = needs_guesses(context.space, event);
+        context.space->mm.populates_frames = populates_frames(replay, context.space);
     }
     return refusals_possible(&context) ? carry_out_if_allowed(replay, &context, event)
                                        : carry_out(replay, &context, event);
@@ -355,6 +376,8 @@ static vmsim_status_t take_setting(struct replay *replay, const struct event *ev
         raise_peak(&replay->metrics.of[METRIC_RECORDED_PEAK_MAPPINGS], setting.value);
     } else if (setting.kind == SETTING_SEEN_TABLE_BYTES) {
         raise_peak(&replay->metrics.of[METRIC_RECORDED_PEAK_PAGE_TABLE_BYTES], setting.value);
+    } else if (setting.kind == SETTING_SEEN_ANONYMOUS_BYTES) {
+        raise_peak(&replay->metrics.of[METRIC_RECORDED_PEAK_ANONYMOUS_BYTES], setting.value);
     }
     if (setting.kind != SETTING_LOCK_ALL) {
         return replay_space_set(replay->spaces[event->space], setting);
@@ -450,7 +473,7 @@ const char *replay_error(const struct replay *replay)
         return replay->core.diagnostic;
     }
     if (replay->status == VMSIM_NO_MEMORY) {
-        return "out of memory: the host's, or the machine's (see --memory)";
+        return paging_shortage_text(&replay->core);
     }
     return replay->status == VMSIM_OK ? NULL : vmsim_status_text(replay->status);
 }
@@ -470,6 +493,7 @@ void replay_finish(struct replay *replay, struct metrics *metrics)
     metrics->of[METRIC_FINAL_MAPPINGS].estimate = replay->has_guessed;
     metrics->of[METRIC_FIXED_COLLISIONS].estimate = replay->has_guessed;
     metrics->of[METRIC_PEAK_PAGE_TABLE_BOUND_BYTES].estimate = replay->has_guessed;
+    paging_report(&replay->core, replay->paging, replay->has_guessed, metrics);
     const uint64_t span = replay->widest.span;
     const uint64_t placements = metrics->of[METRIC_PLACEMENTS].whole;
     if (span > 0) {

@@ -1,7 +1,5 @@
 #include "lab/replay/touch.h"
 
-#include "vmar/operate.h"
-
 /*
  * log2 of the size of the page that the TLB would hold. It is a huge page only if one anonymous
  * mapping covers all of that page.
@@ -21,11 +19,17 @@ static uint32_t page_shift_at(const struct event_context *context, uint64_t addr
 }
 
 /* A recording can show a touch that the protection here forbids, if it raced with a change. */
-static vmsim_status_t touch_page(struct space *space, uint64_t address, vmsim_prot_t access,
+static vmsim_status_t touch_page(struct replay_space *space, uint64_t address, vmsim_prot_t access,
                                  bool *refused)
 {
+    const struct core *core = space->vm->core;
+    const uint64_t swap_reads = core->paging.swap_reads;
     frame_t frame;
-    const vmsim_status_t status = mmu_translate(&space->mmu, address, access, &frame);
+    const vmsim_status_t status = mmu_translate(&space->vm->mmu, address, access, &frame);
+    /* The TLB model was not told when the page went to swap. */
+    if (core->paging.swap_reads != swap_reads) {
+        tlb_model_shoot_down(&space->tlb, (vmsim_range_t){address, address + core_page_size(core)});
+    }
     *refused |= status != VMSIM_OK;
     return status == VMSIM_NO_MEMORY ? status : VMSIM_OK;
 }
@@ -74,7 +78,7 @@ vmsim_status_t replay_touch(const struct event_context *context, const struct ev
     vmsim_status_t status = VMSIM_OK;
     for (uint64_t address = range.start; address < range.end && status == VMSIM_OK;
          address += core_page_size(space->vm->core)) {
-        status = touch_page(space->vm, address, event->content.prot, &refused);
+        status = touch_page(space, address, event->content.prot, &refused);
         if (event->kind == EVENT_ACCESS &&
             tlb_model_access(&space->tlb, address, page_shift_at(context, address))) {
             count_one(context, METRIC_TLB_MISSES);
@@ -87,36 +91,4 @@ vmsim_status_t replay_touch(const struct event_context *context, const struct ev
     return status == VMSIM_OK && replay_space_is_linux(space)
                ? mm_fault(&space->mm, range, event->content.prot)
                : status;
-}
-
-/* Each old entry is cleared first, so that the tables never count a page twice. */
-vmsim_status_t move_touched_pages(struct space *space, vmsim_range_t from, uint64_t to)
-{
-    const uint64_t page_size = core_page_size(space->core);
-    vmsim_status_t status = VMSIM_OK;
-    bool refused = false;
-    for (vmsim_range_t rest = from;
-         status == VMSIM_OK && page_table_next(&space->mmu.tables, rest, &rest.start);
-         rest.start += page_size) {
-        const bool dirty = (*page_table_find(&space->mmu.tables, rest.start) & PTE_DIRTY) != 0;
-        space_release_range(space, (vmsim_range_t){rest.start, rest.start + page_size});
-        status = touch_page(space, to + (rest.start - from.start),
-                            dirty ? VMSIM_PROT_WRITE : VMSIM_PROT_READ, &refused);
-    }
-    return status;
-}
-
-vmsim_status_t enter_inherited_pages(struct space *child)
-{
-    vmsim_status_t status = VMSIM_OK;
-    const bool has_pages = child->private_memory->pages.count > 0;
-    for (const struct mapping *mapping = has_pages ? vmar_next_mapping(child->root, 0) : NULL;
-         mapping && status == VMSIM_OK;
-         mapping = vmar_next_mapping(child->root, mapping->child.range.end)) {
-        if (!mapping->backing.vmo) {
-            status = vmar_operate(child->root, mapping->child.range, VMSIM_OP_MAP_RANGE,
-                                  REACH_OWN_MAPPINGS);
-        }
-    }
-    return status;
 }

@@ -11,13 +11,4 @@ vmsim_range_t touched_range(const struct replay_space *space, const struct exten
 vmsim_status_t replay_touch(const struct event_context *context, const struct event *event,
                             vmsim_range_t range);
 
-/* Moves the pages present in `from` to the mapped range that starts at `to`, as mremap does. */
-vmsim_status_t move_touched_pages(struct space *space, vmsim_range_t from, uint64_t to);
-
-/*
- * Enters a forked space's anonymous pages in its tables. Linux's fork copies those entries, and
- * leaves the pages of files to be faulted in again.
- */
-vmsim_status_t enter_inherited_pages(struct space *child);
-
 #endif

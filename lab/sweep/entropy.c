@@ -95,6 +95,7 @@ static struct metrics replay_seed(struct measurement *measurement, size_t seed,
     options.observer = observer;
     options.addresses_only = true;
     options.memory_bytes = ARCH_MAX_PAGE_SIZE;
+    options.swap_bytes = 0;
     struct metrics metrics = {0};
     struct replay *replay = replay_create(&options);
     if (!replay || event_queue_play(measurement->queue, replay, NULL) != 0) {

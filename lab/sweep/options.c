@@ -206,6 +206,7 @@ static vmsim_status_t apply(const struct setting *setting)
         {"jobs", .number = &options->jobs, 1, MAX_JOBS},
         {"fit", .number = &replay->fit_size, 1, TRACE_LIMIT},
         {"memory", .number = &replay->memory_bytes, ARCH_MAX_PAGE_SIZE, FRAMES_MAX * TRACE_PAGE},
+        {"swap", .number = &replay->swap_bytes, 0, (FRAMES_MAX - 1) * TRACE_PAGE},
         {"huge-pages", .on = &replay->huge_pages},
         {"time", .on = &replay->timed},
         {"validate", .on = &replay->validate},

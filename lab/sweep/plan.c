@@ -17,6 +17,7 @@ static void add_options(uint64_t *hash, const vmsim_sweep_t *sweep)
                                replay.placement_range.start,
                                replay.placement_range.end,
                                replay.memory_bytes,
+                               replay.swap_bytes,
                                replay.fit_size,
                                replay.tlb.entries[0],
                                replay.tlb.ways[0],
