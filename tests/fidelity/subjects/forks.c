@@ -5,7 +5,6 @@
  * That count is the minor faults of each stretch of writes. A stretch only writes pages that are
  * present and that another live process still shares, so each of its faults is one copy.
  */
-#define _GNU_SOURCE
 #include <fcntl.h>
 #include <stdatomic.h>
 #include <stdio.h>
