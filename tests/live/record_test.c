@@ -177,9 +177,10 @@ TEST(an_exec_has_its_settings_and_then_the_mappings_of_each_role)
     EXPECT_OK(
         shell("ulimit -s 4096; record true 2>/dev/null\n"
               "grep -o -e '^set stack.*' -e '^set s[a-z-]*' -e 'role=.*' -e apart trace | uniq"));
-    ck_assert_str_eq(
-        output, "set shows-writes\nset stack-limit 4194304\nrole=executable\n"
-                "role=loader\nrole=vdso\nrole=stack\nset seen-mappings\nset seen-table-bytes\n");
+    ck_assert_str_eq(output,
+                     "set shows-writes\nset stack-limit 4194304\nrole=executable\n"
+                     "role=loader\nrole=vdso\nrole=stack\nset seen-mappings\nset seen-table-bytes\n"
+                     "set seen-anonymous-bytes\n");
 }
 
 TEST(the_streams_and_exit_status_are_the_programs)
