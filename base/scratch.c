@@ -1,5 +1,6 @@
 #include "base/scratch.h"
 
+#include <fcntl.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -10,7 +11,7 @@ FILE *scratch_open(void)
     const char *folder = getenv("TMPDIR");
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%s/vmsim-XXXXXX", folder && *folder ? folder : "/tmp");
-    const int descriptor = mkstemp(path);
+    const int descriptor = mkostemp(path, O_CLOEXEC);
     if (descriptor < 0) {
         return NULL;
     }

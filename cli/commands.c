@@ -29,16 +29,6 @@ static bool has_one_policy(const vmsim_sweep_t *sweep)
     return vmsim_sweep_policy(sweep, 0) && !vmsim_sweep_policy(sweep, 1);
 }
 
-static bool any_finished(const vmsim_results_t *results)
-{
-    for (size_t i = 0; vmsim_results_at(results, i); i++) {
-        if (vmsim_run_finished(vmsim_results_at(results, i))) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static bool keeps_journal(const struct settings *settings)
 {
     return settings->output_path && !output_is_stream(settings->output_path);
@@ -59,7 +49,7 @@ static bool run_and_write(const struct settings *settings, const char *journal,
     if (!results) {
         return false;
     }
-    const bool has_runs = any_finished(results);
+    const bool has_runs = results_have_runs(results);
     const bool ok =
         (all_finished || has_runs) && outputs_write(settings, results, print_table) && all_finished;
     if (journal && (ok || !has_runs)) {
@@ -111,6 +101,18 @@ static bool reads_a_piped_standard_input(const struct settings *settings)
 
 enum exit_status command_compare(const struct settings *settings)
 {
+    const bool all_policies = !vmsim_sweep_policy(settings->sweep, 0);
+    for (size_t i = 0; all_policies && vmsim_policy_at(i); i++) {
+        if (vmsim_sweep_add_policies(settings->sweep, vmsim_policy_at(i)->name) != VMSIM_OK) {
+            return EXIT_BAD_RUN;
+        }
+    }
+    if (settings->runs_command) {
+        return command_compare_live(settings);
+    }
+    if (settings->given & WITH(OPTION_TIME_LIMIT)) {
+        return misuse("--time-limit is for the real programs of --live");
+    }
     if (settings->operand_count == 0) {
         return misuse("compare needs at least one INPUT");
     }
@@ -119,12 +121,6 @@ enum exit_status command_compare(const struct settings *settings)
     }
     if (settings->resume && reads_a_piped_standard_input(settings)) {
         return misuse("--resume cannot tell whether a pipe brings the same input; name the file");
-    }
-    const bool all_policies = !vmsim_sweep_policy(settings->sweep, 0);
-    for (size_t i = 0; all_policies && vmsim_policy_at(i); i++) {
-        if (vmsim_sweep_add_policies(settings->sweep, vmsim_policy_at(i)->name) != VMSIM_OK) {
-            return EXIT_BAD_RUN;
-        }
     }
     return run_sweep(settings, table_comparison);
 }

@@ -34,7 +34,8 @@ static const struct command commands[] = {
      "Replay under several policies (default: all) and compare",
      "app.strace --policy linux,zircon --seeds 20",
      REPLAY_OPTIONS | WITH(OPTION_SEEDS) | WITH(OPTION_JOBS) | WITH(OPTION_HTML) |
-         WITH(OPTION_ENTROPY) | WITH(OPTION_OUTPUT) | WITH(OPTION_SHARD) | WITH(OPTION_RESUME),
+         WITH(OPTION_ENTROPY) | WITH(OPTION_OUTPUT) | WITH(OPTION_SHARD) | WITH(OPTION_RESUME) |
+         WITH(OPTION_LIVE) | WITH(OPTION_TIME_LIMIT),
      command_compare},
     {"replay", "INPUT --policy P", "Replay under one policy and show every figure",
      "app.strace --policy best-fit --arch riscv-sv39",
@@ -55,6 +56,12 @@ static const struct command commands[] = {
     {"record", "-o FILE -- COMMAND...", "Run a program and record its memory calls and touches",
      "-o app.trace -- python3 app.py", WITH(OPTION_OUTPUT) | WITH(OPTION_HELP) | WITH_COMMAND,
      command_record},
+    {"run", "--policy P -- COMMAND...", "Run a program with a policy choosing its addresses",
+     "--policy linux --arch riscv-sv39 -- node app.js",
+     (COMMON_OPTIONS & ~WITH(OPTION_MEMORY)) | WITH(OPTION_POLICY) | WITH(OPTION_SEED) |
+         WITH(OPTION_HINTS) | WITH(OPTION_OUTPUT) | WITH(OPTION_RESULTS) | WITH(OPTION_TIME_LIMIT) |
+         WITH_COMMAND,
+     command_run},
     {"convert", "INPUT [-o FILE]", "Write any input in vmsim's own text format",
      "app.strace.gz -o app.trace",
      WITH(OPTION_OUTPUT) | WITH(OPTION_STRICT) | WITH(OPTION_HELP) | WITH_INPUTS, command_convert},
@@ -90,6 +97,13 @@ static void print_help(const struct command *command)
     printf("Usage: vmsim %s [OPTION]...%s%s\n%s.\n\n", command->name,
            command->arguments[0] ? " " : "", command->arguments, command->summary);
     options_describe(stdout, command->options);
+    if (command->options & WITH(OPTION_LIVE)) {
+        puts("\nWarning: 'compare --live -- COMMAND...' runs the command many times: once to "
+             "record it,\n"
+             "and once for each policy and seed. Whatever it does, it does that often. Each run "
+             "has\n"
+             "an empty standard input and a time limit, and its output is thrown away.");
+    }
     if (command->run == command_generate) {
         putchar('\n');
         vmsim_workloads_describe(write_to_stream, stdout);

@@ -24,6 +24,10 @@ static const struct option_info option_table[OPTION_COUNT] = {
     [OPTION_JOBS] = {"jobs", "N", "runs at once; default one for each core"},
     [OPTION_SHARD] = {"shard", "K/N", "run only the Kth of N shares, counting from 1"},
     [OPTION_RESUME] = {"resume", NULL, "finish the runs that an interrupted --output lacks"},
+    [OPTION_LIVE] = {"live", NULL, "take a COMMAND, RUN IT MANY TIMES, and check each prediction"},
+    [OPTION_TIME_LIMIT] = {"time-limit", "SECONDS",
+                           "kill the program and its children after this long"},
+    [OPTION_RESULTS] = {"results", "FILE", "write what the kernel measured as a result file"},
     [OPTION_PLACEMENTS] = {"placements", "FILE", "write each placement as CSV: event,address,size"},
     [OPTION_OUTPUT] = {"output", "FILE", "(or -o) the file to write"},
     [OPTION_HTML] = {"html", "FILE", "also write a report with pictures"},
@@ -58,7 +62,9 @@ static const struct option_info option_table[OPTION_COUNT] = {
 static const struct {
     const char *name;
     enum option_id id;
-} abbreviations[] = {{"a", OPTION_ARCH}, {"ma", OPTION_MAPS}, {"st", OPTION_STRICT}};
+} abbreviations[] = {{"a", OPTION_ARCH},    {"ma", OPTION_MAPS},    {"st", OPTION_STRICT},
+                     {"re", OPTION_RESUME}, {"res", OPTION_RESUME}, {"resu", OPTION_RESUME},
+                     {"ti", OPTION_TIME},   {"tim", OPTION_TIME}};
 
 void options_describe(FILE *out, uint64_t allowed)
 {
@@ -67,7 +73,7 @@ void options_describe(FILE *out, uint64_t allowed)
         if (allowed & WITH(id)) {
             const int length =
                 fprintf(out, "  --%s %s", option->name, option->argument ? option->argument : "");
-            fprintf(out, "%*s%s\n", 24 - length, "", option->help);
+            fprintf(out, "%*s%s\n", length < 24 ? 24 - length : 1, "", option->help);
         }
     }
 }
@@ -82,6 +88,16 @@ static bool parse_format(const char *text, enum output_format *format)
         }
     }
     return complain("unknown format '%s'; choose from table, csv, json", text);
+}
+
+static bool parse_seconds(const char *text, uint64_t *nanoseconds)
+{
+    char *end;
+    const double seconds = strtod(text, &end);
+    const bool ok = *end == '\0' && seconds >= 0.001 && seconds <= 1e9;
+    *nanoseconds = ok ? (uint64_t)(seconds * 1e9) : 0;
+    return ok ||
+           complain("--time-limit takes a number of seconds, such as 30 or 0.5, not '%s'", text);
 }
 
 static const char *stream_or_path(const char *text)
@@ -104,6 +120,14 @@ static bool parse_option(struct settings *settings, enum option_id id, const cha
     case OPTION_PLACEMENTS:
         settings->placements_path = stream_or_path(text);
         return true;
+    case OPTION_RESULTS:
+        settings->results_path = stream_or_path(text);
+        return true;
+    case OPTION_LIVE:
+        settings->runs_command = true;
+        return true;
+    case OPTION_TIME_LIMIT:
+        return parse_seconds(text, &settings->time_limit_ns);
     case OPTION_FORMAT:
         settings->format_given = true;
         return parse_format(text, &settings->format);
@@ -115,6 +139,7 @@ static bool parse_option(struct settings *settings, enum option_id id, const cha
         return true;
     default:
         settings->resume |= id == OPTION_RESUME;
+        settings->layout = id == OPTION_LAYOUT ? text : settings->layout;
         settings->seed = id == OPTION_SEED ? text : settings->seed;
         return vmsim_sweep_set(settings->sweep, option_table[id].name,
                                option_table[id].argument ? text : "on") == VMSIM_OK;
@@ -175,6 +200,7 @@ static bool parse_options(struct settings *settings, uint64_t allowed, int argc,
         if (!(allowed & WITH(id))) {
             return complain("%s does not take --%s", argv[0], option_table[id].name);
         }
+        settings->given |= WITH(id);
         if (!parse_option(settings, id, optarg)) {
             return false;
         }
@@ -182,7 +208,7 @@ static bool parse_options(struct settings *settings, uint64_t allowed, int argc,
     return true;
 }
 
-/* Writes a space, and then the word in quotes if a shell would need them. */
+/* Writes the word, in quotes if a shell would need them. */
 static void put_quoted(FILE *out, const char *word)
 {
     const bool plain =
@@ -190,7 +216,7 @@ static void put_quoted(FILE *out, const char *word)
         word[strspn(word,
                     "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_=+:,./")] ==
             '\0';
-    fputs(plain ? " " : " '", out);
+    fputs(plain ? "" : "'", out);
     for (; *word; word++) {
         fprintf(out, *word == '\'' ? "'\\%c'" : "%c", *word);
     }
@@ -198,15 +224,16 @@ static void put_quoted(FILE *out, const char *word)
 }
 
 /* Null if memory is short. */
-static char *command_line(int argc, char **argv)
+static char *command_line(const char *start, char *const *words)
 {
     char *text = NULL;
     size_t length;
     FILE *out = open_memstream(&text, &length);
     if (out) {
-        fputs("vmsim", out);
-        for (int i = 0; i < argc; i++) {
-            put_quoted(out, argv[i]);
+        fputs(start, out);
+        for (size_t i = 0; words[i]; i++) {
+            fputs(i > 0 ? " " : "", out);
+            put_quoted(out, words[i]);
         }
         fclose(out);
     }
@@ -225,7 +252,7 @@ static void choose_format_by_name(struct settings *settings)
 
 bool settings_parse(struct settings *settings, uint64_t allowed, int argc, char **argv)
 {
-    *settings = (struct settings){.command = command_line(argc, argv),
+    *settings = (struct settings){.command = command_line("vmsim ", argv),
                                   .runs_command = (allowed & WITH_COMMAND) != 0};
     if (!settings->command) {
         return complain("out of memory");
@@ -237,7 +264,12 @@ bool settings_parse(struct settings *settings, uint64_t allowed, int argc, char 
     choose_format_by_name(settings);
     settings->operands = argv + optind;
     settings->operand_count = (size_t)(argc - optind);
-    const size_t inputs = allowed & WITH_INPUTS ? settings->operand_count : 0;
+    settings->program = command_line("", settings->operands);
+    if (!settings->program) {
+        return complain("out of memory");
+    }
+    const size_t inputs =
+        (allowed & WITH_INPUTS) && !settings->runs_command ? settings->operand_count : 0;
     return vmsim_sweep_add_inputs(settings->sweep, operand_texts(settings), inputs) == VMSIM_OK &&
            vmsim_sweep_check(settings->sweep) == VMSIM_OK;
 }
@@ -246,4 +278,5 @@ void settings_destroy(const struct settings *settings)
 {
     vmsim_sweep_destroy(settings->sweep);
     free(settings->command);
+    free(settings->program);
 }

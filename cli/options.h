@@ -15,6 +15,9 @@ enum option_id {
     OPTION_JOBS,
     OPTION_SHARD,
     OPTION_RESUME,
+    OPTION_LIVE,
+    OPTION_TIME_LIMIT,
+    OPTION_RESULTS,
     OPTION_PLACEMENTS,
     OPTION_OUTPUT,
     OPTION_HTML,
@@ -63,6 +66,11 @@ struct settings {
     const char *placements_path;
     const char *output_path; /* null for standard output */
     const char *html_path;
+    const char *results_path;
+    const char *layout; /* as typed, or null */
+    uint64_t time_limit_ns;
+    uint64_t given;    /* the set of options on the command line */
+    char *program;     /* the operands, as they could be typed again */
     const char *seed;  /* as typed, or null */
     char *command;     /* the whole command line, as it could be typed again */
     bool runs_command; /* the operands are a command */

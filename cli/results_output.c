@@ -4,7 +4,18 @@
 #include "cli/output_file.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
+
+bool results_have_runs(const vmsim_results_t *results)
+{
+    for (size_t i = 0; vmsim_results_at(results, i); i++) {
+        if (vmsim_run_finished(vmsim_results_at(results, i))) {
+            return true;
+        }
+    }
+    return false;
+}
 
 static bool wants_colour(const struct settings *settings)
 {
@@ -44,4 +55,15 @@ bool outputs_write(const struct settings *settings, const vmsim_results_t *resul
                   output_close(&file, print(file.stream, settings, results, print_table))
             : print(stdout, settings, results, print_table);
     return (!settings->html_path || write_report(settings, results)) && printed;
+}
+
+bool outputs_write_results(const struct settings *settings, const vmsim_results_t *results)
+{
+    const char *ending = strrchr(settings->results_path, '.');
+    struct settings as_file = *settings;
+    as_file.output_path = settings->results_path;
+    if (!settings->format_given) {
+        as_file.format = ending && strcmp(ending, ".csv") == 0 ? FORMAT_CSV : FORMAT_JSON;
+    }
+    return outputs_write(&as_file, results, table_details);
 }

@@ -9,4 +9,10 @@
 bool outputs_write(const struct settings *settings, const vmsim_results_t *results,
                    table_printer *print_table);
 
+/* Writes --results, as JSON unless --format or the file's name says otherwise. */
+bool outputs_write_results(const struct settings *settings, const vmsim_results_t *results);
+
+/* Whether any run has finished. `results` may be null. */
+bool results_have_runs(const vmsim_results_t *results);
+
 #endif

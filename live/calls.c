@@ -2,10 +2,12 @@
 
 #include "live/cow.h"
 #include "live/files.h"
+#include "live/mapping_count.h"
 #include "live/new_program.h"
 #include "live/peaks.h"
 #include "live/proc.h"
 #include "live/touches.h"
+#include "live/unseen.h"
 #include "trace/events/linux_calls.h"
 
 #include <assert.h>
@@ -18,7 +20,8 @@ static void join_space(struct tracee *task, struct traced_space *space)
     struct recorder *recorder = task->recorder;
     task->space = space;
     list_append(&space->tasks, &task->in_space);
-    if (recorder->options.fault_events && !fault_ring_open(&task->faults, task->tid)) {
+    if (recorder->options.trace && recorder->options.method == METHOD_EVENTS &&
+        !fault_ring_open(&task->faults, task->tid)) {
         recorder->result.events_error = errno;
         recorder->result.tasks_without_events++;
     }
@@ -35,8 +38,11 @@ static bool join_new_space(struct tracee *task)
     list_init(&space->relatives);
     marks_init(&space->marks, &space->pool);
     range_index_init(&space->files, &space->pool, RANGE_LOOK_UP_ONLY);
+    const enum record_method method = task->recorder->options.method;
     space->pagemap =
-        (struct pagemap){proc_open(task->tid, "pagemap"), task->recorder->options.pagemap_scan};
+        (struct pagemap){proc_open(task->tid, "pagemap"), method <= METHOD_PAGEMAP_SCAN};
+    space->mappings = mappings_open(task->tid, method == METHOD_EVENTS);
+    task->recorder->result.measured.spaces++;
     task->recorder->result.unreadable_spaces += space->pagemap.descriptor < 0;
     join_space(task, space);
     return true;
@@ -46,6 +52,7 @@ static void leave_space(struct tracee *task)
 {
     struct traced_space *space = task->space;
     fault_ring_close(&task->faults);
+    proc_status_close(&task->recorder->status);
     list_remove(&task->in_space);
     task->space = NULL;
     task->is_guest = false;
@@ -59,17 +66,9 @@ static void leave_space(struct tracee *task)
         close(space->pagemap.descriptor);
     }
     list_remove(&space->relatives);
+    mappings_close(space->mappings);
     pool_destroy(&space->pool);
     free(space);
-}
-
-/* The pages between the break and where a brk asks to put it. */
-static vmsim_range_t break_range(const struct traced_space *space, uint64_t address)
-{
-    const uint64_t end = align_up(address, TRACE_PAGE);
-    return address == 0 || space->heap_end == 0
-               ? (vmsim_range_t){0, 0}
-               : (vmsim_range_t){min_u64(space->heap_end, end), max_u64(space->heap_end, end)};
 }
 
 static void begin_brk(struct tracee *task, uint64_t address)
@@ -117,10 +116,9 @@ static void begin_change(struct tracee *task, struct call *call)
 void calls_begin(struct tracee *task)
 {
     struct call *call = &task->request.call;
-    peaks_before_call(task);
     touches_before_drop(task, task->request.replaced);
     if (call->kind == CALL_EXEC) {
-        peaks_count_mappings(task);
+        mapping_count_read(task);
         touches_collect_all(task);
     } else if ((call->kind == CALL_CLONE && !(call->flags & CALL_SHARES_SPACE)) ||
                (call->kind == CALL_SETTING && call->setting.kind == SETTING_LOCK_ALL)) {
@@ -132,6 +130,7 @@ void calls_begin(struct tracee *task)
     } else if (is_memory_call(call->kind) && call->kind != CALL_MMAP && call->kind != CALL_SHMAT) {
         begin_change(task, call);
     }
+    mapping_count_before(task);
 }
 
 static void follow_brk(struct traced_space *space, uint64_t address)
@@ -187,9 +186,21 @@ static void write_new_setting(struct tracee *task, struct setting_change setting
     }
 }
 
+/* A shmat of a segment whose size is unknown is only counted. */
+static void write_failure(struct tracee *task, uint64_t error)
+{
+    struct call *call = &task->request.call;
+    task->recorder->result.measured.failed_calls++;
+    if ((call->kind != CALL_SHMAT || call->length > 0) && apply_failure(call, error)) {
+        write_call(task, *call);
+        follow_advice(&task->space->marks, call);
+    }
+}
+
 void calls_succeed(struct tracee *task, uint64_t result)
 {
     struct call *call = &task->request.call;
+    mapping_count_after(task, result);
     if (call->kind == CALL_SETTING) {
         write_new_setting(task, call->setting);
     }
@@ -197,12 +208,14 @@ void calls_succeed(struct tracee *task, uint64_t result)
         return;
     }
     if (is_refused_brk(call, result)) {
-        calls_fail(task, ENOMEM);
+        write_failure(task, ENOMEM);
         return;
     }
     call->result = result;
+    struct kernel_mapping segment;
     if (call->kind == CALL_SHMAT) {
-        call->length = max_u64(proc_mapping_at(task->tid, result).end - result, TRACE_PAGE);
+        const bool found = mappings_at(task->space->mappings, task->tid, result, &segment);
+        call->length = found ? segment.range.end - result : TRACE_PAGE;
     }
     if (returns_mapping(call->kind)) {
         touches_collect_beside(task, call_result_range(call));
@@ -213,20 +226,17 @@ void calls_succeed(struct tracee *task, uint64_t result)
         touches_collect(task, returns_mapping(call->kind) ? call_result_range(call)
                                                           : call_argument_range(call));
     }
+    if (task->request.maps_unseen) {
+        unseen_write(task, (vmsim_range_t){0, TRACE_LIMIT});
+    }
     task->recorder->result.inexpressible_calls += task->request.inexpressible;
 }
 
-/* A shmat that failed is only counted, because it has left no mapping to take its size from. */
 void calls_fail(struct tracee *task, uint64_t error)
 {
-    struct call *call = &task->request.call;
-    if (!is_memory_call(call->kind)) {
-        return;
-    }
-    task->recorder->failed_calls++;
-    if (call->kind != CALL_SHMAT && apply_failure(call, error)) {
-        write_call(task, *call);
-        follow_advice(&task->space->marks, call);
+    mapping_count_after(task, 0);
+    if (is_memory_call(task->request.call.kind)) {
+        write_failure(task, error);
     }
 }
 
@@ -240,7 +250,7 @@ static void inherit_space(struct tracee *child, struct traced_space *parent)
     touches_collect_all(child);
     marks_end_fork(&space->marks);
     cow_fork(space, parent);
-    peaks_count_mappings(child);
+    mapping_count_read(child);
 }
 
 void calls_clone(struct tracee *parent, struct tracee *child)
@@ -276,12 +286,15 @@ static void start_program(struct tracee *task, void (*write_mappings)(const stru
         write_inherited_settings(task);
         write_mappings(task);
         touches_collect_all(task);
-        peaks_count_mappings(task);
+        mapping_count_read(task);
     }
 }
 
 void calls_exec(struct tracee *task)
 {
+    if (!task->space) {
+        task->faults_before_exec = proc_task_usage(task->tid).faults;
+    }
     start_program(task, write_exec_mappings);
 }
 
@@ -294,15 +307,17 @@ void calls_exit(struct tracee *task, bool has_memory)
 {
     const bool is_last = is_last_in_space(task);
     if (is_last && has_memory) {
-        peaks_count_mappings(task);
+        mapping_count_read(task);
         touches_collect_all(task);
     } else {
-        task->recorder->result.incomplete_searches += is_last;
+        task->recorder->result.unmeasured_spaces += is_last;
         touches_drain(task);
     }
     if (is_last) {
         peaks_write(task);
+        peaks_keep_final(task);
     }
+    peaks_add_usage(task);
     write_call(task, (struct call){.kind = CALL_EXIT});
     leave_space(task);
 }

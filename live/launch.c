@@ -1,6 +1,5 @@
 #include "live/launch.h"
 
-#include "live/record_types.h"
 #include "live/syscalls.h"
 
 #include <errno.h>
@@ -8,7 +7,9 @@
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/personality.h>
 #include <sys/ptrace.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -20,6 +21,7 @@ static const unsigned long trace_options =
 static const int ending_signals[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 static struct sigaction original_actions[COUNT_OF(ending_signals)];
 static volatile sig_atomic_t signal_target;
+static volatile sig_atomic_t interrupted;
 
 /*
  * A signal that a terminal sends goes to the whole process group, so the child has it already. A
@@ -29,6 +31,7 @@ static void forward_signal(int number, siginfo_t *origin, void *context)
 {
     (void)context;
     const int saved = errno;
+    interrupted = 1;
     if (origin->si_code != SI_KERNEL || number == SIGHUP) {
         kill(signal_target, number);
     }
@@ -52,8 +55,49 @@ void launch_forget_child(void)
     }
 }
 
+bool launch_was_interrupted(void)
+{
+    return interrupted != 0;
+}
+
+/* RLIMIT_AS becomes a hard limit, as under `ulimit -v`. A program may raise that on its stack. */
+static bool set_limit(__rlimit_resource_t resource, uint64_t bytes)
+{
+    struct rlimit limits;
+    if (bytes == 0 || getrlimit(resource, &limits) != 0) {
+        return bytes == 0;
+    }
+    limits.rlim_cur = bytes == UINT64_MAX ? RLIM_INFINITY : bytes;
+    limits.rlim_max = resource == RLIMIT_AS ? limits.rlim_cur : limits.rlim_max;
+    return setrlimit(resource, &limits) == 0;
+}
+
+static bool set_limits_and_layout(const struct launch_options *options)
+{
+    const uint32_t added = (options->legacy_layout ? ADDR_COMPAT_LAYOUT : 0) |
+                           (options->unrandomised ? ADDR_NO_RANDOMIZE : 0);
+    return (added == 0 || personality((uint32_t)personality(UINT32_MAX) | added) != -1) &&
+           set_limit(RLIMIT_STACK, options->stack_limit) &&
+           set_limit(RLIMIT_AS, options->address_limit);
+}
+
+/* Returns a descriptor for vmsim's own messages, which exec closes. */
+static int silence_streams(void)
+{
+    const int messages = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    const int nothing = open("/dev/null", O_RDWR);
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++) {
+        dup2(nothing, stream);
+    }
+    if (nothing > STDERR_FILENO) {
+        close(nothing);
+    }
+    return messages;
+}
+
 /* The child waits on the pipe `gate`, which the parent closes once it is tracing. */
-static _Noreturn void run_child(char *const *command, const int gate[2])
+static _Noreturn void run_child(char *const *command, const struct launch_options *options,
+                                const int gate[2])
 {
     char nothing;
     close(gate[1]);
@@ -62,12 +106,16 @@ static _Noreturn void run_child(char *const *command, const int gate[2])
     /* vmsim ignores these two signals, and the command would inherit that through exec. */
     signal(SIGPIPE, SIG_DFL);
     signal(SIGXFSZ, SIG_DFL);
-    const char *step = "filter the system calls of";
-    if (syscalls_install_filter()) {
-        step = "run";
-        execvp(command[0], command);
+    const int messages = options->silent ? silence_streams() : STDERR_FILENO;
+    const char *step = "set the limits of";
+    if (set_limits_and_layout(options)) {
+        step = "filter the system calls of";
+        if (syscalls_install_filter()) {
+            step = "run";
+            execvp(command[0], command);
+        }
     }
-    fprintf(stderr, "vmsim: cannot %s %s: %s\n", step, command[0], strerror(errno));
+    dprintf(messages, "vmsim: cannot %s %s: %s\n", step, command[0], strerror(errno));
     _exit(RECORD_CANNOT_RUN);
 }
 
@@ -84,7 +132,7 @@ static bool seize_or_kill(pid_t child)
     return false;
 }
 
-pid_t launch_traced(char *const *command)
+pid_t launch_traced(char *const *command, const struct launch_options *options)
 {
     int gate[2];
     if (pipe2(gate, O_CLOEXEC) != 0) {
@@ -92,7 +140,7 @@ pid_t launch_traced(char *const *command)
     }
     const pid_t child = fork();
     if (child == 0) {
-        run_child(command, gate);
+        run_child(command, options, gate);
     }
     const bool traced = child > 0 && seize_or_kill(child);
     close(gate[0]);

@@ -7,7 +7,10 @@
 
 void write_inherited_settings(const struct tracee *task)
 {
-    if (task->space->pagemap.descriptor >= 0) {
+    if (task->recorder->options.confined) {
+        write_setting(task, SETTING_CONFINED, 1);
+    }
+    if (task->recorder->options.trace && task->space->pagemap.descriptor >= 0) {
         write_setting(task, SETTING_SHOWS_WRITES, 1);
     }
     for (enum setting_kind kind = SETTING_ADDRESS_LIMIT; kind <= SETTING_STACK_LIMIT; kind++) {

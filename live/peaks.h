@@ -1,6 +1,6 @@
 /*
- * Follows the kernel's own peaks for a space, which `validate` compares a replay with. The task
- * passed in must be stopped, and have a space.
+ * Follows the kernel's own figures, which `validate` compares a replay with, and `run` reports. The
+ * task passed in must be stopped, and have a space.
  */
 #ifndef LIVE_PEAKS_H
 #define LIVE_PEAKS_H
@@ -10,16 +10,13 @@
 /* Reads the sizes of the page tables and of resident anonymous memory. */
 void peaks_read_memory(const struct tracee *task);
 
-/* Counts the mappings, unless they cannot be at a new peak. */
-void peaks_count_mappings(const struct tracee *task);
-
-/*
- * Does the same before the call in the task's `request`, if that may lower the count. Counting
- * takes time in proportion to the count, so with very many mappings it is done only now and then.
- */
-void peaks_before_call(const struct tracee *task);
-
-/* Writes the peaks that are known. */
+/* Writes the peaks that are known, for a space that is ending. */
 void peaks_write(const struct tracee *task);
+
+/* Keeps the count of mappings with which a space's last task exits. */
+void peaks_keep_final(const struct tracee *task);
+
+/* Adds the faults and the user time of a task that is ending. */
+void peaks_add_usage(const struct tracee *task);
 
 #endif

@@ -11,6 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/shm.h>
 #include <unistd.h>
 
 enum { PATH_SIZE = 64 };
@@ -35,11 +36,80 @@ static FILE *open_stream(pid_t tid, const char *name)
     return file;
 }
 
-uint64_t proc_status_bytes(pid_t tid, const char *key)
+static const char *field_of(const char *line, uint32_t number)
+{
+    for (uint32_t i = 0; i < number; i++) {
+        line += strcspn(line, " ");
+        line += strspn(line, " ");
+    }
+    return line;
+}
+
+static uint64_t kibibytes_after(const char *text, const char *key)
+{
+    const char *field = strstr(text, key);
+    return field ? strtoull(field + strlen(key), NULL, 10) * KIB : 0;
+}
+
+struct memory_status proc_status_read(struct status_file *file, pid_t tid)
+{
+    if (file->tid != tid) {
+        proc_status_close(file);
+        file->descriptor = proc_open(tid, "status");
+        file->tid = file->descriptor >= 0 ? tid : 0;
+    }
+    char text[4 * TRACE_PAGE];
+    const ssize_t size = pread(file->descriptor, text, sizeof text - 1, 0);
+    text[size > 0 ? size : 0] = '\0';
+    return (struct memory_status){.table_bytes = kibibytes_after(text, "\nVmPTE:"),
+                                  .anonymous_bytes = kibibytes_after(text, "\nRssAnon:"),
+                                  .peak_mapped_bytes = kibibytes_after(text, "\nVmPeak:"),
+                                  .peak_resident_bytes = kibibytes_after(text, "\nVmHWM:")};
+}
+
+void proc_status_close(struct status_file *file)
+{
+    if (file->tid != 0) {
+        close(file->descriptor);
+    }
+    file->tid = 0;
+}
+
+struct task_usage proc_task_usage(pid_t tid)
+{
+    /* The places of the fields, from the bracket that ends the program's name. */
+    enum { MINOR_FAULTS = 8, MAJOR_FAULTS = 10, USER_TICKS = 12, NS_PER_SECOND = 1000000000 };
+    char path[PATH_SIZE];
+    char text[KIB];
+    snprintf(path, sizeof path, "task/%d/stat", tid);
+    const int descriptor = proc_open(tid, path);
+    const ssize_t size = read(descriptor, text, sizeof text - 1);
+    if (descriptor >= 0) {
+        close(descriptor);
+    }
+    text[size > 0 ? size : 0] = '\0';
+    const char *fields = strrchr(text, ')');
+    if (!fields) {
+        return (struct task_usage){0};
+    }
+    return (struct task_usage){.faults = strtoull(field_of(fields, MINOR_FAULTS), NULL, 10) +
+                                         strtoull(field_of(fields, MAJOR_FAULTS), NULL, 10),
+                               .user_ns = strtoull(field_of(fields, USER_TICKS), NULL, 10) *
+                                          (uint64_t)(NS_PER_SECOND / sysconf(_SC_CLK_TCK))};
+}
+
+uint64_t proc_segment_size(pid_t tid, uint32_t id)
 {
     char path[PATH_SIZE];
-    snprintf(path, sizeof path, "/proc/%d/status", tid);
-    return proc_field_number(path, key, 0);
+    struct stat own;
+    struct stat theirs;
+    struct shmid_ds segment;
+    snprintf(path, sizeof path, "/proc/%d/ns/ipc", tid);
+    const bool is_elsewhere = stat("/proc/self/ns/ipc", &own) == 0 && stat(path, &theirs) == 0 &&
+                              own.st_ino != theirs.st_ino;
+    return !is_elsewhere && id <= INT32_MAX && shmctl((int)id, IPC_STAT, &segment) == 0
+               ? segment.shm_segsz
+               : 0;
 }
 
 /* The kernel gives whole lines to each read, and [vsyscall] is the last of all. */
@@ -118,15 +188,6 @@ bool proc_maps_next(struct proc_maps *maps, struct call *mapping)
         }
     }
     return false;
-}
-
-static const char *field_of(const char *line, uint32_t number)
-{
-    for (uint32_t i = 0; i < number; i++) {
-        line += strcspn(line, " ");
-        line += strspn(line, " ");
-    }
-    return line;
 }
 
 const char *proc_maps_name(const struct proc_maps *maps)

@@ -12,8 +12,36 @@
 /* Opens /proc/TID/NAME for reading, or returns -1. */
 int proc_open(pid_t tid, const char *name);
 
-/* Returns a size from /proc/TID/status, such as "VmPTE:", or 0 if that cannot be read. */
-uint64_t proc_status_bytes(pid_t tid, const char *key);
+/* From /proc/TID/status. Those that cannot be read are 0. */
+struct memory_status {
+    uint64_t table_bytes;         /* VmPTE */
+    uint64_t anonymous_bytes;     /* RssAnon */
+    uint64_t peak_mapped_bytes;   /* VmPeak */
+    uint64_t peak_resident_bytes; /* VmHWM */
+};
+
+/* Keeps that file open for the latest task, as opening costs more than reading. It starts as zeros.
+ */
+struct status_file {
+    pid_t tid; /* 0 if none is open */
+    int descriptor;
+};
+
+struct memory_status proc_status_read(struct status_file *file, pid_t tid);
+
+/* It must be closed before its task's tid can name another. */
+void proc_status_close(struct status_file *file);
+
+struct task_usage {
+    uint64_t faults;
+    uint64_t user_ns; /* rounded down to a clock tick */
+};
+
+/* Of this thread alone. All zeros if it cannot be read. */
+struct task_usage proc_task_usage(pid_t tid);
+
+/* Returns the size of a System V segment in the task's IPC namespace, or 0 if that is unknown. */
+uint64_t proc_segment_size(pid_t tid, uint32_t id);
 
 /* Returns the number of mappings, without [vsyscall], or 0 if they cannot be read. */
 uint64_t proc_count_mappings(pid_t tid);

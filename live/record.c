@@ -11,12 +11,15 @@
 #include "live/calls.h"
 #include "live/files.h"
 #include "live/launch.h"
+#include "live/steer.h"
+#include "live/time_limit.h"
 
 #include <assert.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>
 #include <sys/ptrace.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -89,7 +92,9 @@ static bool decode_request(struct tracee *task)
     struct raw_syscall raw = {.arch = info.arch, .number = info.seccomp.nr};
     memcpy(raw.arguments, info.seccomp.args, sizeof raw.arguments);
     task->recorder->result.foreign_calls += !syscall_is_native(&raw);
-    return syscall_is_native(&raw) && syscall_decode(task->tid, &raw, &task->request);
+    const bool matters = syscall_is_native(&raw) && syscall_decode(task->tid, &raw, &task->request);
+    task->recorder->has_own_filter |= task->request.installs_filter;
+    return matters;
 }
 
 /*
@@ -102,16 +107,28 @@ static bool is_at_call(const struct tracee *task)
     return syscall_info(task, &info) && info.op == PTRACE_SYSCALL_INFO_SECCOMP;
 }
 
+static bool has_failed(struct recorder *recorder)
+{
+    const struct mirror *mirror = recorder->options.mirror;
+    if (recorder->result.error == 0 && mirror && mirror_has_failed(mirror)) {
+        recorder->result.error = ECANCELED;
+    }
+    return recorder->result.error != 0;
+}
+
 static void begin_call(struct tracee *task)
 {
     calls_begin(task);
+    if (task->recorder->options.mirror) {
+        steer_call(task);
+    }
     /* An exec waits for the other threads to die, so it cannot make them wait. */
     const bool runs_alone = task->request.call.kind != CALL_EXEC;
     if (runs_alone) {
         task->space->task_in_call = task;
         task->recorder->clones_under_way += task->request.call.kind == CALL_CLONE;
     }
-    if (is_at_call(task)) {
+    if (!has_failed(task->recorder) && is_at_call(task)) {
         ptrace(runs_alone ? PTRACE_SYSCALL : PTRACE_CONT, task->tid, NULL, NULL);
     }
 }
@@ -166,9 +183,10 @@ static void on_call_return(struct tracee *task)
     if (!syscall_info(task, &info) || info.op != PTRACE_SYSCALL_INFO_EXIT) {
         return;
     }
-    if (info.exit.is_error) {
+    const bool is_over = !task->recorder->options.mirror || steer_return(task, info.exit.rval);
+    if (is_over && info.exit.is_error) {
         calls_fail(task, (uint64_t)-info.exit.rval);
-    } else {
+    } else if (is_over) {
         calls_succeed(task, (uint64_t)info.exit.rval);
     }
     resume(task->tid, 0);
@@ -283,6 +301,7 @@ static void on_death(struct recorder *recorder, pid_t tid, int status, pid_t *co
         end_task(task, false);
     }
     if (tid == *command) {
+        recorder->result.signal_number = WIFEXITED(status) ? 0 : WTERMSIG(status);
         recorder->result.exit_status =
             WIFEXITED(status) ? WEXITSTATUS(status) : SIGNALLED_STATUS + WTERMSIG(status);
         launch_forget_child();
@@ -290,41 +309,118 @@ static void on_death(struct recorder *recorder, pid_t tid, int status, pid_t *co
     }
 }
 
-static void follow_tasks(struct recorder *recorder, pid_t command)
+static void kill_tasks(const struct recorder *recorder)
+{
+    struct range_cursor cursor;
+    for (bool more = range_index_seek(&recorder->tasks, 0, &cursor); more;
+         more = range_index_next(&recorder->tasks, &cursor)) {
+        const struct tracee *task = item_at(&cursor);
+        kill(task->tid, SIGKILL);
+    }
+}
+
+/* Ends every task, with those that are only now being made, and waits until all are gone. */
+static void kill_and_reap(struct recorder *recorder, pid_t *command)
 {
     int status;
-    for (pid_t tid; recorder->result.error == 0 && (tid = waitpid(-1, &status, __WALL)) > 0;) {
+    time_limit_stop();
+    kill_tasks(recorder);
+    if (*command != 0) {
+        kill(*command, SIGKILL);
+    }
+    for (pid_t tid; (tid = waitpid(-1, &status, __WALL)) > 0;) {
         if (WIFSTOPPED(status)) {
-            on_stop(recorder, tid, status >> 16, WSTOPSIG(status));
+            struct tracee *task = find_task(recorder, tid);
+            if (task && status >> 16 == PTRACE_EVENT_EXIT) {
+                end_task(task, true);
+            }
+            kill(tid, SIGKILL);
+            resume(tid, 0);
         } else {
+            on_death(recorder, tid, status, command);
+        }
+    }
+}
+
+static void follow_tasks(struct recorder *recorder, pid_t command)
+{
+    while (!has_failed(recorder) && !time_limit_has_passed()) {
+        int status;
+        const pid_t tid = waitpid(-1, &status, __WALL);
+        if (tid < 0 && errno != EINTR) {
+            return;
+        }
+        if (tid > 0 && WIFSTOPPED(status)) {
+            on_stop(recorder, tid, status >> 16, WSTOPSIG(status));
+        } else if (tid > 0) {
             on_death(recorder, tid, status, &command);
         }
         adopt_orphans(recorder);
     }
+    recorder->result.timed_out = !has_failed(recorder);
+    kill_and_reap(recorder, &command);
 }
 
-struct record_result record_command(char *const *command, struct record_options options, FILE *out)
+static uint64_t children_user_ns(void)
+{
+    struct rusage usage = {0};
+    getrusage(RUSAGE_CHILDREN, &usage);
+    return (uint64_t)(usage.ru_utime.tv_sec * 1000000 + usage.ru_utime.tv_usec) * 1000;
+}
+
+/* Each space takes two descriptors. Returns the limit to put back, which a next command inherits.
+ */
+static struct rlimit allow_all_descriptors(void)
+{
+    struct rlimit usual = {0};
+    getrlimit(RLIMIT_NOFILE, &usual);
+    setrlimit(RLIMIT_NOFILE, &(struct rlimit){usual.rlim_max, usual.rlim_max});
+    return usual;
+}
+
+static void follow_command(struct recorder *recorder, pid_t child)
+{
+    const struct rlimit descriptors = allow_all_descriptors();
+    const uint64_t earlier_user_ns = children_user_ns();
+    range_index_init(&recorder->tasks, &recorder->pool, RANGE_LOOK_UP_ONLY);
+    struct tracee *first = add_task(recorder, child);
+    if (first) {
+        give_id(first);
+    }
+    time_limit_start(recorder->options.time_limit_ns);
+    follow_tasks(recorder, child);
+    time_limit_stop();
+    for (struct range_cursor left; range_index_seek(&recorder->tasks, 0, &left);) {
+        end_task(item_at(&left), false);
+    }
+    /* One count loses part of a tick for each task, and the other the children nobody waited for.
+     */
+    uint64_t *user_ns = &recorder->result.measured.user_ns;
+    *user_ns = max_u64(*user_ns, children_user_ns() - earlier_user_ns);
+    recorder->result.interrupted = launch_was_interrupted();
+    pool_destroy(&recorder->pool);
+    setrlimit(RLIMIT_NOFILE, &descriptors);
+}
+
+struct record_result record_command(char *const *command, const struct record_options *options)
 {
     if (sysconf(_SC_PAGESIZE) != TRACE_PAGE) {
         return (struct record_result){.error = ENOTSUP};
     }
-    const pid_t child = launch_traced(command);
+    const pid_t child = launch_traced(command, &options->launch);
     if (child < 0) {
         return (struct record_result){.error = errno};
     }
-    struct recorder recorder = {.options = options, .writer = text_begin(out)};
-    range_index_init(&recorder.tasks, &recorder.pool, RANGE_LOOK_UP_ONLY);
-    struct tracee *first = add_task(&recorder, child);
-    if (first) {
-        give_id(first);
-        follow_tasks(&recorder, child);
+    struct recorder recorder = {.options = *options};
+    if (options->trace) {
+        recorder.writer = text_begin(options->trace);
     }
-    for (struct range_cursor left; range_index_seek(&recorder.tasks, 0, &left);) {
-        end_task(item_at(&left), false);
+    follow_command(&recorder, child);
+    if (options->trace) {
+        const struct measurements *measured = &recorder.result.measured;
+        text_write_skipped(&recorder.writer, measured->failed_calls, 0);
+        fprintf(options->trace, "# The kernel's highest VmPTE, in bytes: %" PRIu64 "\n",
+                measured->peak_table_bytes);
     }
-    text_write_skipped(&recorder.writer, recorder.failed_calls, 0);
-    fprintf(out, "# The kernel's highest VmPTE, in bytes: %" PRIu64 "\n",
-            recorder.peak_page_table_bytes);
-    pool_destroy(&recorder.pool);
     return recorder.result;
 }

@@ -4,9 +4,13 @@
 
 #include "base/list.h"
 #include "live/fault_ring.h"
+#include "live/mappings.h"
 #include "live/marks.h"
+#include "live/mirror.h"
 #include "live/pagemap.h"
+#include "live/proc.h"
 #include "live/record_types.h"
+#include "live/registers.h"
 #include "live/syscalls.h"
 #include "trace/text/writer.h"
 
@@ -14,10 +18,17 @@
 struct kernel_peaks {
     uint64_t table_bytes;
     uint64_t anonymous_bytes;
-    uint64_t mappings;
-    uint64_t last_count; /* of mappings, when they were last counted */
-    uint64_t most_now;   /* the most that the calls since then can have made of that */
-    uint64_t most_ever;  /* the most that there can have been before any call */
+};
+
+/* See mapping_count.h. */
+struct mapping_count {
+    uint64_t latest; /* 0 until the mappings have been counted */
+    uint64_t peak;
+    uint64_t most_now;  /* the most that the calls since the latest count can have made of it */
+    uint64_t most_ever; /* the most that there can have been before any call */
+    uint64_t calls_since_reading;
+    vmsim_range_t changed;  /* by the call under way */
+    uint64_t starts_before; /* the mappings that started in that call's ranges */
 };
 
 struct traced_space {
@@ -25,6 +36,7 @@ struct traced_space {
     struct link relatives;       /* a ring of the live spaces that forks relate */
     struct tracee *task_in_call; /* the one task that is inside a watched call, or null */
     struct pagemap pagemap;
+    struct mappings mappings;
     struct pool pool;
     struct marks marks;
     struct range_index files; /* descriptor to struct open_file */
@@ -33,6 +45,23 @@ struct traced_space {
     bool missed_faults; /* a fault event may have been lost since the last whole search */
     struct kernel_peaks searched_peaks; /* as they stood at that search */
     struct kernel_peaks peaks;
+    struct mapping_count count;
+};
+
+enum steering_state {
+    STEERING_NONE,
+    STEERING_PLACED,            /* the call has been rewritten */
+    STEERING_REFUSED,           /* the call is being made to fail */
+    STEERING_LEFT_TO_KERNEL,    /* the call needs an address, and runs as it is */
+    STEERING_REPEATS_UNSTEERED, /* the next call is to be left to the kernel */
+};
+
+/* What steer.c has done to a task's call. */
+struct steering {
+    enum steering_state state;
+    bool has_answer; /* the mirror has been asked, and its answer not yet used or dropped */
+    vmsim_range_t target;
+    struct registers saved;
 };
 
 struct tracee {
@@ -43,7 +72,9 @@ struct tracee {
     struct link in_space;
     struct fault_ring faults;
     struct request request; /* the watched call that it is making, or waiting to make */
-    bool queued;            /* stopped on entry to a call, while another task's call runs */
+    struct steering steering;
+    uint64_t faults_before_exec; /* which were vmsim's own, in the first task */
+    bool queued;                 /* stopped on entry to a call, while another task's call runs */
     bool is_guest; /* it shares the space, as after vfork, but has its own descriptors and limits */
 };
 
@@ -57,10 +88,10 @@ struct recorder {
     uint32_t tasks_without_id;
     uint32_t clones_under_way;
     uint32_t last_file;
-    uint64_t failed_calls;
     uint64_t lines_read;   /* from /proc, to count mappings */
     uint64_t lines_earned; /* by the calls so far, for that purpose */
-    uint64_t peak_page_table_bytes;
+    struct status_file status;
+    bool has_own_filter; /* some task has installed a seccomp filter of its own */
 };
 
 /* A live space has at least one task. */
@@ -69,11 +100,25 @@ static inline struct tracee *first_task_of(const struct traced_space *space)
     return CONTAINER_OF(space->tasks.next, struct tracee, in_space);
 }
 
-/* Writes one line of the trace on the task's behalf. */
+/* The pages between the break and where a brk asks to put it. */
+static inline vmsim_range_t break_range(const struct traced_space *space, uint64_t address)
+{
+    const uint64_t end = align_up(address, TRACE_PAGE);
+    return address == 0 || space->heap_end == 0
+               ? (vmsim_range_t){0, 0}
+               : (vmsim_range_t){min_u64(space->heap_end, end), max_u64(space->heap_end, end)};
+}
+
+/* Gives a call to the trace and the mirror, on the task's behalf. */
 static inline void write_call(const struct tracee *task, struct call call)
 {
     call.pid = task->id;
-    text_write_call(&task->recorder->writer, &call);
+    if (task->recorder->options.trace) {
+        text_write_call(&task->recorder->writer, &call);
+    }
+    if (task->recorder->options.mirror) {
+        mirror_follow(task->recorder->options.mirror, &call);
+    }
 }
 
 static inline void write_setting(const struct tracee *task, enum setting_kind kind, uint64_t value)

@@ -86,6 +86,7 @@ static void decode_madvise(struct request *request, pid_t tid, const uint64_t *a
     const uint32_t advice = arguments[2] & UINT32_MAX;
     decode_range(request, tid, arguments);
     apply_advice(&request->call, advice);
+    request->is_madvise = true;
     request->populates = advice == LINUX_MADV_POPULATE_READ || advice == LINUX_MADV_POPULATE_WRITE;
 }
 
@@ -144,11 +145,26 @@ static void decode_prctl(struct request *request, pid_t tid, const uint64_t *arg
 {
     request->irrelevant = (arguments[0] & UINT32_MAX) != LINUX_PR_SET_VMA ||
                           arguments[1] != LINUX_PR_SET_VMA_ANON_NAME;
+    request->installs_filter = (arguments[0] & UINT32_MAX) == PR_SET_SECCOMP;
     decode_range(request, tid, arguments + 2);
     request->call.content.advice = ADVICE_NAME;
     if (!request->irrelevant && arguments[4] != 0) {
         decode_name(&request->call, tid, untagged(arguments[4]));
     }
+}
+
+static void decode_seccomp(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    (void)tid;
+    request->irrelevant = true;
+    request->installs_filter = (arguments[0] & UINT32_MAX) == SECCOMP_SET_MODE_FILTER;
+}
+
+static void decode_io_setup(struct request *request, pid_t tid, const uint64_t *arguments)
+{
+    (void)tid;
+    (void)arguments;
+    request->maps_unseen = true;
 }
 
 static void decode_setrlimit(struct request *request, pid_t tid, const uint64_t *arguments)
@@ -193,9 +209,11 @@ static void decode_dup2(struct request *request, pid_t tid, const uint64_t *argu
 static void decode_shmat(struct request *request, pid_t tid, const uint64_t *arguments)
 {
     decode_address(request, tid, arguments + 1);
+    request->call.length = whole_pages(proc_segment_size(tid, arguments[0] & UINT32_MAX));
     apply_attach_flags(&request->call, arguments[2]);
 }
 
+/* A context of io_setup is the address of its ring, so this serves io_destroy too. */
 static void decode_shmdt(struct request *request, pid_t tid, const uint64_t *arguments)
 {
     decode_address(request, tid, arguments);
@@ -260,7 +278,9 @@ static const struct watched {
     {SYS_execve, CALL_EXEC, NULL, 0, false},
     {SYS_execveat, CALL_EXEC, NULL, 0, false},
     {SYS_remap_file_pages, CALL_MADVISE, NULL, 0, true},
-    {SYS_io_setup, CALL_MADVISE, NULL, 0, true},
+    {SYS_io_setup, CALL_MADVISE, decode_io_setup, 0, false},
+    {SYS_io_destroy, CALL_SHMDT, decode_shmdt, 0, false},
+    {SYS_seccomp, CALL_SETTING, decode_seccomp, 0, false},
 };
 
 bool syscalls_install_filter(void)
@@ -298,6 +318,7 @@ bool syscall_decode(pid_t tid, const struct raw_syscall *raw, struct request *re
         if (call->number == raw->number) {
             *request = (struct request){.call = {.kind = call->kind, .flags = call->flags},
                                         .inexpressible = call->inexpressible};
+            memcpy(request->arguments, raw->arguments, sizeof request->arguments);
             if (call->decode) {
                 call->decode(request, tid, raw->arguments);
             }

@@ -2,6 +2,7 @@
 #ifndef LIVE_SYSCALLS_H
 #define LIVE_SYSCALLS_H
 
+#include "live/registers.h"
 #include "trace/events/call.h"
 
 #include <sys/types.h>
@@ -9,7 +10,7 @@
 struct raw_syscall {
     uint32_t arch;
     uint64_t number;
-    uint64_t arguments[6];
+    uint64_t arguments[SYSCALL_ARGUMENTS];
 };
 
 /* A call as it was decoded on entry. Its arguments may be nonsense unless it goes on to succeed. */
@@ -20,12 +21,23 @@ struct request {
     vmsim_range_t replaced; /* what a fixed mmap or mremap takes over */
     bool populates;         /* it maps pages without a fault */
     bool inexpressible;     /* it has an effect that a trace cannot show */
+    bool maps_unseen;       /* it maps memory, but does not say how much */
+    bool is_madvise;        /* it says EAGAIN where others say ENOMEM */
+    bool installs_filter;   /* seccomp: the task's later calls meet a filter of its own */
+    uint64_t arguments[SYSCALL_ARGUMENTS];
 };
 
 static inline bool drops_pages(enum advice advice)
 {
     return advice == ADVICE_DONTNEED || advice == ADVICE_DONTNEED_LOCKED ||
            advice == ADVICE_REMOVE || advice == ADVICE_GUARD_INSTALL;
+}
+
+/* Whether the advice is kept in the mappings, which may have to be split for it. */
+static inline bool marks_mappings(enum advice advice)
+{
+    return advice != ADVICE_NONE && !drops_pages(advice) && advice != ADVICE_GUARD_REMOVE &&
+           advice != ADVICE_POPULATE_READ && advice != ADVICE_POPULATE_WRITE;
 }
 
 /*

@@ -25,8 +25,7 @@ struct page_run {
     bool written;
 };
 
-/* Writes what the kernel has added to a stack, if the page shows that it has. */
-static void grow_stack(const struct tracee *task, uint64_t page)
+void touches_grow_stack(const struct tracee *task, uint64_t page)
 {
     struct traced_space *space = task->space;
     const vmsim_range_t growth = marks_growth_to(&space->marks, page);
@@ -48,11 +47,16 @@ static void grow_stack(const struct tracee *task, uint64_t page)
     space->stack_start = is_main ? growth.start : space->stack_start;
 }
 
+static bool records_touches(const struct tracee *task)
+{
+    return task->recorder->options.trace != NULL;
+}
+
 /* A replay would refuse a read of write-only memory, so any touch of it is written as a write. */
 static void write_touches(const struct tracee *task, vmsim_range_t pages, bool written)
 {
     struct marks *marks = &task->space->marks;
-    grow_stack(task, pages.start);
+    touches_grow_stack(task, pages.start);
     range_set_add(&marks->of[MARK_TOUCHED], pages);
     for (vmsim_range_t part = pages; !range_is_empty(pages); pages.start = part.end) {
         const bool writes = written || range_set_leading(&marks->of[MARK_WRITE_ONLY], pages, &part);
@@ -109,7 +113,8 @@ static bool search_page_tables(const struct tracee *task, vmsim_range_t range,
 {
     struct traced_space *space = task->space;
     const vmsim_range_t pages = whole_pages_of(space, range);
-    return range_is_empty(pages) || pagemap_search(&space->pagemap, task->tid, pages, visitor);
+    return range_is_empty(pages) || !records_touches(task) ||
+           pagemap_search(&space->pagemap, task->tid, pages, visitor);
 }
 
 /* Writes the pages that are present in a range. Returns false if some may have been missed. */
@@ -183,6 +188,9 @@ static void drain_task(struct tracee *task)
 void touches_drain(struct tracee *task)
 {
     assert(task->space);
+    if (!records_touches(task)) {
+        return;
+    }
     struct link *tasks = &task->space->tasks;
     for (struct link *link = tasks->next; link != tasks; link = link->next) {
         drain_task(CONTAINER_OF(link, struct tracee, in_space));

@@ -30,4 +30,7 @@ void touches_collect_beside(struct tracee *task, vmsim_range_t range);
 /* Writes what must precede a call that takes away the pages of a range. */
 void touches_before_drop(struct tracee *task, vmsim_range_t range);
 
+/* Writes what the kernel has added to a stack, if a page that is in use shows that it has. */
+void touches_grow_stack(const struct tracee *task, uint64_t page);
+
 #endif

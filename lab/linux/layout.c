@@ -137,6 +137,15 @@ void layout_begin(struct layout *layout, struct space *vm, const struct linux_op
     choose_base(layout, vm, inferred);
 }
 
+void layout_allow_stack(struct layout *layout, uint64_t limit, uint64_t page_size)
+{
+    vmsim_range_t *room = &layout->stack_room;
+    if (!range_is_empty(*room)) {
+        const uint64_t reach = min_u64(stack_reach(layout->rules, limit, page_size), room->end);
+        room->start = min_u64(room->start, room->end - reach);
+    }
+}
+
 void layout_expect_guard_gaps(struct space *vm)
 {
     vm->gap_flags = VMA_GROWSDOWN;

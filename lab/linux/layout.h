@@ -50,6 +50,9 @@ struct layout {
 void layout_begin(struct layout *layout, struct space *vm, const struct linux_options *options,
                   const uint64_t *settings, bool inferred);
 
+/* Makes the stack's room large enough for a limit that the program has just set. */
+void layout_allow_stack(struct layout *layout, uint64_t limit, uint64_t page_size);
+
 /* Gives the policy a base. */
 void layout_show_base(const struct layout *layout, struct space *vm, uint64_t base);
 

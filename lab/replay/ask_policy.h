@@ -4,11 +4,12 @@
 
 #include "lab/replay/event_context.h"
 
-/* Whether the request has MAP_32BIT, on an architecture where that means anything. */
+/* Whether the request has MAP_32BIT, on an architecture or a host where that means anything. */
 static inline bool wants_low_memory(const struct replay_space *space,
                                     const struct address_request *where)
 {
-    return where->below_2g && (space->layout.rules->has_map_32bit || !space->layout.is_linux);
+    return where->below_2g && (space->layout.rules->has_map_32bit || !space->layout.is_linux ||
+                               space->settings[SETTING_CONFINED]);
 }
 
 /* This sets the request's limits. `location` is left as it is if there is no room. */

@@ -115,3 +115,12 @@ vmsim_results_t *sweep_plan(const vmsim_sweep_t *sweep)
     }
     return results;
 }
+
+vmsim_results_t *sweep_plan_for(const vmsim_sweep_t *sweep, const char *input)
+{
+    vmsim_sweep_t single = *sweep;
+    single.inputs = (struct name_list){0};
+    vmsim_results_t *results = name_list_add(&single.inputs, input) ? sweep_plan(&single) : NULL;
+    name_list_destroy(&single.inputs);
+    return results;
+}

@@ -7,4 +7,7 @@
 /* The sweep has passed its check, and has an input and a policy. Null if memory is short. */
 vmsim_results_t *sweep_plan(const vmsim_sweep_t *sweep);
 
+/* The same for one input of this name, in place of the sweep's. */
+vmsim_results_t *sweep_plan_for(const vmsim_sweep_t *sweep, const char *input);
+
 #endif

@@ -1,0 +1,132 @@
+#include "cli/report/live_tables.h"
+
+#include "base/arith.h"
+#include "cli/report/format.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+/* A prediction that is further than this from the measurement is called doubtful. */
+#define TOLERATED_ERROR 0.03
+
+static struct text ending_of(const vmsim_run_t *run)
+{
+    struct text text;
+    const uint64_t signal_number = whole_or_zero(run, "signal");
+    if (whole_or_zero(run, "timed_out")) {
+        snprintf(text.of, sizeof text.of, "killed at the time limit");
+    } else if (signal_number != 0) {
+        snprintf(text.of, sizeof text.of, "killed by signal %" PRIu64 " (%s)", signal_number,
+                 strsignal(signal_number & INT8_MAX));
+    } else {
+        snprintf(text.of, sizeof text.of, "exit status %" PRIu64,
+                 whole_or_zero(run, "exit_status"));
+    }
+    return text;
+}
+
+static void print_causes(FILE *out, const vmsim_run_t *run, const uint64_t *by_cause)
+{
+    static const char *const causes[] = {
+        [VMSIM_CAUSE_SIZE] = "size: more than all the free addresses, or past the top",
+        [VMSIM_CAUSE_FRAGMENTATION] = "fragmentation: enough was free, but not in one piece",
+        [VMSIM_CAUSE_LIMIT] = "limit: RLIMIT_AS, the count of mappings, or overcommit",
+        [VMSIM_CAUSE_TAKEN] = "taken: it had to grow or go where something was mapped",
+    };
+    for (vmsim_failure_cause_t cause = VMSIM_CAUSE_SIZE; cause <= VMSIM_CAUSE_TAKEN; cause++) {
+        if (by_cause[cause] > 0) {
+            fprintf(out, "  %28s  %s\n", format_human(VMSIM_UNIT_COUNT, (double)by_cause[cause]).of,
+                    causes[cause]);
+        }
+    }
+    const vmsim_recorded_failure_t *first = vmsim_run_recorded_failure(run, 0);
+    if (first && first->size > 0) {
+        fprintf(out, "  %-16s %11s\n", "the first wanted",
+                format_human(VMSIM_UNIT_BYTES, (double)first->size).of);
+    }
+}
+
+void table_measured(FILE *out, const vmsim_run_t *run, const uint64_t *by_cause)
+{
+    static const struct {
+        const char *label;
+        const char *metric;
+    } rows[] = {
+        {"peak mappings", "peak_mappings"},
+        {"peak VmPTE", "peak_page_table_bytes"},
+        {"peak resident", "peak_resident_bytes"},
+        {"faults", "faults"},
+        {"placements", "placements"},
+    };
+    fprintf(out, "vmsim: %s under %s, seed %" PRIu64 ": %s\n", vmsim_run_input(run),
+            vmsim_run_policy(run), vmsim_run_seed(run), ending_of(run).of);
+    for (size_t i = 0; i < COUNT_OF(rows); i++) {
+        fprintf(out, "  %-16s %11s\n", rows[i].label, format_figure(run, rows[i].metric).of);
+    }
+    double user_ns = 0;
+    vmsim_run_real(run, "user_time_ns", &user_ns);
+    fprintf(out, "  %-16s %9.2f s\n", "user time", user_ns / 1e9);
+    fprintf(out, "  %-16s %11s\n", "failed requests", format_figure(run, "recorded_failures").of);
+    print_causes(out, run, by_cause);
+}
+
+/* Prints three columns, and returns whether the error is beyond what is tolerated. */
+static bool print_pair(FILE *out, const vmsim_run_t *run, const char *predicted,
+                       const char *measured, const char *error_metric)
+{
+    fprintf(out, "  %10s %10s", format_figure(run, predicted).of, format_figure(run, measured).of);
+    double error = 0;
+    if (vmsim_run_real(run, error_metric, &error) != VMSIM_OK) {
+        fprintf(out, " %7s", "-");
+    } else if (error == 0) {
+        fprintf(out, " %7s", "0");
+    } else {
+        const bool is_low = whole_or_zero(run, predicted) < whole_or_zero(run, measured);
+        fprintf(out, " %+6.1f%%", is_low ? -100 * error : 100 * error);
+    }
+    return error > TOLERATED_ERROR;
+}
+
+static bool print_prediction(FILE *out, const vmsim_run_t *run, int name_width)
+{
+    fprintf(out, "%-*s %5" PRIu64, name_width, vmsim_run_policy(run), vmsim_run_seed(run));
+    bool is_doubtful =
+        print_pair(out, run, "peak_mappings", "measured_peak_mappings", "mappings_error");
+    is_doubtful |= print_pair(out, run, "peak_page_table_bytes", "measured_peak_page_table_bytes",
+                              "page_tables_error");
+    fprintf(out, "  %9s %8s", format_figure(run, "failed_placements").of,
+            format_figure(run, "measured_failed_placements").of);
+    const uint64_t expected = whole_or_zero(run, "recorded_exit_status");
+    if (whole_or_zero(run, "exit_status") != expected || whole_or_zero(run, "timed_out")) {
+        fprintf(out, "  %s; it was %" PRIu64 " under no policy", ending_of(run).of, expected);
+    }
+    fputs(is_doubtful ? "  doubtful\n" : "\n", out);
+    return is_doubtful;
+}
+
+void table_predictions(struct table_output output, const vmsim_results_t *results)
+{
+    int name_width = width_of("policy");
+    const vmsim_run_t *run;
+    for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
+        name_width = wider(name_width, vmsim_run_policy(run));
+    }
+    fprintf(output.stream,
+            "%s\n%*s         ------- peak mappings ------   ----- peak page tables -----"
+            "   failed placements\n"
+            "%-*s  seed   predicted   measured   error   predicted   measured   error"
+            "  predicted measured\n",
+            vmsim_run_input(vmsim_results_at(results, 0)), name_width, "", name_width, "policy");
+    bool any_doubtful = false;
+    for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
+        if (vmsim_run_finished(run)) {
+            any_doubtful |= print_prediction(output.stream, run, name_width);
+        }
+    }
+    if (any_doubtful) {
+        fprintf(output.stream,
+                "\ndoubtful: the prediction is more than %.0f%% off. The program reacts to its "
+                "addresses, or differs from run to run.\n",
+                100 * TOLERATED_ERROR);
+    }
+}
