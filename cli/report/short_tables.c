@@ -48,7 +48,12 @@ void table_details(struct table_output output, const vmsim_results_t *results)
 static void print_validation(FILE *out, const vmsim_run_t *run, int name_width)
 {
     const uint64_t placements = whole_or_zero(run, "placements");
-    const uint64_t matched = whole_or_zero(run, "matched_addresses");
+    uint64_t matched;
+    if (vmsim_run_whole(run, "matched_addresses", &matched) != VMSIM_OK) {
+        fprintf(out, "%-*s   not a Linux program: Linux's rules do not apply\n", name_width,
+                input_label(vmsim_run_input(run)));
+        return;
+    }
     fprintf(out, "%-*s   %10s   %9s   ", name_width, input_label(vmsim_run_input(run)),
             format_human(VMSIM_UNIT_COUNT, (double)placements).of,
             format_human(VMSIM_UNIT_COUNT, (double)matched).of);

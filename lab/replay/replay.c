@@ -378,6 +378,9 @@ static vmsim_status_t take_setting(struct replay *replay, const struct event *ev
         raise_peak(&replay->metrics.of[METRIC_RECORDED_PEAK_PAGE_TABLE_BYTES], setting.value);
     } else if (setting.kind == SETTING_SEEN_ANONYMOUS_BYTES) {
         raise_peak(&replay->metrics.of[METRIC_RECORDED_PEAK_ANONYMOUS_BYTES], setting.value);
+    } else if (setting.kind == SETTING_NOT_LINUX && setting.value != 0) {
+        replay->metrics.of[METRIC_MATCHED_ADDRESSES].known = false;
+        replay->metrics.of[METRIC_BASE_SAMPLES].known = false;
     }
     if (setting.kind != SETTING_LOCK_ALL) {
         return replay_space_set(replay->spaces[event->space], setting);

@@ -83,10 +83,10 @@ json_object *json_member(json_object *object, const char *key, json_type type)
 
 bool json_whole(json_object *value, uint64_t *number)
 {
-    /* Tools that hold all numbers as doubles write 3 back as 3.0. */
+    /* Tools that hold all numbers as doubles write 3 back as 3.0. 2^53 may have been 2^53 + 1. */
     if (json_object_is_type(value, json_type_double)) {
         const double real = json_object_get_double(value);
-        const bool exact = real >= 0 && real <= 0x1p53 && real == floor(real);
+        const bool exact = real >= 0 && real < 0x1p53 && real == floor(real);
         *number = exact ? (uint64_t)real : 0;
         return exact;
     }

@@ -2,6 +2,7 @@
 
 #include "base/input_file.h"
 #include "lab/results/json_run.h"
+#include "trace/io/scan.h"
 #include "trace/io/text_source.h"
 
 #include <errno.h>
@@ -17,12 +18,49 @@ static bool is_blank(const char *text, size_t size)
     return size == 0;
 }
 
+/* Follows the text, since json-c gives the largest integer that it has for any larger one. */
+struct integer_watch {
+    bool in_string;
+    bool escaped;
+    bool in_fraction; /* or in an exponent */
+    bool overflows;   /* the digits so far are too many, unless a fraction follows them */
+    uint64_t value;
+};
+
+static bool watch_character(struct integer_watch *watch, char character)
+{
+    if (watch->in_string) {
+        watch->in_string = watch->escaped || character != '"';
+        watch->escaped = !watch->escaped && character == '\\';
+    } else if (is_digit(character)) {
+        watch->overflows |= !checked_multiply(watch->value, 10, &watch->value) ||
+                            !checked_add(watch->value, digit_value(character), &watch->value);
+    } else if (character == '.' || character == 'e' || character == 'E') {
+        watch->in_fraction = true;
+    } else if (watch->overflows && !watch->in_fraction) {
+        return false;
+    } else {
+        *watch = (struct integer_watch){.in_string = character == '"'};
+    }
+    return true;
+}
+
+static bool integers_fit(struct integer_watch *watch, const char *text, size_t size)
+{
+    bool fit = true;
+    for (size_t i = 0; fit && i < size; i++) {
+        fit = watch_character(watch, text[i]);
+    }
+    return fit;
+}
+
 /* Returns the problem, or null. The caller owns `*document` either way. */
 static const char *parse_text(struct text_source *source, json_tokener *tokener,
                               json_object **document)
 {
     char text[4096];
     uint64_t total = 0;
+    struct integer_watch watch = {0};
     for (size_t size; (size = text_read(source, text, sizeof text)) > 0;) {
         size_t used = 0;
         total += size;
@@ -39,6 +77,9 @@ static const char *parse_text(struct text_source *source, json_tokener *tokener,
             used = json_tokener_get_parse_end(tokener);
             if (!*document && json_tokener_get_error(tokener) != json_tokener_continue) {
                 return "this is not valid JSON; merge reads what --format json writes";
+            }
+            if (!integers_fit(&watch, text, used)) {
+                return "a number in it is too large: vmsim holds whole numbers up to 2^64 - 1";
             }
         }
         if (*document && used < size && !is_blank(text + used, size - used)) {

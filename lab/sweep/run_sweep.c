@@ -144,8 +144,13 @@ static void advise(const struct input_work *work, size_t input)
     const struct replay_options *options = &sweep->options.replay;
     point_out_findings(&work->notes, work->all->results, input, options->arch);
     suggest_architecture(&work->notes, options->arch, work->summary.highest_address);
-    /* A sweep over the policy's parameters is a search of its own. */
-    if (options->validate && work->all->results->policies == 1) {
+    if (options->validate && work->runs->finished &&
+        !work->runs->metrics.of[METRIC_MATCHED_ADDRESSES].known) {
+        note(&work->notes, VMSIM_LEVEL_NOTE, 0,
+             "no Linux process made this input, so Linux's rules for placing and merging do not "
+             "apply, and there is nothing to validate");
+    } else if (options->validate && work->all->results->policies == 1) {
+        /* A sweep over the policy's parameters is a search of its own. */
         suggest_better_fit(sweep, work->runs);
     }
 }

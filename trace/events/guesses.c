@@ -30,6 +30,13 @@ void count_discarded(struct guesses *guesses, const struct call *first, const st
     }
 }
 
+void note_tally(const struct notes *notes, struct tally tally, const char *what)
+{
+    if (tally.count > 0) {
+        note(notes, VMSIM_LEVEL_NOTE, tally.first_line, "%" PRIu64 " %s", tally.count, what);
+    }
+}
+
 static void note_doubt(const struct guesses *guesses, const struct notes *notes)
 {
     const struct tally hints = guesses->discarded_hints;

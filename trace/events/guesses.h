@@ -21,12 +21,20 @@ struct guesses {
     struct tally discarded_blocks;
 };
 
-static inline void tally_add(struct tally *tally, const struct call *call)
+static inline void tally_line(struct tally *tally, uint64_t line)
 {
     if (tally->count++ == 0) {
-        tally->first_line = call->first_line;
+        tally->first_line = line;
     }
 }
+
+static inline void tally_add(struct tally *tally, const struct call *call)
+{
+    tally_line(tally, call->first_line);
+}
+
+/* Sends a note, on the first line, of the count and then `what`. A count of 0 sends none. */
+void note_tally(const struct notes *notes, struct tally tally, const char *what);
 
 /*
  * Counts a mmap that was unmapped at once and followed by the mmap `second`, if the program seems

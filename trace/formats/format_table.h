@@ -9,7 +9,8 @@ call_reader *format_of_line(const char *line);
 
 /*
  * Chooses the reader by the first line that any format recognises, so a title or a prompt above the
- * data does no harm. If there is no such line near the start, the input is taken for a strace log.
+ * data does no harm. A format that is known but not read is an error. If nothing near the start
+ * shows the format, the input is taken for a strace log.
  */
 call_reader read_any_format;
 

@@ -1,5 +1,6 @@
 #include "trace/formats/lackey.h"
 
+#include "trace/events/guesses.h"
 #include "trace/events/linux_calls.h"
 #include "trace/io/scan.h"
 #include "trace/strace/arguments.h"
@@ -30,6 +31,8 @@ struct reader {
     bool is_mixed;    /* a second pid has been seen, and warned of */
     uint64_t thread;  /* the thread of the last SYSCALL line */
     struct waiting waiting[WAITING_SLOTS];
+    struct tally kernel_accesses;
+    struct tally foreign_lines;
 };
 
 /*
@@ -114,7 +117,7 @@ static bool start_syscall(struct reader *reader, const char *text, uint64_t line
 {
     struct waiting *waiting = &reader->waiting[reader->thread % WAITING_SLOTS];
     const struct syscall *syscall = syscall_find(text, name_length(text));
-    const bool matters = syscall && (syscall->kind < CALL_SHMAT || syscall->kind >= CALL_SETTING);
+    const bool matters = syscall && (syscall->kind <= CALL_SHMGET || syscall->kind >= CALL_SETTING);
     if ((matters || waiting->thread == reader->thread) && !abandon(waiting, reader->sink)) {
         return false;
     }
@@ -172,6 +175,16 @@ static bool read_syscall(struct reader *reader, const char *text, uint64_t line)
     return waiting->thread != reader->thread || read_result(text, line, waiting, reader->sink);
 }
 
+/* Valgrind marks its remarks with its pid. SB is a superblock, and an arrow a call's result. */
+static bool is_valgrinds(const char *text)
+{
+    skip_spaces(&text);
+    const bool is_marked =
+        scan_literal(&text, "==") || scan_literal(&text, "--") || scan_literal(&text, "**");
+    return is_marked || *text == '\0' || scan_literal(&text, "SB ") || strstr(text, "SYSCALL[") ||
+           strstr(text, "--> ");
+}
+
 bool lackey_read(struct line_reader *lines, struct call_sink *sink)
 {
     struct reader reader = {.sink = sink};
@@ -185,16 +198,25 @@ bool lackey_read(struct line_reader *lines, struct call_sink *sink)
                             .last_line = lines->number};
         call.content.prot = scan_access_kind(&text);
         if (call.content.prot == VMSIM_PROT_NONE) {
+            if (!is_valgrinds(text)) {
+                tally_line(&reader.foreign_lines, lines->number);
+            }
             ok = read_syscall(&reader, text, lines->number);
         } else if (!scan_access(text, &call)) {
             const bool is_title = !begun && !starts_with_address(text);
             ok = is_title || sink_damage(sink, lines->number, "access", "it is not ADDRESS,SIZE");
         } else if (call.address < TRACE_LIMIT) {
             ok = sink_call(sink, &call);
+        } else {
+            tally_line(&reader.kernel_accesses, lines->number);
         }
     }
     for (size_t i = 0; ok && i < WAITING_SLOTS; i++) {
         ok = abandon(&reader.waiting[i], sink);
     }
+    note_tally(sink->notes, reader.kernel_accesses,
+               "access(es) lie above user space, and are left out");
+    note_tally(sink->notes, reader.foreign_lines,
+               "line(s) are not lackey's output, and are ignored");
     return ok;
 }

@@ -1,6 +1,7 @@
 /*
- * Reads snapshots of /proc/PID/maps and smaps. Each mapping becomes a mmap at a fixed address, so a
- * replay measures the process as it was and leaves nothing to the policy.
+ * Reads snapshots of address spaces: /proc/PID/maps and smaps, and the other forms in map_line.h.
+ * Each mapping becomes a mmap at a fixed address, so a replay measures the process as it was and
+ * leaves nothing to the policy.
  */
 #ifndef TRACE_FORMATS_MAPS_H
 #define TRACE_FORMATS_MAPS_H
@@ -9,6 +10,10 @@
 
 /* Whether the line starts as a mapping does in such a snapshot. */
 bool maps_knows(const char *line);
+
+/* Whether the line begins a crash report, whose memory map may come much later. */
+bool maps_knows_preamble(const char *line);
+
 call_reader maps_read;
 
 /*
