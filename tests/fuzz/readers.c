@@ -124,6 +124,37 @@ void fuzz_lackey(struct bytes input)
     replay_file("==1== Lackey\n", input);
 }
 
+void fuzz_truss(struct bytes input)
+{
+    replay_file("getpid() = 1 (0x1)\n", input);
+}
+
+void fuzz_dtruss(struct bytes input)
+{
+    replay_file("getpid() = 1 0\n", input);
+}
+
+void fuzz_ltrace(struct bytes input)
+{
+    replay_file("SYS_getpid() = 1\n", input);
+}
+
+void fuzz_perf(struct bytes input)
+{
+    replay_file("0.1 ( 0.1 ms): getpid() = 1\n", input);
+}
+
+void fuzz_gvisor(struct bytes input)
+{
+    replay_file("[ 1: 1] a E getpid()\n", input);
+}
+
+/* The input brings its own heading, so this reaches the choice of format as well. */
+void fuzz_lifetimes(struct bytes input)
+{
+    replay_file("", input);
+}
+
 /* The files of a `strace -ff`, for the pids from 1 up, with form feeds between them. */
 void fuzz_tasks(struct bytes input)
 {
