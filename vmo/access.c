@@ -105,13 +105,11 @@ bool vmo_next_resident(const struct vmo *vmo, vmsim_range_t offsets, uint64_t *o
     }
     vmsim_range_t rest =
         indexes_of(vmo, (vmsim_range_t){vmo->base + inside.start, vmo->base + inside.end});
-    for (page_t page; (page = take_next_page(vmo->owner, &rest));) {
-        if (!page_in_swap(page)) {
-            *offset = ((rest.start - 1) << page_shift_of(vmo)) - vmo->base;
-            return true;
-        }
+    if (!take_next_resident(vmo->owner, &rest)) {
+        return false;
     }
-    return false;
+    *offset = ((rest.start - 1) << page_shift_of(vmo)) - vmo->base;
+    return true;
 }
 
 vmsim_status_t vmo_check_transfer(struct vmo *vmo, uint64_t offset, uint64_t size)

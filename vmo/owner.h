@@ -59,6 +59,15 @@ static inline page_t take_next_page(const struct vmo *owner, vmsim_range_t *inde
     return page;
 }
 
+/* The same, passing over the pages that are in swap. */
+static inline page_t take_next_resident(const struct vmo *owner, vmsim_range_t *indexes)
+{
+    uint64_t index = 0;
+    const page_t page = page_list_next_unflagged(&owner->pages, *indexes, &index);
+    indexes->start = page ? index + 1 : indexes->end;
+    return page;
+}
+
 /* An object with no pages. It owns them if `owner` is null. */
 struct vmo *vmo_new(struct core *core, struct vmo *owner, uint32_t flags);
 

@@ -15,11 +15,12 @@
 
 #include "base/slow_assert.h"
 #include "vmcore/core.h"
+#include "vmo/page_list.h"
 
 /* 0 for no page; a frame number plus 1; or the same for a slot, with PAGE_IN_SWAP. */
 typedef uint32_t page_t;
 
-#define PAGE_IN_SWAP (UINT32_C(1) << 31)
+#define PAGE_IN_SWAP PAGE_LIST_FLAG
 
 static inline page_t page_of_frame(frame_t frame)
 {

@@ -7,11 +7,17 @@
 enum { NODE_BITS = 6, NODE_SLOTS = 1 << NODE_BITS, MAX_HEIGHT = 9 };
 
 struct page_node {
-    uint64_t present; /* one bit for each slot in use */
+    uint64_t present;   /* one bit for each slot in use */
+    uint64_t unflagged; /* those of them with a value, at any depth, that lacks PAGE_LIST_FLAG */
     union {
         uint32_t values[NODE_SLOTS]; /* at level 0 */
         struct page_node *children[NODE_SLOTS];
     };
+};
+
+struct search {
+    vmsim_range_t indexes;
+    bool skips_flagged;
 };
 
 struct edit {
@@ -46,6 +52,28 @@ uint32_t page_list_get(const struct page_list *list, uint64_t index)
     return leaf ? leaf->values[slot_of(index, 0)] : 0;
 }
 
+static bool holds_unflagged(const struct page_node *node, uint32_t level, uint32_t slot)
+{
+    return level == 0 ? node->values[slot] != 0 && !(node->values[slot] & PAGE_LIST_FLAG)
+                      : node->children[slot] && node->children[slot]->unflagged != 0;
+}
+
+static void update_unflagged(struct page_node *node, uint32_t level, uint32_t slot)
+{
+    node->unflagged &= ~bit_u64(slot);
+    node->unflagged |= holds_unflagged(node, level, slot) ? bit_u64(slot) : 0;
+}
+
+/* Updates the branches above an index's leaf. Recursion is bounded by MAX_HEIGHT. */
+static void update_branches(struct page_node *node, uint32_t level, uint64_t index)
+{
+    if (level > 0) {
+        const uint32_t slot = slot_of(index, level);
+        update_branches(node->children[slot], level - 1, index);
+        update_unflagged(node, level, slot);
+    }
+}
+
 static void raise_root(struct page_list *list, uint32_t height)
 {
     if (!list->root) {
@@ -56,6 +84,7 @@ static void raise_root(struct page_list *list, uint32_t height)
         struct page_node *root = pool_take(list->pool, sizeof *root);
         root->children[0] = list->root;
         root->present = 1;
+        update_unflagged(root, list->height, 0);
         list->root = root;
     }
 }
@@ -94,6 +123,11 @@ vmsim_status_t page_list_set(struct page_list *list, uint64_t index, uint32_t va
     list->count += leaf->values[slot] == 0;
     leaf->values[slot] = value;
     leaf->present |= bit_u64(slot);
+    const bool had_unflagged = leaf->unflagged != 0;
+    update_unflagged(leaf, 0, slot);
+    if (had_unflagged != (leaf->unflagged != 0)) {
+        update_branches(list->root, list->height - 1, index);
+    }
     return VMSIM_OK;
 }
 
@@ -111,24 +145,37 @@ static uint64_t slots_within(const struct page_node *node, uint32_t level, uint6
 }
 
 static uint32_t next_under(const struct page_node *node, uint32_t level, uint64_t base,
-                           vmsim_range_t indexes, uint64_t *index)
+                           const struct search *search, uint64_t *index)
 {
+    const uint64_t wanted = search->skips_flagged ? node->unflagged : node->present;
     uint32_t value = 0;
-    for (uint64_t slots = slots_within(node, level, base, indexes); slots && !value;
-         slots &= slots - 1) {
+    for (uint64_t slots = wanted & slots_within(node, level, base, search->indexes);
+         slots && !value; slots &= slots - 1) {
         const uint32_t slot = lowest_bit(slots);
         *index = base + ((uint64_t)slot << (level * NODE_BITS));
         value = level == 0 ? node->values[slot]
-                           : next_under(node->children[slot], level - 1, *index, indexes, index);
+                           : next_under(node->children[slot], level - 1, *index, search, index);
     }
     return value;
 }
 
+static uint32_t find_next(const struct page_list *list, const struct search *search,
+                          uint64_t *index)
+{
+    return list->root && !range_is_empty(search->indexes)
+               ? next_under(list->root, list->height - 1, 0, search, index)
+               : 0;
+}
+
 uint32_t page_list_next(const struct page_list *list, vmsim_range_t indexes, uint64_t *index)
 {
-    return list->root && !range_is_empty(indexes)
-               ? next_under(list->root, list->height - 1, 0, indexes, index)
-               : 0;
+    return find_next(list, &(struct search){.indexes = indexes}, index);
+}
+
+uint32_t page_list_next_unflagged(const struct page_list *list, vmsim_range_t indexes,
+                                  uint64_t *index)
+{
+    return find_next(list, &(struct search){.indexes = indexes, .skips_flagged = true}, index);
 }
 
 /* Returns the node, or null if it emptied. Recursion is bounded by MAX_HEIGHT. */
@@ -149,6 +196,7 @@ static struct page_node *edit_node(const struct edit *edit, struct page_node *no
             gone = !node->children[slot];
         }
         node->present &= ~((uint64_t)gone << slot);
+        update_unflagged(node, level, slot);
     }
     if (node->present == 0) {
         pool_free(edit->list->pool, node, sizeof *node);
@@ -168,6 +216,7 @@ void page_list_edit(struct page_list *list, vmsim_range_t indexes, page_editor *
 static bool node_is_sound(const struct page_node *node, uint32_t level, uint64_t *count)
 {
     uint64_t present = 0;
+    uint64_t unflagged = 0;
     for (uint32_t slot = 0; slot < NODE_SLOTS; slot++) {
         if (level == 0 ? node->values[slot] == 0 : !node->children[slot]) {
             continue;
@@ -176,9 +225,10 @@ static bool node_is_sound(const struct page_node *node, uint32_t level, uint64_t
             return false;
         }
         present |= bit_u64(slot);
+        unflagged |= holds_unflagged(node, level, slot) ? bit_u64(slot) : 0;
         *count += level == 0;
     }
-    return present != 0 && present == node->present;
+    return present != 0 && present == node->present && unflagged == node->unflagged;
 }
 
 const char *page_list_check(const struct page_list *list)

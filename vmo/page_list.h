@@ -9,6 +9,9 @@
 
 #include "base/pool.h"
 
+/* A search can pass over the values that have this bit, however many, at no cost. */
+#define PAGE_LIST_FLAG (UINT32_C(1) << 31)
+
 struct page_node;
 
 /* All zeros but for `pool` is an empty list. */
@@ -29,6 +32,8 @@ vmsim_status_t page_list_set(struct page_list *list, uint64_t index, uint32_t va
 
 /* Finds the lowest index in the range that has a value, and returns the value; or 0. */
 uint32_t page_list_next(const struct page_list *list, vmsim_range_t indexes, uint64_t *index);
+uint32_t page_list_next_unflagged(const struct page_list *list, vmsim_range_t indexes,
+                                  uint64_t *index);
 
 /* Passes each value in the range of indexes through `edit`, in ascending order. */
 void page_list_edit(struct page_list *list, vmsim_range_t indexes, page_editor *edit,

@@ -113,8 +113,8 @@ static bool sweep_object(struct core *core, struct vmo *owner)
     }
     const uint32_t in_use = core->frames.in_use;
     vmsim_range_t rest = {core->reclaim.hand, UINT64_MAX};
-    for (page_t page; core->frames.in_use == in_use && (page = take_next_page(owner, &rest));) {
-        if (!page_in_swap(page) && !page_is_pinned(core, page) && !page_state(core, page)->stays &&
+    for (page_t page; core->frames.in_use == in_use && (page = take_next_resident(owner, &rest));) {
+        if (!page_is_pinned(core, page) && !page_state(core, page)->stays &&
             !was_accessed(owner, rest.start - 1, page)) {
             swap_out(owner, rest.start - 1, page);
         }
