@@ -45,7 +45,8 @@ void table_details(struct table_output output, const vmsim_results_t *results)
     print_footnotes(output.stream, results);
 }
 
-static void print_validation(FILE *out, const vmsim_run_t *run, int name_width)
+static void print_validation(FILE *out, const vmsim_run_t *run, int name_width,
+                             bool shows_anonymous)
 {
     const uint64_t placements = whole_or_zero(run, "placements");
     uint64_t matched;
@@ -64,43 +65,46 @@ static void print_validation(FILE *out, const vmsim_run_t *run, int name_width)
     } else {
         fprintf(out, "%7s", "-");
     }
-    fprintf(out, "   %5" PRIu64 "   %9s   %9s   %11s   %9s   %9s   %9s\n",
-            whole_or_zero(run, "base_samples"), format_figure(run, "peak_mappings").of,
-            format_figure(run, "recorded_peak_mappings").of,
+    fprintf(out, "   %5" PRIu64 "   %9s   %9s   %11s   %9s", whole_or_zero(run, "base_samples"),
+            format_figure(run, "peak_mappings").of, format_figure(run, "recorded_peak_mappings").of,
             format_figure(run, "peak_page_table_bytes").of,
-            format_figure(run, "recorded_peak_page_table_bytes").of,
-            format_figure(run, "peak_anonymous_bytes").of,
-            format_figure(run, "recorded_peak_anonymous_bytes").of);
+            format_figure(run, "recorded_peak_page_table_bytes").of);
+    if (shows_anonymous) {
+        fprintf(out, "   %9s   %9s", format_figure(run, "peak_anonymous_bytes").of,
+                format_figure(run, "recorded_peak_anonymous_bytes").of);
+    }
+    fputc('\n', out);
 }
 
 void table_validation(struct table_output output, const vmsim_results_t *results)
 {
     int name_width = width_of("input");
     bool any = false;
+    bool shows_anonymous = false;
     const vmsim_run_t *run;
     for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
         name_width = wider(name_width, input_label(vmsim_run_input(run)));
         any |= vmsim_run_finished(run);
+        shows_anonymous |= whole_or_zero(run, "recorded_peak_anonymous_bytes") > 0;
     }
     if (!any) {
         return;
     }
     fprintf(output.stream,
             "%-*s   placements     matched     share   bases"
-            "    mappings    recorded   page tables    recorded   anonymous    recorded\n",
-            name_width, "input");
+            "    mappings    recorded   page tables    recorded%s\n",
+            name_width, "input", shows_anonymous ? "   anonymous    recorded" : "");
     for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
         if (vmsim_run_finished(run)) {
-            print_validation(output.stream, run, name_width);
+            print_validation(output.stream, run, name_width, shows_anonymous);
         }
     }
-    fprintf(
-        output.stream,
-        "\nmatched: recorded addresses that %s predicted exactly.\n"
-        "bases: placements that gave a program's base away, and so prove nothing.\n"
-        "mappings, page tables, anonymous: the predicted peaks, each beside the kernel's own if "
-        "'vmsim record' saved it.\n",
-        vmsim_run_policy(vmsim_results_at(results, 0)));
+    fprintf(output.stream,
+            "\nmatched: recorded addresses that %s predicted exactly.\n"
+            "bases: placements that gave a program's base away, and so prove nothing.\n"
+            "the rest: the predicted peaks, each beside the kernel's own if "
+            "'vmsim record' saved it.\n",
+            vmsim_run_policy(vmsim_results_at(results, 0)));
     print_footnotes(output.stream, results);
 }
 

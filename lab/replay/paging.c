@@ -36,18 +36,29 @@ void paging_report(const struct core *core, struct paging_evidence evidence, boo
     }
 }
 
+#define MEMORY_RAN_OUT \
+    "out of memory: the machine's memory ran out, and it has no swap (see --memory and --swap)"
+#define SWAP_RAN_OUT \
+    "out of swap: the machine's memory is full, and its swap ran out too (see --swap and " \
+    "--memory)"
+#define LONG_TOUCH "; one touch is longer than the machine's memory"
+
 const char *paging_shortage_text(const struct core *core)
 {
     if (core->paging.shortage == SHORTAGE_NONE) {
         return "out of memory on the host";
     }
     if (core_swap_slots(core) == 0) {
-        return "out of memory: the machine's memory ran out, and it has no swap "
-               "(see --memory and --swap)";
+        return MEMORY_RAN_OUT;
     }
     return core->paging.shortage == SHORTAGE_PAGES
-               ? "out of swap: the machine's memory is full, and its swap ran out too "
-                 "(see --swap and --memory)"
+               ? SWAP_RAN_OUT
                : "out of memory: the machine's memory ran out, and its locked pages cannot go to "
                  "swap (see --memory)";
+}
+
+const char *paging_long_touch_text(const struct core *core)
+{
+    return core_swap_slots(core) == 0 ? MEMORY_RAN_OUT LONG_TOUCH
+                                      : SWAP_RAN_OUT LONG_TOUCH " and swap";
 }

@@ -22,4 +22,7 @@ void paging_report(const struct core *core, struct paging_evidence evidence, boo
 /* Says what ran out, for a replay that has ended with VMSIM_NO_MEMORY. */
 const char *paging_shortage_text(const struct core *core);
 
+/* The same, for a write that is refused unmade because the machine could never hold it. */
+const char *paging_long_touch_text(const struct core *core);
+
 #endif

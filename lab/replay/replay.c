@@ -279,6 +279,7 @@ static vmsim_status_t touch(struct replay *replay, const struct event_context *c
     const vmsim_range_t range = touched_range(context->space, &event->extent);
     const uint64_t pages = range_size(range) >> replay->options.arch->page_shift;
     if ((event->content.prot & VMSIM_PROT_WRITE) && !core_could_hold(&replay->core, pages)) {
+        replay->past_limit = paging_long_touch_text(&replay->core);
         return VMSIM_NO_MEMORY;
     }
     struct page_table *tables = &context->space->vm->mmu.tables;

@@ -248,6 +248,7 @@ static const char *const shortages[][3] = {
     {"'map a 4M' 'touch a 4M w'", "", "memory ran out, and it has no swap"},
     {"'map a 4M' 'touch a 4M w'", "--swap 3068K", "swap ran out"},
     {"'map a 1M' 'touch a 1M w' 'fork 2' 'touch a 1M w'", "--swap 1020K", "swap ran out"},
+    {"'map a 1M' 'touch a 1M w' 'fork 2' 'touch a 4K w'", "", "memory ran out, and it has no swap"},
     {"'map a 2M locked' 'touch a 4K w'", "--swap 1G", "locked pages cannot go to swap"},
 };
 
