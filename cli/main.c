@@ -81,7 +81,7 @@ static void print_overview(FILE *out)
         fprintf(out, "  %-10s %s\n", commands[i].name, commands[i].summary);
     }
     fputs(
-        "\nAn INPUT is a strace or lackey log, a maps file, a vmsim trace, a synthetic workload,\n"
+        "\nAn INPUT is a log of strace or another tracer, a memory map, a vmsim trace, a workload,\n"
         "the prefix of the files of a strace -ff, or - for standard input. To record one and "
         "compare:\n"
         "  strace -f -e "

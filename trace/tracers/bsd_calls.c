@@ -83,8 +83,11 @@ static void restate_macos_mmap(uint64_t *values, struct call *call)
     }
 }
 
-/* No advice of theirs unmaps a page for certain. Even MADV_DONTNEED only lowers its priority. */
-static void restate_madvise(uint64_t *values, struct call *call)
+/*
+ * Linux's advice and locks would split mappings by Linux's rules, and drop pages that these systems
+ * keep: their MADV_DONTNEED only lowers a page's priority. So such a call changes nothing.
+ */
+static void restate_advice(uint64_t *values, struct call *call)
 {
     (void)call;
     values[2] = LINUX_MADV_WILLNEED;
@@ -103,11 +106,17 @@ static void restate_rfork(uint64_t *values, struct call *call)
         "pos", NULL \
     }
 
+#define ADVICE_SIGNATURE(call) \
+    .name = (call), .parameters = {{"addr", NULL}, {"len", NULL}}, .linux_name = "madvise", \
+    .restate = restate_advice
+
 const struct signature freebsd_signatures[] = {
     {.name = "mmap",
      .parameters = {MMAP_PARAMETERS(&freebsd_map_flags)},
      .restate = restate_freebsd_mmap},
-    {.name = "madvise", .parameters = {{"addr", NULL}, {"len", NULL}}, .restate = restate_madvise},
+    {ADVICE_SIGNATURE("madvise")},
+    {ADVICE_SIGNATURE("mlock")},
+    {ADVICE_SIGNATURE("munlock")},
     {.name = "break", .parameters = {{"nsize", NULL}}, .linux_name = "brk"},
     {.name = "rfork",
      .parameters = {{"flags", &freebsd_fork_flags}},
@@ -122,7 +131,9 @@ const struct signature freebsd_signatures[] = {
 
 const struct signature macos_signatures[] = {
     {.name = "mmap", .parameters = {MMAP_PARAMETERS(NULL)}, .restate = restate_macos_mmap},
-    {.name = "madvise", .parameters = {{"addr", NULL}, {"len", NULL}}, .restate = restate_madvise},
+    {ADVICE_SIGNATURE("madvise")},
+    {ADVICE_SIGNATURE("mlock")},
+    {ADVICE_SIGNATURE("munlock")},
     {.name = "close_nocancel", .parameters = {{"fd", NULL}}, .linux_name = "close"},
     {.name = "open_nocancel", .linux_name = "open"},
     {.name = "openat_nocancel", .linux_name = "open"},

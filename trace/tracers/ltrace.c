@@ -64,7 +64,7 @@ static void read_notice(const char *text, struct traced_line *line)
 static bool is_library_call(const char *text)
 {
     const char *end = text + strcspn(text, " (");
-    return end > text && *end == '(';
+    return end > text && *end == '(' && !memmem(text, (size_t)(end - text), "SYS", strlen("SYS"));
 }
 
 static struct traced_line parse(const char *text)

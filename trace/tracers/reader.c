@@ -175,17 +175,42 @@ static bool on_call(struct reader *reader, struct traced_task *task, const struc
     return true;
 }
 
+/* Finds the memory call whose name ends the text. ltrace marks it with SYS_ or @SYS. */
+static const struct syscall *memory_call_ending(const char *text, size_t length)
+{
+    length -= ends_with(text, length, "@SYS") ? strlen("@SYS") : 0;
+    const char *underscore = memrchr(text, '_', length);
+    const char *name = underscore ? underscore + 1 : text;
+    const struct syscall *syscall = syscall_find_ending(name, length - (size_t)(name - text));
+    return syscall && is_memory_call(syscall->kind) ? syscall : NULL;
+}
+
+/* A line of the program's own may end in a call, whose pid can then no longer be trusted. */
+static bool on_foreign_line(struct reader *reader, const char *text)
+{
+    const char *word = text;
+    for (const char *open; (open = strchr(word, '(')); word = open + 1) {
+        const struct syscall *syscall = memory_call_ending(word, (size_t)(open - word));
+        if (syscall) {
+            return sink_damage(reader->sink, reader->lines->number, syscall->name,
+                               "the line is not laid out as the others are");
+        }
+    }
+    tally_line(&reader->foreign_lines, reader->lines->number);
+    return true;
+}
+
+/* These include the variants for other ABIs, such as FreeBSD's linux_mmap2. */
 static bool is_unmodelled_memory_call(const struct traced_line *line)
 {
-    static const char *const names[] = {"minherit",        "remap_file_pages", "process_madvise",
-                                        "io_setup",        "io_destroy",       "map_shadow_stack",
-                                        "mremap_encrypted"};
+    static const char *const names[] = {"minherit",   "remap_file_pages", "io_setup",
+                                        "io_destroy", "map_shadow_stack", "mremap_encrypted"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         if (call_is_named(line, names[i])) {
             return true;
         }
     }
-    return memmem(line->name, line->name_length, "mmap", strlen("mmap")) != NULL;
+    return memory_call_ending(line->name, line->name_length) != NULL;
 }
 
 static bool on_named_call(struct reader *reader, struct traced_task *task,
@@ -234,8 +259,7 @@ static bool read_line(struct reader *reader, const char *text)
     const uint64_t number = reader->lines->number;
     const struct traced_line line = reader->tracer->parse(text);
     if (line.kind == TRACED_FOREIGN) {
-        tally_line(&reader->foreign_lines, number);
-        return true;
+        return on_foreign_line(reader, text);
     }
     struct traced_task *task = task_table_see(&reader->tasks, line.task, number);
     if (!task) {
