@@ -28,7 +28,13 @@ struct scan_run {
 };
 
 #define SCAN_IOCTL _IOWR('f', 16, struct scan_request)
-enum { SCAN_FILE = 1 << 2, SCAN_PRESENT = 1 << 3, SCAN_SWAPPED = 1 << 4, SCAN_ZERO_PAGE = 1 << 5 };
+enum {
+    SCAN_FILE = 1 << 2,
+    SCAN_PRESENT = 1 << 3,
+    SCAN_SWAPPED = 1 << 4,
+    SCAN_ZERO_PAGE = 1 << 5,
+    SCAN_HUGE = 1 << 6
+};
 enum {
     ENTRY_EXCLUSIVE_BIT = 56,
     ENTRY_FILE_BIT = 61,
@@ -37,8 +43,12 @@ enum {
 };
 enum { RUNS_PER_SCAN = 256, ENTRIES_PER_READ = 4096 };
 
-/* Searches with PAGEMAP_SCAN. The kernel walks its own tables, so empty stretches cost nothing. */
-static bool scan(int descriptor, vmsim_range_t range, struct page_visitor visitor)
+/*
+ * Searches with PAGEMAP_SCAN, leaving out the pages in the `excluded` categories. The kernel walks
+ * its own tables, so empty stretches cost nothing.
+ */
+static bool scan(int descriptor, vmsim_range_t range, uint64_t excluded,
+                 struct page_visitor visitor)
 {
     struct scan_run runs[RUNS_PER_SCAN] = {0};
     for (int count = RUNS_PER_SCAN; count == RUNS_PER_SCAN && !range_is_empty(range);) {
@@ -48,6 +58,8 @@ static bool scan(int descriptor, vmsim_range_t range, struct page_visitor visito
             .end = range.end,
             .runs = (uintptr_t)runs,
             .run_capacity = RUNS_PER_SCAN,
+            .inverted = excluded,
+            .all_of = excluded,
             .any_of = SCAN_PRESENT | SCAN_SWAPPED,
             .reported = SCAN_FILE | SCAN_ZERO_PAGE,
         };
@@ -145,7 +157,7 @@ bool pagemap_search(struct pagemap *pagemap, pid_t tid, vmsim_range_t range,
                     struct page_visitor visitor)
 {
     if (pagemap->may_scan) {
-        if (scan(pagemap->descriptor, range, visitor)) {
+        if (scan(pagemap->descriptor, range, 0, visitor)) {
             return true;
         }
         pagemap->may_scan = errno != ENOTTY;
@@ -155,8 +167,24 @@ bool pagemap_search(struct pagemap *pagemap, pid_t tid, vmsim_range_t range,
                : read_mappings(pagemap->descriptor, tid, range, visitor);
 }
 
+struct exclusive_search {
+    int descriptor;
+    struct page_visitor visitor;
+};
+
+static bool read_exclusive(void *context, vmsim_range_t pages, bool written)
+{
+    (void)written;
+    const struct exclusive_search *search = context;
+    return read_entries(search->descriptor, pages, is_exclusive, search->visitor);
+}
+
 void pagemap_search_exclusive(const struct pagemap *pagemap, vmsim_range_t range,
                               struct page_visitor visitor)
 {
-    read_entries(pagemap->descriptor, range, is_exclusive, visitor);
+    struct exclusive_search search = {pagemap->descriptor, visitor};
+    if (!pagemap->may_scan || !scan(pagemap->descriptor, range, SCAN_HUGE,
+                                    (struct page_visitor){read_exclusive, &search})) {
+        read_entries(pagemap->descriptor, range, is_exclusive, visitor);
+    }
 }

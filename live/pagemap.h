@@ -32,8 +32,9 @@ bool pagemap_search(struct pagemap *pagemap, pid_t tid, vmsim_range_t range,
                     struct page_visitor visitor);
 
 /*
- * Visits the runs of anonymous pages that are in memory and that no other process maps. It reads an
- * entry for every page of the range.
+ * Visits the runs of anonymous pages that are in memory and that no other process maps. With
+ * PAGEMAP_SCAN it leaves out huge pages, since the kernel judges all of one by its first small
+ * page.
  */
 void pagemap_search_exclusive(const struct pagemap *pagemap, vmsim_range_t range,
                               struct page_visitor visitor);
