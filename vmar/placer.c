@@ -132,7 +132,8 @@ uint64_t placer_gap_start(const struct vmar *region, uint64_t address)
 
 static uint64_t view_stack_gap_start(const vmsim_view_t *view, uint64_t address)
 {
-    return placer_gap_start(region_of(view), address);
+    const struct vmar *region = region_of(view);
+    return region->depth == 0 ? placer_gap_start(region->space->root, address) : UINT64_MAX;
 }
 
 static uint64_t view_random_below(const vmsim_view_t *view, uint64_t bound)
@@ -166,6 +167,8 @@ static struct placer *add_placer(struct vmar *region, const vmsim_policy_config_
     static const vmsim_view_calls_t calls = {
         view_lowest_fit, view_highest_fit,     view_random_below, view_allocate,
         view_release,    view_stack_gap_start, view_foresight_at};
+    /* Linux lays out only the root. */
+    static const vmsim_kernel_t no_kernel = {0};
     struct placer *placer = pool_alloc(region->children.pool, placer_size(config->policy));
     if (!placer) {
         return NULL;
@@ -185,7 +188,7 @@ static struct placer *add_placer(struct vmar *region, const vmsim_policy_config_
         .page_size = arch_page_size(arch),
         .huge_page_size = arch_table_span(arch),
         .address_bits = arch->address_bits,
-        .kernel = &region->space->kernel,
+        .kernel = region->depth == 0 ? &region->space->kernel : &no_kernel,
     };
     placer->region = region;
     placer->next = region->placers;
@@ -210,7 +213,7 @@ static const vmsim_view_t *current_view(struct placer *placer)
     const struct vmar *region = placer->region;
     const uint64_t guards =
         saturating_multiply(region->children.count + 1, 2 * guard_bytes(placer));
-    placer->view.mmap_base = region->space->mmap_base;
+    placer->view.mmap_base = region->depth == 0 ? region->space->mmap_base : 0;
     placer->view.used_ranges = region->children.count;
     placer->view.used_bytes =
         min_u64(saturating_add(region->used_bytes, guards), range_size(region->child.range));

@@ -5,7 +5,7 @@
 #ifndef VMAR_SPACE_STATE_H
 #define VMAR_SPACE_STATE_H
 
-#include "vmar/vmar.h"
+#include "vmar/planned.h"
 #include "vmcore/mmu.h"
 
 struct space {
@@ -18,6 +18,7 @@ struct space {
     vmsim_kernel_t kernel;        /* likewise, as are the next two */
     uint32_t gap_flags;           /* a mapping with any of these backing flags wants */
     uint64_t gap_bytes;           /* this many free bytes under it */
+    struct planned_regions planned;
     struct rng rng;
     struct vmo *private_memory;
     struct vmo_observer private_observer;

@@ -101,6 +101,11 @@ static inline void *item_at(const struct range_cursor *cursor)
     return cursor->node[0]->item[cursor->slot[0]];
 }
 
+static inline void set_item_at(const struct range_cursor *cursor, void *item)
+{
+    cursor->node[0]->item[cursor->slot[0]] = item;
+}
+
 /* Returns the range from the first start to the last end, which is empty if the index is. */
 static inline vmsim_range_t range_index_extent(const struct range_index *index)
 {

@@ -272,11 +272,27 @@ VMSIM_API bool vmsim_policy_config_is_valid(const vmsim_policy_config_t *config)
 
 /*
  * Reads "name" or "name:param=value:param=value". Every policy takes "guard". A name with a
- * slash in it is the path of a plug-in, whose code is loaded for the life of the process. On
- * VMSIM_INVALID_ARGS, `error` says what is wrong; it may be null if `error_size` is 0.
+ * slash in it is the path of a plug-in or a region plan, which is loaded for the life of the
+ * process. A plan's parameters can only be set here. On VMSIM_INVALID_ARGS, `error` says what is
+ * wrong; it may be null if `error_size` is 0.
  */
 VMSIM_API vmsim_status_t vmsim_policy_parse(const char *text, vmsim_policy_config_t *config,
                                             char *error, size_t error_size);
+
+/* The names of the bundled region plans, from index 0. Null past the last. */
+VMSIM_API const char *vmsim_plan_name_at(size_t index);
+
+/* A `root`, `region` or `place` line of a plan. */
+typedef struct vmsim_plan_line {
+    const char *text; /* with the parameters' values, and without its comment */
+    const char
+        *policy; /* the policy that it names, or null; a plug-in's path is as it was opened */
+    const vmsim_policy_config_t *config; /* of that policy, or null */
+    bool places_in_root;                 /* that policy works in the root's own free room */
+} vmsim_plan_line_t;
+
+/* From index 0. Null past the last, and for a policy that is no plan. */
+VMSIM_API const vmsim_plan_line_t *vmsim_plan_line_at(const vmsim_policy_t *policy, size_t index);
 
 #ifdef __cplusplus
 }

@@ -10,13 +10,26 @@ enum { GUARD_GAP_PAGES = 256 }; /* stack_guard_gap */
 #define USUAL_STACK_LIMIT (8 * MIB)
 #define SMALLEST_STACK_GAP (128 * MIB)
 
+/* The `linux` policy that places in the root, alone or as a part of a plan; or null. */
+static const vmsim_policy_config_t *linux_config(const struct space *vm)
+{
+    const vmsim_plan_line_t *line;
+    for (size_t i = 0; (line = vmsim_plan_line_at(vm->policy.policy, i)); i++) {
+        if (line->config && line->places_in_root &&
+            strcmp(line->config->policy->name, "linux") == 0) {
+            return line->config;
+        }
+    }
+    return strcmp(vm->policy.policy->name, "linux") == 0 ? &vm->policy : NULL;
+}
+
 /* Returns `otherwise` under any other policy, whose parameters may have the same names. */
 static uint64_t linux_param(const struct space *vm, const char *name, uint64_t otherwise)
 {
-    const vmsim_policy_t *policy = vm->policy.policy;
-    for (size_t i = 0; strcmp(policy->name, "linux") == 0 && i < policy->param_count; i++) {
-        if (strcmp(policy->params[i].name, name) == 0) {
-            return vm->policy.params[i];
+    const vmsim_policy_config_t *config = linux_config(vm);
+    for (size_t i = 0; config && i < config->policy->param_count; i++) {
+        if (strcmp(config->policy->params[i].name, name) == 0) {
+            return config->params[i];
         }
     }
     return otherwise;

@@ -1,7 +1,8 @@
 /* The list of built-in policies, and the text form of a policy with its parameters. */
+#include "vmar/policy/registry.h"
+
 #include "base/arith.h"
 #include "base/nearest.h"
-#include "base/parameters.h"
 #include "vmar/policy/builtin.h"
 #include "vmar/policy/defect.h"
 #include "vmar/policy/plugin.h"
@@ -55,7 +56,8 @@ vmsim_status_t vmsim_policy_configure(const vmsim_policy_t *policy, vmsim_policy
     return VMSIM_OK;
 }
 
-static const vmsim_policy_t *find_policy(struct word name, struct message *error)
+static const vmsim_policy_t *find_policy(struct word name, const char *const *plan_names,
+                                         struct message *error)
 {
     if (memchr(name.text, '/', name.length)) {
         return plugin_load(name.text, name.length, error->text, error->size);
@@ -67,7 +69,15 @@ static const vmsim_policy_t *find_policy(struct word name, struct message *error
         }
         nearest_offer(&nearest, builtin[i]->name);
     }
+    for (size_t i = 0; plan_names && plan_names[i]; i++) {
+        nearest_offer(&nearest, plan_names[i]);
+    }
     message_add(error, "unknown policy '%.*s'; ", word_precision(name), name.text);
+    if (memchr(name.text, '.', name.length)) {
+        message_add(error, "a file's name needs a slash, as in ./%.*s", word_precision(name),
+                    name.text);
+        return NULL;
+    }
     if (nearest.name) {
         message_add(error, "did you mean '%s'?", nearest.name);
         return NULL;
@@ -75,6 +85,9 @@ static const vmsim_policy_t *find_policy(struct word name, struct message *error
     message_add(error, "choose from");
     for (size_t i = 0; i < COUNT_OF(builtin); i++) {
         message_add_choice(error, builtin[i]->name);
+    }
+    for (size_t i = 0; plan_names && plan_names[i]; i++) {
+        message_add_choice(error, plan_names[i]);
     }
     message_add_choice(error, "or a plug-in's path, such as ./mine.so");
     return NULL;
@@ -103,7 +116,7 @@ static bool parse_value(const vmsim_policy_param_t *param, struct word text, uin
     return false;
 }
 
-static bool apply_pair(struct key_value pair, vmsim_policy_config_t *config, struct message *error)
+bool registry_apply(struct key_value pair, vmsim_policy_config_t *config, struct message *error)
 {
     const vmsim_policy_t *policy = config->policy;
     for (size_t i = 0; i < policy->param_count; i++) {
@@ -123,24 +136,14 @@ static bool apply_pair(struct key_value pair, vmsim_policy_config_t *config, str
     return false;
 }
 
-vmsim_status_t vmsim_policy_parse(const char *text, vmsim_policy_config_t *config, char *error,
-                                  size_t error_size)
+bool registry_parse(const char *text, const char *const *plan_names, vmsim_policy_config_t *config,
+                    struct message *error)
 {
-    struct message message = message_begin(error, error_size);
-    if (!text || !config) {
-        return VMSIM_INVALID_ARGS;
-    }
     const struct word name = parameters_name(text);
-    vmsim_policy_config_t parsed;
-    if (vmsim_policy_configure(find_policy(name, &message), &parsed) != VMSIM_OK) {
-        return VMSIM_INVALID_ARGS;
-    }
+    bool ok = vmsim_policy_configure(find_policy(name, plan_names, error), config) == VMSIM_OK;
     const char *rest = text + name.length;
-    for (struct key_value pair; parameters_next(&rest, &pair);) {
-        if (!apply_pair(pair, &parsed, &message)) {
-            return VMSIM_INVALID_ARGS;
-        }
+    for (struct key_value pair; ok && parameters_next(&rest, &pair);) {
+        ok = registry_apply(pair, config, error);
     }
-    *config = parsed;
-    return VMSIM_OK;
+    return ok;
 }
