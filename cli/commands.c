@@ -174,6 +174,13 @@ enum exit_status command_merge(const struct settings *settings)
     return ok ? EXIT_OK : EXIT_BAD_RUN;
 }
 
+static bool needs_foresight(const char *policy)
+{
+    vmsim_policy_config_t config;
+    return vmsim_policy_parse(policy, &config, NULL, 0) == VMSIM_OK &&
+           vmsim_policy_needs_foresight(config.policy);
+}
+
 enum exit_status command_entropy(const struct settings *settings)
 {
     const vmsim_sweep_t *sweep = settings->sweep;
@@ -185,7 +192,7 @@ enum exit_status command_entropy(const struct settings *settings)
         return EXIT_BAD_RUN;
     }
     const struct entropy_report report = {vmsim_sweep_input(sweep, 0), vmsim_sweep_policy(sweep, 0),
-                                          entropy};
+                                          entropy, needs_foresight(vmsim_sweep_policy(sweep, 0))};
     bool ok = true;
     if (settings->format == FORMAT_JSON) {
         ok = json_entropy(stdout, &report) || complain("out of memory");
@@ -226,16 +233,4 @@ enum exit_status command_generate(const struct settings *settings)
         return EXIT_BAD_RUN;
     }
     return command_convert(settings);
-}
-
-enum exit_status command_policies(const struct settings *settings)
-{
-    if (settings->operand_count > 0) {
-        return misuse("policies takes no INPUT");
-    }
-    if (settings->format == FORMAT_JSON) {
-        return json_policies(stdout) || complain("out of memory") ? EXIT_OK : EXIT_BAD_RUN;
-    }
-    (settings->format == FORMAT_CSV ? csv_policies : table_policies)(stdout);
-    return EXIT_OK;
 }

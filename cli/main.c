@@ -68,8 +68,8 @@ static const struct command commands[] = {
     {"generate", "WORKLOAD [-o FILE]", "Write a synthetic workload in that format",
      "churn -o churn.trace", WITH(OPTION_OUTPUT) | WITH(OPTION_SEED) | WITH(OPTION_HELP),
      command_generate},
-    {"policies", "", "List the policies and their parameters", "--format json", COMMON_OPTIONS,
-     command_policies},
+    {"policies", "[POLICY...]", "List the policies and plans, or describe those named",
+     "./mine.so near-code", COMMON_OPTIONS, command_policies},
 };
 
 static void print_overview(FILE *out)

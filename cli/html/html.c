@@ -31,7 +31,7 @@ static void put_metrics(struct json_builder *builder)
 {
     static const char *const unit_names[] = {
         [VMSIM_UNIT_COUNT] = "count",    [VMSIM_UNIT_BYTES] = "bytes", [VMSIM_UNIT_RATIO] = "ratio",
-        [VMSIM_UNIT_NANOSECONDS] = "ns", [VMSIM_UNIT_BITS] = "bits",
+        [VMSIM_UNIT_NANOSECONDS] = "ns", [VMSIM_UNIT_BITS] = "bits",   [VMSIM_UNIT_MEAN] = "count",
     };
     json_object *list = json_put(builder, builder->root, "metrics", json_object_new_array());
     const vmsim_metric_t *metric;

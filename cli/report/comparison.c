@@ -237,6 +237,9 @@ static void print_row(const struct table *table, size_t policy)
         }
     }
     fputs(marked ? "*" : "", out);
+    double foresight = 0;
+    mean_of(table, policy, "foresight", &foresight);
+    fputs(foresight > 0 ? "  " FORESIGHT_MARK : "", out);
     const size_t finished = mean_of(table, policy, "placements", NULL);
     if (finished > 0 && finished < vmsim_results_seeds(table->results)) {
         fprintf(out, "  (%zu of %zu seeds)", finished, vmsim_results_seeds(table->results));

@@ -77,8 +77,9 @@ static void print_bits(FILE *out, const vmsim_bits_t *entropy)
 void csv_entropy(FILE *out, const struct entropy_report *report)
 {
     fputs("event,size,samples,bits,low,high,given_previous_bits,given_previous_low,given_previous_"
-          "high\n",
+          "high",
           out);
+    fputs(report->foresight ? ",foresight\n" : "\n", out);
     const vmsim_entropy_object_t *object;
     for (size_t i = 0; (object = vmsim_entropy_at(report->entropy, i)); i++) {
         fprintf(out, "%" PRIu64 ",%" PRIu64 ",%" PRIu64, object->event, object->size,
@@ -87,17 +88,18 @@ void csv_entropy(FILE *out, const struct entropy_report *report)
         if (object->given_previous) {
             print_bits(out, object->given_previous);
         }
-        fputs(object->given_previous ? "\n" : ",,,\n", out);
+        fprintf(out, "%s%s\n", object->given_previous ? "" : ",,,", report->foresight ? ",1" : "");
     }
 }
 
-void csv_policies(FILE *out)
+void csv_policies(FILE *out, const struct policy_listing *listing)
 {
     fputs("name,summary,parameters\n", out);
-    for (size_t i = 0; vmsim_policy_at(i); i++) {
-        const vmsim_policy_t *policy = vmsim_policy_at(i);
-        fprintf(out, "%s,", policy->name);
-        print_text(out, policy->summary);
+    for (size_t i = 0; i < listing->count; i++) {
+        const vmsim_policy_t *policy = listing->policies[i];
+        print_text(out, policy->name);
+        fputc(',', out);
+        print_text(out, text_or_empty(policy->summary));
         fputc(',', out);
         for (size_t p = 0; p < policy->param_count; p++) {
             const vmsim_policy_param_t *param = &policy->params[p];

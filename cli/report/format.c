@@ -45,6 +45,7 @@ struct text format_human(vmsim_unit_t unit, double value)
     struct text text;
     switch (unit) {
     case VMSIM_UNIT_COUNT:
+    case VMSIM_UNIT_MEAN:
         return format_count(value);
     case VMSIM_UNIT_BYTES:
         return format_bytes(value);

@@ -28,6 +28,7 @@ int wider(int width, const char *text);
 uint64_t whole_or_zero(const vmsim_run_t *run, const char *metric);
 
 /* Goes before an estimate in a table, and ESTIMATE_LEGEND under that table. */
+#define FORESIGHT_MARK "(with foresight)"
 #define ESTIMATE_MARK "~"
 #define ESTIMATE_LEGEND \
     ESTIMATE_MARK " marks an estimate: the input does not show all that the figure depends on."
@@ -44,5 +45,11 @@ bool mean_is_estimate(const vmsim_results_t *results, size_t input, size_t polic
 
 /* Writes to the FILE that `stream` points at, and stops once that has an error. */
 vmsim_write_fn write_to_stream;
+
+/* A plug-in need not give a summary, of itself or of a parameter. */
+static inline const char *text_or_empty(const char *text)
+{
+    return text ? text : "";
+}
 
 #endif

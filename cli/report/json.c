@@ -57,6 +57,7 @@ bool json_entropy(FILE *out, const struct entropy_report *report)
     json_put(&builder, builder.root, "policy", json_new_name(report->policy));
     json_put(&builder, builder.root, "seeds",
              json_object_new_uint64(vmsim_entropy_seeds(report->entropy)));
+    json_put(&builder, builder.root, "foresight", json_object_new_int(report->foresight));
     for (size_t i = 0; vmsim_entropy_at(report->entropy, i); i++) {
         const vmsim_entropy_object_t *placed = vmsim_entropy_at(report->entropy, i);
         json_object *object = json_append(&builder, list, json_object_new_object());
@@ -80,7 +81,7 @@ static void append_param(struct json_builder *builder, json_object *list,
 {
     json_object *object = json_append(builder, list, json_object_new_object());
     json_put(builder, object, "name", json_object_new_string(param->name));
-    json_put(builder, object, "summary", json_object_new_string(param->summary));
+    json_put(builder, object, "summary", json_new_name(text_or_empty(param->summary)));
     if (!param->words) {
         json_put(builder, object, "default",
                  param->initial > param->maximum ? json_object_new_string("auto")
@@ -95,19 +96,39 @@ static void append_param(struct json_builder *builder, json_object *list,
     }
 }
 
-bool json_policies(FILE *out)
+static void append_policy(struct json_builder *builder, json_object *list,
+                          const vmsim_policy_t *policy)
+{
+    json_object *object = json_append(builder, list, json_object_new_object());
+    json_put(builder, object, "name", json_new_name(policy->name));
+    json_put(builder, object, "summary", json_new_name(text_or_empty(policy->summary)));
+    json_object *params = json_put(builder, object, "parameters", json_object_new_array());
+    for (size_t i = 0; i < policy->param_count; i++) {
+        append_param(builder, params, &policy->params[i]);
+    }
+    json_put(builder, object, "version", json_object_new_uint64(policy->version));
+    json_put(builder, object, "foresight",
+             json_object_new_int(vmsim_policy_needs_foresight(policy)));
+    json_object *lines = vmsim_plan_line_at(policy, 0)
+                             ? json_put(builder, object, "plan", json_object_new_array())
+                             : NULL;
+    for (size_t i = 0; vmsim_plan_line_at(policy, i); i++) {
+        json_append(builder, lines, json_new_name(vmsim_plan_line_at(policy, i)->text));
+    }
+}
+
+bool json_policies(FILE *out, const struct policy_listing *listing)
 {
     struct json_builder builder;
     json_object *list = begin(&builder, "policies");
-    for (size_t i = 0; vmsim_policy_at(i); i++) {
-        const vmsim_policy_t *policy = vmsim_policy_at(i);
-        json_object *object = json_append(&builder, list, json_object_new_object());
-        json_put(&builder, object, "name", json_object_new_string(policy->name));
-        json_put(&builder, object, "summary", json_object_new_string(policy->summary));
-        json_object *params = json_put(&builder, object, "parameters", json_object_new_array());
-        for (size_t p = 0; p < policy->param_count; p++) {
-            append_param(&builder, params, &policy->params[p]);
-        }
+    for (size_t i = 0; i < listing->count; i++) {
+        append_policy(&builder, list, listing->policies[i]);
+    }
+    if (listing->plan_count > 0) {
+        list = json_put(&builder, builder.root, "plans", json_object_new_array());
+    }
+    for (size_t i = 0; i < listing->plan_count; i++) {
+        append_policy(&builder, list, listing->plans[i]);
     }
     return finish(out, &builder);
 }

@@ -9,6 +9,15 @@ struct entropy_report {
     const char *input;
     const char *policy;
     const vmsim_entropy_t *entropy;
+    bool foresight; /* the policy had it */
+};
+
+/* Policies or plans to describe. */
+struct policy_listing {
+    const vmsim_policy_t *const *policies;
+    size_t count;
+    const vmsim_policy_t *const *plans; /* the bundled ones, if the listing is of everything */
+    size_t plan_count;
 };
 
 struct table_output {
@@ -28,15 +37,15 @@ table_printer table_details;
 table_printer table_validation;
 
 void table_entropy(FILE *out, const struct entropy_report *report);
-void table_policies(FILE *out);
+void table_policies(FILE *out, const struct policy_listing *listing);
 
 void csv_runs(FILE *out, const vmsim_results_t *results);
 void csv_entropy(FILE *out, const struct entropy_report *report);
-void csv_policies(FILE *out);
+void csv_policies(FILE *out, const struct policy_listing *listing);
 
 /* False if memory is short. Write errors stay on the stream. */
 bool json_runs(FILE *out, const vmsim_results_t *results);
 bool json_entropy(FILE *out, const struct entropy_report *report);
-bool json_policies(FILE *out);
+bool json_policies(FILE *out, const struct policy_listing *listing);
 
 #endif

@@ -1,5 +1,5 @@
 /*
- * The tables that only list figures: of one run, of a validation, of entropy, and of the policies.
+ * The tables that only list figures: of one run, of a validation, and of entropy.
  */
 #include "cli/report/failures.h"
 #include "cli/report/format.h"
@@ -122,9 +122,9 @@ static struct text bits_text(const vmsim_bits_t *entropy)
 
 void table_entropy(FILE *out, const struct entropy_report *report)
 {
-    fprintf(out, "%s under %s, %zu seeds\n%8s %10s %22s %22s\n", input_label(report->input),
-            report->policy, vmsim_entropy_seeds(report->entropy), "event", "size", "bits",
-            "given the previous");
+    fprintf(out, "%s under %s%s, %zu seeds\n%8s %10s %22s %22s\n", input_label(report->input),
+            report->policy, report->foresight ? " " FORESIGHT_MARK : "",
+            vmsim_entropy_seeds(report->entropy), "event", "size", "bits", "given the previous");
     const vmsim_entropy_object_t *object;
     for (size_t i = 0; (object = vmsim_entropy_at(report->entropy, i)); i++) {
         fprintf(out, "%8" PRIu64 " %10s %22s %22s\n", object->event,
@@ -136,31 +136,5 @@ void table_entropy(FILE *out, const struct entropy_report *report)
           "given the previous: the bits left once the address on the line above is known.\n"
           "at least: too few seeds collided for an estimate, so this is a lower bound; raise "
           "--seeds.\n",
-          out);
-}
-
-static void print_param(FILE *out, const vmsim_policy_param_t *param)
-{
-    const int length =
-        fprintf(out, "  :%s=%s", param->name, format_param(param, param->initial).of);
-    fprintf(out, "%*s%s", length < 20 ? 20 - length : 1, "", param->summary);
-    for (uint64_t value = 0; param->words && value <= param->maximum; value++) {
-        fprintf(out, "%s%s", value == 0 ? ": " : ", ", param->words[value]);
-    }
-    fputc('\n', out);
-}
-
-void table_policies(FILE *out)
-{
-    for (size_t i = 0; vmsim_policy_at(i); i++) {
-        const vmsim_policy_t *policy = vmsim_policy_at(i);
-        fprintf(out, "%-19s %s\n", policy->name, policy->summary);
-        for (size_t p = 0; p < policy->param_count; p++) {
-            print_param(out, &policy->params[p]);
-        }
-    }
-    fputs("\nParameters are shown with their defaults. Example: --policy linux:thp=off\n"
-          "Any policy also takes :guard=N, the free pages to keep on each side of a block.\n"
-          "A name with a slash in it is the path of a plug-in.\n",
           out);
 }

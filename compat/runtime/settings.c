@@ -139,6 +139,9 @@ static void read_policy(void)
     if (text && vmsim_policy_parse(text, &policy, error, sizeof error) != VMSIM_OK) {
         give_up("VMSIM_POLICY", error);
     }
+    if (text && vmsim_policy_needs_foresight(policy.policy)) {
+        give_up("VMSIM_POLICY", "it needs foresight, which a running program cannot give");
+    }
 }
 
 void settings_lock(void)

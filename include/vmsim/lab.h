@@ -196,6 +196,7 @@ typedef enum vmsim_unit {
     VMSIM_UNIT_RATIO = 2,
     VMSIM_UNIT_NANOSECONDS = 3,
     VMSIM_UNIT_BITS = 4,
+    VMSIM_UNIT_MEAN = 5, /* a count for each placement, and so no whole number */
 } vmsim_unit_t;
 
 typedef struct vmsim_metric {

@@ -54,13 +54,14 @@ typedef struct vmsim_query {
  * counts them. A block that mremap grows or moves lives on, and has a further entry from there.
  */
 typedef struct vmsim_foresight {
-    uint64_t space;       /* the input's address spaces count from 1 */
-    uint64_t born;        /* the call that maps it */
-    uint64_t lifetime;    /* calls from then until its last page or its space goes */
-    uint64_t size;        /* what it asks for, before rounding to this machine's pages */
-    uint64_t align;       /* likewise, or 1 */
-    uint64_t final_size;  /* after the last mremap that resizes it, or less any alignment slack */
-    size_t index;         /* of this entry, for vmsim_foresight_at */
+    uint64_t space;      /* the input's address spaces count from 1 */
+    uint64_t born;       /* the call that maps it */
+    uint64_t lifetime;   /* calls from then until its last page or its space goes */
+    uint64_t size;       /* what it asks for, before rounding to this machine's pages */
+    uint64_t align;      /* likewise, or 1 */
+    uint64_t final_size; /* after the last mremap that resizes it, or less any alignment slack */
+    size_t
+        index; /* of this entry, for vmsim_foresight_at; SIZE_MAX if nothing comes of the request */
     size_t next;          /* the entry that a mremap makes of it, or 0 */
     bool ever_executable; /* in any part, here or in a forked space */
     bool freed;           /* the program unmaps all of it */

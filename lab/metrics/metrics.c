@@ -93,6 +93,15 @@ const vmsim_metric_t metric_table[METRIC_COUNT] = {
          "most private memory resident in one space, as RssAnon counts it"},
     [METRIC_RECORDED_PEAK_ANONYMOUS_BYTES] = {"recorded_peak_anonymous_bytes", VMSIM_UNIT_BYTES,
                                               "highest RssAnon that the recording's kernel showed"},
+    [METRIC_CODE_REACH_BYTES] = {"code_reach_bytes", VMSIM_UNIT_BYTES,
+                                 "widest spread of executable memory"},
+    [METRIC_PLACED_CODE_REACH_BYTES] = {"placed_code_reach_bytes", VMSIM_UNIT_BYTES,
+                                        "the same within the blocks that the policy placed"},
+    [METRIC_SEARCH_STEPS] = {"search_steps", VMSIM_UNIT_MEAN,
+                             "gap searches and index nodes visited, for each placement"},
+    [METRIC_GAP_SEARCHES] = {"gap_searches", VMSIM_UNIT_MEAN, "the searches alone"},
+    [METRIC_FORESIGHT] = {"foresight", VMSIM_UNIT_COUNT,
+                          "1 if the policy knew what would become of each block"},
     [METRIC_EXIT_STATUS] = {"exit_status", VMSIM_UNIT_COUNT,
                             "of the real program, as a shell gives it"},
     [METRIC_USER_TIME_NS] = {"user_time_ns", VMSIM_UNIT_NANOSECONDS,
@@ -153,7 +162,8 @@ void figure_format(enum metric metric, struct figure figure, char text[VMSIM_FIG
         snprintf(text, VMSIM_FIGURE_SIZE, "%" PRIu64, figure.whole);
         return;
     }
-    const int decimals = metric_table[metric].unit == VMSIM_UNIT_RATIO ? 12 : 1;
+    const vmsim_unit_t unit = metric_table[metric].unit;
+    const int decimals = unit == VMSIM_UNIT_RATIO || unit == VMSIM_UNIT_MEAN ? 12 : 1;
     snprintf(text, VMSIM_FIGURE_SIZE, "%.*f", decimals, figure.real);
     use_decimal_point(text + (text[0] == '-'));
 }

@@ -5,12 +5,14 @@ void space_stats_init(struct space_stats *stats, const struct space *space)
     *stats = (struct space_stats){.space = space, .grown = true, .usual_limit = UINT64_MAX};
     placed_set_init(&stats->placed, space);
     table_bound_init(&stats->accessible, space);
+    code_reach_init(&stats->code, &space->core->pool);
 }
 
 void space_stats_destroy(struct space_stats *stats)
 {
     placed_set_destroy(&stats->placed);
     table_bound_destroy(&stats->accessible);
+    code_reach_destroy(&stats->code);
 }
 
 bool space_stats_copy(struct space_stats *stats, const struct space_stats *original)
@@ -19,7 +21,8 @@ bool space_stats_copy(struct space_stats *stats, const struct space_stats *origi
     stats->used_bytes = original->used_bytes;
     stats->low_used_bytes = original->low_used_bytes;
     return placed_set_copy(&stats->placed, &original->placed) &&
-           table_bound_copy(&stats->accessible, &original->accessible);
+           table_bound_copy(&stats->accessible, &original->accessible) &&
+           code_reach_copy(&stats->code, &original->code);
 }
 
 static vmsim_range_t low_placement_range(const struct space_stats *stats)
@@ -35,7 +38,8 @@ bool space_stats_mapped(struct space_stats *stats, vmsim_range_t range, vmsim_pr
     stats->used_bytes += range_size(range_intersect(range, stats->space->placement_range));
     stats->low_used_bytes += range_size(range_intersect(range, low_placement_range(stats)));
     return placed_set_mapped(&stats->placed, range, placed) &&
-           (prot == VMSIM_PROT_NONE || table_bound_add(&stats->accessible, range));
+           (prot == VMSIM_PROT_NONE || table_bound_add(&stats->accessible, range)) &&
+           (!(prot & VMSIM_PROT_EXECUTE) || code_reach_add(&stats->code, range, &stats->placed));
 }
 
 bool space_stats_unmapped(struct space_stats *stats, vmsim_range_t range)
@@ -43,11 +47,15 @@ bool space_stats_unmapped(struct space_stats *stats, vmsim_range_t range)
     stats->used_bytes -= range_size(range_intersect(range, stats->space->placement_range));
     stats->low_used_bytes -= range_size(range_intersect(range, low_placement_range(stats)));
     return placed_set_unmapped(&stats->placed, range) &&
-           table_bound_remove(&stats->accessible, range);
+           table_bound_remove(&stats->accessible, range) && code_reach_remove(&stats->code, range);
 }
 
 bool space_stats_protected(struct space_stats *stats, vmsim_range_t range, vmsim_prot_t prot)
 {
+    if (!(prot & VMSIM_PROT_EXECUTE ? code_reach_add(&stats->code, range, &stats->placed)
+                                    : code_reach_remove(&stats->code, range))) {
+        return false;
+    }
     return prot == VMSIM_PROT_NONE ? table_bound_remove(&stats->accessible, range)
                                    : table_bound_add(&stats->accessible, range);
 }
@@ -107,6 +115,9 @@ void space_stats_update_peaks(struct space_stats *stats, struct metrics *metrics
     tables->whole = max_u64(tables->whole, (stats->kernel_tables ? *stats->kernel_tables
                                                                  : space->mmu.tables.peak_tables) *
                                                core_page_size(space->core));
+    if (stats->code.grown) {
+        code_reach_update_peaks(&stats->code, metrics);
+    }
     /* Only a new mapping can make the figures below worse. */
     if (!stats->grown) {
         return;

@@ -5,6 +5,7 @@
 #ifndef LAB_METRICS_SPACE_STATS_H
 #define LAB_METRICS_SPACE_STATS_H
 
+#include "lab/metrics/code_reach.h"
 #include "lab/metrics/metrics.h"
 #include "lab/metrics/placed_set.h"
 #include "lab/metrics/table_bound.h"
@@ -25,6 +26,7 @@ struct space_stats {
         *kernel_tables; /* a model's count of page tables, or null for the engine's own */
     struct placed_set placed;
     struct table_bound accessible;
+    struct code_reach code;
     struct spread peak;
     uint64_t usual_limit;    /* of a placement with no high hint, and so of the largest hole */
     uint64_t used_bytes;     /* mapped within the placement range */

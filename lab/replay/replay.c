@@ -41,8 +41,10 @@ struct replay {
     bool has_guessed;     /* a real program's space did not show its writes */
     struct paging_evidence paging;
     uint64_t placement_ns;
-    uint64_t next_check;    /* the bytes in the pool at which the limits are checked again */
-    const char *past_limit; /* the message, once a limit is passed */
+    const struct future *future; /* null unless the run has foresight */
+    size_t blocks_made;          /* counted only then */
+    uint64_t next_check;         /* the bytes in the pool at which the limits are checked again */
+    const char *past_limit;      /* the message, once a limit is passed */
     vmsim_status_t status;
     struct core core;
 };
@@ -69,6 +71,7 @@ struct replay *replay_create(const struct replay_options *options)
         METRIC_RECORDED_FAILURES_WITH_ROOM,
         METRIC_REFUSED_CALLS,
         METRIC_FIXED_COLLISIONS,
+        METRIC_FORESIGHT,
     };
     assert(range_contains(arch_user_range(options->arch), options->placement_range));
     struct replay *replay = calloc(1, sizeof *replay);
@@ -88,6 +91,19 @@ struct replay *replay_create(const struct replay_options *options)
     replay->metrics.of[METRIC_MATCHED_ADDRESSES].known = options->validate;
     replay->metrics.of[METRIC_BASE_SAMPLES].known = options->validate;
     return replay;
+}
+
+bool replay_needs_foresight(const struct replay *replay)
+{
+    return vmsim_policy_needs_foresight(replay->options.policy.policy);
+}
+
+void replay_foresee(struct replay *replay, const struct future *future)
+{
+    replay->future = future;
+    replay->core.placing.future = future->blocks;
+    replay->core.placing.future_count = future->count;
+    replay->metrics.of[METRIC_FORESIGHT].whole = 1;
 }
 
 void replay_destroy(struct replay *replay)
@@ -351,10 +367,13 @@ static bool populates_frames(const struct replay *replay, const struct replay_sp
 
 static vmsim_status_t play_call(struct replay *replay, const struct event *event)
 {
-    const struct event_context context = {.options = &replay->options,
-                                          .metrics = &replay->metrics,
-                                          .space = replay->spaces[event->space],
-                                          .skipped = &replay->call_skipped};
+    const struct event_context context = {
+        .options = &replay->options,
+        .metrics = &replay->metrics,
+        .space = replay->spaces[event->space],
+        .skipped = &replay->call_skipped,
+        .foresight =
+            replay->future ? future_entry(replay->future, event, &replay->blocks_made) : NULL};
     if (event->begins_call) {
         end_call(replay);
         replay->metrics.of[METRIC_EVENTS].whole += !event->failed;
@@ -503,6 +522,13 @@ void replay_finish(struct replay *replay, struct metrics *metrics)
     if (span > 0) {
         const uint64_t unused = span - replay->widest.placed_bytes;
         metrics->of[METRIC_FRAGMENTATION] = real_figure((double)unused / (double)span);
+    }
+    if (placements > 0) {
+        const struct placing_state *placing = &replay->core.placing;
+        metrics->of[METRIC_GAP_SEARCHES] =
+            real_figure((double)placing->searches / (double)placements);
+        metrics->of[METRIC_SEARCH_STEPS] =
+            real_figure((double)(placing->searches + placing->nodes_visited) / (double)placements);
     }
     if (replay->options.timed && placements > 0) {
         metrics->of[METRIC_NS_PER_PLACEMENT] =

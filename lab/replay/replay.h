@@ -9,6 +9,7 @@
 
 #include "lab/metrics/findings.h"
 #include "lab/replay/answer.h"
+#include "lab/replay/future.h"
 #include "lab/replay/options.h"
 #include "trace/events/event.h"
 
@@ -18,6 +19,10 @@ struct space;
 /* Null if memory is short. */
 struct replay *replay_create(const struct replay_options *options);
 void replay_destroy(struct replay *replay);
+
+/* If so, it must be given the future of its input, which must outlive it, before any event. */
+bool replay_needs_foresight(const struct replay *replay);
+void replay_foresee(struct replay *replay, const struct future *future);
 
 /* An event_sink's `accept`. Once it has returned false, the replay takes no more events. */
 bool replay_accept(void *replay, const struct event *event);

@@ -35,6 +35,11 @@ struct event_queue {
     struct replay *on_same_thread; /* if set, the reader itself plays each batch to it */
     int error;                     /* an errno value, if a batch could not be saved */
 
+    /* The first run that needs the future finds it, while any others wait. */
+    pthread_mutex_t future_lock;
+    struct future future;
+    bool knows_future;
+
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t changed;
     struct published published;
@@ -48,6 +53,7 @@ struct event_queue *event_queue_create(enum queue_kind kind)
     if (queue) {
         queue->kind = kind;
         queue->filling = queue->in_memory;
+        pthread_mutex_init(&queue->future_lock, NULL);
         pthread_mutex_init(&queue->lock, NULL);
         pthread_cond_init(&queue->changed, NULL);
     }
@@ -61,6 +67,8 @@ void event_queue_destroy(struct event_queue *queue)
     }
     pthread_cond_destroy(&queue->changed);
     pthread_mutex_destroy(&queue->lock);
+    pthread_mutex_destroy(&queue->future_lock);
+    future_destroy(&queue->future);
     if (queue->file) {
         fclose(queue->file);
     }
@@ -194,7 +202,11 @@ static int load_batch(const struct event_queue *queue, uint64_t number, struct b
     return count == (ssize_t)sizeof **buffer ? 0 : EIO;
 }
 
-int event_queue_play(struct event_queue *queue, struct replay *replay, struct progress *progress)
+/* Returns false to stop the playing. */
+typedef bool batch_fn(void *context, const struct batch *batch);
+
+static int play(struct event_queue *queue, batch_fn *accept, void *context,
+                struct progress *progress)
 {
     struct batch *buffer = NULL;
     double reported = 0;
@@ -212,7 +224,7 @@ int event_queue_play(struct event_queue *queue, struct replay *replay, struct pr
             error = load_batch(queue, number, &buffer);
             batch = buffer;
         }
-        accepted = error == 0 && replay_accept_all(replay, batch->events, batch->count);
+        accepted = error == 0 && accept(context, batch);
         if (queue->kind == QUEUE_PLAYED_ONCE) {
             release_batch(queue, accepted);
         }
@@ -226,6 +238,55 @@ int event_queue_play(struct event_queue *queue, struct replay *replay, struct pr
     progress_add(progress, 1 - reported);
     free(buffer);
     return error;
+}
+
+struct foreseeing {
+    struct future *future;
+    bool ok;
+};
+
+static bool foresee_batch(void *context, const struct batch *batch)
+{
+    struct foreseeing *foreseeing = context;
+    for (size_t i = 0; foreseeing->ok && i < batch->count; i++) {
+        foreseeing->ok = future_accept(foreseeing->future, &batch->events[i]);
+    }
+    return foreseeing->ok;
+}
+
+/* Goes through the whole queue, unless another run has. Returns an errno value. */
+static int find_future(struct event_queue *queue)
+{
+    assert(queue->kind == QUEUE_PLAYED_OFTEN);
+    pthread_mutex_lock(&queue->future_lock);
+    struct foreseeing foreseeing = {&queue->future, true};
+    int error = queue->knows_future ? 0 : play(queue, foresee_batch, &foreseeing, NULL);
+    error = foreseeing.ok ? error : ENOMEM;
+    if (error != 0) {
+        future_destroy(&queue->future);
+    } else if (!queue->knows_future) {
+        future_finish(&queue->future);
+        queue->knows_future = true;
+    }
+    pthread_mutex_unlock(&queue->future_lock);
+    return error;
+}
+
+static bool replay_batch(void *replay, const struct batch *batch)
+{
+    return replay_accept_all(replay, batch->events, batch->count);
+}
+
+int event_queue_play(struct event_queue *queue, struct replay *replay, struct progress *progress)
+{
+    if (replay_needs_foresight(replay)) {
+        const int error = find_future(queue);
+        if (error != 0) {
+            return error;
+        }
+        replay_foresee(replay, &queue->future);
+    }
+    return play(queue, replay_batch, replay, progress);
 }
 
 struct reading {

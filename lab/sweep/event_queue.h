@@ -32,7 +32,7 @@ bool event_queue_fill(struct event_queue *queue, const char *input,
 /*
  * Gives every event to the replay, stopping early if that refuses one. Any number of threads may
  * play a QUEUE_PLAYED_OFTEN, once some thread has begun to fill it. Each play adds 1 to `progress`,
- * which may be null.
+ * which may be null. A replay that needs foresight gets it here, and needs a queue of that kind.
  *
  * Returns 0, even if the replay refused; ECANCELED if the filling failed; or another errno value.
  */

@@ -66,6 +66,10 @@ bool fingerprint_plugin(const char *path, const vmsim_policy_t *policy, const st
     if (error != 0) {
         return note_error(notes, "cannot read plug-in %s: %s", path, strerror(error));
     }
+    /* A plan is read afresh each time, so it cannot be stale. */
+    if (vmsim_policy_flags(policy) & VMSIM_POLICY_IS_PLAN) {
+        return true;
+    }
     const struct loaded_plugin *first = first_load(policy, *hash);
     if (!first) {
         return note_error(notes, "out of memory");

@@ -39,7 +39,7 @@ vmsim_status_t policy_list_add(struct policy_list *list, const char *name,
     return name_list_add(&list->names, name) ? VMSIM_OK : out_of_memory(notes);
 }
 
-/* If the text names a plug-in that is new to the list, notes which build of it was loaded. */
+/* If the text names a plug-in or a plan that is new to the list, notes which build was loaded. */
 static vmsim_status_t identify_plugin(const struct expansion *expansion, const char *text,
                                       const vmsim_policy_t *policy)
 {
@@ -55,6 +55,19 @@ static vmsim_status_t identify_plugin(const struct expansion *expansion, const c
     }
     return plugin_builds_add(plugins, path, fingerprint) ? VMSIM_OK
                                                          : out_of_memory(expansion->notes);
+}
+
+/* The same for a policy, and for the plug-ins that it uses if it is a plan. */
+static vmsim_status_t identify_files(const struct expansion *expansion, const char *text,
+                                     const vmsim_policy_t *policy)
+{
+    vmsim_status_t status = identify_plugin(expansion, text, policy);
+    const vmsim_plan_line_t *line;
+    for (size_t i = 0; status == VMSIM_OK && (line = vmsim_plan_line_at(policy, i)); i++) {
+        status = line->config ? identify_plugin(expansion, line->policy, line->config->policy)
+                              : VMSIM_OK;
+    }
+    return status;
 }
 
 /* The text has one value for each parameter. */
@@ -77,7 +90,7 @@ static vmsim_status_t add_one(struct expansion *expansion, const char *text)
         }
         return VMSIM_OK;
     }
-    const vmsim_status_t status = identify_plugin(expansion, text, config.policy);
+    const vmsim_status_t status = identify_files(expansion, text, config.policy);
     return status == VMSIM_OK ? policy_list_add(expansion->list, text, &config, expansion->notes)
                               : status;
 }
@@ -179,6 +192,15 @@ vmsim_status_t policy_list_parse(struct policy_list *list, const char *text,
         plugin_builds_truncate(&list->plugins, plugins);
     }
     return status;
+}
+
+bool policy_list_needs_foresight(const struct policy_list *list)
+{
+    bool needs = false;
+    for (size_t i = 0; i < list->names.count; i++) {
+        needs |= vmsim_policy_needs_foresight(list->configs[i].policy);
+    }
+    return needs;
 }
 
 void policy_list_destroy(struct policy_list *list)

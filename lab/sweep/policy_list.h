@@ -25,6 +25,8 @@ vmsim_status_t policy_list_add(struct policy_list *list, const char *name,
 vmsim_status_t policy_list_parse(struct policy_list *list, const char *text,
                                  const struct notes *notes);
 
+bool policy_list_needs_foresight(const struct policy_list *list);
+
 void policy_list_destroy(struct policy_list *list);
 
 #endif

@@ -50,10 +50,11 @@ static size_t count_due(const vmsim_results_t *results, size_t input)
     return due;
 }
 
-/* Measuring entropy replays the input many times, even for a single run. */
+/* Entropy and foresight go through the input more than once, even for a single run. */
 static bool is_played_often(const vmsim_sweep_t *sweep, size_t due)
 {
-    return due > 1 || (due == 1 && sweep->options.entropy_seeds > 0);
+    return due > 1 || (due == 1 && (sweep->options.entropy_seeds > 0 ||
+                                    policy_list_needs_foresight(&sweep->policies)));
 }
 
 static bool report_failure(const struct input_work *work, const vmsim_run_t *run, const char *cause)

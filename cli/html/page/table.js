@@ -47,7 +47,9 @@ function cellOf(row, metric) {
 function linesOf(rows, metrics, seeds) {
   return rows.map((row) => {
     const note = row.finished < seeds ? ` (${row.finished} of ${seeds} runs finished)` : '';
-    return element('tr', {}, element('th', {scope: 'row', title: row.summary}, row.policy + note),
+    const mark = (row.figures.foresight || {}).mean > 0 ? ' (with foresight)' : '';
+    return element('tr', {},
+      element('th', {scope: 'row', title: row.summary}, row.policy + mark + note),
       ...metrics.map((metric) => cellOf(row, metric)));
   });
 }
