@@ -60,8 +60,12 @@ void bench_access(char *const *arguments);
 void bench_host(char *const *arguments);
 void bench_replay(char *const *arguments);
 void bench_million(char *const *arguments);
+void bench_live(char *const *arguments);
 
 /* Writes a strace log of random churn: `bench log LIVE LINES`. */
 void bench_log(char *const *arguments);
+
+/* Is the program that `bench live` traces: `bench churn LIVE THREADS`. */
+void bench_churn(char *const *arguments);
 
 #endif

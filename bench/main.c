@@ -14,7 +14,7 @@ static const struct part {
 } parts[] = {
     {"index", bench_index},   {"aligned", bench_aligned}, {"policies", bench_policies},
     {"host", bench_host},     {"faults", bench_faults},   {"access", bench_access},
-    {"replay", bench_replay}, {"million", bench_million},
+    {"replay", bench_replay}, {"million", bench_million}, {"live", bench_live},
 };
 
 int main(int argc, char **argv)
@@ -22,6 +22,10 @@ int main(int argc, char **argv)
     setvbuf(stdout, NULL, _IOLBF, 0);
     if (argc == 4 && strcmp(argv[1], "log") == 0) {
         bench_log(argv + 2);
+        return 0;
+    }
+    if (argc == 4 && strcmp(argv[1], "churn") == 0) {
+        bench_churn(argv + 2);
         return 0;
     }
     bool known = false;
@@ -33,8 +37,9 @@ int main(int argc, char **argv)
     }
     if (!known) {
         fputs("Usage: bench [index | aligned | policies [POLICY]... | host | faults | access |\n"
-              "              replay | million]\n"
-              "       bench log LIVE LINES\n",
+              "              replay | million | live]\n"
+              "       bench log LIVE LINES\n"
+              "       bench churn LIVE THREADS\n",
               stderr);
     }
     return known ? 0 : 2;

@@ -8,9 +8,10 @@
 vmsim_status_t replay_align_retry(const struct event_context *context, const struct event *event);
 
 /*
- * Replays a map with `where.for_arena`. Whichever tries the recording needed, this makes the ones
- * that glibc would make at this run's addresses.
+ * These are the steps of a try. Each stands for a call of its own, so the state after the map
+ * counts towards the peaks.
  */
-vmsim_status_t replay_arena(const struct event_context *context, const struct event *event);
+vmsim_status_t map_and_sample(const struct event_context *context, const struct event *event);
+vmsim_status_t map_larger_and_trim(const struct event_context *context, const struct event *event);
 
 #endif

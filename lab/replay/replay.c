@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "lab/replay/align_retry.h"
+#include "lab/replay/arena.h"
 #include "lab/replay/ask_ahead.h"
 #include "lab/replay/change_block.h"
 #include "lab/replay/final_maps.h"

@@ -78,6 +78,7 @@ static bool inherit(struct replay_space *child, const struct replay_space *paren
     }
     memcpy(child->settings, parent->settings, sizeof child->settings);
     child->layout = parent->layout;
+    child->has_strayed = parent->has_strayed;
     child->next_arena = parent->next_arena;
     child->settings[SETTING_LOCK_ALL] = 0;
     child->lacks_blocks = parent->lacks_blocks;

@@ -46,6 +46,7 @@ struct replay_space {
     uint64_t next_arena; /* where glibc will ask for its next arena in this run, or 0 */
     struct linux_mm mm;
     bool lacks_blocks; /* a fork or a limit has left out mappings that events may name */
+    bool has_strayed;  /* the policy has given a block another address than the recording did */
     struct call_progress call;
     struct space_stats stats;
     struct history_recorder *recorder; /* null unless the run keeps a history */

@@ -37,6 +37,30 @@ void note_tally(const struct notes *notes, struct tally tally, const char *what)
     }
 }
 
+static bool next_maps(struct call_queue *queue, const struct call *earlier, uint32_t *position,
+                      uint64_t length)
+{
+    if (!queue_find_step(queue, earlier, position)) {
+        return false;
+    }
+    const struct call *call = queue_at(queue, (*position)++);
+    return call->kind == CALL_MMAP && call->length == length;
+}
+
+/*
+ * Since version 3.10, CPython finds its arenas through a radix tree on their addresses. The first
+ * arena is followed by the tree's two nodes, which malloc maps with a page for its header. Each
+ * further 16 GiB that arenas lie in takes another node.
+ */
+void count_radix_tree(struct guesses *guesses, struct call_queue *queue, const struct call *mmap)
+{
+    uint32_t position = 0;
+    if (mmap->length == MIB && next_maps(queue, mmap, &position, 256 * KIB + TRACE_PAGE) &&
+        next_maps(queue, mmap, &position, 128 * KIB + TRACE_PAGE)) {
+        tally_add(&guesses->radix_trees, mmap);
+    }
+}
+
 static void note_doubt(const struct guesses *guesses, const struct notes *notes)
 {
     const struct tally hints = guesses->discarded_hints;
@@ -72,6 +96,11 @@ void note_guesses(const struct guesses *guesses, const struct notes *notes)
              "%" PRIu64 " block(s) of 2 MiB came out aligned; it is a guess that the program would"
              " map them again and trim them if they did not, as PHP and jemalloc do",
              guesses->retries.count);
+    }
+    if (guesses->radix_trees.count > 0) {
+        note(notes, VMSIM_LEVEL_NOTE, guesses->radix_trees.first_line,
+             "this looks like CPython, which maps more as its arenas lie further apart; that is not"
+             " modelled, so the prediction under policies that scatter blocks is doubtful");
     }
     note_doubt(guesses, notes);
 }

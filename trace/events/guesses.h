@@ -2,7 +2,7 @@
 #ifndef TRACE_EVENTS_GUESSES_H
 #define TRACE_EVENTS_GUESSES_H
 
-#include "trace/events/call.h"
+#include "trace/events/call_queue.h"
 #include "trace/io/notes.h"
 
 /* How often something happened, and where first. */
@@ -19,6 +19,7 @@ struct guesses {
     uint64_t blocks;              /* mapped, whose address the program may look at */
     struct tally discarded_hints; /* the hint was refused, and another followed */
     struct tally discarded_blocks;
+    struct tally radix_trees; /* first arenas of CPython's allocator */
 };
 
 static inline void tally_line(struct tally *tally, uint64_t line)
@@ -42,6 +43,9 @@ void note_tally(const struct notes *notes, struct tally tally, const char *what)
  */
 void count_discarded(struct guesses *guesses, const struct call *first, const struct call *second,
                      bool shows_writes);
+
+/* Counts a mmap if the calls after it show that it is the first arena of CPython's allocator. */
+void count_radix_tree(struct guesses *guesses, struct call_queue *queue, const struct call *mmap);
 
 void note_guesses(const struct guesses *guesses, const struct notes *notes);
 

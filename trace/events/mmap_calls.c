@@ -136,6 +136,7 @@ static void map_whole(struct call_context *context, const struct call *call)
 static void map_trimmable(struct call_context *context, const struct call *call)
 {
     context->guesses->blocks++;
+    count_radix_tree(context->guesses, context->queue, call);
     const struct second_try second = find_second_try(context->queue, call);
     if (second.mmap) {
         if (!collapse_retry(context, second)) {

@@ -1,23 +1,34 @@
-// Eight goroutines keep replacing buffers, so the heap grows and is collected.
+// Eight goroutines keep replacing buffers, so the heap grows and is collected. Collections come
+// between rounds, so that the heap grows alike in every run.
 package main
 
-import "sync"
+import (
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"sync"
+)
 
 func main() {
-	var group sync.WaitGroup
-	for worker := 0; worker < 8; worker++ {
-		group.Add(1)
-		go func() {
-			defer group.Done()
-			live := make([][]byte, 32)
-			for step := 0; step < 400; step++ {
-				buffer := make([]byte, (1+step%16)<<16)
-				for i := 0; i < len(buffer); i += 4096 {
-					buffer[i] = 1
+	debug.SetGCPercent(-1)
+	var live [8][32][]byte
+	for round := 0; round < 25; round++ {
+		var group sync.WaitGroup
+		for worker := range live {
+			group.Add(1)
+			go func(buffers *[32][]byte) {
+				defer group.Done()
+				for step := 0; step < 16; step++ {
+					buffer := make([]byte, (1+step)<<16)
+					for i := 0; i < len(buffer); i += 4096 {
+						buffer[i] = 1
+					}
+					buffers[round%2*16+step] = buffer
 				}
-				live[step%len(live)] = buffer
-			}
-		}()
+			}(&live[worker])
+		}
+		group.Wait()
+		runtime.GC()
 	}
-	group.Wait()
+	fmt.Println(len(live[7][31]))
 }
