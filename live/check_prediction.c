@@ -41,7 +41,7 @@ static bool record_once(struct check *check, FILE *trace)
                                      .method = check->program.method,
                                      .launch = quiet_and_alike,
                                      .time_limit_ns = limit != 0 ? limit : RECORDING_LIMIT_NS,
-                                     .confined = true};
+                                     .range = {0, impose_host_top()}};
     options.launch.stack_limit = kernel->stack_limit;
     options.launch.legacy_layout = kernel->legacy_layout;
     const uint64_t started = clock_now_ns();
@@ -136,6 +136,7 @@ static void add_measured(const struct check *check, vmsim_run_t *run, const vmsi
     both[METRIC_MEASURED_PEAK_MAPPINGS] = measured[METRIC_PEAK_MAPPINGS];
     both[METRIC_MEASURED_PEAK_PAGE_TABLE_BYTES] = measured[METRIC_PEAK_PAGE_TABLE_BYTES];
     both[METRIC_MEASURED_PEAK_RESIDENT_BYTES] = measured[METRIC_PEAK_RESIDENT_BYTES];
+    both[METRIC_MEASURED_PEAK_ANONYMOUS_BYTES] = measured[METRIC_PEAK_ANONYMOUS_BYTES];
     both[METRIC_MEASURED_FAULTS] = measured[METRIC_FAULTS];
     if (both[METRIC_EXIT_STATUS].whole == both[METRIC_RECORDED_EXIT_STATUS].whole &&
         !both[METRIC_TIMED_OUT].whole) {

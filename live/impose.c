@@ -117,7 +117,7 @@ struct record_result impose_run(const vmsim_sweep_t *sweep, const struct live_pr
     }
     options.method = program->method;
     options.time_limit_ns = program->time_limit_ns;
-    options.confined = true;
+    options.range = replay.placement_range;
     options.max_map_count = replay.kernel.max_map_count;
     options.launch.address_limit = replay.kernel.address_limit;
     options.launch.stack_limit = replay.kernel.stack_limit;

@@ -10,7 +10,6 @@ struct mirror {
     struct translator *translator;
     struct replay *replay;
     const struct notes *notes;
-    uint64_t top;
     uint64_t calls; /* they stand in for the lines of a trace */
     bool has_failed;
 };
@@ -34,7 +33,6 @@ struct mirror *mirror_create(const struct replay_options *options, const struct 
     }
     const struct replay_options following = mirror_options(*options);
     mirror->notes = notes;
-    mirror->top = options->placement_range.end;
     mirror->replay = replay_create(&following);
     mirror->translator = translator_create(&(struct event_sink){replay_accept, mirror->replay},
                                            (struct call_observer){0}, notes);
@@ -56,17 +54,14 @@ void mirror_destroy(struct mirror *mirror)
     free(mirror);
 }
 
-uint64_t mirror_top(const struct mirror *mirror)
-{
-    return mirror->top;
-}
-
 void mirror_follow(struct mirror *mirror, const struct call *call)
 {
     if (mirror->has_failed) {
         return;
     }
     struct call numbered = *call;
+    /* A trace has a shmat as a map, whose size need not be looked up. */
+    numbered.kind = call->kind == CALL_SHMAT ? CALL_MMAP : call->kind;
     numbered.first_line = numbered.last_line = ++mirror->calls;
     /* The program makes its own cuts and second tries, so none is to be guessed at. */
     numbered.flags |= returns_mapping(call->kind) ? CALL_MADE_UP : 0;
@@ -82,12 +77,12 @@ void mirror_follow(struct mirror *mirror, const struct call *call)
     }
 }
 
-struct answer mirror_ask(struct mirror *mirror, const struct call *call)
+struct policy_answer mirror_ask(struct mirror *mirror, const struct call *call)
 {
     assert(call->error == CALL_UNUSED);
     mirror_follow(mirror, call);
-    const struct answer answer = replay_take_answer(mirror->replay);
-    return mirror->has_failed ? (struct answer){.kind = ANSWER_NONE} : answer;
+    const struct policy_answer answer = replay_take_answer(mirror->replay);
+    return mirror->has_failed ? (struct policy_answer){.kind = ANSWER_NONE} : answer;
 }
 
 bool mirror_has_failed(const struct mirror *mirror)

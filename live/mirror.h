@@ -16,14 +16,11 @@ struct mirror;
 struct mirror *mirror_create(const struct replay_options *options, const struct notes *notes);
 void mirror_destroy(struct mirror *mirror);
 
-/* The end of the range in which the policy may place. */
-uint64_t mirror_top(const struct mirror *mirror);
-
 /* Takes a call that has been made. */
 void mirror_follow(struct mirror *mirror, const struct call *call);
 
 /* Asks about a mmap, shmat or mremap that has yet to be made. Its error must be CALL_UNUSED. */
-struct answer mirror_ask(struct mirror *mirror, const struct call *call);
+struct policy_answer mirror_ask(struct mirror *mirror, const struct call *call);
 
 /* Whether it has stopped, as for a policy's wrong answer. A note has then said why. */
 bool mirror_has_failed(const struct mirror *mirror);

@@ -7,8 +7,10 @@
 
 void write_inherited_settings(const struct tracee *task)
 {
-    if (task->recorder->options.confined) {
-        write_setting(task, SETTING_CONFINED, 1);
+    const vmsim_range_t range = task->recorder->options.range;
+    if (!range_is_empty(range)) {
+        write_setting(task, SETTING_RANGE_START, range.start);
+        write_setting(task, SETTING_RANGE_END, range.end);
     }
     if (task->recorder->options.trace && task->space->pagemap.descriptor >= 0) {
         write_setting(task, SETTING_SHOWS_WRITES, 1);

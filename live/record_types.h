@@ -31,7 +31,7 @@ struct record_options {
     struct launch_options launch;
     uint64_t max_map_count; /* to impose along with the mirror's addresses, or 0 */
     uint64_t time_limit_ns; /* or 0 */
-    bool confined;          /* see SETTING_CONFINED */
+    vmsim_range_t range;    /* that the program is confined to, or empty. A mirror needs one */
 };
 
 /* What the kernel measured. Peaks are those of the worst space, and the rest add up over all. */
@@ -39,9 +39,9 @@ struct measurements {
     uint64_t spaces;
     uint64_t peak_mappings;
     uint64_t final_mappings;
-    uint64_t peak_table_bytes;    /* VmPTE */
-    uint64_t peak_mapped_bytes;   /* VmPeak */
-    uint64_t peak_resident_bytes; /* VmHWM */
+    uint64_t peak_table_bytes;     /* VmPTE */
+    uint64_t peak_mapped_bytes;    /* VmPeak */
+    uint64_t peak_resident_bytes;  /* VmHWM */
     uint64_t peak_anonymous_bytes; /* RssAnon */
     uint64_t faults;
     uint64_t user_ns;

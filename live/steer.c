@@ -59,7 +59,7 @@ static bool can_use_no_replace(const struct tracee *task)
            (task->request.arguments[MAP_FLAGS] & MAP_TYPE) != MAP_SHARED_VALIDATE;
 }
 
-static void rewrite(struct tracee *task, struct answer answer)
+static void rewrite(struct tracee *task, struct policy_answer answer)
 {
     uint64_t arguments[SYSCALL_ARGUMENTS];
     memcpy(arguments, task->request.arguments, sizeof arguments);
@@ -79,7 +79,7 @@ static void rewrite(struct tracee *task, struct answer answer)
 }
 
 /* The addresses that must be free for the answer to hold. */
-static vmsim_range_t target_of(const struct call *call, struct answer answer)
+static vmsim_range_t target_of(const struct call *call, struct policy_answer answer)
 {
     struct call placed = *call;
     placed.result = answer.kind == ANSWER_IN_PLACE ? call->address : answer.address;
@@ -93,7 +93,7 @@ static bool try_answer(struct tracee *task)
 {
     struct steering *steering = &task->steering;
     const struct call question = question_of(task);
-    const struct answer answer = mirror_ask(mirror_of(task), &question);
+    const struct policy_answer answer = mirror_ask(mirror_of(task), &question);
     steering->has_answer = answer.kind != ANSWER_NONE;
     if (answer.kind == ANSWER_TOO_BIG || answer.kind == ANSWER_FRAGMENTED) {
         refuse(task, answer.kind == ANSWER_TOO_BIG ? VMSIM_CAUSE_SIZE : VMSIM_CAUSE_FRAGMENTATION);
@@ -142,7 +142,7 @@ static vmsim_range_t demanded_range(const struct tracee *task)
         return task->request.replaced;
     }
     const bool grows_from_inside =
-        !(call->flags & CALL_MAY_MOVE) && call->address < mirror_top(mirror_of(task));
+        !(call->flags & CALL_MAY_MOVE) && call->address < task->recorder->options.range.end;
     return grows_from_inside
                ? (vmsim_range_t){call->address + call->length, call->address + call->new_length}
                : (vmsim_range_t){0, 0};
@@ -152,7 +152,7 @@ static vmsim_range_t demanded_range(const struct tracee *task)
 static bool is_new_past_the_top(const struct tracee *task)
 {
     const vmsim_range_t above = range_intersect(
-        demanded_range(task), (vmsim_range_t){mirror_top(mirror_of(task)), UINT64_MAX});
+        demanded_range(task), (vmsim_range_t){task->recorder->options.range.end, UINT64_MAX});
     return !range_is_empty(above) && !mappings_cover(task->space->mappings, task->tid, above);
 }
 

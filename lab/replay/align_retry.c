@@ -40,9 +40,3 @@ vmsim_status_t replay_align_retry(const struct event_context *context, const str
     status = replay_change(context, &step);
     return status == VMSIM_OK ? map_larger_and_trim(context, event) : status;
 }
-
-static struct address_request same_caller(const struct address_request *where,
-                                          enum address_rule kind)
-{
-    return (struct address_request){.kind = kind, .task = where->task, .tag = where->tag};
-}

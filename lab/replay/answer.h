@@ -12,7 +12,7 @@ enum answer_kind {
     ANSWER_FRAGMENTED, /* there is no room, though enough is free in all */
 };
 
-struct answer {
+struct policy_answer {
     uint64_t address;
     enum answer_kind kind;
 };

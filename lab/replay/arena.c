@@ -3,6 +3,12 @@
 #include "lab/replay/align_retry.h"
 #include "lab/replay/place_block.h"
 
+static struct address_request same_caller(const struct address_request *where,
+                                          enum address_rule kind)
+{
+    return (struct address_request){.kind = kind, .task = where->task, .tag = where->tag};
+}
+
 /* Asks for the place above the last arena, and leaves the block with size 0 if that is no use. */
 static vmsim_status_t try_next_arena(const struct event_context *context, struct event step,
                                      uint64_t size)

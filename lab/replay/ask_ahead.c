@@ -4,7 +4,7 @@
 #include "lab/replay/remap_block.h"
 
 static vmsim_status_t ask(const struct event_context *context, const struct event *event,
-                          const struct content *content, struct answer *answer)
+                          const struct content *content, struct policy_answer *answer)
 {
     struct replay_options options = *context->options;
     options.observer = (struct replay_observer){0};
@@ -16,7 +16,7 @@ static vmsim_status_t ask(const struct event_context *context, const struct even
     struct block_location location;
     const vmsim_status_t status = find_location(&quiet, event, content, &location);
     if (location.size != 0) {
-        *answer = (struct answer){location.base, ANSWER_ADDRESS};
+        *answer = (struct policy_answer){location.base, ANSWER_ADDRESS};
     } else {
         const bool fragmented = uncounted.of[METRIC_FAILED_BY_FRAGMENTATION].whole > 0;
         answer->kind = fragmented ? ANSWER_FRAGMENTED : ANSWER_TOO_BIG;
@@ -25,7 +25,7 @@ static vmsim_status_t ask(const struct event_context *context, const struct even
 }
 
 static vmsim_status_t ask_remap(const struct event_context *context, const struct event *event,
-                                struct answer *answer)
+                                struct policy_answer *answer)
 {
     const struct replay_space *space = context->space;
     const struct block_location block = space->blocks[event->source.block];
@@ -48,9 +48,9 @@ static vmsim_status_t ask_remap(const struct event_context *context, const struc
 }
 
 vmsim_status_t replay_ask(const struct event_context *context, const struct event *event,
-                          struct answer *answer)
+                          struct policy_answer *answer)
 {
-    *answer = (struct answer){.kind = ANSWER_NONE};
+    *answer = (struct policy_answer){.kind = ANSWER_NONE};
     if (context->options->validate) {
         return VMSIM_OK;
     }

@@ -11,6 +11,6 @@
 
 /* Replays an EVENT_ASK_MAP or EVENT_ASK_REMAP. It maps nothing, and counts in no metric. */
 vmsim_status_t replay_ask(const struct event_context *context, const struct event *event,
-                          struct answer *answer);
+                          struct policy_answer *answer);
 
 #endif

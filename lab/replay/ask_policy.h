@@ -9,7 +9,7 @@ static inline bool wants_low_memory(const struct replay_space *space,
                                     const struct address_request *where)
 {
     return where->below_2g && (space->layout.rules->has_map_32bit || !space->layout.is_linux ||
-                               space->settings[SETTING_CONFINED]);
+                               replay_space_is_confined(space));
 }
 
 /* This sets the request's limits. `location` is left as it is if there is no room. */

@@ -49,7 +49,7 @@ static bool collides(const struct replay_space *space, struct block_location wan
  */
 static bool is_out_of_bounds(const struct replay_space *space, struct block_location wanted)
 {
-    return space->settings[SETTING_CONFINED] && !space->layout.fresh &&
+    return replay_space_is_confined(space) && !space->layout.fresh &&
            wanted.base >= space->vm->root->child.range.end;
 }
 
@@ -95,7 +95,7 @@ static bool grants_hint(const struct event_context *context, const struct addres
     }
     return replay_space_is_free(space, wanted.base, wanted.size) &&
            layout_allows_hint(&space->layout, space->vm, location_range(wanted)) &&
-           (!space->settings[SETTING_CONFINED] ||
+           (!replay_space_is_confined(space) ||
             location_range(wanted).end <= space->vm->placement_range.end) &&
            (!wants_low_memory(space, where) || location_range(wanted).end <= LOW_MEMORY_END);
 }

@@ -9,7 +9,7 @@ _Static_assert((int)KEPT_FAILURES <= (int)EXPLAINED_REFUSALS, "a kept failure ne
 static vmsim_failure_cause_t cause_in_gaps(const struct event *event, uint64_t user_end)
 {
     const struct recorded_room *room = &event->room;
-    const uint64_t top_gap = event->where.below_2g ? 0 : user_end - min_u64(room->end, user_end);
+    const uint64_t top_gap = room->bounded ? 0 : user_end - min_u64(room->end, user_end);
     if (event->extent.length + room->made_up_bytes > room->free_bytes + top_gap) {
         return VMSIM_CAUSE_SIZE;
     }
@@ -22,7 +22,9 @@ static vmsim_failure_cause_t cause_in_gaps(const struct event *event, uint64_t u
 
 static vmsim_failure_cause_t cause_of(const struct event *event, const struct arch *chosen)
 {
-    const uint64_t user_end = likely_architecture(chosen, event->room.end)->user_end;
+    const bool is_confined = event->room.bounded && !event->where.below_2g;
+    const uint64_t user_end =
+        is_confined ? event->room.end : likely_architecture(chosen, event->room.end)->user_end;
     if (event->room.taken) {
         return VMSIM_CAUSE_TAKEN;
     }

@@ -75,8 +75,7 @@ bool can_grow_in_place(const struct replay_space *space, const struct event *eve
         return false;
     }
     const uint64_t top = space->vm->placement_range.end;
-    const bool must_stay_inside =
-        placed || (space->settings[SETTING_CONFINED] && source.end <= top);
+    const bool must_stay_inside = placed || (replay_space_is_confined(space) && source.end <= top);
     return range_is_empty(added) || (replay_space_is_free(space, added.start, range_size(added)) &&
                                      (!must_stay_inside || added.end <= top));
 }

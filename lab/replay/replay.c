@@ -37,9 +37,9 @@ struct replay {
     bool call_skipped;            /* that call has met memory that found no room */
     struct verdict verdict;       /* on that call */
     struct findings findings;
-    struct answer answer; /* to the latest question */
-    struct spread widest; /* of the spaces that have ended */
-    bool has_guessed;     /* a real program's space did not show its writes */
+    struct policy_answer answer; /* to the latest question */
+    struct spread widest;        /* of the spaces that have ended */
+    bool has_guessed;            /* a real program's space did not show its writes */
     struct paging_evidence paging;
     uint64_t placement_ns;
     const struct future *future; /* null unless the run has foresight */
@@ -481,9 +481,9 @@ const struct space *replay_calling_space(const struct replay *replay)
     return replay->calling->vm;
 }
 
-struct answer replay_take_answer(struct replay *replay)
+struct policy_answer replay_take_answer(struct replay *replay)
 {
-    const struct answer answer = replay->answer;
+    const struct policy_answer answer = replay->answer;
     replay->answer.kind = ANSWER_NONE;
     return answer;
 }

@@ -34,7 +34,7 @@ bool replay_accept_all(struct replay *replay, const struct event *events, size_t
 const struct space *replay_calling_space(const struct replay *replay);
 
 /* The answer to the latest EVENT_ASK_MAP or EVENT_ASK_REMAP, unless it has been taken already. */
-struct answer replay_take_answer(struct replay *replay);
+struct policy_answer replay_take_answer(struct replay *replay);
 
 /* Why the replay refused an event, or null if it has not. */
 const char *replay_error(const struct replay *replay);

@@ -413,7 +413,7 @@ vmsim_status_t replay_space_set(struct replay_space *space, struct setting_chang
 {
     space->settings[setting.kind] = setting.value;
     apply_settings(space);
-    if (setting.kind == SETTING_STACK_LIMIT && space->settings[SETTING_CONFINED]) {
+    if (setting.kind == SETTING_STACK_LIMIT && replay_space_is_confined(space)) {
         layout_allow_stack(&space->layout, setting.value, core_page_size(space->vm->core));
     }
     return setting.kind == SETTING_LOCK_ALL ? mm_lock_all(&space->mm, setting.value) : VMSIM_OK;

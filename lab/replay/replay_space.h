@@ -107,6 +107,12 @@ static inline void backing_release(const struct backing *backing)
 /* Takes an EVENT_SETTING. */
 vmsim_status_t replay_space_set(struct replay_space *space, struct setting_change setting);
 
+/* Whether `vmsim run` held the program to a range, which then binds its hints and growth too. */
+static inline bool replay_space_is_confined(const struct replay_space *space)
+{
+    return space->settings[SETTING_RANGE_END] != 0;
+}
+
 /* Whether the model of Linux decides which mappings merge, and when page tables go. */
 static inline bool replay_space_is_linux(const struct replay_space *space)
 {

@@ -98,6 +98,13 @@ TEST(no_room_is_enomem_and_has_its_cause)
     EXPECT_TEXT(output, " 1  fragmentation: ");
 }
 
+TEST(a_replay_finds_the_same_causes)
+{
+    EXPECT_OK(shell("run exhaust --policy first-fit --range 1G-3G -o trace >/dev/null &&\n"
+                    "vmsim replay trace --policy linux --format json >results && figure cause"));
+    ck_assert_str_eq(output, "\"size\"\n\"fragmentation\"\n");
+}
+
 TEST(the_address_limit_is_the_kernels_own)
 {
     EXPECT_OK(shell("run exhaust --policy random --address-limit 1050M &&\n"

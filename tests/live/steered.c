@@ -221,6 +221,12 @@ static void map_count(void)
     CHECK(mprotect(whole + PAGE, PAGE, RW) == 0 && count_mappings() == 99);
 }
 
+static int most_mappings(int so_far)
+{
+    const int count = count_mappings();
+    return count > so_far ? count : so_far;
+}
+
 static unsigned draw(unsigned *seed, unsigned bound)
 {
     return (unsigned)rand_r(seed) % bound;
@@ -239,6 +245,7 @@ static void random_calls(void)
         const unsigned kind = step < BLOCKS ? 0 : 1 + draw(&seed, 6);
         if (kind == 1) {
             CHECK(munmap(*block, PAGES * PAGE) == 0);
+            most = most_mappings(most);
         }
         if (kind <= 1) {
             *block = map(PAGES * PAGE);
@@ -246,34 +253,34 @@ static void random_calls(void)
             map_at((uintptr_t)*block + offset, 2 * PAGE, RW, ANONYMOUS | MAP_FIXED);
         } else if (kind == 3) {
             char *small = map(2 * PAGE);
+            most = most_mappings(most);
             CHECK(mremap(small, PAGE + offset % (2 * PAGE), 3 * PAGE, MREMAP_MAYMOVE) !=
                   MAP_FAILED);
         } else {
             CHECK(mprotect(*block + offset, 2 * PAGE, kind == 4 ? PROT_READ : RW) == 0);
         }
-        const int count = count_mappings();
-        most = count > most ? count : most;
+        most = most_mappings(most);
     }
     for (int i = 0; i < 10; i++) {
         CHECK(map_at(0, PAGE, RW, MAP_SHARED | MAP_ANONYMOUS) != MAP_FAILED);
     }
-    const int last = count_mappings();
+    most = most_mappings(most);
     for (int i = 0; i < BLOCKS; i++) {
         CHECK(munmap(blocks[i], PAGES * PAGE) == 0);
+        most = most_mappings(most);
     }
-    dprintf(STDOUT_FILENO, "%d\n", last > most ? last : most);
+    dprintf(STDOUT_FILENO, "%d\n", most);
 }
 
 /* The kernel grows this mapping over the free pages under it, with no call. */
 static void unseen_growth(void)
 {
-    char *stack = map_at(2 * GIB, PAGE, RW, ANONYMOUS | MAP_FIXED | MAP_GROWSDOWN);
-    CHECK(map_at(2 * GIB + PAGE, GIB - PAGE, PROT_NONE, ANONYMOUS | MAP_FIXED) != MAP_FAILED);
+    char *stack = map_at(0, MIB, RW, ANONYMOUS | MAP_GROWSDOWN);
     volatile char *grown = stack - 16 * PAGE;
     *grown = 'g';
-    char *block = map(32 * PAGE);
-    memset(block, 0, 32 * PAGE);
-    CHECK(block + 32 * PAGE == grown && *grown == 'g');
+    char *block = map(MIB);
+    memset(block, 0, MIB);
+    CHECK(block + MIB == grown && *grown == 'g');
 }
 
 static void aio_ring(void)

@@ -196,8 +196,9 @@ enum setting_kind {
     /* What the input is like. These last through fork and exec too. */
     SETTING_SHOWS_WRITES, /* 1 if it has a touch for each first write, so none need be assumed */
     SETTING_NOT_LINUX,    /* 1 if no Linux process made it, so that Linux's rules do not apply */
-    SETTING_CONFINED,     /* 1 if `vmsim run` held the program to a range that exec's blocks may be
-                             outside */
+    /* The range that `vmsim run` confined the program to. Exec's blocks may lie outside it. */
+    SETTING_RANGE_START,
+    SETTING_RANGE_END,
     /* The recording kernel's own peaks for the space so far, for `validate`. */
     SETTING_SEEN_MAPPINGS,
     SETTING_SEEN_TABLE_BYTES,
@@ -232,11 +233,12 @@ enum { EXPLAINED_REFUSALS = 8 };
 
 /* What the recorded process had free when a call was refused. */
 struct recorded_room {
-    uint64_t end;                /* of the highest mapping, or of BELOW_2G_WINDOW for such a call */
+    uint64_t end;                /* of the highest mapping, or of a range that bounds the call */
     uint64_t free_bytes;         /* below `end` */
     uint64_t largest_gap;        /* below `end` */
     uint64_t made_up_bytes : 61; /* in blocks whose addresses the input does not give */
     bool taken : 1;              /* the call needed certain addresses, and they were in use */
+    bool bounded : 1;            /* nothing could be mapped above `end` */
     bool lacks_size : 1;         /* it asked for memory, but the input does not show how much */
 };
 

@@ -16,7 +16,15 @@ static void add_gap(struct recorded_room *room, const struct heap *heap, uint64_
 
 static void measure_gaps(struct recorded_space *space, bool below_2g, struct recorded_room *room)
 {
+    const vmsim_range_t confines = {
+        min_u64(space->settings.values[SETTING_RANGE_START], TRACE_LIMIT),
+        min_u64(space->settings.values[SETTING_RANGE_END], TRACE_LIMIT)};
     vmsim_range_t rest = below_2g ? BELOW_2G_WINDOW : (vmsim_range_t){LOWEST_ADDRESS, RANGE_LIMIT};
+    room->bounded = below_2g || !range_is_empty(confines);
+    if (!range_is_empty(confines)) {
+        rest = range_intersect(rest, confines);
+        rest.end = max_u64(rest.start, rest.end);
+    }
     room->end = rest.start;
     for (struct recorded_range part; recorded_map_first(&space->map, rest, &part);
          rest.start = part.range.end) {
@@ -28,7 +36,7 @@ static void measure_gaps(struct recorded_space *space, bool below_2g, struct rec
             room->end = part.range.end;
         }
     }
-    if (below_2g) {
+    if (room->bounded) {
         add_gap(room, &space->heap, rest.end);
         room->end = rest.end;
     }

@@ -153,7 +153,8 @@ static enum translation on_setting(struct translator *translator, struct recorde
     switch (setting.kind) {
     case SETTING_SHOWS_WRITES:
     case SETTING_NOT_LINUX:
-    case SETTING_CONFINED:
+    case SETTING_RANGE_START:
+    case SETTING_RANGE_END:
         keep_setting(&translator->input_settings, setting);
         keep_setting(&space->settings, setting);
         break;

@@ -55,7 +55,8 @@ const char *const text_settings[SETTING_COUNT] = {
     [SETTING_SEEN_MAPPINGS] = "seen-mappings",
     [SETTING_SEEN_TABLE_BYTES] = "seen-table-bytes",
     [SETTING_SEEN_ANONYMOUS_BYTES] = "seen-anonymous-bytes",
-    [SETTING_CONFINED] = "confined",
+    [SETTING_RANGE_START] = "range-start",
+    [SETTING_RANGE_END] = "range-end",
 };
 
 const char *const text_object_verbs[OBJECT_STEP_COUNT] = {

@@ -268,6 +268,8 @@ static uint64_t largest_value(enum setting_kind kind)
     case SETTING_ADDRESS_LIMIT:
     case SETTING_STACK_LIMIT:
         return UINT64_MAX;
+    case SETTING_RANGE_START:
+    case SETTING_RANGE_END:
     case SETTING_SEEN_MAPPINGS:
     case SETTING_SEEN_TABLE_BYTES:
     case SETTING_SEEN_ANONYMOUS_BYTES:
