@@ -112,6 +112,7 @@ static const struct {
      ":2: note: columns other than"},
     {HEADING "a,0,2,3\nb,2,2,5\nc,0,1,1.000\nd,0,1\ne,0,1,1,1\nf,0,1,99999999999999999\n", 2, 3, 1,
      5, ":3: warning: buffer: upper is not above lower"},
+    {HEADING "a,0,1e+03,2.50E1\nb,0,1,2.55e1\nTotal,0,1001,50\n", 2, 25, 1, 2, "row of totals"},
     {HEADING "a,0,2,3\n" HEADING "a,0,2,4\n", 4, 4, 2, 0, ":3: note: another table"},
     {"id,lower,upper,size,alignment\na,0,1,1,12\n", 2, 1, 1, 0, "not powers of two"},
 };

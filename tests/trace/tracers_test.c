@@ -103,6 +103,8 @@ static const struct {
      1, 2, 1, 1, ":5: warning: munmap: the call is never resumed"},
     {"SYS_mmap(0, 8192, 3, 34) = 0x7f0000400000\nSYS_mmap(0, 8192, 3, 34) = 0x7f0000000", 1, 2, 1,
      1, ":2: warning: mmap: the log is cut off"},
+    /* This is an old strace, not ltrace. */
+    {"brk(0) = 0x1000\nSYS_318(0x7ffc, 0x8) = 8\nbrk(0x3000) = 0x3000\n", 2, 2, 1, 0, ""},
     /* perf trace with an interrupted call, with fewer columns, and with lost events. */
     {" 1.0 (         ): a/b c/9 " PERF_MMAP
      " ...\n 1.1 ( 0.1 ms): a/b c/9  ... [continued]: mmap()) = "

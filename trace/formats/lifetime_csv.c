@@ -80,20 +80,45 @@ bool csv_read_heading(const char *text, struct csv_heading *heading)
            heading->position[COLUMN_SIZE];
 }
 
+/* Appends the digits at `*text` to `*value`, and returns how many there were. */
+static size_t append_digits(const char **text, uint64_t *value)
+{
+    const char *const start = *text;
+    for (; is_digit(**text); ++*text) {
+        *value = saturating_add(saturating_multiply(*value, 10), digit_value(**text));
+    }
+    return (size_t)(*text - start);
+}
+
 /*
- * A tool that holds numbers as reals writes 3 as 3.0. Three zeros after the point might be a
- * thousand, and are refused.
+ * A tool that holds numbers as reals may write 3000 as 3000.0 or 3e+03. Three digits after a point
+ * might be thousands, and are refused.
  */
 static bool read_integer(struct field field, int64_t *value)
 {
+    enum { MAX_EXPONENT = 18 };
     const char *at = field.text;
     const bool negative = scan_literal(&at, "-");
-    uint64_t magnitude;
-    if (field.length == 0 || !scan_digits(&at, 10, &magnitude) || magnitude >= INT64_MAX) {
+    uint64_t magnitude = 0;
+    uint64_t exponent = 0;
+    if (field.length == 0 || append_digits(&at, &magnitude) == 0) {
         return false;
     }
-    if (!scan_literal(&at, ".00")) {
-        scan_literal(&at, ".0");
+    size_t decimals = scan_literal(&at, ".") ? append_digits(&at, &magnitude) : 0;
+    const bool has_exponent = scan_literal(&at, "e") || scan_literal(&at, "E");
+    scan_literal(&at, has_exponent ? "+" : "");
+    if ((has_exponent ? append_digits(&at, &exponent) == 0 : decimals == 3) ||
+        exponent > MAX_EXPONENT || magnitude == UINT64_MAX) {
+        return false;
+    }
+    for (; decimals > 0 && magnitude % 10 == 0; decimals--) {
+        magnitude /= 10;
+    }
+    for (; exponent > decimals; exponent--) {
+        magnitude = saturating_multiply(magnitude, 10);
+    }
+    if (exponent < decimals || magnitude >= INT64_MAX) {
+        return false;
     }
     *value = negative ? -(int64_t)magnitude : (int64_t)magnitude;
     return at == field.text + field.length;
@@ -125,16 +150,19 @@ const char *csv_read_row(const char *text, const struct csv_heading *heading, st
     if (!pick_fields(text, heading, fields)) {
         return "the row has more fields than the heading";
     }
+    if (field_is(fields[COLUMN_ID], "total")) {
+        return "it is a spreadsheet's row of totals";
+    }
     if (!read_integer(fields[COLUMN_LOWER], &row->lower) ||
         !read_integer(fields[COLUMN_UPPER], &row->upper)) {
-        return "lower or upper is not a whole number in plain digits";
+        return "lower or upper is not a whole number";
     }
     if (!read_integer(fields[COLUMN_SIZE], &size) || size <= 0) {
-        return "the size is not a whole number above 0, in plain digits";
+        return "the size is not a whole number above 0";
     }
     if (fields[COLUMN_ALIGNMENT].length > 0 &&
         (!read_integer(fields[COLUMN_ALIGNMENT], &alignment) || alignment <= 0)) {
-        return "the alignment is not a whole number above 0, in plain digits";
+        return "the alignment is not a whole number above 0";
     }
     row->upper += heading->upper_is_live;
     row->size = (uint64_t)size;

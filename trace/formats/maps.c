@@ -1,6 +1,7 @@
 #include "trace/formats/maps.h"
 
 #include "trace/events/guesses.h"
+#include "trace/formats/lifetimes.h"
 #include "trace/formats/snapshot.h"
 #include "trace/io/scan.h"
 
@@ -81,11 +82,11 @@ static bool is_damaged_mapping(const struct reader *reader, const char *text)
            !scan_literal(&next, "--------");
 }
 
-/* Whether the line shows a call or an access, or has a range of addresses somewhere in it. */
+/* Whether the line shows a call, an access or a table, or has a range of addresses in it. */
 static bool is_other_data(const char *text)
 {
-    static const char *const signs[] = {"<unfinished ...>", " resumed>", "SYSCALL[", "vmsim-trace ",
-                                        " ERR#"};
+    static const char *const signs[] = {
+        "<unfinished ...>", " resumed>", "SYSCALL[", "vmsim-trace ", " ERR#", "mmap(", "munmap("};
     for (size_t i = 0; i < COUNT_OF(signs); i++) {
         if (strstr(text, signs[i])) {
             return true;
@@ -101,7 +102,7 @@ static bool is_other_data(const char *text)
             return true;
         }
     }
-    return false;
+    return lifetimes_knows(text);
 }
 
 static bool take_mapping(struct reader *reader, const struct map_line *mapping)

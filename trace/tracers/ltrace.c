@@ -43,7 +43,6 @@ static bool scan_function(const char **text, struct traced_line *line)
     *text += line->name_length;
     const bool has_suffix = scan_literal(text, "@SYS");
     const bool has_prefix = drop_name_prefix(line, "SYS_");
-    name_numbered_call(line);
     return has_prefix || has_suffix;
 }
 
@@ -78,6 +77,8 @@ static struct traced_line parse(const char *text)
     const bool resumed = scan_literal(&text, "<... ");
     const char *const start = text;
     const bool is_system_call = scan_function(&text, &line);
+    const bool is_numbered = line.name_length > 0 && is_digit(*line.name);
+    name_numbered_call(&line);
     if (resumed) {
         line.kind = TRACED_RESUMED;
         line.may_be_library = !is_system_call;
@@ -91,7 +92,8 @@ static struct traced_line parse(const char *text)
         read_notice(start, &line);
         return line;
     }
-    line.is_distinctive = is_system_call;
+    /* Old versions of strace also write SYS_ and a number for a call that they do not know. */
+    line.is_distinctive = is_system_call && !is_numbered;
     line.ending = line_ending(text, &line.result);
     /* An exec has a notice of its own, and some versions show its result as well. */
     if (call_is_named(&line, "execve") || call_is_named(&line, "execveat")) {
