@@ -100,6 +100,8 @@ static const struct {
      ":3: warning: the file is read as a memory map, so 2 line(s) of another format are left out"},
     {LOW "\n00400000-7ffc00000000 ---p 00000000 00:00 0 [rollup]\n", 1, 1, 1, 1, "smaps_rollup"},
     {"0000000000400000 8K r-x-- app\n0000000000402000 4? r---- app\n", 1, 2, 1, 1, ":2: warning"},
+    {"0000000000400000 8K r-x-- a\n7:   a\n0000000000402000 4K r---- a\n", 2, 3, 1, 0, ""},
+    {"7:   a\n08048000 8K r-x-- a\n8:   b\n0000555500000000 4K r---- b\n", 2, 2, 2, 0, ""},
     {"08048000      8       -       -       - r-x--  app\n", 1, 2, 1, 0, ""},
     {"0x8048000 0x804a000 0x2000 0 /app\n0x804a000 0x804b000 0x2000 0 /app\n", 1, 2, 1, 1,
      "show no permissions"},

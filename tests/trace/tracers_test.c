@@ -113,6 +113,9 @@ static const struct {
     {"0.028 brk(brk: NULL) = 0x559f5bd96000\n0.062 mmap(addr: NULL, len: 4097, prot: READ, flags: "
      "PRIVATE, fd: 3</a,b>, off: 0      ) = 0x7f0000000000\n0.1 munmap(what: 1) = 0\n",
      2, 2, 1, 1, ":3: warning: munmap: the arguments cannot be read"},
+    {"{\"msg\":\"[   1:   1] a X mmap(0x0, 0x1000, PROT_READ, MAP_PRIVATE, 0x3 /a, 0x0) = 65536 "
+     "(0x10000) (1s)\",\"level\":\"info\"}\n",
+     1, 1, 1, 0, ""},
     /* gVisor with exits alone, in which a thread and a second process have no clone. */
     {GVISOR "[   1:   1] a b X mmap(0x0, 0x1000, PROT_READ, MAP_PRIVATE, 0x3 /a, b, 0x0) = 65536 "
             "(0x10000) (1s)\n" GVISOR

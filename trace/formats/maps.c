@@ -51,10 +51,15 @@ const char *maps_parse_line(const char *line, uint64_t number, struct call *call
 /* Whether the line is one that a tool, or a shell's prompt, puts above a snapshot. */
 static bool is_heading(const char *text)
 {
+    return strstr(text, "Mapped address spaces") || strstr(text, "memory map") ||
+           (strstr(text, "/proc/") && strstr(text, "maps")) || strstr(text, " pmap ");
+}
+
+/* This one proves less, because a sort of pmap's output puts it among the mappings. */
+static bool is_pmaps_heading(const char *text)
+{
     const char *after_pid = text + strspn(text, "0123456789");
-    return (after_pid > text && scan_literal(&after_pid, ":   ")) ||
-           strstr(text, "Mapped address spaces") || strstr(text, "memory map") ||
-           (strstr(text, "/proc/") && strstr(text, "maps"));
+    return after_pid > text && scan_literal(&after_pid, ":   ");
 }
 
 /*
@@ -140,6 +145,10 @@ static bool read_line(struct reader *reader, const char *text)
     }
     if (is_other_data(text)) {
         tally_line(&reader->other_data, reader->lines->number);
+        return true;
+    }
+    if (is_pmaps_heading(text)) {
+        reader->snapshots.may_end = true;
         return true;
     }
     return !is_heading(text) || snapshots_flush(&reader->snapshots);

@@ -51,12 +51,13 @@ bool snapshots_add(struct snapshots *snapshots, const struct map_line *mapping, 
     if (snapshots->count > 0) {
         const struct listed_mapping *last = &snapshots->waiting[snapshots->count - 1];
         /* Linux may list a range twice, if it changes while the file is being read. */
-        if (start >= last->range.start && start < last->range.end &&
+        if (!snapshots->may_end && start >= last->range.start && start < last->range.end &&
             start != snapshots->waiting[0].range.start) {
             return sink_damage(snapshots->sink, line, "mapping", "it overlaps the one before");
         }
-        run = last->run + (start < last->range.end);
+        run = last->run + (snapshots->may_end || start < last->range.end);
     }
+    snapshots->may_end = false;
     if (!make_room(snapshots, line)) {
         return false;
     }

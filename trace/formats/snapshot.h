@@ -17,6 +17,7 @@ struct snapshots {
     struct listed_mapping *waiting;
     size_t count;
     size_t capacity;
+    bool may_end;       /* the next mapping starts a new run, even if its address is higher */
     uint32_t passed_on; /* mappings, modulo 2^32, for their merge keys */
     uint32_t spaces;
     uint64_t second_space_line;

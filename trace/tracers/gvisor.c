@@ -6,15 +6,19 @@
 #include "trace/tracers/reader.h"
 #include "trace/tracers/tracers.h"
 
-/* Returns what follows the logger's "FILE.go:LINE] ", or null if the text has no such heading. */
+/*
+ * Returns what follows the logger's heading, or null if the text has none. That ends in
+ * "FILE.go:LINE] ", or in the JSON formats may only open a string.
+ */
 static const char *find_message(const char *text)
 {
     const char *at = strstr(text, ".go:");
     uint64_t source_line;
-    return at && scan_literal(&at, ".go:") && scan_digits(&at, 10, &source_line) &&
-                   scan_literal(&at, "] ")
-               ? at
-               : NULL;
+    if (at && scan_literal(&at, ".go:") && scan_digits(&at, 10, &source_line) &&
+        scan_literal(&at, "] ")) {
+        return at;
+    }
+    return scan_literal(&text, "{\"msg\":\"") || scan_literal(&text, "{\"log\":\"") ? text : NULL;
 }
 
 /* A task in a pid namespace has its number there in brackets. */
@@ -99,7 +103,7 @@ bool gvisor_knows(const char *line)
 bool gvisor_knows_preamble(const char *line)
 {
     const char *message = find_message(line);
-    return message && (strstr(message, "runsc") || strstr(message, "gVisor"));
+    return message && (strstr(message, "Args: [") || strstr(message, "gVisor"));
 }
 
 bool gvisor_read(struct line_reader *lines, struct call_sink *sink)

@@ -62,9 +62,22 @@ bool scan_value(const char **text, const struct flag_set *names, uint64_t *value
     return strchr(",) <", **text) != NULL;
 }
 
+/* Returns the first comma that has only a number between it and a closing bracket, or null. */
+static const char *find_last_argument(const char *text)
+{
+    for (; (text = strchr(text, ',')); text++) {
+        const char *at = text + 1;
+        skip_spaces(&at);
+        if (scan_number(&at, &(uint64_t){0}) && *at == ')') {
+            break;
+        }
+    }
+    return text;
+}
+
 /*
  * perf trace puts the path in <>. gVisor puts it, or a remark, after a space and marks no end, but
- * among the calls that matter only mmap's offset follows one, so the last comma ends it.
+ * among the calls that matter only mmap's offset follows one.
  */
 bool scan_separator(const char **text)
 {
@@ -73,7 +86,7 @@ bool scan_separator(const char **text)
         end = strrchr(*text, '>');
         end = end ? end + 1 : NULL;
     } else if (**text == ' ' && strchr(" <,)", (*text)[1]) == NULL) {
-        end = strrchr(*text, ',');
+        end = find_last_argument(*text);
     }
     *text = end ? end : *text;
     skip_spaces(text);
