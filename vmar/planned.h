@@ -1,6 +1,6 @@
 /*
  * What others may see of the regions that a region plan has made in a space. They are not in the
- * space's own tree: vmar/plan/region_tree.h says what they are.
+ * space's own tree: vmar/plan/plan_tree.h says what they are.
  */
 #ifndef VMAR_PLANNED_H
 #define VMAR_PLANNED_H

@@ -2,18 +2,18 @@
 #include "vmar/plan/plan_policy.h"
 
 #include "vmar/placer.h"
-#include "vmar/plan/region_tree.h"
+#include "vmar/plan/plan_tree.h"
 #include "vmar/plan/rule.h"
 
 struct plan_state {
-    struct region_tree tree;
+    struct plan_tree tree;
     bool has_begun; /* the root's single regions have been made */
 };
 
 /* One request on its way through the plan. */
 struct job {
     const struct plan *plan;
-    struct region_tree *tree;
+    struct plan_tree *tree;
     const vmsim_view_t *view; /* of the host */
     const vmsim_request_t *request;
 };
@@ -39,12 +39,12 @@ static vmsim_policy_config_t config_of(const struct job *job, const struct regio
 }
 
 /* A plan that sets no room apart has no tree, and its policies work in the host itself. */
-static struct vmar *room_of(const struct job *job, struct region_node *node)
+static struct vmar *room_of(const struct job *job, struct plan_node *node)
 {
     return node ? &node->region.vmar : placer_region(job->view);
 }
 
-static vmsim_status_t ask(const struct job *job, struct region_node *node,
+static vmsim_status_t ask(const struct job *job, struct plan_node *node,
                           const struct region_spec *spec, vmsim_request_t request,
                           uint64_t *address)
 {
@@ -67,13 +67,13 @@ static uint64_t key_for(const struct region_spec *spec, const vmsim_request_t *r
     }
 }
 
-static uint64_t offset_base(const struct region_node *parent)
+static uint64_t offset_base(const struct plan_node *parent)
 {
     return parent->spec->parent ? parent->region.vmar.child.range.start : 0;
 }
 
 /* A region that is made for one request keeps to its limits; a single one, to Linux's window. */
-static vmsim_query_t region_query(const struct job *job, const struct region_node *parent,
+static vmsim_query_t region_query(const struct job *job, const struct plan_node *parent,
                                   const struct region_spec *spec, bool lasts)
 {
     const vmsim_view_t *view = job->view;
@@ -96,7 +96,7 @@ static vmsim_query_t region_query(const struct job *job, const struct region_nod
 }
 
 /* If it can, a region stays out of the room that the first stack may grow over. */
-static vmsim_status_t choose_region(const struct job *job, struct region_node *parent,
+static vmsim_status_t choose_region(const struct job *job, struct plan_node *parent,
                                     vmsim_query_t query, vmsim_range_t *range)
 {
     const vmsim_range_t stack_room = job->view->kernel->stack_room;
@@ -118,14 +118,14 @@ static vmsim_status_t choose_region(const struct job *job, struct region_node *p
     return status == VMSIM_NO_SPACE ? VMSIM_OK : status;
 }
 
-static bool is_single_in(const struct region_spec *spec, const struct region_node *parent)
+static bool is_single_in(const struct region_spec *spec, const struct plan_node *parent)
 {
     return spec->parent == parent->spec && spec->extent == EXTENT_SIZED &&
            spec->scope == PER_PARENT;
 }
 
 /* Makes the regions that have an `at`, cut to their parent. False if memory is short. */
-static bool make_pinned(const struct job *job, struct region_node *parent)
+static bool make_pinned(const struct job *job, struct plan_node *parent)
 {
     const uint64_t page = job->view->page_size;
     for (uint32_t i = 0; i < job->plan->region_count; i++) {
@@ -138,7 +138,7 @@ static bool make_pinned(const struct job *job, struct region_node *parent)
             (vmsim_range_t){align_up(start, page), align_up(start + spec->size, page)},
             parent->region.vmar.child.range);
         if (vmar_is_free(&parent->region.vmar, range)) {
-            struct region_node *node = region_tree_add(job->tree, parent, spec, 0, range);
+            struct plan_node *node = plan_tree_add(job->tree, parent, spec, 0, range);
             if (!node || !make_pinned(job, node)) {
                 return false;
             }
@@ -147,40 +147,40 @@ static bool make_pinned(const struct job *job, struct region_node *parent)
     return true;
 }
 
-static vmsim_status_t make_singles(const struct job *job, struct region_node *parent);
+static vmsim_status_t make_singles(const struct job *job, struct plan_node *parent);
 
 /* Makes a region where its parent's policy chooses, with the single regions that belong in it. */
-static vmsim_status_t make_region(const struct job *job, struct region_node *parent,
-                                  const struct region_spec *spec, struct region_node **node)
+static vmsim_status_t make_region(const struct job *job, struct plan_node *parent,
+                                  const struct region_spec *spec, struct plan_node **node)
 {
     const uint64_t key = key_for(spec, job->request);
-    const bool lasts = spec->scope == PER_PARENT && !region_node_find(parent, spec, key);
+    const bool lasts = spec->scope == PER_PARENT && !plan_node_find(parent, spec, key);
     vmsim_range_t range;
     vmsim_status_t status =
         choose_region(job, parent, region_query(job, parent, spec, lasts), &range);
     if (status != VMSIM_OK) {
         return status;
     }
-    *node = region_tree_add(job->tree, parent, spec, key, range);
+    *node = plan_tree_add(job->tree, parent, spec, key, range);
     if (!*node) {
         return VMSIM_NO_MEMORY;
     }
     status = make_pinned(job, *node) ? make_singles(job, *node) : VMSIM_NO_MEMORY;
     if (status != VMSIM_OK) {
-        region_tree_remove(*node);
+        plan_tree_remove(*node);
     }
     return status;
 }
 
 /* One that finds no room is left out, and tried again when a request is sent to it. */
-static vmsim_status_t make_singles(const struct job *job, struct region_node *parent)
+static vmsim_status_t make_singles(const struct job *job, struct plan_node *parent)
 {
     for (uint32_t i = 0; i < job->plan->region_count; i++) {
         const struct region_spec *spec = &job->plan->regions[i];
         if (!is_single_in(spec, parent)) {
             continue;
         }
-        struct region_node *node = region_node_find(parent, spec, 0);
+        struct plan_node *node = plan_node_find(parent, spec, 0);
         vmsim_status_t status = VMSIM_OK;
         if (node) {
             status = make_singles(job, node);
@@ -197,19 +197,19 @@ static vmsim_status_t make_singles(const struct job *job, struct region_node *pa
 /* The pinned regions come before the mappings, so that they take in any that are there already. */
 static vmsim_status_t prepare(struct plan_state *state, const struct job *job)
 {
-    struct region_tree *tree = &state->tree;
+    struct plan_tree *tree = &state->tree;
     if (!job->plan->sets_room_apart) {
         return VMSIM_OK;
     }
-    if (!tree->root && !(region_tree_open(tree, placer_region(job->view), job->plan->regions) &&
+    if (!tree->root && !(plan_tree_open(tree, placer_region(job->view), job->plan->regions) &&
                          make_pinned(job, tree->root))) {
-        region_tree_close(tree);
+        plan_tree_close(tree);
         return VMSIM_NO_MEMORY;
     }
-    if (!region_tree_fill(tree)) {
+    if (!plan_tree_fill(tree)) {
         return VMSIM_NO_MEMORY;
     }
-    region_tree_sweep(tree);
+    plan_tree_sweep(tree);
     const vmsim_status_t status = state->has_begun ? VMSIM_OK : make_singles(job, tree->root);
     state->has_begun = status == VMSIM_OK;
     return status;
@@ -234,7 +234,7 @@ static const struct region_spec *home_of(const struct rule *rule)
 
 /* Goes down from `node` to the rule's region, and makes what is missing on the way. */
 static vmsim_status_t place_under(const struct job *job, const struct rule *rule,
-                                  struct region_node *node, uint64_t *address)
+                                  struct plan_node *node, uint64_t *address)
 {
     if (!node || node->spec == home_of(rule)) {
         return ask(job, node, rule->region, *job->request, address);
@@ -244,9 +244,9 @@ static vmsim_status_t place_under(const struct job *job, const struct rule *rule
         job->request->query.size > align_up(spec->size, job->view->page_size)) {
         return VMSIM_NO_SPACE;
     }
-    struct region_node *newest =
-        spec->scope == PER_BLOCK ? NULL : region_node_find(node, spec, key_for(spec, job->request));
-    for (struct region_node *child = newest; child; child = region_node_older(child)) {
+    struct plan_node *newest =
+        spec->scope == PER_BLOCK ? NULL : plan_node_find(node, spec, key_for(spec, job->request));
+    for (struct plan_node *child = newest; child; child = plan_node_older(child)) {
         const vmsim_status_t status = place_under(job, rule, child, address);
         if (status != VMSIM_NO_SPACE) {
             return status;
@@ -256,14 +256,14 @@ static vmsim_status_t place_under(const struct job *job, const struct rule *rule
     if (spec->is_pinned || (newest && !grows)) {
         return VMSIM_NO_SPACE;
     }
-    struct region_node *made;
+    struct plan_node *made;
     vmsim_status_t status = make_region(job, node, spec, &made);
     if (status != VMSIM_OK) {
         return status;
     }
     status = place_under(job, rule, made, address);
     if (status != VMSIM_OK && !made->region.lasts) {
-        region_tree_remove(made);
+        plan_tree_remove(made);
     }
     return status;
 }
@@ -292,10 +292,10 @@ static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_
 
 /* Whether the rule could itself have sent the request to this region. */
 static bool leads_to(const struct rule *rule, const vmsim_request_t *request,
-                     const struct region_node *node)
+                     const struct plan_node *node)
 {
     bool leads = node->spec == home_of(rule);
-    for (; leads && node; node = region_node_parent(node)) {
+    for (; leads && node; node = plan_node_parent(node)) {
         leads = node->spec->scope != PER_BLOCK && node->key == key_for(node->spec, request);
     }
     return leads;
@@ -311,7 +311,7 @@ static bool refuses_hint(void *state, const vmsim_view_t *view, const vmsim_requ
     if ((rule && rule->ignores_hint) || (is_in_root(&job) && prepare(state, &job) != VMSIM_OK)) {
         return true;
     }
-    struct region_node *owner = job.tree->root ? region_tree_owner(job.tree, wanted) : NULL;
+    struct plan_node *owner = job.tree->root ? plan_tree_owner(job.tree, wanted) : NULL;
     if (owner != job.tree->root && !(owner && rule && leads_to(rule, request, owner))) {
         return true;
     }
@@ -324,19 +324,19 @@ static bool refuses_hint(void *state, const vmsim_view_t *view, const vmsim_requ
 static void inserted(void *state, const vmsim_view_t *view, vmsim_range_t range, vmsim_range_t gap)
 {
     (void)view, (void)gap;
-    region_tree_occupy(&((struct plan_state *)state)->tree, range);
+    plan_tree_occupy(&((struct plan_state *)state)->tree, range);
 }
 
 static void removed(void *state, const vmsim_view_t *view, vmsim_range_t range, vmsim_range_t gap)
 {
     (void)view, (void)gap;
-    region_tree_vacate(&((struct plan_state *)state)->tree, range);
+    plan_tree_vacate(&((struct plan_state *)state)->tree, range);
 }
 
 static void finish(void *state, const vmsim_view_t *view)
 {
     (void)view;
-    region_tree_close(&((struct plan_state *)state)->tree);
+    plan_tree_close(&((struct plan_state *)state)->tree);
 }
 
 static vmsim_status_t copy(void *state, const vmsim_view_t *view, const void *original)
@@ -344,7 +344,7 @@ static vmsim_status_t copy(void *state, const vmsim_view_t *view, const void *or
     struct plan_state *child = state;
     const struct plan_state *parent = original;
     child->has_begun = parent->has_begun;
-    return !parent->tree.root || region_tree_copy(&child->tree, placer_region(view), &parent->tree)
+    return !parent->tree.root || plan_tree_copy(&child->tree, placer_region(view), &parent->tree)
                ? VMSIM_OK
                : VMSIM_NO_MEMORY;
 }

@@ -1,5 +1,5 @@
 /* The recursion here follows the plan's nesting, which MAX_PLAN_REGIONS bounds. */
-#include "vmar/plan/region_tree.h"
+#include "vmar/plan/plan_tree.h"
 
 #include "vmar/placer.h"
 #include "vmar/tree.h"
@@ -10,15 +10,15 @@
 /* A task has 32 bits, and no machine lives to make 2^56 objects. */
 enum { KEY_BITS = 56 };
 
-static struct vmar *vmar_of(struct region_node *node)
+static struct vmar *vmar_of(struct plan_node *node)
 {
     return &node->region.vmar;
 }
 
-static struct region_node *node_at(const struct range_cursor *cursor)
+static struct plan_node *node_at(const struct range_cursor *cursor)
 {
     struct vmar_child *child = item_at(cursor);
-    return child ? CONTAINER_OF(child, struct region_node, region.vmar.child) : NULL;
+    return child ? CONTAINER_OF(child, struct plan_node, region.vmar.child) : NULL;
 }
 
 static uint64_t family_key(const struct region_spec *spec, uint64_t key)
@@ -26,31 +26,31 @@ static uint64_t family_key(const struct region_spec *spec, uint64_t key)
     return (uint64_t)spec->index << KEY_BITS | key % bit_u64(KEY_BITS);
 }
 
-static struct region_node *older_in_ring(const struct region_node *node)
+static struct plan_node *older_in_ring(const struct plan_node *node)
 {
-    return CONTAINER_OF(node->twins.prev, struct region_node, twins);
+    return CONTAINER_OF(node->twins.prev, struct plan_node, twins);
 }
 
-static struct region_node *newer_in_ring(const struct region_node *node)
+static struct plan_node *newer_in_ring(const struct plan_node *node)
 {
-    return CONTAINER_OF(node->twins.next, struct region_node, twins);
+    return CONTAINER_OF(node->twins.next, struct plan_node, twins);
 }
 
-struct region_node *region_node_find(const struct region_node *parent,
-                                     const struct region_spec *spec, uint64_t key)
+struct plan_node *plan_node_find(const struct plan_node *parent, const struct region_spec *spec,
+                                 uint64_t key)
 {
-    const struct region_node *oldest = range_index_find(&parent->oldest, family_key(spec, key));
+    const struct plan_node *oldest = range_index_find(&parent->oldest, family_key(spec, key));
     return oldest ? older_in_ring(oldest) : NULL;
 }
 
-struct region_node *region_node_older(const struct region_node *node)
+struct plan_node *plan_node_older(const struct plan_node *node)
 {
-    const struct region_node *oldest =
-        range_index_find(&region_node_parent(node)->oldest, family_key(node->spec, node->key));
+    const struct plan_node *oldest =
+        range_index_find(&plan_node_parent(node)->oldest, family_key(node->spec, node->key));
     return node == oldest ? NULL : older_in_ring(node);
 }
 
-static void name_node(struct region_node *node)
+static void name_node(struct plan_node *node)
 {
     struct object *object = &vmar_of(node)->object;
     if (node->spec->scope == PER_PARENT || node->spec->scope == PER_BLOCK) {
@@ -61,11 +61,11 @@ static void name_node(struct region_node *node)
     }
 }
 
-static struct region_node *new_node(const struct vmar *host, const struct region_spec *spec,
-                                    uint64_t key, vmsim_range_t range)
+static struct plan_node *new_node(const struct vmar *host, const struct region_spec *spec,
+                                  uint64_t key, vmsim_range_t range)
 {
     struct core *core = host->object.core;
-    struct region_node *node = pool_alloc(&core->pool, sizeof *node);
+    struct plan_node *node = pool_alloc(&core->pool, sizeof *node);
     if (!node) {
         return NULL;
     }
@@ -86,7 +86,7 @@ static struct region_node *new_node(const struct vmar *host, const struct region
 }
 
 /* Frees the node and all under it, and leaves its parent's indexes to the caller. */
-static void free_node(struct region_node *node)
+static void free_node(struct plan_node *node)
 {
     struct vmar *vmar = vmar_of(node);
     placers_free(vmar);
@@ -104,7 +104,7 @@ static void free_node(struct region_node *node)
     pool_free(vmar->children.pool, node, sizeof *node);
 }
 
-bool region_tree_open(struct region_tree *tree, struct vmar *host, const struct region_spec *spec)
+bool plan_tree_open(struct plan_tree *tree, struct vmar *host, const struct region_spec *spec)
 {
     tree->host = host;
     tree->root = new_node(host, spec, 0, host->child.range);
@@ -115,13 +115,13 @@ bool region_tree_open(struct region_tree *tree, struct vmar *host, const struct 
     return tree->root != NULL;
 }
 
-void region_tree_close(struct region_tree *tree)
+void plan_tree_close(struct plan_tree *tree)
 {
     if (tree->root) {
         tree->host->space->planned.root = NULL;
         free_node(tree->root);
     }
-    *tree = (struct region_tree){0};
+    *tree = (struct plan_tree){0};
 }
 
 /* The range is free, and a null child stands for mappings. False if memory is short. */
@@ -138,16 +138,16 @@ static bool insert(struct vmar *vmar, vmsim_range_t range, struct vmar_child *ch
     return true;
 }
 
-static void note_idle(struct region_tree *tree, struct region_node *node)
+static void note_idle(struct plan_tree *tree, struct plan_node *node)
 {
     if (!node->region.lasts && list_is_empty(&node->idle)) {
         list_append(&tree->idle, &node->idle);
     }
 }
 
-static void leave_family(struct region_node *node)
+static void leave_family(struct plan_node *node)
 {
-    struct range_index *oldest = &region_node_parent(node)->oldest;
+    struct range_index *oldest = &plan_node_parent(node)->oldest;
     struct range_cursor cursor;
     range_index_seek(oldest, family_key(node->spec, node->key), &cursor);
     if (list_is_empty(&node->twins)) {
@@ -158,11 +158,10 @@ static void leave_family(struct region_node *node)
     list_remove(&node->twins);
 }
 
-struct region_node *region_tree_add(struct region_tree *tree, struct region_node *parent,
-                                    const struct region_spec *spec, uint64_t key,
-                                    vmsim_range_t range)
+struct plan_node *plan_tree_add(struct plan_tree *tree, struct plan_node *parent,
+                                const struct region_spec *spec, uint64_t key, vmsim_range_t range)
 {
-    struct region_node *node = new_node(tree->host, spec, key, range);
+    struct plan_node *node = new_node(tree->host, spec, key, range);
     if (!node) {
         return NULL;
     }
@@ -170,7 +169,7 @@ struct region_node *region_tree_add(struct region_tree *tree, struct region_node
     vmar->child.parent = vmar_of(parent);
     vmar->depth = vmar_of(parent)->depth + 1;
     vmar->space->planned.count++;
-    struct region_node *oldest = range_index_find(&parent->oldest, family_key(spec, key));
+    struct plan_node *oldest = range_index_find(&parent->oldest, family_key(spec, key));
     if (oldest) {
         list_append(&oldest->twins, &node->twins);
     } else if (!range_index_add_key(&parent->oldest, family_key(spec, key), node)) {
@@ -187,7 +186,7 @@ struct region_node *region_tree_add(struct region_tree *tree, struct region_node
     return node;
 }
 
-void region_tree_remove(struct region_node *node)
+void plan_tree_remove(struct plan_node *node)
 {
     const struct vmar_child child = vmar_of(node)->child;
     leave_family(node);
@@ -198,13 +197,13 @@ void region_tree_remove(struct region_node *node)
     region_freed(child.parent, child.range);
 }
 
-void region_tree_sweep(struct region_tree *tree)
+void plan_tree_sweep(struct plan_tree *tree)
 {
     while (!list_is_empty(&tree->idle)) {
-        struct region_node *node = CONTAINER_OF(tree->idle.next, struct region_node, idle);
+        struct plan_node *node = CONTAINER_OF(tree->idle.next, struct plan_node, idle);
         list_remove(&node->idle);
         if (node->region.mapped_bytes == 0) {
-            region_tree_remove(node);
+            plan_tree_remove(node);
         }
     }
 }
@@ -212,8 +211,8 @@ void region_tree_sweep(struct region_tree *tree)
 /*
  * Takes from the front of `rest` as much as lies in one child region, which it returns, or in none.
  */
-static struct region_node *next_part(const struct region_node *node, vmsim_range_t *rest,
-                                     vmsim_range_t *part)
+static struct plan_node *next_part(const struct plan_node *node, vmsim_range_t *rest,
+                                   vmsim_range_t *part)
 {
     const struct range_index *index = &node->region.vmar.children;
     struct range_cursor cursor;
@@ -221,7 +220,7 @@ static struct region_node *next_part(const struct region_node *node, vmsim_range
     while (more && !node_at(&cursor) && range_at(&cursor).end < rest->end) {
         more = range_index_next(index, &cursor);
     }
-    struct region_node *child = more ? node_at(&cursor) : NULL;
+    struct plan_node *child = more ? node_at(&cursor) : NULL;
     *part = *rest;
     if (child) {
         const vmsim_range_t range = range_at(&cursor);
@@ -232,12 +231,12 @@ static struct region_node *next_part(const struct region_node *node, vmsim_range
     return child;
 }
 
-struct region_node *region_tree_owner(const struct region_tree *tree, vmsim_range_t range)
+struct plan_node *plan_tree_owner(const struct plan_tree *tree, vmsim_range_t range)
 {
-    for (struct region_node *node = tree->root;;) {
+    for (struct plan_node *node = tree->root;;) {
         vmsim_range_t rest = range;
         vmsim_range_t part;
-        struct region_node *child = next_part(node, &rest, &part);
+        struct plan_node *child = next_part(node, &rest, &part);
         if (!range_is_empty(rest)) {
             return NULL;
         }
@@ -248,12 +247,12 @@ struct region_node *region_tree_owner(const struct region_tree *tree, vmsim_rang
     }
 }
 
-static bool occupy(struct region_node *node, vmsim_range_t range)
+static bool occupy(struct plan_node *node, vmsim_range_t range)
 {
     node->region.mapped_bytes += range_size(range);
     bool ok = true;
     for (vmsim_range_t part; ok && !range_is_empty(range);) {
-        struct region_node *child = next_part(node, &range, &part);
+        struct plan_node *child = next_part(node, &range, &part);
         ok = child ? occupy(child, part) : insert(vmar_of(node), part, NULL);
     }
     return ok;
@@ -273,7 +272,7 @@ static bool cut_out(struct vmar *vmar, vmsim_range_t range)
     return true;
 }
 
-static bool vacate(struct region_tree *tree, struct region_node *node, vmsim_range_t range)
+static bool vacate(struct plan_tree *tree, struct plan_node *node, vmsim_range_t range)
 {
     node->region.mapped_bytes -= range_size(range);
     if (node->region.mapped_bytes == 0 && node != tree->root) {
@@ -281,14 +280,14 @@ static bool vacate(struct region_tree *tree, struct region_node *node, vmsim_ran
     }
     bool ok = true;
     for (vmsim_range_t part; ok && !range_is_empty(range);) {
-        struct region_node *child = next_part(node, &range, &part);
+        struct plan_node *child = next_part(node, &range, &part);
         ok = child ? vacate(tree, child, part) : cut_out(vmar_of(node), part);
     }
     return ok;
 }
 
 /* Leaves only the regions. It needs no memory, so it is the way out when a notice finds none. */
-static void forget_mappings(struct region_tree *tree, struct region_node *node)
+static void forget_mappings(struct plan_tree *tree, struct plan_node *node)
 {
     struct vmar *vmar = vmar_of(node);
     placers_free(vmar);
@@ -307,21 +306,21 @@ static void forget_mappings(struct region_tree *tree, struct region_node *node)
     tree->is_filled = false;
 }
 
-void region_tree_occupy(struct region_tree *tree, vmsim_range_t range)
+void plan_tree_occupy(struct plan_tree *tree, vmsim_range_t range)
 {
     if (tree->is_filled && !occupy(tree->root, range)) {
         forget_mappings(tree, tree->root);
     }
 }
 
-void region_tree_vacate(struct region_tree *tree, vmsim_range_t range)
+void plan_tree_vacate(struct plan_tree *tree, vmsim_range_t range)
 {
     if (tree->is_filled && !vacate(tree, tree->root, range)) {
         forget_mappings(tree, tree->root);
     }
 }
 
-bool region_tree_fill(struct region_tree *tree)
+bool plan_tree_fill(struct plan_tree *tree)
 {
     if (tree->is_filled) {
         return true;
@@ -330,22 +329,22 @@ bool region_tree_fill(struct region_tree *tree)
     struct range_cursor cursor;
     for (bool more = range_index_seek(&tree->host->children, 0, &cursor); more && tree->is_filled;
          more = range_index_next(&tree->host->children, &cursor)) {
-        region_tree_occupy(tree, range_at(&cursor));
+        plan_tree_occupy(tree, range_at(&cursor));
     }
     return tree->is_filled;
 }
 
 /* Each family is copied from its oldest member on, so that it keeps its order. */
-static bool copy_regions(struct region_tree *tree, struct region_node *copy,
-                         const struct region_node *original)
+static bool copy_regions(struct plan_tree *tree, struct plan_node *copy,
+                         const struct plan_node *original)
 {
     struct range_cursor cursor;
     for (bool more = range_index_seek(&original->oldest, 0, &cursor); more;
          more = range_index_next(&original->oldest, &cursor)) {
-        const struct region_node *twin = item_at(&cursor);
+        const struct plan_node *twin = item_at(&cursor);
         do {
-            struct region_node *child =
-                region_tree_add(tree, copy, twin->spec, twin->key, twin->region.vmar.child.range);
+            struct plan_node *child =
+                plan_tree_add(tree, copy, twin->spec, twin->key, twin->region.vmar.child.range);
             if (!child || !copy_regions(tree, child, twin)) {
                 return false;
             }
@@ -355,7 +354,7 @@ static bool copy_regions(struct region_tree *tree, struct region_node *copy,
     return true;
 }
 
-static bool copy_policy_state(struct region_node *copy, const struct region_node *original)
+static bool copy_policy_state(struct plan_node *copy, const struct plan_node *original)
 {
     const struct range_index *children = &original->region.vmar.children;
     bool ok = placers_copy(&original->region.vmar, vmar_of(copy)) == VMSIM_OK;
@@ -372,10 +371,9 @@ static bool copy_policy_state(struct region_node *copy, const struct region_node
 }
 
 /* The policies' state comes last, so that it gets no notices of what it already knows. */
-bool region_tree_copy(struct region_tree *tree, struct vmar *host,
-                      const struct region_tree *original)
+bool plan_tree_copy(struct plan_tree *tree, struct vmar *host, const struct plan_tree *original)
 {
-    return region_tree_open(tree, host, original->root->spec) &&
-           copy_regions(tree, tree->root, original->root) && region_tree_fill(tree) &&
+    return plan_tree_open(tree, host, original->root->spec) &&
+           copy_regions(tree, tree->root, original->root) && plan_tree_fill(tree) &&
            copy_policy_state(tree->root, original->root);
 }

@@ -6,14 +6,14 @@
  * the host's ranges that lie directly in it. So the ordinary placer runs any policy there, with its
  * guard, its notices and the check of its answers.
  */
-#ifndef VMAR_PLAN_REGION_TREE_H
-#define VMAR_PLAN_REGION_TREE_H
+#ifndef VMAR_PLAN_PLAN_TREE_H
+#define VMAR_PLAN_PLAN_TREE_H
 
 #include "base/list.h"
 #include "vmar/plan/plan.h"
 #include "vmar/planned.h"
 
-struct region_node {
+struct plan_node {
     struct planned_region region;
     const struct region_spec *spec;
     uint64_t key;              /* its thread, file or size class; otherwise 0 */
@@ -23,57 +23,55 @@ struct region_node {
 };
 
 /* All zeros is a tree that has not been opened. */
-struct region_tree {
+struct plan_tree {
     struct vmar *host;
-    struct region_node *root;
+    struct plan_node *root;
     struct link idle; /* regions that may be empty */
     bool is_filled;   /* false at first and after running out of memory */
 };
 
 /* Makes the root. False if memory is short. */
-bool region_tree_open(struct region_tree *tree, struct vmar *host, const struct region_spec *spec);
-void region_tree_close(struct region_tree *tree);
+bool plan_tree_open(struct plan_tree *tree, struct vmar *host, const struct region_spec *spec);
+void plan_tree_close(struct plan_tree *tree);
 
 /* Opens a tree with the same regions and policy state as a parent space's. */
-bool region_tree_copy(struct region_tree *tree, struct vmar *host,
-                      const struct region_tree *original);
+bool plan_tree_copy(struct plan_tree *tree, struct vmar *host, const struct plan_tree *original);
 
 /* Reads the host's ranges into the tree, unless it has them. False if memory is short. */
-bool region_tree_fill(struct region_tree *tree);
+bool plan_tree_fill(struct plan_tree *tree);
 
 /* These follow a range that the host has gained or lost. */
-void region_tree_occupy(struct region_tree *tree, vmsim_range_t range);
-void region_tree_vacate(struct region_tree *tree, vmsim_range_t range);
+void plan_tree_occupy(struct plan_tree *tree, vmsim_range_t range);
+void plan_tree_vacate(struct plan_tree *tree, vmsim_range_t range);
 
 /* The range is free in the parent. Null if memory is short. */
-struct region_node *region_tree_add(struct region_tree *tree, struct region_node *parent,
-                                    const struct region_spec *spec, uint64_t key,
-                                    vmsim_range_t range);
+struct plan_node *plan_tree_add(struct plan_tree *tree, struct plan_node *parent,
+                                const struct region_spec *spec, uint64_t key, vmsim_range_t range);
 
 /*
  * Removes the regions that are empty and do not last. This waits for the next request, because a
  * mapping that is being replaced leaves its region empty for a moment.
  */
-void region_tree_sweep(struct region_tree *tree);
+void plan_tree_sweep(struct plan_tree *tree);
 
 /* Removes a region that holds no mapping. */
-void region_tree_remove(struct region_node *node);
+void plan_tree_remove(struct plan_node *node);
 
 /* The deepest region that holds all of the range, or null if the range crosses a region's edge. */
-struct region_node *region_tree_owner(const struct region_tree *tree, vmsim_range_t range);
+struct plan_node *plan_tree_owner(const struct plan_tree *tree, vmsim_range_t range);
 
 /* The parent's newest child with this spec and key, or null. */
-struct region_node *region_node_find(const struct region_node *parent,
-                                     const struct region_spec *spec, uint64_t key);
+struct plan_node *plan_node_find(const struct plan_node *parent, const struct region_spec *spec,
+                                 uint64_t key);
 
 /* The next older twin, or null. */
-struct region_node *region_node_older(const struct region_node *node);
+struct plan_node *plan_node_older(const struct plan_node *node);
 
 /* Null for the root. */
-static inline struct region_node *region_node_parent(const struct region_node *node)
+static inline struct plan_node *plan_node_parent(const struct plan_node *node)
 {
     struct vmar *parent = node->region.vmar.child.parent;
-    return parent ? CONTAINER_OF(parent, struct region_node, region.vmar) : NULL;
+    return parent ? CONTAINER_OF(parent, struct plan_node, region.vmar) : NULL;
 }
 
 #endif
