@@ -4,13 +4,15 @@
 
 #define SET_UP \
     "printf 'vmsim-trace 2\\nmap a 4K prot=r\\nmap b 4K\\nprotect a 4K rx\\n' >t\n" \
-    "printf 'summary Code apart\\nparam base 4G Where\\nregion code 1G at=$base policy=first-fit\\n" \
+    "printf 'summary Code apart\\nparam base 4G Where\\nregion code 1G at=$base " \
+    "policy=first-fit\\n" \
     "place code ever-executable\\n' >seer.plan\n"
 
 TEST(a_plan_s_parameter_can_be_swept)
 {
-    EXPECT_OK(shell_after(SET_UP, "vmsim compare t --policy ./seer.plan:base=4G+8G --format csv | cut -d, -f2 &&"
-                                  "vmsim replay t --policy ./seer.plan:base=8G --placements -"));
+    EXPECT_OK(shell_after(
+        SET_UP, "vmsim compare t --policy ./seer.plan:base=4G+8G --format csv | cut -d, -f2 &&"
+                "vmsim replay t --policy ./seer.plan:base=8G --placements -"));
     EXPECT_TEXT(output, "./seer.plan:base=4G\n./seer.plan:base=8G\n");
     EXPECT_TEXT(output, "\n1,0x200000000,4096\n");
 }
@@ -20,8 +22,11 @@ TEST(foresight_is_marked_in_every_format)
     static const char *const cases[][2] = {
         {"vmsim compare - --policy ./seer.plan,linux <t | grep -c 'with foresight'", "1\n"},
         {"vmsim replay t --policy ./seer.plan | awk '$1 == \"foresight\" { print $2 }'", "1\n"},
-        {"vmsim compare t --policy ./seer.plan,linux --format csv | awk -F, 'NR == 1 { while ($++n != \"foresight\"); } { printf $n }'", "foresight10"},
-        {"vmsim compare t --policy ./seer.plan -o r.json && vmsim merge r.json", "(with foresight)"},
+        {"vmsim compare t --policy ./seer.plan,linux --format csv | awk -F, 'NR == 1 { while ($++n "
+         "!= \"foresight\"); } { printf $n }'",
+         "foresight10"},
+        {"vmsim compare t --policy ./seer.plan -o r.json && vmsim merge r.json",
+         "(with foresight)"},
         {"vmsim entropy t --policy ./seer.plan --seeds 2", "(with foresight)"},
         {"vmsim entropy t --policy ./seer.plan --seeds 2 --format json", "\"foresight\": 1"},
         {"vmsim entropy t --policy ./seer.plan --seeds 2 --format csv", ",foresight\n"},
@@ -48,16 +53,20 @@ TEST(a_plan_is_described)
 
 TEST(bundled_plans_are_listed_but_run_only_by_name)
 {
-    EXPECT_OK(shell_after(SET_UP, "vmsim policies | grep -c '^fuchsia \\|^near-code \\|^per-thread ' &&"
-                                  "! vmsim compare t | grep 'fuchsia\\|near-code\\|per-thread'"));
+    EXPECT_OK(shell_after(SET_UP,
+                          "vmsim policies | grep -c '^fuchsia \\|^near-code \\|^per-thread ' &&"
+                          "! vmsim compare t | grep 'fuchsia\\|near-code\\|per-thread'"));
     ck_assert_str_eq(output, "3\n");
 }
 
 TEST(shards_of_an_edited_plan_are_not_merged)
 {
-    EXPECT_EQ(shell_after(SET_UP, "vmsim compare t --policy ./seer.plan --seeds 2 --shard 1/2 -o 1.json &&"
-                                  "sed -i s/1G/2G/ seer.plan &&"
-                                  "vmsim compare t --policy ./seer.plan --seeds 2 --shard 2/2 -o 2.json || exit 9\n"
-                                  "vmsim merge 1.json 2.json 2>&1"), 1);
+    EXPECT_EQ(shell_after(
+                  SET_UP,
+                  "vmsim compare t --policy ./seer.plan --seeds 2 --shard 1/2 -o 1.json &&"
+                  "sed -i s/1G/2G/ seer.plan &&"
+                  "vmsim compare t --policy ./seer.plan --seeds 2 --shard 2/2 -o 2.json || exit 9\n"
+                  "vmsim merge 1.json 2.json 2>&1"),
+              1);
     EXPECT_TEXT(output, "./seer.plan");
 }

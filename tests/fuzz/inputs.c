@@ -18,12 +18,12 @@ static const struct {
     const char *name;
     fuzz_target *run;
 } targets[] = {
-    {"strace", fuzz_strace},       {"tasks", fuzz_tasks},     {"text", fuzz_text},
-    {"maps", fuzz_maps},           {"lackey", fuzz_lackey},   {"encodings", fuzz_encodings},
-    {"results", fuzz_results},     {"journal", fuzz_journal}, {"options", fuzz_options},
-    {"workload", fuzz_workload},   {"truss", fuzz_truss},     {"dtruss", fuzz_dtruss},
-    {"ltrace", fuzz_ltrace},       {"perf", fuzz_perf},       {"gvisor", fuzz_gvisor},
-    {"lifetimes", fuzz_lifetimes},
+    {"strace", fuzz_strace},     {"tasks", fuzz_tasks},         {"text", fuzz_text},
+    {"maps", fuzz_maps},         {"lackey", fuzz_lackey},       {"encodings", fuzz_encodings},
+    {"results", fuzz_results},   {"journal", fuzz_journal},     {"options", fuzz_options},
+    {"workload", fuzz_workload}, {"plan", fuzz_plan},           {"truss", fuzz_truss},
+    {"dtruss", fuzz_dtruss},     {"ltrace", fuzz_ltrace},       {"perf", fuzz_perf},
+    {"gvisor", fuzz_gvisor},     {"lifetimes", fuzz_lifetimes},
 };
 
 FILE *nowhere;

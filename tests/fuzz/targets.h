@@ -22,6 +22,7 @@ fuzz_target fuzz_truss, fuzz_dtruss, fuzz_ltrace, fuzz_perf, fuzz_gvisor, fuzz_l
 fuzz_target fuzz_encodings;
 fuzz_target fuzz_results, fuzz_journal;
 fuzz_target fuzz_options, fuzz_workload;
+fuzz_target fuzz_plan;
 
 /* Takes messages and output. */
 extern FILE *nowhere;

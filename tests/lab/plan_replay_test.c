@@ -67,7 +67,8 @@ TEST(a_pinned_region_gives_the_addresses_of_that_range)
     for (size_t i = 0; vmsim_policy_at(i); i++) {
         const char *policy = vmsim_policy_at(i)->name;
         const char *plan = plan_file("region r 64G at=64G policy=%s\nplace r\n", policy);
-        expect_same_addresses(log, (struct trial){.policy = plan}, (struct trial){.policy = policy, .placement_range = range});
+        expect_same_addresses(log, (struct trial){.policy = plan},
+                              (struct trial){.policy = policy, .placement_range = range});
     }
 }
 
@@ -77,7 +78,8 @@ TEST(rules_see_kinds_flags_and_offsets)
                                  "region a 1G at=4G\nregion b 1G at=8G\nregion c 1G at=12G\n"
                                  "place a kind=file,shared shared\nplace b kind=file offset=4K..\n"
                                  "place c noreserve prot=---,r--\n");
-    const struct outcome *outcome = replay_under(plan, TRACE "map a 4K shared\nmap b 4K file=1 shared\n"
+    const struct outcome *outcome =
+        replay_under(plan, TRACE "map a 4K shared\nmap b 4K file=1 shared\n"
                                  "map c 4K file=1 offset=8K\nmap d 4K file=1\n"
                                  "map e 4K noreserve prot=r\nmap f 4K noreserve\n");
     const uint64_t expected[] = {4 * GIB, 4 * GIB + PAGE, 8 * GIB, BOTTOM, 12 * GIB, BOTTOM + PAGE};
@@ -89,7 +91,8 @@ TEST(rules_see_kinds_flags_and_offsets)
 TEST(a_pinned_region_takes_in_what_lies_there)
 {
     const char *plan = plan_file("region low 1G at=0 policy=first-fit\nplace low\n");
-    EXPECT_EQ(address_of(replay_under(plan, TRACE "map 0x10000 8K fixed\nmap a 4K\n"), 0), BOTTOM + 2 * PAGE);
+    EXPECT_EQ(address_of(replay_under(plan, TRACE "map 0x10000 8K fixed\nmap a 4K\n"), 0),
+              BOTTOM + 2 * PAGE);
 }
 
 TEST(a_hint_may_not_take_another_region_s_room)
@@ -108,8 +111,10 @@ TEST(a_hint_may_not_take_another_region_s_room)
 
 TEST(a_region_outlasts_the_replacing_of_its_only_block)
 {
-    const char *plan = plan_file("root policy=first-fit\nregion r 1M per=file\nplace r kind=file\n");
-    const struct outcome *outcome = replay_under(plan, TRACE "map a 8K file=1\nmap a 8K fixed\nmap b 4K\nunmap a\nmap c 4K\n");
+    const char *plan =
+        plan_file("root policy=first-fit\nregion r 1M per=file\nplace r kind=file\n");
+    const struct outcome *outcome =
+        replay_under(plan, TRACE "map a 8K file=1\nmap a 8K fixed\nmap b 4K\nunmap a\nmap c 4K\n");
     EXPECT_EQ(address_of(outcome, 1), BOTTOM + MIB);
     EXPECT_EQ(address_of(outcome, 2), BOTTOM);
 }
@@ -117,7 +122,8 @@ TEST(a_region_outlasts_the_replacing_of_its_only_block)
 TEST(a_guard_for_the_plan_holds_in_its_regions)
 {
     char policy[64];
-    snprintf(policy, sizeof policy, "%s:guard=2", plan_file("region r 1M at=4G policy=first-fit\nplace r\n"));
+    snprintf(policy, sizeof policy, "%s:guard=2",
+             plan_file("region r 1M at=4G policy=first-fit\nplace r\n"));
     const struct outcome *outcome = replay_under(policy, TRACE "map a 4K\nmap b 4K\n");
     EXPECT_EQ(address_of(outcome, 0), 4 * GIB + 2 * PAGE);
     EXPECT_EQ(address_of(outcome, 1), 4 * GIB + 5 * PAGE);
@@ -142,27 +148,35 @@ TEST(near_code_keeps_code_within_reach)
 
 TEST(fuchsia_leaves_a_page_under_each_stack)
 {
-    const struct outcome *outcome = replay_under("fuchsia:entropy=0", TRACE "map a 4K\nmap s 8K stack\nmap b 4K\n");
+    const struct outcome *outcome =
+        replay_under("fuchsia:entropy=0", TRACE "map a 4K\nmap s 8K stack\nmap b 4K\n");
     EXPECT_EQ(address_of(outcome, 1), BOTTOM + 2 * PAGE);
     EXPECT_EQ(address_of(outcome, 2), BOTTOM + 4 * PAGE);
 }
 
 TEST(per_thread_keeps_each_thread_s_blocks_together)
 {
-    const struct outcome *outcome = replay_under("per-thread:compact=0", TRACE "thread 2\nmap a 4K\ntask 2\nmap b 4K\ntask 1\nmap c 4K\ntask 2\nmap d 4K\n");
+    const struct outcome *outcome =
+        replay_under("per-thread:compact=0", TRACE
+                     "thread 2\nmap a 4K\ntask 2\nmap b 4K\ntask 1\nmap c 4K\ntask 2\nmap d 4K\n");
     EXPECT_EQ(address_of(outcome, 2), address_of(outcome, 0) + PAGE);
     EXPECT_EQ(address_of(outcome, 3), address_of(outcome, 1) + PAGE);
-    EXPECT(max_u64(address_of(outcome, 0), address_of(outcome, 1)) - min_u64(address_of(outcome, 0), address_of(outcome, 1)) >= GIB);
+    EXPECT(max_u64(address_of(outcome, 0), address_of(outcome, 1)) -
+               min_u64(address_of(outcome, 0), address_of(outcome, 1)) >=
+           GIB);
 }
 
 TEST(code_reach_is_that_of_one_moment)
 {
-    const struct outcome *outcome = replay_under(NULL, TRACE "map a 4K prot=rx\nmap b 1M\nmap c 8K prot=r\n");
+    const struct outcome *outcome =
+        replay_under(NULL, TRACE "map a 4K prot=rx\nmap b 1M\nmap c 8K prot=r\n");
     EXPECT_FIGURE(outcome, CODE_REACH_BYTES, PAGE);
-    outcome = replay_under(NULL, TRACE "map a 4K prot=rx\nmap b 1M\nmap c 8K prot=r\nprotect c 4K rx\n"
-                    "protect a 4K r\nunmap c\nmap 0x40000000 4K fixed prot=x\n");
+    outcome =
+        replay_under(NULL, TRACE "map a 4K prot=rx\nmap b 1M\nmap c 8K prot=r\nprotect c 4K rx\n"
+                                 "protect a 4K r\nunmap c\nmap 0x40000000 4K fixed prot=x\n");
     EXPECT_FIGURE(outcome, CODE_REACH_BYTES, MIB + 2 * PAGE);
-    outcome = replay_under(NULL, TRACE "map a 4K prot=rx\nfork 2\ntask 2\nmap 0x40000000 4K fixed prot=x\n");
+    outcome = replay_under(NULL, TRACE
+                           "map a 4K prot=rx\nfork 2\ntask 2\nmap 0x40000000 4K fixed prot=x\n");
     EXPECT_FIGURE(outcome, CODE_REACH_BYTES, GIB + PAGE - BOTTOM);
     EXPECT_FIGURE(outcome, PLACED_CODE_REACH_BYTES, PAGE);
     EXPECT(!replay_under(NULL, TRACE "map a 4K\n")->metrics.of[METRIC_CODE_REACH_BYTES].known);
@@ -171,7 +185,8 @@ TEST(code_reach_is_that_of_one_moment)
 /* First fit makes one search each time. It visits the index's one node once that has a range. */
 TEST(search_steps_count_searches_and_nodes)
 {
-    const struct figure *figures = replay_under(NULL, TRACE "map a 4K\nmap b 4K\nmap c 4K\nmap d 4K\n")->metrics.of;
+    const struct figure *figures =
+        replay_under(NULL, TRACE "map a 4K\nmap b 4K\nmap c 4K\nmap d 4K\n")->metrics.of;
     ck_assert_double_eq(figures[METRIC_GAP_SEARCHES].real, 1);
     ck_assert_double_eq(figures[METRIC_SEARCH_STEPS].real, (4 + 3) / 4.0);
 }

@@ -13,7 +13,8 @@ static vmsim_foresight_t futures[MOST_REQUESTS];
 static size_t request_count;
 static size_t blocks_in_view;
 
-static vmsim_status_t spy(void *state, const vmsim_view_t *view, const vmsim_request_t *request, uint64_t *address)
+static vmsim_status_t spy(void *state, const vmsim_view_t *view, const vmsim_request_t *request,
+                          uint64_t *address)
 {
     EXPECT(request_count < MOST_REQUESTS);
     futures[request_count] = request->foresight ? *request->foresight : (vmsim_foresight_t){0};
@@ -24,8 +25,12 @@ static vmsim_status_t spy(void *state, const vmsim_view_t *view, const vmsim_req
     return vmsim_policy_at(0)->choose(state, view, request, address);
 }
 
-static const vmsim_policy_t watcher = {.version = VMSIM_POLICY_VERSION, .name = "watcher", .choose = spy};
-static const vmsim_policy_t seer = {.version = VMSIM_POLICY_VERSION, .name = "seer", .choose = spy, .flags = VMSIM_POLICY_NEEDS_FORESIGHT};
+static const vmsim_policy_t watcher = {
+    .version = VMSIM_POLICY_VERSION, .name = "watcher", .choose = spy};
+static const vmsim_policy_t seer = {.version = VMSIM_POLICY_VERSION,
+                                    .name = "seer",
+                                    .choose = spy,
+                                    .flags = VMSIM_POLICY_NEEDS_FORESIGHT};
 
 /* Returns the run's mark of foresight. */
 static uint64_t watch(const vmsim_policy_t *policy, const char *log)
@@ -51,17 +56,20 @@ static uint64_t watch(const vmsim_policy_t *policy, const char *log)
 TEST(a_request_has_its_protection_flags_task_and_tag)
 {
     EXPECT_EQ(watch(&watcher, TRACE "thread 7\nmap a 4K prot=rx tag=9\ntask 7\nmap b 4K stack\n"
-                    "map c 4K noreserve shared prot=-\n"), 0);
+                                    "map c 4K noreserve shared prot=-\n"),
+              0);
     EXPECT(requests[0].prot == (VMSIM_PROT_READ | VMSIM_PROT_EXECUTE) && requests[0].flags == 0);
     EXPECT(requests[0].task == 1 && requests[0].tag == 9 && requests[0].file == 0);
-    EXPECT(requests[1].task == 7 && requests[1].tag == 0 && requests[1].flags == VMSIM_REQUEST_STACK);
+    EXPECT(requests[1].task == 7 && requests[1].tag == 0 &&
+           requests[1].flags == VMSIM_REQUEST_STACK);
     EXPECT_EQ(requests[2].flags, VMSIM_REQUEST_NO_RESERVE | VMSIM_REQUEST_SHARED);
     EXPECT(!requests[0].foresight && blocks_in_view == 0);
 }
 
 TEST(a_file_keeps_its_number_until_it_is_closed)
 {
-    watch(&watcher, TRACE "map a 4K file=3\nmap b 4K file=4\nmap c 4K file=3 shared\nclose 3\nmap d 4K file=3\n");
+    watch(&watcher, TRACE
+          "map a 4K file=3\nmap b 4K file=4\nmap c 4K file=3 shared\nclose 3\nmap d 4K file=3\n");
     EXPECT(requests[0].file != 0 && requests[0].file != requests[1].file);
     EXPECT_EQ(requests[2].file, requests[0].file);
     EXPECT(requests[3].file != requests[0].file && requests[3].file != requests[1].file);
@@ -69,8 +77,10 @@ TEST(a_file_keeps_its_number_until_it_is_closed)
 
 TEST(a_block_that_moves_is_still_what_it_was)
 {
-    watch(&watcher, TRACE "thread 2\nmap a 4K file=3 prot=r tag=5\nmap b 4K\nfork 3\ntask 3\nremap a 4K 8K may-move\n"
-          "map c 8K\nremap a 8K 1M may-move\nunmap a\nmap d 4K\nremap d 4K 1G may-move\n");
+    watch(
+        &watcher, TRACE
+        "thread 2\nmap a 4K file=3 prot=r tag=5\nmap b 4K\nfork 3\ntask 3\nremap a 4K 8K may-move\n"
+        "map c 8K\nremap a 8K 1M may-move\nunmap a\nmap d 4K\nremap d 4K 1G may-move\n");
     for (size_t i = 2; i <= 4; i += 2) {
         EXPECT(requests[i].prot == VMSIM_PROT_READ && requests[i].task == 3);
         EXPECT(requests[i].file == requests[0].file && requests[i].tag == 5);
@@ -90,17 +100,18 @@ TEST(a_task_that_gains_a_pid_stays_one_task)
 
 TEST(foresight_gives_lifetime_final_size_and_execution)
 {
-    EXPECT_EQ(watch(&seer, TRACE "map short 8K\n"             /* call 1 */
-                          "map library 16K prot=r file=1\n"
-                          "map buffer 4K\n"
-                          "map jit 8K prot=-\n"
-                          "unmap short 4K\n"                  /* 5 */
-                          "map library+4K 4K fixed prot=rx\n"
-                          "unmap short+4K 4K\n"
-                          "remap buffer 4K 1M may-move\n"
-                          "remap buffer 1M 64K\n"
-                          "unmap buffer\n"                    /* 10 */
-                          "fork 2\ntask 2\nprotect jit 4K rx\nunmap jit\n"), 1);
+    EXPECT_EQ(watch(&seer, TRACE "map short 8K\n" /* call 1 */
+                                 "map library 16K prot=r file=1\n"
+                                 "map buffer 4K\n"
+                                 "map jit 8K prot=-\n"
+                                 "unmap short 4K\n" /* 5 */
+                                 "map library+4K 4K fixed prot=rx\n"
+                                 "unmap short+4K 4K\n"
+                                 "remap buffer 4K 1M may-move\n"
+                                 "remap buffer 1M 64K\n"
+                                 "unmap buffer\n" /* 10 */
+                                 "fork 2\ntask 2\nprotect jit 4K rx\nunmap jit\n"),
+              1);
     EXPECT(request_count == 5 && blocks_in_view == 5);
     EXPECT(futures[0].born == 1 && futures[0].lifetime == 6 && futures[0].freed);
     EXPECT(futures[0].final_size == 8 * KIB && !futures[0].ever_executable);

@@ -60,14 +60,16 @@ static void mark_taken(const struct model *model, int region, bool *taken)
     }
     for (int i = 1; i < model->region_count; i++) {
         const struct region *child = &model->regions[i];
-        for (int page = child->start; child->alive && child->parent == region && page < child->end; page++) {
+        for (int page = child->start; child->alive && child->parent == region && page < child->end;
+             page++) {
             taken[page] = true;
         }
     }
 }
 
 /* Tries every page of every gap. */
-static int fit_in(const struct model *model, int region, const struct spec *by, struct wish wish, int high)
+static int fit_in(const struct model *model, int region, const struct spec *by, struct wish wish,
+                  int high)
 {
     bool taken[SLOTS];
     mark_taken(model, region, taken);
@@ -80,7 +82,8 @@ static int fit_in(const struct model *model, int region, const struct spec *by, 
         const int top = end - by->guard < high ? end - by->guard : high;
         for (int page = start + by->guard; page + wish.size <= top; page++) {
             if (address_of(model, page) % ((uint64_t)wish.align * PAGE) == 0 &&
-                (best == NONE || by->fit == HIGHEST || (by->fit == TIGHTEST && top - start < best_gap))) {
+                (best == NONE || by->fit == HIGHEST ||
+                 (by->fit == TIGHTEST && top - start < best_gap))) {
                 best = page;
                 best_gap = top - start;
             }
@@ -115,7 +118,8 @@ static int make(struct model *model, int parent, int index, struct wish wish, bo
     struct wish own = {.size = spec->size, .align = spec->align};
     if (spec->shape == FIT) {
         const int unit = wish.align;
-        own.size = wish.size + (spec->size + unit - 1) / unit * unit + (spec->guard + unit - 1) / unit * unit + spec->guard;
+        own.size = wish.size + (spec->size + unit - 1) / unit * unit +
+                   (spec->guard + unit - 1) / unit * unit + spec->guard;
         own.align = unit > spec->align ? unit : spec->align;
     }
     const int high = spec->below ? model->regions[parent].start + spec->below : SLOTS;
@@ -125,7 +129,8 @@ static int make(struct model *model, int parent, int index, struct wish wish, bo
     }
     const int made = model->region_count++;
     EXPECT(made < MOST_REGIONS);
-    model->regions[made] = (struct region){index, parent, key_of(spec, wish), start, start + own.size, lasts, true};
+    model->regions[made] =
+        (struct region){index, parent, key_of(spec, wish), start, start + own.size, lasts, true};
     make_singles(model, made);
     return made;
 }
@@ -134,7 +139,8 @@ static void make_singles(struct model *model, int parent)
 {
     for (int i = 1; i < SPECS; i++) {
         const struct spec *spec = &model->specs[i];
-        if (spec->parent == model->regions[parent].spec && spec->shape == SIZED && spec->scope == SINGLE) {
+        if (spec->parent == model->regions[parent].spec && spec->shape == SIZED &&
+            spec->scope == SINGLE) {
             make(model, parent, i, (struct wish){0}, true);
         }
     }
@@ -143,7 +149,8 @@ static void make_singles(struct model *model, int parent)
 static int descend(struct model *model, int region, const struct rule *rule, struct wish wish)
 {
     int index = rule->spec;
-    while (index != model->regions[region].spec && model->specs[index].parent != model->regions[region].spec) {
+    while (index != model->regions[region].spec &&
+           model->specs[index].parent != model->regions[region].spec) {
         index = model->specs[index].parent;
     }
     const struct spec *spec = &model->specs[index];
@@ -156,7 +163,8 @@ static int descend(struct model *model, int region, const struct rule *rule, str
     bool exists = false;
     for (int i = model->region_count - 1; i > 0 && spec->scope != BLOCK; i--) {
         const struct region *child = &model->regions[i];
-        if (child->alive && child->parent == region && child->spec == index && child->key == key_of(spec, wish)) {
+        if (child->alive && child->parent == region && child->spec == index &&
+            child->key == key_of(spec, wish)) {
             exists = true;
             const int page = descend(model, i, rule, wish);
             if (page != NONE) {
@@ -165,7 +173,8 @@ static int descend(struct model *model, int region, const struct rule *rule, str
         }
     }
     const bool may_make = !exists || (rule->full == GROW && index == rule->spec);
-    const int made = may_make ? make(model, region, index, wish, !exists && spec->scope == SINGLE) : NONE;
+    const int made =
+        may_make ? make(model, region, index, wish, !exists && spec->scope == SINGLE) : NONE;
     const int page = made == NONE ? NONE : descend(model, made, rule, wish);
     if (made != NONE && page == NONE && !model->regions[made].lasts) {
         drop(model, made);
@@ -177,7 +186,8 @@ static int predict(struct model *model, struct wish wish)
 {
     for (int i = 1; i < model->region_count; i++) {
         const struct region *region = &model->regions[i];
-        if (!region->lasts && !memchr(model->lab.used + region->start, true, (size_t)(region->end - region->start))) {
+        if (!region->lasts &&
+            !memchr(model->lab.used + region->start, true, (size_t)(region->end - region->start))) {
             drop(model, i);
         }
     }
@@ -186,8 +196,10 @@ static int predict(struct model *model, struct wish wish)
         make_singles(model, 0);
     }
     for (const struct rule *rule = model->rules; rule < model->rules + RULES; rule++) {
-        if (wish.size >= rule->least && wish.size <= rule->most && (rule->tag == NONE || rule->tag == wish.tag) &&
-            (wish.writable || !rule->only_writable) && !(wish.stack ? rule->no_stacks : rule->only_stacks)) {
+        if (wish.size >= rule->least && wish.size <= rule->most &&
+            (rule->tag == NONE || rule->tag == wish.tag) &&
+            (wish.writable || !rule->only_writable) &&
+            !(wish.stack ? rule->no_stacks : rule->only_stacks)) {
             const int page = descend(model, 0, rule, wish);
             if (page != NONE || rule->full == FAIL) {
                 return page;
@@ -199,7 +211,10 @@ static int predict(struct model *model, struct wish wish)
 
 static struct spec draw_spec(struct rng *rng, const struct spec *specs, int index)
 {
-    struct spec spec = {.parent = draw(rng, index), .align = 1, .guard = draw(rng, 5) == 0, .fit = (enum fit)draw(rng, FITS)};
+    struct spec spec = {.parent = draw(rng, index),
+                        .align = 1,
+                        .guard = draw(rng, 5) == 0,
+                        .fit = (enum fit)draw(rng, FITS)};
     if (specs[spec.parent].shape != SIZED || specs[spec.parent].size < 8) {
         spec.parent = 0;
     }
@@ -230,10 +245,12 @@ static void write_spec(FILE *out, const struct model *model, int index)
     if (spec->shape == ALL) {
         fputs("all", out);
     } else {
-        fprintf(out, "%s%dK align=%dK%s", spec->shape == FIT ? "fit+" : "", 4 * spec->size, 4 * spec->align, scopes[spec->scope]);
+        fprintf(out, "%s%dK align=%dK%s", spec->shape == FIT ? "fit+" : "", 4 * spec->size,
+                4 * spec->align, scopes[spec->scope]);
     }
     if (spec->below) {
-        fprintf(out, " below=%" PRIu64, address_of(model, spec->below) - (spec->parent ? model->lab.base : 0));
+        fprintf(out, " below=%" PRIu64,
+                address_of(model, spec->below) - (spec->parent ? model->lab.base : 0));
     }
     if (spec->parent) {
         fprintf(out, " in=r%d", spec->parent);
@@ -252,8 +269,9 @@ static struct rule draw_rule(struct rng *rng, const struct spec *specs, FILE *ou
     rule.only_stacks = one_in(rng, 4);
     rule.no_stacks = !rule.only_stacks && one_in(rng, 4);
     rule.full = (enum full)draw(rng, specs[rule.spec].shape == ALL ? GROW : FULLS);
-    fprintf(out, "place r%d size=%dK..%dK full=%s%s%s%s", rule.spec, 4 * rule.least, 4 * rule.most, fulls[rule.full],
-            rule.only_writable ? " prot=?w?" : "", rule.only_stacks ? " stack" : "", rule.no_stacks ? " !stack" : "");
+    fprintf(out, "place r%d size=%dK..%dK full=%s%s%s%s", rule.spec, 4 * rule.least, 4 * rule.most,
+            fulls[rule.full], rule.only_writable ? " prot=?w?" : "",
+            rule.only_stacks ? " stack" : "", rule.no_stacks ? " !stack" : "");
     if (rule.tag != NONE) {
         fprintf(out, " tag=%d", rule.tag);
     }
@@ -373,10 +391,12 @@ TEST(a_plan_survives_want_of_memory)
             const vmsim_status_t status = ask_plan(&model, wish, &address);
             EXPECT(status == VMSIM_OK || status == VMSIM_NO_SPACE || status == VMSIM_NO_MEMORY);
             if (status == VMSIM_OK) {
-                (void)vmar_map(root, (vmsim_range_t){address, address + (uint64_t)wish.size * PAGE}, &plain, OVERLAP_REFUSE);
+                (void)vmar_map(root, (vmsim_range_t){address, address + (uint64_t)wish.size * PAGE},
+                               &plain, OVERLAP_REFUSE);
             }
             address = address_of(&model, draw(&rng, SLOTS - 9));
-            (void)vmar_unmap(root, (vmsim_range_t){address, address + 9 * PAGE}, REACH_OWN_MAPPINGS);
+            (void)vmar_unmap(root, (vmsim_range_t){address, address + 9 * PAGE},
+                             REACH_OWN_MAPPINGS);
         }
         pool->fail_countdown = 0;
         close_lab(&model.lab);

@@ -16,7 +16,8 @@ static const vmsim_policy_t *parse(const char *policy)
 {
     char error[1024];
     vmsim_policy_config_t config;
-    EXPECT_SOUND(vmsim_policy_parse(policy, &config, error, sizeof error) == VMSIM_OK ? NULL : error);
+    EXPECT_SOUND(vmsim_policy_parse(policy, &config, error, sizeof error) == VMSIM_OK ? NULL
+                                                                                      : error);
     return config.policy;
 }
 
@@ -114,7 +115,10 @@ TEST(an_edited_plan_is_read_again)
     ck_assert_str_eq(vmsim_plan_line_at(before, 0)->text, "region a 1M");
 }
 
-#define BYTES(text) {text, sizeof(text) - 1}
+#define BYTES(text) \
+    { \
+        text, sizeof(text) - 1 \
+    }
 
 TEST(any_editor_may_save_a_plan)
 {
@@ -122,9 +126,12 @@ TEST(any_editor_may_save_a_plan)
         const char *bytes;
         size_t size;
     } files[] = {
-        BYTES("\xef\xbb\xbf#\r\nroot \r\n"),    BYTES("# caf\xe9\rroot"),
-        BYTES("\xc2\xa0root\t\n\x1a"),          BYTES("\xff\xfer\0o\0o\0t\0\r\0\n\0"),
-        BYTES("\xfe\xff\0r\0o\0o\0t\0#\x20\xac"), BYTES("r\0o\0o\0t\0"),
+        BYTES("\xef\xbb\xbf#\r\nroot \r\n"),
+        BYTES("# caf\xe9\rroot"),
+        BYTES("\xc2\xa0root\t\n\x1a"),
+        BYTES("\xff\xfer\0o\0o\0t\0\r\0\n\0"),
+        BYTES("\xfe\xff\0r\0o\0o\0t\0#\x20\xac"),
+        BYTES("r\0o\0o\0t\0"),
     };
     for (size_t i = 0; i < COUNT_OF(files); i++) {
         const struct log_file file = log_file_create(files[i].bytes, files[i].size);
@@ -134,7 +141,8 @@ TEST(any_editor_may_save_a_plan)
 
 TEST(only_some_conditions_need_foresight)
 {
-    static const char *const foreseen[] = {"lifetime=..9", "final-size=1M..", "!freed", "ever-executable"};
+    static const char *const foreseen[] = {"lifetime=..9", "final-size=1M..", "!freed",
+                                           "ever-executable"};
     for (size_t i = 0; i < COUNT_OF(foreseen); i++) {
         EXPECT(vmsim_policy_needs_foresight(parse(plan_file("place root %s", foreseen[i]))));
     }

@@ -108,6 +108,11 @@ uint32_t emit_new_block(struct call_context *context, vmsim_range_t range, struc
         context->outcome = TRANSLATION_NO_MEMORY;
     }
     emit_event(context, event);
+    struct block_tags *tags = &context->space->tags;
+    if (event->where.tag != block_tags_get(tags, block) &&
+        !block_tags_set(tags, context->map->ranges.pool, block, event->where.tag)) {
+        context->outcome = TRANSLATION_NO_MEMORY;
+    }
     remember(context, (struct recorded_range){range, block}, context->call->kind == CALL_MMAP);
     if (where->kind == ADDRESS_NEAR) {
         recorded_map_release(context->map, where->anchor);

@@ -29,14 +29,23 @@ struct call_context {
     bool has_emitted;
 };
 
+/* Fills in the task and the tag, which matter if the event is put to a policy. */
+static inline void name_caller(const struct call_context *context, struct event *event)
+{
+    const struct call *call = context->call;
+    /* A task that began as 0 stays 0, so that a policy sees one thread. */
+    event->where.task = call->pid == context->space->late_pid ? 0 : call->pid;
+    event->where.tag = call->kind == CALL_MREMAP
+                           ? block_tags_get(&context->space->tags, event->source.block)
+                           : call->tag;
+}
+
 /* Fills in what all the events of a call have in common, and sends the event. */
 static inline void emit_event(struct call_context *context, struct event *event)
 {
     event->space = context->space->id;
     event->line = context->call->first_line;
-    /* A task that began as 0 stays 0, so that a policy sees one thread. */
-    event->where.task = context->call->pid == context->space->late_pid ? 0 : context->call->pid;
-    event->where.tag = context->call->tag;
+    name_caller(context, event);
     event->failed = context->call->error != CALL_SUCCEEDED;
     event->begins_call = !context->has_emitted;
     context->has_emitted = true;

@@ -3,6 +3,7 @@
 #define TRACE_EVENTS_RECORDED_SPACE_H
 
 #include "base/range/range_set.h"
+#include "trace/events/block_tags.h"
 #include "trace/events/huge_ranges.h"
 #include "trace/events/memory_files.h"
 #include "trace/events/recorded_map.h"
@@ -38,6 +39,7 @@ struct recorded_space {
     struct lasting_settings settings;
     struct range_set unforked; /* see unforked.h */
     struct huge_ranges huge;
+    struct block_tags tags;
     struct recorded_map map;
     struct recorded_tree tree;
     struct recorded_space *next_free;

@@ -87,6 +87,7 @@ static void free_space(struct translator *translator, struct recorded_space *spa
     translator->range_count -= space->map.ranges.count;
     recorded_map_destroy(&space->map);
     recorded_tree_destroy(&space->tree);
+    block_tags_destroy(&space->tags, &translator->pool);
     range_set_clear(&space->unforked);
     range_set_clear(&space->huge.ranges);
     space->next_free = translator->free_spaces;
@@ -228,6 +229,7 @@ static enum translation fork_space(struct translator *translator,
     if (!child || add_task(translator, pid, child) != TRANSLATED ||
         !recorded_map_copy(&child->map, &parent->map) ||
         !recorded_tree_copy(&child->tree, &parent->tree) ||
+        !block_tags_copy(&child->tags, &translator->pool, &parent->tags) ||
         !unforked_drop(&parent->unforked, &child->map) ||
         !huge_ranges_inherit(&child->huge, &parent->huge)) {
         return TRANSLATION_NO_MEMORY;
