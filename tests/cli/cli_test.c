@@ -125,7 +125,7 @@ TEST(bad_usage_exits_with_2_and_names_the_mistake)
         {"replay log", "one --policy"},
         {"replay log --policy random --jobs 2", "does not take --jobs"},
         {"validate log --policy random", "the linux policy"},
-        {"policies log", "takes no INPUT"},
+        {"policies log", "unknown policy 'log'"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         char script[200];

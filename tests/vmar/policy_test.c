@@ -266,7 +266,7 @@ TEST(mistakes_in_a_policy_text_are_named)
         {"zircon:entropy", "'' is no value for entropy"},
         {"random:", "random has no parameter ''; choose from guard"},
         {"buddy:guard=4G", "'4G' is no value for guard; give 0 to 4294967295"},
-        {"mine.so", "or a plug-in's path, such as ./mine.so"},
+        {"mine.so", "needs a slash, as in ./mine.so"},
         {"./a:b/missing.so:guard=1", "cannot load plug-in: ./a:b/missing.so: "},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
