@@ -97,11 +97,12 @@ static bool is_other_data(const char *text)
             return true;
         }
     }
+    const size_t first_bracket = strcspn(text, "(");
     for (const char *at = text; (at = strpbrk(at, ")-,")); at++) {
         const char *next = at + 1;
         const size_t length = (size_t)(at - text);
         skip_spaces(&next);
-        if ((*at == ')' && *next == '=' && memchr(text, '(', length)) ||
+        if ((*at == ')' && *next == '=' && first_bracket < length) ||
             (*at == '-' && ends_with(text, length, "000") && starts_with_address(at + 1)) ||
             (*at == ',' && strchr("ILSM", *text) && text[1] == ' ' && is_digit(at[1]))) {
             return true;
