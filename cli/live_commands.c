@@ -7,13 +7,13 @@
 #include "cli/results_output.h"
 #include "live/check_prediction.h"
 #include "live/gaps.h"
-#include "live/record.h"
+#include "live/tracer.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-static bool read_method(enum record_method *method)
+static bool read_method(enum tracer_method *method)
 {
     static const char *const names[] = {[METHOD_EVENTS] = "events",
                                         [METHOD_PAGEMAP_SCAN] = "pagemap",
@@ -28,7 +28,7 @@ static bool read_method(enum record_method *method)
 }
 
 /* Returns false if the tracer failed. The mirror explains its own failures. */
-static bool report_result(const char *verb, const char *program, const struct record_result *result)
+static bool report_result(const char *verb, const char *program, const struct tracer_result *result)
 {
     if (result->error == 0) {
         gaps_point_out(&(struct notes){{print_note, stderr}, NULL}, result);
@@ -39,12 +39,12 @@ static bool report_result(const char *verb, const char *program, const struct re
 }
 
 /* This exits here because main would take a returned status of 2 for a mistake in usage. */
-static enum exit_status exit_as_program(const struct record_result *result, bool all_went_well)
+static enum exit_status exit_as_program(const struct tracer_result *result, bool all_went_well)
 {
     if (result->started && !all_went_well) {
         return EXIT_BAD_RUN;
     }
-    exit(result->started ? result->exit_status : RECORD_CANNOT_RUN);
+    exit(result->started ? result->exit_status : STATUS_CANNOT_RUN);
 }
 
 enum exit_status command_record(const struct settings *settings)
@@ -53,7 +53,7 @@ enum exit_status command_record(const struct settings *settings)
         complain("record needs -o FILE and a command to run");
         return EXIT_BAD_USAGE;
     }
-    struct record_options options = {0};
+    struct tracer_options options = {0};
     if (!read_method(&options.method)) {
         return EXIT_BAD_USAGE;
     }
@@ -62,7 +62,7 @@ enum exit_status command_record(const struct settings *settings)
         return EXIT_BAD_RUN;
     }
     options.trace = file.stream;
-    const struct record_result result = record_command(settings->operands, &options);
+    const struct tracer_result result = tracer_follow(settings->operands, &options);
     const bool kept = output_close(&file, result.started && result.error == 0);
     return exit_as_program(&result,
                            report_result("record", settings->operands[0], &result) && kept);
@@ -98,7 +98,7 @@ enum exit_status command_run(const struct settings *settings)
         return EXIT_BAD_RUN;
     }
     impose_point_out_limits(sweep);
-    struct record_result result;
+    struct tracer_result result;
     vmsim_results_t *results = impose_first_policy(sweep, &program, trace.stream, &result);
     bool ok = !trace.stream || output_close(&trace, results != NULL);
     ok &= report_result("run", settings->operands[0], &result);

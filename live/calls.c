@@ -17,13 +17,13 @@
 
 static void join_space(struct tracee *task, struct traced_space *space)
 {
-    struct recorder *recorder = task->recorder;
+    struct tracer *tracer = task->tracer;
     task->space = space;
     list_append(&space->tasks, &task->in_space);
-    if (recorder->options.trace && recorder->options.method == METHOD_EVENTS &&
+    if (tracer->options.trace && tracer->options.method == METHOD_EVENTS &&
         !fault_ring_open(&task->faults, task->tid)) {
-        recorder->result.events_error = errno;
-        recorder->result.tasks_without_events++;
+        tracer->result.events_error = errno;
+        tracer->result.tasks_without_events++;
     }
 }
 
@@ -31,19 +31,19 @@ static bool join_new_space(struct tracee *task)
 {
     struct traced_space *space = calloc(1, sizeof *space);
     if (!space) {
-        task->recorder->result.error = ENOMEM;
+        task->tracer->result.error = ENOMEM;
         return false;
     }
     list_init(&space->tasks);
     list_init(&space->relatives);
     marks_init(&space->marks, &space->pool);
     range_index_init(&space->files, &space->pool, RANGE_LOOK_UP_ONLY);
-    const enum record_method method = task->recorder->options.method;
+    const enum tracer_method method = task->tracer->options.method;
     space->pagemap =
         (struct pagemap){proc_open(task->tid, "pagemap"), method <= METHOD_PAGEMAP_SCAN};
     space->mappings = mappings_open(task->tid, method == METHOD_EVENTS);
-    task->recorder->result.measured.spaces++;
-    task->recorder->result.unreadable_spaces += space->pagemap.descriptor < 0;
+    task->tracer->result.measured.spaces++;
+    task->tracer->result.unreadable_spaces += space->pagemap.descriptor < 0;
     join_space(task, space);
     return true;
 }
@@ -52,7 +52,7 @@ static void leave_space(struct tracee *task)
 {
     struct traced_space *space = task->space;
     fault_ring_close(&task->faults);
-    proc_status_close(&task->recorder->status);
+    proc_status_close(&task->tracer->status);
     list_remove(&task->in_space);
     task->space = NULL;
     task->is_guest = false;
@@ -60,7 +60,7 @@ static void leave_space(struct tracee *task)
         return;
     }
     if (marks_out_of_memory(&space->marks)) {
-        task->recorder->result.error = ENOMEM;
+        task->tracer->result.error = ENOMEM;
     }
     if (space->pagemap.descriptor >= 0) {
         close(space->pagemap.descriptor);
@@ -190,7 +190,7 @@ static void write_new_setting(struct tracee *task, struct setting_change setting
 static void write_failure(struct tracee *task, uint64_t error)
 {
     struct call *call = &task->request.call;
-    task->recorder->result.measured.failed_calls++;
+    task->tracer->result.measured.failed_calls++;
     if ((call->kind != CALL_SHMAT || call->length > 0) && apply_failure(call, error)) {
         write_call(task, *call);
         follow_advice(&task->space->marks, call);
@@ -229,7 +229,7 @@ void calls_succeed(struct tracee *task, uint64_t result)
     if (task->request.maps_unseen) {
         unseen_write(task, (vmsim_range_t){0, TRACE_LIMIT});
     }
-    task->recorder->result.inexpressible_calls += task->request.inexpressible;
+    task->tracer->result.inexpressible_calls += task->request.inexpressible;
 }
 
 void calls_fail(struct tracee *task, uint64_t error)
@@ -310,7 +310,7 @@ void calls_exit(struct tracee *task, bool has_memory)
         mapping_count_read(task);
         touches_collect_all(task);
     } else {
-        task->recorder->result.unmeasured_spaces += is_last;
+        task->tracer->result.unmeasured_spaces += is_last;
         touches_drain(task);
     }
     if (is_last) {

@@ -5,13 +5,16 @@
 #include "lab/sweep/progress.h"
 #include "lab/sweep/sweep.h"
 #include "live/gaps.h"
-#include "live/record.h"
+#include "live/tracer.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* A prediction that is further than this from the measurement is called doubtful. */
+#define TOLERATED_ERROR 0.03
 
 #define SECOND_NS UINT64_C(1000000000)
 #define RECORDING_LIMIT_NS (600 * SECOND_NS)
@@ -30,14 +33,14 @@ struct check {
     const vmsim_sweep_t *sweep;
     struct live_program program;
     struct notes notes;
-    struct record_result recorded;
+    struct tracer_result recorded;
 };
 
 static bool record_once(struct check *check, FILE *trace)
 {
     const struct linux_options *kernel = &check->sweep->options.replay.kernel;
     const uint64_t limit = check->program.time_limit_ns;
-    struct record_options options = {.trace = trace,
+    struct tracer_options options = {.trace = trace,
                                      .method = check->program.method,
                                      .launch = quiet_and_alike,
                                      .time_limit_ns = limit != 0 ? limit : RECORDING_LIMIT_NS,
@@ -45,8 +48,8 @@ static bool record_once(struct check *check, FILE *trace)
     options.launch.stack_limit = kernel->stack_limit;
     options.launch.legacy_layout = kernel->legacy_layout;
     const uint64_t started = clock_now_ns();
-    const struct record_result *result = &check->recorded;
-    check->recorded = record_command(check->program.command, &options);
+    const struct tracer_result *result = &check->recorded;
+    check->recorded = tracer_follow(check->program.command, &options);
     if (limit == 0) {
         check->program.time_limit_ns = SLOWDOWN_ALLOWED * (clock_now_ns() - started + SECOND_NS);
     }
@@ -147,15 +150,29 @@ static void add_measured(const struct check *check, vmsim_run_t *run, const vmsi
     }
 }
 
+static void point_out_doubt(const struct check *check, const vmsim_run_t *run)
+{
+    const struct figure *figures = run->metrics.of;
+    const double error =
+        fmax(figures[METRIC_MAPPINGS_ERROR].real, figures[METRIC_PAGE_TABLES_ERROR].real);
+    if (error > TOLERATED_ERROR) {
+        note(&check->notes, VMSIM_LEVEL_NOTE, 0,
+             "under %s with seed %" PRIu64
+             " it measures %.1f%% off, so that prediction is doubtful",
+             run->policy->name, run->seed, 100 * error);
+    }
+}
+
 /* Returns false if vmsim was interrupted, and is to make no more runs. */
 static bool measure(const struct check *check, vmsim_run_t *run)
 {
     vmsim_run_t real = {.policy = run->policy, .seed = run->seed};
-    const struct record_result result = impose_run(
-        check->sweep, &check->program, (struct record_options){.launch = quiet_and_alike}, &real);
+    const struct tracer_result result = impose_run(
+        check->sweep, &check->program, (struct tracer_options){.launch = quiet_and_alike}, &real);
     run->finished = real.finished && !result.interrupted;
     if (run->finished) {
         add_measured(check, run, &real);
+        point_out_doubt(check, run);
         gaps_point_out(&check->notes, &result);
     } else if (result.error != 0 && result.error != ECANCELED) {
         note_error(&check->notes, "under %s with seed %" PRIu64 ": %s", run->policy->name,

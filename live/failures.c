@@ -27,7 +27,7 @@ static uint64_t size_asked(const struct tracee *task)
 
 static void add(const struct tracee *task, vmsim_failure_cause_t cause)
 {
-    struct measurements *measured = &task->recorder->result.measured;
+    struct measurements *measured = &task->tracer->result.measured;
     const uint64_t size = size_asked(task);
     measured->failures++;
     if (measured->first.failure_count < COUNT_OF(measured->first.failures)) {
@@ -39,7 +39,7 @@ static void add(const struct tracee *task, vmsim_failure_cause_t cause)
 
 void failures_add_refusal(const struct tracee *task, vmsim_failure_cause_t cause, bool by_policy)
 {
-    struct measurements *measured = &task->recorder->result.measured;
+    struct measurements *measured = &task->tracer->result.measured;
     measured->placements += by_policy;
     measured->failed_placements += by_policy;
     measured->refused_calls += !by_policy;
@@ -61,7 +61,7 @@ void failures_add_kernels(const struct tracee *task, int64_t result)
         const vmsim_range_t needed = {growth.start,
                                       growth.end + (call->kind == CALL_BRK ? TRACE_PAGE : 0)};
         const bool is_taken = mappings_overlap(task->space->mappings, task->tid, needed);
-        task->recorder->result.measured.refused_calls += !is_taken;
+        task->tracer->result.measured.refused_calls += !is_taken;
         add(task, is_taken ? VMSIM_CAUSE_TAKEN : VMSIM_CAUSE_LIMIT);
     }
 }

@@ -18,9 +18,9 @@ struct open_file {
     uint32_t number;
 };
 
-uint32_t files_new_number(struct recorder *recorder)
+uint32_t files_new_number(struct tracer *tracer)
 {
-    return ++recorder->last_file & INT32_MAX;
+    return ++tracer->last_file & INT32_MAX;
 }
 
 static bool is_same_inode(const struct open_file *file, const struct stat *status)
@@ -34,7 +34,7 @@ static void remember(const struct tracee *task, uint64_t descriptor, struct open
     if (stored && range_index_add_key(&task->space->files, descriptor, stored)) {
         *stored = file;
     } else {
-        task->recorder->result.error = ENOMEM;
+        task->tracer->result.error = ENOMEM;
     }
 }
 
@@ -53,7 +53,7 @@ static uint32_t number_for(const struct tracee *task, uint32_t descriptor,
             return other->number;
         }
     }
-    return files_new_number(task->recorder);
+    return files_new_number(task->tracer);
 }
 
 /* The inode is checked as well, because a descriptor can be closed unseen, as by io_uring. */

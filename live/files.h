@@ -17,6 +17,6 @@ void files_close(const struct tracee *task, vmsim_range_t descriptors);
 void files_inherit(const struct tracee *child, const struct traced_space *parent);
 
 /* Returns a number that no file has had. */
-uint32_t files_new_number(struct recorder *recorder);
+uint32_t files_new_number(struct tracer *tracer);
 
 #endif

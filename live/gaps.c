@@ -10,7 +10,7 @@ static void point_out(const struct notes *notes, uint64_t count, const char *wha
     }
 }
 
-void gaps_point_out(const struct notes *notes, const struct record_result *result)
+void gaps_point_out(const struct notes *notes, const struct tracer_result *result)
 {
     if (result->tasks_without_events > 0) {
         note(notes, VMSIM_LEVEL_NOTE, 0,

@@ -2,9 +2,9 @@
 #ifndef LIVE_GAPS_H
 #define LIVE_GAPS_H
 
-#include "live/record_types.h"
+#include "live/tracer_types.h"
 #include "trace/io/notes.h"
 
-void gaps_point_out(const struct notes *notes, const struct record_result *result);
+void gaps_point_out(const struct notes *notes, const struct tracer_result *result);
 
 #endif

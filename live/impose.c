@@ -2,7 +2,7 @@
 
 #include "lab/sweep/plan.h"
 #include "live/mirror.h"
-#include "live/record.h"
+#include "live/tracer.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -65,7 +65,7 @@ void impose_point_out_limits(const vmsim_sweep_t *sweep)
     }
 }
 
-static void fill_run(vmsim_run_t *run, const struct record_result *result)
+static void fill_run(vmsim_run_t *run, const struct tracer_result *result)
 {
     const struct measurements *measured = &result->measured;
     struct figure *figures = run->metrics.of;
@@ -106,14 +106,14 @@ static void fill_run(vmsim_run_t *run, const struct record_result *result)
     }
 }
 
-struct record_result impose_run(const vmsim_sweep_t *sweep, const struct live_program *program,
-                                struct record_options options, vmsim_run_t *run)
+struct tracer_result impose_run(const vmsim_sweep_t *sweep, const struct live_program *program,
+                                struct tracer_options options, vmsim_run_t *run)
 {
     const struct notes notes = sweep_notes(sweep, program->name);
     const struct replay_options replay = options_on_host(sweep, &run->policy->config, run->seed);
     options.mirror = mirror_create(&replay, &notes);
     if (!options.mirror) {
-        return (struct record_result){.error = ENOMEM};
+        return (struct tracer_result){.error = ENOMEM};
     }
     options.method = program->method;
     options.time_limit_ns = program->time_limit_ns;
@@ -122,7 +122,7 @@ struct record_result impose_run(const vmsim_sweep_t *sweep, const struct live_pr
     options.launch.address_limit = replay.kernel.address_limit;
     options.launch.stack_limit = replay.kernel.stack_limit;
     options.launch.legacy_layout = replay.kernel.legacy_layout;
-    const struct record_result result = record_command(program->command, &options);
+    const struct tracer_result result = tracer_follow(program->command, &options);
     mirror_destroy(options.mirror);
     if (result.started && result.error == 0) {
         fill_run(run, &result);
@@ -131,12 +131,12 @@ struct record_result impose_run(const vmsim_sweep_t *sweep, const struct live_pr
 }
 
 vmsim_results_t *impose_first_policy(const vmsim_sweep_t *sweep, const struct live_program *program,
-                                     FILE *trace, struct record_result *result)
+                                     FILE *trace, struct tracer_result *result)
 {
     vmsim_results_t *results = sweep_plan_for(sweep, program->name);
     *result =
-        results ? impose_run(sweep, program, (struct record_options){.trace = trace}, results->runs)
-                : (struct record_result){.error = ENOMEM};
+        results ? impose_run(sweep, program, (struct tracer_options){.trace = trace}, results->runs)
+                : (struct tracer_result){.error = ENOMEM};
     if (!results || !results->runs->finished) {
         vmsim_results_destroy(results);
         return NULL;

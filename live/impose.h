@@ -3,12 +3,12 @@
 #ifndef LIVE_IMPOSE_H
 #define LIVE_IMPOSE_H
 
-#include "live/record_types.h"
+#include "live/tracer_types.h"
 
 struct live_program {
     char *const *command;
     const char *name; /* what results and notes call it */
-    enum record_method method;
+    enum tracer_method method;
     uint64_t time_limit_ns; /* or 0 */
 };
 
@@ -22,12 +22,12 @@ void impose_point_out_limits(const vmsim_sweep_t *sweep);
  * Runs the program once, under the policy and seed of `run`, and fills in that run if it ended with
  * no error. Of `options`, the trace and the way of launching are the caller's to give.
  */
-struct record_result impose_run(const vmsim_sweep_t *sweep, const struct live_program *program,
-                                struct record_options options, vmsim_run_t *run);
+struct tracer_result impose_run(const vmsim_sweep_t *sweep, const struct live_program *program,
+                                struct tracer_options options, vmsim_run_t *run);
 
 /* Does that for the sweep's first policy and seed. Null, with `result->error` set, on failure. */
 vmsim_results_t *impose_first_policy(const vmsim_sweep_t *sweep, const struct live_program *program,
-                                     FILE *trace, struct record_result *result);
+                                     FILE *trace, struct tracer_result *result);
 
 /* The end of the addresses that this host gives a program. */
 uint64_t impose_host_top(void);

@@ -116,7 +116,7 @@ static _Noreturn void run_child(char *const *command, const struct launch_option
         }
     }
     dprintf(messages, "vmsim: cannot %s %s: %s\n", step, command[0], strerror(errno));
-    _exit(RECORD_CANNOT_RUN);
+    _exit(STATUS_CANNOT_RUN);
 }
 
 static bool seize_or_kill(pid_t child)

@@ -2,13 +2,13 @@
 #ifndef LIVE_LAUNCH_H
 #define LIVE_LAUNCH_H
 
-#include "live/record_types.h"
+#include "live/tracer_types.h"
 
 #include <sys/types.h>
 
 /*
  * Returns the child's pid, or -1 with errno set. A child that cannot run the command says why, and
- * exits with RECORD_CANNOT_RUN. After a launch, the signals that would end this process are
+ * exits with STATUS_CANNOT_RUN. After a launch, the signals that would end this process are
  * forwarded to the child instead.
  */
 pid_t launch_traced(char *const *command, const struct launch_options *options);

@@ -5,13 +5,13 @@
 
 static uint64_t count_near_limit(const struct tracee *task)
 {
-    const uint64_t limit = task->recorder->options.max_map_count;
+    const uint64_t limit = task->tracer->options.max_map_count;
     return mapping_count_now(task, limit - min_u64(limit, STEP_MOVE_TO));
 }
 
 static bool allows(const struct tracee *task, enum mapping_step step)
 {
-    const struct linux_options kernel = {.max_map_count = task->recorder->options.max_map_count};
+    const struct linux_options kernel = {.max_map_count = task->tracer->options.max_map_count};
     return kernel.max_map_count == 0 || map_count_allows(&kernel, count_near_limit(task), step);
 }
 
@@ -24,7 +24,7 @@ static bool mapping_at(const struct tracee *task, uint64_t address, struct kerne
 static bool refuses_unmap(const struct tracee *task, vmsim_range_t range)
 {
     struct kernel_mapping around;
-    return count_near_limit(task) >= task->recorder->options.max_map_count &&
+    return count_near_limit(task) >= task->tracer->options.max_map_count &&
            !range_is_empty(range) && mapping_at(task, range.start, &around) &&
            around.range.start < range.start && range.end < around.range.end;
 }
@@ -59,7 +59,7 @@ static bool splits_at(const struct tracee *task, vmsim_range_t range, uint64_t e
 
 static bool refuses_change(const struct tracee *task, vmsim_range_t range)
 {
-    const uint64_t limit = task->recorder->options.max_map_count;
+    const uint64_t limit = task->tracer->options.max_map_count;
     const uint64_t count = count_near_limit(task);
     if (count + 2 <= limit || range_is_empty(range) || !is_aligned(range.start, TRACE_PAGE)) {
         return false;
@@ -72,7 +72,7 @@ static bool refuses_change(const struct tracee *task, vmsim_range_t range)
 bool map_limit_refuses(const struct tracee *task)
 {
     const struct call *call = &task->request.call;
-    if (task->recorder->options.max_map_count == 0) {
+    if (task->tracer->options.max_map_count == 0) {
         return false;
     }
     switch (call->kind) {

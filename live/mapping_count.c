@@ -29,7 +29,7 @@ void mapping_count_read(const struct tracee *task)
     }
     set_count(count, mappings);
     count->calls_since_reading = 0;
-    task->recorder->lines_read += mappings;
+    task->tracer->lines_read += mappings;
 }
 
 static bool can_change_count(const struct request *request)
@@ -61,14 +61,14 @@ static uint64_t largest_rise(const struct call *call)
 
 static void read_if_affordable(const struct tracee *task)
 {
-    struct recorder *recorder = task->recorder;
+    struct tracer *tracer = task->tracer;
     struct mapping_count *count = &task->space->count;
     const struct call *call = &task->request.call;
-    recorder->lines_earned += LINES_PER_CALL;
+    tracer->lines_earned += LINES_PER_CALL;
     /* An unmap or a wide change is the likeliest end of a peak, so it may run into debt. */
     const uint64_t price = call->kind == CALL_MUNMAP || call->length > MIB ? 0 : count->latest;
     if (count->most_now > count->peak &&
-        recorder->lines_read + price <= FREE_LINES + recorder->lines_earned) {
+        tracer->lines_read + price <= FREE_LINES + tracer->lines_earned) {
         mapping_count_read(task);
     }
     count->most_ever = max_u64(count->most_ever, count->most_now);

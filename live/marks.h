@@ -1,5 +1,5 @@
 /*
- * What the recorder remembers about the addresses of one space, as a set of ranges for each fact.
+ * What the tracer remembers about the addresses of one space, as a set of ranges for each fact.
  */
 #ifndef LIVE_MARKS_H
 #define LIVE_MARKS_H

@@ -7,12 +7,12 @@
 
 void write_inherited_settings(const struct tracee *task)
 {
-    const vmsim_range_t range = task->recorder->options.range;
+    const vmsim_range_t range = task->tracer->options.range;
     if (!range_is_empty(range)) {
         write_setting(task, SETTING_RANGE_START, range.start);
         write_setting(task, SETTING_RANGE_END, range.end);
     }
-    if (task->recorder->options.trace && task->space->pagemap.descriptor >= 0) {
+    if (task->tracer->options.trace && task->space->pagemap.descriptor >= 0) {
         write_setting(task, SETTING_SHOWS_WRITES, 1);
     }
     for (enum setting_kind kind = SETTING_ADDRESS_LIMIT; kind <= SETTING_STACK_LIMIT; kind++) {
@@ -64,7 +64,7 @@ static void write_role(const struct tracee *task, enum block_role role, uint64_t
 {
     static const uint32_t flags[ROLE_COUNT] = {
         [ROLE_VDSO] = CONTENT_SPECIAL, [ROLE_STACK] = CONTENT_GROWSDOWN};
-    const uint32_t file = role <= ROLE_LOADER ? files_new_number(task->recorder) : 0;
+    const uint32_t file = role <= ROLE_LOADER ? files_new_number(task->tracer) : 0;
     struct images images = {.loader_start = loader_start, .latest = ROLE_EXECUTABLE};
     struct proc_maps maps = proc_maps_open(task->tid);
     for (struct call mapping; proc_maps_next(&maps, &mapping);) {

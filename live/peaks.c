@@ -10,8 +10,8 @@ static void raise_to(uint64_t *peak, uint64_t value)
 void peaks_read_memory(const struct tracee *task)
 {
     struct kernel_peaks *peaks = &task->space->peaks;
-    struct measurements *measured = &task->recorder->result.measured;
-    const struct memory_status status = proc_status_read(&task->recorder->status, task->tid);
+    struct measurements *measured = &task->tracer->result.measured;
+    const struct memory_status status = proc_status_read(&task->tracer->status, task->tid);
     raise_to(&peaks->table_bytes, status.table_bytes);
     raise_to(&peaks->anonymous_bytes, status.anonymous_bytes);
     raise_to(&measured->peak_anonymous_bytes, status.anonymous_bytes);
@@ -24,7 +24,7 @@ void peaks_write(const struct tracee *task)
 {
     const struct kernel_peaks *peaks = &task->space->peaks;
     const struct mapping_count *count = &task->space->count;
-    struct record_result *result = &task->recorder->result;
+    struct tracer_result *result = &task->tracer->result;
     if (count->peak > 0) {
         raise_to(&result->uncounted_mappings, max_u64(count->most_ever, count->peak) - count->peak);
         raise_to(&result->measured.peak_mappings, count->peak);
@@ -40,12 +40,12 @@ void peaks_write(const struct tracee *task)
 
 void peaks_keep_final(const struct tracee *task)
 {
-    raise_to(&task->recorder->result.measured.final_mappings, task->space->count.latest);
+    raise_to(&task->tracer->result.measured.final_mappings, task->space->count.latest);
 }
 
 void peaks_add_usage(const struct tracee *task)
 {
-    struct measurements *measured = &task->recorder->result.measured;
+    struct measurements *measured = &task->tracer->result.measured;
     const struct task_usage usage = proc_task_usage(task->tid);
     measured->faults += usage.faults - min_u64(usage.faults, task->faults_before_exec);
     measured->user_ns += usage.user_ns;

@@ -1,4 +1,4 @@
-/* What the recorder knows about the tasks that it follows. */
+/* What the tracer knows about the tasks that it follows. */
 #ifndef LIVE_STATE_H
 #define LIVE_STATE_H
 
@@ -9,9 +9,9 @@
 #include "live/mirror.h"
 #include "live/pagemap.h"
 #include "live/proc.h"
-#include "live/record_types.h"
 #include "live/registers.h"
 #include "live/syscalls.h"
+#include "live/tracer_types.h"
 #include "trace/text/writer.h"
 
 /* The kernel's own figures for a space. Those that have not been read are 0. */
@@ -65,7 +65,7 @@ struct steering {
 };
 
 struct tracee {
-    struct recorder *recorder;
+    struct tracer *tracer;
     pid_t tid;
     uint32_t id;                /* in the trace; 0 until its parent has reported it */
     struct traced_space *space; /* null until then, and before the command's own exec */
@@ -78,9 +78,9 @@ struct tracee {
     bool is_guest; /* it shares the space, as after vfork, but has its own descriptors and limits */
 };
 
-struct recorder {
-    struct record_options options;
-    struct record_result result;
+struct tracer {
+    struct tracer_options options;
+    struct tracer_result result;
     struct text_writer writer;
     struct pool pool;
     struct range_index tasks; /* tid to struct tracee */
@@ -113,11 +113,11 @@ static inline vmsim_range_t break_range(const struct traced_space *space, uint64
 static inline void write_call(const struct tracee *task, struct call call)
 {
     call.pid = task->id;
-    if (task->recorder->options.trace) {
-        text_write_call(&task->recorder->writer, &call);
+    if (task->tracer->options.trace) {
+        text_write_call(&task->tracer->writer, &call);
     }
-    if (task->recorder->options.mirror) {
-        mirror_follow(task->recorder->options.mirror, &call);
+    if (task->tracer->options.mirror) {
+        mirror_follow(task->tracer->options.mirror, &call);
     }
 }
 

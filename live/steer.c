@@ -14,7 +14,7 @@ enum { MMAP_ADDRESS = 0, MAP_FLAGS = 3, MREMAP_ADDRESS = 4, SHMAT_ADDRESS = 1, S
 
 static struct mirror *mirror_of(const struct tracee *task)
 {
-    return task->recorder->options.mirror;
+    return task->tracer->options.mirror;
 }
 
 static struct call question_of(const struct tracee *task)
@@ -28,9 +28,9 @@ static struct call question_of(const struct tracee *task)
 /* The mirror has had the question already, so only the trace gets it. */
 static void drop_answer(struct tracee *task)
 {
-    if (task->steering.has_answer && task->recorder->options.trace) {
+    if (task->steering.has_answer && task->tracer->options.trace) {
         const struct call question = question_of(task);
-        text_write_call(&task->recorder->writer, &question);
+        text_write_call(&task->tracer->writer, &question);
     }
     task->steering.has_answer = false;
 }
@@ -55,7 +55,7 @@ static void refuse(struct tracee *task, vmsim_failure_cause_t cause)
  */
 static bool can_use_no_replace(const struct tracee *task)
 {
-    return task->request.call.kind == CALL_MMAP && !task->recorder->has_own_filter &&
+    return task->request.call.kind == CALL_MMAP && !task->tracer->has_own_filter &&
            (task->request.arguments[MAP_FLAGS] & MAP_TYPE) != MAP_SHARED_VALIDATE;
 }
 
@@ -142,7 +142,7 @@ static vmsim_range_t demanded_range(const struct tracee *task)
         return task->request.replaced;
     }
     const bool grows_from_inside =
-        !(call->flags & CALL_MAY_MOVE) && call->address < task->recorder->options.range.end;
+        !(call->flags & CALL_MAY_MOVE) && call->address < task->tracer->options.range.end;
     return grows_from_inside
                ? (vmsim_range_t){call->address + call->length, call->address + call->new_length}
                : (vmsim_range_t){0, 0};
@@ -152,7 +152,7 @@ static vmsim_range_t demanded_range(const struct tracee *task)
 static bool is_new_past_the_top(const struct tracee *task)
 {
     const vmsim_range_t above = range_intersect(
-        demanded_range(task), (vmsim_range_t){task->recorder->options.range.end, UINT64_MAX});
+        demanded_range(task), (vmsim_range_t){task->tracer->options.range.end, UINT64_MAX});
     return !range_is_empty(above) && !mappings_cover(task->space->mappings, task->tid, above);
 }
 
@@ -195,7 +195,7 @@ static void accept_kernels_choice(struct tracee *task, uint64_t address)
     struct call *call = &task->request.call;
     if (call->kind != CALL_MREMAP || address != call->address) {
         call->flags |= CALL_FIXED;
-        task->recorder->result.unsteered_calls++;
+        task->tracer->result.unsteered_calls++;
     }
 }
 
@@ -206,7 +206,7 @@ bool steer_return(struct tracee *task, int64_t result)
     steering->state = STEERING_NONE;
     if (state == STEERING_PLACED && result >= 0) {
         steering->has_answer = false;
-        task->recorder->result.measured.placements += steering->target.start == (uint64_t)result;
+        task->tracer->result.measured.placements += steering->target.start == (uint64_t)result;
     }
     drop_answer(task);
     if (state == STEERING_PLACED && may_object_to_address(result)) {

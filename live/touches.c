@@ -49,7 +49,7 @@ void touches_grow_stack(const struct tracee *task, uint64_t page)
 
 static bool records_touches(const struct tracee *task)
 {
-    return task->recorder->options.trace != NULL;
+    return task->tracer->options.trace != NULL;
 }
 
 /* A replay would refuse a read of write-only memory, so any touch of it is written as a write. */
@@ -176,7 +176,7 @@ static void write_faults(struct tracee *task, const struct fault_batch *batch)
 static void drain_task(struct tracee *task)
 {
     const bool full = fault_ring_is_full(&task->faults);
-    task->recorder->result.full_rings += full;
+    task->tracer->result.full_rings += full;
     task->space->missed_faults |= full || !task->faults.shared;
     struct fault_batch batch;
     do {
@@ -233,7 +233,7 @@ void touches_collect(struct tracee *task, vmsim_range_t range)
     if (cow_may_be_shared(task->space, pages)) {
         collect_copies(task, pages);
     }
-    task->recorder->result.incomplete_searches += !write_present(task, range);
+    task->tracer->result.incomplete_searches += !write_present(task, range);
 }
 
 void touches_collect_all(struct tracee *task)

@@ -6,9 +6,6 @@
 #include <inttypes.h>
 #include <string.h>
 
-/* A prediction that is further than this from the measurement is called doubtful. */
-#define TOLERATED_ERROR 0.03
-
 static struct text ending_of(const vmsim_run_t *run)
 {
     struct text text;
@@ -70,8 +67,7 @@ void table_measured(FILE *out, const vmsim_run_t *run, const uint64_t *by_cause)
     print_causes(out, run, by_cause);
 }
 
-/* Prints three columns, and returns whether the error is beyond what is tolerated. */
-static bool print_pair(FILE *out, const vmsim_run_t *run, const char *predicted,
+static void print_pair(FILE *out, const vmsim_run_t *run, const char *predicted,
                        const char *measured, const char *error_metric)
 {
     fprintf(out, "  %10s %10s", format_figure(run, predicted).of, format_figure(run, measured).of);
@@ -84,24 +80,21 @@ static bool print_pair(FILE *out, const vmsim_run_t *run, const char *predicted,
         const bool is_low = whole_or_zero(run, predicted) < whole_or_zero(run, measured);
         fprintf(out, " %+6.1f%%", is_low ? -100 * error : 100 * error);
     }
-    return error > TOLERATED_ERROR;
 }
 
-static bool print_prediction(FILE *out, const vmsim_run_t *run, int name_width)
+static void print_prediction(FILE *out, const vmsim_run_t *run, int name_width)
 {
     fprintf(out, "%-*s %5" PRIu64, name_width, vmsim_run_policy(run), vmsim_run_seed(run));
-    bool is_doubtful =
-        print_pair(out, run, "peak_mappings", "measured_peak_mappings", "mappings_error");
-    is_doubtful |= print_pair(out, run, "peak_page_table_bytes", "measured_peak_page_table_bytes",
-                              "page_tables_error");
+    print_pair(out, run, "peak_mappings", "measured_peak_mappings", "mappings_error");
+    print_pair(out, run, "peak_page_table_bytes", "measured_peak_page_table_bytes",
+               "page_tables_error");
     fprintf(out, "  %9s %8s", format_figure(run, "failed_placements").of,
             format_figure(run, "measured_failed_placements").of);
     const uint64_t expected = whole_or_zero(run, "recorded_exit_status");
     if (whole_or_zero(run, "exit_status") != expected || whole_or_zero(run, "timed_out")) {
         fprintf(out, "  %s; it was %" PRIu64 " under no policy", ending_of(run).of, expected);
     }
-    fputs(is_doubtful ? "  doubtful\n" : "\n", out);
-    return is_doubtful;
+    fputc('\n', out);
 }
 
 void table_predictions(struct table_output output, const vmsim_results_t *results)
@@ -117,16 +110,11 @@ void table_predictions(struct table_output output, const vmsim_results_t *result
             "%-*s  seed   predicted   measured   error   predicted   measured   error"
             "  predicted measured\n",
             vmsim_run_input(vmsim_results_at(results, 0)), name_width, "", name_width, "policy");
-    bool any_doubtful = false;
     for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
         if (vmsim_run_finished(run)) {
-            any_doubtful |= print_prediction(output.stream, run, name_width);
+            print_prediction(output.stream, run, name_width);
         }
     }
-    if (any_doubtful) {
-        fprintf(output.stream,
-                "\ndoubtful: the prediction is more than %.0f%% off. The program reacts to its "
-                "addresses, or differs from run to run.\n",
-                100 * TOLERATED_ERROR);
-    }
+    fputs("\nAn error includes the program's own variation from one run to the next.\n",
+          output.stream);
 }

@@ -105,6 +105,25 @@ static void point_out_recorded_failure(const struct notes *notes, const vmsim_ru
          run->metrics.of[METRIC_RECORDED_FAILURES].whole, clue ? clue : reasons[first->cause]);
 }
 
+static void point_out_collisions(const struct notes *notes, const vmsim_run_t *run,
+                                 const vmsim_run_t *end)
+{
+    const vmsim_run_t *first = NULL;
+    size_t count = 0;
+    for (; run < end; run++) {
+        if (run->finished && run->metrics.of[METRIC_FIXED_COLLISIONS].whole > 0) {
+            first = first ? first : run;
+            count++;
+        }
+    }
+    if (first) {
+        note(notes, VMSIM_LEVEL_NOTE, 0,
+             "a fixed mapping meets another block in %zu run(s), first under %s. A real program "
+             "would overwrite that block or give up, so the prediction for such runs is doubtful",
+             count, first->policy->name);
+    }
+}
+
 void point_out_findings(const struct notes *notes, const vmsim_results_t *results, size_t input,
                         const struct arch *arch)
 {
@@ -122,6 +141,7 @@ void point_out_findings(const struct notes *notes, const vmsim_results_t *result
     if (run->findings.failure_count > 0) {
         point_out_recorded_failure(notes, run, clue_in(run, end));
     }
+    point_out_collisions(notes, run, end);
     const vmsim_run_t *misaligned = first_with(run, (size_t)(end - run), FINDING_MISALIGNED);
     if (misaligned) {
         point_out_misalignment(notes, misaligned, arch);

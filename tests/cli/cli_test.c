@@ -438,8 +438,11 @@ TEST_EACH(the_linux_policy_predicts_the_bundled_traces, 6)
              "vmsim validate - <\"$TRACES/%s.strace\" --strict --format json 2>&1", traces[_i]);
     EXPECT_OK(shell(script));
     static const char note[] = "vmsim: standard input: note: " ESTIMATES_NOTE "\n";
-    EXPECT(strncmp(output, note, strlen(note)) == 0);
-    memset(output, ' ', strlen(note));
+    char *const last_note = strstr(output, note);
+    EXPECT(last_note);
+    /* Only CPython reacts to its addresses in a way that is not modelled. */
+    EXPECT_EQ(last_note > output, strcmp(traces[_i], "python") == 0);
+    memset(output, ' ', (size_t)(last_note - output) + strlen(note));
     json_object *document = parse_output();
     json_object *run = json_object_array_get_idx(field(document, "runs"), 0);
     const int placements = json_object_get_int(field(run, "placements"));

@@ -214,12 +214,12 @@ TEST(the_prediction_for_a_repeatable_program_is_exact)
 
 TEST(a_crash_or_a_hang_under_a_policy_is_a_row)
 {
-    EXPECT_OK(
-        shell("ulimit -c 0; echo input | vmsim compare --live --policy first-fit,haiku,top-down"
-              " --time-limit 1 -- \"$steered\" fussy >table && ! grep chatter table &&"
-              " sed -n 's/^\\([a-z-]*\\)  *1 .* 0 *\\(killed.*\\)*$/\\1 \\2/p' table"));
+    EXPECT_OK(shell(
+        "ulimit -c 0; echo input | vmsim compare --live --policy first-fit,linux:base=16G,top-down"
+        " --time-limit 1 -- \"$steered\" fussy >table && ! grep chatter table &&"
+        " sed -n 's/^\\([^ ]*\\)  *1 .* 0 *\\(killed.*\\)*$/\\1 \\2/p' table"));
     EXPECT_TEXT(output, "first-fit killed at the time limit; it was 0 under no policy\n");
-    EXPECT_TEXT(output, "haiku killed by signal 6");
+    EXPECT_TEXT(output, "linux:base=16G killed by signal 6");
     EXPECT_TEXT(output, "top-down \n");
 }
 

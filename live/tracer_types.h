@@ -1,15 +1,15 @@
 /* What the tracer is asked to do, and what it reports when the program has ended. */
-#ifndef LIVE_RECORD_TYPES_H
-#define LIVE_RECORD_TYPES_H
+#ifndef LIVE_TRACER_TYPES_H
+#define LIVE_TRACER_TYPES_H
 
 #include "lab/metrics/findings.h"
 
 #include <stdio.h>
 
-enum { RECORD_CANNOT_RUN = 127 };
+enum { STATUS_CANNOT_RUN = 127 };
 
 /* How much of what recent kernels offer may be used. Each method has all of those after it. */
-enum record_method {
+enum tracer_method {
     METHOD_EVENTS,       /* perf's page-fault events, and PROCMAP_QUERY */
     METHOD_PAGEMAP_SCAN, /* the PAGEMAP_SCAN ioctl */
     METHOD_PAGEMAP_READ,
@@ -24,10 +24,10 @@ struct launch_options {
     bool silent;       /* its standard streams are /dev/null */
 };
 
-struct record_options {
+struct tracer_options {
     FILE *trace;           /* gets the calls and the touches. Without one, no touch is looked for */
     struct mirror *mirror; /* chooses the addresses. Without one, the kernel does */
-    enum record_method method;
+    enum tracer_method method;
     struct launch_options launch;
     uint64_t max_map_count; /* to impose along with the mirror's addresses, or 0 */
     uint64_t time_limit_ns; /* or 0 */
@@ -56,7 +56,7 @@ struct measurements {
     struct findings first;
 };
 
-struct record_result {
+struct tracer_result {
     int exit_status;   /* the command's, as a shell gives it */
     int signal_number; /* that ended it, or 0 */
     bool started;      /* the command got as far as its exec */

@@ -6,7 +6,7 @@
  *
  * Any task may be killed at any moment. A ptrace request then fails, and a wait reports the death.
  */
-#include "live/record.h"
+#include "live/tracer.h"
 
 #include "live/calls.h"
 #include "live/files.h"
@@ -43,44 +43,44 @@ static bool syscall_info(const struct tracee *task, struct __ptrace_syscall_info
     *info = (struct __ptrace_syscall_info){0};
     const bool ok = ptrace(PTRACE_GET_SYSCALL_INFO, task->tid, sizeof *info, info) > 0;
     if (!ok && errno != ESRCH) {
-        task->recorder->result.error = errno;
+        task->tracer->result.error = errno;
     }
     return ok;
 }
 
-static struct tracee *find_task(const struct recorder *recorder, pid_t tid)
+static struct tracee *find_task(const struct tracer *tracer, pid_t tid)
 {
-    return range_index_find(&recorder->tasks, (uint64_t)tid);
+    return range_index_find(&tracer->tasks, (uint64_t)tid);
 }
 
 static bool index_task(struct tracee *task)
 {
-    return range_index_add_key(&task->recorder->tasks, (uint64_t)task->tid, task);
+    return range_index_add_key(&task->tracer->tasks, (uint64_t)task->tid, task);
 }
 
 static void unindex_task(const struct tracee *task)
 {
-    range_index_take_key(&task->recorder->tasks, (uint64_t)task->tid);
+    range_index_take_key(&task->tracer->tasks, (uint64_t)task->tid);
 }
 
-static struct tracee *add_task(struct recorder *recorder, pid_t tid)
+static struct tracee *add_task(struct tracer *tracer, pid_t tid)
 {
-    struct tracee *task = pool_alloc(&recorder->pool, sizeof *task);
+    struct tracee *task = pool_alloc(&tracer->pool, sizeof *task);
     if (task) {
-        *task = (struct tracee){.recorder = recorder, .tid = tid};
+        *task = (struct tracee){.tracer = tracer, .tid = tid};
     }
     if (!task || !index_task(task)) {
-        recorder->result.error = ENOMEM;
+        tracer->result.error = ENOMEM;
         return NULL;
     }
-    recorder->tasks_without_id++;
+    tracer->tasks_without_id++;
     return task;
 }
 
 static void give_id(struct tracee *task)
 {
-    task->id = ++task->recorder->last_id;
-    task->recorder->tasks_without_id--;
+    task->id = ++task->tracer->last_id;
+    task->tracer->tasks_without_id--;
 }
 
 static bool decode_request(struct tracee *task)
@@ -91,9 +91,9 @@ static bool decode_request(struct tracee *task)
     }
     struct raw_syscall raw = {.arch = info.arch, .number = info.seccomp.nr};
     memcpy(raw.arguments, info.seccomp.args, sizeof raw.arguments);
-    task->recorder->result.foreign_calls += !syscall_is_native(&raw);
+    task->tracer->result.foreign_calls += !syscall_is_native(&raw);
     const bool matters = syscall_is_native(&raw) && syscall_decode(task->tid, &raw, &task->request);
-    task->recorder->has_own_filter |= task->request.installs_filter;
+    task->tracer->has_own_filter |= task->request.installs_filter;
     return matters;
 }
 
@@ -107,28 +107,28 @@ static bool is_at_call(const struct tracee *task)
     return syscall_info(task, &info) && info.op == PTRACE_SYSCALL_INFO_SECCOMP;
 }
 
-static bool has_failed(struct recorder *recorder)
+static bool has_failed(struct tracer *tracer)
 {
-    const struct mirror *mirror = recorder->options.mirror;
-    if (recorder->result.error == 0 && mirror && mirror_has_failed(mirror)) {
-        recorder->result.error = ECANCELED;
+    const struct mirror *mirror = tracer->options.mirror;
+    if (tracer->result.error == 0 && mirror && mirror_has_failed(mirror)) {
+        tracer->result.error = ECANCELED;
     }
-    return recorder->result.error != 0;
+    return tracer->result.error != 0;
 }
 
 static void begin_call(struct tracee *task)
 {
     calls_begin(task);
-    if (task->recorder->options.mirror) {
+    if (task->tracer->options.mirror) {
         steer_call(task);
     }
     /* An exec waits for the other threads to die, so it cannot make them wait. */
     const bool runs_alone = task->request.call.kind != CALL_EXEC;
     if (runs_alone) {
         task->space->task_in_call = task;
-        task->recorder->clones_under_way += task->request.call.kind == CALL_CLONE;
+        task->tracer->clones_under_way += task->request.call.kind == CALL_CLONE;
     }
-    if (!has_failed(task->recorder) && is_at_call(task)) {
+    if (!has_failed(task->tracer) && is_at_call(task)) {
         ptrace(runs_alone ? PTRACE_SYSCALL : PTRACE_CONT, task->tid, NULL, NULL);
     }
 }
@@ -147,7 +147,7 @@ static void finish_call(struct tracee *task)
     assert(is_in_call(task));
     struct traced_space *space = task->space;
     space->task_in_call = NULL;
-    task->recorder->clones_under_way -= task->request.call.kind == CALL_CLONE;
+    task->tracer->clones_under_way -= task->request.call.kind == CALL_CLONE;
     list_remove(&task->in_space);
     list_append(&space->tasks, &task->in_space);
     for (struct link *link = space->tasks.next; link != &space->tasks && !space->task_in_call;
@@ -183,7 +183,7 @@ static void on_call_return(struct tracee *task)
     if (!syscall_info(task, &info) || info.op != PTRACE_SYSCALL_INFO_EXIT) {
         return;
     }
-    const bool is_over = !task->recorder->options.mirror || steer_return(task, info.exit.rval);
+    const bool is_over = !task->tracer->options.mirror || steer_return(task, info.exit.rval);
     if (is_over && info.exit.is_error) {
         calls_fail(task, (uint64_t)-info.exit.rval);
     } else if (is_over) {
@@ -198,8 +198,8 @@ static void on_clone(struct tracee *parent)
 {
     pid_t tid;
     if (event_tid(parent->tid, &tid) && tid != 0) {
-        struct tracee *waiting = find_task(parent->recorder, tid);
-        struct tracee *child = waiting ? waiting : add_task(parent->recorder, tid);
+        struct tracee *waiting = find_task(parent->tracer, tid);
+        struct tracee *child = waiting ? waiting : add_task(parent->tracer, tid);
         if (child) {
             give_id(child);
             calls_clone(parent, child);
@@ -216,11 +216,11 @@ static void on_clone(struct tracee *parent)
  * Starts the children that no parent will report, because the parent was killed or runs another
  * instruction set. Each is recorded as if it had just called exec, with the mappings that it has.
  */
-static void adopt_orphans(struct recorder *recorder)
+static void adopt_orphans(struct tracer *tracer)
 {
     struct range_cursor cursor;
-    for (uint64_t key = 0; recorder->tasks_without_id > 0 && recorder->clones_under_way == 0 &&
-                           range_index_seek(&recorder->tasks, key, &cursor);
+    for (uint64_t key = 0; tracer->tasks_without_id > 0 && tracer->clones_under_way == 0 &&
+                           range_index_seek(&tracer->tasks, key, &cursor);
          key = range_at(&cursor).end) {
         struct tracee *task = item_at(&cursor);
         if (task->id == 0) {
@@ -240,46 +240,46 @@ static void end_task(struct tracee *task, bool has_memory)
     if (task->space) {
         calls_exit(task, has_memory);
     }
-    task->recorder->tasks_without_id -= task->id == 0;
+    task->tracer->tasks_without_id -= task->id == 0;
     unindex_task(task);
-    pool_free(&task->recorder->pool, task, sizeof *task);
+    pool_free(&task->tracer->pool, task, sizeof *task);
 }
 
 /* A thread that calls exec takes over its leader's tid. */
-static void on_exec(struct recorder *recorder, pid_t tid)
+static void on_exec(struct tracer *tracer, pid_t tid)
 {
     pid_t former_tid;
-    struct tracee *task = event_tid(tid, &former_tid) ? find_task(recorder, former_tid) : NULL;
+    struct tracee *task = event_tid(tid, &former_tid) ? find_task(tracer, former_tid) : NULL;
     if (task && former_tid != tid) {
-        struct tracee *leader = find_task(recorder, tid);
+        struct tracee *leader = find_task(tracer, tid);
         if (leader) {
             end_task(leader, false);
         }
         unindex_task(task);
         task->tid = tid;
-        recorder->result.error = index_task(task) ? recorder->result.error : ENOMEM;
+        tracer->result.error = index_task(task) ? tracer->result.error : ENOMEM;
     }
     if (task) {
-        recorder->result.started = true;
+        tracer->result.started = true;
         calls_exec(task);
     }
     resume(tid, 0);
 }
 
-static void on_stop(struct recorder *recorder, pid_t tid, int event, uint32_t signal_number)
+static void on_stop(struct tracer *tracer, pid_t tid, int event, uint32_t signal_number)
 {
-    struct tracee *task = find_task(recorder, tid);
+    struct tracee *task = find_task(tracer, tid);
     const bool made_child =
         event == PTRACE_EVENT_CLONE || event == PTRACE_EVENT_FORK || event == PTRACE_EVENT_VFORK;
     if (event == PTRACE_EVENT_EXEC) {
-        on_exec(recorder, tid);
+        on_exec(tracer, tid);
     } else if (event == PTRACE_EVENT_EXIT) {
         if (task) {
             end_task(task, true);
         }
         resume(tid, 0);
     } else if (!task) {
-        add_task(recorder, tid);
+        add_task(tracer, tid);
     } else if (event == PTRACE_EVENT_SECCOMP) {
         on_call_entry(task);
     } else if (made_child && is_in_call(task)) {
@@ -294,71 +294,71 @@ static void on_stop(struct recorder *recorder, pid_t tid, int event, uint32_t si
     }
 }
 
-static void on_death(struct recorder *recorder, pid_t tid, int status, pid_t *command)
+static void on_death(struct tracer *tracer, pid_t tid, int status, pid_t *command)
 {
-    struct tracee *task = find_task(recorder, tid);
+    struct tracee *task = find_task(tracer, tid);
     if (task) {
         end_task(task, false);
     }
     if (tid == *command) {
-        recorder->result.signal_number = WIFEXITED(status) ? 0 : WTERMSIG(status);
-        recorder->result.exit_status =
+        tracer->result.signal_number = WIFEXITED(status) ? 0 : WTERMSIG(status);
+        tracer->result.exit_status =
             WIFEXITED(status) ? WEXITSTATUS(status) : SIGNALLED_STATUS + WTERMSIG(status);
         launch_forget_child();
         *command = 0;
     }
 }
 
-static void kill_tasks(const struct recorder *recorder)
+static void kill_tasks(const struct tracer *tracer)
 {
     struct range_cursor cursor;
-    for (bool more = range_index_seek(&recorder->tasks, 0, &cursor); more;
-         more = range_index_next(&recorder->tasks, &cursor)) {
+    for (bool more = range_index_seek(&tracer->tasks, 0, &cursor); more;
+         more = range_index_next(&tracer->tasks, &cursor)) {
         const struct tracee *task = item_at(&cursor);
         kill(task->tid, SIGKILL);
     }
 }
 
 /* Ends every task, with those that are only now being made, and waits until all are gone. */
-static void kill_and_reap(struct recorder *recorder, pid_t *command)
+static void kill_and_reap(struct tracer *tracer, pid_t *command)
 {
     int status;
     time_limit_stop();
-    kill_tasks(recorder);
+    kill_tasks(tracer);
     if (*command != 0) {
         kill(*command, SIGKILL);
     }
     for (pid_t tid; (tid = waitpid(-1, &status, __WALL)) > 0;) {
         if (WIFSTOPPED(status)) {
-            struct tracee *task = find_task(recorder, tid);
+            struct tracee *task = find_task(tracer, tid);
             if (task && status >> 16 == PTRACE_EVENT_EXIT) {
                 end_task(task, true);
             }
             kill(tid, SIGKILL);
             resume(tid, 0);
         } else {
-            on_death(recorder, tid, status, command);
+            on_death(tracer, tid, status, command);
         }
     }
 }
 
-static void follow_tasks(struct recorder *recorder, pid_t command)
+static void follow_tasks(struct tracer *tracer, pid_t command)
 {
-    while (!has_failed(recorder) && !time_limit_has_passed()) {
+    while (!has_failed(tracer) && !time_limit_has_passed()) {
         int status;
         const pid_t tid = waitpid(-1, &status, __WALL);
         if (tid < 0 && errno != EINTR) {
             return;
         }
         if (tid > 0 && WIFSTOPPED(status)) {
-            on_stop(recorder, tid, status >> 16, WSTOPSIG(status));
+            on_stop(tracer, tid, status >> 16, WSTOPSIG(status));
         } else if (tid > 0) {
-            on_death(recorder, tid, status, &command);
+            on_death(tracer, tid, status, &command);
         }
-        adopt_orphans(recorder);
+        adopt_orphans(tracer);
     }
-    recorder->result.timed_out = !has_failed(recorder);
-    kill_and_reap(recorder, &command);
+    tracer->result.timed_out = !has_failed(tracer);
+    kill_and_reap(tracer, &command);
 }
 
 static uint64_t children_user_ns(void)
@@ -378,49 +378,49 @@ static struct rlimit allow_all_descriptors(void)
     return usual;
 }
 
-static void follow_command(struct recorder *recorder, pid_t child)
+static void follow_command(struct tracer *tracer, pid_t child)
 {
     const struct rlimit descriptors = allow_all_descriptors();
     const uint64_t earlier_user_ns = children_user_ns();
-    range_index_init(&recorder->tasks, &recorder->pool, RANGE_LOOK_UP_ONLY);
-    struct tracee *first = add_task(recorder, child);
+    range_index_init(&tracer->tasks, &tracer->pool, RANGE_LOOK_UP_ONLY);
+    struct tracee *first = add_task(tracer, child);
     if (first) {
         give_id(first);
     }
-    time_limit_start(recorder->options.time_limit_ns);
-    follow_tasks(recorder, child);
+    time_limit_start(tracer->options.time_limit_ns);
+    follow_tasks(tracer, child);
     time_limit_stop();
-    for (struct range_cursor left; range_index_seek(&recorder->tasks, 0, &left);) {
+    for (struct range_cursor left; range_index_seek(&tracer->tasks, 0, &left);) {
         end_task(item_at(&left), false);
     }
     /* One count loses part of a tick for each task, and the other the children nobody waited for.
      */
-    uint64_t *user_ns = &recorder->result.measured.user_ns;
+    uint64_t *user_ns = &tracer->result.measured.user_ns;
     *user_ns = max_u64(*user_ns, children_user_ns() - earlier_user_ns);
-    recorder->result.interrupted = launch_was_interrupted();
-    pool_destroy(&recorder->pool);
+    tracer->result.interrupted = launch_was_interrupted();
+    pool_destroy(&tracer->pool);
     setrlimit(RLIMIT_NOFILE, &descriptors);
 }
 
-struct record_result record_command(char *const *command, const struct record_options *options)
+struct tracer_result tracer_follow(char *const *command, const struct tracer_options *options)
 {
     if (sysconf(_SC_PAGESIZE) != TRACE_PAGE) {
-        return (struct record_result){.error = ENOTSUP};
+        return (struct tracer_result){.error = ENOTSUP};
     }
     const pid_t child = launch_traced(command, &options->launch);
     if (child < 0) {
-        return (struct record_result){.error = errno};
+        return (struct tracer_result){.error = errno};
     }
-    struct recorder recorder = {.options = *options};
+    struct tracer tracer = {.options = *options};
     if (options->trace) {
-        recorder.writer = text_begin(options->trace);
+        tracer.writer = text_begin(options->trace);
     }
-    follow_command(&recorder, child);
+    follow_command(&tracer, child);
     if (options->trace) {
-        const struct measurements *measured = &recorder.result.measured;
-        text_write_skipped(&recorder.writer, measured->failed_calls, 0);
+        const struct measurements *measured = &tracer.result.measured;
+        text_write_skipped(&tracer.writer, measured->failed_calls, 0);
         fprintf(options->trace, "# The kernel's highest VmPTE, in bytes: %" PRIu64 "\n",
                 measured->peak_table_bytes);
     }
-    return recorder.result;
+    return tracer.result;
 }
