@@ -70,3 +70,12 @@ TEST(shards_of_an_edited_plan_are_not_merged)
               1);
     EXPECT_TEXT(output, "./seer.plan");
 }
+
+TEST(a_plan_places_a_real_program_s_libraries)
+{
+    EXPECT_OK(
+        shell_after("printf 'region code 4G at=64G\\nplace code kind=file offset=0\\n' >p.plan\n",
+                    "vmsim run --policy ./p.plan -- cat /proc/self/maps | grep -c "
+                    "'^10[0-9a-f]\\{8\\}-.* r-xp .*libc'"));
+    ck_assert_str_eq(output, "1\n");
+}

@@ -111,7 +111,7 @@ static void simplify_spaces(char *text)
 
 char *plan_text_decode(const uint8_t *bytes, size_t size)
 {
-    char *text = malloc(2 * size + 1);
+    char *text = calloc(size + 1, 2);
     if (text) {
         transcode(bytes, size, text);
         simplify_spaces(text);
