@@ -4,7 +4,8 @@ WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wpedantic -Wformat=2 -Wundef \
 	-Wstrict-prototypes -Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wvla
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir) -I$(srcdir)/include \
 	-I$(srcdir)/compat/haiku/include -I$(srcdir)/compat/mach/include \
-	-I$(srcdir)/compat/rtems/include -I$(srcdir)/compat/zircon/include $(JSON_CFLAGS)
+	-I$(srcdir)/compat/rtems/include -I$(srcdir)/compat/zircon/include $(JSON_CFLAGS) \
+	$(UNPACK_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -fvisibility=hidden $(WARNINGS) $(WERROR)
 
 # For the linter and the strict compilers, which ./run starts in the source folder.

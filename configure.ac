@@ -23,7 +23,10 @@ AM_CONDITIONAL([X86_64], [test "$host_cpu" = x86_64])
 AC_CHECK_HEADER([bsd/sys/tree.h], [],
     [AC_MSG_ERROR([libbsd's headers are missing (Debian: libbsd-dev)])])
 PKG_CHECK_MODULES([JSON], [json-c >= 0.14])
-PKG_CHECK_MODULES([UNPACK], [zlib libzstd])
+PKG_CHECK_MODULES([UNPACK], [libarchive >= 3.4 zlib])
+# A static link needs the libraries behind libarchive too.
+UNPACK_STATIC_LIBS=`$PKG_CONFIG --static --libs libarchive zlib`
+AC_SUBST([UNPACK_STATIC_LIBS])
 PKG_CHECK_MODULES([CHECK], [check >= 0.13], [have_check=yes],
     [have_check=no; AC_MSG_WARN([Check is missing, so 'make check' will fail])])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])

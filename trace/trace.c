@@ -1,9 +1,11 @@
 #include "trace/trace.h"
 
 #include "base/input_file.h"
+#include "trace/archive_input.h"
 #include "trace/events/linux_calls.h"
 #include "trace/events/translator.h"
 #include "trace/formats/format_table.h"
+#include "trace/formats/line_rules.h"
 #include "trace/io/errno_text.h"
 #include "trace/strace/interleave.h"
 #include "trace/text/format.h"
@@ -23,11 +25,37 @@ static void report_missing(const struct notes *notes, const char *problem)
     }
 }
 
+static bool read_file(const char *path, struct call_sink *sink)
+{
+    struct line_reader lines;
+    if (!sink_open_file(sink, path, &lines)) {
+        return false;
+    }
+    bool ok;
+    if (lines.source.bytes.is_archive) {
+        ok = archive_read_log(sink);
+    } else if (lines_are_empty(&lines)) {
+        ok = note_error(sink->notes, "no successful memory call found: the file is empty");
+    } else {
+        ok = sink_read_lines(sink, read_any_format);
+    }
+    sink_close_file(sink);
+    return ok;
+}
+
+static bool read_task_files(const struct task_files *files, struct call_sink *sink)
+{
+    struct task_logs logs = {0};
+    const bool ok = task_logs_read_files(&logs, files, sink) && strace_interleave(&logs, sink);
+    task_logs_destroy(&logs);
+    return ok;
+}
+
 /* A file wins over a workload of the same name, and a workload over the prefix of a strace -ff. */
 static bool read_input(const char *input, uint64_t seed, struct call_sink *sink)
 {
     if (input_exists(input)) {
-        return sink_read_file(sink, input, read_any_format);
+        return read_file(input, sink);
     }
     if (workload_knows(input)) {
         return workload_generate(input, seed, sink);
@@ -38,7 +66,7 @@ static bool read_input(const char *input, uint64_t seed, struct call_sink *sink)
     if (ok && files.count == 0) {
         report_missing(sink->notes, problem);
     }
-    ok = ok && files.count > 0 && strace_interleave(&files, sink);
+    ok = ok && files.count > 0 && read_task_files(&files, sink);
     task_files_destroy(&files);
     return ok;
 }
@@ -61,7 +89,8 @@ bool trace_read(const char *input, const struct trace_options *options,
                               .strict = options->strict,
                               .summary = summary,
                               .translator = translator_create(sink, options->observer, &notes),
-                              .progress = options->progress};
+                              .progress = options->progress,
+                              .find_format = find_line_format};
     if (!calls.translator) {
         return sink_out_of_memory(&calls, 0);
     }

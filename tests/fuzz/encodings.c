@@ -4,6 +4,7 @@
  * back as the same lines.
  */
 #include "tests/fuzz/targets.h"
+#include "tests/support/packing.h"
 #include "trace/io/line_reader.h"
 
 #include <stdlib.h>
@@ -12,11 +13,6 @@
 enum { MAX_LINES = 20000 };
 
 enum encoding { UTF8, UTF8_MARKED, UTF16_LITTLE, UTF16_BIG, ENCODINGS };
-
-struct buffer {
-    char *data;
-    size_t size;
-};
 
 static void read_any_bytes(struct buffer bytes)
 {
@@ -63,29 +59,14 @@ static struct buffer encode(struct buffer text, enum encoding encoding, const ch
     return bytes;
 }
 
-enum packing { PACKING_NONE, PACKING_GZIP, PACKING_ZSTD };
-
-/* Appends one gzip member or zstd frame. */
-static void pack(FILE *out, enum packing packing, char *data, size_t size)
+/* Appends the bytes as one member or frame. An archive's packer stands for none. */
+static void append(FILE *out, enum packer packer, struct buffer bytes)
 {
-    const size_t room = 2 * size + 100;
-    void *packed = malloc(room);
-    if (packing == PACKING_ZSTD) {
-        fwrite(packed, ZSTD_compress(packed, room, data, size, 1), 1, out);
-    } else if (packing == PACKING_GZIP) {
-        void *bytes = data;
-        z_stream stream = {.next_in = bytes,
-                           .avail_in = size & UINT32_MAX,
-                           .next_out = packed,
-                           .avail_out = room & UINT32_MAX};
-        deflateInit2(&stream, 1, Z_DEFLATED, MAX_WBITS + 16, 1, Z_DEFAULT_STRATEGY);
-        deflate(&stream, Z_FINISH);
-        fwrite(packed, stream.total_out, 1, out);
-        deflateEnd(&stream);
-    } else {
-        fwrite(data, size, 1, out);
+    const struct buffer packed = packer < PACK_TAR ? pack_members(packer, &bytes, 1) : bytes;
+    fwrite(packed.data, 1, packed.size, out);
+    if (packer < PACK_TAR) {
+        free(packed.data);
     }
-    free(packed);
 }
 
 /* Returns whether the file was read to its end with no error. */
@@ -110,18 +91,18 @@ static bool compare_lines(struct buffer saved, const char *expected)
 static void save_and_read(struct bytes input)
 {
     static const char *const line_ends[] = {"\n", "\r\n", "\r", " \t\n", "\033[0m\n"};
-    const enum packing packing = input.size % 3;
+    const enum packer packer = input.size % PACKERS;
     const struct buffer text = plain_text(input);
     const struct buffer encoded = encode(text, input.size % ENCODINGS, line_ends[input.size % 5]);
     const size_t first_part = input.data[0] * encoded.size / 256;
     struct buffer saved;
     FILE *out = open_memstream(&saved.data, &saved.size);
-    pack(out, packing, encoded.data, first_part);
-    pack(out, packing, encoded.data + first_part, encoded.size - first_part);
+    append(out, packer, (struct buffer){encoded.data, first_part});
+    append(out, packer, (struct buffer){encoded.data + first_part, encoded.size - first_part});
     fclose(out);
     require(compare_lines(saved, text.data), "a whole file is read with no error");
     saved.size -= 1 + input.data[0] % 8;
-    require(packing == PACKING_NONE || !compare_lines(saved, text.data),
+    require(packer >= PACK_TAR || !compare_lines(saved, text.data),
             "a truncated archive is an error");
     free(saved.data);
     free(encoded.data);

@@ -23,7 +23,7 @@ static const struct {
     {"results", fuzz_results},   {"journal", fuzz_journal},     {"options", fuzz_options},
     {"workload", fuzz_workload}, {"plan", fuzz_plan},           {"truss", fuzz_truss},
     {"dtruss", fuzz_dtruss},     {"ltrace", fuzz_ltrace},       {"perf", fuzz_perf},
-    {"gvisor", fuzz_gvisor},     {"lifetimes", fuzz_lifetimes},
+    {"gvisor", fuzz_gvisor},     {"lifetimes", fuzz_lifetimes}, {"posted", fuzz_posted},
 };
 
 FILE *nowhere;

@@ -19,7 +19,7 @@ typedef void fuzz_target(struct bytes input);
 
 fuzz_target fuzz_strace, fuzz_tasks, fuzz_text, fuzz_maps, fuzz_lackey;
 fuzz_target fuzz_truss, fuzz_dtruss, fuzz_ltrace, fuzz_perf, fuzz_gvisor, fuzz_lifetimes;
-fuzz_target fuzz_encodings;
+fuzz_target fuzz_encodings, fuzz_posted;
 fuzz_target fuzz_results, fuzz_journal;
 fuzz_target fuzz_options, fuzz_workload;
 fuzz_target fuzz_plan;

@@ -56,6 +56,9 @@ bool sink_call(struct call_sink *sink, const struct call *call)
 {
     assert(call->address <= TRACE_LIMIT && call->length <= TRACE_LIMIT);
     assert(call->kind == CALL_TOUCH || is_aligned(call->length, TRACE_PAGE));
+    if (sink->lines) {
+        lines_count_data(sink->lines);
+    }
     if (call->error) {
         sink->summary->failed_calls += call->error != CALL_UNUSED;
     } else if (returns_mapping(call->kind) && !(call->flags & CALL_MADE_UP)) {
@@ -77,6 +80,9 @@ void sink_expect_regions(struct call_sink *sink)
 
 bool sink_failure(struct call_sink *sink, struct call *call, uint64_t error)
 {
+    if (sink->lines) {
+        lines_count_data(sink->lines);
+    }
     if (!is_memory_call(call->kind)) {
         return true;
     }
@@ -98,24 +104,35 @@ bool sink_damage(struct call_sink *sink, uint64_t line, const char *subject, con
     return !sink->strict;
 }
 
-bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read)
+bool sink_read_lines(struct call_sink *sink, call_reader *read)
+{
+    struct line_reader *lines = sink->lines;
+    lines_find_layout(lines, sink->find_format);
+    const bool ok = read(lines, sink);
+    lines_note_repairs(lines, sink->notes);
+    if (ok && lines->source.error) {
+        note(sink->notes, VMSIM_LEVEL_ERROR, lines->number + 1, "%s", lines->source.error);
+    }
+    return ok && !lines->source.error;
+}
+
+bool sink_open_file(struct call_sink *sink, const char *path, struct line_reader *lines)
 {
     FILE *file = input_open(path);
     if (!file) {
         return note_error(sink->notes, "%s", errno_text(errno));
     }
-    struct line_reader lines;
-    lines_open(&lines, file);
-    sink->lines = &lines;
-    bool ok = read(&lines, sink);
-    sink->lines = NULL;
-    if (ok && lines.source.error) {
-        note(sink->notes, VMSIM_LEVEL_ERROR, lines.number + 1, "%s", lines.source.error);
-        ok = false;
-    }
-    lines_close(&lines);
+    lines_open(lines, file);
+    sink->lines = lines;
+    return true;
+}
+
+void sink_close_file(struct call_sink *sink)
+{
+    FILE *file = sink->lines->source.bytes.file;
+    lines_close(sink->lines);
     input_close(file);
-    return ok;
+    sink->lines = NULL;
 }
 
 bool sink_finish(struct call_sink *sink)

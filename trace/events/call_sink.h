@@ -32,15 +32,20 @@ struct call_sink {
     uint64_t memory_calls; /* how many have been passed in so far, except those denied */
     struct progress_sink progress;
     struct call_interceptor interceptor;
-    const struct line_reader *lines; /* of the file being read, or null */
-    double share_read;               /* the fraction that `progress` has been told of */
+    format_finder *find_format; /* lets the lines be repaired */
+    struct line_reader *lines;  /* of the file being read, or null */
+    double share_read;          /* the fraction that `progress` has been told of */
 };
 
 /* Reads all the lines of one format, and passes each call to sink_call. */
 typedef bool call_reader(struct line_reader *lines, struct call_sink *sink);
 
-/* Opens a file, or standard input for "-", and runs a reader on its lines. */
-bool sink_read_file(struct call_sink *sink, const char *path, call_reader *read);
+/* Opens a file, or standard input for "-". If that works, sink_close_file must follow. */
+bool sink_open_file(struct call_sink *sink, const char *path, struct line_reader *lines);
+void sink_close_file(struct call_sink *sink);
+
+/* Runs a reader on the file that is open, and reports how it ended and what was repaired. */
+bool sink_read_lines(struct call_sink *sink, call_reader *read);
 
 /*
  * Takes the next call, and counts it if it failed. Calls come in the order in which they ended, and

@@ -46,6 +46,16 @@ call_reader *format_of_line(const char *line)
     return format ? format->read : NULL;
 }
 
+bool format_resembles_strace(call_reader *read)
+{
+    for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        if (formats[i].read == read) {
+            return formats[i].resembles_strace;
+        }
+    }
+    return false;
+}
+
 /* At most one of these is set. */
 struct verdict {
     call_reader *read;

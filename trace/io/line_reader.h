@@ -1,23 +1,46 @@
-/* Splits a file into lines, whether they end in LF, CRLF or CR. Every text reader starts here. */
+/*
+ * Splits a file into lines, whether they end in LF, CRLF or CR. Every text reader starts here, and
+ * gets the lines as their tool wrote them, whatever has been done to them since:
+ *
+ *     file -> unpacker -> text_source -> terminal_codes -> line_repair -> reader
+ */
 #ifndef TRACE_IO_LINE_READER_H
 #define TRACE_IO_LINE_READER_H
 
+#include "trace/io/line_layout.h"
+#include "trace/io/notes.h"
+#include "trace/io/terminal_codes.h"
 #include "trace/io/text_source.h"
 
 #include <stdint.h>
 
+/* What has been undone so far, for the notes at the end. */
+struct repairs {
+    uint64_t prefixes;
+    uint64_t wrapped_lines;
+    uint64_t source;            /* of the first line of data whose prefix named one */
+    uint64_t other_source_line; /* the first whose prefix named another, or 0 */
+    uint64_t stray_line;    /* the first that follows one of the format's and fits nowhere, or 0 */
+    bool follows_data;      /* the last line was the format's */
+    uint32_t joined_pieces; /* how many were joined to the last line */
+};
+
 struct line_reader {
-    struct text_source source;
+    const char *line; /* the line that was returned last */
+    size_t length;    /* of that line */
+    uint64_t number;  /* of that line or of its first piece, counting from 1 */
+    bool cut_off;     /* the file ended in that line, with no line end */
+    char newline;     /* what ends a line; 0 until the first end is seen */
+    bool at_end;      /* the rest of the text is in the buffer */
+    bool needs_repair;
     char *buffer;
     size_t capacity;
     size_t start; /* buffer[start, end) has not been returned yet */
     size_t end;
-    char newline;     /* what ends a line; 0 until the first end is seen */
-    const char *line; /* the line that was returned last */
-    size_t length;    /* of that line */
-    uint64_t number;  /* of that line, counting from 1 */
-    bool has_escapes; /* an escape character has been seen in the file */
-    bool cut_off;     /* the file ended in that line, with no line end */
+    struct terminal_codes codes;
+    struct line_layout layout;
+    struct repairs repairs;
+    struct text_source source;
 };
 
 /* The file stays the caller's to close. An error shows when the first line is asked for. */
@@ -25,8 +48,17 @@ void lines_open(struct line_reader *reader, FILE *file);
 void lines_close(struct line_reader *reader);
 
 /*
- * The next line, without colour codes or trailing white space, and with a space for each NUL. It is
- * valid until the next call. Null at the end, or after an error, which is then in source.error.
+ * Looks for a prefix on the lines, and for wrapping, which are undone from then on. This may be
+ * used only before the first lines_next, and does nothing a second time.
+ */
+void lines_find_layout(struct line_reader *reader, format_finder *find);
+
+/* Starts afresh on an archive's next member. Returns false if there is none, or after an error. */
+bool lines_next_member(struct line_reader *reader);
+
+/*
+ * The next line, without terminal codes or trailing white space, and with a space for each NUL. It
+ * is valid until the next call. Null at the end, or after an error, which is then in source.error.
  */
 char *lines_next(struct line_reader *reader);
 
@@ -36,5 +68,18 @@ char *lines_next(struct line_reader *reader);
  * false when there are no more. This may be used only before the first lines_next.
  */
 bool lines_peek(struct line_reader *reader, size_t *position, char *line, size_t size);
+
+/* Whether the file is nothing but white space. This may be used only before the first lines_next.
+ */
+bool lines_are_empty(struct line_reader *reader);
+
+/* Says that the last line was data, which lets a compressed file expand further. */
+static inline void lines_count_data(struct line_reader *reader)
+{
+    reader->source.bytes.data_lines++;
+}
+
+/* Tells the user what was undone in the lines that have been read. */
+void lines_note_repairs(const struct line_reader *reader, const struct notes *notes);
 
 #endif

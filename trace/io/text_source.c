@@ -7,7 +7,9 @@
 
 static size_t read_file(struct text_source *source, char *bytes, size_t size)
 {
-    return decompressor_read(&source->bytes, bytes, size, &source->error);
+    const size_t count = unpacker_read(&source->bytes, bytes, size);
+    source->error = source->error ? source->error : source->bytes.error;
+    return count;
 }
 
 static bool refill(struct text_source *source)
@@ -52,10 +54,8 @@ static const char *detect_encoding(struct text_source *source)
     return NULL;
 }
 
-void text_open(struct text_source *source, FILE *file)
+static void start_member(struct text_source *source)
 {
-    *source = (struct text_source){0};
-    decompressor_open(&source->bytes, file, &source->error);
     refill(source);
     const char *encoding = detect_encoding(source);
     if (encoding) {
@@ -66,12 +66,38 @@ void text_open(struct text_source *source, FILE *file)
     }
 }
 
-void text_close(struct text_source *source)
+static void end_member(struct text_source *source)
 {
-    decompressor_close(&source->bytes);
     if (source->converting) {
         iconv_close(source->converter);
     }
+    source->converting = false;
+}
+
+void text_open(struct text_source *source, FILE *file)
+{
+    *source = (struct text_source){0};
+    unpacker_open(&source->bytes, file);
+    start_member(source);
+}
+
+void text_close(struct text_source *source)
+{
+    end_member(source);
+    unpacker_close(&source->bytes);
+}
+
+/* A member that is not valid text does not spoil the others. */
+bool text_next_member(struct text_source *source)
+{
+    end_member(source);
+    const bool found = unpacker_next(&source->bytes);
+    source->error = source->bytes.error;
+    source->start = source->end = 0;
+    if (found) {
+        start_member(source);
+    }
+    return found;
 }
 
 /* Half a character at the end of the file is no error, since a log may be cut off anywhere. */
@@ -90,11 +116,8 @@ static size_t convert(struct text_source *source, char *text, size_t size)
     return size - room;
 }
 
-size_t text_read(struct text_source *source, char *text, size_t size)
+static size_t read_member(struct text_source *source, char *text, size_t size)
 {
-    if (source->error) {
-        return 0;
-    }
     if (source->converting) {
         return convert(source, text, size);
     }
@@ -102,4 +125,14 @@ size_t text_read(struct text_source *source, char *text, size_t size)
     memcpy(text, source->raw + source->start, sniffed);
     source->start += sniffed;
     return sniffed + read_file(source, text + sniffed, size - sniffed);
+}
+
+size_t text_read(struct text_source *source, char *text, size_t size)
+{
+    const size_t count = source->error ? 0 : read_member(source, text, size);
+    if (count == 0 && !source->error && source->bytes.is_archive && !source->by_member &&
+        text_next_member(source)) {
+        source->error = "the archive holds more than one file; unpack it first";
+    }
+    return count;
 }

@@ -24,13 +24,26 @@ static void skip_comment(const char **text)
     }
 }
 
+/* With -N each argument has its name before it. A value never starts with a small letter. */
+static inline void skip_label(const char **text)
+{
+    if (**text >= 'a' && (*text)[name_length(*text)] == '=') {
+        *text += name_length(*text) + 1;
+    }
+}
+
 static void comma(struct arguments *arguments)
 {
-    skip_spaces(&arguments->text);
-    if (!scan_literal(&arguments->text, ",")) {
+    const char *text = arguments->text;
+    skip_spaces(&text);
+    if (!scan_literal(&text, ",")) {
+        arguments->text = text;
         complain(arguments, STRAY_CHARACTERS);
+        return;
     }
-    skip_spaces(&arguments->text);
+    skip_spaces(&text);
+    skip_label(&text);
+    arguments->text = text;
 }
 
 static uint64_t number(struct arguments *arguments, const char *problem)
@@ -119,7 +132,7 @@ static uint32_t flags_for_path(const char *path)
 
 /*
  * Reads a file descriptor, and returns false for the -1 of an anonymous mapping. Under strace -y
- * the file's path follows in <>.
+ * the file's path follows in <>, and under --secontext its context in [].
  */
 static bool descriptor(struct arguments *arguments, struct content *content)
 {
@@ -133,6 +146,9 @@ static bool descriptor(struct arguments *arguments, struct content *content)
         }
         arguments->text = end ? end + 1 : "";
         scan_literal(&arguments->text, "(deleted)");
+    }
+    if (*arguments->text == ' ') {
+        skip_bracketed_columns(&arguments->text);
     }
     content->file = value & INT32_MAX;
     return !negative && value <= INT32_MAX;
@@ -174,6 +190,40 @@ static void read_mmap2(struct arguments *arguments, struct call *call)
     if (!is_aligned(call->content.offset, TRACE_PAGE)) {
         call->content.offset = (call->content.offset & UINT32_MAX) * TRACE_PAGE;
     }
+}
+
+/* Such a stack is private, joins no neighbour, and never replaces what is at its address. */
+static void read_map_shadow_stack(struct arguments *arguments, struct call *call)
+{
+    read_range(arguments, call);
+    call->content.prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE;
+    const uint64_t placing = call->address != 0 ? LINUX_MAP_FIXED_NOREPLACE : 0;
+    apply_map_flags(call, LINUX_MAP_PRIVATE | LINUX_MAP_ANONYMOUS | placing, false);
+    call->content.flags |= CONTENT_SPECIAL;
+    arguments->impossible |= call->length == 0;
+}
+
+bool scan_ring_address(const char *text, uint64_t *ring)
+{
+    text = strchr(text, '[');
+    return text && scan_literal(&text, "[") && scan_number(&text, ring);
+}
+
+/*
+ * Linux doubles the number of events, and adds two more and a header of the same size. It first
+ * raises the number to four for each processor, but a log does not say how many of those there
+ * were.
+ */
+static void read_io_setup(struct arguments *arguments, struct call *call)
+{
+    enum { EVENT_BYTES = 32 };
+    const uint64_t events = number(arguments, "the number of events is not a number") & UINT32_MAX;
+    call->length = align_up((2 * events + 3) * EVENT_BYTES, TRACE_PAGE);
+    call->content.prot = VMSIM_PROT_READ | VMSIM_PROT_WRITE;
+    apply_map_flags(call, LINUX_MAP_SHARED | LINUX_MAP_ANONYMOUS, false);
+    call->content.flags |= CONTENT_SPECIAL;
+    arguments->maps_ring = true;
+    arguments->lacks_limit = !scan_ring_address(arguments->text, &call->address);
 }
 
 static void read_mprotect(struct arguments *arguments, struct call *call)
@@ -302,8 +352,10 @@ static void read_rlimit(struct arguments *arguments, struct call *call)
     arguments->irrelevant = !scan_flag(&arguments->text, &strace_resources, &resource) ||
                             !apply_resource(call, resource);
     /* A new limit that is shown only by its address would leave the old one to be found. */
-    arguments->irrelevant |=
-        scan_literal(&arguments->text, ", 0x") || scan_literal(&arguments->text, ",0x");
+    if (*arguments->text == ',') {
+        comma(arguments);
+        arguments->irrelevant |= scan_literal(&arguments->text, "0x");
+    }
     arguments->lacks_limit = !scan_limit(arguments->text, &call->setting.value);
 }
 
@@ -421,6 +473,10 @@ static const struct syscall syscalls[] = {
     {NAME("munlock"), read_munlock, CALL_MADVISE, false},
     {NAME("mseal"), read_mseal, CALL_MADVISE, false},
     {NAME("syscall_0x1ce"), read_mseal, CALL_MADVISE, false}, /* as an older strace has it */
+    {NAME("map_shadow_stack"), read_map_shadow_stack, CALL_MMAP, false},
+    {NAME("syscall_0x1c5"), read_map_shadow_stack, CALL_MMAP, false},
+    {NAME("io_setup"), read_io_setup, CALL_MMAP, false},
+    {NAME("io_destroy"), read_address, CALL_SHMDT, false},
     {NAME("shmat"), read_shmat, CALL_SHMAT, false},
     {NAME("shmdt"), read_address, CALL_SHMDT, false},
     {NAME("shmget"), read_shmget, CALL_SHMGET, false},
@@ -515,6 +571,7 @@ struct arguments syscall_read(const struct syscall *syscall, const char *text, s
 {
     struct arguments arguments = {.text = text};
     if (syscall->read) {
+        skip_label(&arguments.text);
         syscall->read(&arguments, call);
     }
     skip_spaces(&arguments.text);

@@ -17,6 +17,7 @@ struct arguments {
     bool impossible;     /* they can be read, but no call could succeed with them */
     bool irrelevant;     /* with them the call has no bearing on memory, as with most prctls */
     bool lacks_limit;    /* the call sets or reports a limit, which the text does not show */
+    bool maps_ring; /* it is io_setup. Its ring's address, in call.address, counts as a limit */
 };
 
 struct syscall {
@@ -40,6 +41,9 @@ const struct syscall *syscall_find_ending(const char *text, size_t length_of_tex
 
 /* Reads the arguments into `call`. `text` starts just after the opening bracket. */
 struct arguments syscall_read(const struct syscall *syscall, const char *text, struct call *call);
+
+/* Finds the address that io_setup has stored, which is shown in brackets. */
+bool scan_ring_address(const char *text, uint64_t *address);
 
 /* Finds the first soft limit that the text shows. UINT64_MAX stands for none. */
 bool scan_limit(const char *text, uint64_t *limit);

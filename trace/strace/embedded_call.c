@@ -4,8 +4,10 @@
 #include "trace/strace/line_ending.h"
 #include "trace/strace/tokens.h"
 
+/* Under -N the argument's name comes first. */
 static bool starts_with_number(const char *text)
 {
+    text += text[name_length(text)] == '=' ? name_length(text) + 1 : 0;
     return is_digit(*text) || scan_literal(&text, "NULL");
 }
 

@@ -2,7 +2,6 @@
 
 #include "base/list.h"
 #include "base/range/range_set.h"
-#include "trace/strace/task_logs.h"
 
 #include <assert.h>
 #include <inttypes.h>
@@ -33,7 +32,7 @@ enum obstacle {
 
 struct merger {
     struct call_sink *sink;
-    struct task_logs logs;
+    const struct task_logs *logs;
     struct pool pool;
     struct task *tasks;        /* one for each file */
     struct process *processes; /* indexed like the first task of each */
@@ -45,7 +44,7 @@ struct merger {
 
 static struct task_log *log_of(const struct merger *merger, const struct task *task)
 {
-    return &merger->logs.of[task - merger->tasks];
+    return &merger->logs->of[task - merger->tasks];
 }
 
 /* Makes the following call the current one. A task with none left stops running. */
@@ -67,8 +66,7 @@ static bool advance(struct merger *merger, struct task *task)
         next->start = UINT64_MAX;
         return true;
     }
-    const bool ok =
-        task_logs_fetch(&merger->logs, task->number + 1, &task->following, merger->sink);
+    const bool ok = task_logs_fetch(merger->logs, task->number + 1, &task->following, merger->sink);
     next->start = time_after(next->start, task->due);
     return ok;
 }
@@ -91,7 +89,7 @@ static bool start(struct merger *merger, struct task *task, struct process *proc
     task->process = process;
     process->threads++;
     list_append(&merger->running, &task->running);
-    if (!task_logs_fetch(&merger->logs, log->first, &task->following, merger->sink)) {
+    if (!task_logs_fetch(merger->logs, log->first, &task->following, merger->sink)) {
         return false;
     }
     task->following.time.start = time_after(task->following.time.start, now);
@@ -103,8 +101,8 @@ static bool start(struct merger *merger, struct task *task, struct process *proc
 static bool start_orphans(struct merger *merger)
 {
     struct process *shared = NULL;
-    for (size_t i = merger->logs.files->count; i-- > 0;) {
-        const struct task_log *log = &merger->logs.of[i];
+    for (size_t i = merger->logs->count; i-- > 0;) {
+        const struct task_log *log = &merger->logs->of[i];
         if (log->has_parent) {
             continue;
         }
@@ -235,13 +233,12 @@ static void update_mapped(struct process *process, const struct call *call)
 static bool begin_call(struct merger *merger, struct task *task)
 {
     const struct call *call = &task->current.call;
-    const struct task_files *files = merger->logs.files;
-    const struct task_file *child =
-        call->kind == CALL_CLONE ? task_files_at(files, call->result) : NULL;
+    const struct task_log *child =
+        call->kind == CALL_CLONE ? task_logs_at(merger->logs, call->result) : NULL;
     task->first_line = ++merger->line;
     task->due = saturating_add(task->due, task->current.time.duration);
     return !child ||
-           start(merger, &merger->tasks[child - files->of],
+           start(merger, &merger->tasks[child - merger->logs->of],
                  call->flags & CALL_MAKES_THREAD ? task->process : NULL, task->current.time.start);
 }
 
@@ -275,8 +272,8 @@ static void explain_order(const struct merger *merger)
 {
     const struct notes *notes = merger->sink->notes;
     note(notes, VMSIM_LEVEL_NOTE, 0, "read as the %zu file(s) of one strace -ff",
-         merger->logs.files->count);
-    if (merger->has_threads && merger->logs.detail != TIMES_FINE) {
+         merger->logs->count);
+    if (merger->has_threads && merger->logs->detail != TIMES_FINE) {
         note(notes, VMSIM_LEVEL_NOTE, 0,
              "the order of the threads' calls is inferred from their addresses, so peaks may be"
              " off; record with -ttt -T, or with -f");
@@ -293,7 +290,7 @@ static bool merge(struct merger *merger)
 {
     bool ok = start_orphans(merger) && run_tasks(merger);
     /* With reused pids, tasks can seem to be each other's parents, so none of them has started. */
-    for (size_t i = 0; ok && i < merger->logs.files->count; i++) {
+    for (size_t i = 0; ok && i < merger->logs->count; i++) {
         ok = start(merger, &merger->tasks[i], NULL, 0) && run_tasks(merger);
     }
     if (ok) {
@@ -302,17 +299,17 @@ static bool merge(struct merger *merger)
     return ok;
 }
 
-bool strace_interleave(const struct task_files *files, struct call_sink *sink)
+bool strace_interleave(struct task_logs *logs, struct call_sink *sink)
 {
-    assert(files->count > 0);
+    assert(logs->count > 0);
     struct merger merger = {.sink = sink,
-                            .tasks = calloc(files->count, sizeof *merger.tasks),
-                            .processes = calloc(files->count, sizeof *merger.processes)};
+                            .logs = logs,
+                            .tasks = calloc(logs->count, sizeof *merger.tasks),
+                            .processes = calloc(logs->count, sizeof *merger.processes)};
     list_init(&merger.running);
     const bool ok = merger.tasks && merger.processes
-                        ? task_logs_read(&merger.logs, files, sink) && merge(&merger)
+                        ? task_logs_finish(logs, sink) && merge(&merger)
                         : sink_out_of_memory(sink, 0);
-    task_logs_destroy(&merger.logs);
     pool_destroy(&merger.pool);
     free(merger.tasks);
     free(merger.processes);

@@ -13,12 +13,12 @@
 #define TRACE_STRACE_INTERLEAVE_H
 
 #include "trace/events/call_sink.h"
-#include "trace/strace/task_files.h"
+#include "trace/strace/task_logs.h"
 
 /*
- * Passes the calls of all the files to the sink. There must be at least one file. Returns false if
- * the reading must stop, as a call_reader does.
+ * Passes the calls of all the files that have been read, one at least, to the sink. Returns false
+ * if the reading must stop, as a call_reader does.
  */
-bool strace_interleave(const struct task_files *files, struct call_sink *sink);
+bool strace_interleave(struct task_logs *logs, struct call_sink *sink);
 
 #endif

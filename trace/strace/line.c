@@ -3,30 +3,25 @@
 #include "trace/strace/embedded_call.h"
 #include "trace/strace/tokens.h"
 
-/*
- * Skips what options put before a call: times (-t, -tt, -ttt, -r), its number (-n) and the
- * instruction pointer (-i).
- */
+/* Skips what options put before a call: times (-t, -tt, -ttt, -r), and columns in brackets. */
 static void skip_decorations(const char **text)
 {
     for (skip_spaces(text); is_digit(**text) || **text == '[' || **text == '('; skip_spaces(text)) {
         const char *end = *text;
-        if (is_digit(*end)) {
-            while (is_digit(*end) || *end == ':' || *end == '.' || *end == ',') {
-                end++;
-            }
-        } else {
-            end += 1 + strspn(end + 1, " +.,?0123456789abcdef");
-            if (*end++ != (**text == '[' ? ']' : ')')) {
-                return;
-            }
+        while (is_digit(*end) || *end == ':' || *end == '.' || *end == ',') {
+            end++;
+        }
+        if (end == *text) {
+            skip_bracketed_columns(&end);
+        }
+        if (end == *text) {
+            return;
         }
         *text = end;
     }
 }
 
-/* Whether the text is empty, or one of strace's own remarks: a signal, a dump or a summary. */
-static bool is_notice(const char *text)
+bool line_is_notice(const char *text)
 {
     static const char *const openings[] = {"--- ",       "+++ ",     "> ",
                                            "| ",         "strace: ", "Process ",
@@ -46,6 +41,7 @@ static bool is_notice(const char *text)
 static void parse_notice(const char *text, struct line *line)
 {
     uint64_t superseding;
+    line->rest = text;
     if (scan_literal(&text, "+++ superseded by execve in pid ") &&
         scan_number(&text, &superseding)) {
         line->kind = LINE_TASK_ENDED;
@@ -56,7 +52,7 @@ static void parse_notice(const char *text, struct line *line)
         line->kind = LINE_RESULT;
         line->rest = text;
     } else {
-        line->kind = is_notice(text) ? LINE_IRRELEVANT : LINE_FOREIGN;
+        line->kind = line_is_notice(text) ? LINE_IRRELEVANT : LINE_FOREIGN;
     }
 }
 
@@ -74,6 +70,7 @@ static struct line parse_from_start(const char *text)
     const size_t length = name_length(text);
     line.rest = text + length;
     if (length > 0 && scan_literal(&line.rest, resumed ? " resumed>" : "(")) {
+        line.name = resumed ? NULL : text;
         line.syscall = syscall_find(text, length);
         line.kind = !line.syscall ? LINE_IRRELEVANT : resumed ? LINE_RESUMED : LINE_CALL;
     } else {

@@ -22,10 +22,14 @@ struct line {
     uint32_t pid;                  /* 0 if the line has none */
     bool bare_pid;                 /* the pid is a plain number, not "[pid N]" */
     const struct syscall *syscall; /* for LINE_CALL and LINE_RESUMED */
+    const char *name;              /* of a call that starts here, even an irrelevant one; or null */
     const char *rest;
 };
 
 struct line line_parse(const char *text);
+
+/* Whether the text is empty, or one of strace's own remarks: a signal, a dump or a summary. */
+bool line_is_notice(const char *text);
 
 /* Returns the start of a "Process N attached" notice that ends the line, or null. */
 const char *line_find_notice(const char *text, size_t length);

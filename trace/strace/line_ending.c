@@ -8,15 +8,18 @@
 
 /*
  * Returns what follows the last ") =" from `bracket` on, or null. Only the last can be trusted,
- * because a string among the arguments may hold any text.
+ * because a string among the arguments may hold any text. Counts them all in `*count`.
  */
-static const char *find_result(const char *bracket)
+static const char *find_result(const char *bracket, uint32_t *count)
 {
     const char *found = NULL;
     for (const char *at = bracket; at; at = strchr(at, ')')) {
         at++;
         skip_spaces(&at);
-        found = scan_literal(&at, "=") ? at : found;
+        if (scan_literal(&at, "=")) {
+            found = at;
+            ++*count;
+        }
     }
     return found;
 }
@@ -37,7 +40,7 @@ static uint64_t error_in(const char *text)
     } errors[] = {{"ENOMEM", LINUX_ENOMEM}, {"EINVAL", LINUX_EINVAL}, {"EEXIST", LINUX_EEXIST},
                   {"EAGAIN", LINUX_EAGAIN}, {"EACCES", LINUX_EACCES}, {"EPERM", LINUX_EPERM}};
     uint64_t number = 0;
-    if (!scan_literal(&text, "-") || !scan_number(&text, &number)) {
+    if (!scan_literal(&text, "-") || !scan_digits(&text, 10, &number)) {
         return 0;
     }
     if (number != 1) {
@@ -63,9 +66,13 @@ enum ending line_ending(const char *rest, uint64_t *result)
     if (bracket && starts_another_call(bracket + 1) && skip_strings(rest, bracket) == bracket) {
         return ENDING_MIXED;
     }
-    const char *text = find_result(bracket);
+    uint32_t results = 0;
+    const char *text = find_result(bracket, &results);
     if (!text) {
         return ENDING_MISSING;
+    }
+    if (results > 1 && bracket == rest) {
+        return ENDING_DOUBLED;
     }
     skip_spaces(&text);
     if (*text == '?' || (*text == '-' && is_digit(text[1]))) {
@@ -77,6 +84,9 @@ enum ending line_ending(const char *rest, uint64_t *result)
     }
     if (!scan_number(&text, result)) {
         return *text == '\0' ? ENDING_MISSING : ENDING_GARBLED;
+    }
+    if (*text == ' ' && digit_value(text[1]) < 16) {
+        return ENDING_GARBLED;
     }
     /*
      * A clone inside a pid namespace returns the child's pid there. The child's lines will have the

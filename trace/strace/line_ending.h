@@ -15,6 +15,7 @@ enum ending {
     ENDING_MISSING,    /* the line stops before any result */
     ENDING_GARBLED,    /* the result is not a number */
     ENDING_MIXED,      /* another thread's call comes before the result, which may be either's */
+    ENDING_DOUBLED,    /* a second call and its result follow, as if a line end was lost */
 };
 
 /*

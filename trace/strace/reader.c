@@ -6,8 +6,8 @@
 #include "trace/io/scan.h"
 #include "trace/strace/line.h"
 #include "trace/strace/line_ending.h"
+#include "trace/strace/omissions.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -22,6 +22,8 @@ struct started_call {
     bool impossible;
     bool irrelevant;
     bool lacks_limit;
+    bool maps_ring;
+    bool shows_child; /* it is a clone whose child will have a pid of its own on its lines */
 };
 
 struct reader {
@@ -35,8 +37,8 @@ struct reader {
     uint32_t forking;              /* a pid whose fork has so far returned only in the child */
     uint64_t last_child;           /* the pid that the last clone returned */
     bool cut_reported;             /* the log is cut off, and a note has said so */
-    uint64_t foreign_lines;        /* lines that strace did not write */
-    uint64_t first_foreign_line;
+    uint32_t last_pid;             /* that of the last line to have one */
+    struct omissions omissions;
 };
 
 /* Below, a function that handles a line or a call returns false when the reading must stop. */
@@ -93,8 +95,30 @@ static bool succeed(struct reader *reader, struct started_call *started)
         call->content.file = call->result & INT32_MAX;
     } else if (call->kind == CALL_CLONE) {
         reader->last_child = call->result;
+        if (started->shows_child) {
+            missing_tasks_start(&reader->omissions.tasks, call->result, call->first_line);
+        }
+    } else if (call->content.flags & CONTENT_STACK) {
+        tally_line(&reader->omissions.tasks.signs, call->first_line);
     }
     return sink_call(reader->sink, call);
+}
+
+/* io_setup returns 0, and stores the address. It fails for limits that have no bearing on room. */
+static bool finish_ring(struct reader *reader, struct started_call *started, enum ending ending)
+{
+    struct call *call = &started->call;
+    if (ending == ENDING_FAILURE) {
+        return sink_failure(reader->sink, call, 0);
+    }
+    if (ending != ENDING_SUCCESS || started->lacks_limit || started->problem) {
+        return damaged(reader, call->first_line, started->syscall,
+                       "the ring's address or size is not shown");
+    }
+    call->result = call->address;
+    call->address = 0;
+    tally_line(&reader->omissions.rings, call->first_line);
+    return succeed(reader, started);
 }
 
 /* Passes on a call whose last line has been read, or counts it as failed or damaged. */
@@ -104,6 +128,9 @@ static bool finish_call(struct reader *reader, struct started_call *started, enu
     call->last_line = reader->lines->number;
     const bool refused =
         ending == ENDING_SUCCESS && is_refused_brk(call, call->result) && !reader->lines->cut_off;
+    if (started->maps_ring) {
+        return finish_ring(reader, started, ending);
+    }
     if (started->irrelevant || started->lacks_limit) {
         return true;
     }
@@ -118,8 +145,12 @@ static bool finish_call(struct reader *reader, struct started_call *started, enu
      * Two kinds of call can be lost with no warning: one on a descriptor, and the clone of a thread
      * under qemu, whose threads all show their process's pid anyway.
      */
-    if (call->kind == CALL_CLOSE || (ending == ENDING_MIXED && (call->flags & CALL_MAKES_THREAD))) {
+    if ((call->kind == CALL_CLOSE && ending != ENDING_DOUBLED) ||
+        (ending == ENDING_MIXED && (call->flags & CALL_MAKES_THREAD))) {
         return true;
+    }
+    if (ending == ENDING_MISSING) {
+        tally_line(&reader->omissions.short_calls, call->last_line);
     }
     if (started->problem) {
         return damaged(reader, call->first_line, started->syscall, started->problem);
@@ -128,6 +159,7 @@ static bool finish_call(struct reader *reader, struct started_call *started, enu
         [ENDING_UNFINISHED] = "there is no result",
         [ENDING_MISSING] = "there is no result",
         [ENDING_GARBLED] = "the result is not a number",
+        [ENDING_DOUBLED] = "another call follows on the same line, as if a line end was lost",
         [ENDING_MIXED] = "another thread's call is mixed into the line, and has the same pid"};
     return damaged(reader, call->last_line, started->syscall, problems[ending]);
 }
@@ -193,6 +225,12 @@ static bool on_exit_call(struct reader *reader, const struct line *line, uint32_
     return is_qemu_thread || on_task_ended(reader, line->pid, flags);
 }
 
+/* qemu shows a thread under its process's pid, and gives a clone's flags no label. */
+static bool is_qemu_clone_of_thread(const struct call *clone, const struct line *line)
+{
+    return (clone->flags & CALL_MAKES_THREAD) && line->pid != 0 && *line->rest == 'C';
+}
+
 static bool on_call(struct reader *reader, const struct line *line)
 {
     struct started_call started = {
@@ -209,6 +247,10 @@ static bool on_call(struct reader *reader, const struct line *line)
     started.impossible = arguments.impossible;
     started.irrelevant = arguments.irrelevant;
     started.lacks_limit = arguments.lacks_limit;
+    started.maps_ring = arguments.maps_ring;
+    if (started.call.kind == CALL_CLONE) {
+        started.shows_child = !is_qemu_clone_of_thread(&started.call, line);
+    }
     const enum ending ending =
         line_ending(arguments.problem ? line->rest : arguments.text, &started.call.result);
     if (started.call.kind == CALL_CLONE && ending == ENDING_SUCCESS && started.call.result == 0) {
@@ -263,9 +305,11 @@ static bool on_resumed(struct reader *reader, const struct line *line)
         if (kind == CALL_CLONE && strstr(line->rest, "flags=")) {
             syscall_read(line->syscall, line->rest, &started.call);
         }
-        /* A limit that the call reports is printed only when it returns. */
+        /* A limit or an address that the call reports is printed only when it returns. */
         started.lacks_limit =
-            started.lacks_limit && !scan_limit(line->rest, &started.call.setting.value);
+            started.lacks_limit &&
+            !(started.maps_ring ? scan_ring_address(line->rest, &started.call.address)
+                                : scan_limit(line->rest, &started.call.setting.value));
     } else if (kind == CALL_EXIT || kind == CALL_SETTING) {
         return true;
     } else if (kind != CALL_EXEC) {
@@ -276,13 +320,6 @@ static bool on_resumed(struct reader *reader, const struct line *line)
         started.problem = "the call is resumed, but its start is not in the log";
     }
     return finish_call(reader, &started, line_ending(line->rest, &started.call.result));
-}
-
-static void count_foreign_line(struct reader *reader)
-{
-    if (reader->foreign_lines++ == 0) {
-        reader->first_foreign_line = reader->lines->number;
-    }
 }
 
 /*
@@ -300,11 +337,54 @@ static void check_bare_pid(struct reader *reader, struct line *line)
     }
 }
 
+/*
+ * The line has no pid, though the calls before it had. A prefix that only a part of the log has may
+ * hide one. An exec with none begins another log.
+ */
+static struct line find_lost_pid(struct reader *reader, const char *text, struct line line)
+{
+    const struct line_reader *lines = reader->lines;
+    char sample[LINE_SAMPLE_BYTES];
+    piece_sample(&(struct piece){.text = text, .length = strnlen(text, sizeof sample)}, sample);
+    const struct line_data data =
+        prefix_find_data(sample, reader->sink->find_format, lines->layout.format.id);
+    const struct line found = data.format.id != 0 ? line_parse(text + data.offset) : line;
+    if (found.pid != 0) {
+        return found;
+    }
+    if (line.kind == LINE_CALL && line.syscall->kind == CALL_EXEC) {
+        reader->bare_pid_balance = 0;
+    } else if (line.kind == LINE_CALL) {
+        tally_line(&reader->omissions.lost_pids, lines->number);
+    }
+    return line;
+}
+
+static void on_irrelevant(struct reader *reader, const struct line *line)
+{
+    const char *text = line->rest;
+    if (line->name) {
+        unmodelled_count(&reader->omissions.unmodelled, line->name, text, reader->lines->number);
+    } else if (scan_literal(&text, "--- SIGCHLD")) {
+        tally_line(&reader->omissions.tasks.signs, reader->lines->number);
+    } else if (*text == '\0') {
+        return;
+    }
+    lines_count_data(reader->lines);
+}
+
 static bool read_line(struct reader *reader, const char *text)
 {
     struct line line = line_parse(text);
     if (reader->bare_pid_balance < -1 && line.bare_pid) {
         check_bare_pid(reader, &line);
+    }
+    if (line.pid != reader->last_pid) {
+        if (line.pid == 0 && reader->bare_pid_balance > 1) {
+            line = find_lost_pid(reader, text, line);
+        }
+        missing_tasks_see(&reader->omissions.tasks, line.pid);
+        reader->last_pid = line.pid != 0 ? line.pid : reader->last_pid;
     }
     switch (line.kind) {
     case LINE_CALL:
@@ -317,9 +397,10 @@ static bool read_line(struct reader *reader, const char *text)
     case LINE_TASK_ENDED:
         return on_task_ended(reader, line.pid, 0);
     case LINE_FOREIGN:
-        count_foreign_line(reader);
+        omissions_add_foreign(&reader->omissions, reader->sink, text);
         break;
     case LINE_IRRELEVANT:
+        on_irrelevant(reader, &line);
         break;
     }
     return true;
@@ -393,12 +474,7 @@ static bool read_all(struct reader *reader)
             return false;
         }
     }
-    if (reader->foreign_lines > 0 && reader->sink->memory_calls > 0) {
-        note(reader->sink->notes, VMSIM_LEVEL_NOTE, reader->first_foreign_line,
-             "this line is not strace's output; %" PRIu64 " such line(s) ignored",
-             reader->foreign_lines);
-    }
-    return true;
+    return omissions_report(&reader->omissions, reader->sink);
 }
 
 bool strace_knows(const char *line)
@@ -410,7 +486,9 @@ bool strace_read(struct line_reader *lines, struct call_sink *sink)
 {
     struct reader reader = {.lines = lines, .sink = sink};
     range_index_init(&reader.unfinished, &reader.pool, RANGE_LOOK_UP_ONLY);
+    missing_tasks_init(&reader.omissions.tasks, &reader.pool);
     const bool ok = read_all(&reader);
+    missing_tasks_destroy(&reader.omissions.tasks);
     free(reader.interrupted);
     pool_destroy(&reader.pool);
     return ok;

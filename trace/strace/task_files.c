@@ -14,20 +14,30 @@
 
 #define ANY_PID ".*"
 
-/* Returns the pid if the text is ".PID", ".PID.gz" or ".PID.zst", and otherwise 0. */
-static uint32_t pid_in(const char *text)
+static bool is_packed_ending(const char *text)
+{
+    static const char *const endings[] = {"", ".gz", ".zst", ".xz", ".bz2", ".lz4", ".zip"};
+    for (size_t i = 0; i < COUNT_OF(endings); i++) {
+        if (strcmp(text, endings[i]) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+uint32_t task_file_pid(const char *suffix)
 {
     uint64_t pid;
-    const bool found = scan_literal(&text, ".") && *text != '0' && scan_digits(&text, 10, &pid) &&
-                       pid <= PID_LIMIT &&
-                       (*text == '\0' || strcmp(text, ".gz") == 0 || strcmp(text, ".zst") == 0);
+    const bool found = scan_literal(&suffix, ".") && *suffix != '0' &&
+                       scan_digits(&suffix, 10, &pid) && pid <= PID_LIMIT &&
+                       is_packed_ending(suffix);
     return found ? (uint32_t)pid : 0;
 }
 
 size_t task_file_prefix(const char *path)
 {
     const char *dot = strchr(path, '.');
-    while (dot && pid_in(dot) == 0) {
+    while (dot && task_file_pid(dot) == 0) {
         dot = strchr(dot + 1, '.');
     }
     return dot ? (size_t)(dot - path) : 0;
@@ -42,7 +52,7 @@ static int compare_pids(const void *a, const void *b)
 
 static bool add(struct task_files *files, const char *prefix, const char *suffix)
 {
-    struct task_file file = {.pid = pid_in(suffix)};
+    struct task_file file = {.pid = task_file_pid(suffix)};
     struct stat status;
     if (asprintf(&file.path, "%s%s", prefix, suffix) < 0) {
         return false;
@@ -73,7 +83,8 @@ static bool list_folder(struct task_files *files, const char *prefix)
     bool ok = path != NULL;
     for (const struct dirent *entry; ok && folder && (entry = readdir(folder));) {
         const char *suffix = entry->d_name;
-        ok = !scan_literal(&suffix, name) || pid_in(suffix) == 0 || add(files, prefix, suffix);
+        ok = !scan_literal(&suffix, name) || task_file_pid(suffix) == 0 ||
+             add(files, prefix, suffix);
     }
     if (folder) {
         closedir(folder);
@@ -107,7 +118,8 @@ void task_files_destroy(struct task_files *files)
     free(files->of);
 }
 
-const struct task_file *task_files_at(const struct task_files *files, uint64_t pid)
+/* Returns the file of the task with this pid, or null if it has none. */
+static const struct task_file *task_files_at(const struct task_files *files, uint64_t pid)
 {
     return pid > PID_LIMIT || files->count == 0
                ? NULL

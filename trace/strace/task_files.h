@@ -1,6 +1,6 @@
 /*
  * Finds the files that `strace -ff -o PREFIX` wrote. Each task has one, named PREFIX.PID, to which
- * compression may since have added .gz or .zst.
+ * compression may since have added an ending such as .gz.
  */
 #ifndef TRACE_STRACE_TASK_FILES_H
 #define TRACE_STRACE_TASK_FILES_H
@@ -22,15 +22,15 @@ struct task_files {
 /* Returns the length of PREFIX if the path is named like such a file, and otherwise 0. */
 size_t task_file_prefix(const char *path);
 
+/* Returns the pid in what follows PREFIX in such a name, or 0 if it is anything else. */
+uint32_t task_file_pid(const char *suffix);
+
 /*
  * Lists the files that "PREFIX" or "PREFIX.*" stands for. There are none if a file has that very
  * name. Returns false if memory is short. The caller must call task_files_destroy in either case.
  */
 bool task_files_find(struct task_files *files, const char *input);
 void task_files_destroy(struct task_files *files);
-
-/* Returns the file of the task with this pid, or null if it has none. */
-const struct task_file *task_files_at(const struct task_files *files, uint64_t pid);
 
 /* How strongly a file's contents suggest that it and the other files come from one strace -ff. */
 enum kinship {

@@ -1,6 +1,6 @@
 #include "trace/strace/times.h"
 
-#include "trace/io/scan.h"
+#include "trace/strace/tokens.h"
 
 #define SECOND UINT64_C(1000000000)
 #define HOUR (3600 * SECOND)
@@ -61,6 +61,7 @@ static uint64_t duration_of(const char *text)
 struct call_time time_of_line(const char *text)
 {
     struct call_time time = {.detail = TIMES_SECONDS};
+    skip_bracketed_columns(&text);
     if (!scan_start(&text, &time.start)) {
         return (struct call_time){0};
     }

@@ -33,6 +33,28 @@ static inline bool scan_pid(const char **text, uint32_t *pid)
 }
 
 /*
+ * Skips columns in brackets, and the spaces before them: a call's number (-n), its instruction
+ * pointer (-i), a security context (--secontext), and the relative time that follows another time.
+ */
+static inline void skip_bracketed_columns(const char **text)
+{
+    for (const char *at = *text;; *text = at) {
+        skip_spaces(&at);
+        const char closing = scan_literal(&at, "(+") ? ')' : ']';
+        if (closing == ']' && !scan_literal(&at, "[")) {
+            return;
+        }
+        skip_spaces(&at);
+        while (is_name_character(*at) || (*at != '\0' && strchr(".,:-!?", *at))) {
+            at++;
+        }
+        if (*at++ != closing) {
+            return;
+        }
+    }
+}
+
+/*
  * Returns the first position from `goal` on that is outside every "string" and <path>, or the end
  * of the text if one of those is never closed. The search starts from `at`, which must be outside
  * them too.

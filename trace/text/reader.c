@@ -536,6 +536,19 @@ static bool read_line(struct parser *parser, char *text, const struct line_reade
     return !is_call || pass_on(parser, lines->number);
 }
 
+bool text_may_start(const char *line)
+{
+    static const char *const others[] = {"task", "skipped", TEXT_MAGIC};
+    const size_t length = strcspn(line, SPACES "#");
+    for (size_t i = 0; i < COUNT_OF(verbs) + COUNT_OF(others); i++) {
+        const char *word = i < COUNT_OF(verbs) ? verbs[i].name : others[i - COUNT_OF(verbs)];
+        if (strncmp(line, word, length) == 0 && word[length] == '\0') {
+            return true;
+        }
+    }
+    return *line == '#';
+}
+
 bool text_knows(const char *line)
 {
     return strncmp(line + strspn(line, SPACES), TEXT_MAGIC, strlen(TEXT_MAGIC)) == 0;

@@ -9,6 +9,10 @@
 
 /* Whether the line is the one that begins such a trace. */
 bool text_knows(const char *line);
+
+/* Whether the line starts with a comment, or with a word that a line may start with. */
+bool text_may_start(const char *line);
+
 call_reader text_read_trace;
 
 #endif

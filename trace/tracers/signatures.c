@@ -90,9 +90,12 @@ static const struct signature *signature_of(const struct signature *own,
 
 const struct syscall *find_traced_call(const struct signature *own, const struct traced_line *line)
 {
-    const char *linux_name = signature_of(own, line)->linux_name;
-    return linux_name ? syscall_find(linux_name, strlen(linux_name))
-                      : syscall_find(line->name, line->name_length);
+    const struct signature *signature = signature_of(own, line);
+    const char *linux_name = signature->linux_name;
+    const struct syscall *syscall = linux_name ? syscall_find(linux_name, strlen(linux_name))
+                                               : syscall_find(line->name, line->name_length);
+    /* strace's reader knows some memory calls whose arguments no signature here describes. */
+    return syscall && is_memory_call(syscall->kind) && !signature->name ? NULL : syscall;
 }
 
 struct values {

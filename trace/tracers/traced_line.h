@@ -70,11 +70,15 @@ static inline bool scan_task(const char **text, uint32_t *task)
     return true;
 }
 
-/* Skips columns of times. */
+/* Skips columns of times. A number that ends in a colon is a task's, behind some prefix. */
 static inline void skip_times(const char **text)
 {
     for (skip_spaces(text); is_digit(**text); skip_spaces(text)) {
-        *text += strspn(*text, "0123456789.:");
+        const size_t length = strspn(*text, "0123456789.:");
+        if ((*text)[length - 1] == ':') {
+            return;
+        }
+        *text += length;
     }
 }
 
