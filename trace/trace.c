@@ -88,6 +88,7 @@ bool trace_read(const char *input, const struct trace_options *options,
     struct call_sink calls = {.notes = &notes,
                               .strict = options->strict,
                               .summary = summary,
+                              .paths = options->paths,
                               .translator = translator_create(sink, options->observer, &notes),
                               .progress = options->progress,
                               .find_format = find_line_format};

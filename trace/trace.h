@@ -27,6 +27,7 @@ struct trace_options {
     uint64_t seed; /* for a synthetic workload whose text gives no seed */
     struct call_observer observer;
     struct progress_sink progress;
+    struct path_sink paths;
 };
 
 /*

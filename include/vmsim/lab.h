@@ -386,6 +386,167 @@ VMSIM_API size_t vmsim_entropy_seeds(const vmsim_entropy_t *entropy);
 VMSIM_API const vmsim_entropy_object_t *vmsim_entropy_at(const vmsim_entropy_t *entropy,
                                                          size_t index);
 
+/*
+ * Explanations: why a call failed, and which calls account for a run's peaks. docs/explain.md has
+ * the rules. Whatever these calls give lasts as long as the explanation or diff that it came from.
+ */
+
+typedef struct vmsim_explanation vmsim_explanation_t;
+typedef struct vmsim_diff vmsim_diff_t;
+
+/* A call of the input, as the origin of a block, a mapping or a page table. */
+typedef struct vmsim_origin {
+    uint64_t event;   /* the run's memory calls count from 1; 0 for a call that is not counted */
+    uint64_t line;    /* in the input, or 0. A workload numbers its calls */
+    const char *call; /* such as "mmap", "brk", "mprotect", "exec" or "region" */
+    const char *name; /* a file's path, a label, or a kind in brackets, such as "[heap]" */
+    uint64_t size;
+    vmsim_prot_t prot; /* that it asked for, if `has_prot` */
+    bool has_prot;
+} vmsim_origin_t;
+
+/* What is left in one piece of the memory that one call mapped, or a whole region. */
+typedef struct vmsim_block {
+    vmsim_range_t range;
+    const vmsim_origin_t *origin;
+} vmsim_block_t;
+
+typedef enum vmsim_outcome {
+    VMSIM_OUTCOME_PLACED = 0,   /* the policy chose `range` */
+    VMSIM_OUTCOME_AS_ASKED = 1, /* it went to `range` without the policy: fixed, hinted or grown */
+    VMSIM_OUTCOME_NO_BLOCK = 2, /* the call mapped nothing */
+    /* These four are failed placements. All but the first count in failed_by_fragmentation. */
+    VMSIM_OUTCOME_TOO_BIG = 3,
+    VMSIM_OUTCOME_FRAGMENTED = 4,
+    VMSIM_OUTCOME_ALIGNMENT = 5, /* a gap is long enough, but not with the alignment and guards */
+    VMSIM_OUTCOME_DECLINED = 6,  /* a gap would do, and the policy's own rules pass it over */
+    VMSIM_OUTCOME_COLLIDED = 7,  /* one of fixed_collisions, at `range` */
+    VMSIM_OUTCOME_STUCK = 8,     /* one of failed_remaps, which needed `range` */
+    /* These four are refused_calls. */
+    VMSIM_OUTCOME_ADDRESS_LIMIT = 9,
+    VMSIM_OUTCOME_MAP_COUNT = 10,
+    VMSIM_OUTCOME_STACK_LIMIT = 11,
+    VMSIM_OUTCOME_INVALID = 12,
+    VMSIM_OUTCOME_RECORDED_FAILURE = 13,
+} vmsim_outcome_t;
+
+/* A word for programs, and a sentence for people. Null for a value that is no outcome. */
+VMSIM_API const char *vmsim_outcome_name(vmsim_outcome_t outcome);
+VMSIM_API const char *vmsim_outcome_text(vmsim_outcome_t outcome);
+
+#define VMSIM_LARGEST_GAPS 5
+
+/* What became of one request, and the space as that request found it. */
+typedef struct vmsim_attempt {
+    const vmsim_origin_t *origin;
+    vmsim_outcome_t outcome;
+    uint64_t space; /* the run's address spaces count from 1 */
+    uint64_t time;  /* that space's earlier memory calls, as in a history */
+    uint64_t mappings;
+    uint64_t mapped_bytes;
+    /* The fields from here to `gaps` are 0 unless the request was free to go anywhere. */
+    uint64_t size;
+    uint64_t align;
+    uint64_t guard_bytes; /* to be left free on each side */
+    uint64_t hint;
+    vmsim_range_t limits;
+    const vmsim_origin_t *region; /* that it had to lie in, or null for the root */
+    uint64_t free_bytes;          /* within the limits, as the gaps are */
+    uint64_t gap_count;
+    vmsim_range_t gaps[VMSIM_LARGEST_GAPS]; /* the largest first. Those left over are empty */
+    /*
+     * Where it went, or had to go. If it found no room, this is the place that has the fewest bytes
+     * of blocks in the way, or all of the limits if those are too narrow.
+     */
+    vmsim_range_t range;
+    uint64_t blocks_in_way;
+    uint64_t bytes_in_way; /* the whole of each of those blocks */
+} vmsim_attempt_t;
+
+/*
+ * The blocks in the way, the largest first; or for a request that got its range, the neighbours
+ * below and above. From index 0; null past the last.
+ */
+VMSIM_API const vmsim_block_t *vmsim_attempt_block(const vmsim_attempt_t *attempt, size_t index);
+
+/* The first moment at which a metric had its peak. */
+typedef struct vmsim_peak {
+    const char *metric;
+    uint64_t amount;
+    bool estimate;
+    uint64_t space;
+    const vmsim_origin_t *origin; /* the call that reached it */
+} vmsim_peak_t;
+
+typedef enum vmsim_grouping {
+    VMSIM_BY_CALL = 0,
+    VMSIM_BY_LIKE_CALLS = 1, /* those with the same `call`, `name`, `size` and `prot` */
+    VMSIM_BY_NAME = 2,       /* so by file, or by kind of memory */
+} vmsim_grouping_t;
+
+/* A group's share of a peak. Under each grouping, the shares add up to the peak. */
+typedef struct vmsim_account {
+    const vmsim_origin_t *origin; /* the group's first call */
+    uint64_t calls;
+    uint64_t amounts[2]; /* the second is that of a diff's second policy, and otherwise 0 */
+} vmsim_account_t;
+
+/*
+ * Replays the sweep's one input under its one policy and first seed. It explains the peaks, and the
+ * call numbered `event`. With 0 that is the first failed placement; failing that, the first other
+ * call that went wrong; or else none. VMSIM_NOT_FOUND if the input has no such event, and
+ * VMSIM_BAD_STATE if the run fails.
+ */
+VMSIM_API vmsim_status_t vmsim_sweep_explain(const vmsim_sweep_t *sweep, uint64_t event,
+                                             vmsim_explanation_t **explanation);
+VMSIM_API void vmsim_explanation_destroy(vmsim_explanation_t *explanation);
+
+/*
+ * A run that keeps a history also explains the calls that went wrong: the first 8 in each space, up
+ * to 64, each with at most 8 blocks. It has no peaks, and the results own it. Null for other runs.
+ */
+VMSIM_API const vmsim_explanation_t *vmsim_run_explanation(const vmsim_run_t *run);
+
+/* The run that was explained, for its figures. Null if that is the caller's own. */
+VMSIM_API const vmsim_run_t *vmsim_explanation_run(const vmsim_explanation_t *explanation);
+
+/* In the order of the run, from index 0; null past the last. One call may make several attempts. */
+VMSIM_API const vmsim_attempt_t *vmsim_explanation_attempt(const vmsim_explanation_t *explanation,
+                                                           size_t index);
+
+/*
+ * From index 0: peak_mappings, peak_page_table_bound_bytes, and peak_page_table_bytes if the run
+ * has it. Null past the last.
+ */
+VMSIM_API const vmsim_peak_t *vmsim_explanation_peak(const vmsim_explanation_t *explanation,
+                                                     size_t index);
+
+/* The accounts of the peak with that index, the largest first. Null past the last. */
+VMSIM_API const vmsim_account_t *vmsim_explanation_account(const vmsim_explanation_t *explanation,
+                                                           size_t peak, vmsim_grouping_t grouping,
+                                                           size_t index);
+
+/* The first call after which two policies differ in one respect. */
+typedef struct vmsim_parting {
+    const char *subject; /* "address", "failed_placements", "mappings", or a sample's page tables */
+    const vmsim_origin_t *origin;
+    uint64_t amounts[2]; /* of that subject under each policy; 0 for "address" */
+} vmsim_parting_t;
+
+/* Replays the sweep's one input under its two policies. VMSIM_BAD_STATE if a run fails. */
+VMSIM_API vmsim_status_t vmsim_sweep_diff(const vmsim_sweep_t *sweep, vmsim_diff_t **diff);
+VMSIM_API void vmsim_diff_destroy(vmsim_diff_t *diff);
+
+/* The peaks of policy 0 or 1, and its attempts at the calls where the two part. Null past those. */
+VMSIM_API const vmsim_explanation_t *vmsim_diff_side(const vmsim_diff_t *diff, size_t policy);
+
+/* From index 0; null past the last. A subject in which the policies never differ has none. */
+VMSIM_API const vmsim_parting_t *vmsim_diff_parting(const vmsim_diff_t *diff, size_t index);
+
+/* Both policies' shares of a peak, the largest difference first. Null past the last. */
+VMSIM_API const vmsim_account_t *vmsim_diff_account(const vmsim_diff_t *diff, size_t peak,
+                                                    vmsim_grouping_t grouping, size_t index);
+
 /* Workloads. docs/workloads.md describes them. */
 
 /* Whether the text starts with a workload's name. */

@@ -7,7 +7,7 @@ vmsim_status_t map_and_sample(const struct event_context *context, const struct 
 {
     const vmsim_status_t status = replay_map(context, event);
     if (status == VMSIM_OK) {
-        space_stats_update_peaks(&context->space->stats, context->metrics);
+        replay_space_update_peaks(context->space, context->metrics);
     }
     return status;
 }

@@ -96,6 +96,9 @@ vmsim_status_t ask_policy(const struct event_context *context, const struct addr
     placed.address = placed.failed ? 0 : placed.address;
     context->space->has_strayed |= where->recorded != 0 && placed.address != where->recorded;
     count_one(context, METRIC_PLACEMENTS);
+    if (options->witness) {
+        options->witness->asked(options->witness->context, context->space, where, request, &placed);
+    }
     if (options->observer.placed) {
         options->observer.placed(options->observer.context, &placed);
     }

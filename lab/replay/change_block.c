@@ -55,6 +55,7 @@ static vmsim_status_t overlay(struct replay_space *space, vmsim_range_t range,
 static vmsim_status_t change_all(struct replay_space *space, const struct event *event,
                                  vmsim_range_t range)
 {
+    replay_space_tell(space, SAW_CHANGING, range);
     if (event->kind == EVENT_PROTECT) {
         return replay_space_protect(space, range, event->content.prot);
     }

@@ -14,6 +14,8 @@ struct replay_observer {
     void *context;
 };
 
+struct replay_witness;
+
 struct replay_options {
     struct linux_options kernel;
     const struct arch *arch;
@@ -37,7 +39,8 @@ struct replay_options {
      */
     bool follows;
     struct replay_observer observer;
-    struct kept_history *history; /* complete after replay_destroy. May be null */
+    const struct replay_witness *witness; /* may be null */
+    struct kept_history *history;         /* complete after replay_destroy. May be null */
 };
 
 #endif

@@ -78,6 +78,7 @@ static vmsim_status_t place_fixed(const struct event_context *context, const str
         !event->heap && event->where.role == ROLE_NONE && !event->where.implied;
     if (program_chose && collides(context->space, wanted)) {
         count_one(context, METRIC_FIXED_COLLISIONS);
+        replay_space_tell(context->space, SAW_COLLISION, location_range(wanted));
     }
     const vmsim_status_t status = ask_policy(context, &event->where, request, location);
     context->metrics->of[METRIC_RELOCATED].whole += location->size != 0;

@@ -145,6 +145,8 @@ static vmsim_status_t grow_or_move(struct remap *remap)
     }
     if (event->where.kind == ADDRESS_IN_PLACE) {
         count_one(context, METRIC_FAILED_REMAPS);
+        replay_space_tell(context->space, SAW_STUCK,
+                          (vmsim_range_t){remap->source.end, location_range(location).end});
         return VMSIM_OK;
     }
     if (!mm_may_move(&context->space->mm)) {

@@ -123,7 +123,7 @@ void replay_destroy(struct replay *replay)
 static void sample_space(struct replay *replay, struct replay_space *space)
 {
     const struct replay_observer *observer = &replay->options.observer;
-    space_stats_update_peaks(&space->stats, &replay->metrics);
+    replay_space_update_peaks(space, &replay->metrics);
     if (!space->recorder && !observer->sampled) {
         return;
     }
@@ -145,6 +145,10 @@ static void end_call(struct replay *replay)
         replay->calling->call = (struct call_progress){0};
         sample_space(replay, replay->calling);
         record_verdict(replay->calling, &replay->verdict, &replay->metrics, &replay->findings);
+        const struct replay_witness *witness = replay->options.witness;
+        if (witness) {
+            witness->call_ended(witness->context, replay->calling, &replay->verdict);
+        }
     }
     replay->metrics.of[METRIC_SKIPPED_EVENTS].whole += replay->call_skipped;
     replay->calling = NULL;
@@ -210,6 +214,15 @@ static vmsim_status_t create_space(struct replay *replay, const struct event *ev
                                &replay->spaces[event->space]);
 }
 
+static void show_event(const struct replay *replay, const struct event *event)
+{
+    const struct replay_witness *witness = replay->options.witness;
+    if (witness) {
+        witness->event(witness->context, replay->spaces[event->space], event,
+                       replay->metrics.of[METRIC_EVENTS].whole);
+    }
+}
+
 static vmsim_status_t start_space(struct replay *replay, const struct event *event)
 {
     const vmsim_status_t status = create_space(replay, event);
@@ -223,6 +236,8 @@ static vmsim_status_t start_space(struct replay *replay, const struct event *eve
             replay->options.history, &space->stats,
             event->kind == EVENT_FORK ? replay->spaces[event->parent]->recorder : NULL);
     }
+    space->witness = replay->options.witness;
+    show_event(replay, event);
     return event->kind == EVENT_FORK ? replay_space_drop_unforked(space) : VMSIM_OK;
 }
 
@@ -382,6 +397,7 @@ static vmsim_status_t play_call(struct replay *replay, const struct event *event
             (struct verdict){.line = event->line, .mappings = context.space->vm->mappings};
     }
     replay->calling = context.space;
+    show_event(replay, event);
     if (event->kind == EVENT_MAP && !replay->has_guessed) {
         replay->has_guessed = needs_guesses(context.space, event);
         context.space->mm.populates_frames = populates_frames(replay, context.space);
@@ -408,8 +424,9 @@ static vmsim_status_t take_setting(struct replay *replay, const struct event *ev
     }
     /* This one is a call too: it joins mappings and builds tables. */
     end_call(replay);
+    show_event(replay, event);
     const vmsim_status_t status = replay_space_set(replay->spaces[event->space], setting);
-    space_stats_update_peaks(&replay->spaces[event->space]->stats, &replay->metrics);
+    replay_space_update_peaks(replay->spaces[event->space], &replay->metrics);
     return status;
 }
 
@@ -433,6 +450,7 @@ static vmsim_status_t play(struct replay *replay, const struct event *event)
     case EVENT_OBJECT:
         return VMSIM_NOT_SUPPORTED;
     case EVENT_CLOSE:
+        show_event(replay, event);
         replay_space_close_file(replay->spaces[event->space], event->content.file);
         return VMSIM_OK;
     default:

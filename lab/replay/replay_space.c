@@ -127,6 +127,7 @@ void replay_space_close_file(struct replay_space *space, uint32_t file)
 void replay_space_destroy(struct replay_space *space)
 {
     struct pool *pool = pool_of(space);
+    replay_space_tell(space, SAW_END, (vmsim_range_t){0, 0});
     if (space->recorder) {
         history_close(space->recorder);
     }
@@ -247,6 +248,7 @@ static uint32_t traits_of(const struct backing *backing)
 static vmsim_status_t report_mapped(struct replay_space *space, vmsim_range_t range,
                                     const struct backing *backing, bool placed)
 {
+    replay_space_tell(space, SAW_MAPPED, range);
     if (space->recorder) {
         history_mapped(space->recorder, range, traits_of(backing) | (placed ? TRAIT_PLACED : 0));
     }
@@ -318,6 +320,9 @@ vmsim_status_t replay_space_overlay(struct replay_space *space, vmsim_range_t ra
     if (status == VMSIM_OK) {
         status = map_free_range(space, range, backing);
     }
+    if (status == VMSIM_OK) {
+        replay_space_tell(space, SAW_MAPPED, range);
+    }
     const uint32_t mask = VMSIM_PROT_ALL | TRAIT_FILE | TRAIT_SHARED;
     return status == VMSIM_OK ? report_change(space, range, mask, traits_of(backing)) : status;
 }
@@ -331,6 +336,7 @@ static vmsim_status_t unmap_mapped(struct replay_space *space, vmsim_range_t ran
         return status;
     }
     assert(mapped_bytes - space->vm->mapped_bytes == range_size(range));
+    replay_space_tell(space, SAW_UNMAPPED, range);
     if (space->recorder) {
         history_unmapped(space->recorder, range);
     }

@@ -11,6 +11,7 @@
 #include "lab/linux/mm.h"
 #include "lab/metrics/space_stats.h"
 #include "lab/metrics/tlb_model.h"
+#include "lab/replay/witness.h"
 #include "trace/events/event.h"
 
 /* Where a block is under this policy. */
@@ -49,13 +50,29 @@ struct replay_space {
     bool has_strayed;  /* the policy has given a block another address than the recording did */
     struct call_progress call;
     struct space_stats stats;
-    struct history_recorder *recorder; /* null unless the run keeps a history */
+    struct history_recorder *recorder;    /* null unless the run keeps a history */
+    const struct replay_witness *witness; /* the run's, or null */
     struct tlb_model tlb;
     struct block_location *blocks; /* by block number */
     size_t block_capacity;
     struct layout layout;
     struct range_index files; /* the object of each open file: see file_key */
 };
+
+static inline void replay_space_tell(const struct replay_space *space, enum witnessed what,
+                                     vmsim_range_t range)
+{
+    if (space->witness) {
+        space->witness->saw(space->witness->context, space, what, range);
+    }
+}
+
+/* Raises each of the run's peaks that the space has now passed. */
+static inline void replay_space_update_peaks(struct replay_space *space, struct metrics *metrics)
+{
+    space_stats_update_peaks(&space->stats, metrics);
+    replay_space_tell(space, SAW_PEAKS, (vmsim_range_t){0, 0});
+}
 
 /* `kernel` must outlive the space. */
 vmsim_status_t replay_space_create(struct core *core, const struct space_options *options,

@@ -55,6 +55,7 @@ void vmsim_results_destroy(vmsim_results_t *results)
     }
     for (size_t i = 0; i < results_count(results); i++) {
         kept_history_destroy(&results->runs[i].history);
+        vmsim_explanation_destroy(results->runs[i].explanation);
     }
     for (size_t i = 0; i < results->inputs; i++) {
         free(results->input_names[i]);

@@ -21,6 +21,7 @@ struct vmsim_run {
     bool finished; /* if not, the metrics mean nothing */
     bool has_history;
     struct kept_history history;
+    vmsim_explanation_t *explanation; /* of its failures, if it has a history */
     struct metrics metrics;
     struct findings findings;
 };

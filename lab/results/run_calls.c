@@ -116,3 +116,8 @@ vmsim_status_t vmsim_run_history(const vmsim_run_t *run, const vmsim_history_t *
     *history = run->history.fullest;
     return *history ? VMSIM_OK : VMSIM_NOT_FOUND;
 }
+
+const vmsim_explanation_t *vmsim_run_explanation(const vmsim_run_t *run)
+{
+    return run && run->finished ? run->explanation : NULL;
+}

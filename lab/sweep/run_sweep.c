@@ -1,4 +1,5 @@
 /* Makes a sweep's runs. Each input is read once, and its runs replay it from a queue. */
+#include "lab/explain/explainer.h"
 #include "lab/results/journal.h"
 #include "lab/sweep/advice.h"
 #include "lab/sweep/better_fit.h"
@@ -30,6 +31,7 @@ struct input_work {
     enum queue_kind queue_kind;
     struct event_queue *queue;
     struct trace_summary summary; /* complete once the input has been read */
+    struct call_details details;  /* likewise; kept only for runs with a history */
     bool unreadable;
 };
 
@@ -79,7 +81,8 @@ static bool feed(struct input_work *work, const vmsim_run_t *run, struct replay 
     return replay_error(replay) ? report_failure(work, run, replay_error(replay)) : fed;
 }
 
-static bool replay_run(struct input_work *work, vmsim_run_t *run)
+static bool replay_run(struct input_work *work, vmsim_run_t *run,
+                       const struct replay_witness *witness)
 {
     const vmsim_sweep_t *sweep = work->all->sweep;
     struct observed_run observed = {sweep->callbacks, run};
@@ -87,6 +90,7 @@ static bool replay_run(struct input_work *work, vmsim_run_t *run)
         options_for_run(&sweep->options, &run->policy->config, run->seed);
     options.observer = callbacks_observer(&observed);
     options.history = run->has_history ? &run->history : NULL;
+    options.witness = witness;
     struct replay *replay = replay_create(&options);
     if (!replay) {
         return report_failure(work, run, "out of memory");
@@ -102,6 +106,23 @@ static bool replay_run(struct input_work *work, vmsim_run_t *run)
     return fed;
 }
 
+/* The failures go with the history, so that its picture can show them. */
+static bool replay_and_explain(struct input_work *work, vmsim_run_t *run)
+{
+    const struct inquiry inquiry = {.outcomes = FAILED_PLACEMENTS | OTHER_FAILURES,
+                                    .most_in_space = 8,
+                                    .most_attempts = 64,
+                                    .most_blocks = 8};
+    struct explainer *explainer = explainer_create(&inquiry, &run->policy->config);
+    if (!explainer) {
+        return report_failure(work, run, "out of memory");
+    }
+    const bool ok = replay_run(work, run, explainer_witness(explainer));
+    run->explanation = ok ? explainer_finish(explainer, &work->details) : NULL;
+    explainer_destroy(explainer);
+    return ok && (run->explanation || report_failure(work, run, "out of memory"));
+}
+
 /*
  * A history and the entropy describe a policy rather than a seed, so only its first run has them.
  */
@@ -110,7 +131,7 @@ static void make_run(struct input_work *work, vmsim_run_t *run)
     const vmsim_sweep_t *sweep = work->all->sweep;
     const bool first_seed = run->seed == sweep->options.replay.seed;
     run->has_history = sweep->options.history && first_seed;
-    bool ok = replay_run(work, run);
+    bool ok = run->has_history ? replay_and_explain(work, run) : replay_run(work, run, NULL);
     if (ok && first_seed && sweep->options.entropy_seeds > 0 &&
         run->metrics.of[METRIC_PLACEMENTS].whole > 0) {
         ok = entropy_add_to_run(sweep, work->queue, run);
@@ -177,9 +198,14 @@ static void run_input(void *context, size_t input)
         note_error(&work.notes, "out of memory");
         return;
     }
+    call_details_init(&work.details);
+    if (all->sweep->options.history) {
+        call_details_listen(&work.details, &work.trace.paths, &work.trace.observer);
+    }
     const size_t count = all->results->policies * all->results->seeds;
     in_parallel(often ? all->jobs_per_input : 1, 1 + count, do_job, &work);
     event_queue_destroy(work.queue);
+    call_details_destroy(&work.details);
     if (!work.unreadable) {
         advise(&work, input);
     }

@@ -68,6 +68,7 @@ struct call {
     uint32_t pid;          /* 0 if the line had none */
     uint32_t align_log2;   /* of the result; 0 if the call asks for no alignment */
     uint32_t tag;          /* of a mmap, for the policy; 0 if the input gives none */
+    uint32_t path;         /* what the path_sink gave for the file that it opens or maps, or 0 */
     /* The call began on one line and ended on another, and took effect somewhere between them. */
     uint64_t first_line;
     uint64_t last_line;

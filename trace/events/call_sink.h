@@ -28,6 +28,7 @@ struct call_sink {
     const struct notes *notes;
     bool strict; /* a damaged line is an error, not a warning */
     struct trace_summary *summary;
+    struct path_sink paths;
     struct translator *translator;
     uint64_t memory_calls; /* how many have been passed in so far, except those denied */
     struct progress_sink progress;

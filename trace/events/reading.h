@@ -16,6 +16,12 @@ struct call_observer {
     void *context;
 };
 
+/* Keeps a path, which need not end in a NUL. Returns a number for the call to carry, or 0. */
+struct path_sink {
+    uint32_t (*keep)(void *context, const char *path, size_t length); /* may be null */
+    void *context;
+};
+
 /* Is told what fraction of the input has been read since it was last told. They add up to 1. */
 struct progress_sink {
     void (*advance)(void *context, double share); /* may be null */

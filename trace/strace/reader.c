@@ -4,6 +4,7 @@
 #include "trace/events/limits.h"
 #include "trace/events/linux_calls.h"
 #include "trace/io/scan.h"
+#include "trace/strace/file_path.h"
 #include "trace/strace/line.h"
 #include "trace/strace/line_ending.h"
 #include "trace/strace/omissions.h"
@@ -242,6 +243,9 @@ static bool on_call(struct reader *reader, const struct line *line)
     const struct arguments arguments = syscall_read(line->syscall, line->rest, &started.call);
     if (line->syscall->kind == CALL_EXIT) {
         return on_exit_call(reader, line, started.call.flags);
+    }
+    if (reader->sink->paths.keep) {
+        started.call.path = keep_path(reader->sink->paths, line->syscall, line->rest);
     }
     started.problem = arguments.problem;
     started.impossible = arguments.impossible;
