@@ -1,5 +1,6 @@
 #include "vmar/placer.h"
 
+#include "vmar/chance.h"
 #include "vmar/space_state.h"
 
 #include <assert.h>
@@ -13,6 +14,8 @@ struct placer {
     struct placer *next;
     vmsim_policy_config_t config;
     uint64_t guard_bytes; /* 0 for a plan, which hands the guard on to its regions' policies */
+    struct chance_report *report; /* points at the next, which a const view must still change */
+    struct chance_report own_report;
     max_align_t state[];
 };
 
@@ -46,15 +49,20 @@ static vmsim_range_t without_guards(vmsim_range_t gap, uint64_t guard)
     return (vmsim_range_t){start, range_size(gap) > 2 * guard ? gap.end - guard : start};
 }
 
-static bool search_index(struct vmar *region, const vmsim_query_t *query, enum end from,
+static bool search_index(const struct placer *placer, const vmsim_query_t *query, enum end from,
                          vmsim_fit_t *fit)
 {
+    struct vmar *region = placer->region;
     struct placing_state *placing = &region->object.core->placing;
     region->children.nodes_visited = 0;
     const bool found = from == FROM_BOTTOM ? range_index_lowest_fit(&region->children, query, fit)
                                            : range_index_highest_fit(&region->children, query, fit);
-    placing->searches++;
-    placing->nodes_visited += region->children.nodes_visited;
+    if (placer->own_report.effort == EFFORT_SPENT) {
+        placing->allowance -= SEARCH_WORK;
+    } else {
+        placing->searches++;
+        placing->nodes_visited += region->children.nodes_visited;
+    }
     if (found) {
         fit->gap = range_intersect(fit->gap, region->child.range);
     }
@@ -62,14 +70,16 @@ static bool search_index(struct vmar *region, const vmsim_query_t *query, enum e
 }
 
 /* It is the block that must be aligned, not its guard, so alignment is tried gap by gap. */
-static bool search_guarded(struct vmar *region, const vmsim_query_t *query, uint64_t guard,
-                           enum end from, vmsim_fit_t *fit)
+static bool search_guarded(const struct placer *placer, const vmsim_query_t *query, enum end from,
+                           vmsim_fit_t *fit)
 {
+    const struct vmar *region = placer->region;
+    const uint64_t guard = guard_bytes(placer);
     const vmsim_range_t limits = {query->low, query->high};
     const vmsim_range_t reach = range_intersect(with_guards(limits, guard), region->child.range);
     vmsim_query_t padded = {saturating_add(query->size, 2 * guard),
                             core_page_size(region->object.core), reach.start, reach.end};
-    while (search_index(region, &padded, from, fit)) {
+    while (search_index(placer, &padded, from, fit)) {
         if (from == FROM_BOTTOM) {
             padded.low = fit->gap.end;
         } else {
@@ -88,22 +98,29 @@ static bool search_guarded(struct vmar *region, const vmsim_query_t *query, uint
 }
 
 /* A policy's query is not trusted: it is cut to the region, and aligned to a page at least. */
-static bool fit_in_region(const vmsim_view_t *view, const vmsim_query_t *asked, enum end from,
-                          vmsim_fit_t *fit)
+static inline bool accept_query(const vmsim_view_t *view, const vmsim_query_t *asked,
+                                vmsim_query_t *query)
 {
-    struct vmar *region = region_of(view);
-    const uint64_t guard = guard_bytes(placer_of(view));
-    const vmsim_query_t query = {
+    const struct vmar *region = region_of(view);
+    *query = (vmsim_query_t){
         .size = asked->size,
         .align = max_u64(asked->align, view->page_size),
         .low = max_u64(asked->low, region->child.range.start),
         .high = min_u64(asked->high, region->child.range.end),
     };
-    if (query.size == 0 || !is_power_of_two(query.align)) {
+    return query->size != 0 && is_power_of_two(query->align);
+}
+
+static bool fit_in_region(const vmsim_view_t *view, const vmsim_query_t *asked, enum end from,
+                          vmsim_fit_t *fit)
+{
+    const struct placer *placer = placer_of(view);
+    vmsim_query_t query;
+    if (!accept_query(view, asked, &query)) {
         return false;
     }
-    return guard == 0 ? search_index(region, &query, from, fit)
-                      : search_guarded(region, &query, guard, from, fit);
+    return guard_bytes(placer) == 0 ? search_index(placer, &query, from, fit)
+                                    : search_guarded(placer, &query, from, fit);
 }
 
 static bool view_lowest_fit(const vmsim_view_t *view, const vmsim_query_t *query, vmsim_fit_t *fit)
@@ -138,7 +155,40 @@ static uint64_t view_stack_gap_start(const vmsim_view_t *view, uint64_t address)
 
 static uint64_t view_random_below(const vmsim_view_t *view, uint64_t bound)
 {
+    placer_of(view)->report->drew |= bound > 1;
     return rng_below(&region_of(view)->space->rng, bound);
+}
+
+void placer_report(const vmsim_view_t *view, struct chance chance)
+{
+    chance_multiply(placer_of(view)->report, chance);
+}
+
+static void view_report_chance(const vmsim_view_t *view, double chance, bool exact)
+{
+    placer_report(view, (struct chance){chance, exact ? CHANCE_EXACT : CHANCE_ESTIMATED});
+}
+
+static void view_report_uniform(const vmsim_view_t *view, const vmsim_query_t *asked, uint64_t most)
+{
+    const struct placer *placer = placer_of(view);
+    vmsim_query_t query;
+    if (placer->region->object.core->placing.measures_chance && accept_query(view, asked, &query)) {
+        chance_report_uniform(placer->report, placer->region, &query, guard_bytes(placer), most);
+    }
+}
+
+static bool view_wants_chance(const vmsim_view_t *view)
+{
+    return chance_is_wanted(placer_of(view)->report, &region_of(view)->object.core->placing);
+}
+
+static uint64_t view_count_fits(const vmsim_view_t *view, const vmsim_query_t *asked)
+{
+    vmsim_query_t query;
+    return accept_query(view, asked, &query)
+               ? chance_count_fits(region_of(view), &query, guard_bytes(placer_of(view)))
+               : 0;
 }
 
 static void *view_allocate(const vmsim_view_t *view, size_t size)
@@ -165,8 +215,9 @@ static size_t placer_size(const vmsim_policy_t *policy)
 static struct placer *add_placer(struct vmar *region, const vmsim_policy_config_t *config)
 {
     static const vmsim_view_calls_t calls = {
-        view_lowest_fit, view_highest_fit,     view_random_below, view_allocate,
-        view_release,    view_stack_gap_start, view_foresight_at};
+        view_lowest_fit,     view_highest_fit,     view_random_below, view_allocate,
+        view_release,        view_stack_gap_start, view_foresight_at, view_report_chance,
+        view_report_uniform, view_wants_chance,    view_count_fits};
     /* Linux lays out only the root. */
     static const vmsim_kernel_t no_kernel = {0};
     struct placer *placer = pool_alloc(region->children.pool, placer_size(config->policy));
@@ -191,6 +242,7 @@ static struct placer *add_placer(struct vmar *region, const vmsim_policy_config_
         .kernel = region->depth == 0 ? &region->space->kernel : &no_kernel,
     };
     placer->region = region;
+    placer->report = &placer->own_report;
     placer->next = region->placers;
     region->placers = placer;
     return placer;
@@ -255,6 +307,9 @@ static vmsim_status_t ask(struct placer *placer, const vmsim_request_t *request,
     uint64_t answer = 0;
     const vmsim_status_t status =
         policy->choose(placer->state, current_view(placer), request, &answer);
+    if (core->placing.measures_chance) {
+        chance_conclude(placer->report, &core->placing, status == VMSIM_OK);
+    }
     if (core->placing.bad_answers != bad_answers) {
         /* A plan has passed the request on, and the diagnostic names the policy at fault. */
         return VMSIM_POLICY_FAULT;

@@ -26,6 +26,9 @@ bool placer_refuses_hint(struct vmar *region, const vmsim_policy_config_t *confi
 struct vmar *placer_region(const vmsim_view_t *view);
 const vmsim_policy_config_t *placer_config(const vmsim_view_t *view);
 
+/* As vmsim_report_chance, for a plan that passes on the chance of another policy's answer. */
+void placer_report(const vmsim_view_t *view, struct chance chance);
+
 /* What vmsim_stack_gap_start tells a policy. */
 uint64_t placer_gap_start(const struct vmar *region, uint64_t address);
 

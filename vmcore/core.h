@@ -43,11 +43,23 @@ struct paging_stats {
     enum shortage shortage;      /* the latest */
 };
 
+/* From the best to the worst, so that the greater of two describes their product. */
+enum certainty { CHANCE_EXACT, CHANCE_ESTIMATED, CHANCE_UNKNOWN };
+
+/* How likely a policy was to give the answer that it gave. */
+struct chance {
+    double value;
+    enum certainty certainty;
+};
+
 /* What the placers of all the spaces have in common. */
 struct placing_state {
     uint64_t searches;      /* for a gap, by any policy */
     uint64_t nodes_visited; /* in the range indexes, by those searches */
     uint64_t bad_answers;
+    struct chance last_chance; /* of the latest address that a policy gave */
+    int64_t allowance;         /* of work on chances: see vmar/chance.h */
+    bool measures_chance;
     const struct vmsim_foresight *future; /* every block of a replay's input, or null */
     size_t future_count;
 };

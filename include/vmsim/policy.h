@@ -112,6 +112,10 @@ typedef struct vmsim_view_calls {
     void (*release)(const vmsim_view_t *view, void *memory, size_t size);
     uint64_t (*stack_gap_start)(const vmsim_view_t *view, uint64_t address);
     const vmsim_foresight_t *(*foresight_at)(const vmsim_view_t *view, size_t index);
+    void (*report_chance)(const vmsim_view_t *view, double chance, bool exact);
+    void (*report_uniform)(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t most);
+    bool (*wants_chance)(const vmsim_view_t *view);
+    uint64_t (*count_fits)(const vmsim_view_t *view, const vmsim_query_t *query);
 } vmsim_view_calls_t;
 
 struct vmsim_view {
@@ -165,6 +169,52 @@ static inline const vmsim_foresight_t *vmsim_foresight_at(const vmsim_view_t *vi
 static inline uint64_t vmsim_random_below(const vmsim_view_t *view, uint64_t bound)
 {
     return view->calls->random_below(view, bound);
+}
+
+/*
+ * Since version 2, `choose` may report the chance that it would give the address that it gives,
+ * as judged by someone who has seen all the earlier ones. That is the metric choice_bits. Reports
+ * in one call multiply, and their product must be above 0 and at most 1.
+ *
+ * With no report the chance is 1, unless the policy has drawn a random number since its last
+ * answer; the metric is then null. A secret that is drawn once and kept, such as a base, counts in
+ * the first answer that gives it away.
+ */
+static inline void vmsim_report_chance(const vmsim_view_t *view, double chance)
+{
+    view->calls->report_chance(view, chance, true);
+}
+
+/* The same for a chance that is only near the truth. It marks the metric as an estimate. */
+static inline void vmsim_report_rough_chance(const vmsim_view_t *view, double chance)
+{
+    view->calls->report_chance(view, chance, false);
+}
+
+/*
+ * Reports that the address was drawn uniformly from the lowest `most` that satisfy the query, or
+ * from all of them if there are fewer. The core does the counting.
+ */
+static inline void vmsim_report_uniform(const vmsim_view_t *view, const vmsim_query_t *query,
+                                        uint64_t most)
+{
+    view->calls->report_uniform(view, query, most);
+}
+
+/*
+ * Ask this once the address is chosen, before working out a chance that is costly. If it is false,
+ * report nothing: either nobody is measuring, or the run has spent its allowance for such work and
+ * an earlier report stands in. If it is true, the searches that follow stay out of search_steps.
+ */
+static inline bool vmsim_wants_chance(const vmsim_view_t *view)
+{
+    return view->calls->wants_chance(view);
+}
+
+/* How many addresses satisfy the query. It visits every gap within the limits. Since version 2. */
+static inline uint64_t vmsim_count_fits(const vmsim_view_t *view, const vmsim_query_t *query)
+{
+    return view->calls->count_fits(view, query);
 }
 
 /* Zeroed memory from the machine's pool, or null. */

@@ -102,6 +102,8 @@ const vmsim_metric_t metric_table[METRIC_COUNT] = {
     [METRIC_GAP_SEARCHES] = {"gap_searches", VMSIM_UNIT_MEAN, "the searches alone"},
     [METRIC_FORESIGHT] = {"foresight", VMSIM_UNIT_COUNT,
                           "1 if the policy knew what would become of each block"},
+    [METRIC_CHOICE_BITS] = {"choice_bits", VMSIM_UNIT_BITS,
+                            "mean bits of an address, given all the earlier ones"},
     [METRIC_EXIT_STATUS] = {"exit_status", VMSIM_UNIT_COUNT,
                             "of the real program, as a shell gives it"},
     [METRIC_USER_TIME_NS] = {"user_time_ns", VMSIM_UNIT_NANOSECONDS,
@@ -165,7 +167,9 @@ void figure_format(enum metric metric, struct figure figure, char text[VMSIM_FIG
         return;
     }
     const vmsim_unit_t unit = metric_table[metric].unit;
-    const int decimals = unit == VMSIM_UNIT_RATIO || unit == VMSIM_UNIT_MEAN ? 12 : 1;
+    const int decimals = unit == VMSIM_UNIT_RATIO || unit == VMSIM_UNIT_MEAN ? 12
+                         : metric == METRIC_CHOICE_BITS                      ? 6
+                                                                             : 1;
     snprintf(text, VMSIM_FIGURE_SIZE, "%.*f", decimals, figure.real);
     use_decimal_point(text + (text[0] == '-'));
 }

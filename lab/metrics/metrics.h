@@ -56,6 +56,7 @@ enum metric {
     METRIC_SEARCH_STEPS,
     METRIC_GAP_SEARCHES,
     METRIC_FORESIGHT,
+    METRIC_CHOICE_BITS,
     /* Only runs of a real program have those from here on. */
     METRIC_EXIT_STATUS,
     METRIC_SIGNAL,
@@ -78,7 +79,8 @@ extern const vmsim_metric_t metric_table[METRIC_COUNT];
 /* A figure that the input cannot support is not known, which is not the same as 0. */
 struct figure {
     bool known;
-    bool estimate; /* it rests on a guess about what the input does not show */
+    bool estimate;    /* it rests on a guess about what the input does not show */
+    bool lower_bound; /* the truth is this much or more */
     union {
         uint64_t whole; /* counts and bytes */
         double real;    /* ratios, times and bits */

@@ -1,5 +1,6 @@
 #include "lab/replay/ask_policy.h"
 
+#include "lab/metrics/choice_bits.h"
 #include "lab/replay/mmap_base.h"
 #include "vmar/placer.h"
 
@@ -98,6 +99,9 @@ vmsim_status_t ask_policy(const struct event_context *context, const struct addr
     count_one(context, METRIC_PLACEMENTS);
     if (options->witness) {
         options->witness->asked(options->witness->context, context->space, where, request, &placed);
+    }
+    if (!placed.failed) {
+        choice_bits_add(context->metrics, &context->space->vm->core->placing);
     }
     if (options->observer.placed) {
         options->observer.placed(options->observer.context, &placed);

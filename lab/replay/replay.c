@@ -1,6 +1,7 @@
 #include "lab/replay/replay.h"
 
 #include "base/clock.h"
+#include "lab/metrics/choice_bits.h"
 #include "lab/replay/align_retry.h"
 #include "lab/replay/arena.h"
 #include "lab/replay/ask_ahead.h"
@@ -16,6 +17,7 @@
 #include "trace/events/call.h"
 #include "trace/events/limits.h"
 #include "vmar/carry_pages.h"
+#include "vmar/chance.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -80,6 +82,9 @@ struct replay *replay_create(const struct replay_options *options)
         core_init(&replay->core, options->arch, options->memory_bytes, options->seed) != VMSIM_OK) {
         free(replay);
         return NULL;
+    }
+    if (!options->addresses_only && !options->validate) {
+        chance_start_measuring(&replay->core.placing);
     }
     if (core_add_swap(&replay->core, options->swap_bytes) != VMSIM_OK) {
         replay_destroy(replay);
@@ -536,6 +541,7 @@ void replay_finish(struct replay *replay, struct metrics *metrics)
     metrics->of[METRIC_FIXED_COLLISIONS].estimate = replay->has_guessed;
     metrics->of[METRIC_PEAK_PAGE_TABLE_BOUND_BYTES].estimate = replay->has_guessed;
     paging_report(&replay->core, replay->paging, replay->has_guessed, metrics);
+    choice_bits_finish(metrics);
     const uint64_t span = replay->widest.span;
     const uint64_t placements = metrics->of[METRIC_PLACEMENTS].whole;
     if (span > 0) {

@@ -2,6 +2,7 @@
 #include "vmar/plan/plan_policy.h"
 
 #include "vmar/placer.h"
+#include "vmar/plan/plan_chance.h"
 #include "vmar/plan/plan_tree.h"
 #include "vmar/plan/rule.h"
 
@@ -51,6 +52,16 @@ static vmsim_status_t ask(const struct job *job, struct plan_node *node,
     const vmsim_policy_config_t config = config_of(job, spec);
     request.compact = spec->compact;
     return placer_choose(room_of(job, node), &config, &request, address);
+}
+
+static vmsim_status_t place_block(const struct job *job, struct plan_node *node,
+                                  const struct region_spec *spec, uint64_t *address)
+{
+    const vmsim_status_t status = ask(job, node, spec, *job->request, address);
+    if (status == VMSIM_OK) {
+        plan_chance_report(job->view, node, job->request->query.align);
+    }
+    return status;
 }
 
 static uint64_t key_for(const struct region_spec *spec, const vmsim_request_t *request)
@@ -156,8 +167,8 @@ static vmsim_status_t make_region(const struct job *job, struct plan_node *paren
     const uint64_t key = key_for(spec, job->request);
     const bool lasts = spec->scope == PER_PARENT && !plan_node_find(parent, spec, key);
     vmsim_range_t range;
-    vmsim_status_t status =
-        choose_region(job, parent, region_query(job, parent, spec, lasts), &range);
+    const vmsim_query_t query = region_query(job, parent, spec, lasts);
+    vmsim_status_t status = choose_region(job, parent, query, &range);
     if (status != VMSIM_OK) {
         return status;
     }
@@ -165,6 +176,7 @@ static vmsim_status_t make_region(const struct job *job, struct plan_node *paren
     if (!*node) {
         return VMSIM_NO_MEMORY;
     }
+    plan_chance_keep(*node, query.align);
     status = make_pinned(job, *node) ? make_singles(job, *node) : VMSIM_NO_MEMORY;
     if (status != VMSIM_OK) {
         plan_tree_remove(*node);
@@ -237,7 +249,7 @@ static vmsim_status_t place_under(const struct job *job, const struct rule *rule
                                   struct plan_node *node, uint64_t *address)
 {
     if (!node || node->spec == home_of(rule)) {
-        return ask(job, node, rule->region, *job->request, address);
+        return place_block(job, node, rule->region, address);
     }
     const struct region_spec *spec = step_towards(rule->region, node->spec);
     if (spec->extent == EXTENT_SIZED &&
@@ -274,7 +286,7 @@ static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_
     const struct job job = job_for(state, view, request);
     const struct region_spec *root = job.plan->regions;
     if (!is_in_root(&job)) {
-        return ask(&job, NULL, root, *request, address);
+        return place_block(&job, NULL, root, address);
     }
     vmsim_status_t status = prepare(state, &job);
     if (status != VMSIM_OK) {
@@ -287,7 +299,7 @@ static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_
             return status;
         }
     }
-    return ask(&job, job.tree->root, root, *request, address);
+    return place_block(&job, job.tree->root, root, address);
 }
 
 /* Whether the rule could itself have sent the request to this region. */

@@ -348,6 +348,7 @@ static bool copy_regions(struct plan_tree *tree, struct plan_node *copy,
             if (!child || !copy_regions(tree, child, twin)) {
                 return false;
             }
+            child->secret = twin->secret;
             twin = newer_in_ring(twin);
         } while (twin != item_at(&cursor));
     }

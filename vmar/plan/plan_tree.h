@@ -13,6 +13,12 @@
 #include "vmar/plan/plan.h"
 #include "vmar/planned.h"
 
+/* How a region was placed. `align` is 0 if it was pinned, or a block in it has given it away. */
+struct region_secret {
+    struct chance chance;
+    uint64_t align;
+};
+
 struct plan_node {
     struct planned_region region;
     const struct region_spec *spec;
@@ -20,6 +26,7 @@ struct plan_node {
     struct range_index oldest; /* of the children with each spec and key */
     struct link twins;         /* a ring of the siblings with its spec and key, by age */
     struct link idle;          /* in the tree's list, or linked to itself */
+    struct region_secret secret;
 };
 
 /* All zeros is a tree that has not been opened. */

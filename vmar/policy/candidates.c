@@ -84,3 +84,26 @@ vmsim_status_t candidate_draw(const vmsim_view_t *view, const vmsim_query_t *que
     return candidate_at(view, query, vmsim_random_below(view, total), address) ? VMSIM_OK
                                                                                : VMSIM_NO_SPACE;
 }
+
+vmsim_status_t candidate_choose(const vmsim_view_t *view, const vmsim_query_t *query,
+                                uint64_t *address)
+{
+    const vmsim_status_t status = candidate_draw(view, query, address);
+    if (status == VMSIM_OK) {
+        vmsim_report_uniform(view, query, UINT64_MAX);
+    }
+    return status;
+}
+
+bool candidate_below(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t address,
+                     uint64_t *below)
+{
+    vmsim_query_t downwards = *query;
+    downwards.high = min_u64(query->high, saturating_add(address, query->size) - view->page_size);
+    vmsim_fit_t fit;
+    if (!vmsim_highest_fit(view, &downwards, &fit)) {
+        return false;
+    }
+    *below = fit.address;
+    return true;
+}

@@ -22,4 +22,12 @@ bool has_room_at(const vmsim_view_t *view, uint64_t address, uint64_t size);
 vmsim_status_t candidate_draw(const vmsim_view_t *view, const vmsim_query_t *query,
                               uint64_t *address);
 
+/* The same, for a draw that is the policy's whole answer: it also reports the chance. */
+vmsim_status_t candidate_choose(const vmsim_view_t *view, const vmsim_query_t *query,
+                                uint64_t *address);
+
+/* The highest candidate below `address`, if there is one. */
+bool candidate_below(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t address,
+                     uint64_t *below);
+
 #endif

@@ -23,10 +23,17 @@ enum { SMALL_PER_CLUSTER = 8 };
 
 #define OVERFLOW_ZONE UINT64_MAX
 
+/* It is remembered for this many of the first clusters, and zones, whether they have been used. */
+enum { REMEMBERED = 1024, WORD_BITS = 64 };
+
 struct clustered {
     uint64_t zone_key;
     uint64_t cluster_key;
     uint64_t opened; /* 0 until the keys are drawn */
+    /* These serve only the report of a chance: an answer gives away its cluster and its zone. */
+    uint64_t used_clusters[REMEMBERED / WORD_BITS];
+    uint64_t used_zones[REMEMBERED / WORD_BITS];
+    bool used_overflow;
 };
 
 /* A run of whole tables' ranges inside `outer`, or all of it if it is shorter. */
@@ -45,39 +52,136 @@ static uint64_t tables_per_zone(const vmsim_view_t *view)
     return UINT64_C(1) << view->params[PARAM_SPREAD];
 }
 
+/* Clusters may coincide. Giving a zone a quarter of what it could hold keeps that uncommon. */
+static uint64_t clusters_per_zone(const vmsim_view_t *view)
+{
+    return max_u64(tables_per_zone(view) / 4, 1);
+}
+
+static uint64_t first_clusters(const vmsim_view_t *view)
+{
+    return max_u64(view->params[PARAM_CLUSTERS], 1);
+}
+
+static vmsim_range_t table_limits(const vmsim_view_t *view, const vmsim_query_t *query)
+{
+    return (vmsim_range_t){align_down(query->low, view->huge_page_size),
+                           align_up(query->high, view->huge_page_size)};
+}
+
 static vmsim_range_t zone_at(const struct clustered *self, const vmsim_view_t *view,
                              const vmsim_query_t *query, uint64_t index)
 {
-    const vmsim_range_t limits = {align_down(query->low, view->huge_page_size),
-                                  align_up(query->high, view->huge_page_size)};
-    return keyed_part(view, limits, tables_per_zone(view), self->zone_key, index);
+    return keyed_part(view, table_limits(view, query), tables_per_zone(view), self->zone_key,
+                      index);
 }
 
-/* Clusters may coincide. Giving a zone a quarter of what it could hold keeps that uncommon. */
 static vmsim_range_t cluster_at(const struct clustered *self, const vmsim_view_t *view,
                                 const vmsim_query_t *query, uint64_t index)
 {
-    const uint64_t per_zone = max_u64(tables_per_zone(view) / 4, 1);
-    return keyed_part(view, zone_at(self, view, query, index / per_zone), 1, self->cluster_key,
-                      index);
+    return keyed_part(view, zone_at(self, view, query, index / clusters_per_zone(view)), 1,
+                      self->cluster_key, index);
+}
+
+static vmsim_query_t query_within(const vmsim_query_t *query, vmsim_range_t range)
+{
+    return (vmsim_query_t){query->size, query->align, max_u64(query->low, range.start),
+                           min_u64(query->high, range.end)};
+}
+
+static bool is_marked(const uint64_t *bits, uint64_t index)
+{
+    return index >= REMEMBERED || (bits[index / WORD_BITS] & bit_u64(index % WORD_BITS)) != 0;
+}
+
+static void mark(uint64_t *bits, uint64_t index)
+{
+    if (index < REMEMBERED) {
+        bits[index / WORD_BITS] |= bit_u64(index % WORD_BITS);
+    }
+}
+
+/* The range in which a cluster must lie, for all that the earlier answers show. */
+static vmsim_range_t known_whereabouts(const struct clustered *self, const vmsim_view_t *view,
+                                       const vmsim_query_t *query, uint64_t index)
+{
+    const uint64_t zone = index / clusters_per_zone(view);
+    if (index < self->opened && is_marked(self->used_clusters, index)) {
+        return cluster_at(self, view, query, index);
+    }
+    return zone * clusters_per_zone(view) < self->opened && is_marked(self->used_zones, zone)
+               ? zone_at(self, view, query, zone)
+               : table_limits(view, query);
+}
+
+static double chance_to_lie_at(const vmsim_view_t *view, vmsim_range_t whereabouts,
+                               vmsim_range_t table)
+{
+    return range_contains(whereabouts, table)
+               ? (double)view->huge_page_size / (double)range_size(whereabouts)
+               : 0;
+}
+
+/*
+ * Reports an address in a cluster. Any open cluster may be its table, at any of the tries, and so
+ * may the new one that is opened when all the tries have met full ones.
+ */
+static void report_cluster(const struct clustered *self, const vmsim_view_t *view,
+                           const vmsim_query_t *query, vmsim_range_t table)
+{
+    double there = 0;
+    double full = 0;
+    for (uint64_t index = 0; index < self->opened; index++) {
+        const vmsim_range_t whereabouts = known_whereabouts(self, view, query, index);
+        const vmsim_query_t inside = query_within(query, whereabouts);
+        vmsim_fit_t fit;
+        there += chance_to_lie_at(view, whereabouts, table);
+        full += !vmsim_lowest_fit(view, &inside, &fit);
+    }
+    double chance = 0;
+    double still_trying = 1;
+    for (uint64_t i = 0; i < view->params[PARAM_TRIES]; i++) {
+        chance += still_trying * there / (double)self->opened;
+        still_trying *= full / (double)self->opened;
+    }
+    chance += still_trying *
+              chance_to_lie_at(view, known_whereabouts(self, view, query, self->opened), table);
+    const vmsim_query_t inside = query_within(query, table);
+    chance /= (double)vmsim_count_fits(view, &inside);
+    (first_clusters(view) <= REMEMBERED ? vmsim_report_chance : vmsim_report_rough_chance)(view,
+                                                                                           chance);
 }
 
 static bool draw_within(const vmsim_view_t *view, const vmsim_query_t *query, vmsim_range_t range,
                         uint64_t *address)
 {
-    const vmsim_query_t inside = {query->size, query->align, max_u64(query->low, range.start),
-                                  min_u64(query->high, range.end)};
+    const vmsim_query_t inside = query_within(query, range);
     vmsim_fit_t fit;
     return vmsim_lowest_fit(view, &inside, &fit) &&
            candidate_draw(view, &inside, address) == VMSIM_OK;
 }
 
-static bool draw_in_open_cluster(const struct clustered *self, const vmsim_view_t *view,
+static bool draw_in_cluster(struct clustered *self, const vmsim_view_t *view,
+                            const vmsim_query_t *query, uint64_t index, uint64_t *address)
+{
+    const vmsim_range_t table = cluster_at(self, view, query, index);
+    if (!draw_within(view, query, table, address)) {
+        return false;
+    }
+    if (vmsim_wants_chance(view)) {
+        report_cluster(self, view, query, table);
+    }
+    mark(self->used_clusters, index);
+    mark(self->used_zones, index / clusters_per_zone(view));
+    return true;
+}
+
+static bool draw_in_open_cluster(struct clustered *self, const vmsim_view_t *view,
                                  const vmsim_query_t *query, uint64_t *address)
 {
     for (uint64_t i = 0; i < view->params[PARAM_TRIES]; i++) {
         const uint64_t index = vmsim_random_below(view, self->opened);
-        if (draw_within(view, query, cluster_at(self, view, query, index), address)) {
+        if (draw_in_cluster(self, view, query, index, address)) {
             return true;
         }
     }
@@ -91,14 +195,27 @@ static bool draw_in_open_cluster(const struct clustered *self, const vmsim_view_
 static bool draw_in_new_cluster(struct clustered *self, const vmsim_view_t *view,
                                 const vmsim_query_t *query, uint64_t *address)
 {
-    const bool found =
-        draw_within(view, query, cluster_at(self, view, query, self->opened), address);
+    const bool found = draw_in_cluster(self, view, query, self->opened, address);
     const uint64_t space = view->high - view->low;
     if (found ||
         (query->high - query->low == space && self->opened < space / view->huge_page_size)) {
         self->opened++;
     }
     return found;
+}
+
+/* Until the overflow zone has been used, it may be anywhere. */
+static vmsim_status_t draw_in_overflow(struct clustered *self, const vmsim_view_t *view,
+                                       const vmsim_query_t *query, uint64_t *address)
+{
+    const vmsim_range_t zone = zone_at(self, view, query, OVERFLOW_ZONE);
+    if (!draw_within(view, query, zone, address)) {
+        return candidate_choose(view, query, address);
+    }
+    const vmsim_query_t known = self->used_overflow ? query_within(query, zone) : *query;
+    vmsim_report_uniform(view, &known, UINT64_MAX);
+    self->used_overflow = true;
+    return VMSIM_OK;
 }
 
 static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_request_t *request,
@@ -109,7 +226,7 @@ static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_
     if (self->opened == 0) {
         self->zone_key = vmsim_random_below(view, UINT64_MAX);
         self->cluster_key = vmsim_random_below(view, UINT64_MAX);
-        self->opened = max_u64(view->params[PARAM_CLUSTERS], 1);
+        self->opened = first_clusters(view);
     }
     const bool small =
         max_u64(query->size, query->align) <= view->huge_page_size / SMALL_PER_CLUSTER;
@@ -117,9 +234,11 @@ static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_
                   draw_in_new_cluster(self, view, query, address))) {
         return VMSIM_OK;
     }
-    return draw_within(view, query, zone_at(self, view, query, OVERFLOW_ZONE), address)
-               ? VMSIM_OK
-               : candidate_draw(view, query, address);
+    if (small) {
+        /* The chance that all those clusters were full is left out. */
+        vmsim_report_rough_chance(view, 1);
+    }
+    return draw_in_overflow(self, view, query, address);
 }
 
 static const vmsim_policy_param_t params[] = {

@@ -5,6 +5,7 @@
  */
 #include "base/arith.h"
 #include "vmar/policy/builtin.h"
+#include "vmar/policy/haiku_chance.h"
 
 enum { PARAM_ASLR };
 
@@ -26,32 +27,51 @@ static uint64_t shift_bound(const vmsim_view_t *view)
     return view->address_bits <= 32 ? 8 * MIB : 512 * GIB;
 }
 
-static uint64_t draw_shift(const vmsim_view_t *view, uint64_t bound, uint64_t align)
+static uint64_t shifts_below(uint64_t bound, uint64_t align)
 {
-    return vmsim_random_below(view, (bound - 1) / align + 1) * align;
+    return (bound - 1) / align + 1;
 }
 
-static bool place_from(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t start,
-                       uint64_t *address)
+/* Returns the number of shifts that the address was drawn from, which is 0 if there is no room. */
+static uint64_t draw_from(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t start,
+                          uint64_t *address)
 {
     vmsim_query_t upwards = *query;
     upwards.low = max_u64(query->low, start);
     vmsim_fit_t fit;
     if (!vmsim_lowest_fit(view, &upwards, &fit)) {
-        return false;
+        return 0;
     }
     const uint64_t spare = min_u64(fit.gap.end, query->high) - fit.address - query->size;
-    *address = fit.address + draw_shift(view, min_u64(spare + 1, shift_bound(view)), query->align);
-    return true;
+    const uint64_t shifts = shifts_below(min_u64(spare + 1, shift_bound(view)), query->align);
+    *address = fit.address + vmsim_random_below(view, shifts) * query->align;
+    return shifts;
+}
+
+static bool place_from(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t start,
+                       uint64_t *address)
+{
+    const uint64_t shifts = draw_from(view, query, start, address);
+    if (shifts > 0) {
+        vmsim_report_chance(view, 1 / (double)shifts);
+    }
+    return shifts > 0;
 }
 
 static bool place_above_base(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t hint,
                              uint64_t *address)
 {
     const uint64_t base = max_u64(hint, USER_BASE);
-    const uint64_t shift = draw_shift(view, BASE_SHIFT_FACTOR * shift_bound(view), view->page_size);
-    return place_from(view, query, saturating_add(base, shift), address) ||
-           place_from(view, query, base, address);
+    const struct haiku_draws draws = {
+        base, shifts_below(BASE_SHIFT_FACTOR * shift_bound(view), view->page_size),
+        shifts_below(shift_bound(view), query->align)};
+    const uint64_t shift = vmsim_random_below(view, draws.starts) * view->page_size;
+    const bool found = draw_from(view, query, saturating_add(base, shift), address) > 0 ||
+                       draw_from(view, query, base, address) > 0;
+    if (found && draws.starts > 1 && vmsim_wants_chance(view)) {
+        vmsim_report_chance(view, haiku_chance(view, query, draws, *address));
+    }
+    return found;
 }
 
 /* If there is room at the previous area's end, that whole hole counts, from its bottom. */

@@ -17,6 +17,7 @@ enum { X86_BITS = 28, X86_COMPAT_BITS = 8 };
 
 struct linux_state {
     uint64_t drawn_base; /* 0 until one is needed */
+    uint64_t base_doubt; /* the bytes within which earlier answers locate the base; 0 at first */
 };
 
 static bool is_32_bit(const vmsim_view_t *view)
@@ -46,7 +47,7 @@ static uint64_t huge_page_size(const vmsim_view_t *view)
  * The stack's reserve and the random offset both come off the top. In a narrow space they are held
  * to a thirty-second and an eighth of it, rounded to a power of two.
  */
-static uint64_t draw_base(const vmsim_view_t *view)
+static void draw_base(struct linux_state *state, const vmsim_view_t *view)
 {
     const bool stay_low = view->address_bits > FOUR_LEVEL_BITS && view->low < FOUR_LEVEL_TOP;
     const uint64_t top = stay_low ? min_u64(view->high, FOUR_LEVEL_TOP) : view->high;
@@ -54,8 +55,9 @@ static uint64_t draw_base(const vmsim_view_t *view)
     const uint64_t stack_reserve = min_u64(is_32_bit(view) ? 128 * MIB : 16 * GIB, extent / 32);
     const uint64_t choices =
         min_u64(UINT64_C(1) << random_bits(view), extent / 8 / view->page_size);
-    return top - align_down(stack_reserve, view->page_size) -
-           vmsim_random_below(view, choices) * view->page_size;
+    state->base_doubt = choices * view->page_size;
+    state->drawn_base = top - align_down(stack_reserve, view->page_size) -
+                        vmsim_random_below(view, choices) * view->page_size;
 }
 
 static bool wants_huge_alignment(const vmsim_view_t *view, const vmsim_request_t *request)
@@ -140,12 +142,33 @@ static uint64_t base_of(struct linux_state *state, const vmsim_view_t *view)
         return view->params[LINUX_BASE];
     }
     if (view->mmap_base != 0) {
+        if (state->base_doubt == 0) {
+            state->base_doubt = view->page_size << random_bits(view);
+        }
         return view->mmap_base;
     }
     if (state->drawn_base == 0) {
-        state->drawn_base = draw_base(view);
+        draw_base(state, view);
     }
     return state->drawn_base;
+}
+
+/*
+ * The base is the only secret. An answer that is aligned to `grain` gives away its bits above that,
+ * unless the request's own limit is where the search started.
+ */
+static void report_base(struct linux_state *state, const vmsim_view_t *view,
+                        const vmsim_query_t *query, uint64_t base, uint64_t grain)
+{
+    const bool starts_at_base =
+        !view->kernel->map_32bit &&
+        (view->kernel->bottom_up ? base >= query->low : base <= query->high);
+    if (starts_at_base && grain < state->base_doubt) {
+        vmsim_report_chance(view, (double)grain / (double)state->base_doubt);
+        state->base_doubt = grain;
+    } else {
+        vmsim_report_chance(view, 1);
+    }
 }
 
 static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_request_t *request,
@@ -157,10 +180,14 @@ static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_
     if (window_end != 0 && request->hint > window_end && view->high > window_end) {
         base = saturating_add(base, view->high - window_end);
     }
+    uint64_t grain = request->query.align;
     if (wants_huge_alignment(view, request) && search_padded(view, request, base, address)) {
-        return VMSIM_OK;
+        grain = max_u64(grain, huge_page_size(view));
+    } else if (!search(view, &request->query, base, address)) {
+        return VMSIM_NO_SPACE;
     }
-    return search(view, &request->query, base, address) ? VMSIM_OK : VMSIM_NO_SPACE;
+    report_base(state, view, &request->query, base, grain);
+    return VMSIM_OK;
 }
 
 static const char *const thp_words[] = {

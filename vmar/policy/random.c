@@ -5,7 +5,7 @@ static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_
                              uint64_t *address)
 {
     (void)state;
-    return candidate_draw(view, &request->query, address);
+    return candidate_choose(view, &request->query, address);
 }
 
 const vmsim_policy_t policy_random = {

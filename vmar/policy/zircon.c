@@ -15,6 +15,9 @@
 enum { PARAM_ENTROPY, PARAM_COMPACT };
 enum { SMALL_ENTROPY = 12, FEW_RANGES = 4096, DRAW_RANGES = 8 };
 
+/* A draw range that lacks at most one candidate in this many is reported as if it lacked none. */
+enum { NEGLIGIBLE_SHARE = 1024 };
+
 struct draw_range {
     uint64_t align; /* 0 if unused */
     vmsim_range_t range;
@@ -124,18 +127,23 @@ static void narrow(struct draw_range *draw, const vmsim_view_t *view, uint64_t w
     }
 }
 
+/* Narrows the query to the candidates that the draw was among. */
 static vmsim_status_t draw_approximately(struct zircon *self, const vmsim_view_t *view,
-                                         const vmsim_query_t *query, uint64_t eligible,
-                                         uint64_t *address)
+                                         vmsim_query_t *query, uint64_t eligible, uint64_t *address)
 {
     struct draw_range *draw = draw_range_for(self, query);
     widen(draw, view, eligible);
     narrow(draw, view, eligible);
     vmsim_query_t inside = *query;
     inside.high = min_u64(query->high, draw->range.end - view->page_size + query->size);
-    return candidate_draw(view, &inside, address) == VMSIM_OK
-               ? VMSIM_OK
-               : draw_by_counting(view, query, eligible, address);
+    if (candidate_draw(view, &inside, address) != VMSIM_OK) {
+        return draw_by_counting(view, query, eligible, address);
+    }
+    const uint64_t lost_in_gap = (query->size - view->page_size + query->align - 1) / query->align;
+    if (saturating_multiply(view->used_ranges + 1, lost_in_gap) > eligible / NEGLIGIBLE_SHARE) {
+        *query = inside;
+    }
+    return VMSIM_OK;
 }
 
 static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_request_t *request,
@@ -143,13 +151,19 @@ static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_
 {
     const uint64_t entropy = view->params[request->compact ? PARAM_COMPACT : PARAM_ENTROPY];
     const uint64_t eligible = UINT64_C(1) << entropy;
+    vmsim_query_t query = request->query;
+    vmsim_status_t status;
     if (entropy <= SMALL_ENTROPY) {
-        return draw_by_counting(view, &request->query, eligible, address);
+        status = draw_by_counting(view, &query, eligible, address);
+    } else if (view->used_ranges <= FEW_RANGES) {
+        status = draw_exactly(view, &query, eligible, address);
+    } else {
+        status = draw_approximately(state, view, &query, eligible, address);
     }
-    if (view->used_ranges <= FEW_RANGES) {
-        return draw_exactly(view, &request->query, eligible, address);
+    if (status == VMSIM_OK) {
+        vmsim_report_uniform(view, &query, eligible);
     }
-    return draw_approximately(state, view, &request->query, eligible, address);
+    return status;
 }
 
 static const vmsim_policy_param_t params[] = {
