@@ -82,7 +82,9 @@ dist_completion_DATA = completions/vmsim
 
 tracedir = $(pkgdatadir)/traces
 dist_trace_DATA = traces/README.md traces/gcc.strace traces/java.strace traces/jemalloc.strace \
-	traces/node.strace traces/python.strace traces/tcmalloc.strace
+	traces/node.strace traces/python.strace traces/tcmalloc.strace \
+	traces/gcc.trace.zst traces/java.trace.zst traces/jemalloc.trace.zst \
+	traces/node.trace.zst traces/python.trace.zst traces/tcmalloc.trace.zst
 
 include tests/tests.am
 include tests/failure/failure.am

@@ -1,6 +1,7 @@
 #include "cli/commands.h"
 
 #include "base/input_file.h"
+#include "cli/comparison_options.h"
 #include "cli/output_check.h"
 #include "cli/output_file.h"
 #include "cli/progress.h"
@@ -108,7 +109,9 @@ enum exit_status command_compare(const struct settings *settings)
         }
     }
     if (settings->runs_command) {
-        return command_compare_live(settings);
+        return settings->given & TABLE_OPTIONS
+                   ? misuse("--live has a table of its own: no --columns, --baseline or --summary")
+                   : command_compare_live(settings);
     }
     if (settings->given & WITH(OPTION_TIME_LIMIT)) {
         return misuse("--time-limit is for the real programs of --live");
@@ -122,7 +125,7 @@ enum exit_status command_compare(const struct settings *settings)
     if (settings->resume && reads_a_piped_standard_input(settings)) {
         return misuse("--resume cannot tell whether a pipe brings the same input; name the file");
     }
-    return run_sweep(settings, table_comparison);
+    return comparison_prepare(settings) ? run_sweep(settings, table_comparison) : EXIT_BAD_USAGE;
 }
 
 enum exit_status command_replay(const struct settings *settings)
@@ -169,9 +172,12 @@ enum exit_status command_merge(const struct settings *settings)
                            &results) != VMSIM_OK) {
         return EXIT_BAD_RUN;
     }
-    const bool ok = outputs_write(settings, results, table_comparison);
+    enum exit_status status = EXIT_BAD_USAGE;
+    if (comparison_check(settings, results)) {
+        status = outputs_write(settings, results, table_comparison) ? EXIT_OK : EXIT_BAD_RUN;
+    }
     vmsim_results_destroy(results);
-    return ok ? EXIT_OK : EXIT_BAD_RUN;
+    return status;
 }
 
 static bool needs_foresight(const char *policy)

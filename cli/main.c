@@ -35,7 +35,7 @@ static const struct command commands[] = {
      "app.strace --policy linux,zircon --seeds 20",
      REPLAY_OPTIONS | WITH(OPTION_SEEDS) | WITH(OPTION_JOBS) | WITH(OPTION_HTML) |
          WITH(OPTION_ENTROPY) | WITH(OPTION_OUTPUT) | WITH(OPTION_SHARD) | WITH(OPTION_RESUME) |
-         WITH(OPTION_LIVE) | WITH(OPTION_TIME_LIMIT),
+         WITH(OPTION_LIVE) | WITH(OPTION_TIME_LIMIT) | TABLE_OPTIONS,
      command_compare},
     {"replay", "INPUT --policy P", "Replay under one policy and show every figure",
      "app.strace --policy best-fit --arch riscv-sv39",
@@ -51,7 +51,8 @@ static const struct command commands[] = {
      command_entropy},
     {"merge", "FILE...", "Join JSON results, such as a sweep's shards",
      "shard-*.json --html report.html",
-     WITH(OPTION_FORMAT) | WITH(OPTION_OUTPUT) | WITH(OPTION_HTML) | WITH(OPTION_HELP),
+     WITH(OPTION_FORMAT) | WITH(OPTION_OUTPUT) | WITH(OPTION_HTML) | WITH(OPTION_HELP) |
+         TABLE_OPTIONS,
      command_merge},
     {"record", "-o FILE -- COMMAND...", "Run a program and record its memory calls and touches",
      "-o app.trace -- python3 app.py", WITH(OPTION_OUTPUT) | WITH(OPTION_HELP) | WITH_COMMAND,
@@ -80,16 +81,16 @@ static void print_overview(FILE *out)
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         fprintf(out, "  %-10s %s\n", commands[i].name, commands[i].summary);
     }
-    fputs(
-        "\nAn INPUT is a log of strace or another tracer, a memory map, a vmsim trace, a workload,\n"
-        "the prefix of the files of a strace -ff, or - for standard input. To record one and "
-        "compare:\n"
-        "  strace -f -e "
-        "trace=%memory,%process,shmget,/open,close,memfd_create,prctl,/rlimit,personality \\\n"
-        "      -o app.strace COMMAND\n"
-        "  vmsim compare app.strace\n\n"
-        "'vmsim COMMAND --help' lists a command's options.\n",
-        out);
+    fputs("\nAn INPUT is a log of strace or another tracer, a memory map, a vmsim trace, a "
+          "workload,\n"
+          "the prefix of the files of a strace -ff, or - for standard input. To record one and "
+          "compare:\n"
+          "  strace -f -e "
+          "trace=%memory,%process,shmget,/open,close,memfd_create,prctl,/rlimit,personality \\\n"
+          "      -o app.strace COMMAND\n"
+          "  vmsim compare app.strace\n\n"
+          "'vmsim COMMAND --help' lists a command's options.\n",
+          out);
 }
 
 static void print_help(const struct command *command)

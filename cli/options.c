@@ -31,6 +31,11 @@ static const struct option_info option_table[OPTION_COUNT] = {
     [OPTION_PLACEMENTS] = {"placements", "FILE", "write each placement as CSV: event,address,size"},
     [OPTION_OUTPUT] = {"output", "FILE", "(or -o) the file to write"},
     [OPTION_HTML] = {"html", "FILE", "also write a report with pictures"},
+    [OPTION_COLUMNS] = {"columns", "A,B",
+                        "the table's columns, by heading or metric; +span adds to the default"},
+    [OPTION_BASELINE] = {"baseline", "P",
+                         "the policy that the summary is relative to; default linux"},
+    [OPTION_SUMMARY] = {"summary", NULL, "print the summary alone, without each input's table"},
     [OPTION_MAPS] = {"maps", NULL, "print each final address space like /proc/PID/maps"},
     [OPTION_ENTROPY] = {"entropy", "SEEDS", "also measure mean entropy, from this many seeds"},
     [OPTION_TLB] = {"tlb", "SHAPE", "ENTRIESxWAYS of each TLB level; default 64x4,1536x12"},
@@ -114,6 +119,15 @@ static bool parse_option(struct settings *settings, enum option_id id, const cha
     case OPTION_HTML:
         settings->html_path = stream_or_path(text);
         return vmsim_sweep_set(settings->sweep, "history", "on") == VMSIM_OK;
+    case OPTION_COLUMNS:
+        settings->comparison.columns = text;
+        return true;
+    case OPTION_BASELINE:
+        settings->comparison.baseline = text;
+        return true;
+    case OPTION_SUMMARY:
+        settings->comparison.only_summary = true;
+        return true;
     case OPTION_OUTPUT:
         settings->output_path = strcmp(text, "-") == 0 ? NULL : text;
         return true;

@@ -3,6 +3,7 @@
 #define CLI_OPTIONS_H
 
 #include "cli/notes.h"
+#include "cli/report/standings.h"
 
 #include <stdio.h>
 
@@ -21,6 +22,9 @@ enum option_id {
     OPTION_PLACEMENTS,
     OPTION_OUTPUT,
     OPTION_HTML,
+    OPTION_COLUMNS,
+    OPTION_BASELINE,
+    OPTION_SUMMARY,
     OPTION_MAPS,
     OPTION_ENTROPY,
     OPTION_FORMAT,
@@ -47,6 +51,9 @@ enum option_id {
 /* A set of options is these bits, joined with |. */
 #define WITH(option) (UINT64_C(1) << (option))
 
+/* These shape the tables of a comparison, and its report. */
+#define TABLE_OPTIONS (WITH(OPTION_COLUMNS) | WITH(OPTION_BASELINE) | WITH(OPTION_SUMMARY))
+
 /* In a set of options: everything from the first operand on is left alone, as a command to run. */
 #define WITH_COMMAND WITH(OPTION_COUNT)
 
@@ -63,6 +70,7 @@ struct settings {
     char *const *operands; /* followed by a null */
     size_t operand_count;
     enum output_format format;
+    struct comparison_options comparison;
     const char *placements_path;
     const char *output_path; /* null for standard output */
     const char *html_path;

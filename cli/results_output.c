@@ -29,12 +29,15 @@ static bool print(FILE *out, const struct settings *settings, const vmsim_result
     if (settings->format == FORMAT_JSON) {
         return json_runs(out, results) || complain("out of memory");
     }
+    bool short_of_memory = false;
     if (settings->format == FORMAT_CSV) {
         csv_runs(out, results);
     } else {
-        print_table((struct table_output){out, wants_colour(settings)}, results);
+        print_table((struct table_output){out, wants_colour(settings), settings->comparison,
+                                          &short_of_memory},
+                    results);
     }
-    return true;
+    return !short_of_memory || complain("out of memory");
 }
 
 static bool write_report(const struct settings *settings, const vmsim_results_t *results)

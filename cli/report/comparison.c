@@ -1,192 +1,160 @@
-/* The table that compares policies. */
+/* The tables that compare policies: one for each input, and a summary of them all. */
 #include "base/arith.h"
+#include "cli/report/conclusions.h"
 #include "cli/report/failures.h"
-#include "cli/report/format.h"
 #include "cli/report/report.h"
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define BOLD_GREEN "\033[1;32m"
 #define PLAIN "\033[m"
 
-enum best { BEST_NONE, BEST_LOWEST, BEST_HIGHEST };
+/* The name of the row that gives the baseline's own figures. */
+#define BASELINE_ROW "1.00x is"
 
-struct column {
-    const char *metric;
-    const char *heading;
-    enum best best;
-    bool only_if_nonzero;
-};
+enum { LINE_WIDTH = 100 };
 
-static const struct column columns[] = {
-    {"placements", "placed", BEST_NONE, false},
-    {"failed_placements", "failed", BEST_LOWEST, false},
-    {"failed_by_fragmentation", "fragmented", BEST_NONE, true},
-    {"failed_remaps", "stuck", BEST_LOWEST, true},
-    {"refused_calls", "refused", BEST_LOWEST, true},
-    {"fixed_collisions", "collisions", BEST_LOWEST, true},
-    {"relocated", "relocated", BEST_LOWEST, true},
-    {"peak_mappings", "mappings", BEST_LOWEST, false},
-    {"peak_span_bytes", "span", BEST_LOWEST, false},
-    {"fragmentation", "fragmentation", BEST_LOWEST, false},
-    {"min_largest_hole_bytes", "largest hole", BEST_HIGHEST, false},
-    {"peak_page_table_bound_bytes", "page tables", BEST_LOWEST, false},
-    {"peak_page_table_bytes", "tables held", BEST_LOWEST, true},
-    {"peak_resident_bytes", "resident", BEST_LOWEST, true},
-    {"copied_pages", "copied", BEST_LOWEST, true},
-    {"swapped_pages", "swapped", BEST_LOWEST, true},
-    {"tlb_misses", "TLB misses", BEST_LOWEST, true},
-    {"further_blocks", "more fit", BEST_HIGHEST, true},
-    {"entropy_bits", "entropy", BEST_HIGHEST, true},
-    {"ns_per_placement", "time", BEST_LOWEST, true},
-};
-
-/* How one column of one input's table looks. */
-struct column_plan {
-    bool shown;
-    bool has_estimates;
-    int width;
-    struct text best; /* cells that read like this are marked. Empty if all or none would be */
-};
-
-/* One input's table. Each row is a policy. */
 struct table {
     struct table_output output;
-    const vmsim_results_t *results;
-    size_t input;
-    double fewest_failures; /* the least failures_of among its rows */
+    const struct standings *standings;
     int name_width;
-    struct column_plan plans[COUNT_OF(columns)];
+    int widths[MAX_COLUMNS];
 };
 
-/* Returns the number of seeds that give the figure. */
-static size_t mean_of(const struct table *table, size_t policy, const char *metric, double *mean)
+/* What the tables have used, and so what the legend must explain. */
+struct legend {
+    struct column_list columns;
+    bool has_estimates;
+    bool has_lower_bounds;
+    bool has_randomness;
+    bool lacks_space;
+};
+
+static struct text cell_of(const struct standings *standings, size_t policy, size_t column)
 {
-    return vmsim_results_mean(table->results, table->input, policy, metric, mean, NULL);
+    return score_text(&standings->columns.of[column], standings_score(standings, policy, column));
 }
 
-static const vmsim_run_t *run_of(const struct table *table, size_t policy, size_t seed)
+static struct text baseline_cell(const struct standings *standings, size_t column)
 {
-    return vmsim_results_run(table->results, table->input, policy, seed);
+    const struct standings_column *facts = &standings->facts[column];
+    return facts->is_relative ? score_brief(&standings->columns.of[column], &facts->baseline)
+                              : (struct text){""};
 }
 
-static double share_of_seeds_failing(const struct table *table, size_t policy, const char *metric)
+static struct table lay_out(struct table_output output, const struct standings *standings)
 {
-    double finished = 0;
-    double failing = 0;
-    for (size_t seed = 0; seed < vmsim_results_seeds(table->results); seed++) {
-        finished += vmsim_run_finished(run_of(table, policy, seed));
-        failing += whole_or_zero(run_of(table, policy, seed), metric) > 0;
+    struct table table = {output, standings, width_of(BASELINE_ROW), {0}};
+    for (size_t i = 0; i < standings->columns.count; i++) {
+        table.widths[i] =
+            wider(width_of(standings->columns.of[i].heading), baseline_cell(standings, i).of);
     }
-    return finished > 0 ? failing / finished : 0;
-}
-
-/* One of these is enough to stop a program, so the share of seeds says more than the mean. */
-static bool is_failure(const char *metric)
-{
-    return strcmp(metric, "failed_placements") == 0 || strcmp(metric, "refused_calls") == 0 ||
-           strcmp(metric, "fixed_collisions") == 0;
-}
-
-static struct text cell_of(const struct table *table, size_t policy, const char *metric)
-{
-    const vmsim_unit_t unit = vmsim_metric_find(metric)->unit;
-    double mean;
-    double margin;
-    const size_t seeds =
-        vmsim_results_mean(table->results, table->input, policy, metric, &mean, &margin);
-    struct text cell = seeds > 0 ? format_human(unit, mean) : (struct text){"-"};
-    if (margin > 0) {
-        snprintf(cell.of + strlen(cell.of), sizeof cell.of - strlen(cell.of), " +-%.24s",
-                 format_human(unit, margin).of);
-    }
-    if (is_failure(metric) && vmsim_results_seeds(table->results) > 1) {
-        snprintf(cell.of + strlen(cell.of), sizeof cell.of - strlen(cell.of), " (%.8s)",
-                 format_human(VMSIM_UNIT_RATIO, share_of_seeds_failing(table, policy, metric)).of);
-    }
-    return mark_estimate(cell, mean_is_estimate(table->results, table->input, policy, metric));
-}
-
-/* The mean of the calls that got no memory, or INFINITY if no seed has finished. */
-static double failures_of(const struct table *table, size_t policy)
-{
-    double failed;
-    double refused;
-    mean_of(table, policy, "refused_calls", &refused);
-    return mean_of(table, policy, "failed_placements", &failed) > 0 ? failed + refused : INFINITY;
-}
-
-/*
- * A policy that left memory unmapped looks cheap, so only those that failed least can be the best.
- */
-static bool may_win(const struct table *table, size_t policy)
-{
-    return failures_of(table, policy) <= table->fewest_failures;
-}
-
-static struct column_plan plan_column(const struct table *table, const struct column *column)
-{
-    struct column_plan plan = {.shown = !column->only_if_nonzero,
-                               .width = width_of(column->heading)};
-    const struct text first = cell_of(table, 0, column->metric);
-    bool all_alike = true;
-    double best = 0;
-    for (size_t policy = 0; policy < vmsim_results_policies(table->results); policy++) {
-        const struct text cell = cell_of(table, policy, column->metric);
-        double mean;
-        const bool known = mean_of(table, policy, column->metric, &mean) > 0;
-        if (known && may_win(table, policy) &&
-            (plan.best.of[0] == '\0' ||
-             (column->best == BEST_LOWEST ? mean < best : mean > best))) {
-            best = mean;
-            plan.best = cell;
+    for (size_t policy = 0; policy < standings->policies; policy++) {
+        table.name_width = wider(table.name_width, standings_policy(standings, policy));
+        for (size_t i = 0; i < standings->columns.count; i++) {
+            table.widths[i] = wider(table.widths[i], cell_of(standings, policy, i).of);
         }
-        plan.shown |= mean != 0 || (known && column->best == BEST_HIGHEST);
-        plan.has_estimates |= cell.of[0] == ESTIMATE_MARK[0];
-        plan.width = wider(plan.width, cell.of);
-        all_alike &= strcmp(cell.of, first.of) == 0;
     }
-    if (all_alike || column->best == BEST_NONE) {
-        plan.best.of[0] = '\0';
-    }
-    return plan;
+    return table;
 }
 
-static void plan_table(struct table *table)
+static void print_headings(const struct table *table)
 {
-    table->fewest_failures = INFINITY;
-    table->name_width = width_of("policy");
-    for (size_t policy = 0; policy < vmsim_results_policies(table->results); policy++) {
-        table->fewest_failures = fmin(table->fewest_failures, failures_of(table, policy));
-        table->name_width = wider(table->name_width, vmsim_run_policy(run_of(table, policy, 0)));
+    const struct standings *standings = table->standings;
+    FILE *out = table->output.stream;
+    fprintf(out, "%-*s", table->name_width, "policy");
+    for (size_t i = 0; i < standings->columns.count; i++) {
+        fprintf(out, "   %*s", table->widths[i], standings->columns.of[i].heading);
     }
-    for (size_t i = 0; i < COUNT_OF(columns); i++) {
-        table->plans[i] = plan_column(table, &columns[i]);
+    fputs(standings->input == ALL_INPUTS ? "   beaten by\n" : "\n", out);
+}
+
+static void print_row_notes(FILE *out, const struct standings *standings, size_t policy)
+{
+    const vmsim_results_t *results = standings->results;
+    const size_t input = standings->input == ALL_INPUTS ? 0 : standings->input;
+    double foresight;
+    vmsim_results_mean(results, input, policy, "foresight", &foresight, NULL);
+    fputs(foresight > 0 ? "  " FORESIGHT_MARK : "", out);
+    const size_t finished = vmsim_results_mean(results, input, policy, "placements", NULL, NULL);
+    if (input == standings->input && finished > 0 && finished < vmsim_results_seeds(results)) {
+        fprintf(out, "  (%zu of %zu seeds)", finished, vmsim_results_seeds(results));
     }
 }
 
-/* Null if no run of the table's input has finished. */
-static const vmsim_run_t *first_finished(const struct table *table)
+/* The star of a best cell is printed in the gap before the next cell, so digits stay in line. */
+static void print_row(const struct table *table, size_t policy)
 {
-    const size_t seeds = vmsim_results_seeds(table->results);
-    for (size_t i = 0; i < vmsim_results_policies(table->results) * seeds; i++) {
-        if (vmsim_run_finished(run_of(table, i / seeds, i % seeds))) {
-            return run_of(table, i / seeds, i % seeds);
+    const struct standings *standings = table->standings;
+    FILE *out = table->output.stream;
+    fprintf(out, "%-*s", table->name_width, standings_policy(standings, policy));
+    bool marked = false;
+    for (size_t i = 0; i < standings->columns.count; i++) {
+        fputs(marked ? "*  " : "   ", out);
+        marked = standings_is_best(standings, policy, i);
+        const bool coloured = marked && table->output.colour;
+        fprintf(out, "%s%*s%s", coloured ? BOLD_GREEN : "", table->widths[i],
+                cell_of(standings, policy, i).of, coloured ? PLAIN : "");
+    }
+    fputs(marked ? "*" : "", out);
+    if (standings->input == ALL_INPUTS && !standings_is_unbeaten(standings, policy)) {
+        fprintf(out, "%s%s", marked ? "  " : "   ", standings_beaten_by(standings, policy));
+    }
+    print_row_notes(out, standings, policy);
+    fputc('\n', out);
+}
+
+static void print_baseline_row(const struct table *table)
+{
+    size_t count = table->standings->columns.count;
+    while (count > 0 && !table->standings->facts[count - 1].is_relative) {
+        count--;
+    }
+    if (count == 0) {
+        return;
+    }
+    FILE *out = table->output.stream;
+    fprintf(out, "%-*s", table->name_width, BASELINE_ROW);
+    for (size_t i = 0; i < count; i++) {
+        fprintf(out, "   %*s", table->widths[i], baseline_cell(table->standings, i).of);
+    }
+    fputc('\n', out);
+}
+
+static void print_table(struct table_output output, const struct standings *standings)
+{
+    const struct table table = lay_out(output, standings);
+    print_headings(&table);
+    for (size_t policy = 0; policy < standings->policies; policy++) {
+        print_row(&table, policy);
+    }
+    print_baseline_row(&table);
+    fputs(standings_fall_back(standings) ? FALLBACK_NOTE "\n" : "", output.stream);
+}
+
+/* Null if no run of the input has finished. */
+static const vmsim_run_t *first_finished(const vmsim_results_t *results, size_t input)
+{
+    const size_t seeds = vmsim_results_seeds(results);
+    for (size_t i = 0; i < vmsim_results_policies(results) * seeds; i++) {
+        const vmsim_run_t *run = vmsim_results_run(results, input, i / seeds, i % seeds);
+        if (vmsim_run_finished(run)) {
+            return run;
         }
     }
     return NULL;
 }
 
-static void print_title(const struct table *table)
+static void print_title(FILE *out, const vmsim_results_t *results, size_t input)
 {
-    FILE *out = table->output.stream;
-    const vmsim_run_t *run = first_finished(table);
+    const vmsim_run_t *run = first_finished(results, input);
     double peak = 0;
-    for (size_t policy = 0; policy < vmsim_results_policies(table->results); policy++) {
+    for (size_t policy = 0; policy < vmsim_results_policies(results); policy++) {
         double mean;
-        mean_of(table, policy, "peak_mapped_bytes", &mean);
+        vmsim_results_mean(results, input, policy, "peak_mapped_bytes", &mean, NULL);
         peak = fmax(peak, mean);
     }
     fprintf(out, "%s: %s events", input_label(vmsim_run_input(run)),
@@ -198,97 +166,166 @@ static void print_title(const struct table *table)
     if (whole_or_zero(run, "damaged_lines") > 0) {
         fprintf(out, ", %" PRIu64 " damaged line(s) skipped", whole_or_zero(run, "damaged_lines"));
     }
-    if (vmsim_results_seeds(table->results) > 1) {
+    if (vmsim_results_seeds(results) > 1) {
         fprintf(
             out,
             "\nMeans of %zu seeds +- their 95%% interval; in brackets, the seeds with a failure",
-            vmsim_results_seeds(table->results));
+            vmsim_results_seeds(results));
     }
     fputc('\n', out);
 }
 
-static void print_headings(const struct table *table)
+static void print_wrapped(FILE *out, const char *text)
 {
-    FILE *out = table->output.stream;
-    fprintf(out, "%-*s", table->name_width, "policy");
-    for (size_t i = 0; i < COUNT_OF(columns); i++) {
-        if (table->plans[i].shown) {
-            fprintf(out, "   %*s", table->plans[i].width, columns[i].heading);
+    size_t line = 0;
+    while (*text != '\0') {
+        const size_t length = strcspn(text, " ");
+        if (line > 0) {
+            const bool wraps = line + 1 + length > LINE_WIDTH;
+            fputc(wraps ? '\n' : ' ', out);
+            line = wraps ? 0 : line + 1;
         }
+        fwrite(text, 1, length, out);
+        line += length;
+        text += length + (text[length] == ' ');
+    }
+    fputs(line > 0 ? "\n" : "", out);
+}
+
+static bool print_paragraph(FILE *out, paragraph_fn *write, const struct standings *standings)
+{
+    char *text = paragraph_text(write, standings);
+    if (!text) {
+        return false;
+    }
+    print_wrapped(out, text);
+    free(text);
+    return true;
+}
+
+static bool print_conclusions(FILE *out, const struct standings *standings)
+{
+    return print_paragraph(out, write_trade_off, standings) &&
+           print_paragraph(out, write_unbeaten, standings);
+}
+
+static void add_to_legend(struct legend *legend, const struct standings *standings)
+{
+    const struct column_list *columns = &standings->columns;
+    const size_t bits = columns_find(columns, bits_column);
+    for (size_t i = 0; i < columns->count; i++) {
+        columns_add(&legend->columns, &columns->of[i]);
+        for (size_t policy = 0; policy < standings->policies; policy++) {
+            const struct score *score = standings_score(standings, policy, i);
+            legend->has_estimates |= score->estimate;
+            legend->has_lower_bounds |= score->lower_bound;
+            legend->has_randomness |= i == bits && score->mean >= 1;
+        }
+    }
+    legend->lacks_space |= columns_find(columns, space_column) == columns->count;
+}
+
+static void print_meanings(FILE *out, const struct column_list *columns)
+{
+    int line = 0;
+    for (size_t i = 0; i < columns->count; i++) {
+        const struct column *column = &columns->of[i];
+        const int length = width_of(column->heading) + width_of(column_meaning(column)) + 4;
+        if (line > 0) {
+            fputc(line + length > LINE_WIDTH ? '\n' : ' ', out);
+            line = line + length > LINE_WIDTH ? 0 : line;
+        }
+        fprintf(out, "%s: %s.", column->heading, column_meaning(column));
+        line += length;
     }
     fputc('\n', out);
 }
 
-/* The star of a best cell is printed in the gap before the next cell, so digits stay in line. */
-static void print_row(const struct table *table, size_t policy)
+static void print_legend(struct table_output output, const struct legend *legend, size_t seeds)
 {
-    FILE *out = table->output.stream;
-    fprintf(out, "%-*s", table->name_width, vmsim_run_policy(run_of(table, policy, 0)));
-    bool marked = false;
-    for (size_t i = 0; i < COUNT_OF(columns); i++) {
-        const struct column_plan *plan = &table->plans[i];
-        if (plan->shown) {
-            const struct text cell = cell_of(table, policy, columns[i].metric);
-            fputs(marked ? "*  " : "   ", out);
-            marked = may_win(table, policy) && strcmp(cell.of, plan->best.of) == 0;
-            const bool coloured = marked && table->output.colour;
-            fprintf(out, "%s%*s%s", coloured ? BOLD_GREEN : "", plan->width, cell.of,
-                    coloured ? PLAIN : "");
-        }
+    FILE *out = output.stream;
+    fputs("* marks the best, where they lead by more than the seeds' intervals and the model's "
+          "error.\n",
+          out);
+    fputs(legend->has_estimates ? ESTIMATE_LEGEND "\n" : "", out);
+    fputs(legend->has_lower_bounds ? ">= marks a lower bound: too few seeds to see more.\n" : "",
+          out);
+    if (!output.comparison.only_summary) {
+        print_meanings(out, &legend->columns);
     }
-    fputs(marked ? "*" : "", out);
-    double foresight = 0;
-    mean_of(table, policy, "foresight", &foresight);
-    fputs(foresight > 0 ? "  " FORESIGHT_MARK : "", out);
-    const size_t finished = mean_of(table, policy, "placements", NULL);
-    if (finished > 0 && finished < vmsim_results_seeds(table->results)) {
-        fprintf(out, "  (%zu of %zu seeds)", finished, vmsim_results_seeds(table->results));
+    if (seeds == 1 && legend->has_randomness) {
+        fputs("One seed gives no interval; --seeds 10 shows how far the random policies vary.\n",
+              out);
     }
-    fputc('\n', out);
+    if (legend->lacks_space && !output.comparison.columns) {
+        fputs("Where space is left out, --space measures it. That takes many more replays.\n", out);
+    }
 }
 
-static void print_legend(FILE *out, const bool *used)
+static bool print_input(struct table_output output, const struct standings *standings,
+                        bool concludes)
 {
-    enum { LINE_WIDTH = 100 };
-    int line = fprintf(out, "* marks the best.");
-    for (size_t i = 0; i < COUNT_OF(columns); i++) {
-        const char *meaning = vmsim_metric_find(columns[i].metric)->meaning;
-        const int length = width_of(columns[i].heading) + width_of(meaning) + width_of(" : .");
-        if (used[i]) {
-            const bool wraps = line + length > LINE_WIDTH;
-            fprintf(out, "%c%s: %s.", wraps ? '\n' : ' ', columns[i].heading, meaning);
-            line = wraps ? length - 1 : line + length;
+    const vmsim_results_t *results = standings->results;
+    FILE *out = output.stream;
+    print_title(out, results, standings->input);
+    print_table(output, standings);
+    table_recorded_failures(out, results, standings->input);
+    fputc('\n', out);
+    return !concludes || print_conclusions(out, standings);
+}
+
+static bool print_summary(struct table_output output, const vmsim_results_t *results,
+                          struct legend *legend)
+{
+    struct standings *standings = standings_create(results, ALL_INPUTS, &output.comparison);
+    bool ok = standings && print_paragraph(output.stream, write_summary_title, standings);
+    if (ok) {
+        print_table(output, standings);
+        add_to_legend(legend, standings);
+        ok = print_conclusions(output.stream, standings);
+    }
+    standings_destroy(standings);
+    return ok;
+}
+
+static bool wants_summary(const struct comparison_options *options, const vmsim_results_t *results)
+{
+    return options->only_summary || options->baseline ||
+           (vmsim_results_inputs(results) > 1 && vmsim_results_policies(results) > 1);
+}
+
+/* With a summary, the legend goes above it, so that the output ends with the conclusions. */
+static bool print_all(struct table_output output, const vmsim_results_t *results)
+{
+    const bool summarises = wants_summary(&output.comparison, results);
+    struct legend legend = {.columns.count = 0};
+    bool ok = true;
+    for (size_t input = 0; ok && input < vmsim_results_inputs(results); input++) {
+        if (!output.comparison.only_summary && first_finished(results, input)) {
+            struct standings *standings = standings_create(results, input, &output.comparison);
+            ok = standings && print_input(output, standings, !summarises);
+            if (ok) {
+                add_to_legend(&legend, standings);
+            }
+            standings_destroy(standings);
         }
     }
-    fputc('\n', out);
+    if (ok && output.comparison.only_summary) {
+        ok = print_summary(output, results, &legend);
+    }
+    if (ok && legend.columns.count > 0) {
+        print_legend(output, &legend, vmsim_results_seeds(results));
+        if (summarises && !output.comparison.only_summary) {
+            fputc('\n', output.stream);
+            ok = print_summary(output, results, &legend);
+        }
+    }
+    return ok;
 }
 
 void table_comparison(struct table_output output, const vmsim_results_t *results)
 {
-    bool used[COUNT_OF(columns)] = {false};
-    bool any = false;
-    bool any_estimates = false;
-    for (size_t input = 0; input < vmsim_results_inputs(results); input++) {
-        struct table table = {.output = output, .results = results, .input = input};
-        if (!first_finished(&table)) {
-            continue;
-        }
-        plan_table(&table);
-        print_title(&table);
-        print_headings(&table);
-        for (size_t policy = 0; policy < vmsim_results_policies(results); policy++) {
-            print_row(&table, policy);
-        }
-        table_recorded_failures(output.stream, results, input);
-        fputc('\n', output.stream);
-        for (size_t i = 0; i < COUNT_OF(columns); i++) {
-            used[i] |= table.plans[i].shown;
-            any_estimates |= table.plans[i].has_estimates;
-        }
-        any = true;
-    }
-    if (any) {
-        print_legend(output.stream, used);
-        fputs(any_estimates ? ESTIMATE_LEGEND "\n" : "", output.stream);
+    if (!print_all(output, results) && output.short_of_memory) {
+        *output.short_of_memory = true;
     }
 }

@@ -2,6 +2,8 @@
 #ifndef CLI_REPORT_REPORT_H
 #define CLI_REPORT_REPORT_H
 
+#include "cli/report/standings.h"
+
 #include <stdio.h>
 #include <vmsim/lab.h>
 
@@ -23,11 +25,13 @@ struct policy_listing {
 struct table_output {
     FILE *stream;
     bool colour;
+    struct comparison_options comparison;
+    bool *short_of_memory; /* set if a table was cut short for that reason. May be null */
 };
 
 typedef void table_printer(struct table_output output, const vmsim_results_t *results);
 
-/* One table for each input, with a row for each policy and the best value of each column marked. */
+/* A table for each input with a row for each policy, then a summary, and what it comes to. */
 table_printer table_comparison;
 
 /* Every figure of each run. */

@@ -62,8 +62,8 @@ TEST(the_table_has_units_marks_and_a_legend)
 {
     EXPECT_OK(shell("vmsim compare log --policy first-fit,random"));
     EXPECT_TEXT(output, "log: 2 events, 12.0 KiB mapped at the peak\n");
-    EXPECT_TEXT(output, " 12.0 KiB*  ");
-    EXPECT_TEXT(output, "* marks the best.");
+    EXPECT_TEXT(output, " 12.0 KiB");
+    EXPECT_TEXT(output, "* marks the best,");
 }
 
 TEST(standard_input_is_spelt_out_for_people_and_a_dash_for_programs)
@@ -244,8 +244,9 @@ TEST(entropy_is_measured_for_each_object)
 
 TEST(several_seeds_show_intervals_and_the_share_that_failed)
 {
-    EXPECT_OK(shell("vmsim compare log --policy random,first-fit --seeds 5; vmsim compare log "
-                    "--policy random --seeds 2 --range 1M-1028K"));
+    EXPECT_OK(shell(
+        "vmsim compare log --policy random,first-fit --seeds 5 --columns span; vmsim compare log "
+        "--policy random --seeds 2 --range 1M-1028K"));
     EXPECT_TEXT(output, " TiB +-");
     EXPECT_TEXT(output, "1 (100.0%)");
 }

@@ -125,6 +125,6 @@ TEST(a_collision_is_in_the_table_with_its_share_of_seeds)
     EXPECT_SUCCESS("printf '%s\\n' 'vmsim-trace 2' 'map a 1M' 'map 0x10000 4K fixed' >t\n"
                    "vmsim compare t --policy first-fit,top-down --seeds 4 | tr -s ' '");
     EXPECT_TEXT(output, " collisions ");
-    EXPECT_TEXT(output, "\nfirst-fit 2 0 (0.0%) 1 (100.0%) ");
-    EXPECT_TEXT(output, "\ntop-down 1 0 (0.0%) 0 (0.0%)");
+    EXPECT_TEXT(output, "\nfirst-fit 0 1 (100.0%) ");
+    EXPECT_TEXT(output, "\ntop-down 0 0* ");
 }

@@ -12,7 +12,7 @@ enum { MAX_FILES = 3, MAX_PRINTED_RUNS = 200 };
 
 static void print_all(const vmsim_results_t *results)
 {
-    table_comparison((struct table_output){nowhere, false}, results);
+    table_comparison((struct table_output){.stream = nowhere}, results);
     csv_runs(nowhere, results);
     html_report(nowhere, results, "vmsim");
     require(json_runs(nowhere, results), "results can be written as JSON");

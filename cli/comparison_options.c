@@ -1,0 +1,46 @@
+#include "cli/comparison_options.h"
+
+#include <string.h>
+
+static bool read_columns(const struct settings *settings, struct column_list *columns)
+{
+    if ((settings->given & TABLE_OPTIONS) && settings->format != FORMAT_TABLE &&
+        !settings->html_path) {
+        return complain("--columns, --baseline and --summary are for tables and --html; JSON and "
+                        "CSV have every metric of every run");
+    }
+    struct unknown_column unknown;
+    if (columns_parse(settings->comparison.columns, columns, &unknown)) {
+        return true;
+    }
+    return unknown.nearest ? complain("unknown column '%.*s' (did you mean '%s'?)", unknown.length,
+                                      unknown.name, unknown.nearest)
+                           : complain("unknown column '%.*s'; name a heading, such as span, or any "
+                                      "metric of --format csv",
+                                      unknown.length, unknown.name);
+}
+
+static bool refuse_baseline(const char *baseline)
+{
+    return complain("the baseline '%s' is not among the policies; spell it as in the table",
+                    baseline);
+}
+
+bool comparison_prepare(const struct settings *settings)
+{
+    const char *baseline = settings->comparison.baseline;
+    bool found = !baseline;
+    for (size_t i = 0; !found && vmsim_sweep_policy(settings->sweep, i); i++) {
+        found = strcmp(vmsim_sweep_policy(settings->sweep, i), baseline) == 0;
+    }
+    struct column_list columns;
+    return read_columns(settings, &columns) && (found || refuse_baseline(baseline));
+}
+
+bool comparison_check(const struct settings *settings, const vmsim_results_t *results)
+{
+    const char *baseline = settings->comparison.baseline;
+    struct column_list columns;
+    return read_columns(settings, &columns) &&
+           (baseline_index(results, baseline) != NO_POLICY || refuse_baseline(baseline));
+}
