@@ -108,7 +108,7 @@ static const struct {
     {"    b6f00000-b6f01fff r-x    8192  /app\n    b6f02000-b6f03000 rw-  0  1000\n", 2, 3, 1, 0,
      ""},
     /* A buffer ends before another starts at the same time, unless the column is "end". */
-    {HEADING "a,0,2,3\nb,2,4,5\n", 4, 5, 1, 0, ""},
+    {HEADING "a,0,2,3\nb,2,4,5\n```\nThanks\n", 4, 5, 1, 0, ""},
     {"buffer_id,start,end,size\na,0,2,3\nb,2,4,5\n", 4, 8, 1, 0, ""},
     {"Buffers\n\"Size\"; Upper ;lower;id;offset\n3.0;2;-1;\"a;b\";0\n;;;;\n5;4;1;c;3\n", 4, 8, 1, 0,
      ":2: note: columns other than"},

@@ -1,5 +1,6 @@
 /* The logs of tracers other than strace. samples/record says how the recorded ones were made. */
 #include "tests/support/samples.h"
+#include "tests/support/shell.h"
 
 static const struct trial first_fit;
 
@@ -62,6 +63,8 @@ TEST(linuxs_rules_are_not_applied_to_another_system)
     const struct outcome *o = replay_log(log, (struct trial){.validate = true});
     EXPECT(o->ok && !o->metrics.of[METRIC_MATCHED_ADDRESSES].known);
     EXPECT_TEXT(o->messages, "Linux's rules for placing and merging do not apply");
+    EXPECT_EQ(shell_after("", "vmsim validate \"$LOGS/../../samples/handmade.dtruss\" 2>notes"), 0);
+    EXPECT_TEXT(output, "not a Linux program: Linux's rules do not apply");
 }
 
 #define GVISOR "I0102 03:04:05.000006       7 strace.go:614] "

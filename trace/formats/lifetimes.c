@@ -155,14 +155,14 @@ static bool begin_table(struct reader *reader, const struct csv_heading *heading
     return ok;
 }
 
-/* Above the heading, only a line that ends in a field of digits can be a row and not a title. */
+/* A line with no digit is prose. So is one above the heading, unless it ends in a number. */
 static bool read_line(struct reader *reader, const char *text)
 {
     struct csv_heading heading;
     if (csv_read_heading(text, &heading)) {
         return begin_table(reader, &heading);
     }
-    if (text[strspn(text, ",;\t \"`")] == '\0') {
+    if (!strpbrk(text, "0123456789")) {
         return true;
     }
     if (reader->tables > 0) {
