@@ -4,7 +4,7 @@
  *
  * Where look-ups are quick, the mappings that start in a call's ranges are counted before and after
  * it, since no others can come or go. Elsewhere the file is read as often as a budget allows, and a
- * bound is kept on what may have been missed. The task passed in must be stopped, and have a space.
+ * bound is kept on what may have been missed. The task passed in must have a space.
  */
 #ifndef LIVE_MAPPING_COUNT_H
 #define LIVE_MAPPING_COUNT_H

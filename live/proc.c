@@ -79,10 +79,10 @@ struct task_usage proc_task_usage(pid_t tid)
 {
     /* The places of the fields, from the bracket that ends the program's name. */
     enum { MINOR_FAULTS = 8, MAJOR_FAULTS = 10, USER_TICKS = 12, NS_PER_SECOND = 1000000000 };
-    char path[PATH_SIZE];
+    char name[sizeof "task/-2147483648/stat"];
     char text[KIB];
-    snprintf(path, sizeof path, "task/%d/stat", tid);
-    const int descriptor = proc_open(tid, path);
+    snprintf(name, sizeof name, "task/%d/stat", tid);
+    const int descriptor = proc_open(tid, name);
     const ssize_t size = read(descriptor, text, sizeof text - 1);
     if (descriptor >= 0) {
         close(descriptor);

@@ -118,6 +118,8 @@ static bool has_failed(struct tracer *tracer)
 
 static void begin_call(struct tracee *task)
 {
+    const bool was_queued = task->queued;
+    task->queued = false;
     calls_begin(task);
     if (task->tracer->options.mirror) {
         steer_call(task);
@@ -128,7 +130,7 @@ static void begin_call(struct tracee *task)
         task->space->task_in_call = task;
         task->tracer->clones_under_way += task->request.call.kind == CALL_CLONE;
     }
-    if (!has_failed(task->tracer) && is_at_call(task)) {
+    if (!has_failed(task->tracer) && (!was_queued || is_at_call(task))) {
         ptrace(runs_alone ? PTRACE_SYSCALL : PTRACE_CONT, task->tid, NULL, NULL);
     }
 }
@@ -154,7 +156,6 @@ static void finish_call(struct tracee *task)
          link = link->next) {
         struct tracee *next = CONTAINER_OF(link, struct tracee, in_space);
         if (next->queued) {
-            next->queued = false;
             begin_call(next);
         }
     }
@@ -184,12 +185,19 @@ static void on_call_return(struct tracee *task)
         return;
     }
     const bool is_over = !task->tracer->options.mirror || steer_return(task, info.exit.rval);
+    /* Only a search for touches needs the task to stand still, since its mappings cannot change. */
+    const bool stays_stopped = task->tracer->options.trace != NULL;
+    if (!stays_stopped) {
+        resume(task->tid, 0);
+    }
     if (is_over && info.exit.is_error) {
         calls_fail(task, (uint64_t)-info.exit.rval);
     } else if (is_over) {
         calls_succeed(task, (uint64_t)info.exit.rval);
     }
-    resume(task->tid, 0);
+    if (stays_stopped) {
+        resume(task->tid, 0);
+    }
     finish_call(task);
 }
 
