@@ -9,6 +9,8 @@ enum exit_status command_replay(const struct settings *settings);
 enum exit_status command_validate(const struct settings *settings);
 enum exit_status command_merge(const struct settings *settings);
 enum exit_status command_entropy(const struct settings *settings);
+enum exit_status command_explain(const struct settings *settings);
+enum exit_status command_diff(const struct settings *settings);
 enum exit_status command_record(const struct settings *settings);
 enum exit_status command_run(const struct settings *settings);
 enum exit_status command_compare_live(const struct settings *settings);

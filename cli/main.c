@@ -19,6 +19,9 @@
     (COMMON_OPTIONS | WITH(OPTION_POLICY) | WITH(OPTION_SEED) | WITH(OPTION_HINTS) | \
      WITH(OPTION_STRICT) | WITH(OPTION_TIME) | WITH(OPTION_TLB) | WITH(OPTION_HUGE_PAGES) | \
      WITH(OPTION_FIT) | WITH(OPTION_PAGE_TABLES) | WITH_INPUTS)
+#define EXPLAIN_OPTIONS \
+    (COMMON_OPTIONS | WITH(OPTION_POLICY) | WITH(OPTION_SEED) | WITH(OPTION_HINTS) | \
+     WITH(OPTION_STRICT) | WITH(OPTION_PAGE_TABLES) | WITH_INPUTS)
 
 struct command {
     const char *name;
@@ -41,6 +44,12 @@ static const struct command commands[] = {
      "app.strace --policy best-fit --arch riscv-sv39",
      REPLAY_OPTIONS | WITH(OPTION_PLACEMENTS) | WITH(OPTION_HTML) | WITH(OPTION_MAPS),
      command_replay},
+    {"explain", "INPUT --policy P [--event N]",
+     "Show why a placement failed, or what makes the peaks",
+     "app.strace --policy best-fit --range 1G-3G",
+     EXPLAIN_OPTIONS | WITH(OPTION_EVENT) | WITH(OPTION_PEAKS), command_explain},
+    {"diff", "INPUT --policy A,B", "Show where two policies part, and which blocks cost more",
+     "app.strace --policy linux,zircon", EXPLAIN_OPTIONS, command_diff},
     {"validate", "INPUT...", "Compare the model of Linux with what the recording shows",
      "app.strace --policy linux:thp=off", REPLAY_OPTIONS | WITH(OPTION_PLACEMENTS),
      command_validate},

@@ -29,6 +29,8 @@ static const struct option_info option_table[OPTION_COUNT] = {
                            "kill the program and its children after this long"},
     [OPTION_RESULTS] = {"results", "FILE", "write what the kernel measured as a result file"},
     [OPTION_PLACEMENTS] = {"placements", "FILE", "write each placement as CSV: event,address,size"},
+    [OPTION_EVENT] = {"event", "N", "the call to explain, as --placements numbers them"},
+    [OPTION_PEAKS] = {"peaks", NULL, "explain the peaks too, even if a placement failed"},
     [OPTION_OUTPUT] = {"output", "FILE", "(or -o) the file to write"},
     [OPTION_HTML] = {"html", "FILE", "also write a report with pictures"},
     [OPTION_COLUMNS] = {"columns", "A,B",
@@ -69,7 +71,7 @@ static const struct {
     enum option_id id;
 } abbreviations[] = {{"a", OPTION_ARCH},    {"ma", OPTION_MAPS},    {"st", OPTION_STRICT},
                      {"re", OPTION_RESUME}, {"res", OPTION_RESUME}, {"resu", OPTION_RESUME},
-                     {"ti", OPTION_TIME},   {"tim", OPTION_TIME}};
+                     {"e", OPTION_ENTROPY}, {"ti", OPTION_TIME},   {"tim", OPTION_TIME}};
 
 void options_describe(FILE *out, uint64_t allowed)
 {
@@ -145,6 +147,11 @@ static bool parse_option(struct settings *settings, enum option_id id, const cha
     case OPTION_FORMAT:
         settings->format_given = true;
         return parse_format(text, &settings->format);
+    case OPTION_EVENT:
+        settings->event = text;
+        return true;
+    case OPTION_PEAKS:
+        return true;
     case OPTION_MAPS:
         settings->maps = true;
         return true;

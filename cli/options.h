@@ -20,6 +20,8 @@ enum option_id {
     OPTION_TIME_LIMIT,
     OPTION_RESULTS,
     OPTION_PLACEMENTS,
+    OPTION_EVENT,
+    OPTION_PEAKS,
     OPTION_OUTPUT,
     OPTION_HTML,
     OPTION_COLUMNS,
@@ -76,6 +78,7 @@ struct settings {
     const char *html_path;
     const char *results_path;
     const char *layout; /* as typed, or null */
+    const char *event;  /* likewise */
     uint64_t time_limit_ns;
     uint64_t given;    /* the set of options on the command line */
     char *program;     /* the operands, as they could be typed again */

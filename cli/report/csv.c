@@ -20,6 +20,11 @@ static void print_text(FILE *out, const char *text)
     fputs(quoted ? "\"" : "", out);
 }
 
+void csv_field(FILE *out, const char *text)
+{
+    print_text(out, text);
+}
+
 static void print_estimates(FILE *out, const vmsim_run_t *run)
 {
     const char *separator = "";

@@ -43,6 +43,9 @@ table_printer table_validation;
 void table_entropy(FILE *out, const struct entropy_report *report);
 void table_policies(FILE *out, const struct policy_listing *listing);
 
+/* Prints a text as one field. */
+void csv_field(FILE *out, const char *text);
+
 void csv_runs(FILE *out, const vmsim_results_t *results);
 void csv_entropy(FILE *out, const struct entropy_report *report);
 void csv_policies(FILE *out, const struct policy_listing *listing);

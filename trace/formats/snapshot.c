@@ -8,6 +8,7 @@
 struct listed_mapping {
     vmsim_range_t range;
     struct content content;
+    uint32_t path; /* as in a call */
     uint64_t line;
     size_t run; /* counts the falls in the addresses, up to this mapping */
 };
@@ -44,6 +45,13 @@ static bool make_room(struct snapshots *snapshots, uint64_t line)
     return true;
 }
 
+/* A line ends with a path, or with the kernel's name in brackets, such as [heap]. */
+static uint32_t keep_name(struct path_sink paths, const char *rest)
+{
+    const char *name = paths.keep && rest ? strpbrk(rest, "/[") : NULL;
+    return name ? paths.keep(paths.context, name, strlen(name)) : 0;
+}
+
 bool snapshots_add(struct snapshots *snapshots, const struct map_line *mapping, uint64_t line)
 {
     const uint64_t start = mapping->range.start;
@@ -62,7 +70,7 @@ bool snapshots_add(struct snapshots *snapshots, const struct map_line *mapping, 
         return false;
     }
     snapshots->waiting[snapshots->count++] =
-        (struct listed_mapping){mapping->range, mapping->content, line, run};
+        (struct listed_mapping){mapping->range, mapping->content, keep_name(snapshots->sink->paths, mapping->rest), line, run};
     return true;
 }
 
@@ -149,10 +157,10 @@ bool snapshots_flush(struct snapshots *snapshots)
     bool ok = count == 0 || waiting[count - 1].run == 0 || join_unsorted_runs(snapshots);
     for (size_t i = 0; ok && i < count; i++) {
         const bool is_first = i == 0 || waiting[i].run != waiting[i - 1].run;
+        struct call call = snapshot_call(waiting[i].range, waiting[i].content, ++snapshots->passed_on);
+        call.path = waiting[i].path;
         ok = (!is_first || start_space(snapshots, waiting[i].line)) &&
-             pass_on(snapshots,
-                     snapshot_call(waiting[i].range, waiting[i].content, ++snapshots->passed_on),
-                     waiting[i].line);
+             pass_on(snapshots, call, waiting[i].line);
     }
     snapshots->count = 0;
     return ok;

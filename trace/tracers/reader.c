@@ -1,6 +1,7 @@
 #include "trace/tracers/reader.h"
 
 #include "trace/events/linux_calls.h"
+#include "trace/strace/file_path.h"
 #include "trace/tracers/task_table.h"
 
 #include <inttypes.h>
@@ -149,6 +150,9 @@ static struct started_call start_call(const struct reader *reader, const struct 
     };
     if (line->arguments) {
         read_traced_arguments(reader->tracer->own_calls, line, &started);
+        if (reader->sink->paths.keep) {
+            started.call.path = keep_path(reader->sink->paths, syscall, line->arguments);
+        }
     } else {
         started.problem = "the call is resumed, but its start is not in the log";
         started.irrelevant = syscall->kind == CALL_SETTING;
