@@ -71,7 +71,7 @@ static const struct {
     enum option_id id;
 } abbreviations[] = {{"a", OPTION_ARCH},    {"ma", OPTION_MAPS},    {"st", OPTION_STRICT},
                      {"re", OPTION_RESUME}, {"res", OPTION_RESUME}, {"resu", OPTION_RESUME},
-                     {"e", OPTION_ENTROPY}, {"ti", OPTION_TIME},   {"tim", OPTION_TIME}};
+                     {"e", OPTION_ENTROPY}, {"ti", OPTION_TIME},    {"tim", OPTION_TIME}};
 
 void options_describe(FILE *out, uint64_t allowed)
 {

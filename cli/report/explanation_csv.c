@@ -5,7 +5,8 @@
 
 #include <inttypes.h>
 
-#define COLUMNS "record,policy,subject,event,line,call,size,prot,name,count,start,end,estimate,amount"
+#define COLUMNS \
+    "record,policy,subject,event,line,call,size,prot,name,count,start,end,estimate,amount"
 
 struct sheet {
     FILE *out;
@@ -67,7 +68,8 @@ static void print_row(struct sheet sheet, struct row row)
     fputc('\n', out);
 }
 
-static struct row row_of_range(const char *record, const vmsim_origin_t *origin, vmsim_range_t range)
+static struct row row_of_range(const char *record, const vmsim_origin_t *origin,
+                               vmsim_range_t range)
 {
     return (struct row){.record = record,
                         .origin = origin,
@@ -114,15 +116,15 @@ static void print_accounts(struct sheet sheet, const vmsim_peak_t *peak, struct 
     for (list.grouping = VMSIM_BY_CALL; list.grouping <= VMSIM_BY_NAME; list.grouping++) {
         const vmsim_account_t *account;
         for (size_t i = 0; (account = account_at(list, i)); i++) {
-            print_row(sheet,
-                      (struct row){.record = grouping_name(list.grouping),
-                                   .subject = peak->metric,
-                                   .origin = list.grouping == VMSIM_BY_NAME ? NULL : account->origin,
-                                   .name = account->origin->name,
-                                   .count = account->calls,
-                                   .estimate = peak->estimate,
-                                   .amount_count = sheet.is_diff ? 2 : 1,
-                                   .amounts = {account->amounts[0], account->amounts[1]}});
+            print_row(sheet, (struct row){
+                                 .record = grouping_name(list.grouping),
+                                 .subject = peak->metric,
+                                 .origin = list.grouping == VMSIM_BY_NAME ? NULL : account->origin,
+                                 .name = account->origin->name,
+                                 .count = account->calls,
+                                 .estimate = peak->estimate,
+                                 .amount_count = sheet.is_diff ? 2 : 1,
+                                 .amounts = {account->amounts[0], account->amounts[1]}});
         }
     }
 }
@@ -142,7 +144,8 @@ static void print_run(struct sheet sheet, const vmsim_explanation_t *explanation
                                       .amount_count = 1,
                                       .amounts = {peak->amount}});
         if (!sheet.is_diff) {
-            print_accounts(sheet, peak, (struct account_list){.explanation = explanation, .peak = i});
+            print_accounts(sheet, peak,
+                           (struct account_list){.explanation = explanation, .peak = i});
         }
     }
 }
@@ -169,6 +172,7 @@ void csv_diff(FILE *out, const vmsim_diff_t *diff)
                                       .amounts = {amounts[0], amounts[1]}});
     }
     for (size_t i = 0; diff_peak(diff, 0, i); i++) {
-        print_accounts(sheet, diff_peak(diff, 0, i), (struct account_list){.diff = diff, .peak = i});
+        print_accounts(sheet, diff_peak(diff, 0, i),
+                       (struct account_list){.diff = diff, .peak = i});
     }
 }

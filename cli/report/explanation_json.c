@@ -105,7 +105,8 @@ static void put_attempt(struct json_builder *builder, json_object *object,
     json_object *neighbours = put_list(builder, object, "neighbours");
     const vmsim_block_t *block;
     for (size_t i = 0; (block = vmsim_attempt_block(attempt, i)); i++) {
-        json_object *entry = append_object(builder, attempt_succeeded(attempt) ? neighbours : in_way);
+        json_object *entry =
+            append_object(builder, attempt_succeeded(attempt) ? neighbours : in_way);
         put_range(builder, entry, block->range);
         put_origin(builder, entry, block->origin);
     }
@@ -117,7 +118,8 @@ static void put_amounts(struct json_builder *builder, json_object *object, uint6
     json_object *amounts = put_list(builder, object, "amounts");
     json_append(builder, amounts, json_object_new_uint64(first));
     json_append(builder, amounts, json_object_new_uint64(second));
-    json_put(builder, object, "difference", json_object_new_int64((int64_t)second - (int64_t)first));
+    json_put(builder, object, "difference",
+             json_object_new_int64((int64_t)second - (int64_t)first));
 }
 
 static void put_account(struct json_builder *builder, json_object *object, struct account_list list,
@@ -150,9 +152,9 @@ static void put_accounts(struct json_builder *builder, json_object *object,
 static void put_run(struct json_builder *builder, json_object *object,
                     const vmsim_explanation_t *explanation, bool with_accounts)
 {
-    static const char *const counts[] = {"events",           "placements",    "failed_placements",
-                                         "fixed_collisions", "failed_remaps", "refused_calls",
-                                         "recorded_failures", "foresight"};
+    static const char *const counts[] = {
+        "events",        "placements",    "failed_placements", "fixed_collisions",
+        "failed_remaps", "refused_calls", "recorded_failures", "foresight"};
     const vmsim_run_t *run = vmsim_explanation_run(explanation);
     put_text(builder, object, "input", vmsim_run_input(run));
     put_text(builder, object, "policy", vmsim_run_policy(run));
@@ -175,7 +177,8 @@ static void put_run(struct json_builder *builder, json_object *object,
         put_whole(builder, entry, "space", peak->space);
         put_origin(builder, put_object(builder, entry, "reached_by"), peak->origin);
         if (with_accounts) {
-            put_accounts(builder, entry, (struct account_list){.explanation = explanation, .peak = i});
+            put_accounts(builder, entry,
+                         (struct account_list){.explanation = explanation, .peak = i});
         }
     }
 }

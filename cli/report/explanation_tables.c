@@ -188,7 +188,8 @@ static void print_heading(const struct accounts_table *table)
                 table->unit == VMSIM_UNIT_BYTES ? "tables" : "mappings");
     }
     fprintf(table->out, "  %7s  %s\n", "calls",
-            table->list.grouping == VMSIM_BY_NAME ? "file, or kind of memory" : "the first of them");
+            table->list.grouping == VMSIM_BY_NAME ? "file, or kind of memory"
+                                                  : "the first of them");
 }
 
 /* In a diff, the accounts that do not differ are among the rest. */
@@ -338,7 +339,8 @@ static void print_totals(FILE *out, const vmsim_diff_t *diff, size_t tables)
     }
     print_total(out, diff, "mappings", "peak_mappings");
     print_total(out, diff, "page tables",
-                tables == PEAK_TABLES_HELD ? "peak_page_table_bytes" : "peak_page_table_bound_bytes");
+                tables == PEAK_TABLES_HELD ? "peak_page_table_bytes"
+                                           : "peak_page_table_bound_bytes");
 }
 
 static void print_answer(FILE *out, const vmsim_attempt_t *attempt)
@@ -410,9 +412,9 @@ void table_diff(FILE *out, const vmsim_diff_t *diff)
     const vmsim_run_t *first = vmsim_explanation_run(vmsim_diff_side(diff, 0));
     const vmsim_run_t *second = vmsim_explanation_run(vmsim_diff_side(diff, 1));
     const size_t tables = table_peak(vmsim_diff_side(diff, 0));
-    fprintf(out, "%s under %s%s and %s%s, seed %" PRIu64 "\n\n", input_label(vmsim_run_input(first)),
-            vmsim_run_policy(first), foresight_of(first), vmsim_run_policy(second),
-            foresight_of(second), vmsim_run_seed(first));
+    fprintf(out, "%s under %s%s and %s%s, seed %" PRIu64 "\n\n",
+            input_label(vmsim_run_input(first)), vmsim_run_policy(first), foresight_of(first),
+            vmsim_run_policy(second), foresight_of(second), vmsim_run_seed(first));
     print_totals(out, diff, tables);
     if (!vmsim_diff_parting(diff, 0)) {
         fputs("\nThey never part: every placement has the same address under both.\n", out);

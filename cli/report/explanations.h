@@ -1,4 +1,5 @@
-/* The output of `explain` and `diff`, for people and for programs. docs/explain.md has the fields. */
+/* The output of `explain` and `diff`, for people and for programs. docs/explain.md has the fields.
+ */
 #ifndef CLI_REPORT_EXPLANATIONS_H
 #define CLI_REPORT_EXPLANATIONS_H
 

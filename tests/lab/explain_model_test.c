@@ -1,7 +1,7 @@
 /*
- * Explanations against a naive model, which keeps an array of pages and works everything out page by
- * page. Its logs have no writable memory, so two pages are in one mapping exactly if they have the
- * same protection, and are both anonymous or both of one file.
+ * Explanations against a naive model, which keeps an array of pages and works everything out page
+ * by page. Its logs have no writable memory, so two pages are in one mapping exactly if they have
+ * the same protection, and are both anonymous or both of one file.
  */
 #include "tests/support/logs.h"
 
@@ -59,7 +59,8 @@ static struct model_call draw_call(struct rng *rng, const struct model_call *cal
                                    .block = index,
                                    .pages = 3 + (uint32_t)rng_below(rng, largest),
                                    .prot = prot,
-                                   .file = one_in(rng, 3) ? 1 + (uint32_t)rng_below(rng, FILES) : 0};
+                                   .file =
+                                       one_in(rng, 3) ? 1 + (uint32_t)rng_below(rng, FILES) : 0};
     }
     struct model_call call = {PROTECT, 0, block, 0, calls[block].pages, prot, calls[block].file};
     if (one_in(rng, 2)) {
@@ -88,7 +89,8 @@ static void write_call(FILE *log, struct model_call *call, uint32_t *line)
     } else if (call->verb == PROTECT) {
         fprintf(log, "mprotect(%#" PRIx64 ", %" PRIu64 ", %s) = 0\n", address, size, prot);
     } else if (call->file == 0) {
-        fprintf(log, "mmap(NULL, %" PRIu64 ", %s, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = %#" PRIx64 "\n",
+        fprintf(log,
+                "mmap(NULL, %" PRIu64 ", %s, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = %#" PRIx64 "\n",
                 size, prot, address);
     } else {
         fprintf(log,
@@ -226,8 +228,9 @@ static void expect_shares(const vmsim_explanation_t *explanation, const vmsim_di
         for (vmsim_grouping_t by = VMSIM_BY_CALL; by <= VMSIM_BY_NAME; by++) {
             uint64_t total = 0;
             const vmsim_account_t *account;
-            for (size_t i = 0; (account = diff ? vmsim_diff_account(diff, peak, by, i)
-                                               : vmsim_explanation_account(explanation, peak, by, i));
+            for (size_t i = 0;
+                 (account = diff ? vmsim_diff_account(diff, peak, by, i)
+                                 : vmsim_explanation_account(explanation, peak, by, i));
                  i++) {
                 const char *name = account->origin->name;
                 total += account->amounts[side];
@@ -275,8 +278,8 @@ static void expect_gaps(const vmsim_attempt_t *attempt, const struct page *pages
         gaps += size > 0;
         for (size_t rank = 0; rank < VMSIM_LARGEST_GAPS; rank++) {
             const vmsim_range_t gap = attempt->gaps[rank];
-            gaps_as_large[rank] += size > range_size(gap) ||
-                                   (size == range_size(gap) && BASE + i * PAGE <= gap.start);
+            gaps_as_large[rank] +=
+                size > range_size(gap) || (size == range_size(gap) && BASE + i * PAGE <= gap.start);
         }
     }
     for (size_t rank = 0; rank < min_u64(gaps, VMSIM_LARGEST_GAPS); rank++) {
@@ -288,7 +291,8 @@ static void expect_gaps(const vmsim_attempt_t *attempt, const struct page *pages
               free_bytes < attempt->size ? VMSIM_OUTCOME_TOO_BIG : VMSIM_OUTCOME_FRAGMENTED);
 }
 
-static void expect_obstacles(const vmsim_attempt_t *attempt, const struct page *pages, uint32_t count)
+static void expect_obstacles(const vmsim_attempt_t *attempt, const struct page *pages,
+                             uint32_t count)
 {
     uint64_t best = 0;
     for (uint64_t start = 1; start + count <= PAGES; start++) {

@@ -45,11 +45,18 @@ static bool make_room(struct snapshots *snapshots, uint64_t line)
     return true;
 }
 
-/* A line ends with a path, or with the kernel's name in brackets, such as [heap]. */
-static uint32_t keep_name(struct path_sink paths, const char *rest)
+/* A line ends with a path or a name in brackets. pmap gives just the last part of a path. */
+static uint32_t keep_name(struct path_sink paths, const struct map_line *mapping)
 {
-    const char *name = paths.keep && rest ? strpbrk(rest, "/[") : NULL;
-    return name ? paths.keep(paths.context, name, strlen(name)) : 0;
+    if (!paths.keep || !mapping->rest) {
+        return 0;
+    }
+    const char *name = strpbrk(mapping->rest, "/[");
+    if (!name && mapping->content.kind == VMSIM_KIND_FILE) {
+        const char *space = strrchr(mapping->rest, ' ');
+        name = space ? space + 1 : mapping->rest;
+    }
+    return name && *name != '\0' ? paths.keep(paths.context, name, strlen(name)) : 0;
 }
 
 bool snapshots_add(struct snapshots *snapshots, const struct map_line *mapping, uint64_t line)
@@ -70,7 +77,8 @@ bool snapshots_add(struct snapshots *snapshots, const struct map_line *mapping, 
         return false;
     }
     snapshots->waiting[snapshots->count++] =
-        (struct listed_mapping){mapping->range, mapping->content, keep_name(snapshots->sink->paths, mapping->rest), line, run};
+        (struct listed_mapping){mapping->range, mapping->content,
+                                keep_name(snapshots->sink->paths, mapping), line, run};
     return true;
 }
 
@@ -157,7 +165,8 @@ bool snapshots_flush(struct snapshots *snapshots)
     bool ok = count == 0 || waiting[count - 1].run == 0 || join_unsorted_runs(snapshots);
     for (size_t i = 0; ok && i < count; i++) {
         const bool is_first = i == 0 || waiting[i].run != waiting[i - 1].run;
-        struct call call = snapshot_call(waiting[i].range, waiting[i].content, ++snapshots->passed_on);
+        struct call call =
+            snapshot_call(waiting[i].range, waiting[i].content, ++snapshots->passed_on);
         call.path = waiting[i].path;
         ok = (!is_first || start_space(snapshots, waiting[i].line)) &&
              pass_on(snapshots, call, waiting[i].line);

@@ -48,7 +48,10 @@ static bool scan_path(const char *text, const char *ends, struct path *path)
     return *text != '\0' && strchr(ends, *text);
 }
 
-/* Under -y a descriptor is followed by its path in <>, and under -yy that may hold another <>. */
+/*
+ * Under strace -y a descriptor is followed by its path in <>, and under -yy that may hold another
+ * <>. gVisor puts the path after a space.
+ */
 static bool scan_decoration(const char *text, struct path *path)
 {
     for (const char *open = text; (open = strchr(open, '<')); open++) {
@@ -56,7 +59,8 @@ static bool scan_decoration(const char *text, struct path *path)
             return scan_path(open + 1, "<>", path);
         }
     }
-    return false;
+    const char *space = strstr(text, " /");
+    return space && space[2] != '*' && scan_path(space + 1, ",", path);
 }
 
 /* The kernel calls a memfd's file "/memfd:NAME". */
