@@ -61,7 +61,7 @@ static bool run_and_write(const struct settings *settings, const char *journal,
 }
 
 /* Standard output is not opened again: a second buffer would cut into the first one's lines. */
-static bool open_placements(struct output_file *file, const char *path)
+static bool open_listing(struct output_file *file, const char *path)
 {
     *file = (struct output_file){.stream = path && output_is_standard(path) ? stdout : NULL};
     return !path || file->stream || output_open(file, path);
@@ -70,19 +70,27 @@ static bool open_placements(struct output_file *file, const char *path)
 static enum exit_status run_sweep(const struct settings *settings, table_printer *print_table)
 {
     struct output_file placements;
+    struct output_file samples;
     char beside_output[PATH_MAX + sizeof JOURNAL_SUFFIX];
     const char *journal = keeps_journal(settings) ? beside_output : NULL;
     if (journal) {
         snprintf(beside_output, sizeof beside_output, "%s" JOURNAL_SUFFIX, settings->output_path);
     }
     if (!outputs_check(settings, journal) ||
-        !open_placements(&placements, settings->placements_path)) {
+        !open_listing(&placements, settings->placements_path)) {
         return EXIT_BAD_RUN;
     }
     if (placements.stream) {
         list_placements(settings->sweep, placements.stream);
     }
-    bool ok = run_and_write(settings, journal, print_table);
+    bool ok = open_listing(&samples, settings->samples_path);
+    if (ok && samples.stream) {
+        list_samples(settings->sweep, samples.stream);
+    }
+    ok = ok && run_and_write(settings, journal, print_table);
+    if (samples.path && samples.stream) {
+        ok = output_close(&samples, ok);
+    }
     if (placements.path) {
         ok = output_close(&placements, ok);
     }

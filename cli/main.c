@@ -42,7 +42,8 @@ static const struct command commands[] = {
      command_compare},
     {"replay", "INPUT --policy P", "Replay under one policy and show every figure",
      "app.strace --policy best-fit --arch riscv-sv39",
-     REPLAY_OPTIONS | WITH(OPTION_PLACEMENTS) | WITH(OPTION_HTML) | WITH(OPTION_MAPS),
+     REPLAY_OPTIONS | WITH(OPTION_PLACEMENTS) | WITH(OPTION_SAMPLES) | WITH(OPTION_HTML) |
+         WITH(OPTION_MAPS),
      command_replay},
     {"explain", "INPUT --policy P [--event N]",
      "Show why a placement failed, or what makes the peaks",

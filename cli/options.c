@@ -29,6 +29,7 @@ static const struct option_info option_table[OPTION_COUNT] = {
                            "kill the program and its children after this long"},
     [OPTION_RESULTS] = {"results", "FILE", "write what the kernel measured as a result file"},
     [OPTION_PLACEMENTS] = {"placements", "FILE", "write each placement as CSV: event,address,size"},
+    [OPTION_SAMPLES] = {"samples", "FILE", "write the space's figures after each call as CSV"},
     [OPTION_EVENT] = {"event", "N", "the call to explain, as --placements numbers them"},
     [OPTION_PEAKS] = {"peaks", NULL, "explain the peaks too, even if a placement failed"},
     [OPTION_OUTPUT] = {"output", "FILE", "(or -o) the file to write"},
@@ -135,6 +136,9 @@ static bool parse_option(struct settings *settings, enum option_id id, const cha
         return true;
     case OPTION_PLACEMENTS:
         settings->placements_path = stream_or_path(text);
+        return true;
+    case OPTION_SAMPLES:
+        settings->samples_path = stream_or_path(text);
         return true;
     case OPTION_RESULTS:
         settings->results_path = stream_or_path(text);

@@ -20,6 +20,7 @@ enum option_id {
     OPTION_TIME_LIMIT,
     OPTION_RESULTS,
     OPTION_PLACEMENTS,
+    OPTION_SAMPLES,
     OPTION_EVENT,
     OPTION_PEAKS,
     OPTION_OUTPUT,
@@ -74,6 +75,7 @@ struct settings {
     enum output_format format;
     struct comparison_options comparison;
     const char *placements_path;
+    const char *samples_path;
     const char *output_path; /* null for standard output */
     const char *html_path;
     const char *results_path;

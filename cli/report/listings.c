@@ -18,6 +18,24 @@ void list_placements(vmsim_sweep_t *sweep, FILE *out)
     vmsim_sweep_on_placement(sweep, print_placement, out);
 }
 
+static void print_sample(void *out, const vmsim_run_t *run, const vmsim_sample_t *sample)
+{
+    (void)run;
+    fprintf(out,
+            "%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 "\n",
+            sample->event, sample->space, sample->mappings, sample->mapped_bytes,
+            sample->span_bytes, sample->largest_hole_bytes, sample->page_table_bound_bytes);
+}
+
+/* The tables held are left out: only the end of a run shows whether the input supports them. */
+void list_samples(vmsim_sweep_t *sweep, FILE *out)
+{
+    fputs(
+        "event,space,mappings,mapped_bytes,span_bytes,largest_hole_bytes,page_table_bound_bytes\n",
+        out);
+    vmsim_sweep_on_sample(sweep, print_sample, out);
+}
+
 /* An object's koid stands where Linux has the inode. */
 static void print_mapping(void *out, const vmsim_final_mapping_t *mapping)
 {

@@ -1,4 +1,4 @@
-/* What is printed while a run goes on: --placements and --maps. */
+/* What is printed while a run goes on: --placements, --samples and --maps. */
 #ifndef CLI_REPORT_LISTINGS_H
 #define CLI_REPORT_LISTINGS_H
 
@@ -7,6 +7,7 @@
 
 /* Writes the CSV heading, and has the sweep add a row for each placement. */
 void list_placements(vmsim_sweep_t *sweep, FILE *out);
+void list_samples(vmsim_sweep_t *sweep, FILE *out);
 
 /* Has the sweep print each final address space in the manner of /proc/PID/maps. */
 void list_maps(vmsim_sweep_t *sweep, FILE *out);

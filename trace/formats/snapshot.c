@@ -76,9 +76,8 @@ bool snapshots_add(struct snapshots *snapshots, const struct map_line *mapping, 
     if (!make_room(snapshots, line)) {
         return false;
     }
-    snapshots->waiting[snapshots->count++] =
-        (struct listed_mapping){mapping->range, mapping->content,
-                                keep_name(snapshots->sink->paths, mapping), line, run};
+    snapshots->waiting[snapshots->count++] = (struct listed_mapping){
+        mapping->range, mapping->content, keep_name(snapshots->sink->paths, mapping), line, run};
     return true;
 }
 
