@@ -7,6 +7,7 @@
 enum exit_status command_compare(const struct settings *settings);
 enum exit_status command_replay(const struct settings *settings);
 enum exit_status command_validate(const struct settings *settings);
+enum exit_status command_fit(const struct settings *settings);
 enum exit_status command_merge(const struct settings *settings);
 enum exit_status command_entropy(const struct settings *settings);
 enum exit_status command_explain(const struct settings *settings);

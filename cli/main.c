@@ -38,7 +38,7 @@ static const struct command commands[] = {
      "app.strace --policy linux,zircon --seeds 20",
      REPLAY_OPTIONS | WITH(OPTION_SEEDS) | WITH(OPTION_JOBS) | WITH(OPTION_HTML) |
          WITH(OPTION_ENTROPY) | WITH(OPTION_OUTPUT) | WITH(OPTION_SHARD) | WITH(OPTION_RESUME) |
-         WITH(OPTION_LIVE) | WITH(OPTION_TIME_LIMIT) | TABLE_OPTIONS,
+         WITH(OPTION_SPACE) | WITH(OPTION_LIVE) | WITH(OPTION_TIME_LIMIT) | TABLE_OPTIONS,
      command_compare},
     {"replay", "INPUT --policy P", "Replay under one policy and show every figure",
      "app.strace --policy best-fit --arch riscv-sv39",
@@ -54,6 +54,12 @@ static const struct command commands[] = {
     {"validate", "INPUT...", "Compare the model of Linux with what the recording shows",
      "app.strace --policy linux:thp=off", REPLAY_OPTIONS | WITH(OPTION_PLACEMENTS),
      command_validate},
+    {"fit", "INPUT... [--policy A,B]", "Find the smallest space in which each policy never fails",
+     "app.strace --policy best-fit,zircon,offline --seeds 20",
+     COMMON_OPTIONS | WITH(OPTION_POLICY) | WITH(OPTION_SEED) | WITH(OPTION_SEEDS) |
+         WITH(OPTION_JOBS) | WITH(OPTION_STRICT) | WITH(OPTION_OUTPUT) | WITH(OPTION_CURVE) |
+         WITH_INPUTS,
+     command_fit},
     {"entropy", "INPUT --policy P", "Measure the bits of each placement's address, over many seeds",
      "app.strace --policy linux --seeds 200000",
      COMMON_OPTIONS | WITH(OPTION_POLICY) | WITH(OPTION_SEED) | WITH(OPTION_SEEDS) |

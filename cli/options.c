@@ -41,6 +41,8 @@ static const struct option_info option_table[OPTION_COUNT] = {
     [OPTION_SUMMARY] = {"summary", NULL, "print the summary alone, without each input's table"},
     [OPTION_MAPS] = {"maps", NULL, "print each final address space like /proc/PID/maps"},
     [OPTION_ENTROPY] = {"entropy", "SEEDS", "also measure mean entropy, from this many seeds"},
+    [OPTION_SPACE] = {"space", NULL, "also find the smallest space for each run, as fit does"},
+    [OPTION_CURVE] = {"curve", "FILE", "write the failures against size as CSV"},
     [OPTION_TLB] = {"tlb", "SHAPE", "ENTRIESxWAYS of each TLB level; default 64x4,1536x12"},
     [OPTION_HUGE_PAGES] = {"huge-pages", NULL,
                            "let the TLB use huge pages where a mapping qualifies"},
@@ -142,6 +144,9 @@ static bool parse_option(struct settings *settings, enum option_id id, const cha
         return true;
     case OPTION_RESULTS:
         settings->results_path = stream_or_path(text);
+        return true;
+    case OPTION_CURVE:
+        settings->curve_path = stream_or_path(text);
         return true;
     case OPTION_LIVE:
         settings->runs_command = true;

@@ -30,6 +30,8 @@ enum option_id {
     OPTION_SUMMARY,
     OPTION_MAPS,
     OPTION_ENTROPY,
+    OPTION_SPACE,
+    OPTION_CURVE,
     OPTION_FORMAT,
     OPTION_ARCH,
     OPTION_RANGE,
@@ -79,6 +81,7 @@ struct settings {
     const char *output_path; /* null for standard output */
     const char *html_path;
     const char *results_path;
+    const char *curve_path;
     const char *layout; /* as typed, or null */
     const char *event;  /* likewise */
     uint64_t time_limit_ns;

@@ -75,9 +75,13 @@ static bool are_different_files(const char *first, const char *second)
 
 bool outputs_check(const struct settings *settings, const char *journal)
 {
-    const char *const paths[] = {settings->output_path,     settings->html_path,
-                                 settings->placements_path, settings->samples_path,
-                                 settings->results_path,    journal};
+    const char *const paths[] = {settings->output_path,
+                                 settings->html_path,
+                                 settings->placements_path,
+                                 settings->samples_path,
+                                 settings->results_path,
+                                 settings->curve_path,
+                                 journal};
     for (size_t i = 0; i < COUNT_OF(paths); i++) {
         if (paths[i] && !can_write(settings, paths[i])) {
             return false;

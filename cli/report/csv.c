@@ -71,6 +71,29 @@ void csv_runs(FILE *out, const vmsim_results_t *results)
     }
 }
 
+static void print_curve(FILE *out, const vmsim_results_t *results, size_t input, size_t policy)
+{
+    const vmsim_run_t *run = vmsim_results_run(results, input, policy, 0);
+    const vmsim_space_point_t *point;
+    for (size_t i = 0; (point = vmsim_results_space_point(results, input, policy, i)); i++) {
+        print_text(out, vmsim_run_input(run));
+        fputc(',', out);
+        print_text(out, vmsim_run_policy(run));
+        fprintf(out, ",%" PRIu64 ",%zu,%" PRIu64 "\n", point->size_bytes,
+                vmsim_results_seeds(results), point->failed_seeds);
+    }
+}
+
+void csv_space_curves(FILE *out, const vmsim_results_t *results)
+{
+    fputs("input,policy,size_bytes,seeds,failed_seeds\n", out);
+    for (size_t input = 0; input < vmsim_results_inputs(results); input++) {
+        for (size_t policy = 0; policy < vmsim_results_policies(results); policy++) {
+            print_curve(out, results, input, policy);
+        }
+    }
+}
+
 static void print_bits(FILE *out, const vmsim_bits_t *entropy)
 {
     fprintf(out, ",%.3f,%.3f,", entropy->bits, entropy->low);

@@ -40,6 +40,9 @@ table_printer table_details;
 /* For each input, the predicted addresses, mappings and page tables beside the recorded ones. */
 table_printer table_validation;
 
+/* For each input, the space that each policy needs, and its failures against size. */
+table_printer table_space;
+
 void table_entropy(FILE *out, const struct entropy_report *report);
 void table_policies(FILE *out, const struct policy_listing *listing);
 
@@ -47,6 +50,7 @@ void table_policies(FILE *out, const struct policy_listing *listing);
 void csv_field(FILE *out, const char *text);
 
 void csv_runs(FILE *out, const vmsim_results_t *results);
+void csv_space_curves(FILE *out, const vmsim_results_t *results);
 void csv_entropy(FILE *out, const struct entropy_report *report);
 void csv_policies(FILE *out, const struct policy_listing *listing);
 

@@ -237,6 +237,20 @@ VMSIM_API bool vmsim_results_have(const vmsim_results_t *results, const char *me
 VMSIM_API size_t vmsim_results_mean(const vmsim_results_t *results, size_t input, size_t policy,
                                     const char *metric, double *mean, double *margin);
 
+/* How a policy fared in a space of one size. docs/fit.md says which sizes are tried. */
+typedef struct vmsim_space_point {
+    uint64_t size_bytes;
+    uint64_t failed_seeds; /* of all the results' seeds, those under which a request failed */
+} vmsim_space_point_t;
+
+/*
+ * The curve of failures against size, which the option "space" gives when it is "curve". From index
+ * 0, in order of size. Null past the last; there are none if some seed fits in no size.
+ */
+VMSIM_API const vmsim_space_point_t *vmsim_results_space_point(const vmsim_results_t *results,
+                                                               size_t input, size_t policy,
+                                                               size_t index);
+
 /* Writes a result file: the JSON of --format json. VMSIM_UNAVAILABLE if `write` stopped it. */
 VMSIM_API vmsim_status_t vmsim_results_write(const vmsim_results_t *results, vmsim_write_fn *write,
                                              void *context);

@@ -57,6 +57,10 @@ enum metric {
     METRIC_GAP_SEARCHES,
     METRIC_FORESIGHT,
     METRIC_CHOICE_BITS,
+    METRIC_SPACE_BOUND_BYTES,
+    METRIC_SPACE_NEEDED_BYTES,
+    METRIC_SPACE_RATIO,
+    METRIC_SPACE_SAFE_BYTES,
     /* Only runs of a real program have those from here on. */
     METRIC_EXIT_STATUS,
     METRIC_SIGNAL,
@@ -94,7 +98,9 @@ struct metrics {
 /* Whether results have this field only if it was asked for. */
 static inline bool metric_is_optional(enum metric metric)
 {
-    return metric == METRIC_NS_PER_PLACEMENT || metric >= METRIC_EXIT_STATUS;
+    return metric == METRIC_NS_PER_PLACEMENT ||
+           (metric >= METRIC_SPACE_BOUND_BYTES && metric <= METRIC_SPACE_SAFE_BYTES) ||
+           metric >= METRIC_EXIT_STATUS;
 }
 
 static inline bool metric_is_whole(enum metric metric)

@@ -114,6 +114,7 @@ vmsim_status_t ask_policy(const struct event_context *context, const struct addr
             (struct block_location){.base = where->recorded, .size = placed.size, .placed = true};
     } else if (placed.failed) {
         count_failure(context, where, &request->query);
+        return options->stops_at_failure ? VMSIM_NO_SPACE : VMSIM_OK;
     } else {
         *location =
             (struct block_location){.base = placed.address, .size = placed.size, .placed = true};

@@ -29,6 +29,9 @@ struct replay_options {
     bool huge_pages;
     bool addresses_only; /* touches are passed over */
     bool ignore_hints;
+    /* Fixed blocks are left out, and all the others stay within the placement range. */
+    bool movable_only;
+    bool stops_at_failure; /* the replay refuses the first event whose placement finds no room */
     bool timed;
     /*
      * The policy's answer is only compared with the recorded address, and the block goes to the

@@ -85,6 +85,30 @@ static vmsim_status_t place_fixed(const struct event_context *context, const str
     return status;
 }
 
+bool escapes_range(const struct event_context *context, struct block_location wanted)
+{
+    return context->options->movable_only &&
+           !range_contains(context->space->vm->placement_range, location_range(wanted));
+}
+
+/* Under `movable_only`, a fixed block is kept only if its anchor is, or the source of its remap. */
+static vmsim_status_t place_if_movable(const struct event_context *context,
+                                       const struct event *event, vmsim_request_t *request,
+                                       struct block_location *location)
+{
+    struct block_location wanted = {.size = request->query.size};
+    const bool has_anchor =
+        event->where.kind == ADDRESS_ANCHORED && find_wanted(context->space, event, &wanted);
+    if (has_anchor && !escapes_range(context, wanted) &&
+        replay_space_is_free(context->space, wanted.base, wanted.size)) {
+        *location = wanted;
+        return VMSIM_OK;
+    }
+    return has_anchor || event->kind == EVENT_REMAP
+               ? ask_policy(context, &event->where, request, location)
+               : VMSIM_OK;
+}
+
 static bool grants_hint(const struct event_context *context, const struct address_request *where,
                         struct block_location wanted)
 {
@@ -95,6 +119,7 @@ static bool grants_hint(const struct event_context *context, const struct addres
         return false;
     }
     return replay_space_is_free(space, wanted.base, wanted.size) &&
+           !escapes_range(context, wanted) &&
            layout_allows_hint(&space->layout, space->vm, location_range(wanted)) &&
            (!replay_space_is_confined(space) ||
             location_range(wanted).end <= space->vm->placement_range.end) &&
@@ -158,7 +183,8 @@ vmsim_status_t find_location(const struct event_context *context, const struct e
     }
     prepare_layout(context, content);
     if (where->kind == ADDRESS_FIXED || where->kind == ADDRESS_ANCHORED) {
-        return place_fixed(context, event, &request, location);
+        return context->options->movable_only ? place_if_movable(context, event, &request, location)
+                                              : place_fixed(context, event, &request, location);
     }
     if (context->options->follows &&
         replay_space_is_free(context->space, where->recorded, request.query.size)) {

@@ -11,6 +11,9 @@ vmsim_status_t replay_map(const struct event_context *context, const struct even
 bool find_wanted(struct replay_space *space, const struct event *event,
                  struct block_location *wanted);
 
+/* Whether the option `movable_only` forbids this place. */
+bool escapes_range(const struct event_context *context, struct block_location wanted);
+
 /*
  * Finds room for the event's block, which will hold `content`, and maps nothing. `location` gets
  * size 0 if there is no room.

@@ -56,6 +56,7 @@ static bool lands_on_replaced(const struct remap *remap, struct block_location *
     const vmsim_range_t replaced = space->call.replaced;
     struct block_location wanted = {.size = location->size};
     if (range_is_empty(replaced) || !find_wanted(space, remap->event, &wanted) ||
+        escapes_range(remap->context, wanted) ||
         !is_free_between(space, wanted.base, replaced.start) ||
         !is_free_between(space, replaced.end, location_range(wanted).end)) {
         return false;

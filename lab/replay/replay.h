@@ -30,7 +30,7 @@ bool replay_accept(void *replay, const struct event *event);
 /* The same for each event in turn. It is quicker, because it fetches ahead. */
 bool replay_accept_all(struct replay *replay, const struct event *events, size_t count);
 
-/* The space that a sample is about. Only the observer's `sampled` may ask. */
+/* The space of the memory call that is under way, which is also the one that a sample is about. */
 const struct space *replay_calling_space(const struct replay *replay);
 
 /* The answer to the latest EVENT_ASK_MAP or EVENT_ASK_REMAP, unless it has been taken already. */

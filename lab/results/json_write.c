@@ -64,6 +64,7 @@ static struct json_builder build(const vmsim_results_t *results)
     if (results->plugins.count > 0) {
         put_plugins(&builder, &results->plugins);
     }
+    json_put_space_curves(&builder, results);
     return builder;
 }
 

@@ -262,6 +262,10 @@ static bool take_runs(const struct merge *merge, size_t file)
                 json_object_object_get_ex(object, metric_table[metric].name, NULL);
         }
     }
+    if (result_file_part(&merge->files, file, SPACE_CURVES_KEY)) {
+        const struct notes notes = result_file_notes(&merge->files, file);
+        note(&notes, VMSIM_LEVEL_NOTE, 0, "its curves hold for its own seeds, and are left out");
+    }
     if (repeats > 0) {
         const struct notes notes = result_file_notes(&merge->files, file);
         note(&notes, VMSIM_LEVEL_NOTE, 0, "%zu run(s) repeat earlier ones in it, and count once",

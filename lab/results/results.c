@@ -56,6 +56,7 @@ void vmsim_results_destroy(vmsim_results_t *results)
     for (size_t i = 0; i < results_count(results); i++) {
         kept_history_destroy(&results->runs[i].history);
         vmsim_explanation_destroy(results->runs[i].explanation);
+        free(results->runs[i].space_curve.points);
     }
     for (size_t i = 0; i < results->inputs; i++) {
         free(results->input_names[i]);
@@ -96,6 +97,14 @@ const vmsim_run_t *vmsim_results_run(const vmsim_results_t *results, size_t inpu
 const vmsim_run_t *vmsim_results_at(const vmsim_results_t *results, size_t index)
 {
     return results && index < results_count(results) ? &results->runs[index] : NULL;
+}
+
+const vmsim_space_point_t *vmsim_results_space_point(const vmsim_results_t *results, size_t input,
+                                                     size_t policy, size_t index)
+{
+    const vmsim_run_t *run = vmsim_results_run(results, input, policy, 0);
+    return run && run->finished && index < run->space_curve.count ? &run->space_curve.points[index]
+                                                                  : NULL;
 }
 
 bool vmsim_results_have(const vmsim_results_t *results, const char *metric)

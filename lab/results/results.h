@@ -8,6 +8,7 @@
 #include "lab/metrics/findings.h"
 #include "lab/metrics/metrics.h"
 #include "lab/results/plugin_builds.h"
+#include "lab/results/space_curve.h"
 
 struct named_policy {
     char *name;                   /* as the user wrote it */
@@ -24,6 +25,7 @@ struct vmsim_run {
     vmsim_explanation_t *explanation; /* of its failures, if it has a history */
     struct metrics metrics;
     struct findings findings;
+    struct space_curve space_curve; /* over all the seeds, and kept by the first seed's run */
 };
 
 enum { MAX_SHARDS = 1000000 };

@@ -129,7 +129,7 @@ static bool publish_batch(struct event_queue *queue)
     return wanted;
 }
 
-static bool push_event(void *context, const struct event *event)
+bool event_queue_push(void *context, const struct event *event)
 {
     struct event_queue *queue = context;
     if (queue->filling->count == BATCH_EVENTS && !publish_batch(queue)) {
@@ -139,11 +139,25 @@ static bool push_event(void *context, const struct event *event)
     return true;
 }
 
+static void publish_end(struct event_queue *queue, bool ok)
+{
+    pthread_mutex_lock(&queue->lock);
+    queue->published.state = ok ? QUEUE_COMPLETE : QUEUE_FAILED;
+    pthread_cond_broadcast(&queue->changed);
+    pthread_mutex_unlock(&queue->lock);
+}
+
+int event_queue_close(struct event_queue *queue)
+{
+    publish_end(queue, queue->error == 0 && publish_batch(queue));
+    return queue->error;
+}
+
 /* The events before an error are published too, so a run sees the same ones with any threads. */
 static bool fill(struct event_queue *queue, const char *input, const struct trace_options *options,
                  struct trace_summary *summary)
 {
-    bool ok = trace_read(input, options, &(struct event_sink){push_event, queue}, summary);
+    bool ok = trace_read(input, options, &(struct event_sink){event_queue_push, queue}, summary);
     if (queue->error != 0 || !publish_batch(queue)) {
         ok = false;
     }
@@ -152,10 +166,7 @@ static bool fill(struct event_queue *queue, const char *input, const struct trac
                    "cannot keep the events in a temporary file (set TMPDIR to choose where): %s",
                    strerror(queue->error));
     }
-    pthread_mutex_lock(&queue->lock);
-    queue->published.state = ok ? QUEUE_COMPLETE : QUEUE_FAILED;
-    pthread_cond_broadcast(&queue->changed);
-    pthread_mutex_unlock(&queue->lock);
+    publish_end(queue, ok);
     return ok;
 }
 
@@ -238,6 +249,23 @@ static int play(struct event_queue *queue, batch_fn *accept, void *context,
     progress_add(progress, 1 - reported);
     free(buffer);
     return error;
+}
+
+static bool visit_batch(void *context, const struct batch *batch)
+{
+    const struct event_sink *sink = context;
+    bool accepted = true;
+    for (size_t i = 0; accepted && i < batch->count; i++) {
+        accepted = sink->accept(sink->context, &batch->events[i]);
+    }
+    return accepted;
+}
+
+int event_queue_visit(struct event_queue *queue, const struct event_sink *sink)
+{
+    assert(queue->kind == QUEUE_PLAYED_OFTEN);
+    struct event_sink context = *sink;
+    return play(queue, visit_batch, &context, NULL);
 }
 
 struct foreseeing {

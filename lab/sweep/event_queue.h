@@ -30,6 +30,16 @@ bool event_queue_fill(struct event_queue *queue, const char *input,
                       const struct trace_options *options, struct trace_summary *summary);
 
 /*
+ * Fill a QUEUE_PLAYED_OFTEN from something other than an input. Once a push has returned false, the
+ * closing returns the errno value that says why. The context is the queue.
+ */
+bool event_queue_push(void *context, const struct event *event);
+int event_queue_close(struct event_queue *queue);
+
+/* Gives a QUEUE_PLAYED_OFTEN's events to a sink. It returns what event_queue_play would. */
+int event_queue_visit(struct event_queue *queue, const struct event_sink *sink);
+
+/*
  * Gives every event to the replay, stopping early if that refuses one. Any number of threads may
  * play a QUEUE_PLAYED_OFTEN, once some thread has begun to fill it. Each play adds 1 to `progress`,
  * which may be null. A replay that needs foresight gets it here, and needs a queue of that kind.

@@ -124,6 +124,19 @@ static bool set_page_tables(const struct setting *setting)
     return refuse(setting, "linux, linux-6.12 or eager");
 }
 
+static bool set_space(const struct setting *setting)
+{
+    static const char *const names[] = {
+        [SPACE_OFF] = "off", [SPACE_AUTO] = "auto", [SPACE_ON] = "on", [SPACE_CURVE] = "curve"};
+    for (enum space_rule rule = SPACE_OFF; rule <= SPACE_CURVE; rule++) {
+        if (strcmp(setting->value, names[rule]) == 0) {
+            setting->options->space = rule;
+            return true;
+        }
+    }
+    return refuse(setting, "off, auto, on or curve");
+}
+
 static bool set_resource_limit(const struct setting *setting, uint64_t *bytes)
 {
     *bytes = UINT64_MAX;
@@ -195,6 +208,7 @@ static vmsim_status_t apply(const struct setting *setting)
         {"journal", .set = set_journal},
         {"layout", .set = set_layout},
         {"page-tables", .set = set_page_tables},
+        {"space", .set = set_space},
         {"stack-limit", .set = set_stack_limit},
         {"address-limit", .set = set_address_limit},
         {"max-map-count", .number = &replay->kernel.max_map_count, 1, INT32_MAX},
@@ -261,6 +275,10 @@ bool options_check(const struct sweep_options *options, const struct notes *note
     const struct replay_options *replay = &options->replay;
     if (options_seeds(options) - 1 > UINT64_MAX - replay->seed) {
         return note_error(notes, "--seed and --seeds go past the last seed, %" PRIu64, UINT64_MAX);
+    }
+    if (options->space == SPACE_CURVE && (options->shard.count > 0 || options->resume)) {
+        return note_error(
+            notes, "a curve takes all its seeds at once, so it cannot be sharded or resumed");
     }
     const vmsim_range_t user = arch_user_range(replay->arch);
     return !range_is_empty(usable_range(replay)) ||

@@ -8,6 +8,14 @@
 
 #include <limits.h>
 
+/* When the runs get the figures on space. */
+enum space_rule {
+    SPACE_OFF,
+    SPACE_AUTO, /* for the inputs that are short enough */
+    SPACE_ON,
+    SPACE_CURVE, /* and each policy gets its curve */
+};
+
 struct sweep_options {
     /* With the first seed, no policy, and the placement range as the user gave it. */
     struct replay_options replay;
@@ -16,6 +24,7 @@ struct sweep_options {
     uint64_t entropy_seeds; /* 0 leaves entropy unmeasured */
     uint64_t workload_seed;
     struct shard shard;
+    enum space_rule space;
     bool strict;
     bool history;
     bool resume;

@@ -11,6 +11,7 @@ static void add_options(uint64_t *hash, const vmsim_sweep_t *sweep)
         options_for_run(options, sweep->policies.configs, options->replay.seed);
     const uint64_t values[] = {options_seeds(options),
                                options->entropy_seeds,
+                               options->space,
                                options->strict,
                                options->workload_seed,
                                replay.seed,
@@ -108,6 +109,10 @@ vmsim_results_t *sweep_plan(const vmsim_sweep_t *sweep)
         return NULL;
     }
     results->has_optional[METRIC_NS_PER_PLACEMENT] = options->replay.timed;
+    for (enum metric metric = METRIC_SPACE_BOUND_BYTES; metric <= METRIC_SPACE_RATIO; metric++) {
+        results->has_optional[metric] = options->space != SPACE_OFF;
+    }
+    results->has_optional[METRIC_SPACE_SAFE_BYTES] = options->space == SPACE_CURVE;
     results->shard = options->shard;
     results->fingerprint = sweep_fingerprint(sweep);
     for (size_t i = 0; i < results_count(results); i++) {

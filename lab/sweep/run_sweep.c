@@ -6,6 +6,7 @@
 #include "lab/sweep/entropy.h"
 #include "lab/sweep/parallel.h"
 #include "lab/sweep/plan.h"
+#include "lab/sweep/space.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -32,6 +33,7 @@ struct input_work {
     struct event_queue *queue;
     struct trace_summary summary; /* complete once the input has been read */
     struct call_details details;  /* likewise; kept only for runs with a history */
+    struct space_work space;
     bool unreadable;
 };
 
@@ -52,11 +54,12 @@ static size_t count_due(const vmsim_results_t *results, size_t input)
     return due;
 }
 
-/* Entropy and foresight go through the input more than once, even for a single run. */
-static bool is_played_often(const vmsim_sweep_t *sweep, size_t due)
+/* Entropy, foresight and space go through the input more than once, even for a single run. */
+static bool is_played_often(const vmsim_sweep_t *sweep, const char *input, size_t due)
 {
-    return due > 1 || (due == 1 && (sweep->options.entropy_seeds > 0 ||
-                                    policy_list_needs_foresight(&sweep->policies)));
+    return due > 1 ||
+           (due == 1 && (sweep->options.entropy_seeds > 0 || space_needs_queue(sweep, input) ||
+                         policy_list_needs_foresight(&sweep->policies)));
 }
 
 static bool report_failure(const struct input_work *work, const vmsim_run_t *run, const char *cause)
@@ -136,6 +139,9 @@ static void make_run(struct input_work *work, vmsim_run_t *run)
         run->metrics.of[METRIC_PLACEMENTS].whole > 0) {
         ok = entropy_add_to_run(sweep, work->queue, run);
     }
+    if (ok && sweep->options.space != SPACE_OFF) {
+        ok = space_add_to_run(&work->space, run);
+    }
     run->finished = ok;
     if (ok && work->all->journal.file) {
         journal_add(&work->all->journal, run);
@@ -184,7 +190,7 @@ static void run_input(void *context, size_t input)
     if (due == 0) {
         return;
     }
-    const bool often = is_played_often(all->sweep, due);
+    const bool often = is_played_often(all->sweep, all->results->input_names[input], due);
     struct input_work work = {
         .all = all,
         .notes = sweep_notes(all->sweep, all->results->input_names[input]),
@@ -203,7 +209,12 @@ static void run_input(void *context, size_t input)
         call_details_listen(&work.details, &work.trace.paths, &work.trace.observer);
     }
     const size_t count = all->results->policies * all->results->seeds;
+    space_work_init(&work.space, all->sweep, work.notes, often ? work.queue : NULL);
     in_parallel(often ? all->jobs_per_input : 1, 1 + count, do_job, &work);
+    if (all->sweep->options.space == SPACE_CURVE) {
+        space_add_curves(&work.space, all->results, input, all->jobs_per_input);
+    }
+    space_work_destroy(&work.space);
     event_queue_destroy(work.queue);
     call_details_destroy(&work.details);
     if (!work.unreadable) {
@@ -224,7 +235,7 @@ static bool run_all(struct sweep_work *work)
     for (size_t input = 0; input < results->inputs; input++) {
         const size_t due = count_due(results, input);
         most_due = max_u64(most_due, due);
-        steps += due + is_played_often(sweep, due);
+        steps += due + is_played_often(sweep, results->input_names[input], due);
     }
     work->jobs_per_input = min_u64(sweep->options.jobs, most_due);
     assert(work->jobs_per_input > 0);
