@@ -38,12 +38,13 @@ static const struct command commands[] = {
      "app.strace --policy linux,zircon --seeds 20",
      REPLAY_OPTIONS | WITH(OPTION_SEEDS) | WITH(OPTION_JOBS) | WITH(OPTION_HTML) |
          WITH(OPTION_ENTROPY) | WITH(OPTION_OUTPUT) | WITH(OPTION_SHARD) | WITH(OPTION_RESUME) |
-         WITH(OPTION_SPACE) | WITH(OPTION_LIVE) | WITH(OPTION_TIME_LIMIT) | TABLE_OPTIONS,
+         WITH(OPTION_BY_REGION) | WITH(OPTION_SPACE) | WITH(OPTION_LIVE) | WITH(OPTION_TIME_LIMIT) |
+         TABLE_OPTIONS,
      command_compare},
     {"replay", "INPUT --policy P", "Replay under one policy and show every figure",
      "app.strace --policy best-fit --arch riscv-sv39",
      REPLAY_OPTIONS | WITH(OPTION_PLACEMENTS) | WITH(OPTION_SAMPLES) | WITH(OPTION_HTML) |
-         WITH(OPTION_MAPS),
+         WITH(OPTION_MAPS) | WITH(OPTION_BY_REGION),
      command_replay},
     {"explain", "INPUT --policy P [--event N]",
      "Show why a placement failed, or what makes the peaks",
@@ -68,7 +69,7 @@ static const struct command commands[] = {
     {"merge", "FILE...", "Join JSON results, such as a sweep's shards",
      "shard-*.json --html report.html",
      WITH(OPTION_FORMAT) | WITH(OPTION_OUTPUT) | WITH(OPTION_HTML) | WITH(OPTION_HELP) |
-         TABLE_OPTIONS,
+         WITH(OPTION_BY_REGION) | TABLE_OPTIONS,
      command_merge},
     {"record", "-o FILE -- COMMAND...", "Run a program and record its memory calls and touches",
      "-o app.trace -- python3 app.py", WITH(OPTION_OUTPUT) | WITH(OPTION_HELP) | WITH_COMMAND,

@@ -40,6 +40,7 @@ static const struct option_info option_table[OPTION_COUNT] = {
                          "the policy that the summary is relative to; default linux"},
     [OPTION_SUMMARY] = {"summary", NULL, "print the summary alone, without each input's table"},
     [OPTION_MAPS] = {"maps", NULL, "print each final address space like /proc/PID/maps"},
+    [OPTION_BY_REGION] = {"by-region", NULL, "also give the figures of each region"},
     [OPTION_ENTROPY] = {"entropy", "SEEDS", "also measure mean entropy, from this many seeds"},
     [OPTION_SPACE] = {"space", NULL, "also find the smallest space for each run, as fit does"},
     [OPTION_CURVE] = {"curve", "FILE", "write the failures against size as CSV"},
@@ -168,6 +169,7 @@ static bool parse_option(struct settings *settings, enum option_id id, const cha
         settings->help = true;
         return true;
     default:
+        settings->by_region |= id == OPTION_BY_REGION;
         settings->resume |= id == OPTION_RESUME;
         settings->layout = id == OPTION_LAYOUT ? text : settings->layout;
         settings->seed = id == OPTION_SEED ? text : settings->seed;

@@ -29,6 +29,7 @@ enum option_id {
     OPTION_BASELINE,
     OPTION_SUMMARY,
     OPTION_MAPS,
+    OPTION_BY_REGION,
     OPTION_ENTROPY,
     OPTION_SPACE,
     OPTION_CURVE,
@@ -92,6 +93,7 @@ struct settings {
     bool runs_command; /* the operands are a command */
     bool format_given;
     bool maps;
+    bool by_region;
     bool resume;
     bool help;
 };

@@ -31,11 +31,14 @@ static bool print(FILE *out, const struct settings *settings, const vmsim_result
     }
     bool short_of_memory = false;
     if (settings->format == FORMAT_CSV) {
-        csv_runs(out, results);
+        (settings->by_region ? csv_by_region : csv_runs)(out, results);
     } else {
         print_table((struct table_output){out, wants_colour(settings), settings->comparison,
                                           &short_of_memory},
                     results);
+        if (settings->by_region) {
+            table_by_region(out, results);
+        }
     }
     return !short_of_memory || complain("out of memory");
 }

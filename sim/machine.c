@@ -28,7 +28,8 @@ vmsim_status_t vmsim_machine_create(const vmsim_machine_options_t *options,
 {
     const vmsim_machine_options_t chosen = options ? *options : (vmsim_machine_options_t){0};
     const struct arch *arch = chosen.arch ? arch_find(chosen.arch) : arch_at(0);
-    if (!arch || !machine || (chosen.flags & ~VMSIM_MACHINE_HOST_WINDOW)) {
+    if (!arch || !machine ||
+        (chosen.flags & ~(VMSIM_MACHINE_HOST_WINDOW | VMSIM_MACHINE_ALL_EVENTS))) {
         return VMSIM_INVALID_ARGS;
     }
     vmsim_machine_t *created = calloc(1, sizeof *created);
@@ -41,6 +42,7 @@ vmsim_status_t vmsim_machine_create(const vmsim_machine_options_t *options,
         free(created);
         return status;
     }
+    created->core.reports_all = (chosen.flags & VMSIM_MACHINE_ALL_EVENTS) != 0;
     pthread_mutex_init(&created->lock, NULL);
     list_init(&created->processes);
     list_init(&created->deferred);

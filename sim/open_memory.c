@@ -1,4 +1,5 @@
 /* The public call that opens the object behind an address, as a debugger may. */
+#include "sim/events.h"
 #include "sim/machine.h"
 #include "vmar/census.h"
 #include "vmar/rebacking.h"
@@ -42,6 +43,7 @@ static vmsim_status_t open_memory(vmsim_process_t *caller, const struct space *s
     }
     if (status == VMSIM_OK) {
         mapping = vmar_find_mapping(space->root, range.start);
+        report_rebacking(mapping);
         memory->vmo = handle_open(&caller->handles, &mapping->backing.vmo->object,
                                   rights_for_use(mapping, use));
         memory->offset = backing_at(mapping, range.start).offset;

@@ -1,4 +1,5 @@
 /* The public calls that create, end and describe processes, and the machine's one job. */
+#include "sim/events.h"
 #include "sim/machine.h"
 #include "vmar/policy/builtin.h"
 
@@ -130,7 +131,7 @@ static vmsim_process_t *new_process(vmsim_machine_t *machine, const struct proce
         return NULL;
     }
     process->space->process = process->object.koid;
-    space_report(process->space, (vmsim_event_t){.kind = VMSIM_EVENT_START});
+    report_start(process->space);
     return process;
 }
 

@@ -1,4 +1,5 @@
 /* The public calls on regions and mappings. */
+#include "sim/events.h"
 #include "sim/machine.h"
 #include "vmar/operate.h"
 #include "vmar/placement.h"
@@ -62,25 +63,6 @@ static vmsim_status_t find_region(const vmsim_process_t *process, vmsim_handle_t
     return status;
 }
 
-/* Passes on the status of a change to a live region, and reports the change if it was made. */
-static vmsim_status_t report_if_ok(vmsim_status_t status, const struct vmar *region,
-                                   vmsim_event_t event)
-{
-    if (status == VMSIM_OK) {
-        event.nested = region->child.parent != NULL;
-        space_report(region->space, event);
-    }
-    return status;
-}
-
-static vmsim_event_t placement_event(const vmsim_placement_t *placement, vmsim_range_t range)
-{
-    return (vmsim_event_t){.kind = VMSIM_EVENT_MAP,
-                           .range = range,
-                           .align = bit_u64(placement->align_log2),
-                           .specific = (placement->flags & PLACE_AT_OFFSET) != 0};
-}
-
 static vmsim_status_t allocate(vmsim_process_t *process, vmsim_handle_t parent, uint64_t size,
                                uint32_t flags, const vmsim_placement_t *placement,
                                struct vmar **child)
@@ -103,12 +85,19 @@ static vmsim_status_t allocate(vmsim_process_t *process, vmsim_handle_t parent, 
     const struct occupant occupant = {.size = size, .kind = VMSIM_KIND_REGION};
     vmsim_range_t range;
     status = placement_resolve(held.region, placement, &occupant, &range);
+    if (status == VMSIM_NO_SPACE) {
+        report_no_space(&(struct placement_request){held.region, placement, NULL}, size);
+    }
     if (status == VMSIM_OK) {
         status = handle_reserve(&process->handles);
     }
-    return status == VMSIM_OK ? report_if_ok(vmar_create(held.region, range, options, child),
-                                             held.region, placement_event(placement, range))
-                              : status;
+    if (status == VMSIM_OK) {
+        status = vmar_create(held.region, range, options, child);
+    }
+    if (status == VMSIM_OK) {
+        report_region(*child, placement);
+    }
+    return status;
 }
 
 vmsim_status_t vmsim_vmar_allocate(vmsim_process_t *process, vmsim_handle_t parent, uint64_t size,
@@ -193,17 +182,19 @@ static vmsim_status_t map_locked(const vmsim_process_t *process, const struct ma
         occupant.size > UINT64_MAX - call->vmo_offset) {
         return VMSIM_OUT_OF_RANGE;
     }
+    const struct placement_request request = {region, placement, &backing};
     status = placement_resolve(region, placement, &occupant, range);
-    if (status != VMSIM_OK) {
-        return status;
+    if (status == VMSIM_OK) {
+        const bool overwrites = (placement->flags & VMSIM_PLACE_OVERWRITE) != 0;
+        status =
+            vmar_map(region, *range, &backing, overwrites ? OVERLAP_OVERWRITE : OVERLAP_REFUSE);
     }
-    vmsim_event_t event = placement_event(placement, *range);
-    event.prot = backing.prot;
-    event.tag = backing.tag;
-    event.has_object = backing.vmo != NULL;
-    const enum overlap_rule rule =
-        placement->flags & VMSIM_PLACE_OVERWRITE ? OVERLAP_OVERWRITE : OVERLAP_REFUSE;
-    return report_if_ok(vmar_map(region, *range, &backing, rule), region, event);
+    if (status == VMSIM_OK) {
+        report_mapping(&request, *range);
+    } else if (status == VMSIM_NO_SPACE) {
+        report_no_space(&request, occupant.size);
+    }
+    return status;
 }
 
 static vmsim_status_t map(vmsim_process_t *process, struct map_call *call,
@@ -245,6 +236,40 @@ vmsim_status_t vmsim_vmar_map_anonymous(vmsim_process_t *process, vmsim_handle_t
     return map(process, &call, options, address);
 }
 
+/*
+ * Takes the children in turn, as vmar_unmap does, so that each can be reported. Only a cut from the
+ * middle of a mapping needs memory, and then that mapping is the only child.
+ */
+static vmsim_status_t unmap_each_child(struct vmar *region, vmsim_range_t range, enum reach reach)
+{
+    vmsim_status_t status = vmar_may_unmap(region, range, reach) ? VMSIM_OK : VMSIM_INVALID_ARGS;
+    struct range_cursor cursor;
+    while (status == VMSIM_OK && range_index_seek(&region->children, range.start, &cursor) &&
+           range_at(&cursor).start < range.end && !range_is_empty(range)) {
+        struct vmar_child *child = item_at(&cursor);
+        const vmsim_range_t part = range_intersect(range, child->range);
+        const vmsim_koid_t koid = child->kind == CHILD_REGION ? as_region(child)->object.koid : 0;
+        status = vmar_unmap(region, part, reach);
+        if (status == VMSIM_OK) {
+            report_removal(region, part, koid);
+        }
+        range.start = part.end;
+    }
+    return status;
+}
+
+static vmsim_status_t unmap(struct vmar *region, vmsim_range_t range, enum reach reach)
+{
+    if (reports_all(region->object.core)) {
+        return unmap_each_child(region, range, reach);
+    }
+    const vmsim_status_t status = vmar_unmap(region, range, reach);
+    if (status == VMSIM_OK) {
+        report_removal(region, range, 0);
+    }
+    return status;
+}
+
 vmsim_status_t vmsim_vmar_unmap(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
                                 uint64_t size)
 {
@@ -259,27 +284,10 @@ vmsim_status_t vmsim_vmar_unmap(vmsim_process_t *process, vmsim_handle_t vmar, u
         status = placement_existing(held.region, address, size, &range);
     }
     if (status == VMSIM_OK) {
-        status = report_if_ok(vmar_unmap(held.region, range, reach_of(held.rights)), held.region,
-                              (vmsim_event_t){.kind = VMSIM_EVENT_UNMAP, .range = range});
+        status = unmap(held.region, range, reach_of(held.rights));
     }
     machine_unlock(process->machine);
     return status;
-}
-
-/*
- * Lowering the maximum protection can leave each mapping with a different protection, so each is
- * reported on its own.
- */
-static void report_protections(const struct vmar *region, vmsim_range_t range)
-{
-    for (const struct mapping *mapping; (mapping = vmar_next_mapping(region, range.start)) &&
-                                        ranges_overlap(mapping->child.range, range);
-         range.start = min_u64(mapping->child.range.end, range.end)) {
-        report_if_ok(VMSIM_OK, region,
-                     (vmsim_event_t){.kind = VMSIM_EVENT_PROTECT,
-                                     .prot = mapping->backing.prot,
-                                     .range = range_intersect(range, mapping->child.range)});
-    }
 }
 
 static vmsim_status_t change_locked(const vmsim_process_t *process, vmsim_handle_t vmar,
@@ -300,13 +308,8 @@ static vmsim_status_t change_locked(const vmsim_process_t *process, vmsim_handle
         return status;
     }
     status = vmar_change(held.region, range, change, reach_of(held.rights));
-    if (change->flags & VMSIM_CHANGE_PROT) {
-        const vmsim_event_t event = {
-            .kind = VMSIM_EVENT_PROTECT, .prot = change->prot & ~change->never, .range = range};
-        return report_if_ok(status, held.region, event);
-    }
-    if (status == VMSIM_OK && change->never != 0 && process->machine->core.watcher) {
-        report_protections(held.region, range);
+    if (status == VMSIM_OK) {
+        report_change(held.region, range, change);
     }
     return status;
 }
@@ -340,7 +343,7 @@ static vmsim_status_t operate(const vmsim_process_t *process, vmsim_handle_t vma
     const uint64_t page_size = core_page_size(&process->machine->core);
     struct region_handle held;
     vmsim_range_t range;
-    const vmsim_status_t status =
+    vmsim_status_t status =
         op > VMSIM_OP_NONE ? VMSIM_INVALID_ARGS : find_region(process, vmar, needed[op], &held);
     if (status != VMSIM_OK) {
         return status;
@@ -351,8 +354,12 @@ static vmsim_status_t operate(const vmsim_process_t *process, vmsim_handle_t vma
     if (!checked_range(address, size, &range) || !range_contains(held.region->child.range, range)) {
         return VMSIM_OUT_OF_RANGE;
     }
-    return held.region->space ? vmar_operate(held.region, range, op, reach_of(held.rights))
-                              : VMSIM_BAD_STATE;
+    status = held.region->space ? vmar_operate(held.region, range, op, reach_of(held.rights))
+                                : VMSIM_BAD_STATE;
+    if (status == VMSIM_OK) {
+        report_operation(held.region, range, op);
+    }
+    return status;
 }
 
 vmsim_status_t vmsim_vmar_operate(vmsim_process_t *process, vmsim_handle_t vmar,
@@ -377,8 +384,8 @@ static vmsim_status_t destroy(const vmsim_process_t *process, vmsim_handle_t vma
     }
     const struct vmar_child gone = held.region->child;
     vmar_destroy(held.region);
-    return report_if_ok(VMSIM_OK, gone.parent,
-                        (vmsim_event_t){.kind = VMSIM_EVENT_UNMAP, .range = gone.range});
+    report_removal(gone.parent, gone.range, held.region->object.koid);
+    return VMSIM_OK;
 }
 
 vmsim_status_t vmsim_vmar_destroy(vmsim_process_t *process, vmsim_handle_t vmar)

@@ -1,4 +1,5 @@
 /* The public calls on existing VM objects. */
+#include "sim/events.h"
 #include "sim/machine.h"
 
 static vmsim_status_t enter_vmo(vmsim_process_t *process, vmsim_handle_t handle,
@@ -19,6 +20,22 @@ static vmsim_status_t operate(vmsim_process_t *process, vmsim_handle_t handle,
     struct vmo *vmo;
     const vmsim_status_t status = enter_vmo(process, handle, needed, &vmo);
     return leave(process, status == VMSIM_OK ? operation(vmo, offset, size) : status);
+}
+
+/* The same, for an operation that commits or frees pages, as `effect` says. */
+static vmsim_status_t change_pages(vmsim_process_t *process, vmsim_handle_t handle,
+                                   vmo_range_op *operation, vmsim_event_kind_t effect,
+                                   uint64_t offset, uint64_t size)
+{
+    struct vmo *vmo;
+    vmsim_status_t status = enter_vmo(process, handle, VMSIM_RIGHT_WRITE, &vmo);
+    if (status == VMSIM_OK) {
+        status = operation(vmo, offset, size);
+    }
+    if (status == VMSIM_OK) {
+        report_object_change(vmo, effect, offset, size);
+    }
+    return leave(process, status);
 }
 
 static vmsim_status_t read_chunk(void *vmo, uint64_t at, uint8_t *bytes, size_t size)
@@ -49,6 +66,9 @@ static vmsim_status_t begin_transfer(vmsim_process_t *process, vmsim_handle_t ha
     if (status == VMSIM_OK && writing &&
         transfer->size > BOUNCE_SIZE - transfer->at % BOUNCE_SIZE) {
         status = vmo_prepare_write(vmo, transfer->at, transfer->size);
+    }
+    if (status == VMSIM_OK && writing) {
+        report_object_change(vmo, VMSIM_EVENT_COMMIT, transfer->at, transfer->size);
     }
     if (status == VMSIM_OK) {
         object_retain(&vmo->object);
@@ -96,19 +116,19 @@ vmsim_status_t vmsim_vmo_check_access(vmsim_process_t *process, vmsim_handle_t v
 vmsim_status_t vmsim_vmo_commit(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
                                 uint64_t size)
 {
-    return operate(process, vmo, VMSIM_RIGHT_WRITE, vmo_commit, offset, size);
+    return change_pages(process, vmo, vmo_commit, VMSIM_EVENT_COMMIT, offset, size);
 }
 
 vmsim_status_t vmsim_vmo_decommit(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
                                   uint64_t size)
 {
-    return operate(process, vmo, VMSIM_RIGHT_WRITE, vmo_decommit, offset, size);
+    return change_pages(process, vmo, vmo_decommit, VMSIM_EVENT_DECOMMIT, offset, size);
 }
 
 vmsim_status_t vmsim_vmo_zero(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
                               uint64_t size)
 {
-    return operate(process, vmo, VMSIM_RIGHT_WRITE, vmo_zero, offset, size);
+    return change_pages(process, vmo, vmo_zero, VMSIM_EVENT_DECOMMIT, offset, size);
 }
 
 vmsim_status_t vmsim_vmo_prefetch(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
@@ -120,7 +140,7 @@ vmsim_status_t vmsim_vmo_prefetch(vmsim_process_t *process, vmsim_handle_t vmo, 
 vmsim_status_t vmsim_vmo_pin(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
                              uint64_t size)
 {
-    return operate(process, vmo, VMSIM_RIGHT_WRITE, vmo_pin, offset, size);
+    return change_pages(process, vmo, vmo_pin, VMSIM_EVENT_COMMIT, offset, size);
 }
 
 vmsim_status_t vmsim_vmo_unpin(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
@@ -185,14 +205,29 @@ vmsim_status_t vmsim_vmo_unlock(vmsim_process_t *process, vmsim_handle_t vmo)
 vmsim_status_t vmsim_vmo_resize(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t size)
 {
     struct capability found;
-    const vmsim_status_t status =
-        enter_object(process, vmo, VMSIM_OBJECT_VMO, VMSIM_RIGHT_WRITE, &found);
+    vmsim_status_t status = enter_object(process, vmo, VMSIM_OBJECT_VMO, VMSIM_RIGHT_WRITE, &found);
     if (status != VMSIM_OK) {
         return leave(process, status);
     }
+    struct vmo *resized = as_vmo(found.object);
     const bool denied =
-        (as_vmo(found.object)->flags & VMSIM_VMO_RESIZABLE) && !(found.rights & VMSIM_RIGHT_RESIZE);
-    return leave(process, denied ? VMSIM_ACCESS_DENIED : vmo_resize(as_vmo(found.object), size));
+        (resized->flags & VMSIM_VMO_RESIZABLE) && !(found.rights & VMSIM_RIGHT_RESIZE);
+    status = denied ? VMSIM_ACCESS_DENIED : vmo_resize(resized, size);
+    if (status == VMSIM_OK) {
+        report_object_change(resized, VMSIM_EVENT_RESIZE, 0, size);
+    }
+    return leave(process, status);
+}
+
+static vmsim_status_t set_stream_size(struct vmo *vmo, uint64_t size)
+{
+    const uint64_t old_size = vmo_stream_size(vmo);
+    const uint64_t kept = min_u64(size, old_size);
+    const vmsim_status_t status = vmo_set_stream_size(vmo, size);
+    if (status == VMSIM_OK && size != old_size) {
+        report_object_change(vmo, VMSIM_EVENT_DECOMMIT, kept, vmo_size(vmo) - kept);
+    }
+    return status;
 }
 
 vmsim_status_t vmsim_vmo_set_stream_size(vmsim_process_t *process, vmsim_handle_t vmo,
@@ -200,7 +235,7 @@ vmsim_status_t vmsim_vmo_set_stream_size(vmsim_process_t *process, vmsim_handle_
 {
     struct vmo *found;
     const vmsim_status_t status = enter_vmo(process, vmo, VMSIM_RIGHT_WRITE, &found);
-    return leave(process, status == VMSIM_OK ? vmo_set_stream_size(found, size) : status);
+    return leave(process, status == VMSIM_OK ? set_stream_size(found, size) : status);
 }
 
 vmsim_status_t vmsim_vmo_set_cache_policy(vmsim_process_t *process, vmsim_handle_t vmo,
@@ -228,6 +263,10 @@ vmsim_status_t vmsim_vmo_transfer(vmsim_process_t *process, vmsim_handle_t targe
     }
     if (status == VMSIM_OK) {
         status = vmo_move(to, target_offset, as_vmo(from.object), source_offset, size);
+    }
+    if (status == VMSIM_OK) {
+        report_pages(as_vmo(from.object), source_offset, size);
+        report_pages(to, target_offset, size);
     }
     return leave(process, status);
 }

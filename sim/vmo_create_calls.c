@@ -1,4 +1,5 @@
 /* The public calls that make VM objects, and the rights that their handles get. */
+#include "sim/events.h"
 #include "sim/machine.h"
 
 #define VMO_RIGHTS \
@@ -31,6 +32,7 @@ vmsim_status_t vmsim_vmo_create(vmsim_process_t *process, uint64_t size, uint32_
         status = vmo_create(&process->machine->core, size, flags & ~VMSIM_VMO_EXECUTABLE, &created);
     }
     if (status == VMSIM_OK) {
+        report_new_object(created, 0);
         status = open_new_object(process, &created->object, rights, &handle);
     }
     return leave_with_handle(process, status, handle, vmo);
@@ -51,6 +53,7 @@ vmsim_status_t vmsim_vmo_create_contiguous(vmsim_process_t *process, uint64_t si
     machine_lock(process->machine);
     vmsim_status_t status = vmo_create_contiguous(core, &run, &created);
     if (status == VMSIM_OK) {
+        report_new_object(created, 0);
         status = open_new_object(process, &created->object, VMO_RIGHTS, &handle);
     }
     return leave_with_handle(process, status, handle, vmo);
@@ -111,6 +114,7 @@ vmsim_status_t vmsim_vmo_create_child(vmsim_process_t *process, vmsim_handle_t p
     if (status == VMSIM_OK) {
         object_set_name(&created->object,
                         found.rights & VMSIM_RIGHT_GET_PROPERTY ? found.object->name : "");
+        report_new_object(created, offset);
         status = open_new_object(process, &created->object, child_rights(found.rights, &request),
                                  &handle);
     }

@@ -308,6 +308,13 @@ vmsim_status_t vmar_unmap(struct vmar *region, vmsim_range_t range, enum reach r
     return VMSIM_OK;
 }
 
+bool vmar_may_unmap(const struct vmar *region, vmsim_range_t range, enum reach reach)
+{
+    struct range_cursor cursor;
+    return !range_index_seek(&region->children, range.start, &cursor) ||
+           range_at(&cursor).start >= range.end || may_clear(region, &cursor, range, reach);
+}
+
 static struct backing changed(struct backing backing, const vmsim_change_t *change)
 {
     backing.prot =

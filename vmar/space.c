@@ -77,6 +77,14 @@ vmsim_status_t space_create(struct core *core, const struct space_options *optio
     return VMSIM_OK;
 }
 
+void space_set_range(struct space *space, vmsim_range_t range)
+{
+    assert(space->root->children.count == 0 && !space->root->placers);
+    assert(region_accepts(space->root, range));
+    space->root->child.range = range;
+    space->placement_range = range_intersect(space->placement_range, range);
+}
+
 void space_destroy(struct space *space)
 {
     if (space->root) {

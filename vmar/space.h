@@ -22,6 +22,9 @@ vmsim_status_t space_create(struct core *core, const struct space_options *optio
 /* A space with the same regions, mappings and policy state. Private memory is a snapshot. */
 vmsim_status_t space_fork(const struct space *parent, struct space **child);
 
+/* Narrows the root, which must be empty, and no policy may have seen it. */
+void space_set_range(struct space *space, vmsim_range_t range);
+
 void space_destroy(struct space *space);
 
 /* Like backing_at, but names the object and offset for private memory too. */

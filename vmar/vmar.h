@@ -133,6 +133,9 @@ enum reach { REACH_OWN_MAPPINGS, REACH_CHILD_REGIONS };
 /* Skips holes. Destroys child regions that the range covers, and refuses to cut one. */
 vmsim_status_t vmar_unmap(struct vmar *region, vmsim_range_t range, enum reach reach);
 
+/* Whether vmar_unmap would accept the child regions that the range meets. */
+bool vmar_may_unmap(const struct vmar *region, vmsim_range_t range, enum reach reach);
+
 /*
  * VMSIM_NOT_FOUND at a hole, unless those are skipped. VMSIM_ACCESS_DENIED above a mapping's
  * max_prot, and for adding access to a mapping in a child region.

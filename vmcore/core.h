@@ -74,7 +74,8 @@ struct core {
     uint64_t censuses;
     vmsim_watcher_fn *watcher; /* may be null */
     void *watcher_context;
-    struct rng rng; /* seeds each new address space */
+    bool reports_all; /* VMSIM_MACHINE_ALL_EVENTS */
+    struct rng rng;   /* seeds each new address space */
     uint64_t objects_created;
     uint64_t objects_alive;
     char diagnostic[DIAGNOSTIC_SIZE]; /* of the latest VMSIM_POLICY_FAULT or failed check */

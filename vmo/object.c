@@ -90,6 +90,11 @@ static void finish_vmo(struct object *object)
         object_release(&vmo->owner->object);
         return;
     }
+    if (vmo->reported && object->core->watcher) {
+        object->core->watcher(
+            object->core->watcher_context,
+            &(vmsim_event_t){.kind = VMSIM_EVENT_OBJECT_END, .koid = object->koid});
+    }
     vmo_drop(vmo, (vmsim_range_t){0, vmo->size});
     list_remove(&vmo->discardable);
     list_remove(&vmo->clock);

@@ -74,6 +74,7 @@ struct vmo {
     uint64_t pages_copied;
     uint64_t locks;
     bool discarded;
+    bool reported; /* the watcher has heard of it, and so is told of its end */
 };
 
 /* A page as a mapping may enter it. */

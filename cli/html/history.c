@@ -125,6 +125,46 @@ static void put_picture(struct json_builder *builder, json_object *object,
     json_put(builder, picture, "rectangles", new_packed(pack_picture, history, stride));
 }
 
+/* A region's entry in the page is rarely longer than this. */
+enum { REGION_BYTES = 64 };
+
+static void append_region(struct json_builder *builder, json_object *list,
+                          const vmsim_region_span_t *span)
+{
+    const vmsim_region_t *region = &span->region;
+    const uint64_t numbers[] = {region->range.start / SMALLEST_PAGE,
+                                range_size(region->range) / SMALLEST_PAGE,
+                                span->born,
+                                span->died == VMSIM_STILL_MAPPED ? 0 : span->died,
+                                region->depth,
+                                region->compact,
+                                region->placed};
+    json_object *entry = json_append(builder, list, json_object_new_array());
+    json_append(builder, entry, json_new_name(region->label));
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
+        json_append(builder, entry, json_object_new_uint64(numbers[i]));
+    }
+}
+
+/* The longest lived regions may take half of the budget. Returns what they took. */
+static size_t put_regions(struct json_builder *builder, json_object *object,
+                          const vmsim_history_t *history, size_t budget)
+{
+    json_object *list = json_put(builder, object, "regions", json_object_new_array());
+    uint64_t left_out = vmsim_history_info(history)->regions_left_out;
+    size_t used = 0;
+    for (size_t i = 0; vmsim_history_region(history, i); i++) {
+        if (used + REGION_BYTES <= budget / 2) {
+            append_region(builder, list, vmsim_history_region(history, i));
+            used += REGION_BYTES;
+        } else {
+            left_out++;
+        }
+    }
+    json_put(builder, object, "regionsLeftOut", json_object_new_uint64(left_out));
+    return used;
+}
+
 void put_history(struct json_builder *builder, json_object *object, const vmsim_history_t *history,
                  size_t budget)
 {
@@ -137,6 +177,7 @@ void put_history(struct json_builder *builder, json_object *object, const vmsim_
     }
     json_put(builder, object, "curveStride", json_object_new_uint64(info->point_stride));
     json_put(builder, object, "curves", new_packed(pack_curves, history, 0));
-    put_picture(builder, object, history,
-                budget - min_u64(budget, packed_length(pack_curves, history, 0)));
+    budget -= min_u64(budget, packed_length(pack_curves, history, 0));
+    budget -= put_regions(builder, object, history, budget);
+    put_picture(builder, object, history, budget);
 }

@@ -25,24 +25,30 @@ void csv_field(FILE *out, const char *text)
     print_text(out, text);
 }
 
-static void print_estimates(FILE *out, const vmsim_run_t *run)
+static void print_estimates(FILE *out, const vmsim_run_t *run,
+                            const vmsim_metric_t *(*metric_at)(size_t))
 {
     const char *separator = "";
     fputc(',', out);
-    for (size_t i = 0; vmsim_metric_at(i); i++) {
-        if (vmsim_run_is_estimate(run, vmsim_metric_at(i)->name)) {
-            fprintf(out, "%s%s", separator, vmsim_metric_at(i)->name);
+    for (size_t i = 0; metric_at(i); i++) {
+        if (vmsim_run_is_estimate(run, metric_at(i)->name)) {
+            fprintf(out, "%s%s", separator, metric_at(i)->name);
             separator = " ";
         }
     }
 }
 
-static void print_run(FILE *out, const vmsim_results_t *results, const vmsim_run_t *run)
+static void print_run_key(FILE *out, const vmsim_run_t *run)
 {
     print_text(out, vmsim_run_input(run));
     fputc(',', out);
     print_text(out, vmsim_run_policy(run));
     fprintf(out, ",%" PRIu64, vmsim_run_seed(run));
+}
+
+static void print_run(FILE *out, const vmsim_results_t *results, const vmsim_run_t *run)
+{
+    print_run_key(out, run);
     for (size_t i = 0; vmsim_metric_at(i); i++) {
         if (vmsim_results_have(results, vmsim_metric_at(i)->name)) {
             struct text figure;
@@ -50,7 +56,7 @@ static void print_run(FILE *out, const vmsim_results_t *results, const vmsim_run
             fprintf(out, ",%s", figure.of);
         }
     }
-    print_estimates(out, run);
+    print_estimates(out, run, vmsim_metric_at);
     fputc('\n', out);
 }
 
@@ -90,6 +96,38 @@ void csv_space_curves(FILE *out, const vmsim_results_t *results)
     for (size_t input = 0; input < vmsim_results_inputs(results); input++) {
         for (size_t policy = 0; policy < vmsim_results_policies(results); policy++) {
             print_curve(out, results, input, policy);
+        }
+    }
+}
+
+static void print_region(FILE *out, const vmsim_run_t *run, size_t row)
+{
+    print_run_key(out, run);
+    fputc(',', out);
+    print_text(out, vmsim_run_region(run, row));
+    for (size_t i = 0; vmsim_metric_by_region_at(i); i++) {
+        uint64_t value;
+        fputc(',', out);
+        if (vmsim_run_region_whole(run, row, vmsim_metric_by_region_at(i)->name, &value) ==
+            VMSIM_OK) {
+            fprintf(out, "%" PRIu64, value);
+        }
+    }
+    print_estimates(out, run, vmsim_metric_by_region_at);
+    fputc('\n', out);
+}
+
+void csv_by_region(FILE *out, const vmsim_results_t *results)
+{
+    fputs("input,policy,seed,region", out);
+    for (size_t i = 0; vmsim_metric_by_region_at(i); i++) {
+        fprintf(out, ",%s", vmsim_metric_by_region_at(i)->name);
+    }
+    fputs(",estimates\n", out);
+    const vmsim_run_t *run;
+    for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
+        for (size_t row = 0; vmsim_run_region(run, row); row++) {
+            print_region(out, run, row);
         }
     }
 }

@@ -39,11 +39,25 @@ void list_samples(vmsim_sweep_t *sweep, FILE *out)
 /* An object's koid stands where Linux has the inode. */
 static void print_mapping(void *out, const vmsim_final_mapping_t *mapping)
 {
-    fprintf(out, "%08" PRIx64 "-%08" PRIx64 " %c%c%c%c %08" PRIx64 " 00:00 %" PRIu64 "%s%s\n",
+    fprintf(out, "%08" PRIx64 "-%08" PRIx64 " %c%c%c%c %08" PRIx64 " 00:00 %" PRIu64 "%s%s",
             mapping->range.start, mapping->range.end, mapping->prot & VMSIM_PROT_READ ? 'r' : '-',
             mapping->prot & VMSIM_PROT_WRITE ? 'w' : '-',
             mapping->prot & VMSIM_PROT_EXECUTE ? 'x' : '-', mapping->shared ? 's' : 'p',
             mapping->offset, mapping->object, mapping->name[0] ? "  " : "", mapping->name);
+    if (mapping->region) {
+        fprintf(out, "  [in %s]", mapping->region);
+    }
+    fputc('\n', out);
+}
+
+/* A region is a comment, so that what reads /proc/PID/maps can read the rest. */
+static void print_region(void *out, const vmsim_region_t *region)
+{
+    enum { DEEPEST_INDENT = 32 };
+    const int indent = region->depth < DEEPEST_INDENT ? (int)region->depth : DEEPEST_INDENT;
+    fprintf(out, "# %*sregion %s 0x%" PRIx64 "-0x%" PRIx64 ", depth %" PRIu64 "%s\n", 2 * indent,
+            "", region->label, region->range.start, region->range.end, region->depth,
+            region->compact ? ", compact" : "");
 }
 
 static void print_space(void *out, const vmsim_run_t *run, const vmsim_final_space_t *space)
@@ -52,7 +66,7 @@ static void print_space(void *out, const vmsim_run_t *run, const vmsim_final_spa
     (void)run;
     fprintf(out, "# root region 0x%" PRIx64 "-0x%" PRIx64 ", %" PRIu64 " mappings\n", root.start,
             root.end, vmsim_final_space_count(space));
-    vmsim_final_space_visit(space, print_mapping, out);
+    vmsim_final_space_visit_tree(space, print_region, print_mapping, out);
 }
 
 void list_maps(vmsim_sweep_t *sweep, FILE *out)

@@ -43,6 +43,9 @@ table_printer table_validation;
 /* For each input, the space that each policy needs, and its failures against size. */
 table_printer table_space;
 
+/* For each input and policy, the first seed's figures in each region. */
+void table_by_region(FILE *out, const vmsim_results_t *results);
+
 void table_entropy(FILE *out, const struct entropy_report *report);
 void table_policies(FILE *out, const struct policy_listing *listing);
 
@@ -51,6 +54,7 @@ void csv_field(FILE *out, const char *text);
 
 void csv_runs(FILE *out, const vmsim_results_t *results);
 void csv_space_curves(FILE *out, const vmsim_results_t *results);
+void csv_by_region(FILE *out, const vmsim_results_t *results);
 void csv_entropy(FILE *out, const struct entropy_report *report);
 void csv_policies(FILE *out, const struct policy_listing *listing);
 

@@ -40,7 +40,7 @@ static vmsim_machine_t *create_machine(const struct settings *settings)
         .memory_bytes = settings->memory_bytes,
         .swap_bytes = settings->swap_bytes,
         .seed = settings->seed,
-        .flags = VMSIM_MACHINE_HOST_WINDOW,
+        .flags = VMSIM_MACHINE_HOST_WINDOW | (settings->trace_path ? VMSIM_MACHINE_ALL_EVENTS : 0),
     };
     vmsim_machine_t *created;
     vmsim_status_t status =

@@ -155,6 +155,7 @@ typedef struct vmsim_final_mapping {
     uint64_t offset;
     vmsim_koid_t object; /* 0 for private anonymous memory */
     const char *name;    /* of the object, or empty */
+    const char *region;  /* the label of the sub-region that it starts in, or null */
 } vmsim_final_mapping_t;
 
 typedef void vmsim_final_mapping_fn(void *context, const vmsim_final_mapping_t *mapping);
@@ -165,6 +166,22 @@ VMSIM_API uint64_t vmsim_final_space_count(const vmsim_final_space_t *space);
 /* Visits the mappings in address order. */
 VMSIM_API void vmsim_final_space_visit(const vmsim_final_space_t *space,
                                        vmsim_final_mapping_fn *visit, void *context);
+
+/* A sub-region, whether a trace or a region plan made it. */
+typedef struct vmsim_region {
+    vmsim_range_t range;
+    uint64_t depth; /* 1 for a child of the root */
+    char label[VMSIM_NAME_SIZE];
+    bool compact;
+    bool placed; /* the policy chose its address, or that of a region that it is fixed in */
+} vmsim_region_t;
+
+typedef void vmsim_region_fn(void *context, const vmsim_region_t *region);
+
+/* Visits the sub-regions too, each just before the first thing that lies in it. */
+VMSIM_API void vmsim_final_space_visit_tree(const vmsim_final_space_t *space,
+                                            vmsim_region_fn *visit_region,
+                                            vmsim_final_mapping_fn *visit_mapping, void *context);
 
 /* `share` is an estimate of how much of the sweep is done. It rises from 0 towards 1. */
 typedef void vmsim_progress_fn(void *context, double share);
@@ -290,6 +307,24 @@ VMSIM_API vmsim_status_t vmsim_run_text(const vmsim_run_t *run, const char *metr
 /* Whether the run has this figure, and it rests on a guess about what the input does not show. */
 VMSIM_API bool vmsim_run_is_estimate(const vmsim_run_t *run, const char *metric);
 
+/*
+ * With the option "by-region", each run also has a row of figures for the root and for each path of
+ * sub-regions, such as "heap/arena". docs/regions.md defines them.
+ */
+
+/* In the order of the output, from index 0. Null past the last. */
+VMSIM_API const vmsim_metric_t *vmsim_metric_by_region_at(size_t index);
+
+/* The path of a row, from index 0. Null past the last. */
+VMSIM_API const char *vmsim_run_region(const vmsim_run_t *run, size_t index);
+
+/*
+ * A figure of a row. The statuses are those of vmsim_run_whole. It is unavailable, or an estimate,
+ * if the run's own figure of that name is.
+ */
+VMSIM_API vmsim_status_t vmsim_run_region_whole(const vmsim_run_t *run, size_t index,
+                                                const char *metric, uint64_t *value);
+
 /* Calls that the recording's kernel refused. docs/linux.md says how they are judged. */
 
 typedef enum vmsim_failure_cause {
@@ -334,6 +369,7 @@ typedef struct vmsim_history_info {
     uint64_t point_stride;   /* each point stands for this many of them */
     uint64_t picture_stride; /* the space was drawn once in this many; 1 is exact */
     uint64_t holes[VMSIM_HOLE_CLASSES]; /* between placed blocks at the end, by log2 of the size */
+    uint64_t regions_left_out;          /* of the list that vmsim_history_region gives */
 } vmsim_history_info_t;
 
 VMSIM_API const vmsim_history_info_t *vmsim_history_info(const vmsim_history_t *history);
@@ -366,6 +402,17 @@ typedef void vmsim_rectangle_fn(void *context, const vmsim_rectangle_t *rectangl
  */
 VMSIM_API void vmsim_history_visit(const vmsim_history_t *history, uint64_t stride,
                                    vmsim_rectangle_fn *visit, void *context);
+
+/* A sub-region that was there from the time `born` until just before `died`. */
+typedef struct vmsim_region_span {
+    uint64_t born;
+    uint64_t died; /* or VMSIM_STILL_MAPPED */
+    vmsim_region_t region;
+} vmsim_region_span_t;
+
+/* From index 0, with the longest lived first; null past the last. Only so many are kept. */
+VMSIM_API const vmsim_region_span_t *vmsim_history_region(const vmsim_history_t *history,
+                                                          size_t index);
 
 /* Entropy: how hard each address is to guess. */
 

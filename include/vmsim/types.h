@@ -82,6 +82,19 @@ typedef enum vmsim_event_kind {
     VMSIM_EVENT_UNMAP = 3, /* also for a region that is destroyed */
     VMSIM_EVENT_PROTECT = 4,
     VMSIM_EVENT_FAULT = 5, /* one page, served. `prot` is the strongest access that it needed */
+    /* Only a machine with VMSIM_MACHINE_ALL_EVENTS reports the rest. */
+    VMSIM_EVENT_REGION = 6,    /* a child region, in place of a MAP */
+    VMSIM_EVENT_DESTROY = 7,   /* of a region and all in it, in place of an UNMAP */
+    VMSIM_EVENT_NO_SPACE = 8,  /* the policy found no room for the size of `range` */
+    VMSIM_EVENT_MERGE_KEY = 9, /* the range has a new one */
+    VMSIM_EVENT_DISCARD = 10,  /* anonymous pages were freed */
+    /* These are about an object. They have no process, and `range` holds offsets. */
+    VMSIM_EVENT_OBJECT = 11,   /* a new one */
+    VMSIM_EVENT_SNAPSHOT = 12, /* a new one that copies that part of `parent` */
+    VMSIM_EVENT_RESIZE = 13,
+    VMSIM_EVENT_COMMIT = 14, /* or any other write by call */
+    VMSIM_EVENT_DECOMMIT = 15,
+    VMSIM_EVENT_OBJECT_END = 16, /* its last handle, mapping and view have gone */
 } vmsim_event_kind_t;
 
 typedef struct vmsim_event {
@@ -94,6 +107,17 @@ typedef struct vmsim_event {
     bool nested;     /* inside a child region */
     bool specific;   /* the caller chose the address */
     bool has_object; /* not anonymous memory */
+    /* Only a machine with VMSIM_MACHINE_ALL_EVENTS fills the rest. */
+    bool is_region;
+    bool compact;
+    uint32_t merge_key; /* a hash of what else must be equal for neighbours to merge */
+    /* Of the region or the object. A slice or a reference is reported as the object behind it. */
+    vmsim_koid_t koid;
+    uint64_t offset;            /* of a mapping, in that object */
+    vmsim_koid_t parent;        /* the region that is placed in, or 0 for a root */
+    vmsim_range_t parent_range; /* of that region or root */
+    vmsim_range_t limits;       /* of a placement */
+    const char *policy;         /* its name, if the request had another than the process's */
 } vmsim_event_t;
 
 typedef void vmsim_watcher_fn(void *context, const vmsim_event_t *event);

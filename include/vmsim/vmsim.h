@@ -31,6 +31,9 @@ typedef struct vmsim_machine vmsim_machine_t;
 /* Reserves host addresses, so that a process can be bound to them: see "Real pointers" below. */
 #define VMSIM_MACHINE_HOST_WINDOW (1u << 0)
 
+/* Its watcher hears enough of regions and objects to build them again: see vmsim_event_kind_t. */
+#define VMSIM_MACHINE_ALL_EVENTS (1u << 1)
+
 typedef struct vmsim_machine_options {
     const char *arch;      /* default "x86-64" */
     uint64_t memory_bytes; /* default 1 TiB. The host pays only for pages that are written */

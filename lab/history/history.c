@@ -13,6 +13,7 @@ static void history_destroy(vmsim_history_t *history)
 {
     if (history) {
         picture_destroy(&history->picture);
+        region_spans_destroy(&history->regions);
         free(history);
     }
 }
@@ -59,6 +60,16 @@ void history_changed(struct history_recorder *recorder, vmsim_range_t range, uin
     recorder->kept->incomplete |= !unmerged_change(&recorder->unmerged, range, mask, traits);
 }
 
+uint64_t history_now(const struct history_recorder *recorder)
+{
+    return recorder->history->info.events;
+}
+
+void history_add_region(struct history_recorder *recorder, const vmsim_region_span_t *span)
+{
+    recorder->kept->incomplete |= !region_spans_add(&recorder->history->regions, span);
+}
+
 static void update_picture(struct history_recorder *recorder, uint64_t time)
 {
     recorder->kept->incomplete |= !picture_update(&recorder->history->picture, &recorder->unmerged,
@@ -91,6 +102,8 @@ void history_close(struct history_recorder *recorder)
     if (history->info.events > 0 && is_fuller(history, recorder->kept->fullest)) {
         update_picture(recorder, history->info.events - 1);
         placed_set_count_holes(&recorder->stats->placed, history->info.holes);
+        region_spans_finish(&history->regions);
+        history->info.regions_left_out = history->regions.left_out;
         history->info.point_stride = history->curves.stride;
         history->info.picture_stride = history->picture.stride;
         history_destroy(recorder->kept->fullest);

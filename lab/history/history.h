@@ -7,6 +7,7 @@
 
 #include "lab/history/curves.h"
 #include "lab/history/picture.h"
+#include "lab/history/region_spans.h"
 #include "lab/metrics/space_stats.h"
 
 struct vmsim_history {
@@ -14,6 +15,7 @@ struct vmsim_history {
     uint64_t peak_mapped_bytes;
     struct picture picture;
     struct curves curves;
+    struct region_spans regions;
 };
 
 /* What a run keeps. Start it as all zeros. */
@@ -39,6 +41,12 @@ void history_unmapped(struct history_recorder *recorder, vmsim_range_t range);
 /* The traits in `mask` become `traits`. */
 void history_changed(struct history_recorder *recorder, vmsim_range_t range, uint32_t mask,
                      uint32_t traits);
+
+/* The time of the call that is under way. */
+uint64_t history_now(const struct history_recorder *recorder);
+
+/* Call it when a region ends, and before history_close for each that has not. */
+void history_add_region(struct history_recorder *recorder, const vmsim_region_span_t *span);
 
 /* Call it after each of the space's memory calls, with the state that the call has left. */
 void history_sample(struct history_recorder *recorder, const vmsim_sample_t *sample);

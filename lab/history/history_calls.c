@@ -11,6 +11,11 @@ const vmsim_sample_t *vmsim_history_point(const vmsim_history_t *history, size_t
     return history && index < history->curves.count ? &history->curves.points[index] : NULL;
 }
 
+const vmsim_region_span_t *vmsim_history_region(const vmsim_history_t *history, size_t index)
+{
+    return history && index < history->regions.count ? &history->regions.of[index] : NULL;
+}
+
 static vmsim_request_kind_t kind_of(uint32_t traits)
 {
     if (traits & TRAIT_SHARED) {

@@ -33,7 +33,8 @@ vmsim_status_t mm_inherit(struct linux_mm *child, const struct linux_mm *parent)
     child->populates_frames = parent->populates_frames;
     for (bool more = range_index_seek(mappings, 0, &cursor); more;
          more = range_index_next(mappings, &cursor)) {
-        if (!inherit_mapping(child, parent, as_mapping(item_at(&cursor)))) {
+        struct vmar_child *item = item_at(&cursor);
+        if (item->kind == CHILD_MAPPING && !inherit_mapping(child, parent, as_mapping(item))) {
             return VMSIM_NO_MEMORY;
         }
     }

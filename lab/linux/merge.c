@@ -12,8 +12,15 @@ struct mapping *vma_first_in(const struct linux_mm *mm, vmsim_range_t range, vms
         range_at(&cursor).start >= range.end) {
         return NULL;
     }
-    *part = range_intersect(range, range_at(&cursor));
-    return as_mapping(item_at(&cursor));
+    struct vmar_child *child = item_at(&cursor);
+    struct mapping *mapping = child->kind == CHILD_MAPPING
+                                  ? as_mapping(child)
+                                  : vmar_next_mapping(mm->vm->root, range.start);
+    if (!mapping || mapping->child.range.start >= range.end) {
+        return NULL;
+    }
+    *part = range_intersect(range, mapping->child.range);
+    return mapping;
 }
 
 bool vma_cuts_huge_page(const struct linux_mm *mm, const struct mapping *mapping,

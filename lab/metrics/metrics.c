@@ -80,6 +80,7 @@ const vmsim_metric_t metric_table[METRIC_COUNT] = {
                                        "most mappings that the recording's kernel counted"},
     [METRIC_RECORDED_PEAK_PAGE_TABLE_BYTES] = {"recorded_peak_page_table_bytes", VMSIM_UNIT_BYTES,
                                                "most page tables that the recording's kernel held"},
+    [METRIC_PEAK_REGIONS] = {"peak_regions", VMSIM_UNIT_COUNT, "most sub-regions alive at once"},
     [METRIC_PEAK_RESIDENT_BYTES] = {"peak_resident_bytes", VMSIM_UNIT_BYTES,
                                     "most of the machine's frames in use at once"},
     [METRIC_FAULTS] = {"faults", VMSIM_UNIT_COUNT, "page faults served, one page each"},

@@ -3,18 +3,38 @@
 void placed_set_init(struct placed_set *set, const struct space *space)
 {
     *set = (struct placed_set){.mappings = &space->root->children};
+    range_set_init(&set->mapped, &space->core->pool);
     range_set_init(&set->zones, &space->core->pool);
 }
 
 void placed_set_destroy(struct placed_set *set)
 {
+    range_set_clear(&set->mapped);
     range_set_clear(&set->zones);
+}
+
+static bool keeps_own_list(const struct placed_set *set)
+{
+    return set->mappings == &set->mapped.index;
+}
+
+bool placed_set_expect_regions(struct placed_set *set)
+{
+    struct range_cursor cursor;
+    for (bool more = range_index_seek(set->mappings, 0, &cursor); more;
+         more = range_index_next(set->mappings, &cursor)) {
+        range_set_add(&set->mapped, range_at(&cursor));
+    }
+    set->mappings = &set->mapped.index;
+    return !set->mapped.out_of_memory;
 }
 
 bool placed_set_copy(struct placed_set *set, const struct placed_set *original)
 {
     set->bytes = original->bytes;
-    return range_set_add_all(&set->zones, &original->zones);
+    set->mappings = keeps_own_list(original) ? &set->mapped.index : set->mappings;
+    return range_set_add_all(&set->mapped, &original->mapped) &&
+           range_set_add_all(&set->zones, &original->zones);
 }
 
 /* The range, with the free addresses on either side of it. */
@@ -37,6 +57,9 @@ static vmsim_range_t with_gaps(const struct range_index *mappings, vmsim_range_t
 
 bool placed_set_mapped(struct placed_set *set, vmsim_range_t range, bool placed)
 {
+    if (keeps_own_list(set) && !range_set_add(&set->mapped, range)) {
+        return false;
+    }
     set->bytes += placed ? range_size(range) : 0;
     /* The range was free, so it lies wholly inside a zone or wholly outside. */
     if (range_set_has(&set->zones, range.start) == placed) {
@@ -58,6 +81,9 @@ bool placed_set_mapped(struct placed_set *set, vmsim_range_t range, bool placed)
 
 bool placed_set_unmapped(struct placed_set *set, vmsim_range_t range)
 {
+    if (keeps_own_list(set) && !range_set_remove(&set->mapped, range)) {
+        return false;
+    }
     bool meets_an_edge = false;
     struct range_cursor cursor;
     for (bool more = range_index_seek(&set->zones.index, range.start, &cursor);

@@ -17,13 +17,17 @@
 #include <vmsim/lab.h>
 
 struct placed_set {
-    const struct range_index *mappings;
+    const struct range_index *mappings; /* the root's children, or else the index of `mapped` */
+    struct range_set mapped;            /* kept only once the space has had a sub-region */
     struct range_set zones;
     uint64_t bytes;
 };
 
 void placed_set_init(struct placed_set *set, const struct space *space);
 void placed_set_destroy(struct placed_set *set);
+
+/* Call it before the space's first sub-region is made. False if memory is short. */
+bool placed_set_expect_regions(struct placed_set *set);
 
 /* Call these three after the space has changed. They return false if memory is short. */
 bool placed_set_copy(struct placed_set *set, const struct placed_set *original);

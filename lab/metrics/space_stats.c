@@ -25,6 +25,12 @@ bool space_stats_copy(struct space_stats *stats, const struct space_stats *origi
            code_reach_copy(&stats->code, &original->code);
 }
 
+bool space_stats_expect_regions(struct space_stats *stats)
+{
+    return placed_set_expect_regions(&stats->placed) &&
+           table_bound_expect_regions(&stats->accessible);
+}
+
 static vmsim_range_t low_placement_range(const struct space_stats *stats)
 {
     return range_intersect(stats->space->placement_range,

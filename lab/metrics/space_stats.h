@@ -44,6 +44,9 @@ bool space_stats_mapped(struct space_stats *stats, vmsim_range_t range, vmsim_pr
 bool space_stats_unmapped(struct space_stats *stats, vmsim_range_t range);
 bool space_stats_protected(struct space_stats *stats, vmsim_range_t range, vmsim_prot_t prot);
 
+/* Call it before the space's first sub-region is made. False if memory is short. */
+bool space_stats_expect_regions(struct space_stats *stats);
+
 /* The free bytes, however scattered, that a placement could use below `limit`, or with MAP_32BIT.
  */
 uint64_t space_stats_free_bytes(const struct space_stats *stats, uint64_t limit);

@@ -3,18 +3,33 @@
 void table_bound_init(struct table_bound *bound, const struct space *space)
 {
     *bound = (struct table_bound){.space = space};
-    range_set_init(&bound->spans, &space->core->pool);
+    range_set_init(&bound->ranges, &space->core->pool);
 }
 
 void table_bound_destroy(struct table_bound *bound)
 {
-    range_set_clear(&bound->spans);
+    range_set_clear(&bound->ranges);
 }
 
 bool table_bound_copy(struct table_bound *bound, const struct table_bound *original)
 {
     bound->tables = original->tables;
-    return range_set_add_all(&bound->spans, &original->spans);
+    bound->is_exact = original->is_exact;
+    return range_set_add_all(&bound->ranges, &original->ranges);
+}
+
+bool table_bound_expect_regions(struct table_bound *bound)
+{
+    const struct vmar *root = bound->space->root;
+    range_set_clear(&bound->ranges);
+    bound->is_exact = true;
+    for (const struct mapping *mapping = vmar_next_mapping(root, 0); mapping;
+         mapping = vmar_next_mapping(root, mapping->child.range.end)) {
+        if (mapping->backing.prot != VMSIM_PROT_NONE) {
+            range_set_add(&bound->ranges, mapping->child.range);
+        }
+    }
+    return !bound->ranges.out_of_memory;
 }
 
 /* The tables that the changed range needs, less those that it shares with its neighbours. */
@@ -41,11 +56,11 @@ static vmsim_range_t whole_spans(const struct arch *arch, vmsim_range_t range)
 bool table_bound_add(struct table_bound *bound, vmsim_range_t range)
 {
     const struct arch *arch = bound->space->core->arch;
-    vmsim_range_t gained = whole_spans(arch, range);
-    for (struct range_change change; range_set_add_next(&bound->spans, &gained, &change);) {
+    vmsim_range_t gained = bound->is_exact ? range : whole_spans(arch, range);
+    for (struct range_change change; range_set_add_next(&bound->ranges, &gained, &change);) {
         bound->tables += unshared_tables(arch, &change);
     }
-    return !bound->spans.out_of_memory;
+    return !bound->ranges.out_of_memory;
 }
 
 static bool span_is_accessible(const struct space *space, uint64_t start)
@@ -63,19 +78,26 @@ static bool span_is_accessible(const struct space *space, uint64_t start)
 }
 
 /* The first and last spans stay in the set if another mapping still needs them. */
+static vmsim_range_t lost_spans(const struct space *space, vmsim_range_t range)
+{
+    const struct arch *arch = space->core->arch;
+    vmsim_range_t lost = whole_spans(arch, range);
+    const uint64_t last = lost.end - arch_table_span(arch);
+    if (last > lost.start && lost.end > range.end && span_is_accessible(space, last)) {
+        lost.end = last;
+    }
+    if (span_is_accessible(space, lost.start)) {
+        lost.start += arch_table_span(arch);
+    }
+    return lost;
+}
+
 bool table_bound_remove(struct table_bound *bound, vmsim_range_t range)
 {
     const struct arch *arch = bound->space->core->arch;
-    vmsim_range_t lost = whole_spans(arch, range);
-    const uint64_t last = lost.end - arch_table_span(arch);
-    if (last > lost.start && lost.end > range.end && span_is_accessible(bound->space, last)) {
-        lost.end = last;
-    }
-    if (span_is_accessible(bound->space, lost.start)) {
-        lost.start += arch_table_span(arch);
-    }
-    for (struct range_change change; range_set_remove_next(&bound->spans, &lost, &change);) {
+    vmsim_range_t lost = bound->is_exact ? range : lost_spans(bound->space, range);
+    for (struct range_change change; range_set_remove_next(&bound->ranges, &lost, &change);) {
         bound->tables -= unshared_tables(arch, &change);
     }
-    return !bound->spans.out_of_memory;
+    return !bound->ranges.out_of_memory;
 }

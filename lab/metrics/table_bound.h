@@ -12,8 +12,10 @@
 #include "vmar/space.h"
 
 struct table_bound {
-    const struct space *space; /* its root holds only mappings */
-    struct range_set spans;
+    const struct space *space;
+    struct range_set ranges; /* those spans, unless it is exact */
+    /* The set has the accessible pages themselves, and so needs no look at the root's children. */
+    bool is_exact;
     uint64_t tables; /* below the root table */
 };
 
@@ -26,5 +28,8 @@ bool table_bound_copy(struct table_bound *bound, const struct table_bound *origi
 /* Call these after the space has changed, for a range that now has some access, or none. */
 bool table_bound_add(struct table_bound *bound, vmsim_range_t range);
 bool table_bound_remove(struct table_bound *bound, vmsim_range_t range);
+
+/* Call it before the space's first sub-region is made. False if memory is short. */
+bool table_bound_expect_regions(struct table_bound *bound);
 
 #endif

@@ -8,6 +8,7 @@ static vmsim_status_t ask(const struct event_context *context, const struct even
 {
     struct replay_options options = *context->options;
     options.observer = (struct replay_observer){0};
+    options.breakdown = NULL;
     options.follows = false;
     struct metrics uncounted = {0};
     struct event_context quiet = *context;

@@ -2,15 +2,44 @@
 
 #include "lab/metrics/choice_bits.h"
 #include "lab/replay/mmap_base.h"
+#include "lab/replay/planned_regions.h"
 #include "vmar/placer.h"
+
+/* The free bytes that the query could use in the call's region, counted until they are enough. */
+static uint64_t free_bytes_in_region(const struct replay_space *space, const vmsim_query_t *query)
+{
+    struct vmar *region = replay_space_target(space);
+    const vmsim_range_t limits =
+        range_intersect(range_intersect(region->child.range, space->vm->placement_range),
+                        (vmsim_range_t){query->low, query->high});
+    if (range_contains(limits, region->child.range)) {
+        return range_size(limits) - region->used_bytes;
+    }
+    const uint64_t page = core_page_size(space->vm->core);
+    vmsim_query_t rest = {page, page, limits.start, limits.end};
+    uint64_t bytes = 0;
+    for (vmsim_fit_t fit;
+         bytes < query->size && range_index_lowest_fit(&region->children, &rest, &fit);
+         rest.low = fit.gap.end) {
+        bytes += min_u64(fit.gap.end, rest.high) - fit.address;
+    }
+    return bytes;
+}
+
+static uint64_t free_bytes_for(const struct replay_space *space,
+                               const struct address_request *where, const vmsim_query_t *query)
+{
+    if (space->call.region || space->regions.are_real) {
+        return free_bytes_in_region(space, query);
+    }
+    return wants_low_memory(space, where) ? space_stats_low_free_bytes(&space->stats)
+                                          : space_stats_free_bytes(&space->stats, query->high);
+}
 
 static void count_failure(const struct event_context *context, const struct address_request *where,
                           const vmsim_query_t *query)
 {
-    const struct space_stats *stats = &context->space->stats;
-    const uint64_t free_bytes = wants_low_memory(context->space, where)
-                                    ? space_stats_low_free_bytes(stats)
-                                    : space_stats_free_bytes(stats, query->high);
+    const uint64_t free_bytes = free_bytes_for(context->space, where, query);
     count_one(context, METRIC_FAILED_PLACEMENTS);
     if (free_bytes >= query->size) {
         count_one(context, METRIC_FAILED_BY_FRAGMENTATION);
@@ -67,12 +96,42 @@ static vmsim_status_t choose_low(const struct event_context *context,
     return status;
 }
 
+/* A request with no limits of its own, as a remap's is, may go anywhere in the region. */
+static vmsim_status_t choose_in_region(const struct replay_space *space, vmsim_request_t *request,
+                                       uint64_t *address)
+{
+    struct vmar *region = replay_space_target(space);
+    request->query.high = request->query.high != 0 ? request->query.high : region->child.range.end;
+    vmsim_policy_config_t random;
+    const bool is_random =
+        space->call.is_random && vmsim_policy_parse("random", &random, NULL, 0) == VMSIM_OK;
+    return placer_choose(region, is_random ? &random : NULL, request, address);
+}
+
+/* False if memory is short. */
+static bool count_by_region(struct replay_space *space, const vmsim_placed_t *placed)
+{
+    const vmsim_range_t answer = {placed->address, placed->address + placed->size};
+    if (!placed->failed && !planned_regions_update(&space->regions, answer, true)) {
+        return false;
+    }
+    struct region_map *map = &space->regions.map;
+    const struct region_node *asked = space->call.region ? space->call.region : &map->root;
+    const struct region_node *node = placed->failed ? asked : region_map_find(map, placed->address);
+    region_map_count(map, node, REGION_METRIC_PLACEMENTS, 1);
+    region_map_count(map, node, REGION_METRIC_FAILED_PLACEMENTS, placed->failed);
+    return true;
+}
+
 static vmsim_status_t choose(const struct event_context *context,
                              const struct address_request *where, vmsim_request_t *request,
                              uint64_t *address)
 {
     struct replay_space *space = context->space;
     space->layout.has_placed = true;
+    if (space->call.region) {
+        return choose_in_region(space, request, address);
+    }
     if (wants_low_memory(space, where)) {
         return choose_low(context, where, request, address);
     }
@@ -102,6 +161,9 @@ vmsim_status_t ask_policy(const struct event_context *context, const struct addr
     }
     if (!placed.failed) {
         choice_bits_add(context->metrics, &context->space->vm->core->placing);
+    }
+    if (options->breakdown && !count_by_region(context->space, &placed)) {
+        return VMSIM_NO_MEMORY;
     }
     if (options->observer.placed) {
         options->observer.placed(options->observer.context, &placed);

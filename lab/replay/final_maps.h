@@ -2,12 +2,13 @@
 #ifndef LAB_REPLAY_FINAL_MAPS_H
 #define LAB_REPLAY_FINAL_MAPS_H
 
-#include "vmar/space.h"
+#include "lab/replay/space_regions.h"
 
 #include <vmsim/lab.h>
 
 struct vmsim_final_space {
     const struct space *vm;
+    const struct region_map *regions;
 };
 
 #endif

@@ -140,7 +140,8 @@ static bool add_block(struct future *future, struct future_space *space, const s
     if (!entries || !blocks) {
         return false;
     }
-    const bool is_trimmed = event->kind == EVENT_MAP && event->trim.align != 0;
+    const bool in_region = event->where.kind == ADDRESS_IN_REGION;
+    const bool is_trimmed = event->kind == EVENT_MAP && !in_region && event->trim.align != 0;
     vmsim_foresight_t *entry = &entries[future->count];
     *entry = (vmsim_foresight_t){
         .space = space->number,
@@ -150,7 +151,9 @@ static bool add_block(struct future *future, struct future_space *space, const s
         .final_size = is_trimmed ? event->trim.keep : event->extent.length,
         .index = future->count++,
         .ever_executable = (event->content.prot & VMSIM_PROT_EXECUTE) != 0,
-        .fixed = event->where.kind == ADDRESS_FIXED || event->where.kind == ADDRESS_ANCHORED,
+        .fixed = event->where.kind == ADDRESS_FIXED || event->where.kind == ADDRESS_ANCHORED ||
+                 (in_region &&
+                  (event->region.rule == REGION_AT || event->region.rule == REGION_ANCHORED)),
     };
     if (event->kind == EVENT_REMAP) {
         follow_remap(future, space, event, entry);
@@ -172,6 +175,9 @@ bool future_accept(struct future *future, const struct event *event)
 {
     if (event->kind == EVENT_START || event->kind == EVENT_FORK) {
         return start_space(future, event);
+    }
+    if (event->kind == EVENT_OBJECT) {
+        return true;
     }
     struct future_space *space = &future->spaces[event->space];
     future->now += event->begins_call && !event->failed;

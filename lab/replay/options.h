@@ -4,6 +4,7 @@
 
 #include "lab/history/history.h"
 #include "lab/linux/options.h"
+#include "lab/metrics/breakdown.h"
 #include "lab/metrics/tlb_model.h"
 
 /* Any of the three may be null. */
@@ -44,6 +45,7 @@ struct replay_options {
     struct replay_observer observer;
     const struct replay_witness *witness; /* may be null */
     struct kept_history *history;         /* complete after replay_destroy. May be null */
+    struct breakdown *breakdown;          /* likewise */
 };
 
 #endif

@@ -157,6 +157,55 @@ static bool has_usable_hint(const struct event *event)
     return where->kind == ADDRESS_HINTED || where->kind == ADDRESS_NEAR;
 }
 
+/* False if its anchor found no room. */
+static bool find_wanted_in_region(const struct replay_space *space, const struct event *event,
+                                  struct block_location *wanted)
+{
+    if (event->region.rule == REGION_AT) {
+        const struct region_facts *parent = &space->call.region->facts;
+        wanted->base = parent->range.start + replay_space_round(space, event->region.offset);
+        wanted->placed = parent->placed;
+        return true;
+    }
+    const struct block_location *anchor = &space->blocks[event->where.anchor];
+    wanted->base = anchor->base + replay_space_round(space, (uint64_t)event->where.distance);
+    wanted->placed = anchor->placed;
+    return anchor->size != 0;
+}
+
+/* A place that is taken or misaligned in this run is given up for any other in the region. */
+static vmsim_status_t place_in_region(const struct event_context *context,
+                                      const struct event *event, vmsim_request_t *request,
+                                      struct block_location *location)
+{
+    const struct replay_space *space = context->space;
+    const struct region_request *asked = &event->region;
+    const vmsim_range_t whole = space->call.region->facts.range;
+    request->query.low = whole.start + replay_space_round(space, asked->above);
+    request->query.high = asked->rule == REGION_BELOW
+                              ? whole.start + replay_space_round(space, asked->offset)
+                              : whole.end;
+    if (asked->rule == REGION_ANYWHERE || asked->rule == REGION_BELOW) {
+        return ask_policy(context, &event->where, request, location);
+    }
+    struct block_location wanted = {.size = request->query.size};
+    if (!find_wanted_in_region(space, event, &wanted)) {
+        *context->skipped = true;
+        return VMSIM_OK;
+    }
+    if (is_aligned(wanted.base, request->query.align) &&
+        replay_space_is_free(space, wanted.base, wanted.size)) {
+        *location = wanted;
+        return VMSIM_OK;
+    }
+    if (range_contains(whole, location_range(wanted)) && collides(space, wanted)) {
+        count_one(context, METRIC_FIXED_COLLISIONS);
+    }
+    const vmsim_status_t status = ask_policy(context, &event->where, request, location);
+    context->metrics->of[METRIC_RELOCATED].whole += location->size != 0;
+    return status;
+}
+
 /* The layout is drawn at the first block, because the space's settings come before that. */
 static void prepare_layout(const struct event_context *context, const struct content *content)
 {
@@ -185,6 +234,9 @@ vmsim_status_t find_location(const struct event_context *context, const struct e
     if (where->kind == ADDRESS_FIXED || where->kind == ADDRESS_ANCHORED) {
         return context->options->movable_only ? place_if_movable(context, event, &request, location)
                                               : place_fixed(context, event, &request, location);
+    }
+    if (where->kind == ADDRESS_IN_REGION) {
+        return place_in_region(context, event, &request, location);
     }
     if (context->options->follows &&
         replay_space_is_free(context->space, where->recorded, request.query.size)) {
@@ -217,14 +269,19 @@ static uint64_t head_slack(const struct replay_space *space, uint64_t base, cons
     return align_up(base + skips_base, trim->align) - base;
 }
 
+vmsim_status_t place_and_map(const struct event_context *context, const struct event *event,
+                             struct block_location *location)
+{
+    const vmsim_status_t status = find_location(context, event, &event->content, location);
+    return status == VMSIM_OK ? map_content(context->space, location_range(*location),
+                                            &event->content, location->placed)
+                              : status;
+}
+
 vmsim_status_t replay_map(const struct event_context *context, const struct event *event)
 {
     struct block_location location;
-    vmsim_status_t status = find_location(context, event, &event->content, &location);
-    if (status == VMSIM_OK) {
-        status =
-            map_content(context->space, location_range(location), &event->content, location.placed);
-    }
+    const vmsim_status_t status = place_and_map(context, event, &location);
     if (event->trim.align != 0 && location.size != 0) {
         count_one(context, METRIC_TRIMMED_BLOCKS);
         /*

@@ -21,4 +21,8 @@ bool escapes_range(const struct event_context *context, struct block_location wa
 vmsim_status_t find_location(const struct event_context *context, const struct event *event,
                              const struct content *content, struct block_location *location);
 
+/* The same for the event's own content, which it then maps there. */
+vmsim_status_t place_and_map(const struct event_context *context, const struct event *event,
+                             struct block_location *location);
+
 #endif

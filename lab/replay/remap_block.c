@@ -11,6 +11,13 @@ struct remap {
     struct block_location target;
 };
 
+static bool in_one_region(struct replay_space *space, uint64_t one, uint64_t other)
+{
+    struct region_map *map = &space->regions.map;
+    return !space->regions.are_real ||
+           region_map_find(map, one)->vmar == region_map_find(map, other)->vmar;
+}
+
 vmsim_status_t replay_join(const struct event_context *context, const struct event *event)
 {
     struct replay_space *space = context->space;
@@ -18,7 +25,8 @@ vmsim_status_t replay_join(const struct event_context *context, const struct eve
     const vmsim_range_t so_far = range_is_empty(space->call.deferred)
                                      ? replay_space_locate(space, &event->source)
                                      : space->call.deferred;
-    if (!range_is_empty(so_far) && so_far.end == part.start) {
+    if (!range_is_empty(so_far) && so_far.end == part.start &&
+        in_one_region(space, so_far.start, part.start)) {
         space->call.deferred = (vmsim_range_t){so_far.start, part.end};
         return VMSIM_OK;
     }
@@ -202,6 +210,9 @@ vmsim_status_t replay_remap(const struct event_context *context, const struct ev
         return status == VMSIM_OK
                    ? replay_space_set_block(space, event->extent.block, (struct block_location){0})
                    : status;
+    }
+    if (space->regions.are_real) {
+        space->call.region = region_map_find(&space->regions.map, remap.source.start);
     }
     remap.target =
         (struct block_location){.base = remap.source.start,

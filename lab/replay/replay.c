@@ -12,6 +12,7 @@
 #include "lab/replay/place_block.h"
 #include "lab/replay/recorded_failure.h"
 #include "lab/replay/refusals.h"
+#include "lab/replay/region_events.h"
 #include "lab/replay/remap_block.h"
 #include "lab/replay/touch.h"
 #include "trace/events/call.h"
@@ -43,6 +44,7 @@ struct replay {
     struct spread widest;        /* of the spaces that have ended */
     bool has_guessed;            /* a real program's space did not show its writes */
     struct paging_evidence paging;
+    struct objects objects;
     uint64_t placement_ns;
     const struct future *future; /* null unless the run has foresight */
     size_t blocks_made;          /* counted only then */
@@ -75,6 +77,7 @@ struct replay *replay_create(const struct replay_options *options)
         METRIC_REFUSED_CALLS,
         METRIC_FIXED_COLLISIONS,
         METRIC_FORESIGHT,
+        METRIC_PEAK_REGIONS,
     };
     assert(range_contains(arch_user_range(options->arch), options->placement_range));
     struct replay *replay = calloc(1, sizeof *replay);
@@ -86,6 +89,7 @@ struct replay *replay_create(const struct replay_options *options)
     if (!options->addresses_only && !options->validate) {
         chance_start_measuring(&replay->core.placing);
     }
+    objects_init(&replay->objects, &replay->core);
     if (core_add_swap(&replay->core, options->swap_bytes) != VMSIM_OK) {
         replay_destroy(replay);
         return NULL;
@@ -121,6 +125,7 @@ void replay_destroy(struct replay *replay)
     }
     pool_free(&replay->core.pool, replay->spaces,
               replay->space_capacity * sizeof(struct replay_space *));
+    objects_destroy(&replay->objects);
     core_destroy(&replay->core);
     free(replay);
 }
@@ -129,6 +134,9 @@ static void sample_space(struct replay *replay, struct replay_space *space)
 {
     const struct replay_observer *observer = &replay->options.observer;
     replay_space_update_peaks(space, &replay->metrics);
+    if (space->regions.map.count > 0) {
+        raise_peak(&replay->metrics.of[METRIC_PEAK_REGIONS], space->regions.map.count);
+    }
     if (!space->recorder && !observer->sampled) {
         return;
     }
@@ -174,6 +182,7 @@ static vmsim_status_t check_limits(struct replay *replay, uint64_t coming_pages)
         mappings += space ? max_u64(space->vm->mappings, space->files.count) : 0;
         pages += space ? space->vm->mmu.tables.pages : 0;
     }
+    pages = max_u64(pages, coming_pages + objects_pages(&replay->objects));
     replay->next_check = bytes + bytes / 16;
     if (mappings > MAX_MAPPINGS) {
         replay->past_limit = PAST_LIMIT(MAX_MAPPINGS, "mappings or mapped files");
@@ -236,10 +245,16 @@ static vmsim_status_t start_space(struct replay *replay, const struct event *eve
     }
     struct replay_space *space = replay->spaces[event->space];
     space->number = ++replay->metrics.of[METRIC_ADDRESS_SPACES].whole;
+    space->objects = &replay->objects;
+    if (replay->options.breakdown && event->kind == EVENT_START &&
+        !region_map_break_down(&space->regions.map, replay->options.breakdown)) {
+        return VMSIM_NO_MEMORY;
+    }
     if (replay->options.history) {
         space->recorder = history_open(
             replay->options.history, &space->stats,
             event->kind == EVENT_FORK ? replay->spaces[event->parent]->recorder : NULL);
+        space->regions.recorder = space->recorder;
     }
     space->witness = replay->options.witness;
     show_event(replay, event);
@@ -256,7 +271,8 @@ static void finish_space(struct replay *replay, const struct replay_space *space
         *fewest = min_u64(*fewest, blocks_within_limits(space, replay->options.fit_size));
     }
     if (observer->space_ended) {
-        observer->space_ended(observer->context, &(vmsim_final_space_t){space->vm});
+        observer->space_ended(observer->context,
+                              &(vmsim_final_space_t){space->vm, &space->regions.map});
     }
 }
 
@@ -275,6 +291,10 @@ static vmsim_status_t place_block(const struct event_context *context, const str
 {
     if (event->kind == EVENT_REMAP) {
         return replay_remap(context, event);
+    }
+    if (event->where.kind == ADDRESS_IN_REGION) {
+        return event->kind == EVENT_REGION ? replay_region(context, event)
+                                           : replay_map_in_region(context, event);
     }
     if (event->heap) {
         return replay_grow_heap(context, event);
@@ -310,6 +330,19 @@ static vmsim_status_t add_block(struct replay *replay, const struct event_contex
     return status;
 }
 
+static vmsim_status_t touch_by_region(const struct event_context *context,
+                                      const struct event *event, vmsim_range_t range)
+{
+    const struct paging_stats *paging = &context->space->vm->core->paging;
+    const struct paging_stats before = *paging;
+    const vmsim_status_t status = replay_touch(context, event, range);
+    struct region_map *map = &context->space->regions.map;
+    const struct region_node *node = region_map_find(map, range.start);
+    region_map_count(map, node, REGION_METRIC_FAULTS, paging->faults - before.faults);
+    region_map_count(map, node, REGION_METRIC_COPIED_PAGES, paging->copies - before.copies);
+    return status;
+}
+
 static vmsim_status_t touch(struct replay *replay, const struct event_context *context,
                             const struct event *event)
 {
@@ -323,7 +356,10 @@ static vmsim_status_t touch(struct replay *replay, const struct event_context *c
     vmsim_status_t status = pages >= MANY_PAGES
                                 ? check_limits(replay, pages - page_table_count(tables, range))
                                 : VMSIM_OK;
-    status = status == VMSIM_OK ? replay_touch(context, event, range) : status;
+    if (status == VMSIM_OK) {
+        status =
+            (replay->options.breakdown ? touch_by_region : replay_touch)(context, event, range);
+    }
     replay->paging.has_touches = true;
     replay->paging.faulted_flags |= context->space->mm.faulted_flags;
     return status;
@@ -335,7 +371,12 @@ static vmsim_status_t carry_out(struct replay *replay, const struct event_contex
     switch (event->kind) {
     case EVENT_MAP:
     case EVENT_REMAP:
+    case EVENT_REGION:
         return add_block(replay, context, event);
+    case EVENT_DESTROY:
+        return replay_destroy_region(context, event);
+    case EVENT_NO_ROOM:
+        return replay_no_room(context, event);
     case EVENT_TOUCH:
     case EVENT_ACCESS:
         return replay->options.addresses_only ? VMSIM_OK : touch(replay, context, event);
@@ -363,7 +404,7 @@ static vmsim_status_t carry_out_if_allowed(struct replay *replay,
                                            const struct event *event)
 {
     judge_event(context, event, &replay->verdict);
-    if (verdict_refuses(&replay->verdict)) {
+    if (verdict_refuses(&replay->verdict) && event->kind != EVENT_DESTROY) {
         return pass_over_event(context, event);
     }
     const vmsim_status_t status = carry_out(replay, context, event);
@@ -435,6 +476,20 @@ static vmsim_status_t take_setting(struct replay *replay, const struct event *ev
     return status;
 }
 
+static vmsim_status_t change_object(struct replay *replay, const struct event *event)
+{
+    const bool commits = event->object.step == OBJECT_COMMIT;
+    if (commits && replay->options.addresses_only) {
+        return VMSIM_OK;
+    }
+    replay->paging.has_touches |= commits;
+    const uint64_t pages = commits ? event->extent.length >> replay->options.arch->page_shift : 0;
+    if (!core_could_hold(&replay->core, pages)) {
+        return VMSIM_NO_MEMORY;
+    }
+    return objects_change(&replay->objects, event);
+}
+
 static vmsim_status_t play(struct replay *replay, const struct event *event)
 {
     switch (event->kind) {
@@ -449,11 +504,10 @@ static vmsim_status_t play(struct replay *replay, const struct event *event)
     case EVENT_SETTING:
         return take_setting(replay, event);
     case EVENT_ROOT:
-    case EVENT_REGION:
-    case EVENT_DESTROY:
-    case EVENT_NO_ROOM:
+        replay_root(replay->spaces[event->space], event);
+        return VMSIM_OK;
     case EVENT_OBJECT:
-        return VMSIM_NOT_SUPPORTED;
+        return change_object(replay, event);
     case EVENT_CLOSE:
         show_event(replay, event);
         replay_space_close_file(replay->spaces[event->space], event->content.file);

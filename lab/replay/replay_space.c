@@ -1,6 +1,8 @@
 #include "lab/replay/replay_space.h"
 
 #include "lab/linux/merge.h"
+#include "lab/replay/nested.h"
+#include "lab/replay/planned_regions.h"
 
 #include <assert.h>
 #include <string.h>
@@ -36,6 +38,7 @@ static vmsim_status_t wrap(struct space *vm, const struct linux_options *kernel,
     space_stats_init(&(*space)->stats, vm);
     apply_settings(*space);
     range_index_init(&(*space)->files, &vm->core->pool, RANGE_LOOK_UP_ONLY);
+    space_regions_init(&(*space)->regions, vm);
     return VMSIM_OK;
 }
 
@@ -84,6 +87,7 @@ static bool inherit(struct replay_space *child, const struct replay_space *paren
     child->lacks_blocks = parent->lacks_blocks;
     apply_settings(child);
     return space_stats_copy(&child->stats, &parent->stats) &&
+           space_regions_inherit(&child->regions, &parent->regions) &&
            mm_inherit(&child->mm, &parent->mm) == VMSIM_OK;
 }
 
@@ -128,6 +132,7 @@ void replay_space_destroy(struct replay_space *space)
 {
     struct pool *pool = pool_of(space);
     replay_space_tell(space, SAW_END, (vmsim_range_t){0, 0});
+    space_regions_destroy(&space->regions);
     if (space->recorder) {
         history_close(space->recorder);
     }
@@ -155,7 +160,7 @@ bool replay_space_is_free(const struct replay_space *space, uint64_t address, ui
 {
     vmsim_range_t range;
     return is_aligned(address, core_page_size(space->vm->core)) &&
-           checked_range(address, size, &range) && vmar_is_free(space->vm->root, range);
+           checked_range(address, size, &range) && vmar_is_free(replay_space_target(space), range);
 }
 
 vmsim_range_t replay_space_locate(const struct replay_space *space, const struct extent *extent)
@@ -222,6 +227,11 @@ vmsim_status_t replay_space_backing(struct replay_space *space, const struct con
     if (content->kind == VMSIM_KIND_FILE) {
         backing->offset = replay_space_round(space, content->offset);
         status = find_file(space, content, &backing->vmo);
+    } else if (content->flags & CONTENT_OBJECT) {
+        backing->vmo = objects_find(space->objects, content->file);
+        backing->offset = replay_space_round(space, content->offset);
+        object_retain(&backing->vmo->object);
+        return VMSIM_OK;
     } else if (content->kind == VMSIM_KIND_SHARED || (content->flags & CONTENT_HUGETLB)) {
         status = vmo_create(space->vm->core, VMSIM_VMO_MAX_SIZE, 0, &backing->vmo);
     }
@@ -252,14 +262,19 @@ static vmsim_status_t report_mapped(struct replay_space *space, vmsim_range_t ra
     if (space->recorder) {
         history_mapped(space->recorder, range, traits_of(backing) | (placed ? TRAIT_PLACED : 0));
     }
-    return ok_or_no_memory(space_stats_mapped(&space->stats, range, backing->prot, placed));
+    struct region_map *regions = &space->regions.map;
+    return ok_or_no_memory(
+        planned_regions_follow(&space->regions, range) &&
+        (!regions->breakdown || region_map_mapped(regions, range, backing->prot)) &&
+        space_stats_mapped(&space->stats, range, backing->prot, placed));
 }
 
 static vmsim_status_t map_free_range(struct replay_space *space, vmsim_range_t range,
                                      const struct backing *backing)
 {
-    return replay_space_is_linux(space) ? mm_map(&space->mm, range, backing)
-                                        : vmar_map(space->vm->root, range, backing, OVERLAP_REFUSE);
+    return replay_space_is_linux(space)
+               ? mm_map(&space->mm, range, backing)
+               : vmar_map(replay_space_target(space), range, backing, OVERLAP_REFUSE);
 }
 
 vmsim_status_t replay_space_map(struct replay_space *space, vmsim_range_t range,
@@ -282,7 +297,9 @@ vmsim_status_t replay_space_expand(struct replay_space *space, vmsim_range_t add
     if (range_is_empty(added)) {
         return VMSIM_OK;
     }
-    const vmsim_status_t status = mm_expand(&space->mm, added);
+    const vmsim_status_t status = space->regions.are_real
+                                      ? nested_map_like(space->vm, added, added.start - 1, 1)
+                                      : mm_expand(&space->mm, added);
     return status == VMSIM_OK ? report_mapped(space, added, backing_of(space, added.start), placed)
                               : status;
 }
@@ -290,7 +307,9 @@ vmsim_status_t replay_space_expand(struct replay_space *space, vmsim_range_t add
 vmsim_status_t replay_space_move(struct replay_space *space, vmsim_range_t from, vmsim_range_t to,
                                  bool keeps_source, bool placed)
 {
-    const vmsim_status_t status = mm_move(&space->mm, from, to, keeps_source);
+    const vmsim_status_t status = space->regions.are_real
+                                      ? nested_map_like(space->vm, to, from.start, 0)
+                                      : mm_move(&space->mm, from, to, keeps_source);
     tlb_model_shoot_down(&space->tlb, from);
     return status == VMSIM_OK ? report_mapped(space, to, backing_of(space, to.start), placed)
                               : status;
@@ -306,7 +325,23 @@ static vmsim_status_t report_change(struct replay_space *space, vmsim_range_t ra
         history_changed(space->recorder, range, mask, traits);
     }
     tlb_model_shoot_down(&space->tlb, range);
-    return ok_or_no_memory(space_stats_protected(&space->stats, range, traits & VMSIM_PROT_ALL));
+    struct region_map *regions = &space->regions.map;
+    const vmsim_prot_t prot = traits & VMSIM_PROT_ALL;
+    return ok_or_no_memory((!regions->breakdown || region_map_protected(regions, range, prot)) &&
+                           space_stats_protected(&space->stats, range, prot));
+}
+
+static vmsim_status_t replace_mapped(struct replay_space *space, vmsim_range_t range,
+                                     const struct backing *backing)
+{
+    if (!mm_may_unmap(&space->mm, range)) {
+        return VMSIM_UNAVAILABLE;
+    }
+    if (space->regions.are_real) {
+        return nested_overlay(space->vm, range, backing);
+    }
+    const vmsim_status_t status = mm_unmap(&space->mm, range);
+    return status == VMSIM_OK ? map_free_range(space, range, backing) : status;
 }
 
 vmsim_status_t replay_space_overlay(struct replay_space *space, vmsim_range_t range,
@@ -315,11 +350,7 @@ vmsim_status_t replay_space_overlay(struct replay_space *space, vmsim_range_t ra
     if (range_is_empty(range)) {
         return VMSIM_OK;
     }
-    vmsim_status_t status =
-        mm_may_unmap(&space->mm, range) ? mm_unmap(&space->mm, range) : VMSIM_UNAVAILABLE;
-    if (status == VMSIM_OK) {
-        status = map_free_range(space, range, backing);
-    }
+    const vmsim_status_t status = replace_mapped(space, range, backing);
     if (status == VMSIM_OK) {
         replay_space_tell(space, SAW_MAPPED, range);
     }
@@ -327,11 +358,14 @@ vmsim_status_t replay_space_overlay(struct replay_space *space, vmsim_range_t ra
     return status == VMSIM_OK ? report_change(space, range, mask, traits_of(backing)) : status;
 }
 
-/* The statistics need a range that was wholly mapped. */
+/* The statistics need a range that was wholly mapped, and the engine one that is in one region. */
 static vmsim_status_t unmap_mapped(struct replay_space *space, vmsim_range_t range)
 {
     const uint64_t mapped_bytes = space->vm->mapped_bytes;
-    const vmsim_status_t status = mm_unmap(&space->mm, range);
+    const vmsim_status_t status =
+        space->regions.are_real
+            ? vmar_unmap(region_of_mapped(space->vm, range.start), range, REACH_OWN_MAPPINGS)
+            : mm_unmap(&space->mm, range);
     if (status != VMSIM_OK) {
         return status;
     }
@@ -341,7 +375,10 @@ static vmsim_status_t unmap_mapped(struct replay_space *space, vmsim_range_t ran
         history_unmapped(space->recorder, range);
     }
     tlb_model_shoot_down(&space->tlb, range);
-    return ok_or_no_memory(space_stats_unmapped(&space->stats, range));
+    struct region_map *regions = &space->regions.map;
+    return ok_or_no_memory((!regions->breakdown || region_map_unmapped(regions, range)) &&
+                           planned_regions_follow(&space->regions, range) &&
+                           space_stats_unmapped(&space->stats, range));
 }
 
 vmsim_status_t replay_space_unmap(struct replay_space *space, vmsim_range_t range)
@@ -352,7 +389,8 @@ vmsim_status_t replay_space_unmap(struct replay_space *space, vmsim_range_t rang
     if (!mm_may_unmap(&space->mm, range)) {
         return VMSIM_UNAVAILABLE;
     }
-    return space->lacks_blocks ? replay_space_clear(space, range) : unmap_mapped(space, range);
+    return space->lacks_blocks || space->regions.are_real ? replay_space_clear(space, range)
+                                                          : unmap_mapped(space, range);
 }
 
 vmsim_status_t replay_space_clear(struct replay_space *space, vmsim_range_t range)
@@ -390,10 +428,8 @@ vmsim_status_t replay_space_protect(struct replay_space *space, vmsim_range_t ra
     const vmsim_status_t status =
         replay_space_is_linux(space)
             ? mm_protect(&space->mm, range, prot, &range.end)
-            : vmar_change(space->vm->root, range,
-                          &(vmsim_change_t){.flags = VMSIM_CHANGE_PROT | VMSIM_CHANGE_SKIP_HOLES,
-                                            .prot = prot},
-                          REACH_OWN_MAPPINGS);
+            : nested_change(space->vm, range,
+                            &(vmsim_change_t){.flags = VMSIM_CHANGE_PROT, .prot = prot});
     if (status == VMSIM_NO_MEMORY || range_is_empty(range)) {
         return status;
     }
@@ -412,7 +448,13 @@ vmsim_status_t replay_space_advise(struct replay_space *space, vmsim_range_t ran
         space_release_range(space->vm, range);
         tlb_model_shoot_down(&space->tlb, range);
     }
-    return mm_advise(&space->mm, range, advice, content->merge_key, met_hole);
+    if (advice == ADVICE_NAME && !replay_space_is_linux(space)) {
+        return nested_change(space->vm, range,
+                             &(vmsim_change_t){.tag_mask = UINT32_MAX, .tag = content->merge_key});
+    }
+    return space->regions.are_real
+               ? VMSIM_OK
+               : mm_advise(&space->mm, range, advice, content->merge_key, met_hole);
 }
 
 vmsim_status_t replay_space_set(struct replay_space *space, struct setting_change setting)

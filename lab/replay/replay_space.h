@@ -11,6 +11,8 @@
 #include "lab/linux/mm.h"
 #include "lab/metrics/space_stats.h"
 #include "lab/metrics/tlb_model.h"
+#include "lab/replay/objects.h"
+#include "lab/replay/space_regions.h"
 #include "lab/replay/witness.h"
 #include "trace/events/event.h"
 
@@ -33,9 +35,11 @@ static inline vmsim_range_t location_range(struct block_location location)
 
 /* What the present call's earlier events have left for its later ones. */
 struct call_progress {
-    vmsim_range_t deferred; /* the adjacent parts that they have named, and not yet changed */
-    vmsim_range_t replaced; /* holds nothing but what the coming remap is to replace */
-    bool is_stopped;        /* a mapping has refused the call */
+    vmsim_range_t deferred;     /* the adjacent parts that they have named, and not yet changed */
+    vmsim_range_t replaced;     /* holds nothing but what the coming remap is to replace */
+    struct region_node *region; /* that its new block must lie in, or null if it names none */
+    bool is_random;             /* the policy `random` is to place that block */
+    bool is_stopped;            /* a mapping has refused the call */
 };
 
 struct replay_space {
@@ -56,7 +60,9 @@ struct replay_space {
     struct block_location *blocks; /* by block number */
     size_t block_capacity;
     struct layout layout;
-    struct range_index files; /* the object of each open file: see file_key */
+    struct range_index files;      /* the object of each open file: see file_key */
+    const struct objects *objects; /* the run's */
+    struct space_regions regions;
 };
 
 static inline void replay_space_tell(const struct replay_space *space, enum witnessed what,
@@ -95,7 +101,13 @@ static inline uint64_t replay_space_round(const struct replay_space *space, uint
     return align_up(offset, core_page_size(space->vm->core));
 }
 
-/* Whether the range starts on a page, lies in user space and holds no mapping. */
+/* The region that the present call places in. */
+static inline struct vmar *replay_space_target(const struct replay_space *space)
+{
+    return space->call.region ? space->call.region->vmar : space->vm->root;
+}
+
+/* Whether the range starts on a page, and is free in that region. */
 bool replay_space_is_free(const struct replay_space *space, uint64_t address, uint64_t size);
 
 /* Where the extent lies now, cut to the part of its block that found room. */

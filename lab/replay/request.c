@@ -52,6 +52,9 @@ vmsim_status_t request_describe(const struct event_context *context, const struc
         describe_moved(space, event, request);
         return VMSIM_OK;
     }
+    if (content->flags & CONTENT_OBJECT) {
+        request->file = objects_find(space->objects, content->file)->object.koid;
+    }
     return content->kind == VMSIM_KIND_FILE
                ? replay_space_identify_file(space, content, &request->file)
                : VMSIM_OK;

@@ -24,9 +24,11 @@ static bool restore(const char *line, vmsim_results_t *results)
               index < results_count(results);
     if (ok) {
         vmsim_run_t run = results->runs[index];
+        run.breakdown = (struct breakdown){0};
         const char *wrong_field;
         ok = json_to_run(json_object_object_get(entry, "run"), &run, &wrong_field) &&
              run.seed == results->runs[index].seed;
+        breakdown_destroy(ok ? &results->runs[index].breakdown : &run.breakdown);
         results->runs[index] = ok ? run : results->runs[index];
     }
     json_object_put(entry);

@@ -1,8 +1,7 @@
 #include "lab/results/json_run.h"
 
-#include "base/json_builder.h"
+#include "lab/results/json_regions.h"
 
-#include <math.h>
 #include <string.h>
 
 #define ESTIMATES "estimates"
@@ -69,30 +68,11 @@ json_object *json_from_run(const vmsim_results_t *results, const vmsim_run_t *ru
     if (run->findings.failure_count > 0) {
         put_failures(&builder, &run->findings);
     }
+    json_put_regions(&builder, run);
     if (builder.failed) {
         json_object_put(builder.root);
     }
     return builder.failed ? NULL : builder.root;
-}
-
-json_object *json_member(json_object *object, const char *key, json_type type)
-{
-    json_object *value = json_object_object_get(object, key);
-    return json_object_is_type(value, type) ? value : NULL;
-}
-
-bool json_whole(json_object *value, uint64_t *number)
-{
-    /* Tools that hold all numbers as doubles write 3 back as 3.0. 2^53 may have been 2^53 + 1. */
-    if (json_object_is_type(value, json_type_double)) {
-        const double real = json_object_get_double(value);
-        const bool exact = real >= 0 && real < 0x1p53 && real == floor(real);
-        *number = exact ? (uint64_t)real : 0;
-        return exact;
-    }
-    const bool ok = json_object_is_type(value, json_type_int) && json_object_get_int64(value) >= 0;
-    *number = ok ? json_object_get_uint64(value) : 0;
-    return ok;
 }
 
 static bool read_figure(json_object *value, enum metric metric, struct figure *figure)
@@ -178,6 +158,10 @@ bool json_to_run(json_object *object, vmsim_run_t *run, const char **wrong_field
     if (ok) {
         field = FAILURES;
         ok = read_failures(json_object_object_get(object, field), &run->findings);
+    }
+    if (ok) {
+        field = JSON_REGIONS;
+        ok = json_to_regions(json_object_object_get(object, field), &run->breakdown);
     }
     *wrong_field = ok ? NULL : field;
     run->finished = ok;

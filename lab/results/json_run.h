@@ -2,9 +2,8 @@
 #ifndef LAB_RESULTS_JSON_RUN_H
 #define LAB_RESULTS_JSON_RUN_H
 
+#include "lab/results/json_values.h"
 #include "lab/results/results.h"
-
-#include <json.h>
 
 enum { RESULT_SCHEMA = 1 };
 
@@ -13,14 +12,9 @@ json_object *json_from_run(const vmsim_results_t *results, const vmsim_run_t *ru
 
 /*
  * Reads the seed and the metrics, and marks the run finished. A metric that is absent is not known.
- * On failure `*wrong_field` names the field that could not be read.
+ * On failure `*wrong_field` names the field that could not be read. On success the caller owns
+ * the run's new breakdown, which has taken the place of any old one without freeing it.
  */
 bool json_to_run(json_object *object, vmsim_run_t *run, const char **wrong_field);
-
-/* A member, if it is there and has the type; otherwise null. */
-json_object *json_member(json_object *object, const char *key, json_type type);
-
-/* False unless the value is a whole number that is not negative. */
-bool json_whole(json_object *value, uint64_t *number);
 
 #endif

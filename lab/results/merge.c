@@ -249,9 +249,11 @@ static bool take_runs(const struct merge *merge, size_t file)
         }
         size_t *source = &merge->source_files[cell - merge->results->runs];
         if (cell->finished && (*source != file || !same_figures(cell, &run))) {
+            breakdown_destroy(&run.breakdown);
             return reject(merge, file, "repeated run: an input, policy and seed has come before");
         }
         repeats += cell->finished;
+        breakdown_destroy(&cell->breakdown);
         *cell = run;
         *source = file;
         merge->results->first_release &=

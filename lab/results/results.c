@@ -57,6 +57,7 @@ void vmsim_results_destroy(vmsim_results_t *results)
         kept_history_destroy(&results->runs[i].history);
         vmsim_explanation_destroy(results->runs[i].explanation);
         free(results->runs[i].space_curve.points);
+        breakdown_destroy(&results->runs[i].breakdown);
     }
     for (size_t i = 0; i < results->inputs; i++) {
         free(results->input_names[i]);

@@ -5,6 +5,7 @@
 #define LAB_RESULTS_RESULTS_H
 
 #include "lab/history/history.h"
+#include "lab/metrics/breakdown.h"
 #include "lab/metrics/findings.h"
 #include "lab/metrics/metrics.h"
 #include "lab/results/plugin_builds.h"
@@ -26,6 +27,7 @@ struct vmsim_run {
     struct metrics metrics;
     struct findings findings;
     struct space_curve space_curve; /* over all the seeds, and kept by the first seed's run */
+    struct breakdown breakdown; /* empty unless it was asked for */
 };
 
 enum { MAX_SHARDS = 1000000 };

@@ -1,6 +1,8 @@
 /* The public calls that read one run. */
 #include "lab/results/results.h"
 
+#include <string.h>
+
 const char *vmsim_run_input(const vmsim_run_t *run)
 {
     return run ? run->input : NULL;
@@ -82,6 +84,31 @@ bool vmsim_run_is_estimate(const vmsim_run_t *run, const char *metric)
 {
     enum metric named;
     return find_figure(run, metric, &named) == VMSIM_OK && run->metrics.of[named].estimate;
+}
+
+const char *vmsim_run_region(const vmsim_run_t *run, size_t index)
+{
+    return run && run->finished && index < run->breakdown.count ? run->breakdown.rows[index].path
+                                                                : NULL;
+}
+
+vmsim_status_t vmsim_run_region_whole(const vmsim_run_t *run, size_t index, const char *metric,
+                                      uint64_t *value)
+{
+    if (!metric || !value || !vmsim_run_region(run, index)) {
+        return VMSIM_INVALID_ARGS;
+    }
+    for (enum region_metric column = 0; column < REGION_METRIC_COUNT; column++) {
+        if (strcmp(metric, region_metric_table[column].name) == 0) {
+            enum metric own;
+            if (find_figure(run, metric, &own) == VMSIM_UNAVAILABLE) {
+                return VMSIM_UNAVAILABLE;
+            }
+            *value = run->breakdown.rows[index].of[column];
+            return VMSIM_OK;
+        }
+    }
+    return VMSIM_NOT_FOUND;
 }
 
 const vmsim_recorded_failure_t *vmsim_run_recorded_failure(const vmsim_run_t *run, size_t index)

@@ -12,10 +12,12 @@ static bool still_writable(void *context, const struct event *event)
     return !writer->failed;
 }
 
-/* No workload needs more than version 1, which every release can read. */
+/* A workload without regions needs only version 1, which every release can read. */
 static enum text_version version_for(const char *input)
 {
-    return !input_exists(input) && workload_knows(input) ? TEXT_VERSION_1 : TEXT_VERSION_2;
+    return !input_exists(input) && workload_knows(input) && !workload_has_regions(input)
+               ? TEXT_VERSION_1
+               : TEXT_VERSION_2;
 }
 
 vmsim_status_t vmsim_sweep_convert(const vmsim_sweep_t *sweep, vmsim_write_fn *write, void *context)

@@ -225,6 +225,7 @@ static vmsim_status_t apply(const struct setting *setting)
         {"time", .on = &replay->timed},
         {"validate", .on = &replay->validate},
         {"strict", .on = &options->strict},
+        {"by-region", .on = &options->by_region},
         {"history", .on = &options->history},
         {"resume", .on = &options->resume},
     };

@@ -27,6 +27,7 @@ struct sweep_options {
     enum space_rule space;
     bool strict;
     bool history;
+    bool by_region;
     bool resume;
     char journal[PATH_MAX]; /* empty for none */
 };

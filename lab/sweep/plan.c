@@ -13,6 +13,7 @@ static void add_options(uint64_t *hash, const vmsim_sweep_t *sweep)
                                options->entropy_seeds,
                                options->space,
                                options->strict,
+                               options->by_region,
                                options->workload_seed,
                                replay.seed,
                                replay.placement_range.start,

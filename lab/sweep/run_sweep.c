@@ -94,6 +94,7 @@ static bool replay_run(struct input_work *work, vmsim_run_t *run,
     options.observer = callbacks_observer(&observed);
     options.history = run->has_history ? &run->history : NULL;
     options.witness = witness;
+    options.breakdown = sweep->options.by_region ? &run->breakdown : NULL;
     struct replay *replay = replay_create(&options);
     if (!replay) {
         return report_failure(work, run, "out of memory");

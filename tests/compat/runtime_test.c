@@ -83,7 +83,7 @@ static void map_a_megabyte(void)
 }
 
 /*
- * Seven pages stay of eight, and a replay counts a region of four as mapped. One store needs a
+ * Seven pages stay of eight, and the region is empty again. One store needs a
  * table at each of three levels. What a forked child maps is not recorded.
  */
 TEST(a_recording_replays_to_what_the_program_did)
@@ -108,8 +108,8 @@ TEST(a_recording_replays_to_what_the_program_did)
         shell_after("true", "\"$VMSIM\" replay \"$RECORDING\" --policy first-fit --format json");
     unlink(path);
     EXPECT_OK(status);
-    EXPECT_TEXT(output, "\"placements\": 2,");
-    EXPECT_TEXT(output, "\"final_mapped_bytes\": 45056,");
+    EXPECT_TEXT(output, "\"placements\": 3,");
+    EXPECT_TEXT(output, "\"final_mapped_bytes\": 28672,");
     EXPECT_TEXT(output, "\"peak_page_table_bytes\": 12288,");
 }
 

@@ -11,6 +11,7 @@ struct workload {
     const char *defaults; /* ":key=value" for each parameter that it takes */
     const char *summary;
     bool (*run)(struct generator *generator); /* returns false if it had to stop */
+    bool has_regions;
 };
 
 extern const struct workload workload_churn;
@@ -19,5 +20,6 @@ extern const struct workload workload_reservations;
 extern const struct workload workload_phases;
 extern const struct workload workload_robson;
 extern const struct workload workload_server;
+extern const struct workload workload_tree;
 
 #endif

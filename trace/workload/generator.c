@@ -25,7 +25,7 @@ void generator_close(struct generator *generator)
     population_destroy(&generator->live);
 }
 
-static bool emit(struct generator *generator, struct call *call)
+bool generator_emit(struct generator *generator, struct call *call)
 {
     call->pid = generator->pid;
     call->first_line = call->last_line = ++generator->calls;
@@ -35,10 +35,10 @@ static bool emit(struct generator *generator, struct call *call)
 static bool emit_on_range(struct generator *generator, enum call_kind kind, vmsim_range_t range,
                           vmsim_prot_t prot)
 {
-    return emit(generator, &(struct call){.kind = kind,
-                                          .address = range.start,
-                                          .length = range_size(range),
-                                          .content.prot = prot});
+    return generator_emit(generator, &(struct call){.kind = kind,
+                                                    .address = range.start,
+                                                    .length = range_size(range),
+                                                    .content.prot = prot});
 }
 
 static vmsim_range_t part_at(uint64_t address, vmsim_range_t pages)
@@ -51,14 +51,15 @@ static bool emit_map(struct generator *generator, struct shape shape, uint64_t a
 {
     const bool all_accessible = range_size(shape.accessible) == shape.pages;
     struct call map = {
-        .kind = CALL_MMAP,
+        .kind = shape.region == ROOT_REGION ? CALL_MMAP : CALL_MAP_IN,
+        .region.parent = shape.region,
         .flags = CALL_MADE_UP,
         .align_log2 = shape.align_log2,
         .length = shape.pages * TRACE_PAGE,
         .result = address,
         .content = {.kind = VMSIM_KIND_ANONYMOUS, .prot = all_accessible ? READ_WRITE : 0},
     };
-    return emit(generator, &map) &&
+    return generator_emit(generator, &map) &&
            (all_accessible || emit_on_range(generator, CALL_MPROTECT,
                                             part_at(address, shape.accessible), READ_WRITE));
 }
@@ -68,11 +69,12 @@ static bool emit_accesses(struct generator *generator,
 {
     bool ok = true;
     for (uint64_t i = 0; ok && i < generator->setting[PARAM_ACCESSES]; i++) {
-        ok = emit(generator, &(struct call){.kind = CALL_TOUCH,
-                                            .flags = CALL_IS_ACCESS,
-                                            .address = next(&generator->accesses, &generator->live),
-                                            .length = ACCESS_BYTES,
-                                            .content.prot = VMSIM_PROT_WRITE});
+        ok = generator_emit(generator,
+                            &(struct call){.kind = CALL_TOUCH,
+                                           .flags = CALL_IS_ACCESS,
+                                           .address = next(&generator->accesses, &generator->live),
+                                           .length = ACCESS_BYTES,
+                                           .content.prot = VMSIM_PROT_WRITE});
     }
     return ok;
 }
@@ -151,10 +153,10 @@ bool generator_release_due(struct generator *generator, uint64_t now)
 
 bool generator_fork(struct generator *generator, uint32_t child)
 {
-    return emit(generator, &(struct call){.kind = CALL_CLONE, .result = child});
+    return generator_emit(generator, &(struct call){.kind = CALL_CLONE, .result = child});
 }
 
 bool generator_exit(struct generator *generator)
 {
-    return emit(generator, &(struct call){.kind = CALL_EXIT});
+    return generator_emit(generator, &(struct call){.kind = CALL_EXIT});
 }

@@ -13,6 +13,7 @@
 struct shape {
     uint64_t pages;
     uint32_t align_log2;      /* the alignment in bytes; 0 if any will do */
+    uint32_t region;          /* that it goes in */
     vmsim_range_t accessible; /* readable and writable; the rest has no access */
     vmsim_range_t used;       /* the part of `accessible` that accesses go to */
 };
@@ -59,6 +60,9 @@ bool generator_map_lasting(struct generator *generator, uint64_t pages, vmsim_ra
 
 /* Writes each of the pages, whatever the workload's pattern. */
 bool generator_write(struct generator *generator, vmsim_range_t pages);
+
+/* Makes any other call, as the present task. */
+bool generator_emit(struct generator *generator, struct call *call);
 
 bool generator_fork(struct generator *generator, uint32_t child);
 bool generator_exit(struct generator *generator);

@@ -26,6 +26,9 @@ static const char *const sizes_words[] = {
     [SIZES_EXPONENTIAL] = "exponential",
 };
 
+static const char *const compact_words[] = {
+    [COMPACT_NONE] = "none", [COMPACT_LEAVES] = "leaves", [COMPACT_ALL] = "all"};
+
 static const char *const access_words[] = {
     [PATTERN_NONE] = "none",     [PATTERN_TOUCH] = "touch",   [PATTERN_SEQUENTIAL] = "sequential",
     [PATTERN_RANDOM] = "random", [PATTERN_SKEWED] = "skewed",
@@ -65,6 +68,13 @@ static const struct parameter_info {
     [PARAM_UPDATES] = {"updates", "the percentage of it that the server writes meanwhile",
                        NUMBER(0, 100)},
     [PARAM_HEAP] = {"heap", "bytes that the server fills before it forks", SIZE(1)},
+    [PARAM_LEVELS] = {"levels", "of regions below the root", NUMBER(1, 16)},
+    [PARAM_FANOUT] = {"fanout", "children of the root, and of each region but a leaf",
+                      NUMBER(1, 65536)},
+    [PARAM_LEAF] = {"leaf", "the size of each region that holds blocks", SIZE(1)},
+    [PARAM_COMPACT] = {"compact", "which regions are compact", CHOICE(compact_words)},
+    [PARAM_REBUILD] = {"rebuild", "steps between two rebuildings of a leaf; 0 for none",
+                       NUMBER(0, MAX_STEPS)},
     [PARAM_ACCESS] = {"access", "how memory is used", CHOICE(access_words)},
     [PARAM_ACCESSES] = {"accesses", "made after each new block by the last three patterns",
                         NUMBER(1, MAX_STEPS)},

@@ -31,6 +31,11 @@ enum parameter {
     PARAM_WRITES,
     PARAM_UPDATES,
     PARAM_HEAP,
+    PARAM_LEVELS,
+    PARAM_FANOUT,
+    PARAM_LEAF,
+    PARAM_COMPACT,
+    PARAM_REBUILD,
     PARAM_ACCESS,
     PARAM_ACCESSES,
     PARAM_SEED,
@@ -39,6 +44,7 @@ enum parameter {
 
 enum release_order { RELEASE_RANDOM, RELEASE_FIFO, RELEASE_LIFO, RELEASE_EXPONENTIAL };
 enum size_distribution { SIZES_CONSTANT, SIZES_UNIFORM, SIZES_LOG_UNIFORM, SIZES_EXPONENTIAL };
+enum compact_regions { COMPACT_NONE, COMPACT_LEAVES, COMPACT_ALL };
 enum access_pattern {
     PATTERN_NONE,
     PATTERN_TOUCH,

@@ -8,8 +8,8 @@
 #include <string.h>
 
 static const struct workload *const workloads[] = {
-    &workload_churn,        &workload_phases, &workload_stacks,
-    &workload_reservations, &workload_robson, &workload_server,
+    &workload_churn,  &workload_phases, &workload_stacks, &workload_reservations,
+    &workload_robson, &workload_server, &workload_tree,
 };
 
 /*
@@ -28,6 +28,11 @@ static size_t index_of(const char *text)
 bool workload_knows(const char *text)
 {
     return index_of(text) < COUNT_OF(workloads);
+}
+
+bool workload_has_regions(const char *text)
+{
+    return workloads[index_of(text)]->has_regions;
 }
 
 const char *workload_nearest(const char *text)

@@ -10,6 +10,9 @@
 /* Whether the text starts with a workload's name. */
 bool workload_knows(const char *text);
 
+/* The text must name a workload. */
+bool workload_has_regions(const char *text);
+
 /* Returns the name of the workload that the text most likely misspells, or null. */
 const char *workload_nearest(const char *text);
 

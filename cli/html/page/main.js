@@ -1,5 +1,5 @@
 /* Fills the page, one input at a time. */
-/* global FOLD_COLOUR, KINDS, Picture, byId, element, formatBytes, readInput */
+/* global FOLD_COLOUR, KINDS, REGION_COLOUR, Picture, byId, element, formatBytes, readInput */
 /* global showCharts, showTable */
 'use strict';
 
@@ -81,6 +81,7 @@ function showInput() {
   byId('failures').textContent = input.failures.trim();
   byId('verdict').textContent = verdictOn(rows);
   byId('space-note').textContent = noteOnSpaces(rows);
+  byId('region-key').hidden = !rows.some(({history}) => history && history.regions.length > 0);
   byId('all-metrics').onchange = () => showTable(rows, report.metrics, report.seeds);
   showTable(rows, report.metrics, report.seeds);
   pictures.length = 0;
@@ -99,6 +100,8 @@ function showLegend() {
   ];
   byId('legend').append(...entries.map(({name, colour}) => (
     element('span', {}, element('i', {style: `background: ${colour}`}), name))));
+  const frame = element('i', {style: `outline: 1.5px solid ${REGION_COLOUR}`});
+  byId('legend').append(element('span', {id: 'region-key'}, frame, 'region'));
 }
 
 function showProvenance() {

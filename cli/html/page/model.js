@@ -9,7 +9,10 @@
  * @typedef {Interval & {born: number, died: number, drawn: Interval, kind: Kind,
  *   protection: string, placed: boolean, ranges: number, mapped: number}} Block
  *   `died` is Infinity if it outlived the input. `drawn` is the time that it is drawn over
+ * @typedef {Interval & {label: string, born: number, died: number, depth: number,
+ *   compact: boolean, placed: boolean}} Region `died` is as for a block
  * @typedef {{ordinal: number, events: number, holes: number[], curveStride: number,
+ *   regions: Region[], regionsLeftOut: number,
  *   curves: Object<string, number[]>, picture: ?{stride: number, blocks: Block[]}}} SpaceHistory
  * @typedef {{policy: string, summary: string, whyNotDrawn: string, finished: number, index: number,
  *   spaces?: number, figures: Object<string, {mean: number, margin: number, estimate: boolean}>,
@@ -105,6 +108,14 @@ function readBlocks({rectangles, stride}) {
   return blocks.sort((a, b) => a.start - b.start);
 }
 
+/** @returns {Region} */
+function readRegion([label, first, pages, born, died, depth, compact, placed]) {
+  return {
+    label, start: first * PAGE, end: (first + pages) * PAGE, born, died: died || Infinity, depth,
+    compact: Boolean(compact), placed: Boolean(placed),
+  };
+}
+
 /** @returns {SpaceHistory} */
 function readHistory(packed) {
   const numbers = new Unpacker(packed.curves);
@@ -116,6 +127,7 @@ function readHistory(packed) {
   const {picture} = packed;
   return {
     ...packed, curves, picture: picture && {stride: picture.stride, blocks: readBlocks(picture)},
+    regions: packed.regions.map(readRegion).sort((a, b) => a.depth - b.depth),
   };
 }
 

@@ -1,27 +1,53 @@
 /* Lays out and paints one policy's address space. */
-/* global AddressAxis, KINDS, formatAddress, formatBytes, formatCount */
-/* exported layOut, paint, FOLD_COLOUR */
+/* global AddressAxis, KINDS, PAGE, formatAddress, formatBytes, formatCount */
+/* exported layOut, paint, FOLD_COLOUR, REGION_COLOUR */
 'use strict';
 
 /**
  * @typedef {{time: Interval, addresses: Interval}} View
  * @typedef {{left: number, top: number, width: number, height: number}} Box
  * @typedef {{width: number, height: number, plot: Box, view: View, axis: AddressAxis,
- *   bars: Array<Box & {block: Block}>}} Layout
+ *   bars: Array<Box & {block: Block}>, frames: Array<Box & {region: Region}>}} Layout
  */
 
 const PICTURE_HEIGHT = 420;
 const MARGIN = {left: 96, top: 42, right: 6, bottom: 20};
 const FOLD_COLOUR = '#dedede';
+const REGION_COLOUR = '#4b2e83';
 const LABEL_HEIGHT = 12;
+const NESTING_INSET = 3;
 
 /** @param {Interval} a @param {Interval} b @returns {Interval} */
 function intersect(a, b) {
   return {start: Math.max(a.start, b.start), end: Math.min(a.end, b.end)};
 }
 
-/** @param {Block[]} blocks @param {View} view @param {number} width @returns {Layout} */
-function layOut(blocks, view, width) {
+/** @param {Region[]} regions @param {View} view */
+function regionsInView(regions, view) {
+  return regions
+    .map((region) => ({
+      region,
+      time: intersect({start: region.born, end: region.died}, view.time),
+      ...intersect(region, view.addresses),
+    }))
+    .filter(({time, start, end}) => start < end && time.start < time.end);
+}
+
+/**
+ * A region is mostly empty, so only its two ends claim room on the axis.
+ * @param {Interval[]} blocks @param {Interval[]} regions @returns {Interval[]} sorted by start
+ */
+function addressesInUse(blocks, regions) {
+  const ends = regions.flatMap(({start, end}) => (
+    [{start, end: start + PAGE}, {start: end - PAGE, end}]));
+  return [...blocks, ...ends].sort((a, b) => a.start - b.start);
+}
+
+/**
+ * @param {{blocks: Block[], regions: Region[]}} contents @param {View} view @param {number} width
+ * @returns {Layout}
+ */
+function layOut({blocks, regions}, view, width) {
   const plot = {
     left: MARGIN.left, top: MARGIN.top, width: width - MARGIN.left - MARGIN.right,
     height: PICTURE_HEIGHT - MARGIN.top - MARGIN.bottom,
@@ -30,20 +56,22 @@ function layOut(blocks, view, width) {
     .map((block) => (
       {block, time: intersect(block.drawn, view.time), ...intersect(block, view.addresses)}))
     .filter(({time, start, end}) => start < end && time.start < time.end);
-  const axis = new AddressAxis(visible, plot.top + plot.height, plot.height);
+  const framed = regionsInView(regions, view);
+  const axis = new AddressAxis(addressesInUse(visible, framed), plot.top + plot.height, plot.height);
   const scale = plot.width / (view.time.end - view.time.start);
   /* Among bands, shade means density, which bars thickened to a whole pixel would overstate. */
   const leastHeight = visible.some(({block}) => block.ranges > 1) ? 0.1 : 1;
-  const bars = visible.map(({block, time, start, end}) => ({
-    block,
+  const boxOf = ({time, start, end}) => ({
     left: plot.left + scale * (time.start - view.time.start),
     width: Math.max(scale * (time.end - time.start), 1),
     top: axis.yOf(end),
     height: Math.max(axis.yOf(start) - axis.yOf(end), leastHeight),
-  }));
+  });
+  const bars = visible.map((part) => ({block: part.block, ...boxOf(part)}));
+  const frames = framed.map((part) => ({region: part.region, ...boxOf(part)}));
   /* Thin bars go last, so that their larger neighbours do not cover them. */
   bars.sort((a, b) => b.height - a.height);
-  return {width, height: PICTURE_HEIGHT, plot, view, axis, bars};
+  return {width, height: PICTURE_HEIGHT, plot, view, axis, bars, frames};
 }
 
 /**
@@ -74,6 +102,47 @@ function paintBars(context, {bars}) {
     }
   }
   context.globalAlpha = 1;
+}
+
+/**
+ * Each level ends a little further left, so that frames which share an edge still show as nested.
+ * @param {Box & {region: Region}} frame
+ */
+function insetWidth({region, width}) {
+  return Math.max(width - NESTING_INSET * region.depth, width / 2);
+}
+
+/** @param {CanvasRenderingContext2D} context @param {Layout} layout */
+function paintFrames(context, {frames}) {
+  context.strokeStyle = REGION_COLOUR;
+  for (const frame of frames) {
+    context.lineWidth = frame.region.depth === 1 ? 1.5 : 0.75;
+    context.strokeRect(frame.left, frame.top, insetWidth(frame), frame.height);
+  }
+  context.lineWidth = 1;
+}
+
+/**
+ * Names each frame at its top right, or to the left of the names that are already there.
+ * @param {CanvasRenderingContext2D} context @param {Layout} layout
+ */
+function labelFrames(context, {frames}) {
+  const drawn = [];
+  context.textAlign = 'left';
+  for (const frame of frames.filter(({height}) => height >= LABEL_HEIGHT)) {
+    const {region: {label}, top} = frame;
+    const width = context.measureText(label).width + 6;
+    const beside = drawn.filter((other) => Math.abs(other.top - top) < LABEL_HEIGHT &&
+      other.left > frame.left);
+    const left = Math.min(frame.left + insetWidth(frame), ...beside.map((b) => b.left - 2)) - width;
+    if (left >= frame.left) {
+      context.fillStyle = REGION_COLOUR;
+      context.fillRect(left, top, width, LABEL_HEIGHT);
+      context.fillStyle = '#fff';
+      context.fillText(label, left + 3, top + LABEL_HEIGHT / 2 + 0.5);
+      drawn.push({left, top});
+    }
+  }
 }
 
 /**
@@ -165,6 +234,8 @@ function paint(canvas, layout, {title, subtitle, scale, withKey}) {
   folds.forEach(({bottom, height}) => context.fillRect(plot.left, bottom, plot.width, -height));
   paintBars(context, layout);
   labelFolds(context, folds, plot);
+  paintFrames(context, layout);
+  labelFrames(context, layout);
   paintAxes(context, layout);
   if (withKey) {
     paintKey(context, layout.height + 8);

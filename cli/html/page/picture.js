@@ -26,6 +26,23 @@ function describeBlock(block, stride) {
   ].join('\n');
 }
 
+/** @param {Region[]} path from the outermost region in */
+function describePath(path) {
+  return path.map(({label}) => label).join(' \u203a ');
+}
+
+/** @param {Region[]} path to the region, which comes last */
+function describeRegion(path) {
+  const {start, end, born, died, compact, placed} = path[path.length - 1];
+  return [
+    `region ${describePath(path)}`,
+    `${formatAddress(start)}\u2013${formatAddress(end)}`,
+    formatBytes(end - start) + (compact ? ', compact' : ''),
+    `from event ${formatCount(born)} to ${died === Infinity ? 'the end' : formatCount(died)}`,
+    placed ? 'placed by the policy' : 'address chosen by the program',
+  ].join('\n');
+}
+
 /** @param {SpaceHistory} history */
 function describeCosts({curves}) {
   const peak = (curve) => formatBytes(Math.max(...curve));
@@ -33,11 +50,12 @@ function describeCosts({curves}) {
     `page tables ${peak(curves.tableBound)} if all were touched`;
 }
 
-/** @param {{stride: number, blocks: Block[]}} picture */
-function describeReduction({stride, blocks}) {
+/** @param {SpaceHistory} history */
+function describeReduction({picture: {stride, blocks}, regionsLeftOut}) {
   const banded = blocks.some(({ranges}) => ranges > 1);
   return (stride > 1 ? ` Sampled every ${formatCount(stride)} events.` : '') +
-    (banded ? ' Neighbours are joined into bands; paler is emptier.' : '');
+    (banded ? ' Neighbours are joined into bands; paler is emptier.' : '') +
+    (regionsLeftOut > 0 ? ` ${formatCount(regionsLeftOut)} regions are not drawn.` : '');
 }
 
 /** @param {MouseEvent} event @param {string} text empty to hide the tooltip */
@@ -60,7 +78,7 @@ class Picture {
     this.canvas = element('canvas', {className: 'picture', role: 'img'});
     this.selection = element('div', {className: 'selection', hidden: true});
     this.zoomOutButton = button('Zoom out', () => this.zoomOut());
-    const caption = `${row.summary}.${describeReduction(row.history.picture)}`;
+    const caption = `${row.summary}.${describeReduction(row.history)}`;
     this.figure = element('figure', {}, this.canvas, this.selection, element('figcaption', {},
       button('Save PNG', () => this.save()), this.zoomOutButton, caption));
     this.canvas.addEventListener('pointerdown', (event) => this.press(event));
@@ -85,7 +103,7 @@ class Picture {
     const {history, policy} = this.row;
     const {time, addresses} = this.view;
     const blocks = history.picture.blocks.filter(({placed}) => placed || this.drawsAllBlocks);
-    this.layout = layOut(blocks, this.view, this.figure.clientWidth);
+    this.layout = layOut({blocks, regions: history.regions}, this.view, this.figure.clientWidth);
     paint(this.canvas, this.layout, {...this.titles, scale: Math.max(window.devicePixelRatio, 2)});
     this.canvas.setAttribute('aria-label', `${policy}, events ${time.start} to ${time.end}`);
     this.zoomOutButton.hidden =
@@ -107,16 +125,24 @@ class Picture {
 
   /** @param {Point} point */
   describe({x, y}) {
-    const {bars, axis} = this.layout;
-    const within = (slack) => bars.findLast(({left, top, width, height}) => (
+    const {bars, frames, axis} = this.layout;
+    const within = (slack) => ({left, top, width, height}) => (
       x >= left - slack && x <= left + width + slack &&
-      y >= top - slack && y <= top + height + slack));
-    const bar = within(0) || within(2);
+      y >= top - slack && y <= top + height + slack);
+    const bar = bars.findLast(within(0)) || bars.findLast(within(2));
     if (bar) {
-      return describeBlock(bar.block, this.row.history.picture.stride);
+      const {block} = bar;
+      const path = this.row.history.regions.filter(({start, end, born, died}) => (
+        start <= block.start && block.end <= end && born <= block.born && block.born < died));
+      return describeBlock(block, this.row.history.picture.stride) +
+        (path.length > 0 ? `\nin region ${describePath(path)}` : '');
     }
+    const path = frames.filter(within(0)).map(({region}) => region);
     const stretch = axis.stretchAt(y);
-    return stretch && stretch.folded ? `${formatBytes(stretch.end - stretch.start)} gap` : '';
+    return [
+      stretch && stretch.folded ? `${formatBytes(stretch.end - stretch.start)} gap` : '',
+      path.length > 0 ? describeRegion(path) : '',
+    ].filter(Boolean).join('\n');
   }
 
   /** @param {PointerEvent} event */

@@ -28,6 +28,17 @@ mprotect(0x7f0000200000, 65536, PROT_NONE) = 0
 munmap(0x7f0000000000, 1048576) = 0
 """
 
+# Under first fit, `inner` starts where `outer` does, and its block fills its lower half.
+NESTED = """\
+vmsim-trace 2
+region outer 2M
+region inner 2M in=outer compact
+map block 1M in=inner
+advise
+destroy inner
+advise
+"""
+
 
 def program(name: str) -> str:
     path = shutil.which(name)
@@ -126,6 +137,22 @@ class ReportTest(unittest.TestCase):
         self.assertEqual(self.hover(0, 0).splitlines(), [
             "0x10000\u20130x110000", "1 MiB, rw- (anonymous memory)", "from event 0 to 3",
             "placed by the policy"])
+
+    def test_shows_how_regions_nest(self):
+        (self.folder / "nested").write_text(NESTED)
+        self.open("nested", "--policy", "first-fit")
+        self.assertTrue(self.find("#region-key").is_displayed())
+        self.assertEqual(self.hover(40, 0).splitlines()[-1], "in region outer \u203a inner")
+        self.assertEqual(self.hover(-40, 0).splitlines(), [
+            "region outer \u203a inner", "0x10000\u20130x210000", "2 MiB, compact",
+            "from event 1 to 4", "placed by the policy"])
+        self.assertEqual(self.hover(170, 0).splitlines()[0], "region outer")
+        self.open_two_blocks()
+        self.assertFalse(self.find("#region-key").is_displayed())
+
+    def test_says_how_many_regions_it_left_out(self):
+        self.open("tree:levels=1:fanout=600:steps=0", "--policy", "first-fit")
+        self.assertIn("88 regions are not drawn", self.find("#pictures figcaption").text)
 
     def test_drag_zooms(self):
         self.open_two_blocks()
