@@ -328,7 +328,7 @@ TEST_EACH(traces_with_regions_follow_a_naive_model, 12)
     vmsim_sweep_t *sweep;
     vmsim_results_t *results;
     size_t next = 0;
-    EXPECT_OK(vmsim_sweep_create(print_note, stderr, &sweep));
+    EXPECT_OK(vmsim_sweep_create(NULL, NULL, &sweep));
     EXPECT_OK(vmsim_sweep_add_input(sweep, file.path));
     EXPECT_OK(vmsim_sweep_add_policies(sweep, model.top_down ? "top-down" : "first-fit"));
     set_option(sweep, "by-region", "on");

@@ -57,7 +57,8 @@ function layOut({blocks, regions}, view, width) {
       {block, time: intersect(block.drawn, view.time), ...intersect(block, view.addresses)}))
     .filter(({time, start, end}) => start < end && time.start < time.end);
   const framed = regionsInView(regions, view);
-  const axis = new AddressAxis(addressesInUse(visible, framed), plot.top + plot.height, plot.height);
+  const used = addressesInUse(visible, framed);
+  const axis = new AddressAxis(used, plot.top + plot.height, plot.height);
   const scale = plot.width / (view.time.end - view.time.start);
   /* Among bands, shade means density, which bars thickened to a whole pixel would overstate. */
   const leastHeight = visible.some(({block}) => block.ranges > 1) ? 0.1 : 1;
