@@ -75,7 +75,7 @@ TEST(a_plan_places_a_real_program_s_libraries)
 {
     EXPECT_OK(
         shell_after("printf 'region code 4G at=64G\\nplace code kind=file offset=0\\n' >p.plan\n",
-                    "vmsim run --policy ./p.plan -- cat /proc/self/maps | grep -c "
+                    "vmsim run --policy ./p.plan -- cat /proc/self/maps 2>/dev/null | grep -c "
                     "'^10[0-9a-f]\\{8\\}-.* r-xp .*libc'"));
     ck_assert_str_eq(output, "1\n");
 }
