@@ -17,8 +17,9 @@ struct watched_space {
 /* The call that is under way. */
 struct watched_call {
     struct origin *origin;
-    enum event_kind kind; /* of its latest event */
-    vmsim_range_t mapped; /* the last range that it mapped */
+    enum event_kind kind;      /* of its latest event */
+    vmsim_range_t made;        /* the last range that it mapped, or its new region */
+    const struct vmar *parent; /* of a new region */
     bool has_attempt;
 };
 
@@ -110,7 +111,8 @@ static struct attempt *begin_attempt(struct explainer *self, const struct replay
 
 static struct room room_in(const struct explainer *self, const struct replay_space *space)
 {
-    return (struct room){space, &watched(self, space)->owners, self->inquiry.most_blocks};
+    return (struct room){space, &watched(self, space)->owners, replay_space_target(space),
+                         self->inquiry.most_blocks};
 }
 
 /* A failed placement gets its true outcome here, from the gaps. */
@@ -197,18 +199,21 @@ static const struct extent *target_of(const struct event *event)
     }
 }
 
-static void find_contents(struct origin *origin, const struct replay_space *space,
+static void find_contents(struct contents *contents, const struct replay_space *space,
                           const struct owners *owners, const struct event *event)
 {
     const struct extent *target = target_of(event);
-    const struct origin *earlier;
-    if (target && target->block < space->block_capacity &&
-        (earlier = range_index_find(&owners->blocks, replay_space_locate(space, target).start))) {
-        origin->contents = earlier->contents;
-    } else if ((event->kind == EVENT_MAP || event->kind == EVENT_OVERLAY) &&
-               event->content.kind == VMSIM_KIND_FILE &&
-               (earlier = range_index_find(&owners->descriptors, event->content.file))) {
-        origin->contents.opened_line = earlier->shown.line;
+    const bool maps = event->kind == EVENT_MAP || event->kind == EVENT_OVERLAY;
+    if (target && target->block < space->block_capacity) {
+        const struct origin *mapper =
+            range_index_find(&owners->blocks, replay_space_locate(space, target).start);
+        *contents = mapper ? mapper->contents : *contents;
+    } else if (maps && (event->content.flags & CONTENT_OBJECT)) {
+        const struct vmo *vmo = objects_find(space->objects, event->content.file);
+        memcpy(contents->label, vmo->object.name, sizeof contents->label);
+    } else if (maps && event->content.kind == VMSIM_KIND_FILE) {
+        const struct origin *opener = range_index_find(&owners->descriptors, event->content.file);
+        contents->opened_line = opener ? opener->shown.line : 0;
     }
 }
 
@@ -239,7 +244,7 @@ static bool follow_call(struct explainer *self, const struct replay_space *space
     }
     call->kind = event->kind;
     if (origin_add_event(call->origin, event)) {
-        find_contents(call->origin, space, owners, event);
+        find_contents(&call->origin->contents, space, owners, event);
     }
     if (event->kind == EVENT_REGION || event->kind == EVENT_DESTROY) {
         return owners_set(&owners->regions, event->extent.block,
@@ -312,10 +317,14 @@ static bool follow_step(struct explainer *self, const struct replay_space *space
     struct owners *owners = &watched(self, space)->owners;
     switch (what) {
     case SAW_MAPPED:
-        self->call.mapped = range;
+        self->call.made = range;
         return owners_assign(owners, range, self->call.origin);
     case SAW_UNMAPPED:
         return owners_assign(owners, range, NULL);
+    case SAW_REGION:
+        self->call.made = range;
+        self->call.parent = replay_space_target(space);
+        return true;
     case SAW_CHANGING:
         return range_is_empty(range) ||
                (note_split(self, space, range.start) && note_split(self, space, range.end));
@@ -353,14 +362,19 @@ static vmsim_outcome_t outcome_of(const struct verdict *verdict)
 /* A call that was asked about gets an attempt even if no policy had a part in it. */
 static void explain_plain_call(struct explainer *self, const struct replay_space *space)
 {
-    const vmsim_range_t mapped = self->call.mapped;
+    const vmsim_range_t made = self->call.made;
     struct attempt *attempt = begin_attempt(
-        self, space, range_is_empty(mapped) ? VMSIM_OUTCOME_NO_BLOCK : VMSIM_OUTCOME_AS_ASKED);
-    if (attempt && !range_is_empty(mapped)) {
-        const struct room room = room_in(self, space);
-        attempt->shown.range = mapped;
-        self->out_of_memory = !room_find_neighbours(&room, attempt);
+        self, space, range_is_empty(made) ? VMSIM_OUTCOME_NO_BLOCK : VMSIM_OUTCOME_AS_ASKED);
+    if (!attempt || range_is_empty(made)) {
+        return;
     }
+    struct room room = room_in(self, space);
+    const struct mapping *mapping = vmar_find_mapping(space->vm->root, made.start);
+    if (mapping || self->call.parent) {
+        room.region = mapping ? mapping->child.parent : self->call.parent;
+    }
+    attempt->shown.range = made;
+    self->out_of_memory = !room_find_neighbours(&room, attempt);
 }
 
 static void on_call_ended(void *context, const struct replay_space *space,

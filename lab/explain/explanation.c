@@ -7,8 +7,9 @@ static const struct {
     const char *text;
 } outcomes[] = {
     [VMSIM_OUTCOME_PLACED] = {"placed", "The policy found room."},
-    [VMSIM_OUTCOME_AS_ASKED] = {"as_asked",
-                                "The program chose the address, and the policy was not asked."},
+    [VMSIM_OUTCOME_AS_ASKED] =
+        {"as_asked",
+         "The policy was not asked: it went to a fixed address or a hint, or grew in place."},
     [VMSIM_OUTCOME_NO_BLOCK] = {"no_block", "The call mapped nothing."},
     [VMSIM_OUTCOME_TOO_BIG] = {"too_big", "Too big: it is more than all the free addresses."},
     [VMSIM_OUTCOME_FRAGMENTED] = {"fragmented",

@@ -18,16 +18,14 @@ struct obstacles {
     uint64_t bytes;
 };
 
-static struct vmar *region_of(const struct room *room)
-{
-    return room->space->vm->root;
-}
-
+/* Null for the root. The regions of a plan may lie between the nodes of the real ones. */
 static struct origin *origin_of_region(const struct room *room, const struct vmar *region)
 {
-    (void)room;
-    (void)region;
-    return NULL;
+    const struct region_node *node = &room->space->regions.map.root;
+    while (node && node->vmar != region) {
+        node = range_index_find(&node->children, region->child.range.start);
+    }
+    return node ? range_index_find(&room->owners->regions, node->facts.number) : NULL;
 }
 
 static bool add_occupant(struct occupants *list, vmsim_range_t range, struct origin *origin)
@@ -60,7 +58,7 @@ static bool add_blocks(struct occupants *list, const struct range_index *blocks,
 /* A sub-region is one occupant, whatever it holds. The caller frees the list even after failure. */
 static bool list_occupants(const struct room *room, vmsim_range_t range, struct occupants *list)
 {
-    const struct range_index *children = &region_of(room)->children;
+    const struct range_index *children = &room->region->children;
     struct range_cursor cursor;
     bool ok = true;
     *list = (struct occupants){0};
@@ -188,16 +186,15 @@ bool room_find_neighbours(const struct room *room, struct attempt *attempt)
 {
     const vmsim_range_t range = attempt->shown.range;
     struct occupants list;
-    bool ok = list_occupants(room, region_of(room)->child.range, &list);
+    bool ok = list_occupants(room, room->region->child.range, &list);
     struct obstacles own = {0};
     slide(&own, &list, range);
     struct occupant neighbours[2];
     size_t count = 0;
-    if (own.first > 0) {
-        neighbours[count++] = list.of[own.first - 1];
-    }
-    if (own.end < list.count) {
-        neighbours[count++] = list.of[own.end];
+    for (size_t i = 0; i < list.count && count < COUNT_OF(neighbours); i++) {
+        if (i + 1 == own.first || i == own.end) {
+            neighbours[count++] = list.of[i];
+        }
     }
     ok = ok && keep_blocks(attempt, neighbours, count);
     free(list.of);
@@ -227,7 +224,7 @@ static vmsim_range_t bounds_of(const vmsim_attempt_t *attempt, vmsim_range_t reg
 bool room_explain_request(const struct room *room, struct attempt *attempt)
 {
     vmsim_attempt_t *shown = &attempt->shown;
-    const struct vmar *region = region_of(room);
+    const struct vmar *region = room->region;
     const bool was_placed = !range_is_empty(shown->range);
     shown->limits = range_intersect(shown->limits, region->child.range);
     attempt->region = origin_of_region(room, region);

@@ -23,6 +23,7 @@ struct attempt {
 struct room {
     const struct replay_space *space;
     const struct owners *owners;
+    const struct vmar *region;
     size_t most_blocks; /* that an attempt keeps */
 };
 

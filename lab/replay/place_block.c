@@ -200,6 +200,7 @@ static vmsim_status_t place_in_region(const struct event_context *context,
     }
     if (range_contains(whole, location_range(wanted)) && collides(space, wanted)) {
         count_one(context, METRIC_FIXED_COLLISIONS);
+        replay_space_tell(space, SAW_COLLISION, location_range(wanted));
     }
     const vmsim_status_t status = ask_policy(context, &event->where, request, location);
     context->metrics->of[METRIC_RELOCATED].whole += location->size != 0;

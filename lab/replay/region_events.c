@@ -69,6 +69,7 @@ vmsim_status_t replay_region(const struct event_context *context, const struct e
                                  .compact = event->region.compact,
                                  .placed = location.placed};
     memcpy(facts.label, event->label, sizeof facts.label);
+    replay_space_tell(context->space, SAW_REGION, facts.range);
     return create_region(context->space, parent, &facts);
 }
 

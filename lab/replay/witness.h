@@ -12,6 +12,7 @@ struct verdict;
 enum witnessed {
     SAW_MAPPED,    /* the range has been mapped, perhaps over what was there */
     SAW_UNMAPPED,  /* the range has been unmapped */
+    SAW_REGION,    /* the range is about to become a region */
     SAW_CHANGING,  /* the range is about to be changed, which may split mappings at its ends */
     SAW_COLLISION, /* a fixed request needed the range, and another block was in it */
     SAW_STUCK,     /* a remap that may not move needed the range */

@@ -37,6 +37,16 @@ static const char *const cases[][2] = {
     {"holes; csv t --address-limit 512K | rows attempt 3,5", "address_limit,4 "},
     {"holes 'map e 512K failed=no-memory'; csv t | rows 'attempt|in_the_way' 3-5",
      "recorded_failure,,8 ,2,3 "},
+    /* In r, the region s is one obstacle, though it is almost empty. The root has room to spare. */
+    {"trace 'region r 256K' 'region s 64K in=r at=96K' 'map a 4K in=s' 'map b 128K in=r'; "
+     "csv t | rows 'attempt|request|free|in_the_way' 3,5,6,14",
+     "fragmented,5,map,131072 ,2,region,131072 ,,,196608 ,3,region,65536 "},
+    {"trace 'region r 256K' 'map a 4K in=r' 'region s 64K in=r at=96K'; "
+     "csv t --event 3 | rows 'attempt|neighbour' 3,5,11",
+     "as_asked,4,0x118000 ,3,0x100000 "},
+    {"trace 'region r 256K' 'map a 4K in=r' 'map b 4K in=r at=0'; "
+     "csv t | rows 'attempt|in_the_way' 3,5",
+     "collided,4 ,3 "},
     /* The child inherits its parent's blocks, and the parent's later unmap does not reach it. */
     {"holes 'fork 2' 'unmap b' 'task 2' 'map e 512K'; why t | grep -A9 'number 2'", "line 3: mmap"},
     /* The second advice splits nothing. Each of the others cuts one mapping into three. */

@@ -110,3 +110,41 @@ TEST_EACH(a_refused_allocation_gives_an_error_or_the_usual_results, 2)
     EXPECT(failures >= 8);
     close(saved.descriptor);
 }
+
+static bool diff_two_policies(const char *input)
+{
+    vmsim_sweep_t *sweep;
+    vmsim_diff_t *diff = NULL;
+    const bool ok = vmsim_sweep_create(count_error, NULL, &sweep) == VMSIM_OK &&
+                    vmsim_sweep_set(sweep, "range", "1M-2M") == VMSIM_OK &&
+                    vmsim_sweep_add_input(sweep, input) == VMSIM_OK &&
+                    vmsim_sweep_add_policies(sweep, "first-fit,buddy") == VMSIM_OK &&
+                    vmsim_sweep_diff(sweep, &diff) == VMSIM_OK;
+    /* The buddy has no room for the file, which is then all the difference in mappings. */
+    EXPECT(!ok || strcmp(vmsim_diff_account(diff, 0, VMSIM_BY_NAME, 0)->origin->name, "/f") == 0);
+    vmsim_diff_destroy(diff);
+    vmsim_sweep_destroy(sweep);
+    return ok;
+}
+
+TEST(a_refused_allocation_gives_an_error_or_the_usual_diff)
+{
+    static const char log[] =
+        "mmap(NULL, 600000, " ANON ") = 0x7f0000100000\n"
+        "mmap(NULL, 4096, PROT_READ, MAP_PRIVATE, 3</f>, 0) = 0x7f0000001000\n";
+    const struct log_file file = log_file_create(log, strlen(log));
+    size_t failures = 0;
+    for (int64_t refused = 1; countdown == 0; refused++) {
+        errors = 0;
+        countdown = refused;
+        const bool ok = diff_two_policies(file.path);
+        const int64_t left = countdown;
+        countdown = 0;
+        ck_assert_msg(ok || errors > 0, "allocation %" PRId64, refused);
+        failures += !ok;
+        countdown = left;
+    }
+    countdown = 0;
+    EXPECT(failures >= 8);
+    close(file.descriptor);
+}
