@@ -31,7 +31,10 @@ static void copy_name(char copy[NAME_BYTES], const char *name)
 {
     size_t length = 0;
     for (; name[length] != '\0' && length + 1 < NAME_BYTES; length++) {
-        copy[length] = (uint8_t)name[length] < ' ' ? (char)'?' : name[length];
+        copy[length] = name[length];
+        if ((uint8_t)name[length] < ' ') {
+            copy[length] = '?';
+        }
     }
     copy[length] = '\0';
 }

@@ -198,14 +198,17 @@ static int shell(const char *script)
 
 #define EXPECT_SUCCESS(script) ck_assert_msg(shell(script) == 0, "%.1000s", output)
 
+#define AS_DOCKER_SAVES_IT \
+    "sed 's/[\\\"]/\\\\&/g; s/</\\\\u003c/g; s/\t/\\\\t/g;" \
+    " s/.*/{\"log\":\"&\\\\n\",\"stream\":\"stderr\"}/'"
+
 static const char *const tools[] = {
     "cat -n",
     "grep -Hn --label=logs/a.txt ''",
     "sed 's/^/2031-01-03T09:00:31Z /'",
     "fold -w 80 | sed 's/^/> /'",
     "sed 's/^/+/' | fold -w 100",
-    "sed 's/[\\\"]/\\\\&/g; s/</\\\\u003c/g; s/\t/\\\\t/g; "
-    "s/.*/{\"log\":\"&\\\\n\",\"stream\":\"stderr\"}/'",
+    AS_DOCKER_SAVES_IT,
 };
 
 TEST_EACH(a_log_of_any_format_survives_the_usual_tools, COUNT_OF(tools))

@@ -5,7 +5,7 @@
 
 #include <assert.h>
 
-enum { MAX_WITNESSES = 48, MAX_LINES = 512 };
+enum { MAX_WITNESSES = 48, CLEAN_WITNESSES = 12, MAX_LINES = 512 };
 
 /* A line in which some format's data was found. */
 struct witness {
@@ -40,14 +40,22 @@ bool layout_seek_data(format_finder *find, struct text_span *span, uint64_t *lin
     return false;
 }
 
+/* While no line has had a prefix, those that start as the format's do are not searched for one. */
 static void gather(struct witnesses *all, format_finder *find, struct text_span span, uint64_t line)
 {
     const uint64_t last_line = line + MAX_LINES;
+    const struct line_rules *clean = NULL;
     all->count = 0;
-    for (struct piece piece;
-         all->count < MAX_WITNESSES && line < last_line && piece_take(&span, &piece); line++) {
-        const struct line_data data = data_in(&piece, find);
+    for (struct piece piece; all->count < (clean ? CLEAN_WITNESSES : MAX_WITNESSES) &&
+                             line < last_line && piece_take(&span, &piece);
+         line++) {
+        char sample[LINE_SAMPLE_BYTES];
+        piece_sample(&piece, sample);
+        const struct line_data data = clean && clean->may_start(sample)
+                                          ? (struct line_data){find(sample), 0}
+                                          : data_in(&piece, find);
         if (data.format.id != 0) {
+            clean = data.offset == 0 && (clean || all->count == 0) ? data.format.rules : NULL;
             all->of[all->count++] = (struct witness){piece, data, line};
         }
     }

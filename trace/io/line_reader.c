@@ -107,7 +107,7 @@ static void read_ahead(struct line_reader *reader, size_t size)
  * Finds the end of the next line in the buffer, or returns null. CR is taken for the line end only
  * if the start of the file has no LF, because in other files it may come from a progress bar.
  */
-static inline char *find_line_end(struct line_reader *reader)
+static char *find_line_end(struct line_reader *reader)
 {
     const size_t length = reader->end - reader->start;
     if (length == 0) {
@@ -127,9 +127,12 @@ static struct text_span span_from(struct line_reader *reader, size_t position)
     if (!reader->newline) {
         find_line_end(reader);
     }
-    return (struct text_span){reader->buffer + position, reader->buffer + reader->end,
-                              reader->newline ? reader->newline : (char)'\n',
-                              reader->at_end && !reader->source.error};
+    struct text_span span = {reader->buffer + position, reader->buffer + reader->end, '\n',
+                             reader->at_end && !reader->source.error};
+    if (reader->newline) {
+        span.newline = reader->newline;
+    }
+    return span;
 }
 
 void lines_find_layout(struct line_reader *reader, format_finder *find)
@@ -173,8 +176,7 @@ static void count_repair(struct repairs *repairs, const struct repaired_line *li
     }
 }
 
-/* It is kept out of lines_next, so that a clean file does not pay for its registers and stack. */
-__attribute__((noinline)) static char *next_repaired(struct line_reader *reader)
+static char *next_repaired(struct line_reader *reader)
 {
     read_ahead(reader, LOOK_AHEAD_BYTES);
     struct text_span span = span_from(reader, reader->start);
@@ -193,9 +195,22 @@ __attribute__((noinline)) static char *next_repaired(struct line_reader *reader)
     return line.text;
 }
 
-char *lines_next(struct line_reader *reader)
+/* Gives out the next `length` bytes of the buffer as a line. */
+static inline char *next_as_it_is(struct line_reader *reader, size_t length)
 {
-    char *end = find_line_end(reader);
+    char *line = reader->buffer + reader->start;
+    reader->number++;
+    reader->start += length + 1;
+    reader->line = line;
+    reader->length = trimmed_length(line, length);
+    line[reader->length] = '\0';
+    return line;
+}
+
+/* It is kept out of lines_next, so that the usual line does not pay for its registers and stack. */
+__attribute__((noinline)) static char *next_unusual(struct line_reader *reader)
+{
+    const char *end = find_line_end(reader);
     while (!end && read_more(reader)) {
         end = find_line_end(reader);
     }
@@ -205,15 +220,23 @@ char *lines_next(struct line_reader *reader)
     if (reader->needs_repair) {
         return next_repaired(reader);
     }
-    char *line = reader->buffer + reader->start;
-    const size_t length = end ? (size_t)(end - line) : reader->end - reader->start;
-    reader->number++;
+    const size_t line_end = end ? (size_t)(end - reader->buffer) : reader->end;
+    char *line = next_as_it_is(reader, line_end - reader->start);
     reader->cut_off = !end;
-    reader->start += length + (end != NULL);
-    reader->line = line;
-    reader->length = trimmed_length(line, length);
-    line[reader->length] = '\0';
+    reader->start -= reader->cut_off;
     return line;
+}
+
+char *lines_next(struct line_reader *reader)
+{
+    if (reader->newline && !reader->needs_repair) {
+        const char *line = reader->buffer + reader->start;
+        const char *end = memchr(line, reader->newline, reader->end - reader->start);
+        if (end) {
+            return next_as_it_is(reader, (size_t)(end - line));
+        }
+    }
+    return next_unusual(reader);
 }
 
 static void copy_without_indent(const char *text, size_t length, char *line, size_t size)

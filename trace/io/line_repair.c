@@ -57,6 +57,12 @@ static bool is_full(const struct joining *joining, const char *next)
     return joining->last_width + 1 + strcspn(next, " ") >= joining->layout->width;
 }
 
+static bool is_lone_pid(const struct joining *joining)
+{
+    const char *text = joining->text + joining->line.prefix_length;
+    return text[strspn(text, " 0123456789:")] == '\0';
+}
+
 /* A break may come before a call's name, and leave a prefix or a pid on a line of its own. */
 static bool leads_to_data(const struct joining *joining, const char *next)
 {
@@ -69,12 +75,9 @@ static bool leads_to_data(const struct joining *joining, const char *next)
     char both[2 * LINE_SAMPLE_BYTES];
     snprintf(both, sizeof both, "%s%s%s", joining->text, is_tight ? "" : " ", next);
     const struct line_data data = prefix_find_data(both, layout->find, 0);
-    const bool is_pid = strspn(joining->text + joining->line.prefix_length, " 0123456789:/x") +
-                            joining->line.prefix_length >=
-                        joining->line.length;
+    const bool may_end_prefix = layout->has_prefixes && layout->example[layout->margin] != '\0';
     return data.format.id != 0 &&
-           (data.offset < joining->line.length || is_pid ||
-            (layout->has_prefixes && layout->example[layout->margin] != '\0'));
+           (data.offset < joining->line.length || is_lone_pid(joining) || may_end_prefix);
 }
 
 /* After a line that looks whole and a space, only a remark in brackets can be a part of it. */

@@ -17,7 +17,8 @@ struct arguments {
     bool impossible;     /* they can be read, but no call could succeed with them */
     bool irrelevant;     /* with them the call has no bearing on memory, as with most prctls */
     bool lacks_limit;    /* the call sets or reports a limit, which the text does not show */
-    bool maps_ring; /* it is io_setup. Its ring's address, in call.address, counts as a limit */
+    bool
+        maps_ring; /* it is io_setup, and `lacks_limit` says that the ring's address is not shown */
 };
 
 struct syscall {

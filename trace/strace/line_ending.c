@@ -57,6 +57,12 @@ static uint64_t error_in(const char *text)
 
 enum ending line_ending(const char *rest, uint64_t *result)
 {
+    /* Most calls end in this way, and need none of the searches below. */
+    const char *usual = rest;
+    if (scan_literal(&usual, ") = ") && scan_number(&usual, result) && *usual == '\0' &&
+        *result < FIRST_ERROR_VALUE) {
+        return ENDING_SUCCESS;
+    }
     const size_t length = strlen(rest);
     *result = 0;
     if (ends_with(rest, length, " ...>")) {

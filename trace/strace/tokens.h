@@ -16,7 +16,7 @@ static inline bool scan_pid(const char **text, uint32_t *pid)
     const char *at = *text;
     uint64_t value = 0;
     for (; is_digit(*at) && value <= PID_LIMIT; at++) {
-        value = value * 10 + digit_value(*at);
+        value = value * 10 + (uint64_t)(*at - '0');
     }
     if (at == *text || value > PID_LIMIT) {
         return false;
