@@ -94,7 +94,8 @@ static void save_and_read(struct bytes input)
     const enum packer packer = input.size % PACKERS;
     const struct buffer text = plain_text(input);
     const struct buffer encoded = encode(text, input.size % ENCODINGS, line_ends[input.size % 5]);
-    const size_t first_part = input.data[0] * encoded.size / 256;
+    /* Neither part is empty, because libarchive crashes in writing an empty lz4 file. */
+    const size_t first_part = 1 + input.data[0] * (encoded.size - 1) / 256;
     struct buffer saved;
     FILE *out = open_memstream(&saved.data, &saved.size);
     append(out, packer, (struct buffer){encoded.data, first_part});
