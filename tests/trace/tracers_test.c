@@ -86,7 +86,7 @@ static const struct {
      3, 5, 1, 0, "FreeBSD"},
     {"mmap(0x0,8192,PROT_READ,MAP_ANON,-1,0x0) = 34359738368 (0x800000000)\n"
      "rfork(RFSPAWN) = 8 (0x8)\nhello\nhi munmap(0x800000000,4096) = 0 (0x0)\n",
-     2, 2, 1, 0,
+     1, 2, 1, 1,
      "1 task(s) are started but never appear, so their memory is missing; record with truss -f"},
     {"mmap(0x0,8192,PROT_READ,MAP_ANON,-1,0x0) = 34359738368 (0x800000000)\nhello\n", 1, 2, 1, 0,
      ":2: note: this line is not truss's output"},
