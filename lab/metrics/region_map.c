@@ -42,7 +42,7 @@ static void raise_figure(const struct region_map *map, const struct region_node 
 /* A root's size may change once it has begun, so a size is taken when its region ends. */
 static void end_usage(const struct region_map *map, struct region_node *node)
 {
-    if (node->usage) {
+    if (map->breakdown && node->usage) {
         raise_figure(map, node, REGION_METRIC_SIZE_BYTES, range_size(node->facts.range));
         range_set_clear(&node->usage->mapped);
         table_bound_destroy(&node->usage->accessible);
@@ -217,9 +217,9 @@ bool region_map_remove(struct region_map *map, struct region_node *node)
 
 void region_map_destroy(struct region_map *map)
 {
-    for (struct region_node *node = &map->root; node;) {
+    for (struct region_node *node = &map->root; map->root.children.count > 0;) {
         struct region_node *next = region_first_child(node, node->facts.range);
-        if (!next && node->parent) {
+        if (!next) {
             next = node->parent;
             range_index_take_key(&next->children, node->facts.range.start);
             free_node(map, node);

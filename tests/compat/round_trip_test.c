@@ -29,9 +29,10 @@ static const char *const further_policies[] = {"zircon:compact=3:guard=2", "fuch
 
 static void start_recording(int round)
 {
-    const vmsim_policy_t *builtin = vmsim_policy_at((size_t)round);
+    const size_t index = (size_t)round % (POLICIES + COUNT_OF(further_policies));
     EXPECT(!vmsim_policy_at(POLICIES));
-    const char *name = builtin ? builtin->name : further_policies[round - POLICIES];
+    const char *name =
+        index < POLICIES ? vmsim_policy_at(index)->name : further_policies[index - POLICIES];
     vmsim_policy_config_t policy;
     EXPECT_OK(vmsim_policy_parse(name, &policy, NULL, 0));
     EXPECT_OK(vmsim_set_policy(&policy));
@@ -85,7 +86,7 @@ static size_t expect_recorded_placements(void)
  */
 static void expect_same_tree(void)
 {
-    static vmsim_map_entry_t entries[MAX_ENTRIES];
+    vmsim_map_entry_t *entries = calloc(MAX_ENTRIES, sizeof *entries);
     size_t count;
     EXPECT_OK(vmsim_list_maps(vmsim_default_process(), vmsim_default_root(), entries, MAX_ENTRIES,
                               &count));
@@ -106,6 +107,7 @@ static void expect_same_tree(void)
         ck_assert_msg(strncmp(line, expected, strlen(expected)) == 0, "%s, not %.80s", expected,
                       line);
     }
+    free(entries);
     EXPECT_EQ(*next_line(line), '{');
     EXPECT_TEXT(output, "\"relocated\": 0,");
     EXPECT_TEXT(output, "\"skipped_events\": 0,");

@@ -54,6 +54,7 @@ static bool make_region(struct tree *tree, uint64_t level, uint64_t parent)
 static bool make_leaf(struct tree *tree, uint64_t leaf)
 {
     const uint64_t *setting = tree->generator->setting;
+    assert(setting[PARAM_FANOUT] > 0);
     const bool ok =
         make_region(tree, setting[PARAM_LEVELS], tree->first_parent + leaf / setting[PARAM_FANOUT]);
     tree->leaves[leaf] = tree->last_number;
