@@ -137,7 +137,7 @@ static void put_object(struct buffer *buffer, const struct call *call)
 
 static void put_contents(struct buffer *buffer, const struct content *content)
 {
-    const bool is_object = (content->flags & CONTENT_OBJECT) != 0;
+    const bool is_object = content->kind == VMSIM_KIND_SHARED && (content->flags & CONTENT_OBJECT);
     put_prot(buffer, " prot=", content->prot);
     if (is_object || content->kind == VMSIM_KIND_FILE) {
         put_decimal(buffer, is_object ? " object=o" : " file=", content->file);
