@@ -1,5 +1,7 @@
 #include "base/number.h"
 
+#include <string.h>
+
 #include "base/arith.h"
 
 /* Not tolower, which follows the locale: in a Turkish one, "KIB" would not be "KiB". */
@@ -51,4 +53,13 @@ bool number_parse(const char *text, size_t length, uint64_t *value)
     uint64_t unit;
     return at > first && parse_unit(text + at, length - at, &unit) &&
            checked_multiply(number, unit, value);
+}
+
+bool number_parse_pair(const char *text, size_t length, char separator, uint64_t *first,
+                       uint64_t *second)
+{
+    const char *middle = memchr(text, separator, length);
+    const size_t before = middle ? (size_t)(middle - text) : 0;
+    return middle && number_parse(text, before, first) &&
+           number_parse(middle + 1, length - before - 1, second);
 }

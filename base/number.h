@@ -22,4 +22,8 @@ static inline uint32_t digit_value(char character)
     return plus_one[(unsigned char)character] - 1u;
 }
 
+/* Reads two such numbers with the separator between them. */
+bool number_parse_pair(const char *text, size_t length, char separator, uint64_t *first,
+                       uint64_t *second);
+
 #endif

@@ -21,6 +21,7 @@ static const struct option_info option_table[OPTION_COUNT] = {
                        "a policy, such as best-fit or linux:thp=off; see 'vmsim policies'"},
     [OPTION_SEED] = {"seed", "N", "the (first) seed; default 1"},
     [OPTION_SEEDS] = {"seeds", "N", "run each policy with N consecutive seeds"},
+    [OPTION_VARY_WORKLOAD] = {"vary-workload", NULL, "draw a workload afresh from each run's seed"},
     [OPTION_JOBS] = {"jobs", "N", "runs at once; default one for each core"},
     [OPTION_SHARD] = {"shard", "K/N", "run only the Kth of N shares, counting from 1"},
     [OPTION_RESUME] = {"resume", NULL, "finish the runs that an interrupted --output lacks"},
@@ -86,6 +87,13 @@ void options_describe(FILE *out, uint64_t allowed)
                 fprintf(out, "  --%s %s", option->name, option->argument ? option->argument : "");
             fprintf(out, "%*s%s\n", length < 24 ? 24 - length : 1, "", option->help);
         }
+    }
+    if (allowed & WITH_TARGETS) {
+        fputs("\n--policy, --arch and --range take lists with commas, and may be repeated. A "
+              "parameter of a\n"
+              "policy or a workload takes several values as a+b, or as 1..4. Each combination is "
+              "run.\n",
+              out);
     }
 }
 
@@ -207,8 +215,20 @@ static struct option long_option(const char *name, enum option_id id)
                            .val = FIRST_OPTION_VALUE + (int)id};
 }
 
+/* One use of an option that takes a value. */
+struct option_use {
+    enum option_id id;
+    const char *text;
+};
+
+struct option_uses {
+    struct option_use *of;
+    size_t count;
+};
+
 /* All options are known to getopt, so that --seed is never taken as short for --seeds. */
-static bool parse_options(struct settings *settings, uint64_t allowed, int argc, char **argv)
+static bool parse_options(struct settings *settings, uint64_t allowed, int argc, char **argv,
+                          struct option_uses *uses)
 {
     struct option known[OPTION_COUNT + COUNT_OF(abbreviations) + 1] = {{0}};
     for (enum option_id id = 0; id < OPTION_COUNT; id++) {
@@ -235,6 +255,105 @@ static bool parse_options(struct settings *settings, uint64_t allowed, int argc,
         settings->given |= WITH(id);
         if (!parse_option(settings, id, optarg)) {
             return false;
+        }
+        if (option_table[id].argument) {
+            uses->of[uses->count++] = (struct option_use){id, optarg};
+        }
+    }
+    return true;
+}
+
+/* Gives the sweep every value of an option as one list. */
+static bool set_list(const struct settings *settings, const struct option_uses *uses,
+                     enum option_id id)
+{
+    char *list = NULL;
+    size_t length;
+    FILE *out = open_memstream(&list, &length);
+    if (!out) {
+        return complain("out of memory");
+    }
+    const char *separator = "";
+    for (const struct option_use *use = uses->of; use < uses->of + uses->count; use++) {
+        if (use->id == id) {
+            fprintf(out, "%s%s", separator, use->text);
+            separator = ",";
+        }
+    }
+    const bool ok = fclose(out) == 0 && list
+                        ? vmsim_sweep_set(settings->sweep, option_table[id].name, list) == VMSIM_OK
+                        : complain("out of memory");
+    free(list);
+    return ok;
+}
+
+/* The last value has always won, and scripts may rely on that, so this is no error. */
+static void warn_of_dropped_values(const struct option_uses *uses, enum option_id id,
+                                   const char *last)
+{
+    for (const struct option_use *use = uses->of; use < uses->of + uses->count; use++) {
+        if (use->id == id && strcmp(use->text, last) != 0) {
+            complain("warning: --%s is given more than once; '%s' is used, and '%s' is not",
+                     option_table[id].name, last, use->text);
+        }
+    }
+}
+
+/* Decides what several values of one option mean. The sweep has the last of them so far. */
+static bool settle_repeats(const struct settings *settings, const struct option_uses *uses,
+                           bool takes_targets)
+{
+    uint64_t settled = WITH(OPTION_POLICY);
+    for (size_t i = uses->count; i-- > 0;) {
+        const struct option_use last = uses->of[i];
+        const bool is_target = last.id == OPTION_ARCH || last.id == OPTION_RANGE;
+        if (settled & WITH(last.id)) {
+            continue;
+        }
+        settled |= WITH(last.id);
+        if (is_target && !takes_targets && strpbrk(last.text, ",+")) {
+            return complain(
+                "--%s takes one value here; only compare, without --live, takes several",
+                option_table[last.id].name);
+        }
+        if (!is_target || !takes_targets) {
+            warn_of_dropped_values(uses, last.id, last.text);
+        } else if (!set_list(settings, uses, last.id)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool read_options(struct settings *settings, uint64_t allowed, int argc, char **argv)
+{
+    struct option_uses uses = {.of = calloc((size_t)argc, sizeof *uses.of)};
+    if (!uses.of) {
+        return complain("out of memory");
+    }
+    const bool ok =
+        parse_options(settings, allowed, argc, argv, &uses) &&
+        settle_repeats(settings, &uses, (allowed & WITH_TARGETS) && !settings->runs_command);
+    free(uses.of);
+    return ok;
+}
+
+/* No output is a picture or a document, and a file of text with such a name would only mislead. */
+static bool check_file_name(const char *path, bool may_be_html)
+{
+    static const char *const endings[] = {".svg",  ".png", ".pdf",  ".eps",  ".jpg",
+                                          ".jpeg", ".gif", ".webp", ".xlsx", ".parquet"};
+    const char *ending = path ? strrchr(path, '.') : NULL;
+    if (ending && !may_be_html &&
+        (strcasecmp(ending, ".html") == 0 || strcasecmp(ending, ".htm") == 0)) {
+        return complain("-o does not write HTML; for a report, use --html %s", path);
+    }
+    for (size_t i = 0; ending && i < COUNT_OF(endings); i++) {
+        if (strcasecmp(ending, endings[i]) == 0) {
+            return complain(
+                "cannot write %s: vmsim makes no %s files. Results can be .json, .csv or "
+                "text, and the report of --html has the pictures",
+                path, ending);
         }
     }
     return true;
@@ -290,7 +409,9 @@ bool settings_parse(struct settings *settings, uint64_t allowed, int argc, char 
         return complain("out of memory");
     }
     if (vmsim_sweep_create(print_sweep_note, stderr, &settings->sweep) != VMSIM_OK ||
-        !parse_options(settings, allowed, argc, argv)) {
+        !read_options(settings, allowed, argc, argv) ||
+        !check_file_name(settings->output_path, false) ||
+        !check_file_name(settings->html_path, true)) {
         return false;
     }
     choose_format_by_name(settings);

@@ -13,6 +13,7 @@ enum option_id {
     OPTION_POLICY,
     OPTION_SEED,
     OPTION_SEEDS,
+    OPTION_VARY_WORKLOAD,
     OPTION_JOBS,
     OPTION_SHARD,
     OPTION_RESUME,
@@ -66,7 +67,10 @@ enum option_id {
 /* In a set of options: the operands are INPUTs. */
 #define WITH_INPUTS (WITH_COMMAND << 1)
 
-_Static_assert(OPTION_COUNT + 2 <= 64, "a set of options must fit in a uint64_t");
+/* In a set of options: --arch and --range take several values, and the runs are made on each. */
+#define WITH_TARGETS (WITH_COMMAND << 2)
+
+_Static_assert(OPTION_COUNT + 3 <= 64, "a set of options must fit in a uint64_t");
 
 enum output_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON };
 

@@ -30,8 +30,10 @@ static bool print(FILE *out, const struct settings *settings, const vmsim_result
         return json_runs(out, results) || complain("out of memory");
     }
     bool short_of_memory = false;
-    if (settings->format == FORMAT_CSV) {
-        (settings->by_region ? csv_by_region : csv_runs)(out, results);
+    if (settings->format == FORMAT_CSV && settings->by_region) {
+        csv_by_region(out, results);
+    } else if (settings->format == FORMAT_CSV) {
+        short_of_memory = !csv_runs(out, results);
     } else {
         print_table((struct table_output){out, wants_colour(settings), settings->comparison,
                                           &short_of_memory},

@@ -96,7 +96,9 @@ static vmsim_status_t predict(struct check *check, FILE *trace, vmsim_results_t 
     replays.inputs = (struct name_list){.of = names, .count = 1};
     replays.callbacks = &callbacks;
     struct replay_options *options = &replays.options.replay;
-    options->placement_range.end = min_u64(options->placement_range.end, impose_host_top());
+    const vmsim_range_t on_host =
+        range_intersect(options->placement_range, (vmsim_range_t){0, impose_host_top()});
+    options_choose_target(&replays.options, (struct target){options->arch, on_host});
     if (options->arch->user_end >= impose_host_top()) {
         options->kernel.layout = LAYOUT_RECORDED;
     } else {

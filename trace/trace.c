@@ -101,6 +101,11 @@ bool trace_read(const char *input, const struct trace_options *options,
     return ok;
 }
 
+bool trace_is_workload(const char *input)
+{
+    return workload_knows(input) && !input_exists(input);
+}
+
 void trace_for_each_file(const char *input, void (*visit)(void *context, const struct stat *file),
                          void *context)
 {

@@ -38,6 +38,9 @@ struct trace_options {
 bool trace_read(const char *input, const struct trace_options *options,
                 const struct event_sink *sink, struct trace_summary *summary);
 
+/* Whether reading the input would generate a workload. A file of that name comes first. */
+bool trace_is_workload(const char *input);
+
 /* Calls `visit` for each regular file that reading the input would open. */
 void trace_for_each_file(const char *input, void (*visit)(void *context, const struct stat *file),
                          void *context);

@@ -133,8 +133,7 @@ static void put_inputs(struct json_builder *builder, const vmsim_results_t *resu
     json_object *list = json_put(builder, builder->root, "inputs", json_object_new_array());
     for (size_t input = 0; input < vmsim_results_inputs(results); input++) {
         json_object *object = json_append(builder, list, json_object_new_object());
-        put_text(builder, object, "name",
-                 input_label(vmsim_run_input(vmsim_results_run(results, input, 0, 0))));
+        put_text(builder, object, "name", vmsim_run_label(vmsim_results_run(results, input, 0, 0)));
         put_failures(builder, object, results, input);
         json_object *rows = json_put(builder, object, "rows", json_object_new_array());
         for (size_t policy = 0; policy < vmsim_results_policies(results); policy++) {

@@ -148,6 +148,25 @@ static const vmsim_run_t *first_finished(const vmsim_results_t *results, size_t 
     return NULL;
 }
 
+/* Runs that are all equal have no spread, which is not the same as a narrow interval. */
+static void print_seeds(FILE *out, const vmsim_results_t *results, size_t input)
+{
+    size_t differing = 0;
+    for (size_t policy = 0; policy < vmsim_results_policies(results); policy++) {
+        differing += vmsim_results_seeds_differ(results, input, policy);
+    }
+    if (differing == 0) {
+        fprintf(out, "\nAll %zu seeds gave the same figures", vmsim_results_seeds(results));
+        return;
+    }
+    fprintf(out,
+            "\nMeans of %zu seeds +- their 95%% interval; in brackets, the seeds with a failure",
+            vmsim_results_seeds(results));
+    if (differing < vmsim_results_policies(results)) {
+        fputs("\nA figure with no +- was the same under every seed, and has no interval", out);
+    }
+}
+
 static void print_title(FILE *out, const vmsim_results_t *results, size_t input)
 {
     const vmsim_run_t *run = first_finished(results, input);
@@ -157,7 +176,7 @@ static void print_title(FILE *out, const vmsim_results_t *results, size_t input)
         vmsim_results_mean(results, input, policy, "peak_mapped_bytes", &mean, NULL);
         peak = fmax(peak, mean);
     }
-    fprintf(out, "%s: %s events", input_label(vmsim_run_input(run)),
+    fprintf(out, "%s: %s events", vmsim_run_label(run),
             format_human(VMSIM_UNIT_COUNT, (double)whole_or_zero(run, "events")).of);
     if (whole_or_zero(run, "address_spaces") > 1) {
         fprintf(out, " in %" PRIu64 " address spaces", whole_or_zero(run, "address_spaces"));
@@ -167,10 +186,7 @@ static void print_title(FILE *out, const vmsim_results_t *results, size_t input)
         fprintf(out, ", %" PRIu64 " damaged line(s) skipped", whole_or_zero(run, "damaged_lines"));
     }
     if (vmsim_results_seeds(results) > 1) {
-        fprintf(
-            out,
-            "\nMeans of %zu seeds +- their 95%% interval; in brackets, the seeds with a failure",
-            vmsim_results_seeds(results));
+        print_seeds(out, results, input);
     }
     fputc('\n', out);
 }

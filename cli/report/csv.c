@@ -1,4 +1,4 @@
-/* The CSV output. */
+/* The CSV output of all but the runs. */
 #include "cli/report/format.h"
 #include "cli/report/report.h"
 
@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* A spreadsheet would run text that starts like a formula, so an apostrophe goes before it. */
-static void print_text(FILE *out, const char *text)
+void csv_field(FILE *out, const char *text)
 {
     const bool formula = text[0] != '\0' && text[1] != '\0' && strchr("=+-@\t\r", text[0]);
     const bool quoted = strpbrk(text, ",\"\r\n") != NULL;
@@ -20,71 +20,14 @@ static void print_text(FILE *out, const char *text)
     fputs(quoted ? "\"" : "", out);
 }
 
-void csv_field(FILE *out, const char *text)
-{
-    print_text(out, text);
-}
-
-static void print_estimates(FILE *out, const vmsim_run_t *run,
-                            const vmsim_metric_t *(*metric_at)(size_t))
-{
-    const char *separator = "";
-    fputc(',', out);
-    for (size_t i = 0; metric_at(i); i++) {
-        if (vmsim_run_is_estimate(run, metric_at(i)->name)) {
-            fprintf(out, "%s%s", separator, metric_at(i)->name);
-            separator = " ";
-        }
-    }
-}
-
-static void print_run_key(FILE *out, const vmsim_run_t *run)
-{
-    print_text(out, vmsim_run_input(run));
-    fputc(',', out);
-    print_text(out, vmsim_run_policy(run));
-    fprintf(out, ",%" PRIu64, vmsim_run_seed(run));
-}
-
-static void print_run(FILE *out, const vmsim_results_t *results, const vmsim_run_t *run)
-{
-    print_run_key(out, run);
-    for (size_t i = 0; vmsim_metric_at(i); i++) {
-        if (vmsim_results_have(results, vmsim_metric_at(i)->name)) {
-            struct text figure;
-            vmsim_run_text(run, vmsim_metric_at(i)->name, figure.of);
-            fprintf(out, ",%s", figure.of);
-        }
-    }
-    print_estimates(out, run, vmsim_metric_at);
-    fputc('\n', out);
-}
-
-void csv_runs(FILE *out, const vmsim_results_t *results)
-{
-    fputs("input,policy,seed", out);
-    for (size_t i = 0; vmsim_metric_at(i); i++) {
-        if (vmsim_results_have(results, vmsim_metric_at(i)->name)) {
-            fprintf(out, ",%s", vmsim_metric_at(i)->name);
-        }
-    }
-    fputs(",estimates\n", out);
-    const vmsim_run_t *run;
-    for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
-        if (vmsim_run_finished(run)) {
-            print_run(out, results, run);
-        }
-    }
-}
-
 static void print_curve(FILE *out, const vmsim_results_t *results, size_t input, size_t policy)
 {
     const vmsim_run_t *run = vmsim_results_run(results, input, policy, 0);
     const vmsim_space_point_t *point;
     for (size_t i = 0; (point = vmsim_results_space_point(results, input, policy, i)); i++) {
-        print_text(out, vmsim_run_input(run));
+        csv_field(out, vmsim_run_input(run));
         fputc(',', out);
-        print_text(out, vmsim_run_policy(run));
+        csv_field(out, vmsim_run_policy(run));
         fprintf(out, ",%" PRIu64 ",%zu,%" PRIu64 "\n", point->size_bytes,
                 vmsim_results_seeds(results), point->failed_seeds);
     }
@@ -143,7 +86,7 @@ static void print_bits(FILE *out, const vmsim_bits_t *entropy)
 void csv_entropy(FILE *out, const struct entropy_report *report)
 {
     fputs("event,size,samples,bits,low,high,given_previous_bits,given_previous_low,given_previous_"
-          "high",
+          "high,lower_bound,given_previous_lower_bound",
           out);
     fputs(report->foresight ? ",foresight\n" : "\n", out);
     const vmsim_entropy_object_t *object;
@@ -154,7 +97,11 @@ void csv_entropy(FILE *out, const struct entropy_report *report)
         if (object->given_previous) {
             print_bits(out, object->given_previous);
         }
-        fprintf(out, "%s%s\n", object->given_previous ? "" : ",,,", report->foresight ? ",1" : "");
+        fprintf(out, "%s,%d,", object->given_previous ? "" : ",,,", object->address->lower_bound);
+        if (object->given_previous) {
+            fprintf(out, "%d", object->given_previous->lower_bound);
+        }
+        fputs(report->foresight ? ",1\n" : "\n", out);
     }
 }
 
@@ -163,9 +110,9 @@ void csv_policies(FILE *out, const struct policy_listing *listing)
     fputs("name,summary,parameters\n", out);
     for (size_t i = 0; i < listing->count; i++) {
         const vmsim_policy_t *policy = listing->policies[i];
-        print_text(out, policy->name);
+        csv_field(out, policy->name);
         fputc(',', out);
-        print_text(out, text_or_empty(policy->summary));
+        csv_field(out, text_or_empty(policy->summary));
         fputc(',', out);
         for (size_t p = 0; p < policy->param_count; p++) {
             const vmsim_policy_param_t *param = &policy->params[p];

@@ -81,7 +81,7 @@ void table_recorded_failures(FILE *out, const vmsim_results_t *results, size_t i
     }
     const uint64_t total = whole_or_zero(run, "recorded_failures");
     fprintf(out, "\nThe recording's kernel refused %" PRIu64 " call(s) in %s:\n", total,
-            input_label(vmsim_run_input(run)));
+            vmsim_run_label(run));
     size_t index = 0;
     for (const vmsim_recorded_failure_t *failure;
          (failure = vmsim_run_recorded_failure(run, index)); index++) {

@@ -114,8 +114,10 @@ struct text format_figure(const vmsim_run_t *run, const char *metric)
     if (vmsim_run_real(run, metric, &value) != VMSIM_OK) {
         return (struct text){"-"};
     }
-    return mark_estimate(format_human(vmsim_metric_find(metric)->unit, value),
-                         vmsim_run_is_estimate(run, metric));
+    struct text text;
+    snprintf(text.of, sizeof text.of, "%s%.60s", vmsim_run_is_lower_bound(run, metric) ? ">=" : "",
+             format_human(vmsim_metric_find(metric)->unit, value).of);
+    return mark_estimate(text, vmsim_run_is_estimate(run, metric));
 }
 
 bool mean_is_estimate(const vmsim_results_t *results, size_t input, size_t policy,

@@ -52,7 +52,7 @@ void table_policies(FILE *out, const struct policy_listing *listing);
 /* Prints a text as one field. */
 void csv_field(FILE *out, const char *text);
 
-void csv_runs(FILE *out, const vmsim_results_t *results);
+bool csv_runs(FILE *out, const vmsim_results_t *results); /* false if memory is short */
 void csv_space_curves(FILE *out, const vmsim_results_t *results);
 void csv_by_region(FILE *out, const vmsim_results_t *results);
 void csv_entropy(FILE *out, const struct entropy_report *report);

@@ -38,6 +38,7 @@ struct score score_of(const vmsim_results_t *results, size_t input, size_t polic
         return (struct score){.known = false};
     }
     score.estimate = mean_is_estimate(results, input, policy, metric);
+    score.lower_bound = vmsim_results_mean_is_lower_bound(results, input, policy, metric);
     score.model_share = column->error.share;
     if (column->kind == COLUMN_AMOUNT && score.mean > 0) {
         score.model_share += column->error.least / score.mean;

@@ -9,8 +9,8 @@
 
 static void print_details(FILE *out, const vmsim_run_t *run)
 {
-    fprintf(out, "%s under %s, seed %" PRIu64 "\n", input_label(vmsim_run_input(run)),
-            vmsim_run_policy(run), vmsim_run_seed(run));
+    fprintf(out, "%s under %s, seed %" PRIu64 "\n", vmsim_run_label(run), vmsim_run_policy(run),
+            vmsim_run_seed(run));
     const vmsim_metric_t *metric;
     for (size_t i = 0; (metric = vmsim_metric_at(i)); i++) {
         double value;
@@ -52,10 +52,10 @@ static void print_validation(FILE *out, const vmsim_run_t *run, int name_width,
     uint64_t matched;
     if (vmsim_run_whole(run, "matched_addresses", &matched) != VMSIM_OK) {
         fprintf(out, "%-*s   not a Linux program: Linux's rules do not apply\n", name_width,
-                input_label(vmsim_run_input(run)));
+                vmsim_run_label(run));
         return;
     }
-    fprintf(out, "%-*s   %10s   %9s   ", name_width, input_label(vmsim_run_input(run)),
+    fprintf(out, "%-*s   %10s   %9s   ", name_width, vmsim_run_label(run),
             format_human(VMSIM_UNIT_COUNT, (double)placements).of,
             format_human(VMSIM_UNIT_COUNT, (double)matched).of);
     if (placements > 0) {
@@ -83,7 +83,7 @@ void table_validation(struct table_output output, const vmsim_results_t *results
     bool shows_anonymous = false;
     const vmsim_run_t *run;
     for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
-        name_width = wider(name_width, input_label(vmsim_run_input(run)));
+        name_width = wider(name_width, vmsim_run_label(run));
         any |= vmsim_run_finished(run);
         shows_anonymous |= whole_or_zero(run, "recorded_peak_anonymous_bytes") > 0;
     }

@@ -64,7 +64,8 @@ VMSIM_API void vmsim_sweep_destroy(vmsim_sweep_t *sweep);
 /*
  * Adds a file in any format that vmsim reads, "-" for standard input, the prefix of the files of a
  * `strace -ff`, or a workload such as "churn:live=100". It is opened when the sweep runs, and read
- * once for all its runs. An input that the sweep has already gets a note, and is not added again.
+ * once for all its runs. A workload's parameters take several values as a policy's do, and each
+ * combination is an input. An input that the sweep has already gets a note, and is not added again.
  */
 VMSIM_API vmsim_status_t vmsim_sweep_add_input(vmsim_sweep_t *sweep, const char *input);
 
@@ -92,7 +93,8 @@ VMSIM_API vmsim_status_t vmsim_sweep_add_config(vmsim_sweep_t *sweep, const char
 /*
  * Sets an option from its text, such as ("arch", "riscv-sv39"). A switch takes "on" or "off".
  * docs/lab.md lists the options. VMSIM_NOT_FOUND for an unknown name, and VMSIM_INVALID_ARGS for a
- * bad value; the option then keeps its old one.
+ * bad value; the option then keeps its old one. "arch" and "range" take lists with commas, and
+ * vmsim_sweep_run then makes its runs on every target: each architecture with each range.
  */
 VMSIM_API vmsim_status_t vmsim_sweep_set(vmsim_sweep_t *sweep, const char *option,
                                          const char *value);
@@ -226,7 +228,10 @@ typedef struct vmsim_metric {
 VMSIM_API const vmsim_metric_t *vmsim_metric_at(size_t index);
 VMSIM_API const vmsim_metric_t *vmsim_metric_find(const char *name);
 
-/* Results: a grid of runs, by input, policy and seed. */
+/*
+ * Results: a grid of runs, by input, policy and seed. An input that was run on several targets has
+ * an index for each, and vmsim_run_label tells them apart.
+ */
 
 VMSIM_API void vmsim_results_destroy(vmsim_results_t *results);
 
@@ -249,10 +254,22 @@ VMSIM_API bool vmsim_results_have(const vmsim_results_t *results, const char *me
 
 /*
  * The mean of a metric over the seeds that give it, and half the width of its 95% interval. Returns
- * the number of those seeds. With none, both are 0. Either pointer may be null.
+ * the number of those seeds. With none, both are 0. Either pointer may be null. Lower bounds count
+ * only if no seed gives anything better, and their margin is 0.
  */
 VMSIM_API size_t vmsim_results_mean(const vmsim_results_t *results, size_t input, size_t policy,
                                     const char *metric, double *mean, double *margin);
+
+/* Whether that mean is one of lower bounds, and so is one itself. */
+VMSIM_API bool vmsim_results_mean_is_lower_bound(const vmsim_results_t *results, size_t input,
+                                                 size_t policy, const char *metric);
+
+/*
+ * Whether any two seeds gave different figures, host time apart. If not, they are one run repeated,
+ * and a margin of 0 is no confidence interval.
+ */
+VMSIM_API bool vmsim_results_seeds_differ(const vmsim_results_t *results, size_t input,
+                                          size_t policy);
 
 /* How a policy fared in a space of one size. docs/fit.md says which sizes are tried. */
 typedef struct vmsim_space_point {
@@ -284,6 +301,35 @@ VMSIM_API const char *vmsim_run_input(const vmsim_run_t *run);
 VMSIM_API const char *vmsim_run_policy(const vmsim_run_t *run);
 VMSIM_API uint64_t vmsim_run_seed(const vmsim_run_t *run);
 
+/*
+ * The input's name for people. If the results have several targets it names the run's, as in
+ * "app.strace on i386 in 1G-3G".
+ */
+VMSIM_API const char *vmsim_run_label(const vmsim_run_t *run);
+
+/* What a run was made under. */
+typedef struct vmsim_conditions {
+    char arch[32];
+    char version[32];       /* of the vmsim that made it */
+    vmsim_range_t range;    /* the part of the option "range" that lies in user space */
+    bool is_workload;       /* the input is one */
+    uint64_t workload_seed; /* and was generated from this */
+} vmsim_conditions_t;
+
+/* Null for a run from a file of release 0.1.0. */
+VMSIM_API const vmsim_conditions_t *vmsim_run_conditions(const vmsim_run_t *run);
+
+typedef struct vmsim_parameter {
+    const char *name;
+    const char *word; /* the value, or null if that is `number` */
+    uint64_t number;  /* a size is in bytes */
+} vmsim_parameter_t;
+
+/* Every parameter with its value, given or not, from index 0. Null past the last. */
+VMSIM_API const vmsim_parameter_t *vmsim_run_policy_parameter(const vmsim_run_t *run, size_t index);
+VMSIM_API const vmsim_parameter_t *vmsim_run_workload_parameter(const vmsim_run_t *run,
+                                                                size_t index);
+
 /* The policy with its values. Null for a run that vmsim_results_read gave. */
 VMSIM_API const vmsim_policy_config_t *vmsim_run_config(const vmsim_run_t *run);
 
@@ -306,6 +352,9 @@ VMSIM_API vmsim_status_t vmsim_run_text(const vmsim_run_t *run, const char *metr
 
 /* Whether the run has this figure, and it rests on a guess about what the input does not show. */
 VMSIM_API bool vmsim_run_is_estimate(const vmsim_run_t *run, const char *metric);
+
+/* Whether the run has this figure, and the truth may be any amount higher. */
+VMSIM_API bool vmsim_run_is_lower_bound(const vmsim_run_t *run, const char *metric);
 
 /*
  * With the option "by-region", each run also has a row of figures for the root and for each path of

@@ -1,11 +1,17 @@
 #include "lab/results/json_run.h"
 
+#include "lab/results/json_conditions.h"
 #include "lab/results/json_regions.h"
 
 #include <string.h>
 
-#define ESTIMATES "estimates"
 #define FAILURES "first_recorded_failures"
+
+/* A run lists the metrics that have each of these. */
+enum mark { MARK_ESTIMATE, MARK_LOWER_BOUND };
+
+static const char *const mark_keys[] = {
+    [MARK_ESTIMATE] = "estimates", [MARK_LOWER_BOUND] = "lower_bounds"};
 
 static void put_figure(struct json_builder *builder, json_object *object, enum metric metric,
                        struct figure figure)
@@ -22,16 +28,17 @@ static void put_figure(struct json_builder *builder, json_object *object, enum m
     }
 }
 
-/* A run from release 0.1.0, which has no final_mappings, does not say which are estimates. */
-static void put_estimates(struct json_builder *builder, const struct metrics *metrics)
+/* A run from release 0.1.0, which has no final_mappings, does not say which figures are marked. */
+static void put_marks(struct json_builder *builder, const struct metrics *metrics, enum mark mark)
 {
     if (!metrics->of[METRIC_FINAL_MAPPINGS].known) {
-        json_put_null(builder, builder->root, ESTIMATES);
+        json_put_null(builder, builder->root, mark_keys[mark]);
         return;
     }
-    json_object *list = json_put(builder, builder->root, ESTIMATES, json_object_new_array());
+    json_object *list = json_put(builder, builder->root, mark_keys[mark], json_object_new_array());
     for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
-        if (metrics->of[metric].known && metrics->of[metric].estimate) {
+        const struct figure figure = metrics->of[metric];
+        if (figure.known && (mark == MARK_ESTIMATE ? figure.estimate : figure.lower_bound)) {
             json_append(builder, list, json_object_new_string(metric_table[metric].name));
         }
     }
@@ -63,7 +70,9 @@ json_object *json_from_run(const vmsim_results_t *results, const vmsim_run_t *ru
         }
     }
     if (!results->first_release) {
-        put_estimates(&builder, &run->metrics);
+        put_marks(&builder, &run->metrics, MARK_ESTIMATE);
+        put_marks(&builder, &run->metrics, MARK_LOWER_BOUND);
+        json_put_conditions(&builder, run);
     }
     if (run->findings.failure_count > 0) {
         put_failures(&builder, &run->findings);
@@ -88,7 +97,7 @@ static bool read_figure(json_object *value, enum metric metric, struct figure *f
 }
 
 /* A name that this release does not know is passed over, as that metric's own field is. */
-static bool read_estimates(json_object *list, struct metrics *metrics)
+static bool read_marks(json_object *list, struct metrics *metrics, enum mark mark)
 {
     if (!json_object_is_type(list, json_type_array)) {
         return !list;
@@ -100,10 +109,20 @@ static bool read_estimates(json_object *list, struct metrics *metrics)
         }
         const enum metric metric = metric_named(json_object_get_string(name));
         if (metric < METRIC_COUNT) {
-            metrics->of[metric].estimate = true;
+            metrics->of[metric].estimate |= mark == MARK_ESTIMATE;
+            metrics->of[metric].lower_bound |= mark == MARK_LOWER_BOUND;
         }
     }
     return true;
+}
+
+/* Release 0.1.0 did not say whether a sampled entropy was at its ceiling, so any may have been. */
+static void doubt_sampled_entropy(struct metrics *metrics)
+{
+    for (enum metric metric = METRIC_ENTROPY_BITS; metric <= METRIC_ENTROPY_GIVEN_PREVIOUS_BITS;
+         metric++) {
+        metrics->of[metric].lower_bound = metrics->of[metric].known && metrics->of[metric].real > 0;
+    }
 }
 
 static vmsim_failure_cause_t cause_named(const char *name)
@@ -151,9 +170,16 @@ bool json_to_run(json_object *object, vmsim_run_t *run, const char **wrong_field
         field = metric_table[metric].name;
         ok = read_figure(json_object_object_get(object, field), metric, &run->metrics.of[metric]);
     }
+    for (enum mark mark = MARK_ESTIMATE; ok && mark <= MARK_LOWER_BOUND; mark++) {
+        field = mark_keys[mark];
+        ok = read_marks(json_object_object_get(object, field), &run->metrics, mark);
+    }
+    if (ok && !json_object_object_get(object, field)) {
+        doubt_sampled_entropy(&run->metrics);
+    }
     if (ok) {
-        field = ESTIMATES;
-        ok = read_estimates(json_object_object_get(object, field), &run->metrics);
+        field = "range";
+        ok = json_to_conditions(object, &run->conditions);
     }
     if (ok) {
         field = FAILURES;

@@ -1,19 +1,27 @@
 /*
  * Joins result files into one grid. Shards describe the grid of their sweep, and give each run's
- * index in it. For other files the grid is every input, policy and seed that their runs mention.
+ * index in it. For other files the grid is every input, policy and seed that their runs mention,
+ * and an input has an index for each target that it was run on.
  */
+#include "lab/results/json_conditions.h"
 #include "lab/results/json_run.h"
+#include "lab/results/labels.h"
 #include "lab/results/merge_checks.h"
 
+#include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* The grid has a cell for every combination, so a short file could otherwise ask for gigabytes. */
 enum { FEW_CELLS = 1 << 16, MAX_CELLS_FOR_A_RUN = 1024 };
 
+enum { TARGET_SIZE = 80 };
+
 /* The inputs or the policies. */
 struct axis {
     json_object *names;   /* an array */
-    json_object *indexes; /* from each name to its index there. Null for shards */
+    json_object *indexes; /* from each key to its index there. Null for shards */
 };
 
 struct merge {
@@ -21,8 +29,9 @@ struct merge {
     bool sharded;
     struct axis inputs;
     struct axis policies;
-    uint64_t first_seed; /* of shards, whose seeds are consecutive */
-    uint64_t *seeds;     /* of other files: those that occur, ascending */
+    json_object *targets; /* from each input to its one target as text, or to "" if it has more */
+    uint64_t first_seed;  /* of shards, whose seeds are consecutive */
+    uint64_t *seeds;      /* of other files: those that occur, ascending */
     uint64_t seed_count;
     vmsim_results_t *results;
     size_t *source_files; /* for each finished run, the file that it came from */
@@ -66,25 +75,78 @@ static void axis_destroy(const struct axis *axis)
     json_object_put(axis->indexes);
 }
 
-/* Adds the name if it is new. False if memory is short. */
-static bool axis_add(const struct axis *axis, json_object *name)
+/* Adds the name if the key is new. False if memory is short. */
+static bool axis_add(const struct axis *axis, const char *key, json_object *name)
 {
-    const char *text = json_object_get_string(name);
-    if (json_object_object_get_ex(axis->indexes, text, NULL)) {
+    if (json_object_object_get_ex(axis->indexes, key, NULL)) {
         return true;
     }
     json_object *index = json_object_new_uint64(json_object_array_length(axis->names));
-    if (!index || json_object_object_add(axis->indexes, text, index) != 0) {
+    if (!index || json_object_object_add(axis->indexes, key, index) != 0) {
         json_object_put(index);
         return false;
     }
     return json_object_array_add(axis->names, name) == 0 && json_object_get(name);
 }
 
-static size_t axis_index(const struct axis *axis, json_object *name)
+static size_t axis_index(const struct axis *axis, const char *key)
 {
-    return json_object_get_uint64(
-        json_object_object_get(axis->indexes, json_object_get_string(name)));
+    return json_object_get_uint64(json_object_object_get(axis->indexes, key));
+}
+
+/* Empty if the run names no target. */
+static const char *spell_target(json_object *run, char text[TARGET_SIZE])
+{
+    vmsim_conditions_t conditions;
+    text[0] = '\0';
+    if (json_to_conditions(run, &conditions) && conditions.arch[0] != '\0') {
+        snprintf(text, TARGET_SIZE, "%s %" PRIx64 " %" PRIx64, conditions.arch,
+                 conditions.range.start, conditions.range.end);
+    }
+    return text;
+}
+
+static const char *name_in(json_object *run, const char *key)
+{
+    return json_object_get_string(json_member(run, key, json_type_string));
+}
+
+/* False if memory is short. */
+static bool collect_targets(const struct merge *merge, size_t file)
+{
+    json_object *runs = runs_of(merge, file);
+    for (size_t i = 0; i < json_object_array_length(runs); i++) {
+        json_object *run = json_object_array_get_idx(runs, i);
+        const char *input = name_in(run, "input");
+        char target[TARGET_SIZE];
+        if (!input || spell_target(run, target)[0] == '\0') {
+            continue;
+        }
+        const char *earlier = name_in(merge->targets, input);
+        json_object *sole =
+            json_object_new_string(!earlier || strcmp(earlier, target) == 0 ? target : "");
+        if (!sole || json_object_object_add(merge->targets, input, sole) != 0) {
+            json_object_put(sole);
+            return false;
+        }
+    }
+    return true;
+}
+
+/*
+ * The caller frees the key, which is null if memory is short. A run from release 0.1.0 names no
+ * target, and joins its input's other runs if they all have the same one.
+ */
+static char *input_key(const struct merge *merge, json_object *run)
+{
+    const char *input = name_in(run, "input");
+    const char *sole = name_in(merge->targets, input);
+    char target[TARGET_SIZE];
+    char *key;
+    return asprintf(&key, "%s\n%s", sole && sole[0] != '\0' ? sole : spell_target(run, target),
+                    input) < 0
+               ? NULL
+               : key;
 }
 
 static bool take_axes_from_shard(struct merge *merge)
@@ -128,7 +190,11 @@ static bool extend_axes(struct merge *merge, size_t file)
         if (!input || !policy) {
             return reject(merge, file, MALFORMED);
         }
-        if (!axis_add(&merge->inputs, input) || !axis_add(&merge->policies, policy)) {
+        char *key = input_key(merge, run);
+        const bool added = key && axis_add(&merge->inputs, key, input) &&
+                           axis_add(&merge->policies, json_object_get_string(policy), policy);
+        free(key);
+        if (!added) {
             return reject(merge, file, "out of memory");
         }
     }
@@ -138,7 +204,13 @@ static bool extend_axes(struct merge *merge, size_t file)
 static bool take_axes_from_runs(struct merge *merge)
 {
     merge->seeds = calloc(count_runs(merge) + 1, sizeof *merge->seeds);
-    if (!merge->seeds || !axis_create(&merge->inputs) || !axis_create(&merge->policies)) {
+    merge->targets = json_object_new_object();
+    bool ok = merge->seeds && merge->targets && axis_create(&merge->inputs) &&
+              axis_create(&merge->policies);
+    for (size_t file = 0; ok && file < merge->files.count; file++) {
+        ok = collect_targets(merge, file);
+    }
+    if (!ok) {
         return reject(merge, 0, "out of memory");
     }
     for (size_t file = 0; file < merge->files.count; file++) {
@@ -205,27 +277,17 @@ static vmsim_run_t *cell_for(const struct merge *merge, size_t file, size_t posi
                    : NULL;
     }
     json_object *run = json_object_array_get_idx(runs_of(merge, file), position);
-    vmsim_run_t *row = results_row(
-        merge->results, axis_index(&merge->inputs, json_object_object_get(run, "input")),
-        axis_index(&merge->policies, json_object_object_get(run, "policy")));
+    char *key = input_key(merge, run);
+    if (!key) {
+        return NULL;
+    }
+    vmsim_run_t *row = results_row(merge->results, axis_index(&merge->inputs, key),
+                                   axis_index(&merge->policies, name_in(run, "policy")));
+    free(key);
     const uint64_t seed = json_object_get_uint64(json_object_object_get(run, "seed"));
     const uint64_t *found =
         bsearch(&seed, merge->seeds, merge->seed_count, sizeof seed, compare_u64);
     return found ? row + (found - merge->seeds) : NULL;
-}
-
-/* Host time is left out, since it is never the same twice. */
-static bool same_figures(const vmsim_run_t *a, const vmsim_run_t *b)
-{
-    bool same = true;
-    for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
-        const struct figure one = a->metrics.of[metric];
-        const struct figure other = b->metrics.of[metric];
-        same &= metric == METRIC_NS_PER_PLACEMENT ||
-                (one.known == other.known && one.estimate == other.estimate &&
-                 (metric_is_whole(metric) ? one.whole == other.whole : one.real == other.real));
-    }
-    return same;
 }
 
 /*
@@ -239,7 +301,7 @@ static bool take_runs(const struct merge *merge, size_t file)
     for (size_t i = 0; i < json_object_array_length(runs); i++) {
         json_object *object = json_object_array_get_idx(runs, i);
         vmsim_run_t *cell = cell_for(merge, file, i);
-        if (!cell) {
+        if (!cell || !json_to_parameters(object, merge->results, cell)) {
             return reject(merge, file, MALFORMED);
         }
         vmsim_run_t run = *cell;
@@ -248,7 +310,7 @@ static bool take_runs(const struct merge *merge, size_t file)
             return reject_field(merge, file, i, wrong_field);
         }
         size_t *source = &merge->source_files[cell - merge->results->runs];
-        if (cell->finished && (*source != file || !same_figures(cell, &run))) {
+        if (cell->finished && (*source != file || !runs_have_same_figures(cell, &run))) {
             breakdown_destroy(&run.breakdown);
             return reject(merge, file, "repeated run: an input, policy and seed has come before");
         }
@@ -303,7 +365,7 @@ static bool fill_grid(struct merge *merge)
         }
         point_out_failed_runs(merge);
     }
-    return ok;
+    return ok && (results_label_inputs(merge->results) || reject(merge, 0, "out of memory"));
 }
 
 vmsim_status_t vmsim_results_read(const char *const *paths, size_t count, vmsim_note_fn *on_note,
@@ -329,6 +391,7 @@ vmsim_status_t vmsim_results_read(const char *const *paths, size_t count, vmsim_
     *results = ok ? merge.results : NULL;
     free(merge.source_files);
     free(merge.seeds);
+    json_object_put(merge.targets);
     axis_destroy(&merge.inputs);
     axis_destroy(&merge.policies);
     json_object_put(merge.files.documents);

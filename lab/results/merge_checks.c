@@ -80,6 +80,7 @@ bool check_shard_inputs(const struct result_files *files, const vmsim_results_t 
     for (size_t i = 0; i < results_count(results); i++) {
         const vmsim_run_t *run = &results->runs[i];
         if (run->finished && previous && previous->input == run->input &&
+            previous->conditions.workload_seed == run->conditions.workload_seed &&
             previous->metrics.of[METRIC_EVENTS].whole != run->metrics.of[METRIC_EVENTS].whole) {
             return note_error(&(struct notes){files->notes, run->input},
                               "mismatched shards: they did not read the same events from it");

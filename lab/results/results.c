@@ -1,7 +1,5 @@
 #include "lab/results/results.h"
 
-#include "lab/metrics/statistics.h"
-
 #include <assert.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,7 +15,9 @@ vmsim_results_t *results_create(size_t inputs, size_t policies, size_t seeds)
     results->runs = calloc(count, sizeof *results->runs);
     results->input_names = calloc(inputs, sizeof *results->input_names);
     results->named_policies = calloc(policies, sizeof *results->named_policies);
-    if (!results->runs || !results->input_names || !results->named_policies) {
+    results->input_details = calloc(inputs, sizeof *results->input_details);
+    if (!results->runs || !results->input_names || !results->input_details ||
+        !results->named_policies) {
         vmsim_results_destroy(results);
         return NULL;
     }
@@ -26,6 +26,7 @@ vmsim_results_t *results_create(size_t inputs, size_t policies, size_t seeds)
     results->seeds = seeds;
     for (size_t i = 0; i < count; i++) {
         results->runs[i].policy = &results->named_policies[i / seeds % policies];
+        results->runs[i].details = &results->input_details[i / seeds / policies];
     }
     return results;
 }
@@ -61,12 +62,16 @@ void vmsim_results_destroy(vmsim_results_t *results)
     }
     for (size_t i = 0; i < results->inputs; i++) {
         free(results->input_names[i]);
+        free(results->input_details[i].label);
+        parameter_list_destroy(&results->input_details[i].parameters);
     }
     for (size_t i = 0; i < results->policies; i++) {
         free(results->named_policies[i].name);
+        parameter_list_destroy(&results->named_policies[i].parameters);
     }
     plugin_builds_destroy(&results->plugins);
     free(results->input_names);
+    free(results->input_details);
     free(results->named_policies);
     free(results->runs);
     free(results);
@@ -114,22 +119,16 @@ bool vmsim_results_have(const vmsim_results_t *results, const char *metric)
     return results && named < METRIC_COUNT && results_have(results, named);
 }
 
-size_t vmsim_results_mean(const vmsim_results_t *results, size_t input, size_t policy,
-                          const char *metric, double *mean, double *margin)
+bool runs_have_same_figures(const vmsim_run_t *a, const vmsim_run_t *b)
 {
-    const vmsim_run_t *runs = vmsim_results_run(results, input, policy, 0);
-    const enum metric named = metric_named(metric);
-    struct running_mean running = {0};
-    for (size_t i = 0; runs && named < METRIC_COUNT && i < results->seeds; i++) {
-        if (runs[i].finished && runs[i].metrics.of[named].known) {
-            mean_add(&running, figure_value(named, runs[i].metrics.of[named]));
-        }
+    bool same = true;
+    for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
+        const struct figure one = a->metrics.of[metric];
+        const struct figure other = b->metrics.of[metric];
+        same &= metric == METRIC_NS_PER_PLACEMENT ||
+                (one.known == other.known && one.estimate == other.estimate &&
+                 one.lower_bound == other.lower_bound &&
+                 (metric_is_whole(metric) ? one.whole == other.whole : one.real == other.real));
     }
-    if (mean) {
-        *mean = running.mean;
-    }
-    if (margin) {
-        *margin = mean_margin(&running);
-    }
-    return (size_t)running.count;
+    return same;
 }

@@ -8,19 +8,29 @@
 #include "lab/metrics/breakdown.h"
 #include "lab/metrics/findings.h"
 #include "lab/metrics/metrics.h"
+#include "lab/results/parameter_list.h"
 #include "lab/results/plugin_builds.h"
 #include "lab/results/space_curve.h"
 
 struct named_policy {
     char *name;                   /* as the user wrote it */
     vmsim_policy_config_t config; /* all zeros if the name came from a result file */
+    struct parameter_list parameters;
+};
+
+/* What the runs with one input index share, apart from the input's name. */
+struct input_details {
+    char *label;                      /* null if the name will do */
+    struct parameter_list parameters; /* of a workload */
 };
 
 struct vmsim_run {
     const char *input;
     const struct named_policy *policy;
     uint64_t seed;
-    bool finished; /* if not, the metrics mean nothing */
+    const struct input_details *details;
+    vmsim_conditions_t conditions; /* all zeros if they are not known */
+    bool finished;                 /* if not, the metrics mean nothing */
     bool has_history;
     struct kept_history history;
     vmsim_explanation_t *explanation; /* of its failures, if it has a history */
@@ -45,7 +55,8 @@ struct vmsim_results {
     size_t inputs;
     size_t policies;
     size_t seeds;
-    char **input_names;
+    char **input_names; /* a name is there once for each of its targets */
+    struct input_details *input_details;
     struct named_policy *named_policies;
     bool has_optional[METRIC_COUNT]; /* which of the optional metrics are fields */
     bool first_release;              /* every run was read from a file of release 0.1.0 */
@@ -84,5 +95,8 @@ static inline bool results_have(const vmsim_results_t *results, enum metric metr
     return metric_is_optional(metric) ? results->has_optional[metric]
                                       : metric < METRIC_FINAL_MAPPINGS || !results->first_release;
 }
+
+/* Host time is left out, since it is never the same twice. */
+bool runs_have_same_figures(const vmsim_run_t *a, const vmsim_run_t *b);
 
 #endif

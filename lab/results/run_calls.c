@@ -1,4 +1,5 @@
 /* The public calls that read one run. */
+#include "base/input_file.h"
 #include "lab/results/results.h"
 
 #include <string.h>
@@ -16,6 +17,32 @@ const char *vmsim_run_policy(const vmsim_run_t *run)
 uint64_t vmsim_run_seed(const vmsim_run_t *run)
 {
     return run ? run->seed : 0;
+}
+
+const char *vmsim_run_label(const vmsim_run_t *run)
+{
+    if (!run) {
+        return NULL;
+    }
+    if (run->details->label) {
+        return run->details->label;
+    }
+    return is_standard_input(run->input) ? "standard input" : run->input;
+}
+
+const vmsim_conditions_t *vmsim_run_conditions(const vmsim_run_t *run)
+{
+    return run && run->conditions.arch[0] != '\0' ? &run->conditions : NULL;
+}
+
+const vmsim_parameter_t *vmsim_run_policy_parameter(const vmsim_run_t *run, size_t index)
+{
+    return vmsim_run_conditions(run) ? parameter_list_at(&run->policy->parameters, index) : NULL;
+}
+
+const vmsim_parameter_t *vmsim_run_workload_parameter(const vmsim_run_t *run, size_t index)
+{
+    return vmsim_run_conditions(run) ? parameter_list_at(&run->details->parameters, index) : NULL;
 }
 
 const vmsim_policy_config_t *vmsim_run_config(const vmsim_run_t *run)
@@ -84,6 +111,12 @@ bool vmsim_run_is_estimate(const vmsim_run_t *run, const char *metric)
 {
     enum metric named;
     return find_figure(run, metric, &named) == VMSIM_OK && run->metrics.of[named].estimate;
+}
+
+bool vmsim_run_is_lower_bound(const vmsim_run_t *run, const char *metric)
+{
+    enum metric named;
+    return find_figure(run, metric, &named) == VMSIM_OK && run->metrics.of[named].lower_bound;
 }
 
 const char *vmsim_run_region(const vmsim_run_t *run, size_t index)

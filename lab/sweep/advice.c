@@ -4,6 +4,7 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 /* The first of `count` runs that has the finding, or null. */
 static const vmsim_run_t *first_with(const vmsim_run_t *runs, size_t count, enum finding_kind kind)
@@ -135,10 +136,12 @@ void point_out_findings(const struct notes *notes, const vmsim_results_t *result
     if (run == end) {
         return;
     }
-    if (run->metrics.of[METRIC_PEAK_MAPPINGS].estimate) {
+    const bool is_first_target =
+        input == 0 || strcmp(results->input_names[input - 1], run->input) != 0;
+    if (is_first_target && run->metrics.of[METRIC_PEAK_MAPPINGS].estimate) {
         note(notes, VMSIM_LEVEL_NOTE, 0, "%s", ESTIMATES_NOTE);
     }
-    if (run->findings.failure_count > 0) {
+    if (is_first_target && run->findings.failure_count > 0) {
         point_out_recorded_failure(notes, run, clue_in(run, end));
     }
     point_out_collisions(notes, run, end);
@@ -154,6 +157,32 @@ void point_out_findings(const struct notes *notes, const vmsim_results_t *result
     point_out_limit(notes, results, input, FINDING_PAST_USUAL_MAP_COUNT,
                     "to pass 65,530 mappings, Linux's usual vm.max_map_count; "
                     "--max-map-count applies that limit");
+}
+
+void point_out_fixed_workload(const struct notes *notes, const vmsim_results_t *results,
+                              size_t input, bool asked_to_vary)
+{
+    const vmsim_run_t *runs = results_row(results, input, 0);
+    if (results->seeds < 2 || !runs->conditions.is_workload ||
+        runs[0].conditions.workload_seed != runs[1].conditions.workload_seed) {
+        return;
+    }
+    if (asked_to_vary) {
+        note(notes, VMSIM_LEVEL_NOTE, 0,
+             "it names its own seed, so --vary-workload leaves it alone");
+        return;
+    }
+    for (size_t policy = 0; policy < results->policies; policy++) {
+        runs = results_row(results, input, policy);
+        if (runs[0].finished && runs[1].finished &&
+            !vmsim_results_seeds_differ(results, input, policy)) {
+            note(notes, VMSIM_LEVEL_NOTE, 0,
+                 "every seed replays the same calls, and under %s gives the same figures; "
+                 "--vary-workload draws the workload afresh for each",
+                 runs->policy->name);
+            return;
+        }
+    }
 }
 
 void suggest_architecture(const struct notes *notes, const struct arch *chosen,

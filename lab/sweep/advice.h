@@ -16,6 +16,10 @@
 void point_out_findings(const struct notes *notes, const vmsim_results_t *results, size_t input,
                         const struct arch *arch);
 
+/* Says so if several seeds replay one workload where the user may think that they vary it. */
+void point_out_fixed_workload(const struct notes *notes, const vmsim_results_t *results,
+                              size_t input, bool asked_to_vary);
+
 /* Points out a log that was recorded in a much wider or narrower space than the chosen one. */
 void suggest_architecture(const struct notes *notes, const struct arch *chosen,
                           uint64_t highest_address);

@@ -190,6 +190,27 @@ static bool measure(struct measurement *measurement)
     return !atomic_load(&measurement->failed);
 }
 
+/* Bounds are never averaged with estimates: if any object has only a bound, all give theirs. */
+struct mean_bits {
+    struct running_mean estimates;
+    struct running_mean lows;
+    bool has_bound;
+};
+
+static void mean_bits_add(struct mean_bits *mean, const vmsim_bits_t *bits)
+{
+    mean_add(&mean->estimates, bits->bits);
+    mean_add(&mean->lows, bits->low);
+    mean->has_bound |= bits->lower_bound;
+}
+
+static struct figure mean_bits_figure(const struct mean_bits *mean)
+{
+    return (struct figure){.known = mean->lows.count > 0,
+                           .lower_bound = mean->has_bound,
+                           .real = mean->has_bound ? mean->lows.mean : mean->estimates.mean};
+}
+
 /* It takes one job, because the sweep's other runs have the rest. */
 bool entropy_add_to_run(const vmsim_sweep_t *sweep, struct event_queue *queue, vmsim_run_t *run)
 {
@@ -201,17 +222,16 @@ bool entropy_add_to_run(const vmsim_sweep_t *sweep, struct event_queue *queue, v
         .queue = queue,
         .entropy = &entropy,
     });
-    struct running_mean alone = {0};
-    struct running_mean given = {0};
+    struct mean_bits alone = {0};
+    struct mean_bits given = {0};
     for (size_t i = 0; i < entropy.count; i++) {
-        mean_add(&alone, entropy.objects[i].address.bits);
+        mean_bits_add(&alone, &entropy.objects[i].address);
         if (i > 0) {
-            mean_add(&given, entropy.objects[i].given_previous.bits);
+            mean_bits_add(&given, &entropy.objects[i].given_previous);
         }
     }
-    run->metrics.of[METRIC_ENTROPY_BITS] = real_figure(alone.mean);
-    run->metrics.of[METRIC_ENTROPY_GIVEN_PREVIOUS_BITS] =
-        given.count > 0 ? real_figure(given.mean) : (struct figure){0};
+    run->metrics.of[METRIC_ENTROPY_BITS] = mean_bits_figure(&alone);
+    run->metrics.of[METRIC_ENTROPY_GIVEN_PREVIOUS_BITS] = mean_bits_figure(&given);
     free(entropy.objects);
     return ok;
 }
@@ -258,7 +278,7 @@ vmsim_status_t vmsim_sweep_entropy(const vmsim_sweep_t *sweep, vmsim_entropy_t *
         return VMSIM_INVALID_ARGS;
     }
     *entropy = NULL;
-    if (vmsim_sweep_check(sweep) != VMSIM_OK) {
+    if (sweep_check_one_target(sweep) != VMSIM_OK) {
         return VMSIM_INVALID_ARGS;
     }
     if (sweep->inputs.count != 1 || sweep->policies.names.count != 1) {

@@ -21,7 +21,7 @@ vmsim_status_t study_open(struct study *study, const vmsim_sweep_t *sweep, size_
                                                 : "diff needs one INPUT and two policies");
         return VMSIM_INVALID_ARGS;
     }
-    if (vmsim_sweep_check(sweep) != VMSIM_OK) {
+    if (sweep_check_one_target(sweep) != VMSIM_OK) {
         return VMSIM_INVALID_ARGS;
     }
     study->notes.input = sweep->inputs.of[0];

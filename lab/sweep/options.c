@@ -29,14 +29,11 @@ static size_t usable_cores(void)
 void options_init(struct sweep_options *options)
 {
     *options = (struct sweep_options){
-        .replay = {.arch = arch_at(0),
-                   .placement_range = {0, UINT64_MAX},
-                   .memory_bytes = DEFAULT_MEMORY_BYTES,
-                   .seed = 1,
-                   .tlb = DEFAULT_TLB_SHAPE},
+        .replay = {.memory_bytes = DEFAULT_MEMORY_BYTES, .seed = 1, .tlb = DEFAULT_TLB_SHAPE},
         .jobs = usable_cores(),
         .workload_seed = 1,
     };
+    options_choose_target(options, (struct target){arch_at(0), {0, UINT64_MAX}});
 }
 
 static bool refuse(const struct setting *setting, const char *expected)
@@ -61,27 +58,28 @@ static bool set_switch(const struct setting *setting, bool *on)
     return *on || strcmp(setting->value, "off") == 0 || refuse(setting, "on or off");
 }
 
-/* Reads two numbers with the separator between them. */
-static bool parse_pair(const char *text, char separator, uint64_t *first, uint64_t *second)
+static bool set_arch(const struct setting *setting)
 {
-    const char *middle = strchr(text, separator);
-    return middle && number_parse(text, (size_t)(middle - text), first) &&
-           number_parse(middle + 1, strlen(middle + 1), second);
+    struct sweep_options *options = setting->options;
+    const bool ok = target_lists_set_archs(&options->targets, setting->value, setting->notes);
+    options->replay.arch = options->targets.archs[0];
+    return ok;
 }
 
 static bool set_range(const struct setting *setting)
 {
-    vmsim_range_t *range = &setting->options->replay.placement_range;
-    return (parse_pair(setting->value, '-', &range->start, &range->end) &&
-            range->start < range->end) ||
-           refuse(setting, "LO-HI with LO below HI, such as 0x10000-4G");
+    struct sweep_options *options = setting->options;
+    const bool ok = target_lists_set_ranges(&options->targets, setting->value, setting->notes);
+    options->replay.placement_range = options->targets.ranges[0];
+    return ok;
 }
 
 static bool set_shard(const struct setting *setting)
 {
     struct shard *shard = &setting->options->shard;
-    return (parse_pair(setting->value, '/', &shard->number, &shard->count) && shard->number >= 1 &&
-            shard->number <= shard->count && shard->count <= MAX_SHARDS) ||
+    return (number_parse_pair(setting->value, strlen(setting->value), '/', &shard->number,
+                              &shard->count) &&
+            shard->number >= 1 && shard->number <= shard->count && shard->count <= MAX_SHARDS) ||
            refuse(setting, "K/N with K from 1 to N, such as 3/8");
 }
 
@@ -155,29 +153,6 @@ static bool set_address_limit(const struct setting *setting)
     return set_resource_limit(setting, &setting->options->replay.kernel.address_limit);
 }
 
-static bool set_arch(const struct setting *setting)
-{
-    setting->options->replay.arch = arch_find(setting->value);
-    if (setting->options->replay.arch) {
-        return true;
-    }
-    struct nearest nearest = {.word = setting->value, .length = strlen(setting->value)};
-    char choices[256] = "";
-    for (size_t i = 0; arch_at(i); i++) {
-        const size_t used = strlen(choices);
-        snprintf(choices + used, sizeof choices - used, "%s%s", i > 0 ? ", " : "",
-                 arch_at(i)->name);
-        nearest_offer(&nearest, arch_at(i)->name);
-    }
-    if (nearest.name) {
-        return note_error(setting->notes,
-                          "unknown architecture '%s' (did you mean '%s'?); choose from %s",
-                          setting->value, nearest.name, choices);
-    }
-    return note_error(setting->notes, "unknown architecture '%s'; choose from %s", setting->value,
-                      choices);
-}
-
 static bool set_journal(const struct setting *setting)
 {
     char *path = setting->options->journal;
@@ -224,6 +199,7 @@ static vmsim_status_t apply(const struct setting *setting)
         {"huge-pages", .on = &replay->huge_pages},
         {"time", .on = &replay->timed},
         {"validate", .on = &replay->validate},
+        {"vary-workload", .on = &options->varies_workload},
         {"strict", .on = &options->strict},
         {"by-region", .on = &options->by_region},
         {"history", .on = &options->history},
@@ -261,16 +237,6 @@ vmsim_status_t options_set(struct sweep_options *options, const char *name, cons
     return status;
 }
 
-/* The whole pages of user space in the user's range, so that 0-4G is usable on any machine. */
-static vmsim_range_t usable_range(const struct replay_options *replay)
-{
-    const uint64_t page_size = arch_page_size(replay->arch);
-    const vmsim_range_t user = arch_user_range(replay->arch);
-    const vmsim_range_t inside = range_intersect(replay->placement_range, user);
-    return (vmsim_range_t){align_up(min_u64(inside.start, user.end), page_size),
-                           align_down(min_u64(inside.end, user.end), page_size)};
-}
-
 bool options_check(const struct sweep_options *options, const struct notes *notes)
 {
     const struct replay_options *replay = &options->replay;
@@ -281,17 +247,27 @@ bool options_check(const struct sweep_options *options, const struct notes *note
         return note_error(
             notes, "a curve takes all its seeds at once, so it cannot be sharded or resumed");
     }
-    const vmsim_range_t user = arch_user_range(replay->arch);
-    return !range_is_empty(usable_range(replay)) ||
-           note_error(notes, "--range holds no page of %s's user space, 0x%" PRIx64 "-0x%" PRIx64,
-                      replay->arch->name, user.start, user.end);
+    if (options->space == SPACE_CURVE &&
+        (options->varies_workload || target_lists_count(&options->targets) > 1)) {
+        return note_error(notes,
+                          "a curve is for one --arch, one --range and one seed of a workload");
+    }
+    return target_lists_check(&options->targets, notes);
+}
+
+void options_choose_target(struct sweep_options *options, struct target target)
+{
+    options->targets = (struct target_lists){{target.arch}, 1, {target.range}, 1};
+    options->replay.arch = target.arch;
+    options->replay.placement_range = target.range;
 }
 
 struct replay_options options_for_run(const struct sweep_options *options,
                                       const vmsim_policy_config_t *policy, uint64_t seed)
 {
     struct replay_options replay = options->replay;
-    replay.placement_range = usable_range(&replay);
+    replay.placement_range =
+        target_usable_range((struct target){replay.arch, replay.placement_range});
     replay.policy = *policy;
     replay.seed = seed;
     if (replay.validate) {

@@ -4,6 +4,7 @@
 
 #include "lab/replay/options.h"
 #include "lab/results/results.h"
+#include "lab/sweep/targets.h"
 #include "trace/io/notes.h"
 
 #include <limits.h>
@@ -17,14 +18,16 @@ enum space_rule {
 };
 
 struct sweep_options {
-    /* With the first seed, no policy, and the placement range as the user gave it. */
+    /* With the first seed, no policy, and the first target as the user gave it. */
     struct replay_options replay;
+    struct target_lists targets;
     uint64_t seeds; /* 0 until it is set */
     uint64_t jobs;
     uint64_t entropy_seeds; /* 0 leaves entropy unmeasured */
     uint64_t workload_seed;
     struct shard shard;
     enum space_rule space;
+    bool varies_workload; /* a run's seed is its workload's too */
     bool strict;
     bool history;
     bool by_region;
@@ -49,7 +52,10 @@ static inline uint64_t options_seeds(const struct sweep_options *options)
     return max_u64(options->seeds, 1);
 }
 
-/* The options of one run. They must have passed options_check. */
+/* Leaves the options with this one target. */
+void options_choose_target(struct sweep_options *options, struct target target);
+
+/* The options of one run, on the first target. They must have passed options_check. */
 struct replay_options options_for_run(const struct sweep_options *options,
                                       const vmsim_policy_config_t *policy, uint64_t seed);
 

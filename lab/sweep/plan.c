@@ -1,5 +1,7 @@
 #include "lab/sweep/plan.h"
 
+#include "lab/results/labels.h"
+#include "lab/sweep/conditions.h"
 #include "lab/sweep/fingerprint.h"
 
 #include <vmsim/vmsim.h>
@@ -16,8 +18,7 @@ static void add_options(uint64_t *hash, const vmsim_sweep_t *sweep)
                                options->by_region,
                                options->workload_seed,
                                replay.seed,
-                               replay.placement_range.start,
-                               replay.placement_range.end,
+                               options->varies_workload,
                                replay.memory_bytes,
                                replay.swap_bytes,
                                replay.fit_size,
@@ -35,9 +36,17 @@ static void add_options(uint64_t *hash, const vmsim_sweep_t *sweep)
                                replay.kernel.stack_limit,
                                replay.kernel.address_limit,
                                replay.kernel.max_map_count};
-    fingerprint_add_text(hash, replay.arch->name);
     for (size_t i = 0; i < COUNT_OF(values); i++) {
         fingerprint_add(hash, values[i]);
+    }
+}
+
+static void add_targets(uint64_t *hash, const struct targets *targets)
+{
+    for (size_t i = 0; i < targets->count; i++) {
+        fingerprint_add_text(hash, targets->of[i].arch->name);
+        fingerprint_add(hash, targets->of[i].range.start);
+        fingerprint_add(hash, targets->of[i].range.end);
     }
 }
 
@@ -73,39 +82,49 @@ static void add_policies(uint64_t *hash, const struct policy_list *policies)
     }
 }
 
-static uint64_t sweep_fingerprint(const vmsim_sweep_t *sweep)
+static uint64_t sweep_fingerprint(const vmsim_sweep_t *sweep, const struct targets *targets)
 {
     uint64_t hash = 0;
     fingerprint_add_text(&hash, vmsim_version());
     add_options(&hash, sweep);
+    add_targets(&hash, targets);
     add_inputs(&hash, &sweep->inputs);
     add_policies(&hash, &sweep->policies);
     return hash;
 }
 
-static bool copy_names(const vmsim_sweep_t *sweep, vmsim_results_t *results)
+static bool describe_runs(const vmsim_sweep_t *sweep, const struct targets *targets,
+                          vmsim_results_t *results)
 {
     const struct plugin_builds *plugins = &sweep->policies.plugins;
+    for (size_t i = 0; i < results_count(results); i++) {
+        results->runs[i].seed = sweep->options.replay.seed + i % results->seeds;
+    }
     bool ok = true;
     for (size_t i = 0; ok && i < results->inputs; i++) {
-        ok = results_name_input(results, i, sweep->inputs.of[i]);
+        ok =
+            results_name_input(results, i, sweep->inputs.of[i / targets->count]) &&
+            conditions_describe_input(results, i, &sweep->options, targets->of[i % targets->count]);
     }
     for (size_t i = 0; ok && i < results->policies; i++) {
         results->named_policies[i].config = sweep->policies.configs[i];
-        ok = results_name_policy(results, i, sweep->policies.names.of[i]);
+        ok = results_name_policy(results, i, sweep->policies.names.of[i]) &&
+             conditions_describe_policy(&results->named_policies[i]);
     }
     for (size_t i = 0; ok && i < plugins->count; i++) {
         ok = plugin_builds_add(&results->plugins, plugins->of[i].path, plugins->of[i].fingerprint);
     }
-    return ok;
+    return ok && results_label_inputs(results);
 }
 
 vmsim_results_t *sweep_plan(const vmsim_sweep_t *sweep)
 {
     const struct sweep_options *options = &sweep->options;
-    vmsim_results_t *results =
-        results_create(sweep->inputs.count, sweep->policies.names.count, options_seeds(options));
-    if (!results || !copy_names(sweep, results)) {
+    struct targets targets;
+    targets_list(&targets, &options->targets);
+    vmsim_results_t *results = results_create(sweep->inputs.count * targets.count,
+                                              sweep->policies.names.count, options_seeds(options));
+    if (!results || !describe_runs(sweep, &targets, results)) {
         vmsim_results_destroy(results);
         return NULL;
     }
@@ -115,10 +134,7 @@ vmsim_results_t *sweep_plan(const vmsim_sweep_t *sweep)
     }
     results->has_optional[METRIC_SPACE_SAFE_BYTES] = options->space == SPACE_CURVE;
     results->shard = options->shard;
-    results->fingerprint = sweep_fingerprint(sweep);
-    for (size_t i = 0; i < results_count(results); i++) {
-        results->runs[i].seed = options->replay.seed + i % results->seeds;
-    }
+    results->fingerprint = sweep_fingerprint(sweep, &targets);
     return results;
 }
 

@@ -1,4 +1,4 @@
-/* Lists a sweep's runs, none of them made yet. */
+/* Lists a sweep's runs, none of them made yet. An input's targets have consecutive indexes. */
 #ifndef LAB_SWEEP_PLAN_H
 #define LAB_SWEEP_PLAN_H
 

@@ -1,16 +1,12 @@
 #include "lab/sweep/policy_list.h"
 
-#include "base/number.h"
 #include "base/parameters.h"
 #include "lab/sweep/fingerprint.h"
+#include "lab/sweep/value_lists.h"
 
-#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* A number in a range may be longer when it is written out, so a text has room to grow. */
-enum { MAX_POLICIES = 100000, LONGEST_TEXT = 2175, TEXT_SIZE = 2 * (LONGEST_TEXT + 1) };
 
 /* One call of policy_list_parse. */
 struct expansion {
@@ -44,7 +40,7 @@ static vmsim_status_t identify_plugin(const struct expansion *expansion, const c
                                       const vmsim_policy_t *policy)
 {
     struct plugin_builds *plugins = &expansion->list->plugins;
-    char path[TEXT_SIZE];
+    char path[EXPANDED_SIZE];
     snprintf(path, sizeof path, "%.*s", (int)parameters_name(text).length, text);
     if (!strchr(path, '/') || plugin_builds_find(plugins, path)) {
         return VMSIM_OK;
@@ -71,16 +67,17 @@ static vmsim_status_t identify_files(const struct expansion *expansion, const ch
 }
 
 /* The text has one value for each parameter. */
-static vmsim_status_t add_one(struct expansion *expansion, const char *text)
+static vmsim_status_t add_one(void *context, const char *text)
 {
+    struct expansion *expansion = context;
     vmsim_policy_config_t config;
     char error[1024];
     if (vmsim_policy_parse(text, &config, error, sizeof error) != VMSIM_OK) {
         note_error(expansion->notes, "%s", error);
         return VMSIM_INVALID_ARGS;
     }
-    if (++expansion->combinations > MAX_POLICIES) {
-        note_error(expansion->notes, "--policy gives more than %d combinations", MAX_POLICIES);
+    if (++expansion->combinations > MAX_COMBINATIONS) {
+        note_error(expansion->notes, "--policy gives more than %d combinations", MAX_COMBINATIONS);
         return VMSIM_INVALID_ARGS;
     }
     if (name_list_has(&expansion->list->names, text)) {
@@ -95,75 +92,6 @@ static vmsim_status_t add_one(struct expansion *expansion, const char *text)
                               : status;
 }
 
-static vmsim_status_t expand(struct expansion *expansion, const char *text);
-
-/* Expands the text with `value` in the place of `old`, which is a part of it. */
-static vmsim_status_t expand_with(struct expansion *expansion, const char *text, struct word old,
-                                  struct word value)
-{
-    char changed[TEXT_SIZE];
-    snprintf(changed, sizeof changed, "%.*s%.*s%s", (int)(old.text - text), text, (int)value.length,
-             value.text, old.text + old.length);
-    return expand(expansion, changed);
-}
-
-static vmsim_status_t expand_choices(struct expansion *expansion, const char *text,
-                                     struct word choices)
-{
-    vmsim_status_t status = VMSIM_OK;
-    for (const char *choice = choices.text;
-         status == VMSIM_OK && choice <= choices.text + choices.length;) {
-        const size_t length = strcspn(choice, "+:");
-        status = expand_with(expansion, text, choices, (struct word){choice, length});
-        choice += length + 1;
-    }
-    return status;
-}
-
-static vmsim_status_t expand_range(struct expansion *expansion, const char *text, struct word range,
-                                   const char *dots)
-{
-    const size_t low_length = (size_t)(dots - range.text);
-    uint64_t number;
-    uint64_t last;
-    if (!number_parse(range.text, low_length, &number) ||
-        !number_parse(dots + 2, range.length - low_length - 2, &last) || number > last) {
-        note_error(expansion->notes,
-                   "a range of values is written LOW..HIGH, unlike the one in '%s'", text);
-        return VMSIM_INVALID_ARGS;
-    }
-    for (;; number++) {
-        char digits[24];
-        snprintf(digits, sizeof digits, "%" PRIu64, number);
-        const vmsim_status_t status =
-            expand_with(expansion, text, range, (struct word){digits, strlen(digits)});
-        if (status != VMSIM_OK || number == last) {
-            return status;
-        }
-    }
-}
-
-/*
- * Each level of recursion settles the first parameter that has several values. Only as many are
- * looked at as a policy can have, with its guard, which bounds the depth.
- */
-static vmsim_status_t expand(struct expansion *expansion, const char *text)
-{
-    const char *rest = text + parameters_name(text).length;
-    struct key_value pair;
-    for (size_t seen = 0; seen <= VMSIM_POLICY_MAX_PARAMS && parameters_next(&rest, &pair);
-         seen++) {
-        if (memchr(pair.value.text, '+', pair.value.length)) {
-            return expand_choices(expansion, text, pair.value);
-        }
-        const char *dots = memmem(pair.value.text, pair.value.length, "..", 2);
-        if (dots) {
-            return expand_range(expansion, text, pair.value, dots);
-        }
-    }
-    return add_one(expansion, text);
-}
-
 static vmsim_status_t expand_each(struct expansion *expansion, const char *text)
 {
     for (const char *item = text;; item += strcspn(item, ",") + 1) {
@@ -172,9 +100,10 @@ static vmsim_status_t expand_each(struct expansion *expansion, const char *text)
             note_error(expansion->notes, "a policy's text is too long");
             return VMSIM_INVALID_ARGS;
         }
-        char one[TEXT_SIZE];
+        char one[EXPANDED_SIZE];
         snprintf(one, sizeof one, "%.*s", (int)length, item);
-        const vmsim_status_t status = expand(expansion, one);
+        const vmsim_status_t status =
+            value_lists_expand(&(struct value_lists){add_one, expansion, expansion->notes}, one);
         if (status != VMSIM_OK || item[length] == '\0') {
             return status;
         }

@@ -2,6 +2,7 @@
 #include "lab/sweep/sweep.h"
 
 #include "lab/sweep/task_sets.h"
+#include "lab/sweep/value_lists.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -39,16 +40,45 @@ void vmsim_sweep_destroy(vmsim_sweep_t *sweep)
     }
 }
 
+/* One call of vmsim_sweep_add_inputs. */
+struct adding {
+    vmsim_sweep_t *sweep;
+    size_t combinations; /* of the current workload */
+    vmsim_status_t status;
+};
+
 /* A second copy would give the same runs again, and a merge could not tell them apart. */
+static vmsim_status_t add_one_input(void *context, const char *input)
+{
+    struct adding *adding = context;
+    struct name_list *inputs = &adding->sweep->inputs;
+    const struct notes notes = sweep_notes(adding->sweep, input);
+    if (++adding->combinations > MAX_COMBINATIONS) {
+        note_error(&notes, "a workload may give at most %d combinations", MAX_COMBINATIONS);
+        return VMSIM_INVALID_ARGS;
+    }
+    if (name_list_has(inputs, input)) {
+        note(&notes, VMSIM_LEVEL_NOTE, 0, "this input is given twice, and is replayed once");
+    } else if (!name_list_add(inputs, input)) {
+        note_error(&notes, "out of memory");
+        return VMSIM_NO_MEMORY;
+    }
+    return VMSIM_OK;
+}
+
 static bool add_input(void *context, const char *input)
 {
-    vmsim_sweep_t *sweep = context;
-    const struct notes notes = sweep_notes(sweep, input);
-    if (name_list_has(&sweep->inputs, input)) {
-        note(&notes, VMSIM_LEVEL_NOTE, 0, "this input is given twice, and is replayed once");
-        return true;
+    struct adding *adding = context;
+    const struct notes notes = sweep_notes(adding->sweep, NULL);
+    adding->combinations = 0;
+    const vmsim_status_t status =
+        trace_is_workload(input) && strlen(input) <= LONGEST_TEXT
+            ? value_lists_expand(&(struct value_lists){add_one_input, adding, &notes}, input)
+            : add_one_input(adding, input);
+    if (status != VMSIM_OK) {
+        adding->status = status;
     }
-    return name_list_add(&sweep->inputs, input) || note_error(&notes, "out of memory");
+    return status == VMSIM_OK;
 }
 
 vmsim_status_t vmsim_sweep_add_input(vmsim_sweep_t *sweep, const char *input)
@@ -66,9 +96,10 @@ vmsim_status_t vmsim_sweep_add_inputs(vmsim_sweep_t *sweep, const char *const *i
         return VMSIM_INVALID_ARGS;
     }
     const size_t before = sweep->inputs.count;
-    if (!join_task_sets(inputs, count, callbacks_note_sink(sweep->callbacks), add_input, sweep)) {
+    struct adding adding = {.sweep = sweep, .status = VMSIM_NO_MEMORY};
+    if (!join_task_sets(inputs, count, callbacks_note_sink(sweep->callbacks), add_input, &adding)) {
         name_list_truncate(&sweep->inputs, before);
-        return VMSIM_NO_MEMORY;
+        return adding.status;
     }
     return VMSIM_OK;
 }
@@ -132,6 +163,17 @@ vmsim_status_t vmsim_sweep_check(const vmsim_sweep_t *sweep)
         return VMSIM_INVALID_ARGS;
     }
     return options_check(&sweep->options, &notes) ? VMSIM_OK : VMSIM_INVALID_ARGS;
+}
+
+vmsim_status_t sweep_check_one_target(const vmsim_sweep_t *sweep)
+{
+    const vmsim_status_t status = vmsim_sweep_check(sweep);
+    if (status == VMSIM_OK && target_lists_count(&sweep->options.targets) > 1) {
+        const struct notes notes = sweep_notes(sweep, NULL);
+        note_error(&notes, "this takes one --arch and one --range; only a sweep takes several");
+        return VMSIM_INVALID_ARGS;
+    }
+    return status;
 }
 
 const char *vmsim_sweep_input(const vmsim_sweep_t *sweep, size_t index)

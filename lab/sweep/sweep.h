@@ -21,6 +21,9 @@ static inline struct notes sweep_notes(const vmsim_sweep_t *sweep, const char *i
     return (struct notes){callbacks_note_sink(sweep->callbacks), input};
 }
 
+/* As vmsim_sweep_check, for the calls that cannot go through several targets. */
+vmsim_status_t sweep_check_one_target(const vmsim_sweep_t *sweep);
+
 static inline struct trace_options sweep_trace_options(const vmsim_sweep_t *sweep)
 {
     return (struct trace_options){.strict = sweep->options.strict,

@@ -213,6 +213,16 @@ bool workload_parameters_read(struct workload_parameters *parameters, const char
            keep_within(parameters, PARAM_COMMIT, PARAM_SIZE, notes);
 }
 
+vmsim_parameter_t workload_parameter(const struct workload_parameters *parameters,
+                                     enum parameter which)
+{
+    const struct parameter_info *info = &table[which];
+    const uint64_t value = parameters->of[which];
+    return info->range.words
+               ? (vmsim_parameter_t){info->name, info->range.words[value], 0}
+               : (vmsim_parameter_t){info->name, NULL, info->is_size ? value * TRACE_PAGE : value};
+}
+
 void workload_parameters_describe(FILE *out)
 {
     fputs("Each also takes " SHARED_DEFAULTS " and :seed=N.\n\nParameters:\n", out);

@@ -67,6 +67,10 @@ struct workload_parameters {
 bool workload_parameters_read(struct workload_parameters *parameters, const char *defaults,
                               const char *text, uint64_t seed, const struct notes *notes);
 
+/* One parameter's name and value, as the user would give it. */
+vmsim_parameter_t workload_parameter(const struct workload_parameters *parameters,
+                                     enum parameter which);
+
 /* Lists every parameter with its meaning, for people to read. */
 void workload_parameters_describe(FILE *out);
 

@@ -44,17 +44,23 @@ const char *workload_nearest(const char *text)
     return nearest.name;
 }
 
-bool workload_generate(const char *text, uint64_t seed, struct call_sink *sink)
+bool workload_read(const char *text, uint64_t seed, const struct notes *notes,
+                   struct workload_parameters *parameters)
 {
     assert(workload_knows(text));
     const struct workload *workload = workloads[index_of(text)];
+    return workload_parameters_read(parameters, workload->defaults, text + strlen(workload->name),
+                                    seed, notes);
+}
+
+bool workload_generate(const char *text, uint64_t seed, struct call_sink *sink)
+{
     struct workload_parameters parameters;
-    if (!workload_parameters_read(&parameters, workload->defaults, text + strlen(workload->name),
-                                  seed, sink->notes)) {
+    if (!workload_read(text, seed, sink->notes, &parameters)) {
         return false;
     }
     struct generator generator = generator_open(&parameters, sink);
-    const bool ok = workload->run(&generator);
+    const bool ok = workloads[index_of(text)]->run(&generator);
     generator_close(&generator);
     return ok;
 }

@@ -6,6 +6,7 @@
 #define TRACE_WORKLOAD_WORKLOAD_H
 
 #include "trace/events/call_sink.h"
+#include "trace/workload/parameters.h"
 
 /* Whether the text starts with a workload's name. */
 bool workload_knows(const char *text);
@@ -15,6 +16,10 @@ bool workload_has_regions(const char *text);
 
 /* Returns the name of the workload that the text most likely misspells, or null. */
 const char *workload_nearest(const char *text);
+
+/* Reads the parameters of a workload that workload_knows. Returns false after noting a mistake. */
+bool workload_read(const char *text, uint64_t seed, const struct notes *notes,
+                   struct workload_parameters *parameters);
 
 /*
  * Passes a workload's calls to the sink. workload_knows must be true of the text. `seed` is used
