@@ -137,7 +137,7 @@ static bool print_sheet(struct sheet sheet)
     if (finished == 0) {
         return false;
     }
-    fprintf(sheet.out, "%s: ", input_label(vmsim_run_input(run)));
+    fprintf(sheet.out, "%s: ", vmsim_run_label(run));
     if (sheet.bound == 0) {
         fputs("it has no block that a policy could place, and so needs no space\n\n", sheet.out);
         return false;
