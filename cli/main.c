@@ -38,8 +38,8 @@ static const struct command commands[] = {
      "app.strace --policy linux,zircon --seeds 20",
      REPLAY_OPTIONS | WITH(OPTION_SEEDS) | WITH(OPTION_JOBS) | WITH(OPTION_HTML) |
          WITH(OPTION_ENTROPY) | WITH(OPTION_OUTPUT) | WITH(OPTION_SHARD) | WITH(OPTION_RESUME) |
-WITH(OPTION_BY_REGION) |          WITH(OPTION_SPACE) | WITH(OPTION_VARY_WORKLOAD) | WITH_TARGETS | WITH(OPTION_LIVE) |
-         WITH(OPTION_TIME_LIMIT) | TABLE_OPTIONS,
+         WITH(OPTION_BY_REGION) | WITH(OPTION_SPACE) | WITH(OPTION_VARY_WORKLOAD) | WITH_TARGETS |
+         WITH(OPTION_LIVE) | WITH(OPTION_TIME_LIMIT) | TABLE_OPTIONS,
      command_compare},
     {"replay", "INPUT --policy P", "Replay under one policy and show every figure",
      "app.strace --policy best-fit --arch riscv-sv39",

@@ -27,9 +27,8 @@ static void print_run(FILE *out, const vmsim_run_t *run)
     for (size_t row = 0; vmsim_run_region(run, row); row++) {
         width = wider(width, vmsim_run_region(run, row));
     }
-    fprintf(out, "\n%s under %s, seed %" PRIu64 ", by region\n%-*s",
-            input_label(vmsim_run_input(run)), vmsim_run_policy(run), vmsim_run_seed(run), width,
-            "region");
+    fprintf(out, "\n%s under %s, seed %" PRIu64 ", by region\n%-*s", vmsim_run_label(run),
+            vmsim_run_policy(run), vmsim_run_seed(run), width, "region");
     for (size_t column = 0; column < COLUMNS; column++) {
         fprintf(out, "  %*s", COLUMN_WIDTH, headings[column]);
     }

@@ -43,38 +43,6 @@ void csv_space_curves(FILE *out, const vmsim_results_t *results)
     }
 }
 
-static void print_region(FILE *out, const vmsim_run_t *run, size_t row)
-{
-    print_run_key(out, run);
-    fputc(',', out);
-    print_text(out, vmsim_run_region(run, row));
-    for (size_t i = 0; vmsim_metric_by_region_at(i); i++) {
-        uint64_t value;
-        fputc(',', out);
-        if (vmsim_run_region_whole(run, row, vmsim_metric_by_region_at(i)->name, &value) ==
-            VMSIM_OK) {
-            fprintf(out, "%" PRIu64, value);
-        }
-    }
-    print_estimates(out, run, vmsim_metric_by_region_at);
-    fputc('\n', out);
-}
-
-void csv_by_region(FILE *out, const vmsim_results_t *results)
-{
-    fputs("input,policy,seed,region", out);
-    for (size_t i = 0; vmsim_metric_by_region_at(i); i++) {
-        fprintf(out, ",%s", vmsim_metric_by_region_at(i)->name);
-    }
-    fputs(",estimates\n", out);
-    const vmsim_run_t *run;
-    for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
-        for (size_t row = 0; vmsim_run_region(run, row); row++) {
-            print_region(out, run, row);
-        }
-    }
-}
-
 static void print_bits(FILE *out, const vmsim_bits_t *entropy)
 {
     fprintf(out, ",%.3f,%.3f,", entropy->bits, entropy->low);

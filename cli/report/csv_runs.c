@@ -1,4 +1,4 @@
-/* Results as CSV: a row for each run, and after its figures the conditions and parameters. */
+/* Results as CSV: a row for each run, or for each region of each run. */
 #include "cli/report/format.h"
 #include "cli/report/report.h"
 
@@ -78,29 +78,37 @@ static void print_parameters(FILE *out, const struct parameter_columns *columns,
 }
 
 static void print_marked(FILE *out, const vmsim_run_t *run,
+                         const vmsim_metric_t *(*metric_at)(size_t index),
                          bool (*is_marked)(const vmsim_run_t *run, const char *metric))
 {
     const char *separator = "";
     fputc(',', out);
-    for (size_t i = 0; vmsim_metric_at(i); i++) {
-        if (is_marked(run, vmsim_metric_at(i)->name)) {
-            fprintf(out, "%s%s", separator, vmsim_metric_at(i)->name);
+    for (size_t i = 0; metric_at(i); i++) {
+        if (is_marked(run, metric_at(i)->name)) {
+            fprintf(out, "%s%s", separator, metric_at(i)->name);
             separator = " ";
         }
     }
 }
 
+static void print_target(FILE *out, const vmsim_conditions_t *conditions)
+{
+    fputc(',', out);
+    csv_field(out, conditions ? conditions->arch : "");
+    fputc(',', out);
+    if (conditions) {
+        fprintf(out, "0x%" PRIx64 "-0x%" PRIx64, conditions->range.start, conditions->range.end);
+    }
+}
+
 static void print_conditions(FILE *out, const vmsim_conditions_t *conditions)
 {
+    print_target(out, conditions);
     if (!conditions) {
-        fputs(",,,,,", out);
+        fputs(",,,", out);
         return;
     }
-    const vmsim_range_t range = conditions->range;
-    fputc(',', out);
-    csv_field(out, conditions->arch);
-    fprintf(out, ",0x%" PRIx64 "-0x%" PRIx64 ",%" PRIu64 ",", range.start, range.end,
-            range.end - range.start);
+    fprintf(out, ",%" PRIu64 ",", conditions->range.end - conditions->range.start);
     csv_field(out, conditions->version);
     fputc(',', out);
     if (conditions->is_workload) {
@@ -108,12 +116,17 @@ static void print_conditions(FILE *out, const vmsim_conditions_t *conditions)
     }
 }
 
-static void print_run(FILE *out, const struct sheet *sheet, const vmsim_run_t *run)
+static void print_run_key(FILE *out, const vmsim_run_t *run)
 {
     csv_field(out, vmsim_run_input(run));
     fputc(',', out);
     csv_field(out, vmsim_run_policy(run));
     fprintf(out, ",%" PRIu64, vmsim_run_seed(run));
+}
+
+static void print_run(FILE *out, const struct sheet *sheet, const vmsim_run_t *run)
+{
+    print_run_key(out, run);
     for (size_t i = 0; vmsim_metric_at(i); i++) {
         if (vmsim_results_have(sheet->results, vmsim_metric_at(i)->name)) {
             struct text figure;
@@ -121,8 +134,8 @@ static void print_run(FILE *out, const struct sheet *sheet, const vmsim_run_t *r
             fprintf(out, ",%s", figure.of);
         }
     }
-    print_marked(out, run, vmsim_run_is_estimate);
-    print_marked(out, run, vmsim_run_is_lower_bound);
+    print_marked(out, run, vmsim_metric_at, vmsim_run_is_estimate);
+    print_marked(out, run, vmsim_metric_at, vmsim_run_is_lower_bound);
     if (sheet->has_conditions) {
         print_conditions(out, vmsim_run_conditions(run));
     }
@@ -169,4 +182,37 @@ bool csv_runs(FILE *out, const vmsim_results_t *results)
     free(sheet.policy.names);
     free(sheet.workload.names);
     return ok;
+}
+
+static void print_region(FILE *out, const vmsim_run_t *run, size_t row)
+{
+    print_run_key(out, run);
+    fputc(',', out);
+    csv_field(out, vmsim_run_region(run, row));
+    for (size_t i = 0; vmsim_metric_by_region_at(i); i++) {
+        uint64_t value;
+        fputc(',', out);
+        if (vmsim_run_region_whole(run, row, vmsim_metric_by_region_at(i)->name, &value) ==
+            VMSIM_OK) {
+            fprintf(out, "%" PRIu64, value);
+        }
+    }
+    print_marked(out, run, vmsim_metric_by_region_at, vmsim_run_is_estimate);
+    print_target(out, vmsim_run_conditions(run));
+    fputc('\n', out);
+}
+
+void csv_by_region(FILE *out, const vmsim_results_t *results)
+{
+    fputs("input,policy,seed,region", out);
+    for (size_t i = 0; vmsim_metric_by_region_at(i); i++) {
+        fprintf(out, ",%s", vmsim_metric_by_region_at(i)->name);
+    }
+    fputs(",estimates,arch,range\n", out);
+    const vmsim_run_t *run;
+    for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
+        for (size_t row = 0; vmsim_run_region(run, row); row++) {
+            print_region(out, run, row);
+        }
+    }
 }

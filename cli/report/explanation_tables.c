@@ -291,9 +291,8 @@ static const char *foresight_of(const vmsim_run_t *run)
 static void print_headline(FILE *out, const vmsim_run_t *run)
 {
     fprintf(out, "%s under %s%s, seed %" PRIu64 ": %s of %s placements failed",
-            vmsim_run_label(run), vmsim_run_policy(run), foresight_of(run),
-            vmsim_run_seed(run), format_figure(run, "failed_placements").of,
-            format_figure(run, "placements").of);
+            vmsim_run_label(run), vmsim_run_policy(run), foresight_of(run), vmsim_run_seed(run),
+            format_figure(run, "failed_placements").of, format_figure(run, "placements").of);
     for (size_t i = 1; i < COUNT_OF(failure_counts); i++) {
         if (whole_or_zero(run, failure_counts[i].metric) > 0) {
             fprintf(out, "; %s: %s", failure_counts[i].label,

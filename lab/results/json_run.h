@@ -11,9 +11,9 @@ enum { RESULT_SCHEMA = 1 };
 json_object *json_from_run(const vmsim_results_t *results, const vmsim_run_t *run);
 
 /*
- * Reads the seed, conditions and metrics, and marks the run finished. A metric that is absent is not known.
- * On failure `*wrong_field` names the field that could not be read. On success the caller owns
- * the run's new breakdown, which has taken the place of any old one without freeing it.
+ * Reads the seed, conditions and metrics, and marks the run finished. A metric that is absent is
+ * not known. On failure `*wrong_field` names the field that could not be read. On success the
+ * caller owns the run's new breakdown, which has taken the place of any old one without freeing it.
  */
 bool json_to_run(json_object *object, vmsim_run_t *run, const char **wrong_field);
 

@@ -37,7 +37,7 @@ struct vmsim_run {
     struct metrics metrics;
     struct findings findings;
     struct space_curve space_curve; /* over all the seeds, and kept by the first seed's run */
-    struct breakdown breakdown; /* empty unless it was asked for */
+    struct breakdown breakdown;     /* empty unless it was asked for */
 };
 
 enum { MAX_SHARDS = 1000000 };

@@ -36,14 +36,16 @@ TEST(maps_show_the_nesting)
 TEST(figures_are_broken_down_in_each_format)
 {
     EXPECT_OK(with_trace(nested, "vmsim compare t --policy first-fit --by-region --format csv"));
-    ck_assert_str_eq(output,
-                     "input,policy,seed,region,regions,size_bytes,placements,failed_placements,"
-                     "peak_mapped_bytes,peak_span_bytes,peak_page_table_bound_bytes,faults,"
-                     "copied_pages,estimates\n"
-                     "t,first-fit,1,root,1,140737488285696,2,0,4096,4096,12288,0,0,\n"
-                     "t,first-fit,1,heap,1,1048576,1,0,4096,4096,12288,0,0,\n"
-                     "t,first-fit,1,heap/arena,1,65536,1,0,8192,8192,12288,2,0,\n"
-                     "t,first-fit,1,heap/empty,1,4096,0,0,0,0,0,0,0,\n");
+    ck_assert_str_eq(
+        output,
+        "input,policy,seed,region,regions,size_bytes,placements,failed_placements,"
+        "peak_mapped_bytes,peak_span_bytes,peak_page_table_bound_bytes,faults,"
+        "copied_pages,estimates,arch,range\n"
+        "t,first-fit,1,root,1,140737488285696,2,0,4096,4096,12288,0,0,,x86-64,0x10000-"
+        "0x7ffffffff000\n"
+        "t,first-fit,1,heap,1,1048576,1,0,4096,4096,12288,0,0,,x86-64,0x10000-0x7ffffffff000\n"
+        "t,first-fit,1,heap/arena,1,65536,1,0,8192,8192,12288,2,0,,x86-64,0x10000-0x7ffffffff000\n"
+        "t,first-fit,1,heap/empty,1,4096,0,0,0,0,0,0,0,,x86-64,0x10000-0x7ffffffff000\n");
     EXPECT_OK(with_trace(nested, "vmsim replay t --policy first-fit --by-region | tr -s ' '"));
     EXPECT_TEXT(output, "\nheap/arena 1 64.0 KiB 1 0 8.00 KiB 8.00 KiB 12.0 KiB 2 0\n");
     EXPECT_OK(with_trace(nested,
