@@ -15,7 +15,8 @@ enum { FIRST_CAPACITY = 128 << 10, MAX_CAPACITY = 16 << 20 };
  * The first data may lie so far into a file, as it does in the log of a build. The layout is found
  * from the SAMPLE_BYTES after it, and a wrapped line is joined only as far as LOOK_AHEAD_BYTES.
  */
-enum { SEARCH_BYTES = 4 << 20, SAMPLE_BYTES = 64 << 10, LOOK_AHEAD_BYTES = 32 << 10 };
+enum { SEARCH_BYTES = 4 << 20, SEARCH_LINES = 50000 };
+enum { SAMPLE_BYTES = 64 << 10, LOOK_AHEAD_BYTES = 32 << 10 };
 
 void lines_open(struct line_reader *reader, FILE *file)
 {
@@ -145,7 +146,8 @@ void lines_find_layout(struct line_reader *reader, format_finder *find)
     size_t position = 0;
     uint64_t line = 1;
     bool found = false;
-    for (size_t wanted = SAMPLE_BYTES; !found && wanted <= SEARCH_BYTES; wanted *= 2) {
+    for (size_t wanted = SAMPLE_BYTES; !found && wanted <= SEARCH_BYTES && line < SEARCH_LINES;
+         wanted *= 2) {
         read_ahead(reader, wanted);
         if (position < reader->end) {
             struct text_span span = span_from(reader, position);

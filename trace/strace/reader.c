@@ -371,8 +371,6 @@ static void on_irrelevant(struct reader *reader, const struct line *line)
         unmodelled_count(&reader->omissions.unmodelled, line->name, text, reader->lines->number);
     } else if (scan_literal(&text, "--- SIGCHLD")) {
         tally_line(&reader->omissions.tasks.signs, reader->lines->number);
-    } else if (*text == '\0') {
-        return;
     }
     lines_count_data(reader->lines);
 }
@@ -455,6 +453,9 @@ static bool read_lines(struct reader *reader)
 {
     const struct line_reader *lines = reader->lines;
     for (const char *text; (text = lines_next(reader->lines));) {
+        if (*text == '\0') {
+            continue;
+        }
         if (!(reader->interrupted ? continue_interrupted(reader, text, lines->length)
                                   : read_text(reader, text, lines->length))) {
             return false;
