@@ -9,8 +9,8 @@
 static bool add_default_policies(vmsim_sweep_t *sweep)
 {
     bool ok = true;
-    for (size_t i = 0; ok && vmsim_policy_at(i); i++) {
-        ok = vmsim_sweep_add_policies(sweep, vmsim_policy_at(i)->name) == VMSIM_OK;
+    for (size_t i = 0; ok && vmsim_policy_any_at(i); i++) {
+        ok = vmsim_sweep_add_policies(sweep, vmsim_policy_any_at(i)->name) == VMSIM_OK;
     }
     return ok;
 }

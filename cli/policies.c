@@ -32,14 +32,14 @@ static const char *name_at(const struct settings *settings, const struct policy_
     if (settings->operand_count > 0) {
         return settings->operands[index];
     }
-    return index < listing->count ? vmsim_policy_at(index)->name
+    return index < listing->count ? vmsim_policy_any_at(index)->name
                                   : vmsim_plan_name_at(index - listing->count);
 }
 
 enum exit_status command_policies(const struct settings *settings)
 {
     struct policy_listing listing = {.count = settings->operand_count};
-    while (settings->operand_count == 0 && vmsim_policy_at(listing.count)) {
+    while (settings->operand_count == 0 && vmsim_policy_any_at(listing.count)) {
         listing.count++;
     }
     while (settings->operand_count == 0 && vmsim_plan_name_at(listing.plan_count)) {

@@ -2,6 +2,7 @@
 
 #include "vmar/chance.h"
 #include "vmar/space_state.h"
+#include "vmar/study.h"
 
 #include <assert.h>
 #include <inttypes.h>
@@ -207,6 +208,12 @@ static const vmsim_foresight_t *view_foresight_at(const vmsim_view_t *view, size
     return index < placing->future_count ? &placing->future[index] : NULL;
 }
 
+static const void *view_study(const vmsim_view_t *view, vmsim_study_fn *work_out, size_t size)
+{
+    struct studies *studies = region_of(view)->object.core->placing.studies;
+    return studies ? studies_find(studies, view, work_out, size) : NULL;
+}
+
 static size_t placer_size(const vmsim_policy_t *policy)
 {
     return saturating_add(sizeof(struct placer), policy->state_size);
@@ -217,7 +224,7 @@ static struct placer *add_placer(struct vmar *region, const vmsim_policy_config_
     static const vmsim_view_calls_t calls = {
         view_lowest_fit,     view_highest_fit,     view_random_below, view_allocate,
         view_release,        view_stack_gap_start, view_foresight_at, view_report_chance,
-        view_report_uniform, view_wants_chance,    view_count_fits};
+        view_report_uniform, view_wants_chance,    view_count_fits,   view_study};
     /* Linux lays out only the root. */
     static const vmsim_kernel_t no_kernel = {0};
     struct placer *placer = pool_alloc(region->children.pool, placer_size(config->policy));

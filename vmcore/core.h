@@ -62,6 +62,7 @@ struct placing_state {
     bool measures_chance;
     const struct vmsim_foresight *future; /* every block of a replay's input, or null */
     size_t future_count;
+    struct studies *studies; /* of that future, or null */
 };
 
 struct core {

@@ -50,6 +50,18 @@ typedef struct vmsim_query {
 #define VMSIM_REQUEST_SHARED (1u << 2)     /* writes reach the file or object */
 
 /*
+ * How a program gets an aligned block by mapping too much, if the policy gives it an address that
+ * is aligned already. All zeros for any other block.
+ */
+typedef struct vmsim_slack {
+    uint64_t align;
+    uint64_t whole;    /* the most that it maps */
+    uint64_t head;     /* where the part that it keeps starts, */
+    uint64_t keep;     /* and its size */
+    uint64_t lifetime; /* calls until the rest is gone, or UINT64_MAX */
+} vmsim_slack_t;
+
+/*
  * What will become of one block. Time is counted in the input's calls, as the `events` metric
  * counts them. A block that mremap grows or moves lives on, and has a further entry from there.
  */
@@ -66,6 +78,8 @@ typedef struct vmsim_foresight {
     bool ever_executable; /* in any part, here or in a forked space */
     bool freed;           /* the program unmaps all of it */
     bool fixed;           /* the program or exec chose its address */
+    bool in_region;       /* it goes in a child region, not in the root */
+    vmsim_slack_t slack;
 } vmsim_foresight_t;
 
 typedef struct vmsim_request {
@@ -103,6 +117,9 @@ typedef struct vmsim_kernel {
 
 typedef struct vmsim_view vmsim_view_t;
 
+/* Fills the zeroed `result`: see vmsim_study. Returns false if memory is short. */
+typedef bool vmsim_study_fn(const vmsim_view_t *view, void *result);
+
 /* Reached through the wrappers below. With this table a policy needs no library to link to. */
 typedef struct vmsim_view_calls {
     bool (*lowest_fit)(const vmsim_view_t *view, const vmsim_query_t *query, vmsim_fit_t *fit);
@@ -116,6 +133,7 @@ typedef struct vmsim_view_calls {
     void (*report_uniform)(const vmsim_view_t *view, const vmsim_query_t *query, uint64_t most);
     bool (*wants_chance)(const vmsim_view_t *view);
     uint64_t (*count_fits)(const vmsim_view_t *view, const vmsim_query_t *query);
+    const void *(*study)(const vmsim_view_t *view, vmsim_study_fn *work_out, size_t size);
 } vmsim_view_calls_t;
 
 struct vmsim_view {
@@ -163,6 +181,17 @@ static inline uint64_t vmsim_stack_gap_start(const vmsim_view_t *view, uint64_t 
 static inline const vmsim_foresight_t *vmsim_foresight_at(const vmsim_view_t *view, size_t index)
 {
     return view->calls->foresight_at(view, index);
+}
+
+/*
+ * Gives `size` bytes that `work_out` fills once for all the runs of an input. So they may depend
+ * only on the foresight, the parameters and the page size. They last as long as the foresight does.
+ * Null if memory is short, or the run has no foresight. `work_out` must not call this.
+ */
+static inline const void *vmsim_study(const vmsim_view_t *view, vmsim_study_fn *work_out,
+                                      size_t size)
+{
+    return view->calls->study(view, work_out, size);
 }
 
 /* Exactly uniform in [0, bound), from the address space's seeded generator. 0 if bound is 0. */
@@ -311,8 +340,11 @@ typedef struct vmsim_policy_config {
     uint64_t guard_pages;
 } vmsim_policy_config_t;
 
-/* The built-in policies, from index 0. Null past the last. */
+/* The built-in policies that work on a machine too, from index 0. Null past the last. */
 VMSIM_API const vmsim_policy_t *vmsim_policy_at(size_t index);
+
+/* The same list, followed by the built-in policies that need foresight. */
+VMSIM_API const vmsim_policy_t *vmsim_policy_any_at(size_t index);
 
 /* Fills `config` with a policy, built in or your own, and its parameters' initial values. */
 VMSIM_API vmsim_status_t vmsim_policy_configure(const vmsim_policy_t *policy,

@@ -1,6 +1,7 @@
 #include "lab/replay/future.h"
 
 #include "base/arith.h"
+#include "vmar/study.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -66,6 +67,10 @@ static void end_space(struct future *future, struct future_space *space)
 
 static bool start_space(struct future *future, const struct event *event)
 {
+    future->studies = future->studies ? future->studies : studies_create();
+    if (!future->studies) {
+        return false;
+    }
     struct future_space *spaces =
         with_room(future->spaces, &future->space_capacity, event->space, sizeof *spaces);
     if (!spaces) {
@@ -129,6 +134,32 @@ static void follow_remap(struct future *future, const struct future_space *space
     }
 }
 
+/* A run may ask for twice an arena's size, and trim it at once, though the recording did not. */
+static vmsim_slack_t slack_of(const struct event *map)
+{
+    const struct trim *trim = &map->trim;
+    const uint64_t length = map->extent.length;
+    if (trim->align == 0) {
+        return map->where.for_arena && is_power_of_two(length)
+                   ? (vmsim_slack_t){length, 2 * length, 0, length, 1}
+                   : (vmsim_slack_t){0};
+    }
+    if (trim->tries_exact_size) {
+        return (vmsim_slack_t){trim->align, trim->keep, 0, trim->keep, 0};
+    }
+    return (vmsim_slack_t){trim->align, length, trim->always_cuts_head ? trim->align : 0,
+                           trim->keep, UINT64_MAX};
+}
+
+static void cut_slack(struct future *future, const struct future_space *space,
+                      const struct event *event)
+{
+    vmsim_foresight_t *entry = own_entry(future, space, live_block(space, event->extent.block));
+    if (entry) {
+        entry->slack.lifetime = future->now - entry->born;
+    }
+}
+
 static bool add_block(struct future *future, struct future_space *space, const struct event *event)
 {
     vmsim_foresight_t *entries =
@@ -157,6 +188,10 @@ static bool add_block(struct future *future, struct future_space *space, const s
     };
     if (event->kind == EVENT_REMAP) {
         follow_remap(future, space, event, entry);
+    } else if (event->where.kind == ADDRESS_IN_REGION) {
+        entry->in_region = event->region.parent != ROOT_REGION;
+    } else {
+        entry->slack = slack_of(event);
     }
     blocks[event->extent.block] = (struct live_block){entry->index, entry->final_size};
     return true;
@@ -191,6 +226,8 @@ bool future_accept(struct future *future, const struct event *event)
         end_space(future, space);
     } else if (event->kind == EVENT_UNMAP) {
         unmap(future, space, event);
+    } else if (event->kind == EVENT_TRIM) {
+        cut_slack(future, space, event);
     } else if (event->kind == EVENT_JOIN && !event->keeps_source) {
         take_away(future, space, &event->extent);
     } else if (event->kind == EVENT_PROTECT || event->kind == EVENT_OVERLAY) {
@@ -232,6 +269,7 @@ const vmsim_foresight_t *future_entry(const struct future *future, const struct 
 void future_destroy(struct future *future)
 {
     end_all_spaces(future);
+    studies_destroy(future->studies);
     free(future->spaces);
     free(future->blocks);
     *future = (struct future){0};

@@ -14,6 +14,7 @@ struct future {
     vmsim_foresight_t *blocks; /* one for each map and remap, in order */
     size_t count;
     size_t capacity;
+    struct studies *studies; /* null if the input has no space */
     /* The rest is needed only until future_finish. */
     struct future_space *spaces; /* by the events' space number */
     size_t space_capacity;

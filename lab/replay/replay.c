@@ -113,6 +113,7 @@ void replay_foresee(struct replay *replay, const struct future *future)
     replay->future = future;
     replay->core.placing.future = future->blocks;
     replay->core.placing.future_count = future->count;
+    replay->core.placing.studies = future->studies;
     replay->metrics.of[METRIC_FORESIGHT].whole = 1;
 }
 

@@ -316,6 +316,7 @@ static void call_the_rest(void)
     NEVER_THROUGH(vmsim_version, vmsim_version() != NULL);
     NEVER_THROUGH(vmsim_status_text, vmsim_status_text(VMSIM_OK) != NULL);
     NEVER_THROUGH(vmsim_policy_at, vmsim_policy_at(0) != NULL);
+    NEVER_THROUGH(vmsim_policy_any_at, vmsim_policy_any_at(0) != NULL);
     NEVER(vmsim_policy_configure, (vmsim_policy_at(0), &policy));
     NEVER(vmsim_policy_parse, ("linux:thp=off", &policy, NULL, 0));
     NEVER_THROUGH(vmsim_policy_config_is_valid, vmsim_policy_config_is_valid(&policy));

@@ -17,5 +17,6 @@ extern const vmsim_policy_t policy_segregated;
 extern const vmsim_policy_t policy_xnu;
 extern const vmsim_policy_t policy_haiku;
 extern const vmsim_policy_t policy_clustered;
+extern const vmsim_policy_t policy_offline;
 
 #endif

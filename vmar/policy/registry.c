@@ -13,13 +13,21 @@
 static const vmsim_policy_t *const builtin[] = {
     &policy_first_fit, &policy_top_down, &policy_next_fit,  &policy_best_fit, &policy_random,
     &policy_zircon,    &policy_linux,    &policy_worst_fit, &policy_buddy,    &policy_segregated,
-    &policy_xnu,       &policy_haiku,    &policy_clustered,
+    &policy_xnu,       &policy_haiku,    &policy_clustered, &policy_offline,
 };
 
 static const vmsim_policy_param_t guard_param = {.name = "guard",
                                                  .maximum = VMSIM_POLICY_MAX_GUARD};
 
+/* Callers put these on a machine, which has no foresight. Those that need it come last. */
 const vmsim_policy_t *vmsim_policy_at(size_t index)
+{
+    return index < COUNT_OF(builtin) && !vmsim_policy_needs_foresight(builtin[index])
+               ? builtin[index]
+               : NULL;
+}
+
+const vmsim_policy_t *vmsim_policy_any_at(size_t index)
 {
     return index < COUNT_OF(builtin) ? builtin[index] : NULL;
 }
