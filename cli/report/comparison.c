@@ -151,20 +151,17 @@ static const vmsim_run_t *first_finished(const vmsim_results_t *results, size_t 
 /* Runs that are all equal have no spread, which is not the same as a narrow interval. */
 static void print_seeds(FILE *out, const vmsim_results_t *results, size_t input)
 {
-    size_t differing = 0;
+    bool any_differ = false;
     for (size_t policy = 0; policy < vmsim_results_policies(results); policy++) {
-        differing += vmsim_results_seeds_differ(results, input, policy);
+        any_differ |= vmsim_results_seeds_differ(results, input, policy);
     }
-    if (differing == 0) {
+    if (!any_differ) {
         fprintf(out, "\nAll %zu seeds gave the same figures", vmsim_results_seeds(results));
         return;
     }
     fprintf(out,
             "\nMeans of %zu seeds +- their 95%% interval; in brackets, the seeds with a failure",
             vmsim_results_seeds(results));
-    if (differing < vmsim_results_policies(results)) {
-        fputs("\nA figure with no +- was the same under every seed, and has no interval", out);
-    }
 }
 
 static void print_title(FILE *out, const vmsim_results_t *results, size_t input)

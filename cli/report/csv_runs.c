@@ -48,6 +48,19 @@ static bool add_columns(struct parameter_columns *columns, const vmsim_run_t *ru
     return ok;
 }
 
+/* These are always there, so that a row is the same whichever other policies are beside it. */
+static bool add_built_in_columns(struct parameter_columns *columns)
+{
+    bool ok = add_column(columns, "guard");
+    const vmsim_policy_t *policy;
+    for (size_t i = 0; ok && (policy = vmsim_policy_at(i)); i++) {
+        for (size_t param = 0; ok && param < policy->param_count; param++) {
+            ok = add_column(columns, policy->params[param].name);
+        }
+    }
+    return ok;
+}
+
 /* A plug-in chooses its parameters' names, so they too may need quotes. */
 static void print_headings(FILE *out, const struct parameter_columns *columns)
 {
@@ -170,10 +183,12 @@ bool csv_runs(FILE *out, const vmsim_results_t *results)
     struct sheet sheet = {.results = results,
                           .policy = {"policy", .parameter_at = vmsim_run_policy_parameter},
                           .workload = {"workload", .parameter_at = vmsim_run_workload_parameter}};
-    bool ok = true;
     const vmsim_run_t *run;
-    for (size_t i = 0; ok && (run = vmsim_results_at(results, i)); i++) {
+    for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
         sheet.has_conditions |= vmsim_run_conditions(run) != NULL;
+    }
+    bool ok = !sheet.has_conditions || add_built_in_columns(&sheet.policy);
+    for (size_t i = 0; ok && (run = vmsim_results_at(results, i)); i++) {
         ok = add_columns(&sheet.policy, run) && add_columns(&sheet.workload, run);
     }
     if (ok) {

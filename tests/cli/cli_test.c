@@ -55,7 +55,8 @@ TEST(csv_leaves_unknown_figures_empty_and_defuses_formulas)
     EXPECT_TEXT(output, "input,policy,seed,events,placements,failed_placements,");
     EXPECT_TEXT(output, ",entropy_given_previous_bits,ns_per_placement,final_mappings,");
     EXPECT_TEXT(output, ",estimates,lower_bounds,arch,range,range_bytes,version,workload_seed,"
-                        "policy.guard\n\"'=a,b\",first-fit,1,2,2,0,0,,12288,12288,2,12288,0."
+                        "policy.guard,");
+    EXPECT_TEXT(output, "\n\"'=a,b\",first-fit,1,2,2,0,0,,12288,12288,2,12288,0."
                         "000000000000,1036288,,12288,,");
 }
 

@@ -102,10 +102,12 @@ TEST(counting_that_outgrows_its_allowance_gives_a_marked_estimate)
     ck_assert_double_eq_tol(figure.real, sum / BLOCKS, 0.05);
 }
 
+/* A failure gets the page past the last. */
 static void keep_page(void *context, const vmsim_run_t *run, const vmsim_placed_t *placed)
 {
     uint64_t *pages = context;
-    pages[vmsim_run_seed(run) - 1] = placed->address / TRACE_PAGE - FIRST_PAGE;
+    pages[vmsim_run_seed(run) - 1] =
+        placed->failed ? PAGES : placed->address / TRACE_PAGE - FIRST_PAGE;
 }
 
 #define ANYWHERE "mmap(NULL, 12288, " ANON ") = 0x7f0000000000\n"
@@ -126,8 +128,8 @@ static const struct {
 TEST_EACH(each_address_comes_as_often_as_its_reported_chance_says, COUNT_OF(crowded))
 {
     static uint64_t pages[SEEDS];
-    static double chances[PAGES];
-    static double counts[PAGES];
+    static double chances[PAGES + 1];
+    static double counts[PAGES + 1];
     memset(counts, 0, sizeof counts);
     const struct log_file log = log_file_create(crowded[_i].log, strlen(crowded[_i].log));
     vmsim_sweep_t *sweep = sweep_of(log.path, crowded[_i].policy);
@@ -181,7 +183,7 @@ TEST(a_cluster_is_a_secret_only_until_it_is_used)
 static struct figure bits_under_plan(const char *region)
 {
     const char *plan = plan_file("vmsim-plan 1\nroot policy=zircon:entropy=10\n"
-                                 "region unused 1M\nregion r 1M %s\nplace any in=r\n",
+                                 "region unused 1M\nregion r 1M %s\nplace r\n",
                                  region);
     return bits_in_log(TRACE "map a 4K\nmap b 4K\n", (struct trial){.policy = plan});
 }
