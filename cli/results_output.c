@@ -49,8 +49,9 @@ static bool write_report(const struct settings *settings, const vmsim_results_t 
 {
     struct output_file file;
     return output_open(&file, settings->html_path) &&
-           output_close(&file, html_report(file.stream, results, settings->command) ||
-                                   complain("out of memory"));
+           output_close(
+               &file, html_report(file.stream, results, settings->command, &settings->comparison) ||
+                          complain("out of memory"));
 }
 
 bool outputs_write(const struct settings *settings, const vmsim_results_t *results,

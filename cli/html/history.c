@@ -14,8 +14,8 @@ enum { SMALLEST_PAGE = 4096 };
 /* These go above the three bits of a protection. page/model.js has the same values. */
 enum trait { TRAIT_FILE = 1 << 3, TRAIT_SHARED = 1 << 4, TRAIT_PLACED = 1 << 5 };
 
-/* The curves in the order of page/model.js. */
-enum { CURVE_COUNT = 5 };
+/* The curves in the order of page/model.js. All but the mappings are in pages. */
+enum { CURVE_COUNT = 6 };
 
 /* Each string is packed twice: first with no `text`, to learn its length. */
 struct packer {
@@ -80,11 +80,14 @@ static void pack_curves(struct packer *packer, const vmsim_history_t *history, u
         uint64_t previous = 0;
         const vmsim_sample_t *point;
         for (size_t i = 0; (point = vmsim_history_point(history, i)); i++) {
-            const uint64_t bytes[CURVE_COUNT] = {
-                point->mapped_bytes, point->span_bytes, point->largest_hole_bytes,
-                point->page_table_bound_bytes, point->page_table_bytes};
-            pack_step(packer, previous, bytes[curve] / SMALLEST_PAGE);
-            previous = bytes[curve] / SMALLEST_PAGE;
+            const uint64_t values[CURVE_COUNT] = {point->mapped_bytes / SMALLEST_PAGE,
+                                                  point->span_bytes / SMALLEST_PAGE,
+                                                  point->largest_hole_bytes / SMALLEST_PAGE,
+                                                  point->page_table_bound_bytes / SMALLEST_PAGE,
+                                                  point->page_table_bytes / SMALLEST_PAGE,
+                                                  point->mappings};
+            pack_step(packer, previous, values[curve]);
+            previous = values[curve];
         }
     }
 }
@@ -171,6 +174,7 @@ void put_history(struct json_builder *builder, json_object *object, const vmsim_
     const vmsim_history_info_t *info = vmsim_history_info(history);
     json_put(builder, object, "ordinal", json_object_new_uint64(info->space));
     json_put(builder, object, "events", json_object_new_uint64(info->events));
+    json_put(builder, object, "failures", json_object_new_uint64(info->failures));
     json_object *holes = json_put(builder, object, "holes", json_object_new_array());
     for (size_t i = 0; i < VMSIM_HOLE_CLASSES; i++) {
         json_append(builder, holes, json_object_new_uint64(info->holes[i]));

@@ -1,7 +1,10 @@
 #include "cli/html/html.h"
 
+#include "cli/html/attempts.h"
 #include "cli/html/history.h"
 #include "cli/html/page.h"
+#include "cli/html/standings.h"
+#include "cli/html/values.h"
 #include "cli/report/failures.h"
 #include "cli/report/format.h"
 
@@ -11,13 +14,6 @@
 
 /* Bytes for all the histories together. With Chart.js and the tables, the page stays under 5 MB. */
 enum { HISTORY_BUDGET = 4000000 };
-
-/* A null text is written as an empty one. */
-static void put_text(struct json_builder *builder, json_object *object, const char *key,
-                     const char *text)
-{
-    json_put(builder, object, key, json_new_name(text ? text : ""));
-}
 
 /* A seed is a string, because JavaScript would round a large number. */
 static void put_seed(struct json_builder *builder, const char *key, const vmsim_run_t *run)
@@ -41,13 +37,6 @@ static void put_metrics(struct json_builder *builder)
         put_text(builder, object, "meaning", metric->meaning);
         put_text(builder, object, "unit", unit_names[metric->unit]);
     }
-}
-
-static json_object *new_real(double value, int digits)
-{
-    struct text text;
-    snprintf(text.of, sizeof text.of, "%.*g", digits, value);
-    return json_object_new_double_s(value, text.of);
 }
 
 /* For each metric: null, or its mean over the finished seeds, its margin, and true if estimated. */
@@ -108,8 +97,12 @@ static void put_row(struct json_builder *builder, json_object *row, const vmsim_
         const size_t rows = vmsim_results_inputs(results) * vmsim_results_policies(results);
         json_put(builder, row, "spaces",
                  json_object_new_uint64(whole_or_zero(first, "address_spaces")));
-        put_history(builder, json_put(builder, row, "history", json_object_new_object()), history,
-                    HISTORY_BUDGET / rows);
+        json_object *object = json_put(builder, row, "history", json_object_new_object());
+        const size_t budget = HISTORY_BUDGET / rows;
+        const size_t used =
+            append_attempts(builder, json_put(builder, object, "attempts", json_object_new_array()),
+                            first, vmsim_history_info(history)->space, budget / 2);
+        put_history(builder, object, history, used < budget ? budget - used : 0);
     }
 }
 
@@ -128,13 +121,16 @@ static void put_failures(struct json_builder *builder, json_object *object,
     free(text);
 }
 
-static void put_inputs(struct json_builder *builder, const vmsim_results_t *results)
+static void put_inputs(struct json_builder *builder, const vmsim_results_t *results,
+                       const struct comparison_options *options)
 {
     json_object *list = json_put(builder, builder->root, "inputs", json_object_new_array());
     for (size_t input = 0; input < vmsim_results_inputs(results); input++) {
         json_object *object = json_append(builder, list, json_object_new_object());
         put_text(builder, object, "name", vmsim_run_label(vmsim_results_run(results, input, 0, 0)));
         put_failures(builder, object, results, input);
+        put_standings(builder, json_put(builder, object, "standings", json_object_new_object()),
+                      results, input, options);
         json_object *rows = json_put(builder, object, "rows", json_object_new_array());
         for (size_t policy = 0; policy < vmsim_results_policies(results); policy++) {
             put_row(builder, json_append(builder, rows, json_object_new_object()), results, input,
@@ -143,7 +139,8 @@ static void put_inputs(struct json_builder *builder, const vmsim_results_t *resu
     }
 }
 
-static struct json_builder build_data(const vmsim_results_t *results, const char *command)
+static struct json_builder build_data(const vmsim_results_t *results, const char *command,
+                                      const struct comparison_options *options)
 {
     const size_t seeds = vmsim_results_seeds(results);
     struct json_builder builder = json_begin();
@@ -153,7 +150,9 @@ static struct json_builder build_data(const vmsim_results_t *results, const char
     put_seed(&builder, "firstSeed", vmsim_results_at(results, 0));
     put_seed(&builder, "lastSeed", vmsim_results_at(results, seeds - 1));
     put_metrics(&builder);
-    put_inputs(&builder, results);
+    put_standings(&builder, json_put(&builder, builder.root, "summary", json_object_new_object()),
+                  results, ALL_INPUTS, options);
+    put_inputs(&builder, results, options);
     return builder;
 }
 
@@ -173,9 +172,10 @@ static void print_for_script(FILE *out, const char *json)
     }
 }
 
-bool html_report(FILE *out, const vmsim_results_t *results, const char *command)
+bool html_report(FILE *out, const vmsim_results_t *results, const char *command,
+                 const struct comparison_options *options)
 {
-    const struct json_builder builder = build_data(results, command);
+    const struct json_builder builder = build_data(results, command, options);
     const char *data = json_text(&builder, JSON_C_TO_STRING_PLAIN | JSON_C_TO_STRING_NOSLASHESCAPE);
     if (data) {
         const char *rest = strstr(html_page, HTML_DATA_TAG) + strlen(HTML_DATA_TAG);

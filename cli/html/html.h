@@ -2,6 +2,8 @@
 #ifndef CLI_HTML_HTML_H
 #define CLI_HTML_HTML_H
 
+#include "cli/report/standings.h"
+
 #include <stdio.h>
 #include <vmsim/lab.h>
 
@@ -9,6 +11,7 @@
  * `command` is shown as the way to make the results again. Returns false, having written nothing,
  * if memory is short. Write errors stay on `out`.
  */
-bool html_report(FILE *out, const vmsim_results_t *results, const char *command);
+bool html_report(FILE *out, const vmsim_results_t *results, const char *command,
+                 const struct comparison_options *options);
 
 #endif

@@ -38,19 +38,12 @@ static struct text cell_of(const struct standings *standings, size_t policy, siz
     return score_text(&standings->columns.of[column], standings_score(standings, policy, column));
 }
 
-static struct text baseline_cell(const struct standings *standings, size_t column)
-{
-    const struct standings_column *facts = &standings->facts[column];
-    return facts->is_relative ? score_brief(&standings->columns.of[column], &facts->baseline)
-                              : (struct text){""};
-}
-
 static struct table lay_out(struct table_output output, const struct standings *standings)
 {
     struct table table = {output, standings, width_of(BASELINE_ROW), {0}};
     for (size_t i = 0; i < standings->columns.count; i++) {
-        table.widths[i] =
-            wider(width_of(standings->columns.of[i].heading), baseline_cell(standings, i).of);
+        table.widths[i] = wider(width_of(standings->columns.of[i].heading),
+                                standings_baseline_text(standings, i).of);
     }
     for (size_t policy = 0; policy < standings->policies; policy++) {
         table.name_width = wider(table.name_width, standings_policy(standings, policy));
@@ -119,7 +112,7 @@ static void print_baseline_row(const struct table *table)
     FILE *out = table->output.stream;
     fprintf(out, "%-*s", table->name_width, BASELINE_ROW);
     for (size_t i = 0; i < count; i++) {
-        fprintf(out, "   %*s", table->widths[i], baseline_cell(table->standings, i).of);
+        fprintf(out, "   %*s", table->widths[i], standings_baseline_text(table->standings, i).of);
     }
     fputc('\n', out);
 }

@@ -32,6 +32,13 @@ const struct score *standings_score(const struct standings *standings, size_t po
     return &standings->scores[column * standings->policies + policy];
 }
 
+struct text standings_baseline_text(const struct standings *standings, size_t column)
+{
+    const struct standings_column *facts = &standings->facts[column];
+    return facts->is_relative ? score_brief(&standings->columns.of[column], &facts->baseline)
+                              : (struct text){""};
+}
+
 /* Fills in a score for each policy. */
 static struct standings_column score_column(const struct standings *standings,
                                             const struct column *column, struct score *scores)

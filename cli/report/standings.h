@@ -59,6 +59,9 @@ const struct score *standings_score(const struct standings *standings, size_t po
 
 const char *standings_policy(const struct standings *standings, size_t policy);
 
+/* The baseline's own figure if the column is relative to it, or else "". */
+struct text standings_baseline_text(const struct standings *standings, size_t column);
+
 /* The best are within the noise of the leader, and each is clear of all the other contenders. */
 bool standings_is_best(const struct standings *standings, size_t policy, size_t column);
 

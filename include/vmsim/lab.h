@@ -400,7 +400,8 @@ VMSIM_API const char *vmsim_failure_cause_name(vmsim_failure_cause_t cause);
 
 /*
  * Histories. With the option "history", each run with the first seed keeps a summary of one address
- * space over time: the space with the most mapped at its peak. Unlike the samples, it stays small
+ * space over time: the space with the most mapped at its peak, among those with a failure if any
+ * has one. Unlike the samples, it stays small
  * however long the input is. Its times count that space's memory calls from 0.
  */
 
@@ -419,6 +420,7 @@ typedef struct vmsim_history_info {
     uint64_t picture_stride; /* the space was drawn once in this many; 1 is exact */
     uint64_t holes[VMSIM_HOLE_CLASSES]; /* between placed blocks at the end, by log2 of the size */
     uint64_t regions_left_out;          /* of the list that vmsim_history_region gives */
+    uint64_t failures; /* its failed placements and remaps, refused calls and collisions */
 } vmsim_history_info_t;
 
 VMSIM_API const vmsim_history_info_t *vmsim_history_info(const vmsim_history_t *history);

@@ -88,9 +88,21 @@ void history_sample(struct history_recorder *recorder, const vmsim_sample_t *sam
     }
 }
 
+void history_count_failures(struct history_recorder *recorder, const struct metrics *metrics)
+{
+    const uint64_t failures =
+        metrics->of[METRIC_FAILED_PLACEMENTS].whole + metrics->of[METRIC_FAILED_REMAPS].whole +
+        metrics->of[METRIC_REFUSED_CALLS].whole + metrics->of[METRIC_FIXED_COLLISIONS].whole;
+    recorder->history->info.failures += failures - recorder->kept->failures;
+    recorder->kept->failures = failures;
+}
+
 /* A child often ties with the parent that it copied. Then the longer life has more to show. */
 static bool is_fuller(const vmsim_history_t *history, const vmsim_history_t *other)
 {
+    if (other && (history->info.failures > 0) != (other->info.failures > 0)) {
+        return history->info.failures > 0;
+    }
     return !other || history->peak_mapped_bytes > other->peak_mapped_bytes ||
            (history->peak_mapped_bytes == other->peak_mapped_bytes &&
             history->info.events > other->info.events);

@@ -1,6 +1,7 @@
 /*
  * A history is one address space over time, reduced while the run streams to a bounded size. Every
- * live space of the run has a recorder, and the run keeps the history of its fullest space.
+ * live space of the run has a recorder, and the run keeps the history of its fullest space. A space
+ * in which something failed goes before any in which nothing did.
  */
 #ifndef LAB_HISTORY_HISTORY_H
 #define LAB_HISTORY_HISTORY_H
@@ -20,7 +21,8 @@ struct vmsim_history {
 
 /* What a run keeps. Start it as all zeros. */
 struct kept_history {
-    vmsim_history_t *fullest; /* of the ended space with the most mapped at its peak, or null */
+    vmsim_history_t *fullest; /* of the ended space that is most worth drawing, or null */
+    uint64_t failures;        /* the run's, as far as they have been charged to spaces */
     bool incomplete;          /* memory ran short. That spoils the history, but not the run */
 };
 
@@ -50,5 +52,8 @@ void history_add_region(struct history_recorder *recorder, const vmsim_region_sp
 
 /* Call it after each of the space's memory calls, with the state that the call has left. */
 void history_sample(struct history_recorder *recorder, const vmsim_sample_t *sample);
+
+/* Charges the space with the run's failures since the last such call, for any space. */
+void history_count_failures(struct history_recorder *recorder, const struct metrics *metrics);
 
 #endif

@@ -159,6 +159,9 @@ static void end_call(struct replay *replay)
         replay->calling->call = (struct call_progress){0};
         sample_space(replay, replay->calling);
         record_verdict(replay->calling, &replay->verdict, &replay->metrics, &replay->findings);
+        if (replay->calling->recorder) {
+            history_count_failures(replay->calling->recorder, &replay->metrics);
+        }
         const struct replay_witness *witness = replay->options.witness;
         if (witness) {
             witness->call_ended(witness->context, replay->calling, &replay->verdict);

@@ -34,7 +34,7 @@ static char *page_of(const vmsim_results_t *results)
     char *page;
     size_t size;
     FILE *out = open_memstream(&page, &size);
-    EXPECT(html_report(out, results, "vmsim compare"));
+    EXPECT(html_report(out, results, "vmsim compare", &(struct comparison_options){0}));
     EXPECT_OK(fclose(out));
     return page;
 }

@@ -14,7 +14,7 @@ static void print_all(const vmsim_results_t *results)
 {
     table_comparison((struct table_output){.stream = nowhere}, results);
     csv_runs(nowhere, results);
-    html_report(nowhere, results, "vmsim");
+    html_report(nowhere, results, "vmsim", &(struct comparison_options){0});
     require(json_runs(nowhere, results), "results can be written as JSON");
 }
 

@@ -1,14 +1,20 @@
 /* The charts that Chart.js draws. */
 /* global Chart, PRINT_SCALE, byId, button, element, savePng, formatBytes, formatCount */
-/* exported showCharts */
+/* exported LINE_COLOURS, SHAPES, addChart, showCharts, titled */
 'use strict';
 
-/** @typedef {{title: string, note: string, type: string, data: Object, scales: Object}} Plan */
+/**
+ * @typedef {{title: string, note: string, type: string, data: Object, scales: Object,
+ *   height?: number, plugins?: Object[], format?: (value: number) => string}} Plan
+ *   `height` leaves out the legend, and `format` writes a y value
+ */
 
 /** Okabe and Ito's colours. Dashes and shapes tell the policies apart in grey as well. */
 const LINE_COLOURS = ['#0072b2', '#e69f00', '#009e73', '#d55e00', '#56b4e9', '#cc79a7', '#000000'];
-const DASHES = [[], [8, 3], [2, 2], [10, 3, 2, 3], [4, 6]];
-const SHAPES = ['circle', 'triangle', 'rect', 'rectRot', 'crossRot', 'star'];
+const DASHES = [[], [8, 3], [2, 2], [10, 3, 2, 3], [4, 6], [14, 4], [1, 5], [6, 2, 2, 2, 2, 2]];
+const SHAPES = ['circle', 'triangle', 'rect', 'rectRot'];
+
+const CHART_HEIGHT = 320;
 
 /** A canvas is transparent, which a saved chart should not be. */
 const WHITE_GROUND = {
@@ -83,9 +89,12 @@ function curvePlan(rows, curve, title, note) {
     return {...styleOf(row), data, stepped: true, pointRadius: 0};
   });
   const max = Math.max(...rows.map((row) => row.history.events));
-  const y = byteAxis('bytes', rows.map((row) => row.history.curves[curve]));
+  const isCount = curve === 'mappings';
+  const y = isCount ? {...titled('mappings'), min: 0, ticks: {precision: 0}} :
+    byteAxis('bytes', rows.map((row) => row.history.curves[curve]));
   const x = {type: 'linear', max, ...titled('events'), ticks: {precision: 0, maxTicksLimit: 7}};
-  return {title, note, type: 'line', data: {datasets}, scales: {x, y}};
+  const format = isCount ? formatCount : formatBytes;
+  return {title, note, type: 'line', data: {datasets}, scales: {x, y}, format};
 }
 
 /** @param {Row[]} rows @returns {Plan[]} */
@@ -99,6 +108,7 @@ function holePlans(rows) {
     title: 'Sizes of holes',
     note: 'Gaps between the placed blocks at the end, each counted under the power of two below.',
     type: 'line',
+    format: formatCount,
     data: {
       labels: Array.from({length: end - first}, (_, i) => formatBytes(2 ** (first + i))),
       datasets: rows.map((row) => ({...styleOf(row), data: row.history.holes.slice(first, end)})),
@@ -111,7 +121,9 @@ function holePlans(rows) {
 function entropyPlans(allRows) {
   const rows = allRows.filter(({figures}) => (
     figures.entropy_bits && figures.peak_page_table_bound_bytes));
-  const costOf = (row) => row.figures.peak_page_table_bound_bytes.mean;
+  const touched = rows.every(({figures}) => figures.peak_page_table_bytes);
+  const costOf = ({figures}) => (
+    (touched ? figures.peak_page_table_bytes : figures.peak_page_table_bound_bytes).mean);
   return [
     ['entropy_bits', 'Entropy against page-table cost', 'How hard an address is to guess.'],
     ['entropy_given_previous_bits', 'Entropy after a leak against page-table cost',
@@ -126,7 +138,8 @@ function entropyPlans(allRows) {
     },
     scales: {
       x: {...titled('bits'), min: 0},
-      y: byteAxis('page tables (an estimate)', rows.map((row) => [costOf(row)])),
+      y: byteAxis(touched ? 'page tables' : 'page tables (an estimate)',
+        rows.map((row) => [costOf(row)])),
     },
   }));
 }
@@ -135,36 +148,53 @@ function entropyPlans(allRows) {
 function historyPlans(rows) {
   const touched = rows.some((row) => row.figures.peak_page_table_bytes);
   return rows.length === 0 ? [] : [
+    touched ? curvePlan(rows, 'pageTables', 'Page tables held', 'For the pages touched.') :
+      curvePlan(rows, 'pageTables', 'Page tables if all were touched',
+        'An estimate of what they would take if every accessible page were touched.'),
+    curvePlan(rows, 'mappings', 'Mappings', 'As Linux counts them against vm.max_map_count.'),
     curvePlan(rows, 'mapped', 'Mapped memory', 'The same under every policy, unless calls fail.'),
     curvePlan(rows, 'span', 'Span', 'From the lowest block that the policy placed to the highest.'),
     curvePlan(rows, 'largestHole', 'Largest hole', 'The largest request that would still fit.'),
-    curvePlan(rows, 'tableBound', 'Page tables if all were touched',
-      'An estimate of what they would take if every accessible page were touched.'),
-    ...touched ? [curvePlan(rows, 'tables', 'Page tables held', 'For the pages touched.')] : [],
     ...holePlans(rows),
   ];
 }
 
-/** @param {Plan} plan */
-function addChart({title, note, type, data, scales}) {
+/**
+ * Chart.js gives a legend at most half of the canvas, and drops the entries that do not fit. So the
+ * canvas grows with its legend.
+ * @param {Chart} chart @param {number} height of the rest of the chart
+ */
+function makeRoomForLegend(chart, height) {
+  const {lineWidths, options: {labels}} = chart.legend;
+  const needed = lineWidths.length * (Chart.defaults.font.size + labels.padding) + 10;
+  chart.canvas.parentNode.style.height = `${needed + Math.max(height, needed + 20)}px`;
+}
+
+/** @param {HTMLElement} parent @param {Plan} plan */
+function addChart(parent, plan) {
+  const {title, type, data, height = CHART_HEIGHT, plugins = [], format = formatBytes} = plan;
   const canvas = element('canvas', {role: 'img', ariaLabel: title});
-  const caption = element('figcaption', {}, note);
-  byId('charts').append(
-    element('figure', {}, element('div', {className: 'chart'}, canvas), caption));
-  const format = scales.y.type ? formatBytes : formatCount;
-  const labels = type === 'scatter' ? {usePointStyle: true} : LINE_LEGEND;
+  const caption = element('figcaption', {}, plan.note);
+  parent.append(element('figure', {}, element('div', {className: 'chart'}, canvas), caption));
+  const label = ({dataset, parsed}) => (
+    `${dataset.label}: ${dataset.description || format(parsed.y)}`);
   const options = {
-    scales,
+    scales: plan.scales,
     animation: false,
     maintainAspectRatio: false,
     interaction: {mode: 'nearest', intersect: false},
     plugins: {
       title: {display: true, text: title, align: 'start', color: '#1a1a1a', font: {size: 15}},
-      legend: {position: 'bottom', labels},
-      tooltip: {callbacks: {label: ({dataset, parsed}) => `${dataset.label}: ${format(parsed.y)}`}},
+      legend: {
+        position: 'bottom', labels: type === 'scatter' ? {usePointStyle: true} : LINE_LEGEND,
+      },
+      tooltip: {callbacks: {label}},
     },
   };
-  const chart = new Chart(canvas, {type, data, options, plugins: [WHITE_GROUND]});
+  const roomForLegend = {id: 'room', afterLayout: (chart) => makeRoomForLegend(chart, height)};
+  const chart = new Chart(canvas,
+    {type, data, options, plugins: [WHITE_GROUND, roomForLegend, ...plugins]});
+  chart.resize();
   caption.prepend(button('Save PNG', () => {
     chart.options.devicePixelRatio = PRINT_SCALE;
     chart.resize();
@@ -174,9 +204,9 @@ function addChart({title, note, type, data, scales}) {
 
 /** @param {Row[]} rows */
 function showCharts(rows) {
-  Object.values(Chart.instances).forEach((chart) => chart.destroy());
+  byId('charts').querySelectorAll('canvas').forEach((canvas) => Chart.getChart(canvas).destroy());
   byId('charts').replaceChildren();
   const plans = [...historyPlans(rows.filter((row) => row.history)), ...entropyPlans(rows)];
   byId('chart-section').hidden = plans.length === 0;
-  plans.forEach(addChart);
+  plans.forEach((plan) => addChart(byId('charts'), plan));
 }

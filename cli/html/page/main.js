@@ -1,6 +1,7 @@
-/* Fills the page, one input at a time. */
-/* global FOLD_COLOUR, KINDS, REGION_COLOUR, Picture, byId, element, formatBytes, readInput */
-/* global showCharts, showTable */
+/* Fills the page: the summary, and then one input at a time. */
+/* global FAILURE_COLOUR, FOLD_COLOUR, KINDS, REGION_COLOUR, Picture, byId, element, readInput */
+/* global readStandings, showCharts, showInputTable, showSpaceTable, showSummaryTable */
+/* global showTradeOff */
 'use strict';
 
 /** How many different gibibytes the program's own choices may lie in, and still be drawn. */
@@ -11,36 +12,44 @@ const report = JSON.parse(byId('data').textContent);
 /** @type {Picture[]} */
 const pictures = [];
 
-/** @param {Row[]} rows */
-function verdictOn(rows) {
-  const cost = (row) => row.figures.peak_page_table_bound_bytes.mean;
-  const spread = (row) => row.figures.peak_span_bytes.mean;
-  const count = (row, name) => (row.figures[name] || {mean: 0}).mean;
-  const failed = (row) => count(row, 'failed_placements') + count(row, 'refused_calls');
-  // A policy that left memory unmapped looks cheap, so only those that failed least are compared.
-  const known = rows.filter((row) => row.figures.peak_span_bytes);
-  const fewest = known.reduce((least, row) => Math.min(least, failed(row)), Infinity);
-  const ranked = known.filter((row) => failed(row) === fewest)
-    .sort((a, b) => spread(a) - spread(b));
-  const [best, worst] = [ranked[0], ranked[ranked.length - 1]];
-  if (!best || spread(best) === spread(worst)) {
-    return '';
+/** One policy has nothing to be compared with. */
+function showSummary() {
+  const summary = readStandings(report.summary);
+  byId('summary').hidden = summary.rows.length < 2;
+  byId('verdict').textContent = summary.tradeOff;
+  byId('unbeaten').textContent = summary.unbeaten;
+  byId('summary-title').textContent = `${summary.title}. ${summary.note}`;
+  const rows = readInput(report.inputs[0], report.metrics);
+  showSummaryTable(rows, summary);
+  showTradeOff(rows, summary);
+}
+
+/** @param {Row[]} rows @param {Standings} standings */
+function showTable(rows, standings) {
+  const ofOneSpace = !byId('scope').hidden && byId('scope-pictured').checked;
+  byId('all-metrics').disabled = ofOneSpace;
+  const means = `Figures are means over ${report.seeds} seeds, with 95% confidence intervals.`;
+  const seeds = ofOneSpace ? `Figures are for seed ${report.firstSeed}.` : means;
+  byId('table-note').textContent = `${report.seeds > 1 ? seeds : ''} ${standings.note}`;
+  if (ofOneSpace) {
+    showSpaceTable(rows);
+  } else {
+    showInputTable(rows, standings, byId('all-metrics').checked ? report.metrics : [],
+      report.seeds);
   }
-  const span = (row) => formatBytes(spread(row));
-  return `${best.policy} keeps its blocks within ${span(best)} and needs about ` +
-    `${formatBytes(cost(best))} of page tables; ${worst.policy} spreads them over ` +
-    `${span(worst)} and needs about ${formatBytes(cost(worst))}.`;
 }
 
 /** @param {Row[]} rows */
-function noteOnSpaces(rows) {
-  const drawn = rows.filter((row) => row.history);
-  if (!drawn.some((row) => row.spaces > 1)) {
-    return '';
-  }
-  const ordinals = [...new Set(drawn.map((row) => row.history.ordinal))].join(' or ');
-  return `This input has ${drawn[0].spaces} address spaces. The pictures and curves show the one ` +
-    `with the most mapped at its peak (number ${ordinals}); the table covers them all.`;
+function showScope(rows) {
+  const several = rows.find((row) => row.history && row.spaces > 1);
+  byId('scope').hidden = !several;
+  byId('space-count').textContent = several ? several.spaces : '';
+  byId('space-note').textContent = [
+    several ? 'Each picture is of the address space with the most mapped at its peak, or of one ' +
+      'in which a call failed.' : '',
+    report.seeds > 1 ? `The pictures and the figures above them are for seed ${report.firstSeed}.` :
+      '',
+  ].join(' ');
 }
 
 /** @param {Row} row */
@@ -79,11 +88,14 @@ function showInput() {
   const input = report.inputs[byId('input').selectedIndex];
   const rows = readInput(input, report.metrics);
   byId('failures').textContent = input.failures.trim();
-  byId('verdict').textContent = verdictOn(rows);
-  byId('space-note').textContent = noteOnSpaces(rows);
-  byId('region-key').hidden = !rows.some(({history}) => history && history.regions.length > 0);
-  byId('all-metrics').onchange = () => showTable(rows, report.metrics, report.seeds);
-  showTable(rows, report.metrics, report.seeds);
+  const standings = readStandings(input.standings);
+  byId('input-verdict').textContent = report.inputs.length > 1 ? standings.tradeOff : '';
+  const someHave = (list) => rows.some(({history}) => history && history[list].length > 0);
+  byId('region-key').hidden = !someHave('regions');
+  byId('failure-key').hidden = !someHave('attempts');
+  showScope(rows);
+  byId('table-options').onchange = () => showTable(rows, standings);
+  showTable(rows, standings);
   pictures.length = 0;
   byId('pictures').replaceChildren(...rows.map(figureFor));
   showCharts(rows);
@@ -102,6 +114,9 @@ function showLegend() {
     element('span', {}, element('i', {style: `background: ${colour}`}), name))));
   const frame = element('i', {style: `outline: 1.5px solid ${REGION_COLOUR}`});
   byId('legend').append(element('span', {id: 'region-key'}, frame, 'region'));
+  byId('legend').append(element('span', {id: 'failure-key'},
+    element('i', {style: `background: ${FAILURE_COLOUR}`}),
+    'a call that failed; thick where it came nearest to fitting'));
 }
 
 function showProvenance() {
@@ -109,8 +124,6 @@ function showProvenance() {
   byId('command').textContent = command;
   byId('provenance').textContent = `vmsim ${version}, ` + (seeds === 1 ? `seed ${firstSeed}.` :
     `seeds ${firstSeed} to ${lastSeed}. Pictures and curves show seed ${firstSeed}.`);
-  byId('table-note').textContent =
-    seeds === 1 ? '' : `Figures are means over ${seeds} seeds, with 95% confidence intervals.`;
 }
 
 byId('input').append(...report.inputs.map(({name}) => element('option', {}, name)));
@@ -119,4 +132,5 @@ byId('all-blocks').addEventListener('change', drawPictures);
 window.addEventListener('resize', drawPictures);
 showLegend();
 showProvenance();
+showSummary();
 showInput();

@@ -1,5 +1,6 @@
-/* Reads the data that html.c and history.c write. */
-/* exported PAGE, KINDS, readInput */
+/* Reads the data that the C files of cli/html/ write. */
+/* global formatBytes, formatCount */
+/* exported PAGE, KINDS, peakOf, readInput, readStandings */
 'use strict';
 
 /**
@@ -11,17 +12,26 @@
  *   `died` is Infinity if it outlived the input. `drawn` is the time that it is drawn over
  * @typedef {Interval & {label: string, born: number, died: number, depth: number,
  *   compact: boolean, placed: boolean}} Region `died` is as for a block
+ * @typedef {{event: number, line: number, call: string, name: string}} Origin
+ * @typedef {Origin & Interval & {time: number, size: number, reason: string, free: number,
+ *   gaps: number, largestGap: number, inWay: number, blocks: Array<Origin & Interval>}} Attempt
+ *   a call that went wrong. Its interval is where it had to go, or had the least in its way
  * @typedef {{ordinal: number, events: number, holes: number[], curveStride: number,
- *   regions: Region[], regionsLeftOut: number,
+ *   regions: Region[], regionsLeftOut: number, failures: number, attempts: Attempt[],
  *   curves: Object<string, number[]>, picture: ?{stride: number, blocks: Block[]}}} SpaceHistory
  * @typedef {{policy: string, summary: string, whyNotDrawn: string, finished: number, index: number,
  *   spaces?: number, figures: Object<string, {mean: number, margin: number, estimate: boolean}>,
+ *   label: string, failsUnderSomeSeed: boolean,
  *   history: ?SpaceHistory}} Row one policy. Unknown figures are absent
+ * @typedef {{text: string, mean: number, margin?: number, best?: boolean}} Cell
+ * @typedef {{title?: string, baseline?: string, tradeOff: string, unbeaten: string, note: string,
+ *   columns: Array<{heading: string, meaning: string, baseline: string}>,
+ *   rows: Array<{beatenBy: string, contends: boolean, cells: Array<?Cell>}>}} Standings
  */
 
 const PAGE = 4096;
 const TRAIT = {read: 1, write: 2, execute: 4, file: 8, shared: 16, placed: 32};
-const CURVES = ['mapped', 'span', 'largestHole', 'tableBound', 'tables'];
+const CURVES = ['mapped', 'span', 'largestHole', 'tableBound', 'tables', 'mappings'];
 
 /** After Okabe and Ito's palette, which colour-blind readers can tell apart. */
 const KINDS = {
@@ -116,14 +126,16 @@ function readRegion([label, first, pages, born, died, depth, compact, placed]) {
   };
 }
 
-/** @returns {SpaceHistory} */
-function readHistory(packed) {
+/** @param {boolean} touched whether the input has touches @returns {SpaceHistory} */
+function readHistory(packed, touched) {
   const numbers = new Unpacker(packed.curves);
   const length = Math.ceil(packed.events / packed.curveStride);
   const curves = Object.fromEntries(CURVES.map((name) => {
-    let bytes = 0;
-    return [name, Array.from({length}, () => (bytes += numbers.step() * PAGE))];
+    const unit = name === 'mappings' ? 1 : PAGE;
+    let value = 0;
+    return [name, Array.from({length}, () => (value += numbers.step() * unit))];
   }));
+  curves.pageTables = touched ? curves.tables : curves.tableBound;
   const {picture} = packed;
   return {
     ...packed, curves, picture: picture && {stride: picture.stride, blocks: readBlocks(picture)},
@@ -133,13 +145,44 @@ function readHistory(packed) {
 
 /** @param {{rows: Object[]}} input @param {Metric[]} metrics @returns {Row[]} */
 function readInput(input, metrics) {
-  return input.rows.map((row, index) => ({
-    ...row,
-    index,
-    figures: Object.fromEntries(row.figures.flatMap((figure, i) => (
+  return input.rows.map((row, index) => {
+    const figures = Object.fromEntries(row.figures.flatMap((figure, i) => (
       figure ? [[metrics[i].name, {
         mean: figure[0], margin: figure[1], estimate: Boolean(figure[2]),
-      }]] : []))),
-    history: row.history ? readHistory(row.history) : null,
-  }));
+      }]] : [])));
+    const has = (name) => name in figures && figures[name].mean > 0;
+    return {
+      ...row, index, figures,
+      label: row.policy + (has('foresight') ? ' (with foresight)' : ''),
+      failsUnderSomeSeed: ['failed_placements', 'refused_calls', 'fixed_collisions'].some(has),
+      history: row.history ? readHistory(row.history, 'peak_page_table_bytes' in figures) : null,
+    };
+  });
+}
+
+/** The cells come in the terminal's ASCII. @returns {Standings} */
+function readStandings(packed) {
+  const typeset = (text) => (
+    text.replace('+-', '\u00b1 ').replace('>=', '\u2265 ').replace('x', '\u00d7'));
+  const readCell = (cell) => cell && (
+    {text: typeset(cell[0]), mean: cell[1], margin: cell[2], best: cell[3]});
+  return {
+    ...packed,
+    columns: packed.columns.map((column) => ({...column, baseline: typeset(column.baseline)})),
+    rows: packed.rows.map((row) => ({...row, cells: row.cells.map(readCell)})),
+  };
+}
+
+/**
+ * The highest point of a curve of the pictured space, marked as the run's own figure is.
+ * @param {Row} row @param {string} curve @returns {Cell}
+ */
+function peakOf({history, figures}, curve) {
+  const mean = Math.max(...history.curves[curve]);
+  const figure = {
+    mappings: figures.peak_mappings,
+    pageTables: figures.peak_page_table_bytes || figures.peak_page_table_bound_bytes,
+  }[curve];
+  const format = curve === 'mappings' ? formatCount : formatBytes;
+  return {mean, text: (figure && figure.estimate ? '~' : '') + format(mean)};
 }

@@ -1,5 +1,5 @@
 /* Lays out and paints one policy's address space. */
-/* global AddressAxis, KINDS, PAGE, formatAddress, formatBytes, formatCount */
+/* global AddressAxis, KINDS, PAGE, formatAddress, formatBytes, formatCount, paintFailures */
 /* exported layOut, paint, FOLD_COLOUR, REGION_COLOUR */
 'use strict';
 
@@ -7,11 +7,12 @@
  * @typedef {{time: Interval, addresses: Interval}} View
  * @typedef {{left: number, top: number, width: number, height: number}} Box
  * @typedef {{width: number, height: number, plot: Box, view: View, axis: AddressAxis,
- *   bars: Array<Box & {block: Block}>, frames: Array<Box & {region: Region}>}} Layout
+ *   bars: Array<Box & {block: Block}>, frames: Array<Box & {region: Region}>,
+ *   marks: Array<{attempt: Attempt, number: number, x: number, wanted: ?Box}>}} Layout
  */
 
 const PICTURE_HEIGHT = 420;
-const MARGIN = {left: 96, top: 42, right: 6, bottom: 20};
+const MARGIN = {left: 96, top: 44, right: 6, bottom: 20};
 const FOLD_COLOUR = '#dedede';
 const REGION_COLOUR = '#4b2e83';
 const LABEL_HEIGHT = 12;
@@ -44,10 +45,29 @@ function addressesInUse(blocks, regions) {
 }
 
 /**
- * @param {{blocks: Block[], regions: Region[]}} contents @param {View} view @param {number} width
+ * A mark stands in the middle of its call's time. The addresses that it wanted are cut to those
+ * that the axis has.
+ * @param {Attempt[]} attempts @param {View} view @param {AddressAxis} axis
+ * @param {(part: Interval & {time: Interval}) => Box} boxOf
+ */
+function marksOf(attempts, view, axis, boxOf) {
+  const {stretches} = axis;
+  const shown = stretches.length === 0 ? {start: 0, end: 0} :
+    {start: stretches[0].start, end: stretches[stretches.length - 1].end};
+  return attempts.map((attempt, i) => {
+    const time = {start: attempt.time + 0.5, end: attempt.time + 0.5};
+    const addresses = intersect(attempt, shown);
+    const wanted = addresses.start < addresses.end ? boxOf({time, ...addresses}) : null;
+    return {attempt, number: i + 1, time: time.start, wanted};
+  }).filter(({time}) => view.time.start <= time && time <= view.time.end);
+}
+
+/**
+ * @param {{blocks: Block[], regions: Region[], attempts: Attempt[]}} contents
+ * @param {View} view @param {number} width
  * @returns {Layout}
  */
-function layOut({blocks, regions}, view, width) {
+function layOut({blocks, regions, attempts}, view, width) {
   const plot = {
     left: MARGIN.left, top: MARGIN.top, width: width - MARGIN.left - MARGIN.right,
     height: PICTURE_HEIGHT - MARGIN.top - MARGIN.bottom,
@@ -72,7 +92,9 @@ function layOut({blocks, regions}, view, width) {
   const frames = framed.map((part) => ({region: part.region, ...boxOf(part)}));
   /* Thin bars go last, so that their larger neighbours do not cover them. */
   bars.sort((a, b) => b.height - a.height);
-  return {width, height: PICTURE_HEIGHT, plot, view, axis, bars, frames};
+  const marks = marksOf(attempts, view, axis, boxOf).map((mark) => (
+    {...mark, x: plot.left + scale * (mark.time - view.time.start)}));
+  return {width, height: PICTURE_HEIGHT, plot, view, axis, bars, frames, marks};
 }
 
 /**
@@ -238,6 +260,7 @@ function paint(canvas, layout, {title, subtitle, scale, withKey}) {
   paintFrames(context, layout);
   labelFrames(context, layout);
   paintAxes(context, layout);
+  paintFailures(context, layout);
   if (withKey) {
     paintKey(context, layout.height + 8);
   }

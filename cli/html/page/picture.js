@@ -1,6 +1,6 @@
 /* One policy's picture on the page: hovering, zooming and saving. */
 /* global PAGE, PRINT_SCALE, byId, button, element, savePng, layOut, paint */
-/* global formatAddress, formatBytes, formatCount */
+/* global describeAttempt, failureNotes, formatAddress, formatBytes, formatCount, peakOf */
 /* exported Picture */
 'use strict';
 
@@ -8,6 +8,7 @@
 
 const ALL_ADDRESSES = {start: 0, end: Infinity};
 const LEAST_DRAG = 5;
+const MARK_REACH = 4;
 
 /** @param {Block} block @param {number} stride */
 function describeBlock(block, stride) {
@@ -43,11 +44,11 @@ function describeRegion(path) {
   ].join('\n');
 }
 
-/** @param {SpaceHistory} history */
-function describeCosts({curves}) {
-  const peak = (curve) => formatBytes(Math.max(...curve));
-  return `spread over ${peak(curves.span)}; ` +
-    `page tables ${peak(curves.tableBound)} if all were touched`;
+/** @param {Row} row */
+function describeCosts(row) {
+  const [mappings, tables, span] = ['mappings', 'pageTables', 'span'].map((curve) => (
+    peakOf(row, curve).text));
+  return `${mappings} mappings, ${tables} of page tables, span ${span}`;
 }
 
 /** @param {SpaceHistory} history */
@@ -80,7 +81,8 @@ class Picture {
     this.zoomOutButton = button('Zoom out', () => this.zoomOut());
     const caption = `${row.summary}.${describeReduction(row.history)}`;
     this.figure = element('figure', {}, this.canvas, this.selection, element('figcaption', {},
-      button('Save PNG', () => this.save()), this.zoomOutButton, caption));
+      button('Save PNG', () => this.save()), this.zoomOutButton, caption,
+      ...failureNotes(row)));
     this.canvas.addEventListener('pointerdown', (event) => this.press(event));
     this.canvas.addEventListener('pointermove', (event) => this.move(event));
     this.canvas.addEventListener('pointerup', (event) => this.release(event));
@@ -96,14 +98,16 @@ class Picture {
 
   get titles() {
     const suffix = this.drawsAllBlocks ? '' : ' (placed blocks only)';
-    return {title: this.row.policy + suffix, subtitle: describeCosts(this.row.history)};
+    const {policy, spaces, history} = this.row;
+    const space = spaces > 1 ? `, space ${history.ordinal} of ${spaces}` : '';
+    return {title: policy + space + suffix, subtitle: describeCosts(this.row)};
   }
 
   draw() {
     const {history, policy} = this.row;
     const {time, addresses} = this.view;
     const blocks = history.picture.blocks.filter(({placed}) => placed || this.drawsAllBlocks);
-    this.layout = layOut({blocks, regions: history.regions}, this.view, this.figure.clientWidth);
+    this.layout = layOut({...history, blocks}, this.view, this.figure.clientWidth);
     paint(this.canvas, this.layout, {...this.titles, scale: Math.max(window.devicePixelRatio, 2)});
     this.canvas.setAttribute('aria-label', `${policy}, events ${time.start} to ${time.end}`);
     this.zoomOutButton.hidden =
@@ -125,7 +129,12 @@ class Picture {
 
   /** @param {Point} point */
   describe({x, y}) {
-    const {bars, frames, axis} = this.layout;
+    const {bars, frames, marks, axis} = this.layout;
+    const [mark] = marks.filter((other) => Math.abs(other.x - x) <= MARK_REACH)
+      .sort((a, b) => Math.abs(a.x - x) - Math.abs(b.x - x));
+    if (mark) {
+      return `${mark.number}. ${describeAttempt(mark.attempt)}`;
+    }
     const within = (slack) => ({left, top, width, height}) => (
       x >= left - slack && x <= left + width + slack &&
       y >= top - slack && y <= top + height + slack);

@@ -1,89 +1,129 @@
-/* The comparison table, and the meanings of its columns. */
-/* global byId, element, button, formatValue */
-/* exported showTable */
+/* The tables: the summary, and one input's figures. */
+/* global byId, element, button, formatValue, peakOf */
+/* exported showSummaryTable, showInputTable, showSpaceTable */
 'use strict';
 
-const MAIN_METRICS = new Set([
-  'failed_placements', 'peak_mapped_bytes', 'peak_mappings', 'peak_span_bytes', 'fragmentation',
-  'min_largest_hole_bytes', 'peak_page_table_bytes', 'peak_page_table_bound_bytes', 'tlb_misses',
-  'final_holes', 'further_blocks', 'entropy_bits', 'entropy_given_previous_bits',
-  'ns_per_placement',
-]);
+/**
+ * @typedef {{heading: string, meaning: string, baseline?: string,
+ *   cellOf: (row: Row) => ?Cell}} Column
+ */
 
-/** These are shown as main metrics wherever one of them is above 0. */
-const FAILURE_METRICS = new Set([
-  'recorded_failures', 'recorded_failures_with_room', 'refused_calls', 'fixed_collisions',
-]);
-
-/** @param {Row[]} rows @param {string} name */
-function isMain(rows, name) {
-  return MAIN_METRICS.has(name) ||
-    (FAILURE_METRICS.has(name) && rows.some((row) => (row.figures[name] || {}).mean > 0));
+/** @param {Standings} standings @returns {Column[]} */
+function standingsColumns({columns, rows}) {
+  return columns.map((column, i) => ({...column, cellOf: (row) => rows[row.index].cells[i]}));
 }
 
-/** @param {Row[]} rows @param {Metric} metric */
-function meaningOf(rows, metric) {
-  const estimate = rows.some((row) => (row.figures[metric.name] || {}).estimate);
-  return `${metric.meaning}${estimate ? ' (~ marks an estimate from an incomplete log)' : ''}.`;
+/** @param {Metric} metric @returns {Column} */
+function metricColumn({name, meaning, unit}) {
+  const cellOf = ({figures}) => {
+    if (!figures[name]) {
+      return null;
+    }
+    const {mean, margin, estimate} = figures[name];
+    const interval = margin ? ` \u00b1 ${formatValue(unit, margin)}` : '';
+    return {mean, text: (estimate ? '~' : '') + formatValue(unit, mean) + interval};
+  };
+  return {heading: name.replace(/_(bytes|bits)$/, '').replace(/_/g, ' '), meaning, cellOf};
 }
 
-/** @param {Metric} metric */
-function headingOf(metric) {
-  return metric.name.replace(/_(bytes|bits)$/, '').replace(/_/g, ' ');
-}
-
-/** @param {Row} row @param {Metric} metric */
-function cellOf(row, metric) {
-  const figure = row.figures[metric.name];
-  if (!figure) {
-    return element('td', {}, '\u2013');
-  }
-  const margin = figure.margin ? ` \u00b1 ${formatValue(metric.unit, figure.margin)}` : '';
-  return element('td', {title: String(figure.mean)},
-    (figure.estimate ? '~' : '') + formatValue(metric.unit, figure.mean) + margin);
-}
-
-/** @param {Row[]} rows @param {Metric[]} metrics @param {number} seeds */
-function linesOf(rows, metrics, seeds) {
-  return rows.map((row) => {
-    const note = row.finished < seeds ? ` (${row.finished} of ${seeds} runs finished)` : '';
-    const mark = (row.figures.foresight || {}).mean > 0 ? ' (with foresight)' : '';
-    return element('tr', {},
-      element('th', {scope: 'row', title: row.summary}, row.policy + mark + note),
-      ...metrics.map((metric) => cellOf(row, metric)));
-  });
+/** @param {?Cell} cell */
+function cellElement(cell) {
+  return cell ? element('td', {className: cell.best ? 'best' : ''}, cell.text) :
+    element('td', {}, '\u2013');
 }
 
 /**
  * Rows without the figure go last either way.
- * @param {Row[]} rows @param {?Metric} metric null for the policy's name @param {1|-1} sign
+ * @param {Row[]} rows @param {?Column} column null for the policy's name @param {1|-1} sign
  */
-function sortedBy(rows, metric, sign) {
+function sortedBy(rows, column, sign) {
   return [...rows].sort((a, b) => {
-    if (!metric) {
-      return sign * a.policy.localeCompare(b.policy);
+    if (!column) {
+      return sign * a.policy.localeCompare(b.policy, 'en', {numeric: true});
     }
-    const [left, right] = [a.figures[metric.name], b.figures[metric.name]];
+    const [left, right] = [column.cellOf(a), column.cellOf(b)];
     return left && right ? sign * (left.mean - right.mean) : Number(!left) - Number(!right);
   });
 }
 
-/** @param {Row[]} rows @param {Metric[]} allMetrics @param {number} seeds */
-function showTable(rows, allMetrics, seeds) {
-  const metrics = allMetrics.filter(({name}) => rows.some((row) => row.figures[name]) &&
-    (byId('all-metrics').checked || isMain(rows, name)));
-  const body = element('tbody', {}, ...linesOf(rows, metrics, seeds));
-  const headings = [null, ...metrics].map((metric) => {
-    const heading = element('th', {scope: 'col', title: metric ? metric.meaning : ''});
-    heading.append(button(metric ? headingOf(metric) : 'policy', () => {
+/**
+ * @param {HTMLTableElement} table @param {Row[]} rows @param {Column[]} columns
+ * @param {(row: Row) => string} noteOn what follows a row's name
+ */
+function fillTable(table, rows, columns, noteOn) {
+  const lineOf = (row) => element('tr', {},
+    element('th', {scope: 'row', title: row.summary}, row.label + noteOn(row)),
+    ...columns.map((column) => cellElement(column.cellOf(row))));
+  const body = element('tbody', {}, ...rows.map(lineOf));
+  const headings = [null, ...columns].map((column) => {
+    const heading = element('th', {scope: 'col', title: column ? column.meaning : ''});
+    heading.append(button(column ? column.heading : 'policy', () => {
       const descending = heading.getAttribute('aria-sort') === 'ascending';
       headings.forEach((other) => other.removeAttribute('aria-sort'));
       heading.setAttribute('aria-sort', descending ? 'descending' : 'ascending');
-      body.replaceChildren(...linesOf(sortedBy(rows, metric, descending ? -1 : 1), metrics, seeds));
+      body.replaceChildren(...sortedBy(rows, column, descending ? -1 : 1).map(lineOf));
     }));
     return heading;
   });
-  byId('comparison').replaceChildren(element('thead', {}, element('tr', {}, ...headings)), body);
-  byId('meanings').replaceChildren(...metrics.map((metric) => element('div', {},
-    element('dt', {}, `${headingOf(metric)}: `), element('dd', {}, meaningOf(rows, metric)))));
+  table.replaceChildren(element('thead', {}, element('tr', {}, ...headings)), body);
+}
+
+/** @param {HTMLElement} list @param {Column[]} columns */
+function showMeanings(list, columns) {
+  list.replaceChildren(...columns.map(({heading, meaning}) => element('div', {},
+    element('dt', {}, `${heading}: `), element('dd', {}, `${meaning}.`))));
+}
+
+/** @param {Row[]} rows of any input, for their names @param {Standings} summary */
+function showSummaryTable(rows, summary) {
+  const beatenBy = {
+    heading: 'beaten by',
+    meaning: 'a policy that is better in some column, and worse in none',
+    cellOf: ({index}) => {
+      const text = summary.rows[index].beatenBy;
+      return {text: text || 'none', mean: Number(Boolean(text)), best: !text};
+    },
+  };
+  const columns = [...standingsColumns(summary), beatenBy];
+  fillTable(byId('summary-table'), rows, columns, () => '');
+  if (columns.some(({baseline}) => baseline)) {
+    byId('summary-table').append(element('tfoot', {}, element('tr', {},
+      element('th', {scope: 'row'}, '1.00\u00d7 is'),
+      ...columns.map(({baseline}) => element('td', {}, baseline || '')))));
+  }
+  showMeanings(byId('summary-meanings'), columns);
+}
+
+/**
+ * @param {Row[]} rows @param {Standings} standings
+ * @param {Metric[]} further those to show besides @param {number} seeds
+ */
+function showInputTable(rows, standings, further, seeds) {
+  const columns = [
+    ...standingsColumns(standings),
+    ...further.filter(({name}) => rows.some((row) => row.figures[name])).map(metricColumn),
+  ];
+  fillTable(byId('comparison'), rows, columns,
+    ({finished}) => (finished < seeds ? ` (${finished} of ${seeds} runs finished)` : ''));
+  showMeanings(byId('meanings'), columns);
+}
+
+/** The figures of the one address space that each picture shows. @param {Row[]} rows */
+function showSpaceTable(rows) {
+  const count = (heading, meaning, valueOf) => ({
+    heading, meaning,
+    cellOf: ({history}) => history && {mean: valueOf(history), text: String(valueOf(history))},
+  });
+  const peak = (heading, meaning, curve) => (
+    {heading, meaning, cellOf: (row) => row.history && peakOf(row, curve)});
+  const columns = [
+    count('address space', 'which one is drawn, in the order of their starts', (h) => h.ordinal),
+    count('failures', 'its calls that failed, were refused or collided', (h) => h.failures),
+    peak('mappings', 'most mappings at once, as Linux counts them', 'mappings'),
+    peak('page tables', 'most held at once', 'pageTables'),
+    peak('mapped', 'most memory mapped at once', 'mapped'),
+    peak('span', 'widest spread of the blocks that the policy placed', 'span'),
+  ];
+  fillTable(byId('comparison'), rows, columns, () => '');
+  showMeanings(byId('meanings'), columns);
 }
