@@ -26,6 +26,28 @@ static bool refuse_baseline(const char *baseline)
                     baseline);
 }
 
+/*
+ * Space takes many replays to measure. A default table gets it if the sweep is small, and output
+ * for programs only on request.
+ */
+static bool ask_for_space(const struct settings *settings, const struct column_list *columns)
+{
+    const char *rule = NULL;
+    for (size_t i = 0; i < columns->count; i++) {
+        const struct column *column = &columns->of[i];
+        if (strncmp(column->metric, "space_", strlen("space_")) != 0) {
+            continue;
+        }
+        if (column->presence == ALWAYS) {
+            rule = "on";
+        } else if (!rule && settings->format == FORMAT_TABLE) {
+            rule = "auto";
+        }
+    }
+    return !rule || (settings->given & WITH(OPTION_SPACE)) ||
+           vmsim_sweep_set(settings->sweep, "space", rule) == VMSIM_OK;
+}
+
 bool comparison_prepare(const struct settings *settings)
 {
     const char *baseline = settings->comparison.baseline;
@@ -34,7 +56,8 @@ bool comparison_prepare(const struct settings *settings)
         found = strcmp(vmsim_sweep_policy(settings->sweep, i), baseline) == 0;
     }
     struct column_list columns;
-    return read_columns(settings, &columns) && (found || refuse_baseline(baseline));
+    return read_columns(settings, &columns) && (found || refuse_baseline(baseline)) &&
+           ask_for_space(settings, &columns);
 }
 
 bool comparison_check(const struct settings *settings, const vmsim_results_t *results)

@@ -99,7 +99,7 @@ static void write_excess(FILE *out, const struct standings *standings, size_t co
                          size_t other)
 {
     const double times = excess(standings, column, policy, other);
-    const int decimals = (times < 1.5) + (times < 10);
+    const int decimals = times < 10 ? 2 : 0;
     fprintf(out, "%s%.*f times the %s",
             standings_score(standings, policy, column)->estimate ? "about " : "", decimals, times,
             standings->columns.of[column].heading);
@@ -120,14 +120,15 @@ static void write_costs(FILE *out, const struct standings *standings, size_t pol
     }
 }
 
-/* The contender with the lowest score among those with at least so many bits, or NO_POLICY. */
+/* The unbeaten policy with the lowest score among those with at least so many bits, or NO_POLICY.
+ */
 static size_t lowest_with_bits(const struct standings *standings, size_t column, size_t bits,
                                double least_bits)
 {
     size_t lowest = NO_POLICY;
     for (size_t policy = 0; policy < standings->policies; policy++) {
         const struct score *score = standings_score(standings, policy, column);
-        if (contends(standings, policy) && score->known &&
+        if (standings_is_unbeaten(standings, policy) && score->known &&
             standings_score(standings, policy, bits)->mean >= least_bits &&
             (lowest == NO_POLICY ||
              score->mean < standings_score(standings, lowest, column)->mean)) {
@@ -150,10 +151,9 @@ static void write_bargain(FILE *out, const struct standings *standings, size_t b
     const size_t bargain =
         lowest_with_bits(standings, tables, bits, fewest + USEFUL_SHARE_OF_BITS * (most - fewest));
     if (bargain != NO_POLICY && excess(standings, tables, leader, bargain) > 0) {
-        fprintf(out, " With %s it is %s bits, ", standings_policy(standings, bargain),
+        fprintf(out, "; %s gives %s ", standings_policy(standings, bargain),
                 score_brief(bits_column, standings_score(standings, bargain, bits)).of);
         write_costs(out, standings, bargain, plain);
-        fputc('.', out);
     }
 }
 
@@ -174,13 +174,14 @@ static bool write_price_of_bits(FILE *out, const struct standings *standings)
     if (plain == NO_POLICY || standings_score(standings, plain, bits)->mean + 1 > most->mean) {
         return false;
     }
-    fprintf(out, "The trade-off is randomness against cost: %s gives each address %s bits where ",
-            standings_policy(standings, leader), score_brief(bits_column, most).of);
-    fprintf(out, "%s gives %s, ", standings_policy(standings, plain),
+    fprintf(out, "The trade-off is randomness against cost: where %s gives each address %s bits, ",
+            standings_policy(standings, plain),
             score_brief(bits_column, standings_score(standings, plain, bits)).of);
+    fprintf(out, "%s gives %s ", standings_policy(standings, leader),
+            score_brief(bits_column, most).of);
     write_costs(out, standings, leader, plain);
-    fputc('.', out);
     write_bargain(out, standings, bits, plain);
+    fputc('.', out);
     return true;
 }
 
@@ -235,10 +236,9 @@ void write_unbeaten(FILE *out, const struct standings *standings)
     }
     if (unbeaten == finished) {
         fputs("No policy beats another on every column.", out);
-    } else if (unbeaten == 0) {
-        fputs("Each policy is beaten by another, through differences near the noise.", out);
     } else {
-        fputs("No other policy beats these on every column: ", out);
+        fprintf(out,
+                "No other policy beats %s on every column: ", unbeaten == 1 ? "this" : "these");
         list_policies(out, standings, standings_is_unbeaten, SIZE_MAX);
         fputc('.', out);
     }

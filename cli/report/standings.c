@@ -199,32 +199,43 @@ bool standings_is_unbeaten(const struct standings *standings, size_t policy)
     return standings->rows[policy].contends && standings->rows[policy].beaten_by == NO_POLICY;
 }
 
-/* The search starts at the baseline, which is the comparison that a reader knows best. */
-static size_t find_dominator(const struct standings *standings, size_t loser, bool only_unbeaten)
+/*
+ * Goes on through the policy's rivals, and stops at one that dominates it and is not itself beaten.
+ * The policy's fate waits on that rival's. Returns whether it is now settled.
+ */
+static bool try_to_settle(struct standings *standings, size_t policy)
 {
-    for (size_t i = 0; i < standings->policies; i++) {
-        const size_t winner = (standings->baseline + i) % standings->policies;
-        const bool eligible = only_unbeaten ? standings_is_unbeaten(standings, winner)
-                                            : standings->rows[winner].contends;
-        if (eligible && dominates(standings, winner, loser)) {
-            return winner;
+    struct standing *row = &standings->rows[policy];
+    for (; row->rivals_passed < standings->policies; row->rivals_passed++) {
+        /* The baseline comes first, since that is the comparison which a reader knows best. */
+        const size_t rival = (standings->baseline + row->rivals_passed) % standings->policies;
+        if (standings_is_unbeaten(standings, rival) && dominates(standings, rival, policy)) {
+            row->beaten_by = standings->rows[rival].settled ? rival : NO_POLICY;
+            return standings->rows[rival].settled;
         }
     }
-    return NO_POLICY;
+    return true;
 }
 
-/* The second pass names a winner that is itself unbeaten, where there is one. */
+/*
+ * Only an unbeaten policy can beat another. Otherwise each setting of a sweep would lose to the
+ * next, whose cost is within the noise of its own, and the whole cheap end would be lost. Policies
+ * that dominate each other in a circle never settle, and stay unbeaten.
+ */
 static void find_dominators(struct standings *standings)
 {
     for (size_t policy = 0; policy < standings->policies; policy++) {
-        standings->rows[policy].beaten_by =
-            standings->rows[policy].contends ? find_dominator(standings, policy, false) : NO_POLICY;
+        standings->rows[policy].beaten_by = NO_POLICY;
+        standings->rows[policy].settled = !standings->rows[policy].contends;
     }
-    for (size_t policy = 0; policy < standings->policies; policy++) {
-        size_t *beaten_by = &standings->rows[policy].beaten_by;
-        const size_t unbeaten =
-            *beaten_by == NO_POLICY ? NO_POLICY : find_dominator(standings, policy, true);
-        *beaten_by = unbeaten == NO_POLICY ? *beaten_by : unbeaten;
+    for (bool changed = true; changed;) {
+        changed = false;
+        for (size_t policy = 0; policy < standings->policies; policy++) {
+            if (!standings->rows[policy].settled && try_to_settle(standings, policy)) {
+                standings->rows[policy].settled = true;
+                changed = true;
+            }
+        }
     }
 }
 

@@ -22,8 +22,10 @@ struct standing {
     struct score failures; /* the calls that got no memory */
     /* A policy that left memory unmapped looks cheap, so only those that failed least contend. */
     bool contends;
-    size_t
-        beaten_by; /* a contender that is better in some column and worse in none, or NO_POLICY */
+    /* An unbeaten contender that is better in some column and worse in none, or NO_POLICY. */
+    size_t beaten_by;
+    size_t rivals_passed; /* these two serve the search for that one */
+    bool settled;
 };
 
 struct standings_column {

@@ -128,7 +128,7 @@ TEST(a_policy_that_fails_wins_nothing_by_looking_cheap)
     const char *text = printed(results, (struct comparison_options){.columns = "failed,mappings"});
     EXPECT_TEXT(text, "a 3 10 b 0* 100* c 0* 200 ");
     EXPECT_TEXT(text, "Requests fail under a, and never under b and c.");
-    EXPECT_TEXT(text, "c needs 2.0 times the mappings of b.");
+    EXPECT_TEXT(text, "c needs 2.00 times the mappings of b.");
     EXPECT_TEXT(text, "on every column: b. ");
 }
 
@@ -176,6 +176,27 @@ TEST(an_estimate_that_looks_worse_does_not_beat_on_every_column)
     EXPECT_TEXT(text, "no touches");
 }
 
+TEST(the_conclusion_gives_the_price_of_bits_and_the_unbeaten)
+{
+    vmsim_results_t *results = RESULTS(1, 1, "linux", "wild", "mild", "poor");
+    FILL(results, CHOICE_BITS, 0, 32, 20, 19);
+    FILL(results, PEAK_PAGE_TABLE_BYTES, 1000 * KIB, 4000 * KIB, 1500 * KIB, 3000 * KIB);
+    const char *text = printed(results, (struct comparison_options){0});
+    EXPECT_TEXT(text, "where linux gives each address 0.0 bits, wild gives 32.0 for 4.00 times the "
+                      "page tables; mild gives 20.0 for 1.50 times the page tables.");
+    EXPECT_TEXT(text, "on every column: linux, wild and mild.");
+}
+
+/* Each setting has a bit more than the last for 2% more, which is noise. Two steps are not. */
+TEST(noise_does_not_add_up_along_a_sweep)
+{
+    vmsim_results_t *results = RESULTS(1, 1, "a", "b", "c", "d", "e");
+    FILL(results, CHOICE_BITS, 1, 2, 3, 4, 5);
+    FILL(results, PEAK_MAPPINGS, 1000, 1020, 1040, 1060, 1080);
+    const char *text = printed(results, (struct comparison_options){0});
+    EXPECT_TEXT(text, "on every column: a, c and e.");
+}
+
 #define SET_UP "exec 2>&1; printf '%s\\n' 'vmsim-trace 1' 'map a 4K' 'map b 8K' >t; cp t u"
 
 TEST(the_columns_can_be_chosen)
@@ -186,6 +207,17 @@ TEST(the_columns_can_be_chosen)
     EXPECT_TEXT(output, "\npolicy span largest hole final_holes\nfirst-fit 12.0 KiB ");
     EXPECT_TEXT(output, "\npolicy failed collisions mappings page tables ");
     EXPECT_TEXT(output, " placed\n");
+}
+
+TEST(space_is_in_a_small_table_and_elsewhere_on_request)
+{
+    EXPECT_OK(shell_after(SET_UP, "vmsim compare t --policy first-fit | tr -s ' '"));
+    EXPECT_TEXT(output, " space bits\nfirst-fit 0 0 ");
+    EXPECT_TEXT(output, " 12.0 KiB 1.00x 0.0\n");
+    EXPECT_OK(shell_after(SET_UP, "! vmsim compare t --format json | grep space_needed"));
+    EXPECT_OK(shell_after(SET_UP, "vmsim compare churn:steps=60000 --policy first-fit"));
+    EXPECT_TEXT(output, "--space measures it");
+    EXPECT(!strstr(output, "   space"));
 }
 
 TEST(merged_results_get_the_same_summary)

@@ -30,7 +30,7 @@ function describeAttempt(attempt) {
     (gaps === 1 ? 'gap.' : `gaps of at most ${formatBytes(largestGap)}.`);
   return [
     `${describeOrigin(attempt)}, event ${event}` + (size > 0 ? `, ${formatBytes(size)}` : '') +
-      `: ${reason.replace(/\.$/, '')}.`,
+      `. ${reason.replace(/\.$/, '')}.`,
     ...gaps > 0 ? [room] : [],
     ...describeBlocksInWay(attempt),
   ].join('\n');
@@ -45,9 +45,11 @@ function failureNotes({history: {attempts, failures}, failsUnderSomeSeed}) {
   }
   const [first, ...rest] = attempts.map((attempt, i) => (
     note(`${i + 1}. ${describeAttempt(attempt)}`)));
-  const total = failures > attempts.length ? `, of ${formatCount(failures)} in all` : '';
-  const summary = element('summary', {}, `${rest.length} more explained${total}`);
-  return rest.length > 0 || total ? [first, element('details', {}, summary, ...rest)] : [first];
+  const marked = failures > attempts.length ?
+    `Only the first ${attempts.length} of ${formatCount(failures)} failures are marked` :
+    `${rest.length} more`;
+  return failures > 1 ? [first, element('details', {}, element('summary', {}, marked), ...rest)] :
+    [first, ...rest];
 }
 
 /**

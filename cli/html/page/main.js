@@ -47,8 +47,7 @@ function showScope(rows) {
   byId('space-note').textContent = [
     several ? 'Each picture is of the address space with the most mapped at its peak, or of one ' +
       'in which a call failed.' : '',
-    report.seeds > 1 ? `The pictures and the figures above them are for seed ${report.firstSeed}.` :
-      '',
+    report.seeds > 1 ? `Each picture and its figures are for seed ${report.firstSeed}.` : '',
   ].join(' ');
 }
 

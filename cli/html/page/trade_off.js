@@ -21,12 +21,13 @@ function boundsOverlap(a, b) {
 /** The points that are shown, those that coincide as one. @param {Chart} chart */
 function spotsOf(chart) {
   const spots = [];
-  chart.data.datasets.forEach(({label, unbeaten}, i) => {
+  chart.data.datasets.forEach(({shortName, unbeaten}, i) => {
     const [{x, y}] = chart.getDatasetMeta(i).data;
     if (chart.isDatasetVisible(i)) {
       const near = spots.find((spot) => Math.hypot(spot.x - x, spot.y - y) < 1.5 * POINT_RADIUS);
       const spot = near || spots[spots.push({x, y, names: [], unbeaten: false}) - 1];
-      spot.names[unbeaten && !spot.unbeaten ? 'unshift' : 'push'](label);
+      spot.names[unbeaten && !spot.unbeaten ? 'unshift' : 'push'](shortName);
+      spot.x = Math.max(spot.x, x);
       spot.unbeaten = spot.unbeaten || unbeaten;
     }
   });
@@ -97,7 +98,8 @@ function pointsOf(rows, standings, bits, tables) {
     const hue = families.length > 1 ? families.indexOf(familyOf(policy)) : index;
     const colour = LINE_COLOURS[hue % LINE_COLOURS.length];
     return cells[bits] && cells[tables] ? [{
-      label: label + (contends ? '' : ' (fails)'),
+      label: label + (contends ? '' : ' (fails more)'),
+      shortName: families.length > 1 ? policy : policy.slice(policy.indexOf(':') + 1),
       unbeaten: !beatenBy,
       data: [{x: cells[bits].mean, y: cells[tables].mean, margin: cells[tables].margin}],
       description: `${cells[bits].text} bits, page tables ${cells[tables].text}`,

@@ -39,6 +39,31 @@ destroy inner
 advise
 """
 
+# The first space has the more mappings, and the second the more bytes.
+TWO_SPACES = """\
+mmap(NULL, 4096, PROT_READ, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = 0x7f0000000000
+mmap(NULL, 4096, PROT_NONE, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = 0x7f0000001000
+mmap(NULL, 4096, PROT_READ, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = 0x7f0000002000
+execve("/bin/true", ["true"], 0x1000) = 0
+mmap(NULL, 1048576, PROT_READ, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = 0x7f0000000000
+"""
+
+# In three mebibytes, first fit leaves `b` in the middle, and `d` fits on neither side of it.
+HOLES = """\
+vmsim-trace 2
+map a 1M
+map b 1M
+unmap a
+advise
+map d 2M
+"""
+
+# For each chart, how many of its legend's entries lie within the legend.
+LEGEND_ENTRIES = """return Object.values(Chart.instances).map(({legend}) => (
+    legend.legendHitBoxes.filter(({top, height}) => top + height <= legend.bottom).length))"""
+
+TITLES = "return pictures[0].titles"
+
 
 def program(name: str) -> str:
     path = shutil.which(name)
@@ -105,6 +130,12 @@ class ReportTest(unittest.TestCase):
         self.point_at(right, down).perform()
         return self.find("#tooltip").text
 
+    def column(self, table, heading):
+        """The cells under a heading, by policy."""
+        index = [cell.text for cell in self.find_all(f"{table} thead th")].index(heading)
+        rows = [row.find_elements(By.XPATH, "*") for row in self.find_all(f"{table} tbody tr")]
+        return {cells[0].text: cells[index].text for cells in rows}
+
     def views(self):
         return [canvas.get_attribute("aria-label") for canvas in self.find_all(".picture")]
 
@@ -112,7 +143,54 @@ class ReportTest(unittest.TestCase):
         # Buddy rounds 600 KiB up to the whole mebibyte, of which a page is taken.
         (self.folder / "tight").write_text("vmsim-trace 1\nmap a 4K\nmap b 600K\n")
         self.open("tight", "--range", "1G-1025M", "--policy", "first-fit,random,buddy")
-        self.assertIn("first-fit keeps its blocks within 604 KiB", self.find("#verdict").text)
+        self.assertRegex(self.find("#verdict").text,
+                         "^Requests fail under .*buddy, and never under first-fit")
+        self.assertNotIn("buddy", self.find("#unbeaten").text)
+        self.assertEqual(self.column("#summary-table", "beaten by")["buddy"], "(fails more)")
+
+    def test_opens_with_the_trade_off_and_a_summary(self):
+        self.open("churn:steps=50", "churn:steps=60", "--policy", "linux,first-fit,zircon",
+                  "--baseline", "first-fit")
+        self.assertIn("zircon gives 30.0 for", self.find("#verdict").text)
+        self.assertEqual(self.column("#summary-table", "page tables")["first-fit"], "1.00\u00d7")
+        self.assertEqual(self.column("#summary-table", "beaten by")["zircon"], "none")
+        chart = self.find("#trade-off canvas").rect
+        self.assertLess(chart["y"], self.find("#comparison").rect["y"])
+        self.assertGreater(min(chart["width"], chart["height"]), 480)
+
+    def test_no_legend_of_a_large_sweep_drops_an_entry(self):
+        self.open("churn:live=9:steps=9", "--policy", "zircon:entropy=0..36:compact=0",
+                  "--columns", "page-tables,bits")
+        self.assertEqual(self.browser.execute_script(LEGEND_ENTRIES), [37] * 7)
+
+    def test_a_table_and_its_picture_are_of_one_space(self):
+        (self.folder / "two").write_text(TWO_SPACES)
+        self.open("two", "--policy", "first-fit")
+        self.assertEqual(self.column("#comparison", "address space"), {"first-fit": "2"})
+        self.assertEqual(self.column("#comparison", "mappings"), {"first-fit": "~1"})
+        self.assertIn("space 2 of 2", self.browser.execute_script(TITLES)["title"])
+        self.assertIn("~1 mappings", self.browser.execute_script(TITLES)["subtitle"])
+        self.find("#scope-all").click()
+        self.assertEqual(self.column("#comparison", "mappings"), {"first-fit": "~3"})
+
+    def test_draws_the_space_that_failed_though_another_is_fuller(self):
+        (self.folder / "two").write_text(TWO_SPACES)
+        self.open("two", "--policy", "first-fit", "--max-map-count", "1")
+        self.assertEqual(self.column("#comparison", "address space"), {"first-fit": "1"})
+
+    def test_marks_and_explains_a_failure(self):
+        (self.folder / "holes").write_text(HOLES)
+        self.open("holes", "--policy", "first-fit", "--range", "1G-1027M")
+        self.assertTrue(self.find("#failure-key").is_displayed())
+        note = self.find(".failure").text
+        for part in ("at line 6, event 5, 2 MiB", "2 MiB was free, in 2 gaps of at most 1 MiB",
+                     "1 MiB from mmap b at line 3"):
+            self.assertIn(part, note)
+        right = self.browser.execute_script(
+            "const {marks, width} = pictures[0].layout; return marks[0].x - width / 2")
+        self.assertEqual(self.hover(round(right), 0), note)
+        self.open_two_blocks()
+        self.assertFalse(self.find("#failure-key").is_displayed())
 
     def test_draws_each_input(self):
         self.open(TRACES / "python.strace", TRACES / "gcc.strace", "--policy", "linux,random",
@@ -127,10 +205,11 @@ class ReportTest(unittest.TestCase):
         self.assertIn("most mapped at its peak", self.find("#space-note").text)
 
     def test_sorts_by_value(self):
-        self.open(TRACES / "python.strace", "--policy", "next-fit,random,first-fit")
+        self.open(TRACES / "python.strace", "--policy", "next-fit,random,first-fit",
+                  "--columns", "span")
         for expected in ["first-fit", "next-fit", "random"], ["random", "next-fit", "first-fit"]:
-            self.click("peak span")
-            self.assertEqual([cell.text for cell in self.find_all("tbody th")], expected)
+            self.click("span", "#comparison")
+            self.assertEqual(list(self.column("#comparison", "span")), expected)
 
     def test_hover_names_a_block(self):
         self.open_two_blocks()
@@ -190,7 +269,7 @@ class ReportTest(unittest.TestCase):
     def test_says_why_there_is_no_picture(self):
         self.open("absent.strace", "churn:steps=10", "--policy", "first-fit", status=1)
         self.assertIn("did not finish", self.find("#pictures").text)
-        self.assertIn("0 of 1 runs finished", self.find("tbody").text)
+        self.assertIn("0 of 1 runs finished", self.find("#comparison").text)
 
 
 if __name__ == "__main__":
