@@ -16,7 +16,7 @@ enum column_kind {
     COLUMN_LEVEL,    /* bits or a share, joined as a mean */
 };
 
-/* Two figures that are closer than this cannot be ranked. docs/metrics.md gives the sources. */
+/* Two figures that are closer than this cannot be ranked. docs/compare.md gives the sources. */
 struct model_error {
     double share;          /* of the smaller figure */
     double estimate_share; /* the same if either is an estimate, where that is more */

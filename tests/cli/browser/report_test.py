@@ -184,7 +184,7 @@ class ReportTest(unittest.TestCase):
         self.assertTrue(self.find("#failure-key").is_displayed())
         note = self.find(".failure").text
         for part in ("at line 6, event 5, 2 MiB", "2 MiB was free, in 2 gaps of at most 1 MiB",
-                     "1 MiB from mmap b at line 3"):
+                     "1 MiB from mmap [anonymous] at line 3"):
             self.assertIn(part, note)
         right = self.browser.execute_script(
             "const {marks, width} = pictures[0].layout; return marks[0].x - width / 2")
@@ -253,7 +253,8 @@ class ReportTest(unittest.TestCase):
 
     def test_saves_figures_for_print(self):
         self.open_two_blocks()
-        for section, name in ("#pictures", "first-fit"), ("#charts", "mapped-memory"):
+        for section, name in (("#pictures", "first-fit"),
+                              ("#trade-off", "bits-against-page-tables")):
             self.click("Save PNG", section)
             saved = self.folder / f"vmsim-{name}.png"
             WebDriverWait(saved, 20).until(lambda path: path.exists() and path.stat().st_size)
