@@ -55,7 +55,7 @@ bool comparison_prepare(const struct settings *settings)
     for (size_t i = 0; !found && vmsim_sweep_policy(settings->sweep, i); i++) {
         found = strcmp(vmsim_sweep_policy(settings->sweep, i), baseline) == 0;
     }
-    struct column_list columns;
+    struct column_list columns = {.count = 0};
     return read_columns(settings, &columns) && (found || refuse_baseline(baseline)) &&
            ask_for_space(settings, &columns);
 }

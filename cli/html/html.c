@@ -39,7 +39,7 @@ static void put_metrics(struct json_builder *builder)
     }
 }
 
-/* For each metric: null, or its mean over the finished seeds, its margin, and true if estimated. */
+/* For each metric: null, or its mean over the finished seeds, its margin, and any mark. */
 static void put_figures(struct json_builder *builder, json_object *row,
                         const vmsim_results_t *results, size_t input, size_t policy)
 {
@@ -52,8 +52,10 @@ static void put_figures(struct json_builder *builder, json_object *row,
             json_object *pair = json_append(builder, list, json_object_new_array_ext(2));
             json_append(builder, pair, new_real(mean, 17));
             json_append(builder, pair, new_real(margin, 4));
-            if (mean_is_estimate(results, input, policy, vmsim_metric_at(i)->name)) {
-                json_append(builder, pair, json_object_new_boolean(true));
+            const bool is_bound =
+                vmsim_results_mean_is_lower_bound(results, input, policy, vmsim_metric_at(i)->name);
+            if (is_bound || mean_is_estimate(results, input, policy, vmsim_metric_at(i)->name)) {
+                json_append(builder, pair, json_object_new_string(is_bound ? "bound" : "estimate"));
             }
         } else {
             json_append_null(builder, list);

@@ -267,16 +267,18 @@ TEST(parameter_values_multiply_out)
     "sweep() { vmsim compare log \"$TRACES\"/gcc.strace log --policy random,linux --seeds 3 " \
     "\"$@\"; }\n"
 
-/* Twenty shards are more than there are runs. */
+/* Twenty shards are more than there are runs. A small table has space, which shards must ask for.
+ */
 TEST_EACH(merged_shards_equal_the_whole_sweep, 2)
 {
     char script[600];
     snprintf(script, sizeof script,
              SWEEP
-             "n=%d; for k in $(seq $n); do sweep --shard $k/$n -o s$k.json || exit 1; done\n"
-             "for f in json csv table; do sweep --format $f >whole || exit 3; vmsim merge $(ls -r "
-             "s*.json) --format $f | cmp - whole || exit 2; done",
-             _i ? 20 : 4);
+             "set -- %s; n=%d; for k in $(seq $n); do sweep \"$@\" --shard $k/$n -o s$k.json ||"
+             " exit 1; done\n"
+             "for f in json csv %s; do sweep \"$@\" --format $f >whole || exit 3;"
+             " vmsim merge $(ls -r s*.json) --format $f | cmp - whole || exit 2; done",
+             _i ? "" : "--space", _i ? 20 : 4, _i ? "" : "table");
     EXPECT_OK(shell(script));
 }
 

@@ -51,8 +51,8 @@ TEST(the_report_and_entropy_tell_of_refusals_too)
 TEST(failures_and_estimates_survive_a_merge)
 {
     EXPECT_SUCCESS("run() { vmsim compare refused --seeds 2 \"$@\" 2>/dev/null; }\n"
-                   "run --shard 1/2 -o 1.json; run --shard 2/2 -o 2.json\n"
-                   "for f in table csv json; do run --format $f >whole;"
+                   "run --space --shard 1/2 -o 1.json; run --space --shard 2/2 -o 2.json\n"
+                   "for f in table csv json; do run --space --format $f >whole;"
                    " vmsim merge 1.json 2.json --format $f | cmp - whole || exit 1; done\n"
                    "run; run --format csv --policy linux");
     EXPECT_TEXT(output, " ~1");

@@ -130,11 +130,13 @@ function entropyPlans(allRows) {
       'How hard an address is to guess once the previous one is known.'],
   ].filter(([name]) => rows.some((row) => row.figures[name])).map(([name, title, note]) => ({
     title,
-    note: `${note} Low and to the right is best. Large values may be lower bounds.`,
+    note: `${note} Low and to the right is best.`,
     type: 'scatter',
     data: {
-      datasets: rows.filter((row) => row.figures[name]).map((row) => (
-        {...styleOf(row), pointRadius: 7, data: [{x: row.figures[name].mean, y: costOf(row)}]})),
+      datasets: rows.filter((row) => row.figures[name]).map((row) => ({
+        ...styleOf(row), pointRadius: 7, data: [{x: row.figures[name].mean, y: costOf(row)}],
+        label: row.policy + (row.figures[name].lowerBound ? ' (a lower bound)' : ''),
+      })),
     },
     scales: {
       x: {...titled('bits'), min: 0},

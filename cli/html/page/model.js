@@ -20,8 +20,8 @@
  *   regions: Region[], regionsLeftOut: number, failures: number, attempts: Attempt[],
  *   curves: Object<string, number[]>, picture: ?{stride: number, blocks: Block[]}}} SpaceHistory
  * @typedef {{policy: string, summary: string, whyNotDrawn: string, finished: number, index: number,
- *   spaces?: number, figures: Object<string, {mean: number, margin: number, estimate: boolean}>,
- *   label: string, failsUnderSomeSeed: boolean,
+ *   spaces?: number, figures: Object<string, {mean: number, margin: number, estimate: boolean,
+ *   lowerBound: boolean}>, label: string, failsUnderSomeSeed: boolean,
  *   history: ?SpaceHistory}} Row one policy. Unknown figures are absent
  * @typedef {{text: string, mean: number, margin?: number, best?: boolean}} Cell
  * @typedef {{title?: string, baseline?: string, tradeOff: string, unbeaten: string, note: string,
@@ -148,7 +148,8 @@ function readInput(input, metrics) {
   return input.rows.map((row, index) => {
     const figures = Object.fromEntries(row.figures.flatMap((figure, i) => (
       figure ? [[metrics[i].name, {
-        mean: figure[0], margin: figure[1], estimate: Boolean(figure[2]),
+        mean: figure[0], margin: figure[1], estimate: figure[2] === 'estimate',
+        lowerBound: figure[2] === 'bound',
       }]] : [])));
     const has = (name) => name in figures && figures[name].mean > 0;
     return {

@@ -19,9 +19,10 @@ function metricColumn({name, meaning, unit}) {
     if (!figures[name]) {
       return null;
     }
-    const {mean, margin, estimate} = figures[name];
+    const {mean, margin, estimate, lowerBound} = figures[name];
+    const mark = (estimate ? '~' : '') + (lowerBound ? '\u2265 ' : '');
     const interval = margin ? ` \u00b1 ${formatValue(unit, margin)}` : '';
-    return {mean, text: (estimate ? '~' : '') + formatValue(unit, mean) + interval};
+    return {mean, text: mark + formatValue(unit, mean) + interval};
   };
   return {heading: name.replace(/_(bytes|bits)$/, '').replace(/_/g, ' '), meaning, cellOf};
 }

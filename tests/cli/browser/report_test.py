@@ -200,6 +200,8 @@ class ReportTest(unittest.TestCase):
         self.assertLessEqual({"Mapped memory", "Span", "Largest hole", "Sizes of holes",
                               "Page tables if all were touched",
                               "Entropy against page-table cost"}, set(titles))
+        self.find("#all-metrics").click()
+        self.assertIn("\u2265", self.column("#comparison", "entropy given previous")["random"])
         self.assertIn("--entropy 8", self.find("#command").text)
         Select(self.find("#input")).select_by_index(1)
         self.assertIn("most mapped at its peak", self.find("#space-note").text)
