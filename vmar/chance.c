@@ -2,7 +2,7 @@
 
 /* A run starts with a few milliseconds of work, and each answer earns a small part of its own cost.
  */
-enum { FIRST_ALLOWANCE = 1 << 22, ALLOWANCE_PER_ANSWER = 8 };
+enum { FIRST_ALLOWANCE = 1 << 20, ALLOWANCE_PER_ANSWER = 8 };
 
 /* Bounds that agree to one part in this many settle a count, to within 0.002 bits. */
 enum { CLOSE_ENOUGH = 1024 };
@@ -55,13 +55,21 @@ static uint64_t count_up_to(const struct vmar *region, const vmsim_query_t *quer
     const vmsim_range_t whole = region->child.range;
     uint64_t start = max_u64(whole.start, query->low - min_u64(query->low, guard));
     uint64_t count = 0;
+    const uint64_t size = min_u64(query->size, RANGE_LIMIT);
     int64_t work = SEARCH_WORK;
     struct range_cursor cursor;
     bool more = range_index_seek(&region->children, start, &cursor);
-    for (; more && start < query->high && count < most; work++) {
-        const vmsim_range_t used = range_at(&cursor);
-        count += fits_between(start, used.start, query, guard);
-        start = used.end;
+    while (more && start < query->high && count < most) {
+        /* This loop is all that a count costs, so it steps through each leaf by itself. */
+        const struct range_node *leaf = cursor.node[0];
+        uint32_t slot = cursor.slot[0];
+        for (; slot < leaf->count && start < query->high; slot++, work++) {
+            if (leaf->start[slot] >= start + size) {
+                count += fits_between(start, leaf->start[slot], query, guard);
+            }
+            start = leaf->end[slot];
+        }
+        cursor.slot[0] = slot - 1;
         more = range_index_next(&region->children, &cursor);
     }
     region->object.core->placing.allowance -= work;

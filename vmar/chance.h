@@ -13,7 +13,7 @@
 #include "vmar/vmar.h"
 
 /* A search down the range index costs about as much as visiting this many gaps. */
-enum { SEARCH_WORK = 16 };
+enum { SEARCH_WORK = 32 };
 
 enum chance_effort { EFFORT_NONE, EFFORT_SPENT, EFFORT_SPARED };
 
