@@ -28,7 +28,10 @@ function showSummary() {
 function showTable(rows, standings) {
   const ofOneSpace = !byId('scope').hidden && byId('scope-pictured').checked;
   byId('all-metrics').disabled = ofOneSpace;
-  const means = `Figures are means over ${report.seeds} seeds, with 95% confidence intervals.`;
+  const differ = rows.some((row) => Object.values(row.figures).some(({margin}) => margin > 0));
+  const means = differ ?
+    `Figures are means over ${report.seeds} seeds, with 95% confidence intervals.` :
+    `All ${report.seeds} seeds gave the same figures.`;
   const seeds = ofOneSpace ? `Figures are for seed ${report.firstSeed}.` : means;
   byId('table-note').textContent = `${report.seeds > 1 ? seeds : ''} ${standings.note}`;
   if (ofOneSpace) {
