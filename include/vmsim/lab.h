@@ -201,6 +201,13 @@ VMSIM_API void vmsim_sweep_on_progress(vmsim_sweep_t *sweep, vmsim_progress_fn *
 VMSIM_API vmsim_status_t vmsim_sweep_run(const vmsim_sweep_t *sweep, vmsim_results_t **results);
 
 /*
+ * Stops the sweep's runs and its measuring of entropy, for good. Any thread, callback, policy or
+ * signal handler may call it. It does not wait: each run fails within 1,024 events, and no other
+ * starts. Runs that had finished stay in the results. A read from an idle pipe is not interrupted.
+ */
+VMSIM_API void vmsim_sweep_cancel(const vmsim_sweep_t *sweep);
+
+/*
  * Writes the sweep's one input as a text trace. VMSIM_UNAVAILABLE if `write` stopped it, and
  * VMSIM_BAD_STATE if the input could not be read.
  */

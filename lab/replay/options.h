@@ -7,6 +7,8 @@
 #include "lab/metrics/breakdown.h"
 #include "lab/metrics/tlb_model.h"
 
+#include <stdatomic.h>
+
 /* Any of the three may be null. */
 struct replay_observer {
     void (*placed)(void *context, const vmsim_placed_t *placed);
@@ -42,6 +44,7 @@ struct replay_options {
     /* The policy has answered an EVENT_ASK_MAP already, so each block goes to its recorded address.
      */
     bool follows;
+    const atomic_bool *cancelled; /* once true, replay_accept_all fails. May be null */
     struct replay_observer observer;
     const struct replay_witness *witness; /* may be null */
     struct kept_history *history;         /* complete after replay_destroy. May be null */

@@ -49,7 +49,7 @@ struct replay {
     const struct future *future; /* null unless the run has foresight */
     size_t blocks_made;          /* counted only then */
     uint64_t next_check;         /* the bytes in the pool at which the limits are checked again */
-    const char *past_limit;      /* the message, once a limit is passed */
+    const char *stop_reason;     /* set once a limit is passed, or the sweep is cancelled */
     vmsim_status_t status;
     struct core core;
 };
@@ -189,11 +189,11 @@ static vmsim_status_t check_limits(struct replay *replay, uint64_t coming_pages)
     pages = max_u64(pages, coming_pages + objects_pages(&replay->objects));
     replay->next_check = bytes + bytes / 16;
     if (mappings > MAX_MAPPINGS) {
-        replay->past_limit = PAST_LIMIT(MAX_MAPPINGS, "mappings or mapped files");
+        replay->stop_reason = PAST_LIMIT(MAX_MAPPINGS, "mappings or mapped files");
     } else if (pages > max_u64(MAX_TOUCHED_PAGES, replay->core.frames.total)) {
-        replay->past_limit = PAST_LIMIT(MAX_TOUCHED_PAGES, "touched pages") " (see --memory)";
+        replay->stop_reason = PAST_LIMIT(MAX_TOUCHED_PAGES, "touched pages") " (see --memory)";
     }
-    return replay->past_limit ? VMSIM_NO_MEMORY : VMSIM_OK;
+    return replay->stop_reason ? VMSIM_NO_MEMORY : VMSIM_OK;
 }
 
 static vmsim_status_t fork_space(struct replay *replay, const struct replay_space *parent,
@@ -353,7 +353,7 @@ static vmsim_status_t touch(struct replay *replay, const struct event_context *c
     const vmsim_range_t range = touched_range(context->space, &event->extent);
     const uint64_t pages = range_size(range) >> replay->options.arch->page_shift;
     if ((event->content.prot & VMSIM_PROT_WRITE) && !core_could_hold(&replay->core, pages)) {
-        replay->past_limit = paging_long_touch_text(&replay->core);
+        replay->stop_reason = paging_long_touch_text(&replay->core);
         return VMSIM_NO_MEMORY;
     }
     struct page_table *tables = &context->space->vm->mmu.tables;
@@ -545,6 +545,11 @@ static void prefetch_location(const struct replay *replay, const struct event *e
 bool replay_accept_all(struct replay *replay, const struct event *events, size_t count)
 {
     enum { LOOK_AHEAD = 8 };
+    if (replay->options.cancelled && atomic_load(replay->options.cancelled)) {
+        replay->status = VMSIM_BAD_STATE;
+        replay->stop_reason = "the sweep was cancelled";
+        return false;
+    }
     for (size_t i = 0; i < count; i++) {
         if (i + LOOK_AHEAD < count) {
             prefetch_location(replay, &events[i + LOOK_AHEAD]);
@@ -571,8 +576,8 @@ struct policy_answer replay_take_answer(struct replay *replay)
 
 const char *replay_error(const struct replay *replay)
 {
-    if (replay->past_limit) {
-        return replay->past_limit;
+    if (replay->stop_reason) {
+        return replay->stop_reason;
     }
     if (replay->status == VMSIM_POLICY_FAULT) {
         return replay->core.diagnostic;

@@ -6,6 +6,7 @@
 #include "trace/io/notes.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 
 /* Any of them may be null. */
 struct callbacks {
@@ -20,6 +21,7 @@ struct callbacks {
     void *final_space_context;
     vmsim_progress_fn *on_progress;
     void *progress_context;
+    atomic_bool cancelled; /* needs no lock */
 };
 
 struct note_sink callbacks_note_sink(struct callbacks *callbacks);

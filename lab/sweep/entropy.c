@@ -185,7 +185,9 @@ static bool measure(struct measurement *measurement)
         return false;
     }
     in_parallel(measurement->jobs, entropy->seeds, sample_seed, measurement);
-    in_parallel(measurement->jobs, entropy->count, estimate_object, measurement);
+    if (!atomic_load(&measurement->failed)) {
+        in_parallel(measurement->jobs, entropy->count, estimate_object, measurement);
+    }
     free(measurement->addresses);
     return !atomic_load(&measurement->failed);
 }
@@ -243,7 +245,7 @@ static vmsim_status_t read_and_measure(const vmsim_sweep_t *sweep, vmsim_entropy
         .options = options_for_run(options, sweep->policies.configs, options->replay.seed),
         .jobs = options->jobs,
         .notes = sweep_notes(sweep, sweep->inputs.of[0]),
-        .queue = event_queue_create(QUEUE_PLAYED_OFTEN),
+        .queue = event_queue_create(QUEUE_PLAYED_OFTEN, sweep->options.replay.cancelled),
         .entropy = calloc(1, sizeof **entropy),
     };
     vmsim_status_t status = VMSIM_NO_MEMORY;

@@ -26,6 +26,7 @@ struct published {
 
 struct event_queue {
     enum queue_kind kind;
+    const atomic_bool *cancelled;
     struct batch in_memory[BATCHES_IN_MEMORY];
     FILE *file; /* set before the first batch that lies in it is published */
 
@@ -47,11 +48,12 @@ struct event_queue {
     bool refused;
 };
 
-struct event_queue *event_queue_create(enum queue_kind kind)
+struct event_queue *event_queue_create(enum queue_kind kind, const atomic_bool *cancelled)
 {
     struct event_queue *queue = calloc(1, sizeof *queue);
     if (queue) {
         queue->kind = kind;
+        queue->cancelled = cancelled;
         queue->filling = queue->in_memory;
         pthread_mutex_init(&queue->future_lock, NULL);
         pthread_mutex_init(&queue->lock, NULL);
@@ -107,6 +109,9 @@ static bool is_full(const struct event_queue *queue)
 static bool publish_batch(struct event_queue *queue)
 {
     struct batch *batch = queue->filling;
+    if (atomic_load(queue->cancelled)) {
+        return false;
+    }
     if (queue->on_same_thread) {
         queue->refused = queue->refused ||
                          !replay_accept_all(queue->on_same_thread, batch->events, batch->count);

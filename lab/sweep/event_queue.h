@@ -19,8 +19,8 @@ enum queue_kind {
 
 struct event_queue;
 
-/* Null if memory is short. */
-struct event_queue *event_queue_create(enum queue_kind kind);
+/* Null if memory is short. The filling fails once `*cancelled` is true. */
+struct event_queue *event_queue_create(enum queue_kind kind, const atomic_bool *cancelled);
 
 /* No thread may still be using it. Null is ignored. */
 void event_queue_destroy(struct event_queue *queue);

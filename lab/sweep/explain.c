@@ -25,7 +25,7 @@ vmsim_status_t study_open(struct study *study, const vmsim_sweep_t *sweep, size_
         return VMSIM_INVALID_ARGS;
     }
     study->notes.input = sweep->inputs.of[0];
-    study->queue = event_queue_create(QUEUE_PLAYED_OFTEN);
+    study->queue = event_queue_create(QUEUE_PLAYED_OFTEN, sweep->options.replay.cancelled);
     if (!study->queue) {
         return study_out_of_memory(study);
     }

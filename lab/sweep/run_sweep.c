@@ -158,7 +158,7 @@ static void do_job(void *context, size_t job)
     }
     vmsim_run_t *run = reading_run(work->reading, job - 1);
     const size_t runs_per_target = reading_run_count(work->reading) / work->reading->targets;
-    if (run_is_due(work->all->results, run)) {
+    if (run_is_due(work->all->results, run) && !sweep_is_cancelled(work->all->sweep)) {
         make_run(&work->targets[(job - 1) / runs_per_target], run);
     }
 }
@@ -272,7 +272,7 @@ static void run_reading(void *context, size_t index)
     struct sweep_work *all = context;
     const struct reading *reading = &all->readings[index];
     const size_t due = reading_count_due(reading);
-    if (due == 0) {
+    if (due == 0 || sweep_is_cancelled(all->sweep)) {
         return;
     }
     const vmsim_run_t *first = reading_run(reading, 0);
@@ -286,7 +286,7 @@ static void run_reading(void *context, size_t index)
     };
     work.trace.seed = first->conditions.workload_seed;
     work.trace.progress = (struct progress_sink){add_reading_progress, &all->progress};
-    work.queue = event_queue_create(work.queue_kind);
+    work.queue = event_queue_create(work.queue_kind, all->sweep->options.replay.cancelled);
     work.targets = begin_targets(&work);
     if (work.queue && work.targets) {
         make_runs(&work);

@@ -100,7 +100,7 @@ static enum space_state copy_movable(struct space_work *work)
 {
     const vmsim_sweep_t *sweep = work->sweep;
     const uint64_t runs = sweep->policies.names.count * options_seeds(&sweep->options);
-    work->movable = event_queue_create(QUEUE_PLAYED_OFTEN);
+    work->movable = event_queue_create(QUEUE_PLAYED_OFTEN, sweep->options.replay.cancelled);
     if (!work->movable) {
         return report_broken(work, "out of memory");
     }

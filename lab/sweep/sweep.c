@@ -26,6 +26,7 @@ vmsim_status_t vmsim_sweep_create(vmsim_note_fn *on_note, void *context, vmsim_s
     callbacks->note_context = context;
     (*sweep)->callbacks = callbacks;
     options_init(&(*sweep)->options);
+    (*sweep)->options.replay.cancelled = &callbacks->cancelled;
     return VMSIM_OK;
 }
 
@@ -247,5 +248,12 @@ void vmsim_sweep_on_progress(vmsim_sweep_t *sweep, vmsim_progress_fn *callback, 
     if (sweep) {
         sweep->callbacks->on_progress = callback;
         sweep->callbacks->progress_context = context;
+    }
+}
+
+void vmsim_sweep_cancel(const vmsim_sweep_t *sweep)
+{
+    if (sweep) {
+        atomic_store(&sweep->callbacks->cancelled, true);
     }
 }

@@ -24,6 +24,11 @@ static inline struct notes sweep_notes(const vmsim_sweep_t *sweep, const char *i
 /* As vmsim_sweep_check, for the calls that cannot go through several targets. */
 vmsim_status_t sweep_check_one_target(const vmsim_sweep_t *sweep);
 
+static inline bool sweep_is_cancelled(const vmsim_sweep_t *sweep)
+{
+    return atomic_load(&sweep->callbacks->cancelled);
+}
+
 static inline struct trace_options sweep_trace_options(const vmsim_sweep_t *sweep)
 {
     return (struct trace_options){.strict = sweep->options.strict,
