@@ -54,6 +54,36 @@ TEST(a_prefix_on_only_a_part_of_the_log_does_not_hide_them_either)
     EXPECT_TEXT(replay_log(log, lenient)->messages, ":101: note: 1 call(s) have lost their pid");
 }
 
+/* On a terminal the pids start with the first child, which here is a long way down. */
+TEST(a_number_in_a_prefix_is_no_pid_if_it_stands_before_a_real_one)
+{
+    char *log;
+    size_t size;
+    FILE *out = open_memstream(&log, &size);
+    fputs("#12 0.001 mmap(NULL, 1048576, " ANON ") = 0x7e0000900000\n", out);
+    for (int i = 0; i < 8000; i++) {
+        fputs("#12 0.002 close(3) = 0\n", out);
+    }
+    fputs("#12 0.003 clone(child_stack=NULL, flags=SIGCHLD) = 12\n"
+          "#12 0.004 [pid    12] mmap(NULL, 6291456, " ANON ") = 0x7e0000300000\n"
+          "#12 0.005 [pid    11] mmap(NULL, 2097152, " ANON ") = 0x7e0000700000\n",
+          out);
+    fclose(out);
+    expect_family(log);
+    EXPECT_TEXT(replay_log(log, lenient)->messages, "such as '#12 0.001 '");
+    free(log);
+    expect_family(FAMILY("#"));
+    expect_family(FAMILY("#12 0.001 "));
+}
+
+TEST(output_between_a_prefix_and_a_call_names_no_source)
+{
+    const struct outcome *o =
+        replay_log("app: " MAP_PAGE "app: " MAP_PAGE "app: done: " MAP_PAGE, lenient);
+    EXPECT_FIGURE(o, EVENTS, 3);
+    EXPECT(!strstr(o->messages, "warning"));
+}
+
 TEST(lines_from_two_sources_get_a_warning)
 {
     EXPECT_TEXT(replay_log("app.7:" MAP_PAGE "app.7:brk(NULL) = 0x1000\napp.8:" MAP_PAGE, lenient)
@@ -105,6 +135,28 @@ TEST(escapes_of_every_kind_go)
                    (struct trial){.strict = true});
     EXPECT_FIGURE(o, PEAK_MAPPED_BYTES, 2 * PAGE);
     EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, PAGE);
+}
+
+TEST(colours_go_even_if_their_escape_is_spelled_out)
+{
+    const struct outcome *o =
+        replay_log("m^[[01;31m^[[Kmap^[[m(NULL, 8192, " ANON ") = ESC[1m0x7f0000000000\n"
+                   "munmap#033[0m(0x7f0000000000, \xe2\x90\x9b[2m4096) = 0\n"
+                   "open(\"DESC[\", O_RDONLY) = 3\n",
+                   (struct trial){.strict = true});
+    EXPECT_FIGURE(o, PEAK_MAPPED_BYTES, 2 * PAGE);
+    EXPECT_FIGURE(o, FINAL_MAPPED_BYTES, PAGE);
+    EXPECT_TEXT(
+        replay_log(MAP_PAGE "mmap[0m(NULL, 8192, " ANON ") = 0x7e0000000000\n", lenient)->messages,
+        ":2: warning: 1 line(s) end as an mmap does");
+}
+
+TEST(a_binary_file_gets_no_warning_about_its_escapes)
+{
+    const struct outcome *o = replay_log("\177ELF\2\1\1         \4 \033[\n" MAP_PAGE, lenient);
+    EXPECT_TEXT(o->messages, "this is a core file");
+    EXPECT(!strstr(o->messages, "escape"));
+    EXPECT(!strstr(replay_log("\1\2\033[\n\3\n", lenient)->messages, "escape"));
 }
 
 #define THREAD "clone3({flags=CLONE_VM|CLONE_THREAD, stack=0x1000}, 88) = "
@@ -209,6 +261,7 @@ static const char *const tools[] = {
     "fold -w 80 | sed 's/^/> /'",
     "sed 's/^/+/' | fold -w 100",
     AS_DOCKER_SAVES_IT,
+    "sed 's/[\\\"]/\\\\&/g; s/.*/level=info msg=\"&\"/'",
 };
 
 TEST_EACH(a_log_of_any_format_survives_the_usual_tools, COUNT_OF(tools))
@@ -219,6 +272,28 @@ TEST_EACH(a_log_of_any_format_survives_the_usual_tools, COUNT_OF(tools))
         "for log in clean alone own \"$LOGS\"/../../samples/program.ltrace"
         " \"$LOGS\"/../../samples/program.gvisor \"$LOGS\"/../../samples/stopped.pmap-x; do\n"
         "sh -c \"$TOOL\" <\"$log\" >posted; same \"$log\" posted; done");
+}
+
+/* Each pid that a line number was taken for would get a note. */
+TEST(line_numbers_are_found_behind_a_prefix_and_from_any_start)
+{
+    EXPECT_SUCCESS("sed 's/^[0-9]* *//; /clone/,$d' clean >alone\n"
+                   "cat -n alone | sed 's/^/> /' >quoted; same alone quoted\n"
+                   "nl -v 200 -s ' ' alone >part; same alone part\n"
+                   "log=\"$LOGS\"/../../samples/handmade.truss\n"
+                   "sed 's/^/worker 3 /' \"$log\" >truss; same \"$log\" truss");
+    EXPECT(!strstr(output, "taken as threads"));
+}
+
+TEST(the_headings_of_a_diff_are_no_rows_of_a_table)
+{
+    EXPECT_SUCCESS("cp \"$LOGS\"/../../samples/handmade.csv table\n"
+                   "diff -u /dev/null table >added; same table added");
+}
+
+TEST(a_call_is_unfinished_whatever_was_added_after_it)
+{
+    EXPECT_SUCCESS("sed 's/$/<br>/' clean >tagged; same clean tagged");
 }
 
 TEST(data_is_found_far_down_the_log_of_a_build)
@@ -254,6 +329,7 @@ TEST(nothing_in_an_archive_is_left_out_in_silence)
         {"echo 'brk(x) = 0' >>clean; tar cf in clean", "in(clean):"},
         {"echo hello >a; tar cf in a", "error: none of the archive's 1 file(s) is a log"},
         {"mkdir a; tar cf in a", "error: the archive is empty"},
+        {"printf '!<arch>\\n' | cat - clean >in", "this is an ar archive"},
         {"gzip </dev/null >in", "the file is empty"},
         {"zip -q -P word - clean >in", "the archive is encrypted"},
         {"(gzip <clean; cat clean) >in", "other data follows it"},

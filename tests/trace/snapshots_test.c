@@ -38,7 +38,17 @@ TEST_EACH(every_form_of_one_process_gives_the_kernels_figures, COUNT_OF(forms))
     EXPECT_FIGURE(o, PEAK_MAPPED_BYTES, expected.bytes);
     EXPECT_FIGURE(o, PEAK_ACCESSIBLE_BYTES, expected.accessible_bytes);
     EXPECT_FIGURE(o, ADDRESS_SPACES, 1);
-    EXPECT_TEXT(o->messages, "1 mapping(s) lie above user space");
+    EXPECT(!strstr(o->messages, "above user space"));
+}
+
+TEST(a_mapping_above_user_space_gets_a_note_unless_it_is_vsyscall)
+{
+    const struct outcome *o =
+        replay_log("00400000-00402000 r-xp 00000000 08:01 17 /bin/app\n"
+                   "ffff800000000000-ffff800000002000 rw-p 00000000 00:00 0\n"
+                   "ffffffffff600000-ffffffffff601000 --xp 00000000 00:00 0 [vsyscall]\n",
+                   (struct trial){0});
+    EXPECT_TEXT(o->messages, ":2: note: 1 mapping(s) lie above user space");
 }
 
 TEST_EACH(a_form_that_comes_twice_is_two_spaces, COUNT_OF(forms))

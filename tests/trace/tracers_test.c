@@ -52,6 +52,37 @@ TEST(dtruss_is_read_with_macoss_flags)
     EXPECT_TEXT(o->messages, ":14: note: 1 process(es) have no fork in the log");
 }
 
+static char *folded(const char *text, size_t width)
+{
+    char *const result = malloc(2 * strlen(text) + 1);
+    char *end = result;
+    for (size_t column = 0; *text != '\0'; text++) {
+        if (column == width && *text != '\n') {
+            *end++ = '\n';
+            column = 0;
+        }
+        *end++ = *text;
+        column = *text == '\n' ? 0 : column + 1;
+    }
+    *end = '\0';
+    return result;
+}
+
+TEST_EACH(truss_and_dtruss_are_joined_again_wherever_they_were_wrapped, 2)
+{
+    const char *clean = sample(_i == 0 ? "handmade.truss" : "handmade.dtruss");
+    const struct metrics expected = replay_log(clean, first_fit)->metrics;
+    for (size_t width = 60; width <= 100; width++) {
+        char *log = folded(clean, width);
+        const struct outcome *o = replay_log(log, first_fit);
+        for (size_t i = 0; i < COUNT_OF(expected.of); i++) {
+            ck_assert_msg(o->ok && o->metrics.of[i].whole == expected.of[i].whole,
+                          "misread at width %zu: %.900s", width, o->messages);
+        }
+        free(log);
+    }
+}
+
 /* Linux keeps a MAP_STACK mapping apart from its neighbours. */
 TEST(linuxs_rules_are_not_applied_to_another_system)
 {

@@ -155,7 +155,7 @@ static bool begin_table(struct reader *reader, const struct csv_heading *heading
     return ok;
 }
 
-/* A line with no digit is prose. So is one above the heading, unless it ends in a number. */
+/* A line with no digit is prose. So is one above the heading, unless its last field is a number. */
 static bool read_line(struct reader *reader, const char *text)
 {
     struct csv_heading heading;
@@ -169,7 +169,7 @@ static bool read_line(struct reader *reader, const char *text)
         return read_row(reader, text);
     }
     const char *last = strrchr(text, ',');
-    return !last || !is_digit(last[1]) ||
+    return !last || !is_digit(last[1]) || last[1 + strspn(last + 1, "0123456789")] != '\0' ||
            sink_damage(reader->sink, reader->lines->number, "buffer", "it is above the heading");
 }
 

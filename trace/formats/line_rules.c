@@ -18,24 +18,55 @@ static bool opens_call(const char *line)
     return *at == '(';
 }
 
+/* truss puts a pid and a colon before its notices, and DTrace puts its own name. */
+static bool starts_notice(const char *line)
+{
+    const char *after_pid = line + strspn(line, "0123456789 ");
+    return (after_pid > line && scan_literal(&after_pid, ": ")) || scan_literal(&line, "dtrace: ");
+}
+
 static bool tracer_may_start(const char *line)
 {
-    return opens_call(line) || strace_may_start(line);
+    return opens_call(line) || starts_notice(line) || strace_may_start(line);
+}
+
+static size_t count_of_character(const char *text, char wanted)
+{
+    size_t count = 0;
+    for (; *text != '\0'; text++) {
+        count += *text == wanted;
+    }
+    return count;
+}
+
+/* A string may hold any brackets, so on a line with one only the last bracket is looked at. */
+static bool leaves_bracket_open(const char *line)
+{
+    const char *last = strrchr(line, '(');
+    return (last && !strchr(last, ')')) ||
+           (!strpbrk(line, "\"=") && count_of_character(line, '(') > count_of_character(line, ')'));
+}
+
+/* Whether the line ends within the number of an error, as in dtruss's Err#12. */
+static bool splits_error(const char *line, const char *next)
+{
+    const char *mark = strrchr(line, '#');
+    return mark && (mark[1] == '\0' || (mark[2] == '\0' && is_digit(next[0]) && next[1] == '\0'));
 }
 
 static bool tracer_is_unfinished(const char *line, const char *next)
 {
-    const char *open = strrchr(line, '(');
     const size_t length = strlen(line);
-    return !ends_with(line, length, " ...>") &&
-           ((open && !strchr(open, ')')) || ends_with(line, length, "=") ||
-            ends_with(line, length, ",") ||
-            (next[strspn(next, " \t")] == '=' && ends_with(line, length, ")")) ||
-            splits_address(line, next));
+    if (ends_with(line, length, " ...>")) {
+        return false;
+    }
+    const bool result_follows = ends_with(line, length, ")") && next[strspn(next, " \t")] == '=';
+    return leaves_bracket_open(line) || ends_with(line, length, "=") ||
+           ends_with(line, length, ",") || splits_error(line, next) || result_follows ||
+           splits_address(line, next);
 }
 
-/* smaps follows each mapping with details such as "Size: 8 kB", and Valgrind's remarks have "==".
- */
+/* These are the details of smaps, such as "Size: 8 kB", and Valgrind's remarks after "==". */
 static bool table_may_start(const char *line)
 {
     return (*line >= 'A' && *line <= 'Z' && line[name_length(line)] == ':') ||

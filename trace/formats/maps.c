@@ -9,6 +9,9 @@
 
 #define UNREADABLE "the fields are not those of a mapping"
 
+/* x86-64 lists this page of the kernel's in every process. It is no mapping, so nothing is lost. */
+#define VSYSCALL_ADDRESS UINT64_C(0xffffffffff600000)
+
 struct reader {
     struct line_reader *lines;
     struct call_sink *sink;
@@ -118,7 +121,9 @@ static bool take_mapping(struct reader *reader, const struct map_line *mapping)
         return sink_damage(reader->sink, line, "mapping", mapping->problem);
     }
     if (mapping->range.end > TRACE_LIMIT) {
-        tally_line(&reader->kernel_mappings, line);
+        if (mapping->range.start != VSYSCALL_ADDRESS) {
+            tally_line(&reader->kernel_mappings, line);
+        }
         return true;
     }
     if (mapping->lacks_protection) {
@@ -172,7 +177,7 @@ static void note_gaps(const struct reader *reader)
                "mapping(s) show no permissions and are taken for rw-, so the figures for "
                "accessible memory and page tables may be too high");
     note_tally(notes, reader->kernel_mappings,
-               "mapping(s) lie above user space, as [vsyscall] does, and are not measured");
+               "mapping(s) lie above user space, and are not measured");
 }
 
 /* Such lines count as damaged, but get one message for all, since they may be a whole log. */

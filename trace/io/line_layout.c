@@ -2,6 +2,8 @@
 
 #include "trace/io/scan.h"
 
+#include <stdio.h>
+
 bool piece_take(struct text_span *span, struct piece *piece)
 {
     const size_t size = (size_t)(span->end - span->start);
@@ -43,6 +45,19 @@ void piece_classify(const struct line_layout *layout, struct piece *piece)
     } else if (layout->has_prefixes) {
         piece->prefix_length = data.offset;
     }
+}
+
+bool piece_is_completed_by(const struct line_layout *layout, const struct piece *piece,
+                           const char *gap, const char *next)
+{
+    if (piece->fit != FIT_POSSIBLE || piece->length >= LINE_SAMPLE_BYTES ||
+        !layout->format.rules->has_calls) {
+        return false;
+    }
+    char both[2 * LINE_SAMPLE_BYTES];
+    snprintf(both, sizeof both, "%.*s%s%s", (int)(piece->length - piece->prefix_length),
+             piece->text + piece->prefix_length, gap, next);
+    return layout->find(both + strspn(both, " \t")).id == layout->format.id;
 }
 
 bool piece_matches(const struct line_layout *layout, const struct piece *piece, size_t size,

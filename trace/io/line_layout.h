@@ -54,6 +54,10 @@ void piece_sample(const struct piece *piece, char sample[LINE_SAMPLE_BYTES]);
 /* Finds the piece's prefix, and how well what follows that fits the layout's format. */
 void piece_classify(const struct line_layout *layout, struct piece *piece);
 
+/* Whether a classified piece is no call alone, but is one once `gap` and `next` are added to it. */
+bool piece_is_completed_by(const struct line_layout *layout, const struct piece *piece,
+                           const char *gap, const char *next);
+
 /* Whether the piece starts like the first `size` bytes of the example. If so, stores how far. */
 bool piece_matches(const struct line_layout *layout, const struct piece *piece, size_t size,
                    size_t *length);

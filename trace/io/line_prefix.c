@@ -132,7 +132,8 @@ uint64_t prefix_source(const char *prefix, size_t length)
 
 bool prefix_opens_string(const char *prefix, size_t length)
 {
-    return ends_with(prefix, length, "\":\"") || ends_with(prefix, length, "\": \"");
+    return ends_with(prefix, length, "\":\"") || ends_with(prefix, length, "\": \"") ||
+           ends_with(prefix, length, "=\"");
 }
 
 /* Reads what follows a backslash. Data is ASCII, so any other character becomes a space. */

@@ -22,7 +22,9 @@ struct line_data {
     size_t offset;
 };
 
-/* Finds the first data of the format with this id, or of any if it is 0. Its own id is 0 if none.
+/*
+ * Finds the first data of the format with this id, or of any format if `id` is 0. If the line has
+ * none, the result's format has the id 0.
  */
 struct line_data prefix_find_data(const char *line, format_finder *find, uintptr_t id);
 
@@ -35,7 +37,10 @@ bool prefix_matches(const char *example, const char *line, size_t *length);
  */
 uint64_t prefix_source(const char *prefix, size_t length);
 
-/* Whether the prefix makes the rest of its line a string in JSON, as in Docker's own log files. */
+/*
+ * Whether the prefix makes the rest of its line a quoted string, as in the JSON of Docker's own log
+ * files, or after logfmt's msg=.
+ */
 bool prefix_opens_string(const char *prefix, size_t length);
 
 /* Replaces the start of such a string by the text that it stands for. Returns the new length. */

@@ -158,6 +158,11 @@ void lines_find_layout(struct line_reader *reader, format_finder *find)
     if (found) {
         read_ahead(reader, position + SAMPLE_BYTES);
         reader->layout = layout_survey(find, span_from(reader, position), line);
+        if (reader->layout.has_prefixes) {
+            /* The first line that shows where a prefix ends may come much later. */
+            read_ahead(reader, position + SEARCH_BYTES);
+            reader->layout = layout_survey(find, span_from(reader, position), line);
+        }
         reader->needs_repair = layout_needs_repair(&reader->layout);
     }
 }
@@ -320,7 +325,8 @@ void lines_note_repairs(const struct line_reader *reader, const struct notes *no
              "if this is the rest of a wrapped line, it could not be joined, and figures may be "
              "off");
     }
-    if (reader->codes.was_split) {
+    /* A file that was refused, or has no data, may be binary, with escapes only by chance. */
+    if (reader->codes.was_split && reader->number > 0 && reader->layout.format.id != 0) {
         note(notes, VMSIM_LEVEL_WARNING, 0,
              "a line ends within a terminal's escape sequence; if the lines were wrapped after "
              "they were coloured, some may be misread");

@@ -69,8 +69,7 @@ char *lines_next(struct line_reader *reader);
  */
 bool lines_peek(struct line_reader *reader, size_t *position, char *line, size_t size);
 
-/* Whether the file is nothing but white space. This may be used only before the first lines_next.
- */
+/* Whether the file is only white space. This may be used only before the first lines_next. */
 bool lines_are_empty(struct line_reader *reader);
 
 /* Says that the last line was data, which lets a compressed file expand further. */

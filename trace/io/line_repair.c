@@ -80,22 +80,60 @@ static bool leads_to_data(const struct joining *joining, const char *next)
            (data.offset < joining->line.length || is_lone_pid(joining) || may_end_prefix);
 }
 
-/* After a line that looks whole and a space, only a remark in brackets can be a part of it. */
+/* Whether the text closes a bracket that it did not open, as only the rest of a call does. */
+static bool closes_earlier_bracket(const char *text)
+{
+    int32_t depth = 0;
+    for (; *text != '\0' && *text != '"' && depth >= 0; text++) {
+        depth += (*text == '(') - (*text == ')');
+    }
+    return depth < 0;
+}
+
+/* Whether the text `next`, which fits the format so well, is the rest of the line. */
 static bool continues(const struct joining *joining, enum line_fit next_fit, const char *next)
 {
     const struct line_layout *layout = joining->layout;
+    const struct line_rules *rules = layout->format.rules;
     if (joining->line.fit == FIT_NONE) {
         return leads_to_data(joining, next);
     }
-    if (next_fit == FIT_DATA) {
+    /* A flag with an argument, such as MAP_ALIGNED(21), can make a piece look like a call. */
+    if (next_fit == FIT_DATA && !closes_earlier_bracket(next)) {
         return false;
     }
-    const bool is_tight = breaks_word(joining, next);
-    if (layout->format.rules->is_unfinished(joining->text + joining->line.prefix_length, next)) {
+    if (rules->is_unfinished(joining->text + joining->line.prefix_length, next)) {
         return joining->last_width >= layout->width || next_fit == FIT_NONE;
     }
-    const bool may_follow_space = !layout->format.rules->has_calls || strchr("(</", *next);
-    return next_fit == FIT_NONE && (is_tight || (may_follow_space && is_full(joining, next)));
+    if (next_fit != FIT_NONE) {
+        return false;
+    }
+    /* After a call that looks whole and a space, only a remark in brackets can be a part of it. */
+    const bool may_follow_space = !rules->has_calls || strchr("(</", *next);
+    return breaks_word(joining, next) || (may_follow_space && is_full(joining, next)) ||
+           piece_is_completed_by(layout, &joining->line, "", next) ||
+           piece_is_completed_by(layout, &joining->line, " ", next);
+}
+
+/* If just one way of joining makes a call, that settles it. Otherwise the widths must tell. */
+static bool lost_space(const struct joining *joining, const char *next)
+{
+    const bool fits_without = piece_is_completed_by(joining->layout, &joining->line, "", next);
+    const bool fits_with = piece_is_completed_by(joining->layout, &joining->line, " ", next);
+    return fits_with != fits_without ? fits_with : !breaks_word(joining, next) && *next != ' ';
+}
+
+/* The program's own output may lie between the prefix and a call, and names no source. */
+static uint64_t source_of(const struct line_layout *layout, const struct piece *line)
+{
+    size_t length = 0;
+    if (line->fit != FIT_DATA) {
+        return 0;
+    }
+    const bool is_usual =
+        *layout->example && piece_matches(layout, line, strlen(layout->example), &length);
+    return prefix_source(line->text,
+                         is_usual ? min_u64(length, line->prefix_length) : line->prefix_length);
 }
 
 static bool join_next(struct joining *joining, struct text_span *span)
@@ -112,7 +150,7 @@ static bool join_next(struct joining *joining, struct text_span *span)
     if (piece.length == 0 || !continues(joining, piece.fit, next)) {
         return false;
     }
-    const bool needs_space = !breaks_word(joining, next) && *next != ' ';
+    const bool needs_space = lost_space(joining, next);
     measure_last(joining, piece);
     /* The line's end makes room for the space, but not for a NUL after it. */
     if (needs_space && joining->line.length + 1 < joining->size) {
@@ -149,7 +187,7 @@ bool line_repair(const struct line_layout *layout, struct text_span *span, char 
         .pieces = pieces,
         .fit = joining.line.fit,
         .had_prefix = trimmed_length(room, prefix) > 0,
-        .source = joining.line.fit == FIT_DATA ? prefix_source(room, prefix) : 0,
+        .source = source_of(layout, &joining.line),
     };
     if (prefix_opens_string(room, prefix)) {
         line->length = unquote_string(line->text);

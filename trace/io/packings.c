@@ -18,6 +18,9 @@ static const struct packing packings[] = {
     {"\x04\x22\x4d\x18", .filter = ARCHIVE_FILTER_LZ4},
     {"\x02\x21\x4c\x18", .filter = ARCHIVE_FILTER_LZ4},
     {"\x1f\x9d", .refusal = "this file was packed by compress; unpack it into a pipe with zcat"},
+    {"LZIP\x01", .refusal = "this file was packed by lzip; unpack it into a pipe with lzip -dc"},
+    {"\x89LZO", .refusal = "this file was packed by lzop; unpack it into a pipe with lzop -dc"},
+    {"!<arch>\n", .refusal = "this is an ar archive; unpack it first"},
     {"7z\xbc\xaf\x27\x1c", .refusal = "this is a 7-Zip archive; unpack it first"},
     {"Rar!\x1a\x07", .refusal = "this is a RAR archive; unpack it first"},
 };

@@ -1,6 +1,6 @@
 #include "trace/io/terminal_codes.h"
 
-#include <string.h>
+#include "trace/io/scan.h"
 
 enum { SHIFT_OUT = 0x0e, SHIFT_IN = 0x0f, ESCAPE = 0x1b };
 
@@ -9,12 +9,49 @@ enum { SHIFT_OUT = 0x0e, SHIFT_IN = 0x0f, ESCAPE = 0x1b };
 #define INTRODUCER '\x9b'
 #define NO_BREAK_SPACE '\xa0'
 
+/* ESC [ as it is spelled out by cat -v, less, syslog and JSON, and in the pages of a browser. */
+static const char *const spelled_introducers[] = {"^[[",      "ESC[",    "#033[",
+                                                  "\\u001b[", "\u241b[", "\ufffd["};
+
+static bool has_rare_codes(const char *piece, size_t size)
+{
+    for (size_t i = 0; i < COUNT_OF(spelled_introducers); i++) {
+        const char *introducer = spelled_introducers[i];
+        if (memchr(piece, *introducer, size) &&
+            memmem(piece, size, introducer, strlen(introducer))) {
+            return true;
+        }
+    }
+    return memchr(piece, '\b', size) || memchr(piece, LEAD, size) ||
+           memchr(piece, SHIFT_IN, size) || memchr(piece, '\a', size);
+}
+
 /* Most logs have no code at all. Only the first piece is searched for the rarer ones. */
 static bool needs_cleaning(const struct terminal_codes *codes, const char *piece, size_t size)
 {
     return codes->has_codes || memchr(piece, ESCAPE, size) ||
-           (!codes->has_begun && (memchr(piece, '\b', size) || memchr(piece, LEAD, size) ||
-                                  memchr(piece, SHIFT_IN, size) || memchr(piece, '\a', size)));
+           (!codes->has_begun && has_rare_codes(piece, size));
+}
+
+/*
+ * Returns where a spelled introducer starts, if text[0, end) ends in one and its parameters.
+ * Otherwise it returns `end`.
+ */
+static size_t spelled_code_start(const char *text, size_t end)
+{
+    enum { LONGEST_PARAMETERS = 48 };
+    const size_t earliest = end - min_u64(end, LONGEST_PARAMETERS);
+    size_t parameters = end;
+    while (parameters > earliest &&
+           (is_digit(text[parameters - 1]) || text[parameters - 1] == ';')) {
+        parameters--;
+    }
+    for (size_t i = 0; i < COUNT_OF(spelled_introducers); i++) {
+        if (ends_with(text, parameters, spelled_introducers[i])) {
+            return parameters - strlen(spelled_introducers[i]);
+        }
+    }
+    return end;
 }
 
 static enum code_state after_escape(char character)
@@ -59,6 +96,12 @@ static size_t add_character(struct terminal_codes *codes, char *text, size_t end
     if (follows_lead && character == NO_BREAK_SPACE) {
         text[end - 1] = ' ';
         return end;
+    }
+    /* Ordinary text may look like a spelled code, so only colours and erasures count as one. */
+    const size_t code_start =
+        character == 'm' || character == 'K' ? spelled_code_start(text, end) : end;
+    if (code_start < end) {
+        return code_start;
     }
     text[end] = character;
     return end + (character != '\a' && character != SHIFT_OUT && character != SHIFT_IN);

@@ -1,6 +1,7 @@
 /*
  * Removes what was meant for a terminal and not for a reader: escape sequences of every kind in
- * ECMA-48, bells, shifts, and the backspaces of overstruck text. A no-break space becomes a space.
+ * ECMA-48, bells, shifts, and the backspaces of overstruck text. Colours go even if their escape
+ * character has been spelled out, as in ^[[1m. A no-break space becomes a space.
  */
 #ifndef TRACE_IO_TERMINAL_CODES_H
 #define TRACE_IO_TERMINAL_CODES_H

@@ -74,8 +74,7 @@ static size_t find_margin(const struct line_layout *layout, const struct pieces 
     return 0;
 }
 
-/* A word that is too long for any line may have been left whole, so it says nothing of the width.
- */
+/* A line of one word says nothing of the width, since a long word may have been left whole. */
 static size_t widest_line(const struct line_layout *layout, const struct pieces *all)
 {
     size_t width = 0;
@@ -96,9 +95,13 @@ static bool stops_too_soon(const struct line_layout *layout, const struct piece 
     const struct piece rest = piece_as_wrapped(layout, first[1]);
     piece_sample(first, line);
     piece_sample(&rest, next);
-    return first->length < sizeof line &&
-           (first->fit == FIT_DATA || !layout->format.rules->finds_calls) &&
-           layout->format.rules->is_unfinished(line + first->prefix_length, next);
+    const struct line_rules *rules = layout->format.rules;
+    if (first->length >= sizeof line || (first->fit != FIT_DATA && rules->finds_calls)) {
+        return false;
+    }
+    return rules->is_unfinished(line + first->prefix_length, next) ||
+           piece_is_completed_by(layout, first, "", next) ||
+           piece_is_completed_by(layout, first, " ", next);
 }
 
 static size_t first_word_length(struct piece piece)
@@ -120,7 +123,8 @@ static struct breaks measure_breaks(const struct line_layout *layout, const stru
         if (rest.length == 0 || 4 * (width + 1 + first_word_length(rest)) <= 3 * breaks.width) {
             continue;
         }
-        breaks.count++;
+        /* A break within a run of spaces does not show whether words are kept whole. */
+        breaks.count += !(at->ends_in_space && rest.text[0] == ' ');
         if (piece_width(layout, rest) <= breaks.width + 1) {
             breaks.at_width += width == breaks.width;
             breaks.near_width += width == breaks.width || width + 1 == breaks.width;

@@ -75,7 +75,9 @@ enum ending line_ending(const char *rest, uint64_t *result)
     uint32_t results = 0;
     const char *text = find_result(bracket, &results);
     if (!text) {
-        return ENDING_MISSING;
+        /* A table's border or a tag may have been added at the end of each line. */
+        const char *mark = strstr(rest, "<unfinished ...>");
+        return mark && !strchr(mark, '(') ? ENDING_UNFINISHED : ENDING_MISSING;
     }
     if (results > 1 && bracket == rest) {
         return ENDING_DOUBLED;

@@ -118,6 +118,8 @@ bool strace_is_unfinished(const char *line, const char *next)
         ends_with(line, length, " |")) {
         return false;
     }
-    return !line_is_complete(line) || ends_with(line, length, "= -1") ||
+    const char *remark = strrchr(line, '(');
+    const bool splits_remark = remark && remark > line && remark[-1] == ' ' && !strchr(remark, ')');
+    return !line_is_complete(line) || ends_with(line, length, "= -1") || splits_remark ||
            (ends_with(line, length, ")") && *next == '=') || splits_address(line, next);
 }

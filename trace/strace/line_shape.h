@@ -17,8 +17,7 @@ bool strace_starts_data(const char *line);
 bool strace_may_start(const char *line);
 bool strace_is_unfinished(const char *line, const char *next);
 
-/* Whether the line ends in the first digits of a page's address, and `next` starts with the rest.
- */
+/* Whether the line ends in the first digits of a page's address, and `next` has the rest. */
 bool splits_address(const char *line, const char *next);
 
 #endif

@@ -60,8 +60,7 @@ static uint64_t count_awaited(const struct missing_tasks *tasks)
     return count;
 }
 
-/* If other children appear, the log was made with -f, and these may just have had nothing to say.
- */
+/* If other children appear, the log was made with -f, and the missing may have made no calls. */
 bool missing_tasks_note(const struct missing_tasks *tasks, const struct notes *notes)
 {
     if (tasks->out_of_memory || tasks->awaited.out_of_memory) {

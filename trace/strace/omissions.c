@@ -19,6 +19,9 @@ void omissions_add_foreign(struct omissions *omissions, const struct call_sink *
                                   : sink->find_format(sample).id;
     const bool is_other = id != 0 && id != lines->layout.format.id;
     tally_line(is_other ? &omissions->other_data : &omissions->foreign_lines, lines->number);
+    if (!is_other && strstr(sample, "MAP_") && strstr(sample, ") = 0x")) {
+        tally_line(&omissions->nameless_mmaps, lines->number);
+    }
 }
 
 /* Such lines count as damaged, but get one message for all, since they may be a whole log. */
@@ -35,14 +38,19 @@ static bool report_other_data(struct tally lines, struct call_sink *sink)
     return !sink->strict;
 }
 
-/* The files of a strace -ff show one task each, and task_logs.h looks for those that are missing.
- */
+/* Each file of a strace -ff shows one task, so task_logs.h looks for the missing ones instead. */
 bool omissions_report(const struct omissions *omissions, struct call_sink *sink)
 {
     const struct notes *notes = sink->notes;
     if (omissions->short_calls.count > 1) {
         note_tally(notes, omissions->short_calls,
                    "call(s) stop before their result, as if their lines were wrapped or cut short");
+    }
+    if (omissions->nameless_mmaps.count > 0) {
+        note(notes, VMSIM_LEVEL_WARNING, omissions->nameless_mmaps.first_line,
+             "%" PRIu64 " line(s) end as an mmap does, but are left out for want of its name; they "
+             "may have been wrapped or cut, or hold the remains of a terminal's colours",
+             omissions->nameless_mmaps.count);
     }
     unmodelled_note(&omissions->unmodelled, notes);
     if (!report_other_data(omissions->other_data, sink)) {

@@ -1,5 +1,4 @@
-/* Keeps count of all that a strace log lacks, or has but is not replayed, for the notes at its end.
- */
+/* Counts what a strace log lacks, and what in it is not replayed, for the notes at its end. */
 #ifndef TRACE_STRACE_OMISSIONS_H
 #define TRACE_STRACE_OMISSIONS_H
 
@@ -10,11 +9,12 @@
 struct omissions {
     struct missing_tasks tasks;
     struct unmodelled_calls unmodelled;
-    struct tally foreign_lines; /* those that strace did not write, and that are not data */
-    struct tally other_data;    /* those that are data in another format */
-    struct tally short_calls;   /* those that stop before their result */
-    struct tally lost_pids;     /* calls with no pid, in a log that has one on each line */
-    struct tally rings;         /* of io_setup, whose size the log does not fix */
+    struct tally foreign_lines;  /* lines that strace did not write, and that are not data */
+    struct tally nameless_mmaps; /* foreign lines that end as an mmap does */
+    struct tally other_data;     /* lines that are data in another format */
+    struct tally short_calls;    /* calls that stop before their result */
+    struct tally lost_pids;      /* calls with no pid, in a log that has one on each line */
+    struct tally rings;          /* of io_setup, whose size the log does not fix */
 };
 
 /* Takes the sink's current line, which strace did not write. */

@@ -13,12 +13,13 @@ static void scan_ids(const char **text, struct traced_line *line)
 {
     const char *at = *text;
     uint32_t first;
-    uint32_t thread;
+    uint32_t thread = FIRST_THREAD_ID;
     if (!scan_task(&at, &first)) {
         return;
     }
     scan_task(&at, &thread);
-    if (scan_literal(&at, ": ")) {
+    /* If the second number is too small for a thread's, it is the pid, behind some prefix. */
+    if (thread >= FIRST_THREAD_ID && scan_literal(&at, ": ")) {
         *text = at;
         line->task = line->process = first < FIRST_THREAD_ID ? first : 0;
     }
