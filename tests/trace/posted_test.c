@@ -76,6 +76,12 @@ TEST(a_number_in_a_prefix_is_no_pid_if_it_stands_before_a_real_one)
     expect_family(FAMILY("#12 0.001 "));
 }
 
+TEST(a_number_that_may_be_a_pid_or_a_prefix_gets_a_note_that_says_so)
+{
+    EXPECT_TEXT(replay_log("1 " MAP_PAGE "1 " MAP_PAGE "2 " MAP_PAGE, lenient)->messages,
+                "if the numbers are a prefix");
+}
+
 TEST(output_between_a_prefix_and_a_call_names_no_source)
 {
     const struct outcome *o =

@@ -82,7 +82,8 @@ void note_guesses(const struct guesses *guesses, const struct notes *notes)
     if (guesses->threads.count > 0) {
         note(notes, VMSIM_LEVEL_NOTE, guesses->threads.first_line,
              "%" PRIu64 " pid(s) with no clone or exec line are taken as threads of the first;"
-             " record with -e trace=%%memory,%%process to tell processes apart",
+             " record with -e trace=%%memory,%%process to tell processes apart, or if the"
+             " numbers are a prefix and no pids, remove them",
              guesses->threads.count);
     }
     if (guesses->segment_sizes.count > 0) {

@@ -194,19 +194,30 @@ static void copy_prefix(const struct witness *witness, char prefix[MAX_PREFIX_BY
     prefix[witness->data.offset] = '\0';
 }
 
+/* Returns the first "[pid " in the text, or null. Few lines have a '[', so this beats memmem. */
+static const char *find_label(const char *text, const char *end)
+{
+    static const char label[] = "[pid ";
+    for (; (text = memchr(text, '[', (size_t)(end - text))); text++) {
+        if ((size_t)(end - text) >= strlen(label) && memcmp(text, label, strlen(label)) == 0) {
+            return text;
+        }
+    }
+    return NULL;
+}
+
 /* Finds the first line of this format whose data starts with a labelled pid, as in "[pid 12]". */
 static bool find_labelled_pid(format_finder *find, uintptr_t id, struct text_span span,
                               struct witness *found)
 {
-    static const char label[] = "[pid ";
-    const size_t size = strlen(label);
-    if (!memmem(span.start, (size_t)(span.end - span.start), label, size)) {
+    if (!find_label(span.start, span.end)) {
         return false;
     }
-    while (piece_take(&span, &found->piece)) {
-        const char *at = memmem(found->piece.text, found->piece.length, label, size);
-        found->data = at ? data_in(&found->piece, find) : (struct line_data){0};
-        if (found->data.format.id == id && found->piece.text + found->data.offset == at) {
+    for (struct piece piece; piece_take(&span, &piece);) {
+        const char *label = find_label(piece.text, piece.text + piece.length);
+        const struct line_data data = label ? data_in(&piece, find) : (struct line_data){0};
+        if (data.format.id == id && piece.text + data.offset == label) {
+            *found = (struct witness){.piece = piece, .data = data};
             return true;
         }
     }

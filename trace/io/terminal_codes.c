@@ -13,12 +13,22 @@ enum { SHIFT_OUT = 0x0e, SHIFT_IN = 0x0f, ESCAPE = 0x1b };
 static const char *const spelled_introducers[] = {"^[[",      "ESC[",    "#033[",
                                                   "\\u001b[", "\u241b[", "\ufffd["};
 
-static bool has_rare_codes(const char *piece, size_t size)
+/* Returns the length of the spelled introducer that ends the text, or 0. */
+static size_t spelled_introducer_length(const char *text, size_t length)
 {
     for (size_t i = 0; i < COUNT_OF(spelled_introducers); i++) {
-        const char *introducer = spelled_introducers[i];
-        if (memchr(piece, *introducer, size) &&
-            memmem(piece, size, introducer, strlen(introducer))) {
+        if (ends_with(text, length, spelled_introducers[i])) {
+            return strlen(spelled_introducers[i]);
+        }
+    }
+    return 0;
+}
+
+static bool has_rare_codes(const char *piece, size_t size)
+{
+    for (const char *at = piece; (at = memchr(at, '[', (size_t)(piece + size - at)));) {
+        at++;
+        if (spelled_introducer_length(piece, (size_t)(at - piece)) > 0) {
             return true;
         }
     }
@@ -46,12 +56,8 @@ static size_t spelled_code_start(const char *text, size_t end)
            (is_digit(text[parameters - 1]) || text[parameters - 1] == ';')) {
         parameters--;
     }
-    for (size_t i = 0; i < COUNT_OF(spelled_introducers); i++) {
-        if (ends_with(text, parameters, spelled_introducers[i])) {
-            return parameters - strlen(spelled_introducers[i]);
-        }
-    }
-    return end;
+    const size_t introducer = spelled_introducer_length(text, parameters);
+    return introducer > 0 ? parameters - introducer : end;
 }
 
 static enum code_state after_escape(char character)
