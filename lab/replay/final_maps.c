@@ -10,8 +10,7 @@ uint64_t vmsim_final_space_count(const vmsim_final_space_t *space)
     return space ? space->vm->mappings : 0;
 }
 
-static vmsim_final_mapping_t describe(const struct mapping *mapping,
-                                      const struct region_node *region)
+vmsim_final_mapping_t final_mapping_of(const struct mapping *mapping)
 {
     const struct backing *backing = &mapping->backing;
     return (vmsim_final_mapping_t){
@@ -21,7 +20,6 @@ static vmsim_final_mapping_t describe(const struct mapping *mapping,
         .offset = backing->vmo ? backing->offset : 0,
         .object = backing->vmo ? backing->vmo->object.koid : 0,
         .name = backing->vmo ? backing->vmo->object.name : "",
-        .region = region->parent ? region->facts.label : NULL,
     };
 }
 
@@ -48,7 +46,8 @@ void vmsim_final_space_visit_tree(const vmsim_final_space_t *space, vmsim_region
         while (current->parent && current->facts.range.end <= mapping->child.range.start) {
             current = current->parent;
         }
-        const vmsim_final_mapping_t line = describe(mapping, current);
+        vmsim_final_mapping_t line = final_mapping_of(mapping);
+        line.region = current->parent ? current->facts.label : NULL;
         if (visit_mapping) {
             visit_mapping(context, &line);
         }

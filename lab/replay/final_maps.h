@@ -11,4 +11,7 @@ struct vmsim_final_space {
     const struct region_map *regions;
 };
 
+/* Describes a mapping, all but the region that it lies in. */
+vmsim_final_mapping_t final_mapping_of(const struct mapping *mapping);
+
 #endif

@@ -20,6 +20,7 @@ static const char *const cases[][2] = {
     {"pages - first-fit <hole", "4:5 "},
     /* Robson's M (1 + log2(n) / 2) - n + 1 for M = 64 and n = 8, over a hole of n - 1 pages. */
     {"pages robson:peak=256K:max=32K first-fit,offline", "64:160 64:64 "},
+    {"pages robson:peak=256K:max=32K:keep=first first-fit", "64:153 "},
     /* The heap and a hinted block are inside the space, and a fixed block is not. */
     {"trace 'break 0x600000 query' 'break 0x602000' 'break 0x605000' 'map h 8K hint=0x7000000'"
      " 'map 0x9000000 1M fixed' 'map low 4K below-2g' && pages t first-fit,top-down,offline",

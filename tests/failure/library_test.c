@@ -302,6 +302,21 @@ static void call_the_rest_on_objects(void)
     NEVER(vmsim_vmo_decommit, (f.process, object, PAGE, PAGE));
 }
 
+TEST(a_plan_that_runs_out_of_memory_as_it_is_read_leaves_nothing)
+{
+    const uint64_t held = host_resources();
+    char error[256];
+    uint64_t refusals = 0;
+    for (host_fail_countdown = 1;
+         vmsim_policy_parse("fuchsia", &policy, error, sizeof error) != VMSIM_OK;
+         host_fail_countdown = ++refusals + 1) {
+        EXPECT_TEXT(error, "out of memory");
+        EXPECT_EQ(host_resources(), held);
+    }
+    EXPECT(host_fail_countdown > 0 && refusals > 3);
+    host_fail_countdown = 0;
+}
+
 static void call_the_rest_that_destroy(void)
 {
     const struct fixture other = fixture_open(NULL, NULL);
@@ -317,6 +332,7 @@ static void call_the_rest(void)
     NEVER_THROUGH(vmsim_status_text, vmsim_status_text(VMSIM_OK) != NULL);
     NEVER_THROUGH(vmsim_policy_at, vmsim_policy_at(0) != NULL);
     NEVER_THROUGH(vmsim_policy_any_at, vmsim_policy_any_at(0) != NULL);
+    NEVER_THROUGH(vmsim_plan_line_at, !vmsim_plan_line_at(vmsim_policy_at(0), 0));
     NEVER(vmsim_policy_configure, (vmsim_policy_at(0), &policy));
     NEVER(vmsim_policy_parse, ("linux:thp=off", &policy, NULL, 0));
     NEVER_THROUGH(vmsim_policy_config_is_valid, vmsim_policy_config_is_valid(&policy));

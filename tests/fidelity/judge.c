@@ -85,8 +85,12 @@ static void compare(void *context, const vmsim_sample_t *sample)
     }
     trial->model.table_bytes = sample->page_table_bytes;
     trial->model.listing.count = 0;
-    vmsim_final_space_visit(&(vmsim_final_space_t){replay_calling_space(trial->replay)},
-                            list_mapping, &trial->model.listing);
+    struct vmar *root = replay_calling_space(trial->replay)->root;
+    for (const struct mapping *mapping = vmar_next_mapping(root, 0); mapping;
+         mapping = vmar_next_mapping(root, mapping->child.range.end)) {
+        const vmsim_final_mapping_t line = final_mapping_of(mapping);
+        list_mapping(&trial->model.listing, &line);
+    }
     if (digests_equal(listing_digest(&trial->model.listing), expected->digest)) {
         compare_tables(trial, expected->tables);
     } else {

@@ -441,7 +441,8 @@ TEST(exec_and_exit_group_end_the_other_threads_without_being_told)
 {
     const struct outcome *o =
         replay_log("1 mmap(NULL, 40960, " ANON ") = 0x7f0000000000\n"
-                   "1 clone(flags=CLONE_VM|CLONE_THREAD) = 2\n1 execve(\"a\", [], NULL) = 0\n"
+                   "1 clone(flags=CLONE_VM|CLONE_THREAD) = 2\n2 brk(NULL) = 0x600000\n"
+                   "1 execve(\"a\", [], NULL) = 0\n"
                    "1 fork() = 3\n3 clone(flags=CLONE_VM|CLONE_THREAD) = 4\n3 exit_group(0) = ?\n"
                    "4 mmap(NULL, 4096, " ANON ") = 0x7f0000000000\n",
                    first_fit);

@@ -26,6 +26,8 @@ static const char *const sizes_words[] = {
     [SIZES_EXPONENTIAL] = "exponential",
 };
 
+static const char *const keep_words[] = {[KEEP_LAST] = "last", [KEEP_FIRST] = "first"};
+
 static const char *const compact_words[] = {
     [COMPACT_NONE] = "none", [COMPACT_LEAVES] = "leaves", [COMPACT_ALL] = "all"};
 
@@ -61,6 +63,7 @@ static const struct parameter_info {
     [PARAM_ALIGN] = {"align", "of each reservation; a power of two", SIZE(TRACE_PAGE)},
     [PARAM_COMMIT] = {"commit", "accessible bytes at the start of each reservation", SIZE(1)},
     [PARAM_PEAK] = {"peak", "the most bytes alive at once", SIZE(1)},
+    [PARAM_KEEP] = {"keep", "which of each two blocks stays", CHOICE(keep_words)},
     [PARAM_WORKERS] = {"workers", "processes forked in each round", NUMBER(1, MAX_SPACES - 1)},
     [PARAM_ROUNDS] = {"rounds", "times that the workers are forked", NUMBER(1, MAX_STEPS)},
     [PARAM_WRITES] = {"writes", "the percentage of the heap that each worker writes",

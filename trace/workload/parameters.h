@@ -26,6 +26,7 @@ enum parameter {
     PARAM_ALIGN,
     PARAM_COMMIT,
     PARAM_PEAK,
+    PARAM_KEEP,
     PARAM_WORKERS,
     PARAM_ROUNDS,
     PARAM_WRITES,
@@ -44,6 +45,7 @@ enum parameter {
 
 enum release_order { RELEASE_RANDOM, RELEASE_FIFO, RELEASE_LIFO, RELEASE_EXPONENTIAL };
 enum size_distribution { SIZES_CONSTANT, SIZES_UNIFORM, SIZES_LOG_UNIFORM, SIZES_EXPONENTIAL };
+enum kept_blocks { KEEP_LAST, KEEP_FIRST };
 enum compact_regions { COMPACT_NONE, COMPACT_LEAVES, COMPACT_ALL };
 enum access_pattern {
     PATTERN_NONE,

@@ -26,7 +26,7 @@ static const char *mistake_in(const uint64_t *setting)
 
 /*
  * Releases every second live block, and fills up to the peak again. The nth block of a round
- * survives one such halving for each factor of two in n.
+ * survives one such halving for each factor of two in n, or in n - 1 if the first of two stays.
  */
 static bool run_round(struct generator *generator, uint32_t round)
 {
@@ -34,7 +34,9 @@ static bool run_round(struct generator *generator, uint32_t round)
     const uint64_t room = generator->setting[PARAM_PEAK] / (round == 0 ? 1 : 2);
     bool ok = round == 0 || generator_release_due(generator, round - 1);
     for (uint64_t n = 1; ok && n <= room / pages; n++) {
-        ok = generator_map(generator, plain_shape(pages), round + lowest_bit(n));
+        const uint64_t rank = generator->setting[PARAM_KEEP] == KEEP_FIRST ? n - 1 : n;
+        ok = generator_map(generator, plain_shape(pages),
+                           rank == 0 ? UINT64_MAX : round + lowest_bit(rank));
     }
     return ok;
 }
@@ -55,7 +57,7 @@ static bool run(struct generator *generator)
 
 const struct workload workload_robson = {
     .name = "robson",
-    .defaults = ":peak=16M:min=4K:max=1M",
+    .defaults = ":peak=16M:min=4K:max=1M:keep=last",
     .summary = "A worst case for fragmentation: each hole is just too small for what follows",
     .run = run,
 };

@@ -17,9 +17,9 @@
  */
 struct loaded_plan {
     struct plan *plan;
-    char *asked; /* the policy's text */
-    char *text;
     struct loaded_plan *next;
+    const char *text; /* the plan's, which follows `asked` in this block */
+    char asked[];     /* the policy's text */
 };
 
 static struct loaded_plan *loaded_plans;
@@ -31,17 +31,18 @@ static struct plan *remember(struct plan_source source, const char *asked, struc
     if (!plan) {
         return NULL;
     }
-    struct loaded_plan *entry = malloc(sizeof *entry);
-    const struct loaded_plan filled = {plan, strdup(asked), strdup(source.text), loaded_plans};
-    if (!entry || !filled.asked || !filled.text) {
+    const size_t asked_size = strlen(asked) + 1;
+    const size_t text_size = strlen(source.text) + 1;
+    struct loaded_plan *entry = malloc(sizeof *entry + asked_size + text_size);
+    if (!entry) {
         message_add(error, "%s: out of memory", source.path);
-        free(entry);
-        free(filled.asked);
-        free(filled.text);
         plan_destroy(plan);
         return NULL;
     }
-    *entry = filled;
+    entry->plan = plan;
+    entry->next = loaded_plans;
+    memcpy(entry->asked, asked, asked_size);
+    entry->text = memcpy(entry->asked + asked_size, source.text, text_size);
     loaded_plans = entry;
     return plan;
 }
