@@ -266,7 +266,7 @@ static const char *const tools[] = {
     "sed 's/^/2031-01-03T09:00:31Z /'",
     "fold -w 80 | sed 's/^/> /'",
     "sed 's/^/+/' | fold -w 100",
-    AS_DOCKER_SAVES_IT,
+    (AS_DOCKER_SAVES_IT),
     "sed 's/[\\\"]/\\\\&/g; s/.*/level=info msg=\"&\"/'",
 };
 
@@ -295,6 +295,12 @@ TEST(the_headings_of_a_diff_are_no_rows_of_a_table)
 {
     EXPECT_SUCCESS("cp \"$LOGS\"/../../samples/handmade.csv table\n"
                    "diff -u /dev/null table >added; same table added");
+}
+
+TEST(a_quoted_line_may_start_with_the_programs_own_output)
+{
+    EXPECT_SUCCESS("cp \"$LOGS\"/terminal-decorated plain\n"
+                   "sed 's/[\\\"]/\\\\&/g; s/.*/msg=\"&\"/' plain >quoted; same plain quoted");
 }
 
 TEST(a_call_is_unfinished_whatever_was_added_after_it)

@@ -42,7 +42,8 @@ void piece_classify(const struct line_layout *layout, struct piece *piece)
     if (data.format.id == 0) {
         piece->fit =
             *rest != '\0' && layout->format.rules->may_start(rest) ? FIT_POSSIBLE : FIT_NONE;
-    } else if (layout->has_prefixes) {
+    } else if (layout->has_prefixes && !prefix_opens_string(sample, piece->prefix_length)) {
+        /* A prefix that opens a string must not grow, or the string would stay quoted. */
         piece->prefix_length = data.offset;
     }
 }

@@ -55,41 +55,16 @@ static uint64_t error_in(const char *text)
     return scan_literal(&text, "errno=") && scan_number(&text, &number) ? number : 0;
 }
 
-enum ending line_ending(const char *rest, uint64_t *result)
+/* Text such as a table's border or a tag may follow the mark, but another call may not. */
+static bool is_marked_unfinished(const char *rest)
 {
-    /* Most calls end in this way, and need none of the searches below. */
-    const char *usual = rest;
-    if (scan_literal(&usual, ") = ") && scan_number(&usual, result) && *usual == '\0' &&
-        *result < FIRST_ERROR_VALUE) {
-        return ENDING_SUCCESS;
-    }
-    const size_t length = strlen(rest);
-    *result = 0;
-    if (ends_with(rest, length, " ...>")) {
-        return ends_with(rest, length, "<detached ...>") ? ENDING_FAILURE : ENDING_UNFINISHED;
-    }
-    const char *bracket = *rest == ')' ? rest : strchr(rest, ')');
-    if (bracket && starts_another_call(bracket + 1) && skip_strings(rest, bracket) == bracket) {
-        return ENDING_MIXED;
-    }
-    uint32_t results = 0;
-    const char *text = find_result(bracket, &results);
-    if (!text) {
-        /* A table's border or a tag may have been added at the end of each line. */
-        const char *mark = strstr(rest, "<unfinished ...>");
-        return mark && !strchr(mark, '(') ? ENDING_UNFINISHED : ENDING_MISSING;
-    }
-    if (results > 1 && bracket == rest) {
-        return ENDING_DOUBLED;
-    }
-    skip_spaces(&text);
-    if (*text == '?' || (*text == '-' && is_digit(text[1]))) {
-        if (scan_negative_address(&text, result)) {
-            return ENDING_SUCCESS;
-        }
-        *result = error_in(text);
-        return ENDING_FAILURE;
-    }
+    const char *mark = strstr(rest, "<unfinished ...>");
+    return mark && !strchr(mark, '(');
+}
+
+/* Reads a result that has no minus sign, though it may still be an error. */
+static enum ending read_result(const char *text, uint64_t *result)
+{
     if (!scan_number(&text, result)) {
         return *text == '\0' ? ENDING_MISSING : ENDING_GARBLED;
     }
@@ -110,6 +85,42 @@ enum ending line_ending(const char *rest, uint64_t *result)
         return ENDING_FAILURE;
     }
     return ENDING_SUCCESS;
+}
+
+enum ending line_ending(const char *rest, uint64_t *result)
+{
+    /* Most calls end in this way, and need none of the searches below. */
+    const char *usual = rest;
+    if (scan_literal(&usual, ") = ") && scan_number(&usual, result) && *usual == '\0' &&
+        *result < FIRST_ERROR_VALUE) {
+        return ENDING_SUCCESS;
+    }
+    const size_t length = strlen(rest);
+    *result = 0;
+    if (ends_with(rest, length, " ...>")) {
+        return ends_with(rest, length, "<detached ...>") ? ENDING_FAILURE : ENDING_UNFINISHED;
+    }
+    const char *bracket = *rest == ')' ? rest : strchr(rest, ')');
+    if (bracket && starts_another_call(bracket + 1) && skip_strings(rest, bracket) == bracket) {
+        return ENDING_MIXED;
+    }
+    uint32_t results = 0;
+    const char *text = find_result(bracket, &results);
+    if (!text) {
+        return is_marked_unfinished(rest) ? ENDING_UNFINISHED : ENDING_MISSING;
+    }
+    if (results > 1 && bracket == rest) {
+        return ENDING_DOUBLED;
+    }
+    skip_spaces(&text);
+    if (*text == '?' || (*text == '-' && is_digit(text[1]))) {
+        if (scan_negative_address(&text, result)) {
+            return ENDING_SUCCESS;
+        }
+        *result = error_in(text);
+        return ENDING_FAILURE;
+    }
+    return read_result(text, result);
 }
 
 bool line_has_ending(const char *rest)
