@@ -8,7 +8,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { REPLACEMENTS = 20000, MOST_THREADS = 8 };
+enum { REPLACEMENTS = 10000, MOST_THREADS = 8 };
 
 struct worker {
     pthread_t thread;
@@ -80,7 +80,6 @@ static void compare_tracers(uint64_t live, uint64_t threads)
     static const char *const tracers[] = {
         "strace -f --seccomp-bpf -e trace=%memory,%process -o /dev/null",
         "\"$VMSIM\" run --policy linux --",
-        "\"$VMSIM\" run --policy best-fit --",
         "\"$VMSIM\" run --policy random --",
         "",
     };
@@ -105,8 +104,8 @@ void bench_live(char *const *arguments)
 {
     (void)arguments;
     printf("\nA program that replaces %d random mappings, in time relative to strace's\n"
-           "%8s %8s %11s %10s %10s %10s %10s\n",
-           REPLACEMENTS, "live", "threads", "strace", "linux", "best-fit", "random", "untraced");
+           "%8s %8s %11s %10s %10s %10s\n",
+           REPLACEMENTS, "live", "threads", "strace", "linux", "random", "untraced");
     compare_tracers(100, 1);
     compare_tracers(100, MOST_THREADS);
     compare_tracers(50000, 1);

@@ -45,9 +45,10 @@ static const char *field_of(const char *line, uint32_t number)
     return line;
 }
 
-static uint64_t kibibytes_after(const char *text, const char *key)
+static uint64_t next_kibibytes(const char **rest, const char *key)
 {
-    const char *field = strstr(text, key);
+    const char *field = strstr(*rest, key);
+    *rest = field ? field : *rest;
     return field ? strtoull(field + strlen(key), NULL, 10) * KIB : 0;
 }
 
@@ -61,10 +62,14 @@ struct memory_status proc_status_read(struct status_file *file, pid_t tid)
     char text[4 * TRACE_PAGE];
     const ssize_t size = pread(file->descriptor, text, sizeof text - 1, 0);
     text[size > 0 ? size : 0] = '\0';
-    return (struct memory_status){.table_bytes = kibibytes_after(text, "\nVmPTE:"),
-                                  .anonymous_bytes = kibibytes_after(text, "\nRssAnon:"),
-                                  .peak_mapped_bytes = kibibytes_after(text, "\nVmPeak:"),
-                                  .peak_resident_bytes = kibibytes_after(text, "\nVmHWM:")};
+    /* They are in this order in the file. */
+    const char *rest = text;
+    struct memory_status status;
+    status.peak_mapped_bytes = next_kibibytes(&rest, "\nVmPeak:");
+    status.peak_resident_bytes = next_kibibytes(&rest, "\nVmHWM:");
+    status.anonymous_bytes = next_kibibytes(&rest, "\nRssAnon:");
+    status.table_bytes = next_kibibytes(&rest, "\nVmPTE:");
+    return status;
 }
 
 void proc_status_close(struct status_file *file)

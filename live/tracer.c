@@ -13,6 +13,7 @@
 #include "live/launch.h"
 #include "live/steer.h"
 #include "live/time_limit.h"
+#include "live/waiter.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -352,9 +353,10 @@ static void kill_and_reap(struct tracer *tracer, pid_t *command)
 
 static void follow_tasks(struct tracer *tracer, pid_t command)
 {
+    struct waiter waiter = {0};
     while (!has_failed(tracer) && !time_limit_has_passed()) {
         int status;
-        const pid_t tid = waitpid(-1, &status, __WALL);
+        const pid_t tid = waiter_next(&waiter, &status);
         if (tid < 0 && errno != EINTR) {
             return;
         }

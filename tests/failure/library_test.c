@@ -1,4 +1,5 @@
 /* The sweep of libvmsim. */
+#include "tests/failure/host.h"
 #include "tests/failure/sweep.h"
 
 #include <string.h>
