@@ -244,6 +244,12 @@ static const struct region_spec *home_of(const struct rule *rule)
     return spec->parent && spec->extent == EXTENT_ALL ? spec->parent : spec;
 }
 
+static uint64_t gap_needed(const struct job *job, const struct region_spec *spec)
+{
+    const uint64_t guard = config_of(job, spec).guard_pages * job->view->page_size;
+    return saturating_add(job->request->query.size, 2 * guard);
+}
+
 /* Goes down from `node` to the rule's region, and makes what is missing on the way. */
 static vmsim_status_t place_under(const struct job *job, const struct rule *rule,
                                   struct plan_node *node, uint64_t *address)
@@ -258,11 +264,13 @@ static vmsim_status_t place_under(const struct job *job, const struct rule *rule
     }
     struct plan_node *newest =
         spec->scope == PER_BLOCK ? NULL : plan_node_find(node, spec, key_for(spec, job->request));
-    for (struct plan_node *child = newest; child; child = plan_node_older(child)) {
+    const uint64_t gap = spec == home_of(rule) ? gap_needed(job, rule->region) : 0;
+    for (struct plan_node *child = newest; child; child = plan_node_older(child, gap)) {
         const vmsim_status_t status = place_under(job, rule, child, address);
         if (status != VMSIM_NO_SPACE) {
             return status;
         }
+        plan_node_measure(child);
     }
     const bool grows = rule->when_full == FULL_GROW && spec == rule->region;
     if (spec->is_pinned || (newest && !grows)) {

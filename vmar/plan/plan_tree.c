@@ -10,6 +10,8 @@
 /* A task has 32 bits, and no machine lives to make 2^56 objects. */
 enum { KEY_BITS = 56 };
 
+#define UNKNOWN_ROOM UINT64_MAX
+
 static struct vmar *vmar_of(struct plan_node *node)
 {
     return &node->region.vmar;
@@ -43,11 +45,29 @@ struct plan_node *plan_node_find(const struct plan_node *parent, const struct re
     return oldest ? older_in_ring(oldest) : NULL;
 }
 
-struct plan_node *plan_node_older(const struct plan_node *node)
+struct plan_node *plan_node_older(const struct plan_node *node, uint64_t size)
 {
-    const struct plan_node *oldest =
-        range_index_find(&plan_node_parent(node)->oldest, family_key(node->spec, node->key));
-    return node == oldest ? NULL : older_in_ring(node);
+    struct room_entry *entry = room_tree_find(plan_node_parent(node)->rooms, node->room.key, size);
+    return entry ? CONTAINER_OF(entry, struct plan_node, room) : NULL;
+}
+
+/* The root, and a region that is made for one block, are never searched for. */
+static bool is_among_rooms(const struct plan_node *node)
+{
+    return node->spec->parent && node->spec->scope != PER_BLOCK;
+}
+
+static void set_room(struct plan_node *node, uint64_t room)
+{
+    if (is_among_rooms(node)) {
+        room_tree_set_room(&plan_node_parent(node)->rooms, &node->room, room);
+    }
+}
+
+void plan_node_measure(struct plan_node *node)
+{
+    const struct vmar *vmar = vmar_of(node);
+    set_room(node, range_index_largest_gap(&vmar->children, vmar->child.range));
 }
 
 static void name_node(struct plan_node *node)
@@ -181,6 +201,11 @@ struct plan_node *plan_tree_add(struct plan_tree *tree, struct plan_node *parent
         free_node(node);
         return NULL;
     }
+    node->room = (struct room_entry){.key = {family_key(spec, key), parent->children_made++},
+                                     .room = UNKNOWN_ROOM};
+    if (is_among_rooms(node)) {
+        room_tree_insert(&parent->rooms, &node->room);
+    }
     node->region.lasts = spec->scope == PER_PARENT && !oldest;
     note_idle(tree, node);
     return node;
@@ -189,6 +214,11 @@ struct plan_node *plan_tree_add(struct plan_tree *tree, struct plan_node *parent
 void plan_tree_remove(struct plan_node *node)
 {
     const struct vmar_child child = vmar_of(node)->child;
+    struct plan_node *parent = plan_node_parent(node);
+    if (is_among_rooms(node)) {
+        room_tree_remove(&parent->rooms, &node->room);
+    }
+    set_room(parent, UNKNOWN_ROOM);
     leave_family(node);
     free_node(node);
     struct range_cursor cursor;
@@ -275,6 +305,7 @@ static bool cut_out(struct vmar *vmar, vmsim_range_t range)
 static bool vacate(struct plan_tree *tree, struct plan_node *node, vmsim_range_t range)
 {
     node->region.mapped_bytes -= range_size(range);
+    set_room(node, UNKNOWN_ROOM);
     if (node->region.mapped_bytes == 0 && node != tree->root) {
         note_idle(tree, node);
     }
@@ -292,6 +323,7 @@ static void forget_mappings(struct plan_tree *tree, struct plan_node *node)
     struct vmar *vmar = vmar_of(node);
     placers_free(vmar);
     node->region.mapped_bytes = 0;
+    set_room(node, UNKNOWN_ROOM);
     struct range_cursor cursor;
     for (uint64_t address = 0; range_index_seek(&vmar->children, address, &cursor);) {
         address = range_at(&cursor).end;

@@ -11,6 +11,7 @@
 
 #include "base/list.h"
 #include "vmar/plan/plan.h"
+#include "vmar/plan/room_tree.h"
 #include "vmar/planned.h"
 
 /* How a region was placed. `align` is 0 if it was pinned, or a block in it has given it away. */
@@ -27,6 +28,9 @@ struct plan_node {
     struct link twins;         /* a ring of the siblings with its spec and key, by age */
     struct link idle;          /* in the tree's list, or linked to itself */
     struct region_secret secret;
+    struct room_entry *rooms; /* of its children, but for those made for one block */
+    struct room_entry room;   /* in its parent's `rooms` */
+    uint64_t children_made;
 };
 
 /* All zeros is a tree that has not been opened. */
@@ -71,8 +75,11 @@ struct plan_node *plan_tree_owner(const struct plan_tree *tree, vmsim_range_t ra
 struct plan_node *plan_node_find(const struct plan_node *parent, const struct region_spec *spec,
                                  uint64_t key);
 
-/* The next older twin, or null. */
-struct plan_node *plan_node_older(const struct plan_node *node);
+/* The next older twin that may have a gap of `size` bytes, or null. */
+struct plan_node *plan_node_older(const struct plan_node *node, uint64_t size);
+
+/* Notes the region's largest gap, so that plan_node_older can pass over it until it gains room. */
+void plan_node_measure(struct plan_node *node);
 
 /* Null for the root. */
 static inline struct plan_node *plan_node_parent(const struct plan_node *node)
