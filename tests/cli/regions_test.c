@@ -260,3 +260,42 @@ TEST(a_sweep_of_compact_shows_what_each_setting_costs_in_page_tables)
     EXPECT(tables[12] >= 8 + 2 && tables[12] <= 9 + 2);
     EXPECT(tables[20] >= 60 + 4 + 1 && tables[20] <= 64 + 5 + 1);
 }
+
+#define EARLY_CALLS(count) "(echo vmsim-trace 2; seq -f 'map m%g 4K' " #count "; "
+
+TEST(a_late_region_takes_the_whole_trace_out_of_linux)
+{
+    EXPECT_OK(shell_after(
+        ":", "for count in 1023 1024 3000; do\n"
+             "  for last in 'region r 1M' ' object o 4K' 'map z 4K below=1G'; do\n"
+             "    (seq -f 'map m%g 4K' $count; echo \"$last\"; echo map end 4K) >lines\n"
+             "    (echo vmsim-trace 2; cat lines) >t; gzip <t >t.gz\n"
+             "    vmsim compare t t.gz --policy first-fit --format csv >out &&\n"
+             "    cat t | vmsim compare - --policy first-fit --format csv >>out &&\n"
+             "    (echo vmsim-trace 2; echo set not-linux 1; cat lines) |\n"
+             "      vmsim compare - --policy first-fit --format csv >>out &&\n"
+             "    test $(cut -d, -f2- out | sort -u | wc -l) = 2 || exit 1\n"
+             "  done\n"
+             "done"));
+}
+
+TEST(looking_ahead_keeps_linux_and_the_numbers_of_lines)
+{
+    EXPECT_OK(shell_after(EARLY_CALLS(2000) "echo 'map random 4K # in=r') >t",
+                          "cat t | vmsim replay - --policy first-fit --format json"));
+    EXPECT_TEXT(output, "\"peak_mappings\": 1,");
+    EXPECT_TEXT(output, "\"placements\": 2001,");
+    EXPECT_EQ(shell_after(EARLY_CALLS(2000) "echo; echo unmap none; echo region r 1M) >t",
+                          "cat t | vmsim replay - --policy first-fit 2>&1"),
+              1);
+    EXPECT_TEXT(output, ":2003: ");
+}
+
+TEST(a_late_region_in_a_recording_is_an_error)
+{
+    EXPECT_EQ(shell_after("(echo vmsim-trace 2; echo set shows-writes 1;"
+                          " seq -f 'map m%g 4K' 2000; echo region r 1M) >t",
+                          "vmsim replay t --policy first-fit 2>&1"),
+              1);
+    EXPECT_TEXT(output, "must begin with 'set not-linux 1' to use 'region'");
+}

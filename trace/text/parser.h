@@ -13,6 +13,9 @@
 
 enum { LONGEST_NAME = 1024 };
 
+/* Whose rules the trace's calls follow. This is settled before the first of them is replayed. */
+enum trace_system { SYSTEM_UNSETTLED, SYSTEM_LINUX, SYSTEM_ENGINE };
+
 /*
  * Only the first problem in a line is kept. Parsing then runs on to the end of the line and its
  * results are thrown away, so the steps need not check for failure.
@@ -22,14 +25,17 @@ struct parser {
     struct scopes scopes;
     struct names objects;
     enum text_version version;
-    bool has_regions;     /* a line has named a region or an object */
-    uint32_t last_number; /* that a region or an object was given */
-    uint64_t made_up;     /* the end of the last address made up for a name */
-    uint32_t task;        /* the one that the last `task` line named */
-    char *rest;           /* the part of the line that is still to be read */
-    const char *word;     /* the one that was read last */
-    const char *problem;  /* a message that reads on into the culprit, or null */
-    const char *culprit;  /* the word at which the problem was found */
+    enum trace_system system;
+    uint32_t unsettled_calls; /* that were read before `system` was settled */
+    bool is_recording;        /* one of those was what only a real program's trace has */
+    bool has_regions;         /* a line has named a region or an object */
+    uint32_t last_number;     /* that a region or an object was given */
+    uint64_t made_up;         /* the end of the last address made up for a name */
+    uint32_t task;            /* the one that the last `task` line named */
+    char *rest;               /* the part of the line that is still to be read */
+    const char *word;         /* the one that was read last */
+    const char *problem;      /* a message that reads on into the culprit, or null */
+    const char *culprit;      /* the word at which the problem was found */
     struct call call;
 };
 

@@ -1,8 +1,10 @@
 #include "trace/text/reader.h"
 
 #include "base/number.h"
+#include "trace/events/call_queue.h"
 #include "trace/events/limits.h"
 #include "trace/text/format.h"
+#include "trace/text/look_ahead.h"
 #include "trace/text/region_lines.h"
 
 #include <string.h>
@@ -519,21 +521,46 @@ static bool pass_on(struct parser *parser, uint64_t line)
     return sink_call(parser->sink, &parser->call);
 }
 
-static bool read_line(struct parser *parser, char *text, const struct line_reader *lines)
+/*
+ * The translator holds back a queue of calls, so the system must be settled just before that fills.
+ * A real program's recording has no regions, and is spared the search for them.
+ */
+static void settle_system(struct parser *parser, struct look_ahead *ahead)
 {
-    text[strcspn(text, "#")] = '\0';
-    parser->rest = text;
-    const bool is_call = has_word(parser) && read_statement(parser, lines->number);
+    const struct call *call = &parser->call;
+    const bool is_setting = call->kind == CALL_SETTING && call->setting.value != 0;
+    parser->is_recording |=
+        call->kind == CALL_BRK || (is_setting && call->setting.kind == SETTING_SHOWS_WRITES);
+    if (is_setting && call->setting.kind == SETTING_NOT_LINUX) {
+        parser->system = SYSTEM_ENGINE;
+    } else if (++parser->unsettled_calls == QUEUE_CAPACITY) {
+        const bool has_regions = parser->version >= TEXT_VERSION_2 && !parser->is_recording &&
+                                 look_ahead_finds_regions(ahead);
+        parser->system = has_regions ? SYSTEM_ENGINE : SYSTEM_LINUX;
+        if (has_regions) {
+            sink_expect_regions(parser->sink);
+        }
+    }
+}
+
+static bool read_line(struct parser *parser, struct trace_line line, struct look_ahead *ahead)
+{
+    line.text[strcspn(line.text, "#")] = '\0';
+    parser->rest = line.text;
+    const bool is_call = has_word(parser) && read_statement(parser, line.number);
     require_end(parser);
-    if (parser->problem && lines->cut_off && parser->sink->memory_calls > 0) {
-        return sink_damage(parser->sink, lines->number, "last line", "it is wrong, or was cut off");
+    if (parser->problem && line.cut_off && parser->sink->memory_calls > 0) {
+        return sink_damage(parser->sink, line.number, "last line", "it is wrong, or was cut off");
     }
     if (parser->problem) {
-        note(parser->sink->notes, VMSIM_LEVEL_ERROR, lines->number, "%s '%.60s'", parser->problem,
+        note(parser->sink->notes, VMSIM_LEVEL_ERROR, line.number, "%s '%.60s'", parser->problem,
              parser->culprit);
         return false;
     }
-    return !is_call || pass_on(parser, lines->number);
+    if (is_call && parser->system == SYSTEM_UNSETTLED) {
+        settle_system(parser, ahead);
+    }
+    return !is_call || pass_on(parser, line.number);
 }
 
 bool text_may_start(const char *line)
@@ -561,11 +588,13 @@ bool text_read_trace(struct line_reader *lines, struct call_sink *sink)
     parser.objects.total = &parser.scopes.names;
     bool begun = false;
     bool ok = true;
-    for (char *text; ok && (text = lines_next(lines));) {
-        begun |= text_knows(text);
-        ok = !begun || read_line(&parser, text, lines);
+    struct look_ahead ahead = {.sink = sink, .lines = lines, .may_start = text_may_start};
+    for (struct trace_line line; ok && (line = look_ahead_next_line(&ahead)).text;) {
+        begun |= text_knows(line.text);
+        ok = !begun || read_line(&parser, line, &ahead);
     }
+    look_ahead_close(&ahead);
     names_destroy(&parser.objects);
     scopes_destroy(&parser.scopes);
-    return ok;
+    return ok && !ahead.has_failed;
 }

@@ -5,7 +5,10 @@
 static void expect_regions(struct parser *parser)
 {
     require_version_2(parser);
-    if (!parser->has_regions) {
+    if (parser->system == SYSTEM_LINUX && parser->is_recording) {
+        fail(parser, "a program's recording must begin with 'set not-linux 1' to use");
+    } else if (!parser->has_regions) {
+        parser->system = SYSTEM_ENGINE;
         parser->has_regions = true;
         sink_expect_regions(parser->sink);
     }
@@ -314,4 +317,40 @@ void read_object_step(struct parser *parser, enum object_step step)
     } else {
         read_object_change(parser, step);
     }
+}
+
+/* Whether the text starts with one of the words. One that ends in '=' has its value after it. */
+static bool starts_with_one_of(const char *text, const char *const *words, size_t count)
+{
+    size_t length = strcspn(text, SPACES "#=");
+    length += text[length] == '=';
+    for (size_t i = 0; i < count; i++) {
+        if (strncmp(text, words[i], length) == 0 && words[i][length] == '\0') {
+            return true;
+        }
+    }
+    return false;
+}
+
+static const char *after_word(const char *text)
+{
+    text += strcspn(text, SPACES "#");
+    return text + strspn(text, SPACES);
+}
+
+bool line_opens_regions(const char *line)
+{
+    static const char *const verbs[] = {"root", "region", "object"};
+    static const char *const map[] = {"map"};
+    static const char *const options[] = {"in=", "at=", "below=", "above=", "random"};
+    if (!starts_with_one_of(line, map, COUNT_OF(map))) {
+        return starts_with_one_of(line, verbs, COUNT_OF(verbs));
+    }
+    for (const char *word = after_word(after_word(line)); *word != '\0' && *word != '#';
+         word = after_word(word)) {
+        if (starts_with_one_of(word, options, COUNT_OF(options))) {
+            return true;
+        }
+    }
+    return false;
 }

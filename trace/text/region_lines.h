@@ -23,4 +23,7 @@ bool take_engine_option(struct parser *parser, const char *word, struct region_o
 /* Follows the last option of a `map`. It makes the call a CALL_MAP_IN if it has to be one. */
 void finish_engine_options(struct parser *parser, const struct region_options *options);
 
+/* Whether a line, which has no indent, could be a trace's first with a region or an object. */
+bool line_opens_regions(const char *line);
+
 #endif
