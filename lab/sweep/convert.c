@@ -12,10 +12,10 @@ static bool still_writable(void *context, const struct event *event)
     return !writer->failed;
 }
 
-/* A workload without regions needs only version 1, which every release can read. */
+/* A workload is written as version 1 if it can be, since every release reads that. */
 static enum text_version version_for(const char *input)
 {
-    return !input_exists(input) && workload_knows(input) && !workload_has_regions(input)
+    return !input_exists(input) && workload_knows(input) && !workload_needs_version_2(input)
                ? TEXT_VERSION_1
                : TEXT_VERSION_2;
 }

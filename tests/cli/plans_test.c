@@ -79,3 +79,24 @@ TEST(a_plan_places_a_real_program_s_libraries)
                     "'^10[0-9a-f]\\{8\\}-.* r-xp .*libc'"));
     ck_assert_str_eq(output, "1\n");
 }
+
+TEST(the_stacks_workload_can_meet_a_stack_rule)
+{
+    EXPECT_OK(shell_after(
+        ":",
+        "regions() { vmsim replay $1 --policy fuchsia --format json | grep peak_reg; }\n"
+        "vmsim generate stacks:live=7 -o plain && vmsim generate stacks:live=7:flag=stack -o t &&\n"
+        "head -qn1 plain t && regions plain && regions stacks:live=7:flag=stack && regions t"));
+    EXPECT_TEXT(output, "vmsim-trace 1\nvmsim-trace 2\n      \"peak_regions\": 0,\n"
+                        "      \"peak_regions\": 7,\n      \"peak_regions\": 7,\n");
+}
+
+/* A request tries the newest region, perhaps one that has gained room, and then the root. */
+TEST(full_regions_are_not_searched_one_by_one)
+{
+    EXPECT_OK(
+        shell_after("printf 'region s 40K policy=first-fit:guard=1\\nplace s full=grow\\n' >p",
+                    "vmsim replay stacks:live=1000:steps=1000:size=8K --policy ./p --format json |"
+                    " awk '/\"gap_searches\"/ { print $2 + 0 < 4 ? \"few\" : $2 }'"));
+    ck_assert_str_eq(output, "few\n");
+}

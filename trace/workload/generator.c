@@ -57,7 +57,9 @@ static bool emit_map(struct generator *generator, struct shape shape, uint64_t a
         .align_log2 = shape.align_log2,
         .length = shape.pages * TRACE_PAGE,
         .result = address,
-        .content = {.kind = VMSIM_KIND_ANONYMOUS, .prot = all_accessible ? READ_WRITE : 0},
+        .content = {.kind = VMSIM_KIND_ANONYMOUS,
+                    .prot = all_accessible ? READ_WRITE : 0,
+                    .flags = shape.is_stack ? CONTENT_STACK : 0},
     };
     return generator_emit(generator, &map) &&
            (all_accessible || emit_on_range(generator, CALL_MPROTECT,

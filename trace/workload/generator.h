@@ -14,6 +14,7 @@ struct shape {
     uint64_t pages;
     uint32_t align_log2;      /* the alignment in bytes; 0 if any will do */
     uint32_t region;          /* that it goes in */
+    bool is_stack;            /* it is mapped with MAP_STACK */
     vmsim_range_t accessible; /* readable and writable; the rest has no access */
     vmsim_range_t used;       /* the part of `accessible` that accesses go to */
 };

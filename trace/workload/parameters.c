@@ -27,6 +27,7 @@ static const char *const sizes_words[] = {
 };
 
 static const char *const keep_words[] = {[KEEP_LAST] = "last", [KEEP_FIRST] = "first"};
+static const char *const flag_words[] = {[FLAG_NONE] = "none", [FLAG_STACK] = "stack"};
 
 static const char *const compact_words[] = {
     [COMPACT_NONE] = "none", [COMPACT_LEAVES] = "leaves", [COMPACT_ALL] = "all"};
@@ -60,6 +61,7 @@ static const struct parameter_info {
                        NUMBER(0, 99)},
     [PARAM_GUARD] = {"guard", "inaccessible bytes below each stack", SIZE(0)},
     [PARAM_DEPTH] = {"depth", "bytes in use at the top of each stack", SIZE(1)},
+    [PARAM_FLAG] = {"flag", "whether each stack is mapped with MAP_STACK", CHOICE(flag_words)},
     [PARAM_ALIGN] = {"align", "of each reservation; a power of two", SIZE(TRACE_PAGE)},
     [PARAM_COMMIT] = {"commit", "accessible bytes at the start of each reservation", SIZE(1)},
     [PARAM_PEAK] = {"peak", "the most bytes alive at once", SIZE(1)},

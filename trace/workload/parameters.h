@@ -23,6 +23,7 @@ enum parameter {
     PARAM_SURVIVE,
     PARAM_GUARD,
     PARAM_DEPTH,
+    PARAM_FLAG,
     PARAM_ALIGN,
     PARAM_COMMIT,
     PARAM_PEAK,
@@ -46,6 +47,7 @@ enum parameter {
 enum release_order { RELEASE_RANDOM, RELEASE_FIFO, RELEASE_LIFO, RELEASE_EXPONENTIAL };
 enum size_distribution { SIZES_CONSTANT, SIZES_UNIFORM, SIZES_LOG_UNIFORM, SIZES_EXPONENTIAL };
 enum kept_blocks { KEEP_LAST, KEEP_FIRST };
+enum stack_flag { FLAG_NONE, FLAG_STACK };
 enum compact_regions { COMPACT_NONE, COMPACT_LEAVES, COMPACT_ALL };
 enum access_pattern {
     PATTERN_NONE,

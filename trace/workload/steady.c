@@ -91,6 +91,7 @@ static struct shape stack_shape(struct generator *generator)
     const uint64_t *setting = generator->setting;
     const uint64_t top = setting[PARAM_GUARD] + setting[PARAM_SIZE];
     return (struct shape){.pages = top,
+                          .is_stack = setting[PARAM_FLAG] == FLAG_STACK,
                           .accessible = {setting[PARAM_GUARD], top},
                           .used = {top - setting[PARAM_DEPTH], top}};
 }
@@ -132,7 +133,7 @@ const struct workload workload_churn = {
 
 const struct workload workload_stacks = {
     .name = "stacks",
-    .defaults = ":live=100:steps=1000:release=random:burst=1:size=8M:guard=4K:depth=64K",
+    .defaults = ":live=100:steps=1000:release=random:burst=1:size=8M:guard=4K:depth=64K:flag=none",
     .summary = "Thread stacks, each with a guard below it",
     .run = run_stacks,
 };

@@ -30,9 +30,12 @@ bool workload_knows(const char *text)
     return index_of(text) < COUNT_OF(workloads);
 }
 
-bool workload_has_regions(const char *text)
+bool workload_needs_version_2(const char *text)
 {
-    return workloads[index_of(text)]->has_regions;
+    struct workload_parameters parameters;
+    return workloads[index_of(text)]->has_regions ||
+           (workload_read(text, 0, &(struct notes){0}, &parameters) &&
+            parameters.of[PARAM_FLAG] != FLAG_NONE);
 }
 
 const char *workload_nearest(const char *text)

@@ -12,7 +12,7 @@
 bool workload_knows(const char *text);
 
 /* The text must name a workload. */
-bool workload_has_regions(const char *text);
+bool workload_needs_version_2(const char *text);
 
 /* Returns the name of the workload that the text most likely misspells, or null. */
 const char *workload_nearest(const char *text);
