@@ -7,6 +7,7 @@
 #include "cli/progress.h"
 #include "cli/report/format.h"
 #include "cli/report/listings.h"
+#include "cli/report/live_tables.h"
 #include "cli/results_output.h"
 
 #include <limits.h>
@@ -182,7 +183,7 @@ enum exit_status command_merge(const struct settings *settings)
     }
     enum exit_status status = EXIT_BAD_USAGE;
     if (comparison_check(settings, results)) {
-        status = outputs_write(settings, results, table_comparison) ? EXIT_OK : EXIT_BAD_RUN;
+        status = outputs_write(settings, results, table_merged) ? EXIT_OK : EXIT_BAD_RUN;
     }
     vmsim_results_destroy(results);
     return status;

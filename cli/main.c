@@ -179,11 +179,26 @@ static enum exit_status dispatch(int argc, char **argv)
     return EXIT_BAD_USAGE;
 }
 
+static void do_nothing(int number)
+{
+    (void)number;
+}
+
+/* Exec resets a handler but keeps SIG_IGN, so a traced program gets the action that vmsim got. */
+static void survive_signal(int number)
+{
+    struct sigaction given;
+    if (sigaction(number, NULL, &given) == 0 && given.sa_handler != SIG_IGN) {
+        sigaction(number, &(struct sigaction){.sa_handler = do_nothing, .sa_flags = SA_RESTART},
+                  NULL);
+    }
+}
+
 int main(int argc, char **argv)
 {
     /* A closed pipe or a file-size limit then shows as a write error, with a message. */
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
+    survive_signal(SIGPIPE);
+    survive_signal(SIGXFSZ);
     enum exit_status status = dispatch(argc, argv);
     if (fflush(stdout) != 0 || ferror(stdout)) {
         complain("cannot write to standard output: %s", strerror(errno));

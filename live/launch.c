@@ -103,9 +103,6 @@ static _Noreturn void run_child(char *const *command, const struct launch_option
     close(gate[1]);
     while (read(gate[0], &nothing, 1) < 0 && errno == EINTR) {
     }
-    /* vmsim ignores these two signals, and the command would inherit that through exec. */
-    signal(SIGPIPE, SIG_DFL);
-    signal(SIGXFSZ, SIG_DFL);
     const int messages = options->silent ? silence_streams() : STDERR_FILENO;
     const char *step = "set the limits of";
     if (set_limits_and_layout(options)) {

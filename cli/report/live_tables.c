@@ -9,12 +9,12 @@
 static struct text ending_of(const vmsim_run_t *run)
 {
     struct text text;
-    const uint64_t signal_number = whole_or_zero(run, "signal");
+    const uint8_t signal_number = whole_or_zero(run, "signal") & INT8_MAX;
     if (whole_or_zero(run, "timed_out")) {
         snprintf(text.of, sizeof text.of, "killed at the time limit");
     } else if (signal_number != 0) {
-        snprintf(text.of, sizeof text.of, "killed by signal %" PRIu64 " (%s)", signal_number,
-                 strsignal(signal_number & INT8_MAX));
+        snprintf(text.of, sizeof text.of, "killed by signal %" PRIu8 " (%s)", signal_number,
+                 strsignal(signal_number));
     } else {
         snprintf(text.of, sizeof text.of, "exit status %" PRIu64,
                  whole_or_zero(run, "exit_status"));
@@ -97,6 +97,27 @@ static void print_prediction(FILE *out, const vmsim_run_t *run, int name_width)
     fputc('\n', out);
 }
 
+static bool has_figure(const vmsim_run_t *run, const char *metric)
+{
+    double value;
+    return vmsim_run_finished(run) && vmsim_run_real(run, metric, &value) == VMSIM_OK;
+}
+
+static bool is_checked(const vmsim_run_t *run)
+{
+    return has_figure(run, "recorded_exit_status");
+}
+
+static void print_heading(FILE *out, const char *program, int name_width)
+{
+    fprintf(out,
+            "%s\n%*s         ------- peak mappings ------   ----- peak page tables -----"
+            "   failed placements\n"
+            "%-*s  seed   predicted   measured   error   predicted   measured   error"
+            "  predicted measured\n",
+            program, name_width, "", name_width, "policy");
+}
+
 void table_predictions(struct table_output output, const vmsim_results_t *results)
 {
     int name_width = width_of("policy");
@@ -104,17 +125,38 @@ void table_predictions(struct table_output output, const vmsim_results_t *result
     for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
         name_width = wider(name_width, vmsim_run_policy(run));
     }
-    fprintf(output.stream,
-            "%s\n%*s         ------- peak mappings ------   ----- peak page tables -----"
-            "   failed placements\n"
-            "%-*s  seed   predicted   measured   error   predicted   measured   error"
-            "  predicted measured\n",
-            vmsim_run_input(vmsim_results_at(results, 0)), name_width, "", name_width, "policy");
+    const char *program = NULL;
     for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
-        if (vmsim_run_finished(run)) {
-            print_prediction(output.stream, run, name_width);
+        if (!is_checked(run)) {
+            continue;
         }
+        if (!program || strcmp(program, vmsim_run_input(run)) != 0) {
+            fputs(program ? "\n" : "", output.stream);
+            program = vmsim_run_input(run);
+            print_heading(output.stream, program, name_width);
+        }
+        print_prediction(output.stream, run, name_width);
     }
     fputs("\nAn error includes the program's own variation from one run to the next.\n",
           output.stream);
+}
+
+void table_merged(struct table_output output, const vmsim_results_t *results)
+{
+    table_comparison(output, results);
+    bool any_checked = false;
+    const vmsim_run_t *run;
+    for (size_t i = 0; (run = vmsim_results_at(results, i)); i++) {
+        any_checked |= is_checked(run);
+        if (!is_checked(run) && has_figure(run, "exit_status")) {
+            fprintf(output.stream, "Measured by the kernel: %s under %s, seed %" PRIu64 ": %s\n",
+                    vmsim_run_input(run), vmsim_run_policy(run), vmsim_run_seed(run),
+                    ending_of(run).of);
+        }
+    }
+    if (any_checked) {
+        fputs("\nThe figures above for these programs are predictions. Their real runs:\n\n",
+              output.stream);
+        table_predictions(output, results);
+    }
 }

@@ -228,3 +228,22 @@ TEST(the_help_warns_of_many_runs)
     EXPECT_OK(shell("vmsim compare --help"));
     EXPECT_TEXT(output, "runs the command many times");
 }
+
+TEST(the_program_ignores_the_signals_that_it_would_without_vmsim)
+{
+    EXPECT_OK(shell("same() { grep SigIgn /proc/self/status >plain &&\n"
+                    "  vmsim run --policy random -- grep SigIgn /proc/self/status 2>report |\n"
+                    "  cmp - plain; }\n"
+                    "same && trap '' PIPE XFSZ HUP && same"));
+}
+
+TEST(a_merge_shows_how_real_runs_ended)
+{
+    EXPECT_OK(shell("vmsim compare --live --policy first-fit -o a.json -- false 2>report &&\n"
+                    "vmsim compare --live --policy first-fit -o b.json -- true &&\n"
+                    "vmsim merge a.json b.json | grep -c 'predicted measured$'"));
+    EXPECT_TEXT(output, "2\n");
+    EXPECT_OK(shell("vmsim run --policy random --results r.json -- sh -c 'kill $$' 2>report;\n"
+                    "vmsim merge r.json"));
+    EXPECT_TEXT(output, "under random, seed 1: killed by signal 15");
+}
