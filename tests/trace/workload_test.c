@@ -339,7 +339,7 @@ static const struct {
 } mistakes[] = {
     {"churn:liv=3", "no parameter 'liv'; it takes live, steps, release"},
     {"churn:", "no parameter ''"},
-    {"robson:live=3", "it takes min, max, peak, access, accesses, seed"},
+    {"robson:live=3", "it takes min, max, peak, keep, access, accesses, seed"},
     {"churn:release=old", "'old'; the choices are random, fifo, lifo, exponential"},
     {"churn:live", "live cannot be ''"},
     {"churn:live=0", "live cannot be '0'; it is a number from 1 to"},
