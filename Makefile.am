@@ -15,6 +15,14 @@ print-flags:
 
 EXTRA_DIST = CONTRIBUTING.md LICENSE README.md docs examples run traces/record cluster/try-slurm .clang-format .clang-tidy
 
+EXTRA_DIST += MANIFEST.in pyproject.toml setup.py python
+
+# An editable install, or a test, leaves these among the package's sources.
+dist-hook:
+	find "$(distdir)/python" "$(distdir)/examples" -type d -exec chmod u+w {} +
+	find "$(distdir)/python" "$(distdir)/examples" \
+	    \( -name __pycache__ -o -name '*.egg-info' -o -name '*.so' \) -prune -exec rm -rf {} +
+
 # The engine, which libvmsim and libvmsim-lab each hold a private copy of. It exports nothing.
 noinst_LTLIBRARIES = libengine.la
 libengine_la_LIBADD =
