@@ -71,6 +71,7 @@ static void fill_run(vmsim_run_t *run, const struct tracer_result *result)
     struct figure *figures = run->metrics.of;
     figures[METRIC_ADDRESS_SPACES] = whole_figure(measured->spaces);
     figures[METRIC_PLACEMENTS] = whole_figure(measured->placements);
+    figures[METRIC_HONOURED_HINTS] = whole_figure(measured->honoured_hints);
     figures[METRIC_FAILED_PLACEMENTS] = whole_figure(measured->failed_placements);
     figures[METRIC_FAILED_BY_FRAGMENTATION] =
         whole_figure(measured->by_cause[VMSIM_CAUSE_FRAGMENTATION]);

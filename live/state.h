@@ -60,6 +60,8 @@ enum steering_state {
 struct steering {
     enum steering_state state;
     bool has_answer; /* the mirror has been asked, and its answer not yet used or dropped */
+    enum answer_kind answer;
+    vmsim_failure_cause_t cause; /* of a refusal */
     vmsim_range_t target;
     struct registers saved;
 };

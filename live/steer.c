@@ -10,7 +10,17 @@
 #include <sys/shm.h>
 
 /* The places of the arguments that are rewritten. */
-enum { MMAP_ADDRESS = 0, MAP_FLAGS = 3, MREMAP_ADDRESS = 4, SHMAT_ADDRESS = 1, SHMAT_FLAGS = 2 };
+enum {
+    BRK_ADDRESS = 0,
+    MMAP_ADDRESS = 0,
+    MAP_FLAGS = 3,
+    MREMAP_ADDRESS = 4,
+    SHMAT_ADDRESS = 1,
+    SHMAT_FLAGS = 2
+};
+
+/* It lies above user space with or without arm64's tag, and is aligned for any huge page. */
+#define NO_SUCH_ADDRESS (UINT64_C(0x1ff) << 48)
 
 static struct mirror *mirror_of(const struct tracee *task)
 {
@@ -35,18 +45,28 @@ static void drop_answer(struct tracee *task)
     task->steering.has_answer = false;
 }
 
-/* brk fails by giving the old break, as it does when it is asked for address 0. */
+/*
+ * brk fails by giving the old break, as it does when it is asked for address 0. mmap gets an
+ * address that no kernel has, so that a bad argument still has its own error before that of no
+ * room.
+ */
 static void refuse(struct tracee *task, vmsim_failure_cause_t cause)
 {
     struct steering *steering = &task->steering;
-    const uint64_t query[SYSCALL_ARGUMENTS] = {0};
+    uint64_t arguments[SYSCALL_ARGUMENTS];
+    memcpy(arguments, task->request.arguments, sizeof arguments);
     if (task->request.call.kind == CALL_BRK) {
-        registers_replace(task->tid, query, &steering->saved);
+        arguments[BRK_ADDRESS] = 0;
+        registers_replace(task->tid, arguments, &steering->saved);
+    } else if (task->request.call.kind == CALL_MMAP) {
+        arguments[MMAP_ADDRESS] = NO_SUCH_ADDRESS;
+        arguments[MAP_FLAGS] |= MAP_FIXED;
+        registers_replace(task->tid, arguments, &steering->saved);
     } else {
         registers_skip(task->tid, task->request.is_madvise ? -EAGAIN : -ENOMEM, &steering->saved);
     }
     steering->state = STEERING_REFUSED;
-    failures_add_refusal(task, cause, steering->has_answer);
+    steering->cause = cause;
 }
 
 /*
@@ -103,6 +123,7 @@ static bool try_answer(struct tracee *task)
     if (answer.kind == ANSWER_NONE) {
         return true;
     }
+    steering->answer = answer.kind;
     steering->target = target_of(&question, answer);
     if (!can_use_no_replace(task) &&
         mappings_overlap(task->space->mappings, task->tid, steering->target)) {
@@ -206,7 +227,11 @@ bool steer_return(struct tracee *task, int64_t result)
     steering->state = STEERING_NONE;
     if (state == STEERING_PLACED && result >= 0) {
         steering->has_answer = false;
-        task->tracer->result.measured.placements += steering->target.start == (uint64_t)result;
+        task->tracer->result.measured.placements += steering->answer == ANSWER_ADDRESS;
+        task->tracer->result.measured.honoured_hints += steering->answer == ANSWER_HINT;
+    } else if (state == STEERING_REFUSED &&
+               (task->request.call.kind != CALL_MMAP || result == -ENOMEM)) {
+        failures_add_refusal(task, steering->cause, steering->has_answer);
     }
     drop_answer(task);
     if (state == STEERING_PLACED && may_object_to_address(result)) {

@@ -5,7 +5,7 @@
  *     shmat    gets the address
  *     mremap   gets the address and MREMAP_FIXED, or loses MREMAP_MAYMOVE if it can grow in place
  *
- * A call that finds no room, or passes a limit, is skipped and fails. If the kernel has something
+ * A call that finds no room, or passes a limit, is made to fail. If the kernel has something
  * at the address, the mirror learns of it and the call is made again. If the kernel refuses the
  * address for another reason, the call is made again as the program wrote it.
  */

@@ -50,6 +50,7 @@ struct measurements {
     /* The rest is counted only with a mirror. */
     uint64_t placements;
     uint64_t failed_placements;
+    uint64_t honoured_hints;
     uint64_t refused_calls; /* for a limit, or for an address past the top */
     uint64_t failures;      /* requests for memory that failed, for any cause */
     uint64_t by_cause[VMSIM_CAUSE_TAKEN + 1];

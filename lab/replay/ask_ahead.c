@@ -17,7 +17,8 @@ static vmsim_status_t ask(const struct event_context *context, const struct even
     struct block_location location;
     const vmsim_status_t status = find_location(&quiet, event, content, &location);
     if (location.size != 0) {
-        *answer = (struct policy_answer){location.base, ANSWER_ADDRESS};
+        const bool is_hint = uncounted.of[METRIC_HONOURED_HINTS].whole > 0;
+        *answer = (struct policy_answer){location.base, is_hint ? ANSWER_HINT : ANSWER_ADDRESS};
     } else {
         const bool fragmented = uncounted.of[METRIC_FAILED_BY_FRAGMENTATION].whole > 0;
         answer->kind = fragmented ? ANSWER_FRAGMENTED : ANSWER_TOO_BIG;

@@ -88,6 +88,15 @@ TEST(hints_follow_the_option)
     ck_assert_str_eq(output, "granted\nignored\nignored\n");
 }
 
+TEST(a_granted_hint_is_no_placement)
+{
+    EXPECT_OK(shell(
+        "run hint --policy random -o trace >/dev/null && figure placements honoured_hints >live\n"
+        "vmsim replay trace --policy random --layout recorded --format json >results &&\n"
+        "figure placements honoured_hints | diff live - && figure honoured_hints"));
+    ck_assert_str_eq(output, "1\n");
+}
+
 /* 2 GiB hold twenty blocks of 100 MiB beside the C library, and 48 MiB or less are then free. */
 TEST(no_room_is_enomem_and_has_its_cause)
 {

@@ -90,6 +90,7 @@ static void errors(void)
     CHECK(map_at(0, PAGE, RW, MAP_PRIVATE) == MAP_FAILED && errno == EBADF);
     CHECK(map_at(0, PAGE, RW, MAP_ANONYMOUS) == MAP_FAILED && errno == EINVAL);
     CHECK(map_at(0, SIZE_MAX / 2, RW, ANONYMOUS) == MAP_FAILED && errno == ENOMEM);
+    CHECK(map_at(0, SIZE_MAX / 2, RW, MAP_PRIVATE) == MAP_FAILED && errno == EBADF);
     CHECK(mmap(NULL, PAGE, RW, MAP_SHARED, read_only, 0) == MAP_FAILED && errno == EACCES);
     CHECK((intptr_t)shmat(-1, NULL, 0) == -1 && errno == EINVAL);
     char *block = map(2 * PAGE);
