@@ -44,7 +44,7 @@ struct replay_options {
     /* The policy has answered an EVENT_ASK_MAP already, so each block goes to its recorded address.
      */
     bool follows;
-    const atomic_bool *cancelled; /* once true, replay_accept_all fails. May be null */
+    const atomic_bool *cancelled; /* once it is true, the replay soon fails. May be null */
     struct replay_observer observer;
     const struct replay_witness *witness; /* may be null */
     struct kept_history *history;         /* complete after replay_destroy. May be null */

@@ -347,9 +347,23 @@ static vmsim_status_t touch_by_region(const struct event_context *context,
     return status;
 }
 
+/* Returns whether the replay must stop. */
+static bool heed_cancellation(struct replay *replay)
+{
+    const bool cancelled = replay->options.cancelled && atomic_load(replay->options.cancelled);
+    if (cancelled) {
+        replay->stop_reason = "the sweep was cancelled";
+    }
+    return cancelled;
+}
+
 static vmsim_status_t touch(struct replay *replay, const struct event_context *context,
                             const struct event *event)
 {
+    /* One touch can take longer than a whole batch of calls. */
+    if (heed_cancellation(replay)) {
+        return VMSIM_BAD_STATE;
+    }
     const vmsim_range_t range = touched_range(context->space, &event->extent);
     const uint64_t pages = range_size(range) >> replay->options.arch->page_shift;
     if ((event->content.prot & VMSIM_PROT_WRITE) && !core_could_hold(&replay->core, pages)) {
@@ -545,9 +559,8 @@ static void prefetch_location(const struct replay *replay, const struct event *e
 bool replay_accept_all(struct replay *replay, const struct event *events, size_t count)
 {
     enum { LOOK_AHEAD = 8 };
-    if (replay->options.cancelled && atomic_load(replay->options.cancelled)) {
+    if (heed_cancellation(replay)) {
         replay->status = VMSIM_BAD_STATE;
-        replay->stop_reason = "the sweep was cancelled";
         return false;
     }
     for (size_t i = 0; i < count; i++) {

@@ -175,6 +175,12 @@ def test_mixed_policies_keep_their_order_names_and_parameters():
     assert list(runs["policy.pages"].fillna(0)[:3]) == [1 << 20, 1 << 20, 0]
 
 
+def test_a_shard_is_a_share_of_all_the_runs_whatever_their_language():
+    runs = vmsim.compare(CHURN, [FirstFit(), "linux"], 3, shard="1/2")
+    assert list(zip(runs["policy"], runs["seed"])) == [
+        ("FirstFit", 1), ("FirstFit", 3), ("linux", 2)]
+
+
 def test_a_class_is_not_a_policy():
     with pytest.raises(TypeError, match="instance"):
         vmsim.compare(CHURN, [FirstFit])

@@ -49,8 +49,7 @@ class Study:
             self._for_python.add_python(policy, name)
             self._policies[name] = policy
             return
-        self._for_c.add_text(_text_of(policy))
-        for name in self._for_c.policies():
+        for name in self._for_c.add_text(_text_of(policy)):
             if self._policies.setdefault(name, None):
                 raise UsageError(f"two policies are named '{name}'")
 

@@ -21,11 +21,13 @@ def _option_text(name: str, value: Any) -> str:
         return "on" if value else "off"
     if isinstance(value, (str, os.PathLike)):
         return os.fsdecode(value)
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
     if not isinstance(value, Iterable):
         return str(value)
     items = list(value)
     if name == "range" and len(items) == 2 and not any(map(_is_whole_range, items)):
-        return f"{items[0]}-{items[1]}"
+        return "-".join(_option_text(name, item) for item in items)
     return ",".join(_option_text(name, item) for item in items)
 
 
@@ -67,8 +69,11 @@ class Sweep:
     def policies(self) -> list[str]:
         return [from_c(text) for text in listed(lib.vmsim_sweep_policy, self.handle)]
 
-    def add_text(self, text: str) -> None:
+    def add_text(self, text: str) -> list[str]:
+        """Returns the names of the policies that are new."""
+        known = len(self.policies())
         self._notes.report(lib.vmsim_sweep_add_policies(self.handle, c_text(text)))
+        return self.policies()[known:]
 
     def add_python(self, policy: Policy, name: str) -> None:
         """Threads would only fight over the interpreter's lock, so the sweep then has one job."""

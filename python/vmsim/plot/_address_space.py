@@ -78,9 +78,18 @@ def _mark_folds(ax: Axes, axis: _FoldedAxis) -> None:
         ax.axhline(base - axis.fold_height / 2, color="0.4", linestyle=":", linewidth=0.6)
 
 
+def _time_label(history: pandas.DataFrame) -> str:
+    """A long input's history is coarse, and the figure must say so."""
+    stride = history["stride"].max()
+    caveats = [f"drawn once in {stride}"] if stride > 1 else []
+    if (history["ranges"] > 1).any():
+        caveats.append("small holes filled")
+    return f"Memory calls\n({'; '.join(caveats)})" if caveats else "Memory calls"
+
+
 def address_space(history: pandas.DataFrame, *, ax: Optional[Axes] = None) -> Axes:
     """Draws a frame from `vmsim.history`. A dotted line stands for unused addresses left out."""
-    require_columns(history, ["start", "end", "born", "died", "prot", "kind", "stride"])
+    require_columns(history, ["start", "end", "born", "died", "prot", "kind", "stride", "ranges"])
     if history.empty:
         raise UsageError("nothing was ever mapped in this history")
     ax = axes_or_new(ax)
@@ -96,9 +105,7 @@ def address_space(history: pandas.DataFrame, *, ax: Optional[Axes] = None) -> Ax
         ax.add_collection(PolyCollection(corners, color=_SHADES[kind], linewidth=0.15,
                                          rasterized=len(history) > _MOST_VECTORS))
 
-    last_call, stride = max(history["died"].max(), 1), history["stride"].max()
-    ax.set(xlim=(0, last_call), ylim=(-0.01, 1.01),
-           xlabel="Memory calls" + (f" (drawn once in {stride})" if stride > 1 else ""))
+    ax.set(xlim=(0, max(history["died"].max(), 1)), ylim=(-0.01, 1.01), xlabel=_time_label(history))
     ax.locator_params(axis="x", nbins=5, integer=True)
     _label_addresses(ax, axis)
     _mark_folds(ax, axis)

@@ -100,8 +100,10 @@ def costs(runs: pandas.DataFrame, metric: Optional[str] = None, *,
         rows = means[means["condition"] == condition]
         shift = 0.7 * ((index + 0.5) / len(conditions) - 0.5)
         heights = [policies.index(policy) + shift for policy in rows["policy"]]
-        handles.append(ax.errorbar(rows["mean"], heights, xerr=_errors(rows), clip_on=False,
+        handles.append(ax.errorbar(rows["mean"], heights, xerr=_errors(rows),
                                    **{**style, "linestyle": "none"}))
+        # A marker at 0 would be cut in half by the edge of the axes.
+        handles[-1][0].set_clip_on(False)
         for height in (height for height, mean in zip(heights, rows["mean"]) if math.isnan(mean)):
             ax.text(0.01, height, "no figure", transform=ax.get_yaxis_transform(), va="center",
                     color=style["color"], fontsize=small_font(ax) - 1)
