@@ -113,6 +113,6 @@ setup(
     ext_modules=[Extension("vmsim.libvmsim-lab", sources=[])],
     cmdclass={"build_ext": BuildLibrary},
     # One wheel serves every version of Python from that one on.
-    options={"build": {"build_base": "build/python/setuptools"},
+    options={"build": {"build_base": "build/py/setuptools"},
              "bdist_wheel": {"py_limited_api": "cp310"}},
 )
