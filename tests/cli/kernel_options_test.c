@@ -58,7 +58,7 @@ TEST(failures_and_estimates_survive_a_merge)
     EXPECT_TEXT(output, " ~1");
     EXPECT_TEXT(output, "\n~ marks an estimate");
     EXPECT_TEXT(output,
-                ",peak_mappings peak_page_table_bound_bytes final_mappings fixed_collisions\n");
+                ",peak_mappings peak_page_table_bound_bytes final_mappings fixed_collisions,");
 }
 
 TEST(an_old_run_beside_new_ones_has_null_for_the_new_fields)

@@ -35,7 +35,7 @@ static const struct {
     {"trace 'map a 1T' 'touch a 4K w' 'fork 2' 'touch a 1T r' | replay",
      "the limit of 268435456 touched pages"},
     {"trace \"map $(printf %01025d 0 | tr 0 a) 4K\" | replay", "a name has at most 1024 bytes"},
-    {"each 1048578 '& brk(NULL <unfinished ...>' | replay",
+    {"each 1048578 '[pid &] brk(NULL <unfinished ...>' | replay",
      ":1048577: error: the limit of 1048576 unfinished calls"},
     {"vmsim compare churn -o r.json --shard 1/1 --policy linux; sed -i 's/\"seeds\": "
      "1/&000000000/' r.json;"

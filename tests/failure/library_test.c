@@ -333,6 +333,7 @@ static void call_the_rest(void)
     NEVER_THROUGH(vmsim_status_text, vmsim_status_text(VMSIM_OK) != NULL);
     NEVER_THROUGH(vmsim_policy_at, vmsim_policy_at(0) != NULL);
     NEVER_THROUGH(vmsim_policy_any_at, vmsim_policy_any_at(0) != NULL);
+    NEVER_THROUGH(vmsim_plan_name_at, vmsim_plan_name_at(0) != NULL);
     NEVER_THROUGH(vmsim_plan_line_at, !vmsim_plan_line_at(vmsim_policy_at(0), 0));
     NEVER(vmsim_policy_configure, (vmsim_policy_at(0), &policy));
     NEVER(vmsim_policy_parse, ("linux:thp=off", &policy, NULL, 0));
