@@ -56,9 +56,11 @@ void bench_churn(char *const *arguments)
     for (uint64_t i = 0; i < threads; i++) {
         workers[i] = (struct worker){
             .rng = {i + 1}, .blocks = live / threads, .replacements = REPLACEMENTS / threads};
-        require(pthread_create(&workers[i].thread, NULL, churn, &workers[i]) == 0, "no thread");
+        require(i == 0 || pthread_create(&workers[i].thread, NULL, churn, &workers[i]) == 0,
+                "no thread");
     }
-    for (uint64_t i = 0; i < threads; i++) {
+    churn(&workers[0]);
+    for (uint64_t i = 1; i < threads; i++) {
         pthread_join(workers[i].thread, NULL);
     }
 }

@@ -267,16 +267,10 @@ void calls_clone(struct tracee *parent, struct tracee *child)
     }
 }
 
-static bool is_last_in_space(const struct tracee *task)
-{
-    const struct link *tasks = &task->space->tasks;
-    return tasks->next->next == tasks;
-}
-
 static void start_program(struct tracee *task, void (*write_mappings)(const struct tracee *task))
 {
     if (task->space) {
-        if (is_last_in_space(task)) {
+        if (is_alone_in_space(task)) {
             peaks_write(task);
         }
         leave_space(task);
@@ -305,7 +299,7 @@ void calls_adopt(struct tracee *task)
 
 void calls_exit(struct tracee *task, bool has_memory)
 {
-    const bool is_last = is_last_in_space(task);
+    const bool is_last = is_alone_in_space(task);
     if (is_last && has_memory) {
         mapping_count_read(task);
         touches_collect_all(task);

@@ -86,17 +86,17 @@ static void fill_run(vmsim_run_t *run, const struct tracer_result *result)
     run->finished = true;
 
     const struct {
-        enum metric metric;
         uint64_t value;
+        enum metric metric;
         bool may_be_low;
     } from_proc[] = {
-        {METRIC_PEAK_MAPPINGS, measured->peak_mappings, result->uncounted_mappings > 0},
-        {METRIC_FINAL_MAPPINGS, measured->final_mappings, false},
-        {METRIC_PEAK_PAGE_TABLE_BYTES, measured->peak_table_bytes, false},
-        {METRIC_PEAK_MAPPED_BYTES, measured->peak_mapped_bytes, false},
-        {METRIC_PEAK_RESIDENT_BYTES, measured->peak_resident_bytes, false},
-        {METRIC_PEAK_ANONYMOUS_BYTES, measured->peak_anonymous_bytes, false},
-        {METRIC_FAULTS, measured->faults, false},
+        {measured->peak_mappings, METRIC_PEAK_MAPPINGS, result->uncounted_mappings > 0},
+        {measured->final_mappings, METRIC_FINAL_MAPPINGS, false},
+        {measured->peak_table_bytes, METRIC_PEAK_PAGE_TABLE_BYTES, false},
+        {measured->peak_mapped_bytes, METRIC_PEAK_MAPPED_BYTES, false},
+        {measured->peak_resident_bytes, METRIC_PEAK_RESIDENT_BYTES, false},
+        {measured->peak_anonymous_bytes, METRIC_PEAK_ANONYMOUS_BYTES, false},
+        {measured->faults, METRIC_FAULTS, false},
     };
     const bool lacks_spaces = result->unreadable_spaces + result->unmeasured_spaces > 0;
     for (size_t i = 0; i < COUNT_OF(from_proc); i++) {

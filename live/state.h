@@ -76,7 +76,8 @@ struct tracee {
     struct request request; /* the watched call that it is making, or waiting to make */
     struct steering steering;
     uint64_t faults_before_exec; /* which were vmsim's own, in the first task */
-    bool queued;                 /* stopped on entry to a call, while another task's call runs */
+    bool owes_munmap; /* it has run on from that call, which is to be booked at its next stop */
+    bool queued;      /* stopped on entry to a call, while another task's call runs */
     bool is_guest; /* it shares the space, as after vfork, but has its own descriptors and limits */
 };
 
@@ -100,6 +101,12 @@ struct tracer {
 static inline struct tracee *first_task_of(const struct traced_space *space)
 {
     return CONTAINER_OF(space->tasks.next, struct tracee, in_space);
+}
+
+static inline bool is_alone_in_space(const struct tracee *task)
+{
+    const struct link *tasks = &task->space->tasks;
+    return tasks->next->next == tasks;
 }
 
 /* The pages between the break and where a brk asks to put it. */

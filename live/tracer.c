@@ -117,6 +117,19 @@ static bool has_failed(struct tracer *tracer)
     return tracer->result.error != 0;
 }
 
+/*
+ * A stop costs more than all else that is done for a call. A munmap needs none on its return, if no
+ * other task can act before this one's next stop: whether its range is free then shows how it went.
+ */
+static bool can_book_later(const struct tracee *task)
+{
+    const struct call *call = &task->request.call;
+    return call->kind == CALL_MUNMAP && !task->tracer->options.trace &&
+           task->steering.state == STEERING_NONE && is_alone_in_space(task) &&
+           mappings_are_quick(task->space->mappings) && is_aligned(call->address, TRACE_PAGE) &&
+           call->length > 0 && call_argument_range(call).end <= task->space->marks.top;
+}
+
 static void begin_call(struct tracee *task)
 {
     const bool was_queued = task->queued;
@@ -131,8 +144,10 @@ static void begin_call(struct tracee *task)
         task->space->task_in_call = task;
         task->tracer->clones_under_way += task->request.call.kind == CALL_CLONE;
     }
+    task->owes_munmap = can_book_later(task);
     if (!has_failed(task->tracer) && (!was_queued || is_at_call(task))) {
-        ptrace(runs_alone ? PTRACE_SYSCALL : PTRACE_CONT, task->tid, NULL, NULL);
+        ptrace(runs_alone && !task->owes_munmap ? PTRACE_SYSCALL : PTRACE_CONT, task->tid, NULL,
+               NULL);
     }
 }
 
@@ -160,6 +175,18 @@ static void finish_call(struct tracee *task)
             begin_call(next);
         }
     }
+}
+
+static void book_munmap(struct tracee *task)
+{
+    task->owes_munmap = false;
+    if (mappings_overlap(task->space->mappings, task->tid,
+                         call_argument_range(&task->request.call))) {
+        calls_fail(task, ENOMEM);
+    } else {
+        calls_succeed(task, 0);
+    }
+    finish_call(task);
 }
 
 static void on_call_entry(struct tracee *task)
@@ -280,6 +307,9 @@ static void on_stop(struct tracer *tracer, pid_t tid, int event, uint32_t signal
     struct tracee *task = find_task(tracer, tid);
     const bool made_child =
         event == PTRACE_EVENT_CLONE || event == PTRACE_EVENT_FORK || event == PTRACE_EVENT_VFORK;
+    if (task && task->owes_munmap) {
+        book_munmap(task);
+    }
     if (event == PTRACE_EVENT_EXEC) {
         on_exec(tracer, tid);
     } else if (event == PTRACE_EVENT_EXIT) {

@@ -75,6 +75,11 @@ TEST_EACH(a_mapping_that_the_kernel_made_is_learnt_and_kept, 2 * COUNT_OF(method
     EXPECT_OK(shell("run $SCENARIO --policy top-down --range 1G-3G && ! grep note report"));
 }
 
+TEST(a_failed_munmap_frees_nothing)
+{
+    EXPECT_OK(shell("run sealed --policy first-fit && ! grep note report"));
+}
+
 TEST(the_ring_of_io_setup_is_in_the_trace)
 {
     EXPECT_OK(shell("ring=$(run aio --policy first-fit -o trace) && { test -z \"$ring\" ||\n"

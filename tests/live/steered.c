@@ -97,6 +97,7 @@ static void errors(void)
     CHECK(mremap(block, PAGE, MIB, 0) == MAP_FAILED && errno == ENOMEM);
     CHECK(mprotect(block, PAGE, PROT_NONE) == 0);
     CHECK(mremap(block, 2 * PAGE, 64 * MIB, MREMAP_MAYMOVE) == MAP_FAILED && errno == EFAULT);
+    CHECK(munmap(block + 1, PAGE) != 0 && errno == EINVAL);
     CHECK(munmap(block, 2 * PAGE) == 0);
     CHECK(mremap(block, PAGE, MIB, MREMAP_MAYMOVE) == MAP_FAILED && errno == EFAULT);
     map(PAGE);
@@ -284,6 +285,16 @@ static void unseen_growth(void)
     CHECK(block + MIB == grown && *grown == 'g');
 }
 
+/* First fit would take the block's place next, if it thought that free. */
+static void sealed(void)
+{
+    enum { NUMBER_OF_MSEAL = 462 };
+    char *block = map(MIB);
+    const int is_sealed = syscall(NUMBER_OF_MSEAL, block, MIB, 0L) == 0;
+    CHECK((munmap(block, MIB) != 0) == is_sealed);
+    CHECK((map(MIB) != block) == is_sealed);
+}
+
 static void aio_ring(void)
 {
     aio_context_t context = 0;
@@ -426,6 +437,7 @@ int main(int argc, char **argv)
         {"spin", spin},
         {"killed", killed},
         {"fussy", fussy},
+        {"sealed", sealed},
     };
     for (size_t i = 0; argc == 2 && i < sizeof scenarios / sizeof *scenarios; i++) {
         if (strcmp(argv[1], scenarios[i].name) == 0) {
