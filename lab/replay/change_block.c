@@ -60,6 +60,10 @@ static vmsim_status_t change_all(struct replay_space *space, const struct event 
         return replay_space_protect(space, range, event->content.prot);
     }
     if (event->kind == EVENT_ADVISE) {
+        if (event->content.flags & CONTENT_WHOLE_HUGE_PAGES) {
+            const uint64_t huge = arch_rules_for(space->vm->core->arch)->huge_page_size;
+            range = (vmsim_range_t){align_up(range.start, huge), align_down(range.end, huge)};
+        }
         return replay_space_advise(space, range, &event->content, event->failed && !event->denied);
     }
     assert(event->kind == EVENT_OVERLAY);

@@ -313,3 +313,13 @@ TEST(a_fixed_address_that_was_computed_from_a_block_moves_with_it)
              TOP + PAGE + 64 * MIB);
     EXPECT_FIGURE(replay_without_doubt(first_fit), PEAK_SPAN_BYTES, 65 * MIB);
 }
+
+/* A block of 4 MiB at 64 KiB holds one whole huge page, with a part on each side of it. */
+TEST_EACH(go_advises_only_the_whole_huge_pages_of_a_block, 2)
+{
+    const uint64_t heap = _i ? UINT64_C(0xc000000000) : UINT64_C(0xd000000000);
+    add_mmap(heap, 64 * MIB, "PROT_NONE, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0", heap);
+    add_mmap(0, 4 * MIB, ANON, TOP);
+    add("1 madvise(%#" PRIx64 ", 4194304, MADV_HUGEPAGE) = 0\n", TOP);
+    EXPECT_FIGURE(replay_without_doubt(first_fit), FINAL_MAPPINGS, _i ? 4 : 2);
+}

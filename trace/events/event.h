@@ -153,6 +153,7 @@ enum content_flag {
     CONTENT_GROWTH = 1 << 9,      /* no call: the grows-down mapping just above has grown over it */
     CONTENT_HEAP_START = 1 << 10, /* brk made it at the start of the heap: it joins nothing below */
     CONTENT_OBJECT = 1 << 11,     /* `file` is the number of a VM object, and the kind is shared */
+    CONTENT_WHOLE_HUGE_PAGES = 1 << 12, /* the advice is only for the huge pages inside its range */
 };
 
 /* madvise's advice, and the other calls that only mark a range. */

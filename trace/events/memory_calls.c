@@ -240,6 +240,17 @@ static vmsim_range_t protected_range(const struct recorded_map *map, const struc
     return range;
 }
 
+/* Go cuts a range down to whole huge pages before it asks for those, wherever the range lies. */
+static void on_advice(struct call_context *context, const struct call *call)
+{
+    struct event event = {.kind = EVENT_ADVISE, .content = call->content};
+    if (context->space->runs_go && call->content.advice == ADVICE_HUGEPAGE &&
+        is_aligned(call->address | call->length, 2 * MIB)) {
+        event.content.flags |= CONTENT_WHOLE_HUGE_PAGES;
+    }
+    apply_to_range(context, call_argument_range(call), &event);
+}
+
 enum translation translate_memory_call(struct recorded_space *space, const struct call *call,
                                        struct call_queue *queue, struct guesses *guesses,
                                        const struct event_sink *sink)
@@ -269,8 +280,7 @@ enum translation translate_memory_call(struct recorded_space *space, const struc
         apply_to_range(&context, protected_range(&space->map, call),
                        &(struct event){.kind = EVENT_PROTECT, .content.prot = call->content.prot});
     } else if (call->kind == CALL_MADVISE && call->content.advice != ADVICE_NONE) {
-        apply_to_range(&context, call_argument_range(call),
-                       &(struct event){.kind = EVENT_ADVISE, .content = call->content});
+        on_advice(&context, call);
     } else if (call->kind == CALL_MREMAP) {
         on_mremap(&context, call);
     } else if (call->kind == CALL_BRK) {

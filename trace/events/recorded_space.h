@@ -30,7 +30,8 @@ struct recorded_space {
     uint32_t late_pid;        /* of a task that the log first showed with none, or 0 */
     bool has_guessed_threads; /* some of those may really be other processes */
     bool hints_at_end;        /* the last hint was the end of the block mapped before it */
-    uint64_t next_arena;      /* see arenas.h */
+    bool runs_go;        /* it has asked for the address at which Go's runtime starts its heap */
+    uint64_t next_arena; /* see arenas.h */
     struct heap heap;
     uint32_t measured_refusals; /* at most EXPLAINED_REFUSALS */
     struct memory_files memory_files;
