@@ -154,7 +154,8 @@ vmsim_status_t ask_policy(const struct event_context *context, const struct addr
     }
     placed.failed = status == VMSIM_NO_SPACE;
     placed.address = placed.failed ? 0 : placed.address;
-    context->space->has_strayed |= where->recorded != 0 && placed.address != where->recorded;
+    context->space->has_strayed |=
+        where->recorded != 0 && !options->validate && placed.address != where->recorded;
     count_one(context, METRIC_PLACEMENTS);
     if (options->witness) {
         options->witness->asked(options->witness->context, context->space, where, request, &placed);

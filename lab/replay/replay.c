@@ -378,6 +378,10 @@ static vmsim_status_t touch(struct replay *replay, const struct event_context *c
         status =
             (replay->options.breakdown ? touch_by_region : replay_touch)(context, event, range);
     }
+    if (status == VMSIM_OK && (event->content.flags & CONTENT_GO_LOOK_UP) &&
+        context->space->has_strayed) {
+        status = replay_go_look_ups(context, event);
+    }
     replay->paging.has_touches = true;
     replay->paging.faulted_flags |= context->space->mm.faulted_flags;
     return status;

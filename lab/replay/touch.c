@@ -1,5 +1,7 @@
 #include "lab/replay/touch.h"
 
+#include "trace/events/go_runtime.h"
+
 /*
  * log2 of the size of the page that the TLB would hold. It is a huge page only if one anonymous
  * mapping covers all of that page.
@@ -91,4 +93,20 @@ vmsim_status_t replay_touch(const struct event_context *context, const struct ev
     return status == VMSIM_OK && replay_space_is_linux(space)
                ? mm_fault(&space->mm, range, event->content.prot)
                : status;
+}
+
+vmsim_status_t replay_go_look_ups(const struct event_context *context, const struct event *event)
+{
+    struct vmar *root = context->space->vm->root;
+    struct event read = {.kind = EVENT_TOUCH,
+                         .extent = {.length = TRACE_PAGE, .block = event->extent.block},
+                         .content.prot = VMSIM_PROT_READ};
+    vmsim_status_t status = VMSIM_OK;
+    for (const struct mapping *mapping = vmar_next_mapping(root, 0); mapping && status == VMSIM_OK;
+         mapping = vmar_next_mapping(root, mapping->child.range.end)) {
+        read.extent.offset = align_down(go_index_offset(mapping->child.range.start), TRACE_PAGE);
+        const vmsim_range_t entry = touched_range(context->space, &read.extent);
+        status = range_is_empty(entry) ? VMSIM_OK : replay_touch(context, &read, entry);
+    }
+    return status;
 }

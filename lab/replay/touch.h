@@ -11,4 +11,7 @@ vmsim_range_t touched_range(const struct replay_space *space, const struct exten
 vmsim_status_t replay_touch(const struct event_context *context, const struct event *event,
                             vmsim_range_t range);
 
+/* Reads the entry for each of this run's mappings in Go's index, which is the event's block. */
+vmsim_status_t replay_go_look_ups(const struct event_context *context, const struct event *event);
+
 #endif

@@ -323,3 +323,17 @@ TEST_EACH(go_advises_only_the_whole_huge_pages_of_a_block, 2)
     add("1 madvise(%#" PRIx64 ", 4194304, MADV_HUGEPAGE) = 0\n", TOP);
     EXPECT_FIGURE(replay_without_doubt(first_fit), FINAL_MAPPINGS, _i ? 4 : 2);
 }
+
+/*
+ * Under first fit the blocks and the heap have their entries in one table's span of the index. The
+ * recorded look-up, in the last page, is in another.
+ */
+TEST_EACH(go_looks_up_the_blocks_where_this_run_has_them, 2)
+{
+    add("vmsim-trace 2\nmap 0xc000000000 64M prot=--- hint=0xc000000000\nmap 0x7f1240000000 32M\n"
+        "touch %s 4K r\n",
+        _i ? "0x7f1241fff000" : "0x7f1240800000");
+    const uint64_t upper_levels = 2;
+    EXPECT_FIGURE(replay_log(text, first_fit), PEAK_PAGE_TABLE_BYTES,
+                  (upper_levels + (_i ? 2 : 1)) * PAGE);
+}

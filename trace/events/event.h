@@ -154,6 +154,8 @@ enum content_flag {
     CONTENT_HEAP_START = 1 << 10, /* brk made it at the start of the heap: it joins nothing below */
     CONTENT_OBJECT = 1 << 11,     /* `file` is the number of a VM object, and the kind is shared */
     CONTENT_WHOLE_HUGE_PAGES = 1 << 12, /* the advice is only for the huge pages inside its range */
+    CONTENT_GO_LOOK_UP =
+        1 << 13, /* the touch shows that Go looks up its blocks: see go_runtime.h */
 };
 
 /* madvise's advice, and the other calls that only mark a range. */

@@ -224,7 +224,8 @@ static void on_touch(struct call_context *context, const struct call *call)
         apply_to_range(
             context, pages,
             &(struct event){.kind = call->flags & CALL_IS_ACCESS ? EVENT_ACCESS : EVENT_TOUCH,
-                            .content.prot = call->content.prot});
+                            .content = {.prot = call->content.prot,
+                                        .flags = go_touch_flag(&context->space->go, call)}});
     }
 }
 
@@ -240,14 +241,10 @@ static vmsim_range_t protected_range(const struct recorded_map *map, const struc
     return range;
 }
 
-/* Go cuts a range down to whole huge pages before it asks for those, wherever the range lies. */
 static void on_advice(struct call_context *context, const struct call *call)
 {
     struct event event = {.kind = EVENT_ADVISE, .content = call->content};
-    if (context->space->runs_go && call->content.advice == ADVICE_HUGEPAGE &&
-        is_aligned(call->address | call->length, 2 * MIB)) {
-        event.content.flags |= CONTENT_WHOLE_HUGE_PAGES;
-    }
+    event.content.flags |= go_advice_flag(&context->space->go, call);
     apply_to_range(context, call_argument_range(call), &event);
 }
 

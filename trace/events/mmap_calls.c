@@ -4,8 +4,6 @@
 #include "trace/events/exec_images.h"
 #include "trace/events/requests.h"
 
-#define GO_FIRST_ARENA UINT64_C(0xc000000000)
-
 /* Marks a call as one on the slack of `block`, which `mmap` mapped. */
 static void mark_trim(const struct call_context *context, struct call *call,
                       const struct call *mmap, struct trim trim, uint32_t block)
@@ -162,7 +160,7 @@ static void map_trimmable(struct call_context *context, const struct call *call)
 void translate_mmap(struct call_context *context, const struct call *call)
 {
     const vmsim_range_t range = call_result_range(call);
-    context->space->runs_go |= call->address == GO_FIRST_ARENA;
+    go_follow_mmap(&context->space->go, call);
     if (is_trimmable(call)) {
         map_trimmable(context, call);
     } else if ((call->flags & CALL_FIXED) && call->role == ROLE_NONE &&

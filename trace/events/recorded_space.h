@@ -4,6 +4,7 @@
 
 #include "base/range/range_set.h"
 #include "trace/events/block_tags.h"
+#include "trace/events/go_runtime.h"
 #include "trace/events/huge_ranges.h"
 #include "trace/events/memory_files.h"
 #include "trace/events/recorded_map.h"
@@ -30,7 +31,7 @@ struct recorded_space {
     uint32_t late_pid;        /* of a task that the log first showed with none, or 0 */
     bool has_guessed_threads; /* some of those may really be other processes */
     bool hints_at_end;        /* the last hint was the end of the block mapped before it */
-    bool runs_go;        /* it has asked for the address at which Go's runtime starts its heap */
+    struct go_runtime go;
     uint64_t next_arena; /* see arenas.h */
     struct heap heap;
     uint32_t measured_refusals; /* at most EXPLAINED_REFUSALS */
