@@ -24,7 +24,9 @@ bool plan_text_is_at(const char *path)
     if (ends_with(path, ".plan")) {
         return true;
     }
-    if (ends_with(path, ".so") || stat(path, &status) != 0 || S_ISDIR(status.st_mode)) {
+    /* A plug-in's source is no plan either, and the loader has the better message for it. */
+    if (ends_with(path, ".so") || ends_with(path, ".c") || stat(path, &status) != 0 ||
+        S_ISDIR(status.st_mode)) {
         return false;
     }
     /* Opening a pipe could wait for ever, and plan_text_read explains why it will not do. */
