@@ -52,7 +52,7 @@ void bench_churn(char *const *arguments)
     const uint64_t live = strtoull(arguments[0], NULL, 10);
     const uint64_t threads = strtoull(arguments[1], NULL, 10);
     require(threads > 0 && threads <= MOST_THREADS && live >= threads, "1 <= THREADS <= 8, LIVE");
-    struct worker workers[MOST_THREADS];
+    struct worker workers[MOST_THREADS] = {0};
     for (uint64_t i = 0; i < threads; i++) {
         workers[i] = (struct worker){
             .rng = {i + 1}, .blocks = live / threads, .replacements = REPLACEMENTS / threads};
