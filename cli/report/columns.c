@@ -8,7 +8,8 @@
 /* A prediction that is further than this from the real program's figure is called doubtful. */
 #define MODEL_ERROR 0.03
 
-/* From strace logs, mappings have been a third too few, and page tables 2.4 times too many or few. */
+/* From strace logs, mappings have been a third too few, and page tables 2.4 times too many or few.
+ */
 #define MAPPINGS_ESTIMATE_ERROR 0.57
 #define PAGE_TABLES_ESTIMATE_ERROR 1.41
 
