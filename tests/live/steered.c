@@ -155,7 +155,7 @@ static void signals(void)
 static void past_the_top(void)
 {
     static char data[2 * PAGE];
-    CHECK(map_at(2 * GIB, PAGE, RW, ANONYMOUS) - (char *)NULL == 2 * GIB);
+    CHECK((uintptr_t)map_at(2 * GIB, PAGE, RW, ANONYMOUS) == 2 * GIB);
     CHECK((uintptr_t)map_at(1024 * GIB, PAGE, RW, ANONYMOUS) < 256 * GIB);
     CHECK(map_at(1024 * GIB, PAGE, RW, ANONYMOUS | MAP_FIXED) == MAP_FAILED && errno == ENOMEM);
     CHECK(map_at(((uintptr_t)data + PAGE - 1) & -PAGE, PAGE, RW, ANONYMOUS | MAP_FIXED) !=
@@ -168,7 +168,7 @@ static void past_the_top(void)
 
 static void hint(void)
 {
-    puts(map_at(2 * GIB, PAGE, RW, ANONYMOUS) - (char *)NULL == 2 * GIB ? "granted" : "ignored");
+    puts((uintptr_t)map_at(2 * GIB, PAGE, RW, ANONYMOUS) == 2 * GIB ? "granted" : "ignored");
 }
 
 /* Prints how many blocks of 100 MiB it gets, and then asks for more than any hole has. */
@@ -406,7 +406,7 @@ static void fussy(void)
     const uintptr_t block = (uintptr_t)map(PAGE);
     puts("chatter");
     CHECK(getchar() == EOF);
-    while (block < GIB) {
+    if (block < GIB) {
         pause();
     }
     if (block < 1024 * GIB) {
