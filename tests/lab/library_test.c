@@ -30,12 +30,16 @@ static struct {
 
 static void keep_note(void *context, const vmsim_note_t *note)
 {
+    /* Separate sweeps may send their notes at the same time. */
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&lock);
     EXPECT(context == &last_note);
     last_note.level = note->level;
     last_note.line = note->line;
     last_note.has_input = note->input != NULL;
     last_note.count++;
     snprintf(last_note.text, sizeof last_note.text, "%s", note->text);
+    pthread_mutex_unlock(&lock);
 }
 
 /* The path lasts until the next call. */
