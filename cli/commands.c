@@ -15,12 +15,6 @@
 
 #define JOURNAL_SUFFIX ".partial"
 
-static enum exit_status misuse(const char *mistake)
-{
-    complain("%s", mistake);
-    return EXIT_BAD_USAGE;
-}
-
 static bool has_one_input(const vmsim_sweep_t *sweep)
 {
     return vmsim_sweep_input(sweep, 0) && !vmsim_sweep_input(sweep, 1);
@@ -122,16 +116,16 @@ enum exit_status command_compare(const struct settings *settings)
                    ? misuse("--live has a table of its own: no --columns, --baseline or --summary")
                    : command_compare_live(settings);
     }
-    if (settings->given & WITH(OPTION_TIME_LIMIT)) {
+    if (was_given(settings, OPTION_TIME_LIMIT)) {
         return misuse("--time-limit is for the real programs of --live");
     }
     if (settings->operand_count == 0) {
         return misuse("compare needs at least one INPUT");
     }
-    if (settings->resume && !keeps_journal(settings)) {
+    if (was_given(settings, OPTION_RESUME) && !keeps_journal(settings)) {
         return misuse("--resume needs the --output file of the interrupted command");
     }
-    if (settings->resume && reads_a_piped_standard_input(settings)) {
+    if (was_given(settings, OPTION_RESUME) && reads_a_piped_standard_input(settings)) {
         return misuse("--resume cannot tell whether a pipe brings the same input; name the file");
     }
     return comparison_prepare(settings) ? run_sweep(settings, table_comparison) : EXIT_BAD_USAGE;
@@ -142,7 +136,7 @@ enum exit_status command_replay(const struct settings *settings)
     if (!has_one_input(settings->sweep) || !has_one_policy(settings->sweep)) {
         return misuse("replay needs one INPUT and one --policy; compare takes several");
     }
-    if (settings->maps) {
+    if (was_given(settings, OPTION_MAPS)) {
         list_maps(settings->sweep, settings->format == FORMAT_TABLE ? stdout : stderr);
     }
     return run_sweep(settings, table_details);

@@ -4,6 +4,12 @@
 
 #include "cli/options.h"
 
+static inline enum exit_status misuse(const char *mistake)
+{
+    complain("%s", mistake);
+    return EXIT_BAD_USAGE;
+}
+
 enum exit_status command_compare(const struct settings *settings);
 enum exit_status command_replay(const struct settings *settings);
 enum exit_status command_validate(const struct settings *settings);

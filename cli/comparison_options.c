@@ -44,7 +44,7 @@ static bool ask_for_space(const struct settings *settings, const struct column_l
             rule = "auto";
         }
     }
-    return !rule || (settings->given & WITH(OPTION_SPACE)) ||
+    return !rule || was_given(settings, OPTION_SPACE) ||
            vmsim_sweep_set(settings->sweep, "space", rule) == VMSIM_OK;
 }
 

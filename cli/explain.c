@@ -23,10 +23,9 @@ static bool print_explanation(const struct settings *settings,
         csv_explanation(stdout, explanation);
         return true;
     default:
-        table_explanation(
-            stdout, explanation,
-            (struct explanation_view){.chosen_event = settings->event != NULL,
-                                      .peaks = (settings->given & WITH(OPTION_PEAKS)) != 0});
+        table_explanation(stdout, explanation,
+                          (struct explanation_view){.chosen_event = settings->event != NULL,
+                                                    .peaks = was_given(settings, OPTION_PEAKS)});
         return true;
     }
 }

@@ -33,8 +33,7 @@ enum exit_status command_fit(const struct settings *settings)
 {
     vmsim_sweep_t *sweep = settings->sweep;
     if (settings->operand_count == 0) {
-        complain("fit needs at least one INPUT");
-        return EXIT_BAD_USAGE;
+        return misuse("fit needs at least one INPUT");
     }
     if ((!vmsim_sweep_policy(sweep, 0) && !add_default_policies(sweep)) ||
         vmsim_sweep_set(sweep, "space", "curve") != VMSIM_OK || !outputs_check(settings, NULL)) {

@@ -50,8 +50,7 @@ static enum exit_status exit_as_program(const struct tracer_result *result, bool
 enum exit_status command_record(const struct settings *settings)
 {
     if (!settings->output_path || settings->operand_count == 0) {
-        complain("record needs -o FILE and a command to run");
-        return EXIT_BAD_USAGE;
+        return misuse("record needs -o FILE and a command to run");
     }
     struct tracer_options options = {0};
     if (!read_method(&options.method)) {
@@ -86,8 +85,8 @@ enum exit_status command_run(const struct settings *settings)
     struct live_program program;
     if (!vmsim_sweep_policy(sweep, 0) || vmsim_sweep_policy(sweep, 1) ||
         settings->operand_count == 0) {
-        complain("run needs one --policy and a command; compare --live takes several policies");
-        return EXIT_BAD_USAGE;
+        return misuse(
+            "run needs one --policy and a command; compare --live takes several policies");
     }
     if (!describe_program(settings, &program)) {
         return EXIT_BAD_USAGE;
@@ -114,12 +113,10 @@ enum exit_status command_compare_live(const struct settings *settings)
 {
     struct live_program program;
     if (settings->operand_count == 0) {
-        complain("compare --live needs a command to run, after --");
-        return EXIT_BAD_USAGE;
+        return misuse("compare --live needs a command to run, after --");
     }
     if (settings->given & (WITH(OPTION_SHARD) | WITH(OPTION_RESUME))) {
-        complain("compare --live makes all its runs at one go, with no --shard or --resume");
-        return EXIT_BAD_USAGE;
+        return misuse("compare --live makes all its runs at one go, with no --shard or --resume");
     }
     if (!describe_program(settings, &program)) {
         return EXIT_BAD_USAGE;

@@ -163,22 +163,17 @@ static bool parse_option(struct settings *settings, enum option_id id, const cha
     case OPTION_TIME_LIMIT:
         return parse_seconds(text, &settings->time_limit_ns);
     case OPTION_FORMAT:
-        settings->format_given = true;
         return parse_format(text, &settings->format);
     case OPTION_EVENT:
         settings->event = text;
         return true;
     case OPTION_PEAKS:
-        return true;
     case OPTION_MAPS:
-        settings->maps = true;
         return true;
     case OPTION_HELP:
         settings->help = true;
         return true;
     default:
-        settings->by_region |= id == OPTION_BY_REGION;
-        settings->resume |= id == OPTION_RESUME;
         settings->layout = id == OPTION_LAYOUT ? text : settings->layout;
         settings->seed = id == OPTION_SEED ? text : settings->seed;
         return vmsim_sweep_set(settings->sweep, option_table[id].name,
@@ -395,7 +390,7 @@ static char *command_line(const char *start, char *const *words)
 static void choose_format_by_name(struct settings *settings)
 {
     const char *ending = settings->output_path ? strrchr(settings->output_path, '.') : NULL;
-    if (!settings->format_given && ending &&
+    if (!was_given(settings, OPTION_FORMAT) && ending &&
         (strcmp(ending, ".json") == 0 || strcmp(ending, ".csv") == 0)) {
         parse_format(ending + 1, &settings->format);
     }

@@ -95,12 +95,13 @@ struct settings {
     const char *seed;  /* as typed, or null */
     char *command;     /* the whole command line, as it could be typed again */
     bool runs_command; /* the operands are a command */
-    bool format_given;
-    bool maps;
-    bool by_region;
-    bool resume;
     bool help;
 };
+
+static inline bool was_given(const struct settings *settings, enum option_id id)
+{
+    return (settings->given & WITH(id)) != 0;
+}
 
 /* C does not add the inner const by itself. */
 static inline const char *const *operand_texts(const struct settings *settings)

@@ -30,7 +30,7 @@ static bool print(FILE *out, const struct settings *settings, const vmsim_result
         return json_runs(out, results) || complain("out of memory");
     }
     bool short_of_memory = false;
-    if (settings->format == FORMAT_CSV && settings->by_region) {
+    if (settings->format == FORMAT_CSV && was_given(settings, OPTION_BY_REGION)) {
         csv_by_region(out, results);
     } else if (settings->format == FORMAT_CSV) {
         short_of_memory = !csv_runs(out, results);
@@ -38,7 +38,7 @@ static bool print(FILE *out, const struct settings *settings, const vmsim_result
         print_table((struct table_output){out, wants_colour(settings), settings->comparison,
                                           &short_of_memory},
                     results);
-        if (settings->by_region) {
+        if (was_given(settings, OPTION_BY_REGION)) {
             table_by_region(out, results);
         }
     }
@@ -71,7 +71,7 @@ bool outputs_write_results(const struct settings *settings, const vmsim_results_
     const char *ending = strrchr(settings->results_path, '.');
     struct settings as_file = *settings;
     as_file.output_path = settings->results_path;
-    if (!settings->format_given) {
+    if (!was_given(settings, OPTION_FORMAT)) {
         as_file.format = ending && strcmp(ending, ".csv") == 0 ? FORMAT_CSV : FORMAT_JSON;
     }
     return outputs_write(&as_file, results, table_details);

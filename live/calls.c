@@ -88,7 +88,8 @@ static void reach_down(const struct tracee *task, struct call *mprotect)
     if (mprotect->length > 0 &&
         range_set_has(&task->space->marks.of[MARK_GROWS_DOWN], mprotect->address) &&
         is_aligned(mprotect->address, TRACE_PAGE)) {
-        const uint64_t start = proc_mapping_at(task->tid, mprotect->address).start;
+        const uint64_t start =
+            mappings_range_at(task->space->mappings, task->tid, mprotect->address).start;
         mprotect->length = min_u64(mprotect->length + (mprotect->address - start), TRACE_LIMIT);
         mprotect->address = start;
         mprotect->content.flags = 0;
@@ -99,6 +100,9 @@ static void begin_change(struct tracee *task, struct call *call)
 {
     if (call->content.flags & CONTENT_GROWSDOWN) {
         reach_down(task, call);
+    } else if (call->kind == CALL_SHMDT) {
+        call->length =
+            mappings_range_at(task->space->mappings, task->tid, call->address).end - call->address;
     }
     const vmsim_range_t range = call_argument_range(call);
     if (call->kind == CALL_MPROTECT ||
@@ -212,10 +216,9 @@ void calls_succeed(struct tracee *task, uint64_t result)
         return;
     }
     call->result = result;
-    struct kernel_mapping segment;
     if (call->kind == CALL_SHMAT) {
-        const bool found = mappings_at(task->space->mappings, task->tid, result, &segment);
-        call->length = found ? segment.range.end - result : TRACE_PAGE;
+        const vmsim_range_t segment = mappings_range_at(task->space->mappings, task->tid, result);
+        call->length = max_u64(segment.end - result, TRACE_PAGE);
     }
     if (returns_mapping(call->kind)) {
         touches_collect_beside(task, call_result_range(call));

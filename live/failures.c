@@ -11,9 +11,8 @@ static vmsim_range_t growth_of(const struct tracee *task)
     if (call->kind == CALL_BRK && call->address > task->space->heap_end) {
         return break_range(task->space, call->address);
     }
-    return call->kind == CALL_MREMAP && !(call->flags & CALL_MAY_MOVE)
-               ? (vmsim_range_t){call->address + call->length, call->address + call->new_length}
-               : (vmsim_range_t){0, 0};
+    return call->kind == CALL_MREMAP && !(call->flags & CALL_MAY_MOVE) ? call_growth_range(call)
+                                                                       : (vmsim_range_t){0, 0};
 }
 
 static uint64_t size_asked(const struct tracee *task)

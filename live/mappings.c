@@ -78,6 +78,13 @@ bool mappings_at(struct mappings mappings, pid_t tid, uint64_t address,
     return mappings_find(mappings, tid, address, found) && found->range.start <= address;
 }
 
+vmsim_range_t mappings_range_at(struct mappings mappings, pid_t tid, uint64_t address)
+{
+    struct kernel_mapping found;
+    return mappings_at(mappings, tid, address, &found) ? found.range
+                                                       : (vmsim_range_t){address, address};
+}
+
 bool mappings_overlap(struct mappings mappings, pid_t tid, vmsim_range_t range)
 {
     struct kernel_mapping first;

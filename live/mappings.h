@@ -37,6 +37,9 @@ bool mappings_find(struct mappings mappings, pid_t tid, uint64_t address,
 bool mappings_at(struct mappings mappings, pid_t tid, uint64_t address,
                  struct kernel_mapping *found);
 
+/* The range of that mapping, or else an empty range at the address. */
+vmsim_range_t mappings_range_at(struct mappings mappings, pid_t tid, uint64_t address);
+
 bool mappings_overlap(struct mappings mappings, pid_t tid, vmsim_range_t range);
 bool mappings_cover(struct mappings mappings, pid_t tid, vmsim_range_t range);
 

@@ -212,14 +212,3 @@ void proc_maps_close(struct proc_maps *maps)
     }
     free(maps->line);
 }
-
-vmsim_range_t proc_mapping_at(pid_t tid, uint64_t address)
-{
-    struct proc_maps maps = proc_maps_open(tid);
-    vmsim_range_t found = {address, address};
-    for (struct call mapping; proc_maps_next(&maps, &mapping) && mapping.result <= address;) {
-        found = call_result_range(&mapping).end > address ? call_result_range(&mapping) : found;
-    }
-    proc_maps_close(&maps);
-    return found;
-}

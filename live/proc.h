@@ -77,7 +77,4 @@ uint64_t proc_maps_inode(const struct proc_maps *maps);
 
 void proc_maps_close(struct proc_maps *maps);
 
-/* Returns the mapping that holds an address, or an empty range at that address. */
-vmsim_range_t proc_mapping_at(pid_t tid, uint64_t address);
-
 #endif

@@ -59,8 +59,7 @@ enum steering_state {
 /* What steer.c has done to a task's call. */
 struct steering {
     enum steering_state state;
-    bool has_answer; /* the mirror has been asked, and its answer not yet used or dropped */
-    enum answer_kind answer;
+    enum answer_kind answer;     /* the mirror's, until it has been used or dropped */
     vmsim_failure_cause_t cause; /* of a refusal */
     vmsim_range_t target;
     struct registers saved;

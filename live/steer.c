@@ -38,11 +38,11 @@ static struct call question_of(const struct tracee *task)
 /* The mirror has had the question already, so only the trace gets it. */
 static void drop_answer(struct tracee *task)
 {
-    if (task->steering.has_answer && task->tracer->options.trace) {
+    if (task->steering.answer != ANSWER_NONE && task->tracer->options.trace) {
         const struct call question = question_of(task);
         text_write_call(&task->tracer->writer, &question);
     }
-    task->steering.has_answer = false;
+    task->steering.answer = ANSWER_NONE;
 }
 
 /*
@@ -102,10 +102,8 @@ static void rewrite(struct tracee *task, struct policy_answer answer)
 static vmsim_range_t target_of(const struct call *call, struct policy_answer answer)
 {
     struct call placed = *call;
-    placed.result = answer.kind == ANSWER_IN_PLACE ? call->address : answer.address;
-    vmsim_range_t target = call_result_range(&placed);
-    target.start += answer.kind == ANSWER_IN_PLACE ? call->length : 0;
-    return target;
+    placed.result = answer.address;
+    return answer.kind == ANSWER_IN_PLACE ? call_growth_range(call) : call_result_range(&placed);
 }
 
 /* Returns false if the mirror has had to learn of a mapping, and must be asked again. */
@@ -114,7 +112,7 @@ static bool try_answer(struct tracee *task)
     struct steering *steering = &task->steering;
     const struct call question = question_of(task);
     const struct policy_answer answer = mirror_ask(mirror_of(task), &question);
-    steering->has_answer = answer.kind != ANSWER_NONE;
+    steering->answer = answer.kind;
     if (answer.kind == ANSWER_TOO_BIG || answer.kind == ANSWER_FRAGMENTED) {
         refuse(task, answer.kind == ANSWER_TOO_BIG ? VMSIM_CAUSE_SIZE : VMSIM_CAUSE_FRAGMENTATION);
         return true;
@@ -123,7 +121,6 @@ static bool try_answer(struct tracee *task)
     if (answer.kind == ANSWER_NONE) {
         return true;
     }
-    steering->answer = answer.kind;
     steering->target = target_of(&question, answer);
     if (!can_use_no_replace(task) &&
         mappings_overlap(task->space->mappings, task->tid, steering->target)) {
@@ -164,9 +161,7 @@ static vmsim_range_t demanded_range(const struct tracee *task)
     }
     const bool grows_from_inside =
         !(call->flags & CALL_MAY_MOVE) && call->address < task->tracer->options.range.end;
-    return grows_from_inside
-               ? (vmsim_range_t){call->address + call->length, call->address + call->new_length}
-               : (vmsim_range_t){0, 0};
+    return grows_from_inside ? call_growth_range(call) : (vmsim_range_t){0, 0};
 }
 
 /* What is mapped up there already, such as the executable's data, may be mapped over. */
@@ -180,8 +175,8 @@ static bool is_new_past_the_top(const struct tracee *task)
 static bool has_to_move(const struct tracee *task)
 {
     const struct call *call = &task->request.call;
-    const vmsim_range_t added = {call->address + call->length, call->address + call->new_length};
-    return call->kind == CALL_MREMAP && mappings_overlap(task->space->mappings, task->tid, added);
+    return call->kind == CALL_MREMAP &&
+           mappings_overlap(task->space->mappings, task->tid, call_growth_range(call));
 }
 
 void steer_call(struct tracee *task)
@@ -226,12 +221,12 @@ bool steer_return(struct tracee *task, int64_t result)
     const enum steering_state state = steering->state;
     steering->state = STEERING_NONE;
     if (state == STEERING_PLACED && result >= 0) {
-        steering->has_answer = false;
         task->tracer->result.measured.placements += steering->answer == ANSWER_ADDRESS;
         task->tracer->result.measured.honoured_hints += steering->answer == ANSWER_HINT;
+        steering->answer = ANSWER_NONE;
     } else if (state == STEERING_REFUSED &&
                (task->request.call.kind != CALL_MMAP || result == -ENOMEM)) {
-        failures_add_refusal(task, steering->cause, steering->has_answer);
+        failures_add_refusal(task, steering->cause, steering->answer != ANSWER_NONE);
     }
     drop_answer(task);
     if (state == STEERING_PLACED && may_object_to_address(result)) {

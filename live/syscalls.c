@@ -213,13 +213,6 @@ static void decode_shmat(struct request *request, pid_t tid, const uint64_t *arg
     apply_attach_flags(&request->call, arguments[2]);
 }
 
-/* A context of io_setup is the address of its ring, so this serves io_destroy too. */
-static void decode_shmdt(struct request *request, pid_t tid, const uint64_t *arguments)
-{
-    decode_address(request, tid, arguments);
-    request->call.length = proc_mapping_at(tid, request->call.address).end - request->call.address;
-}
-
 static void decode_clone(struct request *request, pid_t tid, const uint64_t *arguments)
 {
     (void)tid;
@@ -252,7 +245,7 @@ static const struct watched {
     {SYS_madvise, CALL_MADVISE, decode_madvise, 0, false},
     {SYS_brk, CALL_BRK, decode_address, 0, false},
     {SYS_shmat, CALL_SHMAT, decode_shmat, 0, false},
-    {SYS_shmdt, CALL_SHMDT, decode_shmdt, 0, false},
+    {SYS_shmdt, CALL_SHMDT, decode_address, 0, false},
     {SYS_mlock, CALL_MADVISE, decode_mlock, 0, false},
     {SYS_mlock2, CALL_MADVISE, decode_mlock2, 0, false},
     {SYS_munlock, CALL_MADVISE, decode_munlock, 0, false},
@@ -279,7 +272,8 @@ static const struct watched {
     {SYS_execveat, CALL_EXEC, NULL, 0, false},
     {SYS_remap_file_pages, CALL_MADVISE, NULL, 0, true},
     {SYS_io_setup, CALL_MADVISE, decode_io_setup, 0, false},
-    {SYS_io_destroy, CALL_SHMDT, decode_shmdt, 0, false},
+    /* A context of io_setup is the address of its ring. */
+    {SYS_io_destroy, CALL_SHMDT, decode_address, 0, false},
     {SYS_seccomp, CALL_SETTING, decode_seccomp, 0, false},
 };
 

@@ -2,7 +2,6 @@
 
 #include "live/cow.h"
 #include "live/peaks.h"
-#include "live/proc.h"
 
 #include <assert.h>
 
@@ -30,8 +29,9 @@ void touches_grow_stack(const struct tracee *task, uint64_t page)
     struct traced_space *space = task->space;
     const vmsim_range_t growth = marks_growth_to(&space->marks, page);
     /* A far page may instead have been unmapped since its fault, so the kernel is asked. */
-    if (range_is_empty(growth) || (range_size(growth) > STACK_GUARD_GAP &&
-                                   proc_mapping_at(task->tid, page).end < growth.end)) {
+    if (range_is_empty(growth) ||
+        (range_size(growth) > STACK_GUARD_GAP &&
+         mappings_range_at(task->space->mappings, task->tid, page).end < growth.end)) {
         return;
     }
     const bool is_main = growth.end == space->stack_start;

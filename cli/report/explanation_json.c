@@ -1,8 +1,6 @@
 #include "base/arith.h"
-#include "base/json_builder.h"
 #include "cli/report/explanations.h"
-
-enum { SCHEMA = 1 };
+#include "cli/report/json_document.h"
 
 static void put_whole(struct json_builder *builder, json_object *object, const char *key,
                       uint64_t value)
@@ -183,28 +181,11 @@ static void put_run(struct json_builder *builder, json_object *object,
     }
 }
 
-static struct json_builder begin(void)
-{
-    struct json_builder builder = json_begin();
-    put_whole(&builder, builder.root, "schema", SCHEMA);
-    return builder;
-}
-
-static bool finish(FILE *out, const struct json_builder *builder)
-{
-    const char *text = json_text(builder, JSON_FILE_STYLE);
-    if (text) {
-        fprintf(out, "%s\n", text);
-    }
-    json_object_put(builder->root);
-    return text != NULL;
-}
-
 bool json_explanation(FILE *out, const vmsim_explanation_t *explanation)
 {
-    struct json_builder builder = begin();
+    struct json_builder builder = json_document_begin();
     put_run(&builder, builder.root, explanation, true);
-    return finish(out, &builder);
+    return json_document_finish(out, &builder);
 }
 
 static void put_parting(struct json_builder *builder, json_object *object,
@@ -219,7 +200,7 @@ static void put_parting(struct json_builder *builder, json_object *object,
 
 bool json_diff(FILE *out, const vmsim_diff_t *diff)
 {
-    struct json_builder builder = begin();
+    struct json_builder builder = json_document_begin();
     json_object *list = put_list(&builder, builder.root, "runs");
     for (size_t side = 0; side < 2; side++) {
         put_run(&builder, append_object(&builder, list), vmsim_diff_side(diff, side), false);
@@ -237,5 +218,5 @@ bool json_diff(FILE *out, const vmsim_diff_t *diff)
         json_put(&builder, entry, "estimate", json_object_new_boolean(peak->estimate));
         put_accounts(&builder, entry, (struct account_list){.diff = diff, .peak = i});
     }
-    return finish(out, &builder);
+    return json_document_finish(out, &builder);
 }

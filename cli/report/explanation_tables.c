@@ -18,11 +18,6 @@ struct accounts_table {
     int width; /* of a column of amounts */
 };
 
-static struct text as_bytes(uint64_t bytes)
-{
-    return format_human(VMSIM_UNIT_BYTES, (double)bytes);
-}
-
 static struct text as_count(uint64_t count)
 {
     return format_human(VMSIM_UNIT_COUNT, (double)count);
@@ -55,7 +50,7 @@ static void print_call(FILE *out, const vmsim_origin_t *origin)
 {
     fputs(origin->call, out);
     if (origin->size != 0) {
-        fprintf(out, " of %s", as_bytes(origin->size).of);
+        fprintf(out, " of %s", format_size(origin->size).of);
     }
     fprintf(out, "%s%s", origin->has_prot ? " " : "", format_prot(origin).of);
     if (strcmp(origin->name, "[unknown]") != 0) {
@@ -81,23 +76,23 @@ static void print_call_in_input(FILE *out, const vmsim_origin_t *origin)
 
 static void print_request(FILE *out, const vmsim_attempt_t *attempt)
 {
-    fprintf(out, "  request  %s, aligned to %s, within %s\n", as_bytes(attempt->size).of,
-            as_bytes(attempt->align).of, format_range(attempt->limits).of);
+    fprintf(out, "  request  %s, aligned to %s, within %s\n", format_size(attempt->size).of,
+            format_size(attempt->align).of, format_range(attempt->limits).of);
     if (attempt->region) {
         fputs("  region   ", out);
         print_call_in_input(out, attempt->region);
     }
     if (attempt->guard_bytes != 0) {
-        fprintf(out, "  guards   %s on each side\n", as_bytes(attempt->guard_bytes).of);
+        fprintf(out, "  guards   %s on each side\n", format_size(attempt->guard_bytes).of);
     }
     if (attempt->hint != 0) {
         fprintf(out, "  hint     0x%" PRIx64 "\n", attempt->hint);
     }
-    fprintf(out, "  free     %s in %s gap%s\n", as_bytes(attempt->free_bytes).of,
+    fprintf(out, "  free     %s in %s gap%s\n", format_size(attempt->free_bytes).of,
             as_count(attempt->gap_count).of, plural(attempt->gap_count));
     fputs(attempt->gap_count > 0 ? "\nThe largest gaps:\n" : "", out);
     for (size_t i = 0; i < VMSIM_LARGEST_GAPS && i < attempt->gap_count; i++) {
-        fprintf(out, "  %9s  %s\n", as_bytes(range_size(attempt->gaps[i])).of,
+        fprintf(out, "  %9s  %s\n", format_size(range_size(attempt->gaps[i])).of,
                 format_range(attempt->gaps[i]).of);
     }
 }
@@ -117,7 +112,7 @@ static void introduce_blocks(FILE *out, const vmsim_attempt_t *attempt)
     } else {
         fprintf(out, "\nIn the way at %s%s: %s block%s, %s.\n", range.of,
                 attempt->size != 0 ? ", the easiest place to clear" : "", as_count(count).of,
-                plural(count), as_bytes(attempt->bytes_in_way).of);
+                plural(count), format_size(attempt->bytes_in_way).of);
     }
 }
 
@@ -128,13 +123,13 @@ static void print_blocks(FILE *out, const vmsim_attempt_t *attempt)
     const vmsim_block_t *block;
     for (size_t i = 0; i < LISTED_ROWS && (block = vmsim_attempt_block(attempt, i)); i++) {
         listed_bytes += range_size(block->range);
-        fprintf(out, "  %9s  %s  line %" PRIu64 ": ", as_bytes(range_size(block->range)).of,
+        fprintf(out, "  %9s  %s  line %" PRIu64 ": ", format_size(range_size(block->range)).of,
                 format_range(block->range).of, block->origin->line);
         print_call(out, block->origin);
         fputc('\n', out);
     }
     if (attempt->blocks_in_way > LISTED_ROWS) {
-        fprintf(out, "  %9s  in %s more\n", as_bytes(attempt->bytes_in_way - listed_bytes).of,
+        fprintf(out, "  %9s  in %s more\n", format_size(attempt->bytes_in_way - listed_bytes).of,
                 as_count(attempt->blocks_in_way - LISTED_ROWS).of);
     }
 }
@@ -145,7 +140,7 @@ static void print_attempt(FILE *out, const vmsim_attempt_t *attempt)
     print_call_in_input(out, attempt->origin);
     fprintf(out, "%s\n", vmsim_outcome_text(attempt->outcome));
     fprintf(out, "  space    number %" PRIu64 ", with %s in %s mapping%s\n", attempt->space,
-            as_bytes(attempt->mapped_bytes).of, as_count(attempt->mappings).of,
+            format_size(attempt->mapped_bytes).of, as_count(attempt->mappings).of,
             plural(attempt->mappings));
     if (attempt->size != 0) {
         print_request(out, attempt);

@@ -12,6 +12,11 @@ struct text {
 /* For people: "12,345", "1.50 GiB", "3.2%". */
 struct text format_human(vmsim_unit_t unit, double value);
 
+static inline struct text format_size(uint64_t bytes)
+{
+    return format_human(VMSIM_UNIT_BYTES, (double)bytes);
+}
+
 /* A parameter's value as one would type it. */
 struct text format_param(const vmsim_policy_param_t *param, uint64_t value);
 
@@ -27,8 +32,9 @@ int wider(int width, const char *text);
 /* A count, or 0 if the run lacks the figure. */
 uint64_t whole_or_zero(const vmsim_run_t *run, const char *metric);
 
-/* Goes before an estimate in a table, and ESTIMATE_LEGEND under that table. */
 #define FORESIGHT_MARK "(with foresight)"
+
+/* Goes before an estimate in a table, and ESTIMATE_LEGEND under that table. */
 #define ESTIMATE_MARK "~"
 #define ESTIMATE_LEGEND \
     ESTIMATE_MARK " marks an estimate: the input does not show all that the figure depends on."

@@ -1,26 +1,13 @@
 /* The JSON output. Result files are the lab's to write, since it also reads them. */
-#include "base/json_builder.h"
 #include "cli/report/format.h"
+#include "cli/report/json_document.h"
 #include "cli/report/report.h"
-
-enum { SCHEMA = 1 };
 
 /* Starts the document, and returns its list. */
 static json_object *begin(struct json_builder *builder, const char *list_name)
 {
-    *builder = json_begin();
-    json_put(builder, builder->root, "schema", json_object_new_int(SCHEMA));
+    *builder = json_document_begin();
     return json_put(builder, builder->root, list_name, json_object_new_array());
-}
-
-static bool finish(FILE *out, const struct json_builder *builder)
-{
-    const char *text = json_text(builder, JSON_FILE_STYLE);
-    if (text) {
-        fprintf(out, "%s\n", text);
-    }
-    json_object_put(builder->root);
-    return text != NULL;
 }
 
 bool json_runs(FILE *out, const vmsim_results_t *results)
@@ -73,7 +60,7 @@ bool json_entropy(FILE *out, const struct entropy_report *report)
             json_put_null(&builder, object, "given_previous");
         }
     }
-    return finish(out, &builder);
+    return json_document_finish(out, &builder);
 }
 
 static void append_param(struct json_builder *builder, json_object *list,
@@ -130,5 +117,5 @@ bool json_policies(FILE *out, const struct policy_listing *listing)
     for (size_t i = 0; i < listing->plan_count; i++) {
         append_policy(&builder, list, listing->plans[i]);
     }
-    return finish(out, &builder);
+    return json_document_finish(out, &builder);
 }

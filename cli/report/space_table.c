@@ -43,11 +43,6 @@ static struct extremes extremes_of(const struct sheet *sheet, size_t policy, con
     return found;
 }
 
-static struct text format_size(uint64_t bytes)
-{
-    return format_human(VMSIM_UNIT_BYTES, (double)bytes);
-}
-
 static char share_mark(uint64_t failed, uint64_t tried)
 {
     static const char tenths[] = "1123456789";

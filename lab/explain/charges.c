@@ -21,8 +21,7 @@ uint64_t peak_candidate(const struct replay_space *space, enum metric metric)
     if (metric == METRIC_PEAK_PAGE_TABLE_BOUND_BYTES) {
         return stats->accessible.tables * page_size;
     }
-    return (stats->kernel_tables ? *stats->kernel_tables : space->vm->mmu.tables.peak_tables) *
-           page_size;
+    return space_stats_peak_table_bytes(stats);
 }
 
 /* With no origin the amount is left over, and charge_peak finds it a place. */

@@ -1,6 +1,7 @@
 #include "lab/history/region_spans.h"
 
 #include "base/arith.h"
+#include "base/array.h"
 
 #include <stdlib.h>
 
@@ -38,19 +39,17 @@ void region_spans_finish(struct region_spans *spans)
     spans->count = kept;
 }
 
-/* The array doubles whenever the count reaches a power of two. */
 bool region_spans_add(struct region_spans *spans, const vmsim_region_span_t *span)
 {
     if (spans->count == CAPACITY) {
         region_spans_finish(spans);
-    } else if (spans->count == 0 || is_power_of_two(spans->count)) {
-        vmsim_region_span_t *grown =
-            reallocarray(spans->of, max_u64(1, 2 * spans->count), sizeof *grown);
-        if (!grown) {
-            return false;
-        }
-        spans->of = grown;
     }
+    vmsim_region_span_t *grown =
+        array_with_room(spans->of, spans->count, &spans->capacity, sizeof *grown);
+    if (!grown) {
+        return false;
+    }
+    spans->of = grown;
     spans->of[spans->count++] = *span;
     return true;
 }

@@ -10,6 +10,7 @@ enum { MAX_REGION_SPANS = 512 };
 struct region_spans {
     vmsim_region_span_t *of;
     size_t count;
+    size_t capacity;
     uint64_t left_out;
 };
 

@@ -1,6 +1,7 @@
 #include "lab/metrics/breakdown.h"
 
 #include "base/arith.h"
+#include "base/array.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -39,17 +40,14 @@ void breakdown_destroy(struct breakdown *breakdown)
     *breakdown = (struct breakdown){0};
 }
 
-/* The array doubles whenever the count reaches a power of two. */
 struct breakdown_row *breakdown_append(struct breakdown *breakdown, const char *path)
 {
-    if (breakdown->count == 0 || is_power_of_two(breakdown->count)) {
-        struct breakdown_row *rows =
-            reallocarray(breakdown->rows, max_u64(1, 2 * breakdown->count), sizeof *rows);
-        if (!rows) {
-            return NULL;
-        }
-        breakdown->rows = rows;
+    struct breakdown_row *rows =
+        array_with_room(breakdown->rows, breakdown->count, &breakdown->capacity, sizeof *rows);
+    if (!rows) {
+        return NULL;
     }
+    breakdown->rows = rows;
     struct breakdown_row *row = &breakdown->rows[breakdown->count++];
     *row = (struct breakdown_row){0};
     snprintf(row->path, sizeof row->path, "%s", path);

@@ -35,6 +35,7 @@ struct breakdown_row {
 struct breakdown {
     struct breakdown_row *rows;
     size_t count;
+    size_t capacity;
 };
 
 /* Leaves it empty. */

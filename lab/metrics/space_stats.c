@@ -118,9 +118,7 @@ void space_stats_update_peaks(struct space_stats *stats, struct metrics *metrics
                stats->accessible.tables * core_page_size(space->core));
     /* The value is kept, but only a touch marks this figure as known. */
     struct figure *tables = &metrics->of[METRIC_PEAK_PAGE_TABLE_BYTES];
-    tables->whole = max_u64(tables->whole, (stats->kernel_tables ? *stats->kernel_tables
-                                                                 : space->mmu.tables.peak_tables) *
-                                               core_page_size(space->core));
+    tables->whole = max_u64(tables->whole, space_stats_peak_table_bytes(stats));
     if (stats->code.grown) {
         code_reach_update_peaks(&stats->code, metrics);
     }

@@ -66,4 +66,11 @@ void space_stats_keep_widest(const struct space_stats *stats, struct spread *wid
 void space_stats_finish(const struct space_stats *stats, uint64_t fit_size, uint64_t fit_limit,
                         struct metrics *metrics);
 
+/* What peak_page_table_bytes is raised to after each call. */
+static inline uint64_t space_stats_peak_table_bytes(const struct space_stats *stats)
+{
+    return (stats->kernel_tables ? *stats->kernel_tables : stats->space->mmu.tables.peak_tables) *
+           core_page_size(stats->space->core);
+}
+
 #endif

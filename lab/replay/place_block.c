@@ -43,6 +43,23 @@ static bool collides(const struct replay_space *space, struct block_location wan
            !replay_space_is_free(space, wanted.base + margin, wanted.size - 2 * margin);
 }
 
+static void count_collision(const struct event_context *context, struct block_location wanted)
+{
+    if (collides(context->space, wanted)) {
+        count_one(context, METRIC_FIXED_COLLISIONS);
+        replay_space_tell(context->space, SAW_COLLISION, location_range(wanted));
+    }
+}
+
+/* Has the policy place a block that cannot have the address that it demands. */
+static vmsim_status_t relocate(const struct event_context *context, const struct event *event,
+                               vmsim_request_t *request, struct block_location *location)
+{
+    const vmsim_status_t status = ask_policy(context, &event->where, request, location);
+    context->metrics->of[METRIC_RELOCATED].whole += location->size != 0;
+    return status;
+}
+
 /*
  * A program that was confined to a narrow architecture still had exec's blocks where its host put
  * them. They took none of its room, so the recorded layout leaves them out.
@@ -76,13 +93,10 @@ static vmsim_status_t place_fixed(const struct event_context *context, const str
     }
     const bool program_chose =
         !event->heap && event->where.role == ROLE_NONE && !event->where.implied;
-    if (program_chose && collides(context->space, wanted)) {
-        count_one(context, METRIC_FIXED_COLLISIONS);
-        replay_space_tell(context->space, SAW_COLLISION, location_range(wanted));
+    if (program_chose) {
+        count_collision(context, wanted);
     }
-    const vmsim_status_t status = ask_policy(context, &event->where, request, location);
-    context->metrics->of[METRIC_RELOCATED].whole += location->size != 0;
-    return status;
+    return relocate(context, event, request, location);
 }
 
 bool escapes_range(const struct event_context *context, struct block_location wanted)
@@ -198,13 +212,10 @@ static vmsim_status_t place_in_region(const struct event_context *context,
         *location = wanted;
         return VMSIM_OK;
     }
-    if (range_contains(whole, location_range(wanted)) && collides(space, wanted)) {
-        count_one(context, METRIC_FIXED_COLLISIONS);
-        replay_space_tell(space, SAW_COLLISION, location_range(wanted));
+    if (range_contains(whole, location_range(wanted))) {
+        count_collision(context, wanted);
     }
-    const vmsim_status_t status = ask_policy(context, &event->where, request, location);
-    context->metrics->of[METRIC_RELOCATED].whole += location->size != 0;
-    return status;
+    return relocate(context, event, request, location);
 }
 
 /* The layout is drawn at the first block, because the space's settings come before that. */

@@ -10,7 +10,7 @@ from ._notes import UsageError
 from ._policy import Policy, name_of
 from ._results import METRICS, Row
 
-_CONDITIONS = ("input", "arch", "range")
+CONDITIONS = ("input", "arch", "range")
 _FIRST_T = (12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262)
 
 
@@ -120,7 +120,7 @@ def summarize(runs: pandas.DataFrame, metrics: Union[str, Iterable[str], None] =
     further columns that keep runs apart, as `input`, `arch` and `range` do.
     """
     names = [name for name in runs if name in METRICS] if metrics is None else _names(metrics)
-    keys = list(dict.fromkeys([*(key for key in _CONDITIONS if key in runs), *_names(by)]))
+    keys = list(dict.fromkeys([*(key for key in CONDITIONS if key in runs), *_names(by)]))
     keys = [key for key in keys if key != "policy"] + ["policy"]
     require_columns(runs, [*keys, "seed", *names])
     baseline = name_of(baseline) if isinstance(baseline, Policy) else baseline

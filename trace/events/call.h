@@ -123,6 +123,12 @@ static inline vmsim_range_t call_argument_range(const struct call *call)
     return (vmsim_range_t){call->address, call->address + call->length};
 }
 
+/* What a mremap adds if it grows in place. It is empty for one that shrinks. */
+static inline vmsim_range_t call_growth_range(const struct call *call)
+{
+    return (vmsim_range_t){call->address + call->length, call->address + call->new_length};
+}
+
 /* The range that a mmap, shmat or mremap mapped. */
 static inline vmsim_range_t call_result_range(const struct call *call)
 {

@@ -50,7 +50,7 @@ static vmsim_range_t needed_range(const struct call *call, const struct event *r
         return (vmsim_range_t){start, start + refusal->extent.length};
     }
     if (refusal->where.kind == ADDRESS_IN_PLACE) {
-        return (vmsim_range_t){call->address + call->length, call->address + call->new_length};
+        return call_growth_range(call);
     }
     return (vmsim_range_t){0, 0};
 }

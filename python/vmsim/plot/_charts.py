@@ -8,11 +8,10 @@ from matplotlib.axes import Axes
 
 from .._notes import UsageError
 from .._policy import Policy
-from .._statistics import failure_curve, require_columns, summarize
+from .._statistics import CONDITIONS, failure_curve, require_columns, summarize
 from ._scales import is_in_bytes, is_wide, label_axis, title_of
 from ._style import ROW_HEIGHT, add_legend, axes_or_new, legend_height, line_styles, small_font
 
-_CONDITIONS = ("input", "arch", "range")
 _FAILURE_MARK = "†"
 
 
@@ -25,7 +24,7 @@ def _page_table_metric(runs: pandas.DataFrame) -> str:
 
 def _condition_labels(frame: pandas.DataFrame) -> list[str]:
     """For each row, what sets it apart besides its policy. That is nothing if all are alike."""
-    varied = [frame[key].fillna("unknown") for key in _CONDITIONS
+    varied = [frame[key].fillna("unknown") for key in CONDITIONS
               if key in frame and frame[key].nunique(dropna=False) > 1]
     columns = []
     for column in varied:
