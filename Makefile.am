@@ -45,7 +45,8 @@ lib_LTLIBRARIES = libvmsim.la
 libvmsim_la_SOURCES =
 libvmsim_la_LIBADD = libmachine.la
 libvmsim_la_LDFLAGS = $(LIBRARY_FLAGS)
-pkginclude_HEADERS = include/vmsim/policy.h include/vmsim/types.h include/vmsim/vmsim.h
+pkginclude_HEADERS = include/vmsim/policy.h include/vmsim/types.h include/vmsim/vmsim.h \
+	include/vmsim/wait.h
 
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = pkgconfig/vmsim.pc

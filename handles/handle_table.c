@@ -1,5 +1,7 @@
 #include "handles/handle_table.h"
 
+#include "handles/signals.h"
+
 #include <assert.h>
 
 enum {
@@ -32,6 +34,12 @@ void handle_table_init(struct handle_table *table, struct pool *pool, uint64_t s
 static uint32_t slot_number(const struct handle_table *table, const struct handle_slot *slot)
 {
     return (uint32_t)(slot - table->slots);
+}
+
+static vmsim_handle_t value_of(const struct handle_table *table, const struct handle_slot *slot)
+{
+    const uint32_t plain = slot->generation << SLOT_BITS | slot_number(table, slot);
+    return (plain ^ table->key) << FIXED_BITS | FIXED_MASK;
 }
 
 static struct handle_slot *find_slot(const struct handle_table *table, vmsim_handle_t handle)
@@ -79,8 +87,7 @@ vmsim_handle_t handle_open(struct handle_table *table, struct object *object, vm
     object_retain(object);
     object->handle_count++;
     table->count++;
-    const uint32_t plain = slot->generation << SLOT_BITS | slot_number(table, slot);
-    return (plain ^ table->key) << FIXED_BITS | FIXED_MASK;
+    return value_of(table, slot);
 }
 
 vmsim_status_t handle_lookup(const struct handle_table *table, vmsim_handle_t handle,
@@ -116,13 +123,16 @@ bool handle_next(const struct handle_table *table, uint32_t *position, struct ca
 static void close_slot(struct handle_table *table, struct handle_slot *slot)
 {
     struct object *object = slot->object;
+    signals_cancel(object, (struct handle_id){table, value_of(table, slot)});
     slot->object = NULL;
     if (++slot->generation < GENERATIONS) {
         slot->next_free = table->free_list;
         table->free_list = slot_number(table, slot) + 1;
     }
     table->count--;
-    object->handle_count--;
+    if (--object->handle_count == 0 && object->class->last_handle_closed) {
+        object->class->last_handle_closed(object);
+    }
     object_release(object);
 }
 

@@ -17,6 +17,7 @@ void *object_create(struct core *core, const struct object_class *class)
             .koid = FIRST_KOID + core->objects_created++,
             .references = 1,
         };
+        list_init(&object->watches);
         core->objects_alive++;
     }
     return object;
@@ -28,7 +29,7 @@ void object_release(struct object *object)
     if (--object->references > 0) {
         return;
     }
-    assert(object->handle_count == 0);
+    assert(object->handle_count == 0 && list_is_empty(&object->watches));
     if (object->class->finish) {
         object->class->finish(object);
     }

@@ -19,6 +19,8 @@ struct object_class {
     size_t size; /* of the struct, which starts with its struct object */
     /* Releases what the object holds, just before its memory goes. May be null. */
     void (*finish)(struct object *object);
+    /* Called as the last handle closes, while that is still a reference. May be null. */
+    void (*last_handle_closed)(struct object *object);
 };
 
 struct object {
@@ -27,6 +29,8 @@ struct object {
     vmsim_koid_t koid;
     uint64_t references;
     uint32_t handle_count;
+    vmsim_signals_t signals;    /* handles/signals.h changes them */
+    struct link watches;        /* of those signals */
     char name[VMSIM_NAME_SIZE]; /* padded with zeros */
 };
 

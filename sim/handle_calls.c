@@ -1,4 +1,5 @@
 /* The public calls on handles of any type. */
+#include "handles/event.h"
 #include "sim/machine.h"
 
 #include <string.h>
@@ -57,6 +58,7 @@ vmsim_status_t vmsim_handle_info(vmsim_process_t *process, vmsim_handle_t handle
         now.type = found.object->class->type;
         now.rights = found.rights;
         now.handle_count = found.object->handle_count;
+        now.peer_koid = now.type == VMSIM_OBJECT_EVENT_PAIR ? as_pair(found.object)->peer_koid : 0;
         memcpy(now.name, found.object->name, sizeof now.name);
     }
     if (leave(process, status) == VMSIM_OK) {

@@ -46,6 +46,7 @@ vmsim_status_t vmsim_machine_create(const vmsim_machine_options_t *options,
     pthread_mutex_init(&created->lock, NULL);
     list_init(&created->processes);
     list_init(&created->deferred);
+    list_init(&created->sleepers);
     status = core_add_swap(&created->core, chosen.swap_bytes);
     if (status == VMSIM_OK && (chosen.flags & VMSIM_MACHINE_HOST_WINDOW)) {
         status = open_window(created);

@@ -1,4 +1,5 @@
 /* The public calls that create, end and describe processes, and the machine's one job. */
+#include "handles/signals.h"
 #include "sim/events.h"
 #include "sim/machine.h"
 #include "vmar/policy/builtin.h"
@@ -87,6 +88,7 @@ static void process_end(vmsim_process_t *process)
         space_destroy(process->space);
         process->space = NULL;
     }
+    signals_update(&process->object, 0, VMSIM_SIGNAL_TERMINATED);
     close_handles(process);
 }
 
@@ -114,8 +116,8 @@ static vmsim_status_t reserve_host_regions(struct vmar *root, const struct host_
 /* Returns a process with one reference and no handles, or null if memory is short. */
 static vmsim_process_t *new_process(vmsim_machine_t *machine, const struct process_config *config)
 {
-    static const struct object_class class = {VMSIM_OBJECT_PROCESS, sizeof(vmsim_process_t),
-                                              finish_process};
+    static const struct object_class class = {
+        .type = VMSIM_OBJECT_PROCESS, .size = sizeof(vmsim_process_t), .finish = finish_process};
     vmsim_process_t *process = object_create(&machine->core, &class);
     if (!process) {
         return NULL;
@@ -239,7 +241,8 @@ static void finish_job(struct object *job)
 /* The job is created for its first handle, and freed with its last. */
 static vmsim_status_t open_job(vmsim_process_t *caller, vmsim_handle_t *handle)
 {
-    static const struct object_class class = {VMSIM_OBJECT_JOB, sizeof(struct object), finish_job};
+    static const struct object_class class = {
+        .type = VMSIM_OBJECT_JOB, .size = sizeof(struct object), .finish = finish_job};
     vmsim_machine_t *machine = caller->machine;
     if (machine->job) {
         return open_object(caller, machine->job, JOB_RIGHTS, handle);

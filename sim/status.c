@@ -20,6 +20,14 @@ const char *vmsim_status_text(vmsim_status_t status)
         [VMSIM_NOT_SUPPORTED] = "not supported",
         [VMSIM_UNAVAILABLE] = "unavailable",
         [VMSIM_POLICY_FAULT] = "the policy's answer breaks its request",
+        [VMSIM_TIMED_OUT] = "timed out",
+        [VMSIM_SHOULD_WAIT] = "not possible yet",
+        [VMSIM_CANCELED] = "the handle was closed during the wait",
+        [VMSIM_PEER_CLOSED] = "the other end is closed",
+        [VMSIM_IO] = "the pager met an I/O error",
+        [VMSIM_IO_DATA_INTEGRITY] = "the pager's data is corrupt",
+        [VMSIM_STORAGE_FULL] = "the pager's storage is full",
+        [VMSIM_BUFFER_TOO_SMALL] = "the buffer is too small",
     };
     const size_t index = status;
     return index < COUNT_OF(texts) ? texts[index] : "unknown status";

@@ -1,5 +1,6 @@
 /* The public calls for real pointers. */
 #include "sim/machine.h"
+#include "sim/sleep.h"
 
 #include <assert.h>
 #include <unistd.h>
@@ -71,6 +72,7 @@ vmsim_status_t vmsim_after_fork_in_child(vmsim_machine_t *machine)
     if (!machine) {
         return VMSIM_INVALID_ARGS;
     }
+    machine_abandon_sleepers(machine);
     struct frames *frames = &machine->core.frames;
     const bool ok = frames->file < 0 || (machine->file_for_child >= 0 &&
                                          frames_adopt_file(frames, machine->file_for_child));

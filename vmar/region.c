@@ -12,7 +12,8 @@
 
 struct vmar *region_new(struct space *space, vmsim_range_t range, struct vmar_options options)
 {
-    static const struct object_class class = {VMSIM_OBJECT_VMAR, sizeof(struct vmar), NULL};
+    static const struct object_class class = {
+        .type = VMSIM_OBJECT_VMAR, .size = sizeof(struct vmar), .finish = NULL};
     struct vmar *region = object_create(space->core, &class);
     if (region) {
         region->child = (struct vmar_child){.range = range, .kind = CHILD_REGION};

@@ -1,4 +1,5 @@
 /* Snapshots, slices and references. Their checks are in Zircon's order. */
+#include "handles/signals.h"
 #include "vmo/owner.h"
 
 #include <assert.h>
@@ -9,6 +10,7 @@ static void adopt(struct vmo *parent, struct vmo *child)
     child->cache_policy = parent->cache_policy;
     list_append(&parent->children, &child->sibling);
     parent->child_count++;
+    signals_update(&parent->object, VMSIM_SIGNAL_ZERO_CHILDREN, 0);
 }
 
 static void write_protect(struct vmo *owner, vmsim_range_t indexes)

@@ -1,5 +1,6 @@
 /* An object's life, its sizes, and the upkeep of its page list. */
 #include "base/slow_assert.h"
+#include "handles/signals.h"
 #include "vmo/owner.h"
 
 #include <assert.h>
@@ -67,7 +68,9 @@ static void leave_relatives(struct vmo *vmo)
         list_remove(&child->sibling);
     }
     if (vmo->parent) {
-        vmo->parent->child_count--;
+        if (--vmo->parent->child_count == 0) {
+            signals_update(&vmo->parent->object, 0, VMSIM_SIGNAL_ZERO_CHILDREN);
+        }
         list_remove(&vmo->sibling);
     }
     list_remove(&vmo->family);
@@ -104,11 +107,13 @@ static void finish_vmo(struct object *object)
 struct vmo *vmo_new(struct core *core, struct vmo *owner, uint32_t flags)
 {
     assert(!owner || owner->owner == owner);
-    static const struct object_class class = {VMSIM_OBJECT_VMO, sizeof(struct vmo), finish_vmo};
+    static const struct object_class class = {
+        .type = VMSIM_OBJECT_VMO, .size = sizeof(struct vmo), .finish = finish_vmo};
     struct vmo *vmo = object_create(core, &class);
     if (!vmo) {
         return NULL;
     }
+    vmo->object.signals = VMSIM_SIGNAL_ZERO_CHILDREN;
     vmo->flags = flags;
     vmo->owner = owner ? owner : vmo;
     vmo->pages.pool = &core->pool;

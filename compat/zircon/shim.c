@@ -24,12 +24,20 @@ zx_status_t translate(vmsim_status_t status)
         [VMSIM_NOT_SUPPORTED] = ZX_ERR_NOT_SUPPORTED,
         [VMSIM_UNAVAILABLE] = ZX_ERR_UNAVAILABLE,
         [VMSIM_POLICY_FAULT] = ZX_ERR_INTERNAL,
+        [VMSIM_TIMED_OUT] = ZX_ERR_TIMED_OUT,
+        [VMSIM_SHOULD_WAIT] = ZX_ERR_SHOULD_WAIT,
+        [VMSIM_CANCELED] = ZX_ERR_CANCELED,
+        [VMSIM_PEER_CLOSED] = ZX_ERR_PEER_CLOSED,
+        [VMSIM_IO] = ZX_ERR_IO,
+        [VMSIM_IO_DATA_INTEGRITY] = ZX_ERR_IO_DATA_INTEGRITY,
+        [VMSIM_STORAGE_FULL] = ZX_ERR_NO_SPACE,
+        [VMSIM_BUFFER_TOO_SMALL] = ZX_ERR_BUFFER_TOO_SMALL,
     };
     if (status == VMSIM_NO_SPACE || status == VMSIM_OVERLAP) {
         const struct dialect *dialect = &dialects[vmsim_dialect()];
         return status == VMSIM_NO_SPACE ? dialect->no_space : dialect->overlap;
     }
-    return status <= VMSIM_POLICY_FAULT ? common[status] : ZX_ERR_INTERNAL;
+    return status < COUNT_OF(common) ? common[status] : ZX_ERR_INTERNAL;
 }
 
 uint32_t zx_system_get_page_size(void)

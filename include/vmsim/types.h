@@ -27,6 +27,15 @@ typedef enum vmsim_status {
     VMSIM_NOT_SUPPORTED = 11,
     VMSIM_UNAVAILABLE = 12,
     VMSIM_POLICY_FAULT = 13, /* a policy gave an answer that breaks its request */
+    VMSIM_TIMED_OUT = 14,
+    VMSIM_SHOULD_WAIT = 15, /* the same call may succeed later */
+    VMSIM_CANCELED = 16,    /* the handle was closed during the wait */
+    VMSIM_PEER_CLOSED = 17,
+    /* Only a pager gives these four, when it fails a request. */
+    VMSIM_IO = 18,
+    VMSIM_IO_DATA_INTEGRITY = 19,
+    VMSIM_STORAGE_FULL = 20,
+    VMSIM_BUFFER_TOO_SMALL = 21,
 } vmsim_status_t;
 
 /* A few words for people. Never null. */
@@ -128,6 +137,14 @@ typedef enum vmsim_object_type {
     VMSIM_OBJECT_VMAR = 2,
     VMSIM_OBJECT_PROCESS = 3,
     VMSIM_OBJECT_JOB = 4,
+    VMSIM_OBJECT_PORT = 5,
+    VMSIM_OBJECT_EVENT = 6,
+    VMSIM_OBJECT_EVENT_PAIR = 7,
+    VMSIM_OBJECT_PAGER = 8,
+    VMSIM_OBJECT_RESOURCE = 9,
+    VMSIM_OBJECT_IOMMU = 10,
+    VMSIM_OBJECT_BTI = 11,
+    VMSIM_OBJECT_PMT = 12,
 } vmsim_object_type_t;
 
 /* What a handle allows. The bits are Zircon's. */
@@ -145,6 +162,7 @@ typedef uint32_t vmsim_rights_t;
 #define VMSIM_RIGHT_SET_POLICY (1u << 10)
 #define VMSIM_RIGHT_GET_POLICY (1u << 11)
 #define VMSIM_RIGHT_SIGNAL (1u << 12)
+#define VMSIM_RIGHT_SIGNAL_PEER (1u << 13)
 #define VMSIM_RIGHT_WAIT (1u << 14)
 #define VMSIM_RIGHT_INSPECT (1u << 15)
 #define VMSIM_RIGHT_MANAGE_JOB (1u << 16)
@@ -152,8 +170,60 @@ typedef uint32_t vmsim_rights_t;
 #define VMSIM_RIGHT_MANAGE_THREAD (1u << 18)
 #define VMSIM_RIGHT_OP_CHILDREN (1u << 21)
 #define VMSIM_RIGHT_RESIZE (1u << 22)
+#define VMSIM_RIGHT_ATTACH_VMO (1u << 23)
+#define VMSIM_RIGHT_MANAGE_VMO (1u << 24)
 /* In place of a set of rights: those of the original handle. */
 #define VMSIM_RIGHT_SAME (1u << 31)
+
+/* Nanoseconds on the host's CLOCK_MONOTONIC. */
+typedef int64_t vmsim_time_t;
+#define VMSIM_TIME_INFINITE INT64_MAX
+
+/* The states of an object that a thread can wait for. The bits are Zircon's. */
+typedef uint32_t vmsim_signals_t;
+#define VMSIM_SIGNAL_PEER_CLOSED (1u << 2)    /* of an event pair */
+#define VMSIM_SIGNAL_SIGNALED (1u << 3)       /* of an event or an event pair */
+#define VMSIM_SIGNAL_ZERO_CHILDREN (1u << 3)  /* of a VM object */
+#define VMSIM_SIGNAL_TERMINATED (1u << 3)     /* of a process */
+#define VMSIM_SIGNAL_HANDLE_CLOSED (1u << 23) /* only ever reported, by a canceled wait */
+#define VMSIM_SIGNAL_USER_ALL 0xff000000u     /* eight, for the caller's own use */
+
+typedef enum vmsim_packet_type {
+    VMSIM_PACKET_USER = 0,
+    VMSIM_PACKET_SIGNAL = 1,
+    VMSIM_PACKET_PAGE_REQUEST = 2,
+} vmsim_packet_type_t;
+
+typedef struct vmsim_signal_packet {
+    vmsim_signals_t trigger;  /* what was waited for */
+    vmsim_signals_t observed; /* all that was asserted */
+    vmsim_time_t timestamp;   /* 0 unless it was asked for */
+} vmsim_signal_packet_t;
+
+/* The values are Zircon's. */
+typedef enum vmsim_page_command {
+    VMSIM_PAGE_READ = 0,
+    VMSIM_PAGE_COMPLETE = 1, /* the object will send no more requests */
+    VMSIM_PAGE_DIRTY = 2,
+} vmsim_page_command_t;
+
+typedef struct vmsim_page_request {
+    vmsim_page_command_t command;
+    uint64_t offset;
+    uint64_t size;
+} vmsim_page_request_t;
+
+/* What a port carries. */
+typedef struct vmsim_packet {
+    uint64_t key;
+    vmsim_packet_type_t type;
+    int32_t user_status; /* the sender's own. 0 unless it is a user packet */
+    union {
+        uint64_t user[4];
+        vmsim_signal_packet_t signal;
+        vmsim_page_request_t page_request;
+    };
+} vmsim_packet_t;
 
 #ifdef __cplusplus
 }

@@ -209,7 +209,8 @@ typedef struct vmsim_handle_info {
     vmsim_rights_t rights;
     uint64_t handle_count; /* of the object */
     char name[VMSIM_NAME_SIZE];
-    uint64_t reserved[4];
+    vmsim_koid_t peer_koid; /* of the other end of an event pair, even after that has gone */
+    uint64_t reserved[3];
 } vmsim_handle_info_t;
 
 VMSIM_API vmsim_status_t vmsim_handle_close(vmsim_process_t *process, vmsim_handle_t handle);

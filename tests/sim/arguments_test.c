@@ -174,7 +174,7 @@ TEST(a_policy_configuration_stays_within_its_limits)
 /* The last of them is no status at all. */
 TEST(each_status_has_words_of_its_own)
 {
-    for (vmsim_status_t status = VMSIM_OK; status <= VMSIM_POLICY_FAULT + 1; status++) {
+    for (vmsim_status_t status = VMSIM_OK; status <= VMSIM_BUFFER_TOO_SMALL + 1; status++) {
         EXPECT(vmsim_status_text(status)[0] != '\0');
         for (vmsim_status_t earlier = VMSIM_OK; earlier < status; earlier++) {
             ck_assert_str_ne(vmsim_status_text(status), vmsim_status_text(earlier));
