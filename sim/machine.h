@@ -29,10 +29,11 @@ enum { BOUNCE_SIZE = 4096 };
 struct vmsim_machine {
     pthread_mutex_t lock;
     struct link processes;
-    struct link deferred; /* processes whose release is put off: see close_handles in process.c */
-    bool releasing;       /* a call is already releasing the deferred processes */
-    struct object *job;   /* null while it has no handle */
-    struct link sleepers; /* the waiters of the threads that are in machine_sleep */
+    struct link deferred;   /* processes whose release is put off: see close_handles in process.c */
+    bool releasing;         /* a call is already releasing the deferred processes */
+    struct object *job;     /* null while it has no handle */
+    struct link sleepers;   /* the waiters of the threads that are in machine_sleep */
+    uint64_t pager_timeout; /* in nanoseconds */
     struct window window;
     /* The process that is bound to the window. It is changed under the lock, but read without. */
     _Atomic(vmsim_process_t *) bound;

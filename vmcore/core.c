@@ -8,6 +8,7 @@ vmsim_status_t core_init(struct core *core, const struct arch *arch, uint64_t me
     *core = (struct core){.arch = arch, .swap.file = -1, .rng = {seed}};
     list_init(&core->reclaim.clock);
     list_init(&core->reclaim.discardable);
+    list_init(&core->reclaim.unwanted);
     const vmsim_status_t status =
         frames_init(&core->frames, &core->pool, arch->page_shift, memory_bytes);
     if (status != VMSIM_OK) {

@@ -23,6 +23,16 @@ struct reclaim_state {
     uint64_t hand;           /* a page index */
     struct link discardable; /* objects that may be emptied, the longest unlocked first */
     uint64_t twins;          /* pages that have both a frame and a swap slot */
+    uint64_t pager_objects;  /* whose clean pages can be evicted without swap */
+    struct link unwanted;    /* the sources of those that have pages hinted as not needed */
+};
+
+/* What the engine lacked when it last returned VMSIM_SHOULD_WAIT: see vmo/request.h. */
+struct page_need {
+    struct page_source *source;
+    vmsim_page_command_t command;
+    vmsim_range_t indexes; /* in the pager's object */
+    bool keeps_progress;   /* the operation is done with the pages before these */
 };
 
 /* What was exhausted when an object could not get a page. */
@@ -70,6 +80,7 @@ struct core {
     struct frames frames;
     struct frames swap; /* its frames are the slots. All zeros but for `file` if there is no swap */
     struct reclaim_state reclaim;
+    struct page_need need;
     struct paging_stats paging;
     struct placing_state placing;
     uint64_t censuses;

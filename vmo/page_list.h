@@ -20,6 +20,7 @@ struct page_list {
     struct page_node *root;
     uint64_t count;
     uint32_t height;
+    uint32_t nodes;
 };
 
 /* Returns the value to keep at `index`; 0 removes it. */
@@ -38,6 +39,9 @@ uint32_t page_list_next_unflagged(const struct page_list *list, vmsim_range_t in
 /* Passes each value in the range of indexes through `edit`, in ascending order. */
 void page_list_edit(struct page_list *list, vmsim_range_t indexes, page_editor *edit,
                     void *context);
+
+/* The pool memory that the list takes. */
+uint64_t page_list_bytes(const struct page_list *list);
 
 /* Null if no node is empty and the counts are right; otherwise what is wrong. */
 const char *page_list_check(const struct page_list *list);

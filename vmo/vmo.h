@@ -12,6 +12,10 @@
  *
  * Slices and references hold no pages. They are views of an owner, and every operation on them is
  * passed on to it.
+ *
+ * A pager's pages come and go, so no snapshot can hold them. Such an object and its copy-on-write
+ * children form a tree of layers instead: see vmo/layer.h. Any operation on one of them may return
+ * VMSIM_SHOULD_WAIT, which vmo/request.h explains.
  */
 #ifndef VMO_VMO_H
 #define VMO_VMO_H
@@ -21,6 +25,7 @@
 
 #include <vmsim/vmsim.h>
 
+struct layer;
 struct vmo_observer;
 
 /* Offsets are the owner's. */
@@ -54,7 +59,7 @@ struct vmo {
     uint64_t size;     /* a reference uses its owner's two sizes */
     uint64_t stream_size;
 
-    struct vmo *parent; /* holds no reference: null once that has gone */
+    struct vmo *parent; /* holds no reference: passes to its own parent when that goes */
     struct link children;
     struct link sibling;
     uint64_t child_count;
@@ -62,6 +67,8 @@ struct vmo {
 
     /* The rest is used in owners only. */
     struct page_list pages; /* of page_t */
+    struct layer *layer;    /* null unless it is pager-backed */
+    uint64_t root_offset;   /* of a snapshot: its offset, added to those of its ancestors */
     struct link observers;
     struct link family; /* a ring of the owners that snapshots relate */
     struct link clock;
@@ -117,6 +124,8 @@ vmsim_status_t vmo_set_cache_policy(struct vmo *vmo, uint32_t policy);
 void vmo_disown(struct vmo *snapshot);
 
 /* child.c. `flags` may have VMSIM_VMO_RESIZABLE, and for a snapshot VMSIM_VMO_IMMUTABLE. */
+vmsim_status_t vmo_snapshot_as(vmsim_child_kind_t kind, struct vmo *parent, uint64_t offset,
+                               uint64_t size, uint32_t flags, struct vmo **child);
 vmsim_status_t vmo_snapshot(struct vmo *parent, uint64_t offset, uint64_t size, uint32_t flags,
                             struct vmo **child);
 vmsim_status_t vmo_slice(struct vmo *parent, uint64_t offset, uint64_t size, struct vmo **child);
@@ -125,7 +134,7 @@ vmsim_status_t vmo_reference(struct vmo *parent, uint32_t flags, struct vmo **ch
 /* access.c. The page that holds `offset`, in memory. For writing, it is first made private. */
 vmsim_status_t vmo_page(struct vmo *vmo, uint64_t offset, bool for_writing, struct vmo_page *page);
 
-/* The same without changing anything. False if the page is in swap, or cannot be accessed. */
+/* The same without changing anything. False if the page is not in memory, or cannot be accessed. */
 bool vmo_peek(const struct vmo *vmo, uint64_t offset, struct vmo_page *page);
 
 /* Whether the object holds a page at `offset`, in memory or in swap. */
@@ -140,13 +149,28 @@ vmsim_status_t vmo_check_transfer(struct vmo *vmo, uint64_t offset, uint64_t siz
 /* Commits the pages and gives them host memory, so that a write need not run out half-way. */
 vmsim_status_t vmo_prepare_write(struct vmo *vmo, uint64_t offset, uint64_t size);
 
+/*
+ * Gets the first page of a read or a write ready. If a pager must be asked, it is asked for the
+ * later pages too. An object that has no pager is always ready.
+ */
+vmsim_status_t vmo_prepare_next(struct vmo *vmo, uint64_t offset, uint64_t size, bool for_writing);
+
 /* These move one byte or more, within one page. */
 vmsim_status_t vmo_read(struct vmo *vmo, uint64_t offset, void *buffer, size_t size);
 vmsim_status_t vmo_write(struct vmo *vmo, uint64_t offset, const void *buffer, size_t size);
 
 /* range_ops.c */
 typedef vmsim_status_t vmo_range_op(struct vmo *vmo, uint64_t offset, uint64_t size);
-vmo_range_op vmo_commit, vmo_decommit, vmo_zero, vmo_prefetch, vmo_pin, vmo_unpin;
+vmo_range_op vmo_commit, vmo_decommit, vmo_zero, vmo_prefetch, vmo_unpin;
+
+/*
+ * Only a pager tells these apart: a pin for reading leaves its pages clean. After VMSIM_SHOULD_WAIT
+ * the pages before the one that is needed stay pinned.
+ */
+vmo_range_op vmo_pin, vmo_pin_for_reading;
+
+/* hints.c */
+vmo_range_op vmo_dont_need, vmo_always_need;
 
 /*
  * Frees the pages of a range, none of which may be pinned. Unlike a decommit, it is allowed on an

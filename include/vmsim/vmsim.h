@@ -40,7 +40,8 @@ typedef struct vmsim_machine_options {
     uint64_t seed;
     uint64_t swap_bytes; /* default none */
     uint32_t flags;
-    uint64_t reserved[8];
+    uint64_t pager_timeout; /* how long a thread waits for a pager, in nanoseconds. Default 300 s */
+    uint64_t reserved[7];
 } vmsim_machine_options_t;
 
 typedef struct vmsim_machine_info {
@@ -159,7 +160,8 @@ VMSIM_API vmsim_status_t vmsim_process_open_memory(vmsim_process_t *caller, vmsi
 /*
  * Memory accesses, through the process's TLB and page tables. A fault that cannot be served is
  * VMSIM_NOT_FOUND (no mapping), VMSIM_ACCESS_DENIED, VMSIM_OUT_OF_RANGE (past the object's end) or
- * VMSIM_NO_MEMORY. As on a CPU, the pages before the one that faults have been transferred.
+ * VMSIM_NO_MEMORY; "Pagers" below adds more. As on a CPU, the pages before the one that faults have
+ * been transferred.
  */
 
 VMSIM_API vmsim_status_t vmsim_read(vmsim_process_t *process, uint64_t address, void *buffer,
@@ -240,18 +242,22 @@ VMSIM_API vmsim_status_t vmsim_handle_set_name(vmsim_process_t *process, vmsim_h
 #define VMSIM_VMO_EXECUTABLE (1u << 1)  /* the handle gets the EXECUTE right */
 #define VMSIM_VMO_DISCARDABLE (1u << 2) /* see vmsim_vmo_lock */
 #define VMSIM_VMO_UNSWAPPABLE (1u << 3) /* each page stays in memory from its first use */
+/* Only for vmsim_pager_create_vmo. */
+#define VMSIM_VMO_TRAP_DIRTY (1u << 4) /* a page needs the pager's consent to become dirty */
+#define VMSIM_VMO_UNBOUNDED (1u << 5)  /* the largest size, with zeros past the stream size */
 /* Only ever reported. */
 #define VMSIM_VMO_CONTIGUOUS (1u << 8)
 #define VMSIM_VMO_SNAPSHOT (1u << 9)
 #define VMSIM_VMO_SLICE (1u << 10)
 #define VMSIM_VMO_REFERENCE (1u << 11)
-#define VMSIM_VMO_IMMUTABLE (1u << 12) /* a snapshot made with VMSIM_CHILD_IMMUTABLE */
+#define VMSIM_VMO_IMMUTABLE (1u << 12)    /* a snapshot made with VMSIM_CHILD_IMMUTABLE */
+#define VMSIM_VMO_PAGER_BACKED (1u << 13) /* a pager's object, or any descendant of one */
 
 #define VMSIM_VMO_MAX_SIZE (UINT64_MAX - 0xffff)
 
 typedef struct vmsim_vmo_info {
     vmsim_koid_t koid;
-    vmsim_koid_t parent_koid; /* 0 if it has none, or that has gone */
+    vmsim_koid_t parent_koid; /* of its nearest ancestor that has not gone, or 0 */
     char name[VMSIM_NAME_SIZE];
     uint32_t flags;
     uint32_t cache_policy;
@@ -261,10 +267,12 @@ typedef struct vmsim_vmo_info {
     uint64_t committed_bytes;
     uint64_t swapped_bytes;
     uint64_t pinned_bytes;
-    uint64_t pages_in; /* from swap, over the object's life */
+    uint64_t pages_in; /* from swap or a pager, over the object's life */
     uint64_t pages_out;
-    uint64_t pages_copied; /* on a write to a shared page */
-    uint64_t reserved[8];
+    uint64_t pages_copied;   /* on a write to a shared page */
+    uint64_t metadata_bytes; /* the bookkeeping memory of its page list */
+    vmsim_koid_t pager_koid; /* of the open pager that made it, or 0. A child has none */
+    uint64_t reserved[6];
 } vmsim_vmo_info_t;
 
 /* What takes a walk over an object's pages and mappings. */
@@ -293,6 +301,9 @@ typedef enum vmsim_child_kind {
     VMSIM_CHILD_SNAPSHOT = 0,  /* later writes on either side are private. Copies no page */
     VMSIM_CHILD_SLICE = 1,     /* a window on the pages of a parent that is not resizable */
     VMSIM_CHILD_REFERENCE = 2, /* the parent under another name. Offset and size are 0 */
+    /* Without a pager, these two are snapshots too. With one, see "Pagers" below. */
+    VMSIM_CHILD_SNAPSHOT_ON_WRITE = 3,
+    VMSIM_CHILD_SNAPSHOT_MODIFIED = 4,
 } vmsim_child_kind_t;
 
 #define VMSIM_CHILD_RESIZABLE (1u << 0)
@@ -303,7 +314,9 @@ typedef enum vmsim_child_kind {
 /*
  * Needs DUPLICATE and READ, and RESIZE for a resizable reference. The child's handle has the
  * parent's rights and the property rights. It has RESIZE only if it is resizable. Unless it is made
- * with VMSIM_CHILD_NO_WRITE, a snapshot gains WRITE and loses EXECUTE.
+ * with VMSIM_CHILD_NO_WRITE, a snapshot gains WRITE and loses EXECUTE. A snapshot's offset and
+ * size, added to its ancestors' offsets, must fit in 64 bits, now and when it grows:
+ * VMSIM_INVALID_ARGS.
  */
 VMSIM_API vmsim_status_t vmsim_vmo_create_child(vmsim_process_t *process, vmsim_handle_t parent,
                                                 vmsim_child_kind_t kind, uint32_t flags,
@@ -320,6 +333,17 @@ VMSIM_API vmsim_status_t vmsim_vmo_read(vmsim_process_t *process, vmsim_handle_t
 VMSIM_API vmsim_status_t vmsim_vmo_write(vmsim_process_t *process, vmsim_handle_t vmo,
                                          uint64_t offset, const void *buffer, size_t size);
 
+/* Like memcpy, but it may fail. It is called without the machine's lock. */
+typedef vmsim_status_t vmsim_copy_fn(void *target, const void *source, size_t size);
+
+/* The same two calls, for a buffer that only `copy` may touch. They stop at its first failure. */
+VMSIM_API vmsim_status_t vmsim_vmo_read_with(vmsim_process_t *process, vmsim_handle_t vmo,
+                                             uint64_t offset, void *buffer, size_t size,
+                                             vmsim_copy_fn *copy);
+VMSIM_API vmsim_status_t vmsim_vmo_write_with(vmsim_process_t *process, vmsim_handle_t vmo,
+                                              uint64_t offset, const void *buffer, size_t size,
+                                              vmsim_copy_fn *copy);
+
 /* The checks of a read or a write alone, for callers that transfer in chunks. */
 VMSIM_API vmsim_status_t vmsim_vmo_check_access(vmsim_process_t *process, vmsim_handle_t vmo,
                                                 uint64_t offset, uint64_t size,
@@ -331,7 +355,7 @@ VMSIM_API vmsim_status_t vmsim_vmo_commit(vmsim_process_t *process, vmsim_handle
 
 /*
  * Needs WRITE. Frees whole pages, which then read as zeros in every mapping. VMSIM_NOT_SUPPORTED on
- * either side of a live snapshot, where vmsim_vmo_zero serves.
+ * either side of a live snapshot and with a pager, where vmsim_vmo_zero serves.
  */
 VMSIM_API vmsim_status_t vmsim_vmo_decommit(vmsim_process_t *process, vmsim_handle_t vmo,
                                             uint64_t offset, uint64_t size);
@@ -340,7 +364,7 @@ VMSIM_API vmsim_status_t vmsim_vmo_decommit(vmsim_process_t *process, vmsim_hand
 VMSIM_API vmsim_status_t vmsim_vmo_zero(vmsim_process_t *process, vmsim_handle_t vmo,
                                         uint64_t offset, uint64_t size);
 
-/* Needs READ. Brings pages back from swap. */
+/* Needs READ. Brings pages in from swap, or from a pager. */
 VMSIM_API vmsim_status_t vmsim_vmo_prefetch(vmsim_process_t *process, vmsim_handle_t vmo,
                                             uint64_t offset, uint64_t size);
 
@@ -390,6 +414,109 @@ VMSIM_API vmsim_status_t vmsim_vmo_info(vmsim_process_t *process, vmsim_handle_t
                                         vmsim_vmo_info_t *info);
 VMSIM_API vmsim_status_t vmsim_vmo_details(vmsim_process_t *process, vmsim_handle_t vmo,
                                            vmsim_vmo_details_t *details);
+
+/*
+ * Pagers. A pager's object gets its pages from a server, which reads requests from a port (see
+ * <vmsim/wait.h>) and answers with the calls below. docs/pagers.md has the rules in full.
+ *
+ * A call or a fault that needs an absent page waits for it without the machine's lock, so the
+ * server may be any other thread. The wait can end in the server's error, in VMSIM_TIMED_OUT, or in
+ * VMSIM_BAD_STATE once the object is detached. A call that fails on such an object keeps the
+ * progress that it has made, though a pin leaves nothing pinned.
+ *
+ * A page is clean until it is written, and memory pressure may take a clean page at any time. There
+ * is no true snapshot of such pages. A VMSIM_CHILD_SNAPSHOT_ON_WRITE child sees its parent's writes
+ * to a page until it writes that page itself. A VMSIM_CHILD_SNAPSHOT_MODIFIED child does so too,
+ * but is a true snapshot of the pages that its parent has already copied.
+ */
+
+typedef struct vmsim_dirty_range {
+    uint64_t offset;
+    uint64_t size;
+    bool is_zero; /* it reads as zeros, and holds no pages */
+} vmsim_dirty_range_t;
+
+typedef struct vmsim_pager_stats {
+    bool modified;     /* by a write, a write fault, zeroing, a resize or a pin for writing */
+    uint64_t requests; /* that are outstanding, whether or not the server has read them */
+    uint64_t waiters;  /* threads that sleep until one of those is answered */
+    uint64_t reserved[4];
+} vmsim_pager_stats_t;
+
+/* Once a pager is closed its objects keep the pages that they have, and can get no more. */
+VMSIM_API vmsim_status_t vmsim_pager_create(vmsim_process_t *process, vmsim_handle_t *pager);
+
+/*
+ * Needs ATTACH_VMO, and WRITE on the port, whose packets will carry `key`. The flags may be
+ * VMSIM_VMO_TRAP_DIRTY, VMSIM_VMO_EXECUTABLE, and VMSIM_VMO_RESIZABLE or VMSIM_VMO_UNBOUNDED.
+ */
+VMSIM_API vmsim_status_t vmsim_pager_create_vmo(vmsim_process_t *process, vmsim_handle_t pager,
+                                                vmsim_handle_t port, uint64_t key, uint64_t size,
+                                                uint32_t flags, vmsim_handle_t *vmo);
+
+/*
+ * The next eight calls need MANAGE_VMO on the pager, and an object that this pager made: any other,
+ * even a child of one, is VMSIM_INVALID_ARGS. The first six need WRITE on the object, and their
+ * ranges are whole pages.
+ */
+
+/* Also needs ATTACH_VMO. Ends all requests, drops the clean pages and sends VMSIM_PAGE_COMPLETE. */
+VMSIM_API vmsim_status_t vmsim_pager_detach(vmsim_process_t *process, vmsim_handle_t pager,
+                                            vmsim_handle_t vmo);
+
+/*
+ * Fills the absent pages of a range by moving pages out of `source`, as vmsim_vmo_transfer does.
+ * The source's range is emptied even if the object's is out of range or detached. After
+ * VMSIM_NO_MEMORY some pages may have moved, and the same call moves the rest.
+ */
+VMSIM_API vmsim_status_t vmsim_pager_supply(vmsim_process_t *process, vmsim_handle_t pager,
+                                            vmsim_handle_t vmo, uint64_t offset, uint64_t size,
+                                            vmsim_handle_t source, uint64_t source_offset);
+
+/*
+ * Fails the outstanding requests for a range. `error` is VMSIM_IO, VMSIM_IO_DATA_INTEGRITY,
+ * VMSIM_STORAGE_FULL, VMSIM_BUFFER_TOO_SMALL or VMSIM_BAD_STATE.
+ */
+VMSIM_API vmsim_status_t vmsim_pager_fail(vmsim_process_t *process, vmsim_handle_t pager,
+                                          vmsim_handle_t vmo, uint64_t offset, uint64_t size,
+                                          vmsim_status_t error);
+
+/*
+ * Makes a range of a VMSIM_VMO_TRAP_DIRTY object dirty, which answers VMSIM_PAGE_DIRTY. If a page
+ * is absent, it is VMSIM_NOT_FOUND, and those who wait will ask again.
+ */
+VMSIM_API vmsim_status_t vmsim_pager_dirty(vmsim_process_t *process, vmsim_handle_t pager,
+                                           vmsim_handle_t vmo, uint64_t offset, uint64_t size);
+
+/*
+ * What is dirty at the beginning, and is not written before the end, becomes clean at the end.
+ * After VMSIM_NO_MEMORY, writeback may have begun for a part of the range.
+ */
+VMSIM_API vmsim_status_t vmsim_pager_begin_writeback(vmsim_process_t *process, vmsim_handle_t pager,
+                                                     vmsim_handle_t vmo, uint64_t offset,
+                                                     uint64_t size, bool zeros_only);
+VMSIM_API vmsim_status_t vmsim_pager_end_writeback(vmsim_process_t *process, vmsim_handle_t pager,
+                                                   vmsim_handle_t vmo, uint64_t offset,
+                                                   uint64_t size);
+
+/* Needs READ. Finds the lowest run in the range that is not clean, or gives VMSIM_NOT_FOUND. */
+VMSIM_API vmsim_status_t vmsim_pager_find_dirty(vmsim_process_t *process, vmsim_handle_t pager,
+                                                vmsim_handle_t vmo, uint64_t offset, uint64_t size,
+                                                vmsim_dirty_range_t *found);
+
+/* Needs READ. With `reset`, it clears `modified` after reporting it. */
+VMSIM_API vmsim_status_t vmsim_pager_stats(vmsim_process_t *process, vmsim_handle_t pager,
+                                           vmsim_handle_t vmo, bool reset,
+                                           vmsim_pager_stats_t *stats);
+
+/*
+ * Hints, which need no right and do nothing without a pager. The first makes clean pages the next
+ * to be evicted. The second fetches pages, ignoring the server's errors, and makes them the last.
+ */
+VMSIM_API vmsim_status_t vmsim_vmo_dont_need(vmsim_process_t *process, vmsim_handle_t vmo,
+                                             uint64_t offset, uint64_t size);
+VMSIM_API vmsim_status_t vmsim_vmo_always_need(vmsim_process_t *process, vmsim_handle_t vmo,
+                                               uint64_t offset, uint64_t size);
 
 /* Regions (VMARs) and mappings. */
 
@@ -503,6 +630,8 @@ typedef enum vmsim_range_op {
     VMSIM_OP_PREFETCH = 3,  /* these two need READ */
     VMSIM_OP_MAP_RANGE = 4, /* enters the pages that exist in the page tables, and commits none */
     VMSIM_OP_NONE = 5,      /* only checks the range */
+    VMSIM_OP_DONT_NEED = 6, /* these two are the hints for a pager's pages */
+    VMSIM_OP_ALWAYS_NEED = 7,
 } vmsim_range_op_t;
 
 /*
