@@ -190,7 +190,7 @@ vmsim_status_t vmsim_list_maps(vmsim_process_t *caller, vmsim_handle_t vmar_or_p
 }
 
 static vmsim_status_t describe_next_mapping(const struct vmar *region, uint64_t address,
-                                            vmsim_map_entry_t *entry)
+                                            bool with_usage, vmsim_map_entry_t *entry)
 {
     const struct mapping *mapping = vmar_next_mapping(region, address);
     if (!mapping) {
@@ -198,11 +198,15 @@ static vmsim_status_t describe_next_mapping(const struct vmar *region, uint64_t 
     }
     describe_mapping(entry, mapping);
     entry->depth = depth_below(region, &mapping->child);
+    if (with_usage) {
+        census_begin(region->object.core);
+        add_mapping_usage(entry, mapping);
+    }
     return VMSIM_OK;
 }
 
-vmsim_status_t vmsim_vmar_find(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
-                               vmsim_map_entry_t *entry)
+static vmsim_status_t find_mapping(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
+                                   bool with_usage, vmsim_map_entry_t *entry)
 {
     if (!entry) {
         return VMSIM_INVALID_ARGS;
@@ -215,12 +219,24 @@ vmsim_status_t vmsim_vmar_find(vmsim_process_t *process, vmsim_handle_t vmar, ui
         status = region_to_inspect(&found, &region);
     }
     if (status == VMSIM_OK) {
-        status = describe_next_mapping(region, address, &now);
+        status = describe_next_mapping(region, address, with_usage, &now);
     }
     if (leave(process, status) == VMSIM_OK) {
         *entry = now;
     }
     return status;
+}
+
+vmsim_status_t vmsim_vmar_find(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
+                               vmsim_map_entry_t *entry)
+{
+    return find_mapping(process, vmar, address, false, entry);
+}
+
+vmsim_status_t vmsim_vmar_measure(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
+                                  vmsim_map_entry_t *entry)
+{
+    return find_mapping(process, vmar, address, true, entry);
 }
 
 static void list_vmo(struct listing *listing, struct vmo *vmo, vmsim_rights_t rights,

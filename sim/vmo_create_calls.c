@@ -18,7 +18,9 @@ struct child_request {
 vmsim_status_t vmsim_vmo_create(vmsim_process_t *process, uint64_t size, uint32_t flags,
                                 vmsim_handle_t *vmo)
 {
-    if (!vmo || (flags & ~(VMSIM_VMO_RESIZABLE | VMSIM_VMO_EXECUTABLE | VMSIM_VMO_DISCARDABLE |
+    const uint32_t reclaimable =
+        flags & VMSIM_VMO_PURGEABLE ? VMSIM_VMO_PURGEABLE : VMSIM_VMO_DISCARDABLE;
+    if (!vmo || (flags & ~(VMSIM_VMO_RESIZABLE | VMSIM_VMO_EXECUTABLE | reclaimable |
                            VMSIM_VMO_UNSWAPPABLE))) {
         return VMSIM_INVALID_ARGS;
     }
@@ -76,7 +78,7 @@ static vmsim_status_t make_child(struct vmo *parent, const struct child_request 
 {
     const uint32_t resizable = request->flags & VMSIM_CHILD_RESIZABLE ? VMSIM_VMO_RESIZABLE : 0;
     const uint32_t immutable = request->flags == VMSIM_CHILD_IMMUTABLE ? VMSIM_VMO_IMMUTABLE : 0;
-    if (parent->flags & VMSIM_VMO_DISCARDABLE) {
+    if (parent->flags & (VMSIM_VMO_DISCARDABLE | VMSIM_VMO_PURGEABLE)) {
         return VMSIM_NOT_SUPPORTED;
     }
     if (request->kind == VMSIM_CHILD_SNAPSHOT) {

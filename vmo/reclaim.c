@@ -6,6 +6,7 @@
  * accessed bits and stays; any other that is not pinned goes to swap.
  */
 #include "vmo/owner.h"
+#include "vmo/purge.h"
 
 vmsim_status_t vmo_lock(struct vmo *vmo, bool *was_discarded)
 {
@@ -43,6 +44,10 @@ static bool discard_one(const struct vmo *requester)
     for (struct link *link = list->next; link != list; link = link->next) {
         struct vmo *victim = CONTAINER_OF(link, struct vmo, discardable);
         if (victim != requester && victim->pages.count > 0 && victim->pinned_pages == 0) {
+            if (victim->flags & VMSIM_VMO_PURGEABLE) {
+                vmo_set_volatility(victim, VMSIM_PURGED);
+                return true;
+            }
             vmo_drop(victim, (vmsim_range_t){0, victim->size});
             victim->discarded = true;
             list_remove(link);

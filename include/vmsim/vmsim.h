@@ -242,6 +242,7 @@ VMSIM_API vmsim_status_t vmsim_handle_set_name(vmsim_process_t *process, vmsim_h
 #define VMSIM_VMO_EXECUTABLE (1u << 1)  /* the handle gets the EXECUTE right */
 #define VMSIM_VMO_DISCARDABLE (1u << 2) /* see vmsim_vmo_lock */
 #define VMSIM_VMO_UNSWAPPABLE (1u << 3) /* each page stays in memory from its first use */
+#define VMSIM_VMO_PURGEABLE (1u << 6)   /* see vmsim_vmo_set_volatility */
 /* Only for vmsim_pager_create_vmo. */
 #define VMSIM_VMO_TRAP_DIRTY (1u << 4) /* a page needs the pager's consent to become dirty */
 #define VMSIM_VMO_UNBOUNDED (1u << 5)  /* the largest size, with zeros past the stream size */
@@ -252,6 +253,8 @@ VMSIM_API vmsim_status_t vmsim_handle_set_name(vmsim_process_t *process, vmsim_h
 #define VMSIM_VMO_REFERENCE (1u << 11)
 #define VMSIM_VMO_IMMUTABLE (1u << 12)    /* a snapshot made with VMSIM_CHILD_IMMUTABLE */
 #define VMSIM_VMO_PAGER_BACKED (1u << 13) /* a pager's object, or any descendant of one */
+#define VMSIM_VMO_IS_VOLATILE (1u << 16)  /* these two give a purgeable object's state */
+#define VMSIM_VMO_IS_PURGED (1u << 17)
 
 #define VMSIM_VMO_MAX_SIZE (UINT64_MAX - 0xffff)
 
@@ -389,6 +392,24 @@ VMSIM_API vmsim_status_t vmsim_vmo_physical_address(vmsim_process_t *process, vm
 VMSIM_API vmsim_status_t vmsim_vmo_lock(vmsim_process_t *process, vmsim_handle_t vmo,
                                         bool *was_discarded);
 VMSIM_API vmsim_status_t vmsim_vmo_unlock(vmsim_process_t *process, vmsim_handle_t vmo);
+
+typedef enum vmsim_volatility {
+    VMSIM_NONVOLATILE = 0, /* it keeps its pages, as it does at first */
+    VMSIM_VOLATILE = 1,    /* memory pressure may purge it */
+    VMSIM_PURGED = 2,      /* it has lost its pages since it was last nonvolatile */
+} vmsim_volatility_t;
+
+/*
+ * Needs WRITE, and a purgeable object. That is like a discardable one, and cannot be both, but it
+ * counts no locks, and after a purge it reads as zeros and can be written. A purged object stays so
+ * until it is made nonvolatile. Pinned pages outlast a purge.
+ */
+VMSIM_API vmsim_status_t vmsim_vmo_set_volatility(vmsim_process_t *process, vmsim_handle_t vmo,
+                                                  vmsim_volatility_t state,
+                                                  vmsim_volatility_t *previous);
+
+/* Purges every volatile object now. */
+VMSIM_API vmsim_status_t vmsim_machine_purge(vmsim_machine_t *machine);
 
 /* Needs WRITE and RESIZE. Sets the stream size too. VMSIM_UNAVAILABLE unless it is resizable. */
 VMSIM_API vmsim_status_t vmsim_vmo_resize(vmsim_process_t *process, vmsim_handle_t vmo,
@@ -667,6 +688,10 @@ typedef struct vmsim_map_entry {
  */
 VMSIM_API vmsim_status_t vmsim_vmar_find(vmsim_process_t *process, vmsim_handle_t vmar,
                                          uint64_t address, vmsim_map_entry_t *entry);
+
+/* The same with those two filled in, which takes a walk over the mapping's pages. */
+VMSIM_API vmsim_status_t vmsim_vmar_measure(vmsim_process_t *process, vmsim_handle_t vmar,
+                                            uint64_t address, vmsim_map_entry_t *entry);
 
 /*
  * These need INSPECT. They store up to `capacity` items, and set `count` to the number there are.

@@ -293,6 +293,9 @@ static void call_the_rest_on_objects(void)
     const vmsim_handle_t discardable = new_vmo(&f, PAGE, VMSIM_VMO_DISCARDABLE);
     NEVER(vmsim_vmo_lock, (f.process, discardable, NULL));
     NEVER(vmsim_vmo_unlock, (f.process, discardable));
+    const vmsim_handle_t purgeable = new_vmo(&f, PAGE, VMSIM_VMO_PURGEABLE);
+    NEVER(vmsim_vmo_set_volatility, (f.process, purgeable, VMSIM_VOLATILE, BUFFER));
+    NEVER(vmsim_machine_purge, (f.machine));
     NEVER(vmsim_vmo_check_access, (f.process, object, 0, SIZE, RW));
     NEVER(vmsim_vmo_details, (f.process, object, BUFFER));
     NEVER(vmsim_vmo_info, (f.process, object, BUFFER));
@@ -349,6 +352,7 @@ static void call_the_rest(void)
     NEVER(vmsim_handle_info, (f.process, object, BUFFER));
     NEVER(vmsim_handle_set_name, (f.process, object, "name"));
     NEVER(vmsim_vmar_find, (f.process, f.root, NESTED, BUFFER));
+    NEVER(vmsim_vmar_measure, (f.process, f.root, NESTED, BUFFER));
     NEVER(vmsim_vmar_info, (f.process, region, BUFFER));
     call_the_rest_on_objects();
     call_the_rest_that_destroy();
