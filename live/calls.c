@@ -36,7 +36,7 @@ static bool join_new_space(struct tracee *task)
     }
     list_init(&space->tasks);
     list_init(&space->relatives);
-    marks_init(&space->marks, &space->pool);
+    marks_init(&space->marks, &space->pool, task->tracer->options.trace != NULL);
     range_index_init(&space->files, &space->pool, RANGE_LOOK_UP_ONLY);
     const enum tracer_method method = task->tracer->options.method;
     space->pagemap =

@@ -135,6 +135,18 @@ void mapping_count_before(const struct tracee *task)
     count->starts_before = count_in_both(task, count->changed, task->request.replaced);
 }
 
+/* A range that was free adds one mapping, less one for each neighbour that it joins. */
+static bool count_after_filling(const struct tracee *task, vmsim_range_t added)
+{
+    const vmsim_range_t whole = mappings_range_at(task->space->mappings, task->tid, added.start);
+    if (whole.end < added.end) {
+        return false;
+    }
+    struct mapping_count *count = &task->space->count;
+    set_count(count, count->latest + 1 - (whole.start < added.start) - (whole.end > added.end));
+    return true;
+}
+
 /* The kernel found the new range free, so a mapping that is now at its end started there. */
 static void count_with_new_range(const struct tracee *task, uint64_t result)
 {
@@ -142,6 +154,9 @@ static void count_with_new_range(const struct tracee *task, uint64_t result)
     struct call call = task->request.call;
     call.result = result;
     const vmsim_range_t added = call_result_range(&call);
+    if (range_is_empty(count->changed) && count_after_filling(task, added)) {
+        return;
+    }
     struct kernel_mapping above;
     const bool had_neighbour = !reaches(count->changed, added.end) &&
                                mappings_at(task->space->mappings, task->tid, added.end, &above);

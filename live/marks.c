@@ -1,8 +1,9 @@
 #include "live/marks.h"
 
-void marks_init(struct marks *marks, struct pool *pool)
+void marks_init(struct marks *marks, struct pool *pool, bool keeps_protections)
 {
     marks->top = 0;
+    marks->keeps_protections = keeps_protections;
     for (size_t i = 0; i < MARK_COUNT; i++) {
         range_set_init(&marks->of[i], pool);
     }
@@ -46,6 +47,9 @@ static void set_mark(struct range_set *set, vmsim_range_t range, bool holds)
 
 void marks_protect(struct marks *marks, vmsim_range_t range, vmsim_prot_t prot)
 {
+    if (!marks->keeps_protections) {
+        return;
+    }
     const bool writable = prot & VMSIM_PROT_WRITE;
     set_mark(&marks->of[MARK_WRITABLE], range, writable);
     set_mark(&marks->of[MARK_WRITE_ONLY], range, writable && !(prot & VMSIM_PROT_READ));

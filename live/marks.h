@@ -21,10 +21,11 @@ enum mark {
 
 struct marks {
     struct range_set of[MARK_COUNT];
-    uint64_t top; /* no mapping ends above this */
+    uint64_t top;           /* no mapping ends above this */
+    bool keeps_protections; /* only a search for touches needs them */
 };
 
-void marks_init(struct marks *marks, struct pool *pool);
+void marks_init(struct marks *marks, struct pool *pool, bool keeps_protections);
 bool marks_out_of_memory(const struct marks *marks);
 
 /* Each of these follows the change that it is named after. */

@@ -7,11 +7,20 @@ static void raise_to(uint64_t *peak, uint64_t value)
     *peak = max_u64(*peak, value);
 }
 
+/* A thread's file shows its whole process, so the one that is open may save opening another. */
+static pid_t task_to_read(const struct tracee *task)
+{
+    const struct tracee *open = find_task(task->tracer, task->tracer->status.tid);
+    const bool is_sibling =
+        open && open->space == task->space && !open->is_guest && !task->is_guest;
+    return is_sibling ? open->tid : task->tid;
+}
+
 void peaks_read_memory(const struct tracee *task)
 {
     struct kernel_peaks *peaks = &task->space->peaks;
     struct measurements *measured = &task->tracer->result.measured;
-    const struct memory_status status = proc_status_read(&task->tracer->status, task->tid);
+    const struct memory_status status = proc_status_read(&task->tracer->status, task_to_read(task));
     raise_to(&peaks->table_bytes, status.table_bytes);
     raise_to(&peaks->anonymous_bytes, status.anonymous_bytes);
     raise_to(&measured->peak_anonymous_bytes, status.anonymous_bytes);

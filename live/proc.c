@@ -14,7 +14,7 @@
 #include <sys/shm.h>
 #include <unistd.h>
 
-enum { PATH_SIZE = 64 };
+enum { PATH_SIZE = 64, STATUS_TEXT_SIZE = 4 * TRACE_PAGE };
 
 /* The places of two fields in a line of /proc/PID/maps, from 0. */
 enum { INODE_FIELD = 4, NAME_FIELD = 5 };
@@ -52,6 +52,18 @@ static uint64_t next_kibibytes(const char **rest, const char *key)
     return field ? strtoull(field + strlen(key), NULL, 10) * KIB : 0;
 }
 
+/* A list of groups comes before them, and can be far longer than the text. */
+static void read_memory_lines(int descriptor, char text[STATUS_TEXT_SIZE])
+{
+    off_t offset = 0;
+    ssize_t size;
+    do {
+        size = pread(descriptor, text, STATUS_TEXT_SIZE - 1, offset);
+        text[size > 0 ? size : 0] = '\0';
+        offset += STATUS_TEXT_SIZE / 2;
+    } while (size == STATUS_TEXT_SIZE - 1 && !strstr(text, "\nVmSwap:"));
+}
+
 struct memory_status proc_status_read(struct status_file *file, pid_t tid)
 {
     if (file->tid != tid) {
@@ -59,9 +71,8 @@ struct memory_status proc_status_read(struct status_file *file, pid_t tid)
         file->descriptor = proc_open(tid, "status");
         file->tid = file->descriptor >= 0 ? tid : 0;
     }
-    char text[4 * TRACE_PAGE];
-    const ssize_t size = pread(file->descriptor, text, sizeof text - 1, 0);
-    text[size > 0 ? size : 0] = '\0';
+    char text[STATUS_TEXT_SIZE];
+    read_memory_lines(file->descriptor, text);
     /* They are in this order in the file. */
     const char *rest = text;
     struct memory_status status;

@@ -5,9 +5,16 @@
 #include <sys/ptrace.h>
 #include <sys/uio.h>
 
+/* No register from here on is changed, and the segment registers are slow to set. */
+#if defined(__x86_64__)
+#define TRANSFER_BYTES offsetof(struct user_regs_struct, cs)
+#else
+#define TRANSFER_BYTES sizeof(struct registers)
+#endif
+
 static void transfer(enum __ptrace_request request, pid_t tid, struct registers *registers)
 {
-    struct iovec where = {&registers->of, sizeof registers->of};
+    struct iovec where = {&registers->of, TRANSFER_BYTES};
     ptrace(request, tid, (unsigned long)NT_PRSTATUS, &where);
 }
 

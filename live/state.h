@@ -96,6 +96,11 @@ struct tracer {
     bool has_own_filter; /* some task has installed a seccomp filter of its own */
 };
 
+static inline struct tracee *find_task(const struct tracer *tracer, pid_t tid)
+{
+    return range_index_find(&tracer->tasks, (uint64_t)tid);
+}
+
 /* A live space has at least one task. */
 static inline struct tracee *first_task_of(const struct traced_space *space)
 {

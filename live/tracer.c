@@ -49,11 +49,6 @@ static bool syscall_info(const struct tracee *task, struct __ptrace_syscall_info
     return ok;
 }
 
-static struct tracee *find_task(const struct tracer *tracer, pid_t tid)
-{
-    return range_index_find(&tracer->tasks, (uint64_t)tid);
-}
-
 static bool index_task(struct tracee *task)
 {
     return range_index_add_key(&task->tracer->tasks, (uint64_t)task->tid, task);

@@ -1,9 +1,12 @@
 /* `vmsim run` and `compare --live`, on the running kernel. VMSIM comes from `make check`. */
 #include "base/arith.h"
+#include "live/proc.h"
 #include "tests/support/harness.h"
 #include "tests/support/shell.h"
 
+#include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <vmsim/policy.h>
 
 /*
@@ -260,4 +263,19 @@ TEST(a_merge_shows_how_real_runs_ended)
     EXPECT_OK(shell("vmsim run --policy random --results r.json -- sh -c 'kill $$' 2>report;\n"
                     "vmsim merge r.json"));
     EXPECT_TEXT(output, "under random, seed 1: killed by signal 15");
+}
+
+TEST(memory_figures_are_found_after_a_list_of_groups_of_any_length)
+{
+    for (int length = 0; length < 40000; length += 37) {
+        struct status_file file = {.tid = 1, .descriptor = memfd_create("status", 0)};
+        dprintf(file.descriptor,
+                "Groups:\t%*d\nVmPeak:\t1 kB\nVmHWM:\t2 kB\nRssAnon:\t3 kB\nVmPTE:\t456 kB\n"
+                "VmSwap:\t0 kB\n",
+                length, 0);
+        const struct memory_status status = proc_status_read(&file, 1);
+        EXPECT_EQ(status.peak_mapped_bytes, KIB);
+        EXPECT_EQ(status.table_bytes, 456 * KIB);
+        proc_status_close(&file);
+    }
 }
