@@ -46,7 +46,7 @@ libvmsim_la_SOURCES =
 libvmsim_la_LIBADD = libmachine.la
 libvmsim_la_LDFLAGS = $(LIBRARY_FLAGS)
 pkginclude_HEADERS = include/vmsim/policy.h include/vmsim/types.h include/vmsim/vmsim.h \
-	include/vmsim/wait.h
+	include/vmsim/dma.h include/vmsim/wait.h
 
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = pkgconfig/vmsim.pc

@@ -104,7 +104,7 @@ vmsim_status_t handle_lookup(const struct handle_table *table, vmsim_handle_t ha
     if (needed & ~slot->rights) {
         return VMSIM_ACCESS_DENIED;
     }
-    *found = (struct capability){slot->object, slot->rights};
+    *found = (struct capability){slot->object, slot->rights, handle};
     return VMSIM_OK;
 }
 
@@ -113,7 +113,7 @@ bool handle_next(const struct handle_table *table, uint32_t *position, struct ca
     while (*position < table->slots_used) {
         const struct handle_slot *slot = &table->slots[(*position)++];
         if (slot->object) {
-            *found = (struct capability){slot->object, slot->rights};
+            *found = (struct capability){slot->object, slot->rights, value_of(table, slot)};
             return true;
         }
     }

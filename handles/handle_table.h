@@ -28,6 +28,7 @@ struct handle_table {
 struct capability {
     struct object *object;
     vmsim_rights_t rights;
+    vmsim_handle_t value;
 };
 
 /* Tables with different salts give different values for the same slot. */

@@ -143,9 +143,24 @@ vmsim_status_t port_subscribe(struct port *port, struct object *object,
     return VMSIM_OK;
 }
 
-bool port_unsubscribe(struct port *port, const struct handle_id *handle, uint64_t key)
+static bool drop_user_packets(struct port *port, uint64_t key)
 {
     bool found = false;
+    for (struct link *link = port->packets.next; link != &port->packets;) {
+        struct port_packet *packet = CONTAINER_OF(link, struct port_packet, link);
+        link = link->next;
+        if (packet->contents.type == VMSIM_PACKET_USER && packet->contents.key == key) {
+            packet_withdraw(packet);
+            packet->done(packet, false);
+            found = true;
+        }
+    }
+    return found;
+}
+
+bool port_cancel(struct port *port, const struct handle_id *handle, uint64_t key)
+{
+    bool found = !handle && drop_user_packets(port, key);
     for (struct link *link = port->subscriptions.next; link != &port->subscriptions;) {
         struct subscription *subscription = CONTAINER_OF(link, struct subscription, link);
         link = link->next;

@@ -74,9 +74,9 @@ vmsim_status_t port_subscribe(struct port *port, struct object *object,
                               const struct subscription_terms *terms);
 
 /*
- * Ends the subscriptions with this key, and withdraws their packets. If `handle` is not null, it
- * takes only those that were made through that handle. Returns whether there were any.
+ * Ends the subscriptions that were made with this key through this handle, and withdraws their
+ * packets. A null handle stands for any, and for user packets too. Returns whether it found any.
  */
-bool port_unsubscribe(struct port *port, const struct handle_id *handle, uint64_t key);
+bool port_cancel(struct port *port, const struct handle_id *handle, uint64_t key);
 
 #endif

@@ -44,6 +44,22 @@ vmsim_status_t vmsim_handle_replace(vmsim_process_t *process, vmsim_handle_t han
     return derive(process, handle_replace, handle, rights, replacement);
 }
 
+vmsim_handle_info_t describe_handle(const struct capability *handle)
+{
+    struct object *object = handle->object;
+    const vmsim_object_type_t type = object->class->type;
+    vmsim_handle_info_t info = {
+        .koid = object->koid,
+        .type = type,
+        .rights = handle->rights,
+        .handle_count = object->handle_count,
+        .peer_koid = type == VMSIM_OBJECT_EVENT_PAIR ? as_pair(object)->peer_koid : 0,
+        .value = handle->value,
+    };
+    memcpy(info.name, object->name, sizeof info.name);
+    return info;
+}
+
 vmsim_status_t vmsim_handle_info(vmsim_process_t *process, vmsim_handle_t handle,
                                  vmsim_handle_info_t *info)
 {
@@ -51,16 +67,9 @@ vmsim_status_t vmsim_handle_info(vmsim_process_t *process, vmsim_handle_t handle
         return VMSIM_INVALID_ARGS;
     }
     struct capability found;
-    vmsim_handle_info_t now = {0};
     const vmsim_status_t status = enter_object(process, handle, VMSIM_OBJECT_ANY, 0, &found);
-    if (status == VMSIM_OK) {
-        now.koid = found.object->koid;
-        now.type = found.object->class->type;
-        now.rights = found.rights;
-        now.handle_count = found.object->handle_count;
-        now.peer_koid = now.type == VMSIM_OBJECT_EVENT_PAIR ? as_pair(found.object)->peer_koid : 0;
-        memcpy(now.name, found.object->name, sizeof now.name);
-    }
+    const vmsim_handle_info_t now =
+        status == VMSIM_OK ? describe_handle(&found) : (vmsim_handle_info_t){0};
     if (leave(process, status) == VMSIM_OK) {
         *info = now;
     }

@@ -1,5 +1,6 @@
 /*
- * The public calls that list mappings and objects. Each list is taken under one hold of the lock.
+ * The public calls that list mappings, objects and handles. Each list is taken under one hold of
+ * the lock.
  */
 #include "sim/machine.h"
 #include "vmar/census.h"
@@ -281,6 +282,36 @@ vmsim_status_t vmsim_list_vmos(vmsim_process_t *caller, vmsim_handle_t process,
     }
     if (leave(caller, status) == VMSIM_OK) {
         copy_out_and_free(caller->machine, &listing, vmos, count);
+    }
+    return status;
+}
+
+static void list_handles(struct listing *listing, struct object *subject)
+{
+    const vmsim_process_t *process = CONTAINER_OF(subject, vmsim_process_t, object);
+    struct capability held;
+    for (uint32_t position = 0; handle_next(&process->handles, &position, &held);) {
+        vmsim_handle_info_t *item = next_item(listing);
+        if (item) {
+            *item = describe_handle(&held);
+        }
+    }
+}
+
+vmsim_status_t vmsim_list_handles(vmsim_process_t *caller, vmsim_handle_t process,
+                                  vmsim_handle_info_t *handles, size_t capacity, size_t *count)
+{
+    if (!count || (!handles && capacity > 0)) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct listing listing = {.item_size = sizeof *handles};
+    vmsim_process_t *target;
+    vmsim_status_t status = enter_process(caller, process, VMSIM_RIGHT_INSPECT, &target);
+    if (status == VMSIM_OK) {
+        status = gather(&listing, list_handles, &target->object, capacity);
+    }
+    if (leave(caller, status) == VMSIM_OK) {
+        copy_out_and_free(caller->machine, &listing, handles, count);
     }
     return status;
 }

@@ -140,6 +140,8 @@ static inline vmsim_status_t open_new_object(vmsim_process_t *process, struct ob
     return status;
 }
 
+vmsim_handle_info_t describe_handle(const struct capability *handle);
+
 /* The READ, WRITE and EXECUTE rights are the protection bits, shifted. */
 enum { ACCESS_RIGHTS_SHIFT = 2 };
 

@@ -109,8 +109,8 @@ vmsim_status_t vmsim_port_subscribe(vmsim_process_t *process, vmsim_handle_t por
     return leave(process, status);
 }
 
-vmsim_status_t vmsim_port_unsubscribe(vmsim_process_t *process, vmsim_handle_t port,
-                                      vmsim_handle_t object, uint64_t key)
+vmsim_status_t vmsim_port_cancel(vmsim_process_t *process, vmsim_handle_t port,
+                                 vmsim_handle_t object, uint64_t key)
 {
     const bool any_handle = object == VMSIM_HANDLE_INVALID;
     struct port *found;
@@ -122,8 +122,7 @@ vmsim_status_t vmsim_port_unsubscribe(vmsim_process_t *process, vmsim_handle_t p
     }
     if (status == VMSIM_OK) {
         const struct handle_id handle = {&process->handles, object};
-        status =
-            port_unsubscribe(found, any_handle ? NULL : &handle, key) ? VMSIM_OK : VMSIM_NOT_FOUND;
+        status = port_cancel(found, any_handle ? NULL : &handle, key) ? VMSIM_OK : VMSIM_NOT_FOUND;
     }
     return leave(process, status);
 }

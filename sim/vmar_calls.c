@@ -133,7 +133,7 @@ static vmsim_status_t authorise_map(const vmsim_process_t *process, const struct
                                     struct vmar **region, struct backing *backing)
 {
     struct region_handle held;
-    struct capability object = {NULL, rights_for(VMSIM_PROT_ALL)};
+    struct capability object = {.rights = rights_for(VMSIM_PROT_ALL)};
     vmsim_status_t status = find_region(process, call->vmar, 0, &held);
     if (status == VMSIM_OK && call->vmo) {
         status = handle_lookup(&process->handles, *call->vmo, VMSIM_OBJECT_VMO, VMSIM_RIGHT_MAP,

@@ -211,7 +211,7 @@ vmsim_status_t vmsim_vmo_resize(vmsim_process_t *process, vmsim_handle_t vmo, ui
     }
     struct vmo *resized = as_vmo(found.object);
     const bool denied =
-        (resized->flags & VMSIM_VMO_RESIZABLE) && !(found.rights & VMSIM_RIGHT_RESIZE);
+        (resized->owner->flags & VMSIM_VMO_RESIZABLE) && !(found.rights & VMSIM_RIGHT_RESIZE);
     status = denied ? VMSIM_ACCESS_DENIED : vmo_resize(resized, size);
     if (status == VMSIM_OK) {
         report_object_change(resized, VMSIM_EVENT_RESIZE, 0, size);

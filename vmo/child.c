@@ -92,7 +92,7 @@ vmsim_status_t vmo_slice(struct vmo *parent, uint64_t offset, uint64_t size, str
     }
     created->base = offsets.start;
     created->size = range_size(offsets);
-    created->stream_size = size;
+    created->stream_size = contiguous ? 0 : size;
     adopt(parent, created);
     *child = created;
     return VMSIM_OK;

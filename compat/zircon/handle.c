@@ -45,3 +45,9 @@ zx_status_t zx_handle_check_valid(zx_handle_t handle)
     }
     return require(handle, VMSIM_OBJECT_ANY, 0, NULL) == ZX_OK ? ZX_OK : ZX_ERR_NOT_FOUND;
 }
+
+ALIAS(zx_handle_close);
+ALIAS(zx_handle_close_many);
+ALIAS(zx_handle_duplicate);
+ALIAS(zx_handle_replace);
+ALIAS(zx_handle_check_valid);

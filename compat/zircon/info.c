@@ -5,6 +5,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <vmsim/dma.h>
 
 /* A call, and the records that it has produced so far. */
 struct answer {
@@ -57,6 +58,39 @@ static zx_status_t answer_vmo(struct answer *answer)
     }
     const zx_info_vmo_t record = vmo_record(&details);
     return add(answer, &record);
+}
+
+static zx_status_t answer_bti(struct answer *answer)
+{
+    vmsim_bti_info_t info;
+    const vmsim_status_t status = vmsim_bti_info(self(), answer->handle, &info);
+    if (status != VMSIM_OK) {
+        return translate(status);
+    }
+    const zx_info_bti_t record = {.minimum_contiguity = ZIRCON_PAGE,
+                                  .aspace_size = UINT64_MAX,
+                                  .pmo_count = info.pins,
+                                  .quarantine_count = info.quarantined};
+    return add(answer, &record);
+}
+
+static vmsim_status_t list_handles(zx_handle_t handle, void *items, size_t capacity, size_t *count)
+{
+    return vmsim_list_handles(self(), handle, items, capacity, count);
+}
+
+static zx_status_t answer_handles(struct answer *answer)
+{
+    struct list list;
+    zx_status_t status =
+        translate(fetch_list(list_handles, answer->handle, sizeof(vmsim_handle_info_t), &list));
+    const vmsim_handle_info_t *handles = list.items;
+    for (size_t i = 0; status == ZX_OK && i < list.count; i++) {
+        const zx_info_handle_extended_t record = extended_record(&handles[i]);
+        status = add(answer, &record);
+    }
+    free(list.items);
+    return status;
 }
 
 static vmsim_status_t list_vmos(zx_handle_t handle, void *items, size_t capacity, size_t *count)
@@ -114,6 +148,8 @@ static zx_status_t answer_vmos(struct answer *answer)
     return status;
 }
 
+#define DEBUGGER_RIGHTS (ZX_RIGHT_INSPECT | ZX_RIGHT_MANAGE_PROCESS | ZX_RIGHT_MANAGE_THREAD)
+
 enum shape { ONE_RECORD, LIST };
 
 static const struct topic {
@@ -129,6 +165,8 @@ static const struct topic {
     {ZX_INFO_##name, VMSIM_OBJECT_##type, rights, shape, sizeof(zx_info_##record##_t), produce}
     TOPIC(HANDLE_BASIC,    ANY,     0,                ONE_RECORD, handle_basic,  answer_basic),
     TOPIC(HANDLE_COUNT,    ANY,     ZX_RIGHT_INSPECT, ONE_RECORD, handle_count,  answer_count),
+    TOPIC(HANDLE_TABLE,    PROCESS, DEBUGGER_RIGHTS,  LIST,     handle_extended, answer_handles),
+    TOPIC(BTI,             BTI,     ZX_RIGHT_INSPECT, ONE_RECORD, bti,           answer_bti),
     TOPIC(VMAR,            VMAR,    ZX_RIGHT_INSPECT, ONE_RECORD, vmar,          answer_vmar),
     TOPIC(VMAR_MAPS,       VMAR,    ZX_RIGHT_INSPECT, LIST,       maps,          answer_maps),
     TOPIC(VMO,             VMO,     0,                ONE_RECORD, vmo,           answer_vmo),
@@ -147,6 +185,15 @@ static const struct topic {
     // clang-format on
 };
 
+/* Zircon counts the caller's own handles here, whichever process is named. */
+static zx_status_t count_own_handles(size_t *actual)
+{
+    vmsim_process_info_t info;
+    const vmsim_status_t status = vmsim_process_info(self(), &info);
+    return status == VMSIM_OK ? copy_checked(actual, &info.handles, sizeof *actual)
+                              : translate(status);
+}
+
 zx_status_t zx_object_get_info(zx_handle_t handle, uint32_t topic, void *buffer, size_t buffer_size,
                                size_t *actual, size_t *avail)
 {
@@ -164,6 +211,9 @@ zx_status_t zx_object_get_info(zx_handle_t handle, uint32_t topic, void *buffer,
                             .buffer_size = buffer_size,
                             .record_size = asked->record_size};
     zx_status_t status = require(handle, asked->type, asked->rights, &answer.about);
+    if (status == ZX_OK && topic == ZX_INFO_HANDLE_TABLE && !buffer && !avail && actual) {
+        return count_own_handles(actual);
+    }
     if (status != ZX_OK || (status = asked->produce(&answer)) != ZX_OK) {
         return status;
     }
@@ -173,3 +223,5 @@ zx_status_t zx_object_get_info(zx_handle_t handle, uint32_t topic, void *buffer,
     }
     return asked->shape == ONE_RECORD && answer.actual == 0 ? ZX_ERR_BUFFER_TOO_SMALL : ZX_OK;
 }
+
+ALIAS(zx_object_get_info);

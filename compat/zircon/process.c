@@ -9,9 +9,8 @@
 zx_status_t zx_process_create(zx_handle_t job, const char *name, size_t name_size, uint32_t options,
                               zx_handle_t *proc_handle, zx_handle_t *vmar_handle)
 {
-    char own_name[ZX_MAX_NAME_LEN] = {0};
-    if ((options & ~ZX_PROCESS_SHARED) ||
-        copy_checked(own_name, name, min_u64(name_size, sizeof own_name - 1)) != ZX_OK) {
+    char own_name[ZX_MAX_NAME_LEN];
+    if ((options & ~ZX_PROCESS_SHARED) || copy_name(own_name, name, name_size) != ZX_OK) {
         return ZX_ERR_INVALID_ARGS;
     }
     const vmsim_process_options_t how = {.range = {ROOT_BASE, ROOT_BASE + ROOT_SIZE},
@@ -23,20 +22,30 @@ zx_status_t zx_process_create(zx_handle_t job, const char *name, size_t name_siz
         return status;
     }
     vmsim_handle_set_name(self(), made[0], own_name);
-    if (copy_checked(proc_handle, &made[0], sizeof made[0]) != ZX_OK ||
-        copy_checked(vmar_handle, &made[1], sizeof made[1]) != ZX_OK) {
-        zx_handle_close_many(made, 2);
-        return ZX_ERR_INVALID_ARGS;
+    return give_handles(VMSIM_OK, made, proc_handle, vmar_handle);
+}
+
+/* A transfer stops at the end of the object. If it starts there or beyond, it is left to fail. */
+static void cut_at_end_of_object(vmsim_memory_t *memory)
+{
+    vmsim_vmo_info_t object;
+    if (vmsim_vmo_info(self(), memory->vmo, &object) == VMSIM_OK && memory->offset < object.size) {
+        memory->size = min_u64(memory->size, object.size - memory->offset);
     }
-    return ZX_OK;
 }
 
 static zx_status_t open_memory(zx_handle_t process, zx_vaddr_t address, const void *buffer,
                                size_t size, vmsim_memory_use_t use, vmsim_memory_t *memory)
 {
-    return !buffer || size > MAX_DEBUG_TRANSFER
-               ? ZX_ERR_INVALID_ARGS
-               : translate(vmsim_process_open_memory(self(), process, address, size, use, memory));
+    if (!buffer || size > MAX_DEBUG_TRANSFER) {
+        return ZX_ERR_INVALID_ARGS;
+    }
+    const vmsim_status_t status =
+        vmsim_process_open_memory(self(), process, address, size, use, memory);
+    if (status == VMSIM_OK) {
+        cut_at_end_of_object(memory);
+    }
+    return translate(status);
 }
 
 static zx_status_t close_memory(const vmsim_memory_t *memory, zx_status_t status, size_t *actual)
@@ -82,3 +91,8 @@ zx_status_t zx_task_kill(zx_handle_t handle)
     }
     return translate(vmsim_process_kill(self(), handle));
 }
+
+ALIAS(zx_process_create);
+ALIAS(zx_process_read_memory);
+ALIAS(zx_process_write_memory);
+ALIAS(zx_task_kill);

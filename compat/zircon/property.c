@@ -23,8 +23,8 @@ zx_status_t zx_object_get_property(zx_handle_t handle, uint32_t property, void *
 
 static zx_status_t set_name(zx_handle_t handle, const void *value, size_t value_size)
 {
-    char name[ZX_MAX_NAME_LEN] = {0};
-    const zx_status_t status = copy_checked(name, value, min_u64(value_size, sizeof name - 1));
+    char name[ZX_MAX_NAME_LEN];
+    const zx_status_t status = copy_name(name, value, value_size);
     return status == ZX_OK ? translate(vmsim_handle_set_name(self(), handle, name)) : status;
 }
 
@@ -55,3 +55,6 @@ zx_status_t zx_object_set_property(zx_handle_t handle, uint32_t property, const 
     return copy_checked(&size, value, sizeof size) == ZX_OK ? zx_vmo_set_stream_size(handle, size)
                                                             : ZX_ERR_INVALID_ARGS;
 }
+
+ALIAS(zx_object_get_property);
+ALIAS(zx_object_set_property);

@@ -7,15 +7,37 @@
 
 zx_info_handle_basic_t basic_record(const vmsim_handle_info_t *handle)
 {
-    static const zx_obj_type_t types[] = {[VMSIM_OBJECT_VMO] = ZX_OBJ_TYPE_VMO,
-                                          [VMSIM_OBJECT_VMAR] = ZX_OBJ_TYPE_VMAR,
-                                          [VMSIM_OBJECT_PROCESS] = ZX_OBJ_TYPE_PROCESS,
-                                          [VMSIM_OBJECT_JOB] = ZX_OBJ_TYPE_JOB};
+    static const zx_obj_type_t types[] = {
+        [VMSIM_OBJECT_VMO] = ZX_OBJ_TYPE_VMO,
+        [VMSIM_OBJECT_VMAR] = ZX_OBJ_TYPE_VMAR,
+        [VMSIM_OBJECT_PROCESS] = ZX_OBJ_TYPE_PROCESS,
+        [VMSIM_OBJECT_JOB] = ZX_OBJ_TYPE_JOB,
+        [VMSIM_OBJECT_PORT] = ZX_OBJ_TYPE_PORT,
+        [VMSIM_OBJECT_EVENT] = ZX_OBJ_TYPE_EVENT,
+        [VMSIM_OBJECT_EVENT_PAIR] = ZX_OBJ_TYPE_EVENTPAIR,
+        [VMSIM_OBJECT_PAGER] = ZX_OBJ_TYPE_PAGER,
+        [VMSIM_OBJECT_RESOURCE] = ZX_OBJ_TYPE_RESOURCE,
+        [VMSIM_OBJECT_IOMMU] = ZX_OBJ_TYPE_IOMMU,
+        [VMSIM_OBJECT_BTI] = ZX_OBJ_TYPE_BTI,
+        [VMSIM_OBJECT_PMT] = ZX_OBJ_TYPE_PMT,
+    };
     return (zx_info_handle_basic_t){
         .koid = handle->koid,
         .rights = handle->rights,
         .type = types[handle->type],
-        .related_koid = handle->type == VMSIM_OBJECT_PROCESS ? job_koid() : ZX_KOID_INVALID,
+        .related_koid = handle->type == VMSIM_OBJECT_PROCESS ? job_koid() : handle->peer_koid,
+    };
+}
+
+zx_info_handle_extended_t extended_record(const vmsim_handle_info_t *handle)
+{
+    const zx_info_handle_basic_t basic = basic_record(handle);
+    return (zx_info_handle_extended_t){
+        .type = basic.type,
+        .handle_value = handle->value,
+        .rights = basic.rights,
+        .koid = basic.koid,
+        .related_koid = basic.related_koid,
     };
 }
 

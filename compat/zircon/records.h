@@ -5,6 +5,7 @@
 #include "compat/zircon/shim.h"
 
 zx_info_handle_basic_t basic_record(const vmsim_handle_info_t *handle);
+zx_info_handle_extended_t extended_record(const vmsim_handle_info_t *handle);
 zx_info_vmo_t vmo_record(const vmsim_vmo_details_t *details);
 
 /* The first two versions count in pages. */

@@ -1,5 +1,7 @@
 #include "compat/zircon/shim.h"
 
+#include <string.h>
+
 /* Everything in which the dialects differ. */
 static const struct dialect {
     zx_status_t no_space;
@@ -40,11 +42,6 @@ zx_status_t translate(vmsim_status_t status)
     return status < COUNT_OF(common) ? common[status] : ZX_ERR_INTERNAL;
 }
 
-uint32_t zx_system_get_page_size(void)
-{
-    return ZIRCON_PAGE;
-}
-
 zx_status_t require(zx_handle_t handle, vmsim_object_type_t type, zx_rights_t rights,
                     vmsim_handle_info_t *info)
 {
@@ -71,4 +68,22 @@ zx_status_t give_handle(vmsim_status_t status, const zx_handle_t *handle, zx_han
         return ZX_ERR_INVALID_ARGS;
     }
     return translate(status);
+}
+
+zx_status_t give_handles(vmsim_status_t status, const zx_handle_t handles[2], zx_handle_t *first,
+                         zx_handle_t *second)
+{
+    if (status == VMSIM_OK && (copy_checked(first, &handles[0], sizeof *first) != ZX_OK ||
+                               copy_checked(second, &handles[1], sizeof *second) != ZX_OK)) {
+        vmsim_handle_close(self(), handles[0]);
+        vmsim_handle_close(self(), handles[1]);
+        return ZX_ERR_INVALID_ARGS;
+    }
+    return translate(status);
+}
+
+zx_status_t copy_name(char copy[ZX_MAX_NAME_LEN], const void *name, size_t size)
+{
+    memset(copy, 0, ZX_MAX_NAME_LEN);
+    return copy_checked(copy, name, min_u64(size, ZX_MAX_NAME_LEN - 1));
 }

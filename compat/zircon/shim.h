@@ -13,6 +13,9 @@
 
 #define ZIRCON_PAGE UINT64_C(4096)
 
+/* Gives a call that this file defines its second name, which starts with an underscore. */
+#define ALIAS(call) extern __typeof__(call) _##call __attribute__((alias(#call)))
+
 /* The default process, once it has the handles that a Zircon program starts with. */
 vmsim_process_t *self(void);
 
@@ -34,6 +37,13 @@ zx_status_t copy_checked(void *target, const void *source, size_t size);
 
 /* Passes on a call's status, or its new handle. A handle that cannot be stored is closed. */
 zx_status_t give_handle(vmsim_status_t status, const zx_handle_t *handle, zx_handle_t *out);
+
+/* The same for two handles. If either cannot be stored, both are closed. */
+zx_status_t give_handles(vmsim_status_t status, const zx_handle_t handles[2], zx_handle_t *first,
+                         zx_handle_t *second);
+
+/* Copies in as much of a name as fits, and terminates it. A bad pointer is ZX_ERR_INVALID_ARGS. */
+zx_status_t copy_name(char copy[ZX_MAX_NAME_LEN], const void *name, size_t size);
 
 /* The koids of the process and its job, which stay known after their handles are closed. */
 zx_koid_t own_koid(void);

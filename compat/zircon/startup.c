@@ -95,3 +95,7 @@ const vmsim_policy_config_t *placement_policy(void)
 {
     return &started()->policy;
 }
+
+ALIAS(zx_process_self);
+ALIAS(zx_vmar_root_self);
+ALIAS(zx_job_default);

@@ -1,4 +1,4 @@
-#include "base/arith.h"
+#include "compat/zircon/shim.h"
 
 #include <zircon/status.h>
 
@@ -60,3 +60,5 @@ const char *zx_status_get_string(zx_status_t status)
     }
     return "(UNKNOWN)";
 }
+
+ALIAS(zx_status_get_string);

@@ -198,3 +198,10 @@ zx_status_t zx_vmar_op_range(zx_handle_t handle, uint32_t op, zx_vaddr_t address
     }
     return translate(vmsim_vmar_operate(self(), handle, ops[i].meaning, address, size));
 }
+
+ALIAS(zx_vmar_allocate);
+ALIAS(zx_vmar_map);
+ALIAS(zx_vmar_unmap);
+ALIAS(zx_vmar_protect);
+ALIAS(zx_vmar_destroy);
+ALIAS(zx_vmar_op_range);

@@ -1,6 +1,8 @@
 #include "base/arith.h"
 #include "compat/zircon/shim.h"
 
+#include <vmsim/dma.h>
+
 #define SNAPSHOT_KINDS \
     (ZX_VMO_CHILD_SNAPSHOT | ZX_VMO_CHILD_SNAPSHOT_AT_LEAST_ON_WRITE | \
      ZX_VMO_CHILD_SNAPSHOT_MODIFIED)
@@ -30,14 +32,7 @@ zx_status_t zx_vmo_create(uint64_t size, uint32_t options, zx_handle_t *out)
     return give_handle(status, &vmo, out);
 }
 
-/* No handle here names a BTI or a resource. */
-static vmsim_status_t refuse_resource(zx_handle_t handle)
-{
-    return require(handle, VMSIM_OBJECT_ANY, 0, NULL) == ZX_OK ? VMSIM_WRONG_TYPE
-                                                               : VMSIM_BAD_HANDLE;
-}
-
-/* There are no bus objects, so no handle is one. The invalid handle stands for the machine. */
+/* Unlike Zircon, this also takes the invalid handle, so that a program needs no BTI. */
 zx_status_t zx_vmo_create_contiguous(zx_handle_t bti, size_t size, uint32_t alignment_log2,
                                      zx_handle_t *out)
 {
@@ -45,8 +40,10 @@ zx_status_t zx_vmo_create_contiguous(zx_handle_t bti, size_t size, uint32_t alig
         (alignment_log2 != 0 && alignment_log2 < PAGE_LOG2) || alignment_log2 > MOST_ALIGN_LOG2) {
         return ZX_ERR_INVALID_ARGS;
     }
-    if (bti != ZX_HANDLE_INVALID) {
-        return translate(refuse_resource(bti));
+    const zx_status_t status =
+        bti == ZX_HANDLE_INVALID ? ZX_OK : require(bti, VMSIM_OBJECT_BTI, ZX_RIGHT_MAP, NULL);
+    if (status != ZX_OK) {
+        return status;
     }
     zx_handle_t vmo;
     return give_handle(vmsim_vmo_create_contiguous(self(), size, alignment_log2, 0, &vmo), &vmo,
@@ -201,14 +198,14 @@ zx_status_t zx_vmo_set_cache_policy(zx_handle_t handle, uint32_t cache_policy)
                : translate(vmsim_vmo_set_cache_policy(self(), handle, cache_policy));
 }
 
-/* There are no resources, so no handle is one. The job's policy allows doing without. */
+/* The job's policy allows doing without the resource. */
 zx_status_t zx_vmo_replace_as_executable(zx_handle_t handle, zx_handle_t vmex, zx_handle_t *out)
 {
     zx_handle_t executable;
     vmsim_status_t status =
         require(handle, VMSIM_OBJECT_VMO, 0, NULL) == ZX_OK ? VMSIM_OK : VMSIM_BAD_HANDLE;
     if (status == VMSIM_OK && vmex != ZX_HANDLE_INVALID) {
-        status = refuse_resource(vmex);
+        status = vmsim_resource_check(self(), vmex, VMSIM_PRIVILEGE_EXECUTE);
     }
     if (status == VMSIM_OK) {
         status = vmsim_vmo_make_executable(self(), handle, &executable);
@@ -226,3 +223,16 @@ zx_status_t zx_vmo_transfer_data(zx_handle_t dst_vmo, uint32_t options, uint64_t
                         : translate(vmsim_vmo_transfer(self(), dst_vmo, offset, src_vmo, src_offset,
                                                        length));
 }
+
+ALIAS(zx_vmo_create);
+ALIAS(zx_vmo_create_contiguous);
+ALIAS(zx_vmo_create_child);
+ALIAS(zx_vmo_read);
+ALIAS(zx_vmo_write);
+ALIAS(zx_vmo_get_size);
+ALIAS(zx_vmo_get_stream_size);
+ALIAS(zx_vmo_set_size);
+ALIAS(zx_vmo_set_stream_size);
+ALIAS(zx_vmo_set_cache_policy);
+ALIAS(zx_vmo_replace_as_executable);
+ALIAS(zx_vmo_transfer_data);

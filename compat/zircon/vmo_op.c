@@ -10,9 +10,9 @@ struct op_call {
 };
 
 /* There are no caches to keep, so only the checks are left. */
-static zx_status_t maintain_cache(const struct op_call *call)
+static zx_status_t maintain_cache(const struct op_call *call, zx_rights_t needed)
 {
-    if (!(call->rights & ZX_RIGHT_READ)) {
+    if (!(call->rights & needed)) {
         return ZX_ERR_ACCESS_DENIED;
     }
     if (call->size == 0) {
@@ -88,9 +88,9 @@ zx_status_t zx_vmo_op_range(zx_handle_t handle, uint32_t op, uint64_t offset, ui
     case ZX_VMO_OP_CACHE_SYNC:
     case ZX_VMO_OP_CACHE_CLEAN:
     case ZX_VMO_OP_CACHE_CLEAN_INVALIDATE:
-        return maintain_cache(&call);
+        return maintain_cache(&call, ZX_RIGHT_READ);
     case ZX_VMO_OP_CACHE_INVALIDATE:
-        return ZX_ERR_NOT_SUPPORTED;
+        return maintain_cache(&call, ZX_RIGHT_WRITE);
     case ZX_VMO_OP_DONT_NEED:
     case ZX_VMO_OP_ALWAYS_NEED:
         return ZX_OK;
@@ -98,3 +98,5 @@ zx_status_t zx_vmo_op_range(zx_handle_t handle, uint32_t op, uint64_t offset, ui
         return ZX_ERR_INVALID_ARGS;
     }
 }
+
+ALIAS(zx_vmo_op_range);

@@ -212,7 +212,8 @@ typedef struct vmsim_handle_info {
     uint64_t handle_count; /* of the object */
     char name[VMSIM_NAME_SIZE];
     vmsim_koid_t peer_koid; /* of the other end of an event pair, even after that has gone */
-    uint64_t reserved[3];
+    vmsim_handle_t value;   /* the handle itself */
+    uint64_t reserved[2];
 } vmsim_handle_info_t;
 
 VMSIM_API vmsim_status_t vmsim_handle_close(vmsim_process_t *process, vmsim_handle_t handle);
@@ -227,6 +228,11 @@ VMSIM_API vmsim_status_t vmsim_handle_replace(vmsim_process_t *process, vmsim_ha
 
 VMSIM_API vmsim_status_t vmsim_handle_info(vmsim_process_t *process, vmsim_handle_t handle,
                                            vmsim_handle_info_t *info);
+
+/* Needs INSPECT. Describes up to `capacity` of a process's handles, and counts them all. */
+VMSIM_API vmsim_status_t vmsim_list_handles(vmsim_process_t *caller, vmsim_handle_t process,
+                                            vmsim_handle_info_t *handles, size_t capacity,
+                                            size_t *count);
 
 /* Needs SET_PROPERTY. A longer name is cut to fit. */
 VMSIM_API vmsim_status_t vmsim_handle_set_name(vmsim_process_t *process, vmsim_handle_t handle,

@@ -76,12 +76,12 @@ VMSIM_API vmsim_status_t vmsim_port_subscribe(vmsim_process_t *process, vmsim_ha
                                               vmsim_signals_t trigger, uint32_t flags);
 
 /*
- * Needs the same rights. Ends the requests that were made with this key through this handle, or
- * through any if it is VMSIM_HANDLE_INVALID, and removes their packets. VMSIM_NOT_FOUND if there
- * were none.
+ * Needs the same rights. Ends the requests that were made with this key through this handle, and
+ * removes their packets. VMSIM_HANDLE_INVALID stands for any handle, and for user packets too.
+ * VMSIM_NOT_FOUND if there was nothing to cancel.
  */
-VMSIM_API vmsim_status_t vmsim_port_unsubscribe(vmsim_process_t *process, vmsim_handle_t port,
-                                                vmsim_handle_t object, uint64_t key);
+VMSIM_API vmsim_status_t vmsim_port_cancel(vmsim_process_t *process, vmsim_handle_t port,
+                                           vmsim_handle_t object, uint64_t key);
 
 #ifdef __cplusplus
 }

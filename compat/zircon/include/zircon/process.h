@@ -4,18 +4,12 @@
 
 #include <zircon/types.h>
 
-#ifdef __cplusplus
-extern "C" {
-#endif
-#pragma GCC visibility push(default)
+__BEGIN_CDECLS
 
-zx_handle_t zx_process_self(void);
-zx_handle_t zx_vmar_root_self(void);
-zx_handle_t zx_job_default(void);
+VMSIM_ZX_CALL(zx_handle_t, zx_process_self, (void));
+VMSIM_ZX_CALL(zx_handle_t, zx_vmar_root_self, (void));
+VMSIM_ZX_CALL(zx_handle_t, zx_job_default, (void));
 
-#pragma GCC visibility pop
-#ifdef __cplusplus
-}
-#endif
+__END_CDECLS
 
 #endif

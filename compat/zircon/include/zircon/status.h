@@ -4,17 +4,11 @@
 
 #include <zircon/types.h>
 
-#ifdef __cplusplus
-extern "C" {
-#endif
-#pragma GCC visibility push(default)
+__BEGIN_CDECLS
 
 /* The name of the constant, or "(UNKNOWN)". */
-const char *zx_status_get_string(zx_status_t status);
+VMSIM_ZX_CALL(const char *, zx_status_get_string, (zx_status_t status));
 
-#pragma GCC visibility pop
-#ifdef __cplusplus
-}
-#endif
+__END_CDECLS
 
 #endif

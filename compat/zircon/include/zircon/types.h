@@ -1,18 +1,26 @@
-/* Zircon's basic types, and the options of its VM calls. */
+/* Zircon's basic types, its signals, and the options of its calls. */
 #ifndef VMSIM_ZIRCON_TYPES_H
 #define VMSIM_ZIRCON_TYPES_H
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <zircon/compiler.h>
 #include <zircon/errors.h>
 #include <zircon/rights.h>
+#include <zircon/time.h>
+
+/* Declares a call under both its names. The one with an underscore stays free of interposers. */
+#define VMSIM_ZX_CALL(type, name, parameters) \
+    __EXPORT type name parameters; \
+    __EXPORT type _##name parameters
 
 typedef int32_t zx_status_t;
 typedef uint32_t zx_handle_t;
 typedef uint32_t zx_vm_option_t;
 typedef uint32_t zx_signals_t;
 typedef uint32_t zx_obj_type_t;
+typedef uint32_t zx_clock_t;
 typedef uint64_t zx_koid_t;
 typedef uint64_t zx_off_t;
 typedef uintptr_t zx_vaddr_t;
@@ -25,7 +33,34 @@ typedef uintptr_t zx_paddr_t;
 #define ZX_KOID_FIRST ((zx_koid_t)1024)
 #define ZX_MAX_NAME_LEN ((size_t)32)
 #define ZX_PROCESS_SHARED 1u
-#define ZX_VMO_ZERO_CHILDREN 8u
+
+#define ZX_CLOCK_MONOTONIC 0u
+#define ZX_CLOCK_BOOT 1u
+
+#define ZX_SIGNAL_NONE 0u
+#define ZX_EVENTPAIR_PEER_CLOSED (1u << 2)
+#define ZX_EVENT_SIGNALED (1u << 3)
+#define ZX_EVENTPAIR_SIGNALED (1u << 3)
+#define ZX_VMO_ZERO_CHILDREN (1u << 3)
+#define ZX_TASK_TERMINATED (1u << 3)
+#define ZX_PROCESS_TERMINATED ZX_TASK_TERMINATED
+#define ZX_JOB_TERMINATED ZX_TASK_TERMINATED
+#define ZX_SIGNAL_HANDLE_CLOSED (1u << 23)
+#define ZX_USER_SIGNAL_0 (1u << 24)
+#define ZX_USER_SIGNAL_1 (1u << 25)
+#define ZX_USER_SIGNAL_2 (1u << 26)
+#define ZX_USER_SIGNAL_3 (1u << 27)
+#define ZX_USER_SIGNAL_4 (1u << 28)
+#define ZX_USER_SIGNAL_5 (1u << 29)
+#define ZX_USER_SIGNAL_6 (1u << 30)
+#define ZX_USER_SIGNAL_7 (1u << 31)
+#define ZX_USER_SIGNAL_ALL 0xFF000000u
+#define ZX_EVENT_SIGNAL_MASK (ZX_USER_SIGNAL_ALL | ZX_EVENT_SIGNALED)
+#define ZX_EVENTPAIR_SIGNAL_MASK \
+    (ZX_USER_SIGNAL_ALL | ZX_EVENTPAIR_SIGNALED | ZX_EVENTPAIR_PEER_CLOSED)
+
+#define ZX_WAIT_MANY_MAX_ITEMS ((size_t)64)
+#define ZX_CPRNG_DRAW_MAX_LEN ((size_t)256)
 
 #define ZX_VM_PERM_READ (1u << 0)
 #define ZX_VM_PERM_WRITE (1u << 1)
@@ -81,6 +116,9 @@ typedef uintptr_t zx_paddr_t;
 #define ZX_VMO_CHILD_NO_WRITE 32u
 #define ZX_VMO_CHILD_REFERENCE 64u
 #define ZX_VMO_CHILD_SNAPSHOT_MODIFIED 128u
+/* Earlier names. */
+#define ZX_VMO_CHILD_COPY_ON_WRITE ZX_VMO_CHILD_SNAPSHOT_AT_LEAST_ON_WRITE
+#define ZX_VMO_CHILD_PRIVATE_PAGER_COPY ZX_VMO_CHILD_SNAPSHOT_AT_LEAST_ON_WRITE
 
 #define ZX_VMO_OP_COMMIT 1u
 #define ZX_VMO_OP_DECOMMIT 2u
@@ -104,16 +142,29 @@ typedef uintptr_t zx_paddr_t;
 #define ZX_VMAR_OP_ALWAYS_NEED 13u
 #define ZX_VMAR_OP_PREFETCH 14u
 
-#define ZX_PAGER_OP_FAIL 1u
-#define ZX_PAGER_OP_DIRTY 2u
-#define ZX_PAGER_OP_WRITEBACK_BEGIN 3u
-#define ZX_PAGER_OP_WRITEBACK_END 4u
-
 #define ZX_CACHE_POLICY_CACHED 0u
 #define ZX_CACHE_POLICY_UNCACHED 1u
 #define ZX_CACHE_POLICY_UNCACHED_DEVICE 2u
 #define ZX_CACHE_POLICY_WRITE_COMBINING 3u
 #define ZX_CACHE_POLICY_MASK 3u
+
+#define ZX_CACHE_FLUSH_INSN 1u
+#define ZX_CACHE_FLUSH_DATA 2u
+#define ZX_CACHE_FLUSH_INVALIDATE 4u
+
+#define ZX_PAGER_OP_FAIL 1u
+#define ZX_PAGER_OP_DIRTY 2u
+#define ZX_PAGER_OP_WRITEBACK_BEGIN 3u
+#define ZX_PAGER_OP_WRITEBACK_END 4u
+#define ZX_PAGER_RESET_VMO_STATS 1u
+#define ZX_PAGER_VMO_STATS_MODIFIED 1u
+#define ZX_VMO_DIRTY_RANGE_IS_ZERO ((uint64_t)1)
+
+#define ZX_BTI_PERM_READ 1u
+#define ZX_BTI_PERM_WRITE 2u
+#define ZX_BTI_PERM_EXECUTE 4u
+#define ZX_BTI_COMPRESS 8u
+#define ZX_BTI_CONTIGUOUS 16u
 
 #define ZX_OBJ_TYPE_NONE 0u
 #define ZX_OBJ_TYPE_PROCESS 1u
@@ -126,7 +177,9 @@ typedef uintptr_t zx_paddr_t;
 #define ZX_OBJ_TYPE_EVENTPAIR 16u
 #define ZX_OBJ_TYPE_JOB 17u
 #define ZX_OBJ_TYPE_VMAR 18u
+#define ZX_OBJ_TYPE_IOMMU 23u
 #define ZX_OBJ_TYPE_BTI 24u
+#define ZX_OBJ_TYPE_PMT 26u
 #define ZX_OBJ_TYPE_PAGER 28u
 
 typedef struct zx_vmo_lock_state {
@@ -135,5 +188,21 @@ typedef struct zx_vmo_lock_state {
     uint64_t discarded_offset;
     uint64_t discarded_size;
 } zx_vmo_lock_state_t;
+
+typedef struct zx_vmo_dirty_range {
+    uint64_t offset;
+    uint64_t length;
+    uint64_t options;
+} zx_vmo_dirty_range_t;
+
+typedef struct zx_pager_vmo_stats {
+    uint32_t modified;
+} zx_pager_vmo_stats_t;
+
+typedef struct zx_wait_item {
+    zx_handle_t handle;
+    zx_signals_t waitfor;
+    zx_signals_t pending;
+} zx_wait_item_t;
 
 #endif

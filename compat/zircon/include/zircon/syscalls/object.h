@@ -13,6 +13,8 @@ typedef uint32_t zx_info_maps_type_t;
 #define ZX_INFO_HANDLE_BASIC 2u
 #define ZX_INFO_VMAR 7u
 #define ZX_INFO_HANDLE_COUNT 19u
+#define ZX_INFO_BTI 20u
+#define ZX_INFO_HANDLE_TABLE 27u
 #define ZX_INFO_VMAR_MAPS 36u
 #define ZX_INFO_TASK_STATS_V1 0x0000000Cu
 #define ZX_INFO_TASK_STATS 0x1000000Cu
@@ -60,6 +62,23 @@ typedef struct zx_info_handle_basic {
 typedef struct zx_info_handle_count {
     uint32_t handle_count;
 } zx_info_handle_count_t;
+
+typedef struct zx_info_handle_extended {
+    zx_obj_type_t type;
+    zx_handle_t handle_value;
+    zx_rights_t rights;
+    uint32_t reserved;
+    zx_koid_t koid;
+    zx_koid_t related_koid;
+    zx_koid_t peer_owner_koid;
+} zx_info_handle_extended_t;
+
+typedef struct zx_info_bti {
+    uint64_t minimum_contiguity;
+    uint64_t aspace_size;
+    uint64_t pmo_count;
+    uint64_t quarantine_count;
+} zx_info_bti_t;
 
 typedef struct zx_info_vmar {
     uintptr_t base;
