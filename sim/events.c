@@ -233,7 +233,8 @@ void report_change(const struct vmar *region, vmsim_range_t range, const vmsim_c
                                               .prot = mapping->backing.prot,
                                               .range = part});
         }
-        if (core->reports_all && (change->never != 0 || change->tag_mask != 0)) {
+        if (core->reports_all && (change->never != 0 || change->tag_mask != 0 ||
+                                  (change->flags & (VMSIM_CHANGE_LOCK | VMSIM_CHANGE_UNLOCK)))) {
             report_in(region, (vmsim_event_t){.kind = VMSIM_EVENT_MERGE_KEY,
                                               .range = part,
                                               .merge_key = merge_key_of(&mapping->backing)});

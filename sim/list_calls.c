@@ -96,6 +96,7 @@ static void describe_mapping(vmsim_map_entry_t *entry, const struct mapping *map
     entry->prot = backing->prot;
     entry->max_prot = backing->max_prot;
     entry->tag = backing->tag;
+    entry->is_locked = (backing->flags & BACKING_LOCKED) != 0;
     if (backing->vmo) {
         memcpy(entry->name, backing->vmo->object.name, sizeof entry->name);
         entry->koid = backing->vmo->object.koid;
@@ -238,6 +239,45 @@ vmsim_status_t vmsim_vmar_measure(vmsim_process_t *process, vmsim_handle_t vmar,
                                   vmsim_map_entry_t *entry)
 {
     return find_mapping(process, vmar, address, true, entry);
+}
+
+static uint64_t count_resident(const struct vmar *region, vmsim_range_t range)
+{
+    uint64_t bytes = 0;
+    for (const struct mapping *mapping; (mapping = vmar_next_mapping(region, range.start)) &&
+                                        ranges_overlap(mapping->child.range, range);
+         range.start = min_u64(mapping->child.range.end, range.end)) {
+        const vmsim_range_t part = range_intersect(range, mapping->child.range);
+        const struct backing backing = space_backing_at(region->space, mapping, part.start);
+        const vmsim_range_t offsets = {backing.offset, backing.offset + range_size(part)};
+        for (uint64_t offset = offsets.start;
+             vmo_next_resident(backing.vmo, (vmsim_range_t){offset, offsets.end}, &offset);
+             offset += core_page_size(region->object.core)) {
+            bytes += core_page_size(region->object.core);
+        }
+    }
+    return bytes;
+}
+
+vmsim_status_t vmsim_vmar_resident(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
+                                   uint64_t size, uint64_t *bytes)
+{
+    vmsim_range_t range;
+    if (!process || !bytes || !checked_range(address, size, &range) ||
+        !is_aligned(address | size, core_page_size(&process->machine->core))) {
+        return VMSIM_INVALID_ARGS;
+    }
+    struct capability found;
+    struct vmar *region;
+    vmsim_status_t status = enter_object(process, vmar, VMSIM_OBJECT_VMAR, 0, &found);
+    if (status == VMSIM_OK) {
+        status = region_to_inspect(&found, &region);
+    }
+    const uint64_t counted = status == VMSIM_OK ? count_resident(region, range) : 0;
+    if (leave(process, status) == VMSIM_OK) {
+        *bytes = counted;
+    }
+    return status;
 }
 
 static void list_vmo(struct listing *listing, struct vmo *vmo, vmsim_rights_t rights,

@@ -233,6 +233,16 @@ vmsim_status_t vmsim_process_open_self(vmsim_process_t *caller, vmsim_handle_t *
     return leave_with_handle(caller, status, handle, process);
 }
 
+vmsim_status_t vmsim_process_open_root(vmsim_process_t *caller, vmsim_handle_t *root)
+{
+    vmsim_handle_t handle = VMSIM_HANDLE_INVALID;
+    vmsim_status_t status = enter_space(caller);
+    if (status == VMSIM_OK) {
+        status = root ? open_root(caller, caller, &handle) : VMSIM_INVALID_ARGS;
+    }
+    return leave_with_handle(caller, status, handle, root);
+}
+
 static void finish_job(struct object *job)
 {
     CONTAINER_OF(job->core, vmsim_machine_t, core)->job = NULL;

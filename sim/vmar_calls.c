@@ -5,6 +5,7 @@
 #include "vmar/placement.h"
 
 #define VMAR_FLAGS (VMSIM_PROT_ALL | VMSIM_VMAR_CAN_MAP_SPECIFIC | VMSIM_VMAR_COMPACT)
+#define LOCK_CHANGES (VMSIM_CHANGE_LOCK | VMSIM_CHANGE_UNLOCK)
 
 /* A region, with the rights of the handle that named it. */
 struct region_handle {
@@ -300,7 +301,8 @@ static vmsim_status_t change_locked(const vmsim_process_t *process, vmsim_handle
         return status;
     }
     if (((change->prot | change->never) & ~VMSIM_PROT_ALL) ||
-        (change->flags & ~(VMSIM_CHANGE_PROT | VMSIM_CHANGE_SKIP_HOLES))) {
+        (change->flags & ~(VMSIM_CHANGE_PROT | VMSIM_CHANGE_SKIP_HOLES | LOCK_CHANGES)) ||
+        (change->flags & LOCK_CHANGES) == LOCK_CHANGES) {
         return VMSIM_INVALID_ARGS;
     }
     status = placement_existing(held.region, address, size, &range);

@@ -30,6 +30,15 @@ vmsim_process_t *vmsim_window_owner(vmsim_machine_t *machine, uint64_t address)
                                                                  : NULL;
 }
 
+uint64_t vmsim_window_overlap(vmsim_machine_t *machine, vmsim_range_t range)
+{
+    uint64_t bytes = 0;
+    for (size_t i = 0; machine && i < machine->window.segments.count; i++) {
+        bytes += range_size(range_intersect(range, machine->window.segments.ranges[i]));
+    }
+    return bytes;
+}
+
 vmsim_status_t vmsim_window_fault(vmsim_machine_t *machine, uint64_t address, vmsim_prot_t access)
 {
     if (!machine || !is_access(access)) {

@@ -321,6 +321,11 @@ static struct backing changed(struct backing backing, const vmsim_change_t *chan
         (change->flags & VMSIM_CHANGE_PROT ? change->prot : backing.prot) & ~change->never;
     backing.max_prot &= ~change->never;
     backing.tag = (backing.tag & ~change->tag_mask) | (change->tag & change->tag_mask);
+    if (change->flags & VMSIM_CHANGE_LOCK) {
+        backing.flags |= BACKING_LOCKED;
+    } else if (change->flags & VMSIM_CHANGE_UNLOCK) {
+        backing.flags &= ~(uint32_t)BACKING_LOCKED;
+    }
     return backing;
 }
 

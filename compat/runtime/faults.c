@@ -13,7 +13,7 @@
 /* In the x86 page-fault error code. */
 enum { FAULT_WAS_WRITE = 1 << 1, FAULT_WAS_FETCH = 1 << 4 };
 
-enum { PAGE_SIZE = 4096, ALTERNATE_STACK_SIZE = 1 << 20 };
+enum { ALTERNATE_STACK_SIZE = 1 << 20 };
 
 /* Where a checked copy resumes if it faults. Initial-exec, so the handler never allocates it. */
 static _Thread_local struct recovery {
@@ -63,7 +63,7 @@ static void ensure_alternate_stack(void)
     if (sigaltstack(NULL, &stack) == 0 && (stack.ss_flags & SS_DISABLE)) {
         void *memory = mmap(NULL, ALTERNATE_STACK_SIZE, PROT_READ | PROT_WRITE,
                             MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK, -1, 0);
-        if (memory != MAP_FAILED && mprotect(memory, PAGE_SIZE, PROT_NONE) == 0) {
+        if (memory != MAP_FAILED && mprotect(memory, HOST_PAGE_SIZE, PROT_NONE) == 0) {
             sigaltstack(&(stack_t){.ss_sp = memory, .ss_size = ALTERNATE_STACK_SIZE}, NULL);
         }
     }
@@ -95,7 +95,7 @@ vmsim_status_t vmsim_prefault(const void *buffer, size_t size, vmsim_prot_t acce
     vmsim_status_t status = VMSIM_OK;
     const uintptr_t start = (uintptr_t)buffer;
     for (size_t done = 0; owner_of(buffer) && done < size && status == VMSIM_OK;
-         done += PAGE_SIZE - (start + done) % PAGE_SIZE) {
+         done += HOST_PAGE_SIZE - (start + done) % HOST_PAGE_SIZE) {
         status = vmsim_window_fault(running_machine(), start + done, access);
     }
     return status;

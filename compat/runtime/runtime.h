@@ -7,6 +7,8 @@
 
 #include <vmsim/runtime.h>
 
+enum { HOST_PAGE_SIZE = 4096 };
+
 /* Null until the default machine has started. */
 vmsim_machine_t *running_machine(void);
 

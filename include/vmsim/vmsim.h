@@ -124,6 +124,9 @@ VMSIM_API vmsim_status_t vmsim_process_spawn(vmsim_process_t *caller,
 VMSIM_API vmsim_status_t vmsim_process_open_self(vmsim_process_t *caller, vmsim_handle_t *process);
 VMSIM_API vmsim_status_t vmsim_job_open(vmsim_process_t *caller, vmsim_handle_t *job);
 
+/* A new handle to the caller's own root region. */
+VMSIM_API vmsim_status_t vmsim_process_open_root(vmsim_process_t *caller, vmsim_handle_t *root);
+
 /* Needs READ and WRITE. The pointer is good for as long as the handle is open. */
 VMSIM_API vmsim_status_t vmsim_process_get(vmsim_process_t *caller, vmsim_handle_t process,
                                            vmsim_process_t **target);
@@ -190,6 +193,9 @@ VMSIM_API vmsim_status_t vmsim_window_bind(vmsim_process_t *process);
 
 /* The bound process, if the address lies in the window; otherwise null. Takes no lock. */
 VMSIM_API vmsim_process_t *vmsim_window_owner(vmsim_machine_t *machine, uint64_t address);
+
+/* How many bytes of the range lie in the window, whether or not it is bound. Takes no lock. */
+VMSIM_API uint64_t vmsim_window_overlap(vmsim_machine_t *machine, vmsim_range_t range);
 
 /* Runs the simulated fault path, and on success lets the host access the page. */
 VMSIM_API vmsim_status_t vmsim_window_fault(vmsim_machine_t *machine, uint64_t address,
@@ -628,6 +634,9 @@ VMSIM_API vmsim_status_t vmsim_vmar_protect(vmsim_process_t *process, vmsim_hand
 
 #define VMSIM_CHANGE_PROT (1u << 0) /* sets `prot`, by the rules of vmsim_vmar_protect */
 #define VMSIM_CHANGE_SKIP_HOLES (1u << 1)
+/* The pages that a locked mapping shows stay out of swap. Locking brings none of them in. */
+#define VMSIM_CHANGE_LOCK (1u << 2)
+#define VMSIM_CHANGE_UNLOCK (1u << 3)
 
 typedef struct vmsim_change {
     uint32_t flags;
@@ -684,7 +693,8 @@ typedef struct vmsim_map_entry {
     uint64_t vmo_offset;
     uint64_t vmo_spaces; /* that map the object */
     vmsim_usage_t usage; /* of the part that is mapped */
-    uint64_t reserved[4];
+    bool is_locked;      /* see VMSIM_CHANGE_LOCK */
+    uint64_t reserved[3];
 } vmsim_map_entry_t;
 
 /*
@@ -698,6 +708,10 @@ VMSIM_API vmsim_status_t vmsim_vmar_find(vmsim_process_t *process, vmsim_handle_
 /* The same with those two filled in, which takes a walk over the mapping's pages. */
 VMSIM_API vmsim_status_t vmsim_vmar_measure(vmsim_process_t *process, vmsim_handle_t vmar,
                                             uint64_t address, vmsim_map_entry_t *entry);
+
+/* Needs INSPECT. Counts the bytes in memory behind a range of whole pages, and skips holes. */
+VMSIM_API vmsim_status_t vmsim_vmar_resident(vmsim_process_t *process, vmsim_handle_t vmar,
+                                             uint64_t address, uint64_t size, uint64_t *bytes);
 
 /*
  * These need INSPECT. They store up to `capacity` items, and set `count` to the number there are.

@@ -179,6 +179,7 @@ SWEEP(vmsim_process_spawn, in_the_window,
       (f.process, &(vmsim_process_options_t){.flags = VMSIM_PROCESS_IN_WINDOW}, HANDLE,
        &out->handles[1]), in_the_window)
 SWEEP(vmsim_process_open_self, plain, (f.process, HANDLE), usual)
+SWEEP(vmsim_process_open_root, plain, (f.process, HANDLE), usual)
 SWEEP(vmsim_job_open, first, (f.process, HANDLE), usual)
 SWEEP(vmsim_process_open_memory, anonymous,
       (f.process, self, ANONYMOUS + PAGE, 2 * PAGE, VMSIM_MEMORY_SHARE, BUFFER), usual)
@@ -345,12 +346,14 @@ static void call_the_rest(void)
     NEVER(vmsim_machine_diagnostic, (f.machine, BUFFER, PAGE));
     NEVER(vmsim_machine_info, (f.machine, BUFFER));
     NEVER(vmsim_machine_watch, (f.machine, NULL, NULL));
+    NEVER(vmsim_window_overlap, (f.machine, f.range));
     NEVER_THROUGH(vmsim_window_owner, !vmsim_window_owner(f.machine, MAPPED));
     NEVER(vmsim_accessible, (f.process, MAPPED, SIZE, RW, &out->size));
     NEVER(vmsim_process_get, (f.process, self, BUFFER));
     NEVER(vmsim_process_info, (f.process, BUFFER));
     NEVER(vmsim_handle_info, (f.process, object, BUFFER));
     NEVER(vmsim_handle_set_name, (f.process, object, "name"));
+    NEVER(vmsim_vmar_resident, (f.process, f.root, MAPPED, PAGE, &out->size));
     NEVER(vmsim_vmar_find, (f.process, f.root, NESTED, BUFFER));
     NEVER(vmsim_vmar_measure, (f.process, f.root, NESTED, BUFFER));
     NEVER(vmsim_vmar_info, (f.process, region, BUFFER));

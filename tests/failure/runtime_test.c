@@ -1,4 +1,5 @@
-/* The sweep of the runtime: real pointers, and the stand-ins for libc's I/O calls. */
+/* The sweep of the runtime: real pointers, and the stand-ins for libc's calls. */
+#include "compat/runtime/posix.h"
 #include "tests/failure/host.h"
 #include "tests/failure/sweep.h"
 
@@ -7,6 +8,8 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
+#include <sys/mman.h>
+#include <sys/shm.h>
 #include <sys/socket.h>
 #include <sys/uio.h>
 #include <unistd.h>
@@ -82,7 +85,54 @@ static vmsim_status_t through_stream(int file, const char *mode)
 #define SWEEP_IO(function, arguments, ...) \
     SWEEP_THROUGH(function, simulated, status_of(function arguments), __VA_ARGS__)
 
+/* The middle page of three, so that a change splits their mapping. */
+static struct fixture three_anonymous_pages(void)
+{
+    const struct fixture f = default_fixture();
+    uint64_t address;
+    EXPECT_OK(vmsim_vmar_map_anonymous(f.process, f.root, 3 * PAGE, RW, NULL, &address));
+    EXPECT_OK(vmsim_write(f.process, address, pattern(), 3 * PAGE));
+    memory = (uint8_t *)address + PAGE;
+    return f;
+}
+
+static struct fixture three_locked_pages(void)
+{
+    const struct fixture f = three_anonymous_pages();
+    EXPECT_OK(mlock(memory - PAGE, 3 * PAGE));
+    return f;
+}
+
+static vmsim_status_t status_of_error(int error)
+{
+    if (error == 0) {
+        return VMSIM_OK;
+    }
+    return error == ENOMEM || error == EAGAIN ? VMSIM_NO_MEMORY : VMSIM_BAD_STATE;
+}
+
+#define FIXED (MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED)
+#define SWEEP_MMAN(function, arguments, success, ...) \
+    SWEEP_THROUGH(function, simulated, \
+                  status_of_error(function arguments == (success) ? 0 : errno), __VA_ARGS__)
+
 /* clang-format off */
+SWEEP_MMAN(mmap, (memory, PAGE, PROT_READ, FIXED, -1, 0), memory, three_anonymous_pages)
+SWEEP_MMAN(mmap64, (memory, PAGE, PROT_READ, FIXED, -1, 0), memory, three_anonymous_pages)
+SWEEP_MMAN(munmap, (memory, PAGE), 0, three_anonymous_pages)
+SWEEP_MMAN(mremap, (memory - PAGE, SIZE, PAGE, 0), memory - PAGE, three_anonymous_pages)
+SWEEP_MMAN(mprotect, (memory, PAGE, PROT_READ), 0, three_anonymous_pages)
+SWEEP_MMAN(pkey_mprotect, (memory, PAGE, PROT_READ, -1), 0, three_anonymous_pages)
+SWEEP_MMAN(madvise, (memory, PAGE, MADV_DONTNEED), 0, three_anonymous_pages)
+SWEEP_MMAN(mlock, (memory, PAGE), 0, usual, .may_change = PAGES)
+SWEEP_MMAN(mlock2, (memory, PAGE, MLOCK_ONFAULT), 0, three_anonymous_pages)
+SWEEP_MMAN(munlock, (memory, PAGE), 0, three_locked_pages)
+SWEEP_MMAN(msync, (memory, PAGE, MS_SYNC), 0, three_anonymous_pages)
+SWEEP_MMAN(mincore, (memory, PAGE, (unsigned char *)out->buffer), 0, three_anonymous_pages)
+SWEEP_THROUGH(posix_madvise, simulated,
+              status_of_error(posix_madvise(memory, PAGE, POSIX_MADV_WILLNEED)),
+              three_anonymous_pages)
+
 SWEEP_START(vmsim_default_machine)
 SWEEP_START(vmsim_default_process)
 SWEEP_START(vmsim_default_root)
@@ -130,6 +180,13 @@ TEST_EACH(a_cancelled_read_or_write_frees_its_host_buffer, 2)
     EXPECT_EQ(host_resources(), before);
 }
 
+static int decline(const struct posix_call *call, const vmsim_map_entry_t *mapping,
+                   vmsim_range_t *part)
+{
+    (void)call, (void)mapping, (void)part;
+    return POSIX_DECLINED;
+}
+
 static void call_the_rest(void)
 {
     vmsim_policy_config_t policy;
@@ -141,6 +198,9 @@ static void call_the_rest(void)
     NEVER(vmsim_set_trace, ("/dev/null"));
     NEVER(vmsim_set_dialect, (VMSIM_DIALECT_KERNEL));
     NEVER_THROUGH(vmsim_dialect, vmsim_dialect() == VMSIM_DIALECT_KERNEL);
+    NEVER_THROUGH(vmsim_add_posix_handler, (vmsim_add_posix_handler(decline), true));
+    NEVER_THROUGH(remap_file_pages, remap_file_pages(NULL, PAGE, 0, 0, 0) == -1);
+    NEVER_THROUGH(shmat, shmat(-1, NULL, SHM_REMAP) == MAP_FAILED);
     NEVER(sigaction, (SIGSEGV, NULL, &action));
     NEVER(sigprocmask, (SIG_BLOCK, NULL, &mask));
     NEVER(pthread_sigmask, (SIG_BLOCK, NULL, &mask));
