@@ -75,6 +75,18 @@ static void end_with_pattern(FILE *out, const char *line, size_t length,
     fprintf(out, "%.*s%s", (int)length, line, change->pattern);
 }
 
+static void escape_html(FILE *out, const char *line, size_t length, const struct change *change)
+{
+    static const char *const names[UINT8_MAX + 1] = {
+        ['<'] = "&lt;", ['>'] = "&gt;", ['&'] = "&amp;", ['"'] = "&quot;"};
+    (void)change;
+    for (size_t i = 0; i < length; i++) {
+        const char *name = names[(uint8_t)line[i]];
+        fputs(name ? name : (char[]){line[i], '\0'}, out);
+    }
+    fputc('\n', out);
+}
+
 static void replace(struct buffer *text, struct buffer changed)
 {
     free(text->data);
@@ -132,7 +144,7 @@ static struct change random_wrap(struct rng *rng, size_t least_width)
 
 static void encode(struct buffer *text, const char *encoding)
 {
-    const size_t capacity = 2 * text->size + 2;
+    const size_t capacity = 4 * (text->size + 1);
     char *const encoded = malloc(capacity);
     char *from = text->data;
     char *to = encoded;
@@ -177,12 +189,15 @@ static const char *mangle_lines(struct buffer *text, struct rng *rng)
 
 static void save(struct buffer *text, struct rng *rng)
 {
+    if (one_in(rng, 4)) {
+        change_lines(text, (struct change){.write_line = escape_html});
+    }
     if (one_in(rng, 3)) {
         change_lines(text, one_in(rng, 2) ? (struct change){end_with_pattern, .pattern = "\r\n"}
                                           : (struct change){end_with_pattern, .pattern = "\r"});
     }
     if (one_in(rng, 3)) {
-        encode(text, one_in(rng, 2) ? "UTF-16" : "UTF-16BE");
+        encode(text, one_in(rng, 2) ? "UTF-16" : one_in(rng, 2) ? "UTF-16BE" : "UTF-32");
     }
     for (uint64_t layers = rng_below(rng, 3); layers > 0; layers--) {
         replace(text, pack_members((enum packer)rng_below(rng, PACKERS), text, 1));

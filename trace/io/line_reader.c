@@ -3,6 +3,7 @@
 #include "base/arith.h"
 #include "trace/io/layout_survey.h"
 #include "trace/io/line_repair.h"
+#include "trace/io/web_text.h"
 
 #include <assert.h>
 #include <inttypes.h>
@@ -91,8 +92,9 @@ static bool read_more(struct line_reader *reader)
     const size_t count = text_read(&reader->source, reader->buffer + reader->end,
                                    reader->capacity - reader->end - 1);
     blank_nuls(reader->buffer + reader->end, count);
+    const size_t end = web_text_restore(reader->buffer, reader->end, reader->end + count);
     reader->end =
-        terminal_codes_remove(&reader->codes, reader->buffer, reader->end, reader->end + count);
+        terminal_codes_remove(&reader->codes, reader->buffer, min_u64(reader->end, end), end);
     reader->at_end = count == 0;
     return count > 0;
 }

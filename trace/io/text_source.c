@@ -21,20 +21,24 @@ static bool refill(struct text_source *source)
     return source->end > kept;
 }
 
-static bool skip_mark(struct text_source *source, const char *mark)
-{
-    const size_t length = strlen(mark);
-    const bool found = source->end >= length && memcmp(source->raw, mark, length) == 0;
-    source->start = found ? length : 0;
-    return found;
-}
+struct encoding {
+    const char *name; /* iconv's, or null if the text needs no conversion */
+    const char *mark; /* of byte order */
+    size_t mark_size;
+    const char *ascii; /* which bytes of its first characters are zero, if those are ASCII */
+};
 
-/* With no byte-order mark, UTF-16 is recognised as ASCII with a zero in every other byte. */
-static bool has_zeros_at(const struct text_source *source, size_t parity)
+/* UTF-32 comes first, since one of its marks starts with one of UTF-16's. */
+static const struct encoding encodings[] = {
+    {"UTF-32LE", "\xff\xfe\0\0", 4, "x000x000"}, {"UTF-32BE", "\0\0\xfe\xff", 4, "000x000x"},
+    {"UTF-16LE", "\xff\xfe", 2, "x0x0x0x0"},     {"UTF-16BE", "\xfe\xff", 2, "0x0x0x0x"},
+    {NULL, "\xef\xbb\xbf", 3, "xxxxxxxx"},
+};
+
+static bool has_zeros_like(const struct text_source *source, const char *pattern)
 {
-    enum { SAMPLE = 8 };
-    for (size_t i = 0; i < SAMPLE; i++) {
-        if (i >= source->end || (source->raw[i] == '\0') != (i % 2 == parity)) {
+    for (size_t i = 0; pattern[i] != '\0'; i++) {
+        if (i >= source->end || (source->raw[i] == '\0') != (pattern[i] == '0')) {
             return false;
         }
     }
@@ -44,13 +48,14 @@ static bool has_zeros_at(const struct text_source *source, size_t parity)
 /* Skips any byte-order mark. Returns iconv's name for the encoding, or null if none is needed. */
 static const char *detect_encoding(struct text_source *source)
 {
-    if (skip_mark(source, "\xff\xfe") || has_zeros_at(source, 1)) {
-        return "UTF-16LE";
+    for (const struct encoding *at = encodings; at < encodings + COUNT_OF(encodings); at++) {
+        const bool has_mark =
+            source->end >= at->mark_size && memcmp(source->raw, at->mark, at->mark_size) == 0;
+        if (has_mark || has_zeros_like(source, at->ascii)) {
+            source->start = has_mark ? at->mark_size : 0;
+            return at->name;
+        }
     }
-    if (skip_mark(source, "\xfe\xff") || has_zeros_at(source, 0)) {
-        return "UTF-16BE";
-    }
-    skip_mark(source, "\xef\xbb\xbf");
     return NULL;
 }
 
@@ -62,7 +67,7 @@ static void start_member(struct text_source *source)
         source->converter = iconv_open("UTF-8", encoding);
         source->converting = (intptr_t)source->converter != -1;
         source->error =
-            source->converting ? source->error : "this system cannot convert UTF-16 text";
+            source->converting ? source->error : "this system cannot convert UTF-16 or UTF-32";
     }
 }
 
@@ -109,7 +114,7 @@ static size_t convert(struct text_source *source, char *text, size_t size)
         size_t raw_left = source->end - source->start;
         if (iconv(source->converter, &raw, &raw_left, &text, &room) == (size_t)-1 &&
             errno == EILSEQ) {
-            source->error = "the text is not valid UTF-16";
+            source->error = "the text is not valid UTF-16 or UTF-32";
         }
         source->start = source->end - raw_left;
     } while (room >= TEXT_MIN_READ && !source->error && refill(source));

@@ -1,7 +1,7 @@
 /*
  * Reads a file's text, whatever an editor or a shell did to its encoding. A byte-order mark is
- * dropped and UTF-16 becomes UTF-8. Other bytes pass through, so names in a legacy code page do no
- * harm.
+ * dropped and UTF-16 or UTF-32 becomes UTF-8. Other bytes pass through, so names in a legacy code
+ * page do no harm.
  */
 #ifndef TRACE_IO_TEXT_SOURCE_H
 #define TRACE_IO_TEXT_SOURCE_H
@@ -17,7 +17,7 @@ struct text_source {
     struct unpacker bytes;
     const char *error; /* why reading stopped early, or null */
     bool by_member;    /* the caller goes through an archive with text_next_member */
-    bool converting;   /* the file is UTF-16, and `converter` is open */
+    bool converting;   /* the file is UTF-16 or UTF-32, and `converter` is open */
     iconv_t converter;
     size_t start; /* raw[start, end) has been read from the file but not passed on */
     size_t end;
