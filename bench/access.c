@@ -1,9 +1,8 @@
 /*
  * Random reads and writes through the public calls, beside Unicorn's.
  *
- * Only aligned 8-byte reads have a fast path in vmsim, so no one kind of access stands for the
- * rest. Every kind is timed in every setting, and the worst ratio is shown beside the best. A plain
- * array takes the same accesses, untimed, and the contenders must agree with it.
+ * Every size and alignment is timed in every setting, and the worst ratio is shown beside the best.
+ * A plain array takes the same accesses, untimed, and the contenders must agree with it.
  */
 #include "bench/bench.h"
 
@@ -18,32 +17,19 @@
 
 enum { ACCESSES = 1 << 19 };
 
-/* The rows of the summary. */
-enum group { WORD_READS, ALIGNED_READS, UNALIGNED_READS, WRITES, GROUPS };
-
-static const char *const group_names[GROUPS] = {
-    [WORD_READS] = "aligned 8-byte reads",
-    [ALIGNED_READS] = "other aligned reads",
-    [UNALIGNED_READS] = "unaligned reads",
-    [WRITES] = "writes",
-};
+enum contender_id { PROCESS_CALLS, CPU_CALLS, UNICORN, CONTENDERS };
 
 static const struct kind {
-    enum group group;
     uint32_t size;
     bool aligned;
+    bool write;
 } kinds[] = {
-    {ALIGNED_READS, 1, true},    {ALIGNED_READS, 2, true},    {ALIGNED_READS, 4, true},
-    {WORD_READS, 8, true},       {UNALIGNED_READS, 2, false}, {UNALIGNED_READS, 4, false},
-    {UNALIGNED_READS, 8, false}, {WRITES, 1, true},           {WRITES, 2, true},
-    {WRITES, 4, true},           {WRITES, 8, true},           {WRITES, 2, false},
-    {WRITES, 4, false},          {WRITES, 8, false},
+    {1, true, false},  {2, true, false},  {4, true, false}, {8, true, false}, {2, false, false},
+    {4, false, false}, {8, false, false}, {1, true, true},  {2, true, true},  {4, true, true},
+    {8, true, true},   {2, false, true},  {4, false, true}, {8, false, true},
 };
 
-/*
- * vmsim's TLB covers 1 MiB, so the small size always hits it and the large one seldom does. The
- * settings with threads come last, because starting a thread cannot be undone.
- */
+/* The settings with threads come last, because starting a thread cannot be undone. */
 static const struct setting {
     const char *name;
     uint64_t bytes;
@@ -61,19 +47,21 @@ struct contender {
 };
 
 struct contest {
-    struct contender unicorn;
-    struct contender vmsim;
+    struct contender contenders[CONTENDERS];
     uint8_t *expected; /* what each contender's memory must hold */
     uint64_t bytes;
     struct rng rng;
     uint64_t addresses[ACCESSES];
 };
 
-struct result {
-    const struct setting *setting;
-    const struct kind *kind;
-    double unicorn_ns;
-    double vmsim_ns;
+struct times {
+    double ns[CONTENDERS]; /* for one access */
+};
+
+struct results {
+    struct times of_kind[COUNT_OF(kinds)];
+    double emulated_ns; /* for a turn of Unicorn's emulated loop; 0 if that was not run */
+    double called_ns;   /* for a turn of the same loop around vmsim_read */
 };
 
 static void choose_addresses(struct contest *contest, const struct kind *kind)
@@ -126,118 +114,130 @@ static void require_sum(const struct contender *contender, const struct accesses
             "a read or a write is wrong");
 }
 
-static struct result measure(struct contest *contest, const struct setting *setting,
-                             const struct kind *kind)
+static struct times measure(struct contest *contest, const struct kind *kind)
 {
     const struct accesses accesses = {contest->addresses, ACCESSES, kind->size};
-    const bool write = kind->group == WRITES;
     const uint64_t value = rng_next(&contest->rng);
-    struct rounds unicorn;
-    struct rounds vmsim;
+    struct rounds rounds[CONTENDERS];
     choose_addresses(contest, kind);
     for (size_t round = 0; round < ROUNDS; round++) {
-        unicorn.of[round] = time_accesses(&contest->unicorn, &accesses, write, value);
-        vmsim.of[round] = time_accesses(&contest->vmsim, &accesses, write, value);
+        for (size_t i = 0; i < CONTENDERS; i++) {
+            rounds[i].of[round] =
+                time_accesses(&contest->contenders[i], &accesses, kind->write, value);
+        }
     }
-    if (write) {
+    if (kind->write) {
         write_expected(contest, &accesses, value);
     }
     const uint64_t expected = sum_expected(contest, &accesses);
-    require_sum(&contest->unicorn, &accesses, expected);
-    require_sum(&contest->vmsim, &accesses, expected);
-    return (struct result){setting, kind, median(unicorn), median(vmsim)};
+    struct times times;
+    for (size_t i = 0; i < CONTENDERS; i++) {
+        require_sum(&contest->contenders[i], &accesses, expected);
+        times.ns[i] = median(rounds[i]);
+    }
+    return times;
 }
 
-/* Both contenders start with the same random bytes, so every page is present. */
+static void measure_emulator(struct contest *contest, const struct emulator_peer *peer,
+                             struct results *results)
+{
+    const struct accesses accesses = {contest->addresses, ACCESSES, sizeof(uint64_t)};
+    choose_addresses(contest, &(struct kind){.size = accesses.size, .aligned = true});
+    const uint64_t expected = sum_expected(contest, &accesses);
+    void *emulator = peer->create(GUEST_BASE, contest->expected, contest->bytes, &accesses);
+    struct rounds emulated;
+    struct rounds called;
+    for (size_t round = 0; round < ROUNDS; round++) {
+        const uint64_t start = now_ns();
+        require(peer->run(emulator) == expected, "an emulated load is wrong");
+        emulated.of[round] = (double)(now_ns() - start) / ACCESSES;
+        called.of[round] = time_accesses(&contest->contenders[PROCESS_CALLS], &accesses, false, 0);
+    }
+    peer->destroy(emulator);
+    results->emulated_ns = median(emulated);
+    results->called_ns = median(called);
+}
+
+/* The contenders start with the same random bytes, so every page is present. */
 static struct contest *contest_create(const struct memory_peer *unicorn, uint64_t bytes)
 {
+    const struct memory_peer *const calls[CONTENDERS] = {
+        [PROCESS_CALLS] = &process_memory, [CPU_CALLS] = &cpu_memory, [UNICORN] = unicorn};
     struct contest *contest = allocate(1, sizeof *contest);
     contest->expected = allocate(bytes, 1);
     contest->bytes = bytes;
     for (uint64_t i = 0; i < bytes; i++) {
         contest->expected[i] = (uint8_t)rng_next(&contest->rng);
     }
-    if (unicorn) {
-        contest->unicorn =
-            (struct contender){unicorn, unicorn->create(GUEST_BASE, contest->expected, bytes)};
+    for (size_t i = 0; i < CONTENDERS; i++) {
+        contest->contenders[i] = (struct contender){
+            calls[i], calls[i] ? calls[i]->create(GUEST_BASE, contest->expected, bytes) : NULL};
     }
-    contest->vmsim = (struct contender){&public_memory,
-                                        public_memory.create(GUEST_BASE, contest->expected, bytes)};
     return contest;
 }
 
 static void contest_destroy(struct contest *contest)
 {
-    if (contest->unicorn.calls) {
-        contest->unicorn.calls->destroy(contest->unicorn.memory);
+    for (size_t i = 0; i < CONTENDERS; i++) {
+        if (contest->contenders[i].calls) {
+            contest->contenders[i].calls->destroy(contest->contenders[i].memory);
+        }
     }
-    contest->vmsim.calls->destroy(contest->vmsim.memory);
     free(contest->expected);
     free(contest);
 }
 
-/* How many times as fast as Unicorn vmsim is. */
-static double ratio(const struct result *result)
+/* How many times as fast as Unicorn the contender is. */
+static double ratio(const struct times *times, enum contender_id contender)
 {
-    return result->unicorn_ns / result->vmsim_ns;
+    return times->ns[UNICORN] / times->ns[contender];
 }
 
-static void print_result(const char *label, const struct result *result)
+static void print_times(const struct setting *setting, const struct kind *kind,
+                        const struct times *times)
 {
-    const struct kind *kind = result->kind;
-    printf("%-6s%-17s %-9s %" PRIu32 "-byte %-5s %9.1f", label, result->setting->name,
-           kind->aligned ? "aligned" : "unaligned", kind->size,
-           kind->group == WRITES ? "write" : "read", result->vmsim_ns);
-    if (result->unicorn_ns > 0) {
-        printf(" %11.1f %6.2fx", result->unicorn_ns, ratio(result));
+    printf("%-17s %-9s %" PRIu32 "-byte %-5s %8.1f %8.1f", setting->name,
+           kind->aligned ? "aligned" : "unaligned", kind->size, kind->write ? "write" : "read",
+           times->ns[PROCESS_CALLS], times->ns[CPU_CALLS]);
+    if (times->ns[UNICORN] > 0) {
+        printf(" %8.1f %7.2fx %7.2fx", times->ns[UNICORN], ratio(times, PROCESS_CALLS),
+               ratio(times, CPU_CALLS));
     }
     putchar('\n');
 }
 
-/* Prints the group's worst and best ratio, from one setting's result for each kind. */
-static void print_group_range(const struct result *results, enum group group)
+static void print_range(const struct results *results, enum contender_id contender)
 {
     double worst = INFINITY;
     double best = 0;
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
-        if (kinds[i].group == group) {
-            worst = fmin(worst, ratio(&results[i]));
-            best = fmax(best, ratio(&results[i]));
-        }
+        worst = fmin(worst, ratio(&results->of_kind[i], contender));
+        best = fmax(best, ratio(&results->of_kind[i], contender));
     }
-    if (worst < best) {
-        printf("    %5.2f to %5.2f", worst, best);
-    } else {
-        printf("%18.2f", best);
-    }
+    printf("    %5.2fx to %5.2fx", worst, best);
 }
 
-/* `results` has a row for each setting, with one result for each kind. */
-static void print_ranges(const struct result *results)
+/* `results` has an item for each setting. */
+static void print_summary(const struct results *results)
 {
-    printf("\n%-24s", "Times as fast as Unicorn");
+    printf("\nTimes as fast as Unicorn's calls, from the worst kind of access to the best\n"
+           "%-17s%20s%20s\n",
+           "", "process", "CPU");
     for (size_t i = 0; i < COUNT_OF(settings); i++) {
-        printf("%18s", settings[i].name);
+        printf("%-17s", settings[i].name);
+        print_range(&results[i], PROCESS_CALLS);
+        print_range(&results[i], CPU_CALLS);
+        putchar('\n');
     }
-    for (enum group group = 0; group < GROUPS; group++) {
-        printf("\n%-24s", group_names[group]);
-        for (size_t i = 0; i < COUNT_OF(settings); i++) {
-            print_group_range(&results[i * COUNT_OF(kinds)], group);
+    printf("\nNanoseconds to load an address from a list, and then 8 bytes from there\n"
+           "%-17s%20s%20s\n",
+           "", "with vmsim_read", "emulated by Unicorn");
+    for (size_t i = 0; i < COUNT_OF(settings); i++) {
+        if (results[i].emulated_ns > 0) {
+            printf("%-17s%20.1f%20.1f %7.2fx\n", settings[i].name, results[i].called_ns,
+                   results[i].emulated_ns, results[i].emulated_ns / results[i].called_ns);
         }
     }
-    puts("\n");
-}
-
-static void print_extremes(const struct result *results)
-{
-    const struct result *worst = results;
-    const struct result *best = results;
-    for (size_t i = 1; i < COUNT_OF(settings) * COUNT_OF(kinds); i++) {
-        worst = ratio(&results[i]) < ratio(worst) ? &results[i] : worst;
-        best = ratio(&results[i]) > ratio(best) ? &results[i] : best;
-    }
-    print_result("worst", worst);
-    print_result("best", best);
 }
 
 static void *do_nothing(void *argument)
@@ -245,7 +245,7 @@ static void *do_nothing(void *argument)
     return argument;
 }
 
-/* From then on glibc treats the program as threaded, and every vmsim call takes a real lock. */
+/* From then on glibc treats the program as threaded, and a process's calls take a real lock. */
 static void start_a_thread(void)
 {
     pthread_t thread;
@@ -253,31 +253,40 @@ static void start_a_thread(void)
     pthread_join(thread, NULL);
 }
 
-static void measure_setting(const struct memory_peer *unicorn, const struct setting *setting,
-                            struct result *results)
+static struct results measure_setting(const struct setting *setting,
+                                      const struct memory_peer *unicorn,
+                                      const struct emulator_peer *emulator)
 {
     if (setting->threads) {
         start_a_thread();
     }
     struct contest *contest = contest_create(unicorn, setting->bytes);
+    struct results results = {0};
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
-        results[i] = measure(contest, setting, &kinds[i]);
-        print_result("", &results[i]);
+        results.of_kind[i] = measure(contest, &kinds[i]);
+        print_times(setting, &kinds[i], &results.of_kind[i]);
+    }
+    if (emulator && !setting->threads) {
+        measure_emulator(contest, emulator, &results);
     }
     contest_destroy(contest);
+    return results;
 }
 
 void bench_access(char *const *arguments)
 {
     (void)arguments;
     const struct memory_peer *unicorn = load_peer("unicorn", "memory_peer");
-    struct result results[COUNT_OF(settings) * COUNT_OF(kinds)];
-    printf("\n%-46s %9s %11s %7s\n", "Random accesses", "vmsim ns", "Unicorn ns", "ratio");
+    const struct emulator_peer *emulator = unicorn ? load_peer("unicorn", "emulator_peer") : NULL;
+    struct results results[COUNT_OF(settings)];
+    printf("\nRandom accesses by vmsim_read and vmsim_write (process), by their vmsim_cpu_ twins "
+           "(CPU),\nand by uc_mem_read and uc_mem_write: nanoseconds, then times as fast as "
+           "Unicorn\n%49s %8s %8s %8s %8s\n",
+           "process", "CPU", "Unicorn", "process", "CPU");
     for (size_t i = 0; i < COUNT_OF(settings); i++) {
-        measure_setting(unicorn, &settings[i], &results[i * COUNT_OF(kinds)]);
+        results[i] = measure_setting(&settings[i], unicorn, emulator);
     }
     if (unicorn) {
-        print_ranges(results);
-        print_extremes(results);
+        print_summary(results);
     }
 }

@@ -49,7 +49,8 @@ extern const struct index_peer index_avx512;
 extern const struct index_peer index_avx2;
 extern const struct index_peer index_portable;
 extern const struct index_peer public_calls;
-extern const struct memory_peer public_memory;
+extern const struct memory_peer process_memory; /* vmsim_read and vmsim_write */
+extern const struct memory_peer cpu_memory;     /* vmsim_cpu_read and vmsim_cpu_write */
 
 /* The parts. `arguments` are the words after the part's name, and end with null. */
 void bench_index(char *const *arguments);

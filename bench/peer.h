@@ -37,7 +37,16 @@ struct memory_peer {
     void (*destroy)(void *memory);
 };
 
+/* An emulated CPU, whose code adds up the 8-byte words at a list of addresses in guest memory. */
+struct emulator_peer {
+    void *(*create)(uint64_t address, const void *contents, uint64_t size,
+                    const struct accesses *accesses);
+    uint64_t (*run)(void *emulator);
+    void (*destroy)(void *emulator);
+};
+
 PEER_EXPORT extern const struct index_peer index_peer;
 PEER_EXPORT extern const struct memory_peer memory_peer;
+PEER_EXPORT extern const struct emulator_peer emulator_peer;
 
 #endif

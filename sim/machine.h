@@ -9,6 +9,7 @@
 #define SIM_MACHINE_H
 
 #include "handles/handle_table.h"
+#include "sim/cpu.h"
 #include "sim/window/window.h"
 #include "vmar/space.h"
 
@@ -49,6 +50,8 @@ struct vmsim_process {
     bool held_by_creator; /* vmsim_process_create gave out a pointer, which is a reference */
     struct space *space;  /* null once it has ended */
     struct handle_table handles;
+    struct link soft_tlbs; /* those of all its CPUs */
+    vmsim_cpu_t cpu;
 };
 
 static inline void machine_lock(vmsim_machine_t *machine)

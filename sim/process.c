@@ -97,6 +97,7 @@ static void finish_process(struct object *object)
     vmsim_process_t *process = CONTAINER_OF(object, vmsim_process_t, object);
     process_end(process);
     handle_table_destroy(&process->handles);
+    process_free_cpus(process);
     list_remove(&process->link);
 }
 
@@ -124,6 +125,7 @@ static vmsim_process_t *new_process(vmsim_machine_t *machine, const struct proce
     }
     process->machine = machine;
     list_init(&process->deferred);
+    list_init(&process->soft_tlbs);
     list_append(&machine->processes, &process->link);
     handle_table_init(&process->handles, &machine->core.pool, process->object.koid);
     if (space_create(&machine->core, &config->space, &process->space) != VMSIM_OK ||
@@ -132,6 +134,7 @@ static vmsim_process_t *new_process(vmsim_machine_t *machine, const struct proce
         object_release(&process->object);
         return NULL;
     }
+    process_start_cpus(process);
     process->space->process = process->object.koid;
     report_start(process->space);
     return process;

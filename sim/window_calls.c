@@ -61,6 +61,7 @@ void vmsim_before_fork(vmsim_machine_t *machine)
     }
     machine_lock(machine);
     window_flush(&machine->window);
+    machine_stop_cpus(machine);
     machine->file_for_child =
         machine->core.frames.file >= 0 ? frames_copy_file(&machine->core.frames) : -1;
 }

@@ -3,7 +3,7 @@
  *
  * An access looks in the TLB, then walks the tables and sets the accessed and dirty bits. If the
  * entry is missing or too weak it faults, and tries again once the handler has mapped the page.
- * Every change to an entry goes through this module, which shoots the cached copy down.
+ * Every change to an entry goes through this module, which shoots the cached copies down.
  *
  * Entries hold no reference to their frames: a frame's owner unmaps it before letting it go.
  */
@@ -13,9 +13,8 @@
 #include "vmcore/core.h"
 #include "vmcore/tlb.h"
 
-#include <string.h>
-
 struct mmu;
+struct soft_tlb;
 
 /* On VMSIM_OK the page must be mapped so that `access` succeeds. */
 typedef vmsim_status_t mmu_fault_handler(struct mmu *mmu, uint64_t address, vmsim_prot_t access);
@@ -28,6 +27,7 @@ struct outer_tlb {
 struct mmu {
     struct core *core;
     struct outer_tlb *outer; /* may be null */
+    struct link *soft_tlbs;  /* their group, or null: see vmcore/soft_tlb.h */
     mmu_fault_handler *handle_fault;
     struct page_table tables;
     uint64_t tlb_misses;
@@ -55,32 +55,17 @@ vmsim_status_t mmu_translate(struct mmu *mmu, uint64_t address, vmsim_prot_t acc
                              frame_t *frame);
 
 /* Like a CPU's, these stop at the first page that faults, with the earlier bytes transferred. */
-vmsim_status_t mmu_read_pages(struct mmu *mmu, uint64_t address, void *buffer, size_t size);
+vmsim_status_t mmu_read(struct mmu *mmu, uint64_t address, void *buffer, size_t size);
 vmsim_status_t mmu_fetch(struct mmu *mmu, uint64_t address, void *buffer, size_t size);
 vmsim_status_t mmu_write(struct mmu *mmu, uint64_t address, const void *buffer, size_t size);
 
-/* The data from `address` to its page's end, if the TLB has it from an earlier read; or null. */
-static inline const uint8_t *mmu_cached_bytes(const struct mmu *mmu, uint64_t address)
-{
-    const uint32_t shift = mmu->tables.arch->page_shift;
-    const uint64_t page = address >> shift;
-    const uint8_t *bytes = tlb_find_bytes(&mmu->tlb, page);
-    return bytes ? bytes + (address - (page << shift)) : NULL;
-}
+/*
+ * Enters an address that has just been accessed into a soft TLB of the MMU's group. A frame that
+ * has never been written is left out, since its bytes have no lasting place yet.
+ */
+void mmu_fill_soft_tlb(struct mmu *mmu, struct soft_tlb *tlb, uint64_t address);
 
-/* The same as mmu_read_pages, but quick within a page that has been read before. */
-static inline vmsim_status_t mmu_read(struct mmu *mmu, uint64_t address, void *buffer, size_t size)
-{
-    const uint64_t page_size = arch_page_size(mmu->tables.arch);
-    const uint8_t *bytes = mmu_cached_bytes(mmu, address);
-    if (!bytes || size == 0 || size > page_size - (address & (page_size - 1))) {
-        return mmu_read_pages(mmu, address, buffer, size);
-    }
-    memcpy(buffer, bytes, size);
-    return VMSIM_OK;
-}
-
-/* Null if the tables are sound and the TLB agrees with them; otherwise what is wrong. */
+/* Null if the tables are sound and every TLB agrees with them; otherwise what is wrong. */
 const char *mmu_check(const struct mmu *mmu);
 
 #endif

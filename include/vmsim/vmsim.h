@@ -174,6 +174,29 @@ VMSIM_API vmsim_status_t vmsim_write(vmsim_process_t *process, uint64_t address,
 VMSIM_API vmsim_status_t vmsim_fetch(vmsim_process_t *process, uint64_t address, void *buffer,
                                      size_t size);
 
+/*
+ * In a program that has threads, each of those three takes the machine's lock. A CPU makes the same
+ * accesses without it wherever its own TLB has the page, so threads with a CPU each run in
+ * parallel. Only one thread may use a CPU at a time.
+ *
+ * A call that unmaps, protects, copies or evicts a page waits for the accesses to it that are under
+ * way. But as on real CPUs, accesses are not ordered with other threads' reads and writes of the
+ * same bytes, and only an aligned one of 1, 2, 4 or 8 bytes is indivisible.
+ */
+
+typedef struct vmsim_cpu vmsim_cpu_t;
+
+/* A CPU lasts until it is destroyed, or for as long as the pointer to its process is good. */
+VMSIM_API vmsim_status_t vmsim_cpu_create(vmsim_process_t *process, vmsim_cpu_t **cpu);
+VMSIM_API void vmsim_cpu_destroy(vmsim_cpu_t *cpu);
+
+VMSIM_API vmsim_status_t vmsim_cpu_read(vmsim_cpu_t *cpu, uint64_t address, void *buffer,
+                                        size_t size);
+VMSIM_API vmsim_status_t vmsim_cpu_write(vmsim_cpu_t *cpu, uint64_t address, const void *buffer,
+                                         size_t size);
+VMSIM_API vmsim_status_t vmsim_cpu_fetch(vmsim_cpu_t *cpu, uint64_t address, void *buffer,
+                                         size_t size);
+
 /* Accesses each page of the range and moves no data, so the pages cost no host memory. */
 VMSIM_API vmsim_status_t vmsim_touch(vmsim_process_t *process, uint64_t address, uint64_t size,
                                      vmsim_prot_t access);

@@ -22,6 +22,7 @@ static vmsim_handle_t snapshot;
 static vmsim_handle_t empty;
 static vmsim_handle_t region; /* at NESTED */
 static vmsim_policy_config_t policy;
+static vmsim_cpu_t *cpu;
 
 static const vmsim_map_options_t *at(uint64_t address, uint32_t how)
 {
@@ -69,6 +70,13 @@ static struct fixture open_with(const vmsim_machine_options_t *options)
 static struct fixture usual(void)
 {
     return open_with(&(vmsim_machine_options_t){.memory_bytes = SWEEP_MEMORY});
+}
+
+static struct fixture with_a_cpu(void)
+{
+    usual();
+    EXPECT_OK(vmsim_cpu_create(f.process, &cpu));
+    return f;
 }
 
 /* Nothing has gone to swap yet. */
@@ -199,6 +207,12 @@ SWEEP(vmsim_write, across_tables, (f.process, BOUNDARY - PAGE, pattern() + 3, 2 
       .may_change = BYTES | PAGES)
 SWEEP(vmsim_write, evicting, (f.process, MAPPED, pattern() + 3, PAGE), memory_is_full,
       .may_change = PAGES, .may_end_with = PAGES)
+SWEEP(vmsim_cpu_create, plain, (f.process, BUFFER), usual)
+SWEEP(vmsim_cpu_read, across_tables, (cpu, BOUNDARY - PAGE, BUFFER, 2 * PAGE), with_a_cpu,
+      .may_change = OUTPUTS)
+SWEEP(vmsim_cpu_fetch, one_word, (cpu, BOUNDARY, BUFFER, 4), with_a_cpu)
+SWEEP(vmsim_cpu_write, one_shared_word, (cpu, MAPPED, pattern() + 3, 8), with_a_cpu,
+      .may_change = PAGES)
 SWEEP(vmsim_touch, anonymous, (f.process, ANONYMOUS, SIZE, VMSIM_PROT_WRITE), usual,
       .may_change = PAGES)
 SWEEP(vmsim_window_fault, copy_on_write, (f.machine, GIB, VMSIM_PROT_WRITE), in_the_window,
@@ -325,6 +339,8 @@ TEST(a_plan_that_runs_out_of_memory_as_it_is_read_leaves_nothing)
 static void call_the_rest_that_destroy(void)
 {
     const struct fixture other = fixture_open(NULL, NULL);
+    EXPECT_OK(vmsim_cpu_create(f.process, &cpu));
+    NEVER_THROUGH(vmsim_cpu_destroy, (vmsim_cpu_destroy(cpu), true));
     NEVER(vmsim_process_kill, (f.process, self));
     NEVER_THROUGH(vmsim_process_destroy,
                   (vmsim_process_destroy(f.process), machine_info(&f).objects == 0));

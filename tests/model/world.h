@@ -71,6 +71,8 @@ struct naive_page {
 struct naive_process {
     struct thing thing;
     vmsim_process_t *real;
+    vmsim_cpu_t *cpu;   /* null until an access wants one */
+    uint64_t recent[4]; /* addresses that it has accessed, or 0 */
     const char *policy;
     bool held_by_creator;
     struct naive_region *root; /* null once it has ended */
