@@ -10,7 +10,7 @@
  * size, so that a word which hits costs a few instructions and no further call.
  */
 #include "base/host_threads.h"
-#include "sim/machine.h"
+#include "sim/pager_wait.h"
 
 #include <string.h>
 
@@ -229,7 +229,11 @@ vmsim_status_t vmsim_touch(vmsim_process_t *process, uint64_t address, uint64_t 
     for (uint64_t done = 0; done < size && status == VMSIM_OK;
          done += page_size - (address + done) % page_size) {
         frame_t frame;
-        status = mmu_translate(&process->space->mmu, address + done, access, &frame);
+        do {
+            status = process->space
+                         ? mmu_translate(&process->space->mmu, address + done, access, &frame)
+                         : VMSIM_BAD_STATE;
+        } while (retry_after_pager(process->machine, &status));
     }
     return leave(process, status);
 }

@@ -1,6 +1,6 @@
 /* The public calls on BTIs and their tokens. */
 #include "sim/events.h"
-#include "sim/machine.h"
+#include "sim/pager_wait.h"
 #include "vmo/dma.h"
 
 #include <vmsim/dma.h>
@@ -67,7 +67,8 @@ static vmsim_status_t pin(vmsim_process_t *process, struct bti *bti, struct vmo 
         return VMSIM_INVALID_ARGS;
     }
     struct pmt *pmt;
-    vmsim_status_t status = vmo_pin(vmo, request->offset, request->size);
+    vmsim_status_t status = pin_and_wait(process->machine, vmo, request->offset, request->size,
+                                         (request->access & VMSIM_PROT_WRITE) != 0);
     if (status == VMSIM_OK) {
         report_object_change(vmo, VMSIM_EVENT_COMMIT, request->offset, request->size);
         status = pmt_create(bti, vmo, request->offset, request->size, &pmt);
@@ -97,8 +98,13 @@ vmsim_status_t vmsim_bti_pin(vmsim_process_t *process, vmsim_handle_t bti, vmsim
             handle_lookup(&process->handles, vmo, VMSIM_OBJECT_VMO, rights_to_pin(access), &memory);
     }
     if (status == VMSIM_OK) {
+        /* Their handles may be closed while the pin waits for a pager. */
+        object_retain(device.object);
+        object_retain(memory.object);
         status = pin(process, as_bti(device.object), as_vmo(memory.object),
                      &(struct pin_request){offset, size, access}, &handle);
+        object_release(memory.object);
+        object_release(device.object);
     }
     return leave_with_handle(process, status, handle, pmt);
 }

@@ -6,6 +6,9 @@
 #include <string.h>
 #include <unistd.h>
 
+/* Zircon's 300 seconds. */
+#define DEFAULT_PAGER_TIMEOUT UINT64_C(300000000000)
+
 const char *vmsim_version(void)
 {
     return PACKAGE_VERSION;
@@ -43,6 +46,7 @@ vmsim_status_t vmsim_machine_create(const vmsim_machine_options_t *options,
         return status;
     }
     created->core.reports_all = (chosen.flags & VMSIM_MACHINE_ALL_EVENTS) != 0;
+    created->pager_timeout = chosen.pager_timeout ? chosen.pager_timeout : DEFAULT_PAGER_TIMEOUT;
     pthread_mutex_init(&created->lock, NULL);
     list_init(&created->processes);
     list_init(&created->deferred);

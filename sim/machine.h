@@ -167,6 +167,9 @@ static inline bool is_access(vmsim_prot_t access)
 /* Binds a live process to the host window, or unbinds the window if `process` is null. */
 void machine_bind(vmsim_machine_t *machine, vmsim_process_t *process);
 
+/* Returns the rights of the first handle to an object that was made with these flags. */
+vmsim_rights_t vmo_rights(uint32_t flags);
+
 /* Returns the rights of a new handle to a region. Only these rights enforce its `can_map`. */
 vmsim_rights_t vmar_rights(const struct vmar *region);
 
@@ -184,8 +187,18 @@ struct transfer {
     size_t size;
 };
 
-/* These take the lock for each chunk, so call them without it. They stop at the first failure. */
+/*
+ * These take the lock for each chunk, so call them without it. They wait for a pager if a chunk
+ * needs one, and stop at the first failure.
+ */
 vmsim_status_t transfer_to_caller(const struct transfer *transfer, uint8_t *buffer);
 vmsim_status_t transfer_from_caller(const struct transfer *transfer, const uint8_t *buffer);
+
+/* The same, for a buffer that only `copy` may touch. The two above use plain_copy. */
+vmsim_status_t transfer_to_caller_with(const struct transfer *transfer, uint8_t *buffer,
+                                       vmsim_copy_fn *copy);
+vmsim_status_t transfer_from_caller_with(const struct transfer *transfer, const uint8_t *buffer,
+                                         vmsim_copy_fn *copy);
+vmsim_copy_fn plain_copy;
 
 #endif

@@ -1,6 +1,6 @@
 /* The public calls on regions and mappings. */
 #include "sim/events.h"
-#include "sim/machine.h"
+#include "sim/pager_wait.h"
 #include "vmar/operate.h"
 #include "vmar/placement.h"
 
@@ -335,18 +335,44 @@ vmsim_status_t vmsim_vmar_protect(vmsim_process_t *process, vmsim_handle_t vmar,
                              &(vmsim_change_t){.flags = VMSIM_CHANGE_PROT, .prot = prot});
 }
 
+/* Finishes the first mapping of `rest` on its object alone, since it may be unmapped meanwhile. */
+static vmsim_status_t finish_on_object(vmsim_machine_t *machine, const struct vmar *region,
+                                       vmsim_range_op_t op, vmsim_range_t *rest)
+{
+    const struct mapping *mapping = vmar_find_mapping(region, rest->start);
+    const struct backing backing = backing_at(mapping, rest->start);
+    const uint64_t size = range_size(range_intersect(*rest, mapping->child.range));
+    object_retain(&backing.vmo->object);
+    const vmsim_status_t status = operate_and_wait(machine, backing.vmo, op, backing.offset, size);
+    object_release(&backing.vmo->object);
+    rest->start += size;
+    return status;
+}
+
+static vmsim_status_t operate_on_mappings(vmsim_machine_t *machine,
+                                          const struct region_handle *held, vmsim_range_op_t op,
+                                          vmsim_range_t rest)
+{
+    vmsim_status_t status = VMSIM_OK;
+    while (status == VMSIM_OK && !range_is_empty(rest)) {
+        status = held->region->space ? vmar_operate(held->region, &rest, op, reach_of(held->rights))
+                                     : VMSIM_BAD_STATE;
+        if (status == VMSIM_SHOULD_WAIT) {
+            status = finish_on_object(machine, held->region, op, &rest);
+        }
+    }
+    return status;
+}
+
 static vmsim_status_t operate(const vmsim_process_t *process, vmsim_handle_t vmar,
                               vmsim_range_op_t op, uint64_t address, uint64_t size)
 {
-    static const vmsim_rights_t needed[] = {
-        [VMSIM_OP_COMMIT] = VMSIM_RIGHT_WRITE,   [VMSIM_OP_DECOMMIT] = VMSIM_RIGHT_WRITE,
-        [VMSIM_OP_ZERO] = VMSIM_RIGHT_WRITE,     [VMSIM_OP_PREFETCH] = VMSIM_RIGHT_READ,
-        [VMSIM_OP_MAP_RANGE] = VMSIM_RIGHT_READ, [VMSIM_OP_NONE] = 0};
     const uint64_t page_size = core_page_size(&process->machine->core);
     struct region_handle held;
     vmsim_range_t range;
-    vmsim_status_t status =
-        op > VMSIM_OP_NONE ? VMSIM_INVALID_ARGS : find_region(process, vmar, needed[op], &held);
+    vmsim_status_t status = op > VMSIM_OP_ALWAYS_NEED
+                                ? VMSIM_INVALID_ARGS
+                                : find_region(process, vmar, rights_for(access_for(op)), &held);
     if (status != VMSIM_OK) {
         return status;
     }
@@ -356,11 +382,12 @@ static vmsim_status_t operate(const vmsim_process_t *process, vmsim_handle_t vma
     if (!checked_range(address, size, &range) || !range_contains(held.region->child.range, range)) {
         return VMSIM_OUT_OF_RANGE;
     }
-    status = held.region->space ? vmar_operate(held.region, range, op, reach_of(held.rights))
-                                : VMSIM_BAD_STATE;
-    if (status == VMSIM_OK) {
+    object_retain(&held.region->object);
+    status = operate_on_mappings(process->machine, &held, op, range);
+    if (status == VMSIM_OK && held.region->space) {
         report_operation(held.region, range, op);
     }
+    object_release(&held.region->object);
     return status;
 }
 

@@ -1,6 +1,7 @@
 /* The public calls on existing VM objects. */
 #include "sim/events.h"
-#include "sim/machine.h"
+#include "sim/pager_wait.h"
+#include "vmar/operate.h"
 
 static vmsim_status_t enter_vmo(vmsim_process_t *process, vmsim_handle_t handle,
                                 vmsim_rights_t needed, struct vmo **vmo)
@@ -13,6 +14,7 @@ static vmsim_status_t enter_vmo(vmsim_process_t *process, vmsim_handle_t handle,
     return status;
 }
 
+/* For an operation that never waits. */
 static vmsim_status_t operate(vmsim_process_t *process, vmsim_handle_t handle,
                               vmsim_rights_t needed, vmo_range_op *operation, uint64_t offset,
                               uint64_t size)
@@ -22,87 +24,41 @@ static vmsim_status_t operate(vmsim_process_t *process, vmsim_handle_t handle,
     return leave(process, status == VMSIM_OK ? operation(vmo, offset, size) : status);
 }
 
-/* The same, for an operation that commits or frees pages, as `effect` says. */
-static vmsim_status_t change_pages(vmsim_process_t *process, vmsim_handle_t handle,
-                                   vmo_range_op *operation, vmsim_event_kind_t effect,
-                                   uint64_t offset, uint64_t size)
+/* A call that may wait for a pager holds its object, since the handle may be closed meanwhile. */
+static vmsim_status_t enter_and_hold(vmsim_process_t *process, vmsim_handle_t handle,
+                                     vmsim_rights_t needed, struct vmo **vmo)
 {
-    struct vmo *vmo;
-    vmsim_status_t status = enter_vmo(process, handle, VMSIM_RIGHT_WRITE, &vmo);
+    *vmo = NULL;
+    const vmsim_status_t status = enter_vmo(process, handle, needed, vmo);
     if (status == VMSIM_OK) {
-        status = operation(vmo, offset, size);
+        object_retain(&(*vmo)->object);
     }
-    if (status == VMSIM_OK) {
-        report_object_change(vmo, effect, offset, size);
-    }
-    return leave(process, status);
-}
-
-static vmsim_status_t read_chunk(void *vmo, uint64_t at, uint8_t *bytes, size_t size)
-{
-    return vmo_read(vmo, at, bytes, size);
-}
-
-static vmsim_status_t write_chunk(void *vmo, uint64_t at, uint8_t *bytes, size_t size)
-{
-    return vmo_write(vmo, at, bytes, size);
-}
-
-/* On success the transfer holds a reference, since the handle may be closed between two chunks. */
-static vmsim_status_t begin_transfer(vmsim_process_t *process, vmsim_handle_t handle,
-                                     const void *buffer, struct transfer *transfer)
-{
-    const bool writing = transfer->move == write_chunk;
-    if (!buffer && transfer->size > 0) {
-        return VMSIM_INVALID_ARGS;
-    }
-    struct vmo *vmo;
-    vmsim_status_t status =
-        enter_vmo(process, handle, writing ? VMSIM_RIGHT_WRITE : VMSIM_RIGHT_READ, &vmo);
-    if (status == VMSIM_OK) {
-        status = vmo_check_transfer(vmo, transfer->at, transfer->size);
-    }
-    /* A write of several chunks gets all its memory first, so that it cannot fail half-way. */
-    if (status == VMSIM_OK && writing &&
-        transfer->size > BOUNCE_SIZE - transfer->at % BOUNCE_SIZE) {
-        status = vmo_prepare_write(vmo, transfer->at, transfer->size);
-    }
-    if (status == VMSIM_OK && writing) {
-        report_object_change(vmo, VMSIM_EVENT_COMMIT, transfer->at, transfer->size);
-    }
-    if (status == VMSIM_OK) {
-        object_retain(&vmo->object);
-        transfer->machine = process->machine;
-        transfer->target = vmo;
-    }
-    return leave(process, status);
-}
-
-static vmsim_status_t end_transfer(const struct transfer *transfer, vmsim_status_t status)
-{
-    struct vmo *vmo = transfer->target;
-    machine_lock(transfer->machine);
-    object_release(&vmo->object);
-    machine_unlock(transfer->machine);
     return status;
 }
 
-vmsim_status_t vmsim_vmo_read(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
-                              void *buffer, size_t size)
+static vmsim_status_t release_and_leave(vmsim_process_t *process, struct vmo *vmo,
+                                        vmsim_status_t status)
 {
-    struct transfer transfer = {.move = read_chunk, .at = offset, .size = size};
-    const vmsim_status_t status = begin_transfer(process, vmo, buffer, &transfer);
-    return status == VMSIM_OK ? end_transfer(&transfer, transfer_to_caller(&transfer, buffer))
-                              : status;
+    if (vmo) {
+        object_release(&vmo->object);
+    }
+    return leave(process, status);
 }
 
-vmsim_status_t vmsim_vmo_write(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
-                               const void *buffer, size_t size)
+static vmsim_status_t operate_on_pages(vmsim_process_t *process, vmsim_handle_t handle,
+                                       vmsim_range_op_t op, uint64_t offset, uint64_t size)
 {
-    struct transfer transfer = {.move = write_chunk, .at = offset, .size = size};
-    const vmsim_status_t status = begin_transfer(process, vmo, buffer, &transfer);
-    return status == VMSIM_OK ? end_transfer(&transfer, transfer_from_caller(&transfer, buffer))
-                              : status;
+    struct vmo *vmo;
+    vmsim_status_t status = enter_and_hold(process, handle, rights_for(access_for(op)), &vmo);
+    if (status == VMSIM_OK) {
+        status = operate_and_wait(process->machine, vmo, op, offset, size);
+    }
+    /* The object may have shrunk during a wait. */
+    if (status == VMSIM_OK && access_for(op) == VMSIM_PROT_WRITE && offset < vmo_size(vmo)) {
+        report_object_change(vmo, op == VMSIM_OP_COMMIT ? VMSIM_EVENT_COMMIT : VMSIM_EVENT_DECOMMIT,
+                             offset, min_u64(size, vmo_size(vmo) - offset));
+    }
+    return release_and_leave(process, vmo, status);
 }
 
 vmsim_status_t vmsim_vmo_check_access(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
@@ -116,31 +72,51 @@ vmsim_status_t vmsim_vmo_check_access(vmsim_process_t *process, vmsim_handle_t v
 vmsim_status_t vmsim_vmo_commit(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
                                 uint64_t size)
 {
-    return change_pages(process, vmo, vmo_commit, VMSIM_EVENT_COMMIT, offset, size);
+    return operate_on_pages(process, vmo, VMSIM_OP_COMMIT, offset, size);
 }
 
 vmsim_status_t vmsim_vmo_decommit(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
                                   uint64_t size)
 {
-    return change_pages(process, vmo, vmo_decommit, VMSIM_EVENT_DECOMMIT, offset, size);
+    return operate_on_pages(process, vmo, VMSIM_OP_DECOMMIT, offset, size);
 }
 
 vmsim_status_t vmsim_vmo_zero(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
                               uint64_t size)
 {
-    return change_pages(process, vmo, vmo_zero, VMSIM_EVENT_DECOMMIT, offset, size);
+    return operate_on_pages(process, vmo, VMSIM_OP_ZERO, offset, size);
 }
 
 vmsim_status_t vmsim_vmo_prefetch(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
                                   uint64_t size)
 {
-    return operate(process, vmo, VMSIM_RIGHT_READ, vmo_prefetch, offset, size);
+    return operate_on_pages(process, vmo, VMSIM_OP_PREFETCH, offset, size);
+}
+
+vmsim_status_t vmsim_vmo_dont_need(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
+                                   uint64_t size)
+{
+    return operate_on_pages(process, vmo, VMSIM_OP_DONT_NEED, offset, size);
+}
+
+vmsim_status_t vmsim_vmo_always_need(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
+                                     uint64_t size)
+{
+    return operate_on_pages(process, vmo, VMSIM_OP_ALWAYS_NEED, offset, size);
 }
 
 vmsim_status_t vmsim_vmo_pin(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
                              uint64_t size)
 {
-    return change_pages(process, vmo, vmo_pin, VMSIM_EVENT_COMMIT, offset, size);
+    struct vmo *found;
+    vmsim_status_t status = enter_and_hold(process, vmo, VMSIM_RIGHT_WRITE, &found);
+    if (status == VMSIM_OK) {
+        status = pin_and_wait(process->machine, found, offset, size, true);
+    }
+    if (status == VMSIM_OK) {
+        report_object_change(found, VMSIM_EVENT_COMMIT, offset, size);
+    }
+    return release_and_leave(process, found, status);
 }
 
 vmsim_status_t vmsim_vmo_unpin(vmsim_process_t *process, vmsim_handle_t vmo, uint64_t offset,
@@ -212,11 +188,14 @@ vmsim_status_t vmsim_vmo_resize(vmsim_process_t *process, vmsim_handle_t vmo, ui
     struct vmo *resized = as_vmo(found.object);
     const bool denied =
         (resized->owner->flags & VMSIM_VMO_RESIZABLE) && !(found.rights & VMSIM_RIGHT_RESIZE);
-    status = denied ? VMSIM_ACCESS_DENIED : vmo_resize(resized, size);
+    object_retain(&resized->object);
+    do {
+        status = denied ? VMSIM_ACCESS_DENIED : vmo_resize(resized, size);
+    } while (retry_after_pager(process->machine, &status));
     if (status == VMSIM_OK) {
         report_object_change(resized, VMSIM_EVENT_RESIZE, 0, size);
     }
-    return leave(process, status);
+    return release_and_leave(process, resized, status);
 }
 
 static vmsim_status_t set_stream_size(struct vmo *vmo, uint64_t size)
@@ -234,8 +213,13 @@ vmsim_status_t vmsim_vmo_set_stream_size(vmsim_process_t *process, vmsim_handle_
                                          uint64_t size)
 {
     struct vmo *found;
-    const vmsim_status_t status = enter_vmo(process, vmo, VMSIM_RIGHT_WRITE, &found);
-    return leave(process, status == VMSIM_OK ? set_stream_size(found, size) : status);
+    vmsim_status_t status = enter_and_hold(process, vmo, VMSIM_RIGHT_WRITE, &found);
+    if (status == VMSIM_OK) {
+        do {
+            status = set_stream_size(found, size);
+        } while (retry_after_pager(process->machine, &status));
+    }
+    return release_and_leave(process, found, status);
 }
 
 vmsim_status_t vmsim_vmo_set_cache_policy(vmsim_process_t *process, vmsim_handle_t vmo,
@@ -246,6 +230,29 @@ vmsim_status_t vmsim_vmo_set_cache_policy(vmsim_process_t *process, vmsim_handle
     return leave(process, status == VMSIM_OK ? vmo_set_cache_policy(found, policy) : status);
 }
 
+static vmsim_status_t transfer(const vmsim_process_t *process, vmsim_handle_t target,
+                               uint64_t target_offset, vmsim_handle_t source,
+                               uint64_t source_offset, uint64_t size)
+{
+    struct capability to;
+    struct capability from;
+    vmsim_status_t status =
+        handle_lookup(&process->handles, target, VMSIM_OBJECT_VMO, VMSIM_RIGHT_WRITE, &to);
+    if (status == VMSIM_OK) {
+        status = handle_lookup(&process->handles, source, VMSIM_OBJECT_VMO,
+                               VMSIM_RIGHT_READ | VMSIM_RIGHT_WRITE, &from);
+    }
+    if (status == VMSIM_OK) {
+        status =
+            vmo_move(as_vmo(to.object), target_offset, as_vmo(from.object), source_offset, size);
+    }
+    if (status == VMSIM_OK) {
+        report_pages(as_vmo(from.object), source_offset, size);
+        report_pages(as_vmo(to.object), target_offset, size);
+    }
+    return status;
+}
+
 vmsim_status_t vmsim_vmo_transfer(vmsim_process_t *process, vmsim_handle_t target,
                                   uint64_t target_offset, vmsim_handle_t source,
                                   uint64_t source_offset, uint64_t size)
@@ -254,20 +261,11 @@ vmsim_status_t vmsim_vmo_transfer(vmsim_process_t *process, vmsim_handle_t targe
                                 core_page_size(&process->machine->core))) {
         return VMSIM_INVALID_ARGS;
     }
-    struct vmo *to;
-    struct capability from;
-    vmsim_status_t status = enter_vmo(process, target, VMSIM_RIGHT_WRITE, &to);
-    if (status == VMSIM_OK) {
-        status = handle_lookup(&process->handles, source, VMSIM_OBJECT_VMO,
-                               VMSIM_RIGHT_READ | VMSIM_RIGHT_WRITE, &from);
-    }
-    if (status == VMSIM_OK) {
-        status = vmo_move(to, target_offset, as_vmo(from.object), source_offset, size);
-    }
-    if (status == VMSIM_OK) {
-        report_pages(as_vmo(from.object), source_offset, size);
-        report_pages(to, target_offset, size);
-    }
+    vmsim_status_t status;
+    machine_lock(process->machine);
+    do {
+        status = transfer(process, target, target_offset, source, source_offset, size);
+    } while (retry_after_pager(process->machine, &status));
     return leave(process, status);
 }
 

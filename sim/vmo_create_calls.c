@@ -15,6 +15,12 @@ struct child_request {
     uint64_t size;
 };
 
+vmsim_rights_t vmo_rights(uint32_t flags)
+{
+    return VMO_RIGHTS | (flags & VMSIM_VMO_RESIZABLE ? VMSIM_RIGHT_RESIZE : 0) |
+           (flags & VMSIM_VMO_EXECUTABLE ? VMSIM_RIGHT_EXECUTE : 0);
+}
+
 vmsim_status_t vmsim_vmo_create(vmsim_process_t *process, uint64_t size, uint32_t flags,
                                 vmsim_handle_t *vmo)
 {
@@ -24,9 +30,6 @@ vmsim_status_t vmsim_vmo_create(vmsim_process_t *process, uint64_t size, uint32_
                            VMSIM_VMO_UNSWAPPABLE))) {
         return VMSIM_INVALID_ARGS;
     }
-    const vmsim_rights_t rights = VMO_RIGHTS |
-                                  (flags & VMSIM_VMO_RESIZABLE ? VMSIM_RIGHT_RESIZE : 0) |
-                                  (flags & VMSIM_VMO_EXECUTABLE ? VMSIM_RIGHT_EXECUTE : 0);
     struct vmo *created;
     vmsim_handle_t handle = VMSIM_HANDLE_INVALID;
     vmsim_status_t status = enter(process);
@@ -35,7 +38,7 @@ vmsim_status_t vmsim_vmo_create(vmsim_process_t *process, uint64_t size, uint32_
     }
     if (status == VMSIM_OK) {
         report_new_object(created, 0);
-        status = open_new_object(process, &created->object, rights, &handle);
+        status = open_new_object(process, &created->object, vmo_rights(flags), &handle);
     }
     return leave_with_handle(process, status, handle, vmo);
 }
@@ -61,6 +64,12 @@ vmsim_status_t vmsim_vmo_create_contiguous(vmsim_process_t *process, uint64_t si
     return leave_with_handle(process, status, handle, vmo);
 }
 
+static bool is_snapshot(vmsim_child_kind_t kind)
+{
+    return kind == VMSIM_CHILD_SNAPSHOT || kind == VMSIM_CHILD_SNAPSHOT_ON_WRITE ||
+           kind == VMSIM_CHILD_SNAPSHOT_MODIFIED;
+}
+
 static vmsim_rights_t child_rights(vmsim_rights_t parent, const struct child_request *request)
 {
     vmsim_rights_t rights = (parent & ~VMSIM_RIGHT_RESIZE) | PROPERTY_RIGHTS;
@@ -68,9 +77,8 @@ static vmsim_rights_t child_rights(vmsim_rights_t parent, const struct child_req
     if (request->flags & VMSIM_CHILD_NO_WRITE) {
         return rights & ~VMSIM_RIGHT_WRITE;
     }
-    return request->kind == VMSIM_CHILD_SNAPSHOT
-               ? (rights | VMSIM_RIGHT_WRITE) & ~VMSIM_RIGHT_EXECUTE
-               : rights;
+    return is_snapshot(request->kind) ? (rights | VMSIM_RIGHT_WRITE) & ~VMSIM_RIGHT_EXECUTE
+                                      : rights;
 }
 
 static vmsim_status_t make_child(struct vmo *parent, const struct child_request *request,
@@ -81,8 +89,9 @@ static vmsim_status_t make_child(struct vmo *parent, const struct child_request 
     if (parent->flags & (VMSIM_VMO_DISCARDABLE | VMSIM_VMO_PURGEABLE)) {
         return VMSIM_NOT_SUPPORTED;
     }
-    if (request->kind == VMSIM_CHILD_SNAPSHOT) {
-        return vmo_snapshot(parent, request->offset, request->size, resizable | immutable, child);
+    if (is_snapshot(request->kind)) {
+        return vmo_snapshot_as(request->kind, parent, request->offset, request->size,
+                               resizable | immutable, child);
     }
     if (request->kind == VMSIM_CHILD_SLICE && !resizable) {
         return vmo_slice(parent, request->offset, request->size, child);

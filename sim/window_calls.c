@@ -1,5 +1,6 @@
 /* The public calls for real pointers. */
 #include "sim/machine.h"
+#include "sim/pager_wait.h"
 #include "sim/sleep.h"
 
 #include <assert.h>
@@ -44,8 +45,11 @@ vmsim_status_t vmsim_window_fault(vmsim_machine_t *machine, uint64_t address, vm
     if (!machine || !is_access(access)) {
         return VMSIM_INVALID_ARGS;
     }
+    vmsim_status_t status;
     machine_lock(machine);
-    const vmsim_status_t status = window_fault(&machine->window, address, access);
+    do {
+        status = window_fault(&machine->window, address, access);
+    } while (retry_after_pager(machine, &status));
     machine_unlock(machine);
     return status;
 }

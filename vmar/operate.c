@@ -25,12 +25,16 @@ static vmsim_status_t enter_resident_pages(const struct part *part)
     return status;
 }
 
+vmsim_prot_t access_for(vmsim_range_op_t op)
+{
+    if (op == VMSIM_OP_PREFETCH || op == VMSIM_OP_MAP_RANGE) {
+        return VMSIM_PROT_READ;
+    }
+    return op <= VMSIM_OP_ZERO ? VMSIM_PROT_WRITE : VMSIM_PROT_NONE;
+}
+
 static vmsim_status_t apply(const struct part *part, vmsim_range_op_t op)
 {
-    static vmo_range_op *const on_object[] = {[VMSIM_OP_COMMIT] = vmo_commit,
-                                              [VMSIM_OP_DECOMMIT] = vmo_decommit,
-                                              [VMSIM_OP_ZERO] = vmo_zero,
-                                              [VMSIM_OP_PREFETCH] = vmo_prefetch};
     const struct backing *backing = &part->backing;
     const uint64_t size = range_size(part->range);
     if (backing->offset + size > backing_limit(backing)) {
@@ -39,32 +43,32 @@ static vmsim_status_t apply(const struct part *part, vmsim_range_op_t op)
     if (op == VMSIM_OP_NONE || op == VMSIM_OP_MAP_RANGE) {
         return op == VMSIM_OP_NONE ? VMSIM_OK : enter_resident_pages(part);
     }
-    if (!(backing->max_prot & (op == VMSIM_OP_PREFETCH ? VMSIM_PROT_READ : VMSIM_PROT_WRITE))) {
+    if (access_for(op) & ~backing->max_prot) {
         return VMSIM_ACCESS_DENIED;
     }
-    const vmsim_status_t status = on_object[op](backing->vmo, backing->offset, size);
+    const vmsim_status_t status = vmo_operate(backing->vmo, op, backing->offset, size);
     return status == VMSIM_OK && op == VMSIM_OP_COMMIT ? enter_resident_pages(part) : status;
 }
 
-vmsim_status_t vmar_operate(struct vmar *region, vmsim_range_t range, vmsim_range_op_t op,
+vmsim_status_t vmar_operate(struct vmar *region, vmsim_range_t *rest, vmsim_range_op_t op,
                             enum reach reach)
 {
-    assert(region_accepts(region, range));
+    assert(region_accepts(region, *rest));
     const bool may_descend = reach == REACH_CHILD_REGIONS && op != VMSIM_OP_COMMIT &&
                              op != VMSIM_OP_DECOMMIT && op != VMSIM_OP_PREFETCH;
     vmsim_status_t status = VMSIM_OK;
-    while (!range_is_empty(range) && status == VMSIM_OK) {
-        const struct mapping *mapping = vmar_find_mapping(region, range.start);
+    while (!range_is_empty(*rest) && status == VMSIM_OK) {
+        const struct mapping *mapping = vmar_find_mapping(region, rest->start);
         if (!mapping) {
             return VMSIM_BAD_STATE;
         }
         if (mapping->child.parent != region && !may_descend) {
             return VMSIM_INVALID_ARGS;
         }
-        const struct part part = {region->space, range_intersect(range, mapping->child.range),
-                                  space_backing_at(region->space, mapping, range.start)};
+        const struct part part = {region->space, range_intersect(*rest, mapping->child.range),
+                                  space_backing_at(region->space, mapping, rest->start)};
         status = apply(&part, op);
-        range.start = part.range.end;
+        rest->start = status == VMSIM_OK ? part.range.end : rest->start;
     }
     return status;
 }

@@ -10,7 +10,8 @@ vmsim_status_t mapping_make_private(struct mapping *mapping)
     assert(mapping->backing.vmo);
     struct backing backing = mapping->backing;
     const struct vmo *original = backing.vmo;
-    vmsim_status_t status = vmo_snapshot(backing.vmo, 0, vmo_size(original), 0, &backing.vmo);
+    vmsim_status_t status = vmo_snapshot_as(VMSIM_CHILD_SNAPSHOT_ON_WRITE, backing.vmo, 0,
+                                            vmo_size(original), 0, &backing.vmo);
     if (status == VMSIM_OK) {
         backing.vmo->stream_size = vmo_stream_size(original);
         object_set_name(&backing.vmo->object, original->object.name);

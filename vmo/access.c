@@ -1,11 +1,14 @@
 /* Getting at pages: demand-zero, copy-on-write and coming in from swap. */
-#include "vmo/owner.h"
+#include "vmo/layer.h"
 
 #include <assert.h>
 #include <string.h>
 
-/* Gives the owner a page of its own at `index`: zeros, or a copy of the one that it shares. */
-static vmsim_status_t make_private(struct vmo *owner, uint64_t index)
+/* A write asks a pager for no more pages than this at a time, as in Zircon. */
+enum { MAX_WRITE_REQUEST_PAGES = 256 };
+
+vmsim_status_t owner_copy_page(struct vmo *owner, uint64_t index, const struct vmo *holder,
+                               uint64_t holder_index)
 {
     frame_t frame;
     const vmsim_status_t status =
@@ -13,13 +16,13 @@ static vmsim_status_t make_private(struct vmo *owner, uint64_t index)
     if (status != VMSIM_OK) {
         return status;
     }
-    const page_t shared = page_list_get(&owner->pages, index);
-    if (shared && !page_copy(core_of(owner), page_of_frame(frame), shared)) {
+    const page_t original = page_list_get(&holder->pages, holder_index);
+    if (original && !page_copy(core_of(owner), page_of_frame(frame), original)) {
         page_release(core_of(owner), page_of_frame(frame));
         return VMSIM_NO_MEMORY;
     }
-    owner->pages_copied += shared != 0;
-    core_of(owner)->paging.copies += shared != 0;
+    owner->pages_copied += original != 0;
+    core_of(owner)->paging.copies += original != 0;
     return owner_set_page(owner, index, page_of_frame(frame));
 }
 
@@ -48,10 +51,41 @@ static uint64_t index_in_owner(const struct vmo *vmo, uint64_t offset)
     return (vmo->base + offset) >> page_shift_of(vmo);
 }
 
-static struct vmo_page as_mappable(const struct core *core, page_t page)
+static inline vmsim_status_t fetch_own(struct vmo *owner, uint64_t index, bool for_writing,
+                                       page_t *page)
 {
-    return page ? (struct vmo_page){page_frame(page), page_holders(core, page) == 1}
-                : (struct vmo_page){ZERO_FRAME, false};
+    page_t held = page_list_get(&owner->pages, index);
+    const bool needs_own = for_writing && (!held || page_holders(core_of(owner), held) > 1);
+    if (needs_own || page_in_swap(held)) {
+        const vmsim_status_t status =
+            needs_own ? owner_copy_page(owner, index, owner, index) : swap_in(owner, index, held);
+        if (status != VMSIM_OK) {
+            return status;
+        }
+        held = page_list_get(&owner->pages, index);
+    }
+    if (held) {
+        page_state(core_of(owner), held)->fetched = true;
+    }
+    *page = held;
+    return VMSIM_OK;
+}
+
+vmsim_status_t owner_fetch(struct vmo *owner, uint64_t index, bool for_writing)
+{
+    page_t page;
+    return fetch_own(owner, index, for_writing, &page);
+}
+
+static vmsim_status_t page_of_layer(struct vmo *owner, uint64_t index, bool for_writing,
+                                    struct vmo_page *page)
+{
+    const vmsim_status_t status =
+        layer_obtain(owner, (vmsim_range_t){index, index + 1}, for_writing ? USE_WRITE : USE_READ);
+    if (status == VMSIM_OK) {
+        layer_peek(owner, index, page);
+    }
+    return status;
 }
 
 vmsim_status_t vmo_page(struct vmo *vmo, uint64_t offset, bool for_writing, struct vmo_page *page)
@@ -64,27 +98,26 @@ vmsim_status_t vmo_page(struct vmo *vmo, uint64_t offset, bool for_writing, stru
         return VMSIM_NOT_FOUND;
     }
     const uint64_t index = index_in_owner(vmo, offset);
-    page_t held = page_list_get(&owner->pages, index);
-    const bool needs_own = for_writing && (!held || page_holders(core_of(vmo), held) > 1);
-    if (needs_own || page_in_swap(held)) {
-        const vmsim_status_t status =
-            needs_own ? make_private(owner, index) : swap_in(owner, index, held);
-        if (status != VMSIM_OK) {
-            return status;
-        }
-        held = page_list_get(&owner->pages, index);
+    if (owner->layer) {
+        return page_of_layer(owner, index, for_writing, page);
     }
-    if (held) {
-        page_state(core_of(vmo), held)->fetched = true;
+    page_t held;
+    const vmsim_status_t status = fetch_own(owner, index, for_writing, &held);
+    if (status == VMSIM_OK) {
+        /* A page that was fetched for writing has one holder, so they need not be counted again. */
+        *page = for_writing ? (struct vmo_page){page_frame(held), true}
+                            : as_mappable(core_of(vmo), held);
     }
-    *page = as_mappable(core_of(vmo), held);
-    return VMSIM_OK;
+    return status;
 }
 
 bool vmo_peek(const struct vmo *vmo, uint64_t offset, struct vmo_page *page)
 {
     if (offset >= vmo_size(vmo) || vmo->owner->discarded) {
         return false;
+    }
+    if (vmo->owner->layer) {
+        return layer_peek(vmo->owner, index_in_owner(vmo, offset), page);
     }
     const page_t held = page_list_get(&vmo->owner->pages, index_in_owner(vmo, offset));
     *page = as_mappable(core_of(vmo), held);
@@ -119,6 +152,30 @@ vmsim_status_t vmo_check_transfer(struct vmo *vmo, uint64_t offset, uint64_t siz
         return VMSIM_OUT_OF_RANGE;
     }
     return vmo->cache_policy != 0 ? VMSIM_BAD_STATE : locate(vmo, offset, size, &offsets);
+}
+
+vmsim_status_t vmo_prepare_next(struct vmo *vmo, uint64_t offset, uint64_t size, bool for_writing)
+{
+    vmsim_range_t offsets;
+    if (!vmo->owner->layer) {
+        return VMSIM_OK;
+    }
+    if (locate(vmo, offset, size, &offsets) != VMSIM_OK) {
+        return VMSIM_OUT_OF_RANGE;
+    }
+    vmsim_range_t wanted = indexes_of(vmo, offsets);
+    if (for_writing) {
+        wanted.end = min_u64(wanted.end, wanted.start + MAX_WRITE_REQUEST_PAGES);
+    }
+    return layer_obtain(vmo->owner, wanted, for_writing ? USE_WRITE : USE_READ);
+}
+
+uint64_t vmo_progress(const struct vmo *vmo, uint64_t offset)
+{
+    const struct page_need *need = &core_of(vmo)->need;
+    const uint64_t needed = need->indexes.start << page_shift_of(vmo);
+    const uint64_t start = vmo->owner->root_offset + vmo->base + offset;
+    return need->keeps_progress && needed > start ? needed - start : 0;
 }
 
 static bool is_within_one_page(const struct vmo *vmo, uint64_t offset, size_t size)

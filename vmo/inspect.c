@@ -1,5 +1,5 @@
 /* What an object holds, and its invariants. */
-#include "vmo/owner.h"
+#include "vmo/layer.h"
 
 #include <string.h>
 
@@ -19,6 +19,8 @@ vmsim_vmo_info_t vmo_describe(const struct vmo *vmo)
         .pages_in = vmo->pages_in,
         .pages_out = vmo->pages_out,
         .pages_copied = vmo->pages_copied,
+        .metadata_bytes = page_list_bytes(&vmo->pages),
+        .pager_koid = as_root(vmo) ? as_root(vmo)->source->pager : 0,
     };
     memcpy(info.name, vmo->object.name, sizeof info.name);
     return info;
@@ -49,7 +51,7 @@ vmsim_usage_t vmo_usage(const struct vmo *vmo, vmsim_range_t offsets)
 static const char *check_page(const struct vmo *owner, uint64_t index, page_t page)
 {
     const struct core *core = core_of(owner);
-    if (index >= owner->size >> page_shift_of(owner) || owner->discarded) {
+    if (index >= page_count_of(owner) || owner->discarded) {
         return "an object holds a page beyond its size, or after a discard";
     }
     if (frame_references(page_in_swap(page) ? &core->swap : &core->frames, page_frame(page)) == 0) {
@@ -80,7 +82,7 @@ static const char *check_owner(const struct vmo *owner)
     if (!problem && (swapped != owner->swapped_pages || pinned != owner->pinned_pages)) {
         return "an object miscounts its swapped or pinned pages";
     }
-    return problem;
+    return problem || !owner->layer ? problem : layer_check(owner);
 }
 
 const char *vmo_check_all(const struct core *core)

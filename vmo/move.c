@@ -2,7 +2,7 @@
  * Moving pages between objects, or within one. The pages are first listed at their new indexes, and
  * the target gets a marker wherever it needs a new slot. Only those two steps can fail.
  */
-#include "vmo/owner.h"
+#include "vmo/layer.h"
 
 #include <assert.h>
 
@@ -15,7 +15,7 @@ struct move {
     struct page_list moving; /* by index in the target */
 };
 
-static vmsim_status_t check_side(const struct vmo *vmo, uint64_t offset, uint64_t size,
+vmsim_status_t vmo_check_movable(const struct vmo *vmo, uint64_t offset, uint64_t size,
                                  vmsim_range_t *indexes)
 {
     vmsim_range_t offsets;
@@ -24,6 +24,9 @@ static vmsim_status_t check_side(const struct vmo *vmo, uint64_t offset, uint64_
     }
     if (locate(vmo, offset, size, &offsets) != VMSIM_OK) {
         return VMSIM_OUT_OF_RANGE;
+    }
+    if (as_root(vmo->owner)) {
+        return VMSIM_NOT_SUPPORTED;
     }
     if (vmo->owner->discarded) {
         return VMSIM_NOT_FOUND;
@@ -73,12 +76,6 @@ static uint32_t install_moved_page(void *context, uint64_t index, page_t old)
     return page;
 }
 
-static uint32_t remove_entry(void *context, uint64_t index, page_t page)
-{
-    (void)context, (void)index, (void)page;
-    return 0;
-}
-
 vmsim_status_t vmo_move(struct vmo *target, uint64_t target_offset, struct vmo *source,
                         uint64_t source_offset, uint64_t size)
 {
@@ -88,15 +85,21 @@ vmsim_status_t vmo_move(struct vmo *target, uint64_t target_offset, struct vmo *
     }
     vmsim_range_t from;
     vmsim_range_t to;
-    vmsim_status_t status = check_side(source, source_offset, size, &from);
+    vmsim_status_t status = vmo_check_movable(source, source_offset, size, &from);
     if (status == VMSIM_OK) {
-        status = check_side(target, target_offset, size, &to);
+        status = vmo_check_movable(target, target_offset, size, &to);
+    }
+    if (status == VMSIM_OK && source->owner->layer) {
+        status = layer_copy_up(source->owner, from);
     }
     if (status != VMSIM_OK) {
         return status;
     }
     struct move move = {target->owner, source->owner, {.pool = target->pages.pool}};
     status = prepare(&move, from, to);
+    if (status == VMSIM_OK && move.target->layer) {
+        status = layer_zero(move.target, to);
+    }
     if (status == VMSIM_OK) {
         owner_invalidate(move.source, from);
         owner_invalidate(move.target, to);
@@ -104,6 +107,6 @@ vmsim_status_t vmo_move(struct vmo *target, uint64_t target_offset, struct vmo *
     }
     page_list_edit(&move.target->pages, to, status == VMSIM_OK ? install_moved_page : remove_marker,
                    &move);
-    page_list_edit(&move.moving, to, remove_entry, NULL);
+    page_list_clear(&move.moving);
     return status;
 }

@@ -1,20 +1,10 @@
 /* An object's life, its sizes, and the upkeep of its page list. */
-#include "base/slow_assert.h"
 #include "handles/signals.h"
-#include "vmo/owner.h"
+#include "vmo/layer.h"
 
 #include <assert.h>
 
 enum { MAX_CACHE_POLICY = 3 };
-
-void owner_invalidate(struct vmo *owner, vmsim_range_t indexes)
-{
-    slow_assert(owner->owner == owner);
-    for (struct link *link = owner->observers.next; link != &owner->observers; link = link->next) {
-        struct vmo_observer *observer = CONTAINER_OF(link, struct vmo_observer, link);
-        observer->calls->invalidate(observer, offsets_of(owner, indexes));
-    }
-}
 
 static uint32_t release_page(void *context, uint64_t index, page_t page)
 {
@@ -60,12 +50,17 @@ bool owner_has_pins(const struct vmo *owner, vmsim_range_t offsets)
     return false;
 }
 
+/* Its children pass to its parent. */
 static void leave_relatives(struct vmo *vmo)
 {
     while (!list_is_empty(&vmo->children)) {
         struct vmo *child = CONTAINER_OF(vmo->children.next, struct vmo, sibling);
-        child->parent = NULL;
+        child->parent = vmo->parent;
         list_remove(&child->sibling);
+        if (vmo->parent) {
+            list_append(&vmo->parent->children, &child->sibling);
+            vmo->parent->child_count++;
+        }
     }
     if (vmo->parent) {
         if (--vmo->parent->child_count == 0) {
@@ -81,6 +76,7 @@ void vmo_disown(struct vmo *snapshot)
     assert(snapshot->flags & VMSIM_VMO_SNAPSHOT);
     leave_relatives(snapshot);
     snapshot->parent = NULL;
+    snapshot->root_offset = 0;
     snapshot->flags &= ~VMSIM_VMO_SNAPSHOT;
 }
 
@@ -98,6 +94,9 @@ static void finish_vmo(struct object *object)
             object->core->watcher_context,
             &(vmsim_event_t){.kind = VMSIM_EVENT_OBJECT_END, .koid = object->koid});
     }
+    if (vmo->layer) {
+        layer_finish(vmo);
+    }
     vmo_drop(vmo, (vmsim_range_t){0, vmo->size});
     list_remove(&vmo->discardable);
     list_remove(&vmo->clock);
@@ -114,7 +113,7 @@ struct vmo *vmo_new(struct core *core, struct vmo *owner, uint32_t flags)
         return NULL;
     }
     vmo->object.signals = VMSIM_SIGNAL_ZERO_CHILDREN;
-    vmo->flags = flags;
+    vmo->flags = flags | (owner ? owner->flags & VMSIM_VMO_PAGER_BACKED : 0);
     vmo->owner = owner ? owner : vmo;
     vmo->pages.pool = &core->pool;
     list_init(&vmo->children);
@@ -194,16 +193,38 @@ vmsim_status_t vmo_resize(struct vmo *vmo, uint64_t size)
     if (size > VMSIM_VMO_MAX_SIZE) {
         return VMSIM_OUT_OF_RANGE;
     }
+    if (rounded > UINT64_MAX - owner->root_offset) {
+        return VMSIM_INVALID_ARGS;
+    }
     const vmsim_range_t cut = {min_u64(rounded, owner->size), owner->size};
     if (owner_has_pins(owner, cut)) {
         return VMSIM_BAD_STATE;
     }
-    const vmsim_status_t status =
-        size < cut.start ? vmo_zero(owner, size, cut.start - size) : VMSIM_OK;
+    vmsim_status_t status = size < cut.start ? vmo_zero(owner, size, cut.start - size) : VMSIM_OK;
+    if (status == VMSIM_OK && owner->layer) {
+        status = layer_resize(owner, rounded >> page_shift_of(vmo));
+    }
     if (status == VMSIM_OK) {
         vmo_drop(owner, cut);
         owner->size = rounded;
         owner->stream_size = size;
+    }
+    return status;
+}
+
+/* A pager is told of the zeros within the new stream size, and not of those past it. */
+static vmsim_status_t zero_for_stream(struct vmo *owner, uint64_t kept, uint64_t size)
+{
+    const vmsim_range_t past = {align_up(size, page_size_of(owner)), owner->size};
+    if (owner_has_pins(owner, past)) {
+        return VMSIM_BAD_STATE;
+    }
+    vmsim_status_t status = vmo_zero(owner, kept, past.start - kept);
+    if (status == VMSIM_OK) {
+        status = root_untrack(as_root(owner), indexes_of(owner, past));
+    }
+    if (status == VMSIM_OK) {
+        vmo_drop(owner, past);
     }
     return status;
 }
@@ -221,9 +242,11 @@ vmsim_status_t vmo_set_stream_size(struct vmo *vmo, uint64_t size)
     }
     /* Zeroing also unmaps, which mappings that fault beyond the stream rely on. */
     const uint64_t kept = min_u64(size, vmo_stream_size(vmo));
-    const vmsim_status_t status = vmo_zero(vmo, kept, vmo_size(vmo) - kept);
+    struct vmo *sized = vmo->flags & VMSIM_VMO_REFERENCE ? vmo->owner : vmo;
+    const vmsim_status_t status = as_root(sized) ? zero_for_stream(sized, kept, size)
+                                                 : vmo_zero(vmo, kept, vmo_size(vmo) - kept);
     if (status == VMSIM_OK) {
-        (vmo->flags & VMSIM_VMO_REFERENCE ? vmo->owner : vmo)->stream_size = size;
+        sized->stream_size = size;
     }
     return status;
 }
@@ -235,7 +258,7 @@ vmsim_status_t vmo_set_cache_policy(struct vmo *vmo, uint32_t policy)
     }
     if (vmo->owner != vmo || vmo->parent || vmo->child_count > 0 || vmo->views > 0 ||
         vmo->pinned_pages > 0 || !list_is_empty(&vmo->family) || !list_is_empty(&vmo->observers) ||
-        (policy != 0 && (vmo->flags & VMSIM_VMO_DISCARDABLE))) {
+        (policy != 0 && (vmo->flags & (VMSIM_VMO_DISCARDABLE | VMSIM_VMO_PAGER_BACKED)))) {
         return VMSIM_BAD_STATE;
     }
     vmo->cache_policy = policy;

@@ -23,6 +23,11 @@ static inline uint32_t page_shift_of(const struct vmo *vmo)
     return core_of(vmo)->arch->page_shift;
 }
 
+static inline uint64_t page_count_of(const struct vmo *owner)
+{
+    return owner->size >> page_shift_of(owner);
+}
+
 /* The pages that the bytes touch. They end at or below VMSIM_VMO_MAX_SIZE. */
 static inline vmsim_range_t indexes_of(const struct vmo *vmo, vmsim_range_t offsets)
 {
@@ -68,23 +73,49 @@ static inline page_t take_next_resident(const struct vmo *owner, vmsim_range_t *
     return page;
 }
 
+static inline struct vmo_page as_mappable(const struct core *core, page_t page)
+{
+    return page ? (struct vmo_page){page_frame(page), page_holders(core, page) == 1}
+                : (struct vmo_page){ZERO_FRAME, false};
+}
+
 /* An object with no pages. It owns them if `owner` is null. */
 struct vmo *vmo_new(struct core *core, struct vmo *owner, uint32_t flags);
 
-/* Makes every mapping of the owner drop its translations of these pages. */
+/* Makes every mapping that may show these pages, even through a child, drop its translations. */
 void owner_invalidate(struct vmo *owner, vmsim_range_t indexes);
+
+/* Makes the owner's mappings fault again before they write to these pages. */
+void owner_write_protect(struct vmo *owner, vmsim_range_t indexes);
+
+/* Returns whether a resident page has been used since the last such call. */
+bool owner_age_page(struct vmo *owner, uint64_t index, page_t page);
+
+/*
+ * Brings the owner's own page into memory, if it has one. For writing, it is made private, or made
+ * from zeros. This knows nothing of pagers.
+ */
+vmsim_status_t owner_fetch(struct vmo *owner, uint64_t index, bool for_writing);
+
+/* Gives the owner a new page: a copy of the one that `holder` has, or else zeros. */
+vmsim_status_t owner_copy_page(struct vmo *owner, uint64_t index, const struct vmo *holder,
+                               uint64_t holder_index);
 
 /* Takes over a reference to `page`, and releases the one that was there. Replacing cannot fail. */
 vmsim_status_t owner_set_page(struct vmo *owner, uint64_t index, page_t page);
 
 bool owner_has_pins(const struct vmo *owner, vmsim_range_t offsets);
 
-/* Whether the machine has room for new pages, after emptying discardable objects if need be. */
+/* Whether the machine has room for new pages, after dropping what needs no swap if need be. */
 bool make_room(struct vmo *requester, uint64_t pages);
 
-/* Evicts if it must. That can move any unpinned page to swap, so look pages up again afterwards. */
+/* Evicts if it must. That can take any unpinned page away, so look pages up again afterwards. */
 vmsim_status_t obtain_frame(struct vmo *requester, frame_t *frame);
 vmsim_status_t obtain_run(struct vmo *requester, const struct frame_run *run, frame_t *first);
+
+/* Whether pages may be moved out of the range or into it. If so, finds their indexes. */
+vmsim_status_t vmo_check_movable(const struct vmo *vmo, uint64_t offset, uint64_t size,
+                                 vmsim_range_t *indexes);
 
 /* Finds the bytes of the page that holds `offset`, after making that page private to the object. */
 vmsim_status_t vmo_writable_bytes(struct vmo *vmo, uint64_t offset, uint8_t **bytes);

@@ -74,14 +74,20 @@ static void update_branches(struct page_node *node, uint32_t level, uint64_t ind
     }
 }
 
+static struct page_node *take_node(struct page_list *list)
+{
+    list->nodes++;
+    return pool_take(list->pool, sizeof(struct page_node));
+}
+
 static void raise_root(struct page_list *list, uint32_t height)
 {
     if (!list->root) {
-        list->root = pool_take(list->pool, sizeof *list->root);
+        list->root = take_node(list);
         list->height = height;
     }
     for (; list->height < height; list->height++) {
-        struct page_node *root = pool_take(list->pool, sizeof *root);
+        struct page_node *root = take_node(list);
         root->children[0] = list->root;
         root->present = 1;
         update_unflagged(root, list->height, 0);
@@ -101,7 +107,7 @@ static struct page_node *build_leaf(struct page_list *list, uint64_t index)
     for (uint32_t level = list->height - 1; level > 0; level--) {
         const uint32_t slot = slot_of(index, level);
         if (!node->children[slot]) {
-            node->children[slot] = pool_take(list->pool, sizeof *node);
+            node->children[slot] = take_node(list);
             node->present |= bit_u64(slot);
         }
         node = node->children[slot];
@@ -200,6 +206,7 @@ static struct page_node *edit_node(const struct edit *edit, struct page_node *no
     }
     if (node->present == 0) {
         pool_free(edit->list->pool, node, sizeof *node);
+        edit->list->nodes--;
         return NULL;
     }
     return node;
@@ -213,29 +220,54 @@ void page_list_edit(struct page_list *list, vmsim_range_t indexes, page_editor *
     }
 }
 
-static bool node_is_sound(const struct page_node *node, uint32_t level, uint64_t *count)
+static uint32_t remove_value(void *context, uint64_t index, uint32_t value)
 {
+    (void)context, (void)index, (void)value;
+    return 0;
+}
+
+void page_list_remove(struct page_list *list, vmsim_range_t indexes)
+{
+    page_list_edit(list, indexes, remove_value, NULL);
+}
+
+void page_list_clear(struct page_list *list)
+{
+    page_list_remove(list, (vmsim_range_t){0, UINT64_MAX});
+}
+
+uint64_t page_list_bytes(const struct page_list *list)
+{
+    return list->nodes * sizeof(struct page_node);
+}
+
+/* Adds what it meets to the two counts of `found`. */
+static bool node_is_sound(const struct page_node *node, uint32_t level, struct page_list *found)
+{
+    found->nodes++;
     uint64_t present = 0;
     uint64_t unflagged = 0;
     for (uint32_t slot = 0; slot < NODE_SLOTS; slot++) {
         if (level == 0 ? node->values[slot] == 0 : !node->children[slot]) {
             continue;
         }
-        if (level > 0 && !node_is_sound(node->children[slot], level - 1, count)) {
+        if (level > 0 && !node_is_sound(node->children[slot], level - 1, found)) {
             return false;
         }
         present |= bit_u64(slot);
         unflagged |= holds_unflagged(node, level, slot) ? bit_u64(slot) : 0;
-        *count += level == 0;
+        found->count += level == 0;
     }
     return present != 0 && present == node->present && unflagged == node->unflagged;
 }
 
 const char *page_list_check(const struct page_list *list)
 {
-    uint64_t count = 0;
-    if (list->root && !node_is_sound(list->root, list->height - 1, &count)) {
+    struct page_list found = {0};
+    if (list->root && !node_is_sound(list->root, list->height - 1, &found)) {
         return "a page-list node is empty or its bitmap is wrong";
     }
-    return count == list->count ? NULL : "a page list miscounts its pages";
+    return found.count == list->count && found.nodes == list->nodes
+               ? NULL
+               : "a page list miscounts its pages or nodes";
 }

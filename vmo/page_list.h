@@ -40,6 +40,10 @@ uint32_t page_list_next_unflagged(const struct page_list *list, vmsim_range_t in
 void page_list_edit(struct page_list *list, vmsim_range_t indexes, page_editor *edit,
                     void *context);
 
+/* Removes the values in the range, or all of them. */
+void page_list_remove(struct page_list *list, vmsim_range_t indexes);
+void page_list_clear(struct page_list *list);
+
 /* The pool memory that the list takes. */
 uint64_t page_list_bytes(const struct page_list *list);
 

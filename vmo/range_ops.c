@@ -1,12 +1,12 @@
 /* Operations on a range of an object. Each first converts the range to the owner's offsets. */
-#include "vmo/owner.h"
+#include "vmo/layer.h"
 
 #include <string.h>
 
-static vmsim_status_t fetch(struct vmo *owner, uint64_t index, bool for_writing)
+/* Gives the owner a page of its own at the first of the wanted indexes. */
+static vmsim_status_t commit_first(struct vmo *owner, vmsim_range_t wanted, enum page_use use)
 {
-    struct vmo_page page;
-    return vmo_page(owner, index << page_shift_of(owner), for_writing, &page);
+    return owner->layer ? layer_obtain(owner, wanted, use) : owner_fetch(owner, wanted.start, true);
 }
 
 /* Makes sure that the machine can hold a private page at each index. */
@@ -15,6 +15,10 @@ static vmsim_status_t reserve_pages(struct vmo *owner, vmsim_range_t indexes)
     uint64_t needed = range_size(indexes);
     if (owner->discarded && needed > 0) {
         return VMSIM_NOT_FOUND;
+    }
+    if (owner->layer) {
+        /* The server needs memory meanwhile, so none could be kept. */
+        return core_could_hold(core_of(owner), needed) ? VMSIM_OK : VMSIM_NO_MEMORY;
     }
     for (page_t page; (page = take_next_page(owner, &indexes));) {
         needed -= page_holders(core_of(owner), page) == 1;
@@ -35,7 +39,7 @@ vmsim_status_t vmo_commit(struct vmo *vmo, uint64_t offset, uint64_t size)
     const vmsim_range_t indexes = indexes_of(vmo, offsets);
     status = reserve_pages(vmo->owner, indexes);
     for (uint64_t index = indexes.start; index < indexes.end && status == VMSIM_OK; index++) {
-        status = fetch(vmo->owner, index, true);
+        status = commit_first(vmo->owner, (vmsim_range_t){index, indexes.end}, USE_COMMIT);
     }
     return status;
 }
@@ -45,8 +49,11 @@ vmsim_status_t vmo_prefetch(struct vmo *vmo, uint64_t offset, uint64_t size)
     vmsim_range_t offsets = {0, 0};
     vmsim_status_t status = locate(vmo, offset, size, &offsets);
     vmsim_range_t rest = indexes_of(vmo, offsets);
+    if (status == VMSIM_OK && vmo->owner->layer) {
+        return layer_prefetch(vmo->owner, rest);
+    }
     while (status == VMSIM_OK && take_next_page(vmo->owner, &rest)) {
-        status = fetch(vmo->owner, rest.start - 1, false);
+        status = owner_fetch(vmo->owner, rest.start - 1, false);
     }
     return status;
 }
@@ -61,7 +68,7 @@ vmsim_status_t vmo_decommit(struct vmo *vmo, uint64_t offset, uint64_t size)
     if (status != VMSIM_OK || size == 0) {
         return status;
     }
-    if (!list_is_empty(&vmo->owner->family)) {
+    if (!list_is_empty(&vmo->owner->family) || vmo->owner->layer) {
         return VMSIM_NOT_SUPPORTED;
     }
     if (!is_aligned(offset | size, page_size_of(vmo))) {
@@ -74,13 +81,18 @@ vmsim_status_t vmo_decommit(struct vmo *vmo, uint64_t offset, uint64_t size)
     return VMSIM_OK;
 }
 
+static bool reads_as_zeros(struct vmo *owner, vmsim_range_t one)
+{
+    return owner->layer ? layer_look_up(owner, one).kind == CONTENT_ZEROS
+                        : !page_list_get(&owner->pages, one.start);
+}
+
 /*
  * Zeroes bytes within one page. Without `clear_now`, it only makes the page private and writable.
  */
 static vmsim_status_t clear_bytes(struct vmo *owner, vmsim_range_t offsets, bool clear_now)
 {
-    if (range_is_empty(offsets) ||
-        !page_list_get(&owner->pages, offsets.start >> page_shift_of(owner))) {
+    if (range_is_empty(offsets) || reads_as_zeros(owner, indexes_of(owner, offsets))) {
         return VMSIM_OK;
     }
     uint8_t *bytes;
@@ -128,15 +140,22 @@ vmsim_status_t vmo_zero(struct vmo *vmo, uint64_t offset, uint64_t size)
     const vmsim_range_t head = {all.start,
                                 min_u64(align_up(all.start, page_size_of(vmo)), all.end)};
     const vmsim_range_t tail = {max_u64(align_down(all.end, page_size_of(vmo)), head.end), all.end};
+    const vmsim_range_t whole = {head.end, tail.start};
     status = clear_bytes(vmo->owner, head, false);
+    if (status == VMSIM_OK && vmo->owner->layer) {
+        status = clear_bytes(vmo->owner, tail, false);
+        status = status == VMSIM_OK ? layer_zero(vmo->owner, indexes_of(vmo, whole)) : status;
+    }
+    if (status == VMSIM_SHOULD_WAIT) {
+        core_of(vmo)->need.keeps_progress = false;
+    }
     if (status == VMSIM_OK) {
         status = clear_bytes(vmo->owner, tail, true);
     }
     if (status == VMSIM_OK) {
         status = clear_bytes(vmo->owner, head, true);
     }
-    return status == VMSIM_OK ? clear_pages(vmo->owner, (vmsim_range_t){head.end, tail.start})
-                              : status;
+    return status == VMSIM_OK ? clear_pages(vmo->owner, whole) : status;
 }
 
 static struct frame_state *state_at(const struct vmo *owner, uint64_t index)
@@ -161,7 +180,7 @@ static bool has_room_for_pins(const struct vmo *owner, vmsim_range_t indexes)
     return true;
 }
 
-vmsim_status_t vmo_pin(struct vmo *vmo, uint64_t offset, uint64_t size)
+static vmsim_status_t pin(struct vmo *vmo, uint64_t offset, uint64_t size, enum page_use use)
 {
     struct vmo *owner = vmo->owner;
     vmsim_range_t offsets;
@@ -176,14 +195,24 @@ vmsim_status_t vmo_pin(struct vmo *vmo, uint64_t offset, uint64_t size)
     status = range_size(indexes) > core_of(vmo)->frames.total ? VMSIM_NO_MEMORY
                                                               : reserve_pages(owner, indexes);
     for (uint64_t index = indexes.start; index < indexes.end && status == VMSIM_OK; index++) {
-        status = fetch(owner, index, true);
+        status = commit_first(owner, (vmsim_range_t){index, indexes.end}, use);
         if (status == VMSIM_OK) {
             owner->pinned_pages += state_at(owner, index)->pins++ == 0;
-        } else {
+        } else if (status != VMSIM_SHOULD_WAIT) {
             unpin_pages(owner, (vmsim_range_t){indexes.start, index});
         }
     }
     return status;
+}
+
+vmsim_status_t vmo_pin(struct vmo *vmo, uint64_t offset, uint64_t size)
+{
+    return pin(vmo, offset, size, USE_WRITE);
+}
+
+vmsim_status_t vmo_pin_for_reading(struct vmo *vmo, uint64_t offset, uint64_t size)
+{
+    return pin(vmo, offset, size, USE_COMMIT);
 }
 
 vmsim_status_t vmo_unpin(struct vmo *vmo, uint64_t offset, uint64_t size)
@@ -201,4 +230,14 @@ vmsim_status_t vmo_unpin(struct vmo *vmo, uint64_t offset, uint64_t size)
     }
     unpin_pages(vmo->owner, indexes);
     return VMSIM_OK;
+}
+
+vmsim_status_t vmo_operate(struct vmo *vmo, vmsim_range_op_t op, uint64_t offset, uint64_t size)
+{
+    static vmo_range_op *const operations[] = {
+        [VMSIM_OP_COMMIT] = vmo_commit,       [VMSIM_OP_DECOMMIT] = vmo_decommit,
+        [VMSIM_OP_ZERO] = vmo_zero,           [VMSIM_OP_PREFETCH] = vmo_prefetch,
+        [VMSIM_OP_DONT_NEED] = vmo_dont_need, [VMSIM_OP_ALWAYS_NEED] = vmo_always_need,
+    };
+    return operations[op](vmo, offset, size);
 }

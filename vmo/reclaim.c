@@ -1,12 +1,21 @@
 /*
  * Finding memory when none is free.
  *
- * Discardable objects that are unlocked go first, whole. After them a clock hand sweeps the pages
- * of all objects. A page that a mapping or a call has accessed since the hand last passed loses its
- * accessed bits and stays; any other that is not pinned goes to swap.
+ * Discardable objects that are unlocked go first, whole, and then pagers' pages that were hinted as
+ * not needed. After them a clock hand sweeps the pages of all objects. A page that a mapping or a
+ * call has accessed since the hand last passed loses its accessed bits and stays. Any other that is
+ * not pinned goes to swap, or is dropped if it is a pager's and clean. Pages that were hinted as
+ * always needed go last.
  */
-#include "vmo/owner.h"
+#include "vmo/layer.h"
 #include "vmo/purge.h"
+
+/* What the clock may take. Pagers' clean pages are always among that. */
+enum victims {
+    VICTIMS_CLEAN,
+    VICTIMS_SWAPPABLE,     /* also pages that must go to swap */
+    VICTIMS_ALWAYS_NEEDED, /* also clean pages with that hint */
+};
 
 vmsim_status_t vmo_lock(struct vmo *vmo, bool *was_discarded)
 {
@@ -57,34 +66,6 @@ static bool discard_one(const struct vmo *requester)
     return false;
 }
 
-bool make_room(struct vmo *requester, uint64_t pages)
-{
-    struct core *core = core_of(requester);
-    if (!core_could_hold(core, pages)) {
-        return false;
-    }
-    while (pages_available(core) < pages) {
-        if (!discard_one(requester)) {
-            core->paging.shortage = SHORTAGE_PAGES;
-            return false;
-        }
-    }
-    return true;
-}
-
-static bool was_accessed(struct vmo *owner, uint64_t index, page_t page)
-{
-    const vmsim_range_t offsets = offsets_of(owner, (vmsim_range_t){index, index + 1});
-    struct frame_state *state = page_state(core_of(owner), page);
-    bool accessed = state->fetched;
-    state->fetched = false;
-    for (struct link *link = owner->observers.next; link != &owner->observers; link = link->next) {
-        struct vmo_observer *observer = CONTAINER_OF(link, struct vmo_observer, link);
-        accessed |= observer->calls->age(observer, offsets);
-    }
-    return accessed;
-}
-
 /* Moves this holder's share to swap, if there is a slot. The frame goes with its last holder. */
 static void swap_out(struct vmo *owner, uint64_t index, page_t page)
 {
@@ -109,32 +90,55 @@ static void swap_out(struct vmo *owner, uint64_t index, page_t page)
     owner_set_page(owner, index, swapped);
 }
 
-/* Moves the hand through the first object until a frame is free. False if it reaches the end. */
-static bool sweep_object(struct core *core, struct vmo *owner)
+static bool has_victims(const struct vmo *owner, enum victims victims)
 {
-    if ((owner->flags & (VMSIM_VMO_CONTIGUOUS | VMSIM_VMO_UNSWAPPABLE)) ||
-        owner->pages.count == owner->swapped_pages + owner->pinned_pages) {
+    const bool swappable = victims == VICTIMS_SWAPPABLE && core_of(owner)->swap.total > 0 &&
+                           !(owner->flags & (VMSIM_VMO_CONTIGUOUS | VMSIM_VMO_UNSWAPPABLE));
+    return (swappable || as_root(owner)) &&
+           owner->pages.count > owner->swapped_pages + owner->pinned_pages;
+}
+
+static void evict_if_old(struct vmo *owner, uint64_t index, page_t page, enum victims victims)
+{
+    struct root *root = as_root(owner);
+    const struct frame_state *state = page_state(core_of(owner), page);
+    const bool may_go = root ? root_may_evict(root, index, victims == VICTIMS_ALWAYS_NEEDED)
+                             : state->pins == 0 && !state->stays;
+    if (!may_go || owner_age_page(owner, index, page)) {
+        return;
+    }
+    if (root) {
+        root_evict(root, index);
+    } else {
+        swap_out(owner, index, page);
+    }
+}
+
+/* Moves the hand through the first object until a frame is free. False if it reaches the end. */
+static bool sweep_object(struct core *core, struct vmo *owner, enum victims victims)
+{
+    if (!has_victims(owner, victims)) {
         return false;
     }
     const uint32_t in_use = core->frames.in_use;
     vmsim_range_t rest = {core->reclaim.hand, UINT64_MAX};
     for (page_t page; core->frames.in_use == in_use && (page = take_next_resident(owner, &rest));) {
-        if (!page_is_pinned(core, page) && !page_state(core, page)->stays &&
-            !was_accessed(owner, rest.start - 1, page)) {
-            swap_out(owner, rest.start - 1, page);
-        }
+        evict_if_old(owner, rest.start - 1, page, victims);
     }
     core->reclaim.hand = rest.start;
     return core->frames.in_use < in_use;
 }
 
 /* One turn clears every accessed bit, and the next meets every holder of every frame. */
-static bool evict_one(struct core *core)
+static bool evict_one(struct core *core, enum victims victims)
 {
     struct reclaim_state *state = &core->reclaim;
-    for (uint64_t step = 0; core->swap.total > 0 && step <= 2 * state->clock_length; step++) {
+    if (state->pager_objects == 0 && (victims != VICTIMS_SWAPPABLE || core->swap.total == 0)) {
+        return false;
+    }
+    for (uint64_t step = 0; step <= 2 * state->clock_length; step++) {
         struct link *first = state->clock.next;
-        if (sweep_object(core, CONTAINER_OF(first, struct vmo, clock))) {
+        if (sweep_object(core, CONTAINER_OF(first, struct vmo, clock), victims)) {
             return true;
         }
         list_remove(first);
@@ -184,7 +188,7 @@ static bool evict_one_despite_twins(struct core *core)
         return false;
     }
     return_all_to_twins(core, true);
-    const bool freed = evict_one(core);
+    const bool freed = evict_one(core, VICTIMS_SWAPPABLE);
     return_all_to_twins(core, false);
     return freed;
 }
@@ -192,7 +196,31 @@ static bool evict_one_despite_twins(struct core *core)
 static bool reclaim_some(struct vmo *requester)
 {
     struct core *core = core_of(requester);
-    return discard_one(requester) || evict_one(core) || evict_one_despite_twins(core);
+    return discard_one(requester) || evict_unwanted(core) || evict_one(core, VICTIMS_SWAPPABLE) ||
+           evict_one_despite_twins(core) || evict_one(core, VICTIMS_ALWAYS_NEEDED);
+}
+
+/* Sending a page to swap frees a frame, but leaves the machine with as many pages as before. */
+static bool drop_some(struct vmo *requester)
+{
+    struct core *core = core_of(requester);
+    return discard_one(requester) || evict_unwanted(core) || evict_one(core, VICTIMS_CLEAN) ||
+           evict_one(core, VICTIMS_ALWAYS_NEEDED);
+}
+
+bool make_room(struct vmo *requester, uint64_t pages)
+{
+    struct core *core = core_of(requester);
+    if (!core_could_hold(core, pages)) {
+        return false;
+    }
+    while (pages_available(core) < pages) {
+        if (!drop_some(requester)) {
+            core->paging.shortage = SHORTAGE_PAGES;
+            return false;
+        }
+    }
+    return true;
 }
 
 vmsim_status_t obtain_frame(struct vmo *requester, frame_t *frame)

@@ -155,6 +155,9 @@ vmsim_status_t vmo_prepare_write(struct vmo *vmo, uint64_t offset, uint64_t size
  */
 vmsim_status_t vmo_prepare_next(struct vmo *vmo, uint64_t offset, uint64_t size, bool for_writing);
 
+/* After VMSIM_SHOULD_WAIT from an operation that began at `offset`: the bytes it is done with. */
+uint64_t vmo_progress(const struct vmo *vmo, uint64_t offset);
+
 /* These move one byte or more, within one page. */
 vmsim_status_t vmo_read(struct vmo *vmo, uint64_t offset, void *buffer, size_t size);
 vmsim_status_t vmo_write(struct vmo *vmo, uint64_t offset, const void *buffer, size_t size);
@@ -168,6 +171,9 @@ vmo_range_op vmo_commit, vmo_decommit, vmo_zero, vmo_prefetch, vmo_unpin;
  * the pages before the one that is needed stay pinned.
  */
 vmo_range_op vmo_pin, vmo_pin_for_reading;
+
+/* Calls one of the above, or a hint. VMSIM_OP_MAP_RANGE and VMSIM_OP_NONE are not for objects. */
+vmsim_status_t vmo_operate(struct vmo *vmo, vmsim_range_op_t op, uint64_t offset, uint64_t size);
 
 /* hints.c */
 vmo_range_op vmo_dont_need, vmo_always_need;

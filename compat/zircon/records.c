@@ -49,6 +49,7 @@ static uint32_t vmo_flags(const vmsim_vmo_details_t *details)
         {VMSIM_VMO_CONTIGUOUS, ZX_INFO_VMO_CONTIGUOUS},
         {VMSIM_VMO_DISCARDABLE, ZX_INFO_VMO_DISCARDABLE},
         {VMSIM_VMO_IMMUTABLE, ZX_INFO_VMO_IMMUTABLE},
+        {VMSIM_VMO_PAGER_BACKED, ZX_INFO_VMO_PAGER_BACKED},
     };
     uint32_t flags = ZX_INFO_VMO_TYPE_PAGED |
                      (details->via_mapping ? ZX_INFO_VMO_VIA_MAPPING : ZX_INFO_VMO_VIA_HANDLE);
@@ -81,6 +82,7 @@ zx_info_vmo_t vmo_record(const vmsim_vmo_details_t *details)
         .flags = vmo_flags(details),
         .handle_rights = details->rights,
         .cache_policy = info->cache_policy,
+        .metadata_bytes = info->metadata_bytes,
         .committed_change_events = info->pages_out,
         USAGE_FIELDS(details->usage),
     };

@@ -32,6 +32,9 @@ const vmsim_policy_config_t *placement_policy(void);
 zx_status_t require(zx_handle_t handle, vmsim_object_type_t type, zx_rights_t rights,
                     vmsim_handle_info_t *info);
 
+/* The checks that zx_vmo_create and zx_pager_create_vmo share. Each allows one more option. */
+zx_status_t check_vmo_options(uint64_t size, uint32_t options, uint32_t also_allowed);
+
 /* A bad pointer is ZX_ERR_INVALID_ARGS. */
 zx_status_t copy_checked(void *target, const void *source, size_t size);
 

@@ -169,7 +169,6 @@ zx_status_t zx_vmar_destroy(zx_handle_t handle)
 zx_status_t zx_vmar_op_range(zx_handle_t handle, uint32_t op, zx_vaddr_t address, size_t size,
                              void *buffer, size_t buffer_size)
 {
-    /* The two hints concern pagers alone. */
     static const struct {
         uint32_t op;
         vmsim_range_op_t meaning;
@@ -180,8 +179,8 @@ zx_status_t zx_vmar_op_range(zx_handle_t handle, uint32_t op, zx_vaddr_t address
         {ZX_VMAR_OP_ZERO, VMSIM_OP_ZERO, ZX_RIGHT_WRITE},
         {ZX_VMAR_OP_MAP_RANGE, VMSIM_OP_MAP_RANGE, ZX_RIGHT_READ},
         {ZX_VMAR_OP_PREFETCH, VMSIM_OP_PREFETCH, ZX_RIGHT_READ},
-        {ZX_VMAR_OP_DONT_NEED, VMSIM_OP_NONE, 0},
-        {ZX_VMAR_OP_ALWAYS_NEED, VMSIM_OP_NONE, 0},
+        {ZX_VMAR_OP_DONT_NEED, VMSIM_OP_DONT_NEED, 0},
+        {ZX_VMAR_OP_ALWAYS_NEED, VMSIM_OP_ALWAYS_NEED, 0},
     };
     const size_t known = COUNT_OF(ops);
     size_t i = 0;

@@ -3,13 +3,9 @@
 
 #include <vmsim/dma.h>
 
-#define SNAPSHOT_KINDS \
-    (ZX_VMO_CHILD_SNAPSHOT | ZX_VMO_CHILD_SNAPSHOT_AT_LEAST_ON_WRITE | \
-     ZX_VMO_CHILD_SNAPSHOT_MODIFIED)
+enum { PAGE_LOG2 = 12, MOST_ALIGN_LOG2 = 63 };
 
-enum { CHUNK_SIZE = 4096, PAGE_LOG2 = 12, MOST_ALIGN_LOG2 = 63 };
-
-zx_status_t zx_vmo_create(uint64_t size, uint32_t options, zx_handle_t *out)
+zx_status_t check_vmo_options(uint64_t size, uint32_t options, uint32_t also_allowed)
 {
     if ((options & ZX_VMO_RESIZABLE) && (options & ZX_VMO_UNBOUNDED)) {
         return ZX_ERR_INVALID_ARGS;
@@ -17,8 +13,15 @@ zx_status_t zx_vmo_create(uint64_t size, uint32_t options, zx_handle_t *out)
     if (size > VMSIM_VMO_MAX_SIZE) {
         return ZX_ERR_OUT_OF_RANGE;
     }
-    if (options & ~(ZX_VMO_RESIZABLE | ZX_VMO_DISCARDABLE | ZX_VMO_UNBOUNDED)) {
-        return ZX_ERR_INVALID_ARGS;
+    return options & ~(ZX_VMO_RESIZABLE | ZX_VMO_UNBOUNDED | also_allowed) ? ZX_ERR_INVALID_ARGS
+                                                                           : ZX_OK;
+}
+
+zx_status_t zx_vmo_create(uint64_t size, uint32_t options, zx_handle_t *out)
+{
+    const zx_status_t refusal = check_vmo_options(size, options, ZX_VMO_DISCARDABLE);
+    if (refusal != ZX_OK) {
+        return refusal;
     }
     const uint32_t flags = (options & ZX_VMO_RESIZABLE ? VMSIM_VMO_RESIZABLE : 0) |
                            (options & ZX_VMO_DISCARDABLE ? VMSIM_VMO_DISCARDABLE : 0);
@@ -50,22 +53,24 @@ zx_status_t zx_vmo_create_contiguous(zx_handle_t bti, size_t size, uint32_t alig
                        out);
 }
 
-/* Without a pager the three kinds of snapshot are the same. */
 static zx_status_t child_kind(uint32_t kind_bits, uint32_t parent_flags, vmsim_child_kind_t *kind)
 {
-    const bool just_one = (kind_bits & (kind_bits - 1)) == 0;
+    static const uint32_t bits[] = {
+        [VMSIM_CHILD_SNAPSHOT] = ZX_VMO_CHILD_SNAPSHOT,
+        [VMSIM_CHILD_SLICE] = ZX_VMO_CHILD_SLICE,
+        [VMSIM_CHILD_REFERENCE] = ZX_VMO_CHILD_REFERENCE,
+        [VMSIM_CHILD_SNAPSHOT_ON_WRITE] = ZX_VMO_CHILD_SNAPSHOT_AT_LEAST_ON_WRITE,
+        [VMSIM_CHILD_SNAPSHOT_MODIFIED] = ZX_VMO_CHILD_SNAPSHOT_MODIFIED,
+    };
     if (parent_flags & VMSIM_VMO_DISCARDABLE) {
         return ZX_ERR_NOT_SUPPORTED;
     }
-    if (!just_one ||
-        !(kind_bits & (SNAPSHOT_KINDS | ZX_VMO_CHILD_SLICE | ZX_VMO_CHILD_REFERENCE))) {
-        return ZX_ERR_INVALID_ARGS;
+    for (*kind = 0; *kind < COUNT_OF(bits); ++*kind) {
+        if (kind_bits == bits[*kind]) {
+            return ZX_OK;
+        }
     }
-    *kind = VMSIM_CHILD_SNAPSHOT;
-    if (!(kind_bits & SNAPSHOT_KINDS)) {
-        *kind = kind_bits == ZX_VMO_CHILD_SLICE ? VMSIM_CHILD_SLICE : VMSIM_CHILD_REFERENCE;
-    }
-    return ZX_OK;
+    return ZX_ERR_INVALID_ARGS;
 }
 
 /* A slice has no true snapshots, but the arguments are checked before that is said. */
@@ -106,8 +111,8 @@ zx_status_t zx_vmo_create_child(zx_handle_t handle, uint32_t options, uint64_t o
     if (status != ZX_OK) {
         return status;
     }
-    if ((parent.flags & VMSIM_VMO_SLICE) &&
-        (options & (ZX_VMO_CHILD_SNAPSHOT | ZX_VMO_CHILD_SNAPSHOT_MODIFIED))) {
+    if ((parent.flags & VMSIM_VMO_SLICE) && !(parent.flags & VMSIM_VMO_PAGER_BACKED) &&
+        (kind == VMSIM_CHILD_SNAPSHOT || kind == VMSIM_CHILD_SNAPSHOT_MODIFIED)) {
         return refuse_snapshot_of_slice(&parent, offset, size);
     }
     const uint32_t read_only =
@@ -118,52 +123,27 @@ zx_status_t zx_vmo_create_child(zx_handle_t handle, uint32_t options, uint64_t o
                        &child, out);
 }
 
-/*
- * The caller's buffer may be bad, or be a mapping of this very object. So the bytes go through a
- * bounce buffer, and the buffer is touched only between the library's calls.
- */
-
-static size_t chunk_size(uint64_t offset, size_t left)
+/* A null buffer is as bad as any other, so it is met only after the other checks. */
+static vmsim_status_t refuse_null_buffer(zx_handle_t handle, uint64_t offset, size_t size,
+                                         vmsim_prot_t access)
 {
-    return min_u64(left, CHUNK_SIZE - offset % CHUNK_SIZE);
+    const vmsim_status_t status = vmsim_vmo_check_access(self(), handle, offset, size, access);
+    return status == VMSIM_OK && size > 0 ? VMSIM_NOT_FOUND : status;
 }
 
 zx_status_t zx_vmo_read(zx_handle_t handle, void *buffer, uint64_t offset, size_t buffer_size)
 {
-    uint8_t chunk[CHUNK_SIZE];
-    uint8_t *target = buffer;
-    vmsim_status_t status =
-        vmsim_vmo_check_access(self(), handle, offset, buffer_size, VMSIM_PROT_READ);
-    for (size_t done = 0, count = 0; done < buffer_size && status == VMSIM_OK; done += count) {
-        count = chunk_size(offset + done, buffer_size - done);
-        status =
-            buffer ? vmsim_vmo_read(self(), handle, offset + done, chunk, count) : VMSIM_NOT_FOUND;
-        if (status == VMSIM_OK) {
-            status = vmsim_checked_copy(target + done, chunk, count);
-        }
-    }
-    return translate(status);
+    return translate(buffer ? vmsim_vmo_read_with(self(), handle, offset, buffer, buffer_size,
+                                                  vmsim_checked_copy)
+                            : refuse_null_buffer(handle, offset, buffer_size, VMSIM_PROT_READ));
 }
 
 zx_status_t zx_vmo_write(zx_handle_t handle, const void *buffer, uint64_t offset,
                          size_t buffer_size)
 {
-    uint8_t chunk[CHUNK_SIZE];
-    const uint8_t *source = buffer;
-    vmsim_status_t status =
-        vmsim_vmo_check_access(self(), handle, offset, buffer_size, VMSIM_PROT_WRITE);
-    for (size_t done = 0, count = 0; done < buffer_size && status == VMSIM_OK; done += count) {
-        count = chunk_size(offset + done, buffer_size - done);
-        status = buffer ? vmsim_checked_copy(chunk, source + done, count) : VMSIM_NOT_FOUND;
-        if (status == VMSIM_OK && done == 0 && count < buffer_size) {
-            /* Running out of memory must not leave the write half done. */
-            status = vmsim_vmo_commit(self(), handle, offset, buffer_size);
-        }
-        if (status == VMSIM_OK) {
-            status = vmsim_vmo_write(self(), handle, offset + done, chunk, count);
-        }
-    }
-    return translate(status);
+    return translate(buffer ? vmsim_vmo_write_with(self(), handle, offset, buffer, buffer_size,
+                                                   vmsim_checked_copy)
+                            : refuse_null_buffer(handle, offset, buffer_size, VMSIM_PROT_WRITE));
 }
 
 zx_status_t zx_vmo_get_size(zx_handle_t handle, uint64_t *size)

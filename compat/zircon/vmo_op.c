@@ -92,8 +92,9 @@ zx_status_t zx_vmo_op_range(zx_handle_t handle, uint32_t op, uint64_t offset, ui
     case ZX_VMO_OP_CACHE_INVALIDATE:
         return maintain_cache(&call, ZX_RIGHT_WRITE);
     case ZX_VMO_OP_DONT_NEED:
+        return translate(vmsim_vmo_dont_need(self(), handle, offset, size));
     case ZX_VMO_OP_ALWAYS_NEED:
-        return ZX_OK;
+        return translate(vmsim_vmo_always_need(self(), handle, offset, size));
     default:
         return ZX_ERR_INVALID_ARGS;
     }

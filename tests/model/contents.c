@@ -176,6 +176,7 @@ void call_resize(void)
     refuse_if(!resizable, VMSIM_UNAVAILABLE);
     refuse_if(resizable && !(handle.rights & VMSIM_RIGHT_RESIZE), VMSIM_ACCESS_DENIED);
     refuse_if(pinned_pages(owner, rounded, UINT64_MAX) > 0, VMSIM_BAD_STATE);
+    refuse_if(!fits(owner->root_offset, rounded, UINT64_MAX), VMSIM_INVALID_ARGS);
     if (succeeded(vmsim_vmo_resize(world.caller->real, handle.value, size))) {
         const uint64_t kept = min_u64(size, owner->size);
         memset(owner->bytes + kept, 0, rounded - kept);

@@ -98,6 +98,8 @@ void judge_snapshot(struct naive_object *parent, uint64_t offset, uint64_t size)
     refuse_if((parent->flags & VMSIM_VMO_CONTIGUOUS) || offset % world.page, VMSIM_INVALID_ARGS);
     refuse_if(!fits(offset, rounded, UINT64_MAX), VMSIM_OUT_OF_RANGE);
     refuse_if(pinned_pages(parent, offset, rounded) > 0, VMSIM_BAD_STATE);
+    refuse_if(!fits(offset, rounded, UINT64_MAX - parent->owner->root_offset - parent->base),
+              VMSIM_INVALID_ARGS);
 }
 
 struct naive_object *take_snapshot(struct naive_object *parent, uint64_t offset, uint64_t size,
@@ -105,6 +107,7 @@ struct naive_object *take_snapshot(struct naive_object *parent, uint64_t offset,
 {
     struct naive_object *copy = new_object(size, flags | VMSIM_VMO_SNAPSHOT);
     copy->parent = parent->thing.koid;
+    copy->root_offset = parent->owner->root_offset + parent->base + offset;
     copy->family = parent->owner->family;
     if (offset < sized(parent)->size) {
         memcpy(copy->bytes, bytes_of(parent, offset),

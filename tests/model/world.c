@@ -71,6 +71,14 @@ static void mark_mapped_objects(const struct naive_process *process)
     }
 }
 
+static void pass_children_on(struct naive_object *dead)
+{
+    for (EACH(other, world.objects)) {
+        other->parent = other->parent == dead->thing.koid ? dead->parent : other->parent;
+    }
+    dead->thing.koid = 0;
+}
+
 void find_the_living(void)
 {
     world.job.alive = false;
@@ -93,6 +101,11 @@ void find_the_living(void)
     for (EACH(object, world.objects)) {
         if (object->thing.alive) {
             object->owner->thing.alive = true;
+        }
+    }
+    for (EACH(object, world.objects)) {
+        if (!object->thing.alive && object->thing.koid != 0) {
+            pass_children_on(object);
         }
     }
 }

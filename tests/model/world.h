@@ -43,7 +43,8 @@ struct naive_object {
     uint64_t size; /* a reference uses its owner's two sizes */
     uint64_t stream_size;
     vmsim_koid_t parent;
-    uint64_t family; /* shared by the owners that snapshots relate */
+    uint64_t root_offset; /* of a snapshot: its offset, added to those of its ancestors */
+    uint64_t family;      /* shared by the owners that snapshots relate */
     uint32_t pins[OBJECT_PAGES];
     uint8_t *bytes;
 };

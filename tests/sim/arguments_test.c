@@ -105,7 +105,8 @@ TEST(object_calls_refuse_null_and_nonsense)
     REFUSED(vmsim_vmo_create_contiguous(f.process, PAGE, 64, 0, &made));
     REFUSED(vmsim_vmo_create_child(f.process, vmo, VMSIM_CHILD_SNAPSHOT, 0, 0, PAGE, NULL));
     REFUSED(vmsim_vmo_create_child(f.process, vmo, VMSIM_CHILD_SLICE, UNKNOWN_FLAG, 0, 0, &made));
-    REFUSED(vmsim_vmo_create_child(f.process, vmo, VMSIM_CHILD_REFERENCE + 1, 0, 0, 0, &made));
+    REFUSED(
+        vmsim_vmo_create_child(f.process, vmo, VMSIM_CHILD_SNAPSHOT_MODIFIED + 1, 0, 0, 0, &made));
     REFUSED(vmsim_vmo_make_executable(f.process, vmo, NULL));
     REFUSED(vmsim_vmo_read(f.process, vmo, 0, NULL, 1));
     REFUSED(vmsim_vmo_write(f.process, vmo, 0, NULL, 1));
@@ -148,7 +149,7 @@ TEST(region_calls_refuse_null_and_nonsense)
     REFUSED(vmsim_vmar_change(f.process, f.root, mapped, PAGE, NULL));
     REFUSED(vmsim_vmar_change(f.process, f.root, mapped, PAGE,
                               &(vmsim_change_t){.flags = UNKNOWN_FLAG}));
-    REFUSED(vmsim_vmar_operate(f.process, f.root, VMSIM_OP_NONE + 1, mapped, PAGE));
+    REFUSED(vmsim_vmar_operate(f.process, f.root, VMSIM_OP_ALWAYS_NEED + 1, mapped, PAGE));
     REFUSED(vmsim_vmar_info(f.process, f.root, NULL));
     REFUSED(vmsim_vmar_find(f.process, f.root, mapped, NULL));
     EXPECT_EQ(process_info(&f).mapped_bytes, PAGE);
