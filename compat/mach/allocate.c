@@ -1,17 +1,15 @@
 /* vm_allocate and vm_deallocate. */
-#include "compat/mach/place.h"
 #include "compat/mach/ports.h"
+#include "compat/mach/zeros.h"
 
 static kern_return_t allocate(const struct task *task, uint64_t *address, uint64_t size, int flags)
 {
     struct destination destination = {.flags = flags};
-    struct extent zeros = {
-        .traits = {initial_protection(), VM_PROT_ALL, VM_INHERIT_DEFAULT,
-                   .user_tag = user_tag_in(flags)},
-    };
+    const struct traits traits = {dialect()->initial_protection, VM_PROT_ALL, VM_INHERIT_DEFAULT,
+                                  .user_tag = user_tag_in(flags)};
     if (!flags_within(flags, VM_FLAGS_USER_ALLOCATE) ||
         !load_output(&destination.address, address, sizeof *address) ||
-        !checked_align_up(size, MACH_PAGE, &zeros.range.end)) {
+        !checked_align_up(size, MACH_PAGE, &size)) {
         return KERN_INVALID_ARGUMENT;
     }
     if (flags & VM_FLAGS_ANYWHERE) {
@@ -19,7 +17,7 @@ static kern_return_t allocate(const struct task *task, uint64_t *address, uint64
     }
     uint64_t placed = 0;
     const kern_return_t status =
-        size == 0 ? KERN_SUCCESS : place_extent(task, &destination, &zeros, &placed);
+        size == 0 ? KERN_SUCCESS : place_zeros(task, &destination, size, &traits, &placed);
     if (status == KERN_SUCCESS) {
         store_output(address, &placed, sizeof placed);
     }
@@ -43,7 +41,9 @@ static kern_return_t deallocate(const struct task *task, uint64_t address, uint6
     if (!touched_pages(address, size, &pages)) {
         return KERN_INVALID_ARGUMENT;
     }
-    return range_contains(task->limits, pages) ? remove_range(task, pages) : KERN_SUCCESS;
+    return range_contains(task->limits, pages)
+               ? remove_range(task, widen_to_superpages(task, pages))
+               : KERN_SUCCESS;
 }
 
 kern_return_t mach_vm_deallocate(vm_map_t task, mach_vm_address_t address, mach_vm_size_t size)

@@ -7,8 +7,9 @@ static kern_return_t map_copy(const struct span *source, vm_offset_t *data,
                               mach_msg_type_number_t *count, uint64_t *address)
 {
     struct extent image;
+    const uint64_t offset = offset_after_read(source);
     kern_return_t status = span_check(source, VM_PROT_READ);
-    status = status == KERN_SUCCESS ? span_capture(source, &image) : status;
+    status = status == KERN_SUCCESS ? span_capture(source, offset, &image) : status;
     if (status != KERN_SUCCESS) {
         return status;
     }
@@ -17,7 +18,7 @@ static kern_return_t map_copy(const struct span *source, vm_offset_t *data,
     if (status == KERN_SUCCESS) {
         status = place_extent(own_task(), &(struct destination){.flags = VM_FLAGS_ANYWHERE}, &image,
                               address);
-        *address += source->address % MACH_PAGE;
+        *address += offset;
     }
     extent_close(&image);
     return status;

@@ -10,6 +10,8 @@ enum {
     OWNS_PAGES = 1 << 18,
     HIDES_WRITE = 1 << 19,
     AWAITS_CHANGE = 1 << 20,
+    IS_MACH_OBJECT = 1 << 21,
+    IS_SUPERPAGE = 1 << 22,
     USER_TAG_SHIFT = 24,
 };
 
@@ -22,6 +24,8 @@ static uint32_t tag_for(const struct traits *traits)
 {
     return traits->wirings | inheritance_bits(traits->inheritance) |
            (traits->owns_pages ? OWNS_PAGES : 0u) | (traits->hides_write ? HIDES_WRITE : 0u) |
+           (traits->is_mach_object ? IS_MACH_OBJECT : 0u) |
+           (traits->is_superpage ? IS_SUPERPAGE : 0u) |
            (uint32_t)traits->user_tag << USER_TAG_SHIFT;
 }
 
@@ -36,6 +40,8 @@ static struct traits traits_of(const vmsim_map_entry_t *mapping)
         .user_tag = (uint8_t)(mapping->tag >> USER_TAG_SHIFT),
         .owns_pages = (mapping->tag & OWNS_PAGES) != 0,
         .hides_write = hides_write,
+        .is_mach_object = (mapping->tag & IS_MACH_OBJECT) != 0,
+        .is_superpage = (mapping->tag & IS_SUPERPAGE) != 0,
     };
 }
 
@@ -64,6 +70,24 @@ bool take_entry(const struct task *task, vmsim_range_t *rest, struct map_entry *
     };
     rest->start = range.end;
     return true;
+}
+
+bool find_entry(const struct task *task, uint64_t address, struct map_entry *entry)
+{
+    vmsim_range_t page;
+    return touched_pages(address, 1, &page) && take_entry(task, &page, entry);
+}
+
+vmsim_range_t widen_to_superpages(const struct task *task, vmsim_range_t range)
+{
+    struct map_entry entry;
+    if (find_entry(task, range.start, &entry) && entry.traits.is_superpage) {
+        range.start = max_u64(align_down(range.start, SUPERPAGE), entry.whole.start);
+    }
+    if (find_entry(task, range.end - 1, &entry) && entry.traits.is_superpage) {
+        range.end = min_u64(align_up(range.end, SUPERPAGE), entry.whole.end);
+    }
+    return range;
 }
 
 kern_return_t check_access(const struct task *task, vmsim_range_t range, vm_prot_t access)
@@ -113,6 +137,12 @@ kern_return_t set_owns_pages(const struct task *task, vmsim_range_t range, bool 
     return apply(task, range, &change);
 }
 
+kern_return_t mark_own_object(const struct task *task, vmsim_range_t range)
+{
+    const uint32_t bits = OWNS_PAGES | IS_MACH_OBJECT;
+    return apply(task, range, &(vmsim_change_t){.tag_mask = bits, .tag = bits});
+}
+
 kern_return_t set_inheritance(const struct task *task, vmsim_range_t range,
                               vm_inherit_t inheritance)
 {
@@ -122,6 +152,12 @@ kern_return_t set_inheritance(const struct task *task, vmsim_range_t range,
         .tag = inheritance_bits(inheritance),
     };
     return apply(task, range, &change);
+}
+
+kern_return_t operate_on(const struct task *task, vmsim_range_op_t op, vmsim_range_t pages)
+{
+    return kern_status(
+        vmsim_vmar_operate(caller(), task->root, op, pages.start, range_size(pages)));
 }
 
 kern_return_t list_maps(const struct task *task, vmsim_map_entry_t **maps, size_t *count)
@@ -135,4 +171,10 @@ kern_return_t list_maps(const struct task *task, vmsim_map_entry_t **maps, size_
     *maps = list.items;
     *count = list.count;
     return KERN_SUCCESS;
+}
+
+kern_return_t measure_entry(const struct task *task, const struct map_entry *entry,
+                            vmsim_map_entry_t *measured)
+{
+    return kern_status(vmsim_vmar_measure(caller(), task->root, entry->whole.start, measured));
 }

@@ -19,6 +19,9 @@ struct traits {
     bool owns_pages;
     /* The ceiling has WRITE although the maximum has not, since pins need that right. */
     bool hides_write;
+    /* It has an object, and Mach mapped it. The other interfaces' mappings have objects too. */
+    bool is_mach_object;
+    bool is_superpage;
 };
 
 struct map_entry {
@@ -32,6 +35,12 @@ struct map_entry {
 
 /* Describes the lowest entry that meets `rest`, and moves the start of `rest` past it. */
 bool take_entry(const struct task *task, vmsim_range_t *rest, struct map_entry *entry);
+
+/* Describes the entry that holds the address, with that one page as its `range`. */
+bool find_entry(const struct task *task, uint64_t address, struct map_entry *entry);
+
+/* Moves each end of the range that lies inside a superpage outwards, to the superpage's edge. */
+vmsim_range_t widen_to_superpages(const struct task *task, vmsim_range_t range);
 
 /*
  * Checks that the whole range is mapped with this access. The lowest problem gives the status:
@@ -51,11 +60,21 @@ kern_return_t set_owns_pages(const struct task *task, vmsim_range_t range, bool 
 kern_return_t set_inheritance(const struct task *task, vmsim_range_t range,
                               vm_inherit_t inheritance);
 
+/* Notes that an anonymous entry has been given an object. */
+kern_return_t mark_own_object(const struct task *task, vmsim_range_t range);
+
+/* Applies an operation to the pages of a range with no holes. */
+kern_return_t operate_on(const struct task *task, vmsim_range_op_t op, vmsim_range_t pages);
+
 /* The ceiling and the tag of a new mapping. */
 vmsim_map_options_t options_for(const struct traits *traits);
 
 /* All of a task's regions and mappings, with their usage. The caller frees `*maps`. */
 kern_return_t list_maps(const struct task *task, vmsim_map_entry_t **maps, size_t *count);
+
+/* Counts the pages of the whole entry. */
+kern_return_t measure_entry(const struct task *task, const struct map_entry *entry,
+                            vmsim_map_entry_t *measured);
 
 /* The three kinds of access have the same bits on both sides. */
 static inline vmsim_prot_t access_for(vm_prot_t protection)
@@ -66,6 +85,12 @@ static inline vmsim_prot_t access_for(vm_prot_t protection)
 static inline bool is_shared(const struct map_entry *entry)
 {
     return entry->object != 0 && !entry->traits.owns_pages;
+}
+
+/* Whether Mach made the entry, rather than another interface. */
+static inline bool is_mach_memory(const struct map_entry *entry)
+{
+    return !entry->in_subregion && (entry->object == 0 || entry->traits.is_mach_object);
 }
 
 static inline bool can_pin(const struct traits *traits)

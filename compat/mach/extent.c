@@ -6,15 +6,33 @@
 
 enum { FIRST_CAPACITY = 4 };
 
-kern_return_t extent_create(vmsim_range_t range, struct extent *extent)
+static kern_return_t create_object(vmsim_range_t range, uint32_t flags, struct extent *extent)
 {
     *extent = (struct extent){
         .range = range,
-        .traits = {VM_PROT_DEFAULT, VM_PROT_ALL, VM_INHERIT_DEFAULT, .owns_pages = true},
+        .traits = {VM_PROT_DEFAULT, VM_PROT_ALL, VM_INHERIT_DEFAULT, .owns_pages = true,
+                   .is_mach_object = true},
     };
     const vmsim_status_t status =
-        vmsim_vmo_create(caller(), range_size(range), VMSIM_VMO_EXECUTABLE, &extent->vmo);
+        vmsim_vmo_create(caller(), range_size(range), VMSIM_VMO_EXECUTABLE | flags, &extent->vmo);
     return status == VMSIM_OUT_OF_RANGE ? KERN_INVALID_ARGUMENT : kern_status(status);
+}
+
+kern_return_t extent_create(vmsim_range_t range, struct extent *extent)
+{
+    return create_object(range, 0, extent);
+}
+
+kern_return_t extent_create_purgeable(vmsim_range_t range, struct extent *extent)
+{
+    return create_object(range, VMSIM_VMO_PURGEABLE, extent);
+}
+
+vmsim_vmo_info_t extent_object(const struct extent *extent)
+{
+    vmsim_vmo_info_t info = {0};
+    vmsim_vmo_info(caller(), extent->vmo, &info);
+    return info;
 }
 
 void extent_close(const struct extent *extent)
@@ -38,7 +56,8 @@ kern_return_t extent_open(const struct task *task, const struct map_entry *entry
     };
     if (status == KERN_SUCCESS && entry->object == 0) {
         extent->traits.owns_pages = true;
-        status = set_owns_pages(task, entry->whole, true);
+        extent->traits.is_mach_object = true;
+        status = mark_own_object(task, entry->whole);
     }
     if (status != KERN_SUCCESS) {
         extent_close(extent);
@@ -76,8 +95,8 @@ static vmsim_status_t share_pages(vmsim_handle_t target, uint64_t to, vmsim_hand
 }
 
 /*
- * Pinned, contiguous and discardable pages cannot be snapshotted. Halving the step finds them, and
- * they alone are copied at once.
+ * Pinned, contiguous, discardable and purgeable pages cannot be snapshotted. Halving the step finds
+ * them, and they alone are copied at once.
  */
 kern_return_t extent_copy_to(const struct extent *extent, vmsim_handle_t target, uint64_t offset)
 {
@@ -101,11 +120,13 @@ kern_return_t extent_copy_to(const struct extent *extent, vmsim_handle_t target,
     return KERN_SUCCESS;
 }
 
-/* Wirings belong to a mapping, and do not pass to a new one. */
+/* Wirings and superpages belong to a mapping, and do not pass to a new one. */
 static struct traits for_new_mapping(struct traits traits, bool owns_pages)
 {
     traits.wirings = 0;
     traits.hides_write = false;
+    traits.is_superpage = false;
+    traits.is_mach_object = true;
     traits.owns_pages = owns_pages;
     return traits;
 }

@@ -27,6 +27,10 @@ struct extent_list {
 
 /* A new object of zeros, on which every access can be granted. */
 kern_return_t extent_create(vmsim_range_t range, struct extent *extent);
+kern_return_t extent_create_purgeable(vmsim_range_t range, struct extent *extent);
+
+/* Describes the whole of the object that the extent is a part of. */
+vmsim_vmo_info_t extent_object(const struct extent *extent);
 
 /* The entry's own pages, with its traits. */
 kern_return_t extent_open(const struct task *task, const struct map_entry *entry,

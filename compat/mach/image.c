@@ -25,6 +25,11 @@ static bool is_host_memory(const struct span *span)
     return span->task == own_task() && !vmsim_window_owner(vmsim_default_machine(), span->address);
 }
 
+static bool is_small(const struct span *span)
+{
+    return span->size <= dialect()->small_copy_limit;
+}
+
 static kern_return_t check_host_memory(vmsim_range_t bytes, vm_prot_t access)
 {
     for (uint64_t at = bytes.start; at < bytes.end; at = align_down(at, MACH_PAGE) + MACH_PAGE) {
@@ -45,10 +50,15 @@ kern_return_t span_check(const struct span *span, vm_prot_t access)
     if (!touched_pages(span->address, span->size, &pages)) {
         return KERN_INVALID_ADDRESS;
     }
-    return is_host_memory(span)
-               ? check_host_memory((vmsim_range_t){span->address, span->address + span->size},
-                                   access)
-               : check_access(span->task, pages, access);
+    const vmsim_range_t bytes = {span->address, span->address + span->size};
+    const kern_return_t status = is_host_memory(span) ? check_host_memory(bytes, access)
+                                                      : check_access(span->task, pages, access);
+    return status == KERN_PROTECTION_FAILURE && is_small(span) ? KERN_INVALID_ADDRESS : status;
+}
+
+uint64_t offset_after_read(const struct span *source)
+{
+    return is_small(source) ? 0 : source->address % MACH_PAGE;
 }
 
 /* If no page can travel whole, all of the span is its head. */
@@ -103,16 +113,15 @@ static kern_return_t capture_extent(const struct copy_side *from, const struct e
     return extent_copy_to(extent, from->image, extent->range.start - from->origin);
 }
 
-kern_return_t span_capture(const struct span *source, struct extent *image)
+kern_return_t span_capture(const struct span *source, uint64_t offset, struct extent *image)
 {
-    assert(source->size > 0);
-    const vmsim_range_t pages = {align_down(source->address, MACH_PAGE),
-                                 align_up(source->address + source->size, MACH_PAGE)};
-    kern_return_t status = extent_create(pages, image);
+    assert(source->size > 0 && offset <= source->address % MACH_PAGE);
+    kern_return_t status =
+        extent_create((vmsim_range_t){0, align_up(offset + source->size, MACH_PAGE)}, image);
     if (status != KERN_SUCCESS) {
         return status;
     }
-    const struct copy_side from = {source, image->vmo, pages.start};
+    const struct copy_side from = {source, image->vmo, source->address - offset};
     const struct parts parts = divide(&from);
     status = capture_bytes(&from, parts.head);
     status = status == KERN_SUCCESS ? capture_bytes(&from, parts.tail) : status;
@@ -142,10 +151,8 @@ static kern_return_t deliver_bytes(const struct copy_side *to, vmsim_range_t byt
 /* Pages that must stay in their frames are written. Others are replaced, for all who share them. */
 static kern_return_t deliver_to_extent(const struct copy_side *to, const struct extent *extent)
 {
-    vmsim_vmo_info_t info;
     const bool replaced =
-        vmsim_vmo_info(caller(), extent->vmo, &info) == VMSIM_OK &&
-        !(info.flags & VMSIM_VMO_UNSWAPPABLE) &&
+        !(extent_object(extent).flags & VMSIM_VMO_UNSWAPPABLE) &&
         vmsim_vmo_transfer(caller(), extent->vmo, extent->offset, to->image,
                            extent->range.start - to->origin, range_size(extent->range)) == VMSIM_OK;
     return replaced ? KERN_SUCCESS : deliver_bytes(to, extent->range);
@@ -172,10 +179,10 @@ static kern_return_t deliver(const struct copy_side *to)
 kern_return_t span_copy(const struct span *target, const struct span *source)
 {
     struct extent image;
-    kern_return_t status = span_capture(source, &image);
+    const uint64_t offset = source->address % MACH_PAGE;
+    kern_return_t status = span_capture(source, offset, &image);
     if (status == KERN_SUCCESS) {
-        status = deliver(
-            &(struct copy_side){target, image.vmo, target->address - source->address % MACH_PAGE});
+        status = deliver(&(struct copy_side){target, image.vmo, target->address - offset});
         extent_close(&image);
     }
     return status;

@@ -1,6 +1,6 @@
 /*
  * Copying data. The source is first captured in an object of its own, the image, so source and
- * target may overlap. The data keeps its offset within a page.
+ * target may overlap. The data usually keeps its offset within a page.
  *
  *     [ head | whole pages | tail ]
  *
@@ -18,11 +18,15 @@ struct span {
     uint64_t size; /* not 0 */
 };
 
-/* KERN_INVALID_ADDRESS if it wraps or has a hole, or KERN_PROTECTION_FAILURE. */
+/* KERN_INVALID_ADDRESS if it wraps or has a hole, or the dialect's status for a lack of access. */
 kern_return_t span_check(const struct span *span, vm_prot_t access);
 
-/* The spans have been checked. The caller closes the image. */
-kern_return_t span_capture(const struct span *source, struct extent *image);
+/* Where vm_read puts the data in its first page: where it was, unless the copy is a small one. */
+uint64_t offset_after_read(const struct span *source);
+
+/* The spans have been checked. The data starts at `offset` in the image, which the caller closes.
+ */
+kern_return_t span_capture(const struct span *source, uint64_t offset, struct extent *image);
 kern_return_t span_copy(const struct span *target, const struct span *source);
 
 #endif

@@ -1,11 +1,16 @@
 #include "compat/mach/ports.h"
 
+#include "compat/mach/bus_error.h"
 #include "compat/mach/place.h"
+#include "compat/mach/posix_handler.h"
 #include "compat/runtime/interface_lock.h"
 
 #include <mach/mach_port.h>
 #include <search.h>
 #include <stdlib.h>
+
+/* A count that reaches this stays there, as in XNU. */
+enum { MAX_REFERENCES = UINT16_MAX };
 
 struct port {
     mach_port_t name;
@@ -14,14 +19,16 @@ struct port {
         struct task task;
         struct memory_entry memory;
     };
+    mach_port_urefs_t references;
+    uint64_t resident_peak; /* of a task */
 };
 
 static void *ports; /* a tsearch tree, by name */
-static struct task own;
+static struct port own = {OWN_TASK_PORT, PORT_TASK, .references = 1};
 
 const struct task *own_task(void)
 {
-    return &own;
+    return &own.task;
 }
 
 static int compare_names(const void *left, const void *right)
@@ -33,6 +40,9 @@ static int compare_names(const void *left, const void *right)
 
 static struct port *find_port(mach_port_t name)
 {
+    if (name == OWN_TASK_PORT) {
+        return &own;
+    }
     struct port *const *node = tfind(&(struct port){.name = name}, &ports, compare_names);
     return node ? *node : NULL;
 }
@@ -44,6 +54,7 @@ static kern_return_t add_port(const struct port *contents, mach_port_t *name)
         return KERN_RESOURCE_SHORTAGE;
     }
     *port = *contents;
+    port->references = 1;
     if (!tsearch(port, &ports, compare_names)) {
         free(port);
         return KERN_RESOURCE_SHORTAGE;
@@ -65,9 +76,6 @@ kern_return_t add_memory_port(const struct memory_entry *memory, mach_port_t *na
 
 const struct task *find_task(mach_port_t name)
 {
-    if (name == OWN_TASK_PORT) {
-        return own_task();
-    }
     const struct port *port = find_port(name);
     return port && port->kind == PORT_TASK ? &port->task : NULL;
 }
@@ -81,7 +89,9 @@ static kern_return_t open_own_task(void)
         status = kern_status(vmsim_process_open_self(caller(), &process));
     }
     if (status == KERN_SUCCESS) {
-        own = task_from_handles(process, vmsim_default_root());
+        own.task = task_from_handles(process, vmsim_default_root());
+        watch_protection_faults();
+        handle_posix_calls(&own.task);
     }
     return status;
 }
@@ -93,7 +103,7 @@ kern_return_t enter_task(task_t name, const struct task **task)
     if (!*task) {
         return MACH_SEND_INVALID_DEST;
     }
-    return own.process ? KERN_SUCCESS : open_own_task();
+    return own.task.process ? KERN_SUCCESS : open_own_task();
 }
 
 kern_return_t leave_task(kern_return_t status)
@@ -106,6 +116,19 @@ const struct memory_entry *find_memory(mach_port_t name)
 {
     const struct port *port = find_port(name);
     return port && port->kind == PORT_MEMORY ? &port->memory : NULL;
+}
+
+void retain_port(mach_port_t name)
+{
+    struct port *port = find_port(name);
+    port->references += port->references < MAX_REFERENCES;
+}
+
+uint64_t note_resident_size(mach_port_t name, uint64_t bytes)
+{
+    struct port *port = find_port(name);
+    port->resident_peak = max_u64(port->resident_peak, bytes);
+    return port->resident_peak;
 }
 
 void close_task(const struct task *task)
@@ -141,8 +164,25 @@ static kern_return_t remove_port(struct port *port)
     return KERN_SUCCESS;
 }
 
-static kern_return_t deallocate_port(const struct task *holder, mach_port_t name)
+static kern_return_t change_references(struct port *port, mach_port_delta_t delta)
 {
+    const int64_t wanted = (int64_t)port->references + delta;
+    if (wanted < 0) {
+        return KERN_INVALID_VALUE;
+    }
+    if (wanted == 0) {
+        return remove_port(port);
+    }
+    if (port->references < MAX_REFERENCES) {
+        port->references = (mach_port_urefs_t)min_u64((uint64_t)wanted, MAX_REFERENCES);
+    }
+    return KERN_SUCCESS;
+}
+
+/* Looks up a name that `holder` holds. `*port` is null if its references are not counted. */
+static kern_return_t find_held(const struct task *holder, mach_port_name_t name, struct port **port)
+{
+    *port = NULL;
     if (!MACH_PORT_VALID(name)) {
         return KERN_SUCCESS;
     }
@@ -152,13 +192,62 @@ static kern_return_t deallocate_port(const struct task *holder, mach_port_t name
     if (name == OWN_TASK_PORT || name == HOST_PORT) {
         return KERN_SUCCESS;
     }
-    struct port *port = find_port(name);
-    return port ? remove_port(port) : KERN_INVALID_NAME;
+    *port = find_port(name);
+    return *port ? KERN_SUCCESS : KERN_INVALID_NAME;
+}
+
+/* Every right is a send right until its task ends. */
+static mach_port_right_t right_of(const struct port *port)
+{
+    return port && port->kind == PORT_DEAD ? MACH_PORT_RIGHT_DEAD_NAME : MACH_PORT_RIGHT_SEND;
 }
 
 kern_return_t mach_port_deallocate(ipc_space_t task, mach_port_name_t name)
 {
     const struct task *holder;
+    struct port *port;
+    kern_return_t status = enter_task(task, &holder);
+    status = status == KERN_SUCCESS ? find_held(holder, name, &port) : status;
+    return leave_task(status == KERN_SUCCESS && port ? change_references(port, -1) : status);
+}
+
+static kern_return_t enter_for_right(ipc_space_t task, mach_port_name_t name,
+                                     mach_port_right_t right, struct port **port)
+{
+    const struct task *holder;
     const kern_return_t status = enter_task(task, &holder);
-    return leave_task(status == KERN_SUCCESS ? deallocate_port(holder, name) : status);
+    if (status != KERN_SUCCESS) {
+        return status;
+    }
+    return right < MACH_PORT_RIGHT_NUMBER ? find_held(holder, name, port) : KERN_INVALID_VALUE;
+}
+
+kern_return_t mach_port_mod_refs(ipc_space_t task, mach_port_name_t name, mach_port_right_t right,
+                                 mach_port_delta_t delta)
+{
+    struct port *port;
+    kern_return_t status = enter_for_right(task, name, right, &port);
+    if (status == KERN_SUCCESS && right != right_of(port)) {
+        status = KERN_INVALID_RIGHT;
+    }
+    return leave_task(status == KERN_SUCCESS && port ? change_references(port, delta) : status);
+}
+
+static kern_return_t report_references(const struct port *port, mach_port_right_t right,
+                                       mach_port_urefs_t *output)
+{
+    if (!is_output(output, sizeof *output)) {
+        return KERN_INVALID_ARGUMENT;
+    }
+    const mach_port_urefs_t held = port ? port->references : 1;
+    store_output(output, &(mach_port_urefs_t){right == right_of(port) ? held : 0}, sizeof *output);
+    return KERN_SUCCESS;
+}
+
+kern_return_t mach_port_get_refs(ipc_space_t task, mach_port_name_t name, mach_port_right_t right,
+                                 mach_port_urefs_t *references)
+{
+    struct port *port;
+    const kern_return_t status = enter_for_right(task, name, right, &port);
+    return leave_task(status == KERN_SUCCESS ? report_references(port, right, references) : status);
 }

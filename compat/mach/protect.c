@@ -101,6 +101,7 @@ static kern_return_t protect(const struct task *task, uint64_t address, uint64_t
         !touched_pages(address, size, &request.pages)) {
         return KERN_INVALID_ARGUMENT;
     }
+    request.pages = widen_to_superpages(task, request.pages);
     bool any_pinned = false;
     kern_return_t status = check_request(task, &request, &any_pinned);
     if (status == KERN_SUCCESS && request.copy) {

@@ -1,16 +1,14 @@
 #include "compat/mach/shim.h"
 
-/* Everything in which the dialects differ. */
-static const struct dialect {
-    vm_prot_t initial_protection;
-} dialects[] = {
-    [VMSIM_DIALECT_MANUAL] = {VM_PROT_ALL},
-    [VMSIM_DIALECT_KERNEL] = {VM_PROT_DEFAULT},
-};
+#include <signal.h>
 
-vm_prot_t initial_protection(void)
+const struct dialect *dialect(void)
 {
-    return dialects[vmsim_dialect()].initial_protection;
+    static const struct dialect dialects[] = {
+        [VMSIM_DIALECT_MANUAL] = {VM_PROT_ALL, 0, false, SIGSEGV},
+        [VMSIM_DIALECT_KERNEL] = {VM_PROT_DEFAULT, 16 * KIB, true, SIGBUS},
+    };
+    return &dialects[vmsim_dialect()];
 }
 
 kern_return_t kern_status(vmsim_status_t status)

@@ -17,6 +17,7 @@
 
 #define MACH_PAGE_SHIFT 12
 #define MACH_PAGE (UINT64_C(1) << MACH_PAGE_SHIFT)
+#define SUPERPAGE (2 * MIB)
 
 /* Other ports are named by handles, and a handle's two low bits are set. */
 enum { OWN_TASK_PORT = 0x104, HOST_PORT = 0x204 };
@@ -37,11 +38,26 @@ struct task task_from_handles(vmsim_handle_t process, vmsim_handle_t root);
 
 kern_return_t kern_status(vmsim_status_t status);
 
-/* Returns the protection that vm_allocate gives new memory in the current dialect. */
-vm_prot_t initial_protection(void);
+/* Everything in which the dialects differ. */
+struct dialect {
+    vm_prot_t initial_protection; /* of memory from vm_allocate */
+    /* XNU copies up to this many bytes through a buffer, and so cannot tell why a page refused. */
+    uint64_t small_copy_limit;
+    /* Whether a memory entry made with MAP_MEM_VM_COPY or MAP_MEM_VM_SHARE is only used whole. */
+    bool indivisible_lists;
+    int protection_fault_signal;
+};
+
+const struct dialect *dialect(void);
 
 /* The pages that the bytes touch. False if they wrap, or their end rounds up to 0. */
 bool touched_pages(uint64_t address, uint64_t size, vmsim_range_t *pages);
+
+/* For the 32-bit counts of pages in reports, which stop at their largest value. */
+static inline natural_t pages_in(uint64_t bytes)
+{
+    return (natural_t)min_u64(bytes / MACH_PAGE, UINT32_MAX);
+}
 
 static inline bool flags_within(int flags, uint32_t accepted)
 {

@@ -21,6 +21,13 @@ static _Thread_local struct recovery {
     vmsim_status_t status;
 } recovery __attribute__((tls_model("initial-exec")));
 
+static _Atomic(denial_handler_fn *) denial_handler;
+
+void vmsim_set_denial_handler(denial_handler_fn *handler)
+{
+    atomic_store(&denial_handler, handler);
+}
+
 static vmsim_prot_t access_of(const ucontext_t *context)
 {
     const greg_t code = context->uc_mcontext.gregs[REG_ERR];
@@ -53,7 +60,10 @@ static void on_segv(int number, siginfo_t *info, void *context)
         recovery.status = status;
         siglongjmp(*recovery.point, 1);
     }
-    deliver_to_program(info, context);
+    denial_handler_fn *handler = atomic_load(&denial_handler);
+    if (status != VMSIM_ACCESS_DENIED || !handler || !handler(info, context)) {
+        deliver_to_program(info, context);
+    }
 }
 
 /* A fault on a simulated stack needs another stack to be served on. */

@@ -3,9 +3,12 @@
 #include "tests/failure/sweep.h"
 
 #include <mach/mach.h>
+#include <mach/mach_time.h>
 #include <mach/mach_vm.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 /* <mach.h> declares these, but cannot be included beside Apple's header. */
 kern_return_t mach_classic_vm_allocate(vm_task_t task, vm_address_t *address, vm_size_t size,
@@ -34,6 +37,7 @@ kern_return_t mach_classic_task_create(task_t parent, boolean_t inherit_memory, 
 #define HOST mach_host_self()
 #define ANYWHERE VM_FLAGS_ANYWHERE
 #define HANDLE (&out->handles[0])
+#define STATE (&out->protections[0])
 #define INFO ((vm_region_info_t)out->buffer)
 
 static mach_port_t entry;
@@ -61,7 +65,7 @@ static struct fixture usual(void)
     allocate_with_data(TARGET, 2 * SIZE, 3);
     out->address = PLAIN;
     out->size = 2 * SIZE;
-    out->count = VM_REGION_EXTENDED_INFO_COUNT;
+    out->count = TASK_INFO_MAX;
     return f;
 }
 
@@ -91,6 +95,29 @@ static struct fixture with_a_child(void)
     const struct fixture f = usual();
     EXPECT_OK(task_create(SELF, NULL, 0, TRUE, &child));
     EXPECT_OK(vm_wire(HOST, child, SHARED, SIZE, VM_PROT_READ));
+    return f;
+}
+
+/* The target is purgeable, and `entry` names it. */
+static struct fixture with_volatile_memory(void)
+{
+    const struct fixture f = usual();
+    vm_address_t address = TARGET;
+    memory_object_size_t size = SIZE;
+    EXPECT_OK(vm_allocate(SELF, &address, SIZE, VM_FLAGS_OVERWRITE | VM_FLAGS_PURGABLE));
+    EXPECT_OK(
+        mach_make_memory_entry_64(SELF, &size, TARGET, VM_PROT_DEFAULT, &entry, MACH_PORT_NULL));
+    EXPECT_OK(
+        vm_purgable_control(SELF, TARGET, VM_PURGABLE_SET_STATE, &(int){VM_PURGABLE_VOLATILE}));
+    memcpy((void *)TARGET, pattern(), SIZE);
+    *STATE = VM_PURGABLE_EMPTY;
+    return f;
+}
+
+static struct fixture wanting_to_read(void)
+{
+    const struct fixture f = usual();
+    out->protections[0] = out->protections[1] = VM_PROT_READ;
     return f;
 }
 
@@ -163,10 +190,12 @@ SWEEP(mach_vm_wire, read_only, (HOST, SELF, PLAIN + PAGE, PAGE, VM_PROT_READ), p
 SWEEP(mach_vm_wire, undoing_several, (HOST, SELF, PLAIN + PAGE, 2 * SIZE, VM_PROT_NONE),
       all_is_wired)
 
-SWEEP_TWINS(vm_region, extended,
-      (SELF, &out->address, &out->size, VM_REGION_EXTENDED_INFO, INFO, &out->count, HANDLE), usual)
-SWEEP(vm_region_64, top,
-      (SELF, &out->address, &out->size, VM_REGION_TOP_INFO, INFO, &out->count, HANDLE), usual)
+SWEEP(vm_allocate, purgeable, (SELF, &out->address, SIZE, ANYWHERE | VM_FLAGS_PURGABLE), usual)
+SWEEP(vm_allocate, superpages, (SELF, &out->address, SIZE, ANYWHERE | VM_FLAGS_SUPERPAGE_SIZE_ANY),
+      usual)
+SWEEP_TWINS(vm_purgable_control, emptying, (SELF, TARGET, VM_PURGABLE_SET_STATE, STATE),
+      with_volatile_memory)
+SWEEP(task_info, purgeable, (SELF, TASK_VM_INFO_PURGEABLE, INFO, &out->count), with_volatile_memory)
 
 SWEEP(vm_read, one_entry, (SELF, PLAIN, SIZE, &out->address, &out->count), usual, GETS_OBJECTS)
 SWEEP(mach_vm_read, several, (SELF, PLAIN + 9, 2 * SIZE + PAGE, &out->address, &out->count), usual,
@@ -199,18 +228,34 @@ SWEEP(mach_vm_remap, copying_several_over_an_entry,
        &out->protections[0], &out->protections[1], VM_INHERIT_COPY), aimed_at_the_target,
       .may_change = LAYOUT | BACKING | BYTES | PAGES | VIEW, .may_end_with = BACKING)
 
-/* As in XNU, a failure sets the size to 0 and the port to null. */
+SWEEP_TWINS(vm_remap_new, sharing_one,
+      (SELF, &out->address, PAGE, 0, ANYWHERE, SELF, SHARED, FALSE, &out->protections[0],
+       &out->protections[1], VM_INHERIT_COPY), wanting_to_read)
+SWEEP(vm_map_64, zeros,
+      (SELF, &out->address, SIZE, 0, ANYWHERE, MACH_PORT_NULL, 0, FALSE, VM_PROT_READ, VM_PROT_READ,
+       VM_INHERIT_COPY), usual)
+
+SWEEP(mach_memory_object_memory_entry, zeros, (HOST, TRUE, SIZE, VM_PROT_READ, 0, HANDLE), usual)
+SWEEP(mach_memory_object_memory_entry_64, zeros, (HOST, TRUE, SIZE, VM_PROT_READ, 0, HANDLE), usual)
+SWEEP(mach_make_memory_entry, reusing,
+      (SELF, &out->size, SHARED, VM_PROT_READ | MAP_MEM_NAMED_REUSE, HANDLE, entry), usual)
 SWEEP(mach_make_memory_entry_64, zeros,
-      (SELF, &out->size, 0, VM_PROT_READ | MAP_MEM_NAMED_CREATE, HANDLE, MACH_PORT_NULL), usual,
-      .may_change = OUTPUTS)
+      (SELF, &out->size, 0, VM_PROT_READ | MAP_MEM_NAMED_CREATE, HANDLE, MACH_PORT_NULL), usual)
 SWEEP(mach_make_memory_entry_64, sharing_several,
       (SELF, &out->size, PLAIN + PAGE, VM_PROT_READ | MAP_MEM_VM_SHARE, HANDLE, MACH_PORT_NULL),
-      usual, .may_change = OUTPUTS | BACKING, .may_end_with = BACKING)
+      usual, .may_change = BACKING, .may_end_with = BACKING)
 
 SWEEP(task_create, inheriting, (SELF, NULL, 0, TRUE, HANDLE), usual, GETS_OBJECTS)
 SWEEP(mach_classic_task_create, empty, (SELF, FALSE, HANDLE), usual)
 SWEEP(task_terminate, with_wired_memory, (child), with_a_child)
 SWEEP(mach_port_deallocate, a_task, (SELF, child), with_a_child)
+SWEEP(mach_port_mod_refs, a_task, (SELF, child, MACH_PORT_RIGHT_SEND, -1), with_a_child)
+
+/* POSIX's calls give -1 and an errno. */
+#define AS_MACH(call) ((call) == 0 ? KERN_SUCCESS : KERN_RESOURCE_SHORTAGE)
+SWEEP_THROUGH(vm_deallocate, through_munmap, AS_MACH(munmap((void *)(WIRED + PAGE), PAGE)), usual)
+SWEEP_THROUGH(vm_wire, through_mlock, AS_MACH(mlock((void *)(PLAIN + PAGE), PAGE)), usual,
+      GETS_OBJECTS)
 
 /* A variable that cannot be faulted in at the start is one that cannot be read and written. */
 #define OUTPUTS_FAULT(more) outputs_are_in_the_source, .other_status = KERN_INVALID_ARGUMENT, \
@@ -223,7 +268,7 @@ SWEEP(vm_remap, into_its_source,
        &out->protections[1], VM_INHERIT_COPY), OUTPUTS_FAULT(0))
 SWEEP(mach_make_memory_entry_64, into_its_source,
       (SELF, &out->size, PLAIN, VM_PROT_READ, HANDLE, MACH_PORT_NULL),
-      OUTPUTS_FAULT(BYTES | OUTPUTS))
+      OUTPUTS_FAULT(0))
 SWEEP(task_create, into_its_source, (SELF, NULL, 0, TRUE, HANDLE), OUTPUTS_FAULT(0))
 /* clang-format on */
 
@@ -248,10 +293,44 @@ TEST(a_refused_fixed_allocation_does_not_list_the_task)
     EXPECT_EQ(refusal_without_a_listing(64 * MIB - PAGE, 3 * PAGE), KERN_INVALID_ADDRESS);
 }
 
+/* Gives a call the room for any structure. */
+static mach_msg_type_number_t *room(void)
+{
+    out->count = TASK_INFO_MAX;
+    return &out->count;
+}
+
+static void call_the_rest_that_report(void)
+{
+    uint64_t *const address = &out->address;
+    NEVER(vm_region, (SELF, address, &out->size, VM_REGION_EXTENDED_INFO, INFO, room(), HANDLE));
+    NEVER(vm_region_64, (SELF, address, &out->size, VM_REGION_TOP_INFO, INFO, room(), HANDLE));
+    NEVER(mach_vm_region, (SELF, address, &out->size, VM_REGION_TOP_INFO, INFO, room(), HANDLE));
+    NEVER(vm_region_recurse_64, (SELF, address, &out->size, HANDLE, INFO, room()));
+    NEVER(mach_vm_region_recurse, (SELF, address, &out->size, HANDLE, INFO, room()));
+    NEVER(host_info, (HOST, HOST_BASIC_INFO, INFO, room()));
+    NEVER(host_statistics, (HOST, HOST_VM_INFO, INFO, room()));
+    NEVER(host_statistics64, (HOST, HOST_VM_INFO64, INFO, room()));
+    NEVER(mach_port_get_refs, (SELF, entry, MACH_PORT_RIGHT_SEND, &out->count));
+    NEVER(task_for_pid, (SELF, getpid(), HANDLE));
+    NEVER(pid_for_task, (SELF, INFO));
+    NEVER(mach_timebase_info, (&(mach_timebase_info_data_t){0}));
+    NEVER_THROUGH(mach_absolute_time, mach_absolute_time() > 0);
+    EXPECT(freopen("/dev/null", "w", stderr));
+    NEVER_THROUGH(mach_error, (mach_error("", KERN_SUCCESS), true));
+}
+
 static void call_the_rest(void)
 {
     vm_inherit_t inheritance;
     boolean_t shared;
+    call_the_rest_that_report();
+    NEVER(mach_memory_entry_purgable_control,
+          (entry, VM_PURGABLE_SET_STATE, &(int){VM_PURGABLE_NONVOLATILE}));
+    NEVER(vm_behavior_set, (SELF, PLAIN, 3 * SIZE, VM_BEHAVIOR_WILLNEED));
+    NEVER(mach_vm_behavior_set, (SELF, PLAIN, 3 * SIZE, VM_BEHAVIOR_WILLNEED));
+    NEVER(vm_msync, (SELF, SHARED, 2 * SIZE, VM_SYNC_KILLPAGES));
+    NEVER(mach_vm_msync, (SELF, SHARED, 2 * SIZE, VM_SYNC_KILLPAGES));
     NEVER(host_page_size, (HOST, &out->size));
     NEVER_THROUGH(mach_error_string, mach_error_string(KERN_SUCCESS) != NULL);
     NEVER_THROUGH(mach_host_self, mach_host_self() != MACH_PORT_NULL);
@@ -265,6 +344,6 @@ const struct interface interface = {
     .library = "libvmsim-mach",
     .no_memory = KERN_RESOURCE_SHORTAGE,
     .view = view,
-    .set_up_for_the_rest = usual,
+    .set_up_for_the_rest = with_volatile_memory,
     .call_the_rest = call_the_rest,
 };

@@ -1,4 +1,5 @@
 /* The sweep of the runtime: real pointers, and the stand-ins for libc's calls. */
+#include "compat/runtime/faults.h"
 #include "compat/runtime/posix.h"
 #include "tests/failure/host.h"
 #include "tests/failure/sweep.h"
@@ -199,6 +200,7 @@ static void call_the_rest(void)
     NEVER(vmsim_set_dialect, (VMSIM_DIALECT_KERNEL));
     NEVER_THROUGH(vmsim_dialect, vmsim_dialect() == VMSIM_DIALECT_KERNEL);
     NEVER_THROUGH(vmsim_add_posix_handler, (vmsim_add_posix_handler(decline), true));
+    NEVER_THROUGH(vmsim_set_denial_handler, (vmsim_set_denial_handler(NULL), true));
     NEVER_THROUGH(remap_file_pages, remap_file_pages(NULL, PAGE, 0, 0, 0) == -1);
     NEVER_THROUGH(shmat, shmat(-1, NULL, SHM_REMAP) == MAP_FAILED);
     NEVER(sigaction, (SIGSEGV, NULL, &action));

@@ -188,7 +188,7 @@ MACH_TEST(read_overwrite_checks_its_target)
     EXPECT_EQ(vm_read_overwrite(SELF, source, 4, SPARE, &copied), KERN_INVALID_ADDRESS);
     EXPECT_EQ(vm_read_overwrite(SELF, source, 4, 0, &copied), KERN_INVALID_ADDRESS);
     EXPECT_EQ(vm_read_overwrite(SELF, source, 4, (vm_address_t)constant, &copied),
-              KERN_PROTECTION_FAILURE);
+              by_dialect(KERN_PROTECTION_FAILURE, KERN_INVALID_ADDRESS));
     EXPECT_EQ(vm_read_overwrite(SELF, source, 4, source, NULL), KERN_INVALID_ARGUMENT);
     EXPECT_EQ(copied, 99);
 }
@@ -199,4 +199,30 @@ MACH_TEST(only_the_caller_has_the_host_memory)
     EXPECT_EQ(peek(SELF, (uintptr_t)&local), 4);
     EXPECT_EQ(vm_write(new_child(SELF), (vm_address_t)&local, (vm_offset_t)&local, 1),
               KERN_INVALID_ADDRESS);
+}
+
+MACH_TEST(in_the_kernel_dialect_a_small_copy_takes_forbidden_memory_for_a_hole)
+{
+    const uint64_t open = new_pages(5);
+    const uint64_t shut = new_pages(5);
+    protect_pages(shut + PAGE, 1, VM_PROT_NONE);
+    for (mach_msg_type_number_t size = 16 * KIB; size <= 16 * KIB + 1; size++) {
+        const kern_return_t expected =
+            by_dialect(KERN_PROTECTION_FAILURE,
+                       size == 16 * KIB ? KERN_INVALID_ADDRESS : KERN_PROTECTION_FAILURE);
+        vm_size_t copied;
+        EXPECT_EQ(try_read(shut, size), expected);
+        EXPECT_EQ(vm_read_overwrite(SELF, shut, size, open, &copied), expected);
+        EXPECT_EQ(vm_read_overwrite(SELF, open, size, shut, &copied), expected);
+        EXPECT_EQ(vm_write(SELF, shut, open, size), expected);
+        EXPECT_EQ(vm_copy(SELF, shut, size, open), expected);
+        EXPECT_EQ(vm_copy(SELF, open, size, shut), expected);
+    }
+}
+
+MACH_TEST(in_the_kernel_dialect_a_small_read_starts_on_a_page)
+{
+    const vm_offset_t data = read_from(SELF, filled_pages(5) + 100, 16 * KIB);
+    EXPECT_EQ(data % PAGE, by_dialect(100, 0));
+    EXPECT(holds_pattern(data, 16 * KIB, 100));
 }

@@ -74,14 +74,15 @@ static mach_port_t new_memory(uint64_t pages, vm_prot_t rights)
     return new_entry(0, pages * PAGE, MAP_MEM_NAMED_CREATE | rights, MACH_PORT_NULL, pages * PAGE);
 }
 
-/* Also checks that both outputs are zeroed. */
+/* Also checks that both outputs are left alone. */
 static kern_return_t no_entry(uint64_t offset, uint64_t size, vm_prot_t permission,
                               mach_port_t parent)
 {
-    mach_port_t entry = 1;
+    mach_port_t entry = UNKNOWN_PORT;
+    memory_object_size_t covered = size;
     const kern_return_t status =
-        mach_make_memory_entry_64(SELF, &size, offset, permission, &entry, parent);
-    EXPECT(size == 0 && entry == MACH_PORT_NULL);
+        mach_make_memory_entry_64(SELF, &covered, offset, permission, &entry, parent);
+    EXPECT(covered == size && entry == UNKNOWN_PORT);
     return status;
 }
 
@@ -262,18 +263,180 @@ MACH_TEST(entry_can_remember_where_its_data_starts)
     EXPECT(holds_pattern(call.address, PAGE, 50));
 }
 
-MACH_TEST(failed_entry_zeroes_both_outputs)
+MACH_TEST(failed_entry_leaves_the_size_and_the_port_alone)
 {
     const uint64_t base = new_pages(1);
     EXPECT_EQ(no_entry(base, 0, VM_PROT_READ, MACH_PORT_NULL), KERN_INVALID_ARGUMENT);
-    EXPECT_EQ(no_entry(0, 0, MAP_MEM_NAMED_CREATE, MACH_PORT_NULL), KERN_SUCCESS);
+    EXPECT_EQ(no_entry(base, PAGE, VM_PROT_COPY, MACH_PORT_NULL), KERN_INVALID_ARGUMENT);
+    EXPECT_EQ(no_entry(0, PAGE, MAP_MEM_NAMED_CREATE | MAP_MEM_USE_DATA_ADDR, MACH_PORT_NULL),
+              KERN_INVALID_ARGUMENT);
     EXPECT_EQ(no_entry(0, LAST_PAGE, MAP_MEM_NAMED_CREATE, MACH_PORT_NULL), KERN_INVALID_ARGUMENT);
     EXPECT_EQ(no_entry(base, UINT64_MAX, VM_PROT_READ, MACH_PORT_NULL), KERN_INVALID_ARGUMENT);
     EXPECT_EQ(no_entry(base - PAGE, 2 * PAGE, VM_PROT_READ, MACH_PORT_NULL), KERN_INVALID_ADDRESS);
     EXPECT_EQ(no_entry(base, 2 * PAGE, MAP_MEM_VM_SHARE, MACH_PORT_NULL), KERN_INVALID_ADDRESS);
     limit_pages(base, 1, VM_PROT_READ);
     EXPECT_EQ(no_entry(base, PAGE, VM_PROT_DEFAULT, MACH_PORT_NULL), KERN_PROTECTION_FAILURE);
+    EXPECT_EQ(no_entry(base, PAGE, VM_PROT_WRITE | VM_PROT_IS_MASK, MACH_PORT_NULL),
+              KERN_PROTECTION_FAILURE);
     EXPECT(!region_at(SELF, base).info.shared);
+}
+
+MACH_TEST(an_empty_new_entry_and_a_change_of_cache_mode_give_no_port)
+{
+    EXPECT_EQ(new_entry(0, 0, MAP_MEM_NAMED_CREATE, MACH_PORT_NULL, 0), MACH_PORT_NULL);
+    vm_prot_t permission = MAP_MEM_ONLY;
+    SET_MAP_MEM(MAP_MEM_COPYBACK, permission);
+    EXPECT_EQ(new_entry(0, PAGE, permission, new_memory(1, VM_PROT_DEFAULT), PAGE), MACH_PORT_NULL);
+    EXPECT_EQ(no_entry(0, PAGE, permission, MACH_PORT_NULL), KERN_INVALID_ARGUMENT);
+}
+
+static const vm_prot_t list_kinds[] = {MAP_MEM_VM_COPY, MAP_MEM_VM_SHARE};
+
+static mach_port_t entry_for(uint64_t address, uint64_t pages, vm_prot_t kind)
+{
+    return new_entry(address, pages * PAGE, kind | VM_PROT_DEFAULT, MACH_PORT_NULL, pages * PAGE);
+}
+
+MACH_TEST(a_user_tag_survives_a_copying_or_sharing_entry_unless_the_mapper_gives_one)
+{
+    for (int tag = 1; tag <= 2; tag++) {
+        vm_address_t address = SPARE + (vm_address_t)(tag - 1) * PAGE;
+        EXPECT_OK(vm_allocate(SELF, &address, PAGE, VM_MAKE_TAG(tag)));
+    }
+    for (size_t i = 0; i < COUNT_OF(list_kinds); i++) {
+        struct call call = usual(entry_for(SPARE, 2, list_kinds[i]), 0, 2 * PAGE);
+        EXPECT_OK(map(&call));
+        EXPECT(usage_at(call.address).user_tag == 1 && usage_at(call.address + PAGE).user_tag == 2);
+        call.flags |= VM_MAKE_TAG(VM_MEMORY_APPLICATION_SPECIFIC_1);
+        EXPECT_OK(map(&call));
+        EXPECT_EQ(usage_at(call.address + PAGE).user_tag, 240);
+    }
+    EXPECT_EQ(usage_at(view_of(entry_for(SPARE, 1, 0), PAGE)).user_tag, 0);
+}
+
+MACH_TEST(an_unaligned_offset_into_a_plain_entry_needs_return_data_addr)
+{
+    struct call call = usual(new_memory(2, VM_PROT_DEFAULT), 50, PAGE);
+    fill(view_of(call.port, 2 * PAGE), 2 * PAGE);
+    EXPECT_EQ(map(&call), KERN_INVALID_ARGUMENT);
+    EXPECT_WITH(map, call, flags, VM_FLAGS_ANYWHERE | VM_FLAGS_RETURN_4K_DATA_ADDR,
+                KERN_INVALID_ARGUMENT);
+    call.flags |= VM_FLAGS_RETURN_DATA_ADDR;
+    EXPECT_OK(map(&call));
+    EXPECT(holds_pattern(call.address, PAGE, 50));
+    EXPECT_WITH(map, call, offset, PAGE + 1, KERN_INVALID_ARGUMENT);
+}
+
+MACH_TEST(the_kernel_dialect_maps_a_copying_or_sharing_entry_whole)
+{
+    const uint64_t base = new_pages(3);
+    fill(base, 3 * PAGE);
+    for (size_t i = 0; i < COUNT_OF(list_kinds); i++) {
+        struct call call = usual(entry_for(base, 3, list_kinds[i]), PAGE, PAGE);
+        EXPECT_WITH(map, call, size, 2 * PAGE + 1, KERN_INVALID_ARGUMENT);
+        EXPECT_OK(map(&call));
+        const uint64_t size = region_at(SELF, call.address).size;
+        EXPECT_EQ(size / PAGE, by_dialect(1, 3));
+        EXPECT(holds_pattern(call.address, size, by_dialect(true, false) ? PAGE : 0));
+        mach_port_t part;
+        EXPECT_EQ(mach_make_memory_entry(SELF, &call.size, PAGE, VM_PROT_READ, &part, call.port),
+                  by_dialect(KERN_SUCCESS, KERN_INVALID_ARGUMENT));
+    }
+    struct call plain = usual(entry_for(base, 3, 0), PAGE, PAGE);
+    EXPECT_OK(map(&plain));
+    EXPECT_EQ(region_at(SELF, plain.address).size, PAGE);
+}
+
+static mach_port_urefs_t references_to(mach_port_t name, mach_port_right_t right)
+{
+    mach_port_urefs_t references;
+    EXPECT_OK(mach_port_get_refs(SELF, name, right, &references));
+    return references;
+}
+
+MACH_TEST(named_reuse_gives_the_parent_again_only_for_the_same_pages)
+{
+    const vm_prot_t reuse = MAP_MEM_NAMED_REUSE | VM_PROT_DEFAULT;
+    const uint64_t base = new_pages(3);
+    fill(base, 3 * PAGE);
+    const mach_port_t parent = entry_for(base, 2, 0);
+    EXPECT(new_entry(base, PAGE, reuse, parent, PAGE) != parent);
+    EXPECT(new_entry(new_pages(2), 2 * PAGE, reuse, parent, 2 * PAGE) != parent);
+    const mach_port_t shifted = new_entry(base + PAGE, 2 * PAGE, reuse, parent, 2 * PAGE);
+    EXPECT(shifted != parent && holds_pattern(view_of(shifted, 2 * PAGE), 2 * PAGE, PAGE));
+    EXPECT_EQ(new_entry(base, 2 * PAGE, reuse, parent, 2 * PAGE), parent);
+    EXPECT_OK(mach_port_deallocate(SELF, parent));
+    EXPECT(holds_pattern(view_of(parent, 2 * PAGE), 2 * PAGE, 0));
+    EXPECT_OK(mach_port_deallocate(SELF, parent));
+    EXPECT_EQ(mach_port_deallocate(SELF, parent), KERN_INVALID_NAME);
+}
+
+MACH_TEST(a_port_lasts_as_long_as_its_references)
+{
+    const mach_port_t entry = new_memory(1, VM_PROT_DEFAULT);
+    EXPECT_OK(mach_port_mod_refs(SELF, entry, MACH_PORT_RIGHT_SEND, 2));
+    EXPECT_EQ(mach_port_mod_refs(SELF, entry, MACH_PORT_RIGHT_SEND, -4), KERN_INVALID_VALUE);
+    EXPECT_EQ(mach_port_mod_refs(SELF, entry, MACH_PORT_RIGHT_RECEIVE, -1), KERN_INVALID_RIGHT);
+    EXPECT_EQ(mach_port_mod_refs(SELF, entry, MACH_PORT_RIGHT_NUMBER, -1), KERN_INVALID_VALUE);
+    EXPECT_EQ(references_to(entry, MACH_PORT_RIGHT_SEND), 3);
+    EXPECT_OK(mach_port_mod_refs(SELF, entry, MACH_PORT_RIGHT_SEND, -3));
+    EXPECT_EQ(mach_port_mod_refs(SELF, entry, MACH_PORT_RIGHT_SEND, 1), KERN_INVALID_NAME);
+    const task_t task = new_empty_task();
+    EXPECT_OK(task_terminate(task));
+    EXPECT_EQ(references_to(task, MACH_PORT_RIGHT_SEND), 0);
+    EXPECT_EQ(references_to(task, MACH_PORT_RIGHT_DEAD_NAME), 1);
+}
+
+MACH_TEST(the_host_makes_an_entry_of_new_zeros)
+{
+    const host_t host = mach_host_self();
+    struct call call = usual(MACH_PORT_NULL, 0, 2 * PAGE);
+    EXPECT_OK(mach_memory_object_memory_entry_64(host, TRUE, PAGE + 1, VM_PROT_DEFAULT,
+                                                 MEMORY_OBJECT_NULL, &call.port));
+    EXPECT_WITH(map, call, maximum, VM_PROT_ALL, KERN_INVALID_RIGHT);
+    EXPECT_WITH(map, call, size, 3 * PAGE, KERN_INVALID_ARGUMENT);
+    EXPECT_OK(map(&call));
+    *bytes_at(call.address + PAGE) += 4;
+    EXPECT_EQ(*bytes_at(view_of(call.port, 2 * PAGE) + PAGE), 4);
+    mach_port_t entry;
+    EXPECT_EQ(mach_memory_object_memory_entry(HOST_NULL, TRUE, PAGE, 0, 0, &entry),
+              KERN_INVALID_HOST);
+    EXPECT_EQ(mach_memory_object_memory_entry(host, FALSE, PAGE, 0, 0, &entry),
+              KERN_INVALID_ARGUMENT);
+    EXPECT_EQ(mach_memory_object_memory_entry(host, TRUE, 0, 0, 0, &entry), KERN_INVALID_ARGUMENT);
+    EXPECT_EQ(mach_memory_object_memory_entry(host, TRUE, PAGE, 0, SELF, &entry),
+              KERN_INVALID_ARGUMENT);
+}
+
+MACH_TEST(a_superpage_size_must_be_known_divide_the_size_and_come_alone)
+{
+    struct call call = usual(MACH_PORT_NULL, 0, 2 * MIB);
+    call.flags |= VM_FLAGS_SUPERPAGE_SIZE_2MB;
+    for (int kind = SUPERPAGE_SIZE_2MB + 1; kind < 8; kind++) {
+        EXPECT_WITH(map, call, flags, VM_FLAGS_ANYWHERE | kind << 16, KERN_INVALID_ARGUMENT);
+    }
+    EXPECT_WITH(map, call, size, 2 * MIB + PAGE, KERN_INVALID_ARGUMENT);
+    EXPECT_WITH(map, call, flags, call.flags | VM_FLAGS_PURGABLE, KERN_INVALID_ARGUMENT);
+    EXPECT_WITH(map, call, flags, call.flags | VM_FLAGS_TPRO, KERN_INVALID_ARGUMENT);
+    EXPECT_WITH(map, call, port, new_memory(512, VM_PROT_DEFAULT), KERN_INVALID_ARGUMENT);
+    EXPECT_EQ(vm_allocate(SELF, &call.address, PAGE, call.flags), KERN_INVALID_ARGUMENT);
+    EXPECT_OK(map(&call));
+}
+
+MACH_TEST(superpages_are_aligned_not_inherited_and_changed_whole)
+{
+    vm_address_t base = SPARE + PAGE;
+    EXPECT_EQ(vm_allocate(SELF, &base, 2 * MIB, VM_FLAGS_SUPERPAGE_SIZE_2MB), KERN_NO_SPACE);
+    EXPECT_OK(
+        vm_allocate(SELF, &base, 4 * MIB + 1, VM_FLAGS_ANYWHERE | VM_FLAGS_SUPERPAGE_SIZE_ANY));
+    EXPECT(base % (2 * MIB) == 0 && region_at(SELF, base).size == 6 * MIB);
+    EXPECT_EQ(usage_at(base).share_mode, SM_LARGE_PAGE);
+    EXPECT(!is_mapped(new_child(SELF), base));
+    protect_pages(base + PAGE, 1, VM_PROT_READ);
+    EXPECT_EQ(region_at(SELF, base).size, 2 * MIB);
+    free_pages(base + 3 * MIB, 1);
+    EXPECT(!is_mapped(SELF, base + 2 * MIB) && !is_mapped(SELF, base + 4 * MIB - 1));
+    EXPECT(is_mapped(SELF, base + 2 * MIB - 1) && is_mapped(SELF, base + 4 * MIB));
 }
 
 MACH_TEST(remap_shares_with_another_task)
@@ -345,4 +508,29 @@ MACH_TEST(failed_remap_changes_nothing)
     EXPECT_WITH(remap, call, size, 3 * PAGE, KERN_INVALID_ADDRESS);
     EXPECT_WITH(remap, call, flags, VM_FLAGS_FIXED, KERN_NO_SPACE);
     EXPECT(region_at(SELF, base).size == 3 * PAGE && !region_at(SELF, base).info.shared);
+}
+
+static kern_return_t remap_new(struct call *call)
+{
+    return vm_remap_new(call->task, &call->address, call->size, call->mask, call->flags, call->port,
+                        call->offset, call->copy, &call->protection, &call->maximum,
+                        call->inheritance);
+}
+
+MACH_TEST(remap_new_sets_the_protections_that_the_source_allows)
+{
+    const uint64_t base = new_pages(2);
+    fill(base, 2 * PAGE);
+    struct call call = usual(SELF, base + PAGE - 1, 2);
+    EXPECT_WITH(remap_new, call, maximum, VM_PROT_READ, KERN_INVALID_ARGUMENT);
+    EXPECT_WITH(remap_new, call, maximum, VM_PROT_ALL, KERN_PROTECTION_FAILURE);
+    limit_pages(base, 2, VM_PROT_READ);
+    EXPECT_EQ(remap_new(&call), KERN_PROTECTION_FAILURE);
+    call.protection = VM_PROT_READ;
+    EXPECT_EQ(remap_new(&call), KERN_PROTECTION_FAILURE);
+    call.copy = TRUE;
+    EXPECT_OK(remap_new(&call));
+    EXPECT(holds_pattern(call.address, 2, PAGE - 1));
+    const struct region region = region_at(SELF, call.address);
+    EXPECT(region.info.protection == VM_PROT_READ && region.info.max_protection == VM_PROT_DEFAULT);
 }

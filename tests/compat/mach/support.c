@@ -131,6 +131,17 @@ bool holds_pattern(uint64_t address, uint64_t size, uint64_t from)
     return i == size;
 }
 
+uint64_t foreign_page(vmsim_prot_t access)
+{
+    vmsim_process_t *process = vmsim_default_process();
+    vmsim_handle_t vmo;
+    uint64_t address;
+    EXPECT_OK(vmsim_vmo_create(process, PAGE, 0, &vmo));
+    EXPECT_OK(vmsim_vmar_map(process, vmsim_default_root(), vmo, PAGE, access, NULL, &address));
+    EXPECT_OK(vmsim_handle_close(process, vmo));
+    return address;
+}
+
 uint64_t pinned_pages(uint64_t address)
 {
     vmsim_process_t *process = vmsim_default_process();

@@ -55,6 +55,9 @@ void poke(task_t task, uint64_t address, uint8_t value);
 void fill(uint64_t address, uint64_t size);
 bool holds_pattern(uint64_t address, uint64_t size, uint64_t from);
 
+/* A mapping that Mach did not make, of an object of its own, as Zircon would make one. */
+uint64_t foreign_page(vmsim_prot_t access);
+
 /* Of the object that the caller has mapped at the address. */
 uint64_t pinned_pages(uint64_t address);
 

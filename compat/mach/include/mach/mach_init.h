@@ -17,6 +17,7 @@ mach_port_t mach_host_self(void);
 kern_return_t host_page_size(host_t host, vm_size_t *size);
 
 #define mach_task_self() mach_task_self_
+#define current_task() mach_task_self()
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

@@ -40,6 +40,26 @@ kern_return_t mach_vm_remap(vm_map_t task, mach_vm_address_t *address, mach_vm_s
                             mach_vm_address_t source, boolean_t copy, vm_prot_t *protection,
                             vm_prot_t *maximum, vm_inherit_t inheritance);
 
+/* `*state` gives the new state, and receives the previous one. */
+kern_return_t mach_vm_purgable_control(vm_map_t task, mach_vm_address_t address,
+                                       vm_purgable_t control, int *state);
+kern_return_t mach_vm_behavior_set(vm_map_t task, mach_vm_address_t address, mach_vm_size_t size,
+                                   vm_behavior_t behavior);
+kern_return_t mach_vm_msync(vm_map_t task, mach_vm_address_t address, mach_vm_size_t size,
+                            vm_sync_t flags);
+
+/* `*count` chooses the structure. There are no submaps, so `*depth` receives 0. */
+kern_return_t mach_vm_region_recurse(vm_map_t task, mach_vm_address_t *address,
+                                     mach_vm_size_t *size, natural_t *depth,
+                                     vm_region_recurse_info_t info, mach_msg_type_number_t *count);
+
+/* Unlike mach_vm_remap, it gives the new mapping the two protections, and covers every touched
+ * page. */
+kern_return_t mach_vm_remap_new(vm_map_t task, mach_vm_address_t *address, mach_vm_size_t size,
+                                mach_vm_offset_t mask, int flags, vm_map_read_t source_task,
+                                mach_vm_address_t source, boolean_t copy, vm_prot_t *protection,
+                                vm_prot_t *maximum, vm_inherit_t inheritance);
+
 #pragma GCC visibility pop
 #ifdef __cplusplus
 }

@@ -18,6 +18,10 @@ kern_return_t task_create(task_t parent, ledger_array_t ledgers,
                           mach_msg_type_number_t ledger_count, boolean_t inherit_memory,
                           task_t *child);
 
+/* `*count` gives the room at `info`, in ints, and receives how much was filled. */
+kern_return_t task_info(task_name_t task, task_flavor_t flavor, task_info_t info,
+                        mach_msg_type_number_t *count);
+
 #pragma GCC visibility pop
 #ifdef __cplusplus
 }

@@ -16,4 +16,12 @@ typedef uint64_t mach_vm_address_t;
 typedef uint64_t mach_vm_offset_t;
 typedef uint64_t mach_vm_size_t;
 
+typedef uint64_t vm_map_address_t;
+typedef uint64_t vm_map_offset_t;
+typedef uint64_t vm_map_size_t;
+typedef uint64_t vm_object_offset_t;
+typedef uint64_t vm_object_size_t;
+typedef uint64_t vm_object_id_t;
+typedef uint64_t addr64_t;
+
 #endif
