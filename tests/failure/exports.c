@@ -47,13 +47,14 @@ static void expect_silence_from(const char *script)
     ck_assert_str_eq(output, "");
 }
 
+/* Zircon's names with an underscore are aliases, and tests/installed checks that. */
 TEST(each_exported_call_is_either_swept_or_shown_not_to_allocate)
 {
     watched_pool = &interface.set_up_for_the_rest().machine->core.pool;
     interface.call_the_rest();
     expect_silence_from(
         "awk '$4 $5 $6 == \"FUNCGLOBALDEFAULT\" && $7 != \"UND\" { print $8 }' symbols |\n"
-        "    sort -u >exported\n"
+        "    sed 's/^_zx_/zx_/' | sort -u >exported\n"
         "printf '%s\\n' $COVERED | sort -u | comm -3 exported -");
 }
 

@@ -3,6 +3,8 @@
 #include "tests/failure/sweep.h"
 
 #include <string.h>
+#include <vmsim/dma.h>
+#include <vmsim/wait.h>
 
 /* The object is mapped across a boundary between page tables at every level but the root's. */
 #define BOUNDARY (512 * GIB)
@@ -138,6 +140,30 @@ static struct fixture buddy_at_work(void)
     return policy_at_work();
 }
 
+static struct {
+    vmsim_handle_t port;
+    vmsim_handle_t ends[2];
+    vmsim_handle_t resource;
+    vmsim_handle_t iommu;
+    vmsim_handle_t bti;
+} device;
+
+static void add_device(void)
+{
+    EXPECT_OK(vmsim_port_create(f.process, &device.port));
+    EXPECT_OK(vmsim_event_pair_create(f.process, &device.ends[0], &device.ends[1]));
+    EXPECT_OK(vmsim_resource_open(f.process, &device.resource));
+    EXPECT_OK(vmsim_iommu_create(f.process, device.resource, &device.iommu));
+    EXPECT_OK(vmsim_bti_create(f.process, device.iommu, &device.bti));
+}
+
+static struct fixture with_a_device(void)
+{
+    usual();
+    add_device();
+    return f;
+}
+
 static vmsim_status_t create_and_destroy(const vmsim_machine_options_t *options)
 {
     vmsim_machine_t *machine = NULL;
@@ -221,6 +247,21 @@ SWEEP(vmsim_window_bind, again, (f.process), in_the_window)
 
 SWEEP(vmsim_handle_duplicate, plain, (f.process, object, VMSIM_RIGHT_READ, HANDLE), usual)
 SWEEP(vmsim_handle_replace, plain, (f.process, object, VMSIM_RIGHT_READ, HANDLE), usual)
+SWEEP(vmsim_list_handles, all, (f.process, self, BUFFER, 20, &out->size), usual)
+
+SWEEP(vmsim_event_create, plain, (f.process, HANDLE), usual)
+SWEEP(vmsim_event_pair_create, plain, (f.process, HANDLE, &out->handles[1]), usual)
+SWEEP(vmsim_port_create, plain, (f.process, HANDLE), usual)
+SWEEP(vmsim_port_queue, plain, (f.process, device.port, &(vmsim_packet_t){0}), with_a_device)
+SWEEP(vmsim_port_subscribe, plain, (f.process, device.port, empty, 1, VMSIM_SIGNAL_ZERO_CHILDREN, 0),
+      with_a_device)
+SWEEP(vmsim_resource_open, plain, (f.process, HANDLE), usual)
+SWEEP(vmsim_resource_create, plain, (f.process, device.resource, 1, 1, HANDLE), with_a_device)
+SWEEP(vmsim_iommu_create, plain, (f.process, device.resource, HANDLE), with_a_device)
+SWEEP(vmsim_bti_create, plain, (f.process, device.iommu, HANDLE), with_a_device)
+SWEEP(vmsim_bti_pin, shared_and_new,
+      (f.process, device.bti, object, SIZE - PAGE, 2 * PAGE, RW, HANDLE), with_a_device,
+      .may_change = PAGES)
 
 SWEEP(vmsim_vmo_create, plain, (f.process, SIZE, 0, HANDLE), usual)
 SWEEP(vmsim_vmo_create_contiguous, two_nodes, (f.process, 70 * PAGE, 0, 0, HANDLE), usual)
@@ -321,6 +362,27 @@ static void call_the_rest_on_objects(void)
     NEVER(vmsim_vmo_decommit, (f.process, object, PAGE, PAGE));
 }
 
+static void call_the_rest_on_the_device(void)
+{
+    const vmsim_signals_t signal = VMSIM_SIGNAL_SIGNALED;
+    vmsim_handle_t pmt;
+    add_device();
+    EXPECT_OK(vmsim_port_subscribe(f.process, device.port, device.ends[0], 1, signal, 0));
+    EXPECT_OK(vmsim_port_subscribe(f.process, device.port, device.ends[1], 2, signal, 0));
+    EXPECT_OK(vmsim_bti_pin(f.process, device.bti, new_vmo(&f, PAGE, 0), 0, PAGE, RW, &pmt));
+    NEVER_THROUGH(vmsim_now, vmsim_now() > 0);
+    NEVER(vmsim_signal, (f.process, device.ends[0], 0, signal));
+    NEVER(vmsim_signal_peer, (f.process, device.ends[0], 0, signal));
+    NEVER(vmsim_wait, (f.process, &(vmsim_wait_item_t){device.ends[0], signal, 0}, 1, 0));
+    NEVER(vmsim_port_wait, (f.process, device.port, 0, BUFFER));
+    NEVER(vmsim_port_cancel, (f.process, device.port, device.ends[1], 2));
+    NEVER(vmsim_resource_check, (f.process, device.resource, VMSIM_PRIVILEGE_IOMMU));
+    NEVER(vmsim_bti_info, (f.process, device.bti, BUFFER));
+    NEVER(vmsim_pmt_address, (f.process, pmt, 0, &out->address));
+    NEVER(vmsim_pmt_unpin, (f.process, pmt));
+    NEVER(vmsim_bti_release_quarantine, (f.process, device.bti));
+}
+
 TEST(a_plan_that_runs_out_of_memory_as_it_is_read_leaves_nothing)
 {
     const uint64_t held = host_resources();
@@ -374,6 +436,7 @@ static void call_the_rest(void)
     NEVER(vmsim_vmar_measure, (f.process, f.root, NESTED, BUFFER));
     NEVER(vmsim_vmar_info, (f.process, region, BUFFER));
     call_the_rest_on_objects();
+    call_the_rest_on_the_device();
     call_the_rest_that_destroy();
 }
 

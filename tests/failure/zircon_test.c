@@ -1,6 +1,8 @@
 /* The sweep of the Zircon interface. */
 #include "tests/failure/sweep.h"
 
+#include <vmsim/dma.h>
+#include <zircon/features.h>
 #include <zircon/process.h>
 #include <zircon/status.h>
 #include <zircon/syscalls.h>
@@ -35,6 +37,30 @@ static struct fixture usual(void)
     return f;
 }
 
+static struct {
+    zx_handle_t port;
+    zx_handle_t ends[2];
+    zx_handle_t resource;
+    zx_handle_t iommu;
+    zx_handle_t bti;
+} device;
+
+static void add_device(void)
+{
+    EXPECT_OK(zx_port_create(0, &device.port));
+    EXPECT_OK(zx_eventpair_create(0, &device.ends[0], &device.ends[1]));
+    EXPECT_OK(vmsim_resource_open(vmsim_default_process(), &device.resource));
+    EXPECT_OK(zx_iommu_create(device.resource, 0, "", 1, &device.iommu));
+    EXPECT_OK(zx_bti_create(device.iommu, 0, 0, &device.bti));
+}
+
+static struct fixture with_a_device(void)
+{
+    const struct fixture f = usual();
+    add_device();
+    return f;
+}
+
 /* These have no status, and give the invalid handle instead. */
 static zx_status_t status_of(zx_handle_t handle)
 {
@@ -66,8 +92,23 @@ SWEEP(zx_object_get_info, vmos,
 SWEEP(zx_object_get_info, stats,
       (zx_process_self(), ZX_INFO_TASK_STATS, out->buffer, sizeof out->buffer, &out->size, NULL),
       usual)
+SWEEP(zx_object_get_info, handles,
+      (zx_process_self(), ZX_INFO_HANDLE_TABLE, NULL, 0, NULL, &out->size), usual)
 SWEEP(zx_object_set_property, content_size,
       (object, ZX_PROP_VMO_CONTENT_SIZE, &(uint64_t){9}, sizeof(uint64_t)), usual,
+      .may_change = PAGES)
+
+SWEEP(zx_event_create, plain, (0, HANDLE), usual)
+SWEEP(zx_eventpair_create, plain, (0, HANDLE, &out->handles[1]), usual)
+SWEEP(zx_port_create, plain, (0, HANDLE), usual)
+SWEEP(zx_port_queue, plain, (device.port, &(zx_port_packet_t){0}), with_a_device)
+SWEEP(zx_object_wait_async, plain, (empty, device.port, 1, ZX_VMO_ZERO_CHILDREN, 0), with_a_device)
+SWEEP(zx_resource_create, plain, (device.resource, ZX_RSRC_KIND_SYSTEM, 1, 1, "", 0, HANDLE),
+      with_a_device)
+SWEEP(zx_iommu_create, plain, (device.resource, 0, "", 1, HANDLE), with_a_device)
+SWEEP(zx_bti_create, plain, (device.iommu, 0, 0, HANDLE), with_a_device)
+SWEEP(zx_bti_pin, a_shared_page,
+      (device.bti, ZX_BTI_PERM_READ, object, 0, PAGE, &out->address, 1, HANDLE), with_a_device,
       .may_change = PAGES)
 
 SWEEP(zx_process_create, plain, (zx_job_default(), "child", 5, 0, HANDLE, &out->handles[1]), usual)
@@ -108,8 +149,46 @@ SWEEP(zx_vmo_op_range, zero, (object, ZX_VMO_OP_ZERO, 9, 2 * PAGE, NULL, 0), usu
 SWEEP(zx_vmo_transfer_data, plain, (empty, 0, FAR - PAGE, SIZE, object, 0), usual)
 /* clang-format on */
 
+static void call_the_rest_on_the_device(void)
+{
+    const zx_signals_t signal = ZX_USER_SIGNAL_0;
+    zx_handle_t pmt;
+    add_device();
+    for (uint64_t key = 0; key < 3; key++) {
+        EXPECT_OK(zx_object_wait_async(device.ends[0], device.port, key, signal, 0));
+    }
+    EXPECT_OK(zx_bti_pin(device.bti, ZX_BTI_PERM_READ, object, 0, PAGE, &out->address, 1, &pmt));
+    NEVER(zx_object_signal, (device.ends[0], 0, signal));
+    NEVER(zx_object_signal_peer, (device.ends[0], 0, signal));
+    NEVER(zx_object_wait_one, (device.ends[0], signal, 0, NULL));
+    NEVER(zx_object_wait_many, (&(zx_wait_item_t){device.ends[1], signal, 0}, 1, 0));
+    NEVER(zx_port_wait, (device.port, 0, &(zx_port_packet_t){0}));
+    NEVER(zx_port_cancel, (device.port, device.ends[0], 1));
+    NEVER(zx_port_cancel_key, (device.port, 0, 2));
+    NEVER(zx_pmt_unpin, (pmt));
+    NEVER(zx_bti_release_quarantine, (device.bti));
+}
+
+static void call_the_rest_on_the_system(void)
+{
+    NEVER_THROUGH(zx_clock_get_monotonic, zx_clock_get_monotonic() > 0);
+    NEVER_THROUGH(zx_clock_get_boot, zx_clock_get_boot() > 0);
+    NEVER_THROUGH(zx_deadline_after, zx_deadline_after(0) > 0);
+    NEVER_THROUGH(zx_ticks_get, zx_ticks_get() > 0);
+    NEVER_THROUGH(zx_ticks_per_second, zx_ticks_per_second() > 0);
+    NEVER_THROUGH(zx_system_get_dcache_line_size, zx_system_get_dcache_line_size() > 0);
+    NEVER_THROUGH(zx_system_get_num_cpus, zx_system_get_num_cpus() > 0);
+    NEVER_THROUGH(zx_system_get_physmem, zx_system_get_physmem() > 0);
+    NEVER_THROUGH(zx_cprng_draw, (zx_cprng_draw(&out->size, sizeof out->size), out->size != 0));
+    NEVER(zx_nanosleep, (1));
+    NEVER(zx_system_get_features, (ZX_FEATURE_KIND_VM, &out->count));
+    NEVER(zx_cache_flush, (out->buffer, PAGE, ZX_CACHE_FLUSH_DATA));
+}
+
 static void call_the_rest(void)
 {
+    call_the_rest_on_the_device();
+    call_the_rest_on_the_system();
     zx_handle_t made[2];
     EXPECT_OK(zx_process_create(zx_job_default(), "", 0, 0, &made[0], &made[1]));
     NEVER_THROUGH(zx_status_get_string, zx_status_get_string(ZX_OK) != NULL);

@@ -170,7 +170,7 @@ void call_resize(void)
 {
     const struct naive_handle handle = pick_handle(VMSIM_OBJECT_VMO, VMSIM_RIGHT_WRITE);
     struct naive_object *owner = object_of(handle)->owner;
-    const bool resizable = object_of(handle)->flags & VMSIM_VMO_RESIZABLE;
+    const bool resizable = owner->flags & VMSIM_VMO_RESIZABLE;
     const uint64_t size = choose_object_size();
     const uint64_t rounded = align_up(size, world.page);
     refuse_if(!resizable, VMSIM_UNAVAILABLE);

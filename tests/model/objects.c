@@ -135,6 +135,7 @@ static struct naive_object *new_view(const struct naive_object *parent, uint64_t
     view->owner = parent->owner;
     view->base = parent->base + offset;
     view->parent = parent->thing.koid;
+    view->stream_size = flags & VMSIM_VMO_CONTIGUOUS ? 0 : size;
     return view;
 }
 

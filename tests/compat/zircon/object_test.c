@@ -522,6 +522,44 @@ ZX_TEST(process_memory_calls_ignore_protection_and_stop_at_the_mappings_end)
     EXPECT_EQ(read_byte(next, 0), 0);
 }
 
+ZX_TEST(process_memory_calls_across_the_objects_end_give_the_count_that_was_moved)
+{
+    const zx_handle_t vmo = make_numbered_vmo(1, 0);
+    const zx_vaddr_t end = map_anywhere(vmo, PERM_RW, 2) + PAGE;
+    uint8_t bytes[8] = {0};
+    size_t actual;
+    EXPECT_OK(zx_process_read_memory(zx_process_self(), end - 3, bytes, sizeof bytes, &actual));
+    EXPECT_EQ(actual, 3);
+    EXPECT_EQ(bytes[2], 1);
+    EXPECT_EQ(bytes[3], 0);
+    EXPECT_OK(zx_process_write_memory(zx_process_self(), end - 2, "abcd", 4, &actual));
+    EXPECT_EQ(actual, 2);
+    EXPECT_EQ(read_byte(vmo, PAGE - 1), 'b');
+}
+
+ZX_TEST(the_handle_table_has_a_record_for_each_handle)
+{
+    const uint32_t topic = ZX_INFO_HANDLE_TABLE;
+    const zx_handle_t weak = copy_without(zx_process_self(), ZX_RIGHT_MANAGE_THREAD);
+    const zx_handle_t other = make_process().handle;
+    zx_info_handle_extended_t records[16];
+    size_t actual;
+    size_t avail;
+    EXPECT_EQ(sizeof records[0], 40);
+    EXPECT_EQ(zx_object_get_info(weak, topic, NULL, 0, &actual, NULL), ZX_ERR_ACCESS_DENIED);
+    EXPECT_OK(zx_object_get_info(zx_process_self(), topic, records, sizeof records, &actual, NULL));
+    EXPECT_EQ(actual, own_process_info().handles);
+    for (size_t i = 0; i < actual; i++) {
+        const zx_info_handle_basic_t basic = basic_info(records[i].handle_value);
+        EXPECT(records[i].koid == basic.koid && records[i].rights == basic.rights);
+        EXPECT(records[i].type == basic.type && records[i].related_koid == basic.related_koid);
+    }
+    EXPECT_OK(zx_object_get_info(other, topic, NULL, 0, &actual, &avail));
+    EXPECT(actual == 0 && avail == 0);
+    EXPECT_OK(zx_object_get_info(other, topic, NULL, 0, &actual, NULL));
+    EXPECT_EQ(actual, own_process_info().handles);
+}
+
 ZX_TEST(process_memory_calls_cross_a_change_of_protection)
 {
     const zx_vaddr_t address = map_anywhere(make_numbered_vmo(2, 0), PERM_RW, 2);

@@ -63,6 +63,23 @@ ZX_TEST(a_slice_is_checked_in_order)
     EXPECT_EQ(try_child(make_uncached_vmo(PAGE), SLICE, 0, PAGE), ZX_ERR_BAD_STATE);
 }
 
+ZX_TEST(a_slice_of_a_contiguous_vmo_has_stream_size_0)
+{
+    const zx_handle_t slice = make_child(make_contiguous_vmo(2 * PAGE), SLICE, PAGE, PAGE);
+    EXPECT_EQ(size_of(slice), PAGE);
+    EXPECT_EQ(stream_size_of(slice), 0);
+    EXPECT_EQ(stream_size_of(make_child(slice, SLICE, 0, PAGE)), 0);
+}
+
+ZX_TEST(resizing_through_a_reference_that_is_not_resizable_is_denied)
+{
+    const zx_handle_t vmo = make_vmo(PAGE, ZX_VMO_RESIZABLE);
+    EXPECT_EQ(zx_vmo_set_size(make_child(vmo, REFERENCE, 0, 0), 0), ZX_ERR_ACCESS_DENIED);
+    EXPECT_EQ(size_of(vmo), PAGE);
+    EXPECT_EQ(zx_vmo_set_size(make_child(make_vmo(PAGE, 0), REFERENCE, 0, 0), 0),
+              ZX_ERR_UNAVAILABLE);
+}
+
 ZX_TEST(a_contiguous_vmo_can_be_sliced_even_if_uncached)
 {
     const zx_handle_t vmo = make_contiguous_vmo(2 * PAGE);

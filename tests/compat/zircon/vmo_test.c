@@ -513,16 +513,25 @@ ZX_TEST(zero_is_exact_and_frees_whole_pages)
 ZX_TEST(cache_ops_and_hints_leave_the_data_alone)
 {
     const uint32_t ops[] = {ZX_VMO_OP_CACHE_SYNC, ZX_VMO_OP_CACHE_CLEAN,
-                            ZX_VMO_OP_CACHE_CLEAN_INVALIDATE};
+                            ZX_VMO_OP_CACHE_CLEAN_INVALIDATE, ZX_VMO_OP_CACHE_INVALIDATE};
     const zx_handle_t vmo = make_numbered_vmo(1, 0);
     for (size_t i = 0; i < COUNT_OF(ops); i++) {
         EXPECT_EQ(try_vmo_op(vmo, ops[i], 2 * PAGE, 0), ZX_ERR_INVALID_ARGS);
         EXPECT_OK(try_vmo_op(vmo, ops[i], 3, 10));
     }
-    EXPECT_EQ(try_vmo_op(vmo, ZX_VMO_OP_CACHE_INVALIDATE, 0, PAGE), ZX_ERR_NOT_SUPPORTED);
     EXPECT_OK(try_vmo_op(copy_with(vmo, 0), ZX_VMO_OP_DONT_NEED, 0, 9 * PAGE));
     EXPECT_OK(try_vmo_op(copy_with(vmo, 0), ZX_VMO_OP_ALWAYS_NEED, 1, 9 * PAGE));
     expect_pages(vmo, "1");
+}
+
+ZX_TEST(cache_invalidate_needs_write_and_checks_its_range)
+{
+    const uint32_t op = ZX_VMO_OP_CACHE_INVALIDATE;
+    const zx_handle_t vmo = make_vmo(PAGE, 0);
+    EXPECT_EQ(try_vmo_op(copy_without(vmo, ZX_RIGHT_WRITE), op, 0, 0), ZX_ERR_ACCESS_DENIED);
+    EXPECT_EQ(try_vmo_op(vmo, op, 1, PAGE), ZX_ERR_OUT_OF_RANGE);
+    EXPECT_EQ(try_vmo_op(vmo, op, UINT64_MAX, 2), ZX_ERR_OUT_OF_RANGE);
+    EXPECT_OK(try_vmo_op(copy_with(vmo, ZX_RIGHT_WRITE), op, 0, PAGE));
 }
 
 ZX_TEST(lock_ops_check_in_order)
