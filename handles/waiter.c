@@ -33,8 +33,11 @@ void waiter_init(struct waiter *waiter)
 void waiter_wake(struct waiter *waiter, vmsim_status_t status)
 {
     list_remove(&waiter->link);
-    if (!atomic_exchange(&waiter->woken, 1)) {
-        waiter->status = status;
+    if (atomic_exchange(&waiter->woken, 1)) {
+        return;
+    }
+    waiter->status = status;
+    if (!list_is_empty(&waiter->sleeper)) {
         futex(&waiter->woken, FUTEX_WAKE_PRIVATE, 1, NULL);
     }
 }
