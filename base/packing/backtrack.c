@@ -7,8 +7,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* An attempt gets from 2 to this many steps for each box. */
-enum { MOST_STEPS_PER_BOX = 16 };
+enum {
+    MOST_STEPS_PER_BOX = 16,
+    /* An attempt ends after one, two or four times this many steps that take it no further. */
+    LEAST_PATIENCE = 100,
+};
 
 #define NO_BOX SIZE_MAX
 
@@ -39,15 +42,14 @@ static struct span joined(struct span one, struct span other)
     return (struct span){min_u64(one.first, other.first), max_u64(one.end, other.end)};
 }
 
-/* Wide and large boxes are the hardest to place late. How much each counts is drawn. */
+/* Large boxes are hard to place late, and wide ones harder still. */
 static void draw_order(struct search *search)
 {
-    const uint64_t rule = rng_below(&search->rng, 3);
     const bool heeds_blame = rng_below(&search->rng, 4) != 0;
     for (size_t i = 0; i < search->skyline.box_count; i++) {
         const struct box *box = &search->skyline.boxes[i];
         const double width = (double)(box->span.end - box->span.first);
-        const double bulk = width * (rule > 0 ? (double)box->size : 1) * (rule > 1 ? width : 1);
+        const double bulk = width * width * (double)box->size;
         const uint64_t blame = heeds_blame ? search->box_blame[i] : 0;
         const uint64_t noise = 2000 + rng_below(&search->rng, 1000);
         search->order[i] = (struct ranked){bulk * (double)((1 + blame) * noise), i};
@@ -179,8 +181,14 @@ static bool attempt(struct search *search, uint64_t most_work)
     search->goes_by_section = rng_below(&search->rng, 3) != 0;
     search->depth = 0;
     search->unplaced = skyline->box_count;
-    size_t steps = skyline->box_count * (MOST_STEPS_PER_BOX >> rng_below(&search->rng, 4));
-    for (; steps > 0 && search->unplaced > 0 && skyline->work < most_work; steps--) {
+    const size_t patience = (size_t)LEAST_PATIENCE << rng_below(&search->rng, 3);
+    size_t fewest_unplaced = SIZE_MAX;
+    for (size_t step = 0, end = 1; step < end && search->unplaced > 0 && skyline->work < most_work;
+         step++) {
+        if (search->unplaced < fewest_unplaced) {
+            fewest_unplaced = search->unplaced;
+            end = min_u64(step + patience, skyline->box_count * MOST_STEPS_PER_BOX);
+        }
         struct span trouble = {0, 0};
         const size_t box = choose_box(search, &trouble);
         if (box != NO_BOX) {

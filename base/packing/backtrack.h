@@ -4,8 +4,8 @@
  * Any packing can be let down until every box rests on another, so it is enough to take a box that
  * can go lowest, and either place it there or bar it from there. A branch ends once some section's
  * boxes no longer fit. A wrong choice low down is seldom undone in time, so the search makes many
- * short attempts, with several ceilings and orders. Boxes and sections that were in a dead end come
- * earlier in later attempts.
+ * attempts, with several ceilings and orders, and drops each soon after it stops getting further.
+ * Boxes and sections that were in a dead end come earlier in later attempts.
  */
 #ifndef BASE_PACKING_BACKTRACK_H
 #define BASE_PACKING_BACKTRACK_H

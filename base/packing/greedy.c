@@ -129,10 +129,12 @@ static void promote_highest(struct greedy *greedy, uint64_t height)
 static void try_orders(struct greedy *greedy)
 {
     enum order_rule best_rule = BY_SIZE;
+    uint64_t lowest = NO_PACKING;
     for (enum order_rule rule = 0; rule < RULE_COUNT && should_go_on(greedy); rule++) {
-        const uint64_t before = greedy->best->height;
         rank_by(greedy, rule);
-        best_rule = make_pass(greedy) < before ? rule : best_rule;
+        const uint64_t height = make_pass(greedy);
+        best_rule = height < lowest ? rule : best_rule;
+        lowest = min_u64(lowest, height);
     }
     rank_by(greedy, best_rule);
     for (uint64_t height; should_go_on(greedy) && (height = make_pass(greedy)) != NO_PACKING;) {

@@ -1,6 +1,7 @@
 #include "base/packing/skyline.h"
 
 #include "base/arith.h"
+#include "base/packing/edges.h"
 
 #include <stdlib.h>
 
@@ -10,31 +11,22 @@ struct saved_box {
     enum box_state state;
 };
 
-/* A box's start or end. */
-struct edge {
-    uint64_t key; /* twice the time, plus 1 for a start, so that ends come first */
-    size_t box;
-};
-
 /* Only a start that follows an end begins a section: the others would hold a part of its boxes. */
 static bool cut_sections(struct skyline *skyline, const struct problem *problem)
 {
-    struct edge *edges = calloc(2 * problem->count, sizeof *edges);
+    struct edge *edges = edges_in_order(problem);
     if (!edges) {
         return false;
     }
     for (size_t i = 0; i < problem->count; i++) {
         const struct piece whole = item_envelope(&problem->items[i]);
-        edges[2 * i] = (struct edge){2 * whole.start + 1, i};
-        edges[2 * i + 1] = (struct edge){2 * whole.end, i};
         skyline->boxes[i] = (struct box){.size = whole.size, .align = problem->items[i].align};
         skyline->smallest = min_u64(skyline->smallest, whole.size);
     }
-    qsort(edges, 2 * problem->count, sizeof *edges, compare_u64);
     for (size_t i = 0; i < 2 * problem->count; i++) {
-        struct span *span = &skyline->boxes[edges[i].box].span;
-        if (edges[i].key % 2 == 1) {
-            skyline->section_count += i == 0 || edges[i - 1].key % 2 == 0;
+        struct span *span = &skyline->boxes[edges[i].item].span;
+        if (edges[i].is_start) {
+            skyline->section_count += i == 0 || !edges[i - 1].is_start;
             span->first = skyline->section_count - 1;
         } else {
             span->end = skyline->section_count;

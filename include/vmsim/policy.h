@@ -51,7 +51,7 @@ typedef struct vmsim_query {
 
 /*
  * How a program gets an aligned block by mapping too much, if the policy gives it an address that
- * is aligned already. All zeros for any other block.
+ * is aligned already. If it merely unmaps ends of the block, `align` is 1. Otherwise all zeros.
  */
 typedef struct vmsim_slack {
     uint64_t align;

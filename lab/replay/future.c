@@ -1,6 +1,7 @@
 #include "lab/replay/future.h"
 
 #include "base/arith.h"
+#include "lab/replay/cut_ends.h"
 #include "vmar/study.h"
 
 #include <stdlib.h>
@@ -119,7 +120,9 @@ static void unmap(struct future *future, const struct future_space *space,
         extent->offset + extent->length == entry->final_size) {
         entry->final_size = extent->offset;
     }
-    take_away(future, space, extent);
+    if (!take_away(future, space, extent) && entry) {
+        follow_cut(entry, extent, future->now);
+    }
 }
 
 static void follow_remap(struct future *future, const struct future_space *space,

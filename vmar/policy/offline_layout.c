@@ -96,7 +96,7 @@ static void give_places(const struct layout *layout, const vmsim_foresight_t *he
     }
 }
 
-/* A space whose blocks would overflow the arithmetic, or use up the work, gets no places. */
+/* A space whose blocks would overflow the arithmetic gets no places. */
 static bool lay_out_space(const struct layout *layout, size_t first, size_t count)
 {
     const vmsim_view_t *view = layout->view;
