@@ -7,6 +7,7 @@
 #include "lab/results/json_run.h"
 #include "lab/results/labels.h"
 #include "lab/results/merge_checks.h"
+#include "lab/results/merge_curves.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -326,10 +327,6 @@ static bool take_runs(const struct merge *merge, size_t file)
                 json_object_object_get_ex(object, metric_table[metric].name, NULL);
         }
     }
-    if (result_file_part(&merge->files, file, SPACE_CURVES_KEY)) {
-        const struct notes notes = result_file_notes(&merge->files, file);
-        note(&notes, VMSIM_LEVEL_NOTE, 0, "its curves hold for its own seeds, and are left out");
-    }
     if (repeats > 0) {
         const struct notes notes = result_file_notes(&merge->files, file);
         note(&notes, VMSIM_LEVEL_NOTE, 0, "%zu run(s) repeat earlier ones in it, and count once",
@@ -365,7 +362,8 @@ static bool fill_grid(struct merge *merge)
         }
         point_out_failed_runs(merge);
     }
-    return ok && (results_label_inputs(merge->results) || reject(merge, 0, "out of memory"));
+    return ok && merge_curves(&merge->files, merge->source_files, merge->results) &&
+           (results_label_inputs(merge->results) || reject(merge, 0, "out of memory"));
 }
 
 vmsim_status_t vmsim_results_read(const char *const *paths, size_t count, vmsim_note_fn *on_note,

@@ -119,18 +119,11 @@ def read_results(paths: Union[Path, Iterable[Path]], *more: Path) -> pandas.Data
         raise UsageError("read_results needs at least one file")
     notes = Notes()
     results = ctypes.c_void_p()
-    # A merge drops the curves, because one file's need not cover another's seeds.
-    keeps_curves = len(files) == 1 and os.path.isfile(files[0])
     try:
         status = lib.vmsim_results_read(c_texts(files), len(files), notes.callback, None,
                                         ctypes.byref(results))
-        if keeps_curves:
-            notes.discard("its curves hold for its own seeds")
         notes.report(status)
         rows = rows_of(results)
     finally:
         lib.vmsim_results_destroy(results)
-    if keeps_curves:
-        with open(files[0], "rb") as file:
-            _attach_curves(rows, json.load(file))
     return runs_frame(rows)
