@@ -154,15 +154,41 @@ def test_a_wrong_answer_is_refused(answer, error, words):
 @pytest.mark.parametrize("hook", ["choose", "inserted", "removed", "finish"])
 @pytest.mark.parametrize("call", [vmsim.compare, vmsim.fit, vmsim.entropy])
 def test_an_exception_reaches_the_caller_with_its_traceback(hook, call):
-    times = []
-
     def explode(*arguments):
-        times.append(1)
         raise KeyError("mine")
 
     with pytest.raises(KeyError, match="mine") as caught:
         call(CHURN, type("Exploding", (FirstFit,), {hook: explode})(), seeds=3)
     assert traceback.extract_tb(caught.tb)[-1].name == "explode"
+
+
+@pytest.mark.parametrize("hook", ["choose", "inserted", "removed"])
+def test_an_exception_stops_only_its_own_run(hook):
+    times = []
+
+    def explode_once(self, *arguments):
+        if not times:
+            times.append(1)
+            raise KeyError("mine")
+        return getattr(FirstFit, hook)(self, *arguments)
+
+    with pytest.raises(KeyError, match="mine") as caught:
+        vmsim.compare(CHURN, [type("Once", (FirstFit,), {hook: explode_once})(), "first-fit"], 2)
+    runs = caught.value.runs
+    assert list(zip(runs["policy"], runs["seed"])) == [
+        ("Once", 2), ("first-fit", 1), ("first-fit", 2)]
+    assert runs["peak_span_bytes"].nunique() == 1
+
+
+def test_an_exit_from_a_policy_stops_the_sweep():
+    times = []
+
+    def leave(view, request):
+        times.append(1)
+        raise SystemExit(3)
+
+    with pytest.raises(SystemExit):
+        vmsim.compare(CHURN, answering(leave), seeds=3)
     assert len(times) == 1
 
 

@@ -85,7 +85,7 @@ class Notes:
         return message._replace(text=rename(message.text))
 
     def discard(self, words: str) -> None:
-        """Forgets the notes that have these words, because the package has made them untrue."""
+        """Forgets the notes that have these words, because the package tells of that itself."""
         for message in [message for message in self._messages if words in message.text]:
             del self._messages[message]
 

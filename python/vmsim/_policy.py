@@ -100,7 +100,8 @@ def _as_address(policy: Policy, answer: Any) -> int:
 class Hooks:
     """Presents one policy to the library. It must outlive the results that use it.
 
-    No exception may pass into C, so each goes to `on_exception`, which must stop the sweep.
+    No exception may pass into C, so each goes to `on_exception`. Only `choose` can fail a run. So
+    after an exception no hook of that region is called again, and its next request fails.
     """
 
     def __init__(self, template: Policy, name: str,
@@ -112,6 +113,7 @@ class Hooks:
         self._on_exception = on_exception
         # The key is the address of the region's state in C, which is otherwise unused.
         self._regions: dict[int, tuple[Policy, View]] = {}
+        self._broken: set[int] = set()
         raw = RawPolicy(version=RawPolicy.VERSION, name=c_text(name), summary=b"", state_size=1,
                         flags=RawPolicy.NEEDS_FORESIGHT if template.needs_foresight else 0,
                         choose=ChooseFn(self._choose), finish=FinishFn(self._finish),
@@ -135,17 +137,21 @@ class Hooks:
             self._regions[state] = copy.deepcopy(self._template), View(view)
         return self._regions[state]
 
-    def _guarded(self, hook: Callable[[], object]) -> object:
-        """What the hook returns, or None once the sweep has been stopped."""
+    def _break(self, state: int, exception: BaseException) -> None:
+        self._broken.add(state)
+        self._on_exception(exception)
+
+    def _guarded(self, state: int, hook: Callable[[], object]) -> object:
+        """What the hook returns, or None if the region is broken or the sweep has been stopped."""
         try:
-            return None if self.stopped else hook()
+            return None if self.stopped or state in self._broken else hook()
         except BaseException as exception:
-            self._on_exception(exception)
+            self._break(state, exception)
             return None
 
     def _choose(self, state: int, view_address: int, request: int, result: int) -> int:
         """This runs for every placement, so it spares itself the cost of `_guarded`."""
-        if self.stopped:
+        if self.stopped or state in self._broken:
             return Status.BAD_STATE
         try:
             policy, view = self._regions.get(state) or self._region(state, view_address)
@@ -157,7 +163,7 @@ class Hooks:
             _number_in_place(result).value = answer
             return _OK
         except BaseException as exception:
-            self._on_exception(exception)
+            self._break(state, exception)
             return Status.BAD_STATE
 
     def _notice(self, name: str) -> Callable[[int, int, RawRange, RawRange], None]:
@@ -166,24 +172,27 @@ class Hooks:
                 policy, view = self._region(state, view_address)
                 hook = getattr(policy, name)
                 hook(view, Range(taken.start, taken.end), Range(gap.start, gap.end))
-            self._guarded(call)
+            self._guarded(state, call)
         return notice
 
     def _refuses_hint(self, state: int, view_address: int, request: int) -> bool:
         def call() -> bool:
             policy, view = self._region(state, view_address)
             return bool(policy.refuses_hint(view, _request_at(request)))
-        return self._guarded(call) is True
+        return self._guarded(state, call) is not False
 
     def _copy(self, state: int, view_address: int, original: int) -> int:
         def call() -> None:
             if original in self._regions:
                 self._regions[state] = copy.deepcopy(self._regions[original][0]), View(view_address)
-        self._guarded(call)
+        if original in self._broken:
+            self._broken.add(state)
+        self._guarded(state, call)
         return Status.OK
 
     def _finish(self, state: int, _view_address: int) -> None:
         if state in self._regions:
             policy, view = self._regions.pop(state)
-            self._guarded(lambda: policy.finish(view))
+            self._guarded(state, lambda: policy.finish(view))
             view._close()
+        self._broken.discard(state)

@@ -66,16 +66,19 @@ class Study:
     def run(self, progress: Optional[bool]) -> None:
         sweeps = self.sweeps()
         run_together(sweeps, someone_is_watching() if progress is None else progress)
+        if exception := self._for_python.exception:
+            self._notes.discard("with a status that a policy may not return")
+            self._notes.report(Status.OK)
+            raise exception
         self._notes.report(next((sweep.status for sweep in sweeps if sweep.status), Status.OK))
 
     def make_runs(self, progress: Optional[bool]) -> pandas.DataFrame:
         """One failed run raises an exception, which carries the runs that finished."""
         try:
             self.run(progress)
-        except Error as error:
-            if any(sweep.exception for sweep in self.sweeps()):
-                raise
-            error.runs = runs_frame(self.rows())
+        except Exception as error:
+            if isinstance(error, Error) or error is self._for_python.exception:
+                vars(error).setdefault("runs", runs_frame(self.rows()))
             raise
         return runs_frame(self.rows())
 

@@ -77,7 +77,7 @@ class Sweep:
 
     def add_python(self, policy: Policy, name: str) -> None:
         """Threads would only fight over the interpreter's lock, so the sweep then has one job."""
-        hooks = Hooks(policy, name, self._stop_for)
+        hooks = Hooks(policy, name, self._keep_exception)
         self._hooks.append(hooks)
         self._notes.report(lib.vmsim_sweep_add_config(self.handle, c_text(name), hooks.config))
         self._notes.report(lib.vmsim_sweep_set(self.handle, b"jobs", b"1"))
@@ -115,9 +115,13 @@ class Sweep:
         else:
             threading.Thread(target=self._destroy, name="vmsim clean-up", daemon=True).start()
 
-    def _stop_for(self, exception: BaseException) -> None:
-        self.exception = self.exception or exception
-        self.cancel()
+    def _keep_exception(self, exception: BaseException) -> None:
+        """An ordinary one costs only its run. One like SystemExit stops the sweep."""
+        if isinstance(exception, Exception):
+            self.exception = self.exception or exception
+        else:
+            self.exception = exception
+            self.cancel()
 
     def _destroy(self) -> None:
         if self._thread:
@@ -134,7 +138,7 @@ class Sweep:
 
 
 def run_together(sweeps: Sequence[Sweep], shows_progress: bool) -> None:
-    """Waits for all of them. An exception, in a policy or from Ctrl-C, stops all and is raised."""
+    """Waits for all of them. Ctrl-C, or an exit from within a policy, stops all and is raised."""
     bar = ProgressBar()
     started: list[Sweep] = []
     try:
@@ -145,10 +149,10 @@ def run_together(sweeps: Sequence[Sweep], shows_progress: bool) -> None:
             sweep.start()
         for sweep in sweeps:
             while not sweep.finished.wait(_POLL_SECONDS):
-                _raise_policy_exception(sweeps)
+                _raise_exit(sweeps)
                 if shows_progress:
                     bar.draw(min(other.share_done for other in sweeps))
-        _raise_policy_exception(sweeps)
+        _raise_exit(sweeps)
     except BaseException:
         _stop(started)
         raise
@@ -156,9 +160,9 @@ def run_together(sweeps: Sequence[Sweep], shows_progress: bool) -> None:
         bar.erase()
 
 
-def _raise_policy_exception(sweeps: Sequence[Sweep]) -> None:
+def _raise_exit(sweeps: Sequence[Sweep]) -> None:
     for sweep in sweeps:
-        if sweep.exception:
+        if sweep.exception and not isinstance(sweep.exception, Exception):
             raise sweep.exception
 
 
