@@ -341,7 +341,7 @@ static bool check_file_name(const char *path, bool may_be_html)
     const char *ending = path ? strrchr(path, '.') : NULL;
     if (ending && !may_be_html &&
         (strcasecmp(ending, ".html") == 0 || strcasecmp(ending, ".htm") == 0)) {
-        return complain("-o does not write HTML; for a report, use --html %s", path);
+        return complain("only --html writes HTML; for a report, use --html %s", path);
     }
     for (size_t i = 0; ending && i < COUNT_OF(endings); i++) {
         if (strcasecmp(ending, endings[i]) == 0) {
@@ -352,6 +352,18 @@ static bool check_file_name(const char *path, bool may_be_html)
         }
     }
     return true;
+}
+
+static bool check_file_names(const struct settings *settings)
+{
+    const char *const paths[] = {settings->output_path, settings->placements_path,
+                                 settings->samples_path, settings->results_path,
+                                 settings->curve_path};
+    bool ok = check_file_name(settings->html_path, true);
+    for (size_t i = 0; ok && i < COUNT_OF(paths); i++) {
+        ok = check_file_name(paths[i], false);
+    }
+    return ok;
 }
 
 /* Writes the word, in quotes if a shell would need them. */
@@ -404,9 +416,7 @@ bool settings_parse(struct settings *settings, uint64_t allowed, int argc, char 
         return complain("out of memory");
     }
     if (vmsim_sweep_create(print_sweep_note, stderr, &settings->sweep) != VMSIM_OK ||
-        !read_options(settings, allowed, argc, argv) ||
-        !check_file_name(settings->output_path, false) ||
-        !check_file_name(settings->html_path, true)) {
+        !read_options(settings, allowed, argc, argv) || !check_file_names(settings)) {
         return false;
     }
     choose_format_by_name(settings);

@@ -14,9 +14,16 @@ struct planned_region {
     bool lasts;            /* it stays when it is empty */
 };
 
+/* The region that a rule sent a request to, and that had no room for it. */
+struct planned_refusal {
+    const char *line_name; /* null if there is none */
+    vmsim_range_t range;   /* empty if the region could not be made */
+};
+
 struct planned_regions {
     const struct planned_region *root; /* null if the space has no plan at work */
     uint64_t count;                    /* without the root */
+    struct planned_refusal refusal;    /* a plan only sets this, so clear it before a request */
 };
 
 typedef void planned_visit_fn(void *context, const struct planned_region *region);

@@ -17,19 +17,15 @@ static void put_origin(struct json_builder *builder, json_object *object,
     put_text(builder, object, "name", origin->name);
 }
 
-static void put_range(struct json_builder *builder, json_object *object, vmsim_range_t range)
-{
-    put_whole(builder, object, "start", range.start);
-    put_whole(builder, object, "end", range.end);
-}
-
 static void put_attempt(struct json_builder *builder, json_object *object,
                         const vmsim_attempt_t *attempt)
 {
     put_origin(builder, object, attempt->origin);
     put_range(builder, object, attempt->range);
     put_whole(builder, object, "time", attempt->time);
-    put_whole(builder, object, "size", attempt->size > 0 ? attempt->size : attempt->origin->size);
+    const uint64_t size = attempt->size > 0 ? attempt->size : attempt->origin->size;
+    put_text(builder, object, "size", size > 0 ? format_length(size).of : NULL);
+    put_text(builder, object, "planRegion", attempt->plan_region);
     put_text(builder, object, "reason", vmsim_outcome_text(attempt->outcome));
     put_whole(builder, object, "free", attempt->free_bytes);
     put_whole(builder, object, "gaps", attempt->gap_count);

@@ -2,8 +2,8 @@
 #ifndef CLI_HTML_VALUES_H
 #define CLI_HTML_VALUES_H
 
-#include "base/json_builder.h"
 #include "cli/report/format.h"
+#include "cli/report/json_fields.h"
 
 #include <stdio.h>
 
@@ -12,12 +12,6 @@ static inline void put_text(struct json_builder *builder, json_object *object, c
                             const char *text)
 {
     json_put(builder, object, key, json_new_name(text_or_empty(text)));
-}
-
-static inline void put_whole(struct json_builder *builder, json_object *object, const char *key,
-                             uint64_t value)
-{
-    json_put(builder, object, key, json_object_new_uint64(value));
 }
 
 /* Fewer significant digits make a smaller page. */

@@ -85,6 +85,7 @@ static const struct column columns[] = {
      .kind = COLUMN_LEVEL,
      .error.least = MODEL_ERROR},
     AMOUNT("largest hole", "min_largest_hole_bytes", BETTER_HIGHER, ON_REQUEST, MODEL_ERROR),
+    AMOUNT("code reach", "code_reach_bytes", BETTER_LOWER, ON_REQUEST, MODEL_ERROR),
     AMOUNT("resident", "peak_resident_bytes", BETTER_LOWER, ON_REQUEST, MODEL_ERROR),
     AMOUNT("copied", "copied_pages", BETTER_LOWER, ON_REQUEST, MODEL_ERROR),
 };

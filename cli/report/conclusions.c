@@ -105,17 +105,49 @@ static void write_excess(FILE *out, const struct standings *standings, size_t co
             standings->columns.of[column].heading);
 }
 
+static bool is_worse(const struct standings *standings, size_t column, size_t policy, size_t other)
+{
+    return score_beats(&standings->columns.of[column], standings_score(standings, other, column),
+                       standings_score(standings, policy, column));
+}
+
+/* Whether some column is ranked. With `costs_only`, those of bits do not count. */
+static bool has_ranked_column(const struct standings *standings, bool costs_only)
+{
+    bool found = false;
+    for (size_t i = 0; i < standings->columns.count; i++) {
+        const struct column *column = &standings->columns.of[i];
+        found |= column->better != BETTER_NEITHER &&
+                 !(costs_only && vmsim_metric_find(column->metric)->unit == VMSIM_UNIT_BITS);
+    }
+    return found;
+}
+
+static void write_cost(FILE *out, const struct standings *standings, size_t column, size_t policy,
+                       size_t other)
+{
+    if (excess(standings, column, policy, other) > 0) {
+        write_excess(out, standings, column, policy, other);
+    } else {
+        fprintf(out, "a worse figure for %s", standings->columns.of[column].heading);
+    }
+}
+
 static void write_costs(FILE *out, const struct standings *standings, size_t policy, size_t other)
 {
+    if (!has_ranked_column(standings, true)) {
+        fputs("at a cost that these columns do not rank", out);
+        return;
+    }
     size_t count = 0;
     for (size_t column = 0; column < standings->columns.count; column++) {
-        count += excess(standings, column, policy, other) > 0;
+        count += is_worse(standings, column, policy, other);
     }
     fputs(count > 0 ? "for " : "at no cost that stands out from the noise", out);
     for (size_t column = 0, index = 0; index < count; column++) {
-        if (excess(standings, column, policy, other) > 0) {
+        if (is_worse(standings, column, policy, other)) {
             fputs(separator(index++, count), out);
-            write_excess(out, standings, column, policy, other);
+            write_cost(out, standings, column, policy, other);
         }
     }
 }
@@ -211,6 +243,23 @@ static bool write_widest_gap(FILE *out, const struct standings *standings)
     return widest > 0;
 }
 
+/* For a lead that no ratio of costs describes, as in collisions. Returns false if there is none. */
+static bool write_other_lead(FILE *out, const struct standings *standings)
+{
+    for (size_t i = 0; i < standings->columns.count; i++) {
+        const size_t leader = standings->facts[i].leader;
+        for (size_t policy = 0; leader != NO_POLICY && policy < standings->policies; policy++) {
+            if (contends(standings, policy) && is_worse(standings, i, policy, leader)) {
+                fprintf(out, "In the column %s, %s does better than %s.",
+                        standings->columns.of[i].heading, standings_policy(standings, leader),
+                        standings_policy(standings, policy));
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 void write_trade_off(FILE *out, const struct standings *standings)
 {
     if (count_policies(standings, has_finished) < 2) {
@@ -221,8 +270,11 @@ void write_trade_off(FILE *out, const struct standings *standings)
         return;
     }
     fputs(any_fail ? " " : "", out);
-    if (!write_price_of_bits(out, standings) && !write_widest_gap(out, standings)) {
-        fprintf(out, "No cost differs by more than the noise%s.",
+    if (!has_ranked_column(standings, false)) {
+        fputs("None of these columns is ranked.", out);
+    } else if (!write_price_of_bits(out, standings) && !write_widest_gap(out, standings) &&
+               !write_other_lead(out, standings)) {
+        fprintf(out, "No ranked column differs by more than the noise%s.",
                 any_fail ? " among those that fail least" : "");
     }
 }
@@ -231,7 +283,7 @@ void write_unbeaten(FILE *out, const struct standings *standings)
 {
     const size_t finished = count_policies(standings, has_finished);
     const size_t unbeaten = count_policies(standings, standings_is_unbeaten);
-    if (finished < 2) {
+    if (finished < 2 || !has_ranked_column(standings, false)) {
         return;
     }
     if (unbeaten == finished) {

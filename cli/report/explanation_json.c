@@ -1,12 +1,7 @@
 #include "base/arith.h"
 #include "cli/report/explanations.h"
 #include "cli/report/json_document.h"
-
-static void put_whole(struct json_builder *builder, json_object *object, const char *key,
-                      uint64_t value)
-{
-    json_put(builder, object, key, json_object_new_uint64(value));
-}
+#include "cli/report/json_fields.h"
 
 static void put_unless_zero(struct json_builder *builder, json_object *object, const char *key,
                             uint64_t value)
@@ -43,12 +38,6 @@ static json_object *append_object(struct json_builder *builder, json_object *lis
     return json_append(builder, list, json_object_new_object());
 }
 
-static void put_range(struct json_builder *builder, json_object *object, vmsim_range_t range)
-{
-    put_whole(builder, object, "start", range.start);
-    put_whole(builder, object, "end", range.end);
-}
-
 static void put_origin(struct json_builder *builder, json_object *object,
                        const vmsim_origin_t *origin)
 {
@@ -73,6 +62,7 @@ static void put_request(struct json_builder *builder, json_object *object,
     } else {
         json_put_null(builder, object, "region");
     }
+    put_text(builder, object, "plan_region", text_or_empty(attempt->plan_region));
     put_whole(builder, object, "free_bytes", attempt->free_bytes);
     put_whole(builder, object, "gap_count", attempt->gap_count);
     json_object *gaps = put_list(builder, object, "largest_gaps");

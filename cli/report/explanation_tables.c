@@ -50,7 +50,7 @@ static void print_call(FILE *out, const vmsim_origin_t *origin)
 {
     fputs(origin->call, out);
     if (origin->size != 0) {
-        fprintf(out, " of %s", format_size(origin->size).of);
+        fprintf(out, " of %s", format_length(origin->size).of);
     }
     fprintf(out, "%s%s", origin->has_prot ? " " : "", format_prot(origin).of);
     if (strcmp(origin->name, "[unknown]") != 0) {
@@ -76,11 +76,14 @@ static void print_call_in_input(FILE *out, const vmsim_origin_t *origin)
 
 static void print_request(FILE *out, const vmsim_attempt_t *attempt)
 {
-    fprintf(out, "  request  %s, aligned to %s, within %s\n", format_size(attempt->size).of,
+    fprintf(out, "  request  %s, aligned to %s, within %s\n", format_length(attempt->size).of,
             format_size(attempt->align).of, format_range(attempt->limits).of);
     if (attempt->region) {
         fputs("  region   ", out);
         print_call_in_input(out, attempt->region);
+    }
+    if (attempt->plan_region) {
+        fprintf(out, "  plan     sends it to the region %s\n", attempt->plan_region);
     }
     if (attempt->guard_bytes != 0) {
         fprintf(out, "  guards   %s on each side\n", format_size(attempt->guard_bytes).of);

@@ -47,7 +47,7 @@ static const char *explanation(vmsim_failure_cause_t cause)
 {
     switch (cause) {
     case VMSIM_CAUSE_SIZE:
-        return "size: it is more than all the free addresses";
+        return "size: it is more than all the free addresses, or passes the top";
     case VMSIM_CAUSE_FRAGMENTATION:
         return "fragmentation: enough was free, but not in one piece";
     case VMSIM_CAUSE_LIMIT:
@@ -86,8 +86,7 @@ void table_recorded_failures(FILE *out, const vmsim_results_t *results, size_t i
     for (const vmsim_recorded_failure_t *failure;
          (failure = vmsim_run_recorded_failure(run, index)); index++) {
         fprintf(out, "  line %" PRIu64 ": %s, for %s\n", failure->line,
-                failure->size > 0 ? format_human(VMSIM_UNIT_BYTES, (double)failure->size).of
-                                  : "no size",
+                failure->size > 0 ? format_length(failure->size).of : "no size",
                 explanation(failure->cause));
         if (failure->size > 0) {
             print_policies(out, results, input, index, true);

@@ -62,6 +62,14 @@ struct text format_human(vmsim_unit_t unit, double value)
     return text;
 }
 
+struct text format_length(uint64_t bytes)
+{
+    struct text text;
+    snprintf(text.of, sizeof text.of, "%.32s%s", format_size(bytes).of,
+             bytes >= VMSIM_LARGEST_LENGTH ? " or more" : "");
+    return text;
+}
+
 struct text format_param(const vmsim_policy_param_t *param, uint64_t value)
 {
     struct text text;

@@ -17,6 +17,9 @@ static inline struct text format_size(uint64_t bytes)
     return format_human(VMSIM_UNIT_BYTES, (double)bytes);
 }
 
+/* The size that a call asked for, which is a lower bound if it is VMSIM_LARGEST_LENGTH. */
+struct text format_length(uint64_t bytes);
+
 /* A parameter's value as one would type it. */
 struct text format_param(const vmsim_policy_param_t *param, uint64_t value);
 

@@ -85,8 +85,10 @@ static void print_row(const struct sheet *sheet, size_t policy)
     }
     fprintf(sheet->out, "%-*s", sheet->name_width, vmsim_run_policy(first));
     if (needed.unknown > 0) {
-        fprintf(sheet->out, "  fails in the largest space there is, under %zu of %zu seed(s)\n",
-                needed.unknown, needed.known + needed.unknown);
+        fprintf(sheet->out,
+                "  fails in the largest space there is (%s), under %zu of %zu seed(s)\n",
+                format_size(range_size(vmsim_run_conditions(first)->range)).of, needed.unknown,
+                needed.known + needed.unknown);
         return;
     }
     double mean;
@@ -111,6 +113,26 @@ static void print_heading(const struct sheet *sheet)
     }
     fprintf(sheet->out, "  %9s  failures, %s to %s\n", "safe from", format_size(sheet->bound).of,
             format_size(sheet->strip_end).of);
+}
+
+/* A reader takes a policy with foresight for the best possible, so say where that is not so. */
+static void print_beaten_foresight(const struct sheet *sheet)
+{
+    const vmsim_run_t *leaders[2] = {NULL, NULL}; /* without foresight, and with it */
+    uint64_t least[2] = {UINT64_MAX, UINT64_MAX};
+    for (size_t policy = 0; policy < vmsim_results_policies(sheet->results); policy++) {
+        const vmsim_run_t *run = vmsim_results_run(sheet->results, sheet->input, policy, 0);
+        const struct extremes needed = extremes_of(sheet, policy, "space_needed_bytes");
+        const bool foresees = whole_or_zero(run, "foresight") > 0;
+        if (needed.least < least[foresees]) {
+            least[foresees] = needed.least;
+            leaders[foresees] = run;
+        }
+    }
+    if (leaders[1] && least[0] < least[1] - least[1] / 100) {
+        fprintf(sheet->out, "Foresight did not find the best here: %s fits in less than %s.\n",
+                vmsim_run_policy(leaders[0]), vmsim_run_policy(leaders[1]));
+    }
 }
 
 /* Returns whether it has printed any rows. */
@@ -141,6 +163,7 @@ static bool print_sheet(struct sheet sheet)
     for (size_t policy = 0; policy < policies; policy++) {
         print_row(&sheet, policy);
     }
+    print_beaten_foresight(&sheet);
     fputc('\n', sheet.out);
     return true;
 }

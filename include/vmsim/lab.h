@@ -383,9 +383,12 @@ VMSIM_API vmsim_status_t vmsim_run_region_whole(const vmsim_run_t *run, size_t i
 
 /* Calls that the recording's kernel refused. docs/linux.md says how they are judged. */
 
+/* A failed call's address or length is cut to this, so such a size stands for any larger one. */
+#define VMSIM_LARGEST_LENGTH (UINT64_C(1) << 60)
+
 typedef enum vmsim_failure_cause {
     VMSIM_CAUSE_UNKNOWN = 0,       /* the input does not show enough */
-    VMSIM_CAUSE_SIZE = 1,          /* it asked for more than all the free addresses */
+    VMSIM_CAUSE_SIZE = 1,          /* more than all the free addresses, or past the top */
     VMSIM_CAUSE_FRAGMENTATION = 2, /* enough was free, but not in one piece */
     VMSIM_CAUSE_LIMIT = 3,         /* it had room, so a limit or the overcommit rule refused it */
     VMSIM_CAUSE_TAKEN = 4,         /* the only address that it would accept was in use */
@@ -580,6 +583,11 @@ typedef struct vmsim_attempt {
     vmsim_range_t range;
     uint64_t blocks_in_way;
     uint64_t bytes_in_way; /* the whole of each of those blocks */
+    /*
+     * The region of a plan that had no room for it, or null. If that region has been made, the
+     * limits lie within it. The name lasts as long as the process.
+     */
+    const char *plan_region;
 } vmsim_attempt_t;
 
 /*

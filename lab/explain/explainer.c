@@ -136,6 +136,17 @@ static void explain_request(struct explainer *self, const struct replay_space *s
     }
 }
 
+/* The request is then judged by the room in the region that the plan sent it to. */
+static void confine_to_plan(const struct planned_refusal *refusal, vmsim_query_t *query,
+                            vmsim_attempt_t *attempt)
+{
+    attempt->plan_region = refusal->line_name;
+    if (refusal->line_name && !range_is_empty(refusal->range)) {
+        query->low = max_u64(query->low, refusal->range.start);
+        query->high = min_u64(query->high, refusal->range.end);
+    }
+}
+
 static void on_asked(void *context, const struct replay_space *space,
                      const struct address_request *where, const vmsim_request_t *request,
                      const vmsim_placed_t *answer)
@@ -158,6 +169,9 @@ static void on_asked(void *context, const struct replay_space *space,
     vmsim_request_t whole = *request;
     if (wants_low_memory(space, where)) {
         whole.query.low = min_u64(request->query.low, LOW_MEMORY_START);
+    }
+    if (answer->failed) {
+        confine_to_plan(&space->vm->planned.refusal, &whole.query, &attempt->shown);
     }
     explain_request(self, space, &whole, attempt);
 }

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+_Static_assert(VMSIM_LARGEST_LENGTH == TRACE_LIMIT, "the readers cut lengths where lab.h says");
+
 struct origin *origin_create(uint64_t serial)
 {
     struct origin *origin = calloc(1, sizeof *origin);

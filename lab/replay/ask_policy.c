@@ -129,6 +129,7 @@ static vmsim_status_t choose(const struct event_context *context,
 {
     struct replay_space *space = context->space;
     space->layout.has_placed = true;
+    space->vm->planned.refusal.line_name = NULL;
     if (space->call.region) {
         return choose_in_region(space, request, address);
     }

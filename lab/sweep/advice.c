@@ -95,7 +95,7 @@ static void point_out_recorded_failure(const struct notes *notes, const vmsim_ru
 {
     static const char *const reasons[] = {
         [VMSIM_CAUSE_UNKNOWN] = "the input does not show why",
-        [VMSIM_CAUSE_SIZE] = "its size was more than the free addresses",
+        [VMSIM_CAUSE_SIZE] = "its size was more than the free addresses, or passed the top",
         [VMSIM_CAUSE_FRAGMENTATION] = "fragmentation left enough free, but not in one piece",
         [VMSIM_CAUSE_LIMIT] = "it met a limit, such as RLIMIT_AS, vm.max_map_count or overcommit",
         [VMSIM_CAUSE_TAKEN] = "the address that it needed was taken",

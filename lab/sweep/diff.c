@@ -5,6 +5,7 @@
 #include "base/array.h"
 #include "lab/explain/explanation.h"
 #include "lab/sweep/explain.h"
+#include "lab/sweep/fingerprint.h"
 
 enum subject {
     SUBJECT_ADDRESS,
@@ -41,17 +42,11 @@ struct vmsim_diff {
     struct ledger ledgers[PEAK_COUNT];
 };
 
-/* Each step is one-to-one, so the first answer that differs always changes the hash. */
-static uint64_t mix(uint64_t hash, uint64_t value)
-{
-    hash = (hash ^ value) * UINT64_C(0x9e3779b97f4a7c15);
-    return hash ^ hash >> 32;
-}
-
 static void on_placed(void *context, const vmsim_placed_t *placed)
 {
     struct trail *trail = context;
-    trail->now.answers = mix(mix(trail->now.answers, placed->size), placed->address);
+    fingerprint_add(&trail->now.answers, placed->size);
+    fingerprint_add(&trail->now.answers, placed->address);
     trail->now.failures += placed->failed;
 }
 

@@ -2,6 +2,7 @@
 
 #include "lab/explain/explanation.h"
 #include "lab/sweep/advice.h"
+#include "lab/sweep/plan.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -89,21 +90,6 @@ vmsim_status_t study_measure(const struct study *study, size_t policy,
     return status;
 }
 
-/* Results with one unfinished run. Null if memory is short. */
-static vmsim_results_t *plan_run(const struct study *study, size_t policy)
-{
-    const vmsim_sweep_t *sweep = study->sweep;
-    vmsim_results_t *results = results_create(1, 1, 1);
-    if (!results || !results_name_input(results, 0, study->notes.input) ||
-        !results_name_policy(results, 0, vmsim_sweep_policy(sweep, policy))) {
-        vmsim_results_destroy(results);
-        return NULL;
-    }
-    results->named_policies->config = sweep->policies.configs[policy];
-    results->runs->seed = sweep->options.replay.seed;
-    return results;
-}
-
 static bool has_same_peaks(const struct metrics *first, const struct metrics *second)
 {
     bool same = true;
@@ -130,7 +116,7 @@ static vmsim_status_t repeat_run(const struct study *study, size_t policy,
 vmsim_status_t study_explain(const struct study *study, size_t policy,
                              const struct inquiry *inquiry, vmsim_explanation_t **explanation)
 {
-    vmsim_results_t *results = plan_run(study, policy);
+    vmsim_results_t *results = sweep_plan_one(study->sweep, policy);
     struct explainer *explainer =
         explainer_create(inquiry, &study->sweep->policies.configs[policy]);
     vmsim_status_t status =

@@ -8,7 +8,7 @@
 #include "base/rng.h"
 #include "trace/io/notes.h"
 
-/* A hash starts as 0. */
+/* A hash starts as 0. A step is one-to-one, so a single value that differs always changes it. */
 static inline void fingerprint_add(uint64_t *hash, uint64_t value)
 {
     *hash = rng_next(&(struct rng){*hash ^ value});

@@ -146,3 +146,14 @@ vmsim_results_t *sweep_plan_for(const vmsim_sweep_t *sweep, const char *input)
     name_list_destroy(&single.inputs);
     return results;
 }
+
+vmsim_results_t *sweep_plan_one(const vmsim_sweep_t *sweep, size_t policy)
+{
+    vmsim_sweep_t single = *sweep;
+    single.policies.names = (struct name_list){.of = &sweep->policies.names.of[policy], .count = 1};
+    single.policies.configs += policy;
+    single.options.seeds = 1;
+    single.options.varies_workload = false;
+    single.options.shard = (struct shard){0};
+    return sweep_plan(&single);
+}

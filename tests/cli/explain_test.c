@@ -3,6 +3,7 @@
 #include "tests/support/shell.h"
 
 #include <stdio.h>
+#include <vmsim/lab.h>
 
 /*
  * `trace` saves its arguments as the lines of t, from line 2 on. `rows RECORD FIELDS` cuts a CSV.
@@ -14,6 +15,8 @@
     "'unmap a' 'unmap c' \"$@\"; }\n" \
     "rows() { grep -E \"^($1),\" | cut -d, -f\"$2\" | tr '\\n' ' '; }\n" \
     "why() { vmsim explain --policy first-fit --range 1M-2M \"$@\" 2>/dev/null; }\n" \
+    "planned() { printf '%s\\n' 'vmsim-plan 1' 'root policy=first-fit' 'region small 64K' " \
+    "'place small size=..128K' >p; vmsim explain t --policy ./p \"$@\"; }\n" \
     "csv() { why --format csv \"$@\"; }\n"
 
 static const char *const cases[][2] = {
@@ -47,6 +50,16 @@ static const char *const cases[][2] = {
     {"trace 'region r 256K' 'map a 4K in=r' 'map b 4K in=r at=0'; "
      "csv t | rows 'attempt|in_the_way' 3,5",
      "collided,4 ,3 "},
+    /* A plan's region is full, though the root is not; then it is too small even to be tried. */
+    {"trace 'map a 16K' 'map b 16K' 'map c 16K' 'unmap b' 'map big 1M' 'map d 32K'; "
+     "planned --format csv | rows 'attempt|free|in_the_way' 3,5,14",
+     "fragmented,7,32768 ,,32768 ,2,16384 "},
+    {"trace 'map a 48K' 'map b 32K'; planned", "sends it to the region small"},
+    {"trace 'map a 128K'; planned --format json", "\"plan_region\": \"small\""},
+    {"trace 'map a 128K' 'map b 1024T'; planned --event 2 --format json", "\"plan_region\": null"},
+    {"echo 'mmap(NULL, 18446744073709551615, PROT_READ, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = -1 "
+     "ENOMEM (Cannot allocate memory)' | why -",
+     "mmap of 1.00 EiB or more"},
     /* The child inherits its parent's blocks, and the parent's later unmap does not reach it. */
     {"holes 'fork 2' 'unmap b' 'task 2' 'map e 512K'; why t | grep -A9 'number 2'", "line 3: mmap"},
     /* The second advice splits nothing. Each of the others cuts one mapping into three. */
@@ -152,4 +165,26 @@ TEST(mistakes_get_a_message_and_a_status)
     EXPECT_TEXT(output, "one --policy\nTry 'vmsim explain --help'.\n=2\n");
     EXPECT_TEXT(output, "two policies\nTry 'vmsim diff --help'.\n=2\n");
     EXPECT_TEXT(output, "No such file or directory\n=1\n");
+}
+
+TEST(each_side_of_a_diff_says_what_it_was_run_under)
+{
+    vmsim_sweep_t *sweep;
+    vmsim_diff_t *diff;
+    EXPECT_OK(vmsim_sweep_create(NULL, NULL, &sweep));
+    EXPECT_OK(vmsim_sweep_add_input(sweep, "churn:live=3:steps=0:seed=5"));
+    EXPECT_OK(vmsim_sweep_add_policies(sweep, "first-fit,zircon:entropy=9"));
+    EXPECT_OK(vmsim_sweep_set(sweep, "arch", "i386"));
+    EXPECT_OK(vmsim_sweep_set(sweep, "range", "1G-2G"));
+    EXPECT_OK(vmsim_sweep_diff(sweep, &diff));
+    const vmsim_run_t *run = vmsim_explanation_run(vmsim_diff_side(diff, 1));
+    const vmsim_conditions_t *conditions = vmsim_run_conditions(run);
+    ck_assert_ptr_nonnull(conditions);
+    ck_assert_str_eq(conditions->arch, "i386");
+    EXPECT_EQ(conditions->range.end, 2 * GIB);
+    EXPECT_EQ(conditions->workload_seed, 5);
+    EXPECT_EQ(vmsim_run_policy_parameter(run, 0)->number, 9);
+    ck_assert_ptr_nonnull(vmsim_run_workload_parameter(run, 0));
+    vmsim_diff_destroy(diff);
+    vmsim_sweep_destroy(sweep);
 }

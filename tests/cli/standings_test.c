@@ -176,6 +176,27 @@ TEST(an_estimate_that_looks_worse_does_not_beat_on_every_column)
     EXPECT_TEXT(text, "no touches");
 }
 
+static const char *conclusion(const char *columns)
+{
+    vmsim_results_t *results = RESULTS(1, 1, "a", "b");
+    FILL(results, CHOICE_BITS, 0, 20);
+    FILL(results, PEAK_MAPPINGS, 100, 100);
+    FILL(results, FIXED_COLLISIONS, 0, 3);
+    FILL(results, FINAL_HOLES, 1, 50);
+    FILL(results, CODE_REACH_BYTES, 1000, 3000);
+    return printed(results, (struct comparison_options){.columns = columns});
+}
+
+TEST(the_conclusion_denies_no_difference_that_the_table_shows)
+{
+    EXPECT_TEXT(conclusion("code_reach_bytes"), "b needs 3.00 times the code reach of a.");
+    EXPECT_TEXT(conclusion("mappings,collisions"), "collisions, a does better than b.");
+    EXPECT_TEXT(conclusion("bits,collisions"), "b gives 20.0 for a worse figure for collisions.");
+    EXPECT_TEXT(conclusion("bits,final_holes"), "at a cost that these columns do not rank.");
+    EXPECT_TEXT(conclusion("final_holes"), "None of these columns is ranked. * marks");
+    EXPECT_TEXT(conclusion("mappings,final_holes"), "No ranked column differs");
+}
+
 TEST(the_conclusion_gives_the_price_of_bits_and_the_unbeaten)
 {
     vmsim_results_t *results = RESULTS(1, 1, "linux", "wild", "mild", "poor");

@@ -5,6 +5,7 @@
 #include "vmar/plan/plan_chance.h"
 #include "vmar/plan/plan_tree.h"
 #include "vmar/plan/rule.h"
+#include "vmar/space_state.h"
 
 struct plan_state {
     struct plan_tree tree;
@@ -288,6 +289,19 @@ static vmsim_status_t place_under(const struct job *job, const struct rule *rule
     return status;
 }
 
+/* Of several regions like it, the newest stands for them all. */
+static void note_refusal(const struct job *job, const struct rule *rule)
+{
+    const struct plan_node *node = job->tree->root;
+    while (node && node->spec != home_of(rule)) {
+        const struct region_spec *spec = step_towards(rule->region, node->spec);
+        node = spec->scope == PER_BLOCK ? NULL
+                                        : plan_node_find(node, spec, key_for(spec, job->request));
+    }
+    placer_region(job->view)->space->planned.refusal = (struct planned_refusal){
+        rule->region->name, node ? node->region.vmar.child.range : (vmsim_range_t){0, 0}};
+}
+
 static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_request_t *request,
                              uint64_t *address)
 {
@@ -303,7 +317,11 @@ static vmsim_status_t choose(void *state, const vmsim_view_t *view, const vmsim_
     size_t next = 0;
     for (const struct rule *rule; (rule = rule_find(job.plan, request, &next));) {
         status = place_under(&job, rule, job.tree->root, address);
-        if (status != VMSIM_NO_SPACE || rule->when_full == FULL_FAIL) {
+        if (status != VMSIM_NO_SPACE) {
+            return status;
+        }
+        if (rule->when_full == FULL_FAIL) {
+            note_refusal(&job, rule);
             return status;
         }
     }

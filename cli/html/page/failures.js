@@ -25,12 +25,13 @@ function describeBlocksInWay({start, end, inWay, blocks}) {
 
 /** @param {Attempt} attempt */
 function describeAttempt(attempt) {
-  const {size, event, reason, free, gaps, largestGap} = attempt;
+  const {size, event, reason, planRegion, free, gaps, largestGap} = attempt;
   const room = `${formatBytes(free)} was free, in ${formatCount(gaps)} ` +
     (gaps === 1 ? 'gap.' : `gaps of at most ${formatBytes(largestGap)}.`);
   return [
-    `${describeOrigin(attempt)}, event ${event}` + (size > 0 ? `, ${formatBytes(size)}` : '') +
+    `${describeOrigin(attempt)}, event ${event}` + (size ? `, ${size}` : '') +
       `. ${reason.replace(/\.$/, '')}.`,
+    ...planRegion ? [`The plan sends it to the region ${planRegion}.`] : [],
     ...gaps > 0 ? [room] : [],
     ...describeBlocksInWay(attempt),
   ].join('\n');
