@@ -18,9 +18,20 @@
 static const char *const cases[][2] = {
     {"pages hole first-fit,top-down,offline", "4:5 4:5 4:4 "},
     {"pages - first-fit <hole", "4:5 "},
-    /* Robson's M (1 + log2(n) / 2) - n + 1 for M = 64 and n = 8, over a hole of n - 1 pages. */
-    {"pages robson:peak=256K:max=32K first-fit,offline", "64:160 64:64 "},
-    {"pages robson:peak=256K:max=32K:keep=first first-fit", "64:153 "},
+    /* Robson's M (1 + log2(n) / 2) - n + 1, for M and n of 64 and 8, 96 and 16, and 4 and 2. */
+    {"pages robson:peak=256K:max=32K first-fit,offline", "64:153 64:64 "},
+    {"pages robson:peak=384K:max=64K first-fit", "96:273 "},
+    {"pages robson:peak=48K:min=12K:max=24K first-fit", "12:15 "},
+    /* Here a hole of n - 1 pages lies below it all. */
+    {"pages robson:peak=256K:max=32K:keep=last first-fit", "64:160 "},
+    /* What is cut from a block is free for others, though the rest of it lives on. */
+    {"trace 'map a 4K' 'map b 40K' 'unmap a' 'unmap b 32K' 'map c 36K' && pages t offline",
+     "11:11 "},
+    {"trace 'map a 4K' 'map b 40K' 'unmap a' 'unmap b+8K 32K' 'map c 36K' &&"
+     "pages t first-fit,offline",
+     "11:12 11:11 "},
+    /* With no effort it still does as well as first fit would if time ran backwards. */
+    {"pages hole offline:effort=0", "4:4 "},
     /* The heap and a hinted block are inside the space, and a fixed block is not. */
     {"trace 'break 0x600000 query' 'break 0x602000' 'break 0x605000' 'map h 8K hint=0x7000000'"
      " 'map 0x9000000 1M fixed' 'map low 4K below-2g' && pages t first-fit,top-down,offline",
@@ -85,11 +96,49 @@ TEST(the_table_marks_foresight_and_says_when_nothing_fits)
 {
     EXPECT_OK(shell_after(SET_UP, "vmsim fit hole --range 0x100000-0x104000"));
     EXPECT_TEXT(output, "no policy can do with less than 16.0 KiB");
-    EXPECT_TEXT(output, "fails in the largest space");
+    EXPECT_TEXT(output, "fails in the largest space there is (16.0 KiB)");
     EXPECT_TEXT(output, "(with foresight)");
     EXPECT_EQ(shell_after(SET_UP, "vmsim fit 2>notes"), 2);
     EXPECT_EQ(shell_after(SET_UP, "vmsim fit missing 2>notes"), 1);
     EXPECT_EQ(shell_after(SET_UP, "vmsim fit hole --curve hole 2>notes"), 1);
+}
+
+/* The packing knows nothing of a hole in a block's middle, but best fit puts c there. */
+TEST(the_table_says_when_foresight_is_beaten)
+{
+    EXPECT_OK(shell_after(SET_UP,
+                          "trace 'map a 48K' 'map b 4K' 'map m 40K' 'unmap m+4K 32K' 'unmap a'"
+                          " 'map c 32K' 'map d 48K' && vmsim fit t --policy best-fit,offline"));
+    EXPECT_TEXT(output, "best-fit fits in less than offline");
+    EXPECT_OK(shell_after(SET_UP, "! vmsim fit hole | grep 'in less than'"));
+}
+
+#define TWO_FITS \
+    SET_UP "fit() { vmsim fit hole --policy \"$1\" --seed \"$2\" --seeds 2 -o \"$3\"; }\n"
+
+TEST(merge_keeps_a_curve_that_covers_all_the_seeds)
+{
+    EXPECT_OK(shell_after(TWO_FITS,
+                          "fit random 1 a.json && fit linux 1 b.json &&"
+                          "fit random,linux 1 both.json && grep -q space_curves both.json &&"
+                          "vmsim merge a.json b.json --format json 2>&1 | cmp - both.json"));
+    EXPECT_OK(shell_after(TWO_FITS, "fit random 1 a.json && fit random 3 b.json &&"
+                                    "vmsim merge a.json b.json -o c.json 2>&1 &&"
+                                    "! grep space_curves c.json"));
+    EXPECT_TEXT(output, "b.json: note: 1 of its curves");
+    EXPECT_EQ(shell_after(TWO_FITS, "fit random 1 a.json &&"
+                                    "sed -i 's/\"failed_seeds\": 0/\"failed_seeds\": 3/' a.json &&"
+                                    "vmsim merge a.json 2>&1"),
+              1);
+    EXPECT_TEXT(output, "damaged");
+}
+
+TEST(no_listing_may_have_the_name_of_a_picture)
+{
+    EXPECT_EQ(shell_after(SET_UP, "vmsim fit hole --curve c.pdf 2>&1"), 2);
+    EXPECT_EQ(shell_after(SET_UP, "vmsim replay hole --policy linux --samples s.svg 2>&1"), 2);
+    EXPECT_EQ(shell_after(SET_UP, "vmsim replay hole --policy linux --placements p.html 2>&1"), 2);
+    EXPECT_EQ(shell_after(SET_UP, "vmsim run --policy linux --results r.png -- true 2>&1"), 2);
 }
 
 TEST(auto_measures_a_short_input_and_passes_over_a_long_one)
@@ -104,7 +153,7 @@ TEST(auto_measures_a_short_input_and_passes_over_a_long_one)
     EXPECT_OK(vmsim_sweep_run(sweep, &results));
     uint64_t needed;
     EXPECT_OK(vmsim_run_whole(vmsim_results_at(results, 0), "space_needed_bytes", &needed));
-    EXPECT_EQ(needed, 160 * PAGE);
+    EXPECT_EQ(needed, 153 * PAGE);
     EXPECT_EQ(vmsim_run_whole(vmsim_results_at(results, 1), "space_needed_bytes", &needed),
               VMSIM_UNAVAILABLE);
     vmsim_results_destroy(results);

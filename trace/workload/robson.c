@@ -4,10 +4,11 @@
  * each hole is just too small for the next round:
  *
  *     aaaaaaaa                a round of size 1
- *     .a.a.a.abbBB            2
- *     ...a...a..BBcccc        4
+ *     a.a.a.abbBB             2
+ *     a...a..bbcccc           4
  *
- * So every round but the first adds half the peak to the span.
+ * So every round but the first adds half the peak, less the hole at the top that it can start in.
+ * If the last of each two stays instead, those holes gather below the lowest block, and are lost.
  */
 #include "trace/workload/builtin.h"
 
@@ -57,7 +58,7 @@ static bool run(struct generator *generator)
 
 const struct workload workload_robson = {
     .name = "robson",
-    .defaults = ":peak=16M:min=4K:max=1M:keep=last",
+    .defaults = ":peak=16M:min=4K:max=1M:keep=first",
     .summary = "A worst case for fragmentation: each hole is just too small for what follows",
     .run = run,
 };
