@@ -23,7 +23,17 @@ static uint32_t hash_of(const char *name)
     return hash;
 }
 
-static void register_area(struct area *area)
+/* One call may register two areas. */
+struct area *area_allocate(const struct area *model)
+{
+    struct area *area = latest_id < INT32_MAX - 1 ? malloc(sizeof *area) : NULL;
+    if (area) {
+        *area = *model;
+    }
+    return area;
+}
+
+void area_register(struct area *area)
 {
     area->id = ++latest_id;
     team_retain(area->home);
@@ -36,13 +46,11 @@ static void register_area(struct area *area)
 
 status_t area_create(const struct area *model, struct address_spec where, struct area **area)
 {
-    struct area *created = latest_id < INT32_MAX ? malloc(sizeof *created) : NULL;
+    struct area *created = area_allocate(model);
     if (!created) {
         return B_NO_MEMORY;
     }
-    *created = *model;
-    const struct view view = {model->store->vmo, 0, mapped_size_of(model->store->size),
-                              access_of(model->protection), model->never};
+    const struct view view = area_view(model, area_addresses(model));
     status_t status = place_with_reserves(model->home, where, &view, &created->base);
     if (status == B_OK && index_find(&by_address, model->home->id, (int64_t)created->base)) {
         /* Another interface has unmapped an area that still has this base. */
@@ -53,7 +61,7 @@ status_t area_create(const struct area *model, struct address_spec where, struct
         free(created);
         return status;
     }
-    register_area(created);
+    area_register(created);
     area_map_resident_pages(created);
     *area = created;
     return B_OK;
@@ -66,10 +74,10 @@ static vmsim_koid_t object_of(const struct area *area)
     return object.koid;
 }
 
-/* A clone maps the same object, so the mapping's base address must match too. */
+/* A clone maps the same object, so the addresses of its offsets must match too. */
 static bool is_own(const struct area *area, vmsim_koid_t object, const vmsim_map_entry_t *mapping)
 {
-    return mapping->koid == object && origin_of(mapping) == area->base;
+    return mapping->koid == object && origin_of(mapping) == area->base - area->offset;
 }
 
 void area_unmap(const struct area *area, vmsim_range_t addresses)
@@ -95,14 +103,65 @@ status_t area_check_alone(const struct area *area, vmsim_range_t addresses)
     return B_OK;
 }
 
+status_t area_protect(struct area *area, uint32 protection)
+{
+    struct store *store = area->store;
+    if (area_is_guarded(area) || (access_of(protection) & area->never)) {
+        return B_NOT_ALLOWED;
+    }
+    const bool is_charged =
+        store->is_charged || ((protection & B_WRITE_AREA) && !store->overcommits);
+    if (is_charged && !store_can_afford(store, store->size)) {
+        return B_NO_MEMORY;
+    }
+    const vmsim_range_t addresses = area_addresses(area);
+    status_t status = area_check_alone(area, addresses);
+    if (status == B_OK) {
+        status =
+            translate(vmsim_vmar_protect(vmsim_default_process(), area->home->root, addresses.start,
+                                         range_size(addresses), access_of(protection)));
+    }
+    if (status == B_OK) {
+        area->protection = protection;
+        store_account(store, store->size, is_charged);
+    }
+    return status;
+}
+
+/* Frees the ends of a store that none of its areas shows any longer. */
+static void trim_to_areas(struct store *store)
+{
+    vmsim_range_t shown = {UINT64_MAX, 0};
+    for (struct link *link = store->areas.next;
+         link != &store->areas && !range_contains(shown, store_offsets(store)); link = link->next) {
+        const struct area *area = CONTAINER_OF(link, struct area, sibling);
+        shown.start = min_u64(shown.start, area->offset);
+        shown.end = max_u64(shown.end, area->offset + area->size);
+    }
+    if (!list_is_empty(&store->areas)) {
+        store_trim(store, shown);
+    }
+}
+
+void area_narrow(struct area *area, vmsim_range_t kept)
+{
+    index_remove(&by_address, &area->by_address);
+    area->offset += kept.start - area->base;
+    area->base = kept.start;
+    area->size = range_size(kept);
+    index_insert(&by_address, &area->by_address, area->home->id, (int64_t)area->base);
+    trim_to_areas(area->store);
+}
+
 void area_destroy(struct area *area)
 {
-    area_unmap(area, (vmsim_range_t){area->base, area->base + mapped_size_of(area->store->size)});
+    area_unmap(area, area_addresses(area));
     index_remove(&by_id, &area->by_id);
     index_remove(&by_owner, &area->by_owner);
     index_remove(&by_address, &area->by_address);
     index_remove(&by_name, &area->by_name);
     list_remove(&area->sibling);
+    trim_to_areas(area->store);
     store_free_if_unused(area->store);
     team_release(area->home);
     free(area);
@@ -110,16 +169,16 @@ void area_destroy(struct area *area)
 
 struct view area_view(const struct area *area, vmsim_range_t addresses)
 {
-    return (struct view){area->store->vmo, addresses.start - area->base, range_size(addresses),
-                         access_of(area->protection), area->never};
+    return (struct view){area->store->vmo, area->offset + (addresses.start - area->base),
+                         range_size(addresses), access_of(area->protection), area->never};
 }
 
 /* A failure does no harm: the first access to each page then enters it. */
 void area_map_resident_pages(const struct area *area)
 {
-    if (store_is_resident(area->store) && area->store->size > 0) {
+    if (store_is_resident(area->store) && area->size > 0) {
         vmsim_vmar_operate(vmsim_default_process(), area->home->root, VMSIM_OP_MAP_RANGE,
-                           area->base, area->store->size);
+                           area->base, area->size);
     }
 }
 
@@ -134,6 +193,27 @@ struct area *area_find(area_id id)
     return AREA_OF(entry, by_id);
 }
 
+struct area *area_below(const struct team *home, uint64_t end)
+{
+    struct index_entry *entry = index_up_to(&by_address, home->id, (int64_t)end - 1);
+    return AREA_OF(entry, by_address);
+}
+
+/* The search passes over areas that another interface has unmapped. */
+struct area *area_behind(const struct team *home, const vmsim_map_entry_t *mapping,
+                         uint64_t address)
+{
+    const uint64_t lowest =
+        mapping->range.start - min_u64(mapping->vmo_offset, mapping->range.start);
+    for (struct area *area = area_below(home, address + 1); area && area->base >= lowest;
+         area = area_below(home, area->base)) {
+        if (is_own(area, object_of(area), mapping)) {
+            return address < area_addresses(area).end ? area : NULL;
+        }
+    }
+    return NULL;
+}
+
 struct area *area_at(const struct team *home, uint64_t address)
 {
     vmsim_range_t byte;
@@ -141,9 +221,8 @@ struct area *area_at(const struct team *home, uint64_t address)
     if (!checked_range(address, 1, &byte) || !space_first_in(home, byte, &mapping)) {
         return NULL;
     }
-    struct index_entry *entry = index_find(&by_address, home->id, (int64_t)origin_of(&mapping));
-    struct area *area = AREA_OF(entry, by_address);
-    return area && address - area->base < area->store->size ? area : NULL;
+    struct area *area = area_behind(home, &mapping, address);
+    return area && area->size > 0 ? area : NULL;
 }
 
 struct area *area_named(const char *name)

@@ -1,5 +1,6 @@
 /* Creating, cloning, deleting and protecting areas. The order of the checks is Haiku's. */
 #include "compat/haiku/area.h"
+#include "compat/haiku/posix.h"
 
 #undef create_area
 #undef clone_area
@@ -39,6 +40,7 @@ static area_id map_and_report(struct request *request, struct address_spec where
     struct area *model = &request->model;
     model->home = team_current();
     model->owner = request->spec == B_ANY_KERNEL_ADDRESS ? B_SYSTEM_TEAM : model->home->id;
+    follow_posix_calls();
     struct area *area;
     const status_t status = area_create(model, where, &area);
     if (status != B_OK) {
@@ -61,6 +63,7 @@ static area_id create(struct request *request, uint64_t size, uint32 lock)
         !whole_pages(size, &size) || address_spec_parse(spec, request->address, &where) != B_OK) {
         return B_BAD_VALUE;
     }
+    model->size = size;
     const status_t status = store_create(model->name, size, lock, model->protection, &model->store);
     return status == B_OK ? map_and_report(request, where) : status;
 }
@@ -97,6 +100,8 @@ static area_id clone_from(const struct area *source, struct request *request)
         status = address_spec_parse(request->spec, request->address, &where);
     }
     request->model.store = source->store;
+    request->model.offset = source->offset;
+    request->model.size = source->size;
     return status == B_OK ? map_and_report(request, where) : status;
 }
 
@@ -123,31 +128,6 @@ status_t delete_area(area_id id)
     return shim_leave(B_OK);
 }
 
-static status_t protect(struct area *area, uint32 protection)
-{
-    struct store *store = area->store;
-    if (area_is_guarded(area) || (access_of(protection) & area->never)) {
-        return B_NOT_ALLOWED;
-    }
-    const bool is_charged =
-        store->is_charged || ((protection & B_WRITE_AREA) && !store->overcommits);
-    if (is_charged && !store_can_afford(store, store->size)) {
-        return B_NO_MEMORY;
-    }
-    const vmsim_range_t addresses = {area->base, area->base + mapped_size_of(store->size)};
-    status_t status = area_check_alone(area, addresses);
-    if (status == B_OK) {
-        status =
-            translate(vmsim_vmar_protect(vmsim_default_process(), area->home->root, addresses.start,
-                                         range_size(addresses), access_of(protection)));
-    }
-    if (status == B_OK) {
-        area->protection = protection;
-        store_account(store, store->size, is_charged);
-    }
-    return status;
-}
-
 status_t set_area_protection(area_id id, uint32 protection)
 {
     if (protection & ~CHANGEABLE_PROTECTION) {
@@ -155,5 +135,5 @@ status_t set_area_protection(area_id id, uint32 protection)
     }
     shim_enter();
     struct area *area = area_find(id);
-    return shim_leave(area ? protect(area, protection) : dialect()->unknown_id);
+    return shim_leave(area ? area_protect(area, protection) : dialect()->unknown_id);
 }

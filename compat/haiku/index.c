@@ -32,6 +32,18 @@ struct index_entry *index_from(struct index *index, int64_t group, int64_t key)
     return found && found->group == group ? found : NULL;
 }
 
+struct index_entry *index_up_to(struct index *index, int64_t group, int64_t key)
+{
+    struct index_entry wanted = {.group = group, .key = key};
+    struct index_entry *found = RB_NFIND(index, index, &wanted);
+    if (!found) {
+        found = RB_MAX(index, index);
+    } else if (compare(found, &wanted) > 0) {
+        found = RB_PREV(index, index, found);
+    }
+    return found && found->group == group ? found : NULL;
+}
+
 struct index_entry *index_find(struct index *index, int64_t group, int64_t key)
 {
     struct index_entry *found = index_from(index, group, key);

@@ -20,6 +20,9 @@ void index_remove(struct index *index, struct index_entry *entry);
 /* The group's first entry with at least this key, or null. */
 struct index_entry *index_from(struct index *index, int64_t group, int64_t key);
 
+/* The group's last entry with at most this key, or null. */
+struct index_entry *index_up_to(struct index *index, int64_t group, int64_t key);
+
 /* The entry with exactly this key, or null. */
 struct index_entry *index_find(struct index *index, int64_t group, int64_t key);
 

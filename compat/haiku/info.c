@@ -29,6 +29,17 @@ static uint32 saturated(uint64_t count)
     return (uint32)min_u64(count, UINT32_MAX);
 }
 
+static uint64_t resident_bytes(const struct area *area, const vmsim_vmo_info_t *object)
+{
+    /* A contiguous object that could not be shrunk is larger than its store. */
+    uint64_t bytes = min_u64(object->committed_bytes, area->store->size);
+    if (!list_is_empty(&area->store->parts)) {
+        vmsim_vmar_resident(vmsim_default_process(), area->home->root, area->base, area->size,
+                            &bytes);
+    }
+    return bytes;
+}
+
 static status_t describe(const struct area *area, area_info *result)
 {
     const struct store *store = area->store;
@@ -39,12 +50,11 @@ static status_t describe(const struct area *area, area_info *result)
     }
     area_info info = {
         .area = area->id,
-        .size = store->size,
+        .size = area->size,
         .lock = dialect()->reports_reduced_lock ? store->reduced_lock : store->lock,
         .protection = area->protection,
         .team = area->owner,
-        /* A contiguous object that could not be shrunk is larger than its store. */
-        .ram_size = min_u64(object.committed_bytes, store->size),
+        .ram_size = resident_bytes(area, &object),
         .copy_count = saturated(object.pages_copied),
         .in_count = saturated(object.pages_in),
         .out_count = saturated(object.pages_out),

@@ -98,48 +98,21 @@ void return_to_reserve(const struct team *team, vmsim_range_t tail)
     space_unmap(team, tail);
 }
 
-static status_t reserve(addr_t *address, uint32 spec, uint64_t size)
+status_t reserve_range(const struct team *team, struct address_spec where, uint64_t size,
+                       uint64_t *address)
 {
-    addr_t base;
-    struct address_spec where;
-    status_t status = copy_in_out(&base, address, sizeof base);
-    if (status != B_OK) {
-        return status;
-    }
-    if (size == 0 || !whole_pages(size, &size) || address_spec_parse(spec, base, &where) != B_OK) {
-        return B_BAD_VALUE;
-    }
-    status = address_spec_check(team_current(), where, size);
+    status_t status = address_spec_check(team, where, size);
     status = status == B_OK ? ensure_placeholder() : status;
-    if (status == B_OK) {
-        const struct view view = reserved_view(0, size);
-        status = translate(space_place(team_current(), where, &view, &base));
-    }
-    if (status == B_OK && copy_checked(address, &base, sizeof base) != B_OK) {
-        space_unmap(team_current(), (vmsim_range_t){base, base + size});
-        return B_BAD_ADDRESS;
-    }
-    return status;
+    const struct view view = reserved_view(0, size);
+    return status == B_OK ? translate(space_place(team, where, &view, address)) : status;
 }
 
-status_t _kern_reserve_address_range(addr_t *address, uint32 spec, addr_t size)
+void unreserve_range(const struct team *team, vmsim_range_t range)
 {
-    shim_enter();
-    return shim_leave(reserve(address, spec, size));
-}
-
-status_t _kern_unreserve_address_range(addr_t address, addr_t size)
-{
-    vmsim_range_t range;
-    if (!checked_range(address, size, &range)) {
-        return B_BAD_VALUE;
-    }
-    shim_enter();
     vmsim_range_t rest = range;
-    for (vmsim_range_t reserved; next_reserved(team_current(), &rest, &reserved);) {
+    for (vmsim_range_t reserved; next_reserved(team, &rest, &reserved);) {
         if (range_contains(range, reserved)) {
-            space_unmap(team_current(), reserved);
+            space_unmap(team, reserved);
         }
     }
-    return shim_leave(B_OK);
 }

@@ -10,6 +10,12 @@
 
 bool is_reserved(const vmsim_map_entry_t *mapping);
 
+status_t reserve_range(const struct team *team, struct address_spec where, uint64_t size,
+                       uint64_t *address);
+
+/* Frees the reserved ranges that lie wholly within the given one. */
+void unreserve_range(const struct team *team, vmsim_range_t range);
+
 /* As space_place, but may use a reserved range: for an exact address, or as a last resort. */
 status_t place_with_reserves(const struct team *team, struct address_spec where,
                              const struct view *view, uint64_t *address);

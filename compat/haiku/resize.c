@@ -78,6 +78,23 @@ static status_t map_resident_pages(const struct area *area, vmsim_range_t addres
     return B_OK;
 }
 
+static void set_object(struct store *store, vmsim_handle_t vmo, uint64_t offset)
+{
+    store->vmo = vmo;
+    store->offset = offset;
+    for (struct link *link = store->areas.next; link != &store->areas; link = link->next) {
+        CONTAINER_OF(link, struct area, sibling)->offset = offset;
+    }
+}
+
+static void set_size(struct store *store, uint64_t size)
+{
+    store_account(store, size, store->is_charged);
+    for (struct link *link = store->areas.next; link != &store->areas; link = link->next) {
+        CONTAINER_OF(link, struct area, sibling)->size = size;
+    }
+}
+
 /*
  * A contiguous object cannot be resized, so another is mapped in its place. This takes over the
  * handle `run`, and closes it on failure.
@@ -86,11 +103,14 @@ static status_t replace_contiguous(struct store *store, vmsim_handle_t run, uint
 {
     const vmsim_range_t all = {0, mapped_size_of(size)};
     const vmsim_handle_t old = store->vmo;
-    store->vmo = run;
+    const uint64_t old_offset = store->offset;
+    set_object(store, run, 0);
     const status_t status = for_each_area(store, overwrite, all);
-    if (status != B_OK) {
+    if (status == B_OK) {
+        list_remove(&store->parts);
+    } else {
         for_each_area(store, withdraw, all);
-        store->vmo = old;
+        set_object(store, old, old_offset);
         for_each_area(store, overwrite, (vmsim_range_t){0, mapped_size_of(store->size)});
     }
     vmsim_handle_close(vmsim_default_process(), status == B_OK ? old : run);
@@ -105,11 +125,11 @@ static status_t extend(struct store *store, vmsim_range_t tail)
         const status_t status = store_copy_contiguous(store, tail.end, &run);
         return status == B_OK ? replace_contiguous(store, run, tail.end) : status;
     }
-    status_t status = store_resize_object(store, tail.end);
+    status_t status = store_resize_object(store, store->size, tail.end);
     if (status == B_OK) {
         status = for_each_area(store, overwrite, tail);
         if (status != B_OK) {
-            store_resize_object(store, store->size);
+            store_resize_object(store, tail.end, store->size);
         }
     }
     return status;
@@ -138,7 +158,7 @@ static status_t shrink(struct store *store, uint64_t size)
     status_t status = B_OK;
     vmsim_handle_t run;
     if (!store_is_contiguous(store)) {
-        status = store_resize_object(store, size);
+        status = store_resize_object(store, store->size, size);
     } else if (store_copy_contiguous(store, size, &run) == B_OK) {
         /* If no copy can be made the larger object stays, since shrinking must not fail. */
         status = replace_contiguous(store, run, size);
@@ -148,26 +168,32 @@ static status_t shrink(struct store *store, uint64_t size)
                : status;
 }
 
+/* Clones that munmap has cut differently have no end in common to move. */
+static status_t check_whole(const struct area *area, vmsim_range_t addresses)
+{
+    return area->size == area->store->size ? area_check_alone(area, addresses) : B_ERROR;
+}
+
 static status_t resize(const struct area *area, uint64_t size)
 {
     struct store *store = area->store;
     if (area_is_guarded(area)) {
         return B_NOT_ALLOWED;
     }
-    if (size == store->size) {
+    if (size == area->size) {
         return B_OK;
     }
     if (size > store->size && dialect()->checks_memory_first && !can_back(store, size)) {
         return B_NO_MEMORY;
     }
-    if (size > range_size(area->home->range) ||
-        for_each_area(store, area_check_alone, (vmsim_range_t){0, mapped_size_of(store->size)}) !=
+    if (size > range_size(area->home->range) || !store_has_room(store, size) ||
+        for_each_area(store, check_whole, (vmsim_range_t){0, mapped_size_of(store->size)}) !=
             B_OK) {
         return B_ERROR;
     }
     const status_t status = size > store->size ? grow(store, size) : shrink(store, size);
     if (status == B_OK) {
-        store_account(store, size, store->is_charged);
+        set_size(store, size);
         for_each_area(store, map_resident_pages, (vmsim_range_t){0, size});
     }
     return status;

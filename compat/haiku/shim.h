@@ -1,9 +1,9 @@
 /*
  * What the area calls share.
  *
- * A *store* is a VM object. An *area* is one mapping of all of a store, in the root region of a
- * *team*; a clone is another area on the same store. The library places every mapping and holds
- * every page. The records here add only what it has no word for: ids, names and owners.
+ * A *store* is a VM object, or part of one. An *area* is one mapping of a store, in the root region
+ * of a *team*; a clone is another area on the same store. The library places every mapping and
+ * holds every page. The records here add only what it has no word for: ids, names and owners.
  *
  * One lock guards the records, and is taken before the machine's. The functions of the internal
  * headers expect it to be held, except for those in this one.

@@ -34,6 +34,11 @@ bool store_can_afford(const struct store *store, uint64_t size)
            (store->lock == B_NO_LOCK || size <= total.memory - (charged.memory - own));
 }
 
+uint64_t store_uncharged_bytes(void)
+{
+    return machine_budget().memory_and_swap - charged.memory_and_swap;
+}
+
 void store_account(struct store *store, uint64_t size, bool is_charged)
 {
     const uint64_t before = charge_of(store);
@@ -116,6 +121,7 @@ status_t store_create(const char *name, uint64_t size, uint32 lock, uint32 prote
         return B_NO_MEMORY;
     }
     list_init(&created->areas);
+    list_init(&created->parts);
     choose_lock(created, lock, size);
     created->overcommits =
         lock == B_NO_LOCK && (protection & (B_STACK_AREA | B_OVERCOMMITTING_AREA));
@@ -133,36 +139,111 @@ status_t store_create(const char *name, uint64_t size, uint32 lock, uint32 prote
     return B_OK;
 }
 
+status_t store_create_part(const struct store *whole, struct store **part)
+{
+    struct store *created = malloc(sizeof *created);
+    if (!created) {
+        return B_NO_MEMORY;
+    }
+    *created = *whole;
+    created->size = 0;
+    list_init(&created->areas);
+    list_init(&created->parts);
+    const status_t status = translate(vmsim_handle_duplicate(vmsim_default_process(), whole->vmo,
+                                                             VMSIM_RIGHT_SAME, &created->vmo));
+    if (status == B_OK) {
+        *part = created;
+    } else {
+        free(created);
+    }
+    return status;
+}
+
+void store_divide(struct store *store, struct store *part, uint64_t offset)
+{
+    const vmsim_range_t whole = store_offsets(store);
+    assert(offset > whole.start && offset < whole.end);
+    store_account(store, offset - whole.start, store->is_charged);
+    store_account(part, whole.end - offset, store->is_charged);
+    part->offset = offset;
+    list_append(store->parts.next, &part->parts);
+}
+
+/* Zeroing whole pages needs no memory. A contiguous object keeps their frames. */
+static void free_pages(const struct store *store, vmsim_range_t offsets)
+{
+    if (!range_is_empty(offsets)) {
+        vmsim_vmo_zero(vmsim_default_process(), store->vmo, offsets.start, range_size(offsets));
+    }
+}
+
+void store_trim(struct store *store, vmsim_range_t kept)
+{
+    const vmsim_range_t whole = store_offsets(store);
+    free_pages(store, (vmsim_range_t){whole.start, kept.start});
+    free_pages(store, (vmsim_range_t){kept.end, whole.end});
+    store->offset = kept.start;
+    store_account(store, range_size(kept), store->is_charged);
+}
+
 void store_free_if_unused(struct store *store)
 {
     if (list_is_empty(&store->areas)) {
+        if (!list_is_empty(&store->parts)) {
+            free_pages(store, store_offsets(store));
+            list_remove(&store->parts);
+        }
         store_account(store, 0, false);
         vmsim_handle_close(vmsim_default_process(), store->vmo);
         free(store);
     }
 }
 
-status_t store_resize_object(const struct store *store, uint64_t size)
+/* The store that follows it on its object, or null. */
+static const struct store *next_part(const struct store *store)
 {
-    assert(!store_is_contiguous(store));
-    vmsim_process_t *self = vmsim_default_process();
-    vmsim_status_t status = vmsim_vmo_resize(self, store->vmo, size);
-    if (status == VMSIM_OK && store->lock == B_FULL_LOCK && size > store->size) {
-        status = vmsim_vmo_commit(self, store->vmo, store->size, size - store->size);
+    const struct store *next = CONTAINER_OF(store->parts.next, struct store, parts);
+    return next->offset > store->offset ? next : NULL;
+}
+
+bool store_has_room(const struct store *store, uint64_t size)
+{
+    const struct store *next = next_part(store);
+    return !next || store_is_contiguous(store) || size <= next->offset - store->offset;
+}
+
+/* Only the last store on an object may move the object's end. */
+static vmsim_status_t set_end(const struct store *store, uint64_t old_end, uint64_t end)
+{
+    if (!next_part(store)) {
+        return vmsim_vmo_resize(vmsim_default_process(), store->vmo, end);
+    }
+    free_pages(store, (vmsim_range_t){end, old_end});
+    return VMSIM_OK;
+}
+
+status_t store_resize_object(const struct store *store, uint64_t old_size, uint64_t size)
+{
+    assert(!store_is_contiguous(store) && store_has_room(store, size));
+    const vmsim_range_t tail = {store->offset + old_size, store->offset + size};
+    vmsim_status_t status = set_end(store, tail.start, tail.end);
+    if (status == VMSIM_OK && store->lock == B_FULL_LOCK && size > old_size) {
+        status =
+            vmsim_vmo_commit(vmsim_default_process(), store->vmo, tail.start, range_size(tail));
         if (status != VMSIM_OK) {
-            vmsim_vmo_resize(self, store->vmo, store->size);
+            set_end(store, tail.end, tail.start);
         }
     }
     return translate(status);
 }
 
-static status_t copy_pages(vmsim_handle_t target, vmsim_handle_t source, uint64_t size)
+static status_t copy_pages(vmsim_handle_t target, const struct store *source, uint64_t size)
 {
     vmsim_process_t *self = vmsim_default_process();
     vmsim_status_t status = VMSIM_OK;
     for (uint64_t offset = 0; offset < size && status == VMSIM_OK; offset += B_PAGE_SIZE) {
         uint8_t page[B_PAGE_SIZE];
-        status = vmsim_vmo_read(self, source, offset, page, sizeof page);
+        status = vmsim_vmo_read(self, source->vmo, source->offset + offset, page, sizeof page);
         if (status == VMSIM_OK) {
             status = vmsim_vmo_write(self, target, offset, page, sizeof page);
         }
@@ -181,7 +262,7 @@ status_t store_copy_contiguous(const struct store *store, uint64_t size, vmsim_h
     if (status != B_OK) {
         return status;
     }
-    status = copy_pages(run, store->vmo, min_u64(size, store->size));
+    status = copy_pages(run, store, min_u64(size, store->size));
     if (status == B_OK) {
         *copy = run;
     } else {

@@ -2,6 +2,7 @@
 
 #include <assert.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 enum { FIRST_TEAM = B_SYSTEM_TEAM + 1 };
 
@@ -15,6 +16,7 @@ static void register_team(struct team *team, team_id id)
     vmsim_vmar_info(vmsim_default_process(), team->root, &root);
     team->id = id;
     team->range = root.range;
+    team->start_time = system_time();
     team->references = 1;
     index_insert(&living, &team->by_id, 0, id);
 }
@@ -39,11 +41,30 @@ struct team *team_find(team_id id)
     if (id == B_CURRENT_TEAM) {
         return team_current();
     }
-    if (id == FIRST_TEAM) {
+    if (id == FIRST_TEAM || (id > latest_id && id == getpid())) {
         return team_first();
     }
     struct index_entry *entry = index_find(&living, 0, id);
     return entry ? CONTAINER_OF(entry, struct team, by_id) : NULL;
+}
+
+struct team *team_next(team_id after)
+{
+    if (after < FIRST_TEAM) {
+        return team_first();
+    }
+    struct index_entry *entry = index_from(&living, 0, (int64_t)after + 1);
+    return entry ? CONTAINER_OF(entry, struct team, by_id) : NULL;
+}
+
+vmsim_process_t *team_process(const struct team *team)
+{
+    if (team == team_first()) {
+        return vmsim_default_process();
+    }
+    vmsim_process_t *process = NULL;
+    vmsim_process_get(vmsim_default_process(), team->process, &process);
+    return process;
 }
 
 team_id team_create(void)
@@ -66,12 +87,7 @@ team_id team_create(void)
 
 status_t team_make_current(struct team *team)
 {
-    vmsim_process_t *process = vmsim_default_process();
-    vmsim_status_t status =
-        team == team_first() ? VMSIM_OK : vmsim_process_get(process, team->process, &process);
-    if (status == VMSIM_OK) {
-        status = vmsim_window_bind(process);
-    }
+    const vmsim_status_t status = vmsim_window_bind(team_process(team));
     if (status == VMSIM_OK) {
         current = team;
     }

@@ -40,7 +40,7 @@ enum { POSIX_DECLINED = -1 };
 /*
  * Does the call's work on `part`, or gives POSIX_DECLINED and changes nothing. `part` is the share
  * of the call's range that lies in `mapping`. For POSIX_MAP it may be a hole, and then `mapping` is
- * null. A handler that does more at once moves the end of `part` up, within the call's range.
+ * null. A handler that does more or less at once moves the end of `part`, within the call's range.
  * No lock is held, so a handler may take its interface's.
  */
 typedef int posix_handler_fn(const struct posix_call *call, const vmsim_map_entry_t *mapping,

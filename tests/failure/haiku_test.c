@@ -2,7 +2,10 @@
 #include "tests/failure/sweep.h"
 
 #include <OS.h>
+#include <errno.h>
+#include <signal.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <vmsim/team.h>
 
 /*
@@ -105,7 +108,32 @@ static status_t protect_a_page_in_use(void)
     return status;
 }
 
+static struct fixture alone(void)
+{
+    const struct fixture f = usual();
+    EXPECT_OK(delete_area(copy));
+    return f;
+}
+
+/* The runtime exports these calls, so their rows go under the name of one that shows the result. */
+#define SWEEP_POSIX(label, succeeded, ...) \
+    SWEEP_THROUGH(area_for, after_##label, \
+                  (succeeded)       ? B_OK \
+                  : errno == ENOMEM ? B_NO_MEMORY \
+                                    : B_ERROR, \
+                  __VA_ARGS__)
+#define AT(page) ((void *)(AREA + (page)*PAGE))
+#define FIXED (MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED)
+
 /* clang-format off */
+SWEEP_POSIX(unmapping_the_head, munmap(AT(0), PAGE) == 0, alone)
+SWEEP_POSIX(unmapping_the_middle, munmap(AT(1), PAGE) == 0, alone)
+SWEEP_POSIX(unmapping_the_middle_of_a_clone, munmap(AT(1), PAGE) == 0, usual)
+SWEEP_POSIX(unmapping_the_tail, munmap(AT(2), PAGE) == 0, alone, .may_end_with = LAYOUT | BACKING)
+SWEEP_POSIX(mapping_over_the_middle, mmap(AT(1), PAGE, PROT_READ, FIXED, -1, 0) == AT(1), alone)
+SWEEP_POSIX(protecting_it_all, mprotect(AT(0), SIZE, PROT_READ) == 0, alone)
+SWEEP_POSIX(discarding, madvise(AT(1), PAGE, MADV_FREE) == 0, alone)
+
 SWEEP_THROUGH(set_area_protection, in_use, protect_a_page_in_use(), usual)
 SWEEP(create_area, unlocked, ("new", &out->pointer, B_ANY_ADDRESS, SIZE, B_NO_LOCK, READ_WRITE),
       usual)
@@ -145,8 +173,30 @@ SWEEP(vmsim_team_switch, to_the_same, (team), in_a_second_team)
 SWEEP(vmsim_team_end, the_current, (team), in_a_second_team)
 /* clang-format on */
 
+static void call_the_rest_beside_areas(void)
+{
+    team_info described;
+    system_info system;
+    NEVER(_get_team_info, (B_CURRENT_TEAM, &described, sizeof described));
+    NEVER(_get_next_team_info, (&(int32){0}, &described, sizeof described));
+    NEVER(get_system_info, (&system));
+    NEVER_THROUGH(find_thread, find_thread(NULL) > 0);
+    NEVER_THROUGH(system_time, system_time() > 0);
+    NEVER_THROUGH(system_time_nsecs, system_time_nsecs() > 0);
+    NEVER_THROUGH(real_time_clock, real_time_clock() > 0);
+    NEVER_THROUGH(real_time_clock_usecs, real_time_clock_usecs() > 0);
+    NEVER(snooze, (1));
+    NEVER(snooze_until, (1, B_SYSTEM_TIMEBASE));
+    NEVER(snooze_etc, (1, B_SYSTEM_TIMEBASE, B_RELATIVE_TIMEOUT));
+    NEVER(debug_printf, ("%s", ""));
+    note_covered("debug_vprintf"); /* which debug_printf calls */
+    signal(SIGTRAP, SIG_IGN);
+    NEVER_THROUGH(debugger, (debugger("this is only a test"), true));
+}
+
 static void call_the_rest(void)
 {
+    call_the_rest_beside_areas();
     area_info info;
     NEVER(get_area_info, (area, &info));
     NEVER(_get_area_info, (area, &info, sizeof info));

@@ -1,5 +1,11 @@
-/* Teams, the system team's areas, threads and a host fork. */
+/* Teams, the system team's areas, threads, a host fork, and the calls that describe the system. */
 #include "tests/compat/haiku/support.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <signal.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -145,4 +151,112 @@ MANUAL_TEST(threads_share_areas_and_a_fork_among_them_gets_its_own)
     }
     EXPECT_EQ(count_areas(B_CURRENT_TEAM), 1);
     EXPECT_EQ(load(kept.base), 3);
+}
+
+MANUAL_TEST(statuses_and_structures_have_haikus_values)
+{
+    EXPECT_EQ((uint32)B_IO_ERROR, 0x80000001);
+    EXPECT_EQ((uint32)B_TIMED_OUT, 0x80000009);
+    EXPECT_EQ((uint32)B_BUSY, 0x8000000e);
+    EXPECT_EQ((uint32)B_BAD_DATA, 0x80000010);
+    EXPECT_EQ((uint32)B_BAD_THREAD_ID, 0x80001100);
+    EXPECT_EQ((uint32)B_UNSUPPORTED, 0x8000600e);
+    EXPECT_EQ((uint32)B_BUFFER_OVERFLOW, 0x80007029);
+    EXPECT_EQ(sizeof(system_info), 0x1d0);
+    EXPECT_EQ(B_COUNT_OF((thread_id[7]){0}), 7);
+}
+
+MANUAL_TEST(system_info_describes_the_machine)
+{
+    use_small_machine();
+    number_pages(make_area(5, B_NO_LOCK).base, 3);
+    EXPECT(vmsim_team_create() > 0);
+    system_info info;
+    EXPECT_OK(get_system_info(&info));
+    EXPECT_EQ(info.max_pages, MEMORY_PAGES);
+    EXPECT_EQ(info.used_pages, 3);
+    EXPECT_EQ(info.page_faults, 3);
+    EXPECT_EQ(info.free_memory, (MEMORY_PAGES + SWAP_PAGES - 5) * PAGE);
+    EXPECT_EQ(info.max_swap_pages, SWAP_PAGES);
+    EXPECT_EQ(info.free_swap_pages, SWAP_PAGES);
+    EXPECT_EQ(info.used_teams, 3);
+    EXPECT_EQ(get_system_info(NULL), B_BAD_ADDRESS);
+}
+
+MANUAL_TEST(team_info_names_the_program_and_counts_its_areas)
+{
+    make_area(1, B_NO_LOCK);
+    make_area(1, B_NO_LOCK);
+    team_info info;
+    EXPECT_OK(get_team_info(B_CURRENT_TEAM, &info));
+    EXPECT_EQ(info.team, vmsim_team_current());
+    EXPECT_EQ(info.area_count, 2);
+    EXPECT_EQ(info.argc, 1);
+    EXPECT_EQ(strncmp(info.args, program_invocation_name, sizeof info.args - 1), 0);
+    EXPECT_EQ(info.uid, geteuid());
+    EXPECT_OK(get_team_info(getpid(), &info));
+    EXPECT_EQ(info.team, vmsim_team_current());
+    EXPECT_EQ(get_team_info(INT32_MAX, &info), B_BAD_TEAM_ID);
+    EXPECT_EQ(_get_team_info(B_CURRENT_TEAM, NULL, sizeof info), B_BAD_ADDRESS);
+    EXPECT_EQ(_get_team_info(B_CURRENT_TEAM, &info, sizeof info + 1), B_BAD_VALUE);
+}
+
+MANUAL_TEST(the_walk_over_teams_starts_with_the_kernel_and_skips_those_that_ended)
+{
+    const team_id ended = vmsim_team_create();
+    const team_id expected[] = {B_SYSTEM_TEAM, vmsim_team_current(), vmsim_team_create()};
+    EXPECT_OK(vmsim_team_end(ended));
+    int32 cookie = 0;
+    team_info info;
+    for (size_t i = 0; i < B_COUNT_OF(expected); i++) {
+        EXPECT_OK(get_next_team_info(&cookie, &info));
+        EXPECT_EQ(info.team, expected[i]);
+    }
+    EXPECT_EQ(get_next_team_info(&cookie, &info), B_BAD_TEAM_ID);
+}
+
+static void *find_self_by_name(void *unused)
+{
+    EXPECT_OK(pthread_setname_np(pthread_self(), "seeker"));
+    EXPECT_EQ(find_thread(NULL), gettid());
+    EXPECT_EQ(find_thread("seeker"), gettid());
+    return unused;
+}
+
+MANUAL_TEST(find_thread_knows_the_caller_and_names)
+{
+    pthread_t thread;
+    EXPECT_OK(pthread_create(&thread, NULL, find_self_by_name, NULL));
+    EXPECT_OK(pthread_join(thread, NULL));
+    EXPECT_EQ(find_thread(NULL), getpid());
+    EXPECT_EQ(find_thread("seek"), B_NAME_NOT_FOUND);
+}
+
+MANUAL_TEST(snooze_lasts_at_least_as_long_as_asked)
+{
+    const bigtime_t start = system_time();
+    EXPECT_OK(snooze(-1));
+    EXPECT_OK(snooze(2000));
+    EXPECT(system_time() >= start + 2000);
+    EXPECT_OK(snooze_until(start + 5000, B_SYSTEM_TIMEBASE));
+    EXPECT(system_time() >= start + 5000);
+}
+
+static volatile sig_atomic_t traps;
+
+static void count_trap(int number)
+{
+    traps += number == SIGTRAP;
+}
+
+MANUAL_TEST(debugger_prints_its_message_and_traps)
+{
+    char text[128] = "";
+    const int messages = memfd_create("messages", 0);
+    EXPECT_EQ(dup2(messages, STDERR_FILENO), STDERR_FILENO);
+    signal(SIGTRAP, count_trap);
+    debugger("the heap is broken");
+    EXPECT_EQ(traps, 1);
+    EXPECT(pread(messages, text, sizeof text - 1, 0) > 0);
+    EXPECT_TEXT(text, "the heap is broken");
 }
