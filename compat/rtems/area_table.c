@@ -13,11 +13,18 @@ static uint64_t divide_up(uint64_t bytes, uint64_t page_size)
     return bytes / page_size + (bytes % page_size != 0 ? 1 : 0);
 }
 
-/* Empty if there are none. */
-static vmsim_range_t whole_pages(vmsim_range_t range, uint64_t page_size)
+uint64_t smallest_block(struct block_format format)
 {
-    return (vmsim_range_t){saturating_multiply(divide_up(range.start, page_size), page_size),
-                           range.end - range.end % page_size};
+    return divide_up(max_u64(2 * format.header_size, 1), format.page_size) * format.page_size;
+}
+
+/* Empty if there are none. */
+static vmsim_range_t whole_pages(vmsim_range_t range, struct block_format format)
+{
+    const uint64_t first =
+        divide_up(saturating_add(range.start, format.header_size), format.page_size);
+    return (vmsim_range_t){saturating_multiply(first, format.page_size),
+                           range.end - range.end % format.page_size};
 }
 
 static bool can_add(const struct area_table *table, vmsim_range_t added)
@@ -27,7 +34,8 @@ static bool can_add(const struct area_table *table, vmsim_range_t added)
             return false;
         }
     }
-    return !range_is_empty(whole_pages(added, table->page_size));
+    const vmsim_range_t pages = whole_pages(added, table->format);
+    return !range_is_empty(pages) && range_size(pages) >= smallest_block(table->format);
 }
 
 /* Ranges arrive in ascending order. */
@@ -45,7 +53,7 @@ static bool place_areas(struct area_table *table)
     uint64_t next = TREE_BASE;
     for (size_t i = 0; i < table->count; i++) {
         struct area *area = &table->areas[i];
-        area->host = whole_pages(area->given, table->page_size);
+        area->host = whole_pages(area->given, table->format);
         const uint64_t bytes = range_size(area->host);
         if (!checked_range(next, area_table_tree_size(table, bytes), &area->tree) ||
             !checked_add(area->tree.end, TREE_PAGE, &next)) {
@@ -67,7 +75,7 @@ vmsim_status_t area_table_add(const struct area_table *old, vmsim_range_t added,
     if (!made) {
         return VMSIM_NO_MEMORY;
     }
-    made->page_size = old->page_size;
+    made->format = old->format;
     size_t i = 0;
     for (; i < old->count && old->areas[i].given.start < added.start; i++) {
         append(made, old->areas[i].given);
@@ -111,10 +119,10 @@ bool area_table_to_tree(const struct area_table *table, uint64_t host, uint64_t 
 {
     const struct area *area =
         bsearch(&host, table->areas, table->count, sizeof *area, compare_in_host);
-    if (!area || host % table->page_size != 0) {
+    if (!area || host % table->format.page_size != 0) {
         return false;
     }
-    *address = area->tree.start + (host - area->host.start) / table->page_size * TREE_PAGE;
+    *address = area->tree.start + (host - area->host.start) / table->format.page_size * TREE_PAGE;
     return true;
 }
 
@@ -133,10 +141,11 @@ uint64_t area_table_to_host(const struct area_table *table, uint64_t address)
 
 uint64_t area_table_tree_size(const struct area_table *table, uint64_t host_bytes)
 {
-    return saturating_multiply(max_u64(divide_up(host_bytes, table->page_size), 1), TREE_PAGE);
+    return saturating_multiply(max_u64(divide_up(host_bytes, table->format.page_size), 1),
+                               TREE_PAGE);
 }
 
 uint64_t area_table_host_size(const struct area_table *table, vmsim_range_t range)
 {
-    return range_size(range) / TREE_PAGE * table->page_size;
+    return range_size(range) / TREE_PAGE * table->format.page_size;
 }

@@ -21,8 +21,20 @@ struct area {
     vmsim_range_t tree;
 };
 
-struct area_table {
+/*
+ * RTEMS keeps a header of two words before each segment. So an area's first page must leave room
+ * for one, and a block's last bytes hold the header of the next.
+ */
+struct block_format {
     uint64_t page_size;
+    uint64_t header_size; /* 0 if the region keeps no room for headers */
+};
+
+/* A free block holds two links after its header. */
+uint64_t smallest_block(struct block_format format);
+
+struct area_table {
+    struct block_format format;
     uint64_t total_bytes; /* in whole pages */
     uint64_t largest_area_bytes;
     size_t count;
@@ -31,7 +43,7 @@ struct area_table {
 
 /*
  * Makes a table with `added` and the areas of `old`; free it with free(). VMSIM_INVALID_ARGS if
- * `added` overlaps one of them or holds no whole page, or if the tree's addresses would overflow.
+ * `added` overlaps one of them or holds no block, or if the tree's addresses would overflow.
  */
 vmsim_status_t area_table_add(const struct area_table *old, vmsim_range_t added,
                               struct area_table **table);

@@ -54,9 +54,9 @@ static vmsim_status_t build(const struct area_table *old, vmsim_range_t area, st
     return status;
 }
 
-vmsim_status_t heap_create(struct heap *heap, vmsim_range_t area, uint64_t page_size)
+vmsim_status_t heap_create(struct heap *heap, vmsim_range_t area, struct block_format format)
 {
-    const struct area_table no_areas = {.page_size = page_size};
+    const struct area_table no_areas = {.format = format};
     const vmsim_status_t status = build(&no_areas, area, heap);
     if (status == VMSIM_OK) {
         const uint64_t size = heap->table->total_bytes;
@@ -109,11 +109,60 @@ void heap_destroy(struct heap *heap)
     free(heap->table);
 }
 
+/* A segment may run on into the next header's first word, which only a free block needs. */
+static uint64_t overhead_of(const struct heap *heap)
+{
+    return heap->table->format.header_size / 2;
+}
+
+/* The size in the tree of a block that holds this many bytes. */
+static uint64_t block_size(const struct heap *heap, uint64_t bytes)
+{
+    return area_table_tree_size(heap->table, max_u64(bytes, smallest_block(heap->table->format)));
+}
+
+/* How far a segment could grow. */
+static uint64_t limit_of(const struct heap *heap, vmsim_range_t segment)
+{
+    const uint64_t area_end = area_table_area_at(heap->table, segment.start)->tree.end;
+    vmsim_range_t next;
+    return tree_next_segment(&heap->tree, segment.end, &next) ? min_u64(next.start, area_end)
+                                                              : area_end;
+}
+
+/*
+ * Where a segment of `size` bytes ends, if it may reach `limit`. RTEMS cuts a block with room for
+ * a whole header, and leaves no remainder that is too small to be a block.
+ */
+static uint64_t carved_end(const struct heap *heap, uint64_t start, uint64_t size, uint64_t limit)
+{
+    const uint64_t wanted = block_size(heap, saturating_add(size, heap->table->format.header_size));
+    return saturating_add(wanted, block_size(heap, 0)) > limit - start ? limit : start + wanted;
+}
+
+/* The policy places the least that would do. If memory is too short to add the rest, that serves.
+ */
+static vmsim_status_t place(const struct heap *heap, uint64_t size, vmsim_range_t *segment)
+{
+    const uint64_t least = saturating_add(size, overhead_of(heap));
+    const vmsim_status_t status = least > heap->table->largest_area_bytes
+                                      ? VMSIM_NO_SPACE
+                                      : tree_place(&heap->tree, block_size(heap, least), segment);
+    if (status != VMSIM_OK || overhead_of(heap) == 0) {
+        return status;
+    }
+    const vmsim_range_t carved = {segment->start,
+                                  carved_end(heap, segment->start, size, limit_of(heap, *segment))};
+    if (carved.end > segment->end && tree_claim(&heap->tree, carved, segment->end) == VMSIM_OK) {
+        *segment = carved;
+    }
+    return VMSIM_OK;
+}
+
 vmsim_status_t heap_allocate(struct heap *heap, uint64_t size, void **pointer)
 {
     vmsim_range_t segment;
-    const vmsim_status_t status =
-        tree_place(&heap->tree, area_table_tree_size(heap->table, size), &segment);
+    const vmsim_status_t status = place(heap, size, &segment);
     if (status != VMSIM_OK) {
         heap->stats.failed_allocs++;
         return status;
@@ -133,6 +182,11 @@ bool heap_find(const struct heap *heap, const void *pointer, vmsim_range_t *segm
            tree_next_segment(&heap->tree, address, segment) && segment->start == address;
 }
 
+uint64_t heap_segment_size(const struct heap *heap, vmsim_range_t segment)
+{
+    return area_table_host_size(heap->table, segment) - overhead_of(heap);
+}
+
 vmsim_status_t heap_free(struct heap *heap, vmsim_range_t segment)
 {
     const vmsim_status_t status = release(heap, segment);
@@ -146,9 +200,6 @@ vmsim_status_t heap_free(struct heap *heap, vmsim_range_t segment)
 
 static vmsim_status_t grow(struct heap *heap, vmsim_range_t segment, uint64_t end)
 {
-    if (end > area_table_area_at(heap->table, segment.start)->tree.end) {
-        return VMSIM_NO_SPACE;
-    }
     const vmsim_status_t status =
         tree_claim(&heap->tree, (vmsim_range_t){segment.start, end}, segment.end);
     if (status == VMSIM_OK) {
@@ -159,7 +210,11 @@ static vmsim_status_t grow(struct heap *heap, vmsim_range_t segment, uint64_t en
 
 vmsim_status_t heap_resize(struct heap *heap, vmsim_range_t segment, uint64_t size)
 {
-    const uint64_t end = saturating_add(segment.start, area_table_tree_size(heap->table, size));
+    const uint64_t limit = limit_of(heap, segment);
+    if (size > heap_segment_size(heap, (vmsim_range_t){segment.start, limit})) {
+        return VMSIM_NO_SPACE;
+    }
+    const uint64_t end = carved_end(heap, segment.start, size, limit);
     vmsim_status_t status = VMSIM_OK;
     if (end > segment.end) {
         status = grow(heap, segment, end);

@@ -16,7 +16,7 @@ struct heap {
 };
 
 /* Both give VMSIM_INVALID_ARGS for an area that cannot be used. */
-vmsim_status_t heap_create(struct heap *heap, vmsim_range_t area, uint64_t page_size);
+vmsim_status_t heap_create(struct heap *heap, vmsim_range_t area, struct block_format format);
 vmsim_status_t heap_extend(struct heap *heap, vmsim_range_t area);
 
 void heap_destroy(struct heap *heap);
@@ -26,6 +26,9 @@ vmsim_status_t heap_allocate(struct heap *heap, uint64_t size, void **pointer);
 
 /* False unless a segment starts exactly there. */
 bool heap_find(const struct heap *heap, const void *pointer, vmsim_range_t *segment);
+
+/* The bytes of it that the caller may use. */
+uint64_t heap_segment_size(const struct heap *heap, vmsim_range_t segment);
 
 vmsim_status_t heap_free(struct heap *heap, vmsim_range_t segment);
 vmsim_status_t heap_resize(struct heap *heap, vmsim_range_t segment, uint64_t size);

@@ -7,8 +7,6 @@
 
 #include <stdlib.h>
 
-enum { CPU_ALIGNMENT = 16 };
-
 static struct id_table regions = {.class = CLASS_REGION};
 
 struct region *find_region(rtems_id id)
@@ -24,7 +22,8 @@ static rtems_status_code create_heap(struct heap *heap, const void *start, uintp
         !checked_range((uintptr_t)start, length, &area)) {
         return RTEMS_INVALID_SIZE;
     }
-    const vmsim_status_t status = heap_create(heap, area, page_size);
+    const struct block_format format = {page_size, current_dialect()->block_header_size};
+    const vmsim_status_t status = heap_create(heap, area, format);
     return status == VMSIM_INVALID_ARGS ? RTEMS_INVALID_SIZE : translate(status);
 }
 

@@ -2,7 +2,20 @@
 
 #include "base/arith.h"
 #include "compat/rtems/shim.h"
+#include "compat/rtems/standstill.h"
 #include "compat/rtems/timer.h"
+
+/* The timekeeper looks again soon, since a thread that it saw running may be about to block. */
+enum { FIRST_PAUSE_NANOSECONDS = 50000, LONGEST_PAUSE_NANOSECONDS = 10000000 };
+
+/*
+ * Null unless ThreadSanitizer is in the program. Inside its own sleep(), which calls ours, it takes
+ * no note of locks, and so must be told of this one.
+ */
+extern void sanitizer_acquire(void *address) __asm__("__tsan_acquire")
+    __attribute__((weak, visibility("default")));
+extern void sanitizer_release(void *address) __asm__("__tsan_release")
+    __attribute__((weak, visibility("default")));
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct link ready = {&ready, &ready}; /* most urgent first; includes the executing task */
@@ -15,13 +28,22 @@ static _Thread_local struct thread own_host_thread = {
     .turn = PTHREAD_COND_INITIALIZER,
 };
 
+static void tell_sanitizer(void (*event)(void *address))
+{
+    if (event) {
+        event(&lock);
+    }
+}
+
 void scheduler_lock(void)
 {
     pthread_mutex_lock(&lock);
+    tell_sanitizer(sanitizer_acquire);
 }
 
 void scheduler_unlock(void)
 {
+    tell_sanitizer(sanitizer_release);
     pthread_mutex_unlock(&lock);
 }
 
@@ -40,12 +62,23 @@ rtems_status_code leave_directive(rtems_status_code status)
 }
 
 /* A thread that was cancelled here would leave the lock held, and its stack on a queue. */
-void scheduler_await(pthread_cond_t *condition)
+static void await_until(pthread_cond_t *condition, const struct timespec *deadline)
 {
     int cancel_state;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-    pthread_cond_wait(condition, &lock);
+    tell_sanitizer(sanitizer_release);
+    if (deadline) {
+        pthread_cond_clockwait(condition, &lock, CLOCK_MONOTONIC, deadline);
+    } else {
+        pthread_cond_wait(condition, &lock);
+    }
+    tell_sanitizer(sanitizer_acquire);
     pthread_setcancelstate(cancel_state, NULL);
+}
+
+void scheduler_await(pthread_cond_t *condition)
+{
+    await_until(condition, NULL);
 }
 
 struct thread *current_thread(void)
@@ -92,8 +125,32 @@ static void assign_processor(void)
         time_can_pass = time_skip_to_deadline();
     }
     executing = list_is_empty(&ready) ? NULL : thread_at(ready.next);
-    if (executing) {
-        pthread_cond_signal(&executing->turn);
+    struct thread *next = executing ? executing : timer_first_thread();
+    if (next) {
+        pthread_cond_signal(&next->turn);
+    }
+}
+
+/* Reading /proc must not become a cancellation point. */
+static bool time_must_pass(void)
+{
+    int cancel_state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+    const bool must_pass = timer_is_overdue() || other_threads_are_stuck(&lock);
+    pthread_setcancelstate(cancel_state, NULL);
+    return must_pass;
+}
+
+/* Moves the clock to the caller's timeout if it must, and otherwise pauses for a while. */
+static void keep_time(struct thread *self, uint64_t pause)
+{
+    if (time_must_pass()) {
+        time_skip_to_deadline();
+        assign_processor();
+    } else {
+        const uint64_t end = host_time() + pause;
+        await_until(&self->turn, &(struct timespec){(time_t)(end / NANOSECONDS_PER_SECOND),
+                                                    (long)(end % NANOSECONDS_PER_SECOND)});
     }
 }
 
@@ -108,6 +165,7 @@ void dispatch(void)
     if (!executing || (executing == self && (self->preemptible || self->state != THREAD_READY))) {
         assign_processor();
     }
+    uint64_t pause = FIRST_PAUSE_NANOSECONDS;
     while (!may_go_on(self)) {
         if (self->state == THREAD_DELETED) {
             /* It may have been given the processor, and deleted before it woke. */
@@ -116,7 +174,12 @@ void dispatch(void)
             }
             longjmp(*self->end, 1);
         }
-        scheduler_await(&self->turn);
+        if (!executing && timer_first_thread() == self) {
+            keep_time(self, pause);
+            pause = min_u64(2 * pause, LONGEST_PAUSE_NANOSECONDS);
+        } else {
+            scheduler_await(&self->turn);
+        }
     }
 }
 

@@ -5,6 +5,10 @@
  * the processor up only inside a directive. Any other host thread is like an interrupt handler that
  * may block: it runs beside the tasks, and never has the processor.
  *
+ * While no task is ready, the thread with the next timeout is the timekeeper. It moves the clock
+ * once no thread is left that could tick it, or once a sleep has lasted as long as the host's
+ * would.
+ *
  * One lock guards the whole interface. It is taken before the machine's. The functions below need
  * it held, except those that take it.
  */

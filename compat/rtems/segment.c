@@ -87,7 +87,7 @@ static rtems_status_code find_segment(rtems_id id, const void *pointer, struct f
     if (!heap_find(&found->region->heap, pointer, &found->range)) {
         return RTEMS_INVALID_ADDRESS;
     }
-    found->size = area_table_host_size(found->region->heap.table, found->range);
+    found->size = heap_segment_size(&found->region->heap, found->range);
     return RTEMS_SUCCESSFUL;
 }
 

@@ -5,7 +5,8 @@ static const struct dialect dialects[] = {
     [VMSIM_DIALECT_MANUAL] = {.null_segment_hides_bad_id = true},
     [VMSIM_DIALECT_KERNEL] = {.returning_null_succeeds = true,
                               .size_limit_sums_areas = true,
-                              .free_information_zeroes_used = true},
+                              .free_information_zeroes_used = true,
+                              .block_header_size = 2 * sizeof(uintptr_t)},
 };
 
 static vmsim_rtems_configuration_t configured = {

@@ -12,6 +12,7 @@ struct dialect {
     bool returning_null_succeeds;
     bool size_limit_sums_areas; /* or else it is the largest of them */
     bool free_information_zeroes_used;
+    uint64_t block_header_size; /* of the regions that are created in it */
 };
 
 const struct dialect *current_dialect(void);

@@ -2,6 +2,8 @@
 
 #include "base/arith.h"
 
+#include <time.h>
+
 static uint64_t now;
 static struct link pending = {&pending, &pending}; /* by deadline */
 
@@ -10,9 +12,9 @@ static struct timer *timer_at(struct link *link)
     return CONTAINER_OF(link, struct timer, link);
 }
 
-void timer_start(struct timer *timer, rtems_interval ticks, void (*expire)(struct timer *timer))
+void timer_start(struct timer *timer, uint64_t ticks)
 {
-    *timer = (struct timer){.deadline = saturating_add(now, ticks), .expire = expire};
+    timer->deadline = saturating_add(now, ticks);
     if (ticks == RTEMS_NO_TIMEOUT) {
         list_init(&timer->link);
         return;
@@ -27,6 +29,28 @@ void timer_start(struct timer *timer, rtems_interval ticks, void (*expire)(struc
 void timer_stop(struct timer *timer)
 {
     list_remove(&timer->link);
+}
+
+struct thread *timer_first_thread(void)
+{
+    return list_is_empty(&pending) ? NULL : timer_at(pending.next)->thread;
+}
+
+bool timer_is_overdue(void)
+{
+    const uint64_t time = host_time();
+    struct link *link = pending.next;
+    while (link != &pending && timer_at(link)->host_deadline > time) {
+        link = link->next;
+    }
+    return link != &pending;
+}
+
+uint64_t host_time(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (uint64_t)time.tv_sec * NANOSECONDS_PER_SECOND + (uint64_t)time.tv_nsec;
 }
 
 static void advance_to(uint64_t time)

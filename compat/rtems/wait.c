@@ -23,7 +23,7 @@ static void enqueue(struct wait *wait)
     struct wait_queue *queue = wait->queue;
     struct link *behind = &queue->waits;
     while (queue->by_priority && behind->prev != &queue->waits &&
-           wait_at(behind->prev)->thread->priority > wait->thread->priority) {
+           wait_at(behind->prev)->timer.thread->priority > wait->timer.thread->priority) {
         behind = behind->prev;
     }
     list_append(behind, &wait->link);
@@ -34,18 +34,33 @@ static void time_out(struct timer *timer)
     wait_end(CONTAINER_OF(timer, struct wait, timer), RTEMS_TIMEOUT);
 }
 
-rtems_status_code wait_on(struct wait *wait, struct wait_queue *queue, rtems_interval timeout)
+static rtems_status_code block(struct wait *wait, struct wait_queue *queue, uint64_t ticks,
+                               uint64_t host_deadline)
 {
-    *wait = (struct wait){.queue = queue, .thread = current_thread()};
+    struct thread *self = current_thread();
+    *wait = (struct wait){
+        .queue = queue,
+        .timer = {.host_deadline = host_deadline, .thread = self, .expire = time_out}};
     list_init(&wait->link);
     if (queue) {
         enqueue(wait);
     }
-    timer_start(&wait->timer, timeout, time_out);
-    wait->thread->wait = wait;
-    set_thread_state(wait->thread, THREAD_BLOCKED);
+    timer_start(&wait->timer, ticks);
+    self->wait = wait;
+    set_thread_state(self, THREAD_BLOCKED);
     dispatch();
     return wait->outcome;
+}
+
+rtems_status_code wait_on(struct wait *wait, struct wait_queue *queue, rtems_interval timeout)
+{
+    return block(wait, queue, timeout, NO_HOST_DEADLINE);
+}
+
+void wait_asleep(uint64_t ticks, uint64_t host_deadline)
+{
+    struct wait wait;
+    block(&wait, NULL, ticks, host_deadline);
 }
 
 void wait_end(struct wait *wait, rtems_status_code outcome)
@@ -53,8 +68,8 @@ void wait_end(struct wait *wait, rtems_status_code outcome)
     list_remove(&wait->link);
     timer_stop(&wait->timer);
     wait->outcome = outcome;
-    wait->thread->wait = NULL;
-    set_thread_state(wait->thread, THREAD_READY);
+    wait->timer.thread->wait = NULL;
+    set_thread_state(wait->timer.thread, THREAD_READY);
 }
 
 void wait_requeue(struct wait *wait)

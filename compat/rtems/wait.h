@@ -14,8 +14,7 @@ struct wait_queue {
 struct wait {
     struct link link;
     struct wait_queue *queue;
-    struct thread *thread;
-    struct timer timer;
+    struct timer timer; /* it names the thread, even if there is no timeout */
     rtems_status_code outcome;
 };
 
@@ -26,6 +25,9 @@ struct wait *wait_queue_first(const struct wait_queue *queue);
 
 /* Blocks the caller, and gives the wait's outcome or RTEMS_TIMEOUT. `queue` may be null. */
 rtems_status_code wait_on(struct wait *wait, struct wait_queue *queue, rtems_interval timeout);
+
+/* Blocks the caller for some ticks. While no task is ready, they pass by `host_deadline`. */
+void wait_asleep(uint64_t ticks, uint64_t host_deadline);
 
 /* Makes the thread ready. It does not dispatch. */
 void wait_end(struct wait *wait, rtems_status_code outcome);

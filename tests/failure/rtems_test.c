@@ -3,6 +3,8 @@
 
 #include <rtems.h>
 #include <rtems/vmsim.h>
+#include <time.h>
+#include <unistd.h>
 
 enum { REGION_PAGE = 64, AREA_SIZE = 64 * REGION_PAGE, SEGMENTS = 4 };
 
@@ -22,6 +24,12 @@ static struct fixture usual(void)
     }
     EXPECT_OK(rtems_region_return_segment(region, segments[2]));
     return f;
+}
+
+static struct fixture in_the_kernel_dialect(void)
+{
+    EXPECT_OK(vmsim_set_dialect(VMSIM_DIALECT_KERNEL));
+    return usual();
 }
 
 /* A request that fails is counted, as on RTEMS. */
@@ -44,6 +52,10 @@ SWEEP(rtems_region_get_segment, without_waiting,
       (region, REGION_PAGE, RTEMS_NO_WAIT, 0, &out->pointer), usual)
 SWEEP(rtems_region_get_segment, willing_to_wait,
       (region, 9 * REGION_PAGE, RTEMS_WAIT, RTEMS_NO_TIMEOUT, &out->pointer), usual)
+/* "A segment may be shorter than RTEMS's, though never than was asked." */
+SWEEP(rtems_region_get_segment, with_a_header,
+      (region, REGION_PAGE - 8, RTEMS_NO_WAIT, 0, &out->pointer), in_the_kernel_dialect,
+      .may_end_with = LAYOUT | BACKING | VIEW)
 SWEEP(rtems_region_return_segment, between_two, (region, segments[0]), usual)
 /* The old size is reported whatever the outcome, as on RTEMS. */
 SWEEP(rtems_region_resize_segment, growing, (region, segments[1], 5 * REGION_PAGE, &out->size),
@@ -101,6 +113,9 @@ static void call_the_rest(void)
     NEVER_THROUGH(rtems_configuration_get_microseconds_per_tick,
                   rtems_configuration_get_microseconds_per_tick() == 1000);
     NEVER_THROUGH(rtems_clock_get_ticks_per_second, rtems_clock_get_ticks_per_second() == 1000);
+    NEVER(sleep, (0));
+    NEVER(usleep, (0));
+    NEVER(nanosleep, (&(struct timespec){0}, NULL));
     NEVER(rtems_clock_tick, ());
     NEVER_THROUGH(rtems_clock_get_ticks_since_boot, rtems_clock_get_ticks_since_boot() == 1);
     NEVER_THROUGH(rtems_status_text, rtems_status_text(RTEMS_SUCCESSFUL) != NULL);

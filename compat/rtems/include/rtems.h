@@ -12,5 +12,6 @@
 #include <rtems/rtems/status.h>
 #include <rtems/rtems/tasks.h>
 #include <rtems/rtems/types.h>
+#include <rtems/score/cpu.h>
 
 #endif

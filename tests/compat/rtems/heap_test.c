@@ -1,4 +1,4 @@
-/* Segments as mappings in a VMAR tree, and a model of a region under seven policies. */
+/* Segments as mappings in a VMAR tree, a model of a region, and RTEMS's overhead for a block. */
 #include "tests/compat/rtems/support.h"
 
 #include <rtems/vmsim.h>
@@ -209,4 +209,84 @@ TEST_EACH(a_region_agrees_with_its_model, COUNT_OF(policies))
     }
     EXPECT_OK(vmsim_machine_check(vmsim_default_machine()));
     report_operations("RTEMS regions", MODEL_STEPS);
+}
+
+#define KERNEL_TEST(name) DIALECT_TEST(name, VMSIM_DIALECT_KERNEL, 1)
+
+static rtems_id region_of(uintptr_t length, uintptr_t page_size)
+{
+    rtems_id region = RTEMS_ID_NONE;
+    EXPECT_OK(rtems_region_create(NAME, page_at(0), length, page_size, RTEMS_FIFO, &region));
+    return region;
+}
+
+RTEMS_TEST(structure_alignment_is_a_cache_line)
+{
+    EXPECT_EQ(_Alignof(struct { char area[1] CPU_STRUCTURE_ALIGNMENT; }), 64);
+}
+
+DIALECT_TEST(only_the_manual_has_two_segments_of_256_in_512_bytes, VMSIM_DIALECT_MANUAL, 2)
+{
+    const rtems_id region = region_of(512, 16);
+    get(region, 256);
+    EXPECT_EQ(try_get(region, 256), by_dialect(RTEMS_SUCCESSFUL, RTEMS_UNSATISFIED));
+}
+
+/* These are the sizes that RTEMS's own heap gives on a 64-bit host. */
+KERNEL_TEST(a_segment_has_the_size_that_rtems_reports)
+{
+    static const struct {
+        uintptr_t page_size, request, size;
+    } cases[] = {{16, 1, 24},     {16, 17, 40},    {16, 100, 120},    {16, 113, 136},
+                 {128, 112, 120}, {128, 113, 248}, {128, 3825, 3960}, {128, 3960, 3960}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const rtems_id region = region_of(4096, cases[i].page_size);
+        char *segment = get(region, cases[i].request);
+        EXPECT_EQ(segment, page_at(0) + cases[i].page_size);
+        EXPECT_EQ(size_of(region, segment), cases[i].size);
+        EXPECT_EQ(info_of(region).Used.total, cases[i].size + 8);
+    }
+}
+
+KERNEL_TEST(the_capacity_leaves_out_the_first_header)
+{
+    const rtems_id region = region_of(4096, 128);
+    EXPECT_BLOCKS(info_of(region).Free, 1, 3968, 3968);
+    EXPECT_EQ(try_get(region, 3961), RTEMS_UNSATISFIED);
+    EXPECT_EQ(try_get(region, 3968), RTEMS_UNSATISFIED);
+    EXPECT_EQ(try_get(region, 3969), RTEMS_INVALID_SIZE);
+}
+
+KERNEL_TEST(an_area_must_hold_a_header_and_the_smallest_block)
+{
+    rtems_id id;
+    EXPECT_EQ(rtems_region_create(NAME, page_at(0), 47, 16, RTEMS_FIFO, &id), RTEMS_INVALID_SIZE);
+    EXPECT_EQ(rtems_region_create(NAME, page_at(0), 255, 128, RTEMS_FIFO, &id), RTEMS_INVALID_SIZE);
+    EXPECT_EQ(info_of(region_of(48, 16)).Stats.size, 32);
+    EXPECT_EQ(rtems_region_extend(region_of(256, 128), page_at(2), 128), RTEMS_INVALID_ADDRESS);
+}
+
+KERNEL_TEST(only_an_area_that_touches_no_other_pays_for_a_header)
+{
+    const rtems_id region = region_of(2 * UNIT, UNIT);
+    EXPECT_OK(rtems_region_extend(region, page_at(2), 2 * UNIT));
+    EXPECT_BLOCKS(info_of(region).Free, 1, 3 * UNIT, 3 * UNIT);
+    EXPECT_OK(rtems_region_extend(region, page_at(8), 2 * UNIT));
+    EXPECT_BLOCKS(info_of(region).Free, 2, 3 * UNIT, 4 * UNIT);
+    EXPECT_BLOCKS(info_of(region).Used, 1, 5 * UNIT, 5 * UNIT);
+}
+
+KERNEL_TEST(a_remainder_too_small_for_a_block_goes_with_the_segment)
+{
+    const rtems_id region = region_of(16 + 128, 16);
+    void *segment = get(region, 96);
+    EXPECT_EQ(size_of(region, segment), 120);
+    EXPECT_OK(try_resize(region, segment, 81));
+    EXPECT_EQ(size_of(region, segment), 120);
+    EXPECT_OK(try_resize(region, segment, 80));
+    EXPECT_BLOCKS(info_of(region).Free, 1, 32, 32);
+    EXPECT_EQ(try_resize(region, segment, 121), RTEMS_UNSATISFIED);
+    EXPECT_OK(try_resize(region, segment, 120));
+    EXPECT_OK(try_resize(region, segment, 0));
+    EXPECT_EQ(size_of(region, segment), 24);
 }

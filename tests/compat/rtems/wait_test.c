@@ -3,8 +3,10 @@
 
 #include <pthread.h>
 #include <sched.h>
+#include <semaphore.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 static void give_back(rtems_id region, size_t page)
 {
@@ -233,9 +235,9 @@ TASK_TEST(returning_null_serves_waiters_in_the_kernel_dialect)
 /* Waiting on a region that has no segments starts with a request that fits no area. */
 TASK_TEST(deleting_the_region_tells_its_waiters)
 {
-    use_kernel_dialect();
     const rtems_id region = make_region(1, RTEMS_FIFO);
     EXPECT_OK(rtems_region_extend(region, page_at(4), UNIT));
+    use_kernel_dialect();
     const struct client *first = ask(region, 2, URGENT, RTEMS_NO_TIMEOUT);
     const struct client *second = ask(region, 2, URGENT, 9);
     EXPECT_OK(rtems_region_delete(region));
@@ -310,6 +312,111 @@ TASK_TEST(a_host_thread_waits_at_the_lowest_priority)
     let_others_run();
     EXPECT_EQ(task->segment, page_at(0));
     EXPECT_EQ(host.segment, page_at(1));
+}
+
+RTEMS_TEST(a_lone_main_thread_times_out)
+{
+    struct client client = {.region = make_full_region(1, RTEMS_FIFO), .size = 1, .timeout = 9000};
+    wait_as_host_thread(&client);
+    EXPECT_EQ(client.status, RTEMS_TIMEOUT);
+    EXPECT_OK(rtems_task_wake_after(5));
+    EXPECT_EQ(rtems_clock_get_ticks_since_boot(), 9005);
+}
+
+static rtems_task give_back_after_ten_ticks(rtems_task_argument region)
+{
+    EXPECT_OK(rtems_task_wake_after(10));
+    give_back((rtems_id)region, 0);
+}
+
+RTEMS_TEST(time_moves_to_the_nearest_timeout_when_all_threads_wait)
+{
+    struct client client = {.region = make_full_region(1, RTEMS_FIFO), .size = 1, .timeout = 11};
+    start_task(URGENT, give_back_after_ten_ticks, client.region);
+    wait_as_host_thread(&client);
+    EXPECT_OK(client.status);
+    EXPECT_EQ(rtems_clock_get_ticks_since_boot(), 10);
+    EXPECT_OK(vmsim_rtems_wait_for_tasks());
+}
+
+RTEMS_TEST(time_stands_still_until_the_last_thread_that_could_tick_is_stuck)
+{
+    struct client client = {.region = make_full_region(1, RTEMS_FIFO), .size = 1, .timeout = 1};
+    const pthread_t thread = block_host_thread(&client);
+    EXPECT_OK(usleep(25000));
+    EXPECT_EQ(rtems_clock_get_ticks_since_boot(), 0);
+    EXPECT_OK(pthread_join(thread, NULL));
+    EXPECT_EQ(client.status, RTEMS_TIMEOUT);
+}
+
+static sem_t finished;
+
+static rtems_task post_after_a_wait(rtems_task_argument ticks)
+{
+    EXPECT_OK(rtems_task_wake_after((rtems_interval)ticks));
+    EXPECT_OK(sem_post(&finished));
+}
+
+RTEMS_TEST(time_moves_while_main_waits_on_a_semaphore)
+{
+    EXPECT_OK(sem_init(&finished, 0, 0));
+    start_task(URGENT, post_after_a_wait, 7);
+    EXPECT_OK(sem_wait(&finished));
+    EXPECT_EQ(rtems_clock_get_ticks_since_boot(), 7);
+    EXPECT_OK(vmsim_rtems_wait_for_tasks());
+}
+
+static rtems_task note_after_sleeping(rtems_task_argument letter)
+{
+    if (letter == 'a') {
+        EXPECT_OK(sleep(3600));
+    } else if (letter == 'b') {
+        EXPECT_OK(usleep(900000001));
+    } else {
+        EXPECT_OK(nanosleep(&(struct timespec){.tv_sec = 600}, NULL));
+    }
+    note(letter);
+}
+
+TASK_TEST(sleeping_in_a_task_lets_others_run_and_takes_whole_ticks)
+{
+    start_task(URGENT, note_after_sleeping, 'a');
+    start_task(URGENT, note_after_sleeping, 'b');
+    start_task(URGENT, note_after_sleeping, 'c');
+    start_task(OWN_PRIORITY, note, 'd');
+    EXPECT_OK(sleep(0));
+    EXPECT_NOTES("d");
+    EXPECT_OK(sleep(900));
+    EXPECT_NOTES("dc");
+    tick(1);
+    EXPECT_NOTES("dcb");
+    EXPECT_OK(sleep(3600));
+    EXPECT_NOTES("dcba");
+    EXPECT_EQ(rtems_clock_get_ticks_since_boot(), 450001);
+}
+
+TASK_TEST(a_sleeping_task_can_be_deleted)
+{
+    EXPECT_OK(rtems_task_delete(start_task(URGENT, note_after_sleeping, 'c')));
+    EXPECT_OK(sleep(3600));
+    EXPECT_NOTES("");
+}
+
+static rtems_task post_after_sleeping(rtems_task_argument microseconds)
+{
+    EXPECT_OK(usleep((useconds_t)microseconds));
+    EXPECT_OK(sem_post(&finished));
+}
+
+RTEMS_TEST(a_sleep_ends_although_main_only_polls)
+{
+    EXPECT_OK(sem_init(&finished, 0, 0));
+    start_task(URGENT, post_after_sleeping, 1000);
+    while (sem_trywait(&finished) != 0) {
+        EXPECT_OK(usleep(1000));
+    }
+    EXPECT_EQ(rtems_clock_get_ticks_since_boot(), 1);
+    EXPECT_OK(vmsim_rtems_wait_for_tasks());
 }
 
 enum { CONTENDERS = 4, ROUNDS = 500 };

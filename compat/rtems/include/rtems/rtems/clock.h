@@ -1,4 +1,4 @@
-/* The clock. It counts ticks, and knows nothing of the host's time. */
+/* The clock. It counts ticks, which are simulated. */
 #ifndef VMSIM_RTEMS_RTEMS_CLOCK_H
 #define VMSIM_RTEMS_RTEMS_CLOCK_H
 
