@@ -194,6 +194,59 @@ static int64_t map_with_policy(void)
                                     &out->address);
 }
 
+static vmsim_handle_t pager;
+static vmsim_handle_t pager_port;
+static vmsim_handle_t file;      /* pages 0 to 3 are clean, 4 to 7 zeros, and the rest absent */
+static vmsim_handle_t file_copy; /* has copied the file's first page, and zeroed its second */
+
+static struct fixture with_a_file(uint32_t flags)
+{
+    open_with(&(vmsim_machine_options_t){.memory_bytes = SWEEP_MEMORY, .pager_timeout = 1});
+    const vmsim_handle_t source = new_vmo(&f, SIZE, 0);
+    EXPECT_OK(vmsim_vmo_write(f.process, source, 0, pattern(), SIZE / 2));
+    EXPECT_OK(vmsim_pager_create(f.process, &pager));
+    EXPECT_OK(vmsim_port_create(f.process, &pager_port));
+    EXPECT_OK(vmsim_pager_create_vmo(f.process, pager, pager_port, 0, FAR,
+                                     VMSIM_VMO_RESIZABLE | flags, &file));
+    EXPECT_OK(vmsim_pager_supply(f.process, pager, file, 0, SIZE, source, 0));
+    EXPECT_OK(vmsim_vmo_create_child(f.process, file, VMSIM_CHILD_SNAPSHOT_ON_WRITE, 0, 0, SIZE,
+                                     &file_copy));
+    EXPECT_OK(vmsim_vmo_commit(f.process, file_copy, 0, PAGE));
+    EXPECT_OK(vmsim_vmo_zero(f.process, file_copy, PAGE, PAGE));
+    return f;
+}
+
+static struct fixture clean_file(void)
+{
+    return with_a_file(0);
+}
+
+static struct fixture trapping_file(void)
+{
+    return with_a_file(VMSIM_VMO_TRAP_DIRTY);
+}
+
+static struct fixture dirty_file(void)
+{
+    trapping_file();
+    EXPECT_OK(vmsim_pager_dirty(f.process, pager, file, 0, SIZE));
+    return f;
+}
+
+static struct fixture cleaning_file(void)
+{
+    dirty_file();
+    EXPECT_OK(vmsim_pager_begin_writeback(f.process, pager, file, 0, SIZE, false));
+    return f;
+}
+
+/* Nobody serves the file, so a call that gets as far as waiting times out. */
+static vmsim_status_t waited(vmsim_status_t status)
+{
+    EXPECT(status != VMSIM_OK);
+    return status == VMSIM_TIMED_OUT ? VMSIM_OK : status;
+}
+
 #define HANDLE (&out->handles[0])
 #define BUFFER ((void *)out->buffer)
 
@@ -299,6 +352,44 @@ SWEEP(vmsim_vmo_transfer, between_objects, (f.process, empty, FAR - 2 * PAGE, ob
       usual)
 SWEEP(vmsim_vmo_transfer, within_an_object, (f.process, object, 60 * PAGE, object, 0, MIB), usual)
 
+SWEEP(vmsim_vmo_read_with, from_swap, (f.process, object, 0, BUFFER, PAGE, plain_copy),
+      object_is_in_swap, .may_change = PAGES, .may_end_with = PAGES)
+SWEEP(vmsim_vmo_write_with, new_pages, (f.process, empty, 9, pattern(), PAGE, plain_copy), usual,
+      .may_change = PAGES)
+
+SWEEP(vmsim_pager_create, plain, (f.process, HANDLE), usual)
+SWEEP(vmsim_pager_create_vmo, unbounded,
+      (f.process, pager, pager_port, 0, SIZE, VMSIM_VMO_UNBOUNDED, HANDLE), clean_file)
+/* "After VMSIM_NO_MEMORY some pages may have moved, and the same call moves the rest." */
+SWEEP(vmsim_pager_supply, shared_pages_and_holes,
+      (f.process, pager, file, 63 * PAGE, 4 * PAGE, object, SIZE - 2 * PAGE), clean_file,
+      .may_change = BYTES | PAGES)
+SWEEP(vmsim_pager_dirty, pages_and_zeros, (f.process, pager, file, 3 * PAGE, 3 * PAGE),
+      trapping_file)
+SWEEP(vmsim_pager_begin_writeback, a_middle, (f.process, pager, file, PAGE, PAGE, false), dirty_file)
+SWEEP(vmsim_pager_end_writeback, a_middle, (f.process, pager, file, PAGE, PAGE), cleaning_file)
+SWEEP(vmsim_vmo_dont_need, clean_pages, (f.process, file, 0, 2 * PAGE), clean_file)
+SWEEP(vmsim_vmo_always_need, present_and_absent, (f.process, file, 3 * PAGE, SIZE - 2 * PAGE),
+      clean_file)
+SWEEP_THROUGH(vmsim_vmo_read, waiting, waited(vmsim_vmo_read(f.process, file, SIZE, BUFFER, PAGE)),
+      clean_file)
+SWEEP_THROUGH(vmsim_vmo_pin, waiting, waited(vmsim_vmo_pin(f.process, file, SIZE - PAGE, 2 * PAGE)),
+      dirty_file)
+SWEEP(vmsim_vmo_write, dirtying_zeros, (f.process, file, 5 * PAGE, pattern(), PAGE), clean_file,
+      .may_change = PAGES)
+SWEEP(vmsim_vmo_write, copying_a_file, (f.process, file_copy, 2 * PAGE, "x", 1), clean_file,
+      .may_change = BYTES | PAGES)
+SWEEP(vmsim_vmo_zero, of_a_file, (f.process, file, 9, 3 * PAGE), clean_file,
+      .may_change = PAGES)
+SWEEP(vmsim_vmo_resize, growing_a_file, (f.process, file, 2 * FAR), clean_file)
+SWEEP(vmsim_vmo_set_stream_size, of_a_file, (f.process, file, PAGE), clean_file)
+SWEEP(vmsim_vmo_transfer, into_a_copy, (f.process, file_copy, 2 * PAGE, object, 0, 2 * PAGE),
+      clean_file)
+SWEEP(vmsim_vmo_create_child, above_a_copy,
+      (f.process, file_copy, VMSIM_CHILD_SNAPSHOT_ON_WRITE, 0, 0, SIZE, HANDLE), clean_file)
+SWEEP(vmsim_vmo_create_child, beside_a_copy,
+      (f.process, file_copy, VMSIM_CHILD_SNAPSHOT_MODIFIED, 0, 0, SIZE, HANDLE), clean_file)
+
 SWEEP(vmsim_vmar_allocate, anywhere, (f.process, f.root, MIB, RW, NULL, HANDLE, &out->address),
       usual)
 SWEEP(vmsim_vmar_allocate, with_best_fit,
@@ -398,6 +489,18 @@ TEST(a_plan_that_runs_out_of_memory_as_it_is_read_leaves_nothing)
     host_fail_countdown = 0;
 }
 
+static void call_the_rest_on_a_file(void)
+{
+    EXPECT_OK(vmsim_pager_create(f.process, &pager));
+    EXPECT_OK(vmsim_port_create(f.process, &pager_port));
+    EXPECT_OK(vmsim_pager_create_vmo(f.process, pager, pager_port, 0, SIZE, 0, &file));
+    EXPECT_OK(vmsim_vmo_zero(f.process, file, 0, PAGE));
+    NEVER(vmsim_pager_fail, (f.process, pager, file, 0, SIZE, VMSIM_IO));
+    NEVER(vmsim_pager_find_dirty, (f.process, pager, file, 0, SIZE, BUFFER));
+    NEVER(vmsim_pager_stats, (f.process, pager, file, true, BUFFER));
+    NEVER(vmsim_pager_detach, (f.process, pager, file));
+}
+
 static void call_the_rest_that_destroy(void)
 {
     const struct fixture other = fixture_open(NULL, NULL);
@@ -437,6 +540,7 @@ static void call_the_rest(void)
     NEVER(vmsim_vmar_info, (f.process, region, BUFFER));
     call_the_rest_on_objects();
     call_the_rest_on_the_device();
+    call_the_rest_on_a_file();
     call_the_rest_that_destroy();
 }
 

@@ -1,6 +1,6 @@
 #include "tests/failure/state.h"
 
-#include "vmo/owner.h"
+#include "vmo/layer.h"
 
 #include <string.h>
 
@@ -67,6 +67,19 @@ static void add_space(struct state *state, const struct space *space, uint64_t v
     }
 }
 
+/* Which pages of a pager-backed object are dirty, being cleaned or zeroed. */
+static uint64_t hash_runs(const struct vmo *vmo)
+{
+    uint64_t hash = 0;
+    for (vmsim_range_t rest = {0, page_count_of(vmo)}; vmo->layer && !range_is_empty(rest);) {
+        vmsim_range_t run = rest;
+        const enum run_state state = run_map_leading(&vmo->layer->runs, &run);
+        hash += hash_range(run, state);
+        rest.start = run.end;
+    }
+    return hash;
+}
+
 static void add_handle(struct state *state, struct capability held, uint64_t viewer)
 {
     uint64_t hash = HASH(viewer, held.rights, held.object->class->type,
@@ -75,6 +88,7 @@ static void add_handle(struct state *state, struct capability held, uint64_t vie
         const struct vmo *vmo = as_vmo(held.object);
         hash = HASH(hash, vmo_size(vmo), vmo_stream_size(vmo), vmo->flags, vmo->child_count);
         add_pages(state, vmo, (vmsim_range_t){0, vmo_size(vmo)}, hash);
+        state->hashes[ASPECT_PAGES] += hash_runs(vmo);
     }
     state->hashes[ASPECT_HANDLES] += hash;
 }

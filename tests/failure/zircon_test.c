@@ -61,6 +61,25 @@ static struct fixture with_a_device(void)
     return f;
 }
 
+static zx_handle_t pager;
+static zx_handle_t pager_port;
+static zx_handle_t file; /* its first page is zeros, and the others are absent */
+
+static void add_file(void)
+{
+    EXPECT_OK(zx_pager_create(0, &pager));
+    EXPECT_OK(zx_port_create(0, &pager_port));
+    EXPECT_OK(zx_pager_create_vmo(pager, ZX_VMO_TRAP_DIRTY, pager_port, 0, SIZE, &file));
+    EXPECT_OK(zx_vmo_op_range(file, ZX_VMO_OP_ZERO, 0, PAGE, NULL, 0));
+}
+
+static struct fixture with_a_file(void)
+{
+    const struct fixture f = usual();
+    add_file();
+    return f;
+}
+
 /* These have no status, and give the invalid handle instead. */
 static zx_status_t status_of(zx_handle_t handle)
 {
@@ -131,15 +150,19 @@ SWEEP(zx_vmar_destroy, plain, (region), usual)
 SWEEP(zx_vmar_op_range, commit, (zx_vmar_root_self(), ZX_VMAR_OP_COMMIT, mapped, 2 * PAGE, NULL, 0),
       usual, .may_change = PAGES)
 
+SWEEP(zx_pager_create, plain, (0, HANDLE), usual)
+SWEEP(zx_pager_create_vmo, plain, (pager, 0, pager_port, 0, SIZE, HANDLE), with_a_file)
+SWEEP(zx_pager_supply_pages, a_shared_page, (pager, file, PAGE, PAGE, object, 0), with_a_file,
+      .may_change = PAGES)
+SWEEP(zx_pager_op_range, dirty, (pager, ZX_PAGER_OP_DIRTY, file, 0, PAGE, 0), with_a_file)
+
 SWEEP(zx_vmo_create, unbounded, (SIZE, ZX_VMO_UNBOUNDED, HANDLE), usual)
 SWEEP(zx_vmo_create_contiguous, plain, (ZX_HANDLE_INVALID, SIZE, 0, HANDLE), usual)
 SWEEP(zx_vmo_create_child, snapshot, (object, ZX_VMO_CHILD_SNAPSHOT, 0, SIZE, HANDLE), usual)
 SWEEP(zx_vmo_create_child, slice, (empty, ZX_VMO_CHILD_SLICE, 0, SIZE, HANDLE), usual)
 SWEEP(zx_vmo_read, into_a_mapping, (object, (void *)mapped, PAGE, PAGE), usual, .may_change = PAGES)
 SWEEP(zx_vmo_write, shared_pages, (object, pattern(), 9, 2 * PAGE), usual, .may_change = PAGES)
-/* "If the host refuses the memory behind a page, the pages before it have been written." */
-SWEEP(zx_vmo_write, new_pages, (empty, pattern(), FAR - PAGE, 2 * PAGE), usual,
-      .may_change = BYTES | PAGES)
+SWEEP(zx_vmo_write, new_pages, (empty, pattern(), FAR - PAGE, 2 * PAGE), usual, .may_change = PAGES)
 SWEEP(zx_vmo_set_size, into_a_shared_page, (object, 9), usual, .may_change = PAGES)
 SWEEP(zx_vmo_set_stream_size, into_a_shared_page, (object, 9), usual, .may_change = PAGES)
 SWEEP(zx_vmo_op_range, commit, (empty, ZX_VMO_OP_COMMIT, FAR - PAGE, 2 * PAGE, NULL, 0), usual,
@@ -198,6 +221,10 @@ static void call_the_rest(void)
     NEVER(zx_vmo_get_size, (object, &out->size));
     NEVER(zx_vmo_get_stream_size, (object, &out->size));
     NEVER(zx_vmo_set_cache_policy, (empty, ZX_CACHE_POLICY_UNCACHED));
+    add_file();
+    NEVER(zx_pager_query_dirty_ranges, (pager, file, 0, SIZE, out->buffer, PAGE, NULL, NULL));
+    NEVER(zx_pager_query_vmo_stats, (pager, file, 0, out->buffer, PAGE));
+    NEVER(zx_pager_detach_vmo, (pager, file));
     NEVER(zx_task_kill, (made[0]));
     NEVER(zx_handle_close, (empty));
     NEVER(zx_handle_close_many, (made, 2));
