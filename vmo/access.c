@@ -16,7 +16,7 @@ vmsim_status_t owner_copy_page(struct vmo *owner, uint64_t index, const struct v
     if (status != VMSIM_OK) {
         return status;
     }
-    const page_t original = page_list_get(&holder->pages, holder_index);
+    const page_t original = holder ? page_list_get(&holder->pages, holder_index) : 0;
     if (original && !page_copy(core_of(owner), page_of_frame(frame), original)) {
         page_release(core_of(owner), page_of_frame(frame));
         return VMSIM_NO_MEMORY;
@@ -51,34 +51,36 @@ static uint64_t index_in_owner(const struct vmo *vmo, uint64_t offset)
     return (vmo->base + offset) >> page_shift_of(vmo);
 }
 
+/* `page` is what the owner has at `index`, both before and after. */
 static inline vmsim_status_t fetch_own(struct vmo *owner, uint64_t index, bool for_writing,
                                        page_t *page)
 {
-    page_t held = page_list_get(&owner->pages, index);
+    const page_t held = *page;
     const bool needs_own = for_writing && (!held || page_holders(core_of(owner), held) > 1);
     if (needs_own || page_in_swap(held)) {
         const vmsim_status_t status =
-            needs_own ? owner_copy_page(owner, index, owner, index) : swap_in(owner, index, held);
+            needs_own ? owner_copy_page(owner, index, held ? owner : NULL, index)
+                      : swap_in(owner, index, held);
         if (status != VMSIM_OK) {
             return status;
         }
-        held = page_list_get(&owner->pages, index);
+        *page = page_list_get(&owner->pages, index);
     }
-    if (held) {
-        page_state(core_of(owner), held)->fetched = true;
+    if (*page) {
+        page_state(core_of(owner), *page)->fetched = true;
     }
-    *page = held;
     return VMSIM_OK;
 }
 
 vmsim_status_t owner_fetch(struct vmo *owner, uint64_t index, bool for_writing)
 {
-    page_t page;
+    page_t page = page_list_get(&owner->pages, index);
     return fetch_own(owner, index, for_writing, &page);
 }
 
-static vmsim_status_t page_of_layer(struct vmo *owner, uint64_t index, bool for_writing,
-                                    struct vmo_page *page)
+/* This is out of line, so that the faults of other objects do not pay for its registers. */
+__attribute__((noinline)) static vmsim_status_t
+page_of_layer(struct vmo *owner, uint64_t index, bool for_writing, struct vmo_page *page)
 {
     const vmsim_status_t status =
         layer_obtain(owner, (vmsim_range_t){index, index + 1}, for_writing ? USE_WRITE : USE_READ);
@@ -101,7 +103,7 @@ vmsim_status_t vmo_page(struct vmo *vmo, uint64_t offset, bool for_writing, stru
     if (owner->layer) {
         return page_of_layer(owner, index, for_writing, page);
     }
-    page_t held;
+    page_t held = page_list_get(&owner->pages, index);
     const vmsim_status_t status = fetch_own(owner, index, for_writing, &held);
     if (status == VMSIM_OK) {
         /* A page that was fetched for writing has one holder, so they need not be counted again. */

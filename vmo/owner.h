@@ -97,7 +97,7 @@ bool owner_age_page(struct vmo *owner, uint64_t index, page_t page);
  */
 vmsim_status_t owner_fetch(struct vmo *owner, uint64_t index, bool for_writing);
 
-/* Gives the owner a new page: a copy of the one that `holder` has, or else zeros. */
+/* Gives the owner a new page: a copy of the one that `holder` has, or zeros if that is null. */
 vmsim_status_t owner_copy_page(struct vmo *owner, uint64_t index, const struct vmo *holder,
                                uint64_t holder_index);
 

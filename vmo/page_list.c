@@ -39,7 +39,7 @@ static uint32_t height_for(uint64_t index)
 
 static struct page_node *find_leaf(const struct page_list *list, uint64_t index)
 {
-    struct page_node *node = height_for(index) <= list->height ? list->root : NULL;
+    struct page_node *node = index >> (list->height * NODE_BITS) == 0 ? list->root : NULL;
     for (uint32_t level = list->height - 1; node && level > 0; level--) {
         node = node->children[slot_of(index, level)];
     }

@@ -14,7 +14,7 @@ enum aspect {
     ASPECT_HANDLES, /* their rights, and their objects' sizes and names */
     ASPECT_BYTES,   /* as seen through each mapping and each handle */
     ASPECT_PINS,
-    ASPECT_PAGES,   /* how many are committed, and how many of those are in swap */
+    ASPECT_PAGES,   /* how many are committed, how many are in swap, and which are dirty */
     ASPECT_OUTPUTS, /* the caller's variables */
     ASPECT_VIEW,    /* what the interface's own calls report */
     ASPECT_COUNT,
