@@ -478,7 +478,7 @@ VMSIM_API vmsim_status_t vmsim_vmo_details(vmsim_process_t *process, vmsim_handl
  * A call or a fault that needs an absent page waits for it without the machine's lock, so the
  * server may be any other thread. The wait can end in the server's error, in VMSIM_TIMED_OUT, or in
  * VMSIM_BAD_STATE once the object is detached. A call that fails on such an object keeps the
- * progress that it has made, though a pin leaves nothing pinned.
+ * progress that it has made, and may have made pages dirty, though a pin leaves nothing pinned.
  *
  * A page is clean until it is written, and memory pressure may take a clean page at any time. There
  * is no true snapshot of such pages. A VMSIM_CHILD_SNAPSHOT_ON_WRITE child sees its parent's writes

@@ -52,6 +52,8 @@ static vmsim_status_t create(struct objects *objects, const struct event *event)
     if (status != VMSIM_OK) {
         return status;
     }
+    /* A trace is not bound by Zircon's limit on the sum of its ancestors' offsets. */
+    vmo->root_offset = 0;
     object_set_name(&vmo->object, event->label);
     if (!range_index_add_key(&objects->open, extent->block, vmo)) {
         object_release(&vmo->object);
