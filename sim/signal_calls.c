@@ -155,9 +155,9 @@ static vmsim_status_t start_watches(struct signal_wait *wait)
 
 /* Returns the wait's status, in which a closed handle outweighs any signal. */
 static vmsim_status_t report_items(const struct signal_wait *wait, vmsim_status_t status,
-                                   vmsim_wait_item_t *items)
+                                   vmsim_wait_item_t *items, size_t count)
 {
-    for (size_t i = 0; i < wait->count; i++) {
+    for (size_t i = 0; i < count; i++) {
         items[i].observed = wait->items[i].observed;
         status = wait->items[i].observed & VMSIM_SIGNAL_HANDLE_CLOSED ? VMSIM_CANCELED : status;
     }
@@ -183,5 +183,5 @@ vmsim_status_t vmsim_wait(vmsim_process_t *process, vmsim_wait_item_t *items, si
         started == VMSIM_OK ? machine_sleep(machine, &wait.waiter, deadline) : started;
     end_watches(&wait.waiter);
     machine_unlock(machine);
-    return started == VMSIM_OK ? report_items(&wait, status, items) : status;
+    return started == VMSIM_OK ? report_items(&wait, status, items, count) : status;
 }

@@ -70,13 +70,13 @@ zx_status_t give_handle(vmsim_status_t status, const zx_handle_t *handle, zx_han
     return translate(status);
 }
 
-zx_status_t give_handles(vmsim_status_t status, const zx_handle_t handles[2], zx_handle_t *first,
+zx_status_t give_handles(vmsim_status_t status, const zx_handle_t made[2], zx_handle_t *first,
                          zx_handle_t *second)
 {
-    if (status == VMSIM_OK && (copy_checked(first, &handles[0], sizeof *first) != ZX_OK ||
-                               copy_checked(second, &handles[1], sizeof *second) != ZX_OK)) {
-        vmsim_handle_close(self(), handles[0]);
-        vmsim_handle_close(self(), handles[1]);
+    if (status == VMSIM_OK && (copy_checked(first, &made[0], sizeof *first) != ZX_OK ||
+                               copy_checked(second, &made[1], sizeof *second) != ZX_OK)) {
+        vmsim_handle_close(self(), made[0]);
+        vmsim_handle_close(self(), made[1]);
         return ZX_ERR_INVALID_ARGS;
     }
     return translate(status);

@@ -42,7 +42,7 @@ zx_status_t copy_checked(void *target, const void *source, size_t size);
 zx_status_t give_handle(vmsim_status_t status, const zx_handle_t *handle, zx_handle_t *out);
 
 /* The same for two handles. If either cannot be stored, both are closed. */
-zx_status_t give_handles(vmsim_status_t status, const zx_handle_t handles[2], zx_handle_t *first,
+zx_status_t give_handles(vmsim_status_t status, const zx_handle_t made[2], zx_handle_t *first,
                          zx_handle_t *second);
 
 /* Copies in as much of a name as fits, and terminates it. A bad pointer is ZX_ERR_INVALID_ARGS. */

@@ -2,6 +2,8 @@
 #ifndef VMSIM_ZIRCON_COMPILER_H
 #define VMSIM_ZIRCON_COMPILER_H
 
+/* NOLINTBEGIN(bugprone-reserved-identifier): the names are Fuchsia's. */
+
 #ifndef __has_feature
 #define __has_feature(feature) 0
 #endif
@@ -92,5 +94,7 @@
 #define __TA_SCOPED_CAPABILITY
 #define __TA_TRY_ACQUIRE(...)
 #define __TA_TRY_ACQUIRE_SHARED(...)
+
+/* NOLINTEND(bugprone-reserved-identifier) */
 
 #endif

@@ -5,6 +5,7 @@
 #include <stddef.h>
 #include <unistd.h>
 
+/* NOLINTNEXTLINE(bugprone-reserved-identifier): the name is Fuchsia's. */
 static inline void __sanitizer_log_write(const char *text, size_t size)
 {
     for (ssize_t count; size > 0 && (count = write(STDERR_FILENO, text, size)) > 0;) {
