@@ -2,7 +2,8 @@
  * libvmsim's signals, events and ports: how one thread waits for another.
  *
  * The rules at the top of <vmsim/vmsim.h> hold here too. A waiting thread holds no lock. A deadline
- * is a time, not a duration, and one that has passed makes a wait into a poll.
+ * is a time, not a duration, and one that has passed makes a wait into a poll. A host signal does
+ * not end a wait, and its handler must not jump out of one.
  */
 #ifndef VMSIM_WAIT_H
 #define VMSIM_WAIT_H

@@ -1,6 +1,9 @@
 /* What every public call does with null pointers, and with flags that mean nothing. */
 #include "tests/support/fixture.h"
 
+#include <vmsim/dma.h>
+#include <vmsim/wait.h>
+
 #define REFUSED(call) EXPECT_EQ(call, VMSIM_INVALID_ARGS)
 #define UNKNOWN_FLAG (1u << 30)
 
@@ -170,6 +173,68 @@ TEST(a_policy_configuration_stays_within_its_limits)
     config.guard_pages--;
     config.params[0]++;
     EXPECT(!vmsim_policy_config_is_valid(&config));
+}
+
+/* The process ends with a packet unread and a subscription waiting, and must leave neither. */
+TEST(signal_and_port_calls_refuse_null_and_nonsense)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    vmsim_handle_t port;
+    vmsim_handle_t event;
+    vmsim_packet_t packet = {0};
+    size_t count;
+    EXPECT_OK(vmsim_event_create(f.process, &event));
+    EXPECT_OK(vmsim_port_create(f.process, &port));
+    EXPECT_OK(vmsim_port_queue(f.process, port, &packet));
+    EXPECT_OK(vmsim_port_subscribe(f.process, port, event, 0, VMSIM_SIGNAL_SIGNALED, 0));
+    REFUSED(vmsim_event_create(NULL, &event));
+    REFUSED(vmsim_event_create(f.process, NULL));
+    REFUSED(vmsim_event_pair_create(NULL, &event, &event));
+    REFUSED(vmsim_event_pair_create(f.process, &event, NULL));
+    REFUSED(vmsim_signal(NULL, event, 0, 0));
+    REFUSED(vmsim_wait(NULL, NULL, 0, 0));
+    REFUSED(vmsim_wait(f.process, NULL, 1, 0));
+    EXPECT_EQ(vmsim_wait(f.process, &(vmsim_wait_item_t){0}, VMSIM_WAIT_MAX_ITEMS + 1, 0),
+              VMSIM_OUT_OF_RANGE);
+    REFUSED(vmsim_port_create(f.process, NULL));
+    REFUSED(vmsim_port_queue(f.process, port, NULL));
+    REFUSED(vmsim_port_wait(NULL, port, 0, &packet));
+    REFUSED(vmsim_port_wait(f.process, port, 0, NULL));
+    REFUSED(vmsim_port_subscribe(f.process, port, event, 0, 0, UNKNOWN_FLAG));
+    REFUSED(vmsim_port_cancel(NULL, port, event, 0));
+    REFUSED(vmsim_list_handles(f.process, port, NULL, 1, &count));
+    REFUSED(vmsim_list_handles(f.process, port, NULL, 0, NULL));
+    fixture_close(&f);
+}
+
+/* The process ends with a page pinned, and must not leave it. */
+TEST(device_calls_refuse_null_and_nonsense)
+{
+    struct fixture f = fixture_open(NULL, NULL);
+    const vmsim_handle_t vmo = new_vmo(&f, PAGE, 0);
+    vmsim_handle_t resource;
+    vmsim_handle_t iommu;
+    vmsim_handle_t bti;
+    vmsim_handle_t pmt;
+    uint64_t address;
+    EXPECT_OK(vmsim_resource_open(f.process, &resource));
+    EXPECT_OK(vmsim_iommu_create(f.process, resource, &iommu));
+    EXPECT_OK(vmsim_bti_create(f.process, iommu, &bti));
+    EXPECT_OK(vmsim_bti_pin(f.process, bti, vmo, 0, PAGE, RW, &pmt));
+    REFUSED(vmsim_resource_open(f.process, NULL));
+    REFUSED(vmsim_resource_create(f.process, resource, 0, 1, NULL));
+    REFUSED(vmsim_resource_check(NULL, resource, 0));
+    REFUSED(vmsim_iommu_create(f.process, resource, NULL));
+    REFUSED(vmsim_bti_create(f.process, iommu, NULL));
+    REFUSED(vmsim_bti_info(f.process, bti, NULL));
+    REFUSED(vmsim_bti_pin(f.process, bti, vmo, 0, PAGE, RW, NULL));
+    REFUSED(vmsim_bti_pin(f.process, bti, vmo, 0, PAGE, RW | UNKNOWN_FLAG, &pmt));
+    REFUSED(vmsim_bti_pin(f.process, bti, vmo, 0, 1, RW, &pmt));
+    REFUSED(vmsim_pmt_address(f.process, pmt, 0, NULL));
+    EXPECT_EQ(vmsim_pmt_address(f.process, pmt, PAGE, &address), VMSIM_OUT_OF_RANGE);
+    EXPECT_EQ(vmsim_pmt_unpin(f.process, vmo), VMSIM_WRONG_TYPE);
+    EXPECT_EQ(vmo_info(&f, vmo).pinned_bytes, PAGE);
+    fixture_close(&f);
 }
 
 /* The last of them is no status at all. */
