@@ -24,7 +24,8 @@ static void put_attempt(struct json_builder *builder, json_object *object,
     put_range(builder, object, attempt->range);
     put_whole(builder, object, "time", attempt->time);
     const uint64_t size = attempt->size > 0 ? attempt->size : attempt->origin->size;
-    put_text(builder, object, "size", size > 0 ? format_length(size).of : NULL);
+    put_whole(builder, object, "size", size);
+    json_put(builder, object, "orMore", json_object_new_boolean(size >= VMSIM_LARGEST_LENGTH));
     put_text(builder, object, "planRegion", attempt->plan_region);
     put_text(builder, object, "reason", vmsim_outcome_text(attempt->outcome));
     put_whole(builder, object, "free", attempt->free_bytes);

@@ -25,12 +25,12 @@ function describeBlocksInWay({start, end, inWay, blocks}) {
 
 /** @param {Attempt} attempt */
 function describeAttempt(attempt) {
-  const {size, event, reason, planRegion, free, gaps, largestGap} = attempt;
+  const {size, orMore, event, reason, planRegion, free, gaps, largestGap} = attempt;
   const room = `${formatBytes(free)} was free, in ${formatCount(gaps)} ` +
     (gaps === 1 ? 'gap.' : `gaps of at most ${formatBytes(largestGap)}.`);
   return [
-    `${describeOrigin(attempt)}, event ${event}` + (size ? `, ${size}` : '') +
-      `. ${reason.replace(/\.$/, '')}.`,
+    `${describeOrigin(attempt)}, event ${event}` + (size > 0 ? `, ${formatBytes(size)}` : '') +
+      `${orMore ? ' or more' : ''}. ${reason.replace(/\.$/, '')}.`,
     ...planRegion ? [`The plan sends it to the region ${planRegion}.`] : [],
     ...gaps > 0 ? [room] : [],
     ...describeBlocksInWay(attempt),
@@ -59,9 +59,7 @@ function failureNotes({history: {attempts, failures}, failsUnderSomeSeed}) {
  * @param {CanvasRenderingContext2D} context @param {Layout} layout
  */
 function paintFailures(context, {marks, plot}) {
-  context.textAlign = 'center';
-  let labelledTo = -Infinity;
-  for (const {x, wanted, number} of marks) {
+  for (const {x, wanted} of marks) {
     context.fillStyle = '#fff';
     context.fillRect(x - 1.25, plot.top, 2.5, plot.height);
     if (wanted) {
@@ -72,7 +70,12 @@ function paintFailures(context, {marks, plot}) {
     if (wanted) {
       context.fillRect(x - 3, wanted.top, 6, wanted.height);
     }
+  }
+  context.textAlign = 'center';
+  let labelledTo = -Infinity;
+  for (const {x, number} of marks) {
     if (x - 6 > labelledTo) {
+      context.fillStyle = FAILURE_COLOUR;
       context.fillRect(x - 6, plot.top - 7, 12, 12);
       context.fillStyle = '#fff';
       context.fillText(String(number), x, plot.top - 0.5);

@@ -13,8 +13,8 @@
  * @typedef {Interval & {label: string, born: number, died: number, depth: number,
  *   compact: boolean, placed: boolean}} Region `died` is as for a block
  * @typedef {{event: number, line: number, call: string, name: string}} Origin
- * @typedef {Origin & Interval & {time: number, size: string, reason: string, free: number,
- *   planRegion: string, gaps: number, largestGap: number, inWay: number,
+ * @typedef {Origin & Interval & {time: number, size: number, reason: string, free: number,
+ *   orMore: boolean, planRegion: string, gaps: number, largestGap: number, inWay: number,
  *   blocks: Array<Origin & Interval>}} Attempt
  *   a call that went wrong. Its interval is where it had to go, or had the least in its way
  * @typedef {{ordinal: number, events: number, holes: number[], curveStride: number,

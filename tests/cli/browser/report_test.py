@@ -192,6 +192,13 @@ class ReportTest(unittest.TestCase):
         self.open_two_blocks()
         self.assertFalse(self.find("#failure-key").is_displayed())
 
+    def test_names_the_region_of_a_plan_that_had_no_room(self):
+        (self.folder / "holes").write_text(HOLES)
+        (self.folder / "plan").write_text(
+            "vmsim-plan 1\nregion low 3M policy=first-fit\nplace low\n")
+        self.open("holes", "--policy", "./plan")
+        self.assertIn("region low.\n2 MiB was free, in 2 gaps", self.find(".failure").text)
+
     def test_draws_each_input(self):
         self.open(TRACES / "python.strace", TRACES / "gcc.strace", "--policy", "linux,random",
                   "--entropy", "8", "--seeds", "2")
