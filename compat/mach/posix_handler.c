@@ -19,8 +19,10 @@ static int error_of(kern_return_t status)
 
 static int map_zeros(const struct posix_call *call, vmsim_range_t range)
 {
-    const struct extent zeros = {
-        .range = range, .traits = {(vm_prot_t)call->prot, VM_PROT_ALL, VM_INHERIT_DEFAULT}};
+    const struct extent zeros = {.range = range,
+                                 .traits = {.protection = (vm_prot_t)call->prot,
+                                            .maximum = VM_PROT_ALL,
+                                            .inheritance = VM_INHERIT_DEFAULT}};
     return error_of(place_at_origin(task, &zeros));
 }
 
@@ -67,7 +69,8 @@ static int act(const struct posix_call *call, const vmsim_map_entry_t *mapping,
 static int handle(const struct posix_call *call, const vmsim_map_entry_t *mapping,
                   vmsim_range_t *part)
 {
-    if (!mapping || call->process != caller()) {
+    /* An object with no tag is another interface's, so the call need not wait for Mach's lock. */
+    if (!mapping || call->process != caller() || (mapping->koid != 0 && mapping->tag == 0)) {
         return POSIX_DECLINED;
     }
     interface_lock();

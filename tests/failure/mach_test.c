@@ -254,7 +254,7 @@ SWEEP(mach_port_mod_refs, a_task, (SELF, child, MACH_PORT_RIGHT_SEND, -1), with_
 /* POSIX's calls give -1 and an errno. */
 #define AS_MACH(call) ((call) == 0 ? KERN_SUCCESS : KERN_RESOURCE_SHORTAGE)
 SWEEP_THROUGH(vm_deallocate, through_munmap, AS_MACH(munmap((void *)(WIRED + PAGE), PAGE)), usual)
-SWEEP_THROUGH(vm_wire, through_mlock, AS_MACH(mlock((void *)(PLAIN + PAGE), PAGE)), usual,
+SWEEP_THROUGH(vm_wire, through_mlock, AS_MACH(mlock2((void *)(PLAIN + PAGE), PAGE, 0)), usual,
       GETS_OBJECTS)
 
 /* A variable that cannot be faulted in at the start is one that cannot be read and written. */

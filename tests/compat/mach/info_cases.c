@@ -99,7 +99,7 @@ MACH_TEST(region_recurse_fills_the_longest_structure_that_fits)
 MACH_TEST(task_info_gives_the_same_sizes_in_each_basic_flavour)
 {
     fill(new_pages(8), 3 * PAGE);
-    new_pages_at(SELF, 64 * GIB, 8 * GIB / PAGE);
+    EXPECT_OK(vm_allocate(SELF, &(vm_address_t){0}, 8 * GIB, VM_FLAGS_ANYWHERE));
     task_basic_info_data_t basic;
     task_basic_info_32_data_t narrow;
     mach_task_basic_info_data_t newer;

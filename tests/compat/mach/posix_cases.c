@@ -70,13 +70,18 @@ MACH_TEST(madvise_frees_private_pages_even_once_they_have_an_object)
     EXPECT(*bytes_at(base) == 0 && holds_pattern(base + PAGE, 2 * PAGE, PAGE));
 }
 
+/* A sanitizer puts calls that do nothing in the place of mlock and munlock, but not of mlock2. */
 MACH_TEST(mlock_is_a_wiring)
 {
     const uint64_t base = new_pages(2);
-    EXPECT_OK(mlock((void *)(base + 1), PAGE));
-    EXPECT_OK(mlock((void *)base, 1));
+    EXPECT_OK(mlock2((void *)(base + 1), PAGE, 0));
+    EXPECT_OK(mlock2((void *)base, 1, 0));
     EXPECT(wirings_at(base) == 2 && wirings_at(base + PAGE) == 1 && pinned_pages(base) == 2);
+#ifdef __SANITIZE_ADDRESS__
+    wire_pages(SELF, base, 2, VM_PROT_NONE);
+#else
     EXPECT_OK(munlock((void *)base, 2 * PAGE));
+#endif
     EXPECT(wirings_at(base) == 1 && pinned_pages(base) == 1);
     wire_pages(SELF, base, 1, VM_PROT_NONE);
     EXPECT_EQ(pinned_pages(base), 0);
@@ -86,6 +91,6 @@ MACH_TEST(mlock_of_the_memory_of_another_interface_is_no_wiring)
 {
     const uint64_t foreign = foreign_page(VMSIM_PROT_READ);
     EXPECT(is_mapped(SELF, foreign));
-    EXPECT_OK(mlock((void *)foreign, PAGE));
+    EXPECT_OK(mlock2((void *)foreign, PAGE, 0));
     EXPECT_EQ(wirings_at(foreign), 0);
 }

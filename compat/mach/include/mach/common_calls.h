@@ -2,7 +2,7 @@
 #ifndef VMSIM_MACH_COMMON_CALLS_H
 #define VMSIM_MACH_COMMON_CALLS_H
 
-#include <mach/mach_types.h>
+#include <mach/mach_init.h>
 
 #ifdef __cplusplus
 extern "C" {

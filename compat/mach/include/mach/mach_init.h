@@ -2,7 +2,7 @@
 #ifndef VMSIM_MACH_MACH_INIT_H
 #define VMSIM_MACH_MACH_INIT_H
 
-#include <mach/mach_types.h>
+#include <mach/mach_traps.h>
 #include <mach/vm_page_size.h>
 
 #ifdef __cplusplus
