@@ -194,7 +194,8 @@ MEMORY_TEST(locked_pages_come_in_and_stay_until_one_unlock)
 {
     press_on_memory();
     EXPECT_OK(mlock2(memory + PAGE + 1, PAGE, 0));
-    EXPECT_OK(mlock2(memory + PAGE, PAGE, 0));
+    /* On Mach memory locks nest, as they do on macOS. */
+    EXPECT(source == FROM_MACH || mlock2(memory + PAGE, PAGE, 0) == 0);
     press_on_memory();
     expect_resident(memory, "0110");
     EXPECT_ERROR(madvise(memory + PAGE, PAGE, MADV_DONTNEED), EINVAL);
