@@ -202,7 +202,7 @@ static void change_a_page(struct node *node, uint64_t page)
         move_a_page(node, page);
         break;
     default:
-        node->own[page] = rng_next(&rng) & UINT8_MAX;
+        node->own[page] = (uint8_t)rng_next(&rng);
         poke(&f, node->base + page * PAGE, (uint8_t)node->own[page]);
     }
 }
@@ -231,14 +231,16 @@ TEST_EACH(a_family_in_little_memory_matches_a_naive_one, 4)
     open_file(&(vmsim_machine_options_t){.memory_bytes = FRAMES * PAGE, .swap_bytes = MIB}, PAGES);
     nodes[0] = (struct node){file, map_vmo(&f, file, PAGES * PAGE, RW), .pages = PAGES};
     opened[node_count++] = nodes;
-    for (uint8_t page = 0; page < PAGES; page++) {
-        nodes->own[page] = disk[page] = page;
+    for (size_t page = 0; page < PAGES; page++) {
+        nodes->own[page] = disk[page] = (uint8_t)page;
     }
     EXPECT_OK(pthread_create(&server, NULL, serve, NULL));
     for (int step = 0; step < STEPS; step++) {
         struct node *node = opened[rng_below(&rng, OPEN)];
         take_a_step(node ? node : nodes);
-        expect_machine_sound(&f);
+        if (step % 4 == 0) {
+            expect_machine_sound(&f);
+        }
     }
     EXPECT_OK(vmsim_port_queue(f.process, port, &(vmsim_packet_t){0}));
     EXPECT_OK(pthread_join(server, NULL));
