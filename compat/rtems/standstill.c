@@ -7,11 +7,9 @@
 #include "base/arith.h"
 #include "compat/runtime/threads.h"
 
+#include <signal.h>
 #include <string.h>
 #include <sys/syscall.h>
-
-/* libc keeps this signal for itself, and lets no thread of the program block it. */
-enum { CANCEL_SIGNAL = 32 };
 
 enum { FUTEX_ADDRESS = 0, FUTEX_TIMEOUT = 3, STATUS_SIZE = 4096 };
 
@@ -49,12 +47,15 @@ static uint64_t status_field(const char *status, const char *key, int base)
     return field ? strtoull(field + strlen(key), NULL, base) : 0;
 }
 
-/* A main thread that has ended stays on the list, and ThreadSanitizer has a thread that naps. */
+/*
+ * A main thread that has ended stays on the list, and ThreadSanitizer has a thread that naps for
+ * ever. That one blocks SIGSEGV, which the runtime lets no thread of the program do.
+ */
 static bool is_outside_program(const struct call *call, const char *status)
 {
     const bool naps = call->number == SYS_nanosleep || call->number == SYS_clock_nanosleep;
     return strstr(status, "\nState:\tZ") ||
-           (naps && (status_field(status, "\nSigBlk:", 16) & bit_u64(CANCEL_SIGNAL - 1)));
+           (naps && (status_field(status, "\nSigBlk:", 16) & bit_u64(SIGSEGV - 1)));
 }
 
 /* Also adds to `activity` a number that grows whenever the thread has run. */

@@ -252,7 +252,7 @@ static int run_on_pages(struct posix_call call, const void *address, size_t size
     return run(call, (const void *)pages.start, range_size(pages));
 }
 
-STAND_IN(int, mlock2, (const void *address, size_t size, unsigned flags))
+static int lock(const void *address, size_t size, unsigned flags)
 {
     if (!touches_window(address, size)) {
         return (int)syscall(flags == 0 ? SYS_mlock : SYS_mlock2, address, size, flags);
@@ -261,16 +261,41 @@ STAND_IN(int, mlock2, (const void *address, size_t size, unsigned flags))
     return result_of(flags == 0 || call.on_fault ? run_on_pages(call, address, size) : EINVAL);
 }
 
-STAND_IN(int, mlock, (const void *address, size_t size))
-{
-    return stand_in_mlock2(address, size, 0);
-}
-
-STAND_IN(int, munlock, (const void *address, size_t size))
+static int unlock(const void *address, size_t size)
 {
     return touches_window(address, size)
                ? result_of(run_on_pages((struct posix_call){.op = POSIX_UNLOCK}, address, size))
                : (int)syscall(SYS_munlock, address, size);
+}
+
+STAND_IN(int, mlock, (const void *address, size_t size))
+{
+    return lock(address, size, 0);
+}
+
+STAND_IN(int, mlock2, (const void *address, size_t size, unsigned flags))
+{
+    return lock(address, size, flags);
+}
+
+STAND_IN(int, munlock, (const void *address, size_t size))
+{
+    return unlock(address, size);
+}
+
+/*
+ * A sanitizer comes before this library, and its mlock and munlock do nothing. So pkg-config has
+ * the linker send a program's calls to these names.
+ */
+
+STAND_IN(int, __wrap_mlock, (const void *address, size_t size))
+{
+    return lock(address, size, 0);
+}
+
+STAND_IN(int, __wrap_munlock, (const void *address, size_t size))
+{
+    return unlock(address, size);
 }
 
 /* No file lies behind simulated memory, so there is nothing to write. */

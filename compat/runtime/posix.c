@@ -74,7 +74,8 @@ static int populate(const struct posix_call *call, vmsim_range_t part, vmsim_pro
     return status == VMSIM_ACCESS_DENIED ? EINVAL : EFAULT;
 }
 
-/* The lock comes first, or bringing in the last pages could send the first ones to swap. */
+/* Locks do not nest. The lock comes first, or bringing in the last pages could send the first ones
+ * to swap. */
 static int lock(const struct posix_call *call, const vmsim_map_entry_t *mapping, vmsim_range_t part)
 {
     const vmsim_prot_t access =

@@ -19,7 +19,7 @@ enum posix_op {
     POSIX_DISCARD,  /* frees private pages, which then read as zeros. Shared ones keep their data */
     POSIX_PREFETCH, /* a hint to bring pages back from swap */
     POSIX_POPULATE, /* makes the access `prot` to each page */
-    POSIX_LOCK,     /* locks do not nest */
+    POSIX_LOCK,
     POSIX_UNLOCK,
 };
 

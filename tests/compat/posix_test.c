@@ -3,7 +3,6 @@
 #include "tests/support/default_machine.h"
 
 #include <OS.h>
-#include <dlfcn.h>
 #include <errno.h>
 #include <mach/mach.h>
 #include <rtems.h>
@@ -94,18 +93,6 @@ static void press_on_memory(void)
     EXPECT_OK(munmap(hog, size));
 }
 
-/* A sanitizer's munlock does nothing, so this finds the one that follows ours in its library. */
-static int unlock(const void *address, size_t size)
-{
-    union {
-        void *object;
-        __typeof__(munlock) *function;
-    } found = {.function = munlock};
-    void *runtime = dlopen("libvmsim-runtime.so.0", RTLD_LAZY | RTLD_NOLOAD);
-    found.object = runtime ? dlsym(runtime, "munlock") : found.object;
-    return found.function(address, size);
-}
-
 /* If the window had a hole there, the host would take the hint. */
 static void expect_in_window(uint8_t *address)
 {
@@ -190,18 +177,19 @@ MEMORY_TEST(willneed_brings_pages_back_from_swap)
     expect_resident(memory, "1010");
 }
 
-MEMORY_TEST(locked_pages_come_in_and_stay_until_one_unlock)
+/* Locks nest only on Mach memory, as they do on macOS. */
+MEMORY_TEST(locked_pages_come_in_and_stay_until_unlocked)
 {
     press_on_memory();
-    EXPECT_OK(mlock2(memory + PAGE + 1, PAGE, 0));
-    /* On Mach memory locks nest, as they do on macOS. */
-    EXPECT(source == FROM_MACH || mlock2(memory + PAGE, PAGE, 0) == 0);
+    EXPECT_OK(mlock(memory + PAGE + 1, PAGE));
+    EXPECT_OK(mlock2(memory + PAGE, PAGE, 0));
     press_on_memory();
     expect_resident(memory, "0110");
     EXPECT_ERROR(madvise(memory + PAGE, PAGE, MADV_DONTNEED), EINVAL);
-    EXPECT_OK(unlock(memory, 2 * PAGE));
+    EXPECT_OK(munlock(memory, 3 * PAGE));
     press_on_memory();
-    expect_resident(memory, "0010");
+    expect_resident(memory, source == FROM_MACH ? "0100" : "0000");
+    EXPECT_OK(mlock(memory, SIZE));
     expect_pages(memory, "1234");
     EXPECT_OK(munmap(memory, SIZE));
     EXPECT_EQ(default_machine_info().used_frames, 0);

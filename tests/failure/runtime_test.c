@@ -117,6 +117,9 @@ static vmsim_status_t status_of_error(int error)
     SWEEP_THROUGH(function, simulated, \
                   status_of_error(function arguments == (success) ? 0 : errno), __VA_ARGS__)
 
+int wrapped_mlock(const void *address, size_t size) __asm__("__wrap_mlock");
+int wrapped_munlock(const void *address, size_t size) __asm__("__wrap_munlock");
+
 /* clang-format off */
 SWEEP_MMAN(mmap, (memory, PAGE, PROT_READ, FIXED, -1, 0), memory, three_anonymous_pages)
 SWEEP_MMAN(mmap64, (memory, PAGE, PROT_READ, FIXED, -1, 0), memory, three_anonymous_pages)
@@ -203,6 +206,8 @@ static void call_the_rest(void)
     NEVER_THROUGH(vmsim_set_denial_handler, (vmsim_set_denial_handler(NULL), true));
     NEVER_THROUGH(remap_file_pages, remap_file_pages(NULL, PAGE, 0, 0, 0) == -1);
     NEVER_THROUGH(shmat, shmat(-1, NULL, SHM_REMAP) == MAP_FAILED);
+    NEVER_THROUGH(__wrap_mlock, wrapped_mlock(NULL, SIZE_MAX / 2) == -1);
+    NEVER_THROUGH(__wrap_munlock, wrapped_munlock(NULL, SIZE_MAX / 2) == -1);
     NEVER(sigaction, (SIGSEGV, NULL, &action));
     NEVER(sigprocmask, (SIG_BLOCK, NULL, &mask));
     NEVER(pthread_sigmask, (SIG_BLOCK, NULL, &mask));
