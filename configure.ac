@@ -19,6 +19,7 @@ AS_CASE([$host_os], [linux*], [], [AC_MSG_ERROR([vmsim runs on Linux only])])
 AC_CHECK_SIZEOF([void *])
 AS_IF([test "$ac_cv_sizeof_void_p" != 8], [AC_MSG_ERROR([vmsim needs a 64-bit host])])
 AM_CONDITIONAL([X86_64], [test "$host_cpu" = x86_64])
+AM_CONDITIONAL([ARM64], [test "$host_cpu" = aarch64])
 
 AC_CHECK_HEADER([bsd/sys/tree.h], [],
     [AC_MSG_ERROR([libbsd's headers are missing (Debian: libbsd-dev)])])

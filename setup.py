@@ -21,7 +21,8 @@ VERSION = re.search(r"AC_INIT\(\[vmsim\], \[(.+?)\]", Path("configure.ac").read_
 FOLDERS = ["base", "vmcore", "handles", "vmo", "vmar", "sim", "trace", "lab", "python"]
 RUNTIME_ONLY = "machine_trace.c"
 VECTOR_FLAGS = {"search_avx2.c": ["-mavx2"], "search_avx512.c": ["-mavx512f"]}
-HAS_VECTORS = platform.machine() == "x86_64"
+ONLY_FOR = {"search_avx2.c": "x86_64", "search_avx512.c": "x86_64", "search_neon.c": "aarch64"}
+MACHINE = platform.machine()
 
 # Each pkg-config module, with the Debian package that has it.
 LIBRARIES = {"json-c >= 0.14": "libjson-c-dev", "libarchive >= 3.4": "libarchive-dev",
@@ -67,7 +68,7 @@ def library_flags(kind):
 
 def sources():
     return sorted(path for folder in FOLDERS for path in Path(folder).rglob("*.c")
-                  if path.name != RUNTIME_ONLY and (HAS_VECTORS or path.name not in VECTOR_FLAGS))
+                  if path.name != RUNTIME_ONLY and ONLY_FOR.get(path.name, MACHINE) == MACHINE)
 
 
 def run_compiler(*arguments):
@@ -90,7 +91,8 @@ class BuildLibrary(build_ext):
     def build_extension(self, extension):
         check_host()
         flags = ["-std=c11", "-fPIC", "-fvisibility=hidden", "-D_GNU_SOURCE", "-I.", "-Iinclude",
-                 f'-DPACKAGE_VERSION="{VERSION}"', *(["-DHAVE_X86_VECTORS"] if HAS_VECTORS else []),
+                 f'-DPACKAGE_VERSION="{VERSION}"', "-ffp-contract=off",
+                 *(["-DHAVE_X86_VECTORS"] if MACHINE == "x86_64" else []),
                  *library_flags("--cflags"), *setting("CPPFLAGS")]
 
         def compile_file(source):

@@ -47,6 +47,7 @@ uint64_t simulated_map(struct simulated *simulated, uint64_t size);
 /* vmsim's own contenders: the index on each instruction set, and the public calls. */
 extern const struct index_peer index_avx512;
 extern const struct index_peer index_avx2;
+extern const struct index_peer index_neon;
 extern const struct index_peer index_portable;
 extern const struct index_peer public_calls;
 extern const struct memory_peer process_memory; /* vmsim_read and vmsim_write */

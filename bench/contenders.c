@@ -32,6 +32,11 @@ static void *create_avx2(void)
     return create_for(RANGE_AVX2);
 }
 
+static void *create_neon(void)
+{
+    return create_for(RANGE_NEON);
+}
+
 static void *create_portable(void)
 {
     return create_for(RANGE_PORTABLE);
@@ -79,6 +84,7 @@ static void destroy(void *index)
 
 const struct index_peer index_avx512 = {create_avx512, place, release, find, bytes, destroy};
 const struct index_peer index_avx2 = {create_avx2, place, release, find, bytes, destroy};
+const struct index_peer index_neon = {create_neon, place, release, find, bytes, destroy};
 const struct index_peer index_portable = {create_portable, place, release, find, bytes, destroy};
 
 static void *create_machine(void)

@@ -10,7 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { STEPS = 200000, MAX_CONTENDERS = 6 };
+enum { STEPS = 200000, MAX_CONTENDERS = 7 };
 
 struct block {
     uint64_t address;
@@ -138,6 +138,7 @@ static void contest(const struct index_peer *maple, const struct index_peer *rbt
         {.name = "red-black tree", .calls = rbtree},
         {.name = "vmsim index, AVX-512", .calls = &index_avx512},
         {.name = "vmsim index, AVX2", .calls = &index_avx2},
+        {.name = "vmsim index, NEON", .calls = &index_neon},
         {.name = "vmsim index, portable", .calls = &index_portable},
         {.name = "vmsim public calls", .calls = &public_calls},
     };

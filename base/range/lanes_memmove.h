@@ -12,10 +12,12 @@ static inline void lanes_insert(void *words, uint32_t slot, uint32_t count, uint
     memcpy(at, &word, sizeof word);
 }
 
-static inline void lanes_delete(void *words, uint32_t slot, uint32_t count)
+static inline void lanes_delete(void *words, uint32_t slot, uint32_t count, uint64_t filler)
 {
-    char *at = (char *)words + slot * sizeof(uint64_t);
-    memmove(at, at + sizeof(uint64_t), (count - slot - 1) * sizeof(uint64_t));
+    char *at = (char *)words + slot * sizeof filler;
+    const size_t moved = (count - slot - 1) * sizeof filler;
+    memmove(at, at + sizeof filler, moved);
+    memcpy(at + moved, &filler, sizeof filler);
 }
 
 #endif

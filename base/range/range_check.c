@@ -28,6 +28,9 @@ static const char *check_summary(const struct range_index *index, const struct r
             (index->grain != RANGE_LOOK_UP_ONLY ? largest_aligned_room(child, level - 1, 1) : 0)) {
         return "an index branch describes its child wrongly";
     }
+    if (branch->reach[slot] != reach_of(branch, slot)) {
+        return "an index branch misstates the gaps in and after a child";
+    }
     for (uint32_t way = 0; way < RANGE_NOTE_WAYS; way++) {
         if ((branch->noted[way] >> slot & 1) &&
             branch->note[way][slot] <
@@ -41,6 +44,11 @@ static const char *check_summary(const struct range_index *index, const struct r
 static const char *check_node(const struct range_index *index, struct range_node *node,
                               uint32_t level, uint64_t *count)
 {
+    for (uint32_t slot = node->count; slot < RANGE_FANOUT; slot++) {
+        if (node->end[slot] != RANGE_LIMIT) {
+            return "an unused index slot has an end";
+        }
+    }
     const char *problem = NULL;
     for (uint32_t slot = 0; slot < node->count && !problem; slot++) {
         if (node->start[slot] >= node->end[slot] ||

@@ -42,6 +42,7 @@ static void store(struct range_node *node, uint32_t level, uint32_t slot, struct
     node->item[slot] = entry.item;
     if (level > 0) {
         as_branch(node)->gap[slot] = entry.gap;
+        update_reach(as_branch(node), slot);
     }
 }
 
@@ -82,19 +83,32 @@ static void move_slots(struct position to, struct position from, uint32_t count,
     }
 }
 
+/* Call this once the slots have moved. It restores what depends on their number and places. */
+static void set_count(struct range_node *node, uint32_t level, uint32_t count)
+{
+    node->count = count;
+    for (uint32_t slot = count; slot < RANGE_FANOUT; slot++) {
+        node->end[slot] = RANGE_LIMIT;
+    }
+    for (uint32_t slot = 0; level > 0 && slot < count; slot++) {
+        as_branch(node)->reach[slot] = reach_of(as_branch(node), slot);
+    }
+}
+
 static void insert_slot(struct range_node *node, uint32_t level, uint32_t slot, struct entry entry)
 {
     move_slots((struct position){node, slot + 1}, (struct position){node, slot}, node->count - slot,
                level);
-    node->count++;
+    set_count(node, level, node->count + 1);
     store(node, level, slot, entry);
 }
 
 static void delete_slot(struct range_node *node, uint32_t level, uint32_t slot)
 {
-    node->count--;
-    move_slots((struct position){node, slot}, (struct position){node, slot + 1}, node->count - slot,
+    const uint32_t count = node->count - 1;
+    move_slots((struct position){node, slot}, (struct position){node, slot + 1}, count - slot,
                level);
+    set_count(node, level, count);
 }
 
 /* Moves slots between two neighbours until the left one has `left_count`. */
@@ -112,8 +126,8 @@ static void redistribute(struct range_node *left, struct range_node *right, uint
         move_slots((struct position){right, moved}, right_front, right->count, level);
         move_slots(right_front, (struct position){left, left_count}, moved, level);
     }
-    left->count = left_count;
-    right->count = right_count;
+    set_count(left, level, left_count);
+    set_count(right, level, right_count);
 }
 
 /* Gives the parent's children at `slot` and the next one half of their slots each. */

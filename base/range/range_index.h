@@ -1,8 +1,8 @@
 /*
  * The range index: disjoint half-open ranges in address order, each with an item.
  *
- * It is a B+tree with 32 slots to a node, kept as separate arrays so that one or a few vector
- * compares test a whole node. A branch slot describes its child by the child's first start, last
+ * It is a B+tree with 32 slots to a node, kept as separate arrays so that a few vector compares
+ * test all of a node's gaps. A branch slot describes its child by the child's first start, last
  * end and largest inner gap. The gap between two neighbouring slots is therefore the difference
  * of two adjacent numbers at any level, every gap belongs to exactly one node, and a change only
  * ever touches the path from one leaf to the root, and their siblings.
@@ -28,6 +28,7 @@
 enum { RANGE_FANOUT = 32, RANGE_MIN_FILL = 10, RANGE_MAX_HEIGHT = 12 };
 
 struct range_node {
+    /* Unused slots end at RANGE_LIMIT, so a search by address need not know the count. */
     _Alignas(64) uint64_t end[RANGE_FANOUT];
     void *item[RANGE_FANOUT];         /* in a branch, the children */
     uint64_t start[RANGE_FANOUT + 1]; /* the extra word lets a vector load begin at slot 1 */
@@ -59,7 +60,7 @@ struct range_index {
     struct range_cursor found_path;
 };
 
-enum range_isa { RANGE_PORTABLE, RANGE_AVX2, RANGE_AVX512 };
+enum range_isa { RANGE_PORTABLE, RANGE_AVX2, RANGE_AVX512, RANGE_NEON };
 
 /* The search code for an instruction set, or null if this CPU or build lacks it. */
 const struct range_search *range_search_for(enum range_isa isa);
@@ -104,6 +105,22 @@ static inline void *item_at(const struct range_cursor *cursor)
 static inline void set_item_at(const struct range_cursor *cursor, void *item)
 {
     cursor->node[0]->item[cursor->slot[0]] = item;
+}
+
+/* gcc sees no effect in a function that only prefetches, and drops any call that is not inlined. */
+#define PREFETCHER static inline __attribute__((always_inline))
+
+/*
+ * Starts to load the item of the range at the cursor, and those of its neighbours in the same leaf.
+ * In a large index each is a cache miss, and this lets them overlap.
+ */
+PREFETCHER void prefetch_items_around(const struct range_cursor *cursor)
+{
+    const struct range_node *leaf = cursor->node[0];
+    const uint32_t slot = cursor->slot[0];
+    __builtin_prefetch(leaf->item[slot]);
+    __builtin_prefetch(leaf->item[slot - (slot > 0)]);
+    __builtin_prefetch(leaf->item[slot + (slot + 1 < leaf->count)]);
 }
 
 /* Returns the range from the first start to the last end, which is empty if the index is. */

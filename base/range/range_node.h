@@ -11,6 +11,11 @@ struct range_branch {
     struct range_node node;
     _Alignas(64) uint64_t gap[RANGE_FANOUT]; /* the largest gap inside each child */
     /*
+     * The larger of `gap` and the gap after the child. It is redundant, but lets a search or a
+     * summary read one array instead of three.
+     */
+    uint64_t reach[RANGE_FANOUT];
+    /*
      * A note is an upper bound on the bytes that any gap inside a child offers from an aligned
      * address on. Each way, as in a set-associative cache, holds the notes for one alignment.
      */
@@ -22,8 +27,6 @@ struct range_branch {
 
 /* The operations that are compiled once for each instruction set. None takes an empty index. */
 struct range_search {
-    bool (*seek)(const struct range_index *index, uint64_t address, struct range_cursor *cursor);
-    void *(*find)(const struct range_index *index, uint64_t address);
     /* lowest_fit and highest_fit try only the gaps between ranges, not the two outermost ones. */
     bool (*lowest_fit)(struct range_index *index, const vmsim_query_t *query, vmsim_fit_t *fit);
     bool (*highest_fit)(struct range_index *index, const vmsim_query_t *query, vmsim_fit_t *fit);
@@ -41,6 +44,7 @@ struct range_search {
 extern const struct range_search range_search_portable;
 extern const struct range_search range_search_avx2;
 extern const struct range_search range_search_avx512;
+extern const struct range_search range_search_neon;
 
 static inline struct range_branch *as_branch(struct range_node *node)
 {
@@ -56,6 +60,46 @@ static inline uint32_t slots_below(uint32_t count)
 static inline vmsim_range_t gap_after(const struct range_node *node, uint32_t slot)
 {
     return (vmsim_range_t){node->end[slot], node->start[slot + 1]};
+}
+
+/* This is 0 for the last slot, since the gap after that one belongs to a node above. */
+static inline uint64_t size_of_gap_after(const struct range_node *node, uint32_t slot)
+{
+    return slot + 1 < node->count ? range_size(gap_after(node, slot)) : 0;
+}
+
+/* What `reach` must hold for this slot. */
+static inline uint64_t reach_of(const struct range_branch *branch, uint32_t slot)
+{
+    return max_u64(branch->gap[slot], size_of_gap_after(&branch->node, slot));
+}
+
+/* Call this when a slot of a branch has changed, which may change the gap before it too. */
+static inline void update_reach(struct range_branch *branch, uint32_t slot)
+{
+    const uint32_t before = slot - (slot > 0);
+    branch->reach[before] = reach_of(branch, before);
+    branch->reach[slot] = reach_of(branch, slot);
+}
+
+/*
+ * Each read of a node depends on the one before, so its cache misses would come one after another.
+ * Prefetching its arrays lets them overlap.
+ */
+PREFETCHER void prefetch_slots(const void *words)
+{
+#pragma GCC unroll 4
+    for (size_t at = 0; at < RANGE_FANOUT * sizeof(uint64_t); at += 64) {
+        __builtin_prefetch((const char *)words + at);
+    }
+}
+
+PREFETCHER void prefetch_node(const struct range_node *node)
+{
+    prefetch_slots(node->end);
+    __builtin_prefetch(&node->count);
+    prefetch_slots(node->start);
+    prefetch_slots(node->item);
 }
 
 /* Returns how many bytes of the gap lie at or above its first aligned address. */

@@ -14,22 +14,92 @@ const struct range_search *range_search_for(enum range_isa isa)
         return &range_search_avx2;
     }
 #endif
+#ifdef __aarch64__
+    if (isa == RANGE_NEON) {
+        return &range_search_neon;
+    }
+#endif
     return isa == RANGE_PORTABLE ? &range_search_portable : NULL;
 }
 
 void range_index_init(struct range_index *index, struct pool *pool, uint64_t grain)
 {
     assert(grain == RANGE_LOOK_UP_ONLY || is_power_of_two(grain));
-    static const enum range_isa widest_first[] = {RANGE_AVX512, RANGE_AVX2, RANGE_PORTABLE};
+    static const enum range_isa widest_first[] = {RANGE_AVX512, RANGE_AVX2, RANGE_NEON,
+                                                  RANGE_PORTABLE};
     *index = (struct range_index){.pool = pool, .grain = grain};
     for (size_t i = 0; i < COUNT_OF(widest_first) && !index->search; i++) {
         index->search = range_search_for(widest_first[i]);
     }
 }
 
+/*
+ * The first slot that ends above `address`, which the node must have. It picks a quarter of the
+ * node, a quarter of that, and one of the two slots left. No step branches, and the loads of each
+ * step overlap.
+ */
+static inline uint32_t first_ending_above(const struct range_node *node, uint64_t address)
+{
+    const uint64_t *end = node->end;
+    size_t slot = 8 * ((size_t)(end[7] <= address) + (end[15] <= address) + (end[23] <= address));
+    end += slot;
+    slot += 2 * ((size_t)(end[1] <= address) + (end[3] <= address) + (end[5] <= address));
+    return (uint32_t)(slot + (node->end[slot] <= address));
+}
+
+/*
+ * In an index with more ranges than about this, a leaf is unlikely to be in a core's cache. In a
+ * smaller one, a prefetch only slows a look-up.
+ */
+enum { RANGES_IN_CACHE = 1 << 14 };
+
 void *range_index_find(const struct range_index *index, uint64_t address)
 {
-    return address < range_index_extent(index).end ? index->search->find(index, address) : NULL;
+    if (address >= range_index_extent(index).end) {
+        return NULL;
+    }
+    const struct range_node *node = index->root;
+    for (uint32_t level = index->height - 1; level > 0; level--) {
+        node = node->item[first_ending_above(node, address)];
+    }
+    if (index->count > RANGES_IN_CACHE) {
+        prefetch_node(node);
+    }
+    const uint32_t slot = first_ending_above(node, address);
+    return node->start[slot] <= address ? node->item[slot] : NULL;
+}
+
+/* Starts to load what an edit of the leaf will change in its parent. */
+PREFETCHER void prefetch_summary(const struct range_cursor *cursor)
+{
+    const struct range_branch *parent = as_branch(cursor->node[1]);
+    __builtin_prefetch(parent->gap + cursor->slot[1]);
+    prefetch_slots(parent->reach);
+    __builtin_prefetch(&parent->node.count);
+    __builtin_prefetch(parent->node.start + cursor->slot[1]);
+}
+
+/* Moves to the first range that ends above `address`, which the index must have. */
+static void descend(const struct range_index *index, uint64_t address, struct range_cursor *cursor)
+{
+    struct range_node *node = index->root;
+    for (uint32_t level = index->height - 1; level > 0; level--) {
+        const uint32_t slot = first_ending_above(node, address);
+        cursor->node[level] = node;
+        cursor->slot[level] = slot;
+        node = node->item[slot];
+        /* The branches just above the leaves are too many to stay in a core's cache. */
+        if (level == 2) {
+            prefetch_slots(node->end);
+            prefetch_slots(node->item);
+        }
+    }
+    if (index->height > 2) {
+        prefetch_node(node);
+        prefetch_summary(cursor);
+    }
+    cursor->node[0] = node;
+    cursor->slot[0] = first_ending_above(node, address);
 }
 
 bool range_index_seek(const struct range_index *index, uint64_t address,
@@ -42,7 +112,13 @@ bool range_index_seek(const struct range_index *index, uint64_t address,
         }
         return true;
     }
-    return index->root && index->search->seek(index, min_u64(address, RANGE_LIMIT), cursor);
+    if (!index->root) {
+        return false;
+    }
+    const uint64_t last_byte = range_index_extent(index).end - 1;
+    descend(index, min_u64(address, last_byte), cursor);
+    cursor->slot[0] += address > last_byte;
+    return address <= last_byte;
 }
 
 bool range_index_next(const struct range_index *index, struct range_cursor *cursor)

@@ -98,14 +98,15 @@ static inline void lanes_insert(void *words, uint32_t slot, uint32_t count, uint
     }
 }
 
-static inline void lanes_delete(void *words, uint32_t slot, uint32_t count)
+static inline void lanes_delete(void *words, uint32_t slot, uint32_t count, uint64_t filler)
 {
-    (void)count;
     const uint32_t moved = ~slots_below(slot);
+    const uint32_t unused = ~slots_below(count - 1);
 #pragma GCC unroll 4
     for (uint32_t i = 0; i < RANGE_FANOUT; i += WIDTH) {
-        store(words, i,
-              _mm512_mask_mov_epi64(load(words, i), (__mmask8)(moved >> i), load_next(words, i)));
+        const __m512i shifted =
+            _mm512_mask_mov_epi64(load(words, i), (__mmask8)(moved >> i), load_next(words, i));
+        store(words, i, _mm512_mask_set1_epi64(shifted, (__mmask8)(unused >> i), (int64_t)filler));
     }
 }
 

@@ -5,8 +5,9 @@
 static inline uint32_t lanes_above(const uint64_t *values, uint64_t limit, uint32_t lanes)
 {
     uint32_t found = 0;
-    for (uint32_t i = 0; i < RANGE_FANOUT; i++) {
-        found |= (uint32_t)(values[i] > limit) << i;
+#pragma GCC unroll 32
+    for (uint32_t i = RANGE_FANOUT; i-- > 0;) {
+        found += found + (values[i] > limit);
     }
     return found & lanes;
 }
@@ -14,8 +15,9 @@ static inline uint32_t lanes_above(const uint64_t *values, uint64_t limit, uint3
 static inline uint32_t gaps_above(const struct range_node *node, uint64_t limit, uint32_t lanes)
 {
     uint32_t found = 0;
-    for (uint32_t i = 0; i < RANGE_FANOUT; i++) {
-        found |= (uint32_t)(node->start[i + 1] - node->end[i] > limit) << i;
+#pragma GCC unroll 32
+    for (uint32_t i = RANGE_FANOUT; i-- > 0;) {
+        found += found + (node->start[i + 1] - node->end[i] > limit);
     }
     return found & lanes;
 }

@@ -1,96 +1,24 @@
 /*
- * The hot paths, written once and compiled for each instruction set, so that all give the same
- * answers. The including file first defines RANGE_SEARCH, the table to make, and six functions over
- * RANGE_FANOUT lanes. The first four look only at the lanes in `lanes`:
+ * The work on gaps and leaves, written once and compiled for each instruction set, so that all give
+ * the same answers. The including file first defines RANGE_SEARCH, the table to make, and six
+ * functions over RANGE_FANOUT lanes. The first four look only at the lanes in `lanes`:
  *
  *   lanes_above(values, limit, lanes)      the lanes where values[i] > limit
  *   gaps_above(node, limit, lanes)         the lanes where the gap after slot i > limit
  *   lanes_max(values, lanes)               the largest values[i], or 0
  *   gaps_max(node, lanes)                  the largest gap after a slot i, or 0
  *   lanes_insert(words, slot, count, word) moves the words from `slot` on up, and stores one there
- *   lanes_delete(words, slot, count)       moves the words after `slot` down
+ *   lanes_delete(words, slot, count, word) moves the words after `slot` down, and stores one last
  */
-
-/*
- * In an index with more ranges than about this, a leaf is unlikely to be in the CPU's cache. In a
- * smaller one, a prefetch only slows a look-up.
- */
-enum { RANGES_IN_CACHE = 1 << 18 };
-
-/*
- * Each read of a node depends on the one before, so its cache misses would come one after another.
- * Prefetching lets them overlap.
- */
-static inline void prefetch_node(const struct range_node *node)
-{
-#pragma GCC unroll 4
-    for (uint32_t slot = 0; slot < RANGE_FANOUT; slot += 8) {
-        __builtin_prefetch(node->start + slot);
-        __builtin_prefetch(node->item + slot);
-    }
-}
-
-/*
- * The branches just above the leaves are too many to stay in a core's cache. This also prefetches
- * their gaps, which an edit will need.
- */
-static inline void prefetch_branch(struct range_node *node)
-{
-    prefetch_node(node);
-#pragma GCC unroll 4
-    for (uint32_t slot = 0; slot < RANGE_FANOUT; slot += 8) {
-        __builtin_prefetch(as_branch(node)->gap + slot);
-    }
-}
-
-static inline uint32_t first_ending_above(const struct range_node *node, uint64_t address)
-{
-    return lowest_bit(lanes_above(node->end, address, slots_below(node->count)) |
-                      bit_u64(node->count));
-}
-
-static bool seek(const struct range_index *index, uint64_t address, struct range_cursor *cursor)
-{
-    struct range_node *node = index->root;
-    for (uint32_t level = index->height - 1; level > 0; level--) {
-        const uint32_t above = first_ending_above(node, address);
-        const uint32_t slot = above - (above == node->count);
-        cursor->node[level] = node;
-        cursor->slot[level] = slot;
-        node = node->item[slot];
-        if (level == 2) {
-            prefetch_branch(node);
-        }
-    }
-    prefetch_node(node);
-    cursor->node[0] = node;
-    cursor->slot[0] = first_ending_above(node, address);
-    return cursor->slot[0] < node->count;
-}
-
-/* The caller has checked that the last range ends above `address`, so every level has a slot. */
-static void *find(const struct range_index *index, uint64_t address)
-{
-    const struct range_node *node = index->root;
-    for (uint32_t level = index->height - 1; level > 0; level--) {
-        node = node->item[lowest_bit(lanes_above(node->end, address, UINT32_MAX))];
-    }
-    if (index->count > RANGES_IN_CACHE) {
-        prefetch_node(node);
-    }
-    const uint32_t slot = lowest_bit(lanes_above(node->end, address, UINT32_MAX));
-    return node->start[slot] <= address ? node->item[slot] : NULL;
-}
 
 static inline uint64_t widest(struct range_node *node, uint32_t level, uint32_t first,
                               uint32_t last)
 {
-    const uint32_t from_first = ~slots_below(first);
-    const uint64_t between = gaps_max(node, slots_below(last) & from_first);
+    const uint32_t before_last = slots_below(last) & ~slots_below(first);
     if (level == 0) {
-        return between;
+        return gaps_max(node, before_last);
     }
-    return max_u64(between, lanes_max(as_branch(node)->gap, slots_below(last + 1) & from_first));
+    return max_u64(lanes_max(as_branch(node)->reach, before_last), as_branch(node)->gap[last]);
 }
 
 static inline void refresh_path(const struct range_index *index, const struct range_cursor *cursor,
@@ -109,6 +37,7 @@ static inline void refresh_path(const struct range_index *index, const struct ra
         parent->gap[slot] = gap;
         parent->node.start[slot] = node->start[0];
         parent->node.end[slot] = node->end[last];
+        update_reach(parent, slot);
     }
 }
 
@@ -152,13 +81,15 @@ static void remove_from_leaf(const struct range_index *index, const struct range
     if (inner && index->grain != RANGE_LOOK_UP_ONLY) {
         const uint64_t widened = leaf->start[slot + 1] - leaf->end[slot - 1];
         for (uint32_t level = 1; level < index->height; level++) {
-            uint64_t *gap = &as_branch(cursor->node[level])->gap[cursor->slot[level]];
-            *gap = max_u64(*gap, widened);
+            struct range_branch *branch = as_branch(cursor->node[level]);
+            const uint32_t child = cursor->slot[level];
+            branch->gap[child] = max_u64(branch->gap[child], widened);
+            branch->reach[child] = max_u64(branch->reach[child], widened);
         }
     }
-    lanes_delete(leaf->start, slot, count);
-    lanes_delete(leaf->end, slot, count);
-    lanes_delete(leaf->item, slot, count);
+    lanes_delete(leaf->start, slot, count, 0);
+    lanes_delete(leaf->end, slot, count, RANGE_LIMIT);
+    lanes_delete(leaf->item, slot, count, 0);
     if (!inner) {
         refresh_path(index, cursor, 0);
     }
@@ -274,33 +205,45 @@ static bool fit_under(const struct fit_search *search, struct range_node *node, 
     return false;
 }
 
+/* Whether the search meets a fit in the gap after a branch's slot before one inside the child. */
+static inline bool fits_first_after(struct range_node *node, uint32_t slot, uint64_t size,
+                                    enum range_direction direction)
+{
+    return direction == RANGE_UPWARDS ? as_branch(node)->gap[slot] < size
+                                      : size_of_gap_after(node, slot) >= size;
+}
+
 /* With no alignment and no limit in the way, the first candidate on each level is the right one. */
 static inline bool fit_directly(struct range_index *index, const vmsim_query_t *query,
                                 enum range_direction direction, vmsim_fit_t *fit)
 {
-    const bool upwards = direction == RANGE_UPWARDS;
     const uint64_t too_small = query->size - 1;
     struct range_node *node = index->root;
     index->found_gap = (vmsim_range_t){0, 0};
     for (uint32_t level = index->height - 1;; level--) {
         index->nodes_visited++;
         const uint32_t slots = slots_below(node->count);
-        const uint32_t after = gaps_above(node, too_small, slots >> 1);
-        const uint32_t inside = level > 0 ? lanes_above(as_branch(node)->gap, too_small, slots) : 0;
-        if ((after | inside) == 0) {
+        const uint32_t wide = level > 0 ? lanes_above(as_branch(node)->reach, too_small, slots)
+                                        : gaps_above(node, too_small, slots >> 1);
+        if (wide == 0) {
             return false;
         }
-        const uint32_t slot = upwards ? lowest_bit(after | inside) : highest_bit(after | inside);
+        const uint32_t slot = direction == RANGE_UPWARDS ? lowest_bit(wide) : highest_bit(wide);
         index->found_path.node[level] = node;
         index->found_path.slot[level] = slot + (level == 0);
         if (level == 0) {
             index->found_gap = gap_after(node, slot);
         }
-        if ((upwards ? ~inside : after) >> slot & 1) {
+        if (level == 0 || fits_first_after(node, slot, query->size, direction)) {
             return fit_in_gap(gap_after(node, slot), query, direction, fit);
         }
+        /* An insertion usually follows, and compares these with the child's new summary. */
+        __builtin_prefetch(node->start + slot);
+        __builtin_prefetch(node->end + slot);
         node = node->item[slot];
-        prefetch_node(node);
+        if (level == 1) {
+            prefetch_node(node);
+        }
     }
 }
 
@@ -326,5 +269,5 @@ static bool highest_fit(struct range_index *index, const vmsim_query_t *query, v
     return fit_towards(RANGE_DOWNWARDS, index, query, fit);
 }
 
-const struct range_search RANGE_SEARCH = {seek,   find,         lowest_fit,     highest_fit,
-                                          widest, refresh_path, insert_in_leaf, remove_from_leaf};
+const struct range_search RANGE_SEARCH = {lowest_fit,   highest_fit,    widest,
+                                          refresh_path, insert_in_leaf, remove_from_leaf};

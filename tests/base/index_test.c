@@ -151,15 +151,18 @@ static void look_around(const struct range_index *index, vmsim_range_t bounds)
     EXPECT_EQ(range_index_largest_gap(index, bounds), largest);
 }
 
-/* Returns the name of the search that is in use, which is another if this CPU lacks the width. */
+/* Returns the name of the search that is in use, which is portable if this CPU lacks the width. */
 static const char *use_width(struct range_index *index, int width)
 {
-    static const char *const names[WIDTHS] = {[RANGE_PORTABLE] = "index, portable",
-                                              [RANGE_AVX2] = "index, AVX2",
-                                              [RANGE_AVX512] = "index, AVX-512"};
-    const struct range_search *search = range_search_for((enum range_isa)width);
-    index->search = search ? search : range_search_for(RANGE_PORTABLE);
-    return names[search ? width : RANGE_PORTABLE];
+    static const char *const names[] = {[RANGE_PORTABLE] = "index, portable",
+                                        [RANGE_AVX2] = "index, AVX2",
+                                        [RANGE_AVX512] = "index, AVX-512",
+                                        [RANGE_NEON] = "index, NEON"};
+    const enum range_isa by_width[WIDTHS] = {
+        RANGE_PORTABLE, range_search_for(RANGE_NEON) ? RANGE_NEON : RANGE_AVX2, RANGE_AVX512};
+    const enum range_isa isa = range_search_for(by_width[width]) ? by_width[width] : RANGE_PORTABLE;
+    index->search = range_search_for(isa);
+    return names[isa];
 }
 
 TEST_EACH(the_index_matches_a_sorted_array, 3 * WIDTHS)
@@ -220,6 +223,32 @@ TEST_EACH(an_index_that_ignores_gaps_still_finds_each_range, WIDTHS)
     report_operations(width, 10 * KEYS);
 }
 
+/* Look-ups in so large an index prefetch, and its last range ends where unused slots do. */
+TEST(a_tall_index_finds_each_range_up_to_the_limit)
+{
+    enum { RANGES = 30000 };
+    static char tokens[RANGES];
+    const uint64_t first = RANGE_LIMIT - 2 * (uint64_t)RANGES + 1;
+    struct pool pool = {0};
+    struct range_index index;
+    range_index_init(&index, &pool, 1);
+    for (uint64_t i = 0; i < RANGES; i++) {
+        EXPECT(range_index_add_key(&index, first + 2 * i, &tokens[i]));
+    }
+    EXPECT_SOUND(range_index_check(&index));
+    for (uint64_t i = 0; i < RANGES; i++) {
+        EXPECT(range_index_find(&index, first + 2 * i) == &tokens[i]);
+        EXPECT(range_index_find(&index, first + 2 * i + 1) == NULL);
+    }
+    struct range_cursor cursor;
+    EXPECT(range_index_seek(&index, RANGE_LIMIT - 1, &cursor));
+    EXPECT(item_at(&cursor) == &tokens[RANGES - 1]);
+    EXPECT(!range_index_seek(&index, RANGE_LIMIT, &cursor));
+    EXPECT(!range_index_seek(&index, UINT64_MAX, &cursor));
+    EXPECT(range_index_prev(&index, &cursor) && item_at(&cursor) == &tokens[RANGES - 1]);
+    pool_destroy(&pool);
+}
+
 TEST_EACH(an_aligned_search_remembers_misaligned_gaps_until_they_change, WIDTHS)
 {
     enum { GAPS = 20000 };
@@ -241,6 +270,13 @@ TEST_EACH(an_aligned_search_remembers_misaligned_gaps_until_they_change, WIDTHS)
     EXPECT(range_index_lowest_fit(&index, &query, &fit));
     EXPECT_EQ(fit.address, 12345 * 2 * MIB);
     EXPECT(pool.bytes_in_use < 48 * GAPS);
+    as_branch(index.root)->reach[0]++;
+    EXPECT(range_index_check(&index) != NULL);
+    as_branch(index.root)->reach[0]--;
+    index.root->end[RANGE_FANOUT - 1] = 0;
+    EXPECT(range_index_check(&index) != NULL);
+    index.root->end[RANGE_FANOUT - 1] = RANGE_LIMIT;
+    EXPECT_SOUND(range_index_check(&index));
     as_branch(index.root)->gap[0]++;
     EXPECT(range_index_check(&index) != NULL);
     pool_destroy(&pool);
