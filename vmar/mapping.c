@@ -298,6 +298,8 @@ vmsim_status_t vmar_unmap(struct vmar *region, vmsim_range_t range, enum reach r
         range_at(&cursor).start >= range.end) {
         return VMSIM_OK;
     }
+    /* A mapping that later fills the gap will be compared with the neighbours. */
+    prefetch_items_around(&cursor);
     if (!may_clear(region, &cursor, range, reach)) {
         return VMSIM_INVALID_ARGS;
     }
