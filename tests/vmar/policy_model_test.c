@@ -328,6 +328,45 @@ TEST_EACH(each_policy_matches_a_naive_model, 4 * COUNT_OF(rules))
     report_operations("policies", STEPS);
 }
 
+/* The race in candidate_draw: 16 guesses for each 16 gaps that fit, and then a rank. */
+static uint64_t naive_draw(const struct lab *lab, const vmsim_query_t *query, struct rng rng)
+{
+    uint64_t candidates[SLOTS];
+    const size_t count = list_candidates(lab, query, candidates);
+    uint64_t gaps = 0;
+    for (size_t i = 0; i < count; i++) {
+        gaps += i == 0 || candidates[i] != candidates[i - 1] + PAGE;
+    }
+    for (uint64_t guesses = (gaps / 16 + 1) * 16; guesses > 0; guesses--) {
+        const uint64_t guess = lab->base + rng_below(&rng, SLOTS - query->size / PAGE + 1) * PAGE;
+        if (bsearch(&guess, candidates, count, sizeof guess, compare_u64)) {
+            return guess;
+        }
+    }
+    return count > 0 ? candidates[rng_below(&rng, count)] : NOWHERE;
+}
+
+TEST(a_seed_gives_the_same_draw_however_few_the_gaps_are)
+{
+    struct lab lab;
+    struct rng rng = model_rng(0);
+    open_lab(&lab, "random", PAGE);
+    for (uint64_t step = 0; step < 2000; step++) {
+        if (step % 50 == 0) {
+            set_slots(&lab, 0, SLOTS, true);
+        }
+        set_slots(&lab, rng_below(&rng, SLOTS - 2), 1 + rng_below(&rng, 3), false);
+        const vmsim_request_t request = {
+            .query = {(1 + rng_below(&rng, 3)) * PAGE, PAGE, 0, UINT64_MAX}};
+        const uint64_t expected = naive_draw(&lab, &request.query, lab.space->rng);
+        uint64_t address = NOWHERE;
+        EXPECT_EQ(placer_choose(lab.space->root, NULL, &request, &address),
+                  expected == NOWHERE ? VMSIM_NO_SPACE : VMSIM_OK);
+        EXPECT(expected == NOWHERE || address == expected);
+    }
+    close_lab(&lab);
+}
+
 /* Slots 6 and 7 are the block. With its guards it covers the larger block of slots 4 to 7. */
 TEST(a_buddy_block_stays_claimed_when_its_guard_covers_its_buddy)
 {

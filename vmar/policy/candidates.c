@@ -51,11 +51,88 @@ bool has_room_at(const vmsim_view_t *view, uint64_t address, uint64_t size)
     return vmsim_lowest_fit(view, &exactly, &fit);
 }
 
+/* A count of the candidates that is under way, from the lowest gap up. */
+struct tally {
+    vmsim_query_t rest;
+    bool complete;
+    uint64_t gaps;
+    uint64_t candidates;
+    struct {
+        uint64_t first;
+        uint64_t count;
+    } lowest[ROUND]; /* the candidates in each of the lowest gaps */
+};
+
+static void count_gap(const vmsim_view_t *view, struct tally *tally)
+{
+    uint64_t first;
+    uint64_t count;
+    if (!next_gap(view, &tally->rest, &first, &count)) {
+        tally->complete = true;
+        return;
+    }
+    if (tally->gaps < ROUND) {
+        tally->lowest[tally->gaps].first = first;
+        tally->lowest[tally->gaps].count = count;
+    }
+    tally->gaps++;
+    tally->candidates += count;
+}
+
+/* Counts for as long as the gaps lie so far apart that one round would reach the last of them. */
+static void count_while_sparse(const vmsim_view_t *view, const vmsim_query_t *query,
+                               struct tally *tally)
+{
+    const uint64_t spacing = (query->high - query->low) / ROUND;
+    while (!tally->complete && tally->gaps < ROUND &&
+           tally->rest.low - query->low >= tally->gaps * spacing) {
+        count_gap(view, tally);
+    }
+}
+
+/* Whether the tally can answer every question without a search. */
+static bool has_every_gap(const struct tally *tally)
+{
+    return tally->complete && tally->gaps <= ROUND;
+}
+
+static bool is_candidate(const vmsim_view_t *view, const vmsim_query_t *query,
+                         const struct tally *tally, uint64_t address)
+{
+    if (!has_every_gap(tally)) {
+        return has_room_at(view, address, query->size);
+    }
+    bool found = false;
+    for (uint64_t i = 0; i < tally->gaps; i++) {
+        found |= address - tally->lowest[i].first < tally->lowest[i].count * query->align;
+    }
+    return found;
+}
+
+static bool draw_from_tally(const vmsim_view_t *view, const vmsim_query_t *query,
+                            const struct tally *tally, uint64_t *address)
+{
+    uint64_t rank = vmsim_random_below(view, tally->candidates);
+    if (!has_every_gap(tally)) {
+        return candidate_at(view, query, rank, address);
+    }
+    for (uint64_t i = 0; i < tally->gaps; rank -= tally->lowest[i++].count) {
+        if (rank < tally->lowest[i].count) {
+            *address = tally->lowest[i].first + rank * query->align;
+            return true;
+        }
+    }
+    return false;
+}
+
 /*
  * Guessing among all aligned addresses is quick in a sparse space, and counting is quick in a full
  * one, so the two race. A guess that succeeds is uniform over the candidates, and so is a draw from
  * the finished count. Which of them wins does not depend on the address that it gives, so the
  * result is uniform too.
+ *
+ * If the first guess fails, the first round's counting may come early and spare the other guesses
+ * their searches. They are still drawn, so a seed gives the same address either way.
  */
 vmsim_status_t candidate_draw(const vmsim_view_t *view, const vmsim_query_t *query,
                               uint64_t *address)
@@ -65,24 +142,20 @@ vmsim_status_t candidate_draw(const vmsim_view_t *view, const vmsim_query_t *que
         return VMSIM_NO_SPACE;
     }
     const uint64_t aligned_addresses = (query->high - query->size - lowest) / query->align + 1;
-    vmsim_query_t rest = *query;
-    uint64_t total = 0;
-    for (bool counting = true; counting;) {
-        for (uint32_t i = 0; i < ROUND; i++) {
+    struct tally tally = {.rest = *query};
+    for (uint64_t guesses = 0; !tally.complete;) {
+        do {
             *address = lowest + vmsim_random_below(view, aligned_addresses) * query->align;
-            if (has_room_at(view, *address, query->size)) {
+            if (is_candidate(view, query, &tally, *address)) {
                 return VMSIM_OK;
             }
-        }
-        for (uint32_t i = 0; i < ROUND && counting; i++) {
-            uint64_t first;
-            uint64_t count = 0;
-            counting = next_gap(view, &rest, &first, &count);
-            total += count;
+            count_while_sparse(view, query, &tally);
+        } while (++guesses % ROUND != 0);
+        while (!tally.complete && tally.gaps < guesses) {
+            count_gap(view, &tally);
         }
     }
-    return candidate_at(view, query, vmsim_random_below(view, total), address) ? VMSIM_OK
-                                                                               : VMSIM_NO_SPACE;
+    return draw_from_tally(view, query, &tally, address) ? VMSIM_OK : VMSIM_NO_SPACE;
 }
 
 vmsim_status_t candidate_choose(const vmsim_view_t *view, const vmsim_query_t *query,
