@@ -98,28 +98,27 @@ SPECIALIZED void drop_guard(vmsim_cpu_t *cpu, enum guard guard)
     }
 }
 
-/* Moves bytes that lie in one granule. `bounce` has room for them. */
-SPECIALIZED vmsim_status_t move_piece(vmsim_cpu_t *cpu, uint64_t address, union buffer buffer,
-                                      size_t size, vmsim_prot_t access, enum guard guard,
-                                      void *bounce)
+/* Moves the bytes if one entry covers them all. `bounce` has room for them. */
+SPECIALIZED bool move_if_cached(vmsim_cpu_t *cpu, uint64_t address, union buffer buffer,
+                                size_t size, vmsim_prot_t access, enum guard guard, void *bounce)
 {
     const bool writing = access == VMSIM_PROT_WRITE;
     if (writing) {
         memcpy(bounce, buffer.source, size);
     }
     const struct soft_tlb_entry *entry =
-        take_guard(cpu, guard) ? soft_tlb_find(&cpu->tlb, address, access) : NULL;
+        take_guard(cpu, guard) ? soft_tlb_find(&cpu->tlb, address, size, access) : NULL;
     if (!entry) {
         drop_guard(cpu, guard);
-        return move_through_mmu(cpu, address, buffer, size, access);
+        return false;
     }
-    uint8_t *bytes = entry->bytes + address % GRANULE_SIZE;
+    uint8_t *bytes = entry->bytes + (address - granule_of(entry->tag));
     memcpy(writing ? bytes : bounce, writing ? bounce : bytes, size);
     drop_guard(cpu, guard);
     if (!writing) {
         memcpy(buffer.target, bounce, size);
     }
-    return VMSIM_OK;
+    return true;
 }
 
 OUT_OF_LINE vmsim_status_t move_pieces(vmsim_cpu_t *cpu, uint64_t address, union buffer buffer,
@@ -129,7 +128,9 @@ OUT_OF_LINE vmsim_status_t move_pieces(vmsim_cpu_t *cpu, uint64_t address, union
     vmsim_status_t status = VMSIM_OK;
     while (size > 0 && status == VMSIM_OK) {
         const size_t piece = min_u64(size, GRANULE_SIZE - address % GRANULE_SIZE);
-        status = move_piece(cpu, address, buffer, piece, access, guard, bounce);
+        if (!move_if_cached(cpu, address, buffer, piece, access, guard, bounce)) {
+            status = move_through_mmu(cpu, address, buffer, piece, access);
+        }
         address += piece;
         buffer.source += piece;
         size -= piece;
@@ -141,16 +142,23 @@ SPECIALIZED vmsim_status_t move_word(vmsim_cpu_t *cpu, uint64_t address, union b
                                      size_t size, vmsim_prot_t access, enum guard guard)
 {
     uint64_t bounce;
-    return address % GRANULE_SIZE <= GRANULE_SIZE - size
-               ? move_piece(cpu, address, buffer, size, access, guard, &bounce)
-               : move_pieces(cpu, address, buffer, size, access, guard);
+    if (__builtin_expect(move_if_cached(cpu, address, buffer, size, access, guard, &bounce),
+                         true)) {
+        return VMSIM_OK;
+    }
+    return address % GRANULE_SIZE > GRANULE_SIZE - size
+               ? move_pieces(cpu, address, buffer, size, access, guard)
+               : move_through_mmu(cpu, address, buffer, size, access);
 }
 
 SPECIALIZED vmsim_status_t move(vmsim_cpu_t *cpu, uint64_t address, union buffer buffer,
                                 size_t size, vmsim_prot_t access, enum guard guard)
 {
-    if (!cpu || (!buffer.source && size > 0)) {
+    if (!cpu) {
         return VMSIM_INVALID_ARGS;
+    }
+    if (!buffer.source) {
+        return size == 0 ? VMSIM_OK : VMSIM_INVALID_ARGS;
     }
     switch (size) {
     case 1:

@@ -9,7 +9,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { WORD_BITS = 64, CHUNK_FRAMES = WORD_BITS * WORD_BITS };
+enum { WORD_BITS = 64, CHUNK_FRAMES = WORD_BITS * WORD_BITS, HOST_HUGE_PAGE = 2 << 20 };
 
 enum frame_content {
     CONTENT_FRESH, /* zeros, and the host page has never been written */
@@ -301,6 +301,21 @@ bool frames_adopt_file(struct frames *frames, int file)
     return true;
 }
 
+/*
+ * Misses in the host's TLB slow down accesses that range over much memory. So if this first write
+ * to a slot ends a run of written frames as long as a huge page, the next such run is asked to be
+ * one. That can at worst double the host memory, and if the host refuses, it only runs slower.
+ */
+static void advise_huge_page(const struct frames *frames, struct frame_chunk *chunk, size_t slot)
+{
+    const size_t end = slot + 1;
+    const size_t span = HOST_HUGE_PAGE >> frames->page_shift;
+    if (frames->file < 0 && end % span == 0 && end < CHUNK_FRAMES &&
+        !memchr(&chunk->content[end - span], CONTENT_FRESH, span - 1)) {
+        (void)madvise(chunk->bytes + (end << frames->page_shift), HOST_HUGE_PAGE, MADV_HUGEPAGE);
+    }
+}
+
 uint8_t *frame_writable_bytes(struct frames *frames, frame_t frame)
 {
     slow_assert(frame_references(frames, frame) > 0);
@@ -312,6 +327,8 @@ uint8_t *frame_writable_bytes(struct frames *frames, frame_t frame)
     uint8_t *page = chunk->bytes + (slot << frames->page_shift);
     if (chunk->content[slot] == CONTENT_STALE) {
         memset(page, 0, bit_u64(frames->page_shift));
+    } else if (chunk->content[slot] == CONTENT_FRESH) {
+        advise_huge_page(frames, chunk, slot);
     }
     chunk->content[slot] = CONTENT_DATA;
     return page;

@@ -92,21 +92,21 @@ static inline struct soft_tlb_entry *soft_tlb_second(const struct soft_tlb *tlb,
 }
 
 static inline bool soft_tlb_allows(const struct soft_tlb_entry *entry, uint64_t address,
-                                   vmsim_prot_t access)
+                                   size_t size, vmsim_prot_t access)
 {
-    return (entry->tag & (granule_of(UINT64_MAX) | access)) == (granule_of(address) | access);
+    return (entry->tag & access) && address - granule_of(entry->tag) <= GRANULE_SIZE - size;
 }
 
-/* The entry that allows this access to the address, or null. */
-static inline const struct soft_tlb_entry *soft_tlb_find(const struct soft_tlb *tlb,
-                                                         uint64_t address, vmsim_prot_t access)
+/* The entry that allows one kind of access to all these bytes, at most a granule; or null. */
+static inline const struct soft_tlb_entry *
+soft_tlb_find(const struct soft_tlb *tlb, uint64_t address, size_t size, vmsim_prot_t access)
 {
     const struct soft_tlb_entry *entry = soft_tlb_home(tlb, address);
-    if (__builtin_expect(soft_tlb_allows(entry, address, access), true)) {
+    if (__builtin_expect(soft_tlb_allows(entry, address, size, access), true)) {
         return entry;
     }
     entry = soft_tlb_second(tlb, address);
-    return soft_tlb_allows(entry, address, access) ? entry : NULL;
+    return soft_tlb_allows(entry, address, size, access) ? entry : NULL;
 }
 
 #endif

@@ -36,7 +36,7 @@ typedef struct vmsim_machine vmsim_machine_t;
 
 typedef struct vmsim_machine_options {
     const char *arch;      /* default "x86-64" */
-    uint64_t memory_bytes; /* default 1 TiB. The host pays only for pages that are written */
+    uint64_t memory_bytes; /* default 1 TiB. The host pays only as pages are written */
     uint64_t seed;
     uint64_t swap_bytes; /* default none */
     uint32_t flags;
