@@ -6,12 +6,13 @@ AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir) -I$(srcdir)/include \
 	-I$(srcdir)/compat/haiku/include -I$(srcdir)/compat/mach/include \
 	-I$(srcdir)/compat/rtems/include -I$(srcdir)/compat/zircon/include $(JSON_CFLAGS) \
 	$(UNPACK_CFLAGS)
-AM_CFLAGS = -std=c11 -pthread -fvisibility=hidden $(WARNINGS) $(WERROR)
+PORTABLE_CFLAGS = -std=c11 -pthread -fvisibility=hidden $(WARNINGS) $(WERROR)
+AM_CFLAGS = $(PORTABLE_CFLAGS) $(TUNING)
 
 # For the linter and the strict compilers, which ./run starts in the source folder.
 .PHONY: print-flags
 print-flags:
-	@echo -DPACKAGE_VERSION=\"$(VERSION)\" $(AM_CPPFLAGS) $(AM_CFLAGS) | sed 's, -I$(srcdir), -I.,g'
+	@echo -DPACKAGE_VERSION=\"$(VERSION)\" $(AM_CPPFLAGS) $(PORTABLE_CFLAGS) | sed 's, -I$(srcdir), -I.,g'
 
 EXTRA_DIST = CONTRIBUTING.md LICENSE README.md docs examples run traces/record cluster/try-slurm .clang-format .clang-tidy
 

@@ -50,6 +50,17 @@ AS_CASE([$with_allocator],
     [system], [],
     [AC_MSG_ERROR([--with-allocator takes jemalloc, tcmalloc or system])])
 
+# On x86, gcc clears any struct of over 80 bytes with "rep stos", which is slow to start. A replay
+# clears several for each line, and memset takes a fraction of the time.
+AC_MSG_CHECKING([whether $CC can leave the clearing of structs to memset])
+users_cflags=$CFLAGS
+TUNING=-mstringop-strategy=libcall
+CFLAGS="$CFLAGS -Werror $TUNING"
+AC_COMPILE_IFELSE([AC_LANG_SOURCE([int tuned;])],
+    [AC_MSG_RESULT([yes])], [AC_MSG_RESULT([no]); TUNING=])
+CFLAGS=$users_cflags
+AC_SUBST([TUNING])
+
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
 AS_IF([test "$enable_werror" = yes], [WERROR=-Werror])
 AC_SUBST([WERROR])
