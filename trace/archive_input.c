@@ -52,7 +52,8 @@ static bool could_be_one_task(struct line_reader *lines)
     char text[LINE_SAMPLE_BYTES];
     bool has_foreign = false;
     for (size_t position = 0; lines_peek(lines, &position, text, sizeof text);) {
-        const struct line line = line_parse(text);
+        struct line line;
+        line_parse(text, &line);
         call_reader *const read = format_of_line(text);
         if (read) {
             return read == strace_read && line.pid == 0;

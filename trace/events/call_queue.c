@@ -31,15 +31,14 @@ void queue_push(struct call_queue *queue, const struct call *call)
     *queue_at(queue, queue->count++) = *call;
 }
 
-void queue_take(struct call_queue *queue, uint32_t position, struct call *call)
+void queue_move_to_head(struct call_queue *queue, uint32_t position)
 {
     assert(position < queue->count);
-    *call = *queue_at(queue, position);
+    const struct call moved = *queue_at(queue, position);
     for (uint32_t i = position; i > 0; i--) {
         *queue_at(queue, i) = *queue_at(queue, i - 1);
     }
-    queue->head = (queue->head + 1) % QUEUE_CAPACITY;
-    queue->count--;
+    *queue_at(queue, 0) = moved;
 }
 
 /* Whether the kernel had to find free addresses for the call. */
@@ -140,15 +139,12 @@ static uint32_t first_ready_to_take_memory(struct call_queue *queue)
     return 0;
 }
 
-uint32_t queue_next(struct call_queue *queue)
+uint32_t queue_winner_of_race(struct call_queue *queue)
 {
     assert(queue->count > 0);
     /* No real log has a longer chain of predecessors, and a forged one could have a cycle. */
     enum { MAX_CHAIN = 64 };
     const struct call *head = queue_at(queue, 0);
-    if (head->last_rival_line == 0) {
-        return 0;
-    }
     if (frees_memory(head) && !takes_memory(head)) {
         return first_ready_to_take_memory(queue);
     }

@@ -27,11 +27,27 @@ static inline struct call *queue_at(struct call_queue *queue, uint32_t position)
 /* Appends a call. The queue must not be full. */
 void queue_push(struct call_queue *queue, const struct call *call);
 
-/* Removes the call at `position` and stores it in `*call`. The others keep their order. */
-void queue_take(struct call_queue *queue, uint32_t position, struct call *call);
+/* These two serve the next two, for the few calls that overlap others in time. */
+void queue_move_to_head(struct call_queue *queue, uint32_t position);
+uint32_t queue_winner_of_race(struct call_queue *queue);
+
+/* Removes the call at `position`, which stays valid until the next push. The rest keep order. */
+static inline struct call *queue_take(struct call_queue *queue, uint32_t position)
+{
+    if (position > 0) {
+        queue_move_to_head(queue, position);
+    }
+    struct call *call = queue_at(queue, 0);
+    queue->head = (queue->head + 1) % QUEUE_CAPACITY;
+    queue->count--;
+    return call;
+}
 
 /* The position of the call that the kernel most likely ran next. The queue must not be empty. */
-uint32_t queue_next(struct call_queue *queue);
+static inline uint32_t queue_next(struct call_queue *queue)
+{
+    return queue_at(queue, 0)->last_rival_line == 0 ? 0 : queue_winner_of_race(queue);
+}
 
 /* Whether `call` succeeded, in the thread of `earlier`. On a terminal, a lone task shows no pid. */
 static inline bool follows_in_thread(const struct call *call, const struct call *earlier)

@@ -132,27 +132,36 @@ static void map_whole(struct call_context *context, const struct call *call)
     emit_map(context, call, call->length + retry.slack, trim, call_result_range(call));
 }
 
-/* Maps a block whose address the program may look at. */
-static void map_trimmable(struct call_context *context, const struct call *call)
+/* Maps a block that the program retries or trims. False if it does neither. */
+__attribute__((noinline)) static bool map_reworked(struct call_context *context,
+                                                   const struct call *call)
 {
-    context->guesses->blocks++;
-    count_radix_tree(context->guesses, context->queue, call);
     const struct second_try second = find_second_try(context->queue, call);
     if (second.mmap) {
         if (!collapse_retry(context, second)) {
             emit_map(context, call, call->length, (struct trim){0}, call_result_range(call));
         }
-        return;
+        return true;
     }
     const struct trimming trimming =
         recognise_trimming(&context->space->trims, context->queue, 0, call);
     if (trimming.trim.align == 0) {
-        map_whole(context, call);
-        return;
+        return false;
     }
     const uint32_t block = emit_map(context, call, call->length, trimming.trim, trimming.kept);
     if (block != NO_BLOCK) {
         mark_trimming(context, &trimming, block);
+    }
+    return true;
+}
+
+/* Maps a block whose address the program may look at. */
+static void map_trimmable(struct call_context *context, const struct call *call)
+{
+    context->guesses->blocks++;
+    count_radix_tree(context->guesses, context->queue, call);
+    if (!next_step_is_within(context->queue, call) || !map_reworked(context, call)) {
+        map_whole(context, call);
     }
 }
 

@@ -21,6 +21,7 @@ struct translator {
     const struct notes *notes;
     struct pool pool;
     struct range_index tasks; /* pid to struct task */
+    struct task *last_task;   /* the one that was found last, or null */
     struct segments segments;
     struct recorded_space *free_spaces; /* dead spaces, whose ids are reused */
     uint32_t space_count;               /* how many ids have been given out */
@@ -94,9 +95,12 @@ static void free_space(struct translator *translator, struct recorded_space *spa
     translator->free_spaces = space;
 }
 
-static struct task *task_of(const struct translator *translator, uint32_t pid)
+static inline struct task *task_of(struct translator *translator, uint32_t pid)
 {
-    return range_index_find(&translator->tasks, pid);
+    if (!translator->last_task || translator->last_task->pid != pid) {
+        translator->last_task = range_index_find(&translator->tasks, pid);
+    }
+    return translator->last_task;
 }
 
 /* Adds a task to a space. If that fails, a space that nothing else uses is freed. */
@@ -124,6 +128,7 @@ static struct recorded_space *remove_task(struct translator *translator, uint32_
         return NULL;
     }
     struct recorded_space *space = task->space;
+    translator->last_task = NULL;
     list_remove(&task->group);
     pool_free(&translator->pool, task, sizeof *task);
     return --space->tasks == 0 && space != translator->default_space ? space : NULL;
@@ -452,22 +457,21 @@ static enum translation translate_next(struct translator *translator)
         task = task_of(translator, queue_at(queue, position)->pid);
     } while (!task && queue_find_clone(queue, queue_at(queue, position), &position));
 
-    struct call call;
-    queue_take(queue, position, &call);
-    translator->line = call.first_line;
-    enum translation outcome = task ? TRANSLATED : resolve_missing_pid(translator, &call);
-    if (outcome == TRANSLATED && call.kind != CALL_EXIT) {
-        outcome =
-            call.kind == CALL_EXEC ? on_exec(translator, call.pid) : apply(translator, task, &call);
+    struct call *call = queue_take(queue, position);
+    translator->line = call->first_line;
+    enum translation outcome = task ? TRANSLATED : resolve_missing_pid(translator, call);
+    if (outcome == TRANSLATED && call->kind != CALL_EXIT) {
+        outcome = call->kind == CALL_EXEC ? on_exec(translator, call->pid)
+                                          : apply(translator, task, call);
     }
     if (outcome == TRANSLATED && translator->observer.observe &&
-        (call.kind != CALL_CLONE || translator->seen_pids)) {
-        translator->observer.observe(translator->observer.context, &call);
+        (call->kind != CALL_CLONE || translator->seen_pids)) {
+        translator->observer.observe(translator->observer.context, call);
     }
-    if (outcome == TRANSLATED && (call.kind == CALL_EXIT || (call.flags & CALL_IS_LAST))) {
+    if (outcome == TRANSLATED && (call->kind == CALL_EXIT || (call->flags & CALL_IS_LAST))) {
         end_other_threads(translator,
-                          call.flags & CALL_ENDS_GROUP ? task_of(translator, call.pid) : NULL);
-        outcome = end_task(translator, call.pid, EVENT_EXIT);
+                          call->flags & CALL_ENDS_GROUP ? task_of(translator, call->pid) : NULL);
+        outcome = end_task(translator, call->pid, EVENT_EXIT);
     }
     return outcome == TRANSLATED ? check_limits(translator) : outcome;
 }

@@ -42,6 +42,13 @@ static bool match_call(struct later_calls *seen, struct call *call, uint32_t pos
     return false;
 }
 
+bool next_step_is_within(struct call_queue *queue, const struct call *mmap)
+{
+    uint32_t position = 0;
+    return queue_find_step(queue, mmap, &position) &&
+           range_contains(call_result_range(mmap), call_argument_range(queue_at(queue, position)));
+}
+
 static struct later_calls find_later_calls(struct call_queue *queue, uint32_t start,
                                            const struct call *mmap)
 {

@@ -40,6 +40,9 @@ static inline bool is_trimmable(const struct call *mmap)
            !(mmap->flags & (CALL_FIXED | CALL_MADE_UP));
 }
 
+/* Whether the thread of `mmap`, which has just left the queue, next works within the new block. */
+bool next_step_is_within(struct call_queue *queue, const struct call *mmap);
+
 /*
  * Looks for the munmaps that trim `mmap`. The calls that follow it are in the queue from `start`.
  */

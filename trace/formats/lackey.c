@@ -127,7 +127,8 @@ static bool start_syscall(struct reader *reader, const char *text, uint64_t line
     const char *rest = text + name_length(text);
     scan_literal(&rest, " ( ");
     struct call call = {.kind = syscall->kind, .first_line = line};
-    const struct arguments arguments = syscall_read(syscall, rest, &call);
+    struct arguments arguments;
+    syscall_read(syscall, rest, &call, &arguments);
     if (arguments.irrelevant || arguments.lacks_limit ||
         (arguments.problem && !is_memory_call(call.kind))) {
         return true;

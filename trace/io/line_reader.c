@@ -204,20 +204,7 @@ static char *next_repaired(struct line_reader *reader)
     return line.text;
 }
 
-/* Gives out the next `length` bytes of the buffer as a line. */
-static inline char *next_as_it_is(struct line_reader *reader, size_t length)
-{
-    char *line = reader->buffer + reader->start;
-    reader->number++;
-    reader->start += length + 1;
-    reader->line = line;
-    reader->length = trimmed_length(line, length);
-    line[reader->length] = '\0';
-    return line;
-}
-
-/* It is kept out of lines_next, so that the usual line does not pay for its registers and stack. */
-__attribute__((noinline)) static char *next_unusual(struct line_reader *reader)
+char *lines_next_unusual(struct line_reader *reader)
 {
     const char *end = find_line_end(reader);
     while (!end && read_more(reader)) {
@@ -230,22 +217,10 @@ __attribute__((noinline)) static char *next_unusual(struct line_reader *reader)
         return next_repaired(reader);
     }
     const size_t line_end = end ? (size_t)(end - reader->buffer) : reader->end;
-    char *line = next_as_it_is(reader, line_end - reader->start);
+    char *line = lines_take(reader, line_end - reader->start);
     reader->cut_off = !end;
     reader->start -= reader->cut_off;
     return line;
-}
-
-char *lines_next(struct line_reader *reader)
-{
-    if (reader->newline && !reader->needs_repair) {
-        const char *line = reader->buffer + reader->start;
-        const char *end = memchr(line, reader->newline, reader->end - reader->start);
-        if (end) {
-            return next_as_it_is(reader, (size_t)(end - line));
-        }
-    }
-    return next_unusual(reader);
 }
 
 static void copy_without_indent(const char *text, size_t length, char *line, size_t size)

@@ -13,6 +13,7 @@
 #include "trace/io/text_source.h"
 
 #include <stdint.h>
+#include <string.h>
 
 /* What has been undone so far, for the notes at the end. */
 struct repairs {
@@ -56,11 +57,36 @@ void lines_find_layout(struct line_reader *reader, format_finder *find);
 /* Starts afresh on an archive's next member. Returns false if there is none, or after an error. */
 bool lines_next_member(struct line_reader *reader);
 
+/* The next two serve lines_next alone. This one gives out the next `length` bytes as a line. */
+static inline char *lines_take(struct line_reader *reader, size_t length)
+{
+    char *line = reader->buffer + reader->start;
+    reader->number++;
+    reader->start += length + 1;
+    reader->line = line;
+    reader->length = trimmed_length(line, length);
+    line[reader->length] = '\0';
+    return line;
+}
+
+/* Takes a line that needs repair, or that the buffer does not hold whole. */
+char *lines_next_unusual(struct line_reader *reader);
+
 /*
  * The next line, without terminal codes or trailing white space, and with a space for each NUL. It
  * is valid until the next call. Null at the end, or after an error, which is then in source.error.
  */
-char *lines_next(struct line_reader *reader);
+static inline char *lines_next(struct line_reader *reader)
+{
+    if (reader->newline && !reader->needs_repair) {
+        const char *line = reader->buffer + reader->start;
+        const char *end = memchr(line, reader->newline, reader->end - reader->start);
+        if (end) {
+            return lines_take(reader, (size_t)(end - line));
+        }
+    }
+    return lines_next_unusual(reader);
+}
 
 /*
  * Copies one of the lines near the start of the file into `line`, without consuming it. `*position`

@@ -29,21 +29,50 @@ static inline bool is_name_character(char character)
 
 static inline void skip_spaces(const char **text)
 {
-    while (**text == ' ' || **text == '\t') {
-        ++*text;
+    const char *at = *text;
+    while (*at == ' ' || *at == '\t') {
+        at++;
     }
+    *text = at;
 }
 
+/* The loop is unrolled so that a constant literal becomes one comparison for each character. */
 static inline bool scan_literal(const char **text, const char *literal)
 {
-    size_t length = 0;
-    for (; literal[length] != '\0'; length++) {
-        if ((*text)[length] != literal[length]) {
+    if (**text != *literal) {
+        return *literal == '\0';
+    }
+    const size_t length = strlen(literal);
+#pragma GCC unroll 8
+    for (size_t i = 1; i < length; i++) {
+        if ((*text)[i] != literal[i]) {
             return false;
         }
     }
     *text += length;
     return true;
+}
+
+/* A name in a table, with its length. */
+#define NAME(text) text, sizeof(text) - 1
+
+/* It does what memcmp does. A name is so short that the call would cost more than the comparing. */
+static inline bool same_bytes(const char *a, const char *b, size_t length)
+{
+    enum { WORD = 4 };
+    size_t same = 0;
+    for (; same + WORD < length; same += WORD) {
+        if (memcmp(a + same, b + same, WORD) != 0) {
+            return false;
+        }
+    }
+    if (length >= WORD) {
+        return memcmp(a + length - WORD, b + length - WORD, WORD) == 0;
+    }
+    while (same < length && a[same] == b[same]) {
+        same++;
+    }
+    return same == length;
 }
 
 static inline bool ends_with(const char *text, size_t length, const char *ending)
@@ -79,7 +108,8 @@ static inline bool scan_digits(const char **text, uint32_t base, uint64_t *value
     enum { ALWAYS_FIT = 16 }; /* digits, since no base is above 16 */
     const char *at = *text;
     uint64_t number = 0;
-    for (uint32_t digit; (digit = digit_value(*at)) < base; at++) {
+    for (uint64_t digit;
+         (digit = base > 10 ? digit_value(*at) : (unsigned char)*at - (uint64_t)'0') < base; at++) {
         number = number * base + digit;
     }
     if (at - *text > ALWAYS_FIT && !digits_fit(*text, at, base)) {
@@ -102,16 +132,11 @@ static inline bool scan_number(const char **text, uint64_t *value)
 {
     const char *at = *text;
     uint64_t number = 0;
-    if (!scan_literal(&at, "NULL")) {
-        /* Each base is a constant, so that no digit waits for a multiplication. */
-        const bool found = scan_literal(&at, "0x") ? scan_digits(&at, 16, &number)
-                           : *at == '0'            ? scan_digits(&at, 8, &number)
-                                                   : scan_digits(&at, 10, &number);
-        if (!found) {
-            return false;
-        }
-    }
-    if (is_name_character(*at)) {
+    /* Each base is a constant, so that no digit waits for a multiplication. */
+    const bool found = scan_literal(&at, "0x") ? scan_digits(&at, 16, &number)
+                       : *at == '0'            ? scan_digits(&at, 8, &number)
+                                    : scan_literal(&at, "NULL") || scan_digits(&at, 10, &number);
+    if (!found || is_name_character(*at)) {
         return false;
     }
     *text = at;

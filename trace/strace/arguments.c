@@ -7,7 +7,7 @@
 #define STRAY_CHARACTERS "an argument has stray characters after it"
 
 /* Keeps the first problem, and empties the text so that the later steps read nothing. */
-static void complain(struct arguments *arguments, const char *problem)
+__attribute__((noinline)) static void complain(struct arguments *arguments, const char *problem)
 {
     if (!arguments->problem) {
         const bool ended = *arguments->text == '\0' || *arguments->text == ')';
@@ -17,9 +17,9 @@ static void complain(struct arguments *arguments, const char *problem)
 }
 
 /* With -X verbose, and for bits that it cannot name, strace adds a comment. */
-static void skip_comment(const char **text)
+static inline void skip_comment(const char **text)
 {
-    if (**text == ' ' && strncmp(*text, " /*", 3) == 0 && strstr(*text, "*/")) {
+    if (**text == ' ' && (*text)[1] == '/' && (*text)[2] == '*' && strstr(*text, "*/")) {
         *text = strstr(*text, "*/") + 2;
     }
 }
@@ -32,9 +32,14 @@ static inline void skip_label(const char **text)
     }
 }
 
+/* Mostly one space follows the comma, and then a value with no label. */
 static void comma(struct arguments *arguments)
 {
     const char *text = arguments->text;
+    if (text[0] == ',' && text[1] == ' ' && text[2] > ' ' && text[2] < 'a') {
+        arguments->text = text + 2;
+        return;
+    }
     skip_spaces(&text);
     if (!scan_literal(&text, ",")) {
         arguments->text = text;
@@ -85,7 +90,14 @@ static uint64_t length(struct arguments *arguments)
     return align_up(bounded(arguments, "the length is not a 64-bit number"), TRACE_PAGE);
 }
 
-static bool scan_flag(const char **text, const struct flag_set *set, uint64_t *value)
+static inline bool starts_with(const char *text, const char *end, const char *name, size_t size)
+{
+    return size <= (size_t)(end - text) && same_bytes(text, name, size);
+}
+
+/* `end` is the end of the text, which shows how many bytes may be compared at once. */
+static bool scan_flag(const char **text, const char *end, const struct flag_set *set,
+                      uint64_t *value)
 {
     if (is_digit(**text)) {
         const bool ok = scan_number(text, value);
@@ -95,28 +107,30 @@ static bool scan_flag(const char **text, const struct flag_set *set, uint64_t *v
         skip_comment(text);
         return ok;
     }
-    if (!scan_literal(text, set->prefix)) {
+    if (!starts_with(*text, end, set->prefix, set->prefix_length)) {
         return false;
     }
+    const char *const name = *text + set->prefix_length;
     for (const struct flag *flag = set->flags; flag->name; flag++) {
-        const char *end = *text;
-        if (scan_literal(&end, flag->name) && !is_name_character(*end)) {
-            *text = end;
+        if (*name == *flag->name && starts_with(name, end, flag->name, flag->name_length) &&
+            !is_name_character(name[flag->name_length])) {
+            *text = name + flag->name_length;
             *value = flag->value;
             return true;
         }
     }
     *value = set->other;
-    *text += set->open_ended ? name_length(*text) : 0;
+    *text = name + (set->open_ended ? name_length(name) : 0);
     return set->open_ended;
 }
 
 static uint64_t flags(struct arguments *arguments, const struct flag_set *set)
 {
+    const char *const end = strchr(arguments->text, '\0');
     uint64_t all = 0;
     do {
         uint64_t value = 0;
-        if (!scan_flag(&arguments->text, set, &value)) {
+        if (!scan_flag(&arguments->text, end, set, &value)) {
             complain(arguments, set->problem);
         }
         all |= value;
@@ -154,14 +168,15 @@ static bool descriptor(struct arguments *arguments, struct content *content)
     return !negative && value <= INT32_MAX;
 }
 
-static void read_range(struct arguments *arguments, struct call *call)
+/* Most memory calls are read by one of the next two, so each has all its steps inlined. */
+__attribute__((flatten)) static void read_range(struct arguments *arguments, struct call *call)
 {
     call->address = page_address(arguments);
     comma(arguments);
     call->length = length(arguments);
 }
 
-static void read_mmap(struct arguments *arguments, struct call *call)
+__attribute__((flatten)) static void read_mmap(struct arguments *arguments, struct call *call)
 {
     call->address = address(arguments);
     comma(arguments);
@@ -304,7 +319,8 @@ static void read_name(struct arguments *arguments, struct call *call)
 static bool next_is(struct arguments *arguments, const struct flag_set *set, uint64_t wanted)
 {
     uint64_t value;
-    return scan_flag(&arguments->text, set, &value) && value == wanted;
+    return scan_flag(&arguments->text, strchr(arguments->text, '\0'), set, &value) &&
+           value == wanted;
 }
 
 static void read_prctl(struct arguments *arguments, struct call *call)
@@ -349,8 +365,9 @@ bool scan_limit(const char *text, uint64_t *limit)
 static void read_rlimit(struct arguments *arguments, struct call *call)
 {
     uint64_t resource;
-    arguments->irrelevant = !scan_flag(&arguments->text, &strace_resources, &resource) ||
-                            !apply_resource(call, resource);
+    arguments->irrelevant =
+        !scan_flag(&arguments->text, strchr(arguments->text, '\0'), &strace_resources, &resource) ||
+        !apply_resource(call, resource);
     /* A new limit that is shown only by its address would leave the old one to be found. */
     if (*arguments->text == ',') {
         comma(arguments);
@@ -452,8 +469,6 @@ static void read_exit_group(struct arguments *arguments, struct call *call)
     call->flags |= CALL_ENDS_GROUP;
 }
 
-#define NAME(text) text, sizeof(text) - 1
-
 /*
  * syscall_find_ending stops at the first call on a descriptor. Those that follow it are too common
  * in a program's own output, or matter too little, to be looked for within other text.
@@ -542,7 +557,7 @@ const struct syscall *syscall_find(const char *name, size_t length_of_name)
     for (size_t i = known_tails[hash_tail(name, length_of_name)] - 1u; i < COUNT_OF(syscalls);
          i++) {
         if (syscalls[i].name_length == length_of_name &&
-            memcmp(syscalls[i].name, name, length_of_name) == 0) {
+            same_bytes(syscalls[i].name, name, length_of_name)) {
             return &syscalls[i];
         }
     }
@@ -558,7 +573,7 @@ const struct syscall *syscall_find_ending(const char *text, size_t length_of_tex
     const struct syscall *found = NULL;
     for (const struct syscall *syscall = syscalls; syscall->kind != CALL_CLOSE; syscall++) {
         const size_t size = syscall->name_length;
-        if (size <= length_of_text && memcmp(syscall->name, end - size, size) == 0 &&
+        if (size <= length_of_text && same_bytes(syscall->name, end - size, size) &&
             (!found || size > found->name_length)) {
             found = syscall;
         }
@@ -567,16 +582,17 @@ const struct syscall *syscall_find_ending(const char *text, size_t length_of_tex
     return start > text && start[-1] == '_' ? NULL : found;
 }
 
-struct arguments syscall_read(const struct syscall *syscall, const char *text, struct call *call)
+void syscall_read(const struct syscall *syscall, const char *text, struct call *call,
+                  struct arguments *arguments)
 {
-    struct arguments arguments = {.text = text};
+    *arguments = (struct arguments){.text = text};
     if (syscall->read) {
-        skip_label(&arguments.text);
-        syscall->read(&arguments, call);
+        skip_label(&arguments->text);
+        syscall->read(arguments, call);
     }
-    skip_spaces(&arguments.text);
-    if (is_memory_call(call->kind) && strchr("),<", *arguments.text) == NULL) {
-        complain(&arguments, STRAY_CHARACTERS);
+    skip_spaces(&arguments->text);
+    const char next = *arguments->text;
+    if (is_memory_call(call->kind) && next != ')' && next != ',' && next != '<' && next != '\0') {
+        complain(arguments, STRAY_CHARACTERS);
     }
-    return arguments;
 }

@@ -41,7 +41,8 @@ const struct syscall *syscall_find(const char *name, size_t length_of_name);
 const struct syscall *syscall_find_ending(const char *text, size_t length_of_text);
 
 /* Reads the arguments into `call`. `text` starts just after the opening bracket. */
-struct arguments syscall_read(const struct syscall *syscall, const char *text, struct call *call);
+void syscall_read(const struct syscall *syscall, const char *text, struct call *call,
+                  struct arguments *arguments);
 
 /* Finds the address that io_setup has stored, which is shown in brackets. */
 bool scan_ring_address(const char *text, uint64_t *address);

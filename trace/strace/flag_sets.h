@@ -2,16 +2,17 @@
 #ifndef TRACE_STRACE_FLAG_SETS_H
 #define TRACE_STRACE_FLAG_SETS_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "trace/io/scan.h"
 
 struct flag {
     const char *name;
+    size_t name_length;
     uint64_t value;
 };
 
 struct flag_set {
     const char *prefix;
+    size_t prefix_length;
     const struct flag *flags; /* ends with a null name */
     bool open_ended;          /* other names with the prefix are flags that do not matter */
     const char *problem;

@@ -4,7 +4,7 @@
 #include "trace/strace/tokens.h"
 
 /* Skips what options put before a call: times (-t, -tt, -ttt, -r), and columns in brackets. */
-static void skip_decorations(const char **text)
+static inline void skip_decorations(const char **text)
 {
     for (skip_spaces(text); is_digit(**text) || **text == '[' || **text == '('; skip_spaces(text)) {
         const char *end = *text;
@@ -38,7 +38,7 @@ bool line_is_notice(const char *text)
  * Classifies a line that is not a call. "Superseded by execve" is said when a thread execs: it
  * takes over the leader's pid, so the pid that ends is the one named in the text.
  */
-static void parse_notice(const char *text, struct line *line)
+__attribute__((noinline)) static void parse_notice(const char *text, struct line *line)
 {
     uint64_t superseding;
     line->rest = text;
@@ -56,27 +56,27 @@ static void parse_notice(const char *text, struct line *line)
     }
 }
 
-static struct line parse_from_start(const char *text)
+__attribute__((flatten)) static void parse_from_start(const char *text, struct line *line)
 {
-    struct line line = {0};
+    *line = (struct line){0};
     skip_spaces(&text);
     const bool bracketed = scan_literal(&text, "[pid");
     if (bracketed) {
         skip_spaces(&text);
     }
-    line.bare_pid = scan_pid(&text, &line.pid) && !bracketed && line.pid != 0;
+    line->bare_pid = scan_pid(&text, &line->pid) && !bracketed && line->pid != 0;
     skip_decorations(&text);
     const bool resumed = scan_literal(&text, "<... ");
     const size_t length = name_length(text);
-    line.rest = text + length;
-    if (length > 0 && scan_literal(&line.rest, resumed ? " resumed>" : "(")) {
-        line.name = resumed ? NULL : text;
-        line.syscall = syscall_find(text, length);
-        line.kind = !line.syscall ? LINE_IRRELEVANT : resumed ? LINE_RESUMED : LINE_CALL;
+    line->rest = text + length;
+    if (length > 0 &&
+        (resumed ? scan_literal(&line->rest, " resumed>") : scan_literal(&line->rest, "("))) {
+        line->name = resumed ? NULL : text;
+        line->syscall = syscall_find(text, length);
+        line->kind = !line->syscall ? LINE_IRRELEVANT : resumed ? LINE_RESUMED : LINE_CALL;
     } else {
-        parse_notice(text, &line);
+        parse_notice(text, line);
     }
-    return line;
 }
 
 /* Returns where strace's own text starts in a line that begins with something else, or null. */
@@ -96,28 +96,28 @@ static const char *find_start(const char *text, const struct line *line)
     return is_dump ? NULL : start;
 }
 
-struct line line_parse(const char *text)
+void line_parse(const char *text, struct line *line)
 {
-    const struct line line = parse_from_start(text);
-    const char *start = line.kind >= LINE_RESULT ? find_start(text, &line) : NULL;
+    parse_from_start(text, line);
+    const char *start = line->kind >= LINE_RESULT ? find_start(text, line) : NULL;
     if (!start) {
-        return line;
+        return;
     }
-    struct line embedded = parse_from_start(start);
-    if (embedded.pid == 0) {
-        embedded.pid = line.pid;
-        embedded.bare_pid = line.bare_pid;
+    const struct line outer = *line;
+    parse_from_start(start, line);
+    if (line->pid == 0) {
+        line->pid = outer.pid;
+        line->bare_pid = outer.bare_pid;
     }
-    return embedded;
 }
 
 /*
  * The notice starts with "strace: ", perhaps after the path by which strace was run. Old versions
  * print no such prefix.
  */
-const char *line_find_notice(const char *text, size_t length)
+const char *line_find_notice_start(const char *text)
 {
-    const char *start = ends_with(text, length, " attached") ? strstr(text, "Process ") : NULL;
+    const char *start = strstr(text, "Process ");
     if (!start || !ends_with(text, (size_t)(start - text), "strace: ")) {
         return start;
     }

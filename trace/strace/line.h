@@ -5,6 +5,7 @@
 #ifndef TRACE_STRACE_LINE_H
 #define TRACE_STRACE_LINE_H
 
+#include "trace/io/scan.h"
 #include "trace/strace/arguments.h"
 
 enum line_kind {
@@ -26,12 +27,18 @@ struct line {
     const char *rest;
 };
 
-struct line line_parse(const char *text);
+void line_parse(const char *text, struct line *line);
 
 /* Whether the text is empty, or one of strace's own remarks: a signal, a dump or a summary. */
 bool line_is_notice(const char *text);
 
+/* The part of line_find_notice for a line that ends as a notice does. */
+const char *line_find_notice_start(const char *text);
+
 /* Returns the start of a "Process N attached" notice that ends the line, or null. */
-const char *line_find_notice(const char *text, size_t length);
+static inline const char *line_find_notice(const char *text, size_t length)
+{
+    return ends_with(text, length, " attached") ? line_find_notice_start(text) : NULL;
+}
 
 #endif

@@ -87,14 +87,9 @@ static enum ending read_result(const char *text, uint64_t *result)
     return ENDING_SUCCESS;
 }
 
-enum ending line_ending(const char *rest, uint64_t *result)
+/* It is kept out of line_ending, so that the usual line does not pay for its registers. */
+__attribute__((noinline)) static enum ending search_ending(const char *rest, uint64_t *result)
 {
-    /* Most calls end in this way, and need none of the searches below. */
-    const char *usual = rest;
-    if (scan_literal(&usual, ") = ") && scan_number(&usual, result) && *usual == '\0' &&
-        *result < FIRST_ERROR_VALUE) {
-        return ENDING_SUCCESS;
-    }
     const size_t length = strlen(rest);
     *result = 0;
     if (ends_with(rest, length, " ...>")) {
@@ -121,6 +116,20 @@ enum ending line_ending(const char *rest, uint64_t *result)
         return ENDING_FAILURE;
     }
     return read_result(text, result);
+}
+
+/* Most calls end in a bracket, the padding that aligns their results, and a number. */
+__attribute__((flatten)) enum ending line_ending(const char *rest, uint64_t *result)
+{
+    const char *usual = rest;
+    if (scan_literal(&usual, ")")) {
+        skip_spaces(&usual);
+        if (scan_literal(&usual, "= ") && scan_number(&usual, result) && *usual == '\0' &&
+            *result < FIRST_ERROR_VALUE) {
+            return ENDING_SUCCESS;
+        }
+    }
+    return search_ending(rest, result);
 }
 
 bool line_has_ending(const char *rest)

@@ -88,9 +88,13 @@ bool strace_may_start(const char *line)
         return true;
     }
     const size_t length = name_length(text);
-    return (length > 0 && !is_digit(*text) && text[length] == '(') ||
-           scan_literal(&text, "<... ") || (*text != '\0' && line_is_notice(text)) ||
-           line_parse(line).kind <= LINE_TASK_ENDED;
+    if ((length > 0 && !is_digit(*text) && text[length] == '(') || scan_literal(&text, "<... ") ||
+        (*text != '\0' && line_is_notice(text))) {
+        return true;
+    }
+    struct line parsed;
+    line_parse(line, &parsed);
+    return parsed.kind <= LINE_TASK_ENDED;
 }
 
 bool splits_address(const char *line, const char *next)

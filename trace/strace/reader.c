@@ -19,11 +19,7 @@ enum { MAX_INTERRUPTIONS = 8 };
 struct started_call {
     const struct syscall *syscall;
     struct call call;
-    const char *problem; /* as in struct arguments; reported only if the call succeeds */
-    bool impossible;
-    bool irrelevant;
-    bool lacks_limit;
-    bool maps_ring;
+    struct arguments arguments; /* their problem is reported only if the call succeeds */
     bool shows_child; /* it is a clone whose child will have a pid of its own on its lines */
 };
 
@@ -85,10 +81,11 @@ static const char *result_problem(const struct reader *reader, const struct call
     return call_result_problem(call);
 }
 
-static bool succeed(struct reader *reader, struct started_call *started)
+static inline bool succeed(struct reader *reader, struct started_call *started)
 {
     struct call *call = &started->call;
-    const char *problem = started->impossible ? IMPOSSIBLE_SUCCESS : result_problem(reader, call);
+    const char *problem =
+        started->arguments.impossible ? IMPOSSIBLE_SUCCESS : result_problem(reader, call);
     if (problem) {
         return damaged(reader, call->last_line, started->syscall, problem);
     }
@@ -112,7 +109,7 @@ static bool finish_ring(struct reader *reader, struct started_call *started, enu
     if (ending == ENDING_FAILURE) {
         return sink_failure(reader->sink, call, 0);
     }
-    if (ending != ENDING_SUCCESS || started->lacks_limit || started->problem) {
+    if (ending != ENDING_SUCCESS || started->arguments.lacks_limit || started->arguments.problem) {
         return damaged(reader, call->first_line, started->syscall,
                        "the ring's address or size is not shown");
     }
@@ -123,23 +120,24 @@ static bool finish_ring(struct reader *reader, struct started_call *started, enu
 }
 
 /* Passes on a call whose last line has been read, or counts it as failed or damaged. */
-static bool finish_call(struct reader *reader, struct started_call *started, enum ending ending)
+static inline bool finish_call(struct reader *reader, struct started_call *started,
+                               enum ending ending)
 {
     struct call *call = &started->call;
     call->last_line = reader->lines->number;
     const bool refused =
         ending == ENDING_SUCCESS && is_refused_brk(call, call->result) && !reader->lines->cut_off;
-    if (started->maps_ring) {
+    if (started->arguments.maps_ring) {
         return finish_ring(reader, started, ending);
     }
-    if (started->irrelevant || started->lacks_limit) {
+    if (started->arguments.irrelevant || started->arguments.lacks_limit) {
         return true;
     }
     if (ending == ENDING_FAILURE || refused) {
         const uint64_t error = refused ? LINUX_ENOMEM : call->result;
-        return sink_failure(reader->sink, call, started->problem ? 0 : error);
+        return sink_failure(reader->sink, call, started->arguments.problem ? 0 : error);
     }
-    if (ending == ENDING_SUCCESS && !started->problem) {
+    if (ending == ENDING_SUCCESS && !started->arguments.problem) {
         return succeed(reader, started);
     }
     /*
@@ -153,8 +151,8 @@ static bool finish_call(struct reader *reader, struct started_call *started, enu
     if (ending == ENDING_MISSING) {
         tally_line(&reader->omissions.short_calls, call->last_line);
     }
-    if (started->problem) {
-        return damaged(reader, call->first_line, started->syscall, started->problem);
+    if (started->arguments.problem) {
+        return damaged(reader, call->first_line, started->syscall, started->arguments.problem);
     }
     static const char *const problems[] = {
         [ENDING_UNFINISHED] = "there is no result",
@@ -240,23 +238,19 @@ static bool on_call(struct reader *reader, const struct line *line)
                  .pid = line->pid,
                  .first_line = reader->lines->number},
     };
-    const struct arguments arguments = syscall_read(line->syscall, line->rest, &started.call);
+    struct arguments *arguments = &started.arguments;
+    syscall_read(line->syscall, line->rest, &started.call, arguments);
     if (line->syscall->kind == CALL_EXIT) {
         return on_exit_call(reader, line, started.call.flags);
     }
     if (reader->sink->paths.keep) {
         started.call.path = keep_path(reader->sink->paths, line->syscall, line->rest);
     }
-    started.problem = arguments.problem;
-    started.impossible = arguments.impossible;
-    started.irrelevant = arguments.irrelevant;
-    started.lacks_limit = arguments.lacks_limit;
-    started.maps_ring = arguments.maps_ring;
     if (started.call.kind == CALL_CLONE) {
         started.shows_child = !is_qemu_clone_of_thread(&started.call, line);
     }
     const enum ending ending =
-        line_ending(arguments.problem ? line->rest : arguments.text, &started.call.result);
+        line_ending(arguments->problem ? line->rest : arguments->text, &started.call.result);
     if (started.call.kind == CALL_CLONE && ending == ENDING_SUCCESS && started.call.result == 0) {
         reader->forking = line->pid;
         return keep_unfinished(reader, &started);
@@ -307,13 +301,13 @@ static bool on_resumed(struct reader *reader, const struct line *line)
         started.call.pid = line->pid != 0 ? line->pid : started.call.pid;
         /* Old versions print a clone's arguments only when it returns. */
         if (kind == CALL_CLONE && strstr(line->rest, "flags=")) {
-            syscall_read(line->syscall, line->rest, &started.call);
+            syscall_read(line->syscall, line->rest, &started.call, &(struct arguments){0});
         }
         /* A limit or an address that the call reports is printed only when it returns. */
-        started.lacks_limit =
-            started.lacks_limit &&
-            !(started.maps_ring ? scan_ring_address(line->rest, &started.call.address)
-                                : scan_limit(line->rest, &started.call.setting.value));
+        started.arguments.lacks_limit =
+            started.arguments.lacks_limit &&
+            !(started.arguments.maps_ring ? scan_ring_address(line->rest, &started.call.address)
+                                          : scan_limit(line->rest, &started.call.setting.value));
     } else if (kind == CALL_EXIT || kind == CALL_SETTING) {
         return true;
     } else if (kind != CALL_EXEC) {
@@ -321,7 +315,7 @@ static bool on_resumed(struct reader *reader, const struct line *line)
          * An exec is exempt: its arguments do not matter, and if a thread called it, its first half
          * is under that thread's pid.
          */
-        started.problem = "the call is resumed, but its start is not in the log";
+        started.arguments.problem = "the call is resumed, but its start is not in the log";
     }
     return finish_call(reader, &started, line_ending(line->rest, &started.call.result));
 }
@@ -352,7 +346,10 @@ static struct line find_lost_pid(struct reader *reader, const char *text, struct
     piece_sample(&(struct piece){.text = text, .length = strnlen(text, sizeof sample)}, sample);
     const struct line_data data =
         prefix_find_data(sample, reader->sink->find_format, lines->layout.format.id);
-    const struct line found = data.format.id != 0 ? line_parse(text + data.offset) : line;
+    struct line found = line;
+    if (data.format.id != 0) {
+        line_parse(text + data.offset, &found);
+    }
     if (found.pid != 0) {
         return found;
     }
@@ -377,7 +374,8 @@ static void on_irrelevant(struct reader *reader, const struct line *line)
 
 static bool read_line(struct reader *reader, const char *text)
 {
-    struct line line = line_parse(text);
+    struct line line;
+    line_parse(text, &line);
     if (reader->bare_pid_balance < -1 && line.bare_pid) {
         check_bare_pid(reader, &line);
     }
@@ -412,7 +410,7 @@ static bool read_line(struct reader *reader, const char *text)
  * On a terminal, strace may announce a new task in the middle of a call, whose rest then comes on a
  * later line. The start of such a line is kept until then.
  */
-static bool read_text(struct reader *reader, const char *text, size_t length)
+static inline bool read_text(struct reader *reader, const char *text, size_t length)
 {
     const char *notice = line_find_notice(text, length);
     if (!notice || notice == text || reader->interruptions == MAX_INTERRUPTIONS) {
@@ -484,7 +482,9 @@ static bool read_all(struct reader *reader)
 
 bool strace_knows(const char *line)
 {
-    return line[0] != '#' && line_parse(line).kind == LINE_CALL;
+    struct line parsed;
+    line_parse(line, &parsed);
+    return line[0] != '#' && parsed.kind == LINE_CALL;
 }
 
 bool strace_read(struct line_reader *lines, struct call_sink *sink)

@@ -132,7 +132,8 @@ static enum kinship kinship_of(struct line_reader *lines, const struct task_file
     enum { MAX_FOREIGN_LINES = 100 };
     size_t foreign = 0;
     for (const char *text; foreign < MAX_FOREIGN_LINES && (text = lines_next(lines));) {
-        const struct line line = line_parse(text);
+        struct line line;
+        line_parse(text, &line);
         uint64_t child;
         if (line.kind == LINE_CALL && line.pid != 0) {
             return KINSHIP_NONE;

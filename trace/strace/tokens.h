@@ -14,11 +14,8 @@ enum { PID_LIMIT = 1 << 22 };
 static inline bool scan_pid(const char **text, uint32_t *pid)
 {
     const char *at = *text;
-    uint64_t value = 0;
-    for (; is_digit(*at) && value <= PID_LIMIT; at++) {
-        value = value * 10 + (uint64_t)(*at - '0');
-    }
-    if (at == *text || value > PID_LIMIT) {
+    uint64_t value;
+    if (!scan_digits(&at, 10, &value) || value > PID_LIMIT) {
         return false;
     }
     if (*at == '<' && strchr(at, '>')) {

@@ -1,11 +1,10 @@
 #include "trace/strace/unmodelled_calls.h"
 
+#include "trace/io/scan.h"
 #include "trace/strace/line_ending.h"
 
 #include <inttypes.h>
-#include <string.h>
 
-#define NAME(text) text, sizeof(text) - 1
 #define MAY_SPLIT "it can split a mapping, so there may be more than are counted"
 #define MAY_MAP "any memory that it mapped is missing"
 #define NO_EFFECT "it changes no mapping"
@@ -41,8 +40,9 @@ void unmodelled_count(struct unmodelled_calls *calls, const char *name, const ch
         *name != 'u') {
         return;
     }
+#pragma GCC unroll 16
     for (size_t i = 0; i < UNMODELLED_KINDS; i++) {
-        if (kinds[i].name_length == length && memcmp(kinds[i].name, name, length) == 0 &&
+        if (kinds[i].name_length == length && same_bytes(kinds[i].name, name, length) &&
             (!kinds[i].request || strstr(arguments, kinds[i].request)) &&
             line_ending(arguments, &(uint64_t){0}) != ENDING_FAILURE) {
             tally_line(&calls->of[i], line);

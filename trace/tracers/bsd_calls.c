@@ -24,25 +24,26 @@ enum {
 #define FREEBSD_RFSPAWN (UINT64_C(1) << 31)
 
 static const struct flag_set freebsd_map_flags = {
-    .prefix = "MAP_",
-    .flags =
-        (const struct flag[]){{"SHARED", BSD_MAP_SHARED},
-                              {"PRIVATE", BSD_MAP_PRIVATE},
-                              {"FIXED", BSD_MAP_FIXED},
-                              {"ANON", BSD_MAP_ANON},
-                              {"ANONYMOUS", BSD_MAP_ANON},
-                              {"STACK", FREEBSD_MAP_STACK},
-                              {"GUARD", FREEBSD_MAP_GUARD},
-                              {"EXCL", FREEBSD_MAP_EXCL},
-                              {"32BIT", FREEBSD_MAP_32BIT},
-                              {"ALIGNED_SUPER", FREEBSD_ALIGNED_SUPER << FREEBSD_ALIGNMENT_SHIFT},
-                              {NULL, 0}},
+    .prefix = NAME("MAP_"),
+    .flags = (const struct flag[]){{NAME("SHARED"), BSD_MAP_SHARED},
+                                   {NAME("PRIVATE"), BSD_MAP_PRIVATE},
+                                   {NAME("FIXED"), BSD_MAP_FIXED},
+                                   {NAME("ANON"), BSD_MAP_ANON},
+                                   {NAME("ANONYMOUS"), BSD_MAP_ANON},
+                                   {NAME("STACK"), FREEBSD_MAP_STACK},
+                                   {NAME("GUARD"), FREEBSD_MAP_GUARD},
+                                   {NAME("EXCL"), FREEBSD_MAP_EXCL},
+                                   {NAME("32BIT"), FREEBSD_MAP_32BIT},
+                                   {NAME("ALIGNED_SUPER"),
+                                    FREEBSD_ALIGNED_SUPER << FREEBSD_ALIGNMENT_SHIFT},
+                                   {0}},
     .open_ended = true,
 };
 
 static const struct flag_set freebsd_fork_flags = {
-    .prefix = "RF",
-    .flags = (const struct flag[]){{"MEM", FREEBSD_RFMEM}, {"SPAWN", FREEBSD_RFSPAWN}, {NULL, 0}},
+    .prefix = NAME("RF"),
+    .flags =
+        (const struct flag[]){{NAME("MEM"), FREEBSD_RFMEM}, {NAME("SPAWN"), FREEBSD_RFSPAWN}, {0}},
     .open_ended = true,
 };
 

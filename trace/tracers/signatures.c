@@ -7,9 +7,10 @@
 #include <stdio.h>
 
 static const struct flag_set clone_flags = {
-    .prefix = "CLONE_",
-    .flags =
-        (const struct flag[]){{"VM", LINUX_CLONE_VM}, {"THREAD", LINUX_CLONE_THREAD}, {NULL, 0}},
+    .prefix = NAME("CLONE_"),
+    .flags = (const struct flag[]){{NAME("VM"), LINUX_CLONE_VM},
+                                   {NAME("THREAD"), LINUX_CLONE_THREAD},
+                                   {0}},
     .open_ended = true,
 };
 
@@ -187,7 +188,8 @@ static void interpret(const uint64_t *values, struct started_call *started)
     snprintf(text, sizeof text,
              "%#" PRIx64 ",%#" PRIx64 ",%#" PRIx64 ",%#" PRIx64 ",%#" PRIx64 ",%#" PRIx64 ")",
              values[0], values[1], values[2], values[3], values[4], values[5]);
-    const struct arguments arguments = syscall_read(started->syscall, text, &started->call);
+    struct arguments arguments;
+    syscall_read(started->syscall, text, &started->call, &arguments);
     started->problem = arguments.problem;
     started->impossible = arguments.impossible;
     started->irrelevant = arguments.irrelevant || arguments.lacks_limit;

@@ -25,7 +25,7 @@ static bool scan_name(const char **text, const struct flag_set *names, uint64_t 
     const size_t length = name_length(name);
     *text += length;
     for (const struct flag *flag = names->flags; flag->name; flag++) {
-        if (strlen(flag->name) == length && memcmp(flag->name, name, length) == 0) {
+        if (flag->name_length == length && same_bytes(flag->name, name, length)) {
             *value = flag->value;
             return true;
         }
