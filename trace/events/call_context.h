@@ -40,14 +40,19 @@ static inline void name_caller(const struct call_context *context, struct event 
                            : call->tag;
 }
 
-/* Fills in what all the events of a call have in common, and sends the event. */
-static inline void emit_event(struct call_context *context, struct event *event)
+/* Fills in what all the events of a call have in common. */
+static inline void label_event(const struct call_context *context, struct event *event)
 {
     event->space = context->space->id;
     event->line = context->call->first_line;
     name_caller(context, event);
     event->failed = context->call->error != CALL_SUCCEEDED;
     event->begins_call = !context->has_emitted;
+}
+
+static inline void emit_event(struct call_context *context, struct event *event)
+{
+    label_event(context, event);
     context->has_emitted = true;
     if (context->outcome == TRANSLATED && !context->sink->accept(context->sink->context, event)) {
         context->outcome = TRANSLATION_STOPPED;

@@ -37,7 +37,7 @@ static void report_share(struct call_sink *sink, double share)
  * Reports how much of the file has been read. The length of a pipe, a workload or a set of files is
  * not known in advance, so those report nothing until they end.
  */
-static void report_position(struct call_sink *sink)
+__attribute__((noinline)) static void report_position(struct call_sink *sink)
 {
     FILE *file = sink->lines && !sink->interceptor.take ? sink->lines->source.bytes.file : NULL;
     struct stat status;

@@ -2,6 +2,7 @@
 
 #include "base/list.h"
 #include "trace/events/limits.h"
+#include "trace/events/page_cache.h"
 #include "trace/events/region_calls.h"
 #include "trace/events/segments.h"
 #include "trace/events/unforked.h"
@@ -37,6 +38,7 @@ struct translator {
     bool seen_pids;
     struct lasting_settings input_settings; /* those that describe the input, for a new process */
     struct guesses guesses;
+    struct page_cache pages;
     struct call_queue queue;
 };
 
@@ -54,11 +56,16 @@ struct translator *translator_create(const struct event_sink *sink, struct call_
     return translator;
 }
 
+static enum translation pass_on(const struct translator *translator, const struct event *event)
+{
+    return translator->sink.accept(translator->sink.context, event) ? TRANSLATED
+                                                                    : TRANSLATION_STOPPED;
+}
+
 static enum translation emit(const struct translator *translator, struct event *event)
 {
     event->line = translator->line;
-    return translator->sink.accept(translator->sink.context, event) ? TRANSLATED
-                                                                    : TRANSLATION_STOPPED;
+    return pass_on(translator, event);
 }
 
 /* Returns an empty space with no tasks, or null if memory is short. */
@@ -86,6 +93,7 @@ static struct recorded_space *new_space(struct translator *translator)
 static void free_space(struct translator *translator, struct recorded_space *space)
 {
     translator->range_count -= space->map.ranges.count;
+    page_cache_flush(&translator->pages);
     recorded_map_destroy(&space->map);
     recorded_tree_destroy(&space->tree);
     block_tags_destroy(&space->tags, &translator->pool);
@@ -412,6 +420,13 @@ static enum translation apply(struct translator *translator, struct task *task, 
     case CALL_MMAP:
         memory_files_mark(&space->memory_files, &call->content);
         break;
+    case CALL_TOUCH: {
+        const struct event *event = page_cache_translate(&translator->pages, space, call);
+        if (event) {
+            return pass_on(translator, event);
+        }
+        break;
+    }
     case CALL_SHMAT:
         fill_segment_size(translator, space, call);
         break;
@@ -459,6 +474,9 @@ static enum translation translate_next(struct translator *translator)
 
     struct call *call = queue_take(queue, position);
     translator->line = call->first_line;
+    if (call->kind != CALL_TOUCH) {
+        page_cache_flush(&translator->pages);
+    }
     enum translation outcome = task ? TRANSLATED : resolve_missing_pid(translator, call);
     if (outcome == TRANSLATED && call->kind != CALL_EXIT) {
         outcome = call->kind == CALL_EXEC ? on_exec(translator, call->pid)
@@ -476,11 +494,37 @@ static enum translation translate_next(struct translator *translator)
     return outcome == TRANSLATED ? check_limits(translator) : outcome;
 }
 
+/* No later call bears on the touch of a known task, so it waits only for the calls before it. */
+static bool head_is_ready(struct translator *translator)
+{
+    struct call_queue *queue = &translator->queue;
+    const struct call *head = queue_at(queue, 0);
+    return queue->count == QUEUE_CAPACITY ||
+           (queue->count > 0 && head->kind == CALL_TOUCH && task_of(translator, head->pid));
+}
+
+__attribute__((noinline)) static enum translation enqueue(struct translator *translator,
+                                                          const struct call *call)
+{
+    queue_push(&translator->queue, call);
+    enum translation outcome = TRANSLATED;
+    while (outcome == TRANSLATED && head_is_ready(translator)) {
+        outcome = translate_next(translator);
+    }
+    return outcome;
+}
+
+/* A touch that would leave the queue at once, as most of a stream's would, need not enter it. */
 enum translation translator_feed(struct translator *translator, const struct call *call)
 {
     translator->seen_pids |= call->pid != 0;
-    queue_push(&translator->queue, call);
-    return translator->queue.count == QUEUE_CAPACITY ? translate_next(translator) : TRANSLATED;
+    if (call->kind != CALL_TOUCH || translator->queue.count > 0 || translator->observer.observe) {
+        return enqueue(translator, call);
+    }
+    const struct task *task = task_of(translator, call->pid);
+    const struct event *event =
+        task ? page_cache_translate(&translator->pages, task->space, call) : NULL;
+    return event ? pass_on(translator, event) : enqueue(translator, call);
 }
 
 enum translation translator_flush(struct translator *translator)

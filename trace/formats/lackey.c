@@ -40,22 +40,24 @@ struct reader {
  * or M for a load and a store of the same bytes, which the TLB sees as one write. Returns
  * VMSIM_PROT_NONE for any other line.
  */
-static vmsim_prot_t scan_access_kind(const char **text)
+static inline vmsim_prot_t scan_access_kind(const char **text)
 {
+    static const uint8_t kinds[UINT8_MAX + 1] = {['I'] = VMSIM_PROT_EXECUTE,
+                                                 ['L'] = VMSIM_PROT_READ,
+                                                 ['S'] = VMSIM_PROT_WRITE,
+                                                 ['M'] = VMSIM_PROT_WRITE};
     const char *at = *text;
     skip_spaces(&at);
-    if (*at == '\0' || !strchr("ILSM", *at) || at[1] != ' ') {
+    const vmsim_prot_t kind = kinds[(unsigned char)*at];
+    if (kind == VMSIM_PROT_NONE || at[1] != ' ') {
         return VMSIM_PROT_NONE;
     }
-    *text = at + 1;
+    *text = at + 2;
     skip_spaces(text);
-    if (*at == 'I') {
-        return VMSIM_PROT_EXECUTE;
-    }
-    return *at == 'L' ? VMSIM_PROT_READ : VMSIM_PROT_WRITE;
+    return kind;
 }
 
-static bool scan_access(const char *text, struct call *call)
+static inline bool scan_access(const char *text, struct call *call)
 {
     return scan_digits(&text, 16, &call->address) && scan_literal(&text, ",") &&
            scan_digits(&text, 10, &call->length) && *text == '\0' && call->length > 0 &&
@@ -159,7 +161,8 @@ static void note_process(struct reader *reader, uint64_t process, uint64_t line)
  *
  *     SYSCALL[7,1](9) sys_mmap ( 0x0, 8192, 3, 34, ... ) --> [pre-success] Success(0x4835000)
  */
-static bool read_syscall(struct reader *reader, const char *text, uint64_t line)
+__attribute__((noinline)) static bool read_syscall(struct reader *reader, const char *text,
+                                                   uint64_t line)
 {
     const char *at = strstr(text, "SYSCALL[");
     uint64_t process;
@@ -186,17 +189,15 @@ static bool is_valgrinds(const char *text)
            strstr(text, "--> ");
 }
 
-bool lackey_read(struct line_reader *lines, struct call_sink *sink)
+__attribute__((flatten)) bool lackey_read(struct line_reader *lines, struct call_sink *sink)
 {
     struct reader reader = {.sink = sink};
     bool ok = true;
     bool begun = false;
+    struct call call = {.kind = CALL_TOUCH, .flags = CALL_IS_ACCESS | CALL_MAPS_ITSELF};
     for (const char *text; ok && (text = lines_next(lines));) {
         begun = begun || lackey_knows(text);
-        struct call call = {.kind = CALL_TOUCH,
-                            .flags = CALL_IS_ACCESS | CALL_MAPS_ITSELF,
-                            .first_line = lines->number,
-                            .last_line = lines->number};
+        call.first_line = call.last_line = lines->number;
         call.content.prot = scan_access_kind(&text);
         if (call.content.prot == VMSIM_PROT_NONE) {
             if (!is_valgrinds(text)) {
