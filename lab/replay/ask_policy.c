@@ -5,6 +5,8 @@
 #include "lab/replay/planned_regions.h"
 #include "vmar/placer.h"
 
+#include <pthread.h>
+
 /* The free bytes that the query could use in the call's region, counted until they are enough. */
 static uint64_t free_bytes_in_region(const struct replay_space *space, const vmsim_query_t *query)
 {
@@ -96,16 +98,28 @@ static vmsim_status_t choose_low(const struct event_context *context,
     return status;
 }
 
+static vmsim_policy_config_t random_config;
+
+static void find_random(void)
+{
+    (void)vmsim_policy_parse("random", &random_config, NULL, 0);
+}
+
+/* The policies are in libvmsim, which gives them out only by name. */
+static const vmsim_policy_config_t *random_policy(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, find_random);
+    return &random_config;
+}
+
 /* A request with no limits of its own, as a remap's is, may go anywhere in the region. */
-static vmsim_status_t choose_in_region(const struct replay_space *space, vmsim_request_t *request,
+static vmsim_status_t choose_in_region(struct replay_space *space, vmsim_request_t *request,
                                        uint64_t *address)
 {
     struct vmar *region = replay_space_target(space);
     request->query.high = request->query.high != 0 ? request->query.high : region->child.range.end;
-    vmsim_policy_config_t random;
-    const bool is_random =
-        space->call.is_random && vmsim_policy_parse("random", &random, NULL, 0) == VMSIM_OK;
-    return placer_choose(region, is_random ? &random : NULL, request, address);
+    return placer_choose(region, space->call.is_random ? random_policy() : NULL, request, address);
 }
 
 /* False if memory is short. */
