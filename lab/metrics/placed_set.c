@@ -55,6 +55,17 @@ static vmsim_range_t with_gaps(const struct range_index *mappings, vmsim_range_t
     return widened;
 }
 
+/* Whether the range lies in a zone, and meets neither of its edges. Most placed blocks do. */
+static bool is_inside_zone(struct placed_set *set, vmsim_range_t range)
+{
+    struct range_cursor cursor;
+    if (!range_contains(set->recent_zone, range) &&
+        range_index_seek(&set->zones.index, range.start, &cursor)) {
+        set->recent_zone = range_at(&cursor);
+    }
+    return set->recent_zone.start < range.start && range.end < set->recent_zone.end;
+}
+
 bool placed_set_mapped(struct placed_set *set, vmsim_range_t range, bool placed)
 {
     if (keeps_own_list(set) && !range_set_add(&set->mapped, range)) {
@@ -62,9 +73,10 @@ bool placed_set_mapped(struct placed_set *set, vmsim_range_t range, bool placed)
     }
     set->bytes += placed ? range_size(range) : 0;
     /* The range was free, so it lies wholly inside a zone or wholly outside. */
-    if (range_set_has(&set->zones, range.start) == placed) {
+    if ((is_inside_zone(set, range) || range_set_has(&set->zones, range.start)) == placed) {
         return true;
     }
+    set->recent_zone = (vmsim_range_t){0, 0};
     const vmsim_range_t widened = with_gaps(set->mappings, range);
     if (!placed) {
         return range_set_remove(&set->zones, widened);
@@ -84,6 +96,11 @@ bool placed_set_unmapped(struct placed_set *set, vmsim_range_t range)
     if (keeps_own_list(set) && !range_set_remove(&set->mapped, range)) {
         return false;
     }
+    if (is_inside_zone(set, range)) {
+        set->bytes -= range_size(range);
+        return true;
+    }
+    set->recent_zone = (vmsim_range_t){0, 0};
     bool meets_an_edge = false;
     struct range_cursor cursor;
     for (bool more = range_index_seek(&set->zones.index, range.start, &cursor);

@@ -20,6 +20,7 @@ struct placed_set {
     const struct range_index *mappings; /* the root's children, or else the index of `mapped` */
     struct range_set mapped;            /* kept only once the space has had a sub-region */
     struct range_set zones;
+    vmsim_range_t recent_zone; /* saves a search. It is empty once the zones have changed */
     uint64_t bytes;
 };
 

@@ -4,6 +4,9 @@
  * A lowest-level table is needed for each table span (2 MiB on x86-64) that holds an accessible
  * page, so the set of those spans decides the count at every level. That set seldom changes, and
  * the count is corrected each time it does.
+ *
+ * A span's witness is one accessible address in it. While that stays accessible, nothing else that
+ * happens in the span changes the set, and neither the set nor the mappings need be searched.
  */
 #ifndef LAB_METRICS_TABLE_BOUND_H
 #define LAB_METRICS_TABLE_BOUND_H
@@ -17,6 +20,9 @@ struct table_bound {
     /* The set has the accessible pages themselves, and so needs no look at the root's children. */
     bool is_exact;
     uint64_t tables; /* below the root table */
+    /* A direct-mapped cache, by span, in which 0 is none. A small space has no need of it. */
+    uint64_t *witnesses;
+    uint64_t witness_count; /* 0 or a power of two */
 };
 
 void table_bound_init(struct table_bound *bound, const struct space *space);

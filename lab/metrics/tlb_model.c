@@ -38,6 +38,9 @@ static size_t tag_count(const struct tlb_model *model)
 bool tlb_model_open(struct tlb_model *model, struct pool *pool, struct tlb_shape shape)
 {
     model->shape = shape;
+    for (size_t level = 0; level < TLB_LEVELS; level++) {
+        model->sets[level] = shape.ways[level] > 0 ? shape.entries[level] / shape.ways[level] : 0;
+    }
     model->tags = pool_alloc(pool, tag_count(model) * sizeof *model->tags);
     return model->tags != NULL;
 }
@@ -51,7 +54,7 @@ void tlb_model_close(struct tlb_model *model, struct pool *pool)
  * Returns whether the tag was in the set. Either way it ends up first, as the most recently used;
  * on a miss it takes the place of an empty entry, or else of the least recently used.
  */
-static bool look_up(uint64_t *set, uint32_t ways, uint64_t tag)
+__attribute__((noinline)) static bool look_up(uint64_t *set, uint32_t ways, uint64_t tag)
 {
     uint32_t way = 0;
     uint32_t victim = ways - 1;
@@ -63,15 +66,25 @@ static bool look_up(uint64_t *set, uint32_t ways, uint64_t tag)
     return way < ways;
 }
 
+/* A division would take longer than all the rest of a hit. */
+static uint64_t set_of(uint64_t page, uint32_t sets)
+{
+    return is_power_of_two(sets) ? page & (sets - 1) : page % sets;
+}
+
 bool tlb_model_access(struct tlb_model *model, uint64_t address, uint32_t shift)
 {
     const uint64_t page = address >> shift;
+    const uint64_t tag = page << shift | shift;
     uint64_t *tags = model->tags;
     model->shifts |= bit_u64(shift);
     for (size_t level = 0; level < TLB_LEVELS; tags += model->shape.entries[level++]) {
         const uint32_t ways = model->shape.ways[level];
-        if (ways > 0 && look_up(tags + page % (model->shape.entries[level] / ways) * ways, ways,
-                                page << shift | shift)) {
+        if (ways == 0) {
+            continue;
+        }
+        uint64_t *set = tags + set_of(page, model->sets[level]) * ways;
+        if (set[0] == tag || look_up(set, ways, tag)) {
             return false;
         }
     }
@@ -102,8 +115,7 @@ void tlb_model_shoot_down(struct tlb_model *model, vmsim_range_t range)
         for (size_t level = 0; level < TLB_LEVELS; tags += model->shape.entries[level++]) {
             const uint32_t ways = model->shape.ways[level];
             if (ways > 0) {
-                forget_pages(tags, model->shape.entries[level] / ways, ways, range,
-                             lowest_bit(shifts));
+                forget_pages(tags, model->sets[level], ways, range, lowest_bit(shifts));
             }
         }
     }

@@ -20,6 +20,7 @@ struct tlb_shape {
 /* All zeros until tlb_model_open. Only a shoot-down and a close may come before that. */
 struct tlb_model {
     struct tlb_shape shape;
+    uint32_t sets[TLB_LEVELS];
     uint64_t *tags;  /* both levels, set by set, the most recently used first */
     uint64_t shifts; /* a bit for each page size that has been accessed */
 };
