@@ -60,14 +60,23 @@ static void *map_from_host(size_t size)
     return memory == MAP_FAILED ? NULL : memory;
 }
 
+static struct pool_slab *take_spare(struct pool *pool, size_t size)
+{
+    struct pool_slab *slab = pool->spare;
+    assert(slab->size == size);
+    pool->spare = slab->next;
+    return slab;
+}
+
 static bool add_slab(struct pool *pool)
 {
     const size_t size = pool->slabs ? min_u64(pool->slabs->size * 2, HUGE_SLAB) : FIRST_SLAB;
-    struct pool_slab *slab = map_from_host(size);
+    const bool is_new = !pool->spare;
+    struct pool_slab *slab = is_new ? map_from_host(size) : take_spare(pool, size);
     if (!slab) {
         return false;
     }
-    if (size == HUGE_SLAB) {
+    if (is_new && size == HUGE_SLAB) {
         /* Host TLB misses limit the speed of a large index. If this fails, it only runs slower. */
         (void)madvise(slab, size, MADV_HUGEPAGE);
     }
@@ -199,13 +208,38 @@ void *pool_take(struct pool *pool, size_t size)
     return zero_and_count(pool, pop(&class->reserved), size);
 }
 
+void pool_free_slabs(struct pool_slab *slabs)
+{
+    while (slabs) {
+        struct pool_slab *slab = slabs;
+        slabs = slab->next;
+        ASAN_UNPOISON_MEMORY_REGION(slab, slab->size);
+        munmap(slab, slab->size);
+    }
+}
+
 void pool_destroy(struct pool *pool)
+{
+    pool_free_slabs(pool->slabs);
+    pool_free_slabs(pool->spare);
+    *pool = (struct pool){0};
+}
+
+/* The slabs go from the newest to the oldest, and the spares in the order of their next use. */
+struct pool_slab *pool_destroy_keeping_slabs(struct pool *pool)
 {
     while (pool->slabs) {
         struct pool_slab *slab = pool->slabs;
         pool->slabs = slab->next;
-        ASAN_UNPOISON_MEMORY_REGION(slab, slab->size);
-        munmap(slab, slab->size);
+        const bool is_kept = !slab->next || slab->next->size < HUGE_SLAB;
+        slab->next = is_kept ? pool->spare : NULL;
+        if (is_kept) {
+            pool->spare = slab;
+        } else {
+            pool_free_slabs(slab);
+        }
     }
+    struct pool_slab *kept = pool->spare;
     *pool = (struct pool){0};
+    return kept;
 }

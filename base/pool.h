@@ -26,7 +26,8 @@ struct pool_class {
 /* All zeros is an empty pool. */
 struct pool {
     struct pool_slab *slabs;
-    size_t slab_used; /* bytes cut from the newest slab */
+    struct pool_slab *spare; /* an earlier pool's, which are used before the host is asked */
+    size_t slab_used;        /* bytes cut from the newest slab */
     uint64_t bytes_in_use;
     /*
      * Tests inject failure with these. Unless `fail_countdown` is 0, each request lowers it, and
@@ -40,6 +41,15 @@ struct pool {
 
 /* Returns the slabs to the host. Blocks above 128 KiB are not in slabs: free those first. */
 void pool_destroy(struct pool *pool);
+
+/*
+ * Does the same, but keeps the first few slabs, and returns them. They may become the `spare` of
+ * an empty pool, which then needs no system call until it outgrows them.
+ */
+struct pool_slab *pool_destroy_keeping_slabs(struct pool *pool);
+
+/* Returns such slabs to the host. Null is ignored. */
+void pool_free_slabs(struct pool_slab *slabs);
 
 /*
  * Returns a zeroed block, or null. `size` must not be 0. A block whose size is a multiple of 64

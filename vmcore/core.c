@@ -9,12 +9,7 @@ vmsim_status_t core_init(struct core *core, const struct arch *arch, uint64_t me
     list_init(&core->reclaim.clock);
     list_init(&core->reclaim.discardable);
     list_init(&core->reclaim.unwanted);
-    const vmsim_status_t status =
-        frames_init(&core->frames, &core->pool, arch->page_shift, memory_bytes);
-    if (status != VMSIM_OK) {
-        pool_destroy(&core->pool);
-    }
-    return status;
+    return frames_init(&core->frames, &core->pool, arch->page_shift, memory_bytes);
 }
 
 vmsim_status_t core_add_swap(struct core *core, uint64_t bytes)
@@ -30,9 +25,14 @@ vmsim_status_t core_add_swap(struct core *core, uint64_t bytes)
     return status;
 }
 
-void core_destroy(struct core *core)
+struct pool_slab *core_destroy_keeping_slabs(struct core *core)
 {
     frames_destroy(&core->swap);
     frames_destroy(&core->frames);
-    pool_destroy(&core->pool);
+    return pool_destroy_keeping_slabs(&core->pool);
+}
+
+void core_destroy(struct core *core)
+{
+    pool_free_slabs(core_destroy_keeping_slabs(core));
 }

@@ -102,6 +102,9 @@ vmsim_status_t core_add_swap(struct core *core, uint64_t bytes);
 
 void core_destroy(struct core *core);
 
+/* Returns slabs for the pool of a later core: see pool_destroy_keeping_slabs. */
+struct pool_slab *core_destroy_keeping_slabs(struct core *core);
+
 static inline uint64_t core_page_size(const struct core *core)
 {
     return arch_page_size(core->arch);

@@ -35,10 +35,22 @@ static size_t chunk_bytes(const struct frames *frames)
     return (size_t)CHUNK_FRAMES << frames->page_shift;
 }
 
+static uint32_t chunks_above(const struct frames *frames, uint64_t index)
+{
+    return (uint32_t)((frames->total - 1) / CHUNK_FRAMES - index);
+}
+
+/* Null if the chunk has not come into being. */
+static struct frame_chunk *chunk_at(const struct frames *frames, uint64_t index)
+{
+    const uint32_t position = chunks_above(frames, index);
+    return position < frames->listed_chunks ? frames->chunks[position] : NULL;
+}
+
 static struct frame_chunk *chunk_of(const struct frames *frames, frame_t frame)
 {
     assert(frame < frames->total);
-    return frames->chunks[frame / CHUNK_FRAMES];
+    return chunk_at(frames, frame / CHUNK_FRAMES);
 }
 
 static void mark_free(struct frame_chunk *chunk, uint32_t slot)
@@ -47,20 +59,41 @@ static void mark_free(struct frame_chunk *chunk, uint32_t slot)
     chunk->open_words |= bit_u64(slot / WORD_BITS);
 }
 
+/* Makes the list of chunks reach down to the one at `index`. False if memory is short. */
+static bool list_chunk(struct frames *frames, uint32_t index)
+{
+    const uint32_t position = chunks_above(frames, index);
+    if (position < frames->listed_chunks) {
+        return true;
+    }
+    const uint32_t count = (uint32_t)min_u64(2 * position + 1, chunk_count(frames));
+    struct frame_chunk **chunks = pool_grow(frames->pool, frames->chunks,
+                                            frames->listed_chunks * sizeof(struct frame_chunk *),
+                                            count * sizeof(struct frame_chunk *));
+    if (chunks) {
+        frames->chunks = chunks;
+        frames->listed_chunks = count;
+    }
+    return chunks != NULL;
+}
+
 static struct frame_chunk *ensure_chunk(struct frames *frames, uint32_t index)
 {
-    if (frames->chunks[index]) {
-        return frames->chunks[index];
+    if (chunk_at(frames, index)) {
+        return chunk_at(frames, index);
     }
-    struct frame_chunk *chunk = pool_alloc(frames->pool, sizeof *chunk);
+    struct frame_chunk *chunk =
+        list_chunk(frames, index) ? pool_alloc(frames->pool, sizeof *chunk) : NULL;
     if (!chunk) {
         return NULL;
     }
     const uint32_t remaining = frames->total - index * CHUNK_FRAMES;
-    for (uint32_t slot = 0; slot < CHUNK_FRAMES && slot < remaining; slot++) {
-        mark_free(chunk, slot);
+    for (uint32_t word = 0; word < WORD_BITS && word * WORD_BITS < remaining; word++) {
+        const uint32_t left = remaining - word * WORD_BITS;
+        chunk->free[word] = left < WORD_BITS ? bit_u64(left) - 1 : UINT64_MAX;
+        chunk->open_words |= bit_u64(word);
     }
-    frames->chunks[index] = chunk;
+    frames->chunks[chunks_above(frames, index)] = chunk;
     return chunk;
 }
 
@@ -88,8 +121,7 @@ vmsim_status_t frames_init(struct frames *frames, struct pool *pool, uint32_t pa
     *frames = (struct frames){
         .pool = pool, .page_shift = page_shift, .total = (uint32_t)total, .file = -1};
     frames->open_chunks = chunk_count(frames);
-    frames->chunks = pool_alloc(pool, chunk_count(frames) * sizeof(struct frame_chunk *));
-    return frames->chunks ? VMSIM_OK : VMSIM_NO_MEMORY;
+    return VMSIM_OK;
 }
 
 void frames_destroy(struct frames *frames)
@@ -97,14 +129,14 @@ void frames_destroy(struct frames *frames)
     if (frames->file >= 0) {
         close(frames->file);
     }
-    for (uint32_t i = 0; i < chunk_count(frames); i++) {
+    for (uint32_t i = 0; i < frames->listed_chunks; i++) {
         struct frame_chunk *chunk = frames->chunks[i];
         if (chunk && chunk->bytes) {
             munmap(chunk->bytes, chunk_bytes(frames));
         }
         pool_free(frames->pool, chunk, sizeof *chunk);
     }
-    pool_free(frames->pool, frames->chunks, chunk_count(frames) * sizeof(struct frame_chunk *));
+    pool_free(frames->pool, frames->chunks, frames->listed_chunks * sizeof(struct frame_chunk *));
 }
 
 vmsim_status_t frames_alloc(struct frames *frames, frame_t *frame)
@@ -129,7 +161,7 @@ vmsim_status_t frames_alloc(struct frames *frames, frame_t *frame)
 static uint64_t first_in_use(const struct frames *frames, uint64_t first, uint64_t end)
 {
     for (uint64_t frame = first; frame < end; frame++) {
-        const struct frame_chunk *chunk = frames->chunks[frame / CHUNK_FRAMES];
+        const struct frame_chunk *chunk = chunk_at(frames, frame / CHUNK_FRAMES);
         if (!chunk) {
             frame |= CHUNK_FRAMES - 1;
         } else if (chunk->state[frame % CHUNK_FRAMES].references != 0) {
@@ -260,7 +292,7 @@ vmsim_status_t frames_share(struct frames *frames)
 /* Writes each run of frames with data. */
 static bool copy_chunk(const struct frames *frames, uint32_t index, int file)
 {
-    const struct frame_chunk *chunk = frames->chunks[index];
+    const struct frame_chunk *chunk = chunk_at(frames, index);
     for (size_t first = 0, end = 0; chunk && first < CHUNK_FRAMES; first = ++end) {
         while (end < CHUNK_FRAMES && chunk->content[end] == CONTENT_DATA) {
             end++;
@@ -293,8 +325,8 @@ bool frames_adopt_file(struct frames *frames, int file)
     close(frames->file);
     frames->file = file;
     for (uint32_t index = 0; index < chunk_count(frames); index++) {
-        if (frames->chunks[index] && frames->chunks[index]->bytes &&
-            !map_bytes(frames, frames->chunks[index], index)) {
+        if (chunk_at(frames, index) && chunk_at(frames, index)->bytes &&
+            !map_bytes(frames, chunk_at(frames, index), index)) {
             return false;
         }
     }
@@ -338,8 +370,8 @@ uint64_t frames_total_references(const struct frames *frames)
 {
     uint64_t total = 0;
     for (uint32_t index = 0; index < chunk_count(frames); index++) {
-        for (size_t slot = 0; frames->chunks[index] && slot < CHUNK_FRAMES; slot++) {
-            total += frames->chunks[index]->state[slot].references;
+        for (size_t slot = 0; chunk_at(frames, index) && slot < CHUNK_FRAMES; slot++) {
+            total += chunk_at(frames, index)->state[slot].references;
         }
     }
     return total;

@@ -36,7 +36,8 @@ struct frame_state {
 
 struct frames {
     struct pool *pool;
-    struct frame_chunk **chunks;
+    struct frame_chunk **chunks; /* from the top of memory down, as far as any has been needed */
+    uint32_t listed_chunks;
     uint32_t page_shift;
     uint32_t total;
     uint32_t in_use;

@@ -154,12 +154,17 @@ static uint64_t host_resources_after_teardown(struct bench *bench)
     return host_resources();
 }
 
+static const struct frame_chunk *lowest_listed_chunk(const struct frames *frames)
+{
+    return frames->listed_chunks > 0 ? frames->chunks[frames->listed_chunks - 1] : NULL;
+}
+
 static void run_unhindered(struct bench *bench)
 {
     struct findings *found = bench->found;
     const struct core *core = &bench->fixture.machine->core;
     const uint32_t handle_capacity = bench->fixture.process->handles.capacity;
-    const struct frame_chunk *lowest_chunk = core->frames.chunks[0];
+    const struct frame_chunk *lowest_chunk = lowest_listed_chunk(&core->frames);
     set_countdowns(bench, UINT64_MAX, UINT64_MAX, 0);
     const int64_t result = bench->row->call();
     found->requests[FROM_POOL] = UINT64_MAX - core->pool.fail_countdown;
@@ -169,7 +174,7 @@ static void run_unhindered(struct bench *bench)
         ck_abort_msg("the unhindered call gives %" PRId64, result);
     }
     found->needed_room = bench->fixture.process->handles.capacity != handle_capacity ||
-                         core->frames.chunks[0] != lowest_chunk;
+                         lowest_listed_chunk(&core->frames) != lowest_chunk;
     found->state = observe(bench);
     found->host_resources = host_resources_after_teardown(bench);
 }
