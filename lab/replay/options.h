@@ -18,6 +18,7 @@ struct replay_observer {
 };
 
 struct replay_witness;
+struct slab_shelf;
 
 struct replay_options {
     struct linux_options kernel;
@@ -45,6 +46,7 @@ struct replay_options {
      */
     bool follows;
     const atomic_bool *cancelled; /* once it is true, the replay soon fails. May be null */
+    struct slab_shelf *shelf;     /* shared with other runs. May be null */
     struct replay_observer observer;
     const struct replay_witness *witness; /* may be null */
     struct kept_history *history;         /* complete after replay_destroy. May be null */

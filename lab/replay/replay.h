@@ -27,7 +27,7 @@ void replay_foresee(struct replay *replay, const struct future *future);
 /* An event_sink's `accept`. Once it has returned false, the replay takes no more events. */
 bool replay_accept(void *replay, const struct event *event);
 
-/* The same for each event in turn. It is quicker, because it fetches ahead. */
+/* The same for each event in turn. It is quicker: it fetches ahead, and knows repeated accesses. */
 bool replay_accept_all(struct replay *replay, const struct event *events, size_t count);
 
 /* The space of the memory call that is under way, which is also the one that a sample is about. */

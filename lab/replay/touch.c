@@ -2,11 +2,7 @@
 
 #include "trace/events/go_runtime.h"
 
-/*
- * log2 of the size of the page that the TLB would hold. It is a huge page only if one anonymous
- * mapping covers all of that page.
- */
-static uint32_t page_shift_at(const struct event_context *context, uint64_t address)
+uint32_t tlb_shift_at(const struct event_context *context, uint64_t address)
 {
     const struct arch *arch = context->options->arch;
     const uint32_t huge = arch_entry_shift(arch, 1);
@@ -82,7 +78,7 @@ vmsim_status_t replay_touch(const struct event_context *context, const struct ev
          address += core_page_size(space->vm->core)) {
         status = touch_page(space, address, event->content.prot, &refused);
         if (event->kind == EVENT_ACCESS &&
-            tlb_model_access(&space->tlb, address, page_shift_at(context, address))) {
+            tlb_model_access(&space->tlb, address, tlb_shift_at(context, address))) {
             count_one(context, METRIC_TLB_MISSES);
         }
     }

@@ -14,4 +14,10 @@ vmsim_status_t replay_touch(const struct event_context *context, const struct ev
 /* Reads the entry for each of this run's mappings in Go's index, which is the event's block. */
 vmsim_status_t replay_go_look_ups(const struct event_context *context, const struct event *event);
 
+/*
+ * log2 of the size of the page that the TLB would hold. It is a huge page only if one anonymous
+ * mapping covers all of that page.
+ */
+uint32_t tlb_shift_at(const struct event_context *context, uint64_t address);
+
 #endif

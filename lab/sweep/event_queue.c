@@ -44,7 +44,8 @@ struct event_queue {
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t changed;
     struct published published;
-    uint64_t played; /* these two are for a QUEUE_PLAYED_ONCE */
+    atomic_bool has_ended; /* `published` will not change again, and so may be read with no lock */
+    uint64_t played;       /* these two are for a QUEUE_PLAYED_ONCE */
     bool refused;
 };
 
@@ -148,6 +149,7 @@ static void publish_end(struct event_queue *queue, bool ok)
 {
     pthread_mutex_lock(&queue->lock);
     queue->published.state = ok ? QUEUE_COMPLETE : QUEUE_FAILED;
+    atomic_store(&queue->has_ended, true);
     pthread_cond_broadcast(&queue->changed);
     pthread_mutex_unlock(&queue->lock);
 }
@@ -185,6 +187,9 @@ bool event_queue_fill(struct event_queue *queue, const char *input,
 /* Waits until the batch with that number is published, or until no more will be. */
 static struct published await_batch(struct event_queue *queue, uint64_t number)
 {
+    if (atomic_load(&queue->has_ended)) {
+        return queue->published;
+    }
     pthread_mutex_lock(&queue->lock);
     while (queue->published.batches == number && queue->published.state == QUEUE_FILLING) {
         pthread_cond_wait(&queue->changed, &queue->lock);

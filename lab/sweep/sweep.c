@@ -1,6 +1,7 @@
 /* The public calls that describe a sweep. */
 #include "lab/sweep/sweep.h"
 
+#include "lab/replay/slab_shelf.h"
 #include "lab/sweep/task_sets.h"
 #include "lab/sweep/value_lists.h"
 
@@ -14,8 +15,10 @@ vmsim_status_t vmsim_sweep_create(vmsim_note_fn *on_note, void *context, vmsim_s
     }
     *sweep = calloc(1, sizeof **sweep);
     struct callbacks *callbacks = calloc(1, sizeof *callbacks);
-    if (!*sweep || !callbacks) {
+    struct slab_shelf *shelf = calloc(1, sizeof *shelf);
+    if (!*sweep || !callbacks || !shelf) {
         free(*sweep);
+        free(shelf);
         free(callbacks);
         *sweep = NULL;
         note_error(&(struct notes){{on_note, context}, NULL}, "out of memory");
@@ -27,6 +30,7 @@ vmsim_status_t vmsim_sweep_create(vmsim_note_fn *on_note, void *context, vmsim_s
     (*sweep)->callbacks = callbacks;
     options_init(&(*sweep)->options);
     (*sweep)->options.replay.cancelled = &callbacks->cancelled;
+    (*sweep)->options.replay.shelf = shelf;
     return VMSIM_OK;
 }
 
@@ -37,6 +41,8 @@ void vmsim_sweep_destroy(vmsim_sweep_t *sweep)
         policy_list_destroy(&sweep->policies);
         pthread_mutex_destroy(&sweep->callbacks->lock);
         free(sweep->callbacks);
+        slab_shelf_clear(sweep->options.replay.shelf);
+        free(sweep->options.replay.shelf);
         free(sweep);
     }
 }
