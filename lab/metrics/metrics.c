@@ -139,6 +139,13 @@ const vmsim_metric_t metric_table[METRIC_COUNT] = {
 
 enum metric metric_named(const char *name)
 {
+    /* A table asks for every figure of every run, mostly by the very names that it got from here.
+     */
+    for (enum metric metric = 0; metric < METRIC_COUNT; metric++) {
+        if (metric_table[metric].name == name) {
+            return metric;
+        }
+    }
     enum metric metric = name ? 0 : METRIC_COUNT;
     while (metric < METRIC_COUNT && strcmp(metric_table[metric].name, name) != 0) {
         metric++;

@@ -27,12 +27,10 @@ struct published {
 struct event_queue {
     enum queue_kind kind;
     const atomic_bool *cancelled;
-    struct batch in_memory[BATCHES_IN_MEMORY];
     FILE *file; /* set before the first batch that lies in it is published */
 
     /* The reader's alone. */
     struct batch *filling;
-    struct batch bound_for_file;
     struct replay *on_same_thread; /* if set, the reader itself plays each batch to it */
     int error;                     /* an errno value, if a batch could not be saved */
 
@@ -47,15 +45,21 @@ struct event_queue {
     atomic_bool has_ended; /* `published` will not change again, and so may be read with no lock */
     uint64_t played;       /* these two are for a QUEUE_PLAYED_ONCE */
     bool refused;
+
+    /* These take a megabyte, of which a short input uses little, so they are not cleared. */
+    struct batch in_memory[BATCHES_IN_MEMORY];
+    struct batch bound_for_file;
 };
 
 struct event_queue *event_queue_create(enum queue_kind kind, const atomic_bool *cancelled)
 {
-    struct event_queue *queue = calloc(1, sizeof *queue);
+    struct event_queue *queue = malloc(sizeof *queue);
     if (queue) {
+        memset(queue, 0, offsetof(struct event_queue, in_memory));
         queue->kind = kind;
         queue->cancelled = cancelled;
         queue->filling = queue->in_memory;
+        queue->filling->count = 0;
         pthread_mutex_init(&queue->future_lock, NULL);
         pthread_mutex_init(&queue->lock, NULL);
         pthread_cond_init(&queue->changed, NULL);
@@ -89,6 +93,10 @@ static struct batch *batch_in_memory(struct event_queue *queue, uint64_t number)
 static bool save_batch(struct event_queue *queue)
 {
     if (!queue->file) {
+        /* All of a batch is written, even the part that the input did not fill. */
+        struct batch *first = queue->filling;
+        memset(first->events + first->count, 0,
+               (BATCH_EVENTS - first->count) * sizeof(struct event));
         queue->file = scratch_open();
     }
     const bool saved = queue->file &&

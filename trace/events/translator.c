@@ -8,6 +8,7 @@
 #include "trace/events/unforked.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 struct task {
     struct recorded_space *space;
@@ -39,14 +40,16 @@ struct translator {
     struct lasting_settings input_settings; /* those that describe the input, for a new process */
     struct guesses guesses;
     struct page_cache pages;
-    struct call_queue queue;
+    struct call_queue queue; /* must be last */
 };
 
 struct translator *translator_create(const struct event_sink *sink, struct call_observer observer,
                                      const struct notes *notes)
 {
-    struct translator *translator = calloc(1, sizeof *translator);
+    struct translator *translator = malloc(sizeof *translator);
     if (translator) {
+        /* The queue's slots are most of the struct, and a short input uses few of them. */
+        memset(translator, 0, offsetof(struct translator, queue.calls));
         translator->sink = *sink;
         translator->observer = observer;
         translator->notes = notes;
