@@ -61,6 +61,7 @@ void bench_faults(char *const *arguments);
 void bench_access(char *const *arguments);
 void bench_host(char *const *arguments);
 void bench_replay(char *const *arguments);
+void bench_runs(char *const *arguments);
 void bench_million(char *const *arguments);
 void bench_live(char *const *arguments);
 

@@ -14,7 +14,8 @@ static const struct part {
 } parts[] = {
     {"index", bench_index},   {"aligned", bench_aligned}, {"policies", bench_policies},
     {"host", bench_host},     {"faults", bench_faults},   {"access", bench_access},
-    {"replay", bench_replay}, {"million", bench_million}, {"live", bench_live},
+    {"replay", bench_replay}, {"runs", bench_runs},       {"million", bench_million},
+    {"live", bench_live},
 };
 
 int main(int argc, char **argv)
@@ -37,7 +38,7 @@ int main(int argc, char **argv)
     }
     if (!known) {
         fputs("Usage: bench [index | aligned | policies [POLICY]... | host | faults | access |\n"
-              "              replay | million | live]\n"
+              "              replay | runs | million | live]\n"
               "       bench log LIVE LINES\n"
               "       bench churn LIVE THREADS\n",
               stderr);

@@ -1,4 +1,4 @@
-/* The whole command, $VMSIM, on a long strace log. */
+/* The whole command, $VMSIM, on long logs and on many short runs. */
 #include "bench/bench.h"
 
 #include <inttypes.h>
@@ -6,12 +6,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { LINES = 2000000, LIVE = 10000, MILLION = 1000000 };
+enum { LIVE = 10000, MILLION = 1000000 };
 
 /* A command to time. A shell expands it, with the log's path as $1, and runs it under env(1). */
 struct entrant {
     const char *name;
     const char *command;
+    FILE *log;
+    double target; /* the most that its ratio to the first of its contest should be, or 0 */
     struct rounds seconds;
     struct rounds mebibytes;
 };
@@ -59,13 +61,13 @@ void bench_log(char *const *arguments)
  * Runs the command once, and stores its time and peak memory. GNU time measures the memory, because
  * a direct child would inherit this process's own peak.
  */
-static void run(struct entrant *entrant, FILE *log, size_t round)
+static void run(struct entrant *entrant, size_t round)
 {
     char text[256];
     (void)snprintf(
         text, sizeof text,
         "exec /usr/bin/time -f %%M sh -c \"exec env $ENTRANT\" sh /dev/fd/%d 2>&1 >/dev/null",
-        fileno(log));
+        fileno(entrant->log));
     setenv("ENTRANT", entrant->command, 1);
     const uint64_t start = now_ns();
     FILE *messages = popen(text, "r");
@@ -79,85 +81,201 @@ static void run(struct entrant *entrant, FILE *log, size_t round)
     require(entrant->mebibytes.of[round] > 0, text);
 }
 
-/*
- * Times the commands in turn, and prints each with its ratio to the first. They share one log, or
- * have one each.
- */
-static void contest(struct entrant *entrants, size_t count, FILE *const *logs, size_t log_count)
+/* Times the commands in turn, and prints each with its ratio to the first. */
+static void contest(struct entrant *entrants, size_t count)
 {
     for (size_t turn = 0; turn < ROUNDS * count; turn++) {
-        run(&entrants[turn % count], logs[turn % count % log_count], turn / count);
+        run(&entrants[turn % count], turn / count);
     }
     putchar('\n');
     for (const struct entrant *e = entrants; e < entrants + count; e++) {
-        printf("%-32s %7.3f s %6.2fx %8.1f MiB\n", e->name, median(e->seconds),
-               median(e->seconds) / median(entrants->seconds), median(e->mebibytes));
+        printf("%-44s %7.3f s %8.1f MiB %6.2fx", e->name, median(e->seconds), median(e->mebibytes),
+               median(e->seconds) / median(entrants->seconds));
+        if (e->target > 0) {
+            printf("  (target: at most %gx)", e->target);
+        }
+        putchar('\n');
     }
+}
+
+static FILE *temporary_file(void)
+{
+    FILE *file = tmpfile();
+    require(file != NULL, "cannot make a temporary file");
+    return file;
 }
 
 static FILE *temporary_log(uint64_t live, uint64_t lines)
 {
-    FILE *log = tmpfile();
-    require(log != NULL, "cannot make a temporary file");
+    FILE *log = temporary_file();
     write_log(log, live, lines);
     return log;
 }
 
-#define ON_ONE_CORE "taskset -c \"$CORE\" "
-#define REPLAY "\"$VMSIM\" replay \"$1\" --strict --policy "
-#define SWEEP "\"$VMSIM\" compare \"$1\" --policy linux,random --seeds 8 --jobs "
-
-void bench_replay(char *const *arguments)
+/* What lackey shows of a real program: mawk, as it reads a short log. */
+static FILE *recorded_accesses(void)
 {
-    (void)arguments;
+    FILE *input = temporary_log(100, 1000);
+    FILE *log = temporary_file();
+    char command[256];
+    (void)snprintf(command, sizeof command,
+                   "valgrind --tool=lackey --trace-mem=yes --trace-syscalls=yes "
+                   "--log-file=/dev/fd/%d mawk '{n+=NF}' /dev/fd/%d",
+                   fileno(log), fileno(input));
+    require(system(command) == 0, "valgrind cannot record mawk");
+    fclose(input);
+    return log;
+}
+
+/* A lackey log with no locality: every fourth access is at a random place in 256 MiB. */
+static FILE *scattered_accesses(uint64_t lines)
+{
+    FILE *log = temporary_file();
+    struct rng rng = {1};
+    fputs("SYSCALL[1,1](9) sys_mmap ( 0x0, 268435456, 3, 34, 4294967295, 0 ) --> [pre-success] "
+          "Success(0x10000000)\n",
+          log);
+    for (uint64_t line = 0; line < lines; line += 4) {
+        const char kind = rng_below(&rng, 3) == 0 ? 'S' : 'L';
+        fprintf(log, "I  04001000,3\nI  04001003,4\nI  04001007,2\n %c %08" PRIx64 ",8\n", kind,
+                256 * MIB + align_down(rng_below(&rng, 256 * MIB), 8));
+    }
+    require(fflush(log) == 0, "cannot write the log");
+    return log;
+}
+
+static void prepare_environment(void)
+{
     require(getenv("VMSIM") != NULL, "VMSIM must name the command");
     char core[16];
     (void)snprintf(core, sizeof core, "%d", sched_getcpu());
     setenv("CORE", core, 1);
-    puts("\nThe whole command, on logs with 10,000 live mappings");
-    FILE *const logs[] = {temporary_log(LIVE, LINES / 10), temporary_log(LIVE, LINES)};
-    struct entrant against_awk[] = {
-        {.name = "mawk, 2,000,000 lines", .command = "mawk '{n+=NF}' \"$1\""},
-        {.name = "replay, first-fit, one core", .command = ON_ONE_CORE REPLAY "first-fit"},
-        {.name = "replay, first-fit", .command = REPLAY "first-fit"},
-        {.name = "replay, linux", .command = REPLAY "linux"},
+}
+
+#define ON_ONE_CORE "taskset -c \"$CORE\" "
+#define MAWK ON_ONE_CORE "mawk '{n+=NF}' \"$1\""
+#define REPLAY "\"$VMSIM\" replay \"$1\" --strict --policy "
+
+static void contest_on_accesses(const char *peer, FILE *log)
+{
+    struct entrant entrants[] = {
+        {.name = peer, .command = MAWK, .log = log},
+        {.name = "replay, first-fit, one core",
+         .command = ON_ONE_CORE REPLAY "first-fit",
+         .log = log,
+         .target = 1.2},
     };
-    contest(against_awk, COUNT_OF(against_awk), &logs[1], 1);
-    struct entrant lengths[] = {
-        {.name = "replay, 200,000 lines", .command = REPLAY "first-fit"},
-        {.name = "replay, 2,000,000 lines", .command = REPLAY "first-fit"},
+    contest(entrants, COUNT_OF(entrants));
+    fclose(log);
+}
+
+void bench_replay(char *const *arguments)
+{
+    (void)arguments;
+    prepare_environment();
+    puts("\nThe whole command, against mawk. The strace logs have 10,000 live mappings");
+    FILE *log = temporary_log(LIVE, MILLION);
+    FILE *tenth = temporary_log(LIVE, MILLION / 10);
+    struct entrant entrants[] = {
+        {.name = "mawk, 1,000,000 lines of strace", .command = MAWK, .log = log},
+        {.name = "replay, first-fit, one core",
+         .command = ON_ONE_CORE REPLAY "first-fit",
+         .log = log,
+         .target = 3},
+        {.name = "replay, linux, one core",
+         .command = ON_ONE_CORE REPLAY "linux",
+         .log = log,
+         .target = 3},
+        {.name = "replay, first-fit", .command = REPLAY "first-fit", .log = log},
+        {.name = "replay, first-fit, 100,000 lines", .command = REPLAY "first-fit", .log = tenth},
     };
-    contest(lengths, COUNT_OF(lengths), logs, COUNT_OF(logs));
+    contest(entrants, COUNT_OF(entrants));
+    fclose(log);
+    fclose(tenth);
+    contest_on_accesses("mawk, a real program's lackey log", recorded_accesses());
+    contest_on_accesses("mawk, a lackey log with no locality",
+                        scattered_accesses(2 * (uint64_t)MILLION));
+}
+
+/* A log that maps a block and unmaps it, so many times. */
+static FILE *pairs_of_calls(uint64_t pairs)
+{
+    FILE *log = temporary_file();
+    for (uint64_t i = 0; i < pairs; i++) {
+        fputs("mmap(NULL, 8192, PROT_READ|PROT_WRITE, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = "
+              "0x7f0000000000\nmunmap(0x7f0000000000, 8192) = 0\n",
+              log);
+    }
+    require(fflush(log) == 0, "cannot write the log");
+    return log;
+}
+
+#define SHORT_RUNS(command) ON_ONE_CORE "\"$VMSIM\" " command " \"$1\" --policy random --seeds "
+
+/* fit gives each seed 45 runs here: one whole, two for its search and 42 for its curve. */
+static void contest_of_short_runs(void)
+{
+    FILE *all = pairs_of_calls(200000);
+    FILE *pair = pairs_of_calls(1);
+    struct entrant entrants[] = {
+        {.name = "one run of 400,000 calls", .command = ON_ONE_CORE REPLAY "random", .log = all},
+        {.name = "200,000 runs of two, by entropy",
+         .command = SHORT_RUNS("entropy") "200000",
+         .log = pair,
+         .target = 4},
+        {.name = "200,000 runs of two, by compare",
+         .command = SHORT_RUNS("compare") "200000",
+         .log = pair,
+         .target = 4},
+        {.name = "200,000 runs of two, by fit",
+         .command = SHORT_RUNS("fit") "4445",
+         .log = pair,
+         .target = 4},
+    };
+    contest(entrants, COUNT_OF(entrants));
+    fclose(all);
+    fclose(pair);
+}
+
+#define SWEEP "\"$VMSIM\" compare \"$1\" --policy linux,random --seeds 4 --jobs "
+#define PRELOADED(library) "LD_PRELOAD=" library " " REPLAY "first-fit"
+
+void bench_runs(char *const *arguments)
+{
+    (void)arguments;
+    prepare_environment();
+    puts("\nMany runs: short ones on one core, then long ones by jobs and by allocator");
+    contest_of_short_runs();
+    FILE *log = temporary_log(LIVE, MILLION / 10);
     struct entrant jobs[] = {
-        {.name = "16 runs, two jobs", .command = SWEEP "2"},
-        {.name = "16 runs, one job", .command = SWEEP "1"},
+        {.name = "8 runs of 100,000 calls, two jobs", .command = SWEEP "2", .log = log},
+        {.name = "8 runs of 100,000 calls, one job", .command = SWEEP "1", .log = log},
     };
-    contest(jobs, COUNT_OF(jobs), logs, 1);
+    contest(jobs, COUNT_OF(jobs));
     struct entrant allocators[] = {
-        {.name = "jemalloc", .command = "LD_PRELOAD=libjemalloc.so.2 " REPLAY "first-fit"},
-        {.name = "glibc's malloc", .command = "LD_PRELOAD=libc.so.6 " REPLAY "first-fit"},
-        {.name = "tcmalloc", .command = "LD_PRELOAD=libtcmalloc_minimal.so.4 " REPLAY "first-fit"},
+        {.name = "one such run, jemalloc", .command = PRELOADED("libjemalloc.so.2"), .log = log},
+        {.name = "glibc's malloc", .command = PRELOADED("libc.so.6"), .log = log},
+        {.name = "tcmalloc", .command = PRELOADED("libtcmalloc_minimal.so.4"), .log = log},
     };
     /* The loader only warns of a missing library, and would leave the default allocator timed. */
     require(system("test -z \"$(LD_PRELOAD='libjemalloc.so.2 libtcmalloc_minimal.so.4' /bin/true "
                    "2>&1)\"") == 0,
             "jemalloc or tcmalloc is missing");
-    contest(allocators, COUNT_OF(allocators), &logs[1], 1);
-    fclose(logs[0]);
-    fclose(logs[1]);
+    contest(allocators, COUNT_OF(allocators));
+    fclose(log);
 }
 
 void bench_million(char *const *arguments)
 {
     (void)arguments;
-    require(getenv("VMSIM") != NULL, "VMSIM must name the command");
+    prepare_environment();
     puts("\nThe whole command, once under each policy, with 1,000,000 live mappings");
-    FILE *log = temporary_log(MILLION, LINES);
+    FILE *log = temporary_log(MILLION, 2 * (uint64_t)MILLION);
     for (size_t i = 0; vmsim_policy_at(i); i++) {
-        struct entrant entrant = {.name = vmsim_policy_at(i)->name,
-                                  .command = REPLAY "\"$POLICY\""};
+        struct entrant entrant = {
+            .name = vmsim_policy_at(i)->name, .command = REPLAY "\"$POLICY\"", .log = log};
         setenv("POLICY", entrant.name, 1);
-        run(&entrant, log, 0);
+        run(&entrant, 0);
         printf("%-12s %5.1f s %6.0f bytes a mapping\n", entrant.name, entrant.seconds.of[0],
                entrant.mebibytes.of[0] * MIB / MILLION);
     }
