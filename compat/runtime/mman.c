@@ -12,6 +12,7 @@
 
 #include <errno.h>
 #include <stdarg.h>
+#include <stdatomic.h>
 #include <sys/mman.h>
 #include <sys/shm.h>
 #include <sys/syscall.h>
@@ -27,8 +28,14 @@ static struct {
     __typeof__(msync) *msync;
 } next;
 
-#define LOOK_UP(name) \
-    next.name = (__typeof__(name) *)next_definition(#name, &(_Atomic(any_function *)){NULL})
+static any_function *look_up(const char *name)
+{
+    _Atomic(any_function *) cache;
+    atomic_init(&cache, NULL);
+    return next_definition(name, &cache);
+}
+
+#define LOOK_UP(name) next.name = (__typeof__(name) *)look_up(#name)
 
 /* A look-up on first use could call malloc from inside malloc. */
 __attribute__((constructor)) static void look_up_host_calls(void)

@@ -57,6 +57,7 @@ TEST(process_and_handle_calls_refuse_null_and_nonsense)
     REFUSED(vmsim_process_spawn(f.process, NULL, &handle, NULL));
     REFUSED(vmsim_process_info(f.process, NULL));
     REFUSED(vmsim_process_open_self(f.process, NULL));
+    REFUSED(vmsim_process_open_root(f.process, NULL));
     REFUSED(vmsim_job_open(f.process, NULL));
     REFUSED(vmsim_process_get(f.process, self, NULL));
     REFUSED(vmsim_process_kill(NULL, self));
@@ -154,6 +155,10 @@ TEST(region_calls_refuse_null_and_nonsense)
                               &(vmsim_change_t){.flags = UNKNOWN_FLAG}));
     REFUSED(vmsim_vmar_operate(f.process, f.root, VMSIM_OP_ALWAYS_NEED + 1, mapped, PAGE));
     REFUSED(vmsim_vmar_info(f.process, f.root, NULL));
+    REFUSED(vmsim_vmar_change(f.process, f.root, mapped, PAGE,
+                              &(vmsim_change_t){.flags = VMSIM_CHANGE_LOCK | VMSIM_CHANGE_UNLOCK}));
+    REFUSED(vmsim_vmar_resident(f.process, f.root, mapped, PAGE, NULL));
+    REFUSED(vmsim_vmar_resident(f.process, f.root, mapped + 1, PAGE, &(uint64_t){0}));
     REFUSED(vmsim_vmar_find(f.process, f.root, mapped, NULL));
     EXPECT_EQ(process_info(&f).mapped_bytes, PAGE);
     fixture_close(&f);

@@ -253,8 +253,7 @@ static void model_resize(struct model *model, size_t inside, size_t end)
     EXPECT_EQ(resize_area(id, (uintptr_t)page(end) - (uintptr_t)info_of(id).address),
               fits ? B_OK : B_ERROR);
     if (fits) {
-        fill(model, end, old_end, 0);
-        fill(model, old_end, end, id);
+        fill(model, min_u64(end, old_end), max_u64(end, old_end), end > old_end ? id : 0);
     }
 }
 
