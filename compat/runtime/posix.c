@@ -74,15 +74,28 @@ static int populate(const struct posix_call *call, vmsim_range_t part, vmsim_pro
     return status == VMSIM_ACCESS_DENIED ? EINVAL : EFAULT;
 }
 
-/* Locks do not nest. The lock comes first, or bringing in the last pages could send the first ones
- * to swap. */
+/*
+ * Gives writable memory pages of its own. An object's are committed rather than written, which
+ * would make a pager's dirty. A commit cannot reach into a sub-region.
+ */
+static bool bring_in(const struct posix_call *call, const vmsim_map_entry_t *mapping,
+                     vmsim_range_t part)
+{
+    const bool is_writable = (mapping->prot & VMSIM_PROT_WRITE) != 0;
+    if (is_writable && mapping->koid == 0) {
+        return populate(call, part, VMSIM_PROT_WRITE) == 0;
+    }
+    if (is_writable && !in_subregion(mapping)) {
+        return operate(call, part, VMSIM_OP_COMMIT) == VMSIM_OK;
+    }
+    return !(mapping->prot & VMSIM_PROT_READ) || populate(call, part, VMSIM_PROT_READ) == 0;
+}
+
+/* Locks do not nest. The lock comes first, or the last pages could send the first ones to swap. */
 static int lock(const struct posix_call *call, const vmsim_map_entry_t *mapping, vmsim_range_t part)
 {
-    const vmsim_prot_t access =
-        mapping->prot & VMSIM_PROT_WRITE ? VMSIM_PROT_WRITE : mapping->prot & VMSIM_PROT_READ;
     const int error = error_of(change(call, part, VMSIM_CHANGE_LOCK));
-    if (error != 0 || call->on_fault || access == VMSIM_PROT_NONE ||
-        populate(call, part, access) == 0) {
+    if (error != 0 || call->on_fault || bring_in(call, mapping, part)) {
         return error;
     }
     if (!mapping->is_locked) {

@@ -202,6 +202,29 @@ MEMORY_TEST(locking_more_than_the_memory_is_eagain_and_holds_nothing)
     expect_pages(memory, "1234");
 }
 
+TEST(locking_keeps_a_pagers_pages_clean_and_in_memory)
+{
+    use_memory(MEMORY_PAGES * PAGE, MIB);
+    zx_handle_t pager;
+    zx_handle_t port;
+    zx_handle_t vmo;
+    zx_handle_t source;
+    zx_vaddr_t address;
+    EXPECT_OK(zx_pager_create(0, &pager));
+    EXPECT_OK(zx_port_create(0, &port));
+    EXPECT_OK(zx_pager_create_vmo(pager, 0, port, 0, SIZE, &vmo));
+    EXPECT_OK(zx_vmo_create(SIZE, 0, &source));
+    EXPECT_OK(zx_vmo_op_range(source, ZX_VMO_OP_COMMIT, 0, SIZE, NULL, 0));
+    EXPECT_OK(zx_pager_supply_pages(pager, vmo, 0, SIZE, source, 0));
+    EXPECT_OK(zx_vmar_map(zx_vmar_root_self(), ZX_READ_WRITE, 0, vmo, 0, SIZE, &address));
+    EXPECT_OK(mlock((void *)address, 2 * PAGE));
+    press_on_memory();
+    expect_resident((uint8_t *)address, "1100");
+    vmsim_pager_stats_t stats;
+    EXPECT_OK(vmsim_pager_stats(vmsim_default_process(), pager, vmo, false, &stats));
+    EXPECT(!stats.modified);
+}
+
 MEMORY_TEST(mremap_only_shrinks)
 {
     uint8_t *host = mmap(NULL, PAGE, READ_WRITE, ANONYMOUS, -1, 0);
