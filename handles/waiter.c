@@ -61,8 +61,14 @@ void waiter_block(struct waiter *waiter, vmsim_time_t deadline)
     const struct timespec end = {.tv_sec = deadline / NANOSECONDS_PER_SECOND,
                                  .tv_nsec = deadline % NANOSECONDS_PER_SECOND};
     bool expired = deadline <= 0;
+    if (waiter->on_sleep) {
+        waiter->on_sleep(waiter->sleep_context, true);
+    }
     while (!expired && !atomic_load(&waiter->woken)) {
         expired = futex(&waiter->woken, FUTEX_WAIT_BITSET_PRIVATE, 0,
                         deadline == VMSIM_TIME_INFINITE ? NULL : &end) == ETIMEDOUT;
+    }
+    if (waiter->on_sleep) {
+        waiter->on_sleep(waiter->sleep_context, false);
     }
 }

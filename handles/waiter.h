@@ -23,6 +23,8 @@ struct waiter {
      * lies on that thread's stack out of the machine's lists. It is null if there is nothing else.
      */
     void (*abandon)(struct waiter *waiter);
+    vmsim_sleep_fn *on_sleep; /* may be null */
+    void *sleep_context;
 };
 
 /* Call it before each wait. The waiter starts in no queue. */

@@ -11,8 +11,11 @@
 
 struct page_wait;
 
-/* Sleeps until the need is answered. VMSIM_OK means only that another try is worth making. */
-vmsim_status_t wait_for_pager(vmsim_machine_t *machine);
+/*
+ * Sleeps until the need is answered. VMSIM_OK means only that another try is worth making.
+ * `on_sleep` may be null.
+ */
+vmsim_status_t wait_for_pager(vmsim_machine_t *machine, vmsim_sleep_fn *on_sleep, void *context);
 
 /*
  * Waits if `status` calls for that, and returns whether to try again. If the wait fails, `status`
@@ -27,7 +30,7 @@ static inline bool retry_after_pager(vmsim_machine_t *machine, vmsim_status_t *s
     if (*status != VMSIM_SHOULD_WAIT) {
         return false;
     }
-    *status = wait_for_pager(machine);
+    *status = wait_for_pager(machine, NULL, NULL);
     return *status == VMSIM_OK;
 }
 

@@ -40,7 +40,8 @@ uint64_t vmsim_window_overlap(vmsim_machine_t *machine, vmsim_range_t range)
     return bytes;
 }
 
-vmsim_status_t vmsim_window_fault(vmsim_machine_t *machine, uint64_t address, vmsim_prot_t access)
+vmsim_status_t vmsim_window_fault_with(vmsim_machine_t *machine, uint64_t address,
+                                       vmsim_prot_t access, vmsim_sleep_fn *on_sleep, void *context)
 {
     if (!machine || !is_access(access)) {
         return VMSIM_INVALID_ARGS;
@@ -49,9 +50,15 @@ vmsim_status_t vmsim_window_fault(vmsim_machine_t *machine, uint64_t address, vm
     machine_lock(machine);
     do {
         status = window_fault(&machine->window, address, access);
-    } while (retry_after_pager(machine, &status));
+    } while (status == VMSIM_SHOULD_WAIT &&
+             (status = wait_for_pager(machine, on_sleep, context)) == VMSIM_OK);
     machine_unlock(machine);
     return status;
+}
+
+vmsim_status_t vmsim_window_fault(vmsim_machine_t *machine, uint64_t address, vmsim_prot_t access)
+{
+    return vmsim_window_fault_with(machine, address, access, NULL, NULL);
 }
 
 /*

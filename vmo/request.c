@@ -9,7 +9,8 @@ struct page_request {
     vmsim_range_t indexes;
     uint64_t pending; /* pages that have not been answered */
     struct link waits;
-    bool sent; /* the server has read it, or the port has lost it */
+    bool failed; /* for some of its pages */
+    bool sent;   /* the server has read it, or the port has lost it */
 };
 
 static struct page_request *as_request(struct link *link)
@@ -98,6 +99,9 @@ static void end_request(struct page_request *request)
         struct page_wait *wait = as_wait(request->waits.next);
         list_remove(&wait->link);
         wait->request = NULL;
+        if (request->command == VMSIM_PAGE_READ && !request->failed) {
+            wait->supplied_end = max_u64(wait->supplied_end, request->indexes.end);
+        }
         waiter_wake(&wait->waiter, wait->failure);
     }
     if (source->offered == request) {
@@ -177,6 +181,7 @@ void source_answer(struct page_source *source, vmsim_page_command_t command, vms
         link = link->next;
         if (request->command == command && !range_is_empty(answered)) {
             tell_waits(request, answered, status);
+            request->failed |= status != VMSIM_OK;
             request->pending -= min_u64(request->pending, range_size(answered));
             if (request->pending == 0) {
                 end_request(request);
@@ -248,15 +253,18 @@ static void abandon_wait(struct waiter *waiter)
 
 vmsim_status_t page_wait_begin(struct page_wait *wait)
 {
-    const struct page_need *need = &wait->core->need;
-    if (wait->index != need->indexes.start) {
-        wait->index = need->indexes.start;
+    struct page_need need = wait->core->need;
+    if (need.command == VMSIM_PAGE_READ && need.indexes.start < wait->supplied_end) {
+        need.indexes.end = need.indexes.start + 1;
+    }
+    if (wait->index != need.indexes.start) {
+        wait->index = need.indexes.start;
         wait->failure = VMSIM_OK;
     }
     if (wait->failure != VMSIM_OK && !wait->request) {
         return wait->failure;
     }
-    struct page_request *request = request_for(*need);
+    struct page_request *request = request_for(need);
     if (!request) {
         return VMSIM_NO_MEMORY;
     }

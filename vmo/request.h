@@ -11,6 +11,10 @@
  * its pages are answered, and at zero its waiters wake. They assume nothing and try again, so a
  * count that ends early costs only another request.
  *
+ * If a range does not fit in memory, its first pages may be evicted before its last have come.
+ * Asking for all of them again would only repeat that, so a thread then asks for one page at a
+ * time.
+ *
  * A source has one packet, which carries its oldest unread request. So sending never allocates.
  */
 #ifndef VMO_REQUEST_H
@@ -36,13 +40,14 @@ struct page_source {
     bool abandoned;               /* its object has gone */
 };
 
-/* One thread's share in a request. It is in the pool, since a read keeps it from page to page. */
+/* One thread's share in a request. It is in the pool, since a call keeps it from page to page. */
 struct page_wait {
     struct waiter waiter;
     struct core *core;
     struct link link;             /* in the request's list */
     struct page_request *request; /* null once that has ended */
     uint64_t index;               /* of the page that the thread needs next */
+    uint64_t supplied_end;        /* of the READ requests that it has seen answered in full */
     vmsim_status_t failure;       /* that the server gave for that page */
     bool wakes_early;             /* as soon as that page has come */
 };

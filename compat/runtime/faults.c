@@ -37,6 +37,19 @@ static vmsim_prot_t access_of(const ucontext_t *context)
     return code & FAULT_WAS_WRITE ? VMSIM_PROT_WRITE : VMSIM_PROT_READ;
 }
 
+/*
+ * A thread that waits for a pager holds no lock, and may wait for long. So meanwhile it takes the
+ * signals that it took before the fault.
+ */
+static void set_mask_for_sleep(void *context, bool falls_asleep)
+{
+    const ucontext_t *interrupted = context;
+    sigset_t all;
+    sigfillset(&all);
+    sigdelset(&all, SIGSEGV);
+    pthread_sigmask(SIG_SETMASK, falls_asleep ? &interrupted->uc_sigmask : &all, NULL);
+}
+
 static void on_segv(int number, siginfo_t *info, void *context)
 {
     (void)number;
@@ -44,8 +57,8 @@ static void on_segv(int number, siginfo_t *info, void *context)
     vmsim_status_t status = VMSIM_NOT_FOUND;
     if (is_fault && owner_of(info->si_addr)) {
         const int saved_errno = errno;
-        status =
-            vmsim_window_fault(running_machine(), (uintptr_t)info->si_addr, access_of(context));
+        status = vmsim_window_fault_with(running_machine(), (uintptr_t)info->si_addr,
+                                         access_of(context), set_mask_for_sleep, context);
         errno = saved_errno;
         if (status == VMSIM_OK) {
             return;

@@ -188,6 +188,9 @@ typedef uint32_t vmsim_signals_t;
 #define VMSIM_SIGNAL_HANDLE_CLOSED (1u << 23) /* only ever reported, by a canceled wait */
 #define VMSIM_SIGNAL_USER_ALL 0xff000000u     /* eight, for the caller's own use */
 
+/* Called without the machine's lock, just before a thread sleeps and just after it has woken. */
+typedef void vmsim_sleep_fn(void *context, bool falls_asleep);
+
 typedef enum vmsim_packet_type {
     VMSIM_PACKET_USER = 0,
     VMSIM_PACKET_SIGNAL = 1,

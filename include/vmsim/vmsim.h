@@ -224,6 +224,11 @@ VMSIM_API uint64_t vmsim_window_overlap(vmsim_machine_t *machine, vmsim_range_t 
 VMSIM_API vmsim_status_t vmsim_window_fault(vmsim_machine_t *machine, uint64_t address,
                                             vmsim_prot_t access);
 
+/* The same, for a signal handler, which can let other signals in while it waits for a pager. */
+VMSIM_API vmsim_status_t vmsim_window_fault_with(vmsim_machine_t *machine, uint64_t address,
+                                                 vmsim_prot_t access, vmsim_sleep_fn *on_sleep,
+                                                 void *context);
+
 /* For pthread_atfork. If the child's hook fails, the child must not use the machine. */
 VMSIM_API void vmsim_before_fork(vmsim_machine_t *machine);
 VMSIM_API void vmsim_after_fork_in_parent(vmsim_machine_t *machine);

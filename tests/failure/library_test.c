@@ -296,6 +296,8 @@ SWEEP(vmsim_touch, anonymous, (f.process, ANONYMOUS, SIZE, VMSIM_PROT_WRITE), us
       .may_change = PAGES)
 SWEEP(vmsim_window_fault, copy_on_write, (f.machine, GIB, VMSIM_PROT_WRITE), in_the_window,
       .may_change = PAGES)
+SWEEP(vmsim_window_fault_with, copy_on_write, (f.machine, GIB, VMSIM_PROT_WRITE, NULL, NULL),
+      in_the_window, .may_change = PAGES)
 SWEEP(vmsim_window_bind, again, (f.process), in_the_window)
 
 SWEEP(vmsim_handle_duplicate, plain, (f.process, object, VMSIM_RIGHT_READ, HANDLE), usual)

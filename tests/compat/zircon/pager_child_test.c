@@ -318,21 +318,42 @@ PAGER_TEST(always_need_fetches_and_ignores_failures)
     EXPECT_OK(try_vmo_op(paged, ZX_VMO_OP_ALWAYS_NEED, 0, 3 * PAGE));
 }
 
-PAGER_TEST(prefetch_protects_nothing_and_so_gets_through_more_than_memory_holds)
+PAGER_TEST(prefetch_protects_nothing)
 {
-    use_memory(2 * PAGE, 0);
-    open_paged(4, 0);
-    struct client *client = start(PREFETCH, paged, 0, 4);
+    use_memory(8 * PAGE, 0);
+    open_supplied(2, 0);
+    EXPECT_OK(try_vmo_op(paged, ZX_VMO_OP_PREFETCH, 0, PAGE));
+    press_out(1);
+    EXPECT_RESIDENT(".M");
+}
+
+/* Supplies what is asked for, a page at a time, until the client is done. Returns how many. */
+static uint64_t serve_until_done(const struct client *client)
+{
+    uint64_t supplied = 0;
     while (!atomic_load(&client->done)) {
         zx_port_packet_t packet;
-        if (zx_port_wait(port, zx_deadline_after(ZX_MSEC(1)), &packet) == ZX_OK) {
-            const uint64_t first = packet.page_request.offset / PAGE;
-            supply(first, 1);
-            fail_pages(first + 1, packet.page_request.length / PAGE - 1, ZX_ERR_IO);
+        if (zx_port_wait(port, zx_deadline_after(ZX_MSEC(1)), &packet) != ZX_OK) {
+            continue;
+        }
+        for (uint64_t done = 0; done < packet.page_request.length; done += PAGE, supplied++) {
+            supply((packet.page_request.offset + done) / PAGE, 1);
         }
     }
-    EXPECT_OK(finish(client));
-    EXPECT_RESIDENT("..MM");
+    return supplied;
+}
+
+PAGER_TEST(a_range_that_is_larger_than_memory_is_supplied_at_most_twice)
+{
+    enum { PAGES = 40 };
+    static const enum action actions[] = {PREFETCH, READ, COMMIT, ALWAYS_NEED};
+    use_memory(8 * PAGE, MIB);
+    for (size_t i = 0; i < COUNT_OF(actions); i++) {
+        open_paged(PAGES, 0);
+        struct client *client = start(actions[i], paged, 0, PAGES);
+        EXPECT(serve_until_done(client) <= 2 * PAGES);
+        EXPECT_OK(finish(client));
+    }
 }
 
 /* These hold with a pager and without one. */

@@ -295,6 +295,31 @@ TEST(a_fault_that_the_server_fails_is_fatal)
     EXPECT(WIFEXITED(status) && WEXITSTATUS(status) == SIGSEGV);
 }
 
+/* The signal is sent only once the request shows that the thread is in its fault. */
+static void *signal_the_waiter(void *thread)
+{
+    const pthread_t *waiter = thread;
+    expect_packet(ZX_PAGER_VMO_READ, 0, 1);
+    pthread_kill(*waiter, SIGALRM);
+    return NULL;
+}
+
+TEST(a_thread_that_waits_in_a_fault_dies_of_a_fatal_signal)
+{
+    int status;
+    const pid_t child = fork();
+    if (child == 0) {
+        pthread_t self = pthread_self();
+        pthread_t other;
+        (void)signal(SIGALRM, SIG_DFL);
+        open_paged(1, 0);
+        pthread_create(&other, NULL, signal_the_waiter, &self);
+        _exit(load(map_anywhere(paged, ZX_VM_PERM_READ, 1)));
+    }
+    EXPECT_EQ(waitpid(child, &status, 0), child);
+    EXPECT(WIFSIGNALED(status) && WTERMSIG(status) == SIGALRM);
+}
+
 /* What each operation asks for. */
 
 PAGER_TEST(a_fault_asks_for_one_page)
