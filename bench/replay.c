@@ -212,7 +212,7 @@ static FILE *pairs_of_calls(uint64_t pairs)
 
 #define SHORT_RUNS(command) ON_ONE_CORE "\"$VMSIM\" " command " \"$1\" --policy random --seeds "
 
-/* fit gives each seed 45 runs here: one whole, two for its search and 42 for its curve. */
+/* On this log fit makes 44 runs for each seed, most of them for its curve. */
 static void contest_of_short_runs(void)
 {
     FILE *all = pairs_of_calls(200000);
@@ -228,7 +228,7 @@ static void contest_of_short_runs(void)
          .log = pair,
          .target = 4},
         {.name = "200,000 runs of two, by fit",
-         .command = SHORT_RUNS("fit") "4445",
+         .command = SHORT_RUNS("fit") "4546",
          .log = pair,
          .target = 4},
     };
