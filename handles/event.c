@@ -65,3 +65,10 @@ vmsim_status_t user_signal_peer(struct event_pair *pair, vmsim_signals_t clear, 
     signals_update(&pair->peer->object, clear, set);
     return VMSIM_OK;
 }
+
+const char *event_pair_check(const struct event_pair *pair)
+{
+    const bool knows_of_close = (pair->object.signals & VMSIM_SIGNAL_PEER_CLOSED) != 0;
+    const bool is_sound = pair->peer ? pair->peer->peer == pair && !knows_of_close : knows_of_close;
+    return is_sound ? NULL : "an end of an event pair is wrong about its peer";
+}

@@ -26,4 +26,7 @@ vmsim_status_t user_signal(struct object *object, vmsim_signals_t clear, vmsim_s
 vmsim_status_t user_signal_peer(struct event_pair *pair, vmsim_signals_t clear,
                                 vmsim_signals_t set);
 
+/* Null if the end agrees with its peer, or knows that it has none; otherwise what is wrong. */
+const char *event_pair_check(const struct event_pair *pair);
+
 #endif

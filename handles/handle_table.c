@@ -194,6 +194,19 @@ vmsim_status_t handle_replace(struct handle_table *table, vmsim_handle_t handle,
     return status == VMSIM_OK ? handle_close(table, handle) : status;
 }
 
+/* A watch holds no reference, so it must end with the handle that it was made through. */
+static bool watches_have_handles(const struct object *object)
+{
+    for (struct link *link = object->watches.next; link != &object->watches; link = link->next) {
+        const struct handle_id handle = CONTAINER_OF(link, struct signal_watch, link)->handle;
+        const struct handle_slot *slot = find_slot(handle.table, handle.value);
+        if (!slot || slot->object != object) {
+            return false;
+        }
+    }
+    return true;
+}
+
 const char *handle_table_check(const struct handle_table *table)
 {
     uint32_t open = 0;
@@ -203,6 +216,9 @@ const char *handle_table_check(const struct handle_table *table)
         if (slot->object && (slot->object->handle_count == 0 ||
                              slot->object->references < slot->object->handle_count)) {
             return "an object has fewer references than handles";
+        }
+        if (slot->object && !watches_have_handles(slot->object)) {
+            return "a watch on an object's signals has outlived its handle";
         }
         open += slot->object != NULL;
         reusable += !slot->object && slot->generation < GENERATIONS;

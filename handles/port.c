@@ -198,3 +198,34 @@ struct port *port_create(struct core *core)
     }
     return port;
 }
+
+static uint64_t count_packets(const struct port *port, vmsim_packet_type_t type)
+{
+    uint64_t count = 0;
+    for (struct link *link = port->packets.next; link != &port->packets; link = link->next) {
+        count += CONTAINER_OF(link, struct port_packet, link)->contents.type == type;
+    }
+    return count;
+}
+
+const char *port_check(const struct port *port)
+{
+    uint64_t notified = 0;
+    for (struct link *link = port->subscriptions.next; link != &port->subscriptions;
+         link = link->next) {
+        const struct subscription *subscription = CONTAINER_OF(link, struct subscription, link);
+        const bool is_queued = packet_is_queued(&subscription->packet);
+        if (subscription->port != port || is_queued != list_is_empty(&subscription->watch.link)) {
+            return "a subscription is not either watching its object or queued in its port";
+        }
+        notified += is_queued;
+    }
+    if (port->closed) {
+        return "a port is closed though it has a handle";
+    }
+    if (count_packets(port, VMSIM_PACKET_USER) != port->user_packets ||
+        count_packets(port, VMSIM_PACKET_SIGNAL) != notified) {
+        return "a port miscounts its packets";
+    }
+    return NULL;
+}

@@ -79,4 +79,7 @@ vmsim_status_t port_subscribe(struct port *port, struct object *object,
  */
 bool port_cancel(struct port *port, const struct handle_id *handle, uint64_t key);
 
+/* For a port that has a handle. Null if its packets and subscriptions agree; else what is wrong. */
+const char *port_check(const struct port *port);
+
 #endif

@@ -1,6 +1,10 @@
 /* The public calls that create, destroy, describe and check a machine. */
 #include "sim/machine.h"
 
+#include "handles/event.h"
+#include "handles/port.h"
+#include "vmo/dma.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -113,13 +117,39 @@ vmsim_status_t vmsim_machine_watch(vmsim_machine_t *machine, vmsim_watcher_fn *w
     return VMSIM_OK;
 }
 
+static const char *check_object(struct object *object)
+{
+    switch (object->class->type) {
+    case VMSIM_OBJECT_PORT:
+        return port_check(as_port(object));
+    case VMSIM_OBJECT_EVENT_PAIR:
+        return event_pair_check(as_pair(object));
+    case VMSIM_OBJECT_BTI:
+        return bti_check(as_bti(object));
+    case VMSIM_OBJECT_PMT:
+        return pmt_check(as_pmt(object));
+    default:
+        return NULL;
+    }
+}
+
+static const char *check_handles(const struct handle_table *table)
+{
+    const char *problem = handle_table_check(table);
+    struct capability held;
+    for (uint32_t position = 0; !problem && handle_next(table, &position, &held);) {
+        problem = check_object(held.object);
+    }
+    return problem;
+}
+
 static const char *find_problem(vmsim_machine_t *machine)
 {
     const char *problem = vmo_check_all(&machine->core);
     for (struct link *link = machine->processes.next; link != &machine->processes && !problem;
          link = link->next) {
         const vmsim_process_t *process = CONTAINER_OF(link, vmsim_process_t, link);
-        problem = handle_table_check(&process->handles);
+        problem = check_handles(&process->handles);
         problem = problem || !process->space ? problem : space_check(process->space);
     }
     return problem;

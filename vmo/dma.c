@@ -127,3 +127,24 @@ vmsim_status_t pmt_address(const struct pmt *pmt, uint64_t offset, uint64_t *add
     *address = page.frame * page_size_of(pmt->vmo) + offset % page_size_of(pmt->vmo);
     return VMSIM_OK;
 }
+
+const char *bti_check(const struct bti *bti)
+{
+    uint64_t count = 0;
+    for (struct link *link = bti->quarantine.next; link != &bti->quarantine; link = link->next) {
+        const struct pmt *pmt = CONTAINER_OF(link, struct pmt, link);
+        if (pmt->bti != bti || !pmt->vmo || pmt->object.references != 1) {
+            return "a quarantine holds a token that is not its own, or that pins nothing";
+        }
+        count++;
+    }
+    return count == bti->quarantined && count <= bti->pins ? NULL : "a BTI miscounts its pins";
+}
+
+const char *pmt_check(const struct pmt *pmt)
+{
+    if (!pmt->vmo || pmt->bti->pins == pmt->bti->quarantined) {
+        return "an open token is not among its BTI's pins";
+    }
+    return bti_check(pmt->bti);
+}

@@ -49,4 +49,10 @@ void pmt_unpin(struct pmt *pmt);
 
 vmsim_status_t pmt_address(const struct pmt *pmt, uint64_t offset, uint64_t *address);
 
+/* Null if the BTI's quarantine and its counts agree; otherwise what is wrong. */
+const char *bti_check(const struct bti *bti);
+
+/* The same for a token that has a handle, and for its BTI, which may have none. */
+const char *pmt_check(const struct pmt *pmt);
+
 #endif

@@ -82,6 +82,10 @@ static const char *check_owner(const struct vmo *owner)
     if (!problem && (swapped != owner->swapped_pages || pinned != owner->pinned_pages)) {
         return "an object miscounts its swapped or pinned pages";
     }
+    if (!problem &&
+        list_is_empty(&owner->children) == !(owner->object.signals & VMSIM_SIGNAL_ZERO_CHILDREN)) {
+        return "an object's signal is wrong about its children";
+    }
     return problem || !owner->layer ? problem : layer_check(owner);
 }
 
