@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <vmsim/dma.h>
+#include <zircon/syscalls/resource.h>
 
 /* A call, and the records that it has produced so far. */
 struct answer {
@@ -74,6 +75,40 @@ static zx_status_t answer_bti(struct answer *answer)
     return add(answer, &record);
 }
 
+/* Only the caller runs, and only a kill ends another. Zircon counts that one as started too. */
+static zx_status_t answer_process(struct answer *answer)
+{
+    zx_info_process_t record = {0};
+    size_t regions_and_mappings;
+    if (answer->about.koid == own_koid()) {
+        record.flags = ZX_INFO_PROCESS_FLAG_STARTED;
+        record.start_time = start_time();
+    } else if (vmsim_list_maps(self(), answer->handle, NULL, 0, &regions_and_mappings) ==
+               VMSIM_BAD_STATE) {
+        record.flags = ZX_INFO_PROCESS_FLAG_STARTED | ZX_INFO_PROCESS_FLAG_EXITED;
+        record.return_code = ZX_TASK_RETCODE_SYSCALL_KILL;
+    }
+    return add(answer, &record);
+}
+
+/* Page tables and bookkeeping take no frames here, so every frame is free or an object's. */
+static zx_status_t answer_memory(struct answer *answer)
+{
+    vmsim_machine_info_t machine;
+    vmsim_status_t status = vmsim_resource_check(self(), answer->handle, ZX_RSRC_SYSTEM_INFO_BASE);
+    if (status != VMSIM_OK ||
+        (status = vmsim_machine_info(vmsim_default_machine(), &machine)) != VMSIM_OK) {
+        return translate(status);
+    }
+    const uint64_t total = machine.total_frames * machine.page_size;
+    const uint64_t used = machine.used_frames * machine.page_size;
+    const zx_info_kmem_stats_t record = {
+        .total_bytes = total, .free_bytes = total - used, .vmo_bytes = used};
+    const zx_info_kmem_stats_v1_t earlier = {
+        .total_bytes = total, .free_bytes = total - used, .vmo_bytes = used};
+    return answer->record_size == sizeof record ? add(answer, &record) : add(answer, &earlier);
+}
+
 static vmsim_status_t list_handles(zx_handle_t handle, void *items, size_t capacity, size_t *count)
 {
     return vmsim_list_handles(self(), handle, items, capacity, count);
@@ -91,6 +126,20 @@ static zx_status_t answer_handles(struct answer *answer)
     }
     free(list.items);
     return status;
+}
+
+static zx_status_t answer_types(struct answer *answer)
+{
+    struct list list;
+    const zx_status_t status =
+        translate(fetch_list(list_handles, answer->handle, sizeof(vmsim_handle_info_t), &list));
+    const vmsim_handle_info_t *handles = list.items;
+    zx_info_process_handle_stats_t record = {0};
+    for (size_t i = 0; status == ZX_OK && i < list.count; i++) {
+        record.handle_count[basic_record(&handles[i]).type]++;
+    }
+    free(list.items);
+    return status == ZX_OK ? add(answer, &record) : status;
 }
 
 static vmsim_status_t list_vmos(zx_handle_t handle, void *items, size_t capacity, size_t *count)
@@ -182,6 +231,12 @@ static const struct topic {
     TOPIC(PROCESS_VMOS_V1, PROCESS, ZX_RIGHT_INSPECT, LIST,       vmo_v1,        answer_vmos),
     TOPIC(PROCESS_VMOS_V2, PROCESS, ZX_RIGHT_INSPECT, LIST,       vmo_v2,        answer_vmos),
     TOPIC(PROCESS_VMOS_V3, PROCESS, ZX_RIGHT_INSPECT, LIST,       vmo_v3,        answer_vmos),
+    TOPIC(PROCESS,         PROCESS, ZX_RIGHT_INSPECT, ONE_RECORD, process,       answer_process),
+    TOPIC(KMEM_STATS,      RESOURCE, 0,               ONE_RECORD, kmem_stats,    answer_memory),
+    TOPIC(KMEM_STATS_V1,   RESOURCE, 0,               ONE_RECORD, kmem_stats_v1, answer_memory),
+    TOPIC(PROCESS_HANDLE_STATS,
+                           PROCESS, ZX_RIGHT_INSPECT, ONE_RECORD, process_handle_stats,
+                                                                                 answer_types),
     // clang-format on
 };
 

@@ -52,4 +52,7 @@ zx_status_t copy_name(char copy[ZX_MAX_NAME_LEN], const void *name, size_t size)
 zx_koid_t own_koid(void);
 zx_koid_t job_koid(void);
 
+/* The time of the program's first Zircon call, which stands for its start. */
+zx_time_t start_time(void);
+
 #endif

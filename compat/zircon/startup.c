@@ -3,6 +3,7 @@
 
 #include <pthread.h>
 #include <stdatomic.h>
+#include <vmsim/wait.h>
 
 /* A handle that a program starts with. If memory is too short then, it is opened when next used. */
 struct startup_handle {
@@ -23,6 +24,7 @@ static struct startup {
     struct startup_handle root;
     struct startup_handle job;
     vmsim_policy_config_t policy;
+    zx_time_t time;
 } startup = {
     .process.open = vmsim_process_open_self, .root.open = open_root, .job.open = vmsim_job_open};
 
@@ -43,6 +45,7 @@ static const struct startup_handle *opened(struct startup_handle *handle)
 
 static void start(void)
 {
+    startup.time = vmsim_now();
     startup.self = vmsim_default_process();
     opened(&startup.process);
     opened(&startup.root);
@@ -89,6 +92,11 @@ zx_koid_t own_koid(void)
 zx_koid_t job_koid(void)
 {
     return opened(&started()->job)->koid;
+}
+
+zx_time_t start_time(void)
+{
+    return started()->time;
 }
 
 const vmsim_policy_config_t *placement_policy(void)

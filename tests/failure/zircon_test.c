@@ -111,6 +111,8 @@ SWEEP(zx_object_get_info, vmos,
 SWEEP(zx_object_get_info, stats,
       (zx_process_self(), ZX_INFO_TASK_STATS, out->buffer, sizeof out->buffer, &out->size, NULL),
       usual)
+SWEEP(zx_object_get_info, handle_stats,
+      (zx_process_self(), ZX_INFO_PROCESS_HANDLE_STATS, out->buffer, PAGE, NULL, NULL), usual)
 SWEEP(zx_object_get_info, handles,
       (zx_process_self(), ZX_INFO_HANDLE_TABLE, NULL, 0, NULL, &out->size), usual)
 SWEEP(zx_object_set_property, content_size,

@@ -1,6 +1,9 @@
 /* Zircon's handles, topics, properties and processes. */
 #include "tests/compat/zircon/support.h"
 
+#include <vmsim/dma.h>
+#include <zircon/syscalls/resource.h>
+
 static uint32_t handle_count(zx_handle_t handle)
 {
     zx_info_handle_count_t info;
@@ -583,4 +586,55 @@ ZX_TEST(writing_above_the_ceiling_makes_the_mapping_private)
     EXPECT_EQ(load(address + PAGE), 2);
     EXPECT_EQ(read_byte(vmo, 0), 1);
     EXPECT_EQ(probe_write(address), VMSIM_ACCESS_DENIED);
+}
+
+static zx_info_process_t process_info(zx_handle_t process)
+{
+    zx_info_process_t info;
+    EXPECT_OK(zx_object_get_info(process, ZX_INFO_PROCESS, &info, sizeof info, NULL, NULL));
+    return info;
+}
+
+ZX_TEST(process_info_tells_the_caller_from_a_new_process_and_a_killed_one)
+{
+    const zx_time_t before = zx_clock_get_monotonic();
+    const zx_handle_t other = make_process().handle;
+    const zx_info_process_t own = process_info(zx_process_self());
+    EXPECT_EQ(own.flags, ZX_INFO_PROCESS_FLAG_STARTED);
+    EXPECT(before <= own.start_time && own.start_time <= zx_clock_get_monotonic());
+    EXPECT_EQ(process_info(other).flags, 0);
+    EXPECT_OK(zx_task_kill(other));
+    EXPECT(process_info(other).flags & ZX_INFO_PROCESS_FLAG_EXITED);
+    EXPECT_EQ(process_info(other).return_code, -1024);
+}
+
+ZX_TEST(handle_stats_count_each_type)
+{
+    zx_info_process_handle_stats_t stats;
+    copy_without(make_vmo(PAGE, 0), 0);
+    EXPECT_OK(zx_object_get_info(zx_process_self(), ZX_INFO_PROCESS_HANDLE_STATS, &stats,
+                                 sizeof stats, NULL, NULL));
+    EXPECT_EQ(stats.handle_count[ZX_OBJ_TYPE_VMO], 2);
+    EXPECT_EQ(stats.handle_count[ZX_OBJ_TYPE_JOB], 1);
+    EXPECT_EQ(stats.handle_count[ZX_OBJ_TYPE_PORT], 0);
+}
+
+ZX_TEST(kmem_stats_need_the_info_resource_and_count_committed_pages)
+{
+    zx_handle_t system;
+    zx_handle_t vmex;
+    zx_info_kmem_stats_t stats;
+    zx_info_kmem_stats_v1_t earlier;
+    use_small_machine();
+    EXPECT_OK(vmsim_resource_open(vmsim_default_process(), &system));
+    EXPECT_OK(zx_resource_create(system, ZX_RSRC_KIND_SYSTEM, ZX_RSRC_SYSTEM_VMEX_BASE, 1, NULL, 0,
+                                 &vmex));
+    EXPECT_EQ(try_info(vmex, ZX_INFO_KMEM_STATS), ZX_ERR_WRONG_TYPE);
+    EXPECT_OK(
+        zx_object_get_info(system, ZX_INFO_KMEM_STATS_V1, &earlier, sizeof earlier, NULL, NULL));
+    make_numbered_vmo(3, 0);
+    EXPECT_OK(zx_object_get_info(system, ZX_INFO_KMEM_STATS, &stats, sizeof stats, NULL, NULL));
+    EXPECT(stats.total_bytes == SMALL_MEMORY && earlier.total_bytes == SMALL_MEMORY);
+    EXPECT_EQ(stats.vmo_bytes - earlier.vmo_bytes, 3 * PAGE);
+    EXPECT_EQ(earlier.free_bytes - stats.free_bytes, 3 * PAGE);
 }

@@ -27,6 +27,10 @@ constexpr size_t page = ZX_PAGE_SIZE;
 constexpr zx_vm_option_t read_write = ZX_VM_PERM_READ | ZX_VM_PERM_WRITE;
 
 static_assert(!std::is_copy_constructible_v<zx::vmo> && std::is_nothrow_move_assignable_v<zx::vmo>);
+static_assert(zx::object_traits<zx::vmo>::supports_wait &&
+              zx::object_traits<zx::eventpair>::has_peer_handle &&
+              !zx::object_traits<zx::port>::supports_user_signal &&
+              !zx::object_traits<zx::pmt>::supports_duplication);
 static_assert(std::is_convertible_v<zx::vmo, zx::handle> &&
               std::is_constructible_v<zx::vmo, zx::handle>);
 static_assert(!std::is_convertible_v<zx::handle, zx::vmo> &&

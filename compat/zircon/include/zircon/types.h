@@ -181,6 +181,7 @@ typedef uintptr_t zx_paddr_t;
 #define ZX_OBJ_TYPE_BTI 24u
 #define ZX_OBJ_TYPE_PMT 26u
 #define ZX_OBJ_TYPE_PAGER 28u
+#define ZX_OBJ_TYPE_UPPER_BOUND 64u
 
 typedef struct zx_vmo_lock_state {
     uint64_t offset;

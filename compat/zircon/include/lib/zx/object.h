@@ -8,6 +8,7 @@
 #ifndef VMSIM_LIB_ZX_OBJECT_H
 #define VMSIM_LIB_ZX_OBJECT_H
 
+#include <lib/zx/object_traits.h>
 #include <lib/zx/time.h>
 #include <type_traits>
 #include <utility>
@@ -120,6 +121,7 @@ public:
 
     zx_status_t duplicate(zx_rights_t rights, object *result) const
     {
+        static_assert(object_traits<T>::supports_duplication, "this type has only one handle");
         return zx_handle_duplicate(get(), rights, internal::out(result));
     }
 
@@ -131,16 +133,19 @@ public:
 
     zx_status_t signal(uint32_t clear_mask, uint32_t set_mask) const
     {
+        static_assert(object_traits<T>::supports_user_signal, "this type has no signals");
         return zx_object_signal(get(), clear_mask, set_mask);
     }
 
     zx_status_t signal_peer(uint32_t clear_mask, uint32_t set_mask) const
     {
+        static_assert(object_traits<T>::has_peer_handle, "this type has no peer");
         return zx_object_signal_peer(get(), clear_mask, set_mask);
     }
 
     zx_status_t wait_one(zx_signals_t signals, time deadline, zx_signals_t *observed) const
     {
+        static_assert(object_traits<T>::supports_wait, "this type has no signals");
         return zx_object_wait_one(get(), signals, deadline.get(), observed);
     }
 
@@ -186,6 +191,7 @@ template <typename T>
 zx_status_t object<T>::wait_async(const object<port> &target, uint64_t key, zx_signals_t signals,
                                   uint32_t options) const
 {
+    static_assert(object_traits<T>::supports_wait, "this type has no signals");
     return zx_object_wait_async(get(), target.get(), key, signals, options);
 }
 

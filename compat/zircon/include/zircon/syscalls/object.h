@@ -6,6 +6,7 @@
 
 typedef uint32_t zx_object_info_topic_t;
 typedef uint32_t zx_info_maps_type_t;
+typedef uint32_t zx_info_process_flags_t;
 
 /* The top four bits of a topic are the version of its record. */
 #define ZX_INFO_NONE 0u
@@ -14,8 +15,10 @@ typedef uint32_t zx_info_maps_type_t;
 #define ZX_INFO_VMAR 7u
 #define ZX_INFO_HANDLE_COUNT 19u
 #define ZX_INFO_BTI 20u
+#define ZX_INFO_PROCESS_HANDLE_STATS 21u
 #define ZX_INFO_HANDLE_TABLE 27u
 #define ZX_INFO_VMAR_MAPS 36u
+#define ZX_INFO_PROCESS 0x10000003u
 #define ZX_INFO_TASK_STATS_V1 0x0000000Cu
 #define ZX_INFO_TASK_STATS 0x1000000Cu
 #define ZX_INFO_PROCESS_MAPS_V1 0x0000000Du
@@ -25,6 +28,8 @@ typedef uint32_t zx_info_maps_type_t;
 #define ZX_INFO_PROCESS_VMOS_V2 0x1000000Eu
 #define ZX_INFO_PROCESS_VMOS_V3 0x2000000Eu
 #define ZX_INFO_PROCESS_VMOS 0x3000000Eu
+#define ZX_INFO_KMEM_STATS_V1 0x00000011u
+#define ZX_INFO_KMEM_STATS 0x10000011u
 #define ZX_INFO_VMO_V1 0x00000017u
 #define ZX_INFO_VMO_V2 0x10000017u
 #define ZX_INFO_VMO_V3 0x20000017u
@@ -32,6 +37,11 @@ typedef uint32_t zx_info_maps_type_t;
 
 #define ZX_PROP_NAME 3u
 #define ZX_PROP_VMO_CONTENT_SIZE 17u
+
+#define ZX_INFO_PROCESS_FLAG_STARTED 1u
+#define ZX_INFO_PROCESS_FLAG_EXITED 2u
+#define ZX_INFO_PROCESS_FLAG_DEBUGGER_ATTACHED 4u
+#define ZX_TASK_RETCODE_SYSCALL_KILL ((int64_t)-1024)
 
 #define ZX_INFO_MAPS_TYPE_NONE 0u
 #define ZX_INFO_MAPS_TYPE_ASPACE 1u
@@ -72,6 +82,40 @@ typedef struct zx_info_handle_extended {
     zx_koid_t related_koid;
     zx_koid_t peer_owner_koid;
 } zx_info_handle_extended_t;
+
+typedef struct zx_info_process_handle_stats {
+    uint32_t handle_count[ZX_OBJ_TYPE_UPPER_BOUND];
+} zx_info_process_handle_stats_t;
+
+typedef struct zx_info_process {
+    int64_t return_code;
+    zx_instant_mono_t start_time;
+    zx_info_process_flags_t flags;
+    uint8_t padding1[4];
+} zx_info_process_t;
+
+/* Only total_bytes, free_bytes and vmo_bytes are counted. The others are 0. */
+typedef struct zx_info_kmem_stats {
+    uint64_t total_bytes;
+    uint64_t free_bytes;
+    uint64_t free_loaned_bytes;
+    uint64_t wired_bytes;
+    uint64_t total_heap_bytes;
+    uint64_t free_heap_bytes;
+    uint64_t vmo_bytes;
+    uint64_t mmu_overhead_bytes;
+    uint64_t ipc_bytes;
+    uint64_t cache_bytes;
+    uint64_t slab_bytes;
+    uint64_t zram_bytes;
+    uint64_t other_bytes;
+    uint64_t vmo_reclaim_total_bytes;
+    uint64_t vmo_reclaim_newest_bytes;
+    uint64_t vmo_reclaim_oldest_bytes;
+    uint64_t vmo_reclaim_disabled_bytes;
+    uint64_t vmo_discardable_locked_bytes;
+    uint64_t vmo_discardable_unlocked_bytes;
+} zx_info_kmem_stats_t;
 
 typedef struct zx_info_bti {
     uint64_t minimum_contiguity;
@@ -243,5 +287,17 @@ typedef struct zx_info_task_stats_v1 {
     size_t mem_shared_bytes;
     size_t mem_scaled_shared_bytes;
 } zx_info_task_stats_v1_t;
+
+typedef struct zx_info_kmem_stats_v1 {
+    uint64_t total_bytes;
+    uint64_t free_bytes;
+    uint64_t wired_bytes;
+    uint64_t total_heap_bytes;
+    uint64_t free_heap_bytes;
+    uint64_t vmo_bytes;
+    uint64_t mmu_overhead_bytes;
+    uint64_t ipc_bytes;
+    uint64_t other_bytes;
+} zx_info_kmem_stats_v1_t;
 
 #endif

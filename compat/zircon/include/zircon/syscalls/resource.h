@@ -16,7 +16,7 @@ typedef uint64_t zx_rsrc_system_base_t;
 #define ZX_RSRC_KIND_COUNT 6u
 #define ZX_RSRC_FLAG_EXCLUSIVE 0x10000u
 
-/* Only VMEX and IOMMU allow anything here. */
+/* Only VMEX, INFO and IOMMU allow anything here. */
 #define ZX_RSRC_SYSTEM_HYPERVISOR_BASE ((zx_rsrc_system_base_t)0)
 #define ZX_RSRC_SYSTEM_VMEX_BASE ((zx_rsrc_system_base_t)1)
 #define ZX_RSRC_SYSTEM_DEBUG_BASE ((zx_rsrc_system_base_t)2)
