@@ -13,11 +13,14 @@
 #include <stdatomic.h>
 #include <vmsim/types.h>
 
+struct object;
+
 struct waiter {
-    struct link link;        /* in the queue of what it waits for */
-    struct link sleeper;     /* in its machine's list, while it sleeps */
-    _Atomic(uint32_t) woken; /* a futex */
-    vmsim_status_t status;   /* that it was woken with */
+    struct link link;             /* in the queue of what it waits for */
+    struct link sleeper;          /* in its machine's list, while it sleeps */
+    _Atomic(uint32_t) woken;      /* a futex */
+    vmsim_status_t status;        /* that it was woken with */
+    const struct object *process; /* that it sleeps in. This is only compared, and may have gone */
     /*
      * A host fork leaves the sleeping thread out of the child. There, this must take whatever else
      * lies on that thread's stack out of the machine's lists. It is null if there is nothing else.

@@ -67,11 +67,8 @@ static vmsim_status_t write_chunk(void *target, uint64_t at, uint8_t *bytes, siz
 OUT_OF_LINE vmsim_status_t move_through_mmu(vmsim_cpu_t *cpu, uint64_t address, union buffer buffer,
                                             size_t size, vmsim_prot_t access)
 {
-    struct transfer transfer = {.machine = cpu->process->machine,
-                                .move = write_chunk,
-                                .target = cpu,
-                                .at = address,
-                                .size = size};
+    struct transfer transfer = {
+        .process = cpu->process, .move = write_chunk, .target = cpu, .at = address, .size = size};
     if (access == VMSIM_PROT_WRITE) {
         return transfer_from_caller(&transfer, buffer.source);
     }
@@ -241,7 +238,7 @@ vmsim_status_t vmsim_touch(vmsim_process_t *process, uint64_t address, uint64_t 
             status = process->space
                          ? mmu_translate(&process->space->mmu, address + done, access, &frame)
                          : VMSIM_BAD_STATE;
-        } while (retry_after_pager(process->machine, &status));
+        } while (retry_after_pager(process, &status));
     }
     return leave(process, status);
 }

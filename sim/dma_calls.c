@@ -67,7 +67,7 @@ static vmsim_status_t pin(vmsim_process_t *process, struct bti *bti, struct vmo 
         return VMSIM_INVALID_ARGS;
     }
     struct pmt *pmt;
-    vmsim_status_t status = pin_and_wait(process->machine, vmo, request->offset, request->size,
+    vmsim_status_t status = pin_and_wait(process, vmo, request->offset, request->size,
                                          (request->access & VMSIM_PROT_WRITE) != 0);
     if (status == VMSIM_OK) {
         report_object_change(vmo, VMSIM_EVENT_COMMIT, request->offset, request->size);

@@ -180,7 +180,7 @@ vmsim_rights_t vmar_rights(const struct vmar *region);
 typedef vmsim_status_t chunk_copier(void *target, uint64_t at, uint8_t *bytes, size_t size);
 
 struct transfer {
-    vmsim_machine_t *machine;
+    const vmsim_process_t *process; /* that makes it */
     chunk_copier *move;
     void *target;
     uint64_t at;

@@ -146,7 +146,7 @@ vmsim_status_t vmsim_pager_supply(vmsim_process_t *process, vmsim_handle_t pager
     machine_lock(process->machine);
     do {
         status = supply(process, &range, source, source_offset);
-    } while (retry_after_pager(process->machine, &status));
+    } while (retry_after_pager(process, &status));
     return leave(process, status);
 }
 

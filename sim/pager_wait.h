@@ -15,7 +15,8 @@ struct page_wait;
  * Sleeps until the need is answered. VMSIM_OK means only that another try is worth making.
  * `on_sleep` may be null.
  */
-vmsim_status_t wait_for_pager(vmsim_machine_t *machine, vmsim_sleep_fn *on_sleep, void *context);
+vmsim_status_t wait_for_pager(const vmsim_process_t *process, vmsim_sleep_fn *on_sleep,
+                              void *context);
 
 /*
  * Waits if `status` calls for that, and returns whether to try again. If the wait fails, `status`
@@ -23,14 +24,14 @@ vmsim_status_t wait_for_pager(vmsim_machine_t *machine, vmsim_sleep_fn *on_sleep
  *
  *     do {
  *         status = ...;
- *     } while (retry_after_pager(machine, &status));
+ *     } while (retry_after_pager(process, &status));
  */
-static inline bool retry_after_pager(vmsim_machine_t *machine, vmsim_status_t *status)
+static inline bool retry_after_pager(const vmsim_process_t *process, vmsim_status_t *status)
 {
     if (*status != VMSIM_SHOULD_WAIT) {
         return false;
     }
-    *status = wait_for_pager(machine, NULL, NULL);
+    *status = wait_for_pager(process, NULL, NULL);
     return *status == VMSIM_OK;
 }
 
@@ -38,13 +39,13 @@ static inline bool retry_after_pager(vmsim_machine_t *machine, vmsim_status_t *s
  * For a read, which goes on as soon as its next page has come and keeps its place in the request
  * meanwhile. `kept` starts as null, and must be passed to stop_waiting in the end.
  */
-vmsim_status_t wait_for_next_page(vmsim_machine_t *machine, struct page_wait **kept);
+vmsim_status_t wait_for_next_page(const vmsim_process_t *process, struct page_wait **kept);
 void stop_waiting(struct page_wait *kept);
 
 /* These work through a range of an object that the caller holds, and wait as often as they must. */
-vmsim_status_t operate_and_wait(vmsim_machine_t *machine, struct vmo *vmo, vmsim_range_op_t op,
-                                uint64_t offset, uint64_t size);
-vmsim_status_t pin_and_wait(vmsim_machine_t *machine, struct vmo *vmo, uint64_t offset,
+vmsim_status_t operate_and_wait(const vmsim_process_t *process, struct vmo *vmo,
+                                vmsim_range_op_t op, uint64_t offset, uint64_t size);
+vmsim_status_t pin_and_wait(const vmsim_process_t *process, struct vmo *vmo, uint64_t offset,
                             uint64_t size, bool for_writing);
 
 #endif

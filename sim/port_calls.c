@@ -45,7 +45,7 @@ vmsim_status_t vmsim_port_queue(vmsim_process_t *process, vmsim_handle_t port,
 }
 
 /* The packet that woke a reader may be withdrawn, or taken by another, before it has the lock. */
-static vmsim_status_t await_packet(vmsim_machine_t *machine, struct port *port,
+static vmsim_status_t await_packet(const vmsim_process_t *process, struct port *port,
                                    vmsim_time_t deadline, vmsim_packet_t *packet)
 {
     vmsim_status_t status = VMSIM_OK;
@@ -53,7 +53,7 @@ static vmsim_status_t await_packet(vmsim_machine_t *machine, struct port *port,
         struct waiter reader;
         waiter_init(&reader);
         list_append(&port->readers, &reader.link);
-        status = machine_sleep(machine, &reader, deadline);
+        status = machine_sleep(process, &reader, deadline);
     }
     return status;
 }
@@ -69,12 +69,14 @@ vmsim_status_t vmsim_port_wait(vmsim_process_t *process, vmsim_handle_t port, vm
     if (status != VMSIM_OK) {
         return leave(process, status);
     }
-    /* The process may be gone after the wait, so the machine is noted first. */
+    /* The last handles to both may be closed during the wait. */
     vmsim_machine_t *machine = process->machine;
     vmsim_packet_t received;
     object_retain(&found->object);
-    status = await_packet(machine, found, deadline, &received);
+    object_retain(&process->object);
+    status = await_packet(process, found, deadline, &received);
     object_release(&found->object);
+    object_release(&process->object);
     machine_unlock(machine);
     if (status == VMSIM_OK) {
         *packet = received;

@@ -1,7 +1,7 @@
 /* The public calls that create, end and describe processes, and the machine's one job. */
 #include "handles/signals.h"
 #include "sim/events.h"
-#include "sim/machine.h"
+#include "sim/sleep.h"
 #include "vmar/policy/builtin.h"
 
 #define TASK_RIGHTS \
@@ -74,9 +74,10 @@ static void close_handles(vmsim_process_t *process)
     machine->releasing = false;
 }
 
-/* Frees the process's address space and closes its handles. Whoever holds it keeps its object. */
+/* Ends its waits, frees its address space and closes its handles. Whoever holds it keeps it. */
 static void process_end(vmsim_process_t *process)
 {
+    machine_cancel_sleepers(process);
     if (atomic_load(&process->machine->bound) == process) {
         machine_bind(process->machine, NULL);
     }

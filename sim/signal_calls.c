@@ -180,7 +180,7 @@ vmsim_status_t vmsim_wait(vmsim_process_t *process, vmsim_wait_item_t *items, si
     machine_lock(machine);
     const vmsim_status_t started = start_watches(&wait);
     const vmsim_status_t status =
-        started == VMSIM_OK ? machine_sleep(machine, &wait.waiter, deadline) : started;
+        started == VMSIM_OK ? machine_sleep(process, &wait.waiter, deadline) : started;
     end_watches(&wait.waiter);
     machine_unlock(machine);
     return started == VMSIM_OK ? report_items(&wait, status, items, count) : status;

@@ -1,8 +1,14 @@
 #include "sim/sleep.h"
 
-vmsim_status_t machine_sleep(vmsim_machine_t *machine, struct waiter *waiter, vmsim_time_t deadline)
+vmsim_status_t machine_sleep(const vmsim_process_t *process, struct waiter *waiter,
+                             vmsim_time_t deadline)
 {
+    vmsim_machine_t *machine = process->machine;
+    if (!process->space) {
+        waiter_wake(waiter, VMSIM_CANCELED);
+    }
     if (!atomic_load(&waiter->woken)) {
+        waiter->process = &process->object;
         list_append(&machine->sleepers, &waiter->sleeper);
         machine_unlock(machine);
         waiter_block(waiter, deadline);
@@ -11,6 +17,17 @@ vmsim_status_t machine_sleep(vmsim_machine_t *machine, struct waiter *waiter, vm
     }
     list_remove(&waiter->link);
     return atomic_load(&waiter->woken) ? waiter->status : VMSIM_TIMED_OUT;
+}
+
+void machine_cancel_sleepers(const vmsim_process_t *process)
+{
+    const struct link *sleepers = &process->machine->sleepers;
+    for (struct link *link = sleepers->next; link != sleepers; link = link->next) {
+        struct waiter *waiter = CONTAINER_OF(link, struct waiter, sleeper);
+        if (waiter->process == &process->object) {
+            waiter_wake(waiter, VMSIM_CANCELED);
+        }
+    }
 }
 
 void machine_abandon_sleepers(vmsim_machine_t *machine)

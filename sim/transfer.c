@@ -11,12 +11,12 @@ static size_t chunk_size(const struct transfer *transfer, size_t done)
 static vmsim_status_t move_chunk(const struct transfer *transfer, size_t done, uint8_t *bounce)
 {
     vmsim_status_t status;
-    machine_lock(transfer->machine);
+    machine_lock(transfer->process->machine);
     do {
         status = transfer->move(transfer->target, transfer->at + done, bounce,
                                 chunk_size(transfer, done));
-    } while (retry_after_pager(transfer->machine, &status));
-    machine_unlock(transfer->machine);
+    } while (retry_after_pager(transfer->process, &status));
+    machine_unlock(transfer->process->machine);
     return status;
 }
 

@@ -336,20 +336,20 @@ vmsim_status_t vmsim_vmar_protect(vmsim_process_t *process, vmsim_handle_t vmar,
 }
 
 /* Finishes the first mapping of `rest` on its object alone, since it may be unmapped meanwhile. */
-static vmsim_status_t finish_on_object(vmsim_machine_t *machine, const struct vmar *region,
+static vmsim_status_t finish_on_object(const vmsim_process_t *process, const struct vmar *region,
                                        vmsim_range_op_t op, vmsim_range_t *rest)
 {
     const struct mapping *mapping = vmar_find_mapping(region, rest->start);
     const struct backing backing = backing_at(mapping, rest->start);
     const uint64_t size = range_size(range_intersect(*rest, mapping->child.range));
     object_retain(&backing.vmo->object);
-    const vmsim_status_t status = operate_and_wait(machine, backing.vmo, op, backing.offset, size);
+    const vmsim_status_t status = operate_and_wait(process, backing.vmo, op, backing.offset, size);
     object_release(&backing.vmo->object);
     rest->start += size;
     return status;
 }
 
-static vmsim_status_t operate_on_mappings(vmsim_machine_t *machine,
+static vmsim_status_t operate_on_mappings(const vmsim_process_t *process,
                                           const struct region_handle *held, vmsim_range_op_t op,
                                           vmsim_range_t rest)
 {
@@ -358,7 +358,7 @@ static vmsim_status_t operate_on_mappings(vmsim_machine_t *machine,
         status = held->region->space ? vmar_operate(held->region, &rest, op, reach_of(held->rights))
                                      : VMSIM_BAD_STATE;
         if (status == VMSIM_SHOULD_WAIT) {
-            status = finish_on_object(machine, held->region, op, &rest);
+            status = finish_on_object(process, held->region, op, &rest);
         }
     }
     return status;
@@ -383,7 +383,7 @@ static vmsim_status_t operate(const vmsim_process_t *process, vmsim_handle_t vma
         return VMSIM_OUT_OF_RANGE;
     }
     object_retain(&held.region->object);
-    status = operate_on_mappings(process->machine, &held, op, range);
+    status = operate_on_mappings(process, &held, op, range);
     if (status == VMSIM_OK && held.region->space) {
         report_operation(held.region, range, op);
     }

@@ -51,7 +51,7 @@ static vmsim_status_t operate_on_pages(vmsim_process_t *process, vmsim_handle_t 
     struct vmo *vmo;
     vmsim_status_t status = enter_and_hold(process, handle, rights_for(access_for(op)), &vmo);
     if (status == VMSIM_OK) {
-        status = operate_and_wait(process->machine, vmo, op, offset, size);
+        status = operate_and_wait(process, vmo, op, offset, size);
     }
     /* The object may have shrunk during a wait. */
     if (status == VMSIM_OK && access_for(op) == VMSIM_PROT_WRITE && offset < vmo_size(vmo)) {
@@ -111,7 +111,7 @@ vmsim_status_t vmsim_vmo_pin(vmsim_process_t *process, vmsim_handle_t vmo, uint6
     struct vmo *found;
     vmsim_status_t status = enter_and_hold(process, vmo, VMSIM_RIGHT_WRITE, &found);
     if (status == VMSIM_OK) {
-        status = pin_and_wait(process->machine, found, offset, size, true);
+        status = pin_and_wait(process, found, offset, size, true);
     }
     if (status == VMSIM_OK) {
         report_object_change(found, VMSIM_EVENT_COMMIT, offset, size);
@@ -189,11 +189,14 @@ vmsim_status_t vmsim_vmo_resize(vmsim_process_t *process, vmsim_handle_t vmo, ui
     const bool denied =
         (resized->owner->flags & VMSIM_VMO_RESIZABLE) && !(found.rights & VMSIM_RIGHT_RESIZE);
     object_retain(&resized->object);
-    do {
-        status = denied ? VMSIM_ACCESS_DENIED : vmo_resize(resized, size);
-    } while (retry_after_pager(process->machine, &status));
-    if (status == VMSIM_OK) {
+    status = denied ? VMSIM_ACCESS_DENIED : vmo_resize(resized, size);
+    if (status == VMSIM_OK || status == VMSIM_SHOULD_WAIT) {
         report_object_change(resized, VMSIM_EVENT_RESIZE, 0, size);
+    }
+    if (status == VMSIM_SHOULD_WAIT) {
+        /* The new size stands, whatever the server answers. */
+        operate_and_wait(process, resized, VMSIM_OP_ZERO, size, vmo_size(resized) - size);
+        status = VMSIM_OK;
     }
     return release_and_leave(process, resized, status);
 }
@@ -217,7 +220,7 @@ vmsim_status_t vmsim_vmo_set_stream_size(vmsim_process_t *process, vmsim_handle_
     if (status == VMSIM_OK) {
         do {
             status = set_stream_size(found, size);
-        } while (retry_after_pager(process->machine, &status));
+        } while (retry_after_pager(process, &status));
     }
     return release_and_leave(process, found, status);
 }
@@ -265,7 +268,7 @@ vmsim_status_t vmsim_vmo_transfer(vmsim_process_t *process, vmsim_handle_t targe
     machine_lock(process->machine);
     do {
         status = transfer(process, target, target_offset, source, source_offset, size);
-    } while (retry_after_pager(process->machine, &status));
+    } while (retry_after_pager(process, &status));
     return leave(process, status);
 }
 

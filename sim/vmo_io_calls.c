@@ -19,7 +19,7 @@ static vmsim_status_t read_chunk(void *target, uint64_t at, uint8_t *bytes, size
     struct object_io *io = target;
     vmsim_status_t status = vmo_prepare_next(io->vmo, at, bytes_left(io, at), false);
     while (status == VMSIM_SHOULD_WAIT) {
-        status = wait_for_next_page(io->transfer.machine, &io->wait);
+        status = wait_for_next_page(io->transfer.process, &io->wait);
         if (status == VMSIM_OK) {
             status = vmo_prepare_next(io->vmo, at, bytes_left(io, at), false);
         }
@@ -56,7 +56,7 @@ static vmsim_status_t begin_io(vmsim_process_t *process, vmsim_handle_t handle,
     }
     if (status == VMSIM_OK) {
         object_retain(found.object);
-        io->transfer.machine = process->machine;
+        io->transfer.process = process;
         io->transfer.target = io;
     }
     return leave(process, status);
@@ -64,10 +64,10 @@ static vmsim_status_t begin_io(vmsim_process_t *process, vmsim_handle_t handle,
 
 static vmsim_status_t end_io(const struct object_io *io, vmsim_status_t status)
 {
-    machine_lock(io->transfer.machine);
+    machine_lock(io->transfer.process->machine);
     stop_waiting(io->wait);
     object_release(&io->vmo->object);
-    machine_unlock(io->transfer.machine);
+    machine_unlock(io->transfer.process->machine);
     return status;
 }
 

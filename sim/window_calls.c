@@ -51,7 +51,8 @@ vmsim_status_t vmsim_window_fault_with(vmsim_machine_t *machine, uint64_t addres
     do {
         status = window_fault(&machine->window, address, access);
     } while (status == VMSIM_SHOULD_WAIT &&
-             (status = wait_for_pager(machine, on_sleep, context)) == VMSIM_OK);
+             (status = wait_for_pager(atomic_load(&machine->bound), on_sleep, context)) ==
+                 VMSIM_OK);
     machine_unlock(machine);
     return status;
 }

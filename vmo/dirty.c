@@ -21,26 +21,6 @@ static bool has_absent_page(struct vmo *vmo, vmsim_range_t rest)
     return false;
 }
 
-vmsim_status_t pager_dirty(struct vmo *vmo, uint64_t offset, uint64_t size)
-{
-    if (!(vmo->flags & VMSIM_VMO_TRAP_DIRTY)) {
-        return VMSIM_NOT_SUPPORTED;
-    }
-    vmsim_range_t indexes;
-    vmsim_status_t status = locate_attached(vmo, offset, size, &indexes);
-    if (status == VMSIM_OK) {
-        status = has_absent_page(vmo, indexes) ? VMSIM_NOT_FOUND
-                                               : root_commit(as_root(vmo), indexes, RUN_DIRTY);
-    }
-    /* If the object has changed since it asked, its writers must look at it again. */
-    if (status != VMSIM_NO_MEMORY) {
-        source_answer(as_root(vmo)->source, VMSIM_PAGE_DIRTY,
-                      indexes_of(vmo, (vmsim_range_t){offset, saturating_add(offset, size)}),
-                      VMSIM_OK);
-    }
-    return status;
-}
-
 /* Indexes that are alike in their state, and in having pages or not. */
 struct stretch {
     vmsim_range_t indexes;
@@ -69,6 +49,36 @@ static struct stretch leading_stretch(const struct vmo *vmo, vmsim_range_t index
         end = indexes.end;
     }
     return (struct stretch){{indexes.start, end}, state, is_zero};
+}
+
+/* Counts pages off the DIRTY requests. One that is dirty already has been counted before. */
+static void answer_writers(const struct vmo *vmo, vmsim_range_t rest)
+{
+    struct page_source *source = as_root(vmo)->source;
+    while (!range_is_empty(rest) && !list_is_empty(&source->requests)) {
+        const struct stretch stretch = leading_stretch(vmo, rest);
+        if (stretch.state != RUN_DIRTY || stretch.is_zero) {
+            source_answer(source, VMSIM_PAGE_DIRTY, stretch.indexes, VMSIM_OK);
+        }
+        rest.start = stretch.indexes.end;
+    }
+}
+
+/* The writers wake even if this fails, since the object may have changed since they asked. */
+vmsim_status_t pager_dirty(struct vmo *vmo, uint64_t offset, uint64_t size)
+{
+    if (!(vmo->flags & VMSIM_VMO_TRAP_DIRTY)) {
+        return VMSIM_NOT_SUPPORTED;
+    }
+    const uint64_t end = min_u64(saturating_add(offset, size), vmo->size);
+    answer_writers(vmo, indexes_of(vmo, (vmsim_range_t){offset, end}));
+    vmsim_range_t indexes;
+    const vmsim_status_t status = locate_attached(vmo, offset, size, &indexes);
+    if (status != VMSIM_OK) {
+        return status;
+    }
+    return has_absent_page(vmo, indexes) ? VMSIM_NOT_FOUND
+                                         : root_commit(as_root(vmo), indexes, RUN_DIRTY);
 }
 
 /* Where the pages, or else the zeros, that need writeback end, if `rest` starts with some. */

@@ -53,26 +53,10 @@ vmsim_status_t root_untrack(struct root *root, vmsim_range_t indexes)
     return empty_root(root, indexes, RUN_UNTRACKED);
 }
 
-/* Zeros that lay past the stream size and now lie within it must reach the server too. */
-static bool track_zeros(struct run_map *runs, vmsim_range_t rest)
-{
-    while (!range_is_empty(rest)) {
-        vmsim_range_t run = rest;
-        if (run_map_leading(runs, &run) == RUN_UNTRACKED && !run_map_set(runs, run, RUN_DIRTY)) {
-            return false;
-        }
-        rest.start = run.end;
-    }
-    return true;
-}
-
 static vmsim_status_t resize_root(struct root *root, uint64_t pages)
 {
-    const struct vmo *owner = root->layer.vmo;
-    const uint64_t old_pages = page_count_of(owner);
-    const uint64_t stream_pages = indexes_of(owner, (vmsim_range_t){0, owner->stream_size}).end;
-    if (!track_zeros(&root->layer.runs, (vmsim_range_t){stream_pages, pages}) ||
-        !run_map_set(&root->layer.runs, (vmsim_range_t){old_pages, pages}, RUN_DIRTY)) {
+    const uint64_t old_pages = page_count_of(root->layer.vmo);
+    if (!run_map_set(&root->layer.runs, (vmsim_range_t){old_pages, pages}, RUN_DIRTY)) {
         return VMSIM_NO_MEMORY;
     }
     const vmsim_range_t cut = {min_u64(pages, old_pages), old_pages};

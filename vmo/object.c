@@ -200,16 +200,17 @@ vmsim_status_t vmo_resize(struct vmo *vmo, uint64_t size)
     if (owner_has_pins(owner, cut)) {
         return VMSIM_BAD_STATE;
     }
-    vmsim_status_t status = size < cut.start ? vmo_zero(owner, size, cut.start - size) : VMSIM_OK;
-    if (status == VMSIM_OK && owner->layer) {
-        status = layer_resize(owner, rounded >> page_shift_of(vmo));
+    /* As in Zircon, a pager can neither delay nor refuse the new size. */
+    const vmsim_status_t zeroed =
+        size < cut.start ? vmo_zero(owner, size, cut.start - size) : VMSIM_OK;
+    if (zeroed == VMSIM_NO_MEMORY ||
+        (owner->layer && layer_resize(owner, rounded >> page_shift_of(vmo)) != VMSIM_OK)) {
+        return VMSIM_NO_MEMORY;
     }
-    if (status == VMSIM_OK) {
-        vmo_drop(owner, cut);
-        owner->size = rounded;
-        owner->stream_size = size;
-    }
-    return status;
+    vmo_drop(owner, cut);
+    owner->size = rounded;
+    owner->stream_size = size;
+    return zeroed == VMSIM_SHOULD_WAIT ? zeroed : VMSIM_OK;
 }
 
 /* A pager is told of the zeros within the new stream size, and not of those past it. */

@@ -4,9 +4,10 @@
 #include <string.h>
 
 /* Gives the owner a page of its own at the first of the wanted indexes. */
-static vmsim_status_t commit_first(struct vmo *owner, vmsim_range_t wanted, enum page_use use)
+static vmsim_status_t commit_first(struct vmo *owner, vmsim_range_t wanted)
 {
-    return owner->layer ? layer_obtain(owner, wanted, use) : owner_fetch(owner, wanted.start, true);
+    return owner->layer ? layer_obtain(owner, wanted, USE_COMMIT)
+                        : owner_fetch(owner, wanted.start, true);
 }
 
 /* Makes sure that the machine can hold a private page at each index. */
@@ -39,7 +40,7 @@ vmsim_status_t vmo_commit(struct vmo *vmo, uint64_t offset, uint64_t size)
     const vmsim_range_t indexes = indexes_of(vmo, offsets);
     status = reserve_pages(vmo->owner, indexes);
     for (uint64_t index = indexes.start; index < indexes.end && status == VMSIM_OK; index++) {
-        status = commit_first(vmo->owner, (vmsim_range_t){index, indexes.end}, USE_COMMIT);
+        status = commit_first(vmo->owner, (vmsim_range_t){index, indexes.end});
     }
     return status;
 }
@@ -125,10 +126,30 @@ static vmsim_status_t clear_pages(struct vmo *owner, vmsim_range_t offsets)
     return status;
 }
 
+/* Zeroes the head, the tail and the whole pages between them. */
+static vmsim_status_t zero_parts(struct vmo *owner, vmsim_range_t head, vmsim_range_t tail)
+{
+    const vmsim_range_t whole = {head.end, tail.start};
+    vmsim_status_t status = owner->layer && !range_is_empty(whole)
+                                ? layer_zero(owner, indexes_of(owner, whole))
+                                : VMSIM_OK;
+    if (status == VMSIM_SHOULD_WAIT) {
+        core_of(owner)->need.keeps_progress = false;
+    }
+    if (status == VMSIM_OK) {
+        status = clear_bytes(owner, tail, true);
+    }
+    if (status == VMSIM_OK) {
+        status = clear_bytes(owner, head, true);
+    }
+    return status == VMSIM_OK ? clear_pages(owner, whole) : status;
+}
+
 /*
  *     [ head | whole pages | tail ]
  *
- * The head and tail may need copies, so both are obtained before either is changed.
+ * The head and tail may need copies, so both are obtained before either is changed. But a tail that
+ * needs a pager is left until the rest is done, as in Zircon.
  */
 vmsim_status_t vmo_zero(struct vmo *vmo, uint64_t offset, uint64_t size)
 {
@@ -137,25 +158,20 @@ vmsim_status_t vmo_zero(struct vmo *vmo, uint64_t offset, uint64_t size)
     if (status != VMSIM_OK || size == 0) {
         return status;
     }
+    struct vmo *owner = vmo->owner;
     const vmsim_range_t head = {all.start,
                                 min_u64(align_up(all.start, page_size_of(vmo)), all.end)};
     const vmsim_range_t tail = {max_u64(align_down(all.end, page_size_of(vmo)), head.end), all.end};
-    const vmsim_range_t whole = {head.end, tail.start};
-    status = clear_bytes(vmo->owner, head, false);
-    if (status == VMSIM_OK && vmo->owner->layer) {
-        status = clear_bytes(vmo->owner, tail, false);
-        status = status == VMSIM_OK ? layer_zero(vmo->owner, indexes_of(vmo, whole)) : status;
+    status = clear_bytes(owner, head, false);
+    if (status != VMSIM_OK) {
+        return status;
     }
-    if (status == VMSIM_SHOULD_WAIT) {
-        core_of(vmo)->need.keeps_progress = false;
+    status = owner->layer ? clear_bytes(owner, tail, false) : VMSIM_OK;
+    if (status == VMSIM_SHOULD_WAIT || status == VMSIM_BAD_STATE) {
+        status = zero_parts(owner, head, (vmsim_range_t){tail.start, tail.start});
+        return status == VMSIM_OK ? clear_bytes(owner, tail, true) : status;
     }
-    if (status == VMSIM_OK) {
-        status = clear_bytes(vmo->owner, tail, true);
-    }
-    if (status == VMSIM_OK) {
-        status = clear_bytes(vmo->owner, head, true);
-    }
-    return status == VMSIM_OK ? clear_pages(vmo->owner, whole) : status;
+    return status == VMSIM_OK ? zero_parts(owner, head, tail) : status;
 }
 
 static struct frame_state *state_at(const struct vmo *owner, uint64_t index)
@@ -180,7 +196,7 @@ static bool has_room_for_pins(const struct vmo *owner, vmsim_range_t indexes)
     return true;
 }
 
-static vmsim_status_t pin(struct vmo *vmo, uint64_t offset, uint64_t size, enum page_use use)
+vmsim_status_t vmo_pin(struct vmo *vmo, uint64_t offset, uint64_t size)
 {
     struct vmo *owner = vmo->owner;
     vmsim_range_t offsets;
@@ -195,7 +211,7 @@ static vmsim_status_t pin(struct vmo *vmo, uint64_t offset, uint64_t size, enum 
     status = range_size(indexes) > core_of(vmo)->frames.total ? VMSIM_NO_MEMORY
                                                               : reserve_pages(owner, indexes);
     for (uint64_t index = indexes.start; index < indexes.end && status == VMSIM_OK; index++) {
-        status = commit_first(owner, (vmsim_range_t){index, indexes.end}, use);
+        status = commit_first(owner, (vmsim_range_t){index, indexes.end});
         if (status == VMSIM_OK) {
             owner->pinned_pages += state_at(owner, index)->pins++ == 0;
         } else if (status != VMSIM_SHOULD_WAIT) {
@@ -205,14 +221,15 @@ static vmsim_status_t pin(struct vmo *vmo, uint64_t offset, uint64_t size, enum 
     return status;
 }
 
-vmsim_status_t vmo_pin(struct vmo *vmo, uint64_t offset, uint64_t size)
+vmsim_status_t vmo_mark_dirty(struct vmo *vmo, uint64_t offset, uint64_t size)
 {
-    return pin(vmo, offset, size, USE_WRITE);
-}
-
-vmsim_status_t vmo_pin_for_reading(struct vmo *vmo, uint64_t offset, uint64_t size)
-{
-    return pin(vmo, offset, size, USE_COMMIT);
+    vmsim_range_t offsets = {0, 0};
+    vmsim_status_t status = locate(vmo, offset, size, &offsets);
+    for (vmsim_range_t rest = indexes_of(vmo, offsets);
+         as_root(vmo->owner) && status == VMSIM_OK && !range_is_empty(rest); rest.start++) {
+        status = layer_obtain(vmo->owner, rest, USE_WRITE);
+    }
+    return status;
 }
 
 vmsim_status_t vmo_unpin(struct vmo *vmo, uint64_t offset, uint64_t size)

@@ -163,11 +163,10 @@ static void tell_waits(struct page_request *request, vmsim_range_t answered, vms
         if (!holds(answered, wait->index)) {
             continue;
         }
-        if (status != VMSIM_OK) {
-            wait->failure = status;
-        } else if (wait->wakes_early && wait->failure == VMSIM_OK) {
-            wait->index = answered.end;
-            waiter_wake(&wait->waiter, VMSIM_OK);
+        wait->failure = status != VMSIM_OK ? status : wait->failure;
+        if (wait->wakes_early) {
+            wait->index = wait->failure == VMSIM_OK ? answered.end : wait->index;
+            waiter_wake(&wait->waiter, wait->failure);
         }
     }
 }
@@ -261,7 +260,7 @@ vmsim_status_t page_wait_begin(struct page_wait *wait)
         wait->index = need.indexes.start;
         wait->failure = VMSIM_OK;
     }
-    if (wait->failure != VMSIM_OK && !wait->request) {
+    if (wait->failure != VMSIM_OK) {
         return wait->failure;
     }
     struct page_request *request = request_for(need);

@@ -49,7 +49,7 @@ struct page_wait {
     uint64_t index;               /* of the page that the thread needs next */
     uint64_t supplied_end;        /* of the READ requests that it has seen answered in full */
     vmsim_status_t failure;       /* that the server gave for that page */
-    bool wakes_early;             /* as soon as that page has come */
+    bool wakes_early;             /* as soon as that page has come or failed */
 };
 
 /* Joins the list of a pager's sources. Null if memory is short. */

@@ -116,9 +116,11 @@ static inline void vmo_observe(struct vmo *vmo, struct vmo_observer *observer)
 vmsim_status_t vmo_create(struct core *core, uint64_t size, uint32_t flags, struct vmo **vmo);
 vmsim_status_t vmo_create_contiguous(struct core *core, const struct frame_run *run,
                                      struct vmo **vmo);
-vmsim_status_t vmo_resize(struct vmo *vmo, uint64_t size);
 vmsim_status_t vmo_set_stream_size(struct vmo *vmo, uint64_t size);
 vmsim_status_t vmo_set_cache_policy(struct vmo *vmo, uint32_t policy);
+
+/* After VMSIM_SHOULD_WAIT it has the new size, but the rest of its last page is still to zero. */
+vmsim_status_t vmo_resize(struct vmo *vmo, uint64_t size);
 
 /* Makes a snapshot an ordinary object, with no relatives. Its pages may still be shared. */
 void vmo_disown(struct vmo *snapshot);
@@ -166,11 +168,11 @@ vmsim_status_t vmo_write(struct vmo *vmo, uint64_t offset, const void *buffer, s
 typedef vmsim_status_t vmo_range_op(struct vmo *vmo, uint64_t offset, uint64_t size);
 vmo_range_op vmo_commit, vmo_decommit, vmo_zero, vmo_prefetch, vmo_unpin;
 
-/*
- * Only a pager tells these apart: a pin for reading leaves its pages clean. After VMSIM_SHOULD_WAIT
- * the pages before the one that is needed stay pinned.
- */
-vmo_range_op vmo_pin, vmo_pin_for_reading;
+/* After VMSIM_SHOULD_WAIT, the pages before the one that is needed stay pinned. */
+vmo_range_op vmo_pin;
+
+/* Tells a pager that pinned pages will be written. Other objects need not know. */
+vmo_range_op vmo_mark_dirty;
 
 /* Calls one of the above, or a hint. VMSIM_OP_MAP_RANGE and VMSIM_OP_NONE are not for objects. */
 vmsim_status_t vmo_operate(struct vmo *vmo, vmsim_range_op_t op, uint64_t offset, uint64_t size);

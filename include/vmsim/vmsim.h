@@ -131,7 +131,10 @@ VMSIM_API vmsim_status_t vmsim_process_open_root(vmsim_process_t *caller, vmsim_
 VMSIM_API vmsim_status_t vmsim_process_get(vmsim_process_t *caller, vmsim_handle_t process,
                                            vmsim_process_t **target);
 
-/* Needs DESTROY. Calls on the process's memory are VMSIM_BAD_STATE from then on. */
+/*
+ * Needs DESTROY. Calls on the process's memory are VMSIM_BAD_STATE from then on, and its waits end
+ * with VMSIM_CANCELED. Its pointer must stay good until those calls have returned.
+ */
 VMSIM_API vmsim_status_t vmsim_process_kill(vmsim_process_t *caller, vmsim_handle_t process);
 
 typedef enum vmsim_memory_use {

@@ -5,6 +5,7 @@
 #include "tests/support/fixture.h"
 #include "vmo/layer.h"
 
+#include <sched.h>
 #include <vmsim/wait.h>
 
 static struct fixture f;
@@ -266,6 +267,97 @@ TEST(the_timeout_is_300_seconds_unless_it_is_chosen)
 {
     open_file(NULL, 0);
     EXPECT_EQ(f.machine->pager_timeout, UINT64_C(300) * 1000 * 1000 * 1000);
+    fixture_close(&f);
+}
+
+/* A thread of a process that is to be killed. */
+struct victim {
+    pthread_t thread;
+    enum { IN_A_FAULT, IN_A_HINT, AT_A_PORT, ASLEEP, WAYS_TO_WAIT } waits;
+    vmsim_status_t status;
+};
+
+static uint64_t file_address;
+
+static void *wait_until_killed(void *argument)
+{
+    struct victim *victim = argument;
+    vmsim_packet_t packet;
+    vmsim_handle_t silent;
+    switch (victim->waits) {
+    case IN_A_FAULT:
+        victim->status = vmsim_read(f.process, file_address, &packet, 1);
+        break;
+    case IN_A_HINT:
+        victim->status = vmsim_vmo_always_need(f.process, file, 0, 1024 * GIB);
+        break;
+    case AT_A_PORT:
+        EXPECT_OK(vmsim_port_create(f.process, &silent));
+        victim->status = vmsim_port_wait(f.process, silent, VMSIM_TIME_INFINITE, &packet);
+        break;
+    default:
+        victim->status = vmsim_wait(f.process, NULL, 0, VMSIM_TIME_INFINITE);
+    }
+    return NULL;
+}
+
+static size_t count_sleepers(void)
+{
+    size_t count = 0;
+    machine_lock(f.machine);
+    for (struct link *link = f.machine->sleepers.next; link != &f.machine->sleepers;
+         link = link->next) {
+        count++;
+    }
+    machine_unlock(f.machine);
+    return count;
+}
+
+TEST(killing_a_process_ends_every_wait_of_its_threads)
+{
+    struct victim victims[WAYS_TO_WAIT];
+    vmsim_handle_t self;
+    open_file(NULL, 1024 * GIB / PAGE);
+    file_address = map_vmo(&f, file, PAGE, RW);
+    EXPECT_OK(vmsim_process_open_self(f.process, &self));
+    for (unsigned int i = 0; i < WAYS_TO_WAIT; i++) {
+        victims[i].waits = i;
+        EXPECT_OK(pthread_create(&victims[i].thread, NULL, wait_until_killed, &victims[i]));
+    }
+    while (count_sleepers() < WAYS_TO_WAIT) {
+        sched_yield();
+    }
+    EXPECT_OK(vmsim_process_kill(f.process, self));
+    for (size_t i = 0; i < WAYS_TO_WAIT; i++) {
+        EXPECT_OK(pthread_join(victims[i].thread, NULL));
+        EXPECT_EQ(victims[i].status, VMSIM_CANCELED);
+    }
+    EXPECT_EQ(vmsim_wait(f.process, NULL, 0, VMSIM_TIME_INFINITE), VMSIM_CANCELED);
+    fixture_close(&f);
+}
+
+/* Work that followed the size would not end. */
+TEST(the_cost_of_a_vast_object_follows_its_pages)
+{
+    const uint64_t size = UINT64_C(1) << 46;
+    vmsim_handle_t child;
+    vmsim_dirty_range_t dirty;
+    open_file(NULL, size / PAGE);
+    const vmsim_handle_t holes = new_vmo(&f, size, 0);
+    supply(size / PAGE - 1, 1);
+    EXPECT_OK(vmsim_pager_supply(f.process, pager, file, 0, size, holes, 0));
+    EXPECT_OK(vmsim_vmo_prefetch(f.process, file, 0, size));
+    EXPECT_OK(vmsim_vmo_always_need(f.process, file, 0, size));
+    EXPECT_OK(
+        vmsim_vmo_create_child(f.process, file, VMSIM_CHILD_SNAPSHOT_ON_WRITE, 0, 0, size, &child));
+    EXPECT_OK(vmsim_vmo_transfer(f.process, holes, 0, child, 0, size));
+    EXPECT_OK(vmsim_vmo_zero(f.process, file, 0, size));
+    EXPECT_OK(vmsim_pager_find_dirty(f.process, pager, file, 0, size, &dirty));
+    EXPECT(dirty.is_zero && dirty.size == size);
+    EXPECT_OK(vmsim_pager_begin_writeback(f.process, pager, file, 0, size, false));
+    EXPECT_OK(vmsim_pager_end_writeback(f.process, pager, file, 0, size));
+    EXPECT_OK(vmsim_pager_detach(f.process, pager, file));
+    EXPECT_EQ(peek(&f, map_vmo(&f, holes, size, RW) + size - PAGE), 1);
     fixture_close(&f);
 }
 

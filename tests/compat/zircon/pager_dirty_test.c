@@ -39,7 +39,13 @@ PAGER_TEST(a_dirty_request_covers_clean_cleaning_and_zero_pages)
         EXPECT_OK(try_vmo_op(paged, ZX_VMO_OP_ZERO, 2 * PAGE, PAGE));
         allow_dirty(3, 1);
         struct client *client = start(actions[i], paged, 0, 7);
-        expect_packet(ZX_PAGER_VMO_DIRTY, 0, 3);
+        /* A pin first deals with the pages that it could commit, and a zero range ends those. */
+        const uint64_t committed = actions[i] == WRITE_PIN ? 2 : 0;
+        if (committed > 0) {
+            expect_packet(ZX_PAGER_VMO_DIRTY, 0, committed);
+            allow_dirty(0, committed);
+        }
+        expect_packet(ZX_PAGER_VMO_DIRTY, committed, 3 - committed);
         allow_dirty(0, 3);
         expect_packet(ZX_PAGER_VMO_DIRTY, 4, 2);
         allow_dirty(5, 1);
@@ -49,6 +55,42 @@ PAGER_TEST(a_dirty_request_covers_clean_cleaning_and_zero_pages)
         fail_pages(6, 1, ZX_ERR_IO);
         EXPECT_EQ(finish(client), ZX_ERR_IO);
     }
+}
+
+PAGER_TEST(a_write_pin_holds_its_pages_while_it_waits_for_consent)
+{
+    open_supplied(2, ZX_VMO_TRAP_DIRTY | ZX_VMO_RESIZABLE);
+    struct client *client = start(WRITE_PIN, paged, 0, 2);
+    expect_packet(ZX_PAGER_VMO_DIRTY, 0, 2);
+    EXPECT_EQ(zx_vmo_set_size(paged, PAGE), ZX_ERR_BAD_STATE);
+    fail_pages(0, 2, ZX_ERR_NO_SPACE);
+    EXPECT_EQ(finish(client), ZX_ERR_NO_SPACE);
+    resize(paged, 0);
+}
+
+PAGER_TEST(a_dirty_request_does_not_count_a_page_that_is_dirty_already)
+{
+    open_supplied(4, ZX_VMO_TRAP_DIRTY);
+    struct client *client = start(WRITE, paged, 0, 4);
+    expect_packet(ZX_PAGER_VMO_DIRTY, 0, 4);
+    allow_dirty(0, 2);
+    allow_dirty(1, 2);
+    EXPECT_EQ(waiting_threads(), 1);
+    expect_no_packet();
+    allow_dirty(3, 1);
+    EXPECT_OK(finish(client));
+}
+
+PAGER_TEST(zeroing_keeps_what_it_did_before_its_last_page_was_refused)
+{
+    open_paged(4, 0);
+    supply(0, 1);
+    write_byte(paged, 0, WRITTEN);
+    EXPECT_OK(zx_pager_detach_vmo(pager, paged));
+    EXPECT_EQ(try_vmo_op(paged, ZX_VMO_OP_ZERO, PAGE / 2, 3 * PAGE), ZX_ERR_BAD_STATE);
+    EXPECT_DIRTY("DZZ.");
+    EXPECT_EQ(read_byte(paged, PAGE / 2 - 1), 1);
+    EXPECT_EQ(read_byte(paged, PAGE / 2), 0);
 }
 
 PAGER_TEST(a_dirty_request_has_the_limit_of_its_operation)
@@ -263,6 +305,20 @@ PAGER_TEST(a_size_within_a_page_fetches_that_page_to_zero_its_rest)
     }
 }
 
+PAGER_TEST(a_new_size_neither_waits_for_its_last_page_nor_fails_with_it)
+{
+    pthread_t thread;
+    open_paged(2, ZX_VMO_RESIZABLE);
+    EXPECT_OK(pthread_create(&thread, NULL, shrink_into_a_page, NULL));
+    expect_packet(ZX_PAGER_VMO_READ, 0, 1);
+    EXPECT_EQ(size_of(paged), PAGE);
+    fail_pages(0, 1, ZX_ERR_IO);
+    EXPECT_OK(pthread_join(thread, NULL));
+    EXPECT_OK(zx_pager_detach_vmo(pager, paged));
+    EXPECT_OK(zx_vmo_set_size(paged, 1));
+    EXPECT_EQ(stream_size_of(paged), 1);
+}
+
 PAGER_TEST(an_unbounded_object_has_untracked_zeros_past_its_stream_size)
 {
     open_paged(0, 0);
@@ -292,12 +348,12 @@ PAGER_TEST(a_smaller_stream_size_leaves_untracked_zeros_and_a_larger_one_dirty_z
     EXPECT_DIRTY(".ZZ..");
 }
 
-PAGER_TEST(a_resize_grows_the_stream_over_untracked_zeros_too)
+PAGER_TEST(a_resize_leaves_untracked_zeros_as_they_are)
 {
     open_paged(3, ZX_VMO_RESIZABLE);
     EXPECT_OK(zx_vmo_set_stream_size(paged, PAGE));
     resize(paged, 4);
-    EXPECT_DIRTY(".ZZZ");
+    EXPECT_DIRTY("...Z");
 }
 
 PAGER_TEST(a_pinned_page_past_the_new_stream_size_is_refused)
@@ -387,6 +443,17 @@ static void expect_modified_and_reset(void)
     EXPECT(is_modified(0));
     EXPECT(is_modified(ZX_PAGER_RESET_VMO_STATS));
     EXPECT(!is_modified(0));
+}
+
+PAGER_TEST(zeroing_a_part_of_a_supplied_hole_is_no_change)
+{
+    zx_pager_vmo_stats_t stats;
+    open_paged(1, 0);
+    supply_holes(0, 1);
+    EXPECT_OK(try_vmo_op(paged, ZX_VMO_OP_ZERO, 1, 1));
+    EXPECT_OK(zx_pager_query_vmo_stats(pager, paged, 0, &stats, sizeof stats));
+    EXPECT_EQ(stats.modified, 0);
+    EXPECT_DIRTY(".");
 }
 
 PAGER_TEST(each_kind_of_change_sets_modified_and_a_reset_reports_before_it_clears)

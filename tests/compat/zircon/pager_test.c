@@ -252,6 +252,18 @@ PAGER_TEST(a_read_takes_a_failure_of_its_next_page_and_keeps_its_progress)
     EXPECT_EQ(finish(client), ZX_ERR_IO);
 }
 
+PAGER_TEST(a_read_ends_when_its_next_page_fails_though_the_rest_is_unanswered)
+{
+    open_paged(4, 0);
+    struct client *reader = start(READ, paged, 0, 4);
+    struct client *committer = start(COMMIT, paged, 1, 3);
+    expect_packet(ZX_PAGER_VMO_READ, 0, 4);
+    fail_pages(0, 1, ZX_ERR_IO);
+    EXPECT_EQ(finish(reader), ZX_ERR_IO);
+    supply(1, 3);
+    EXPECT_OK(finish(committer));
+}
+
 PAGER_TEST(a_failed_write_keeps_its_progress_and_a_failed_pin_does_not)
 {
     open_paged(2, ZX_VMO_RESIZABLE);
