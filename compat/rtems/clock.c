@@ -3,8 +3,6 @@
 #include "compat/rtems/shim.h"
 #include "compat/rtems/timer.h"
 
-enum { MICROSECONDS_PER_SECOND = 1000000 };
-
 uint32_t rtems_configuration_get_microseconds_per_tick(void)
 {
     return current_configuration()->microseconds_per_tick;

@@ -140,7 +140,9 @@ static uint64_t carved_end(const struct heap *heap, uint64_t start, uint64_t siz
     return saturating_add(wanted, block_size(heap, 0)) > limit - start ? limit : start + wanted;
 }
 
-/* The policy places the least that would do. If memory is too short to add the rest, that serves.
+/*
+ * The policy is asked for the smallest block that could hold the segment, which is then stretched
+ * to the size that RTEMS would cut. If memory is too short for that, it stays as it is.
  */
 static vmsim_status_t place(const struct heap *heap, uint64_t size, vmsim_range_t *segment)
 {

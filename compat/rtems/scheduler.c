@@ -5,7 +5,10 @@
 #include "compat/rtems/standstill.h"
 #include "compat/rtems/timer.h"
 
-/* The timekeeper looks again soon, since a thread that it saw running may be about to block. */
+/*
+ * While no task is ready, the thread with the nearest timeout watches for a standstill. It looks
+ * again soon at first, since a thread that it saw running may be about to block.
+ */
 enum { FIRST_PAUSE_NANOSECONDS = 50000, LONGEST_PAUSE_NANOSECONDS = 10000000 };
 
 /*

@@ -3,42 +3,50 @@
  * it waits for the simulated clock instead. Any other thread sleeps as usual.
  */
 #include "base/arith.h"
-#include "compat/rtems/shim.h"
 #include "compat/rtems/wait.h"
 #include "compat/runtime/runtime.h"
 
 #include <errno.h>
 #include <time.h>
 
-enum { MICROSECONDS_PER_SECOND = 1000000 };
-
-/* As on RTEMS, a sleep is rounded up to whole ticks, and one of no length only yields. */
+/* As on RTEMS, a sleep of no length only yields. */
 static void sleep_as_task(uint64_t nanoseconds)
 {
-    const uint64_t tick =
-        (uint64_t)current_configuration()->microseconds_per_tick * NANOSECONDS_PER_MICROSECOND;
     enter_directive();
     if (nanoseconds == 0) {
         yield_processor();
     } else {
-        wait_asleep((nanoseconds - 1) / tick + 1, saturating_add(host_time(), nanoseconds));
+        wait_asleep(nanoseconds);
     }
     leave_directive(RTEMS_SUCCESSFUL);
+}
+
+static bool is_valid(const struct timespec *length)
+{
+    return length && length->tv_sec >= 0 && length->tv_nsec >= 0 &&
+           length->tv_nsec < NANOSECONDS_PER_SECOND;
+}
+
+static uint64_t nanoseconds_in(const struct timespec *length)
+{
+    return saturating_add(saturating_multiply((uint64_t)length->tv_sec, NANOSECONDS_PER_SECOND),
+                          (uint64_t)length->tv_nsec);
 }
 
 /* The host is left to refuse a bad length. */
 STAND_IN(int, nanosleep, (const struct timespec *length, struct timespec *left))
 {
-    if (is_task(current_thread()) && length && length->tv_sec >= 0 && length->tv_nsec >= 0 &&
-        length->tv_nsec < NANOSECONDS_PER_SECOND) {
-        sleep_as_task(
-            saturating_add(saturating_multiply((uint64_t)length->tv_sec, NANOSECONDS_PER_SECOND),
-                           (uint64_t)length->tv_nsec));
+    if (is_task(current_thread()) && is_valid(length)) {
+        sleep_as_task(nanoseconds_in(length));
         return 0;
     }
     const int error = clock_nanosleep(CLOCK_REALTIME, 0, length, left);
-    errno = error != 0 ? error : errno;
-    return error != 0 ? -1 : 0;
+    if (error != 0) {
+        errno = error;
+        return -1;
+    }
+    note_host_sleep(nanoseconds_in(length));
+    return 0;
 }
 
 STAND_IN(int, usleep, (uint32_t microseconds))

@@ -2,9 +2,15 @@
 
 #include "base/arith.h"
 
+#include <stdatomic.h>
 #include <time.h>
 
+/* A program that sleeps for longer than this without ever ticking is taken to be polling. */
+#define POLLING_NANOSECONDS (UINT64_C(2) * NANOSECONDS_PER_SECOND)
+
 static uint64_t now;
+static bool has_ticked;
+static _Atomic(uint64_t) host_sleep_nanoseconds;
 static struct link pending = {&pending, &pending}; /* by deadline */
 
 static struct timer *timer_at(struct link *link)
@@ -39,11 +45,20 @@ struct thread *timer_first_thread(void)
 bool timer_is_overdue(void)
 {
     const uint64_t time = host_time();
-    struct link *link = pending.next;
-    while (link != &pending && timer_at(link)->host_deadline > time) {
-        link = link->next;
+    const bool only_polls =
+        !has_ticked && atomic_load(&host_sleep_nanoseconds) > POLLING_NANOSECONDS;
+    for (struct link *link = pending.next; link != &pending; link = link->next) {
+        const struct timer *timer = timer_at(link);
+        if ((timer->is_sleep || only_polls) && timer->host_deadline <= time) {
+            return true;
+        }
     }
-    return link != &pending;
+    return false;
+}
+
+void note_host_sleep(uint64_t nanoseconds)
+{
+    atomic_fetch_add(&host_sleep_nanoseconds, nanoseconds);
 }
 
 uint64_t host_time(void)
@@ -70,6 +85,7 @@ uint64_t time_now(void)
 
 void time_tick(void)
 {
+    has_ticked = true;
     advance_to(saturating_add(now, 1));
 }
 

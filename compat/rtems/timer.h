@@ -6,20 +6,23 @@
 
 #include <rtems.h>
 
-enum { NANOSECONDS_PER_MICROSECOND = 1000, NANOSECONDS_PER_SECOND = 1000000000 };
-
-#define NO_HOST_DEADLINE UINT64_MAX
+enum {
+    NANOSECONDS_PER_MICROSECOND = 1000,
+    MICROSECONDS_PER_SECOND = 1000000,
+    NANOSECONDS_PER_SECOND = 1000000000,
+};
 
 struct timer {
     struct link link;
     uint64_t deadline;
-    uint64_t host_deadline; /* the host_time at which the same sleep would end in the host */
+    uint64_t host_deadline; /* the host_time at which as long a wait would end in the host */
+    bool is_sleep;          /* rather than a directive's timeout */
     struct thread *thread;  /* that waits for it */
     void (*expire)(struct timer *timer);
 };
 
 /*
- * The caller has set the last three fields. The timer expires at the `ticks`-th tick from now,
+ * The caller has set the last four fields. The timer expires at the `ticks`-th tick from now,
  * after older timers. RTEMS_NO_TIMEOUT is never.
  */
 void timer_start(struct timer *timer, uint64_t ticks);
@@ -30,8 +33,14 @@ void timer_stop(struct timer *timer);
 /* The thread whose timer is the next to expire, or null. */
 struct thread *timer_first_thread(void);
 
-/* Whether any timer's host deadline has passed. */
+/*
+ * Whether any sleep's host deadline has passed. A timeout's counts too once it seems that nobody
+ * will ever tick: threads other than tasks have slept for long, and there has been no tick.
+ */
 bool timer_is_overdue(void);
+
+/* Counts a sleep that a thread other than a task has finished. It needs no lock. */
+void note_host_sleep(uint64_t nanoseconds);
 
 /* The host's monotonic clock, in nanoseconds. It needs no lock. */
 uint64_t host_time(void);

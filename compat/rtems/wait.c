@@ -1,6 +1,7 @@
 #include "compat/rtems/wait.h"
 
 #include "base/arith.h"
+#include "compat/rtems/shim.h"
 
 static struct wait *wait_at(struct link *link)
 {
@@ -34,13 +35,22 @@ static void time_out(struct timer *timer)
     wait_end(CONTAINER_OF(timer, struct wait, timer), RTEMS_TIMEOUT);
 }
 
+static uint64_t nanoseconds_per_tick(void)
+{
+    return (uint64_t)current_configuration()->microseconds_per_tick * NANOSECONDS_PER_MICROSECOND;
+}
+
 static rtems_status_code block(struct wait *wait, struct wait_queue *queue, uint64_t ticks,
-                               uint64_t host_deadline)
+                               bool is_sleep)
 {
     struct thread *self = current_thread();
-    *wait = (struct wait){
-        .queue = queue,
-        .timer = {.host_deadline = host_deadline, .thread = self, .expire = time_out}};
+    const uint64_t host_deadline =
+        saturating_add(host_time(), saturating_multiply(ticks, nanoseconds_per_tick()));
+    *wait = (struct wait){.queue = queue,
+                          .timer = {.host_deadline = host_deadline,
+                                    .is_sleep = is_sleep,
+                                    .thread = self,
+                                    .expire = time_out}};
     list_init(&wait->link);
     if (queue) {
         enqueue(wait);
@@ -54,13 +64,13 @@ static rtems_status_code block(struct wait *wait, struct wait_queue *queue, uint
 
 rtems_status_code wait_on(struct wait *wait, struct wait_queue *queue, rtems_interval timeout)
 {
-    return block(wait, queue, timeout, NO_HOST_DEADLINE);
+    return block(wait, queue, timeout, false);
 }
 
-void wait_asleep(uint64_t ticks, uint64_t host_deadline)
+void wait_asleep(uint64_t nanoseconds)
 {
     struct wait wait;
-    block(&wait, NULL, ticks, host_deadline);
+    block(&wait, NULL, (nanoseconds - 1) / nanoseconds_per_tick() + 1, true);
 }
 
 void wait_end(struct wait *wait, rtems_status_code outcome)

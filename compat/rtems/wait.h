@@ -26,8 +26,8 @@ struct wait *wait_queue_first(const struct wait_queue *queue);
 /* Blocks the caller, and gives the wait's outcome or RTEMS_TIMEOUT. `queue` may be null. */
 rtems_status_code wait_on(struct wait *wait, struct wait_queue *queue, rtems_interval timeout);
 
-/* Blocks the caller for some ticks. While no task is ready, they pass by `host_deadline`. */
-void wait_asleep(uint64_t ticks, uint64_t host_deadline);
+/* Blocks the caller for a time above 0, which is rounded up to whole ticks, as on RTEMS. */
+void wait_asleep(uint64_t nanoseconds);
 
 /* Makes the thread ready. It does not dispatch. */
 void wait_end(struct wait *wait, rtems_status_code outcome);

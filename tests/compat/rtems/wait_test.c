@@ -419,6 +419,31 @@ RTEMS_TEST(a_sleep_ends_although_main_only_polls)
     EXPECT_OK(vmsim_rtems_wait_for_tasks());
 }
 
+static void *poll_until_finished(void *unused)
+{
+    while (sem_trywait(&finished) != 0) {
+        EXPECT_OK(usleep(20000));
+    }
+    EXPECT_OK(sem_post(&finished));
+    return unused;
+}
+
+/* Many threads poll, so that their sleeps soon add up. */
+RTEMS_TEST(a_timeout_ends_in_a_program_that_polls_and_never_ticks)
+{
+    pthread_t pollers[16];
+    EXPECT_OK(sem_init(&finished, 0, 0));
+    for (size_t i = 0; i < COUNT_OF(pollers); i++) {
+        EXPECT_OK(pthread_create(&pollers[i], NULL, poll_until_finished, NULL));
+    }
+    start_task(URGENT, post_after_a_wait, 3);
+    for (size_t i = 0; i < COUNT_OF(pollers); i++) {
+        EXPECT_OK(pthread_join(pollers[i], NULL));
+    }
+    EXPECT_EQ(rtems_clock_get_ticks_since_boot(), 3);
+    EXPECT_OK(vmsim_rtems_wait_for_tasks());
+}
+
 enum { CONTENDERS = 4, ROUNDS = 500 };
 
 static rtems_id contended;
