@@ -7,6 +7,7 @@
 typedef uint64_t memory_object_offset_t;
 typedef uint64_t memory_object_size_t;
 typedef mach_port_t memory_object_t;
+typedef mach_port_t memory_object_name_t;
 
 #define MEMORY_OBJECT_NULL MACH_PORT_NULL
 

@@ -13,5 +13,6 @@ typedef int vm_prot_t;
 
 #define VM_PROT_COPY 0x10    /* vm_protect first makes the range a private copy */
 #define VM_PROT_IS_MASK 0x40 /* take whichever of these rights are to be had */
+#define VM_PROT_WANTS_COPY VM_PROT_COPY
 
 #endif
