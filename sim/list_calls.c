@@ -124,7 +124,6 @@ static void describe_child(vmsim_map_entry_t *entry, struct vmar_child *child, u
     entry->depth = depth;
     if (child->kind == CHILD_MAPPING) {
         describe_mapping(entry, as_mapping(child));
-        add_mapping_usage(entry, as_mapping(child));
         return;
     }
     const struct vmar *region = as_region(child);
@@ -142,6 +141,9 @@ static void list_maps(struct listing *listing, struct object *subject)
         vmsim_map_entry_t *entry = next_item(listing);
         if (entry) {
             describe_child(entry, child, depth_below(top, child));
+        }
+        if (entry && entry->is_mapping) {
+            add_mapping_usage(entry, as_mapping(child));
         }
     }
 }
@@ -191,24 +193,35 @@ vmsim_status_t vmsim_list_maps(vmsim_process_t *caller, vmsim_handle_t vmar_or_p
     return status;
 }
 
-static vmsim_status_t describe_next_mapping(const struct vmar *region, uint64_t address,
-                                            bool with_usage, vmsim_map_entry_t *entry)
+enum search { FIND_CHILD, FIND_MAPPING, MEASURE_MAPPING };
+
+static struct vmar_child *find_next(const struct vmar *region, uint64_t address, enum search search)
 {
-    const struct mapping *mapping = vmar_next_mapping(region, address);
-    if (!mapping) {
+    if (search == FIND_CHILD) {
+        struct range_cursor cursor;
+        return range_index_seek(&region->children, address, &cursor) ? item_at(&cursor) : NULL;
+    }
+    struct mapping *mapping = vmar_next_mapping(region, address);
+    return mapping ? &mapping->child : NULL;
+}
+
+static vmsim_status_t describe_next(const struct vmar *region, uint64_t address, enum search search,
+                                    vmsim_map_entry_t *entry)
+{
+    struct vmar_child *child = find_next(region, address, search);
+    if (!child) {
         return VMSIM_NOT_FOUND;
     }
-    describe_mapping(entry, mapping);
-    entry->depth = depth_below(region, &mapping->child);
-    if (with_usage) {
+    describe_child(entry, child, depth_below(region, child));
+    if (search == MEASURE_MAPPING) {
         census_begin(region->object.core);
-        add_mapping_usage(entry, mapping);
+        add_mapping_usage(entry, as_mapping(child));
     }
     return VMSIM_OK;
 }
 
-static vmsim_status_t find_mapping(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
-                                   bool with_usage, vmsim_map_entry_t *entry)
+static vmsim_status_t find(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
+                           enum search search, vmsim_map_entry_t *entry)
 {
     if (!entry) {
         return VMSIM_INVALID_ARGS;
@@ -221,7 +234,7 @@ static vmsim_status_t find_mapping(vmsim_process_t *process, vmsim_handle_t vmar
         status = region_to_inspect(&found, &region);
     }
     if (status == VMSIM_OK) {
-        status = describe_next_mapping(region, address, with_usage, &now);
+        status = describe_next(region, address, search, &now);
     }
     if (leave(process, status) == VMSIM_OK) {
         *entry = now;
@@ -232,13 +245,19 @@ static vmsim_status_t find_mapping(vmsim_process_t *process, vmsim_handle_t vmar
 vmsim_status_t vmsim_vmar_find(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
                                vmsim_map_entry_t *entry)
 {
-    return find_mapping(process, vmar, address, false, entry);
+    return find(process, vmar, address, FIND_MAPPING, entry);
 }
 
 vmsim_status_t vmsim_vmar_measure(vmsim_process_t *process, vmsim_handle_t vmar, uint64_t address,
                                   vmsim_map_entry_t *entry)
 {
-    return find_mapping(process, vmar, address, true, entry);
+    return find(process, vmar, address, MEASURE_MAPPING, entry);
+}
+
+vmsim_status_t vmsim_vmar_find_child(vmsim_process_t *process, vmsim_handle_t vmar,
+                                     uint64_t address, vmsim_map_entry_t *entry)
+{
+    return find(process, vmar, address, FIND_CHILD, entry);
 }
 
 static uint64_t count_resident(const struct vmar *region, vmsim_range_t range)

@@ -67,14 +67,13 @@ static int map(const struct posix_call *call, vmsim_range_t *part)
 /* Clones keep the data, as the other holders of any shared memory do. */
 static int discard(const struct area *area, vmsim_range_t *part)
 {
-    if (store_is_resident(area->store)) {
-        return EINVAL;
-    }
     *part = range_intersect(*part, area_addresses(area));
+    if (area_has_clones(area)) {
+        return 0;
+    }
     const struct view view = area_view(area, *part);
-    return area_has_clones(area) ? 0
-                                 : error_of(translate(vmsim_vmo_zero(
-                                       vmsim_default_process(), view.vmo, view.offset, view.size)));
+    return error_of(
+        translate(vmsim_vmo_zero(vmsim_default_process(), view.vmo, view.offset, view.size)));
 }
 
 /* Only a change to the whole area shows in its record. */
@@ -117,6 +116,8 @@ static int act(const struct posix_call *call, const vmsim_map_entry_t *mapping, 
         return POSIX_DECLINED;
     }
     switch (call->op) {
+    case POSIX_CHECK:
+        return call->before_discard && store_is_resident(area->store) ? EINVAL : POSIX_DECLINED;
     case POSIX_UNMAP:
         return unmap(call, area, part);
     case POSIX_PROTECT:

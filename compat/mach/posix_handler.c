@@ -29,11 +29,16 @@ static int map_zeros(const struct posix_call *call, vmsim_range_t range)
 /* The runtime takes any memory with an object for shared, but Mach knows which is private. */
 static int discard(const struct map_entry *entry)
 {
-    if (entry->traits.wirings > 0) {
-        return EINVAL;
-    }
     return entry->traits.owns_pages ? error_of(operate_on(task, VMSIM_OP_ZERO, entry->range))
                                     : POSIX_DECLINED;
+}
+
+static int check(const struct posix_call *call, const struct traits *traits)
+{
+    if (call->before_discard && traits->wirings > 0) {
+        return EINVAL;
+    }
+    return call->prot & ~access_for(traits->maximum) ? EACCES : POSIX_DECLINED;
 }
 
 /* As on macOS, a lock is a wiring, and so locks nest. A wiring cannot wait for the first fault. */
@@ -41,7 +46,7 @@ static int act(const struct posix_call *call, const vmsim_map_entry_t *mapping,
                const struct map_entry *entry)
 {
     if (call->op == POSIX_CHECK) {
-        return call->prot & ~access_for(entry->traits.maximum) ? EACCES : POSIX_DECLINED;
+        return check(call, &entry->traits);
     }
     if (!is_mach_memory(entry)) {
         return POSIX_DECLINED;

@@ -41,12 +41,21 @@ static bool in_subregion(const vmsim_map_entry_t *mapping)
     return mapping->depth > 1;
 }
 
-static vmsim_status_t map_zeros(const struct posix_call *call, vmsim_range_t part, bool overwrite)
+/* A hole between mappings may be the free part of a sub-region. */
+static bool meets_subregion(const struct posix_call *call, vmsim_range_t part)
+{
+    vmsim_map_entry_t child;
+    return vmsim_vmar_find_child(call->process, call->root, part.start, &child) == VMSIM_OK &&
+           !child.is_mapping && child.range.start < part.end;
+}
+
+/* Even a hole is overwritten, since another thread may have filled it since it was found. */
+static vmsim_status_t map_zeros(const struct posix_call *call, vmsim_range_t part)
 {
     vmsim_vmar_info_t root = {0};
     vmsim_vmar_info(call->process, call->root, &root);
     const vmsim_map_options_t options = {
-        .placement = {.flags = overwrite ? VMSIM_PLACE_OVERWRITE : VMSIM_PLACE_SPECIFIC,
+        .placement = {.flags = call->no_replace ? VMSIM_PLACE_SPECIFIC : VMSIM_PLACE_OVERWRITE,
                       .offset = part.start - root.range.start}};
     uint64_t address;
     return vmsim_vmar_map_anonymous(call->process, call->root, range_size(part), call->prot,
@@ -104,11 +113,22 @@ static int lock(const struct posix_call *call, const vmsim_map_entry_t *mapping,
     return EAGAIN;
 }
 
+/* Others may map an object, so it keeps its data. A pager's clean pages become the first to go. */
+static int discard(const struct posix_call *call, const vmsim_map_entry_t *mapping,
+                   vmsim_range_t part)
+{
+    if (mapping->koid == 0) {
+        return error_of(operate(call, part, VMSIM_OP_ZERO));
+    }
+    operate(call, part, VMSIM_OP_DONT_NEED);
+    return 0;
+}
+
 static int act_plainly(const struct posix_call *call, const vmsim_map_entry_t *mapping,
                        vmsim_range_t part)
 {
     if (!mapping) {
-        return error_of(map_zeros(call, part, false));
+        return error_of(map_zeros(call, part));
     }
     switch (call->op) {
     case POSIX_CHECK:
@@ -118,11 +138,11 @@ static int act_plainly(const struct posix_call *call, const vmsim_map_entry_t *m
     case POSIX_UNMAP:
         return error_of(vmsim_vmar_unmap(call->process, call->root, part.start, range_size(part)));
     case POSIX_MAP:
-        return error_of(map_zeros(call, part, true));
+        return error_of(map_zeros(call, part));
     case POSIX_PROTECT:
         return error_of(change(call, part, VMSIM_CHANGE_PROT));
     case POSIX_DISCARD:
-        return mapping->koid != 0 ? 0 : error_of(operate(call, part, VMSIM_OP_ZERO));
+        return discard(call, mapping, part);
     case POSIX_PREFETCH:
         operate(call, part, VMSIM_OP_PREFETCH);
         return 0;
@@ -158,7 +178,10 @@ static int check(const struct posix_call *call, const vmsim_map_entry_t *mapping
     if (mapping && call->no_replace) {
         return EEXIST;
     }
-    if (call->op == POSIX_UNMAP || call->op == POSIX_MAP) {
+    if (call->op == POSIX_MAP) {
+        return meets_subregion(call, *part) ? EINVAL : 0;
+    }
+    if (call->op == POSIX_UNMAP) {
         return mapping && in_subregion(mapping) ? EINVAL : 0;
     }
     if (!mapping) {
@@ -169,6 +192,7 @@ static int check(const struct posix_call *call, const vmsim_map_entry_t *mapping
     }
     struct posix_call question = *call;
     question.op = POSIX_CHECK;
+    question.before_discard = call->op == POSIX_DISCARD;
     question.prot = call->op == POSIX_PROTECT ? call->prot : VMSIM_PROT_NONE;
     return act(&question, mapping, part);
 }

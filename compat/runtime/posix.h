@@ -11,7 +11,10 @@
 #include <vmsim/runtime.h>
 
 enum posix_op {
-    /* Changes nothing. ENOMEM if the mapping counts as a hole, EACCES if it cannot get `prot`. */
+    /*
+     * Changes nothing. ENOMEM if the mapping counts as a hole, EACCES if it cannot get `prot`, and
+     * EINVAL if it is locked in memory and `before_discard` is set.
+     */
     POSIX_CHECK,
     POSIX_UNMAP,
     POSIX_MAP, /* private zeros with `prot`, in place of the mapping or the hole */
@@ -30,7 +33,8 @@ struct posix_call {
     bool no_replace; /* MAP_FIXED_NOREPLACE */
     bool no_reserve; /* MAP_NORESERVE */
     bool on_fault;   /* MLOCK_ONFAULT */
-    /* These two are filled in by posix_run. */
+    /* The rest are filled in by posix_run. */
+    bool before_discard;
     vmsim_process_t *process; /* the one that is bound to the window */
     vmsim_handle_t root;      /* a handle of that process */
 };

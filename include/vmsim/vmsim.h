@@ -740,6 +740,10 @@ VMSIM_API vmsim_status_t vmsim_vmar_find(vmsim_process_t *process, vmsim_handle_
 VMSIM_API vmsim_status_t vmsim_vmar_measure(vmsim_process_t *process, vmsim_handle_t vmar,
                                             uint64_t address, vmsim_map_entry_t *entry);
 
+/* As vmsim_vmar_find, but among the region's own children, whether mappings or regions. */
+VMSIM_API vmsim_status_t vmsim_vmar_find_child(vmsim_process_t *process, vmsim_handle_t vmar,
+                                               uint64_t address, vmsim_map_entry_t *entry);
+
 /* Needs INSPECT. Counts the bytes in memory behind a range of whole pages, and skips holes. */
 VMSIM_API vmsim_status_t vmsim_vmar_resident(vmsim_process_t *process, vmsim_handle_t vmar,
                                              uint64_t address, uint64_t size, uint64_t *bytes);

@@ -5,6 +5,7 @@
 #include <OS.h>
 #include <errno.h>
 #include <mach/mach.h>
+#include <pthread.h>
 #include <rtems.h>
 #include <sys/mman.h>
 #include <sys/shm.h>
@@ -303,6 +304,56 @@ TEST(a_mappings_ceiling_and_a_sub_region_hold)
     EXPECT_OK(mprotect(nested, PAGE, PROT_NONE));
     EXPECT_ERROR(mprotect(nested, PAGE, PROT_READ), EACCES);
     expect_pages(nested, "-234");
+}
+
+MEMORY_TEST(a_fixed_mapping_that_meets_an_empty_sub_region_changes_nothing)
+{
+    vmsim_vmar_info_t root;
+    zx_handle_t region;
+    zx_vaddr_t base;
+    EXPECT_OK(vmsim_vmar_info(vmsim_default_process(), vmsim_default_root(), &root));
+    EXPECT_OK(munmap(memory + 2 * PAGE, 2 * PAGE));
+    EXPECT_OK(zx_vmar_allocate(zx_vmar_root_self(), ZX_VM_SPECIFIC,
+                               (uintptr_t)memory + 3 * PAGE - root.range.start, PAGE, &region,
+                               &base));
+    EXPECT_ERROR(mmap(memory, SIZE, READ_WRITE, ANONYMOUS | MAP_FIXED, -1, 0), EINVAL);
+    expect_pages(memory, "12..");
+    EXPECT_EQ(mmap(memory, 3 * PAGE, READ_WRITE, ANONYMOUS | MAP_FIXED, -1, 0), memory);
+    expect_pages(memory, "000.");
+}
+
+static void *map_and_unmap(void *address)
+{
+    for (int i = 0; i < 2000; i++) {
+        if (mmap(address, PAGE, READ_WRITE, ANONYMOUS | MAP_FIXED, -1, 0) != address ||
+            munmap(address, PAGE) != 0) {
+            return NULL;
+        }
+    }
+    return address;
+}
+
+TEST(racing_fixed_mappings_all_succeed)
+{
+    uint8_t *memory = numbered(allocate(FROM_LIBRARY, SIZE));
+    pthread_t thread;
+    void *result;
+    EXPECT_OK(pthread_create(&thread, NULL, map_and_unmap, memory));
+    EXPECT_EQ(map_and_unmap(memory), memory);
+    EXPECT_OK(pthread_join(thread, &result));
+    EXPECT_EQ(result, memory);
+    expect_pages(memory, ".234");
+}
+
+MEMORY_TEST(madvise_that_meets_locked_pages_frees_none)
+{
+    void *resident = memory + 3 * PAGE;
+    EXPECT_OK(mlock(memory + PAGE, PAGE));
+    EXPECT_ERROR(madvise(memory, 2 * PAGE, MADV_DONTNEED), EINVAL);
+    EXPECT_OK(munmap(resident, PAGE));
+    EXPECT(create_area("resident", &resident, B_EXACT_ADDRESS, PAGE, B_FULL_LOCK, B_READ_AREA) > 0);
+    EXPECT_ERROR(madvise(memory + 2 * PAGE, 2 * PAGE, MADV_DONTNEED), EINVAL);
+    expect_pages(memory, "1230");
 }
 
 /* A region's books are kept apart from the memory that it hands out. */

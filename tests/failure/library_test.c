@@ -538,6 +538,7 @@ static void call_the_rest(void)
     NEVER(vmsim_handle_set_name, (f.process, object, "name"));
     NEVER(vmsim_vmar_resident, (f.process, f.root, MAPPED, PAGE, &out->size));
     NEVER(vmsim_vmar_find, (f.process, f.root, NESTED, BUFFER));
+    NEVER(vmsim_vmar_find_child, (f.process, f.root, NESTED, BUFFER));
     NEVER(vmsim_vmar_measure, (f.process, f.root, NESTED, BUFFER));
     NEVER(vmsim_vmar_info, (f.process, region, BUFFER));
     call_the_rest_on_objects();

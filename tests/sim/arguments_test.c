@@ -160,6 +160,7 @@ TEST(region_calls_refuse_null_and_nonsense)
     REFUSED(vmsim_vmar_resident(f.process, f.root, mapped, PAGE, NULL));
     REFUSED(vmsim_vmar_resident(f.process, f.root, mapped + 1, PAGE, &(uint64_t){0}));
     REFUSED(vmsim_vmar_find(f.process, f.root, mapped, NULL));
+    REFUSED(vmsim_vmar_find_child(f.process, f.root, mapped, NULL));
     EXPECT_EQ(process_info(&f).mapped_bytes, PAGE);
     fixture_close(&f);
 }
