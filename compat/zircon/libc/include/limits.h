@@ -7,9 +7,10 @@
 /* There is no guard, since the compiler's <limits.h> and libc's include each other. */
 #include_next <limits.h>
 
-#ifndef PAGE_SIZE
+/* A program that is not built as Fuchsia's may have these names for itself. */
+#if defined(__Fuchsia__) && !defined(PAGE_SIZE)
 #define PAGE_SIZE 4096
 #endif
-#ifndef PAGESIZE
+#if defined(__Fuchsia__) && !defined(PAGESIZE)
 #define PAGESIZE PAGE_SIZE
 #endif
