@@ -6,7 +6,8 @@ AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir) -I$(srcdir)/include \
 	-I$(srcdir)/compat/haiku/include -I$(srcdir)/compat/mach/include \
 	-I$(srcdir)/compat/rtems/include -I$(srcdir)/compat/zircon/include $(JSON_CFLAGS) \
 	$(UNPACK_CFLAGS)
-PORTABLE_CFLAGS = -std=c11 -pthread -fvisibility=hidden $(WARNINGS) $(WERROR)
+# A fused multiply-add rounds differently, so figures would depend on the CPU.
+PORTABLE_CFLAGS = -std=c11 -ffp-contract=off -pthread -fvisibility=hidden $(WARNINGS) $(WERROR)
 AM_CFLAGS = $(PORTABLE_CFLAGS) $(TUNING)
 
 # For the linter and the strict compilers, which ./run starts in the source folder.
