@@ -100,6 +100,7 @@ void owners_close_their_handles_and_borrowers_do_not()
     ZX_ASSERT(is_open(first));
 
     zx::handle plain = std::move(vmo);
+    // NOLINTNEXTLINE(bugprone-use-after-move): a wrapper that was moved from must be empty.
     ZX_ASSERT(!vmo && plain.borrow()->get() == first);
     zx::vmo other(std::move(plain));
     vmo.swap(other);

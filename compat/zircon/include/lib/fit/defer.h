@@ -11,11 +11,11 @@ template <typename Action> class deferred_action {
 public:
     deferred_action() = default;
     explicit deferred_action(Action action) : action_(std::move(action)) {}
-    deferred_action(deferred_action &&other) : action_(other.take()) {}
+    deferred_action(deferred_action &&other) noexcept : action_(other.take()) {}
     ~deferred_action() { call(); }
 
     /* The action that was pending runs first. */
-    deferred_action &operator=(deferred_action &&other)
+    deferred_action &operator=(deferred_action &&other) noexcept
     {
         if (this != &other) {
             call();
