@@ -10,6 +10,10 @@ AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir) -I$(srcdir)/include \
 PORTABLE_CFLAGS = -std=c11 -ffp-contract=off -pthread -fvisibility=hidden $(WARNINGS) $(WERROR)
 AM_CFLAGS = $(PORTABLE_CFLAGS) $(TUNING)
 
+# Every object is position-independent, so the static libraries need no second compilation of it.
+LTCOMPILE = $(LIBTOOL) $(AM_V_lt) --tag=CC --tag=disable-static $(LIBTOOLFLAGS) --mode=compile \
+	$(COMPILE)
+
 # For the linter and the strict compilers, which ./run starts in the source folder.
 .PHONY: print-flags
 print-flags:
