@@ -91,6 +91,7 @@ static vmsim_status_t obtain_in_root(struct root *root, const struct content *co
 static vmsim_status_t copy_up(struct vmo *child, const struct content *content)
 {
     struct root *root = child->layer->root;
+    assert(root);
     const uint64_t root_index = start_of(child) + content->indexes.start;
     root->in_use = (vmsim_range_t){root_index, root_index + 1};
     const vmsim_status_t status =

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+// NOLINTNEXTLINE(misc-redundant-expression): the two are defined apart, and must stay equal.
 _Static_assert(VMSIM_LARGEST_LENGTH == TRACE_LIMIT, "the readers cut lengths where lab.h says");
 
 struct origin *origin_create(uint64_t serial)
