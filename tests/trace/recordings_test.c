@@ -181,3 +181,14 @@ TEST(numbered_logs_of_separate_runs_stay_apart)
     ck_assert_str_eq(output, "vmsim: run.1: note: " ESTIMATES_NOTE
                              "\nvmsim: run.2: note: " ESTIMATES_NOTE "\ninput\nrun.1\nrun.2\n");
 }
+
+TEST(a_failed_call_with_no_known_size_converts_to_a_trace_that_can_be_read)
+{
+    EXPECT_SUCCESS(
+        "(echo 'mmap(NULL, 4096, PROT_READ, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0) = 0x10000'\n"
+        " printf '%s = -1 ENOMEM (Cannot allocate memory)\\n' 'shmat(5, NULL, 0)'"
+        " 'shmat(6, 0x20000, 0)' 'mmap(NULL, 0, PROT_READ, MAP_PRIVATE|MAP_ANONYMOUS, -1, 0)'"
+        " 'mremap(0x10000, 4096, 0, MREMAP_MAYMOVE)' 'munmap(0x10000, 0)') >failed\n"
+        "vmsim convert failed -o converted && same failed converted");
+    EXPECT_TEXT(output, "the size of 2 shared segment(s) is guessed");
+}

@@ -291,8 +291,10 @@ static void fill_segment_size(struct translator *translator, struct recorded_spa
                               struct call *shmat)
 {
     shmat->length = segments_size(&translator->segments, shmat->segment);
-    if (shmat->length == 0 && shmat->error == CALL_SUCCEEDED) {
-        shmat->length = guess_segment_size(&space->map, shmat->result);
+    if (shmat->length == 0) {
+        shmat->length = shmat->error == CALL_SUCCEEDED
+                            ? guess_segment_size(&space->map, shmat->result)
+                            : TRACE_PAGE;
         tally_add(&translator->guesses.segment_sizes, shmat);
     }
 }
